@@ -1,0 +1,5 @@
+"""`python -m ucri2gen`."""
+
+from .cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Decides everything about the generated package, for the templates to print."""

@@ -1,0 +1,104 @@
+"""Spells types as annotations."""
+
+from collections.abc import Callable, Collection
+
+from ..model.schema import Kind
+from ..pysource.imports import Import
+from ..pysource.literals import listing
+from ..runtime.values import to_literal
+from ..typegraph.types import (
+    Constants,
+    Formatted,
+    ListOf,
+    MapOf,
+    Named,
+    Plain,
+    TupleOf,
+    Type,
+    Union,
+)
+
+_FORMATS = {"date": "date", "date-time": "datetime", "time": "time", "uuid": "UUID"}
+_HOMES = {
+    **dict.fromkeys(["date", "datetime", "time"], "datetime"),
+    **dict.fromkeys(["Any", "Literal", "Never", "TypeAlias"], "typing"),
+    **dict.fromkeys(["dataclass", "field"], "dataclasses"),
+    **dict.fromkeys(["IntEnum", "StrEnum"], "enum"),
+    "UUID": "uuid",
+}
+
+
+class Annotator:
+    """Notes the imports that the annotations of one module need."""
+
+    def __init__(self, name_of: Callable[[Named], str]) -> None:
+        self.name_of = name_of
+        self.imports: set[Import] = set()
+        self.shadowed: Collection[str] = ()
+        """The fields of the class at hand. One may well be called `date` or `list`."""
+
+    def standard(self, name: str) -> str:
+        """A name from the standard library."""
+        module = _HOMES.get(name, "builtins")
+        if name in self.shadowed:
+            self.imports.add(Import(module, alias=f"_{module}"))
+            return f"_{module}.{name}"
+        if module != "builtins":
+            self.imports.add(Import(module, name))
+        return name
+
+    def spell(self, type_: Type, *also: str) -> str:
+        options = list(dict.fromkeys([*self._options(type_), *also]))
+        constants = [o[8:-1] for o in options if o.startswith("Literal[")]
+        options = [o for o in options if not o.startswith("Literal[")]
+        if constants:
+            options.insert(0, f"Literal[{', '.join(constants)}]")
+        options.sort(key=lambda option: (option == "Unset", option == "None"))
+        return " | ".join(options) or self.standard("Never")
+
+    def _options(self, type_: Type) -> list[str]:
+        name = self.standard
+        match type_:
+            case Plain(schema):
+                return self._plain(schema.kinds)
+            case Constants(schema):
+                values = [to_literal(v) for v in schema.values or () if v is not None]
+                options = [f"{name('Literal')}[{listing([v])}]" for v in values]
+                return options + ["None"] * (Kind.NULL in schema.kinds)
+            case Formatted(_, format_):
+                return [name(_FORMATS[format_])]
+            case ListOf(_, item):
+                return [f"{name('list')}[{self.spell(item)}]"]
+            case MapOf(_, value):
+                return [f"{name('dict')}[{name('str')}, {self.spell(value)}]"]
+            case TupleOf():
+                return self._tuples(type_)
+            case Union(_, variants):
+                return [option for v in variants for option in self._options(v)]
+        return [self.name_of(type_)]
+
+    def _plain(self, kinds: Kind) -> list[str]:
+        name = self.standard
+        if kinds == Kind.ANY:
+            return [name("Any")]
+        spellings: dict[str, Callable[[], str]] = {
+            "object": lambda: f"{name('dict')}[{name('str')}, {name('Any')}]",
+            "array": lambda: f"{name('list')}[{name('Any')}]",
+            "string": lambda: name("str"),
+            "integer": lambda: name("int"),
+            "number": lambda: name("float"),
+            "boolean": lambda: name("bool"),
+            "null": lambda: "None",
+        }
+        return [spellings[kind]() for kind in kinds.names]
+
+    def _tuples(self, type_: TupleOf) -> list[str]:
+        """One option for each length at which the array may end."""
+        length, name = type_.schema.arrays.length, self.standard("tuple")
+        slots = [self.spell(item) for item in type_.prefix]
+        shapes = [slots[:count] for count in range(len(slots)) if count in length]
+        if type_.rest:
+            shapes.append([*slots, f"*{name}[{self.spell(type_.rest)}, ...]"])
+        elif len(slots) in length or not shapes:
+            shapes.append(slots)
+        return [f"{name}[{', '.join(shape) or '()'}]" for shape in shapes]

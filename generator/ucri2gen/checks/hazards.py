@@ -1,0 +1,36 @@
+"""Finds the schemas whose checks need care at run time."""
+
+from ..graphs import components
+from ..model.schema import Schema
+from ..model.structure import dereferenced, needs
+from .guards import tries_branches
+
+
+class Hazards:
+    def __init__(self) -> None:
+        self._intricate: dict[Schema, bool] = {}
+        self._revisiting: set[Schema] = set()
+
+    def is_intricate(self, schema: Schema) -> bool:
+        """Whether it leads to a cycle or to branches. See `Validator`."""
+        return self._intricate[self._survey(schema)]
+
+    def revisits(self, schema: Schema) -> bool:
+        """Whether it is on a cycle that can look at a value twice. See `remembered`."""
+        return self._survey(schema) in self._revisiting
+
+    def _survey(self, schema: Schema) -> Schema:
+        schema = dereferenced(schema)
+        known = self._intricate
+        roots = [] if schema in known else [schema]
+        for group in components(
+            roots, lambda s: [c for c in needs(s) if c not in known]
+        ):
+            children = {child for member in group for child in needs(member)}
+            cyclic = group[0] in children
+            branching = any(map(tries_branches, group))
+            intricate = cyclic or branching or any(known[child] for child in children)
+            known.update(dict.fromkeys(group, intricate))
+            if cyclic and (branching or any(s.objects.others[1:] for s in group)):
+                self._revisiting.update(group)
+        return schema

@@ -1,0 +1,93 @@
+"""What the checks of one module can refer to."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from ..model.schema import Schema
+from ..patterns import Pattern
+from ..pysource.conditions import Condition, compare, truth
+from ..pysource.imports import Import
+from ..pysource.literals import literal
+from ..pysource.namespace import Namespace
+from ..pysource.statements import Statement
+
+_RUNTIME = {
+    "automaton": ["Automaton"],
+    "codec": ["Codec"],
+    "dates": [
+        *("is_date", "is_date_time", "is_time"),
+        *("to_date", "to_date_time", "to_time"),
+    ],
+    "errors": ["Invalid", "Issue"],
+    "faults": [
+        *("below", "missing_fields", "not_json"),
+        *("unknown_field", "wrong_key", "wrong_type"),
+    ],
+    "identifiers": [
+        *("is_email", "is_hostname", "is_ipv4", "is_ipv6"),
+        *("is_uri", "is_uuid", "to_uuid"),
+    ],
+    "mode": ["Mode", "is_data", "remembered"],
+    "unset": ["UNSET"],
+    "validator": ["Validator"],
+    "values": [
+        *("copy_json", "identity", "is_integer", "is_multiple"),
+        *("is_number", "is_unique", "to_literal", "undeclared"),
+    ],
+}
+
+
+def new_namespace(runtime: str) -> Namespace:
+    """`runtime` is how the module names the runtime package."""
+    standard = [Import("re"), Import("collections.abc", "Iterator")]
+    own = [Import(f"{runtime}.{m}", n) for m, names in _RUNTIME.items() for n in names]
+    return Namespace([*standard, Import("typing", "Any"), *own])
+
+
+@dataclass(frozen=True)
+class Place:
+    """Source for a value and for its pointer, and a hint for naming helpers."""
+
+    value: str
+    at: str
+    hint: str
+
+
+@dataclass(frozen=True)
+class Guard:
+    fails: Condition
+    report: list[Statement]
+    final: bool = False
+    """Later guards rely on this one having passed."""
+
+
+class Scope(ABC):
+    namespace: Namespace
+
+    @abstractmethod
+    def accepts(self, schema: Schema, place: Place) -> Condition:
+        """True where the value is valid."""
+
+    @abstractmethod
+    def explains(self, schema: Schema, place: Place) -> list[Statement]:
+        """Statements that yield the value's faults."""
+
+    @abstractmethod
+    def key(self, schema: Schema) -> str:
+        """Equal for schemas that can share their checks."""
+
+    def matches(self, pattern: Pattern, text: str, hint: str) -> Condition:
+        if pattern.regex is not None:
+            method = "match" if pattern.anchored else "search"
+            source = f're.compile(r"{pattern.regex}").{method}'
+            name = self.namespace.constant(source, f"{hint}_pattern")
+            return compare(f"{name}({text})", "is not", None)
+        automaton = pattern.automaton
+        assert automaton is not None
+        tables = [automaton.entry, automaton.states, *filter(None, [automaton.looks])]
+        source = f"Automaton({', '.join(map(literal, tables))}).search"
+        return truth(f"{self.namespace.constant(source, f'{hint}_pattern')}({text})")
+
+    def key_set(self, keys: list[str], hint: str) -> str:
+        source = f"frozenset({literal(keys)})" if keys else "frozenset[str]()"
+        return self.namespace.constant(source, f"{hint}_keys")

@@ -1,0 +1,61 @@
+"""The command line. Each command imports what it needs only when it runs."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from ..errors import Problem, ToolError
+from . import console, generate, listing
+
+app = typer.Typer(
+    help="Typed, validating Python bindings and documentation from UCRI2 schemas.",
+    epilog="Exit status: 0 fine, 1 findings, 2 the tool could not do its job.",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(generate.generate)
+app.command()(generate.check)
+app.command("list")(listing.list_messages)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        console.result(f"ucri2gen {version('ucri2gen')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Show the version.", callback=_show_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    console.prepare()
+
+
+def main() -> None:
+    # Ends a run as Ctrl-C does, so that a write in progress is undone.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="ucri2gen")
+    except ToolError as error:
+        console.errors(error.problems)
+        sys.exit(2)
+    except OSError as error:
+        console.errors(
+            [Problem(str(error.filename or ""), error.strerror or str(error))]
+        )
+        sys.exit(2)
+    except RecursionError:
+        cause = "the schemas nest or chain their parts too deeply"
+        console.errors([Problem("", cause, "Name the inner parts under $defs.")])
+        sys.exit(2)

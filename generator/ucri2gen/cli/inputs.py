@@ -1,0 +1,61 @@
+"""The arguments that several commands share, and the schemas that they name."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..assets import asset_folder
+from ..configuration import load_configuration
+from ..phrases import Language
+from ..sources.layout import Source
+from ..sources.opening import open_sources
+from . import console
+
+if TYPE_CHECKING:
+    from ..model.catalog import Message
+
+Sources = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[SOURCE]...",
+        help="A repository, an apps/ folder, a folder of schemas or one schema. "
+        "Default: source in pyproject.toml, else ./schemas, else the starter set.",
+        show_default=False,
+    ),
+]
+Only = Annotated[
+    list[str] | None,
+    typer.Option(metavar="APP[@VERSION]", help="Only this app. Can be repeated."),
+]
+Lang = Annotated[Language, typer.Option("--lang", help="The language of labels.")]
+
+
+def find_sources(words: Sequence[str] | None) -> list[Source]:
+    """Open the given sources or else the default one, and say which that is."""
+    if not words:
+        configuration = load_configuration(console.warn)
+        if words := configuration.source:
+            console.note(
+                f"Using {', '.join(words)}, the source in {configuration.file}."
+            )
+        elif Path("schemas").is_dir():
+            words = ["schemas"]
+            console.note("Using ./schemas.")
+        else:
+            words = [str(asset_folder("schemas"))]
+            console.note(
+                "Using the built-in starter set, which is unofficial and partial."
+            )
+    return open_sources(words, console.warn)
+
+
+def find_messages(
+    words: Sequence[str] | None, only: Sequence[str] | None = None
+) -> list[Message]:
+    from ..model.catalog import load_messages
+
+    return load_messages(find_sources(words), console.warn, only or ())

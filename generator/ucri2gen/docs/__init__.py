@@ -1,0 +1,1 @@
+"""Decides what the documentation says, as Markdown for the templates to arrange."""

@@ -1,0 +1,248 @@
+"""The types of one message, as tables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..graphs import reachable
+from ..model.schema import Kind, Schema
+from ..phrases import Voice, markdown
+from ..phrases.constraints import annotations, as_json, constraints, kind_names
+from ..typegraph.names import words
+from ..typegraph.types import Alias, ListOf, MapOf, Record, TupleOf, Type, Union
+from ..typegraph.versions import Version
+
+MAX_PATHS = 2000
+
+Tabled = Record | Alias
+
+
+@dataclass(frozen=True)
+class Row:
+    """Every string but the anchor is Markdown."""
+
+    anchor: str
+    name: str
+    type: str
+    required: str
+    constraints: list[str]
+    description: str
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    anchor: str
+    description: str
+    openness: str
+    rules: list[str]
+    rows: list[Row]
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """A place in a type that holds a value."""
+
+    key: str | None
+    label: str
+    schema: Schema
+    type: Type
+    required: bool
+
+
+class Tables:
+    def __init__(self, root: Record, version: Version, voice: Voice) -> None:
+        self.root = root
+        self.names = version.names
+        self.voice = voice
+        self.recursive = False
+        self._anchors: dict[tuple[str, str], str] = {}
+        self._taken: set[str] = set()
+
+    def tables(self) -> list[Table]:
+        roots: list[Tabled] = [self.root]
+        found = reachable(roots, lambda t: [i for _, i in self._held(t)])
+        return [self._table(t) for t in {self.names[t]: t for t in found}.values()]
+
+    def paths(self) -> Iterator[Row]:
+        """Every dotted path, depth first, with the anchor of its defining row."""
+        pending = self._steps(self.root, "", ())
+        while pending:
+            path, slot, owners = pending.pop()
+            if slot.key is not None:
+                anchor = self._anchor(owners[-1], slot.label)
+                title = markdown.heading(slot.schema.notes.title)
+                kind, required = self._kind(slot.type), self._required(slot)
+                yield Row(anchor, markdown.code(path), kind, required, [], title)
+            for suffix, inner in reversed(list(_tabled_in(slot.type))):
+                if inner in owners:
+                    self.recursive = True
+                else:
+                    pending += self._steps(inner, path + suffix, owners)
+
+    def _steps(
+        self, owner: Tabled, path: str, owners: tuple[Tabled, ...]
+    ) -> list[tuple[str, _Slot, tuple[Tabled, ...]]]:
+        def below(slot: _Slot) -> str:
+            if slot.key is None and (isinstance(owner, Alias) or owner.wrapped):
+                return path
+            return f"{path}{'.' * bool(path)}{'*' if slot.key is None else slot.key}"
+
+        return [(below(s), s, (*owners, owner)) for s in reversed(self._slots(owner))]
+
+    def _held(self, owner: Tabled) -> list[tuple[str, Tabled]]:
+        return [pair for slot in self._slots(owner) for pair in _tabled_in(slot.type)]
+
+    def _slots(self, owner: Tabled) -> list[_Slot]:
+        say = self.voice.say
+        whole = owner.target if isinstance(owner, Alias) else owner.wrapped
+        if whole or isinstance(owner, Alias):
+            assert whole is not None
+            return [_Slot(None, say("docs.value"), owner.schema, whole, True)]
+        slots = [
+            _Slot(f.key, markdown.code(f.key), f.schema, f.type, f.required)
+            for f in owner.fields
+        ]
+        if (extra := owner.extra) and not extra.schema.is_true:
+            slots.append(
+                _Slot(None, say("docs.other_fields"), extra.schema, extra, False)
+            )
+        return slots
+
+    def _table(self, owner: Tabled) -> Table:
+        schema, voice = owner.schema, self.voice
+        openness, rules = "", []
+        if isinstance(owner, Record) and not owner.wrapped:
+            objects = schema.objects
+            limited = objects.others or objects.unevaluated or objects.names
+            key = "closed" if objects.closure else "restricted" if limited else "open"
+            openness = voice.say(f"docs.{key}")
+            rules = [*constraints(schema, voice), *annotations(schema, voice)]
+            rules += (
+                voice.say("rule.absent", name=voice.code(name))
+                for name, member in objects.properties.items()
+                if not member.kinds
+            )
+        return Table(
+            name=markdown.heading(self.names[owner]),
+            anchor=self._anchor(owner),
+            description="" if owner is self.root else _texts(schema),
+            openness=openness,
+            rules=[rule[0].upper() + rule[1:] for rule in rules],
+            rows=[self._row(owner, slot) for slot in self._slots(owner)],
+        )
+
+    def _row(self, owner: Tabled, slot: _Slot) -> Row:
+        texts = [_texts(slot.schema)]
+        if isinstance(slot.type, ListOf):
+            item = _texts(slot.schema.item(0))
+            if item and item != texts[0]:
+                texts.append(f"{self.voice.say('docs.each')}: {item}")
+        return Row(
+            anchor=self._anchor(owner, slot.label),
+            name=slot.label,
+            type=self._kind(slot.type),
+            required=self._required(slot),
+            constraints=self._facts(slot.schema, slot.type),
+            description="<br>".join(filter(None, texts)),
+        )
+
+    def _required(self, slot: _Slot) -> str:
+        return self.voice.say("word.yes" if slot.required else "word.no")
+
+    def _facts(self, schema: Schema, type_: Type) -> list[str]:
+        """What has a table of its own is not repeated here."""
+        voice = self.voice
+        facts = annotations(schema, voice)
+        if isinstance(type_, Tabled):
+            return facts
+        facts = constraints(schema, voice) + facts
+        facts += (
+            f"{voice.say('docs.example')}: {voice.code(as_json(example))}"
+            for example in schema.notes.examples
+            if Kind.of(example) not in Kind.OBJECT | Kind.ARRAY
+        )
+        parts: list[tuple[str, Type]] = []
+        match type_:
+            case ListOf(_, item) | MapOf(_, item):
+                parts = [(voice.say("docs.each"), item)]
+            case TupleOf(_, prefix, rest):
+                parts = [
+                    (voice.say("rule.item", number=n), t)
+                    for n, t in enumerate(prefix, 1)
+                ]
+                parts += [(voice.say("rule.items"), t) for t in filter(None, [rest])]
+            case Union(_, variants):
+                parts = [
+                    ("", v) for v in variants if isinstance(v, ListOf | MapOf | TupleOf)
+                ]
+        for label, part in parts:
+            facts += (
+                f"{label}: " * bool(label) + f for f in self._facts(part.schema, part)
+            )
+        return list(dict.fromkeys(facts))
+
+    def _kind(self, type_: Type) -> str:
+        voice = self.voice
+        match type_:
+            case Record() | Alias():
+                link = (
+                    f"[{markdown.heading(self.names[type_])}](#{self._anchor(type_)})"
+                )
+                is_object = isinstance(type_, Record) and not type_.wrapped
+                return f"{voice.say('kind.object')} {link}" if is_object else link
+            case ListOf(_, item):
+                return voice.say("docs.array_of", item=self._kind(item))
+            case MapOf(_, value):
+                return voice.say("docs.map_of", item=self._kind(value))
+            case TupleOf(_, prefix, rest):
+                more = [f"{self._kind(rest)} …"] if rest else []
+                items = ", ".join([*map(self._kind, prefix), *more])
+                return voice.say("docs.tuple_of", items=items)
+            case Union(_, variants):
+                return voice.listed(dict.fromkeys(map(self._kind, variants)), "or")
+        kinds = type_.schema.kinds
+        if kinds == Kind.ANY:
+            return voice.say("kind.any")
+        return kind_names(kinds, voice) or voice.say("word.none")
+
+    def _anchor(self, owner: Tabled, label: str = "") -> str:
+        """Plain ASCII, so that no renderer's way of making anchors matters."""
+        key = (self.names[owner], label)
+        if key not in self._anchors:
+            wanted = "-".join(
+                ["field" if label else "type", *words(" ".join(key))]
+            ).lower()
+            anchor, number = wanted, 1
+            while anchor in self._taken:
+                number += 1
+                anchor = f"{wanted}-{number}"
+            self._anchors[key] = anchor
+            self._taken.add(anchor)
+        return self._anchors[key]
+
+
+def _tabled_in(type_: Type, suffix: str = "") -> Iterator[tuple[str, Tabled]]:
+    """The types with tables that a value holds, each with the path to it."""
+    match type_:
+        case Record() | Alias():
+            yield suffix, type_
+        case ListOf(_, item):
+            yield from _tabled_in(item, suffix + "[]")
+        case MapOf(_, value):
+            yield from _tabled_in(value, suffix + ".*")
+        case TupleOf(_, prefix, rest):
+            for index, item in enumerate(prefix):
+                yield from _tabled_in(item, f"{suffix}[{index}]")
+            if rest:
+                yield from _tabled_in(rest, suffix + "[]")
+        case Union(_, variants):
+            for variant in variants:
+                yield from _tabled_in(variant, suffix)
+
+
+def _texts(schema: Schema) -> str:
+    title, description = schema.notes.title, schema.notes.description
+    texts = [f"<b>{markdown.heading(title)}</b>"] if title else []
+    if description and description != title:
+        texts.append(markdown.text(description))
+    return "<br>".join(texts)

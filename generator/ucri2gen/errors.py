@@ -1,0 +1,42 @@
+"""What the tool tells its user about bad input."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One error or warning: where, why, and what to do about it."""
+
+    place: str
+    cause: str
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        text = f"{self.place}: {self.cause}" if self.place else self.cause
+        return f"{text}\n  {self.remedy}" if self.remedy else text
+
+
+Warn = Callable[[Problem], None]
+
+
+class ToolError(Exception):
+    """The tool cannot do its job. Holds every problem that was found."""
+
+    def __init__(self, *problems: Problem) -> None:
+        self.problems = tuple(dict.fromkeys(problems))
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class SchemaError(ToolError):
+    """A schema is broken, or uses something that cannot be enforced."""
+
+
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
+    """A sentence that offers the nearest known word, or nothing."""
+    nearest = get_close_matches(word, sorted(known), n=1, cutoff=cutoff)
+    return f"Did you mean {nearest[0]!r}?" if nearest else ""

@@ -1,0 +1,53 @@
+"""From sources to the contents of every generated file."""
+
+import keyword
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+
+from .bindings.package import package_pages
+from .docs.pages import docs_pages
+from .errors import Problem, ToolError, Warn
+from .model.catalog import Message
+from .model.structure import Fingerprints
+from .phrases import Language
+from .render.templates import Renderer
+from .typegraph.versions import build_versions
+
+DOCS = "docs"
+
+
+@dataclass(frozen=True)
+class Options:
+    package: str = "ucri2"
+    language: Language = Language.EN
+    templates: Path | None = None
+    docs: bool = True
+
+
+def generate_files(
+    messages: Sequence[Message], options: Options, warn: Warn
+) -> dict[PurePosixPath, bytes]:
+    """Paths are relative to the output folder."""
+    _check_package_name(options.package)
+    renderer = Renderer(warn, options.templates)
+    fingerprints = Fingerprints()
+    versions = build_versions(messages, fingerprints, warn)
+    pages = list(package_pages(options.package, versions, fingerprints))
+    if options.docs:
+        docs = docs_pages(versions, options.package, options.language)
+        pages += (replace(page, path=DOCS / page.path) for page in docs)
+    return {page.path: renderer.file(page) for page in pages}
+
+
+def _check_package_name(name: str) -> None:
+    if not re.fullmatch("[A-Za-z_][A-Za-z0-9_]*", name) or keyword.iskeyword(name):
+        cause = "is not a name that Python can import"
+    elif name in sys.stdlib_module_names or name.lower() in (DOCS, "ucri2gen"):
+        cause = "is taken by the standard library, by ucri2gen or by the docs folder"
+    else:
+        return
+    remedy = "Choose a name such as ucri2_bindings."
+    raise ToolError(Problem(f"--package {name}", cause, remedy))

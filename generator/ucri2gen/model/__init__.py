@@ -1,0 +1,4 @@
+"""The resolved schemas that feed every output.
+
+Only this package understands `$ref` and `allOf`.
+"""

@@ -1,0 +1,66 @@
+"""The keywords of draft 2020-12, and where they hold subschemas."""
+
+from collections.abc import Iterator
+from typing import Any
+
+DRAFT = "https://json-schema.org/draft/2020-12/schema"
+
+HOLD_ONE = frozenset(
+    {"additionalProperties", "unevaluatedProperties", "propertyNames"}
+    | {"items", "unevaluatedItems", "contains"}
+    | {"not", "if", "then", "else"}
+)
+HOLD_LIST = frozenset({"allOf", "anyOf", "oneOf", "prefixItems"})
+HOLD_DEFINITIONS = frozenset({"$defs", "definitions"})
+HOLD_MAP = HOLD_DEFINITIONS | {
+    "properties",
+    "patternProperties",
+    "dependentSchemas",
+    "dependencies",
+}
+
+IN_PLACE = frozenset(
+    {"allOf", "anyOf", "oneOf", "not", "if", "then", "else"}
+    | {"dependentSchemas", "dependencies"}
+)
+"""Their subschemas look at the same value as the schema that holds them."""
+
+CONSTRAINTS = (HOLD_ONE | HOLD_LIST | HOLD_MAP) - HOLD_DEFINITIONS | (
+    {"type", "enum", "const", "format", "pattern", "minLength", "maxLength"}
+    | {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"}
+    | {"minItems", "maxItems", "uniqueItems", "minContains", "maxContains"}
+    | {"required", "dependentRequired", "minProperties", "maxProperties"}
+)
+
+REFUSED = {
+    "$dynamicRef": "Use $ref.",
+    "$recursiveRef": "It belongs to draft 2019-09. Use $ref.",
+    "additionalItems": "It belongs to older drafts. Use prefixItems and items.",
+}
+
+KNOWN = frozenset({*CONSTRAINTS, *HOLD_DEFINITIONS, *REFUSED}) | (
+    {"$schema", "$id", "$ref", "$anchor", "$dynamicAnchor", "$vocabulary", "$comment"}
+    | {"title", "description", "default", "examples", "deprecated"}
+    | {"readOnly", "writeOnly", "contentEncoding", "contentMediaType", "contentSchema"}
+)
+
+CHECKED_FORMATS = frozenset(
+    {"date", "date-time", "time", "uuid", "email", "hostname", "ipv4", "ipv6", "uri"}
+)
+
+Keys = tuple[str] | tuple[str, str | int]
+
+
+def subschemas(schema: Any) -> Iterator[tuple[Keys, Any]]:
+    """The direct subschemas, each with the keys that lead to it."""
+    if not isinstance(schema, dict):
+        return
+    for keyword, value in schema.items():
+        held: list[tuple[Keys, Any]] = []
+        if keyword in HOLD_ONE:
+            held = [((keyword,), value)]
+        elif keyword in HOLD_LIST and isinstance(value, list):
+            held = [((keyword, index), item) for index, item in enumerate(value)]
+        elif keyword in HOLD_MAP and isinstance(value, dict):
+            held = [((keyword, name), member) for name, member in value.items()]
+        yield from (pair for pair in held if isinstance(pair[1], dict | bool))

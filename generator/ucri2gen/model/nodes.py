@@ -1,0 +1,73 @@
+"""Subschemas as they are written, with their references resolved."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from ..sources.document import Document, Position
+from ..sources.json_text import JsonText
+from . import keywords
+
+
+@dataclass(eq=False)
+class Node:
+    value: dict[str, Any] | bool
+    position: Position
+    base: str = ""
+    """The URI that a reference in this node is resolved against."""
+    keyword: str = ""
+    """The keyword that holds this node."""
+    name: str | None = None
+    """Of a file or a definition; `None` for an inline schema."""
+    children: dict[keywords.Keys, Node] = field(default_factory=dict, repr=False)
+    target: Node | None = field(default=None, repr=False)
+    """What `$ref` points to."""
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        return self.value if isinstance(self.value, dict) else {}
+
+    @property
+    def constrains(self) -> bool:
+        """Whether the node says anything itself, besides texts and inheritance."""
+        own = keywords.CONSTRAINTS.intersection(self.keywords) - {"allOf"}
+        return self.value is False or bool(own)
+
+    def child(self, keyword: str) -> Node | None:
+        return self.children.get((keyword,))
+
+    def listed(self, keyword: str) -> list[Node]:
+        return list(self.mapped(keyword).values())
+
+    def mapped(self, keyword: str) -> dict[str, Node]:
+        if keyword not in self.keywords:
+            return {}
+        held = self.children.items()
+        return {str(keys[-1]): node for keys, node in held if keys[0] == keyword}
+
+    def parents(self) -> list[Node]:
+        """What the node inherits from."""
+        return [*filter(None, [self.target]), *self.listed("allOf")]
+
+    def in_place(self) -> Iterator[Node]:
+        """The nodes that look at the same value as this one."""
+        if self.target:
+            yield self.target
+        for keys, node in self.children.items():
+            if keys[0] in keywords.IN_PLACE:
+                yield node
+
+
+def made_up(value: dict[str, Any]) -> Node:
+    """A node that no file holds. It must have no subschema and no reference."""
+    return _made_up(json.dumps(value))
+
+
+@lru_cache(maxsize=4096)
+def _made_up(text: str) -> Node:
+    value = json.loads(text)
+    return Node(value, Position(Document("", "", JsonText(text, "(derived)"), value)))

@@ -1,0 +1,1 @@
+"""Puts files into a folder that may also hold the user's own."""

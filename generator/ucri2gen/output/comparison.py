@@ -1,0 +1,92 @@
+"""Compares the files that should be in a folder with those that are."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path, PurePosixPath
+
+from ..errors import Problem, ToolError
+from . import manifest
+
+
+class State(StrEnum):
+    MISSING = "missing"
+    STALE = "stale"
+    """As we wrote it, but the schemas or options have changed."""
+    EDITED = "edited"
+    FOREIGN = "foreign"
+    """The user's own file, in the place of one of ours."""
+    OBSOLETE = "obsolete"
+    ADOPTED = "adopted"
+    """Obsolete, but edited since we wrote it, which makes it the user's."""
+
+
+@dataclass(frozen=True)
+class Difference:
+    path: PurePosixPath
+    state: State
+    content: bytes | None
+    """What should be there."""
+
+
+def compare(folder: Path, files: Mapping[PurePosixPath, bytes]) -> list[Difference]:
+    """The manifest is compared too, and comes last."""
+    _check_names(folder, files)
+    recorded = manifest.load(folder)
+    wanted = {path: manifest.digest(content) for path, content in files.items()}
+    differences = []
+    for path in sorted(wanted.keys() | recorded.keys()):
+        found = _digest_on_disk(folder, path)
+        if found == wanted.get(path):
+            continue
+        if found is None:
+            state = State.MISSING
+        elif path not in wanted:
+            state = State.OBSOLETE if found == recorded[path] else State.ADOPTED
+        elif path in recorded:
+            state = State.STALE if found == recorded[path] else State.EDITED
+        else:
+            state = _unrecorded(folder, path, recorded)
+        differences.append(Difference(path, state, files.get(path)))
+    if wanted != recorded:
+        state = State.STALE if recorded else State.MISSING
+        differences.append(Difference(manifest.NAME, state, manifest.dump(wanted)))
+    return differences
+
+
+def _digest_on_disk(folder: Path, path: PurePosixPath) -> str | None:
+    file = folder / path
+    if not Path(os.path.realpath(file)).is_relative_to(os.path.realpath(folder)):
+        cause = "is reached through a link that leaves the output folder"
+        raise ToolError(Problem(str(file), cause, "Remove the link."))
+    try:
+        return manifest.digest(file.read_bytes())
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        cause = f"cannot be replaced: {error.strerror}"
+        remedy = "Move what is in the way, or choose another --out."
+        raise ToolError(Problem(str(file), cause, remedy)) from None
+
+
+def _unrecorded(
+    folder: Path, path: PurePosixPath, recorded: manifest.Manifest
+) -> State:
+    """On Windows and macOS, a name that only changed its case is still our file."""
+    twins = (old for old in recorded if str(old).casefold() == str(path).casefold())
+    ours = any(
+        (folder / t).exists() and (folder / t).samefile(folder / path) for t in twins
+    )
+    return State.STALE if ours else State.FOREIGN
+
+
+def _check_names(folder: Path, files: Mapping[PurePosixPath, bytes]) -> None:
+    seen: dict[str, PurePosixPath] = {}
+    for path in files:
+        if not manifest.stays_inside(str(path)):
+            cause = "is not a name that every system can hold"
+            raise ToolError(Problem(str(folder / path), cause, "Rename its schema."))
+        if (twin := seen.setdefault(str(path).casefold(), path)) != path:
+            cause = f"would be the same file as {twin} on Windows and macOS"
+            raise ToolError(Problem(str(folder / path), cause, "Rename one schema."))

@@ -1,0 +1,41 @@
+"""The words of docs, docstrings and reports, in each language."""
+
+import tomllib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache
+from pathlib import Path
+
+
+class Language(StrEnum):
+    DE = "de"
+    EN = "en"
+
+
+@cache
+def catalogue(language: Language) -> dict[str, str]:
+    """Every phrase under its key, such as `constraint.minimum`."""
+    text = Path(__file__).with_name(f"{language}.toml").read_text("utf-8")
+    return {
+        f"{section}.{key}": phrase
+        for section, phrases in tomllib.loads(text).items()
+        for key, phrase in phrases.items()
+    }
+
+
+@dataclass(frozen=True)
+class Voice:
+    """A language, and how a medium sets off the names and values of a schema."""
+
+    language: Language = Language.EN
+    code: Callable[[str], str] = "`{}`".format
+
+    def say(self, key: str, /, **parts: object) -> str:
+        return catalogue(self.language)[key].format(**parts)
+
+    def listed(self, items: Iterable[str], conjunction: str) -> str:
+        """`a, b and c`."""
+        *first, last = list(items) or [""]
+        word = self.say(f"word.{conjunction}")
+        return f"{', '.join(first)} {word} {last}" if first else last

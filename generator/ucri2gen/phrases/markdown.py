@@ -1,0 +1,58 @@
+"""Puts a schema's text into Markdown, where it must stay text."""
+
+import re
+
+from ..runtime.errors import printable
+
+_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "~": "&#126;", "|": "&#124;"}
+# GitHub finds formulas and mentions after it has resolved escapes and entities.
+_ENTITIES |= {"$": "<span>$</span>", "@": "<span>@</span>"}
+_SPECIAL = re.compile(
+    r"""[&<>~|$@\\`*\[\]\#{]
+    | (?<![^\W_])_ | _(?![^\W_])  # An underscore inside a word is no emphasis.
+    | ^[-+=:] | (?<=^[0-9])[.)] | (?<=^[0-9]{2})[.)] | (?<=[0-9]{3})[.)](?=\s|$)
+    | :(?=[a-z0-9_+-]+:)(?<![0-9]:)  # :smile:
+    """,
+    re.VERBOSE,
+)
+
+
+def text(raw: str) -> str:
+    """For a paragraph or a table cell. Line breaks are kept."""
+    lines = (_visible(" ".join(line.split())) for line in raw.strip().splitlines())
+    return "<br>".join(_SPECIAL.sub(_escape, line) for line in lines)
+
+
+def heading(raw: str) -> str:
+    return text(" ".join(raw.split()))
+
+
+def code(raw: str) -> str:
+    """Inline code, also for a table cell."""
+    raw = _visible(raw)
+    if "|" in raw or not raw.strip():
+        # Renderers disagree on a bar in a code span in a table, but not on this.
+        inner = "".join(c if c.isalnum() else f"&#{ord(c)};" for c in raw)
+        return f"<code>{inner}</code>"
+    ticks = "`" * (_longest_run(raw) + 1)
+    pad = " " * (raw[0] in "` " or raw[-1] in "` ")
+    return f"{ticks}{pad}{raw}{pad}{ticks}"
+
+
+def block(raw: str, language: str) -> str:
+    fence = "`" * max(3, _longest_run(raw) + 1)
+    lines = (_visible(line.expandtabs(4)) for line in raw.rstrip().split("\n"))
+    return "\n".join([fence + language, *lines, fence])
+
+
+def _escape(found: re.Match[str]) -> str:
+    char = found[0]
+    return _ENTITIES.get(char) or (f"&#{ord(char)};" if char in "=:" else f"\\{char}")
+
+
+def _visible(raw: str) -> str:
+    return raw if raw.isprintable() else printable(raw, len(raw))
+
+
+def _longest_run(raw: str) -> int:
+    return max(map(len, re.findall("`+", raw)), default=0)

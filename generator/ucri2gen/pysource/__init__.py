@@ -1,0 +1,1 @@
+"""Building blocks for Python source. Only these turn a schema's text into source."""

@@ -1,0 +1,72 @@
+"""Import statements, in the order in which ruff and isort put them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+
+
+@dataclass(frozen=True)
+class Import:
+    module: str
+    """Relative ones begin with dots."""
+    name: str = ""
+    """Empty to import the module itself."""
+    alias: str = ""
+
+
+def import_lines(imports: Iterable[Import]) -> str:
+    ordered = sorted(set(imports), key=_order)
+    sections = (list(group) for _, group in groupby(ordered, _section))
+    return "\n\n".join("\n".join(_lines(section)) for section in sections)
+
+
+def relative(importer: tuple[str, ...], target: tuple[str, ...]) -> str:
+    """How one module of a package names another, or a package within it."""
+    folder = importer[:-1]
+    shared = 0
+    while shared < min(len(folder), len(target)) and folder[shared] == target[shared]:
+        shared += 1
+    return "." * (len(folder) - shared + 1) + ".".join(target[shared:])
+
+
+def name_order(name: str) -> tuple[int, list[str | int]]:
+    """Constants, then classes, then the rest; numbers by their value."""
+    group = 0 if len(name) > 1 and name.isupper() else 1 if name[:1].isupper() else 2
+    return group, _natural(name)
+
+
+def _natural(name: str) -> list[str | int]:
+    key: list[str | int] = []
+    for digits, other in re.findall(r"([1-9][0-9]*)|(.)", name):
+        key += ("1", int(digits)) if digits else (other, 0)
+    return key
+
+
+def _section(item: Import) -> int:
+    return 0 if item.module == "__future__" else 2 if item.module[0] == "." else 1
+
+
+def _order(item: Import) -> tuple[object, ...]:
+    module = item.module.lstrip(".")
+    dots = len(item.module) - len(module)
+    name = (
+        name_order(item.name)[0],
+        _natural(item.name.lower()),
+        item.name,
+        item.alias,
+    )
+    return (_section(item), bool(item.name), -dots, _natural(module), name)
+
+
+def _lines(section: list[Import]) -> Iterable[str]:
+    for module, group in groupby(section, lambda item: (item.module, bool(item.name))):
+        items = list(group)
+        plain = [item for item in items if not item.alias]
+        for item in items:
+            if not item.name:
+                yield f"import {item.module}" + f" as {item.alias}" * bool(item.alias)
+            elif item.alias:
+                yield f"from {item.module} import {item.name} as {item.alias}"
+            elif item is plain[0]:
+                yield f"from {module[0]} import {', '.join(i.name for i in plain)}"

@@ -1,0 +1,1 @@
+"""Prints pages through Jinja templates."""

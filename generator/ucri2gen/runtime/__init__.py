@@ -1,0 +1,5 @@
+"""What the compiled checks need at run time.
+
+This folder is copied into every generated package, so it imports only the standard
+library, and itself only by relative imports.
+"""

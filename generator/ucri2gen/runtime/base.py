@@ -1,0 +1,72 @@
+"""The methods that every generated class has."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any, ClassVar, Self
+
+from .codec import Codec
+from .errors import Issue
+from .mode import DecodingFormats, Formats
+from .text import read_json, write_json
+
+
+class Model:
+    """A type of a schema. It is checked when it is read or written."""
+
+    __slots__ = ()
+    _codec: ClassVar[Codec]
+
+    @classmethod
+    def from_json(
+        cls, text: str | bytes | bytearray, *, formats: DecodingFormats = "lenient"
+    ) -> Self:
+        """Read JSON text. Raises `ValidationError` with every fault."""
+        return cls.from_dict(read_json(text), formats=formats)
+
+    @classmethod
+    def from_dict(cls, data: object, *, formats: DecodingFormats = "lenient") -> Self:
+        """Read plain JSON data. Raises `ValidationError` with every fault."""
+        codec = cls._codec
+        built = codec.decode(data, formats)
+        if cls is not codec.model:  # A user's subclass.
+            built = cls(**{f.name: getattr(built, f.name) for f in fields(built)})
+        instance: Self = built
+        return instance
+
+    def to_json(self) -> str:
+        """Write compact JSON text. Raises `ValidationError` if it would be invalid."""
+        return write_json(self._codec.encode(self))
+
+    def to_dict(self) -> Any:
+        """Write plain JSON data. Raises `ValidationError` if it would be invalid."""
+        return self._codec.encode(self)
+
+    @classmethod
+    def is_valid(cls, data: object, *, formats: Formats = "lenient") -> bool:
+        """Whether plain JSON data is valid. Builds no objects."""
+        return cls._codec.is_valid(data, formats=formats)
+
+    @classmethod
+    def iter_errors(
+        cls, data: object, *, formats: Formats = "lenient"
+    ) -> Iterator[Issue]:
+        """Every fault in plain JSON data."""
+        return cls._codec.iter_errors(data, formats=formats)
+
+
+class Message(Model):
+    """A message of an app, which can travel as a payload."""
+
+    __slots__ = ()
+    _address: ClassVar[tuple[str, str, str]]
+
+    def to_payload(self) -> dict[str, str]:
+        """The message as the `payload` of an envelope."""
+        app, version, message = self._address
+        return {
+            "appId": app,
+            "appVersion": version,
+            "schemaId": message,
+            "contentType": "application/json",
+            "data": self.to_json(),
+        }

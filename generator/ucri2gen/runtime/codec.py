@@ -1,0 +1,125 @@
+"""Converts between one generated class and plain JSON data."""
+
+from collections.abc import Callable, Collection, Mapping
+from datetime import date, datetime, time
+from enum import Enum
+from typing import Any
+from uuid import UUID
+
+from .dates import spell_moment
+from .errors import Invalid, Issue, ValidationError
+from .faults import below, too_deep, wrong_type
+from .limits import MAX_DEPTH, MAX_ISSUES
+from .mode import Accept, DecodingFormats, Mode
+from .unset import UNSET
+from .validator import Explain, Validator
+from .values import is_json
+
+
+class Codec(Validator):
+    """The compiled functions of a class, and how its fields are named on the wire."""
+
+    __slots__ = ("_decode", "_fields", "_nullable", "model")
+
+    def __init__(
+        self,
+        model: type,
+        accept: Accept,
+        explain: Explain,
+        decode: Callable[[Any, Mode], Any],
+        fields: Mapping[str, str] | None,
+        *,
+        nullable: Collection[str] = (),
+        intricate: bool = False,
+    ) -> None:
+        """`fields` maps wire names to attributes; `None` if the class wraps `value`."""
+        super().__init__(accept, explain, intricate=intricate)
+        self.model = model
+        self._decode = decode
+        self._fields = fields
+        self._nullable = nullable
+
+    def decode(self, data: object, formats: DecodingFormats) -> Any:
+        """Check and build in one pass. Faults are gathered only after a failure."""
+        if formats != "lenient" and formats != "strict":
+            raise ValueError("to build objects, formats must be 'lenient' or 'strict'")
+        try:
+            if self._intricate and not is_json(data):
+                raise Invalid
+            return self._decode(data, self._mode(formats))
+        except Invalid:
+            issues = list(self.iter_errors(data, formats=formats))
+        except RecursionError:
+            issues = [too_deep("")]
+        # A message schema that lacks `"type": "object"` allows more than its class.
+        raise ValidationError(issues or [wrong_type("", "an object", data)])
+
+    def encode(self, instance: object) -> Any:
+        """Plain data that is valid with strict formats, or `ValidationError`."""
+        issues: list[Issue] = []
+        try:
+            data = _plain(instance, "", 2 * MAX_DEPTH, issues)
+        except RecursionError:
+            issues = [too_deep("")]
+        else:
+            explained = {issue.pointer for issue in issues}
+            found = self.iter_errors(data, formats="strict")
+            issues += (issue for issue in found if issue.pointer not in explained)
+            if not issues:
+                return data
+        raise ValidationError(issues[: MAX_ISSUES + 1])
+
+    def members(self, instance: Any, at: str, issues: list[Issue]) -> Any:
+        """One level of an instance as JSON would hold it."""
+        if self._fields is None:
+            return instance.value
+        members = {}
+        for key, attribute in self._fields.items():
+            value = getattr(instance, attribute)
+            if value is not UNSET and (value is not None or key in self._nullable):
+                members[key] = value
+        extra = getattr(instance, "extra", {})
+        if not isinstance(extra, Mapping):
+            issues.append(Issue(at, "type", "`extra` must be a dict"))
+            return members
+        for key, value in extra.items():
+            if key in self._fields:
+                cause = f"is the field `{self._fields[key]}`, and cannot be in `extra`"
+                issues.append(Issue(below(at, key), "properties", cause))
+            else:
+                members[key] = value
+        return members
+
+
+def _plain(value: Any, at: str, room: int, issues: list[Issue]) -> Any:
+    """Convert by a value's own type, so that a misplaced object loses no field.
+
+    What JSON cannot hold is left as it is, for the checks to refuse.
+    """
+    if room < 0:
+        raise RecursionError
+    if isinstance(codec := getattr(type(value), "_codec", None), Codec):
+        return _plain(codec.members(value, at, issues), at, room, issues)
+    match value:
+        case Enum() if value is not UNSET:
+            return value.value
+        case dict():
+            return {
+                key: _plain(member, below(at, key), room - 1, issues)
+                for key, member in value.items()
+            }
+        case list() | tuple():
+            return [
+                _plain(item, f"{at}/{index}", room - 1, issues)
+                for index, item in enumerate(value)
+            ]
+        case datetime() | time():
+            try:
+                return spell_moment(value)
+            except Invalid:
+                cause = f"a naive {type(value).__name__} cannot be written"
+                remedy = "give it a time zone, such as tzinfo=datetime.UTC"
+                issues.append(Issue(at, "format", f"{cause}; {remedy}"))
+        case date() | UUID():
+            return str(value)
+    return value

@@ -1,0 +1,64 @@
+"""What is wrong with a message. Errors end up in logs, so none repeats a value."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+# The standard's error codes.
+BAD_PAYLOAD = 460
+UNKNOWN_APP = 461
+UNKNOWN_VERSION = 462
+UNKNOWN_MESSAGE = 463
+SCHEMA_VIOLATED = 464
+NOT_JSON = 465
+
+_ISSUES_IN_TEXT = 10
+_POINTER_IN_TEXT = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Issue:
+    """One fault in a message."""
+
+    pointer: str
+    """The place, as a JSON Pointer; empty for the message itself."""
+    keyword: str
+    """The JSON Schema keyword that is broken, or `json`, `limit` or `payload`."""
+    message: str
+    """The rule in words."""
+
+    def __str__(self) -> str:
+        place = printable(self.pointer, _POINTER_IN_TEXT) or "(message)"
+        return f"{place}: {self.message}"
+
+
+class ValidationError(ValueError):
+    """A message cannot be read or written."""
+
+    issues: tuple[Issue, ...]
+    """Every fault that was found."""
+    code: int
+    """The standard's error code, 460 to 465."""
+
+    def __init__(self, issues: Iterable[Issue], code: int = SCHEMA_VIOLATED) -> None:
+        self.issues = tuple(issues)
+        self.code = code
+        super().__init__(self.issues, code)
+
+    def __str__(self) -> str:
+        if len(self.issues) == 1:
+            return f"{self.issues[0]} (code {self.code})"
+        lines = [f"{len(self.issues)} faults (code {self.code})"]
+        lines += [f"  {issue}" for issue in self.issues[:_ISSUES_IN_TEXT]]
+        if len(self.issues) > _ISSUES_IN_TEXT:
+            lines.append(f"  and {len(self.issues) - _ISSUES_IN_TEXT} more")
+        return "\n".join(lines)
+
+
+class Invalid(Exception):
+    """Leaves a fast path at the first fault. The slow path then finds them all."""
+
+
+def printable(text: str, limit: int) -> str:
+    """Shorten a sender's text and escape what could forge a line in a log."""
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:limit])
+    return shown + "..." if len(text) > limit else shown

@@ -1,0 +1,87 @@
+"""Issues whose text depends on the message, and the pointers that place them."""
+
+from collections.abc import Collection, Iterator
+from difflib import get_close_matches
+
+from .errors import Issue, printable
+from .limits import MAX_DEPTH, MAX_DIGITS
+from .values import is_integer, is_json, is_number
+
+_NAME_IN_TEXT = 80
+
+
+def below(at: str, key: object) -> str:
+    """The pointer to a member or item of the value at `at`."""
+    token = str(key) if isinstance(key, str) or is_number(key) else "?"
+    return f"{at}/{token.replace('~', '~0').replace('/', '~1')}"
+
+
+def wrong_type(at: str, expected: str, value: object) -> Issue:
+    return Issue(at, "type", f"must be {expected}, not {_kind(value)}")
+
+
+def missing_fields(at: str, data: Collection[str], *names: str) -> Iterator[Issue]:
+    for name in names:
+        if name not in data:
+            yield Issue(at, "required", f"the required field {name!r} is missing")
+
+
+def unknown_field(at: str, keyword: str, key: object, known: Collection[str]) -> Issue:
+    if not isinstance(key, str):
+        return wrong_key(at)
+    message = f"unknown field '{printable(key, _NAME_IN_TEXT)}'"
+    folded = {name.casefold(): name for name in sorted(known)}
+    for nearest in get_close_matches(key[:_NAME_IN_TEXT].casefold(), folded, n=1):
+        message += f"; did you mean {folded[nearest]!r}?"
+    return Issue(below(at, key), keyword, message)
+
+
+def wrong_key(at: str) -> Issue:
+    return Issue(at, "type", "the name of a field must be a string")
+
+
+def not_json(at: str, value: object, room: int = MAX_DEPTH) -> Iterator[Issue]:
+    """Say why `is_json` refuses a value. One issue is enough, and ends on a cycle."""
+    while not isinstance(value, dict | list) or room > 0:
+        if isinstance(value, dict):
+            if not all(isinstance(key, str) for key in value):
+                yield wrong_key(at)
+                return
+            members = list(value.items())
+        elif isinstance(value, list):
+            members = list(enumerate(value))
+        else:
+            if not is_json(value):
+                yield wrong_type(at, "a JSON value", value)
+            return
+        room -= 1
+        culprit = next((pair for pair in members if not is_json(pair[1], room)), None)
+        if culprit is None:
+            return
+        at, value = below(at, culprit[0]), culprit[1]
+    yield too_deep(at)
+
+
+def too_deep(at: str) -> Issue:
+    return Issue(at, "limit", f"is nested more than {MAX_DEPTH} levels deep")
+
+
+def _kind(value: object) -> str:
+    match value:
+        case None:
+            return "null"
+        case bool():
+            return "a boolean"
+        case int() | float() if is_number(value):
+            return "an integer" if is_integer(value) else "a number with a fraction"
+        case int():
+            return f"a number of more than {MAX_DIGITS} digits"
+        case float():
+            return "NaN or infinite"
+        case str():
+            return "a string"
+        case list():
+            return "an array"
+        case dict():
+            return "an object"
+    return f"a Python {type(value).__name__}"

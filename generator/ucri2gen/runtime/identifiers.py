@@ -1,0 +1,87 @@
+"""The formats that name something: UUIDs, hosts, addresses and URIs."""
+
+import re
+from ipaddress import IPv4Address, IPv6Address
+from uuid import UUID
+
+from .errors import Invalid
+from .mode import Mode
+
+_HEX = "[0-9a-fA-F]"
+_uuid = re.compile(f"{_HEX}{{8}}-{f'{_HEX}{{4}}-' * 3}{_HEX}{{12}}").fullmatch
+_label = re.compile(r"(?!-)[A-Za-z0-9-]{1,63}(?<!-)").fullmatch
+
+# Every repetition below is possessive, so that matching never goes back.
+_ATOM = r"[A-Za-z0-9!#$%&'*+/=?^_`{|}~-]++"
+_mailbox = re.compile(rf'{_ATOM}(?:\.{_ATOM})*+|"(?:[ !#-\[\]-~]|\\[ -~])*+"').fullmatch
+
+_PLAIN = r"A-Za-z0-9\-._~!$&'()*+,;="
+_ESCAPE = f"%{_HEX}{_HEX}"
+_PATH = f"(?:[{_PLAIN}:@/]|{_ESCAPE})*+"
+_QUERY = f"(?:[{_PLAIN}:@/?]|{_ESCAPE})*+"
+_AUTHORITY = (
+    f"(?:(?:[{_PLAIN}:]|{_ESCAPE})*+@)?"
+    rf"(?:\[(?:[vV]{_HEX}++\.[{_PLAIN}:]++|(?P<ipv6>[0-9a-fA-F:.]++))\]"
+    f"|(?:[{_PLAIN}]|{_ESCAPE})*+)(?::[0-9]*+)?"
+)
+_uri = re.compile(
+    f"[A-Za-z][A-Za-z0-9+.-]*+:(?://{_AUTHORITY}(?:/{_PATH})?|(?!//){_PATH})"
+    rf"(?:\?{_QUERY})?(?:#{_QUERY})?"
+).fullmatch
+
+
+def is_uuid(text: str, mode: Mode) -> bool:
+    return _uuid(text) is not None or mode.formats == "ignore"
+
+
+def to_uuid(text: str, mode: Mode) -> UUID:
+    if _uuid(text):
+        return UUID(text)
+    raise Invalid
+
+
+def is_hostname(text: str, mode: Mode) -> bool:
+    """RFC 1123. An `xn--` label is not checked against the tables of IDNA."""
+    if mode.formats == "ignore":
+        return True
+    return len(text) <= 253 and all(map(_label, text.split(".")))
+
+
+def is_ipv4(text: str, mode: Mode) -> bool:
+    return mode.formats == "ignore" or _is_address(IPv4Address, text)
+
+
+def is_ipv6(text: str, mode: Mode) -> bool:
+    return mode.formats == "ignore" or _is_address(IPv6Address, text)
+
+
+def is_email(text: str, mode: Mode) -> bool:
+    """The `Mailbox` of RFC 5321."""
+    if mode.formats == "ignore":
+        return True
+    local, _, domain = text.rpartition("@")
+    if len(local) > 64 or not _mailbox(local):
+        return False
+    if domain.startswith("[IPv6:") and domain.endswith("]"):
+        return is_ipv6(domain[6:-1], mode)
+    if domain.startswith("[") and domain.endswith("]"):
+        return is_ipv4(domain[1:-1], mode)
+    return is_hostname(domain, mode)
+
+
+def is_uri(text: str, mode: Mode) -> bool:
+    """The `URI` of RFC 3986, which has a scheme."""
+    if mode.formats == "ignore":
+        return True
+    found = _uri(text)
+    return found is not None and (not found["ipv6"] or is_ipv6(found["ipv6"], mode))
+
+
+def _is_address(kind: type[IPv4Address | IPv6Address], text: str) -> bool:
+    if len(text) > 45 or "%" in text:  # Python takes a zone, which the format has not.
+        return False
+    try:
+        kind(text)
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,68 @@
+"""Finds the message that a payload holds."""
+
+from collections.abc import Mapping
+from typing import Any, NoReturn, TypeVar
+
+from .errors import (
+    BAD_PAYLOAD,
+    NOT_JSON,
+    UNKNOWN_APP,
+    UNKNOWN_MESSAGE,
+    UNKNOWN_VERSION,
+    Issue,
+    ValidationError,
+)
+from .faults import missing_fields, wrong_type
+from .text import read_json
+
+Found = TypeVar("Found")
+
+_KEYS = ("appId", "appVersion", "schemaId", "contentType", "data")
+
+
+def find(
+    apps: Mapping[str, Mapping[str, Mapping[str, Found]]],
+    app: str,
+    version: str,
+    message: str,
+) -> Found:
+    """Look a message up, or raise `ValidationError` with code 461, 462 or 463."""
+    versions = _pick(apps, app, "appId", "app", UNKNOWN_APP)
+    messages = _pick(versions, version, "appVersion", "version", UNKNOWN_VERSION)
+    return _pick(messages, message, "schemaId", "message", UNKNOWN_MESSAGE)
+
+
+def unpack(payload: Any) -> tuple[tuple[str, str, str], str]:
+    """A payload's app, version and message, and the JSON text of that message."""
+    if isinstance(payload, str | bytes | bytearray):
+        payload = read_json(payload)
+    if not isinstance(payload, Mapping):
+        raise ValidationError([wrong_type("", "an object", payload)], BAD_PAYLOAD)
+    issues = list(missing_fields("", payload, *_KEYS))
+    issues += (
+        wrong_type(f"/{key}", "a string", payload[key])
+        for key in _KEYS
+        if not isinstance(payload.get(key, ""), str)
+    )
+    if issues:
+        raise ValidationError(issues, BAD_PAYLOAD)
+    if payload["contentType"] == "application/jose":
+        cause = "the message is encrypted (application/jose)"
+        remedy = "decrypt `data` and pass it on as application/json"
+        _refuse("contentType", f"{cause}; {remedy}", NOT_JSON)
+    if payload["contentType"] != "application/json":
+        _refuse("contentType", "must be application/json", BAD_PAYLOAD)
+    address = (payload["appId"], payload["appVersion"], payload["schemaId"])
+    return address, payload["data"]
+
+
+def _pick(
+    known: Mapping[str, Found], name: str, key: str, what: str, code: int
+) -> Found:
+    if not isinstance(name, str) or name not in known:
+        _refuse(key, f"unknown {what}; known: {', '.join(known) or 'none'}", code)
+    return known[name]
+
+
+def _refuse(key: str, message: str, code: int) -> NoReturn:
+    raise ValidationError([Issue(f"/{key}", "payload", message)], code)

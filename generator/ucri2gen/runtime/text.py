@@ -1,0 +1,60 @@
+"""JSON text in and out."""
+
+import json
+from typing import Any, NoReturn
+
+from .errors import NOT_JSON, Invalid, Issue, ValidationError
+from .faults import too_deep
+from .limits import MAX_DIGITS, MAX_SIZE
+
+
+def _refuse_constant(name: str) -> NoReturn:
+    raise Invalid
+
+
+_decode = json.JSONDecoder(parse_constant=_refuse_constant).decode
+_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+_TOO_LONG = Issue("", "limit", f"is longer than {MAX_SIZE // 2**20} MiB")
+
+
+def read_json(text: str | bytes | bytearray) -> Any:
+    """Parse JSON, or raise `ValidationError` with code 465."""
+    if not isinstance(text, str | bytes | bytearray):
+        raise TypeError(f"JSON text is str or bytes, not {type(text).__name__}")
+    if len(text) > MAX_SIZE:
+        raise ValidationError([_TOO_LONG], NOT_JSON)
+    try:
+        if isinstance(text, str):
+            return _decode(text.removeprefix("\ufeff"))
+        return _decode(text.decode(json.detect_encoding(text)))
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")
+        issue = Issue("", "json", f"is not JSON: {cause} at {place}")
+    except UnicodeDecodeError as error:
+        cause = f"byte {error.start} is not valid {error.encoding.upper()}"
+        issue = Issue("", "json", f"is not JSON: {cause}")
+    except Invalid:
+        issue = Issue("", "json", "is not JSON: NaN and Infinity are not numbers")
+    except ValueError:
+        issue = Issue("", "limit", f"has a number of more than {MAX_DIGITS} digits")
+    except RecursionError:
+        issue = too_deep("")
+    # Raised out here, since the parser's own exception holds the whole message.
+    raise ValidationError([issue], NOT_JSON)
+
+
+def write_json(data: Any) -> str:
+    """Write checked data as compact JSON."""
+    return sendable(_encode(data))
+
+
+def sendable(text: str) -> str:
+    """Make sure that JSON text can be sent as UTF-8, and read again."""
+    size = len(text)
+    if not text.isascii():
+        raw = text.encode("utf-8", "backslashreplace")  # Escapes lone surrogates.
+        text, size = raw.decode(), len(raw)
+    if size > MAX_SIZE:
+        raise ValidationError([_TOO_LONG])
+    return text

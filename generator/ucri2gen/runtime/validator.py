@@ -1,0 +1,62 @@
+"""Runs the compiled checks of one schema."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from .errors import Issue
+from .faults import not_json, too_deep
+from .limits import MAX_ISSUES
+from .mode import MODES, Accept, Formats, Mode
+from .values import is_json
+
+Explain = Callable[[Any, Mode, str], Iterator[Issue]]
+
+
+class Validator:
+    """Checks plain JSON data against one schema."""
+
+    __slots__ = ("_accept", "_explain", "_intricate")
+
+    def __init__(
+        self, accept: Accept, explain: Explain, *, intricate: bool = False
+    ) -> None:
+        """A schema is intricate if it is recursive, or tries branches on a value.
+
+        Data is then first checked to be JSON of bounded depth, so that recursion ends
+        and a branch can fail only for reasons of its own.
+        """
+        self._accept = accept
+        self._explain = explain
+        self._intricate = intricate
+
+    def is_valid(self, data: object, *, formats: Formats = "lenient") -> bool:
+        """Whether the data is valid. Stops at the first fault and builds nothing."""
+        mode = self._mode(formats)
+        try:
+            return (not self._intricate or is_json(data)) and self._accept(data, mode)
+        except RecursionError:
+            return False
+
+    def iter_errors(
+        self, data: object, *, formats: Formats = "lenient"
+    ) -> Iterator[Issue]:
+        """Every fault in the data, up to `MAX_ISSUES`."""
+        if self.is_valid(data, formats=formats):
+            return iter(())
+        if self._intricate and not is_json(data):
+            return not_json("", data)
+        issues: list[Issue] = []
+        try:
+            for issue in self._explain(data, self._mode(formats), ""):
+                if len(issues) == MAX_ISSUES:
+                    issues.append(Issue("", "limit", f"has over {MAX_ISSUES} faults"))
+                    break
+                issues.append(issue)
+        except RecursionError:
+            issues.append(too_deep(""))
+        return iter(dict.fromkeys(issues))
+
+    def _mode(self, formats: Formats) -> Mode:
+        if formats not in MODES:
+            raise ValueError("formats must be 'lenient', 'strict' or 'ignore'")
+        return Mode(formats, {}) if self._intricate else MODES[formats]

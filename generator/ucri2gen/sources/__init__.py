@@ -1,0 +1,1 @@
+"""Finds and reads users' files. Knows folders and JSON, but not JSON Schema."""

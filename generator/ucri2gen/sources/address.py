@@ -1,0 +1,51 @@
+"""What identifies a message, and how users pick some."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from ..errors import Problem, ToolError, suggestion
+
+
+class Address(NamedTuple):
+    """Outside the app layout, `app` and `version` are empty."""
+
+    app: str
+    version: str
+    name: str
+
+    def __str__(self) -> str:
+        return "/".join(filter(None, self))
+
+    @property
+    def order(self) -> tuple[str, tuple[int, ...], str, str]:
+        return (self.app, version_order(self.version), self.version, self.name)
+
+
+def version_order(version: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in version.split(".") if part)
+
+
+def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]:
+    """The addresses that `APP` or `APP@VERSION` name; all if there is no such word."""
+    words = {
+        address: (
+            {address.app, f"{address.app}@{address.version}"}
+            if address.app
+            else {address.name}
+        )
+        for address in addresses
+    }
+    known = {word for names in words.values() for word in names}
+    problems = [
+        Problem(
+            f"--only {word}",
+            "the schemas have no such app or version",
+            f"{suggestion(word, known)} `ucri2gen list` shows what there is.".strip(),
+        )
+        for word in only
+        if word not in known
+    ]
+    if problems:
+        raise ToolError(*problems)
+    chosen = [a for a in addresses if not only or not words[a].isdisjoint(only)]
+    return sorted(chosen, key=lambda address: address.order)

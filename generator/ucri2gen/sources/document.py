@@ -1,0 +1,56 @@
+"""A parsed JSON file, and places in it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import Problem
+from ..runtime.faults import below
+from .json_text import JsonText
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    uri: str
+    """What references by file name are resolved against. Never shown or opened."""
+    name: str
+    """The file's name without its ending, which names its type."""
+    json: JsonText
+    value: Any
+
+    @property
+    def shown(self) -> str:
+        return self.json.shown
+
+
+@dataclass(frozen=True)
+class Position:
+    document: Document
+    pointer: str = ""
+
+    @property
+    def line(self) -> int:
+        return self.document.json.line_and_column(self.pointer)[0]
+
+    def below(self, *keys: str | int) -> Position:
+        pointer = self.pointer
+        for key in keys:
+            pointer = below(pointer, key)
+        return Position(self.document, pointer)
+
+    def problem(self, cause: str, remedy: str = "") -> Problem:
+        return Problem(str(self), cause, remedy)
+
+    def __str__(self) -> str:
+        line, column = self.document.json.line_and_column(self.pointer)
+        place = f"{self.document.shown}:{line}:{column}"
+        return f"{place} (at {self.pointer})" if self.pointer else place
+
+
+def stem(name: str) -> str:
+    """`address` for `address.schema.json`, be it a file name or a key in `$defs`."""
+    for ending in (".schema.json", ".json"):
+        if name.lower().endswith(ending):
+            return name[: -len(ending)]
+    return name

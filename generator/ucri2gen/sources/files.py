@@ -1,0 +1,95 @@
+"""The files of a source, behind one interface wherever they are kept."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from pathlib import Path, PurePosixPath
+from typing import NoReturn
+from unicodedata import normalize
+
+from ..errors import Problem, ToolError
+from .decoding import read_bytes
+
+_STRAY = frozenset({"__MACOSX", "__pycache__", "node_modules"})
+
+
+def is_stray(name: str) -> bool:
+    return name.startswith((".", "~$")) or name in _STRAY
+
+
+class Files(ABC):
+    """Paths are relative to the source, with composed umlauts."""
+
+    label: str
+    """How the user named the source."""
+    above: tuple[str, ...] = ()
+    """The folders that lead to the source. They may name its app and version."""
+
+    @abstractmethod
+    def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
+        """The files at any depth below a folder, without stray ones."""
+
+    @abstractmethod
+    def read(self, path: PurePosixPath) -> bytes:
+        """The content of a file that `walk` has named."""
+
+    @abstractmethod
+    def show(self, path: PurePosixPath) -> str:
+        """The path as the user would find it."""
+
+
+class Folder(Files):
+    """A local folder, or only some files of one."""
+
+    def __init__(self, root: Path, only: Sequence[Path] = ()) -> None:
+        self.root = root
+        self.only = only
+        self.label = ", ".join(map(str, only)) or str(root)
+        self.above = _composed(Path(os.path.abspath(root))).parts  # noqa: PTH100
+        self._on_disk: dict[PurePosixPath, Path] = {}
+
+    def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
+        for file in self.only or self._walk(self.root / folder):
+            path = _composed(Path(os.path.relpath(file, self.root)))
+            if path.is_relative_to(folder):
+                self._on_disk[path] = file
+                yield path
+
+    def read(self, path: PurePosixPath) -> bytes:
+        file = self._on_disk[path]
+        if not self.only:
+            self._confine(file)
+        return read_bytes(file, self.show(path))
+
+    def show(self, path: PurePosixPath) -> str:
+        return str(self._on_disk.get(path, self.root / path))
+
+    def _walk(self, top: Path, visited: tuple[Path, ...] = ()) -> Iterator[Path]:
+        if not top.is_dir() or top.resolve() in visited:
+            return
+        self._confine(top)
+        try:
+            entries = sorted(top.iterdir())
+        except OSError as error:
+            _refuse(top, f"cannot be read: {error.strerror}")
+        for entry in entries:
+            if is_stray(entry.name):
+                continue
+            if entry.is_dir():
+                if not (entry / "pyvenv.cfg").exists():
+                    yield from self._walk(entry, (*visited, top.resolve()))
+            elif entry.is_file() or entry.is_symlink():
+                yield entry
+
+    def _confine(self, path: Path) -> None:
+        if not Path(os.path.realpath(path)).is_relative_to(self.root.resolve()):
+            remedy = "Copy what it points to into the source."
+            _refuse(path, "is a link that leaves the source", remedy)
+
+
+def _composed(path: Path) -> PurePosixPath:
+    return PurePosixPath(normalize("NFC", path.as_posix()))
+
+
+def _refuse(path: Path, cause: str, remedy: str = "") -> NoReturn:
+    raise ToolError(Problem(str(path), cause, remedy)) from None

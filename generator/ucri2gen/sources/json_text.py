@@ -1,0 +1,163 @@
+"""Parses JSON files, and finds the line and column of any value in them."""
+
+import json
+import math
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from ..errors import Problem, SchemaError
+from ..runtime.faults import below
+from ..runtime.limits import MAX_DEPTH, MAX_DIGITS
+
+_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{},:]|[^][{},:"\s]++', re.DOTALL)
+
+
+class JsonText:
+    """JSON text with places. They are worked out only when someone asks."""
+
+    def __init__(self, text: str, shown: str) -> None:
+        self.text = text
+        self.shown = shown
+
+    def parse(self) -> Any:
+        """Parse strictly. Raises `SchemaError` with line, column and cause."""
+        if self.text.count("[") + self.text.count("{") > MAX_DEPTH:
+            self._check_depth()
+        try:
+            return json.loads(
+                self.text,
+                object_pairs_hook=_without_duplicates,
+                parse_constant=_finite,
+                parse_float=_finite,
+            )
+        except json.JSONDecodeError as error:
+            raise SchemaError(self._syntax_problem(error)) from None
+        except ValueError:
+            raise SchemaError(*self._value_problems()) from None
+
+    def line_and_column(self, pointer: str) -> tuple[int, int]:
+        """Where a value, or else the nearest one around it, begins."""
+        while pointer and pointer not in self._offsets:
+            pointer = pointer.rpartition("/")[0]
+        return self._locate(self._offsets.get(pointer, 0))
+
+    def duplicate_keys(self) -> Iterator[tuple[str, int, int]]:
+        """The pointer, line and column of each key that its object already has."""
+        seen = set()
+        repeated = None
+        for pointer, offset, _ in self._values():
+            if repeated and pointer.startswith(repeated):
+                continue
+            if pointer in seen:
+                repeated = pointer + "/"
+                yield pointer, *self._locate(offset)
+            seen.add(pointer)
+
+    @cached_property
+    def _offsets(self) -> dict[str, int]:
+        return {pointer: offset for pointer, offset, _ in self._values()}
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in re.finditer("\n", self.text))]
+
+    def _locate(self, offset: int) -> tuple[int, int]:
+        line = bisect_right(self._line_starts, offset)
+        return line, offset - self._line_starts[line - 1] + 1
+
+    def _place(self, offset: int) -> str:
+        return "{}:{}:{}".format(self.shown, *self._locate(offset))
+
+    def _values(self) -> Iterator[tuple[str, int, str]]:
+        """Each value's pointer, offset (of its key, if it has one) and first token."""
+        open_values: list[tuple[str, int | None]] = []  # With an array's next index.
+        key: re.Match[str] | None = None
+        for token in _TOKEN.finditer(self.text):
+            if token[0] in ",:":
+                continue
+            if token[0] in "]}":
+                del open_values[-1:]
+                continue
+            pointer, offset = "", token.start()
+            if open_values:
+                parent, index = open_values[-1]
+                if index is not None:
+                    pointer, open_values[-1] = below(parent, index), (parent, index + 1)
+                elif key is None:
+                    key = token
+                    continue
+                else:
+                    pointer, offset, key = (
+                        below(parent, _key(key[0])),
+                        key.start(),
+                        None,
+                    )
+            yield pointer, offset, token[0]
+            if token[0] in "[{":
+                open_values.append((pointer, 0 if token[0] == "[" else None))
+
+    def _check_depth(self) -> None:
+        depth = 0
+        for token in _TOKEN.finditer(self.text):
+            depth += (token[0] in "[{") - (token[0] in "]}")
+            if depth > MAX_DEPTH:
+                cause = f"is nested more than {MAX_DEPTH} levels deep"
+                raise SchemaError(Problem(self._place(token.start()), cause))
+
+    def _syntax_problem(self, error: json.JSONDecodeError) -> Problem:
+        offset = error.pos
+        before, rest = self.text[:offset].rstrip(), self.text[offset:]
+        if not self.text.strip():
+            return Problem(self.shown, "is empty", "Put a schema in it, or delete it.")
+        if rest.startswith(("//", "/*", "#")):
+            cause, remedy = "JSON has no comments", "Remove it, or use $comment."
+        elif re.match(r",\s*[]}]", rest) or (rest[:1] in "]}" and before[-1:] == ","):
+            offset = offset if rest[:1] == "," else len(before) - 1
+            cause, remedy = "JSON allows no trailing comma", "Remove the comma."
+        elif rest.startswith(tuple("'\u201c\u201d\u201e")):
+            cause, remedy = "wrong kind of quotation mark", 'Write a plain ".'
+        elif not before and rest.startswith("<"):
+            cause, remedy = "this is HTML or XML", "Save the raw file, not its page."
+        else:
+            cause = error.msg.removesuffix(" at").removesuffix(" starting")
+            cause, remedy = cause[0].lower() + cause[1:], "Correct the JSON there."
+        return Problem(self._place(offset), f"not valid JSON: {cause}", remedy)
+
+    def _value_problems(self) -> Iterator[Problem]:
+        for pointer, line, column in self.duplicate_keys():
+            place = f"{self.shown}:{line}:{column}"
+            yield Problem(place, f"duplicate key {pointer}", "Keep one of the two.")
+        for pointer, offset, token in self._values():
+            if not _is_usable(token):
+                cause = f"{pointer or 'the value'} is NaN, infinite or too large"
+                yield Problem(self._place(offset), cause, "Write a finite number.")
+
+
+def _key(token: str) -> str:
+    try:
+        return str(json.loads(token))
+    except ValueError:
+        return token
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        raise ValueError
+    return members
+
+
+def _finite(token: str) -> float:
+    if not math.isfinite(number := float(token)):
+        raise ValueError
+    return number
+
+
+def _is_usable(token: str) -> bool:
+    if digits := re.match("-?([0-9]++)(?![.eE])", token):
+        return len(digits[1]) <= MAX_DIGITS
+    number = re.match(r"NaN|-?Infinity|-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?", token)
+    return not number or math.isfinite(float(number[0]))

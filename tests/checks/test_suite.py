@@ -1,0 +1,104 @@
+"""The official JSON Schema Test Suite, through `compile_schema` and the bindings."""
+
+import re
+from collections import Counter
+
+import pytest
+
+from tests.support.data import outside, read
+from ucri2gen import SchemaError, compile_schema
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+MAY_BE_REFUSED = re.compile(r"\$dynamicRef|custom vocabularies|the meta-schema")
+
+
+def suite(*parts):
+    return outside("json-schema-test-suite", "tests", "draft2020-12", *parts)
+
+
+@pytest.fixture(scope="module")
+def remotes():
+    folder = outside("json-schema-test-suite", "remotes")
+    return {
+        f"http://localhost:1234/{path.relative_to(folder).as_posix()}": read(path)
+        for path in folder.rglob("*.json")
+    }
+
+
+def outcomes(groups, remotes, formats):
+    for group in groups:
+        try:
+            validator = compile_schema(group["schema"], resources=remotes)
+        except SchemaError as error:
+            allowed = MAY_BE_REFUSED.search(str(error))
+            yield from ["refused" if allowed else str(error)] * len(group["tests"])
+            continue
+        for test in group["tests"]:
+            verdicts = {
+                test["valid"],
+                validator.is_valid(test["data"], formats=formats),
+                not list(validator.iter_errors(test["data"], formats=formats)),
+            }
+            wrong = f"{group['description']}: {test['description']}"
+            yield "right" if len(verdicts) == 1 else wrong
+
+
+def test_no_required_test_gets_a_wrong_verdict(remotes):
+    groups = [group for path in sorted(suite().glob("*.json")) for group in read(path)]
+    counts = Counter(outcomes(groups, remotes, "ignore"))
+    assert counts.keys() == {"right", "refused"}
+    assert counts.total() == 1299
+    assert counts["right"] >= 1240
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"format/{name}" for name in ("date", "date-time", "time", "uuid")),
+        *(f"format/{name}" for name in ("email", "uri", "ipv4", "ipv6", "unknown")),
+        *("ecmascript-regex", "non-bmp-regex", "bignum", "float-overflow", "no-schema"),
+        *("anchor", "id", "unknownKeyword", "refOfUnknownKeyword"),
+        "dependencies-compatibility",
+    ],
+)
+def test_optional_tests_pass_in_strict_mode(remotes, name):
+    groups = read(suite("optional", f"{name}.json"))
+    assert set(outcomes(groups, remotes, "strict")) == {"right"}
+
+
+def test_host_names_pass_but_for_the_tables_of_idna(remotes):
+    plain, _punycode = read(suite("optional/format/hostname.json"))
+    assert set(outcomes([plain], remotes, "strict")) == {"right"}
+
+
+def test_the_bindings_of_the_suites_schemas_hold_every_valid_value(generate):
+    groups = [
+        group
+        for path in sorted(suite().glob("*.json"))
+        if path.stem not in ("format", "refRemote", "dynamicRef", "vocabulary", "defs")
+        for group in read(path)
+        if not re.search(r"\$dynamicRef|\$ref': 'https://json-schema", str(group))
+    ]
+    # Inside an object, since a message's own class cannot hold every kind of value.
+    files = {
+        f"case{number}/schema.json": group["schema"]
+        for number, group in enumerate(groups)
+    } | {
+        f"case{number}.schema.json": {
+            "type": "object",
+            "properties": {"it": {"$ref": f"case{number}/schema.json"}},
+        }
+        for number in range(len(groups))
+    }
+    built = generate(files, docs=True)
+    for number, group in enumerate(groups):
+        cls = getattr(built.module(f"case{number}"), f"Case{number}")
+        for test in group["tests"]:
+            try:
+                written = cls.from_dict({"it": test["data"]}).to_dict()
+            except built.package.ValidationError:
+                written = None
+            expected = {"it": test["data"]} if test["valid"] else None
+            assert written == expected, (group["description"], test["description"])
+    built.assert_clean()

@@ -1,0 +1,83 @@
+"""Generates a package, imports it, and runs the linters on it."""
+
+import importlib
+import itertools
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from ucri2gen.generation import Options, generate_files
+from ucri2gen.model.catalog import load_messages
+from ucri2gen.output.writing import write
+from ucri2gen.sources.opening import open_sources
+
+_numbers = itertools.count()
+
+
+@dataclass
+class Built:
+    out: Path
+    name: str
+    warnings: list
+
+    @property
+    def package(self):
+        return self.module()
+
+    def module(self, *path):
+        sys.path.insert(0, str(self.out))
+        try:
+            return importlib.import_module(".".join([self.name, *path]))
+        finally:
+            sys.path.remove(str(self.out))
+
+    def page(self, path):
+        return (self.out / "docs" / path).read_text("utf-8")
+
+    def assert_clean(self):
+        """Fail if mypy --strict, ruff or black object, with their own defaults."""
+        commands = [
+            ["mypy", "--strict", f"--cache-dir={os.devnull}"],
+            [
+                "ruff",
+                "check",
+                "--isolated",
+                "--no-cache",
+                "--output-format=concise",
+                "--target-version=py311",
+            ],
+            ["black", "--check", "--diff", "--quiet", "--no-cache", "-tpy311"],
+        ]
+        runs = [python("-m", *command, self.name, cwd=self.out) for command in commands]
+        if found := [run.stdout + run.stderr for run in runs if run.returncode]:
+            pytest.fail("".join(found), pytrace=False)
+
+
+def build(source, out, **options):
+    warnings = []
+    name = f"bindings_{next(_numbers)}"
+    messages = load(source, warnings.append)
+    files = generate_files(messages, Options(name, **options), warnings.append)
+    write(out, files, warnings.append)
+    return Built(out, name, warnings)
+
+
+def load(source, warn=lambda _: None):
+    return load_messages(open_sources([str(source)], warn), warn)
+
+
+def python(*arguments, cwd=None, stdin=None, **environment):
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        cwd=cwd,
+        env=os.environ | {"PYTHONIOENCODING": "utf-8"} | environment,
+        input=stdin,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        check=False,
+    )
