@@ -4,7 +4,7 @@
 from collections.abc import Hashable
 from fractions import Fraction
 from math import isfinite
-from typing import Any
+from typing import Any, TypeGuard
 
 from .errors import Invalid
 from .limits import MAX_DEPTH, MAX_DIGITS
@@ -13,7 +13,7 @@ _TOO_LARGE: int = 10**MAX_DIGITS
 _TOO_SMALL = -_TOO_LARGE
 
 
-def is_number(value: object) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
     """`True` is not a number, and neither are NaN and the infinities."""
     if isinstance(value, float):
         return isfinite(value)
@@ -22,7 +22,7 @@ def is_number(value: object) -> bool:
     return False
 
 
-def is_integer(value: object) -> bool:
+def is_integer(value: object) -> TypeGuard[float]:
     """`7.0` is an integer."""
     return value.is_integer() if isinstance(value, float) else is_number(value)
 
@@ -73,8 +73,7 @@ def identity(value: object, room: int = 2 * MAX_DEPTH) -> Hashable:
         return (bool, value)
     if is_number(value):
         # As text, because a sender can choose numbers whose hashes collide.
-        whole = isinstance(value, int | float) and is_integer(value)
-        return (float, hex(to_literal(value)) if whole else repr(value))
+        return (float, hex(int(value)) if is_integer(value) else repr(float(value)))
     if room > 0 and isinstance(value, list):
         return (list, *[identity(item, room - 1) for item in value])
     if room > 0 and isinstance(value, dict):

@@ -411,10 +411,10 @@ def decode_classifications_2(data: Any, mode: Mode) -> Any:
     if not isinstance(data, list) or len(data) < 1:
         raise Invalid
     out: Any = []
-    for item in data:
-        if not isinstance(item, str):
+    for value in data:
+        if not isinstance(value, str):
             raise Invalid
-        out.append(item)
+        out.append(value)
     return out
 
 

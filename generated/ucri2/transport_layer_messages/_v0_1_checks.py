@@ -134,7 +134,7 @@ def decode_message_delivery_status(data: Any, mode: Mode) -> MessageDeliveryStat
     value = data.get("statusCode")
     if not is_integer(value) or value not in {200, 502, 504}:
         raise Invalid
-    out.status_code = _MESSAGE_DELIVERY_STATUS_STATUS_CODE_MEMBERS[value]
+    out.status_code = _MESSAGE_DELIVERY_STATUS_STATUS_CODE_MEMBERS[int(value)]
     if "cause" in data:
         out.cause = decode_message_delivery_status_cause(data["cause"], mode)
     else:

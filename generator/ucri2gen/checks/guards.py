@@ -272,7 +272,11 @@ def _on_rule(schema: Schema, rule: Rule, place: Place, scope: Scope) -> Guard:
         )
         both = If(scope.accepts(rule.test, inner), then, otherwise)
         report = [both] if then and otherwise else then or otherwise
-    return Guard(~_holds(rule, lambda s: scope.accepts(s, inner)), report)
+
+    def accepts(branch: Schema) -> Condition:
+        return scope.accepts(branch, inner) if branch.kinds & schema.types else ~TRUE
+
+    return Guard(~_holds(rule, accepts), report)
 
 
 def _holds(rule: Rule, accepts: Callable[[Schema], Condition]) -> Condition:

@@ -1,0 +1,56 @@
+"""Reads Markdown as GitHub renders it."""
+
+from html.parser import HTMLParser
+
+import cmarkgfm
+from cmarkgfm.cmark import Options
+
+
+class Rendered(HTMLParser):
+    def __init__(self, markdown):
+        super().__init__()
+        self.text = ""
+        self.tags = set()
+        self.ids = []
+        self.links = []
+        self.rows = []
+        """Each with its cells' text, and the ids and links in it."""
+        self._row = None
+        html = cmarkgfm.github_flavored_markdown_to_html(
+            markdown, Options.CMARK_OPT_UNSAFE
+        )
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        attrs = dict(attrs)
+        self.tags.add(tag)
+        if tag == "tr":
+            self._row = {"cells": [], "id": [], "href": []}
+            self.rows.append(self._row)
+        elif tag in ("td", "th"):
+            self._row["cells"].append("")
+        elif tag == "br":
+            self.handle_data("\n")
+        for name, found in (("id", self.ids), ("href", self.links)):
+            if name in attrs:
+                found.append(attrs[name])
+                if self._row:
+                    self._row[name].append(attrs[name])
+
+    def handle_endtag(self, tag):
+        if tag == "tr":
+            self._row = None
+
+    def handle_data(self, data):
+        self.text += data
+        if self._row and self._row["cells"]:
+            self._row["cells"][-1] += data
+
+    def cells_of(self, path):
+        """Follow a dotted path's link to the row that defines it."""
+        (entry,) = (
+            r for r in self.rows if r["cells"][0].strip() == path and not r["id"]
+        )
+        (row,) = (r for r in self.rows if entry["href"][0][1:] in r["id"])
+        assert row["cells"][1:3] == entry["cells"][1:3]
+        return [cell.strip() for cell in row["cells"]]
