@@ -43,10 +43,12 @@ def model_of(schema: Any, resources: Mapping[str, Any], warn: Warn) -> Schema:
     return Merger().merge(Linker([root, *others], warn).link([root]))
 
 
-def compile_model(schema: Schema) -> Validator:
+def compile_model(
+    schema: Schema, fingerprints: Fingerprints | None = None
+) -> Validator:
     namespace, hazards = new_namespace("ucri2gen.runtime"), Hazards()
     stem = namespace.stem(schema, "message")
-    Compiler(namespace, Fingerprints(), hazards).define(schema, stem)
+    Compiler(namespace, fingerprints or Fingerprints(), hazards).define(schema, stem)
     module = checks_module(namespace, [f"accept_{stem}", f"explain_{stem}"], [])
     source = _renderer().text("python/checks.py.jinja", {"module": module})
     defined: dict[str, Any] = {}

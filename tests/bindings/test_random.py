@@ -1,12 +1,10 @@
 """Random schemas with hostile names and texts, judged by jsonschema-rs."""
 
-import os
 from random import Random
 
+from tests.support.data import FIRST_SEED
 from tests.support.oracle import disagreements, oracle
 from tests.support.random_schemas import HOSTILE_NAMES, HOSTILE_TEXTS, RandomSchemas
-
-FIRST_SEED = int(os.environ.get("UCRI2GEN_TEST_SEED", "0"))
 
 
 def test_random_schemas_are_exact_and_give_clean_code(generate):

@@ -8,6 +8,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 STARTER = ROOT / "schemas"
+FIRST_SEED = int(os.environ.get("UCRI2GEN_TEST_SEED", "0"))
 SNAPSHOTS = ["v2.0.0", "v0.0.7", "last-0.1", "pr-75"]
 
 

@@ -51,7 +51,7 @@ CHECKED_FORMATS = frozenset(
 Keys = tuple[str] | tuple[str, str | int]
 
 
-def subschemas(schema: Any) -> Iterator[tuple[Keys, Any]]:
+def subschemas(schema: Any, also: type = dict) -> Iterator[tuple[Keys, Any]]:
     """The direct subschemas, each with the keys that lead to it."""
     if not isinstance(schema, dict):
         return
@@ -63,4 +63,4 @@ def subschemas(schema: Any) -> Iterator[tuple[Keys, Any]]:
             held = [((keyword, index), item) for index, item in enumerate(value)]
         elif keyword in HOLD_MAP and isinstance(value, dict):
             held = [((keyword, name), member) for name, member in value.items()]
-        yield from (pair for pair in held if isinstance(pair[1], dict | bool))
+        yield from (pair for pair in held if isinstance(pair[1], (dict, bool, also)))

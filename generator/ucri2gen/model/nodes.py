@@ -12,6 +12,8 @@ from ..sources.document import Document, Position
 from ..sources.json_text import JsonText
 from . import keywords
 
+NOWHERE = Position(Document("", "", JsonText("", "(derived)"), None))
+
 
 @dataclass(eq=False)
 class Node:
@@ -63,11 +65,10 @@ class Node:
 
 
 def made_up(value: dict[str, Any]) -> Node:
-    """A node that no file holds. It must have no subschema and no reference."""
+    """A node that no file holds, the same each time. It must have no subschema."""
     return _made_up(json.dumps(value))
 
 
 @lru_cache(maxsize=4096)
 def _made_up(text: str) -> Node:
-    value = json.loads(text)
-    return Node(value, Position(Document("", "", JsonText(text, "(derived)"), value)))
+    return Node(json.loads(text), NOWHERE)

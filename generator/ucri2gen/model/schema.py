@@ -62,6 +62,18 @@ class Span:
     def __contains__(self, count: int) -> bool:
         return self.least <= count and (self.most is None or count <= self.most)
 
+    def __and__(self, other: Span) -> Span:
+        tops = [most for most in (self.most, other.most) if most is not None]
+        return Span(max(self.least, other.least), min(tops, default=None))
+
+    @property
+    def is_empty(self) -> bool:
+        return self.least not in self
+
+    def outside(self) -> list[Span]:
+        below = [Span(0, self.least - 1)] if self.least else []
+        return below if self.most is None else [*below, Span(self.most + 1)]
+
 
 @dataclass(frozen=True)
 class Bound:
@@ -101,6 +113,10 @@ class Claim:
     patterns: tuple[Pattern, ...] = ()
     prefix: int = 0
     matching: tuple[Schema, ...] = ()
+
+    def covers(self, name: str) -> bool:
+        matched = any(pattern.matches(name) for pattern in self.patterns)
+        return self.everything or name in self.names or matched
 
 
 @dataclass(frozen=True)
@@ -297,8 +313,13 @@ class Schema:
         """The schema of an object's member, declared or not."""
         if name in self.objects.properties:
             return self.objects.properties[name]
-        rules = [rule for rule in self.objects.others if rule.covers(name)]
-        return self.merge([head for rule in rules for head in rule.schema.heads])
+        schemas = [rule.schema for rule in self.objects.others if rule.covers(name)]
+        schemas += (
+            rule.schema
+            for rule in self.objects.unevaluated
+            if not any(claim.covers(name) for claim in rule.claims)
+        )
+        return self.merge([head for schema in schemas for head in schema.heads])
 
     def item(self, index: int) -> Schema:
         if index < len(self.arrays.prefix):

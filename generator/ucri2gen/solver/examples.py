@@ -1,0 +1,80 @@
+"""Realistic values for a schema, taken from the examples of whole messages."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..graphs import reachable
+from ..model.nodes import Node
+from ..model.schema import Schema
+from ..model.structure import needs
+
+_BY_FORMAT = {
+    "date": "1980-12-30",
+    "date-time": "2024-01-01T10:00:00Z",
+    "time": "10:00:00Z",
+    "uuid": "0b9f3c1e-7a44-4c0d-8e15-6f2d9a7b5c30",
+    "email": "name@example.org",
+    "hostname": "example.org",
+    "ipv4": "192.0.2.1",
+    "ipv6": "2001:db8::1",
+    "uri": "https://example.org/",
+}
+_MAX_EACH = 4
+_MAX_STRETCH = 10_000
+
+
+class Examples:
+    def __init__(self) -> None:
+        self._seen: dict[Node | str, list[Any]] = {}
+
+    def learn(self, root: Schema) -> None:
+        """Note each value of each example at its schema, and under its field's name."""
+        pending = [(s, e) for s in reachable([root], needs) for e in s.notes.examples]
+        for schema, value in pending:  # Grows on the way.
+            if isinstance(value, dict | list):
+                pending += _parts(schema, value)
+                continue
+            for key in _keys(schema):
+                known = self._seen.setdefault(key, [])
+                if value not in known and len(known) < _MAX_EACH:
+                    known.append(value)
+
+    def candidates(self, wanted: Schema, unwanted: tuple[Schema, ...]) -> Iterator[Any]:
+        """Scalars that are worth a try. None of them need be valid."""
+        own = [*wanted.notes.examples, *wanted.notes.default]
+        own += (value for key in _keys(wanted) for value in self._seen.get(key, ()))
+        own += (_BY_FORMAT[name] for name in wanted.strings.formats)
+        own = [value for value in (*own, "text") if not isinstance(value, dict | list)]
+        yield from own
+        # Cut or repeated, an example is still easier to read than a made-up string.
+        spans = [s for schema in unwanted for s in schema.strings.length.outside()]
+        lengths = [span.least or span.most or 0 for span in spans]
+        lengths += filter(
+            None, [wanted.strings.length.least, wanted.strings.length.most]
+        )
+        for text in (value for value in own if isinstance(value, str) and value):
+            yield from (
+                (text * n)[:n] for n in lengths if n <= _MAX_STRETCH // len(text)
+            )
+
+
+def _parts(
+    schema: Schema, value: dict[str, Any] | list[Any]
+) -> Iterator[tuple[Schema, Any]]:
+    for holder in reachable(
+        [schema], lambda s: [b for r in s.rules for b in r.branches]
+    ):
+        if isinstance(value, dict):
+            declared = holder.objects.properties
+            yield from ((declared[k], v) for k, v in value.items() if k in declared)
+        elif holder.arrays.items or holder.arrays.prefix:
+            yield from ((holder.item(index), item) for index, item in enumerate(value))
+
+
+def _keys(schema: Schema) -> list[Node | str]:
+    """The exact places first, then the names of fields."""
+    fields = (
+        re.search(r"/properties/([^/]+)$", h.position.pointer) for h in schema.heads
+    )
+    return [*schema.heads, *(found[1] for found in fields if found)]

@@ -1,0 +1,81 @@
+"""Numbers: a few candidates stand for all.
+
+Bounds and listed values cut the line into intervals. Within one, two numbers get the
+same verdicts if they are multiples of the same steps, of which 1 is always one.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations, pairwise
+
+from ..graphs import reachable
+from ..model.schema import Schema
+from ..runtime.values import as_fraction, is_number
+from .goals import IMPOSSIBLE, UNDECIDED, Found, Goal, Outcome, Search
+
+_MAX_STEPS = 6
+
+
+def find_number(goal: Goal, search: Search) -> Outcome:
+    schemas = reachable([goal.wanted, *goal.unwanted], _branches)
+    steps = {as_fraction(s) for schema in schemas for s in schema.numbers.steps}
+    cuts = {as_fraction(cut) for schema in schemas for cut in _cuts(schema)}
+    steps.add(Fraction(1))
+    if len(steps) > _MAX_STEPS:
+        return UNDECIDED
+    candidates = {Fraction(0), *cuts}
+    edges = [None, *sorted(candidates), None]
+    for low, high in pairwise(edges):
+        search.spend()
+        candidates.update(_between(low, high, sorted(steps)))
+    outcome = IMPOSSIBLE
+    for exact in sorted(candidates, key=lambda n: (n.denominator, abs(n), n < 0)):
+        try:
+            number = int(exact) if exact.denominator == 1 else float(exact)
+        except OverflowError:
+            number = 0
+        if search.meets(goal, number):
+            return Found(number)
+        if as_fraction(number) != exact:
+            outcome = UNDECIDED  # No double stands for it.
+    return outcome
+
+
+def _branches(schema: Schema) -> list[Schema]:
+    return [branch for rule in schema.rules for branch in rule.branches]
+
+
+def _cuts(schema: Schema) -> Iterator[float]:
+    bounds = (schema.numbers.minimum, schema.numbers.maximum)
+    yield from (bound.value for bound in bounds if bound)
+    yield from filter(is_number, schema.values or ())
+
+
+def _between(
+    low: Fraction | None, high: Fraction | None, steps: list[Fraction]
+) -> Iterator[Fraction]:
+    """Of each set of steps, a multiple that no other step divides, if there is one."""
+    strides = {
+        Fraction(
+            math.lcm(*(step.numerator for step in some)),
+            math.gcd(*(step.denominator for step in some)),
+        )
+        for size in range(1, len(steps) + 1)
+        for some in combinations(steps, size)
+    }
+    # And of no step at all: a stride that is finer than each, and fits the interval.
+    fine = Fraction(1, 2 * math.lcm(*(step.denominator for step in steps)))
+    strides.add(fine)
+    while low is not None and high is not None and 2 * fine >= high - low:
+        fine /= 5
+    # Walk away from zero. Among 2**n multiples in a row, n divisors miss one.
+    upward = low is not None and low >= 0
+    start = low if upward else high
+    assert start is not None
+    for stride in (*strides, fine):
+        base = math.floor(start / stride) if upward else math.ceil(start / stride)
+        for count in range(1, 2 ** len(steps) + 1):
+            number = (base + (count if upward else -count)) * stride
+            if (low is None or low < number) and (high is None or number < high):
+                yield number
