@@ -3,17 +3,47 @@
 import os
 import tomllib
 from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
 from .errors import Problem, ToolError, Warn, suggestion
 from .sources.decoding import decode_text, read_bytes
 
+_KEYS = {"source", "accept"}
+
+
+class FailOn(StrEnum):
+    BREAKING = "breaking"
+    VERSION = "version"
+    WIRE = "wire"
+    ANY = "any"
+    NEVER = "never"
+
+
+class DiffFormat(StrEnum):
+    TEXT = "text"
+    MARKDOWN = "markdown"
+    JSON = "json"
+    GITHUB = "github"
+
+
+@dataclass(frozen=True)
+class Acceptance:
+    """A known change that does not fail `diff`. `*` stands for any text."""
+
+    rule: str
+    path: str
+    reason: str
+    app: str = "*"
+    message: str = "*"
+
 
 @dataclass(frozen=True)
 class Configuration:
     file: Path = Path("pyproject.toml")
     source: tuple[str, ...] = ()
+    accept: tuple[Acceptance, ...] = ()
 
 
 def load_configuration(warn: Warn) -> Configuration:
@@ -24,15 +54,35 @@ def load_configuration(warn: Warn) -> Configuration:
         return Configuration()
     file = Path(os.path.relpath(found))
     table = _table(file, warn)
-    for key in table.keys() - {"source"}:
+    for key in sorted(table.keys() - _KEYS):
         cause = f"[tool.ucri2gen] has no key {key!r}"
-        raise ToolError(Problem(str(file), cause, suggestion(key, {"source"})))
+        raise ToolError(Problem(str(file), cause, suggestion(key, _KEYS)))
     source = table.get("source", [])
     words = [source] if isinstance(source, str) else source
     if not isinstance(words, list) or not all(isinstance(w, str) for w in words):
         cause = "source in [tool.ucri2gen] must be a string or a list of strings"
         raise ToolError(Problem(str(file), cause))
-    return Configuration(file, tuple(str(file.parent / word) for word in words))
+    return Configuration(
+        file, tuple(_anchored(word, file) for word in words), _accepted(table, file)
+    )
+
+
+def _anchored(word: str, file: Path) -> str:
+    return word if word.startswith("git+") else str(file.parent / word)
+
+
+def _accepted(table: dict[str, Any], file: Path) -> tuple[Acceptance, ...]:
+    entries = table.get("accept", [])
+    try:
+        accepted = tuple(Acceptance(**entry) for entry in entries)
+        if all(isinstance(v, str) for a in accepted for v in vars(a).values()) and all(
+            acceptance.reason.strip() for acceptance in accepted
+        ):
+            return accepted
+    except TypeError:
+        pass
+    cause = "each [[tool.ucri2gen.accept]] needs the texts rule, path and reason"
+    raise ToolError(Problem(str(file), cause, "It may also have app and message."))
 
 
 def _table(file: Path, warn: Warn) -> dict[str, Any]:

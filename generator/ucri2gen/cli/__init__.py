@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..errors import Problem, ToolError
-from . import console, generate, listing
+from . import console, diff, generate, listing
 
 app = typer.Typer(
     help="Typed, validating Python bindings and documentation from UCRI2 schemas.",
@@ -20,6 +20,7 @@ app = typer.Typer(
 app.command()(generate.generate)
 app.command()(generate.check)
 app.command("list")(listing.list_messages)
+app.command()(diff.diff)
 
 
 def _show_version(asked: bool) -> None:

@@ -2,13 +2,16 @@
 
 import io
 import os
+import shutil
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 import typer
 
 from ..errors import Problem
-from ..runtime.errors import printable
+from ..output.single_file import write_file
+from ..phrases.terminal import Terminal, plain
 
 _MAX_ERRORS = 30
 
@@ -23,9 +26,21 @@ def prepare() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def plain(text: str) -> str:
-    """One line of text that cannot steer a terminal."""
-    return printable(text, len(text))
+def terminal(output: Path | None = None) -> Terminal:
+    """How to lay out results. A file or a pipe gets a fixed width, and no colour."""
+    if output or not sys.stdout.isatty():
+        return Terminal()
+    width = min(max(shutil.get_terminal_size().columns, 40), 140)
+    return Terminal(width, colour=not os.environ.get("NO_COLOR"))
+
+
+def deliver(report: str, output: Path | None = None) -> None:
+    """Print a whole report. A file or a pipe gets UTF-8, whatever the console uses."""
+    raw = report.encode("utf-8", "backslashreplace")
+    if output:
+        write_file(output, raw)
+    else:
+        typer.echo(report if sys.stdout.isatty() else raw, nl=False)
 
 
 def counted(count: int, noun: str) -> str:

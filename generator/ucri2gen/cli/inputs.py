@@ -27,6 +27,10 @@ Sources = Annotated[
         show_default=False,
     ),
 ]
+SourceOption = Annotated[
+    list[str] | None,
+    typer.Option("--source", metavar="SOURCE", help="The schemas. Can be repeated."),
+]
 Only = Annotated[
     list[str] | None,
     typer.Option(metavar="APP[@VERSION]", help="Only this app. Can be repeated."),

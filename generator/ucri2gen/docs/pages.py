@@ -1,6 +1,5 @@
 """A page for each message, and their index."""
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -84,17 +83,8 @@ def _message_page(
         facts={label: voice.code(value) for label, value in facts.items() if value}
         | {voice.say("docs.python"): python},
         tables=tables.tables(),
-        examples=[_json_block(example) for example in notes.examples],
+        examples=[markdown.json_block(example) for example in notes.examples],
         paths=paths[:MAX_PATHS],
         path_notes=path_notes,
-        schema=_json_block(message.document.value),
+        schema=markdown.json_block(message.document.value),
     )
-
-
-def _json_block(value: object) -> str:
-    text = json.dumps(value, indent=2, ensure_ascii=False)
-    if not text.replace("\n", "").isprintable():
-        text = "".join(
-            c if c.isprintable() or c == "\n" else json.dumps(c)[1:-1] for c in text
-        )
-    return markdown.block(text, "json")

@@ -34,6 +34,9 @@ class Voice:
     def say(self, key: str, /, **parts: object) -> str:
         return catalogue(self.language)[key].format(**parts)
 
+    def count(self, count: int, noun: str) -> str:
+        return self.say(f"count.{noun}_{'one' if count == 1 else 'many'}", count=count)
+
     def listed(self, items: Iterable[str], conjunction: str) -> str:
         """`a, b and c`."""
         *first, last = list(items) or [""]

@@ -2,7 +2,7 @@
 
 import re
 
-from ..runtime.errors import printable
+from .terminal import plain, visible_json
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "~": "&#126;", "|": "&#124;"}
 # GitHub finds formulas and mentions after it has resolved escapes and entities.
@@ -19,7 +19,7 @@ _SPECIAL = re.compile(
 
 def text(raw: str) -> str:
     """For a paragraph or a table cell. Line breaks are kept."""
-    lines = (_visible(" ".join(line.split())) for line in raw.strip().splitlines())
+    lines = (plain(" ".join(line.split())) for line in raw.strip().splitlines())
     return "<br>".join(_SPECIAL.sub(_escape, line) for line in lines)
 
 
@@ -29,7 +29,7 @@ def heading(raw: str) -> str:
 
 def code(raw: str) -> str:
     """Inline code, also for a table cell."""
-    raw = _visible(raw)
+    raw = plain(raw)
     if "|" in raw or not raw.strip():
         # Renderers disagree on a bar in a code span in a table, but not on this.
         inner = "".join(c if c.isalnum() else f"&#{ord(c)};" for c in raw)
@@ -41,17 +41,17 @@ def code(raw: str) -> str:
 
 def block(raw: str, language: str) -> str:
     fence = "`" * max(3, _longest_run(raw) + 1)
-    lines = (_visible(line.expandtabs(4)) for line in raw.rstrip().split("\n"))
+    lines = (plain(line.expandtabs(4)) for line in raw.rstrip().split("\n"))
     return "\n".join([fence + language, *lines, fence])
+
+
+def json_block(value: object) -> str:
+    return block(visible_json(value, indent=2), "json")
 
 
 def _escape(found: re.Match[str]) -> str:
     char = found[0]
     return _ENTITIES.get(char) or (f"&#{ord(char)};" if char in "=:" else f"\\{char}")
-
-
-def _visible(raw: str) -> str:
-    return raw if raw.isprintable() else printable(raw, len(raw))
 
 
 def _longest_run(raw: str) -> int:

@@ -2,13 +2,17 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import NoReturn
 from unicodedata import normalize
 
 from ..errors import Problem, ToolError
 from .decoding import read_bytes
+
+USEFUL = (".json", ".md", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
+"""Of a repository or an archive, only files with these endings are read."""
+MAX_TOTAL_SIZE = 256 * 1024 * 1024
 
 _STRAY = frozenset({"__MACOSX", "__pycache__", "node_modules"})
 
@@ -85,6 +89,36 @@ class Folder(Files):
         if not Path(os.path.realpath(path)).is_relative_to(self.root.resolve()):
             remedy = "Copy what it points to into the source."
             _refuse(path, "is a link that leaves the source", remedy)
+
+
+class Snapshot(Files):
+    """Files that were read into memory. Nothing is unpacked, so nothing can escape."""
+
+    def __init__(
+        self,
+        label: str,
+        contents: Mapping[str, bytes | None],
+        above: Sequence[str] = (),
+    ) -> None:
+        """`None` stands for a link, which is refused if it is ever read."""
+        self.label = label
+        self.above = tuple(above)
+        self._contents = {_composed(Path(name)): raw for name, raw in contents.items()}
+
+    def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
+        for path in self._contents:
+            if path.is_relative_to(folder) and not any(map(is_stray, path.parts)):
+                yield path
+
+    def read(self, path: PurePosixPath) -> bytes:
+        raw = self._contents[path]
+        if raw is None:
+            remedy = "Replace it with the file that it points to."
+            raise ToolError(Problem(self.show(path), "is a symbolic link", remedy))
+        return raw
+
+    def show(self, path: PurePosixPath) -> str:
+        return f"{self.label}:{path}"
 
 
 def _composed(path: Path) -> PurePosixPath:

@@ -15,7 +15,7 @@ from .json_text import JsonText
 VERSION = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}")
 BUILDING_BLOCKS = "building_blocks"
 
-_TOPS = (PurePosixPath("apps"), PurePosixPath("staging/apps"), PurePosixPath())
+_TOPS = tuple(map(PurePosixPath, ["apps", "staging/apps", "schemas", ""]))
 _SIGNS_OF_A_SCHEMA = frozenset(
     {"$schema", "$id", "$ref", "$defs", "definitions", "properties", "required"}
     | {"allOf", "anyOf", "oneOf", "enum", "items", "additionalProperties"}

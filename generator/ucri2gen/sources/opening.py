@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..errors import Problem, ToolError, Warn, suggestion
 from .files import Files, Folder
+from .git import read_git
 from .layout import Source, read_source
 
 
@@ -24,6 +25,8 @@ def open_sources(words: Sequence[str], warn: Warn) -> list[Source]:
 
 
 def _open(word: str) -> Files:
+    if word.startswith("git+"):
+        return read_git(word)
     path = Path(word)
     if word and path.is_dir():
         return Folder(path)

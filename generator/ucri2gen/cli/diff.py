@@ -1,0 +1,80 @@
+"""`diff`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..configuration import DiffFormat, FailOn, load_configuration
+from ..errors import Problem, ToolError
+from ..phrases import Language
+from ..sources.layout import VERSION
+from . import console
+from .inputs import Lang, Only, SourceOption, find_messages
+
+if TYPE_CHECKING:
+    from ..model.catalog import Message
+
+
+def diff(
+    old: Annotated[str, typer.Argument(help="A version number, or a source.")],
+    new: Annotated[str, typer.Argument(help="Of the same kind as OLD.")],
+    source: SourceOption = None,
+    only: Only = None,
+    format_: Annotated[
+        DiffFormat, typer.Option("--format", help="The kind of report.")
+    ] = DiffFormat.TEXT,
+    fail_on: Annotated[
+        FailOn, typer.Option(help="Which changes give exit status 1.")
+    ] = FailOn.BREAKING,
+    language: Lang = Language.EN,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the report here.")
+    ] = None,
+) -> None:
+    """Show what changed between two versions or sources, and whom it breaks.
+
+    Examples: ucri2gen diff 0.1 1.0; ucri2gen diff git+.@main .
+    """
+    from ..diff.comparing import compare_sets
+    from ..diff.gate import occurrences, with_acceptances
+    from ..diff.reports import report_page
+    from ..render.templates import Renderer
+    from ..sources.git import without_credentials
+
+    configuration = load_configuration(console.warn)
+    before, after = _sides(old, new, source or [])
+    labels = without_credentials(old), without_credentials(new)
+    files = (
+        Path(old).is_file() and Path(new).is_file() and len(before) == len(after) == 1
+    )
+    report = compare_sets(before, after, labels, only or (), as_files=files)
+    report = with_acceptances(report, configuration.accept, str(configuration.file))
+    page = report_page(report, format_, fail_on, language, console.terminal(output))
+    console.deliver(Renderer(console.warn).text(page.template, page.values), output)
+    if any(each.fails(fail_on) for each in occurrences(report)):
+        raise typer.Exit(1)
+
+
+def _sides(
+    old: str, new: str, sources: list[str]
+) -> tuple[list[Message], list[Message]]:
+    if not (VERSION.fullmatch(old) and VERSION.fullmatch(new)):
+        numbers = [
+            w for w in (old, new) if VERSION.fullmatch(w) and not Path(w).exists()
+        ]
+        if sources or numbers:
+            cause = "give two version numbers, or two sources without --source"
+            raise ToolError(Problem(numbers[0] if numbers else "--source", cause))
+        return find_messages([old]), find_messages([new])
+    messages = find_messages(sources)
+    known = list(dict.fromkeys(m.address.version for m in messages if m.address.app))
+    for number in (n for n in (old, new) if n not in known):
+        remedy = f"They have {', '.join(known) or 'none'}. Add others with --source."
+        raise ToolError(Problem(number, "the schemas have no such version", remedy))
+    before, after = (
+        [m for m in messages if m.address.version == n] for n in (old, new)
+    )
+    return before, after

@@ -1,0 +1,45 @@
+"""From two sets of messages to a report."""
+
+from collections.abc import Sequence
+
+from ..model.catalog import Message
+from ..solver.solver import Solver
+from ..sources.address import Address, select
+from .changes import Report
+from .judging import compare
+from .pairing import Pairing, pair_messages
+
+
+def compare_sets(
+    old: Sequence[Message],
+    new: Sequence[Message],
+    labels: tuple[str, str],
+    only: Sequence[str] = (),
+    *,
+    as_files: bool = False,
+) -> Report:
+    """With `as_files`, each side is one message, and their names do not matter."""
+    solver = Solver()
+    pairing = (
+        Pairing([(old[0], new[0])])
+        if as_files
+        else pair_messages(old, new, solver.fingerprints)
+    )
+    chosen = select({message.address for message in (*old, *new)}, only)
+
+    def is_chosen(*addresses: Address | None) -> bool:
+        return any(
+            all(part in ("", whole) for part, whole in zip(address, other, strict=True))
+            for address in addresses
+            if address
+            for other in chosen
+        )
+
+    pairs = [(a, b) for a, b in pairing.pairs if is_chosen(a.address, b.address)]
+    for message in (message for pair in pairs for message in pair):
+        solver.examples.learn(message.schema)
+    return Report(
+        *labels,
+        tuple(c for c in pairing.set_changes if is_chosen(c.old, c.new)),
+        tuple(compare(a, b, solver) for a, b in pairs),
+    )

@@ -1,0 +1,124 @@
+"""Decides what each difference means on the wire, and proves it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from ..model.catalog import Message
+from ..model.composing import Fragment
+from ..solver.goals import IMPOSSIBLE, UNDECIDED, Found, Outcome, first
+from ..solver.solver import Solver
+from .changes import Change, Comparison, Direction, RuleId, Verdict, together
+from .second_opinion import SecondOpinion
+from .sites import Probe, Suspect
+from .walking import find_suspects
+
+# These are worth telling even if the same messages pass: the bindings change.
+_DECLARATIONS = frozenset(
+    {RuleId.PROPERTY_ADDED, RuleId.PROPERTY_REMOVED, RuleId.TEXT_CHANGED}
+    | {RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED}
+)
+
+
+def compare(old: Message, new: Message, solver: Solver) -> Comparison:
+    """A message's verdicts come from its whole schemas, not from the listed changes."""
+    sides = _Side(old, solver), _Side(new, solver)
+    suspects = find_suspects(sides[0].schema, sides[1].schema, solver)
+    changes = [suspect.change for suspect in suspects]
+    rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
+    verdicts: dict[Direction, Verdict] = {}
+    for direction, (sender, receiver) in zip(
+        Direction, (sides, sides[::-1]), strict=True
+    ):
+        trial = _Trial(sender, receiver, solver)
+        whole = trial.witness([(receiver.schema,)])
+        verdicts[direction] = _verdict(whole)
+        if whole is IMPOSSIBLE:
+            continue
+        outcomes = [trial.witness(suspect.probes[direction]) for suspect in suspects]
+        changes = [
+            _judged(c, direction, o) for c, o in zip(changes, outcomes, strict=True)
+        ]
+        # Whatever breaks in no listed way must not hide behind an accepted change.
+        unlisted = trial.unlisted(suspects, outcomes, direction)
+        if isinstance(unlisted, Found):
+            rest = replace(rest, path=trial.path_of_fault(unlisted.value))
+        if unlisted is not UNDECIDED or UNDECIDED not in outcomes:
+            rest = _judged(rest, direction, unlisted)
+        verdicts[direction] = together(map(_verdict, [whole, unlisted, *outcomes]))
+    told = [c for c in (*changes, rest) if c.on_wire or c.rule in _DECLARATIONS]
+    told.sort(key=lambda change: list(RuleId).index(change.rule))
+    backward, forward = verdicts.values()
+    return Comparison(old, new, backward, forward, tuple(told))
+
+
+class _Side:
+    def __init__(self, message: Message, solver: Solver) -> None:
+        self.schema = solver.schema(message.schema)
+        self._solver = solver
+
+    @cached_property
+    def second_opinion(self) -> SecondOpinion:
+        return SecondOpinion(self.schema)
+
+    def verdicts(self, message: Any) -> set[bool | None]:
+        ours = self._solver.accepts(self.schema, message)
+        return {ours, self.second_opinion.accepts(message)}
+
+
+class _Trial:
+    """Looks for messages that one side may send and the other refuses."""
+
+    def __init__(self, sender: _Side, receiver: _Side, solver: Solver) -> None:
+        self.sender = sender
+        self.receiver = receiver
+        self.solver = solver
+
+    def witness(
+        self, probes: Sequence[Probe], also: Sequence[Fragment] = ()
+    ) -> Outcome:
+        wanted = {"allOf": [self.sender.schema, *also]} if also else self.sender.schema
+        return first(self._checked(self.solver.find(wanted, probe)) for probe in probes)
+
+    def unlisted(
+        self, suspects: list[Suspect], outcomes: list[Outcome], direction: Direction
+    ) -> Outcome:
+        """A witness that none of the changes accounts for."""
+        kept: list[Fragment] = [
+            probe[0] if len(probe) == 1 else {"anyOf": list(probe)}
+            for suspect, outcome in zip(suspects, outcomes, strict=True)
+            if outcome is not IMPOSSIBLE
+            for probe in suspect.probes[direction]
+        ]
+        return self.witness([(self.receiver.schema,)], kept)
+
+    def path_of_fault(self, witness: Any) -> str:
+        validator = self.solver.validator(self.receiver.schema)
+        pointer = next(validator.iter_errors(witness, formats="strict")).pointer
+        dotted = re.sub(r"/[0-9]+(?=/|$)", "[]", pointer).replace("/", ".")
+        return dotted.removeprefix(".").replace("~1", "/").replace("~0", "~")
+
+    def _checked(self, outcome: Outcome) -> Outcome:
+        """A witness counts only if both validators agree on it, for both schemas."""
+        if isinstance(outcome, Found) and (
+            self.sender.verdicts(outcome.value) != {True}
+            or self.receiver.verdicts(outcome.value) != {False}
+        ):
+            return UNDECIDED
+        return outcome
+
+
+def _verdict(outcome: Outcome) -> Verdict:
+    return None if outcome is UNDECIDED else outcome is IMPOSSIBLE
+
+
+def _judged(change: Change, direction: Direction, outcome: Outcome) -> Change:
+    if isinstance(outcome, Found):
+        change = replace(
+            change, witnesses={**change.witnesses, direction: outcome.value}
+        )
+    if direction == Direction.BACKWARD:
+        return replace(change, backward=_verdict(outcome))
+    return replace(change, forward=_verdict(outcome))

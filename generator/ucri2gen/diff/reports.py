@@ -1,0 +1,43 @@
+"""A report in each format, as a template and the values for it."""
+
+import json
+from pathlib import PurePosixPath
+
+from ..configuration import DiffFormat, FailOn
+from ..page import Page
+from ..phrases import Language, Voice, markdown
+from ..phrases.terminal import Terminal, plain
+from .changes import Report
+from .records import as_annotations, as_record
+from .story import tell
+
+
+def report_page(
+    report: Report,
+    format_: DiffFormat,
+    gate: FailOn,
+    language: Language,
+    terminal: Terminal,
+) -> Page:
+    values: dict[str, object]
+    if format_ == DiffFormat.JSON:
+        values = {
+            "json": json.dumps(as_record(report, gate, Voice(language)), indent=2)
+        }
+    elif format_ == DiffFormat.GITHUB:
+        values = {"annotations": as_annotations(report, gate, Voice(language))}
+    elif format_ == DiffFormat.MARKDOWN:
+        voice = Voice(language, markdown.code)
+        values = {
+            "story": tell(report, gate, voice),
+            "voice": voice,
+            "markdown": markdown,
+        }
+    else:
+        voice = Voice(language, plain)
+        values = {
+            "story": tell(report, gate, voice),
+            "voice": voice,
+            "terminal": terminal,
+        }
+    return Page(PurePosixPath(), f"diff/{format_}.jinja", values)

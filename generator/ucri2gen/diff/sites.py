@@ -1,0 +1,88 @@
+"""A place in a message, with its schema on both sides."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ..model.composing import Fragment
+from ..model.schema import Schema
+from .changes import Change, Direction
+
+Wrap = Callable[[Fragment], Fragment]
+"""Turns a demand on an inner value into one on the value around it."""
+
+Probe = tuple[Fragment, ...]
+"""Demands on the whole message. One that breaks them all is a witness."""
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """A difference in the schemas that may or may not be one on the wire."""
+
+    change: Change
+    probes: Mapping[Direction, Sequence[Probe]]
+    """The best first. They break the new schema backward, and the old one forward."""
+
+
+@dataclass(frozen=True)
+class Side:
+    root: Schema
+    schema: Schema
+    wraps: tuple[Wrap, ...] = ()
+    in_branch: bool = False
+    """Then a message may break a demand here and still be valid by another branch."""
+
+    def below(self, schema: Schema, wrap: Wrap, in_branch: bool = False) -> Side:
+        return Side(self.root, schema, (*self.wraps, wrap), self.in_branch or in_branch)
+
+    def probe(self, demand: Fragment) -> Probe:
+        for wrap in reversed(self.wraps):
+            demand = wrap(demand)
+        return (demand, self.root) if self.in_branch else (demand,)
+
+
+@dataclass(frozen=True)
+class Site:
+    path: str
+    subject: str
+    """The name of the field that leads here."""
+    definition: str
+    old: Side
+    new: Side
+
+    def path_of(self, name: str) -> str:
+        return f"{self.path}.{name}" if self.path else name
+
+    def member(self, name: str) -> Site:
+        old, new = (
+            side.below(
+                side.schema.member(name), lambda inner: {"properties": {name: inner}}
+            )
+            for side in (self.old, self.new)
+        )
+        return Site(self.path_of(name), name, self.definition, old, new)
+
+    def item(self, index: int, and_later: bool) -> Site:
+        def wrap(inner: Fragment) -> Fragment:
+            skipped: list[Fragment] = [True] * index
+            if and_later:
+                return {"prefixItems": skipped, "items": inner}
+            return {"prefixItems": [*skipped, inner]}
+
+        old, new = (s.below(s.schema.item(index), wrap) for s in (self.old, self.new))
+        path = self.path + ("[]" if and_later else f"[{index}]")
+        return replace(self, path=path, old=old, new=new)
+
+    def seen_as(self, old: Schema, new: Schema) -> Site:
+        return replace(
+            self, old=replace(self.old, schema=old), new=replace(self.new, schema=new)
+        )
+
+    def suspect(self, change: Change, *demands: tuple[Fragment, Fragment]) -> Suspect:
+        """Each pair holds what the old and the new schema demand here."""
+        probes = {
+            Direction.BACKWARD: [self.new.probe(new) for _, new in demands],
+            Direction.FORWARD: [self.old.probe(old) for old, _ in demands],
+        }
+        return Suspect(replace(change, definition=self.definition), probes)

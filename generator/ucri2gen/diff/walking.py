@@ -1,0 +1,313 @@
+"""Walks two schemas side by side, and lists what looks different.
+
+Nothing here decides whether a difference matters; a needless suspect costs only time.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import fields, replace
+
+from ..model.choices import is_presence_rule, tag_of
+from ..model.composing import Fragment, of_kinds, of_others, of_rule
+from ..model.scalars import written
+from ..model.schema import Choice, Condition, Kind, Notes, Others, Rule, Schema
+from ..model.structure import dereferenced
+from ..solver.solver import Solver
+from ..sources.document import Position
+from ..typegraph.names import class_name
+from .changes import Change, Detail, RuleId
+from .facets import FACETS, RULE_KEYWORDS
+from .fields import Stray, demands, renamed, renames, strays_as_suspects
+from .sites import Side, Site, Suspect, Wrap
+
+MAX_PATHS = 25
+"""At how many paths of one message the changes of a definition are listed."""
+
+
+def find_suspects(old: Schema, new: Schema, solver: Solver) -> list[Suspect]:
+    walker = _Walker(solver)
+    walker.visit(Site("", "", "", Side(old, old), Side(new, new)))
+    return [*walker.suspects, *strays_as_suspects(walker.strays, solver.key)]
+
+
+class _Walker:
+    def __init__(self, solver: Solver) -> None:
+        self.solver = solver
+        self.suspects: list[Suspect] = []
+        self.strays: list[Stray] = []
+        self._open: set[tuple[Schema, Schema]] = set()
+        self._visits: Counter[tuple[Schema, Schema]] = Counter()
+
+    def visit(self, site: Site) -> None:
+        old, new = site.old.schema, site.new.schema
+        if named := old.definition or new.definition:
+            site = replace(site, definition=class_name(named.name or ""))
+        self._texts(site)
+        pair = (dereferenced(old), dereferenced(new))
+        if pair in self._open or self._visits[pair] >= MAX_PATHS:
+            return
+        self._open.add(pair)
+        before = len(self.suspects) + len(self.strays)
+        if self.solver.key(old) != self.solver.key(new):
+            self._facets(site)
+        if Kind.OBJECT in old.kinds & new.kinds:
+            self._members(_narrowed(site, Kind.OBJECT))
+        if Kind.ARRAY in old.kinds & new.kinds:
+            self._items(_narrowed(site, Kind.ARRAY))
+        self._rules(site)
+        self._open.remove(pair)
+        quiet = len(self.suspects) + len(self.strays) == before
+        self._visits[pair] += MAX_PATHS if quiet else 1
+
+    def _texts(self, site: Site) -> None:
+        old, new = site.old.schema, site.new.schema
+        pairs = [(old, new)]
+        if old.definition and new.definition:
+            pairs.append((old.definition, new.definition))
+        for before, after in pairs:
+            names = (field.name for field in fields(Notes))
+            a, b = before.notes, after.notes
+            if texts := tuple(n for n in names if getattr(a, n) != getattr(b, n)):
+                positions = before.position_of(texts[0]), after.position_of(texts[0])
+                change = Change(RuleId.TEXT_CHANGED, site.path, *positions, texts=texts)
+                self.suspects.append(
+                    site.suspect(replace(change, subject=site.subject))
+                )
+                return
+
+    def _facets(self, site: Site) -> None:
+        old, new = site.old.schema, site.new.schema
+        if old.kinds != new.kinds and (old.values is None or new.values is None):
+            asked = of_kinds(old.kinds), of_kinds(new.kinds)
+            self._differ(site, RuleId.TYPE_CHANGED, ("type",), *asked)
+        for facet in FACETS:
+            if facet.kind & old.kinds & new.kinds:
+                seen = _narrowed(site, facet.kind)
+                asked = facet.of(seen.old.schema), facet.of(seen.new.schema)
+                self._differ(seen, facet.rule, facet.keywords, *asked)
+
+    def _differ(
+        self,
+        site: Site,
+        rule: RuleId,
+        keywords: tuple[str, ...],
+        old: Fragment,
+        new: Fragment,
+    ) -> None:
+        if old == new:
+            return
+        detail = Detail(rule, self.solver.schema(old), self.solver.schema(new))
+        if self.solver.key(detail.old) != self.solver.key(detail.new):
+            change = Change(
+                rule,
+                site.path,
+                *_positions(site, keywords),
+                subject=site.subject,
+                details=(detail,),
+            )
+            self.suspects.append(site.suspect(change, (old, new)))
+
+    def _members(self, site: Site) -> None:
+        old, new = site.old.schema.objects, site.new.schema.objects
+        gone = [
+            Stray(site, n, False) for n in old.properties if n not in new.properties
+        ]
+        come = [Stray(site, n, True) for n in new.properties if n not in old.properties]
+        strays = [*gone, *come]
+        for name in dict.fromkeys([*old.required, *new.required]):
+            known = any(stray.name == name for stray in strays)
+            if not known and (name in old.required) != (name in new.required):
+                self._required(site, name, added=name in new.required)
+        for before, after in renames(gone, come, self.solver.key):
+            self.suspects.append(self._renamed(before, after))
+            strays = [stray for stray in strays if stray not in (before, after)]
+        self.strays += strays
+        self._others(site)
+        for name in new.properties:
+            if name in old.properties:
+                self.visit(site.member(name))
+
+    def _required(self, site: Site, name: str, added: bool) -> None:
+        rule = RuleId.REQUIRED_ADDED if added else RuleId.REQUIRED_REMOVED
+        change = Change(
+            rule, site.path_of(name), *_positions(site, ("required",)), subject=name
+        )
+        self.suspects.append(site.suspect(change, demands(site, name)[-1]))
+
+    def _renamed(self, old: Stray, new: Stray) -> Suspect:
+        """No message holds both fields, so what else changed is part of the rename."""
+        inner = _Walker(self.solver)
+        inner._facets(old.owner.member(old.name).seen_as(old.schema, new.schema))
+        details = tuple(d for suspect in inner.suspects for d in suspect.change.details)
+        if not details and self.solver.key(old.schema) != self.solver.key(new.schema):
+            details = (Detail(RuleId.SCHEMA_CHANGED, old.schema, new.schema),)
+        if old.required != new.required:
+            rule = RuleId.REQUIRED_ADDED if new.required else RuleId.REQUIRED_REMOVED
+            details += (Detail(rule, old.schema, new.schema),)
+        suspect = renamed(old, new)
+        return replace(suspect, change=replace(suspect.change, details=details))
+
+    def _others(self, site: Site) -> None:
+        old, new = site.old.schema.objects, site.new.schema.objects
+        declared = list({**old.properties, **new.properties})
+        scopes = [[(r.matching, r.excepting) for r in o.others] for o in (old, new)]
+        if old.closure and new.closure:
+            return
+        if scopes[0] == scopes[1] and not old.closure and not new.closure:
+            for before, after in zip(old.others, new.others, strict=True):
+
+                def wrap(inner: Fragment, rule: Others = before) -> Fragment:
+                    return of_others(rule, declared, inner)
+
+                sides = site.old.below(before.schema, wrap), site.new.below(
+                    after.schema, wrap
+                )
+                self.visit(
+                    Site(site.path_of("*"), site.subject, site.definition, *sides)
+                )
+            return
+        rule = RuleId.OTHER_PROPERTIES_CHANGED
+        if old.closure or new.closure:
+            rule = RuleId.OBJECT_CLOSED if new.closure else RuleId.OBJECT_OPENED
+        asked = (
+            {"allOf": [of_others(r, declared, r.schema) for r in objects.others]}
+            for objects in (old, new)
+        )
+        keywords = (
+            "unevaluatedProperties",
+            "additionalProperties",
+            "patternProperties",
+        )
+        self._differ(site, rule, keywords, *asked)
+
+    def _items(self, site: Site) -> None:
+        old, new = site.old.schema.arrays, site.new.schema.arrays
+        count = max(len(old.prefix), len(new.prefix))
+        for index in range(count + bool(old.items or new.items)):
+            self.visit(site.item(index, and_later=index == count))
+
+    def _rules(self, site: Site) -> None:
+        """Descend into rules that correspond. Compare what is left as a whole."""
+        before, after = (
+            [
+                r
+                for r in side.schema.rules
+                if not is_presence_rule(r) and not _by_kind(r)
+            ]
+            for side in (site.old, site.new)
+        )
+        for old in list(before):
+            new = max(after, key=lambda rule: self._likeness(old, rule), default=None)
+            if new is None or not self._likeness(old, new):
+                continue
+            before.remove(old)
+            after.remove(new)
+            if isinstance(old, Choice) and isinstance(new, Choice):
+                self._choice(site, old, new)
+            elif isinstance(old, Condition) and isinstance(new, Condition):
+                self._condition(site, old, new)
+        asked = (
+            {"allOf": [of_rule(rule) for rule in rules]} for rules in (before, after)
+        )
+        self._differ(site, RuleId.RULE_CHANGED, RULE_KEYWORDS, *asked)
+
+    def _likeness(self, old: Rule, new: Rule) -> int:
+        key = self.solver.key
+        if isinstance(old, Choice) and isinstance(new, Choice):
+            return len(self._branch_pairs(old, new)) * (old.exclusive == new.exclusive)
+        if isinstance(old, Condition) and isinstance(new, Condition):
+            return key(old.test) == key(new.test)
+        return 0
+
+    def _branch_pairs(self, old: Choice, new: Choice) -> list[tuple[Schema, Schema]]:
+        tag = tag_of(old.branches)
+        marks: list[Callable[[Schema], object]] = [
+            self.solver.key,
+            lambda branch: tag is not None and branch.member(tag).values,
+            lambda branch: dereferenced(branch).name,
+            lambda branch: branch.kinds,
+        ]
+        before, after, pairs = list(old.branches), list(new.branches), []
+        for mark in marks:
+            for branch in list(before):
+                rivals = [b for b in before if mark(b) == mark(branch)]
+                alike = [b for b in after if mark(b) == mark(branch)]
+                tagged = (
+                    mark is marks[-1]
+                    and tag is not None
+                    and Kind.OBJECT in branch.kinds
+                )
+                if mark(branch) and len(rivals) == len(alike) == 1 and not tagged:
+                    pairs.append((branch, alike[0]))
+                    before.remove(branch)
+                    after.remove(alike[0])
+        return pairs
+
+    def _choice(self, site: Site, old: Choice, new: Choice) -> None:
+        pairs = self._branch_pairs(old, new)
+        for before, after in pairs:
+            # A witness takes the branch on the side that accepts it.
+            olds = site.old.below(before, _if(after, "then"), in_branch=True)
+            news = site.new.below(after, _if(before, "then"), in_branch=True)
+            self.visit(replace(site, old=olds, new=news))
+        paired = {branch for pair in pairs for branch in pair}
+        for rule, own in ((RuleId.VARIANT_REMOVED, old), (RuleId.VARIANT_ADDED, new)):
+            for branch in (b for b in own.branches if b not in paired):
+                was, now = _positions(site, (own.keyword,))
+                positions = (
+                    (was, branch.position) if own is new else (branch.position, now)
+                )
+                details = (Detail(rule, branch, branch),)
+                change = Change(
+                    rule, site.path, *positions, subject=site.subject, details=details
+                )
+                take = _if(branch, "then")
+                asked = take(of_rule(old)), take(of_rule(new))
+                self.suspects.append(site.suspect(change, asked))
+
+    def _condition(self, site: Site, old: Condition, new: Condition) -> None:
+        anything = self.solver.schema(True)
+        for keyword, before, after in (
+            ("then", old.then, new.then),
+            ("else", old.otherwise, new.otherwise),
+        ):
+            if before or after:
+                olds = site.old.below(before or anything, _if(old.test, keyword))
+                news = site.new.below(after or anything, _if(new.test, keyword))
+                self.visit(replace(site, old=olds, new=news))
+
+
+def _if(test: Schema, keyword: str) -> Wrap:
+    return lambda inner: {"if": test, keyword: inner}
+
+
+def _by_kind(rule: Rule) -> bool:
+    """Whether a choice is only another way to write a list of types."""
+    if not isinstance(rule, Choice):
+        return False
+    groups = [Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER]
+    overlap = any(sum(bool(g & b.kinds) for b in rule.branches) > 1 for g in groups)
+    return not overlap and all(branch.values is None for branch in rule.branches)
+
+
+def _narrowed(site: Site, kind: Kind) -> Site:
+    """Merge in the branch that a value of this kind has to take."""
+
+    def narrowed(schema: Schema) -> Schema:
+        for rule in schema.rules:
+            if kind != Kind.ANY and _by_kind(rule) and not is_presence_rule(rule):
+                for branch in (b for b in rule.branches if kind & b.kinds):
+                    schema &= branch
+        return schema
+
+    seen = site.seen_as(narrowed(site.old.schema), narrowed(site.new.schema))
+    named = seen.old.schema.definition or seen.new.schema.definition
+    return replace(seen, definition=class_name(named.name or "")) if named else seen
+
+
+def _positions(site: Site, keywords: tuple[str, ...]) -> tuple[Position, Position]:
+    """Of the keywords, the first that differs."""
+    old, new = site.old.schema, site.new.schema
+    differing = (k for k in keywords if written(old.parts, k) != written(new.parts, k))
+    keyword = next(differing, keywords[0])
+    return old.position_of(keyword), new.position_of(keyword)

@@ -1,0 +1,105 @@
+"""One change in words."""
+
+from collections.abc import Iterable
+
+from ..model.schema import Kind, Schema
+from ..phrases import Voice
+from ..phrases.constraints import as_json, constraints, kind_names, summary
+from ..runtime.values import identity
+from .changes import Change, Detail, RuleId, Verdict
+
+_WITHOUT_SIDES = frozenset(
+    {RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHANGED}
+    | {RuleId.REQUIRED_ADDED, RuleId.REQUIRED_REMOVED}
+)
+
+
+def describe(change: Change, voice: Voice) -> str:
+    """Equal for a change to a definition at whichever path it shows."""
+    about_field = "property" in change.rule and not change.rule.endswith("-changed")
+    if change.rule == RuleId.TEXT_CHANGED:
+        return ", ".join(voice.say(f"text.{name}") for name in change.texts)
+    if change.details and not about_field:
+        return _detail(change.details[0], voice)
+    if change.rule == RuleId.SCHEMA_CHANGED:
+        return voice.say(f"detail.{change.rule}")
+    by_name = change.subject and change.rule != RuleId.PROPERTY_MOVED
+    old = change.subject if by_name else change.path
+    new = change.new_subject if by_name else change.new_path or ""
+    sentence = voice.say(
+        f"change.{change.rule}", old=voice.code(old), new=voice.code(new)
+    )
+    return "; ".join([sentence, *(_detail(detail, voice) for detail in change.details)])
+
+
+def headline(change: Change, voice: Voice) -> str:
+    """With the field's name in front, where the description lacks it."""
+    said = describe(change, voice)
+    unnamed = change.details and change.details[0].rule == change.rule
+    return (
+        f"{voice.code(change.subject)}: {said}" if unnamed and change.subject else said
+    )
+
+
+def effect(backward: Verdict, forward: Verdict, voice: Voice) -> str:
+    return voice.say(f"effect.{_verdict(backward)}_{_verdict(forward)}")
+
+
+def upgrade_order(backward: Verdict, forward: Verdict, voice: Voice) -> str:
+    """What is undecided is taken to break."""
+    key = "any" if forward else "receivers"
+    if not backward:
+        key = "senders" if forward else "together"
+    return voice.say(f"upgrade.{key}")
+
+
+def some(items: Iterable[str], most: int, voice: Voice) -> str:
+    unique = list(dict.fromkeys(items))
+    if len(unique) <= most + 1:
+        return ", ".join(unique)
+    return voice.say(
+        "diff.and_more", some=", ".join(unique[:most]), count=len(unique) - most
+    )
+
+
+def _verdict(verdict: Verdict) -> str:
+    return "undecided" if verdict is None else "fine" if verdict else "breaks"
+
+
+def _detail(detail: Detail, voice: Voice) -> str:
+    old, new = detail.old, detail.new
+    if detail.rule in _WITHOUT_SIDES:
+        return voice.say(f"detail.{detail.rule}")
+    if detail.rule in (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED):
+        return voice.say(f"detail.{detail.rule}", variant=summary(new, voice))
+    if old.values is not None and new.values is not None:
+        changed = {
+            "values_added": _only(new, old, voice),
+            "values_removed": _only(old, new, voice),
+        }
+        return "; ".join(
+            voice.say(f"detail.{k}", values=v) for k, v in changed.items() if v
+        )
+    before, after = _aspect(old, detail.rule, voice), _aspect(new, detail.rule, voice)
+    common = [phrase for phrase in before if phrase in after]
+    was, now = (
+        ", ".join(p for p in side if p not in common) for side in (before, after)
+    )
+    if not was and not now:
+        return voice.say(f"detail.{RuleId.SCHEMA_CHANGED}")
+    key = "replaced" if was and now else "added" if now else "removed"
+    return voice.say(f"detail.{key}", old=was, new=now)
+
+
+def _only(one: Schema, other: Schema, voice: Voice) -> str:
+    known = set(map(identity, other.values or ()))
+    own = [value for value in one.values or () if identity(value) not in known]
+    return some((voice.code(as_json(value)) for value in own), 10, voice)
+
+
+def _aspect(schema: Schema, rule: RuleId, voice: Voice) -> list[str]:
+    if rule != RuleId.TYPE_CHANGED:
+        return constraints(schema, voice)
+    if schema.types in (Kind.ANY, Kind.NONE):
+        return [voice.say("kind.any" if schema.types else "constraint.false")]
+    return [kind_names(schema.types, voice)]

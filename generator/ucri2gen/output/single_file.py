@@ -1,0 +1,27 @@
+"""Writes one file, whole or not at all."""
+
+import os
+from pathlib import Path
+
+from ..errors import Problem, ToolError
+
+
+def write_file(path: Path, content: bytes) -> None:
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name}.{os.getpid()}.ucri2gen")
+    try:
+        if (
+            path.exists() and not path.is_file()
+        ):  # A device or a pipe cannot be replaced.
+            path.write_bytes(content)
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(content)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise ToolError(
+            Problem(str(path), f"cannot be written: {error.strerror}")
+        ) from None

@@ -1,0 +1,33 @@
+"""Workflow commands, which GitHub Actions shows beside the lines that they name."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..sources.document import Position
+from .terminal import plain
+
+
+@dataclass(frozen=True)
+class Annotation:
+    level: str
+    """`error`, `warning` or `notice`."""
+    position: Position | None
+    title: str
+    text: str
+
+    def __str__(self) -> str:
+        properties = {}
+        # Only a file of the checkout can be pointed at, and not one of another commit.
+        if self.position and Path(shown := self.position.document.shown).is_file():
+            file = Path(os.path.relpath(shown)).as_posix()
+            properties = {"file": file, "line": str(self.position.line)}
+        listed = ",".join(
+            f"{key}={_escaped(value).replace(':', '%3A').replace(',', '%2C')}"
+            for key, value in (properties | {"title": self.title}).items()
+        )
+        return f"::{self.level} {listed}::{_escaped(self.text)}"
+
+
+def _escaped(text: str) -> str:
+    return plain(text).replace("%", "%25")

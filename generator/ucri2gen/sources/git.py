@@ -1,0 +1,159 @@
+"""Reads `git+URL@REF[#subdirectory=PATH]` through the `git` program."""
+
+import os
+import re
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+from typing import NoReturn
+from urllib.parse import unquote
+
+from ..errors import Problem, ToolError
+from .decoding import check_size
+from .files import MAX_TOTAL_SIZE, USEFUL, Snapshot
+
+_SECONDS = 300
+_LINK_MODE = "120000"
+# Set by git for its hooks. They would turn our commands on the user's own repository.
+_INHERITED = re.compile(
+    "GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|COMMON_DIR|PREFIX)"
+)
+
+
+@dataclass(frozen=True)
+class GitSource:
+    url: str
+    ref: str
+    subdirectory: str
+
+    @property
+    def label(self) -> str:
+        inner = f"#subdirectory={self.subdirectory}" * bool(self.subdirectory)
+        return without_credentials(f"git+{self.url}@{self.ref}{inner}")
+
+
+def without_credentials(text: str) -> str:
+    text = re.sub(r"(?i)(https?://)[^/\s]*@", r"\1", text)
+    return re.sub(r"(://[^/\s:@]*):[^/\s]*@", r"\1@", text)
+
+
+def parse_git(word: str) -> GitSource:
+    rest, _, fragment = word.removeprefix("git+").partition("#")
+    # An `@` before the path belongs to the user's name.
+    host = re.match(r"[a-z][a-z+]*://[^/]*|[^/@:]+@[^/:]+:|", rest)
+    assert host is not None
+    path, at, ref = rest[host.end() :].rpartition("@")
+    url, ref = (host[0] + path, ref) if at else (rest, "HEAD")
+    inner = PurePosixPath(unquote(fragment.removeprefix("subdirectory=")))
+    source = GitSource(url, ref, "/".join(inner.parts))
+    if fragment and not fragment.startswith("subdirectory="):
+        _refuse(source, "only subdirectory=PATH can follow the #")
+    if inner.is_absolute() or ".." in inner.parts:
+        _refuse(source, "the subdirectory must lie inside the repository")
+    if not url or re.match(r"-|\w+::|\w+://([^/]*@)?-", url) or not url.isprintable():
+        _refuse(source, "this is not the URL or path of a repository")
+    if not re.fullmatch(r"[^-+\s:*?\[\\][^\s:*?\[\\]*", ref) or not ref.isprintable():
+        _refuse(source, "this is not the name of a tag, a branch or a commit")
+    return source
+
+
+def read_git(word: str) -> Snapshot:
+    source = parse_git(word)
+    if Path(source.url).is_dir():
+        repository = _Repository(source, Path(source.url))
+        return repository.read(repository.commit(source.ref))
+    with TemporaryDirectory(prefix="ucri2gen-", ignore_cleanup_errors=True) as folder:
+        repository = _Repository(source, Path(folder))
+        return repository.read(repository.download())
+
+
+class _Repository:
+    def __init__(self, source: GitSource, folder: Path) -> None:
+        self.source = source
+        self.folder = folder
+
+    def download(self) -> str:
+        url, ref = self.source.url, self.source.ref
+        self.git("init", "--bare", "--quiet")
+        try:
+            self.git("fetch", "--quiet", "--no-tags", "--depth=1", "--", url, ref)
+        except ToolError:
+            # Not every server gives out a single commit, and none an abbreviated one.
+            self.git("fetch", "--quiet", "--", url, "+refs/*:refs/*")
+            return self.commit(ref)
+        return self.commit("FETCH_HEAD")
+
+    def commit(self, ref: str) -> str:
+        self.git("rev-parse", "--git-dir")
+        try:
+            found = self.git("rev-parse", "--verify", "--quiet", f"{ref}^{{commit}}")
+        except ToolError:
+            remedy = "Check its spelling. A shallow clone may have to fetch it first."
+            _refuse(self.source, f"there is no tag, branch or commit {ref}", remedy)
+        return found.decode().strip()
+
+    def read(self, commit: str) -> Snapshot:
+        inner = PurePosixPath(self.source.subdirectory)
+        blobs: dict[str, str] = {}
+        contents: dict[str, bytes | None] = {}
+        total = 0
+        for entry in self.git("ls-tree", "-r", "-l", "-z", commit).split(b"\0")[:-1]:
+            about, _, name = entry.decode("utf-8", "replace").partition("\t")
+            mode, kind, blob, size = about.split()
+            path = PurePosixPath(name)
+            if (
+                kind != "blob"
+                or path.suffix.lower() not in USEFUL
+                or inner not in path.parents
+            ):
+                continue
+            name = str(path.relative_to(inner))
+            check_size(int(size), f"{self.source.label}:{name}")
+            total += int(size)
+            if mode == _LINK_MODE:
+                contents[name] = None
+            else:
+                blobs[name] = blob
+        if total > MAX_TOTAL_SIZE:
+            remedy = "Name the folder of the schemas with #subdirectory=PATH."
+            _refuse(self.source, f"is over {MAX_TOTAL_SIZE // 2**20} MiB", remedy)
+        asked = "".join(f"{blob}\n" for blob in blobs.values()).encode()
+        stream, start = self.git("cat-file", "--batch", given=asked), 0
+        for name in blobs:
+            body = stream.index(b"\n", start) + 1
+            end = body + int(stream[start:body].split()[2])
+            contents[name], start = stream[body:end], end + 1
+        prefix = (
+            self.git("rev-parse", "--show-prefix").decode("utf-8", "replace").strip()
+        )
+        above = PurePosixPath(prefix, inner).parts
+        return Snapshot(self.source.label, contents, above)
+
+    def git(self, *arguments: str, given: bytes = b"") -> bytes:
+        environment = {
+            k: v for k, v in os.environ.items() if not _INHERITED.fullmatch(k)
+        }
+        try:
+            run = subprocess.run(
+                ["git", "-C", str(self.folder), *arguments],
+                input=given,
+                env=environment | {"GIT_TERMINAL_PROMPT": "0"},
+                capture_output=True,
+                timeout=_SECONDS,
+                check=False,
+            )
+        except FileNotFoundError:
+            _refuse(self.source, "the program git is not installed", "Install it.")
+        except subprocess.TimeoutExpired:
+            _refuse(self.source, f"git did not finish in {_SECONDS} seconds")
+        if run.returncode:
+            said = run.stderr.decode("utf-8", "replace").strip().partition("\n")[0]
+            cause = without_credentials(said.removeprefix("fatal: "))
+            _refuse(self.source, f"git says: {cause}", "Check the URL and your access.")
+        return run.stdout
+
+
+def _refuse(source: GitSource, cause: str, remedy: str = "") -> NoReturn:
+    remedy = remedy or "Write git+URL@REF or git+URL@REF#subdirectory=PATH."
+    raise ToolError(Problem(source.label, cause, remedy)) from None
