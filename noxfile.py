@@ -8,6 +8,8 @@ import nox
 
 nox.options.default_venv_backend = "none"
 
+REPORT = Path("generated/diff-0.1-1.0.md")
+
 
 def run(session: nox.Session, *arguments: str) -> None:
     session.run(sys.executable, "-m", *arguments, external=True)
@@ -31,6 +33,12 @@ def generated(session: nox.Session) -> None:
     """Fail if generated/ is stale. `nox -s generated -- update` renews it."""
     command = "generate" if session.posargs == ["update"] else "check"
     run(session, "ucri2gen", command, "schemas")
+    with tempfile.TemporaryDirectory() as folder:
+        fresh = REPORT if command == "generate" else Path(folder, REPORT.name)
+        options = ["--source=schemas", "--format=markdown", "--fail-on=never"]
+        run(session, "ucri2gen", "diff", "0.1", "1.0", *options, f"--output={fresh}")
+        if fresh.read_bytes() != REPORT.read_bytes():
+            session.error(f"{REPORT} is out of date")
 
 
 @nox.session(venv_backend="venv")

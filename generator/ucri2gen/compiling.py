@@ -46,15 +46,25 @@ def model_of(schema: Any, resources: Mapping[str, Any], warn: Warn) -> Schema:
 def compile_model(
     schema: Schema, fingerprints: Fingerprints | None = None
 ) -> Validator:
-    namespace, hazards = new_namespace("ucri2gen.runtime"), Hazards()
-    stem = namespace.stem(schema, "message")
-    Compiler(namespace, fingerprints or Fingerprints(), hazards).define(schema, stem)
-    module = checks_module(namespace, [f"accept_{stem}", f"explain_{stem}"], [])
-    source = _renderer().text("python/checks.py.jinja", {"module": module})
-    defined: dict[str, Any] = {}
-    exec(compile(source, "<compiled schema>", "exec"), defined)  # noqa: S102
-    accept, explain = defined[f"accept_{stem}"], defined[f"explain_{stem}"]
-    return Validator(accept, explain, intricate=hazards.is_intricate(schema))
+    """The checks that explain faults are compiled when the first one is asked for."""
+    hazards, fingerprints = Hazards(), fingerprints or Fingerprints()
+
+    @cache
+    def compiled(role: str) -> Any:
+        namespace = new_namespace("ucri2gen.runtime")
+        stem = namespace.stem(schema, "message")
+        Compiler(namespace, fingerprints, hazards).define(schema, stem)
+        module = checks_module(namespace, [f"{role}_{stem}"], [])
+        source = _renderer().text("python/checks.py.jinja", {"module": module})
+        defined: dict[str, Any] = {}
+        exec(compile(source, "<compiled schema>", "exec"), defined)  # noqa: S102
+        return defined[f"{role}_{stem}"]
+
+    return Validator(
+        compiled("accept"),
+        lambda *arguments: compiled("explain")(*arguments),
+        intricate=hazards.is_intricate(schema),
+    )
 
 
 @cache

@@ -43,7 +43,7 @@ def generate_files(
 
 
 def _check_package_name(name: str) -> None:
-    if not re.fullmatch("[A-Za-z_][A-Za-z0-9_]*", name) or keyword.iskeyword(name):
+    if not re.fullmatch("_?[A-Za-z][A-Za-z0-9_]*", name) or keyword.iskeyword(name):
         cause = "is not a name that Python can import"
     elif name in sys.stdlib_module_names or name.lower() in (DOCS, "ucri2gen"):
         cause = "is taken by the standard library, by ucri2gen or by the docs folder"

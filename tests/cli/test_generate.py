@@ -154,6 +154,11 @@ def test_package_and_language(project, cli):
         ({}, ["--package", "../x"], "not a name that Python can import"),
         ({}, ["--package", "json"], "is taken"),
         ({"file": ""}, ["--out", "file"], "file: cannot be written"),
+        (
+            {"t/python/header.jinja": "\n\n{{ nope }}"},
+            ["--templates", "t"],
+            "header.jinja:3: the",
+        ),
         ({}, ["--templates", "nowhere"], "nowhere: no such folder"),
         (
             {"t/docs/index.md.jinja": "\n{{ nope }}"},

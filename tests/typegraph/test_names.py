@@ -22,6 +22,8 @@ def with_definition(key, definition):
         ("eCallData", "e_call_data"),
         ("positionN1", "position_n1"),
         ("HTTPStatus", "http_status"),
+        ("userIDs", "user_ids"),
+        ("IPv4Address", "ipv4_address"),
         ("Größe", "groesse"),
         ("from", "from_"),
         ("to_json", "to_json_"),

@@ -26,7 +26,7 @@ def annotation(cls, name):
         ({"anyOf": [DATE, NULL]}, "date | None"),
         ({"enum": ["a", None]}, "JobIt | None"),
         ({"enum": ["a", 1, True]}, "Literal['a', 1, True]"),
-        ({"oneOf": [{"const": "a"}, {"const": "b"}]}, "Literal['a', 'b']"),
+        ({"oneOf": [{"const": "a"}, {"const": 1}]}, "Literal['a', 1]"),
         ({"type": "array", "items": record(a=STRING)}, "list[JobItItem]"),
         ({"type": "object"}, "dict[str, Any]"),
         ({"type": "object", "additionalProperties": DATE}, "dict[str, date]"),
@@ -140,3 +140,45 @@ def test_a_field_may_have_the_name_of_a_type(generate):
 def test_a_file_of_definitions_exports_them(generate):
     built = generate({"common.json": {"$defs": {"unit": record(name=STRING)}}})
     assert built.module("common").Unit(name="x").to_dict() == {"name": "x"}
+
+
+def test_titled_constants_are_an_enum(generate):
+    level = {"oneOf": [{"const": "r", "title": "Red *alert*"}, {"const": "g"}]}
+    built = generate({"job.json": record(level=level)})
+    module = built.module("job")
+    assert module.Job.from_dict({"level": "r"}).level is module.JobLevel.R
+    assert [i.message for i in module.Job.iter_errors({"level": "x"})] == [
+        'must be one of "r", "g"'
+    ]
+    assert r'`"r"` (Red \*alert\*)' in built.page("job.schema.md")
+
+
+def test_a_closed_object_types_the_fields_of_its_branches(module_of):
+    branch = {"if": {"required": ["a"]}, "then": {"properties": {"on": DATE}}}
+    job = module_of(record(a=STRING) | branch).Job
+    assert job.from_dict({"a": "", "on": "2026-01-02"}) == job(
+        a="", on=date(2026, 1, 2)
+    )
+
+
+@pytest.mark.parametrize(
+    "level",
+    [
+        lambda inner: {"type": "array", "prefixItems": [inner] * 3},
+        lambda inner: {
+            "anyOf": [
+                {"type": "array", "items": inner},
+                {"type": "object", "additionalProperties": inner},
+            ]
+        },
+        lambda inner: STRING | inner | {"anyOf": [{"pattern": "a"}, {"pattern": "b"}]},
+    ],
+)
+def test_the_code_grows_with_the_schema_and_not_with_its_paths(generate, level):
+    levels = {f"d{n}": level({"$ref": f"#/$defs/d{n + 1}"}) for n in range(18)}
+    schema = record(it={"$ref": "#/$defs/d0"}) | {"$defs": levels | {"d18": STRING}}
+    built = generate({"job.json": schema})
+    assert built.module("job").Job.is_valid({})
+    assert (
+        sum(f.stat().st_size for f in (built.out / built.name).glob("*.py")) < 200_000
+    )

@@ -67,6 +67,15 @@ def to_time(text: str, mode: Mode) -> time:
     raise Invalid
 
 
+def respelt(text: str) -> str | None:
+    """The RFC 3339 spelling of a lenient date or date-time; `None` for other text."""
+    if not _read_date(text, lenient=False) and (day := _read_date(text, lenient=True)):
+        return day.isoformat()
+    if not _read_date_time(text, lenient=False) and _read_date_time(text, lenient=True):
+        return text + "Z"
+    return None
+
+
 def spell_moment(moment: datetime | time) -> str:
     """Write RFC 3339. Raises `Invalid` for a value without a usable offset."""
     offset = moment.utcoffset()

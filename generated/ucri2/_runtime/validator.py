@@ -4,7 +4,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from .errors import Issue
+from .errors import TOO_MANY, Issue
 from .faults import not_json, too_deep
 from .limits import MAX_ISSUES
 from .mode import MODES, Accept, Formats, Mode
@@ -46,16 +46,15 @@ class Validator:
             return iter(())
         if self._intricate and not is_json(data):
             return not_json("", data)
-        issues: list[Issue] = []
+        issues: dict[Issue, None] = {}
         try:
             for issue in self._explain(data, self._mode(formats), ""):
-                if len(issues) == MAX_ISSUES:
-                    issues.append(Issue("", "limit", f"has over {MAX_ISSUES} faults"))
-                    break
-                issues.append(issue)
+                if len(issues) == MAX_ISSUES and issue not in issues:
+                    return iter([*issues, TOO_MANY])
+                issues[issue] = None
         except RecursionError:
-            issues.append(too_deep(""))
-        return iter(dict.fromkeys(issues))
+            issues[too_deep("")] = None
+        return iter(issues)
 
     def _mode(self, formats: Formats) -> Mode:
         if formats not in MODES:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from ..checks.compiler import Compiler
 from ..checks.contents import must_be_tested, read_member
-from ..checks.guards import guards, has_member, is_kind, selectors
+from ..checks.guards import has_member, is_kind
+from ..checks.rules import guards, selectors
 from ..checks.scope import Place
 from ..model.schema import Kind, Objects, Schema
 from ..pysource.conditions import TRUE, Condition, all_of, any_of, compare, truth
@@ -180,10 +181,14 @@ class Decoders:
         body: list[Statement] = []
         if None in tests or not whole:
             body.append(If(~self.compiler.accepts(schema, place), _RAISE))
-        for variant, test in zip(union.variants, tests, strict=True):
-            inner = replace(place, hint=f"{place.hint}_variant")
-            test = test or self.compiler.accepts(variant.schema, inner)
-            body.append(If(test, self._take(variant, inner, "return {}")))
+        inner = replace(place, hint=f"{place.hint}_variant")
+        for reading in (
+            self.compiler.readings(options, inner) if None in tests else [inner]
+        ):
+            for variant, test in zip(union.variants, tests, strict=True):
+                if test is None or reading is inner:
+                    test = test or self.compiler.accepts(variant.schema, reading)
+                    body.append(If(test, self._take(variant, inner, "return {}")))
         return [*body, *_RAISE]
 
     def _record(self, record: Record, stem: str) -> list[Statement]:
@@ -191,11 +196,8 @@ class Decoders:
         create = f"out = _new({self.class_of(record)})"
         if record.wrapped:
             inner = replace(whole, hint=f"{stem}_value")
-            return [
-                create,
-                *self._take(record.wrapped, inner, "out.value = {}"),
-                "return out",
-            ]
+            value = self._take(record.wrapped, inner, "value = {}")
+            return [*value, create, "out.value = value", "return out"]
         names = [field.key for field in record.fields]
         keys = self.compiler.key_set(names, stem)
         complete = {*schema.objects.properties, *schema.objects.required} <= set(names)

@@ -8,8 +8,9 @@ from ..pysource.conditions import Condition, any_of, truth
 from ..pysource.namespace import Function, Namespace
 from ..pysource.statements import If, Statement, lines_of
 from .contents import REFUSE, contents
-from .guards import entered_kinds, guards
+from .guards import entered_kinds
 from .hazards import Hazards
+from .rules import guards
 from .scope import Guard, Place, Scope
 
 
@@ -27,6 +28,9 @@ class Compiler(Scope):
     def key(self, schema: Schema) -> str:
         return self._fingerprints(schema)
 
+    def reads_dates(self, schema: Schema) -> bool:
+        return self.hazards.reads_dates(schema)
+
     def adopt(self, schema: Schema, stem: str) -> None:
         """Use the functions with this stem wherever the schema occurs."""
         self._stems.setdefault(self.key(schema), stem)
@@ -39,7 +43,7 @@ class Compiler(Scope):
     def accepts(self, schema: Schema, place: Place) -> Condition:
         if _is_leaf(schema):
             return ~any_of(guard.fails for guard in guards(schema, place, self))
-        return truth(f"accept_{self._stem(schema, place)}({place.value}, mode)")
+        return truth(f"accept_{self._stem(schema, place)}({place.value}, {place.mode})")
 
     def explains(self, schema: Schema, place: Place) -> list[Statement]:
         if _is_leaf(schema):
@@ -63,7 +67,8 @@ class Compiler(Scope):
     def _explain(self, schema: Schema, stem: str) -> Function:
         body: list[Statement] = []
         if self.hazards.revisits(schema):
-            body.append(If(truth(f"accept_{stem}(data, mode)"), ["return"]))
+            done = truth(f'is_explained("{stem}", at, mode)')
+            body.append(If(truth(f"accept_{stem}(data, mode)") | done, ["return"]))
         for guard in guards(schema, Place("data", "at", stem), self):
             body.append(If(guard.fails, [*guard.report, *["return"] * guard.final]))
         body += contents(schema, stem, self).explain

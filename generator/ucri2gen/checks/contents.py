@@ -11,6 +11,7 @@ from ..pysource.literals import listing, literal
 from ..pysource.statements import Block, If, Statement, for_items, for_members
 from ..typegraph.names import snake
 from .guards import entered_kinds, has_member, is_kind, issue
+from .rules import rule_guard
 from .scope import Place, Scope
 
 REFUSE = ["return False"]
@@ -50,11 +51,13 @@ def contents(schema: Schema, hint: str, scope: Scope) -> Code:
         if Kind.OBJECT in entered:
             members += _undeclared(schema, hint, scope) + _declared(schema, hint, scope)
             members += _names(schema, hint, scope)
-            members += _unevaluated(schema.objects.unevaluated, "key", hint, scope)
+            members += _unevaluated(
+                schema, schema.objects.unevaluated, "key", hint, scope
+            )
         code += members.when(is_kind(Kind.OBJECT, "data", schema.types))
     if Kind.ARRAY in entered:
         items = _items(schema, hint, scope)
-        items += _unevaluated(schema.arrays.unevaluated, "index", hint, scope)
+        items += _unevaluated(schema, schema.arrays.unevaluated, "index", hint, scope)
         code += items.when(is_kind(Kind.ARRAY, "data", schema.types))
     return code
 
@@ -181,7 +184,7 @@ def _items(schema: Schema, hint: str, scope: Scope) -> Code:
 
 
 def _unevaluated(
-    rules: tuple[Unevaluated, ...], key: str, hint: str, scope: Scope
+    owner: Schema, rules: tuple[Unevaluated, ...], key: str, hint: str, scope: Scope
 ) -> Code:
     code = Code()
     whole = Place("data", "at", f"{hint}_branch")
@@ -200,9 +203,26 @@ def _unevaluated(
                 applies = truth(f"branch_{number}")
             evaluated.append(applies & any_of(_covered(claim, hint, scope)))
         place = Place("value", f"below(at, {key})", f"{hint}_rest")
-        check = _descend(rule.schema, place, scope).when(~any_of(evaluated))
+        check = _descend(rule.schema, place, scope)
+        if key == "key" and rule.schema.is_false:
+            check.explain = _not_evaluated(owner, rule, hint, scope)
+        check = check.when(~any_of(evaluated))
         code += check.for_members("data") if key == "key" else check.for_items(0)
     return code
+
+
+def _not_evaluated(
+    owner: Schema, rule: Unevaluated, hint: str, scope: Scope
+) -> list[Statement]:
+    """A branch's field is not to blame if the branch failed for another reason."""
+    names = sorted({name for claim in rule.claims for name in claim.names})
+    known, keyword = scope.key_set(names, f"{hint}_known"), "unevaluatedProperties"
+    whole = Place("data", "at", hint)
+    broken = any_of(rule_guard(owner, r, whole, scope).fails for r in owner.rules)
+    words = "belongs to a branch of the schema that does not apply"
+    misplaced = If(~broken, [issue("below(at, key)", keyword, words)])
+    unknown = f"yield unknown_field(at, {literal(keyword)}, key, {known})"
+    return [If(compare("key", "not in", known), [unknown], [misplaced])]
 
 
 def _covered(claim: Claim, hint: str, scope: Scope) -> Iterator[Condition]:

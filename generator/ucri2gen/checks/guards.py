@@ -1,27 +1,23 @@
-"""The checks on a value itself, as opposed to those on its members and items."""
+"""The checks on a value itself, other than those made of branches."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..model.choices import is_presence_rule, tag_of
-from ..model.schema import Choice, Kind, Not, Rule, Schema, Span
+from ..model.schema import Kind, Schema, Span
 from ..phrases import Voice
-from ..phrases.constraints import as_json, rule_in_words, summary
+from ..phrases.constraints import as_json, summary
+from ..phrases.terminal import plain
 from ..pysource.conditions import (
     TRUE,
     Condition,
-    all_of,
     any_of,
     compare,
-    exactly_one,
     truth,
 )
 from ..pysource.literals import listing, literal
-from ..pysource.statements import If, Statement
 from .scope import Guard, Place, Scope
 
-_VOICE = Voice(code=lambda text: text if text.isprintable() else ascii(text))
+VOICE = Voice(code=plain, text=plain)
 _CLASSES = {
     Kind.OBJECT: "dict",
     Kind.ARRAY: "list",
@@ -44,17 +40,15 @@ _LONGEST_MESSAGE = 400
 _Demand = tuple[Condition, str, str]  # What must hold, its keyword, and its words.
 
 
-def guards(schema: Schema, place: Place, scope: Scope) -> list[Guard]:
+def keyword_guards(schema: Schema, place: Place, scope: Scope) -> list[Guard]:
     if schema.is_false or not schema.types:
         keyword = schema.refusing_keyword if schema.is_false else "type"
         return [_guard(place, ~TRUE, keyword, "is not allowed here")]
     found = list(_on_type(schema, place))
     if schema.values is not None:
         keyword = "const" if schema.has("const") else "enum"
-        allowed = ", ".join(map(as_json, schema.values)) or "no value at all"
-        words = f"must be {'one of ' * (len(schema.values) > 1)}{allowed}"
         holds = is_one_of(schema.values, schema.types, place, scope)
-        found.append(_guard(place, holds, keyword, words))
+        found.append(_guard(place, holds, keyword, must_be(schema.values)))
     for kind, demands in (
         (Kind.STRING, _on_string(schema, place, scope)),
         (Kind.NUMBER, _on_number(schema, place)),
@@ -64,7 +58,7 @@ def guards(schema: Schema, place: Place, scope: Scope) -> list[Guard]:
         if kind & schema.types:
             other = ~is_kind(kind, place.value, schema.types)
             found += (_guard(place, other | c, key, text) for c, key, text in demands)
-    return found + [_on_rule(schema, rule, place, scope) for rule in schema.rules]
+    return found
 
 
 def is_kind(kinds: Kind, value: str, known: Kind | None = None) -> Condition:
@@ -102,36 +96,6 @@ def is_one_of(
     return compare(f"identity({place.value})", "in", name)
 
 
-def selectors(
-    options: list[Schema], place: Place, scope: Scope
-) -> list[Condition | None]:
-    """For each option, a cheap test that rules out all the others, if there is one."""
-    tag = tag_of(options)
-    tests: list[Condition | None] = []
-    for index, option in enumerate(options):
-        others = options[:index] + options[index + 1 :]
-        test: Condition | None = is_kind(option.kinds, place.value)
-        if any(other.kinds & option.kinds for other in others):
-            test = None
-            objects = [each for each in options if Kind.OBJECT in each.kinds]
-            tagged = tag is not None and all(tag in o.objects.required for o in objects)
-            if tag is not None and tagged and option.kinds == Kind.OBJECT:
-                member = replace(place, value=f"{place.value}.get({literal(tag)})")
-                values = option.member(tag).values or ()
-                has_tag = is_one_of(values, Kind.ANY, member, scope)
-                test = is_kind(Kind.OBJECT, place.value) & has_tag
-        tests.append(test)
-    return tests
-
-
-def tries_branches(schema: Schema) -> bool:
-    """Whether a check asks another schema, and may take no for an answer."""
-    arrays, objects = schema.arrays, schema.objects
-    if arrays.contains or arrays.unevaluated or objects.unevaluated:
-        return True
-    return not all(_is_inline(schema, rule) for rule in schema.rules)
-
-
 def entered_kinds(schema: Schema) -> Kind:
     """The kinds of container whose contents have checks of their own."""
     arrays, objects = schema.arrays, schema.objects
@@ -149,6 +113,11 @@ def issue(at: str, keyword: str, words: str) -> str:
     return f"yield Issue({at}, {literal(keyword)}, {literal(words)})"
 
 
+def must_be(values: Sequence[Any]) -> str:
+    allowed = ", ".join(map(as_json, values)) or "no value at all"
+    return f"must be {'one of ' * (len(values) > 1)}{allowed}"
+
+
 def _guard(place: Place, holds: Condition, keyword: str, words: str) -> Guard:
     return Guard(~holds, [issue(place.at, keyword, words)])
 
@@ -160,7 +129,7 @@ def _on_type(schema: Schema, place: Place) -> Iterator[Guard]:
             n if n == "null" else f"a{'n' * (n[0] in 'aio')} {n}" for n in types.names
         )
         report = (
-            f"yield wrong_type({at}, {literal(_VOICE.listed(names, 'or'))}, {value})"
+            f"yield wrong_type({at}, {literal(VOICE.listed(names, 'or'))}, {value})"
         )
         yield Guard(~is_kind(types, value), [report], final=True)
     if schema.values is None:
@@ -182,9 +151,9 @@ def _on_string(schema: Schema, place: Place, scope: Scope) -> Iterator[_Demand]:
         holds = scope.matches(pattern, value, place.hint)
         if pattern.risk and strings.length.most is not None:
             holds = compare(f"len({value})", ">", strings.length.most) | holds
-        yield holds, "pattern", f"must match {_VOICE.code(pattern.source)}"
+        yield holds, "pattern", f"must match {VOICE.code(pattern.source)}"
     for name in strings.formats:
-        holds = truth(f"is_{name.replace('-', '_')}({value}, mode)")
+        holds = truth(f"is_{name.replace('-', '_')}({value}, {place.mode})")
         yield holds, "format", f"must be {_FORMATS[name]}"
 
 
@@ -217,11 +186,19 @@ def _on_array(schema: Schema, place: Place, scope: Scope) -> Iterator[_Demand]:
     if arrays.unique:
         yield truth(f"is_unique({value})"), "uniqueItems", "must not hold an item twice"
     for rule in arrays.contains:
-        wanted = scope.accepts(rule.schema, Place("each", "", f"{place.hint}_wanted"))
-        count = f"sum(1 for each in {value} if {wanted})"
-        for holds, keyword, words in _on_count(rule.count, count, "Contains", "item"):
-            keyword = keyword if schema.has(keyword) else "contains"
-            yield holds, keyword, f"{words} like this: {summary(rule.schema, _VOICE)}"
+        each = Place("each", "", f"{place.hint}_wanted")
+        counts = (
+            f"sum(1 for each in {value} if {scope.accepts(rule.schema, reading)})"
+            for reading in scope.readings([rule.schema], each)
+        )
+        readings = [list(_on_count(rule.count, n, "Contains", "item")) for n in counts]
+        for alike in zip(*readings, strict=True):
+            _, keyword, words = alike[0]
+            yield (
+                any_of(holds for holds, _, _ in alike),
+                keyword if schema.has(keyword) else "contains",
+                f"{words} like this: {summary(rule.schema, VOICE)}",
+            )
 
 
 def _on_object(schema: Schema, place: Place) -> Iterator[_Demand]:
@@ -244,57 +221,3 @@ def _on_count(span: Span, count: str, counted: str, noun: str) -> Iterator[_Dema
 
 def has_member(value: str, name: str) -> Condition:
     return compare(literal(name), "in", value)
-
-
-def _is_inline(schema: Schema, rule: Rule) -> bool:
-    return schema.types == Kind.OBJECT and is_presence_rule(rule)
-
-
-def _on_rule(schema: Schema, rule: Rule, place: Place, scope: Scope) -> Guard:
-    inner = replace(place, hint=f"{place.hint}_{rule.keyword.lower()}")
-    report: list[Statement] = [
-        issue(place.at, rule.keyword, rule_in_words(rule, _VOICE))
-    ]
-    if _is_inline(schema, rule):
-        return Guard(~_holds(rule, lambda s: _presence(s, place.value)), report)
-    if isinstance(rule, Choice):
-        # Where only one branch can be meant, its own faults say more than the rule.
-        tests = selectors(list(rule.branches), inner, scope)
-        chosen = [(t, b) for t, b in zip(tests, rule.branches, strict=True) if t]
-        first: list[Statement] = [
-            If(test, scope.explains(branch, inner)) for test, branch in chosen
-        ]
-        report = [*first, If(~any_of(test for test, _ in chosen), report)]
-    elif not isinstance(rule, Not):
-        then, otherwise = (
-            scope.explains(branch, inner) if branch else []
-            for branch in (rule.then, rule.otherwise)
-        )
-        both = If(scope.accepts(rule.test, inner), then, otherwise)
-        report = [both] if then and otherwise else then or otherwise
-
-    def accepts(branch: Schema) -> Condition:
-        return scope.accepts(branch, inner) if branch.kinds & schema.types else ~TRUE
-
-    return Guard(~_holds(rule, accepts), report)
-
-
-def _holds(rule: Rule, accepts: Callable[[Schema], Condition]) -> Condition:
-    if isinstance(rule, Choice):
-        combine = exactly_one if rule.exclusive and rule.branches[1:] else any_of
-        return combine(map(accepts, rule.branches))
-    if isinstance(rule, Not):
-        return ~accepts(rule.schema)
-    test = accepts(rule.test)
-    then = accepts(rule.then) if rule.then else TRUE
-    otherwise = accepts(rule.otherwise) if rule.otherwise else TRUE
-    return (~test | then) & (test | otherwise)
-
-
-def _presence(schema: Schema, value: str) -> Condition:
-    return all_of(
-        [
-            *(has_member(value, name) for name in schema.objects.required),
-            *(_holds(rule, lambda s: _presence(s, value)) for rule in schema.rules),
-        ]
-    )

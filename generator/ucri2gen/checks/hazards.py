@@ -3,13 +3,14 @@
 from ..graphs import components
 from ..model.schema import Schema
 from ..model.structure import dereferenced, needs
-from .guards import tries_branches
+from .rules import tries_branches
 
 
 class Hazards:
     def __init__(self) -> None:
         self._intricate: dict[Schema, bool] = {}
         self._revisiting: set[Schema] = set()
+        self._dated: set[Schema] = set()
 
     def is_intricate(self, schema: Schema) -> bool:
         """Whether it leads to a cycle or to branches. See `Validator`."""
@@ -18,6 +19,9 @@ class Hazards:
     def revisits(self, schema: Schema) -> bool:
         """Whether it is on a cycle that can look at a value twice. See `remembered`."""
         return self._survey(schema) in self._revisiting
+
+    def reads_dates(self, schema: Schema) -> bool:
+        return self._survey(schema) in self._dated
 
     def _survey(self, schema: Schema) -> Schema:
         schema = dereferenced(schema)
@@ -31,6 +35,9 @@ class Hazards:
             branching = any(map(tries_branches, group))
             intricate = cyclic or branching or any(known[child] for child in children)
             known.update(dict.fromkeys(group, intricate))
+            formats = {name for member in group for name in member.strings.formats}
+            if formats & {"date", "date-time"} or children & self._dated:
+                self._dated.update(group)
             if cyclic and (branching or any(s.objects.others[1:] for s in group)):
                 self._revisiting.update(group)
         return schema

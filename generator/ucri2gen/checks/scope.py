@@ -1,7 +1,8 @@
 """What the checks of one module can refer to."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from ..model.schema import Schema
 from ..patterns import Pattern
@@ -27,7 +28,7 @@ _RUNTIME = {
         *("is_email", "is_hostname", "is_ipv4", "is_ipv6"),
         *("is_uri", "is_uuid", "to_uuid"),
     ],
-    "mode": ["Mode", "is_data", "remembered"],
+    "mode": ["Mode", "is_data", "is_explained", "remembered"],
     "unset": ["UNSET"],
     "validator": ["Validator"],
     "values": [
@@ -51,6 +52,7 @@ class Place:
     value: str
     at: str
     hint: str
+    mode: str = "mode"
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,15 @@ class Scope(ABC):
     @abstractmethod
     def key(self, schema: Schema) -> str:
         """Equal for schemas that can share their checks."""
+
+    @abstractmethod
+    def reads_dates(self, schema: Schema) -> bool:
+        """Whether lenient formats can change a verdict."""
+
+    def readings(self, schemas: Iterable[Schema], place: Place) -> list[Place]:
+        """The modes in which to try branches: the strict one first, if it matters."""
+        strictly = replace(place, mode="mode.strict")
+        return [strictly, place] if any(map(self.reads_dates, schemas)) else [place]
 
     def matches(self, pattern: Pattern, text: str, hint: str) -> Condition:
         if pattern.regex is not None:

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs only when it runs."""
 
+import gc
 import signal
 import sys
 from typing import Annotated
@@ -44,6 +45,8 @@ def _options(
 
 
 def main() -> None:
+    # A run builds graphs that live to its end, so most collections would find nothing.
+    gc.set_threshold(100_000)
     # Ends a run as Ctrl-C does, so that a write in progress is undone.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -1,6 +1,5 @@
 """Decides what each difference means on the wire, and proves it."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,6 +7,7 @@ from typing import Any
 
 from ..model.catalog import Message
 from ..model.composing import Fragment
+from ..runtime.faults import tokens
 from ..solver.goals import IMPOSSIBLE, UNDECIDED, Found, Outcome, first
 from ..solver.solver import Solver
 from .changes import Change, Comparison, Direction, RuleId, Verdict, together
@@ -25,7 +25,7 @@ _DECLARATIONS = frozenset(
 def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     """A message's verdicts come from its whole schemas, not from the listed changes."""
     sides = _Side(old, solver), _Side(new, solver)
-    suspects = find_suspects(sides[0].schema, sides[1].schema, solver)
+    suspects, complete = find_suspects(sides[0].schema, sides[1].schema, solver)
     changes = [suspect.change for suspect in suspects]
     rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
     verdicts: dict[Direction, Verdict] = {}
@@ -42,7 +42,10 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
             _judged(c, direction, o) for c, o in zip(changes, outcomes, strict=True)
         ]
         # Whatever breaks in no listed way must not hide behind an accepted change.
-        unlisted = trial.unlisted(suspects, outcomes, direction)
+        # Under recursion, that search would find the listed ones again, further down.
+        unlisted: Outcome = IMPOSSIBLE
+        if complete or not isinstance(first(outcomes), Found):
+            unlisted = trial.unlisted(suspects, outcomes, direction)
         if isinstance(unlisted, Found):
             rest = replace(rest, path=trial.path_of_fault(unlisted.value))
         if unlisted is not UNDECIDED or UNDECIDED not in outcomes:
@@ -97,8 +100,8 @@ class _Trial:
     def path_of_fault(self, witness: Any) -> str:
         validator = self.solver.validator(self.receiver.schema)
         pointer = next(validator.iter_errors(witness, formats="strict")).pointer
-        dotted = re.sub(r"/[0-9]+(?=/|$)", "[]", pointer).replace("/", ".")
-        return dotted.removeprefix(".").replace("~1", "/").replace("~0", "~")
+        steps = ("[]" if token.isdigit() else f".{token}" for token in tokens(pointer))
+        return "".join(steps).removeprefix(".")
 
     def _checked(self, outcome: Outcome) -> Outcome:
         """A witness counts only if both validators agree on it, for both schemas."""

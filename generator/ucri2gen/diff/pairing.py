@@ -28,9 +28,10 @@ def pair_messages(
     for app, versions in before.items():
         successor = after.get(renamed.get(app, app), {})
         if app in renamed:
-            rule = RuleId.APP_RENAMED
+            was, now = _any(versions), _any(successor)
+            numbers = (was.address.version, now.address.version)
             pairing.set_changes.append(
-                _set_change(rule, _any(versions), _any(successor))
+                _set_change(RuleId.APP_RENAMED, was, now, numbers)
             )
         if successor or not app:
             _pair_versions(versions, successor or {"": {}}, pairing)

@@ -10,12 +10,16 @@ from ..phrases import Voice
 from ..typegraph.types import Enumeration, Field, Named, Record
 from ..typegraph.versions import Version, build_versions
 from .changes import Comparison, Report, RuleId
+from .wording import some
 
 _Note = tuple[str, str]  # A sentence, and the class that it is about.
 
 
-def python_impact(report: Report, voice: Voice) -> list[str]:
-    """Read off the same types that `generate` would write for each side."""
+def python_impact(report: Report, voice: Voice, most: int) -> list[str]:
+    """Read off the same types that `generate` would write.
+
+    A line names at most about `most` classes.
+    """
     notes: list[_Note] = []
     fingerprints = Fingerprints()
 
@@ -36,14 +40,11 @@ def python_impact(report: Report, voice: Voice) -> list[str]:
     classes: dict[str, dict[str, None]] = {}
     for sentence, name in notes:
         classes.setdefault(sentence, {})[name] = None
-    return [
-        (
-            f"{', '.join(map(voice.code, sorted(names)))}: {sentence}"
-            if any(names)
-            else sentence
-        )
-        for sentence, names in classes.items()
-    ]
+    sentences: dict[str, list[str]] = {}
+    for sentence, names in classes.items():
+        owners = some(map(voice.code, sorted(filter(None, names))), most, voice)
+        sentences.setdefault(owners, []).append(sentence)
+    return [f"{k}: " * bool(k) + "; ".join(said) for k, said in sentences.items()]
 
 
 def _modules(comparison: Comparison) -> tuple[object, ...]:

@@ -27,7 +27,7 @@ def report_page(
     elif format_ == DiffFormat.GITHUB:
         values = {"annotations": as_annotations(report, gate, Voice(language))}
     elif format_ == DiffFormat.MARKDOWN:
-        voice = Voice(language, markdown.code)
+        voice = Voice(language, markdown.code, markdown.heading)
         values = {
             "story": tell(report, gate, voice),
             "voice": voice,
@@ -36,7 +36,7 @@ def report_page(
     else:
         voice = Voice(language, plain)
         values = {
-            "story": tell(report, gate, voice),
+            "story": tell(report, gate, voice, most=3),
             "voice": voice,
             "terminal": terminal,
         }

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from ..model.composing import Fragment
 from ..model.schema import Schema
+from ..sources.document import Position
 from .changes import Change, Direction
 
 Wrap = Callable[[Fragment], Fragment]
@@ -29,12 +30,18 @@ class Suspect:
 class Side:
     root: Schema
     schema: Schema
+    around: Position
+    """Stands in where nothing is written for this place."""
     wraps: tuple[Wrap, ...] = ()
     in_branch: bool = False
     """Then a message may break a demand here and still be valid by another branch."""
 
     def below(self, schema: Schema, wrap: Wrap, in_branch: bool = False) -> Side:
-        return Side(self.root, schema, (*self.wraps, wrap), self.in_branch or in_branch)
+        wraps, in_branch = (*self.wraps, wrap), self.in_branch or in_branch
+        return Side(self.root, schema, self.position_of(""), wraps, in_branch)
+
+    def position_of(self, keyword: str) -> Position:
+        return self.schema.position_of(keyword) if self.schema.heads else self.around
 
     def probe(self, demand: Fragment) -> Probe:
         for wrap in reversed(self.wraps):

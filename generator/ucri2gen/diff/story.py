@@ -1,5 +1,6 @@
 """Tells a report to people: each change once, with all that it reaches."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -63,7 +64,8 @@ class Story:
     rows: list[Row]
 
 
-def tell(report: Report, gate: FailOn, voice: Voice) -> Story:
+def tell(report: Report, gate: FailOn, voice: Voice, most: int = sys.maxsize) -> Story:
+    """Lists of apps and classes are cut after `most` names."""
     found = list(occurrences(report))
     groups: dict[object, list[Occurrence]] = {}
     for each in found:
@@ -80,7 +82,7 @@ def tell(report: Report, gate: FailOn, voice: Voice) -> Story:
     failing = sum(entry.fails for _, entry in entries)
     labels = {"old": voice.code(report.old_label), "new": voice.code(report.new_label)}
     try:
-        python = python_impact(report, voice)
+        python = python_impact(report, voice, most)
     except SchemaError:
         python = [voice.say("python.unknown")]
     return Story(
@@ -96,7 +98,7 @@ def tell(report: Report, gate: FailOn, voice: Voice) -> Story:
             e for first, e in entries if first.in_message and first.change.on_wire
         ],
         text_entries=[e for first, e in entries if not first.change.on_wire],
-        advice=_advice(found, voice),
+        advice=_advice(found, voice, most),
         python=python,
         rows=[_row(comparison, voice) for comparison in report.comparisons],
     )
@@ -119,12 +121,15 @@ def _entry(group: list[Occurrence], gate: FailOn, voice: Voice) -> Entry:
         )
         paths.setdefault(voice.code(str(each.address)), []).append(path)
     definitions = sorted({each.change.definition for each in group} - {""})
+    every = [path for found in paths.values() for path in found]
     reach = paths and voice.say(
         "diff.reach",
-        definitions=some(map(voice.code, definitions), 3, voice)
+        definitions=some(map(voice.code, definitions), 2, voice)
         or voice.say("diff.root"),
-        paths=some((path for found in paths.values() for path in found), 1, voice),
-        messages=some(paths, 1, voice),
+        paths=some(every, 1, voice),
+        messages=(
+            next(iter(paths)) if len(paths) == 1 else voice.count(len(paths), "message")
+        ),
     )
     return Entry(
         rule=change.rule,
@@ -172,7 +177,7 @@ def _place(position: Position | None, voice: Voice) -> str:
     return voice.code(f"{position.document.shown}:{position.line}") if position else ""
 
 
-def _advice(found: Iterable[Occurrence], voice: Voice) -> list[str]:
+def _advice(found: Iterable[Occurrence], voice: Voice, most: int) -> list[str]:
     """One paragraph for all apps that need the same."""
     apps: dict[tuple[str, tuple[str, str]], list[Occurrence]] = {}
     for each in found:
@@ -197,9 +202,7 @@ def _advice(found: Iterable[Occurrence], voice: Voice) -> list[str]:
         )
         text = f"{upgrade_order(backward, forward, voice)} {number}"
         advice.setdefault(text, []).append(voice.code(app))
-    return [
-        f"{', '.join(dict.fromkeys(names))}: {text}" for text, names in advice.items()
-    ]
+    return [f"{some(names, most, voice)}: {text}" for text, names in advice.items()]
 
 
 def _row(comparison: Comparison, voice: Voice) -> Row:

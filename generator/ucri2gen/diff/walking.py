@@ -3,6 +3,7 @@
 Nothing here decides whether a difference matters; a needless suspect costs only time.
 """
 
+import json
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import fields, replace
@@ -24,10 +25,15 @@ MAX_PATHS = 25
 """At how many paths of one message the changes of a definition are listed."""
 
 
-def find_suspects(old: Schema, new: Schema, solver: Solver) -> list[Suspect]:
+def find_suspects(
+    old: Schema, new: Schema, solver: Solver
+) -> tuple[list[Suspect], bool]:
+    """Also says whether they are listed at every path at which they can occur."""
     walker = _Walker(solver)
-    walker.visit(Site("", "", "", Side(old, old), Side(new, new)))
-    return [*walker.suspects, *strays_as_suspects(walker.strays, solver.key)]
+    sides = (Side(root, root, root.position) for root in (old, new))
+    walker.visit(Site("", "", "", *sides))
+    suspects = [*walker.suspects, *strays_as_suspects(walker.strays, solver.key)]
+    return suspects, walker.complete
 
 
 class _Walker:
@@ -35,6 +41,8 @@ class _Walker:
         self.solver = solver
         self.suspects: list[Suspect] = []
         self.strays: list[Stray] = []
+        self.complete = True
+        self._quiet: set[tuple[Schema, Schema]] = set()
         self._open: set[tuple[Schema, Schema]] = set()
         self._visits: Counter[tuple[Schema, Schema]] = Counter()
 
@@ -44,7 +52,10 @@ class _Walker:
             site = replace(site, definition=class_name(named.name or ""))
         self._texts(site)
         pair = (dereferenced(old), dereferenced(new))
+        if pair in self._quiet:
+            return
         if pair in self._open or self._visits[pair] >= MAX_PATHS:
+            self.complete &= self.solver.key(old) == self.solver.key(new)
             return
         self._open.add(pair)
         before = len(self.suspects) + len(self.strays)
@@ -56,8 +67,9 @@ class _Walker:
             self._items(_narrowed(site, Kind.ARRAY))
         self._rules(site)
         self._open.remove(pair)
-        quiet = len(self.suspects) + len(self.strays) == before
-        self._visits[pair] += MAX_PATHS if quiet else 1
+        self._visits[pair] += 1
+        if len(self.suspects) + len(self.strays) == before:
+            self._quiet.add(pair)
 
     def _texts(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -67,8 +79,11 @@ class _Walker:
         for before, after in pairs:
             names = (field.name for field in fields(Notes))
             a, b = before.notes, after.notes
-            if texts := tuple(n for n in names if getattr(a, n) != getattr(b, n)):
-                positions = before.position_of(texts[0]), after.position_of(texts[0])
+            if texts := tuple(n for n in names if _text(a, n) != _text(b, n)):
+                seen = site.seen_as(before, after)
+                positions = seen.old.position_of(texts[0]), seen.new.position_of(
+                    texts[0]
+                )
                 change = Change(RuleId.TEXT_CHANGED, site.path, *positions, texts=texts)
                 self.suspects.append(
                     site.suspect(replace(change, subject=site.subject))
@@ -81,7 +96,7 @@ class _Walker:
             asked = of_kinds(old.kinds), of_kinds(new.kinds)
             self._differ(site, RuleId.TYPE_CHANGED, ("type",), *asked)
         for facet in FACETS:
-            if facet.kind & old.kinds & new.kinds:
+            if facet.kind & old.kinds and facet.kind & new.kinds:
                 seen = _narrowed(site, facet.kind)
                 asked = facet.of(seen.old.schema), facet.of(seen.new.schema)
                 self._differ(seen, facet.rule, facet.keywords, *asked)
@@ -94,8 +109,6 @@ class _Walker:
         old: Fragment,
         new: Fragment,
     ) -> None:
-        if old == new:
-            return
         detail = Detail(rule, self.solver.schema(old), self.solver.schema(new))
         if self.solver.key(detail.old) != self.solver.key(detail.new):
             change = Change(
@@ -277,6 +290,10 @@ class _Walker:
                 self.visit(replace(site, old=olds, new=news))
 
 
+def _text(notes: Notes, name: str) -> str:
+    return json.dumps(getattr(notes, name), sort_keys=True)
+
+
 def _if(test: Schema, keyword: str) -> Wrap:
     return lambda inner: {"if": test, keyword: inner}
 
@@ -310,4 +327,4 @@ def _positions(site: Site, keywords: tuple[str, ...]) -> tuple[Position, Positio
     old, new = site.old.schema, site.new.schema
     differing = (k for k in keywords if written(old.parts, k) != written(new.parts, k))
     keyword = next(differing, keywords[0])
-    return old.position_of(keyword), new.position_of(keyword)
+    return site.old.position_of(keyword), site.new.position_of(keyword)

@@ -36,9 +36,8 @@ def headline(change: Change, voice: Voice) -> str:
     """With the field's name in front, where the description lacks it."""
     said = describe(change, voice)
     unnamed = change.details and change.details[0].rule == change.rule
-    return (
-        f"{voice.code(change.subject)}: {said}" if unnamed and change.subject else said
-    )
+    name = change.subject + "[]" * change.path.endswith("[]")
+    return f"{voice.code(name)}: {said}" if unnamed and change.subject else said
 
 
 def effect(backward: Verdict, forward: Verdict, voice: Voice) -> str:

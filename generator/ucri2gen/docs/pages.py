@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import PurePosixPath
 from urllib.parse import quote
 
@@ -10,7 +9,7 @@ from ..model.catalog import Message
 from ..page import Page
 from ..phrases import Language, Voice, markdown
 from ..typegraph.versions import Version
-from .tables import MAX_PATHS, Row, Table, Tables
+from .tables import Row, Table, Tables
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def docs_pages(
     versions: Sequence[Version], package: str, language: Language
 ) -> Iterator[Page]:
     """Paths are relative to the folder of the docs."""
-    voice = Voice(language, markdown.code)
+    voice = Voice(language, markdown.code, markdown.heading)
     entries = []
     for version in versions:
         for message, record in version.messages.items():
@@ -71,12 +70,10 @@ def _message_page(
         voice.code("$id"): written.get("$id"),
         voice.code("$schema"): written.get("$schema"),
     }
-    paths = list(islice(tables.paths(), MAX_PATHS + 1))
+    paths = list(tables.paths())
     path_notes = [voice.say("docs.required_note")]
     path_notes += [voice.say("docs.recursive_note")] * tables.recursive
-    path_notes += [voice.say("docs.cut_note", count=MAX_PATHS)] * (
-        len(paths) > MAX_PATHS
-    )
+    path_notes += [voice.say("docs.cut_note", count=len(paths))] * tables.cut
     return MessagePage(
         title=markdown.heading(notes.title or name),
         description=markdown.text(notes.description),
@@ -84,7 +81,7 @@ def _message_page(
         | {voice.say("docs.python"): python},
         tables=tables.tables(),
         examples=[markdown.json_block(example) for example in notes.examples],
-        paths=paths[:MAX_PATHS],
+        paths=paths,
         path_notes=path_notes,
         schema=markdown.json_block(message.document.value),
     )

@@ -54,7 +54,7 @@ class Tables:
         self.root = root
         self.names = version.names
         self.voice = voice
-        self.recursive = False
+        self.recursive = self.cut = False
         self._anchors: dict[tuple[str, str], str] = {}
         self._taken: set[str] = set()
 
@@ -66,7 +66,9 @@ class Tables:
     def paths(self) -> Iterator[Row]:
         """Every dotted path, depth first, with the anchor of its defining row."""
         pending = self._steps(self.root, "", ())
-        while pending:
+        for _ in range(MAX_PATHS):
+            if not pending:
+                break
             path, slot, owners = pending.pop()
             if slot.key is not None:
                 anchor = self._anchor(owners[-1], slot.label)
@@ -78,6 +80,7 @@ class Tables:
                     self.recursive = True
                 else:
                     pending += self._steps(inner, path + suffix, owners)
+        self.cut = bool(pending)
 
     def _steps(
         self, owner: Tabled, path: str, owners: tuple[Tabled, ...]

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from ..runtime.values import identity
-from .schema import Kind, Objects, Rule, Schema
+from ..runtime.values import identity, is_unique
+from .schema import Arrays, Choice, Kind, Numbers, Objects, Rule, Schema, Strings
 
 
 def is_presence(schema: Schema) -> bool:
@@ -33,3 +34,18 @@ def tag_of(branches: Sequence[Schema]) -> str | None:
         if all(lists) and len(set(keys)) == len(keys):
             return name
     return None
+
+
+def listed_values(rule: Rule) -> list[Any]:
+    """The values of a choice that is an enum, written so that each can have a title."""
+    if not isinstance(rule, Choice) or not all(
+        branch.values and not branch.rules for branch in rule.branches
+    ):
+        return []
+    values = [value for branch in rule.branches for value in branch.values or ()]
+    plain = all(
+        (b.numbers, b.strings, b.arrays, b.objects)
+        == (Numbers(), Strings(), Arrays(), Objects())
+        for b in rule.branches
+    )
+    return values if plain and is_unique(values) else []

@@ -25,11 +25,22 @@ IN_PLACE = frozenset(
 )
 """Their subschemas look at the same value as the schema that holds them."""
 
-CONSTRAINTS = (HOLD_ONE | HOLD_LIST | HOLD_MAP) - HOLD_DEFINITIONS | (
-    {"type", "enum", "const", "format", "pattern", "minLength", "maxLength"}
-    | {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"}
-    | {"minItems", "maxItems", "uniqueItems", "minContains", "maxContains"}
-    | {"required", "dependentRequired", "minProperties", "maxProperties"}
+ON_NUMBERS = {
+    "minimum",
+    "maximum",
+    "exclusiveMinimum",
+    "exclusiveMaximum",
+    "multipleOf",
+}
+ON_STRINGS = {"format", "pattern", "minLength", "maxLength"}
+ON_ARRAYS = {"prefixItems", "items", "unevaluatedItems", "minItems", "maxItems"}
+ON_ARRAYS |= {"uniqueItems", "contains", "minContains", "maxContains"}
+ON_OBJECTS = {"properties", "patternProperties", "additionalProperties", "required"}
+ON_OBJECTS |= {"unevaluatedProperties", "propertyNames", "dependentRequired"}
+ON_OBJECTS |= {"dependencies", "minProperties", "maxProperties"}
+
+CONSTRAINTS = IN_PLACE.union(
+    {"type", "enum", "const"}, ON_NUMBERS, ON_STRINGS, ON_ARRAYS, ON_OBJECTS
 )
 
 REFUSED = {

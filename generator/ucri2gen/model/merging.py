@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..errors import SchemaError
-from ..graphs import components
+from ..graphs import components, reachable
 from ..patterns import Pattern, read_pattern
-from . import scalars
+from . import keywords, scalars
 from .nodes import Node, made_up
 from .schema import (
     Arrays,
@@ -15,10 +15,12 @@ from .schema import (
     Condition,
     Contains,
     Not,
+    Numbers,
     Objects,
     Others,
     Rule,
     Schema,
+    Strings,
     Unevaluated,
 )
 
@@ -57,6 +59,7 @@ class Merger:
 
     def _fill(self, schema: Schema, heads: tuple[Node, ...]) -> None:
         parts = _lineage(*heads)
+        said = {keyword for node in parts for keyword in node.keywords}
         Schema.__init__(
             schema,
             heads=heads,
@@ -65,12 +68,12 @@ class Merger:
             definition=self._optional(_definition(heads)),
             notes=scalars.notes(parts),
             types=scalars.types(parts),
-            values=scalars.values(parts),
-            numbers=scalars.numbers(parts),
-            strings=scalars.strings(parts),
-            arrays=self._arrays(parts),
-            objects=self._objects(parts),
-            rules=tuple(rule for node in parts for rule in self._rules(node)),
+            values=scalars.values(parts) if said & {"enum", "const"} else None,
+            numbers=scalars.numbers(parts) if said & keywords.ON_NUMBERS else Numbers(),
+            strings=scalars.strings(parts) if said & keywords.ON_STRINGS else Strings(),
+            arrays=self._arrays(parts) if said & keywords.ON_ARRAYS else Arrays(),
+            objects=self._objects(parts) if said & keywords.ON_OBJECTS else Objects(),
+            rules=tuple(rule for n in parts if n.children for rule in self._rules(n)),
         )
 
     def _objects(self, parts: Sequence[Node]) -> Objects:
@@ -192,7 +195,10 @@ class Merger:
             )
             claim = replace(claim, everything=everything)
             if not claims or _adds_to(claim, claims[0]):
-                claims.append(replace(claim, when=guard.when, unless=guard.unless))
+                source = self._schema(node) if claims else None
+                claims.append(
+                    replace(claim, when=guard.when, unless=guard.unless, source=source)
+                )
             for branch, holds, test in self._branches(parts):
                 when = (*guard.when, *[self._schema(test)] * holds)
                 unless = (*guard.unless, *[self._schema(test)] * (not holds))
@@ -221,6 +227,8 @@ class Merger:
 
 def _lineage(*heads: Node) -> tuple[Node, ...]:
     """Ancestors come first, which is the order of the standard's bundled files."""
+    if not any(head.parents() for head in heads):
+        return heads
     return tuple(node for (node,) in components(heads, Node.parents))
 
 
@@ -230,7 +238,7 @@ def _definition(heads: Sequence[Node]) -> Node | None:
     def unnamed_parents(node: Node) -> list[Node]:
         return node.parents() if node.name is None else []
 
-    named = [n for (n,) in components(heads, unnamed_parents) if n.name is not None]
+    named = [n for n in reachable(heads, unnamed_parents) if n.name is not None]
     return named[0] if len(named) == 1 else None
 
 

@@ -20,10 +20,7 @@ def written(parts: Sequence[Node], keyword: str) -> list[Any]:
 def types(parts: Sequence[Node]) -> Kind:
     kinds = Kind.NONE if any(node.value is False for node in parts) else Kind.ANY
     for names in written(parts, "type"):
-        allowed = Kind.NONE
-        for name in [names] if isinstance(names, str) else names:
-            allowed |= Kind[name.upper()]
-        kinds &= allowed
+        kinds &= Kind[names.upper()] if isinstance(names, str) else _kinds(*names)
     return kinds
 
 
@@ -84,3 +81,7 @@ def notes(parts: Sequence[Node]) -> Notes:
         deprecated=said.get("deprecated", False),
         unchecked=tuple((key, said[key]) for key in _UNCHECKED if said.get(key)),
     )
+
+
+def _kinds(*names: str) -> Kind:
+    return Kind.union(Kind[name.upper()] for name in names)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Flag, auto
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any
 
 from ..patterns import Pattern
 from ..sources.document import Position
-from .nodes import Node, made_up
+from .nodes import NOWHERE, Node, made_up
 
 
 class Kind(Flag):
@@ -44,6 +45,10 @@ class Kind(Flag):
             case dict():
                 return cls.OBJECT
         return cls.NULL
+
+    @classmethod
+    def union(cls, kinds: Iterable[Kind]) -> Kind:
+        return reduce(or_, kinds, cls.NONE)
 
     @property
     def names(self) -> list[str]:
@@ -113,6 +118,8 @@ class Claim:
     patterns: tuple[Pattern, ...] = ()
     prefix: int = 0
     matching: tuple[Schema, ...] = ()
+    source: Schema | None = None
+    """The branch that makes the claim."""
 
     def covers(self, name: str) -> bool:
         matched = any(pattern.matches(name) for pattern in self.patterns)
@@ -272,7 +279,7 @@ class Schema:
 
     @property
     def position(self) -> Position:
-        return self.heads[-1].position
+        return self.heads[-1].position if self.heads else NOWHERE
 
     def position_of(self, keyword: str) -> Position:
         """Where a keyword is written, or else the schema."""
@@ -303,10 +310,10 @@ class Schema:
         """What `type`, `enum` and the branches of choices leave possible."""
         kinds = self.types
         if self.values is not None:
-            kinds &= _any_of([Kind.of(value) for value in self.values])
+            kinds &= Kind.union([Kind.of(value) for value in self.values])
         for rule in self.rules:
             if isinstance(rule, Choice):
-                kinds &= _any_of([branch.kinds for branch in rule.branches])
+                kinds &= Kind.union([branch.kinds for branch in rule.branches])
         return kinds
 
     def member(self, name: str) -> Schema:
@@ -325,10 +332,3 @@ class Schema:
         if index < len(self.arrays.prefix):
             return self.arrays.prefix[index]
         return self.arrays.items or self.merge(())
-
-
-def _any_of(kinds: list[Kind]) -> Kind:
-    together = Kind.NONE
-    for kind in kinds:
-        together |= kind
-    return together

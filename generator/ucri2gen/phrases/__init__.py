@@ -30,6 +30,7 @@ class Voice:
 
     language: Language = Language.EN
     code: Callable[[str], str] = "`{}`".format
+    text: Callable[[str], str] = str
 
     def say(self, key: str, /, **parts: object) -> str:
         return catalogue(self.language)[key].format(**parts)

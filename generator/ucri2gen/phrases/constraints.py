@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from ..model.choices import is_presence, is_presence_rule
+from ..model.choices import is_presence, is_presence_rule, listed_values
 from ..model.schema import Choice, Condition, Kind, Not, Others, Rule, Schema, Span
 from ..model.structure import dereferenced
 from . import Voice
@@ -50,6 +50,14 @@ def rule_in_words(rule: Rule, voice: Voice, depth: int = _DEPTH) -> str:
         return summary(schema, voice, depth - 1)
 
     match rule:
+        case Choice(branches) if listed_values(rule):
+            titled = (
+                _value(value, voice) + f" ({voice.text(title)})" * bool(title)
+                for branch in branches
+                for title in [branch.notes.title or branch.notes.description]
+                for value in branch.values or ()
+            )
+            return voice.say("constraint.enum", value=", ".join(titled))
         case Choice(branches):
             options = [words(branch) for branch in branches]
             if len(options) == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -39,7 +40,8 @@ class Junction(Condition):
         return Junction(not self.conjunctive, tuple(~term for term in self.terms))
 
     def __str__(self) -> str:
-        terms = (f"({t})" if isinstance(t, Junction) else str(t) for t in self.terms)
+        terms = [f"({t})" if isinstance(t, Junction) else str(t) for t in self.terms]
+        terms = terms if self.conjunctive else _one_isinstance_each(terms)
         word = " and " if self.conjunctive else " or "
         return word.join(terms) or str(self.conjunctive)
 
@@ -82,3 +84,20 @@ def _join(conjunctive: bool, conditions: Iterable[Condition]) -> Condition:
             terms.append(condition)
     unique = tuple(dict.fromkeys(terms))
     return unique[0] if len(unique) == 1 else Junction(conjunctive, unique)
+
+
+def _one_isinstance_each(alternatives: list[str]) -> list[str]:
+    """Join the `isinstance` tests of one value, as a person would."""
+    merged: dict[str, dict[str, None]] = {}
+    for text in alternatives:
+        found = re.fullmatch(r"(isinstance\(.*?), \(?([a-z, ]+)\)?\)", text)
+        classes = dict.fromkeys(found[2].split(", ")) if found else {}
+        merged.setdefault(found[1] if found else text, {}).update(classes)
+    return [
+        (
+            f"{start}, ({', '.join(classes)}))"
+            if len(classes) > 1
+            else f"{start}, {''.join(classes)})" if classes else start
+        )
+        for start, classes in merged.items()
+    ]

@@ -21,8 +21,11 @@ class Renderer:
         self._overrides = overrides or Path()
         self._custom = _read_overrides(overrides, own, warn) if overrides else {}
         originals = {_BUILT_IN + name: text for name, text in own.items()}
+        texts = own | originals | self._custom
         self._environment = jinja2.Environment(
-            loader=jinja2.DictLoader(own | originals | self._custom),
+            loader=jinja2.FunctionLoader(
+                lambda n: (texts[n], n, None) if n in texts else None
+            ),
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
             lstrip_blocks=True,
@@ -54,10 +57,12 @@ class Renderer:
 
     def _problem(self, template: str, error: Exception) -> Problem:
         frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == "<template>"]
+        places = [(f.filename, f.lineno) for f in frames if f.filename in self._custom]
         if isinstance(error, jinja2.TemplateSyntaxError):
-            template, lines = error.name or template, [error.lineno]
-        place = ":".join(map(str, [self._overrides / template, *lines[-1:]]))
+            places.append((error.name or template, error.lineno))
+        place = str(self._overrides)
+        for name, line in places[-1:]:
+            place = f"{self._overrides / name}:{line}"
         cause = f"the template failed: {getattr(error, 'message', None) or error}"
         return Problem(place, cause, "docs/templates.md lists what a template gets.")
 

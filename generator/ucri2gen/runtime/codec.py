@@ -1,14 +1,14 @@
 """Converts between one generated class and plain JSON data."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from datetime import date, datetime, time
 from enum import Enum
 from typing import Any
 from uuid import UUID
 
-from .dates import spell_moment
+from .dates import respelt, spell_moment
 from .errors import Invalid, Issue, ValidationError
-from .faults import below, too_deep, wrong_type
+from .faults import below, tokens, too_deep, wrong_type
 from .limits import MAX_DEPTH, MAX_ISSUES
 from .mode import Accept, DecodingFormats, Mode
 from .unset import UNSET
@@ -63,7 +63,12 @@ class Codec(Validator):
             issues = [too_deep("")]
         else:
             explained = {issue.pointer for issue in issues}
-            found = self.iter_errors(data, formats="strict")
+            found = list(self.iter_errors(data, formats="strict"))
+            # Where no class holds it, a date is still spelt as it came.
+            while places := list(lenient_spellings(data, found)):
+                for pointer, text in places:
+                    data = _replaced(data, tokens(pointer), text)
+                found = list(self.iter_errors(data, formats="strict"))
             issues += (issue for issue in found if issue.pointer not in explained)
             if not issues:
                 return data
@@ -118,8 +123,26 @@ def _plain(value: Any, at: str, room: int, issues: list[Issue]) -> Any:
                 return spell_moment(value)
             except Invalid:
                 cause = f"a naive {type(value).__name__} cannot be written"
-                remedy = "give it a time zone, such as tzinfo=datetime.UTC"
+                remedy = "give it a time zone such as UTC, or give a date field a date"
                 issues.append(Issue(at, "format", f"{cause}; {remedy}"))
         case date() | UUID():
             return str(value)
     return value
+
+
+def lenient_spellings(data: Any, issues: list[Issue]) -> Iterator[tuple[str, str]]:
+    """Of strict issues, the pointer and the right spelling of each lenient date."""
+    for pointer in (issue.pointer for issue in issues if issue.keyword == "format"):
+        value = data
+        for token in tokens(pointer):
+            value = value[int(token) if isinstance(value, list) else token]
+        if isinstance(value, str) and (text := respelt(value)):
+            yield pointer, text
+
+
+def _replaced(data: Any, path: list[str], text: str) -> Any:
+    if not path:
+        return text
+    key = int(path[0]) if isinstance(data, list) else path[0]
+    data[key] = _replaced(data[key], path[1:], text)
+    return data

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from .limits import MAX_ISSUES
+
 # The standard's error codes.
 BAD_PAYLOAD = 460
 UNKNOWN_APP = 461
@@ -31,6 +33,9 @@ class Issue:
         return f"{place}: {self.message}"
 
 
+TOO_MANY = Issue("", "limit", f"has over {MAX_ISSUES} faults")
+
+
 class ValidationError(ValueError):
     """A message cannot be read or written."""
 
@@ -47,10 +52,13 @@ class ValidationError(ValueError):
     def __str__(self) -> str:
         if len(self.issues) == 1:
             return f"{self.issues[0]} (code {self.code})"
-        lines = [f"{len(self.issues)} faults (code {self.code})"]
+        count, over = len(self.issues), ""
+        if TOO_MANY in self.issues:
+            count, over = MAX_ISSUES, "over "
+        lines = [f"{over}{count} faults (code {self.code})"]
         lines += [f"  {issue}" for issue in self.issues[:_ISSUES_IN_TEXT]]
-        if len(self.issues) > _ISSUES_IN_TEXT:
-            lines.append(f"  and {len(self.issues) - _ISSUES_IN_TEXT} more")
+        if count > _ISSUES_IN_TEXT:
+            lines.append(f"  and {over}{count - _ISSUES_IN_TEXT} more")
         return "\n".join(lines)
 
 

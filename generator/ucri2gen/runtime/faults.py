@@ -16,6 +16,10 @@ def below(at: str, key: object) -> str:
     return f"{at}/{token.replace('~', '~0').replace('/', '~1')}"
 
 
+def tokens(pointer: str) -> list[str]:
+    return [t.replace("~1", "/").replace("~0", "~") for t in pointer.split("/")[1:]]
+
+
 def wrong_type(at: str, expected: str, value: object) -> Issue:
     return Issue(at, "type", f"must be {expected}, not {_kind(value)}")
 

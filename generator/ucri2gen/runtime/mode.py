@@ -15,8 +15,13 @@ class Mode:
     """Handed to every compiled check."""
 
     formats: Formats
-    verdicts: dict[tuple[object, int], bool] | None = None
+    verdicts: dict[object, bool] | None = None
     """What `remembered` checks have found so far. Only for intricate schemas."""
+
+    @property
+    def strict(self) -> "Mode":
+        """Branches are tried with this first, so that leniency only ever adds."""
+        return Mode("strict", self.verdicts) if self.formats == "lenient" else self
 
 
 Accept = Callable[[Any, Mode], bool]
@@ -43,9 +48,18 @@ def remembered(accept: Accept) -> Accept:
     def recall(data: Any, mode: Mode) -> bool:
         if mode.verdicts is None or not isinstance(data, dict | list):
             return accept(data, mode)
-        key = (accept, id(data))
+        key = (accept, mode.formats, id(data))
         if key not in mode.verdicts:
             mode.verdicts[key] = accept(data, mode)
         return mode.verdicts[key]
 
     return recall
+
+
+def is_explained(schema: str, at: str, mode: Mode) -> bool:
+    """Whether the faults at a place have been told already, and note that they are."""
+    if mode.verdicts is None:
+        return False
+    told = (schema, at) in mode.verdicts
+    mode.verdicts[schema, at] = True
+    return told

@@ -46,8 +46,9 @@ def breaks(
         yield from ((_Tally(rule.schema, True, span),) for span in rule.count.outside())
     for rest in arrays.unevaluated:
         if not is_implied(rest, own.unevaluated, search):
-            indices = Span(rest.claims[0].prefix)
-            yield (_Tally(rest.schema, False, Span(1), indices), _Unsure())
+            sure = rest.claims[0]
+            fine = search.schema({"anyOf": [rest.schema, *sure.matching]})
+            yield (_Tally(fine, False, Span(1), Span(sure.prefix)), _Unsure())
 
 
 def build(case: Case, search: Search) -> Outcome:

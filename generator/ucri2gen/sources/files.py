@@ -66,7 +66,7 @@ class Folder(Files):
         return read_bytes(file, self.show(path))
 
     def show(self, path: PurePosixPath) -> str:
-        return str(self._on_disk.get(path, self.root / path))
+        return self._on_disk.get(path, self.root / path).as_posix()
 
     def _walk(self, top: Path, visited: tuple[Path, ...] = ()) -> Iterator[Path]:
         if not top.is_dir() or top.resolve() in visited:

@@ -18,7 +18,7 @@ BUILDING_BLOCKS = "building_blocks"
 _TOPS = tuple(map(PurePosixPath, ["apps", "staging/apps", "schemas", ""]))
 _SIGNS_OF_A_SCHEMA = frozenset(
     {"$schema", "$id", "$ref", "$defs", "definitions", "properties", "required"}
-    | {"allOf", "anyOf", "oneOf", "enum", "items", "additionalProperties"}
+    | {"allOf", "anyOf", "oneOf", "enum", "additionalProperties"}
 )
 _TYPES = ("object", "array", "string", "number", "integer", "boolean", "null")
 

@@ -5,6 +5,9 @@ from dataclasses import replace
 
 from ..graphs import reachable
 from ..model.catalog import Message
+from ..model.choices import listed_values
+from ..model.composing import node_of
+from ..model.nodes import made_up
 from ..model.schema import Arrays, Kind, Not, Objects, Schema, Span, Strings
 from ..model.structure import dereferenced
 from .names import class_name, field_names, member_names, pascal
@@ -17,16 +20,19 @@ from .types import (
     ListOf,
     MapOf,
     Name,
+    Named,
     Plain,
     Rank,
     Record,
     TupleOf,
     Type,
     Union,
+    parts_of,
 )
 from .variants import is_settled, variants_of
 
 TYPED_FORMATS = frozenset({"date", "date-time", "time", "uuid"})
+_LONGEST_ANNOTATION = 60
 _KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
 
 # An inline schema gets one type for each definition that it is seen from. So a block
@@ -73,7 +79,10 @@ class TypeBuilder:
         if place not in self._types:
             self._open[place] = None
             type_ = self._choose(schema, name, scope)
-            if finished := self._open.pop(place):
+            finished = self._open.pop(place)
+            if not finished and _length(type_) > _LONGEST_ANNOTATION:
+                finished = Alias(name, schema)
+            if finished:
                 finished.target = type_
             self._types[place] = finished or type_
         return self._types[place]
@@ -82,6 +91,10 @@ class TypeBuilder:
         kinds = [kind for kind in _KINDS if kind & schema.kinds]
         if schema.values is not None:
             return self._fixed(schema, name)
+        for values in filter(None, map(listed_values, schema.rules)):
+            return self._fixed(
+                schema.merge([made_up({"enum": values}), *schema.heads]), name
+            )
         if split := variants_of(schema):
             variants = (self._type(s, name + suffix, scope) for s, suffix in split)
             return Union(schema, tuple(variants))
@@ -116,6 +129,7 @@ class TypeBuilder:
         # Writing respells a value, so one with further demands must stay a string.
         formats = schema.strings.formats
         only_format = schema.strings == Strings(formats=formats[:1])
+        only_format &= all(is_settled(rule, schema) for rule in schema.rules)
         if kind == Kind.STRING and only_format and TYPED_FORMATS.intersection(formats):
             return Formatted(schema, formats[0])
         return Plain(schema)
@@ -165,7 +179,7 @@ class TypeBuilder:
             return record.name, scope
 
         for key, attribute in field_names(_keys(schema)).items():
-            member = schema.member(key)
+            member = _member(schema, key)
             owner, within = home(origin is not None and origin.member(key) is member)
             type_ = self._type(member, owner + (pascal(key) or "Field"), within)
             required = key in schema.objects.required
@@ -177,6 +191,27 @@ class TypeBuilder:
         if origin and origin not in self._messages and _only_stricter(schema, origin):
             base = self._definition(origin)
             record.base = base if isinstance(base, Record) else None
+
+
+def _length(type_: Type) -> int:
+    """Roughly how many names its annotation has."""
+    if isinstance(type_, Named):
+        return 1
+    repeats = len(type_.prefix) + 1 if isinstance(type_, TupleOf) else 1
+    return 1 + repeats * sum(map(_length, parts_of(type_)))
+
+
+def _member(schema: Schema, key: str) -> Schema:
+    """In a closed object, a branch's field can only be what some branch says it is."""
+    member = schema.member(key)
+    for rest in schema.objects.unevaluated:
+        claims = [claim for claim in rest.claims if claim.covers(key)]
+        sources = [c.source for c in claims if c.source and key in c.names]
+        if rest.schema.is_false and sources and len(sources) == len(claims):
+            first, *more = dict.fromkeys(source.member(key) for source in sources)
+            either = node_of({"anyOf": [first, *more]})
+            return member & (schema.merge([either]) if more else first)
+    return member
 
 
 def _name_of(definition: Schema) -> Name:

@@ -25,7 +25,9 @@ _LONGEST = 80
 _GERMAN = str.maketrans(
     {"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ß": "ss"}
 )
-_WORD = re.compile(r"[A-Z]+[0-9]*(?![a-z])|[A-Z]?[a-z0-9]+")
+_WORD = re.compile(
+    r"[A-Z]{2,}(?:s|v[0-9]+)(?![a-z])|[A-Z]+[0-9]*(?![a-z])|[A-Z]?[a-z0-9]+"
+)
 _SYMBOLS = {"+": "plus", "-": "minus", ".": "dot", "/": "slash", "$": "dollar"}
 
 

@@ -121,7 +121,7 @@ class Enumeration:
 
 @dataclass(eq=False)
 class Alias:
-    """Names a list, map or union that holds itself."""
+    """Names a list, map or union that holds itself, or is too long to spell out."""
 
     name: Name
     schema: Schema

@@ -12,20 +12,21 @@ def variants_of(schema: Schema) -> list[tuple[Schema, str]] | None:
     An object that declares its own fields is one class with a rule, unless a tag
     says that its branches are different things.
     """
-    for rule in schema.rules:
-        if not isinstance(rule, Choice) or is_presence_rule(rule):
-            continue
-        if is_settled(rule, schema):
-            continue
-        tag = tag_of(rule.branches)
-        if (schema.objects.properties and tag is None) or schema.arrays != Arrays():
-            continue
-        branches = [branch for branch in rule.branches if branch.kinds & schema.kinds]
-        return [
-            (_variant(schema, branch), _suffix(branch, branches, tag))
-            for branch in branches
-        ]
-    return None
+    choices = [
+        rule
+        for rule in schema.rules
+        if isinstance(rule, Choice)
+        and not is_presence_rule(rule)
+        and not is_settled(rule, schema)
+    ]
+    # Several choices side by side would multiply their variants.
+    if len(choices) != 1 or schema.arrays != Arrays():
+        return None
+    tag = tag_of(choices[0].branches)
+    if schema.objects.properties and tag is None:
+        return None
+    branches = [branch for branch in choices[0].branches if branch.kinds & schema.kinds]
+    return [(_variant(schema, b), _suffix(b, branches, tag)) for b in branches]
 
 
 def is_settled(rule: Rule, schema: Schema) -> bool:

@@ -112,7 +112,9 @@ def _exports(
         if counts[name] > 1 or name in wanted:
             name = f"{name}_{identities[named][:8]}"
         exports[name] = named
-        if name != f"{named.name.text}Data":
+        # A message and its own definition often have one name, and that is no surprise.
+        owners = {user.name.text for user in users[named]}
+        if name != f"{named.name.text}Data" or named.name.text not in owners:
             cause = f"different types want the name {named.name.text}; this is {name}"
             warn(named.schema.position.problem(cause, "Give them different keys."))
     return dict(sorted(exports.items()))

@@ -1,0 +1,294 @@
+"""Small changes with known answers. The answers are model-labelled."""
+
+import pytest
+
+from tests.support.data import INTEGER, STRING, record
+from tests.support.diffing import compare
+from ucri2gen.diff.changes import RuleId
+
+NUMBER = {"type": "number"}
+NULL = {"type": "null"}
+ANY_OF = {"anyOf": [{"required": ["a"]}, {"required": ["b"]}]}
+ONE_OF = {"oneOf": ANY_OF["anyOf"]}
+AB = record(a=STRING, b=STRING)
+OPEN = record(closed=False, a=STRING)
+WIDER, NARROWER, BOTH = (True, False), (False, True), (False, False)
+
+
+def array(items=STRING, **more):
+    return {"type": "array", "items": items, **more}
+
+
+def text(**more):
+    return STRING | more
+
+
+def tagged(*kinds, **more):
+    return {"oneOf": [record("kind", kind={"const": kind}, **more) for kind in kinds]}
+
+
+def when_air(**then):
+    return record(a=STRING, b=STRING) | {
+        "if": {"properties": {"a": {"const": "air"}}},
+        "then": then,
+    }
+
+
+CHANGES = [
+    (INTEGER, NUMBER, "type-changed it", WIDER),
+    ({"type": ["string", "null"]}, STRING, "type-changed it", NARROWER),
+    (STRING, INTEGER, "type-changed it", BOTH),
+    ({"enum": ["a"]}, {"enum": ["a", "b"]}, "enum-changed it", WIDER),
+    ({"enum": [1]}, {"enum": [True]}, "enum-changed it", BOTH),
+    (STRING, text(enum=["text"]), "enum-changed it", NARROWER),
+    (
+        NUMBER | {"minimum": 0},
+        NUMBER | {"exclusiveMinimum": 0},
+        "range-changed it",
+        NARROWER,
+    ),
+    (NUMBER | {"maximum": 0.1}, NUMBER | {"maximum": 0.11}, "range-changed it", WIDER),
+    (
+        NUMBER | {"multipleOf": 0.3},
+        NUMBER | {"multipleOf": 0.1},
+        "multiple-changed it",
+        WIDER,
+    ),
+    (text(maxLength=2000), text(maxLength=1999), "length-changed it", NARROWER),
+    (
+        text(pattern="^[0-9]+$"),
+        text(pattern="^[0-9]{5}$"),
+        "pattern-changed it",
+        NARROWER,
+    ),
+    (text(pattern="^a"), text(pattern="a"), "pattern-changed it", WIDER),
+    (text(pattern=r"^\d+$"), text(pattern=r"^\p{Nd}+$"), "pattern-changed it", WIDER),
+    (
+        text(pattern=r"^([0-9]+\.?)+$"),
+        text(pattern=r"^\d+(\.\d+)*$"),
+        "pattern-changed it",
+        NARROWER,
+    ),
+    (STRING, text(format="date-time"), "format-changed it", NARROWER),
+    (text(format="date"), text(format="date-time"), "format-changed it", BOTH),
+    (
+        text(format="date"),
+        text(pattern=r"^\d{4}-\d\d-\d\d$"),
+        "format-changed it",
+        WIDER,
+    ),
+    (text(format="email"), STRING, "format-changed it", WIDER),
+    (array(), array(minItems=1), "item-count-changed it", NARROWER),
+    (array(), array(uniqueItems=True), "unique-items-changed it", NARROWER),
+    (
+        array(AB, uniqueItems=True, minItems=2),
+        array(AB, minItems=2),
+        "unique-items-changed it",
+        WIDER,
+    ),
+    (array(), array(contains={"const": "a"}), "contains-changed it", NARROWER),
+    (
+        array(AB),
+        array(record("a", a=STRING, b=STRING)),
+        "required-added it[].a",
+        NARROWER,
+    ),
+    (
+        array(prefixItems=[INTEGER]),
+        array(prefixItems=[NUMBER]),
+        "type-changed it[0]",
+        WIDER,
+    ),
+    (record("a", a=STRING), record(a=STRING), "required-removed it.a", WIDER),
+    (record(a=STRING), AB, "property-added it.b", WIDER),
+    (OPEN, record(closed=False, a=STRING, b=STRING), "property-added it.b", NARROWER),
+    (
+        record(a=STRING),
+        record("b", a=STRING, b=STRING),
+        "required-property-added it.b",
+        BOTH,
+    ),
+    (AB, record(a=STRING), "property-removed it.b", NARROWER),
+    (record(info=STRING), record(information=STRING), "property-renamed it.info", BOTH),
+    (
+        record(a=INTEGER, b=record()),
+        record(b=record(a=INTEGER)),
+        "property-moved it.a",
+        BOTH,
+    ),
+    (OPEN, record(a=STRING), "object-closed it", NARROWER),
+    (record(a=STRING), OPEN, "object-opened it", WIDER),
+    (
+        OPEN,
+        OPEN | {"additionalProperties": INTEGER},
+        "other-properties-changed it",
+        NARROWER,
+    ),
+    (
+        OPEN | {"additionalProperties": INTEGER},
+        OPEN | {"additionalProperties": NUMBER},
+        "type-changed it.*",
+        WIDER,
+    ),
+    (
+        OPEN,
+        OPEN | {"propertyNames": {"maxLength": 3}},
+        "property-names-changed it",
+        NARROWER,
+    ),
+    (AB, AB | {"minProperties": 1}, "property-count-changed it", NARROWER),
+    (AB | ANY_OF, AB | ONE_OF, "presence-rule-changed it", NARROWER),
+    (AB | {"not": {"required": ["a", "b"]}}, AB, "presence-rule-changed it", WIDER),
+    (
+        AB,
+        AB | {"dependentRequired": {"a": ["b"]}},
+        "presence-rule-changed it",
+        NARROWER,
+    ),
+    (AB, when_air(required=["b"]), "rule-changed it", NARROWER),
+    (when_air(), when_air(required=["b"]), "required-added it.b", NARROWER),
+    (tagged(*"abcdefgh"), tagged(*"abcdefghi"), "variant-added it", WIDER),
+    (tagged("a", "b", "c"), tagged("a", "b"), "variant-removed it", NARROWER),
+    (
+        tagged("a", "b", n=INTEGER),
+        tagged("a", "b", n=NUMBER),
+        "type-changed it.n",
+        WIDER,
+    ),
+    (
+        {"anyOf": [record(a=STRING), NULL]},
+        {"anyOf": [NULL, AB]},
+        "property-added it.b",
+        WIDER,
+    ),
+    (
+        {"type": "array", "contains": STRING, "unevaluatedItems": False},
+        {"type": "array", "contains": STRING},
+        "schema-changed it[]",
+        WIDER,
+    ),
+]
+
+SAME = [
+    (AB, record(b=STRING, a=STRING)),
+    (
+        AB,
+        {
+            "allOf": [OPEN, {"properties": {"b": STRING}}],
+            "unevaluatedProperties": False,
+        },
+    ),
+    (AB, record(closed=False, a=STRING, b=STRING) | {"additionalProperties": False}),
+    (text(pattern="^[0-9]+$"), text(pattern=r"^\d\d*$")),
+    (text(pattern="^[0-9]*$", minLength=3, maxLength=3), text(pattern="^[0-9]{3}$")),
+    (text(enum=["a", "b"]), text(pattern="^[ba]$")),
+    (text(enum=["a"]), text(enum=["a"], maxLength=5)),
+    (text(format="uuid"), text(format="uuid", maxLength=36)),
+    ({"enum": ["a"]}, {"const": "a"}),
+    ({"enum": [1, 2, 3]}, INTEGER | {"minimum": 0.5, "exclusiveMaximum": 4}),
+    ({"enum": ["a", "b"]}, {"oneOf": [{"const": "b"}, {"const": "a"}]}),
+    ({"enum": [True, False]}, {"type": "boolean"}),
+    (INTEGER, NUMBER | {"multipleOf": 1}),
+    (
+        {"type": ["string", "null"], "maxLength": 3},
+        {"anyOf": [text(maxLength=3), NULL]},
+    ),
+    (AB | {"type": ["object", "null"]}, {"anyOf": [AB, NULL]}),
+    (AB | ANY_OF, AB | {"minProperties": 1}),
+    (
+        AB | {"dependentRequired": {"a": ["b"]}},
+        AB | {"if": {"required": ["a"]}, "then": {"required": ["b"]}},
+    ),
+    (AB | ONE_OF, AB | ANY_OF | {"not": {"required": ["a", "b"]}}),
+    (array(maxItems=1), array(maxItems=1, uniqueItems=True)),
+    (tagged("a", "b"), {"anyOf": tagged("b", "a")["oneOf"]}),
+]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "told", "verdicts"), CHANGES, ids=[c[2] for c in CHANGES]
+)
+def test_a_change_is_found_at_its_field(tmp_path, old, new, told, verdicts):
+    found = compare(tmp_path, record(it=old), record(it=new))
+    assert (found.backward, found.forward) == verdicts
+    assert {f"{change.rule} {change.path}" for change in found.changes} == {told}
+    assert all((c.backward, c.forward) == verdicts for c in found.changes)
+
+
+@pytest.mark.parametrize(("old", "new"), SAME + [pair[::-1] for pair in SAME])
+def test_the_same_messages_raise_no_alarm(tmp_path, old, new):
+    found = compare(tmp_path, record(it=old), record(it=new))
+    assert (found.backward, found.forward, found.changes) == (True, True, ())
+
+
+def test_the_cases_cover_every_rule_within_a_message():
+    outside = ("app", "version", "message", "text")
+    assert {c[2].split()[0] for c in CHANGES} == {
+        r for r in RuleId if not r.startswith(outside)
+    }
+
+
+def test_renaming_or_inlining_a_definition_is_no_change(tmp_path):
+    def using(key):
+        return record(it={"$ref": f"#/$defs/{key}"}) | {"$defs": {key: AB}}
+
+    assert compare(tmp_path, using("a"), using("b")).changes == ()
+    assert compare(tmp_path, using("a"), record(it=AB)).changes == ()
+
+
+def test_recursion_ends(tmp_path):
+    def tree(leaf):
+        return record(size=leaf, parts=array({"$ref": "#"}))
+
+    unrolled = record(size=INTEGER, parts=array(tree(INTEGER)))
+    assert compare(tmp_path, tree(INTEGER), unrolled).changes == ()
+    found = compare(tmp_path, tree(INTEGER), tree(NUMBER))
+    assert ([c.path for c in found.changes], found.backward, found.forward) == (
+        ["size"],
+        *WIDER,
+    )
+
+
+def test_without_a_proof_the_verdict_is_undecided(tmp_path):
+    old, new = text(pattern=r"^(a+)b\1$"), text(pattern=r"^(aa*)b\1$")
+    found = compare(tmp_path, record(it=old), record(it=new))
+    assert (found.backward, found.forward, str(found.bump)) == (None, None, "major")
+
+
+def test_a_witness_is_small_and_takes_its_values_from_the_examples(tmp_path):
+    def job(**more):
+        place = record("town", town=STRING, note=STRING, code=STRING | more)
+        example = {"id": 7, "place": {"town": "Kiel", "note": "x", "code": "24103"}}
+        return record("id", id=INTEGER, place=place, tags=array()) | {
+            "examples": [example]
+        }
+
+    (change,) = compare(tmp_path, job(), job(maxLength=4)).changes
+    assert change.witnesses == {
+        "backward": {"id": 7, "place": {"town": "Kiel", "code": "24103"}}
+    }
+    assert change.new_position.pointer == "/properties/place/properties/code/maxLength"
+
+
+def test_fields_that_only_share_a_type_are_not_a_rename(tmp_path):
+    old, new = record(colour=text(title="Colour")), record(plate=text(title="Plate"))
+    assert [c.rule for c in compare(tmp_path, old, new).changes] == [
+        "property-removed",
+        "property-added",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "bump"),
+    [
+        (AB, AB, "none"),
+        (AB, AB | {"title": "New"}, "patch"),
+        (record(a=STRING), AB, "minor"),
+        (OPEN, record(closed=False, a=STRING, b=STRING), "minor"),
+        (record(a=INTEGER), record(a=NUMBER), "minor"),
+        (record(a=NUMBER), record(a=INTEGER), "major"),
+        (OPEN, record(closed=False), "major"),
+    ],
+)
+def test_the_bump_follows_the_standards_rules(tmp_path, old, new, bump):
+    assert str(compare(tmp_path, old, new).bump) == bump
