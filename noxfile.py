@@ -59,3 +59,10 @@ def wheel(session: nox.Session) -> None:
 def tests(session: nox.Session) -> None:
     """Run pytest. Arguments after `--` go to it."""
     run(session, "pytest", "-q", "-n", "auto", *session.posargs)
+
+
+@nox.session(venv_backend="venv", default=False)
+def benchmark(session: nox.Session) -> None:
+    """Measure us and the peers. `-- messages` or `-- generation` runs one part."""
+    session.install("-q", "-c", "constraints.txt", ".[benchmark]")
+    session.run("python", "-m", "benchmarks", *session.posargs)

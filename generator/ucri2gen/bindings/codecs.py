@@ -7,11 +7,10 @@ from ..checks.scope import new_namespace
 from ..model.structure import Fingerprints
 from ..pysource.imports import Import, relative
 from ..pysource.literals import literal
-from ..typegraph.types import Alias, Record
+from ..typegraph.types import Alias, Named, Record
 from .decoders import Decoders
 from .layout import RUNTIME, Layout, Module
-
-_ROLES = ("accept", "explain", "decode")
+from .writers import Writers
 
 
 def codecs_module(
@@ -27,11 +26,15 @@ def codecs_module(
         named: f"_{name}_class" if name in namespace else name
         for named, name in module.names.items()
     }
-    decoders = Decoders(
-        compiler,
-        class_of=lambda named: classes[layout.chosen(named)],
-        stem_of=lambda named: stems[layout.chosen(named)],
-    )
+
+    def class_of(named: Named) -> str:
+        return classes[layout.chosen(named)]
+
+    def stem_of(named: Named) -> str:
+        return stems[layout.chosen(named)]
+
+    decoders = Decoders(compiler, class_of, stem_of)
+    writers = Writers(compiler, class_of, stem_of)
     for named, stem in stems.items():
         home = layout.homes[named]
         namespace.add_import(
@@ -40,7 +43,7 @@ def codecs_module(
         if not isinstance(named, Record | Alias):
             continue
         if home is not module:
-            for role in _ROLES:
+            for role in _roles(named):
                 there = f"{role}_{home.stems[named]}"
                 namespace.add_import(
                     _import(here, home.checks_path, there, f"{role}_{stem}")
@@ -49,15 +52,21 @@ def codecs_module(
         else:
             compiler.define(named.schema, stem)
             decoders.define(named)
+            if isinstance(named, Record):
+                writers.define(named)
 
     exports, statements = [], []
     for named in module.own:
-        functions = ", ".join(f"{role}_{stems[named]}" for role in _ROLES)
+        functions = ", ".join(f"{role}_{stems[named]}" for role in _roles(named))
         if isinstance(named, Record | Alias):
             exports.append(functions)
         if isinstance(named, Record):
             statements += _bind(named, classes[named], functions, hazards)
     return checks_module(namespace, exports, statements)
+
+
+def _roles(named: Named) -> list[str]:
+    return ["accept", "explain", "decode", *["write"] * isinstance(named, Record)]
 
 
 def _import(

@@ -1,6 +1,6 @@
 """Compiles the `decode` functions, which check a value and build its object at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ..checks.compiler import Compiler
@@ -9,7 +9,8 @@ from ..checks.guards import has_member, is_kind
 from ..checks.rules import guards, selectors
 from ..checks.scope import Place
 from ..model.schema import Kind, Objects, Schema
-from ..pysource.conditions import TRUE, Condition, all_of, any_of, compare, truth
+from ..pysource.conditions import TRUE, Condition, all_of, any_of, compare
+from ..pysource.literals import literal
 from ..pysource.namespace import Function
 from ..pysource.statements import If, Statement, for_items, for_members, lines_of
 from ..typegraph.names import snake
@@ -209,8 +210,8 @@ class Decoders:
         ]
         rest = f"undeclared(data, {keys})"
         if record.extra is None:
-            body.insert(1, If(~truth(f"{keys}.issuperset(data)"), _RAISE))
-        for field in record.fields:
+            body += self._closed(record, stem)
+        for field in record.fields if record.extra else ():
             body += self._field(schema, field, stem)
         if record.extra and not schema.objects.others:
             body.append(f"out.extra = copy_json({rest})")
@@ -221,7 +222,35 @@ class Decoders:
             ]
         return [*body, "return out"]
 
-    def _field(self, owner: Schema, field: Field, stem: str) -> list[Statement]:
+    def _closed(self, record: Record, stem: str) -> list[Statement]:
+        """Count the members that are taken. If one is left, it is unknown or wrong."""
+        required = sum(field.required for field in record.fields)
+        if required == len(record.fields):
+            steps = [
+                s for f in record.fields for s in self._field(record.schema, f, stem)
+            ]
+            return [*steps, If(compare("len(data)", "!=", required), _RAISE)]
+        body: list[Statement] = [f"taken = {required}"]
+        for field in record.fields:
+            if field.required or field.nullable:
+                body += self._field(
+                    record.schema, field, stem, ["taken += 1"] * (not field.required)
+                )
+                continue
+            target = f"out.{field.attribute}"
+            holds, build = self._read(
+                field.type, Place("value", "", snake(field.key) or stem)
+            )
+            take: list[Statement] = [f"{target} = {build}"] * (build != "value")
+            body.append(f"{target} = value = data.get({literal(field.key)})")
+            body.append(
+                If(compare("value", "is not", None) & holds, [*take, "taken += 1"])
+            )
+        return [*body, If(compare("len(data)", "!=", "taken"), _RAISE)]
+
+    def _field(
+        self, owner: Schema, field: Field, stem: str, then: Sequence[str] = ()
+    ) -> list[Statement]:
         target, source = f"out.{field.attribute}", read_member(owner, field.key)
         place = Place("value", "", snake(field.key) or stem)
         body = [f"value = {source}", *self._take(field.type, place, f"{target} = {{}}")]
@@ -229,10 +258,9 @@ class Decoders:
             body = self._take(
                 field.type, replace(place, value=source), f"{target} = {{}}"
             )
+        present = TRUE if field.required else has_member("data", field.key)
         absent = [f"{target} = {'UNSET' if field.nullable else None}"]
-        return [
-            If(TRUE if field.required else has_member("data", field.key), body, absent)
-        ]
+        return [If(present, [*body, *then], absent)]
 
 
 def _plain(kinds: Kind, value: str) -> str:

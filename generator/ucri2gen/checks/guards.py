@@ -140,7 +140,7 @@ def _on_type(schema: Schema, place: Place) -> Iterator[Guard]:
             applies = is_kind(free, value, types)
             if types == Kind.ANY:
                 applies = ~is_kind(entered, value)
-            fails = applies & ~truth(f"is_data({value}, mode)")
+            fails = applies & ~truth(f"is_data({value}, {place.mode})")
             yield Guard(fails, [f"yield from not_json({at}, {value})"])
 
 

@@ -35,7 +35,7 @@ def rule_guard(schema: Schema, rule: Rule, place: Place, scope: Scope) -> Guard:
     words = must_be(values) if values else rule_in_words(rule, VOICE)
     report: list[Statement] = [issue(place.at, rule.keyword, words)]
     if _is_inline(schema, rule):
-        return Guard(~_holds(rule, lambda s: _presence(s, place.value)), report)
+        return Guard(~presence(rule, partial(has_member, place.value)), report)
     if isinstance(rule, Choice) and not values:
         report = _explain_choice(rule, place, scope, report)
     elif not isinstance(rule, Choice | Not):
@@ -130,10 +130,11 @@ def _holds(rule: Rule, accepts: Callable[[Schema], Condition]) -> Condition:
     return (~test | then) & (test | otherwise)
 
 
-def _presence(schema: Schema, value: str) -> Condition:
-    return all_of(
-        [
-            *(has_member(value, name) for name in schema.objects.required),
-            *(_holds(rule, lambda s: _presence(s, value)) for rule in schema.rules),
-        ]
-    )
+def presence(rule: Rule, has: Callable[[str], Condition]) -> Condition:
+    """A rule that asks only which members there are."""
+
+    def accepts(branch: Schema) -> Condition:
+        inner = (presence(each, has) for each in branch.rules)
+        return all_of([*map(has, branch.objects.required), *inner])
+
+    return _holds(rule, accepts)

@@ -28,7 +28,16 @@ _RUNTIME = {
         *("is_email", "is_hostname", "is_ipv4", "is_ipv6"),
         *("is_uri", "is_uuid", "to_uuid"),
     ],
-    "mode": ["Mode", "is_data", "is_explained", "remembered"],
+    "spelling": [
+        "json_array",
+        "json_date",
+        "json_date_time",
+        "json_scalar",
+        "json_time",
+        "json_uuid",
+        "quote",
+    ],
+    "mode": ["STRICT", "Mode", "is_data", "is_explained", "remembered"],
     "unset": ["UNSET"],
     "validator": ["Validator"],
     "values": [
@@ -88,6 +97,9 @@ class Scope(ABC):
         return [strictly, place] if any(map(self.reads_dates, schemas)) else [place]
 
     def matches(self, pattern: Pattern, text: str, hint: str) -> Condition:
+        if pattern.regex in (r"^[0-9]+\Z", r"^[0-9]*\Z"):  # Twice as quick as `re`.
+            digits = truth(f"{text}.isdigit()") & truth(f"{text}.isascii()")
+            return digits if "+" in pattern.regex else digits | ~truth(text)
         if pattern.regex is not None:
             method = "match" if pattern.anchored else "search"
             source = f're.compile(r"{pattern.regex}").{method}'

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -35,7 +36,7 @@ def lines_of(statements: Sequence[Statement]) -> list[str]:
             body[-2:] = [f"return {~condition}"]
     lines = list(_lines(body, ""))
     # One variable holds values of many types in turn, which mypy must be told.
-    reused = any(line.lstrip().startswith("value = ") for line in lines)
+    reused = any(re.match(r" *(out\.\w+ = )?value = ", line) for line in lines)
     return ["value: Any"] * reused + lines
 
 

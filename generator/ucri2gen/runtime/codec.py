@@ -1,5 +1,6 @@
 """Converts between one generated class and plain JSON data."""
 
+import dataclasses
 from collections.abc import Callable, Collection, Iterator, Mapping
 from datetime import date, datetime, time
 from enum import Enum
@@ -10,7 +11,8 @@ from .dates import respelt, spell_moment
 from .errors import Invalid, Issue, ValidationError
 from .faults import below, tokens, too_deep, wrong_type
 from .limits import MAX_DEPTH, MAX_ISSUES
-from .mode import Accept, DecodingFormats, Mode
+from .mode import LENIENT, Accept, DecodingFormats, Mode
+from .text import sendable, write_json
 from .unset import UNSET
 from .validator import Explain, Validator
 from .values import is_json
@@ -19,7 +21,7 @@ from .values import is_json
 class Codec(Validator):
     """The compiled functions of a class, and how its fields are named on the wire."""
 
-    __slots__ = ("_decode", "_fields", "_nullable", "model")
+    __slots__ = ("_decode", "_fields", "_model", "_nullable", "_write")
 
     def __init__(
         self,
@@ -27,6 +29,7 @@ class Codec(Validator):
         accept: Accept,
         explain: Explain,
         decode: Callable[[Any, Mode], Any],
+        write: Callable[[Any], str],
         fields: Mapping[str, str] | None,
         *,
         nullable: Collection[str] = (),
@@ -34,25 +37,45 @@ class Codec(Validator):
     ) -> None:
         """`fields` maps wire names to attributes; `None` if the class wraps `value`."""
         super().__init__(accept, explain, intricate=intricate)
-        self.model = model
+        self._model = model
         self._decode = decode
+        self._write = write
         self._fields = fields
         self._nullable = nullable
 
-    def decode(self, data: object, formats: DecodingFormats) -> Any:
+    def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
         """Check and build in one pass. Faults are gathered only after a failure."""
-        if formats != "lenient" and formats != "strict":
-            raise ValueError("to build objects, formats must be 'lenient' or 'strict'")
         try:
+            if formats == "lenient" and model is self._model and not self._intricate:
+                return self._decode(data, LENIENT)
+            if formats not in ("lenient", "strict"):
+                raise ValueError(
+                    "to build objects, formats must be 'lenient' or 'strict'"
+                )
             if self._intricate and not is_json(data):
                 raise Invalid
-            return self._decode(data, self._mode(formats))
+            built = self._decode(data, self._mode(formats))
         except Invalid:
             issues = list(self.iter_errors(data, formats=formats))
         except RecursionError:
             issues = [too_deep("")]
+        else:
+            if model is self._model:
+                return built
+            # A user's subclass.
+            return model(
+                **{f.name: getattr(built, f.name) for f in dataclasses.fields(built)}
+            )
         # A message schema that lacks `"type": "object"` allows more than its class.
         raise ValidationError(issues or [wrong_type("", "an object", data)])
+
+    def write(self, instance: object) -> str:
+        """JSON text that is valid with strict formats, or `ValidationError`."""
+        try:
+            return sendable(self._write(instance))
+        except (Invalid, TypeError):
+            pass
+        return write_json(self.encode(instance))
 
     def encode(self, instance: object) -> Any:
         """Plain data that is valid with strict formats, or `ValidationError`."""

@@ -1,14 +1,18 @@
 """The formats that name something: UUIDs, hosts, addresses and URIs."""
 
+import binascii
 import re
 from ipaddress import IPv4Address, IPv6Address
-from uuid import UUID
+from uuid import UUID, SafeUUID
 
 from .errors import Invalid
 from .mode import Mode
 
+_new, _set = object.__new__, object.__setattr__
+_from_hex, _from_bytes = binascii.unhexlify, int.from_bytes
+_UNKNOWN = SafeUUID.unknown
+
 _HEX = "[0-9a-fA-F]"
-_uuid = re.compile(f"{_HEX}{{8}}-{f'{_HEX}{{4}}-' * 3}{_HEX}{{12}}").fullmatch
 _label = re.compile(r"(?!-)[A-Za-z0-9-]{1,63}(?<!-)").fullmatch
 
 # Every repetition below is possessive, so that matching never goes back.
@@ -31,13 +35,28 @@ _uri = re.compile(
 
 
 def is_uuid(text: str, mode: Mode) -> bool:
-    return _uuid(text) is not None or mode.formats == "ignore"
+    return _uuid_bytes(text) is not None or mode.formats == "ignore"
 
 
 def to_uuid(text: str, mode: Mode) -> UUID:
-    if _uuid(text):
-        return UUID(text)
-    raise Invalid
+    raw = _uuid_bytes(text)
+    if raw is None:
+        raise Invalid
+    # As `UUID.__init__` ends, which takes four times as long to get there.
+    value = _new(UUID)
+    _set(value, "int", _from_bytes(raw))
+    _set(value, "is_safe", _UNKNOWN)
+    return value
+
+
+def _uuid_bytes(text: str) -> bytes | None:
+    if len(text) != 36 or text[8:24:5] != "----":
+        return None
+    try:
+        raw = _from_hex(text.replace("-", ""))
+    except ValueError:
+        return None
+    return raw if len(raw) == 16 else None
 
 
 def is_hostname(text: str, mode: Mode) -> bool:

@@ -1,0 +1,27 @@
+"""`python -m benchmarks [messages|generation]` prints Markdown tables."""
+
+import os
+import platform
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from . import generation, messages
+from .setup import schema_folder
+
+PARTS = {"messages": messages.run, "generation": generation.run}
+PEERS = [
+    *("jsonschema", "fastjsonschema", "jsonschema-rs"),
+    *("pydantic", "msgspec", "datamodel-code-generator"),
+]
+
+apps = schema_folder()
+print(
+    f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores"
+)
+print(", ".join(f"{name} {version(name)}" for name in PEERS))
+print("Schemas:", "the starter set" if apps.name == "schemas" else "UCRI2 v2.0.0")
+for name in sys.argv[1:] or PARTS:
+    with TemporaryDirectory() as folder:
+        PARTS[name](apps, Path(folder))

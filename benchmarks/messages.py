@@ -1,0 +1,147 @@
+"""Checking, reading and writing messages."""
+
+import importlib
+import json
+import statistics
+import subprocess
+import sys
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import fastjsonschema
+import jsonschema
+import jsonschema_rs
+import msgspec
+
+from .setup import ours, print_table, theirs
+
+ROUNDS = 41
+SECONDS_A_ROUND = 0.01
+
+TARGETS = [
+    ("is_valid", "fastjsonschema", 0.4),
+    ("from_dict", "Pydantic model_validate", 0.65),
+    ("from_json", "Pydantic model_validate_json", 0.85),
+    ("to_json", "Pydantic model_dump_json", 3),
+]
+
+Work = dict[str, Callable[[], object]]
+
+
+def run(apps: Path, folder: Path) -> None:
+    subprocess.run(ours(apps, folder, "--no-docs"), check=True, capture_output=True)
+    sys.path.insert(0, str(folder))
+    version = apps / "patient_transport" / "1.0"
+    incident = _example(version / "incident.schema.json")
+    incident["patient"]["dateOfBirth"] = "1980-12-30"
+    cases = {
+        "Incident": ("incident", incident),
+        "Small": ("acknowledgement", _example(version / "acknowledgement.schema.json")),
+        "Large": ("incident", _enlarged(incident)),
+    }
+    columns = {}
+    for label, (name, data) in cases.items():
+        work = _work(version / f"{name}.schema.json", name, data, folder)
+        columns[f"{label}, {len(json.dumps(data)):,} bytes"] = _measure(work)
+    times = list(columns.values())
+    rows = [
+        [
+            name,
+            *(
+                f"{statistics.median(t[name]):.1f}" if name in t else "fails"
+                for t in times
+            ),
+        ]
+        for name in dict.fromkeys(name for column in times for name in column)
+    ]
+    print_table(["Microseconds", *columns], rows)
+    shares = [
+        [
+            f"{own} / {peer}",
+            str(target),
+            *(f"{_share(t[own], t[peer]):.2f}" for t in times),
+        ]
+        for own, peer, target in TARGETS
+    ]
+    print_table(["Share of the peer's time", "Target", *cases], shares)
+
+
+def _example(file: Path) -> Any:
+    return json.loads(file.read_text("utf-8"))["examples"][0]
+
+
+def _enlarged(incident: Any) -> Any:
+    """Ten times the bytes, through more callers and more log entries."""
+    caller = incident["informers"][0] | {"address": incident["patient"]["address"]}
+    entry = {"timestamp": incident["pickupTime"], "message": incident["issue"]}
+    large = incident | {"informers": [], "protocolRemarks": []}
+    while len(json.dumps(large)) < 10 * len(json.dumps(incident)):
+        large["informers"].append(caller)
+        large["protocolRemarks"].append(entry)
+    return json.loads(json.dumps(large))
+
+
+def _work(file: Path, name: str, data: Any, folder: Path) -> Work:
+    """Every contestant checks formats, as far as it can."""
+    schema, raw = json.loads(file.read_text("utf-8")), json.dumps(data).encode()
+    cls = importlib.import_module("ucri2").lookup("patient_transport", "1.0", name)
+    model = _peer_class(file, folder / f"p_{name}", "pydantic_v2.BaseModel")
+    struct = _peer_class(file, folder / f"m_{name}", "msgspec.Struct")
+    checker = jsonschema.Draft202012Validator.FORMAT_CHECKER
+    plain = jsonschema.Draft202012Validator(schema, format_checker=checker)
+    fast = fastjsonschema.compile(schema)
+    native = jsonschema_rs.Draft202012Validator(schema, validate_formats=True)
+    built, modelled = cls.from_dict(data), model.model_validate(data)
+    work: Work = {
+        "is_valid": lambda: cls.is_valid(data),
+        "jsonschema": lambda: plain.is_valid(data),
+        "fastjsonschema": lambda: fast(data),
+        "jsonschema-rs": lambda: native.is_valid(data),
+        "from_dict": lambda: cls.from_dict(data),
+        "Pydantic model_validate": lambda: model.model_validate(data),
+        "msgspec convert": lambda: msgspec.convert(data, struct),
+        "from_json": lambda: cls.from_json(raw),
+        "Pydantic model_validate_json": lambda: model.model_validate_json(raw),
+        "to_json": built.to_json,
+        "Pydantic model_dump_json": modelled.model_dump_json,
+    }
+    try:
+        decode, encode = msgspec.json.Decoder(struct).decode, msgspec.json.encode
+        decoded = decode(raw)
+        work |= {
+            "msgspec decode": lambda: decode(raw),
+            "msgspec encode": lambda: encode(decoded),
+        }
+    except TypeError:  # A location becomes a union that msgspec refuses.
+        del work["msgspec convert"]
+    if not all(do() for do in work.values()) or json.loads(built.to_json()) != data:
+        raise SystemExit(f"A contestant rejects or changes the {name}.")
+    return work
+
+
+def _peer_class(file: Path, out: Path, model_type: str) -> Any:
+    """With definitions it writes a package, and without them one module."""
+    out = out if "$defs" in file.read_text("utf-8") else out.with_suffix(".py")
+    command = [*theirs(file, out, model_type), "--class-name=Root"]
+    subprocess.run(command, check=True, capture_output=True)
+    importlib.invalidate_caches()
+    return importlib.import_module(out.stem).Root
+
+
+def _measure(work: Work) -> dict[str, list[float]]:
+    """In turns, so that a slow moment of the machine hits all alike."""
+    timers = {name: timeit.Timer(do) for name, do in work.items()}
+    counts = {
+        n: max(3, int(SECONDS_A_ROUND * 20 / t.timeit(20))) for n, t in timers.items()
+    }
+    times: dict[str, list[float]] = {name: [] for name in work}
+    for _ in range(ROUNDS):
+        for name, timer in timers.items():
+            times[name].append(timer.timeit(counts[name]) / counts[name] * 1e6)
+    return times
+
+
+def _share(own: list[float], peer: list[float]) -> float:
+    return statistics.median(a / b for a, b in zip(own, peer, strict=True))

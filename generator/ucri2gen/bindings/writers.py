@@ -1,0 +1,142 @@
+"""Compiles the `write` functions, which check an object and spell its JSON at once.
+
+They are only a fast path. At anything unusual, valid or not, they raise `Invalid`,
+and `Codec.encode` takes over.
+"""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..checks.compiler import Compiler
+from ..checks.rules import presence
+from ..checks.scope import Place
+from ..model.schema import Arrays, Kind, Schema, Span, Strings
+from ..pysource.conditions import FALSE, TRUE, Condition, all_of, compare, truth
+from ..pysource.literals import literal
+from ..pysource.namespace import Function
+from ..pysource.statements import If, Statement, lines_of
+from ..typegraph.names import snake
+from ..typegraph.types import (
+    Constants,
+    Enumeration,
+    Field,
+    Formatted,
+    ListOf,
+    Named,
+    Plain,
+    Record,
+    Type,
+)
+
+_RAISE = ["raise Invalid"]
+_SCALARS = ~(Kind.OBJECT | Kind.ARRAY)
+
+
+class Writers:
+    def __init__(
+        self,
+        compiler: Compiler,
+        class_of: Callable[[Named], str],
+        stem_of: Callable[[Named], str],
+    ) -> None:
+        self.compiler = compiler
+        self.class_of = class_of
+        self.stem_of = stem_of
+
+    def define(self, record: Record) -> None:
+        name = f"write_{self.stem_of(record)}"
+        self.compiler.namespace.function(
+            name, lambda: Function(name, "write", lines_of(self._record(record)))
+        )
+
+    def _record(self, record: Record) -> list[Statement]:
+        schema, objects = record.schema, record.schema.objects
+        fields = {field.key: field for field in record.fields}
+        if (
+            record.wrapped
+            or self.compiler.hazards.is_intricate(schema)
+            or objects.names
+            or objects.size not in (Span(0), Span(1))
+            or not fields.keys() >= set(objects.required)
+        ):
+            return list(_RAISE)
+
+        def has(key: str) -> Condition:
+            return (
+                _is_set(fields[key], f"obj.{fields[key].attribute}")
+                if key in fields
+                else FALSE
+            )
+
+        holds = [
+            compare("type(obj)", "is", self.class_of(record)),
+            *[compare("obj.extra", "==", "{}")] * bool(record.extra),
+            *(presence(rule, has) for rule in schema.rules),
+            *(~has(name) | has(needed) for name, needed in objects.dependent_required),
+        ]
+        body: list[Statement] = [If(~condition, _RAISE) for condition in holds]
+        body.append('text = ""')
+        for field in record.fields:
+            body += self._field(field)
+        if objects.size.least:
+            body.append(If(~truth("text"), _RAISE))
+        return [*body, 'return f"{{{text[1:]}}}"']
+
+    def _field(self, field: Field) -> list[Statement]:
+        source, key = f"obj.{field.attribute}", json.dumps(
+            field.key, ensure_ascii=False
+        )
+        place = Place("value", "", snake(field.key) or "member", "STRICT")
+        holds, text = self._spell(field.type, place)
+        start = f"text += {literal(f',{key}:')} + "
+        if field.required and holds == TRUE:
+            return [start + self._spell(field.type, replace(place, value=source))[1]]
+        present = TRUE if field.required else _is_set(field, "value")
+        return [f"value = {source}", If(present, [If(~holds, _RAISE), start + text])]
+
+    def _spell(self, type_: Type, place: Place) -> tuple[Condition, str]:
+        """What must hold first, and the expression that checks the rest and spells."""
+        value, schema = place.value, type_.schema
+        match type_:
+            case Plain() if _is_any_string(schema):
+                return TRUE, f"quote({value})"
+            case Plain() | Constants() | Enumeration() if schema.kinds in _SCALARS:
+                spell = "quote" if schema.kinds == Kind.STRING else "json_scalar"
+                return self.compiler.accepts(schema, place), f"{spell}({value})"
+            case Formatted(_, name) if not schema.rules:
+                return TRUE, f"json_{name.replace('-', '_')}({value})"
+            case Record():
+                return TRUE, f"write_{self.stem_of(type_)}({value})"
+            case ListOf(_, item) if (
+                schema.arrays
+                == Arrays(items=schema.arrays.items, length=schema.arrays.length)
+                and not schema.rules
+            ):
+                holds, text = self._spell(item, replace(place, value="item"))
+                if holds == TRUE:
+                    length = schema.arrays.length
+                    bounds = [
+                        compare(f"type({value})", "is", "list"),
+                        *[compare(f"len({value})", ">=", length.least)]
+                        * bool(length.least),
+                        *[compare(f"len({value})", "<=", length.most)]
+                        * (length.most is not None),
+                    ]
+                    return (
+                        all_of(bounds),
+                        f"json_array({text.partition('(')[0]}, {value})",
+                    )
+        return FALSE, ""
+
+
+def _is_set(field: Field, value: str) -> Condition:
+    return compare(value, "is not", "UNSET" if field.nullable else None)
+
+
+def _is_any_string(schema: Schema) -> bool:
+    """`quote` refuses anything but a string by itself."""
+    unconstrained = (
+        schema.strings == Strings() and schema.values is None and not schema.rules
+    )
+    return schema.types == Kind.STRING and unconstrained
