@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import Problem, ToolError, Warn, suggestion
+from .phrases import Language
 from .sources.decoding import decode_text, read_bytes
 
 _KEYS = {"source", "accept"}
@@ -26,6 +27,16 @@ class DiffFormat(StrEnum):
     MARKDOWN = "markdown"
     JSON = "json"
     GITHUB = "github"
+
+
+@dataclass(frozen=True)
+class Options:
+    """For `generate` and `check`."""
+
+    package: str = "ucri2"
+    language: Language = Language.EN
+    templates: Path | None = None
+    docs: bool = True
 
 
 @dataclass(frozen=True)

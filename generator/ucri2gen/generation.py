@@ -4,27 +4,19 @@ import keyword
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath
+from dataclasses import replace
+from pathlib import PurePosixPath
 
 from .bindings.package import package_pages
+from .configuration import Options
 from .docs.pages import docs_pages
 from .errors import Problem, ToolError, Warn
 from .model.catalog import Message
 from .model.structure import Fingerprints
-from .phrases import Language
 from .render.templates import Renderer
 from .typegraph.versions import build_versions
 
 DOCS = "docs"
-
-
-@dataclass(frozen=True)
-class Options:
-    package: str = "ucri2"
-    language: Language = Language.EN
-    templates: Path | None = None
-    docs: bool = True
 
 
 def generate_files(

@@ -83,6 +83,7 @@ def test_two_files_whatever_their_names(cli, tmp_path):
     )
     out = cli("diff", "before.json", "after.json").out
     assert "Upgrade receivers first" in out and '{"b": "text"}' in out
+    assert "Before: b is new" in out and "import from" not in out
     assert "Upgrade senders first" in cli("diff", "after.json", "before.json").out
 
 
@@ -172,3 +173,20 @@ def test_a_schemas_text_stays_text(cli, tmp_path):
 def test_every_rule_is_documented():
     manual = (ROOT / "docs/diff.md").read_text("utf-8")
     assert [rule for rule in RuleId if f"`{rule}`" not in manual] == []
+
+
+def test_only_the_new_version_still_shows_what_it_lost(cli, tmp_path):
+    sets(tmp_path, {"app/1.0/job": BASE, "app/1.0/more": BASE}, {"app/1.1/job": BASE})
+    assert cli("diff", "old", "new", "--only=app@1.1").status == 1
+
+
+def test_an_app_that_took_no_minor_step_is_not_gone(cli, tmp_path):
+    sets(tmp_path, {}, dict.fromkeys(["a/1.0/job", "a/1.1/job", "b/1.0/job"], BASE))
+    run = cli("diff", "1.0", "1.1", "--source=new")
+    assert (run.status, run.err) == (0, "Not compared, lacking one of the two: b.\n")
+
+
+def test_a_renamed_app_with_several_versions(cli, tmp_path):
+    old, new = ({f"{app}/1.0/job": BASE, f"{app}/2.0/job": NARROWER} for app in "xz")
+    sets(tmp_path, old, new)
+    assert [c["rule"] for c in report(cli, "old", "new")["changes"]] == ["app-renamed"]

@@ -83,7 +83,7 @@ def test_october_2025_to_the_release(diff):
         "participantOid",
         "id",
     )
-    assert "added pattern" in change["description"]
+    assert "new rule: pattern" in change["description"]
 
 
 def test_drift_under_one_number_fails_the_version_gate(diff):

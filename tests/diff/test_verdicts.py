@@ -12,6 +12,10 @@ ANY_OF = {"anyOf": [{"required": ["a"]}, {"required": ["b"]}]}
 ONE_OF = {"oneOf": ANY_OF["anyOf"]}
 AB = record(a=STRING, b=STRING)
 OPEN = record(closed=False, a=STRING)
+PAYMENT = {
+    "type": "object",
+    "oneOf": [record(n, closed=False, **{n: STRING}) for n in "ab"],
+}
 WIDER, NARROWER, BOTH = (True, False), (False, True), (False, False)
 
 
@@ -161,6 +165,22 @@ CHANGES = [
         "property-added it.b",
         WIDER,
     ),
+    (tagged("a")["oneOf"][0], tagged("a", "b"), "variant-added it", WIDER),
+    (tagged("a", "b"), tagged("a")["oneOf"][0], "variant-removed it", NARROWER),
+    ({"enum": ["a"]}, {"anyOf": [{"enum": ["a"]}, NULL]}, "enum-changed it", WIDER),
+    (
+        {"anyOf": [{"enum": ["a", "b"]}, NULL]},
+        {"enum": ["a", None]},
+        "enum-changed it",
+        NARROWER,
+    ),
+    (PAYMENT, PAYMENT | {"unevaluatedProperties": False}, "object-closed it", NARROWER),
+    (
+        text(format="email"),
+        text(format="email", maxLength=200),
+        "length-changed it",
+        NARROWER,
+    ),
     (
         {"type": "array", "contains": STRING, "unevaluatedItems": False},
         {"type": "array", "contains": STRING},
@@ -170,6 +190,12 @@ CHANGES = [
 ]
 
 SAME = [
+    (AB, {"oneOf": [AB, False]}),
+    (
+        tagged("a", "b", v=STRING),
+        record(v=STRING)
+        | {"oneOf": [record("kind", closed=False, kind={"const": k}) for k in "ab"]},
+    ),
     (AB, record(b=STRING, a=STRING)),
     (
         AB,
@@ -292,3 +318,42 @@ def test_fields_that_only_share_a_type_are_not_a_rename(tmp_path):
 )
 def test_the_bump_follows_the_standards_rules(tmp_path, old, new, bump):
     assert str(compare(tmp_path, old, new).bump) == bump
+
+
+@pytest.mark.parametrize("old", [STRING, text(enum=["a"])])
+def test_a_format_that_only_others_check_is_undecided(tmp_path, old):
+    found = compare(tmp_path, record(it=old), record(it=old | {"format": "duration"}))
+    assert (found.backward, found.forward) == (None, True)
+    assert [change.rule for change in found.changes] == ["format-changed"]
+
+
+def test_rules_and_lookarounds_beside_a_change_do_not_blur_it(tmp_path):
+    def job(length):
+        rules = [
+            when_air(required=[f"f{n}"]) | {"if": {"required": [f"g{n}"]}}
+            for n in range(20)
+        ]
+        fields = {"code": text(pattern="^(?!0)[0-9]{5}$"), "z": text(maxLength=length)}
+        conditions = [{key: rule[key] for key in ("if", "then")} for rule in rules]
+        return record("code", closed=False, **fields) | {"allOf": conditions}
+
+    found = compare(tmp_path, job(5), job(9))
+    assert ([c.path for c in found.changes], found.backward, found.forward) == (
+        ["z"],
+        *WIDER,
+    )
+
+
+def test_a_listed_break_hides_no_other_under_recursion(tmp_path):
+    def job(length, **more):
+        loose = {"type": "array", "contains": STRING, **more}
+        return record(z=text(maxLength=length), kids=array({"$ref": "#"}), w=loose)
+
+    found = compare(tmp_path, job(9), job(5, unevaluatedItems=False))
+    assert [c.path for c in found.changes] == ["z", "w[]"]
+
+
+def test_a_rename_tells_what_else_changed_inside(tmp_path):
+    old, new = record(place=record(a=STRING)), record(placeInfo=record("a", a=INTEGER))
+    (change,) = compare(tmp_path, old, new).changes
+    assert {inner.rule for inner in change.inner} == {"required-added", "type-changed"}

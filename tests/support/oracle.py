@@ -1,6 +1,7 @@
 """jsonschema-rs, and messages to put to it. Nothing here uses ucri2gen."""
 
 import copy
+import json
 import re
 from datetime import datetime
 
@@ -115,5 +116,6 @@ def disagreements(package, cls, judge, messages):
         elif built is not None:
             written = built.to_dict()
             same = written == message or normalised(written) == normalised(message)
-            if not same or cls.from_json(built.to_json()) != built:
+            text = built.to_json()
+            if not same or json.loads(text) != written or cls.from_json(text) != built:
                 yield message

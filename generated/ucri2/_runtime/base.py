@@ -2,13 +2,12 @@
 """The methods that every generated class has."""
 
 from collections.abc import Iterator
-from dataclasses import fields
 from typing import Any, ClassVar, Self
 
 from .codec import Codec
 from .errors import Issue
 from .mode import DecodingFormats, Formats
-from .text import read_json, write_json
+from .text import read_json
 
 
 class Model:
@@ -22,21 +21,18 @@ class Model:
         cls, text: str | bytes | bytearray, *, formats: DecodingFormats = "lenient"
     ) -> Self:
         """Read JSON text. Raises `ValidationError` with every fault."""
-        return cls.from_dict(read_json(text), formats=formats)
+        instance: Self = cls._codec.decode(cls, read_json(text), formats)
+        return instance
 
     @classmethod
     def from_dict(cls, data: object, *, formats: DecodingFormats = "lenient") -> Self:
         """Read plain JSON data. Raises `ValidationError` with every fault."""
-        codec = cls._codec
-        built = codec.decode(data, formats)
-        if cls is not codec.model:  # A user's subclass.
-            built = cls(**{f.name: getattr(built, f.name) for f in fields(built)})
-        instance: Self = built
+        instance: Self = cls._codec.decode(cls, data, formats)
         return instance
 
     def to_json(self) -> str:
         """Write compact JSON text. Raises `ValidationError` if it would be invalid."""
-        return write_json(self._codec.encode(self))
+        return self._codec.write(self)
 
     def to_dict(self) -> Any:
         """Write plain JSON data. Raises `ValidationError` if it would be invalid."""

@@ -20,9 +20,10 @@ _DAY = (
 _HOUR = r"(?:[01]\d|2[0-3]):[0-5]\d"
 _common_date = re.compile(_DAY, re.ASCII).fullmatch
 _common_date_time = re.compile(
-    rf"{_DAY}T{_HOUR}:[0-5]\d(?:Z|(?:\.\d+|)(?:Z|[+-]{_HOUR}))", re.ASCII
+    rf"{_DAY}T{_HOUR}:[0-5]\d(?:\.\d+)?(?:Z|[+-]{_HOUR})", re.ASCII
 ).fullmatch
 
+_from_iso = datetime.fromisoformat
 _date = re.compile(r"(\d{4})(-?)(\d\d)\2(\d\d)", re.ASCII).fullmatch
 _time = re.compile(
     rf"({_HOUR}):([0-5]\d|60)(?:\.(\d+))?([Zz]|[+-]{_HOUR})?", re.ASCII
@@ -36,9 +37,11 @@ def is_date(text: str, mode: Mode) -> bool:
 
 
 def is_date_time(text: str, mode: Mode) -> bool:
-    if _common_date_time(text) or mode.formats == "ignore":
-        return True
-    return _read_date_time(text, mode.formats == "lenient") is not None
+    try:
+        to_date_time(text, mode)
+    except Invalid:
+        return mode.formats == "ignore"
+    return True
 
 
 def is_time(text: str, mode: Mode) -> bool:
@@ -54,8 +57,20 @@ def to_date(text: str, mode: Mode) -> date:
 
 
 def to_date_time(text: str, mode: Mode) -> datetime:
+    # With the punctuation of 2024-01-01T10:00:00Z in place, `fromisoformat` is exact,
+    # except that it stops at a NUL, and that Python 3.14 takes the hour 24.
+    if (
+        text[4::3] == "--T::Z"
+        and len(text) == 20
+        and "T24" not in text
+        and "\0" not in text
+    ):
+        try:
+            return _from_iso(text)
+        except ValueError:
+            pass
     if _common_date_time(text):
-        return datetime.fromisoformat(text)
+        return _from_iso(text)
     if moment := _read_date_time(text, mode.formats == "lenient"):
         return moment
     raise Invalid

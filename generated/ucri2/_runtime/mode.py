@@ -27,11 +27,8 @@ class Mode:
 
 Accept = Callable[[Any, Mode], bool]
 
-MODES = {
-    "lenient": Mode("lenient"),
-    "strict": Mode("strict"),
-    "ignore": Mode("ignore"),
-}
+LENIENT, STRICT = Mode("lenient"), Mode("strict")
+MODES = {"lenient": LENIENT, "strict": STRICT, "ignore": Mode("ignore")}
 
 
 def is_data(value: object, mode: Mode) -> bool:

@@ -13,21 +13,34 @@ def _refuse_constant(name: str) -> NoReturn:
     raise Invalid
 
 
-_decode = json.JSONDecoder(parse_constant=_refuse_constant).decode
+_decoder = json.JSONDecoder(parse_constant=_refuse_constant)
+_scan = _decoder.raw_decode
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 _TOO_LONG = Issue("", "limit", f"is longer than {MAX_SIZE // 2**20} MiB")
 
 
 def read_json(text: str | bytes | bytearray) -> Any:
     """Parse JSON, or raise `ValidationError` with code 465."""
+    try:  # Nearly all text is UTF-8, and has nothing before its value.
+        if len(text) <= MAX_SIZE:
+            source = text if isinstance(text, str) else text.decode()
+            data, end = _scan(source)
+            if end == len(source) or not source[end:].strip(" \t\r\n"):
+                return data
+    except (ValueError, TypeError, AttributeError, Invalid, RecursionError):
+        pass
+    return _read_carefully(text)
+
+
+def _read_carefully(text: object) -> Any:
     if not isinstance(text, str | bytes | bytearray):
         raise TypeError(f"JSON text is str or bytes, not {type(text).__name__}")
     if len(text) > MAX_SIZE:
         raise ValidationError([_TOO_LONG], NOT_JSON)
     try:
         if isinstance(text, str):
-            return _decode(text.removeprefix("\ufeff"))
-        return _decode(text.decode(json.detect_encoding(text)))
+            return _decoder.decode(text.removeprefix("\ufeff"))
+        return _decoder.decode(text.decode(json.detect_encoding(text)))
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         cause = error.msg.removesuffix(" at").removesuffix(" starting")

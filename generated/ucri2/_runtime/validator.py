@@ -7,7 +7,7 @@ from typing import Any
 from .errors import TOO_MANY, Issue
 from .faults import not_json, too_deep
 from .limits import MAX_ISSUES
-from .mode import MODES, Accept, Formats, Mode
+from .mode import LENIENT, MODES, Accept, Formats, Mode
 from .values import is_json
 
 Explain = Callable[[Any, Mode, str], Iterator[Issue]]
@@ -32,8 +32,10 @@ class Validator:
 
     def is_valid(self, data: object, *, formats: Formats = "lenient") -> bool:
         """Whether the data is valid. Stops at the first fault and builds nothing."""
-        mode = self._mode(formats)
         try:
+            if formats == "lenient" and not self._intricate:
+                return self._accept(data, LENIENT)
+            mode = self._mode(formats)
             return (not self._intricate or is_json(data)) and self._accept(data, mode)
         except RecursionError:
             return False

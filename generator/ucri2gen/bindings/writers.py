@@ -58,7 +58,10 @@ class Writers:
             or self.compiler.hazards.is_intricate(schema)
             or objects.names
             or objects.size not in (Span(0), Span(1))
-            or not fields.keys() >= set(objects.required)
+            or not all(
+                name in fields and self._can_spell(fields[name])
+                for name in objects.required
+            )
         ):
             return list(_RAISE)
 
@@ -75,6 +78,8 @@ class Writers:
             *(presence(rule, has) for rule in schema.rules),
             *(~has(name) | has(needed) for name, needed in objects.dependent_required),
         ]
+        if FALSE in holds:
+            return list(_RAISE)
         body: list[Statement] = [If(~condition, _RAISE) for condition in holds]
         body.append('text = ""')
         for field in record.fields:
@@ -83,11 +88,14 @@ class Writers:
             body.append(If(~truth("text"), _RAISE))
         return [*body, 'return f"{{{text[1:]}}}"']
 
+    def _can_spell(self, field: Field) -> bool:
+        return self._spell(field.type, _place(field))[0] != FALSE
+
     def _field(self, field: Field) -> list[Statement]:
         source, key = f"obj.{field.attribute}", json.dumps(
             field.key, ensure_ascii=False
         )
-        place = Place("value", "", snake(field.key) or "member", "STRICT")
+        place = _place(field)
         holds, text = self._spell(field.type, place)
         start = f"text += {literal(f',{key}:')} + "
         if field.required and holds == TRUE:
@@ -128,6 +136,10 @@ class Writers:
                         f"json_array({text.partition('(')[0]}, {value})",
                     )
         return FALSE, ""
+
+
+def _place(field: Field) -> Place:
+    return Place("value", "", snake(field.key) or "member", "STRICT")
 
 
 def _is_set(field: Field, value: str) -> Condition:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import Problem, ToolError
-from . import console, diff, generate, listing
+from . import console, diff, generate, listing, validate
 
 app = typer.Typer(
     help="Typed, validating Python bindings and documentation from UCRI2 schemas.",
@@ -22,6 +22,7 @@ app.command()(generate.generate)
 app.command()(generate.check)
 app.command("list")(listing.list_messages)
 app.command()(diff.diff)
+app.command()(validate.validate)
 
 
 def _show_version(asked: bool) -> None:

@@ -48,7 +48,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def result(line: str) -> None:
-    typer.echo(plain(line))
+    print(plain(line))
 
 
 def note(line: str) -> None:

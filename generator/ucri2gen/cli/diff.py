@@ -77,4 +77,12 @@ def _sides(
     before, after = (
         [m for m in messages if m.address.version == n] for n in (old, new)
     )
+    if old.partition(".")[0] == new.partition(".")[0]:
+        # Apps take their minor steps one by one, so a lacking number says nothing.
+        both = {m.address.app for m in before} & {m.address.app for m in after}
+        if apart := sorted({m.address.app for m in (*before, *after)} - both):
+            console.note(f"Not compared, lacking one of the two: {', '.join(apart)}.")
+        before, after = (
+            [m for m in side if m.address.app in both] for side in (before, after)
+        )
     return before, after

@@ -1,20 +1,22 @@
 """`generate` and `check`."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path, PurePosixPath
 from typing import Annotated
 
 import typer
 
+from ..configuration import Options
+from ..errors import Problem, Warn
 from ..output import manifest
 from ..output.comparison import State, compare
 from ..phrases import Language
+from ..sources.layout import Source
 from . import console
 from .console import counted
-from .inputs import Lang, Only, Sources, find_messages
-
-_Files = dict[PurePosixPath, bytes]
+from .inputs import Lang, Only, Sources, find_sources
 
 _MEANINGS = {
     State.MISSING: "missing",
@@ -30,8 +32,27 @@ class Target(StrEnum):
     DATACLASSES = "dataclasses"
 
 
-def _with_output(finish: Callable[[Path, _Files, str], None]) -> Callable[..., None]:
-    """Both commands take these arguments and build the same files."""
+@dataclass(frozen=True)
+class _Job:
+    sources: list[Source]
+    only: list[str]
+    options: Options
+    out: Path
+
+    def build(self, warn: Warn) -> tuple[dict[PurePosixPath, bytes], str]:
+        """Every file, and in words what they were made from."""
+        from ..generation import generate_files
+        from ..model.catalog import load_messages
+
+        messages = load_messages(self.sources, warn, self.only)
+        apps = {message.address.app for message in messages} - {""}
+        about = counted(len(messages), "message")
+        about += f" of {counted(len(apps), 'app')}" * bool(apps)
+        return generate_files(messages, self.options, warn), about
+
+
+def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
+    """Both commands take these arguments."""
 
     def command(
         sources: Sources = None,
@@ -54,49 +75,66 @@ def _with_output(finish: Callable[[Path, _Files, str], None]) -> Callable[..., N
             bool, typer.Option("--no-docs", help="Only the package.")
         ] = False,
     ) -> None:
-        from ..generation import Options, generate_files
-
-        messages = find_messages(sources, only)
         options = Options(package, language, templates, docs=not no_docs)
-        files = generate_files(messages, options, console.warn)
-        apps = {message.address.app for message in messages} - {""}
-        about = counted(len(messages), "message")
-        finish(out, files, f"{about} of {counted(len(apps), 'app')}" if apps else about)
+        run(_Job(find_sources(sources), only or [], options, out))
 
-    command.__name__, command.__doc__ = finish.__name__, finish.__doc__
+    command.__name__, command.__doc__ = run.__name__, run.__doc__
     return command
 
 
-@_with_output
-def generate(out: Path, files: _Files, about: str) -> None:
+@_with_job
+def generate(job: _Job) -> None:
     """Write a Python package and Markdown pages.
 
     Example: ucri2gen generate path/to/ucri2 --only patient_transport@1.0
     """
+    from ..output.cache import Cache, Run
     from ..output.writing import write
 
-    differences = [
-        d for d in write(out, files, console.warn) if d.path != manifest.NAME
-    ]
-    written = sum(d.content is not None for d in differences)
+    warnings: list[Problem] = []
+
+    def warn(problem: Problem) -> None:
+        warnings.append(problem)
+        console.warn(problem)
+
+    cache = Cache(
+        job.out, job.sources, repr((job.only, job.options)), job.options.templates
+    )
+    differences = []
+    if run := cache.unchanged_run():
+        for problem in run.warnings:
+            console.warn(problem)
+    else:
+        files, about = job.build(warn)
+        differences = write(job.out, files, console.warn)
+        run = Run(about, len(files), warnings)
+        cache.remember(run, files)
+    written = sum(
+        d.content is not None and d.path != manifest.NAME for d in differences
+    )
     removed = sum(d.state == State.OBSOLETE for d in differences)
-    counts = {"written": written, "unchanged": len(files) - written, "removed": removed}
+    counts = {
+        "written": written,
+        "unchanged": run.file_count - written,
+        "removed": removed,
+    }
     summary = ", ".join(
         f"{counted(n, 'file')} {what}" for what, n in counts.items() if n
     )
-    console.result(f"Generated {about} in {out}: {summary}.")
+    console.result(f"Generated {run.about} in {job.out}: {summary}.")
 
 
-@_with_output
-def check(out: Path, files: _Files, about: str) -> None:
+@_with_job
+def check(job: _Job) -> None:
     """Write nothing; exit 1 if the output is stale or edited.
 
     Example: ucri2gen check schemas --out src/generated
     """
-    differences = compare(out, files)
+    files, about = job.build(console.warn)
+    differences = compare(job.out, files)
     for difference in differences:
-        console.result(f"{out / difference.path}: {_MEANINGS[difference.state]}")
+        console.result(f"{job.out / difference.path}: {_MEANINGS[difference.state]}")
     if differences:
         console.note("Run `ucri2gen generate` with the same arguments to update them.")
         raise typer.Exit(1)
-    console.result(f"{out} is up to date: {about}, {counted(len(files), 'file')}.")
+    console.result(f"{job.out} is up to date: {about}, {counted(len(files), 'file')}.")

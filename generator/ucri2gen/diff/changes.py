@@ -82,7 +82,6 @@ def together(verdicts: Iterable[Verdict]) -> Verdict:
 class Detail:
     """One aspect of a schema, before and after. Each side holds only that aspect."""
 
-    rule: RuleId
     old: Schema
     new: Schema
 
@@ -100,7 +99,9 @@ class Change:
     new_subject: str = ""
     definition: str = ""
     """The definition or message that the change is written in."""
-    details: tuple[Detail, ...] = ()
+    detail: Detail | None = None
+    inner: tuple[Change, ...] = ()
+    """What else changed in a field that was renamed."""
     texts: tuple[str, ...] = ()
     """For a change to texts, which ones."""
     backward: Verdict = True
@@ -118,7 +119,7 @@ class Change:
         """By the standard's rules, which go by the kind of change."""
         if not self.on_wire:
             return Bump.PATCH
-        if self.rule == RuleId.PROPERTY_ADDED:
+        if self.rule == RuleId.PROPERTY_ADDED and (self.backward or self.forward):
             return Bump.MINOR
         gone = (RuleId.PROPERTY_REMOVED, RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED)
         return Bump.MINOR if self.backward and self.rule not in gone else Bump.MAJOR
@@ -148,6 +149,14 @@ class SetChange:
     new: Address | None
     versions: tuple[str, str] | None = None
     """The two versions of the app that were compared, if there are two."""
+
+    @property
+    def addresses(self) -> list[Address]:
+        """Where it is, or would be, in either version."""
+        known = [address for address in (self.old, self.new) if address]
+        return known + [
+            a._replace(version=v) for a in known for v in self.versions or ()
+        ]
 
 
 @dataclass(frozen=True)

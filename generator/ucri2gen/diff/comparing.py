@@ -29,7 +29,14 @@ def compare_sets(
 
     def is_chosen(*addresses: Address | None) -> bool:
         return any(
-            all(part in ("", whole) for part, whole in zip(address, other, strict=True))
+            (
+                all(
+                    part in ("", whole)
+                    for part, whole in zip(address[:2], other[:2], strict=True)
+                )
+                if address.app
+                else address == other
+            )
             for address in addresses
             if address
             for other in chosen
@@ -40,6 +47,6 @@ def compare_sets(
         solver.examples.learn(message.schema)
     return Report(
         *labels,
-        tuple(c for c in pairing.set_changes if is_chosen(c.old, c.new)),
+        tuple(c for c in pairing.set_changes if is_chosen(*c.addresses)),
         tuple(compare(a, b, solver) for a, b in pairs),
     )

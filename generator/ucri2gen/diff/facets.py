@@ -7,6 +7,7 @@ from typing import Any
 from ..model.choices import is_presence_rule
 from ..model.composing import of_rule
 from ..model.schema import Kind, Schema, Span
+from .branches import finite_values
 from .changes import RuleId
 
 
@@ -61,7 +62,7 @@ FACETS = [
         RuleId.ENUM_CHANGED,
         Kind.ANY,
         ("enum", "const"),
-        lambda s: {} if s.values is None else {"enum": list(s.values)},
+        lambda s: {} if finite_values(s) is None else {"enum": finite_values(s)},
     ),
     Facet(RuleId.RANGE_CHANGED, Kind.NUMBER, _BOUNDS, _range),
     Facet(
@@ -86,7 +87,7 @@ FACETS = [
         RuleId.FORMAT_CHANGED,
         Kind.STRING,
         ("format",),
-        lambda s: _each("format", list(s.strings.formats)),
+        lambda s: _each("format", [*s.strings.formats, *s.strings.unchecked]),
     ),
     Facet(
         RuleId.ITEM_COUNT_CHANGED,

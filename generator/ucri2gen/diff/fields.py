@@ -1,17 +1,17 @@
 """Fields that were added, removed, renamed or moved."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 
 from ..model.composing import Fragment
 from ..model.schema import Kind, Schema
+from ..typegraph.names import snake
+from .branches import Key
 from .changes import Change, Direction, RuleId
 from .sites import Probe, Site, Suspect
 
 _MOVE_DEPTH = 3
-
-Key = Callable[[Schema], str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ def renames(
             alone = len(gone) == len(come) == 1 and old.required == new.required
             if old.schema.kinds & new.schema.kinds and (
                 same_text
-                or (likeness >= 0.7 and (same_schema or likeness >= 0.85))
+                or _is_respelt(old.name, new.name)
                 or (same_schema and alone and unnamed)
             ):
                 scored.append((not same_text, not same_schema, -likeness, i, j))
@@ -82,6 +82,12 @@ def renames(
         if i not in pairs and j not in pairs.values():
             pairs[i] = j
     return [(gone[i], come[j]) for i, j in sorted(pairs.items())]
+
+
+def _is_respelt(old: str, new: str) -> bool:
+    """Whether one name is the other with more letters, or in another style."""
+    short, long = sorted((snake(name).replace("_", "") for name in (old, new)), key=len)
+    return short in long and len(short) >= max(3, len(long) / 2)
 
 
 def renamed(old: Stray, new: Stray) -> Suspect:

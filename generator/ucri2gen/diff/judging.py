@@ -12,20 +12,21 @@ from ..solver.goals import IMPOSSIBLE, UNDECIDED, Found, Outcome, first
 from ..solver.solver import Solver
 from .changes import Change, Comparison, Direction, RuleId, Verdict, together
 from .second_opinion import SecondOpinion
-from .sites import Probe, Suspect
+from .sites import Probe
 from .walking import find_suspects
 
 # These are worth telling even if the same messages pass: the bindings change.
-_DECLARATIONS = frozenset(
-    {RuleId.PROPERTY_ADDED, RuleId.PROPERTY_REMOVED, RuleId.TEXT_CHANGED}
-    | {RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED}
+_DECLARATIONS = (
+    RuleId.PROPERTY_ADDED,
+    RuleId.PROPERTY_REMOVED,
+    RuleId.PROPERTY_RENAMED,
 )
 
 
 def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     """A message's verdicts come from its whole schemas, not from the listed changes."""
     sides = _Side(old, solver), _Side(new, solver)
-    suspects, complete = find_suspects(sides[0].schema, sides[1].schema, solver)
+    suspects, repeats = find_suspects(sides[0].schema, sides[1].schema, solver)
     changes = [suspect.change for suspect in suspects]
     rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
     verdicts: dict[Direction, Verdict] = {}
@@ -42,16 +43,26 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
             _judged(c, direction, o) for c, o in zip(changes, outcomes, strict=True)
         ]
         # Whatever breaks in no listed way must not hide behind an accepted change.
-        # Under recursion, that search would find the listed ones again, further down.
-        unlisted: Outcome = IMPOSSIBLE
-        if complete or not isinstance(first(outcomes), Found):
-            unlisted = trial.unlisted(suspects, outcomes, direction)
+        sites = (site.new if sender is sides[0] else site.old for site in repeats)
+        listed = [side.probe(side.schema) for side in sites] + [
+            probe
+            for suspect, outcome in zip(suspects, outcomes, strict=True)
+            for probe in suspect.probes[direction]
+            if outcome is not IMPOSSIBLE
+        ]
+        unlisted = trial.unlisted(listed)
         if isinstance(unlisted, Found):
             rest = replace(rest, path=trial.path_of_fault(unlisted.value))
         if unlisted is not UNDECIDED or UNDECIDED not in outcomes:
             rest = _judged(rest, direction, unlisted)
         verdicts[direction] = together(map(_verdict, [whole, unlisted, *outcomes]))
-    told = [c for c in (*changes, rest) if c.on_wire or c.rule in _DECLARATIONS]
+    told = [rest] * rest.on_wire + [
+        change
+        for change, suspect in zip(changes, suspects, strict=True)
+        if change.on_wire
+        or change.rule == RuleId.TEXT_CHANGED
+        or (change.rule in _DECLARATIONS and not suspect.beside_branches)
+    ]
     told.sort(key=lambda change: list(RuleId).index(change.rule))
     backward, forward = verdicts.values()
     return Comparison(old, new, backward, forward, tuple(told))
@@ -85,15 +96,10 @@ class _Trial:
         wanted = {"allOf": [self.sender.schema, *also]} if also else self.sender.schema
         return first(self._checked(self.solver.find(wanted, probe)) for probe in probes)
 
-    def unlisted(
-        self, suspects: list[Suspect], outcomes: list[Outcome], direction: Direction
-    ) -> Outcome:
-        """A witness that none of the changes accounts for."""
-        kept: list[Fragment] = [
-            probe[0] if len(probe) == 1 else {"anyOf": list(probe)}
-            for suspect, outcome in zip(suspects, outcomes, strict=True)
-            if outcome is not IMPOSSIBLE
-            for probe in suspect.probes[direction]
+    def unlisted(self, listed: list[Probe]) -> Outcome:
+        """A witness that fails in none of the known ways."""
+        kept = [
+            probe[0] if len(probe) == 1 else {"anyOf": list(probe)} for probe in listed
         ]
         return self.witness([(self.receiver.schema,)], kept)
 

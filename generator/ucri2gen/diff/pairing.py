@@ -101,8 +101,12 @@ def _renamed_apps(
     scored = []
     for before in old.keys() - new.keys() - {""}:
         for after in new.keys() - old.keys() - {""}:
-            last = old[before][max(old[before], key=version_order)]
-            first = new[after][min(new[after], key=version_order)]
+            newest = max(old[before], key=version_order)
+            oldest = min(new[after], key=version_order)
+            last, first = (
+                old[before][newest],
+                new[after].get(newest) or new[after][oldest],
+            )
             common = last.keys() & first.keys()
             same = last.keys() == first.keys() and all(
                 fingerprints(last[name].schema) == fingerprints(first[name].schema)

@@ -1,6 +1,7 @@
 """What changes for code that uses the bindings."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 from ..bindings.annotations import Annotator
@@ -29,7 +30,7 @@ def python_impact(report: Report, voice: Voice, most: int) -> list[str]:
     for _, group in groupby(report.comparisons, _modules):
         compared = list(group)
         old, new = version([c.old for c in compared]), version(
-            [c.new for c in compared]
+            [_successor(c) for c in compared]
         )
         if old.module != new.module:
             # Of apps that only go to the next version, one line is enough.
@@ -45,6 +46,16 @@ def python_impact(report: Report, voice: Voice, most: int) -> list[str]:
         owners = some(map(voice.code, sorted(filter(None, names))), most, voice)
         sentences.setdefault(owners, []).append(sentence)
     return [f"{k}: " * bool(k) + "; ".join(said) for k, said in sentences.items()]
+
+
+def _successor(comparison: Comparison) -> Message:
+    """Two files stand for one message, whatever their names."""
+    old, new = comparison.old, comparison.new
+    return (
+        new
+        if old.address.name == new.address.name
+        else replace(new, address=old.address)
+    )
 
 
 def _modules(comparison: Comparison) -> tuple[object, ...]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from ..model.composing import Fragment
 from ..model.schema import Schema
 from ..sources.document import Position
+from .branches import real_rules
 from .changes import Change, Direction
 
 Wrap = Callable[[Fragment], Fragment]
@@ -24,6 +25,8 @@ class Suspect:
     change: Change
     probes: Mapping[Direction, Sequence[Probe]]
     """The best first. They break the new schema backward, and the old one forward."""
+    beside_branches: bool = False
+    """Then a field that seems to come or go may only have moved between them."""
 
 
 @dataclass(frozen=True)
@@ -92,4 +95,7 @@ class Site:
             Direction.BACKWARD: [self.new.probe(new) for _, new in demands],
             Direction.FORWARD: [self.old.probe(old) for old, _ in demands],
         }
-        return Suspect(replace(change, definition=self.definition), probes)
+        branching = any(
+            s.in_branch or real_rules(s.schema) for s in (self.old, self.new)
+        )
+        return Suspect(replace(change, definition=self.definition), probes, branching)

@@ -1,5 +1,6 @@
 """Tells a report to people: each change once, with all that it reaches."""
 
+import json
 import sys
 from collections import Counter
 from collections.abc import Iterable
@@ -22,6 +23,11 @@ class Witness:
     label: str
     message: str
     value: Any
+
+    @property
+    def fits(self) -> bool:
+        """Whether it leaves room for the rest in a comment on a pull request."""
+        return len(json.dumps(self.value)) <= 4000
 
 
 @dataclass(frozen=True)

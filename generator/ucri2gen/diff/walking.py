@@ -5,18 +5,27 @@ Nothing here decides whether a difference matters; a needless suspect costs only
 
 import json
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import fields, replace
+from functools import partial
 
-from ..model.choices import is_presence_rule, tag_of
 from ..model.composing import Fragment, of_kinds, of_others, of_rule
 from ..model.scalars import written
-from ..model.schema import Choice, Condition, Kind, Notes, Others, Rule, Schema
+from ..model.schema import Choice, Condition, Kind, Notes, Others, Schema
 from ..model.structure import dereferenced
+from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
+from ..solver.unevaluated import spelt_out
 from ..sources.document import Position
 from ..typegraph.names import class_name
-from .changes import Change, Detail, RuleId
+from .branches import (
+    bare_choice,
+    branch_pairs,
+    finite_values,
+    likeness,
+    narrowed,
+    real_rules,
+)
+from .changes import Change, Detail, Direction, RuleId
 from .facets import FACETS, RULE_KEYWORDS
 from .fields import Stray, demands, renamed, renames, strays_as_suspects
 from .sites import Side, Site, Suspect, Wrap
@@ -27,24 +36,27 @@ MAX_PATHS = 25
 
 def find_suspects(
     old: Schema, new: Schema, solver: Solver
-) -> tuple[list[Suspect], bool]:
-    """Also says whether they are listed at every path at which they can occur."""
-    walker = _Walker(solver)
-    sides = (Side(root, root, root.position) for root in (old, new))
-    walker.visit(Site("", "", "", *sides))
-    suspects = [*walker.suspects, *strays_as_suspects(walker.strays, solver.key)]
-    return suspects, walker.complete
+) -> tuple[list[Suspect], list[Site]]:
+    """Also returns the sites that were passed over, being known from another path."""
+    return _Walker(solver, set()).walk(old, new)
 
 
 class _Walker:
-    def __init__(self, solver: Solver) -> None:
+    def __init__(self, solver: Solver, entered: set[tuple[Schema, Schema]]) -> None:
         self.solver = solver
         self.suspects: list[Suspect] = []
         self.strays: list[Stray] = []
-        self.complete = True
+        self.repeats: list[Site] = []
+        self._open = entered
         self._quiet: set[tuple[Schema, Schema]] = set()
-        self._open: set[tuple[Schema, Schema]] = set()
         self._visits: Counter[tuple[Schema, Schema]] = Counter()
+
+    def walk(self, old: Schema, new: Schema) -> tuple[list[Suspect], list[Site]]:
+        self.visit(
+            Site("", "", "", *(Side(root, root, root.position) for root in (old, new)))
+        )
+        strays = strays_as_suspects(self.strays, self.solver.key)
+        return [*self.suspects, *strays], self.repeats
 
     def visit(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -55,10 +67,25 @@ class _Walker:
         if pair in self._quiet:
             return
         if pair in self._open or self._visits[pair] >= MAX_PATHS:
-            self.complete &= self.solver.key(old) == self.solver.key(new)
+            self.repeats.append(site)
             return
         self._open.add(pair)
         before = len(self.suspects) + len(self.strays)
+        self._compare(site)
+        self._open.remove(pair)
+        self._visits[pair] += 1
+        if len(self.suspects) + len(self.strays) == before:
+            self._quiet.add(pair)
+
+    def _compare(self, site: Site) -> None:
+        old, new = site.old.schema, site.new.schema
+        was, now = bare_choice(old), bare_choice(new)
+        if (union := was or now) and not real_rules(new if was else old):
+            # What is not a union is a union of one.
+            alone = Choice((new if was else old,), union.exclusive)
+            if branch_pairs(was or alone, now or alone, self.solver.key):
+                self._choice(site, was or alone, now or alone)
+                return
         if self.solver.key(old) != self.solver.key(new):
             self._facets(site)
         if Kind.OBJECT in old.kinds & new.kinds:
@@ -66,10 +93,6 @@ class _Walker:
         if Kind.ARRAY in old.kinds & new.kinds:
             self._items(_narrowed(site, Kind.ARRAY))
         self._rules(site)
-        self._open.remove(pair)
-        self._visits[pair] += 1
-        if len(self.suspects) + len(self.strays) == before:
-            self._quiet.add(pair)
 
     def _texts(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -92,7 +115,7 @@ class _Walker:
 
     def _facets(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
-        if old.kinds != new.kinds and (old.values is None or new.values is None):
+        if old.kinds != new.kinds and None in (finite_values(old), finite_values(new)):
             asked = of_kinds(old.kinds), of_kinds(new.kinds)
             self._differ(site, RuleId.TYPE_CHANGED, ("type",), *asked)
         for facet in FACETS:
@@ -109,14 +132,14 @@ class _Walker:
         old: Fragment,
         new: Fragment,
     ) -> None:
-        detail = Detail(rule, self.solver.schema(old), self.solver.schema(new))
+        detail = Detail(self.solver.schema(old), self.solver.schema(new))
         if self.solver.key(detail.old) != self.solver.key(detail.new):
             change = Change(
                 rule,
                 site.path,
                 *_positions(site, keywords),
                 subject=site.subject,
-                details=(detail,),
+                detail=detail,
             )
             self.suspects.append(site.suspect(change, (old, new)))
 
@@ -149,24 +172,34 @@ class _Walker:
 
     def _renamed(self, old: Stray, new: Stray) -> Suspect:
         """No message holds both fields, so what else changed is part of the rename."""
-        inner = _Walker(self.solver)
-        inner._facets(old.owner.member(old.name).seen_as(old.schema, new.schema))
-        details = tuple(d for suspect in inner.suspects for d in suspect.change.details)
-        if not details and self.solver.key(old.schema) != self.solver.key(new.schema):
-            details = (Detail(RuleId.SCHEMA_CHANGED, old.schema, new.schema),)
+        suspects, _ = _Walker(self.solver, self._open).walk(old.schema, new.schema)
+        senders = {Direction.BACKWARD: old.schema, Direction.FORWARD: new.schema}
+        inner = [
+            suspect.change
+            for suspect in suspects
+            if any(
+                self.solver.find(senders[direction], probe) is not IMPOSSIBLE
+                for direction, probes in suspect.probes.items()
+                for probe in probes
+            )
+        ]
         if old.required != new.required:
             rule = RuleId.REQUIRED_ADDED if new.required else RuleId.REQUIRED_REMOVED
-            details += (Detail(rule, old.schema, new.schema),)
+            inner.append(Change(rule, "", subject=new.name))
         suspect = renamed(old, new)
-        return replace(suspect, change=replace(suspect.change, details=details))
+        return replace(suspect, change=replace(suspect.change, inner=tuple(inner)))
 
     def _others(self, site: Site) -> None:
         old, new = site.old.schema.objects, site.new.schema.objects
         declared = list({**old.properties, **new.properties})
         scopes = [[(r.matching, r.excepting) for r in o.others] for o in (old, new)]
-        if old.closure and new.closure:
+        shut = [
+            bool(o.closure) or any(rest.schema.is_false for rest in o.unevaluated)
+            for o in (old, new)
+        ]
+        if all(shut):
             return
-        if scopes[0] == scopes[1] and not old.closure and not new.closure:
+        if scopes[0] == scopes[1] and not any(shut):
             for before, after in zip(old.others, new.others, strict=True):
 
                 def wrap(inner: Fragment, rule: Others = before) -> Fragment:
@@ -180,12 +213,9 @@ class _Walker:
                 )
             return
         rule = RuleId.OTHER_PROPERTIES_CHANGED
-        if old.closure or new.closure:
-            rule = RuleId.OBJECT_CLOSED if new.closure else RuleId.OBJECT_OPENED
-        asked = (
-            {"allOf": [of_others(r, declared, r.schema) for r in objects.others]}
-            for objects in (old, new)
-        )
+        if any(shut):
+            rule = RuleId.OBJECT_CLOSED if shut[1] else RuleId.OBJECT_OPENED
+        asked = (_on_others(side.schema, declared) for side in (site.old, site.new))
         keywords = (
             "unevaluatedProperties",
             "additionalProperties",
@@ -201,17 +231,11 @@ class _Walker:
 
     def _rules(self, site: Site) -> None:
         """Descend into rules that correspond. Compare what is left as a whole."""
-        before, after = (
-            [
-                r
-                for r in side.schema.rules
-                if not is_presence_rule(r) and not _by_kind(r)
-            ]
-            for side in (site.old, site.new)
-        )
+        before, after = real_rules(site.old.schema), real_rules(site.new.schema)
         for old in list(before):
-            new = max(after, key=lambda rule: self._likeness(old, rule), default=None)
-            if new is None or not self._likeness(old, new):
+            alike = partial(likeness, old, key=self.solver.key)
+            new = max(after, key=alike, default=None)
+            if new is None or not alike(new):
                 continue
             before.remove(old)
             after.remove(new)
@@ -224,40 +248,8 @@ class _Walker:
         )
         self._differ(site, RuleId.RULE_CHANGED, RULE_KEYWORDS, *asked)
 
-    def _likeness(self, old: Rule, new: Rule) -> int:
-        key = self.solver.key
-        if isinstance(old, Choice) and isinstance(new, Choice):
-            return len(self._branch_pairs(old, new)) * (old.exclusive == new.exclusive)
-        if isinstance(old, Condition) and isinstance(new, Condition):
-            return key(old.test) == key(new.test)
-        return 0
-
-    def _branch_pairs(self, old: Choice, new: Choice) -> list[tuple[Schema, Schema]]:
-        tag = tag_of(old.branches)
-        marks: list[Callable[[Schema], object]] = [
-            self.solver.key,
-            lambda branch: tag is not None and branch.member(tag).values,
-            lambda branch: dereferenced(branch).name,
-            lambda branch: branch.kinds,
-        ]
-        before, after, pairs = list(old.branches), list(new.branches), []
-        for mark in marks:
-            for branch in list(before):
-                rivals = [b for b in before if mark(b) == mark(branch)]
-                alike = [b for b in after if mark(b) == mark(branch)]
-                tagged = (
-                    mark is marks[-1]
-                    and tag is not None
-                    and Kind.OBJECT in branch.kinds
-                )
-                if mark(branch) and len(rivals) == len(alike) == 1 and not tagged:
-                    pairs.append((branch, alike[0]))
-                    before.remove(branch)
-                    after.remove(alike[0])
-        return pairs
-
     def _choice(self, site: Site, old: Choice, new: Choice) -> None:
-        pairs = self._branch_pairs(old, new)
+        pairs = branch_pairs(old, new, self.solver.key)
         for before, after in pairs:
             # A witness takes the branch on the side that accepts it.
             olds = site.old.below(before, _if(after, "then"), in_branch=True)
@@ -270,9 +262,9 @@ class _Walker:
                 positions = (
                     (was, branch.position) if own is new else (branch.position, now)
                 )
-                details = (Detail(rule, branch, branch),)
+                detail = Detail(branch, branch)
                 change = Change(
-                    rule, site.path, *positions, subject=site.subject, details=details
+                    rule, site.path, *positions, subject=site.subject, detail=detail
                 )
                 take = _if(branch, "then")
                 asked = take(of_rule(old)), take(of_rule(new))
@@ -298,26 +290,17 @@ def _if(test: Schema, keyword: str) -> Wrap:
     return lambda inner: {"if": test, keyword: inner}
 
 
-def _by_kind(rule: Rule) -> bool:
-    """Whether a choice is only another way to write a list of types."""
-    if not isinstance(rule, Choice):
-        return False
-    groups = [Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER]
-    overlap = any(sum(bool(g & b.kinds) for b in rule.branches) > 1 for g in groups)
-    return not overlap and all(branch.values is None for branch in rule.branches)
+def _on_others(schema: Schema, declared: list[str]) -> Fragment:
+    """What a schema demands of the members that neither side declares."""
+    objects = schema.objects
+    rules = [of_others(rule, declared, rule.schema) for rule in objects.others]
+    return {"allOf": [*rules, *filter(None, map(spelt_out, objects.unevaluated))]}
 
 
 def _narrowed(site: Site, kind: Kind) -> Site:
-    """Merge in the branch that a value of this kind has to take."""
-
-    def narrowed(schema: Schema) -> Schema:
-        for rule in schema.rules:
-            if kind != Kind.ANY and _by_kind(rule) and not is_presence_rule(rule):
-                for branch in (b for b in rule.branches if kind & b.kinds):
-                    schema &= branch
-        return schema
-
-    seen = site.seen_as(narrowed(site.old.schema), narrowed(site.new.schema))
+    seen = site.seen_as(
+        narrowed(site.old.schema, kind), narrowed(site.new.schema, kind)
+    )
     named = seen.old.schema.definition or seen.new.schema.definition
     return replace(seen, definition=class_name(named.name or "")) if named else seen
 

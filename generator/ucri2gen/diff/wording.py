@@ -8,36 +8,32 @@ from ..phrases.constraints import as_json, constraints, kind_names, summary
 from ..runtime.values import identity
 from .changes import Change, Detail, RuleId, Verdict
 
-_WITHOUT_SIDES = frozenset(
-    {RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHANGED}
-    | {RuleId.REQUIRED_ADDED, RuleId.REQUIRED_REMOVED}
-)
+_WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHANGED)
 
 
 def describe(change: Change, voice: Voice) -> str:
     """Equal for a change to a definition at whichever path it shows."""
-    about_field = "property" in change.rule and not change.rule.endswith("-changed")
     if change.rule == RuleId.TEXT_CHANGED:
-        return ", ".join(voice.say(f"text.{name}") for name in change.texts)
-    if change.details and not about_field:
-        return _detail(change.details[0], voice)
-    if change.rule == RuleId.SCHEMA_CHANGED:
+        texts = (voice.say(f"text.{name}") for name in change.texts)
+        return voice.say("detail.texts", texts=", ".join(texts))
+    if change.rule in _WITHOUT_SIDES:
         return voice.say(f"detail.{change.rule}")
+    if change.detail:
+        return _detail(change.rule, change.detail, voice)
     by_name = change.subject and change.rule != RuleId.PROPERTY_MOVED
     old = change.subject if by_name else change.path
     new = change.new_subject if by_name else change.new_path or ""
     sentence = voice.say(
         f"change.{change.rule}", old=voice.code(old), new=voice.code(new)
     )
-    return "; ".join([sentence, *(_detail(detail, voice) for detail in change.details)])
+    return "; ".join([sentence, *(headline(inner, voice) for inner in change.inner)])
 
 
 def headline(change: Change, voice: Voice) -> str:
     """With the field's name in front, where the description lacks it."""
     said = describe(change, voice)
-    unnamed = change.details and change.details[0].rule == change.rule
     name = change.subject + "[]" * change.path.endswith("[]")
-    return f"{voice.code(name)}: {said}" if unnamed and change.subject else said
+    return f"{voice.code(name)}: {said}" if change.detail and change.subject else said
 
 
 def effect(backward: Verdict, forward: Verdict, voice: Voice) -> str:
@@ -65,12 +61,10 @@ def _verdict(verdict: Verdict) -> str:
     return "undecided" if verdict is None else "fine" if verdict else "breaks"
 
 
-def _detail(detail: Detail, voice: Voice) -> str:
+def _detail(rule: RuleId, detail: Detail, voice: Voice) -> str:
     old, new = detail.old, detail.new
-    if detail.rule in _WITHOUT_SIDES:
-        return voice.say(f"detail.{detail.rule}")
-    if detail.rule in (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED):
-        return voice.say(f"detail.{detail.rule}", variant=summary(new, voice))
+    if rule in (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED):
+        return voice.say(f"detail.{rule}", variant=summary(new, voice))
     if old.values is not None and new.values is not None:
         changed = {
             "values_added": _only(new, old, voice),
@@ -79,7 +73,7 @@ def _detail(detail: Detail, voice: Voice) -> str:
         return "; ".join(
             voice.say(f"detail.{k}", values=v) for k, v in changed.items() if v
         )
-    before, after = _aspect(old, detail.rule, voice), _aspect(new, detail.rule, voice)
+    before, after = _aspect(old, rule, voice), _aspect(new, rule, voice)
     common = [phrase for phrase in before if phrase in after]
     was, now = (
         ", ".join(p for p in side if p not in common) for side in (before, after)

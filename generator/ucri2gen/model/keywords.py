@@ -59,6 +59,13 @@ CHECKED_FORMATS = frozenset(
     {"date", "date-time", "time", "uuid", "email", "hostname", "ipv4", "ipv6", "uri"}
 )
 
+OTHER_FORMATS = frozenset(
+    {"duration", "idn-email", "idn-hostname", "iri", "iri-reference", "uri-reference"}
+    | {"uri-template", "json-pointer", "relative-json-pointer", "regex"}
+    | {"url", "byte", "iso-time", "iso-date-time", "json-pointer-uri-fragment"}
+)
+"""The rest of the draft's, and those that ajv-formats adds for strings."""
+
 Keys = tuple[str] | tuple[str, str | int]
 
 

@@ -59,6 +59,7 @@ def strings(parts: Sequence[Node]) -> Strings:
         length=span(parts, "minLength", "maxLength"),
         patterns=tuple(map(read_pattern, sorted(set(written(parts, "pattern"))))),
         formats=tuple(sorted(keywords.CHECKED_FORMATS & {*written(parts, "format")})),
+        unchecked=tuple(sorted(keywords.OTHER_FORMATS & {*written(parts, "format")})),
     )
 
 
@@ -71,7 +72,7 @@ def span(parts: Sequence[Node], least: str, most: str, default: int = 0) -> Span
 
 def notes(parts: Sequence[Node]) -> Notes:
     said = {key: value for node in parts for key, value in node.keywords.items()}
-    if said.get("format") in keywords.CHECKED_FORMATS:
+    if said.get("format") in keywords.CHECKED_FORMATS | keywords.OTHER_FORMATS:
         del said["format"]
     return Notes(
         title=said.get("title", "").strip(),

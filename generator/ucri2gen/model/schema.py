@@ -98,7 +98,9 @@ class Strings:
     length: Span = Span()
     patterns: tuple[Pattern, ...] = ()
     formats: tuple[str, ...] = ()
-    """Only those that are checked."""
+    """Those that are checked."""
+    unchecked: tuple[str, ...] = ()
+    """Formats that we do not check, but other validators do."""
 
 
 @dataclass(frozen=True)

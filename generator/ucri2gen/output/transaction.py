@@ -11,8 +11,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
-from filelock import FileLock, Timeout
-
 from ..errors import Problem, ToolError
 from .manifest import stays_inside
 
@@ -25,6 +23,8 @@ _WAIT_SECONDS = 60
 @contextmanager
 def exclusive(folder: Path) -> Iterator[None]:
     """Keep other runs out of the folder, and undo what a killed one left half done."""
+    from filelock import FileLock, Timeout  # Slow to import.
+
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / _LOCK, timeout=_WAIT_SECONDS):

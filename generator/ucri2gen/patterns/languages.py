@@ -10,6 +10,7 @@ from .nfa import is_anchored
 
 MAX_LENGTH = 1_000_000
 _MAX_WORK = 400_000
+_LOOKS = ~(AT_START | AT_END)
 
 _PREFERRED = ascii_lowercase + digits[1:] + "0" + ascii_uppercase + punctuation + " äß"
 
@@ -30,7 +31,7 @@ def find_string(
     least: int,
     most: int | None,
 ) -> str | None:
-    """The shortest one. The automata must have no lookarounds.
+    """The shortest one. Lookarounds are taken to hold, so check the result.
 
     Layer n holds the states that n characters can reach. The layers repeat sooner or
     later, so bounds on the length cost nothing, however large they are.
@@ -110,7 +111,7 @@ class _Product:
     def accepting(self, layer: _Layer) -> _State | None:
         for state in layer:
             actives, text, at_start = state
-            context = AT_END | AT_START * at_start
+            context = _LOOKS | AT_END | AT_START * at_start
             matched = [
                 active is None
                 or automaton.step({automaton.entry, *active}, context, "")[0]
@@ -127,7 +128,9 @@ class _Product:
         for index, active in enumerate(actives):
             automaton = self.automata[index]
             if active is not None:
-                hit, active = automaton.step({automaton.entry, *active}, at_start, char)
+                hit, active = automaton.step(
+                    {automaton.entry, *active}, _LOOKS | AT_START * at_start, char
+                )
                 active = None if hit else active
             stuck = active is not None and not active and self.anchored[index]
             if stuck if self.wanted[index] else active is None:

@@ -20,7 +20,9 @@ class Annotation:
         properties = {}
         # Only a file of the checkout can be pointed at, and not one of another commit.
         if self.position and Path(shown := self.position.document.shown).is_file():
-            file = Path(os.path.relpath(shown)).as_posix()
+            file = Path(
+                os.path.relpath(shown, os.environ.get("GITHUB_WORKSPACE", "."))
+            ).as_posix()
             properties = {"file": file, "line": str(self.position.line)}
         listed = ",".join(
             f"{key}={_escaped(value).replace(':', '%3A').replace(',', '%2C')}"

@@ -118,6 +118,8 @@ def _on_scalars(schema: Schema, voice: Voice) -> Iterator[str]:
         yield voice.say(f"constraint.{key}", value=values or voice.say("word.none"))
     for name in schema.strings.formats:
         yield voice.say("constraint.format", value=voice.code(name))
+    for name in schema.strings.unchecked:
+        yield voice.say("note.unchecked", keyword="format", value=voice.code(name))
     for pattern in schema.strings.patterns:
         yield voice.say("constraint.pattern", value=voice.code(pattern.source))
     yield from _span(schema.strings.length, "Length", voice)

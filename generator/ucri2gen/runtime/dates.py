@@ -57,8 +57,13 @@ def to_date(text: str, mode: Mode) -> date:
 
 def to_date_time(text: str, mode: Mode) -> datetime:
     # With the punctuation of 2024-01-01T10:00:00Z in place, `fromisoformat` is exact,
-    # except that Python 3.14 takes the hour 24.
-    if text[4::3] == "--T::Z" and len(text) == 20 and text[11:13] != "24":
+    # except that it stops at a NUL, and that Python 3.14 takes the hour 24.
+    if (
+        text[4::3] == "--T::Z"
+        and len(text) == 20
+        and "T24" not in text
+        and "\0" not in text
+    ):
         try:
             return _from_iso(text)
         except ValueError:

@@ -18,7 +18,11 @@ _BY_FORMAT = {
     "hostname": "example.org",
     "ipv4": "192.0.2.1",
     "ipv6": "2001:db8::1",
-    "uri": "https://example.org/",
+    **dict.fromkeys(["uri", "url", "iri"], "https://example.org/"),
+    "duration": "PT15M",
+    "idn-email": "name@example.org",
+    "json-pointer": "/a",
+    "relative-json-pointer": "0",
 }
 _MAX_EACH = 4
 _MAX_STRETCH = 10_000
@@ -44,7 +48,11 @@ class Examples:
         """Scalars that are worth a try. None of them need be valid."""
         own = [*wanted.notes.examples, *wanted.notes.default]
         own += (value for key in _keys(wanted) for value in self._seen.get(key, ()))
-        own += (_BY_FORMAT[name] for name in wanted.strings.formats)
+        own += (
+            _BY_FORMAT[name]
+            for name in (*wanted.strings.formats, *wanted.strings.unchecked)
+            if name in _BY_FORMAT
+        )
         own = [value for value in (*own, "text") if not isinstance(value, dict | list)]
         yield from own
         # Cut or repeated, an example is still easier to read than a made-up string.

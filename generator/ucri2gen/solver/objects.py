@@ -8,7 +8,7 @@ from typing import Any
 from ..graphs import reachable
 from ..model.schema import Others, Schema
 from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Outcome, Search, first
-from .unevaluated import is_implied
+from .unevaluated import is_implied, spelt_out
 
 _Members = dict[str, tuple[Schema, ...]]  # Each with the schemas that it must break.
 
@@ -58,7 +58,7 @@ def breaks(
         yield (_HasBadName(objects.names),)
     for rest in objects.unevaluated:
         sure = rest.claims[0]
-        if not is_implied(rest, own.unevaluated, search):
+        if spelt_out(rest) is None and not is_implied(rest, own.unevaluated, search):
             yield (
                 _HasOther(Others(rest.schema, None, sure.patterns), sure.names, True),
             )

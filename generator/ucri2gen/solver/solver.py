@@ -7,16 +7,18 @@ from itertools import combinations, islice
 from typing import Any
 
 from ..compiling import compile_model
+from ..graphs import reachable
 from ..model.choices import is_presence_rule
 from ..model.composing import Fragment, exactly, node_of, of_rule
 from ..model.merging import Merger
-from ..model.schema import Choice, Kind, Not, Rule, Schema
-from ..model.structure import Fingerprints
+from ..model.schema import Choice, Kind, Not, Rule, Schema, Unevaluated
+from ..model.structure import Fingerprints, needs
 from ..runtime.validator import Validator
 from . import arrays, objects, strings
 from .examples import Examples
 from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Goal, Outcome, Search, first
 from .numbers import find_number
+from .unevaluated import is_implied, spelt_out
 
 BUDGET = 30_000
 """Steps for one question. Steps and not seconds, so that answers are reproducible."""
@@ -113,7 +115,7 @@ class Solver(Search):
         if any(s.is_true or self.key(s) == key for s in goal.unwanted):
             return IMPOSSIBLE
         if wanted.values is not None:
-            return self.among(goal, wanted.values)
+            return self._listed(goal, wanted)
         if wanted.kinds & ~(Kind.OBJECT | Kind.ARRAY):
             hinted = self.among(goal, self.examples.candidates(wanted, goal.unwanted))
             if isinstance(hinted, Found):
@@ -121,6 +123,12 @@ class Solver(Search):
         return first(
             self._of_kind(goal, kind) for kind in _KINDS if kind & wanted.kinds
         )
+
+    def _listed(self, goal: Goal, schema: Schema) -> Outcome:
+        outcome = self.among(goal, schema.values or ())
+        others = reachable(goal.unwanted, needs) if outcome is IMPOSSIBLE else []
+        unchecked = {name for other in others for name in other.strings.unchecked}
+        return outcome if unchecked <= {*schema.strings.unchecked} else UNDECIDED
 
     def _of_kind(self, goal: Goal, kind: Kind) -> Outcome:
         if kind == Kind.NUMBER:
@@ -138,20 +146,43 @@ class Solver(Search):
         if any(s.is_true or self.key(s) in case.kept for s in case.unwanted):
             return IMPOSSIBLE
         if schema.values is not None:
-            return self.among(case.goal, schema.values)
-        # Branches that say what a value is come first; those about presence come last.
+            return self._listed(case.goal, schema)
+        # Splitting on a rule doubles the work, so it waits unless it is needed to tell
+        # which branch of the unwanted schema is meant.
         rules = [rule for rule in schema.rules if rule not in case.settled]
         rule = min(rules, key=is_presence_rule, default=None)
-        if rule and not (case.unwanted and is_presence_rule(rule)):
+        if rule and (not case.unwanted or self._needs_branch(rule, case)):
+            if case.demands and _BUILD[case.kind](case, self) is IMPOSSIBLE:
+                return IMPOSSIBLE
             settled = replace(case, settled=(*case.settled, rule))
             outcomes = (self._expand(self._go(settled, way)) for way in _to_keep(rule))
             return first(outcomes) if case.settled else _smallest(outcomes)
         if not case.unwanted:
-            return _BUILD[case.kind](case, self)
+            more = [
+                s
+                for s in self._spelt_out(schema, case.kind)
+                if self.key(s) not in case.kept
+            ]
+            return (
+                self._expand(self._go(case, (more, [])))
+                if more
+                else _BUILD[case.kind](case, self)
+            )
         unwanted, rest = case.unwanted[0], replace(case, unwanted=case.unwanted[1:])
         if case.kind not in unwanted.kinds or self._excludes(case, unwanted):
             return self._expand(rest)
         return first(map(self._expand, self._breaks(unwanted, rest)))
+
+    def _needs_branch(self, rule: Rule, case: Case) -> bool:
+        is_union = isinstance(rule, Choice) and not is_presence_rule(rule)
+        return is_union and bool(self._other_rules(case.unwanted[0], case.schema))
+
+    def _other_rules(self, unwanted: Schema, wanted: Schema) -> list[Rule]:
+        """The rules that the wanted schema does not have too."""
+        own = {self.key(self.schema(of_rule(rule))) for rule in wanted.rules}
+        return [
+            r for r in unwanted.rules if self.key(self.schema(of_rule(r))) not in own
+        ]
 
     def _excludes(self, case: Case, unwanted: Schema) -> bool:
         """Whether a tag already breaks it, which saves multiplying the cases."""
@@ -171,10 +202,19 @@ class Solver(Search):
             else:
                 yield self._go(case, ([], [self.schema(exactly(v)) for v in listed]))
         yield from (replace(case, demands=case.demands + more) for more in demands)
-        own = {self.key(self.schema(of_rule(rule))) for rule in case.schema.rules}
-        for rule in unwanted.rules:
-            if self.key(self.schema(of_rule(rule))) not in own:
-                yield from (self._go(case, way) for way in _to_break(rule))
+        for equivalent in self._spelt_out(
+            unwanted, case.kind, case.schema.objects.unevaluated
+        ):
+            yield self._go(case, ([], [equivalent]))
+        for rule in self._other_rules(unwanted, case.schema):
+            yield from (self._go(case, way) for way in _to_break(rule))
+
+    def _spelt_out(
+        self, schema: Schema, kind: Kind, known: Sequence[Unevaluated] = ()
+    ) -> list[Schema]:
+        rules = schema.objects.unevaluated if kind == Kind.OBJECT else ()
+        fragments = (spelt_out(r) for r in rules if not is_implied(r, known, self))
+        return [self.schema(fragment) for fragment in fragments if fragment]
 
     def _go(self, case: Case, way: _Way) -> Case:
         keep, broken = way

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from ..model.schema import Schema
 from ..patterns import Pattern, read_pattern
 from ..patterns.languages import TooHard, find_string
-from ..runtime.automaton import Automaton
 from .goals import IMPOSSIBLE, UNDECIDED, Case, Outcome, Search
 
 _DAY = (
@@ -23,7 +22,7 @@ _ANY_TIME = _TIME.replace(r":[0-5]\d(?:\.", r":(?:[0-5]\d|60)(?:\.")
 _UUID = "-".join(f"[0-9a-fA-F]{{{count}}}" for count in (8, 4, 4, 4, 12))
 _BYTE = r"(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)"
 _IPV4 = rf"{_BYTE}(?:\.{_BYTE}){{3}}"
-_HOST = r"[a-z0-9]{1,60}(?:\.[a-z]{1,60})?"
+_HOST = r"[a-z0-9]{1,60}(?:\.[a-z]{1,60}){0,3}"
 
 # For each format: a language that lies within it, and one that it lies within.
 _FORMATS = {
@@ -34,7 +33,7 @@ _FORMATS = {
     "ipv4": (_IPV4, _IPV4),
     "ipv6": ("(?:[0-9a-f]{1,4})?::[0-9a-f]{0,4}", "[0-9a-fA-F]*:[0-9a-fA-F:.]+"),
     "hostname": (_HOST, "[A-Za-z0-9][A-Za-z0-9.-]*"),
-    "email": (f"[a-z0-9]{{1,60}}@{_HOST}", "[ -~]+@[!-~]+"),
+    "email": (f"[a-z0-9]{{1,10}}@{_HOST}", "[ -~]+@[!-~]+"),
     "uri": ("[a-z]+:(?://[a-z0-9.]+/)?[a-z0-9]*", "[A-Za-z][A-Za-z0-9+.-]*:[!-~]*"),
 }
 
@@ -61,6 +60,7 @@ def breaks(
     yield from ((span,) for span in strings.length.outside())
     yield from ((_Misses(p),) for p in strings.patterns if p not in own.patterns)
     yield from ((_Malformed(f),) for f in strings.formats if f not in own.formats)
+    yield from ((_Malformed(f),) for f in strings.unchecked if f not in own.unchecked)
 
 
 def build(case: Case, search: Search) -> Outcome:
@@ -71,16 +71,22 @@ def build(case: Case, search: Search) -> Outcome:
     excluded = {v for d in case.demands if isinstance(d, Unlisted) for v in d.values}
     if length.is_empty or {*missed} & {*own.patterns} or {*malformed} & {*own.formats}:
         return IMPOSSIBLE
+    if not _FORMATS.keys() >= {*malformed}:
+        return IMPOSSIBLE if {*malformed} & {*own.unchecked} else UNDECIDED
     # First ask for too much, which gives a sure hit; then for too little, which gives a
-    # sure miss. A pattern with no plain automaton is left out of both.
+    # sure miss. Lookarounds are left out of both.
     outcome: Outcome = UNDECIDED
     for lax in (False, True) if own.formats or malformed else (True,):
         matching = [*own.patterns, *(_format(name, lax) for name in own.formats)]
         avoiding = [*missed, *(_format(name, not lax) for name in malformed)]
         try:
             text = find_string(
-                _automata(matching),
-                _automata(avoiding),
+                [p.automaton for p in matching if p.automaton],
+                [
+                    p.automaton
+                    for p in avoiding
+                    if p.automaton and not p.automaton.looks
+                ],
                 excluded,
                 length.least,
                 length.most,
@@ -96,7 +102,3 @@ def build(case: Case, search: Search) -> Outcome:
 
 def _format(name: str, wider: bool) -> Pattern:
     return read_pattern(f"^{_FORMATS[name][wider]}$")
-
-
-def _automata(patterns: list[Pattern]) -> list[Automaton]:
-    return [p.automaton for p in patterns if p.automaton and not p.automaton.looks]

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from ..model.schema import Claim, Unevaluated
+from ..model.composing import Fragment, of_others
+from ..model.schema import Claim, Others, Unevaluated
 from .goals import Search
 
 
@@ -30,3 +31,30 @@ def is_implied(rule: Unevaluated, known: Iterable[Unevaluated], search: Search) 
         and all(any(within(c, wide) for wide in rule.claims) for c in other.claims)
         for other in known
     )
+
+
+def spelt_out(rule: Unevaluated) -> Fragment | None:
+    """`unevaluatedProperties` in other keywords; `None` if branches add patterns."""
+    sure, *unsure = rule.claims
+    if any(claim.patterns and not claim.everything for claim in unsure):
+        return None
+
+    def applies(claim: Claim) -> Fragment:
+        return {"allOf": [*claim.when, *({"not": schema} for schema in claim.unless)]}
+
+    names = sorted({n for claim in unsure for n in claim.names if not sure.covers(n)})
+    each = [
+        {
+            "anyOf": [
+                {"properties": {n: rule.schema}},
+                *(applies(c) for c in unsure if n in c.names),
+            ]
+        }
+        for n in names
+    ]
+    others = of_others(
+        Others(rule.schema, None, sure.patterns), [*sure.names, *names], rule.schema
+    )
+    named = {"allOf": [others, *each]}
+    total = [applies(claim) for claim in unsure if claim.everything]
+    return {"anyOf": [named, *total]} if total else named

@@ -2,6 +2,8 @@
 
 import codecs
 import json
+from collections.abc import Iterator
+from io import BufferedReader, TextIOWrapper
 from pathlib import Path
 
 from ..errors import Problem, ToolError, Warn
@@ -26,13 +28,45 @@ def check_size(size: int, shown: str) -> None:
 
 def decode_text(raw: bytes, shown: str, warn: Warn) -> str:
     """Read UTF-8, UTF-16, UTF-32 or Windows-1252. Lines end in a plain newline."""
-    encoding = json.detect_encoding(raw)
+    return _decode(raw, json.detect_encoding(raw), shown, warn).replace("\r", "\n")
+
+
+def decode_lines(
+    stream: BufferedReader, shown: str, longest: int, warn: Warn
+) -> Iterator[str | Problem]:
+    """The same, a line at a time. A line that cannot be read gives a `Problem`."""
+    encoding = json.detect_encoding(stream.peek(4)[:4])
+    narrow = encoding.startswith("utf-8")
+    # Latin-1 keeps every byte, so that each line can be decoded on its own.
+    text = TextIOWrapper(stream, "latin-1" if narrow else encoding)
+    try:
+        while line := text.readline(longest + 1):
+            if len(line) > longest and not line.endswith("\n"):
+                while (rest := text.readline(longest)) and not rest.endswith("\n"):
+                    pass
+                yield Problem(shown, f"the line is over {longest // 2**20} MiB")
+                continue
+            line = line.removesuffix("\n")
+            try:
+                yield (
+                    _decode(line.encode("latin-1"), "utf-8", shown, warn)
+                    if narrow
+                    else line
+                )
+            except ToolError as error:
+                yield error.problems[0]
+    except UnicodeError:
+        cause = f"is not valid {encoding.upper()}"
+        raise ToolError(Problem(shown, cause, "Save the file as UTF-8.")) from None
+
+
+def _decode(raw: bytes, encoding: str, shown: str, warn: Warn) -> str:
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
         text = _decode_windows(raw, error, shown)
         warn(Problem(shown, "is not UTF-8; read as Windows-1252", "Save it as UTF-8."))
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").replace("\r\n", "\n")
 
 
 def _decode_windows(raw: bytes, error: UnicodeDecodeError, shown: str) -> str:

@@ -5,6 +5,7 @@ import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -46,6 +47,9 @@ class JsonText:
 
     def duplicate_keys(self) -> Iterator[tuple[str, int, int]]:
         """The pointer, line and column of each key that its object already has."""
+        with suppress(ValueError, RecursionError):  # Much quicker, where there is none.
+            json.loads(self.text, object_pairs_hook=_without_duplicates)
+            return
         seen = set()
         repeated = None
         for pointer, offset, _ in self._values():

@@ -1,0 +1,104 @@
+"""Remembers the last run into a folder, so that an unchanged one can be skipped.
+
+An entry only says "these inputs gave those files". It is believed if every input has
+the same bytes, the tool included, and every file on disk still has its digest.
+"""
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import astuple, dataclass
+from hashlib import sha256
+from importlib.util import find_spec
+from pathlib import Path, PurePosixPath
+
+from platformdirs import user_cache_path
+
+from ..assets import PACKAGE, asset_folder
+from ..errors import Problem, ToolError
+from ..sources.layout import Source
+from . import manifest
+from .single_file import write_file
+from .transaction import WORK
+
+FORMAT = 1
+_LIBRARIES = ("black", "jinja2", "jsonschema", "referencing", "regress")
+
+
+@dataclass(frozen=True)
+class Run:
+    about: str
+    file_count: int
+    warnings: Sequence[Problem]
+
+
+class Cache:
+    def __init__(
+        self,
+        folder: Path,
+        sources: Sequence[Source],
+        options: str,
+        templates: Path | None,
+    ) -> None:
+        home = os.environ.get("UCRI2GEN_CACHE") or user_cache_path("ucri2gen")
+        self._folder = folder
+        self._file = Path(home, f"{_digest([str(folder.resolve())])}.json")
+        self._inputs = _digest([options, *_tool(templates), *_schemas(sources)])
+
+    def unchanged_run(self) -> Run | None:
+        with suppress(OSError, ValueError, KeyError, TypeError, ToolError):
+            entry = json.loads(self._file.read_bytes())
+            recorded = manifest.load(self._folder)
+            if (
+                (entry["format"], entry["inputs"]) == (FORMAT, self._inputs)
+                and entry["output"] == manifest.digest(manifest.dump(recorded))
+                and not (self._folder / WORK).exists()
+                and all(
+                    manifest.digest((self._folder / path).read_bytes()) == digest
+                    for path, digest in recorded.items()
+                )
+            ):
+                warnings = [Problem(*parts) for parts in entry["warnings"]]
+                return Run(entry["about"], len(recorded), warnings)
+        return None
+
+    def remember(self, run: Run, files: Mapping[PurePosixPath, bytes]) -> None:
+        written = {path: manifest.digest(content) for path, content in files.items()}
+        entry = {
+            "format": FORMAT,
+            "inputs": self._inputs,
+            "output": manifest.digest(manifest.dump(written)),
+            "about": run.about,
+            "warnings": [astuple(problem) for problem in run.warnings],
+        }
+        with suppress(ToolError):  # Without a cache, a run is only slower.
+            write_file(self._file, json.dumps(entry).encode())
+
+
+def _tool(templates: Path | None) -> Iterator[str | bytes]:
+    yield sys.version
+    for name in _LIBRARIES:  # Installing another version writes this file anew.
+        spec = find_spec(name)
+        status = Path(spec.origin).stat() if spec and spec.origin else None
+        yield f"{spec and spec.origin} {status and status.st_ctime_ns}"
+    for folder in filter(None, [PACKAGE, asset_folder("templates"), templates]):
+        for file in sorted(folder.rglob("*")):
+            if file.suffix in (".py", ".jinja", ".toml") and file.is_file():
+                yield from (str(file), file.read_bytes())
+
+
+def _schemas(sources: Sequence[Source]) -> Iterator[str]:
+    for source in sources:
+        yield repr([(address, file.uri) for address, file in source.messages.items()])
+        for document in source.documents.values():
+            yield from (document.shown, document.json.text)
+
+
+def _digest(parts: Iterable[str | bytes]) -> str:
+    whole = sha256()
+    for part in parts:
+        raw = part if isinstance(part, bytes) else part.encode("utf-8", "surrogatepass")
+        whole.update(sha256(raw).digest())
+    return whole.hexdigest()

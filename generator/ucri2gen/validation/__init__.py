@@ -1,0 +1,1 @@
+"""Checks files of messages, and says where each fault is."""
