@@ -28,6 +28,7 @@ def annotation(cls, name):
         ({"enum": ["a", 1, True]}, "Literal['a', 1, True]"),
         ({"oneOf": [{"const": "a"}, {"const": 1}]}, "Literal['a', 1]"),
         ({"type": "array", "items": record(a=STRING)}, "list[JobItItem]"),
+        ({"const": 10**20}, "int"),
         ({"type": "object"}, "dict[str, Any]"),
         ({"type": "object", "additionalProperties": DATE}, "dict[str, date]"),
         (

@@ -10,6 +10,7 @@ from ..model.composing import node_of
 from ..model.nodes import made_up
 from ..model.schema import Arrays, Kind, Not, Objects, Schema, Span, Strings
 from ..model.structure import dereferenced
+from ..runtime.values import is_number
 from .names import class_name, field_names, member_names, pascal
 from .types import (
     Alias,
@@ -114,7 +115,9 @@ class TypeBuilder:
             if kind == schema.kinds:
                 return enum
             return Union(schema, (enum, Plain(schema.only(Kind.NULL))))
-        if kind and kind in Kind.STRING | Kind.INTEGER | Kind.BOOLEAN:
+        # mypy does not take every large number for a literal.
+        small = all(abs(v) < 2**31 for v in schema.values or () if is_number(v))
+        if kind and small and kind in Kind.STRING | Kind.INTEGER | Kind.BOOLEAN:
             return Constants(schema)
         return Plain(schema)
 
