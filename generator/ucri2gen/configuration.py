@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from .errors import Problem, ToolError, Warn, suggestion
 from .phrases import Language
 from .sources.decoding import decode_text, read_bytes
 
-_KEYS = {"source", "accept"}
+_KEYS = {"source", "accept", "lint"}
 
 
 class FailOn(StrEnum):
@@ -27,6 +27,18 @@ class DiffFormat(StrEnum):
     MARKDOWN = "markdown"
     JSON = "json"
     GITHUB = "github"
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    OFF = "off"
+
+
+class DocsFormat(StrEnum):
+    MD = "md"
+    HTML = "html"
+    PDF = "pdf"
 
 
 @dataclass(frozen=True)
@@ -55,6 +67,7 @@ class Configuration:
     file: Path = Path("pyproject.toml")
     source: tuple[str, ...] = ()
     accept: tuple[Acceptance, ...] = ()
+    lint: dict[str, Severity] = field(default_factory=dict)
 
 
 def load_configuration(warn: Warn) -> Configuration:
@@ -74,7 +87,10 @@ def load_configuration(warn: Warn) -> Configuration:
         cause = "source in [tool.ucri2gen] must be a string or a list of strings"
         raise ToolError(Problem(str(file), cause))
     return Configuration(
-        file, tuple(_anchored(word, file) for word in words), _accepted(table, file)
+        file,
+        tuple(_anchored(word, file) for word in words),
+        _accepted(table, file),
+        {k: Severity(v) for k, v in table.get("lint", {}).items()},
     )
 
 

@@ -1,8 +1,17 @@
 """What the tool tells its user about bad input."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A place in a file, for programs to read."""
+
+    file: str
+    pointer: str = ""
+    line: int = 1
 
 
 @dataclass(frozen=True)
@@ -12,6 +21,7 @@ class Problem:
     place: str
     cause: str
     remedy: str = ""
+    spot: Spot | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         text = f"{self.place}: {self.cause}" if self.place else self.cause

@@ -4,12 +4,10 @@ import keyword
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import PurePosixPath
 
 from .bindings.package import package_pages
 from .configuration import Options
-from .docs.pages import docs_pages
 from .errors import Problem, ToolError, Warn
 from .model.catalog import Message
 from .model.structure import Fingerprints
@@ -27,11 +25,14 @@ def generate_files(
     renderer = Renderer(warn, options.templates)
     fingerprints = Fingerprints()
     versions = build_versions(messages, fingerprints, warn)
-    pages = list(package_pages(options.package, versions, fingerprints))
+    pages = package_pages(options.package, versions, fingerprints)
+    files = {page.path: renderer.file(page) for page in pages}
     if options.docs:
-        docs = docs_pages(versions, options.package, options.language)
-        pages += (replace(page, path=DOCS / page.path) for page in docs)
-    return {page.path: renderer.file(page) for page in pages}
+        from .docs.library import Library  # Slow to import.
+
+        library = Library(versions, options.package, options.language, renderer, warn)
+        files |= {DOCS / path: content for path, content in library.files().items()}
+    return files
 
 
 def _check_package_name(name: str) -> None:

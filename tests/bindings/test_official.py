@@ -31,7 +31,7 @@ def test_each_snapshot_imports_and_passes_the_linters(snapshot, name):
     classes = {built.package.lookup(*address) for address in schemas_below(apps)}
     assert len(classes) == (23 if name == "v0.0.7" else 25)
     built.assert_clean()
-    assert built.warnings == []
+    assert len(built.warnings) == (name == "v2.0.0")  # Its one forgotten message.
 
 
 @pytest.mark.parametrize(

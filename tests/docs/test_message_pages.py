@@ -4,11 +4,13 @@ import html
 import json
 import re
 from urllib.parse import unquote
+from xml.etree import ElementTree
 
 import pytest
 
+from tests.support.building import python
 from tests.support.data import STARTER, STRING, official, record, schemas_below
-from tests.support.pages import Rendered
+from tests.support.pages import MARKUP, Rendered
 from tests.support.random_schemas import HOSTILE_TEXTS
 from ucri2gen.phrases import Language, catalogue
 
@@ -71,7 +73,7 @@ def assert_links_resolve(built):
             if link.startswith("#"):
                 assert link[1:] in page.ids and re.fullmatch("#[a-z0-9-]+", link)
             else:
-                assert (file.parent / unquote(link)).is_file(), link
+                assert (file.parent / unquote(link)).is_file(), (file, link)
 
 
 def test_every_fact_of_the_starter_set_is_in_its_row(starter):
@@ -110,21 +112,6 @@ def test_a_page_holds_what_the_official_pages_lose(starter):
     assert re.findall(r"\*\*(Closed|Open):", status) == ["Closed", "Open"]
 
 
-MARKUP = [
-    *(
-        "a|b",
-        r"a\|b",
-        "<script>alert(1)</script>",
-        "`x` ``",
-        "# h #",
-        "$a$ $b$",
-        "@you",
-    ),
-    *("{{ x }} {% y %}", "*a* _b_ **c** ~~d~~", "[a](b) ![c](d)", "&amp; &#35;", "- x"),
-    *("1. x", "> x", "---", "===", "<!-- x", "a_b_c", ":smile:", "</b>|", "```"),
-]
-
-
 @pytest.mark.parametrize(
     "text", MARKUP + [t for t in HOSTILE_TEXTS if t.isprintable() and t.strip()]
 )
@@ -152,7 +139,17 @@ def test_text_stays_text(generate, text):
         "th",
         "td",
     }
-    assert page.tags <= layout | {"a", "b", "br", "code", "pre", "strong", "span"}
+    assert page.tags <= layout | {
+        "a",
+        "b",
+        "br",
+        "code",
+        "pre",
+        "strong",
+        "span",
+        "em",
+        "img",
+    }
     assert_links_resolve(built)
 
 
@@ -169,3 +166,38 @@ def test_both_languages_have_every_phrase_with_the_same_gaps():
         return {k: set(re.findall(r"{\w+}", v)) for k, v in catalogue(language).items()}
 
     assert gaps(Language.DE) == gaps(Language.EN)
+
+
+def test_each_type_says_where_it_is_used_and_is_in_the_diagram(starter):
+    page = Rendered(starter.page("patient_transport/1.0/incident.schema.md"))
+    assert "Used in Person.address, Location.address and Patient.address." in page.text
+    drawing = ElementTree.fromstring(
+        starter.page("patient_transport/1.0/incident.schema.svg")
+    )
+    words = {element.text for element in drawing.iter()}
+    assert {"Incident", "informers[]", "Coordinate", "InitialAssessment"} < words
+
+
+def test_changes_since_the_version_before(starter):
+    old, new = (
+        Rendered(starter.page(f"patient_transfer/{version}/incident.schema.md")).text
+        for version in ("0.1", "1.0")
+    )
+    assert "Changes since" not in old and "Changes since 0.1" in new
+    assert "is gone (breaks both ways): protocolRemarks[].sharedIncidentId" in new
+
+
+def assert_examples_run(built):
+    pages = list((built.out / "docs").rglob("*.schema.md"))
+    found = (re.search("(?s)```python\n(.*?)```", p.read_text("utf-8")) for p in pages)
+    script = "".join(f"{each[1]}print(len(payload))\n" for each in found)
+    run = python("-c", script, cwd=built.out)
+    assert (run.stderr, run.stdout) == ("", "5\n" * len(pages))
+
+
+def test_the_python_example_of_each_starter_message_runs(starter):
+    assert_examples_run(starter)
+
+
+def test_the_python_example_of_each_official_message_runs(snapshot):
+    assert_examples_run(snapshot("v2.0.0"))

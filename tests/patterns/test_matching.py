@@ -8,6 +8,7 @@ import regress
 
 from tests.support.patterns import random_pattern
 from ucri2gen.patterns import PatternError, read_pattern
+from ucri2gen.patterns.ambiguity import backtracks_exponentially
 
 TEXTS = ["".join(chars) for n in range(5) for chars in product("ab\n", repeat=n)]
 TEXTS += [
@@ -117,3 +118,26 @@ def test_a_harmless_pattern_is_left_to_re(source):
 def test_other_dialects_and_what_cannot_be_exact_are_refused(source):
     with pytest.raises(PatternError):
         read_pattern(source)
+
+
+@pytest.mark.parametrize(
+    ("source", "slow"),
+    [
+        *(
+            (s, True)
+            for s in (
+                r"^([0-9]+\.?)+$",
+                "^(a|a)*$",
+                "^(a*)*$",
+                r"^(\w+\s?)*$",
+                "^(a|aa)+$",
+            )
+        ),
+        *(
+            (s, False)
+            for s in (r"^\d+(\.\d+)*$", "^(a|ab)*$", "[0-9]+", "^(?!0).*$", "^a{2,90}$")
+        ),
+    ],
+)
+def test_exponential_backtracking_is_recognised(source, slow):
+    assert backtracks_exponentially(source) is slow

@@ -5,6 +5,13 @@ from html.parser import HTMLParser
 import cmarkgfm
 from cmarkgfm.cmark import Options
 
+MARKUP = [
+    *("a|b", r"a\|b", "<script>alert(1)</script>", "`x` ``", "# h #", "$a$ $b$"),
+    *("@you", "{{ x }} {% y %}", "*a* _b_ **c** ~~d~~", "[a](b) ![c](d)"),
+    *("&amp; &#35;", "- x", "1. x", "> x", "---", "===", "<!-- x", "a_b_c"),
+    *(":smile:", "</b>|", "```", '#panic("x") // y', "<!-- include /x -->", "x {: #y}"),
+]
+
 
 class Rendered(HTMLParser):
     def __init__(self, markdown):
@@ -24,6 +31,7 @@ class Rendered(HTMLParser):
     def handle_starttag(self, tag, attrs):
         attrs = dict(attrs)
         self.tags.add(tag)
+        self.links += [attrs["src"]] if tag == "img" else []
         if tag == "tr":
             self._row = {"cells": [], "id": [], "href": []}
             self.rows.append(self._row)

@@ -10,7 +10,7 @@ from uuid import UUID
 
 from .dates import respelt, spell_moment
 from .errors import Invalid, Issue, ValidationError
-from .faults import below, tokens, too_deep, wrong_type
+from .faults import below, tokens, too_deep, value_at, wrong_type
 from .limits import MAX_DEPTH, MAX_ISSUES
 from .mode import LENIENT, Accept, DecodingFormats, Mode
 from .text import sendable, write_json
@@ -157,9 +157,7 @@ def _plain(value: Any, at: str, room: int, issues: list[Issue]) -> Any:
 def lenient_spellings(data: Any, issues: list[Issue]) -> Iterator[tuple[str, str]]:
     """Of strict issues, the pointer and the right spelling of each lenient date."""
     for pointer in (issue.pointer for issue in issues if issue.keyword == "format"):
-        value = data
-        for token in tokens(pointer):
-            value = value[int(token) if isinstance(value, list) else token]
+        value = value_at(data, pointer)
         if isinstance(value, str) and (text := respelt(value)):
             yield pointer, text
 

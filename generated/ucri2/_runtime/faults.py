@@ -3,6 +3,7 @@
 
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
+from typing import Any
 
 from .errors import Issue, printable
 from .limits import MAX_DEPTH, MAX_DIGITS
@@ -19,6 +20,12 @@ def below(at: str, key: object) -> str:
 
 def tokens(pointer: str) -> list[str]:
     return [t.replace("~1", "/").replace("~0", "~") for t in pointer.split("/")[1:]]
+
+
+def value_at(data: Any, pointer: str) -> Any:
+    for token in tokens(pointer):
+        data = data[int(token) if isinstance(data, list) else token]
+    return data
 
 
 def wrong_type(at: str, expected: str, value: object) -> Issue:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import Problem, ToolError
-from . import console, diff, generate, listing, validate
+from . import console, diff, generate, lint, listing, publish, validate
 
 app = typer.Typer(
     help="Typed, validating Python bindings and documentation from UCRI2 schemas.",
@@ -23,6 +23,9 @@ app.command()(generate.check)
 app.command("list")(listing.list_messages)
 app.command()(diff.diff)
 app.command()(validate.validate)
+app.command()(publish.docs)
+app.command()(lint.lint)
+app.command()(publish.bundle)
 
 
 def _show_version(asked: bool) -> None:

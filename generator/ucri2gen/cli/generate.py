@@ -16,7 +16,7 @@ from ..phrases import Language
 from ..sources.layout import Source
 from . import console
 from .console import counted
-from .inputs import Lang, Only, Sources, find_sources
+from .inputs import Lang, Only, Sources, Templates, find_sources
 
 _MEANINGS = {
     State.MISSING: "missing",
@@ -67,10 +67,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             Target, typer.Option(help="The kind of classes.")
         ] = Target.DATACLASSES,
         language: Lang = Language.EN,
-        templates: Annotated[
-            Path | None,
-            typer.Option(metavar="DIR", help="Templates that replace ours."),
-        ] = None,
+        templates: Templates = None,
         no_docs: Annotated[
             bool, typer.Option("--no-docs", help="Only the package.")
         ] = False,

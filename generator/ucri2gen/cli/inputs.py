@@ -10,6 +10,7 @@ import typer
 
 from ..assets import asset_folder
 from ..configuration import load_configuration
+from ..errors import Warn
 from ..phrases import Language
 from ..sources.layout import Source
 from ..sources.opening import open_sources
@@ -35,10 +36,15 @@ Only = Annotated[
     list[str] | None,
     typer.Option(metavar="APP[@VERSION]", help="Only this app. Can be repeated."),
 ]
+Templates = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Templates that replace ours.")
+]
 Lang = Annotated[Language, typer.Option("--lang", help="The language of labels.")]
 
 
-def find_sources(words: Sequence[str] | None) -> list[Source]:
+def find_sources(
+    words: Sequence[str] | None, broken: Warn | None = None
+) -> list[Source]:
     """Open the given sources or else the default one, and say which that is."""
     if not words:
         configuration = load_configuration(console.warn)
@@ -54,7 +60,7 @@ def find_sources(words: Sequence[str] | None) -> list[Source]:
             console.note(
                 "Using the built-in starter set, which is unofficial and partial."
             )
-    return open_sources(words, console.warn)
+    return open_sources(words, console.warn, broken)
 
 
 def find_messages(

@@ -74,14 +74,14 @@ def as_annotations(report: Report, gate: FailOn, voice: Voice) -> list[Annotatio
             text += f" {voice.say('diff.accepted')}: {change.accepted}"
         position = change.new_position or change.old_position
         annotation = Annotation(
-            "error" if each.fails(gate) else level, position, change.rule, text
+            "error" if each.fails(gate) else level,
+            position.spot if position else None,
+            change.rule,
+            text,
         )
         annotations.setdefault((position, text), annotation)
     return list(annotations.values())
 
 
 def _position(position: Position | None) -> dict[str, Any] | None:
-    if position is None or not position.document.uri:
-        return None
-    file = position.document.shown
-    return {"file": file, "pointer": position.pointer, "line": position.line}
+    return vars(position.spot) if position and position.document.uri else None

@@ -10,7 +10,7 @@ from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError, validators
 
-from ..model.bundling import standalone
+from ..model.bundling import bundle
 from ..model.keywords import CHECKED_FORMATS
 from ..model.schema import Schema
 from ..patterns import read_pattern
@@ -64,7 +64,12 @@ def _validator_class() -> Any:
 
 class SecondOpinion:
     def __init__(self, root: Schema) -> None:
-        self._validator = _validator_class()(standalone(root.heads[0]))
+        schema = bundle(root.heads[0], flatten=False)
+        if isinstance(
+            schema, dict
+        ):  # With it, jsonschema would go back to its own class.
+            schema.pop("$schema", None)
+        self._validator = _validator_class()(schema)
 
     def accepts(self, message: Any) -> bool | None:
         """`None` if `re` cannot read a key of `patternProperties`."""

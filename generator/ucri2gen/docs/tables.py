@@ -33,9 +33,20 @@ class Table:
     name: str
     anchor: str
     description: str
+    used_in: str
     openness: str
     rules: list[str]
     rows: list[Row]
+
+
+@dataclass(frozen=True)
+class Use:
+    """A place at which one type holds another."""
+
+    inner: Tabled
+    path: str
+    required: bool
+    anchor: str
 
 
 @dataclass(frozen=True)
@@ -60,8 +71,28 @@ class Tables:
 
     def tables(self) -> list[Table]:
         roots: list[Tabled] = [self.root]
-        found = reachable(roots, lambda t: [i for _, i in self._held(t)])
-        return [self._table(t) for t in {self.names[t]: t for t in found}.values()]
+        found = reachable(roots, lambda t: [use.inner for use in self.uses_in(t)])
+        owners = {self.names[owner]: owner for owner in found}
+        links: dict[str, list[str]] = {}
+        for name, owner in owners.items():
+            for use in self.uses_in(owner):
+                link = f"[{markdown.code(f'{name}.{use.path}')}](#{use.anchor})"
+                links.setdefault(self.names[use.inner], []).append(link)
+        return [
+            self._table(owner, links.get(name, [])) for name, owner in owners.items()
+        ]
+
+    def uses_in(self, owner: Tabled) -> list[Use]:
+        return [
+            Use(
+                inner,
+                ("*" if slot.key is None else slot.key) + suffix,
+                slot.required,
+                self._anchor(owner, slot.label),
+            )
+            for slot in self._slots(owner)
+            for suffix, inner in _tabled_in(slot.type)
+        ]
 
     def paths(self) -> Iterator[Row]:
         """Every dotted path, depth first, with the anchor of its defining row."""
@@ -92,9 +123,6 @@ class Tables:
 
         return [(below(s), s, (*owners, owner)) for s in reversed(self._slots(owner))]
 
-    def _held(self, owner: Tabled) -> list[tuple[str, Tabled]]:
-        return [pair for slot in self._slots(owner) for pair in _tabled_in(slot.type)]
-
     def _slots(self, owner: Tabled) -> list[_Slot]:
         say = self.voice.say
         whole = owner.target if isinstance(owner, Alias) else owner.wrapped
@@ -111,7 +139,7 @@ class Tables:
             )
         return slots
 
-    def _table(self, owner: Tabled) -> Table:
+    def _table(self, owner: Tabled, uses: list[str]) -> Table:
         schema, voice = owner.schema, self.voice
         openness, rules = "", []
         if isinstance(owner, Record) and not owner.wrapped:
@@ -125,10 +153,14 @@ class Tables:
                 for name, member in objects.properties.items()
                 if not member.kinds
             )
+        described = [] if owner is self.root else [schema, schema.definition or schema]
+        texts = dict.fromkeys(_texts(each, self.names[owner]) for each in described)
         return Table(
             name=markdown.heading(self.names[owner]),
             anchor=self._anchor(owner),
-            description="" if owner is self.root else _texts(schema),
+            description="<br>".join(filter(None, texts)),
+            used_in=voice.say("docs.used_in", places=voice.listed(uses, "and"))
+            * bool(uses),
             openness=openness,
             rules=[rule[0].upper() + rule[1:] for rule in rules],
             rows=[self._row(owner, slot) for slot in self._slots(owner)],
@@ -243,9 +275,9 @@ def _tabled_in(type_: Type, suffix: str = "") -> Iterator[tuple[str, Tabled]]:
                 yield from _tabled_in(variant, suffix)
 
 
-def _texts(schema: Schema) -> str:
+def _texts(schema: Schema, heading: str = "") -> str:
     title, description = schema.notes.title, schema.notes.description
-    texts = [f"<b>{markdown.heading(title)}</b>"] if title else []
+    texts = [f"<b>{markdown.heading(title)}</b>"] if title not in ("", heading) else []
     if description and description != title:
         texts.append(markdown.text(description))
     return "<br>".join(texts)

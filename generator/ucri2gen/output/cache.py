@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from hashlib import sha256
 from importlib.util import find_spec
 from pathlib import Path, PurePosixPath
@@ -24,7 +24,7 @@ from .single_file import write_file
 from .transaction import WORK
 
 FORMAT = 1
-_LIBRARIES = ("black", "jinja2", "jsonschema", "referencing", "regress")
+_LIBRARIES = ("black", "jinja2", "jsonschema", "markdown_it", "referencing", "regress")
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Cache:
             "inputs": self._inputs,
             "output": manifest.digest(manifest.dump(written)),
             "about": run.about,
-            "warnings": [astuple(problem) for problem in run.warnings],
+            "warnings": [[p.place, p.cause, p.remedy] for p in run.warnings],
         }
         with suppress(ToolError):  # Without a cache, a run is only slower.
             write_file(self._file, json.dumps(entry).encode())
@@ -89,11 +89,15 @@ def _tool(templates: Path | None) -> Iterator[str | bytes]:
                 yield from (str(file), file.read_bytes())
 
 
-def _schemas(sources: Sequence[Source]) -> Iterator[str]:
+def _schemas(sources: Sequence[Source]) -> Iterator[str | bytes]:
     for source in sources:
         yield repr([(address, file.uri) for address, file in source.messages.items()])
         for document in source.documents.values():
             yield from (document.shown, document.json.text)
+        for path in sorted(source.other_files):
+            yield str(path)
+            with suppress(ToolError):  # It is refused again if a manual needs it.
+                yield source.files.read(path)
 
 
 def _digest(parts: Iterable[str | bytes]) -> str:

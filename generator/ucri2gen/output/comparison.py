@@ -30,10 +30,14 @@ class Difference:
     """What should be there."""
 
 
-def compare(folder: Path, files: Mapping[PurePosixPath, bytes]) -> list[Difference]:
+def compare(
+    folder: Path,
+    files: Mapping[PurePosixPath, bytes],
+    name: PurePosixPath = manifest.NAME,
+) -> list[Difference]:
     """The manifest is compared too, and comes last."""
     _check_names(folder, files)
-    recorded = manifest.load(folder)
+    recorded = manifest.load(folder, name)
     wanted = {path: manifest.digest(content) for path, content in files.items()}
     differences = []
     for path in sorted(wanted.keys() | recorded.keys()):
@@ -51,7 +55,7 @@ def compare(folder: Path, files: Mapping[PurePosixPath, bytes]) -> list[Differen
         differences.append(Difference(path, state, files.get(path)))
     if wanted != recorded:
         state = State.STALE if recorded else State.MISSING
-        differences.append(Difference(manifest.NAME, state, manifest.dump(wanted)))
+        differences.append(Difference(name, state, manifest.dump(wanted)))
     return differences
 
 

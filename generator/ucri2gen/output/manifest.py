@@ -27,8 +27,13 @@ def dump(manifest: Manifest) -> bytes:
     return json.dumps({"format": FORMAT, "files": files}, indent=2).encode() + b"\n"
 
 
-def load(folder: Path) -> Manifest:
-    path = folder / NAME
+def name_for(part: str) -> PurePosixPath:
+    """Each kind of output has its own, so that they can share a folder."""
+    return PurePosixPath(f".ucri2gen-{part}.json")
+
+
+def load(folder: Path, name: PurePosixPath = NAME) -> Manifest:
+    path = folder / name
     if not path.exists():
         return {}
     shown = str(path)
@@ -41,10 +46,10 @@ def load(folder: Path) -> Manifest:
             cause = f"has format {number}, and this ucri2gen knows only up to {FORMAT}"
             raise ToolError(Problem(shown, cause, "Upgrade ucri2gen."))
         case {"format": 1, "files": dict(files)} if all(
-            stays_inside(name) and re.fullmatch("[0-9a-f]{64}", str(value))
-            for name, value in files.items()
+            stays_inside(file) and re.fullmatch("[0-9a-f]{64}", str(value))
+            for file, value in files.items()
         ):
-            return {PurePosixPath(name): value for name, value in files.items()}
+            return {PurePosixPath(file): value for file, value in files.items()}
     remedy = "Restore it, or delete it together with the generated files."
     raise ToolError(Problem(shown, "is damaged", remedy))
 

@@ -5,15 +5,26 @@ from pathlib import Path, PurePosixPath
 
 from ..errors import Problem, ToolError, Warn
 from .comparison import Difference, State, compare
+from .manifest import name_for
 from .transaction import exclusive, replace_files
 
 
 def write(
     folder: Path, files: Mapping[PurePosixPath, bytes], warn: Warn
 ) -> list[Difference]:
+    return write_parts(folder, {"manifest": files}, warn)
+
+
+def write_parts(
+    folder: Path, parts: Mapping[str, Mapping[PurePosixPath, bytes]], warn: Warn
+) -> list[Difference]:
     """Returns what was different. A file that we did not write is never touched."""
     with exclusive(folder):
-        differences = compare(folder, files)
+        differences = [
+            d
+            for part, files in parts.items()
+            for d in compare(folder, files, name_for(part))
+        ]
         _refuse_foreign(folder, differences)
         changes = {d.path: d.content for d in differences if d.state != State.ADOPTED}
         if changes:

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..sources.document import Position
+from ..errors import Spot
 from .terminal import plain
 
 
@@ -12,18 +12,18 @@ from .terminal import plain
 class Annotation:
     level: str
     """`error`, `warning` or `notice`."""
-    position: Position | None
+    spot: Spot | None
     title: str
     text: str
 
     def __str__(self) -> str:
         properties = {}
         # Only a file of the checkout can be pointed at, and not one of another commit.
-        if self.position and Path(shown := self.position.document.shown).is_file():
+        if self.spot and Path(shown := self.spot.file).is_file():
             file = Path(
                 os.path.relpath(shown, os.environ.get("GITHUB_WORKSPACE", "."))
             ).as_posix()
-            properties = {"file": file, "line": str(self.position.line)}
+            properties = {"file": file, "line": str(self.spot.line)}
         listed = ",".join(
             f"{key}={_escaped(value).replace(':', '%3A').replace(',', '%2C')}"
             for key, value in (properties | {"title": self.title}).items()

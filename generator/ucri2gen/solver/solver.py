@@ -11,6 +11,7 @@ from ..graphs import reachable
 from ..model.choices import is_presence_rule
 from ..model.composing import Fragment, exactly, node_of, of_rule
 from ..model.merging import Merger
+from ..model.nodes import Node
 from ..model.schema import Choice, Kind, Not, Rule, Schema, Unevaluated
 from ..model.structure import Fingerprints, needs
 from ..runtime.validator import Validator
@@ -54,6 +55,12 @@ class Solver(Search):
         self._assumed = 0  # The outermost open goal on which the current one relies.
         self._steps = 0
 
+    def with_own_examples(self) -> "Solver":
+        """A solver that shares this one's compiled checks, but none of its answers."""
+        other = Solver()
+        other.fingerprints, other._validators = self.fingerprints, self._validators
+        return other
+
     def find(self, wanted: Fragment, unwanted: Sequence[Fragment] = ()) -> Outcome:
         """A small value that `wanted` accepts and each of `unwanted` rejects."""
         self._steps = 0
@@ -72,6 +79,9 @@ class Solver(Search):
         if text not in self._made:
             self._made[text] = self._merger.merge([node_of(fragment)])
         return self._made[text]
+
+    def merged(self, node: Node) -> Schema:
+        return self._merger.merge([node])
 
     def key(self, schema: Schema) -> str:
         return self.fingerprints(schema)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import Problem
+from ..errors import Problem, Spot
 from ..runtime.faults import below
 from .json_text import JsonText
 
@@ -33,6 +33,10 @@ class Position:
     def line(self) -> int:
         return self.document.json.line_and_column(self.pointer)[0]
 
+    @property
+    def spot(self) -> Spot:
+        return Spot(self.document.shown, self.pointer, self.line)
+
     def below(self, *keys: str | int) -> Position:
         pointer = self.pointer
         for key in keys:
@@ -40,7 +44,7 @@ class Position:
         return Position(self.document, pointer)
 
     def problem(self, cause: str, remedy: str = "") -> Problem:
-        return Problem(str(self), cause, remedy)
+        return Problem(str(self), cause, remedy, self.spot)
 
     def __str__(self) -> str:
         line, column = self.document.json.line_and_column(self.pointer)

@@ -10,7 +10,8 @@ from unicodedata import normalize
 from ..errors import Problem, ToolError
 from .decoding import read_bytes
 
-USEFUL = (".json", ".md", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
+IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
+USEFUL = (".json", ".md", *IMAGES)
 """Of a repository or an archive, only files with these endings are read."""
 MAX_TOTAL_SIZE = 256 * 1024 * 1024
 

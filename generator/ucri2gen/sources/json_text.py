@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from ..errors import Problem, SchemaError
+from ..errors import Problem, SchemaError, Spot
 from ..runtime.faults import below
 from ..runtime.limits import MAX_DEPTH, MAX_DIGITS
 
@@ -72,8 +72,9 @@ class JsonText:
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1] + 1
 
-    def _place(self, offset: int) -> str:
-        return "{}:{}:{}".format(self.shown, *self._locate(offset))
+    def _problem(self, line: int, column: int, cause: str, remedy: str = "") -> Problem:
+        spot = Spot(self.shown, line=line)
+        return Problem(f"{self.shown}:{line}:{column}", cause, remedy, spot)
 
     def _values(self) -> Iterator[tuple[str, int, str]]:
         """Each value's pointer, offset (of its key, if it has one) and first token."""
@@ -109,7 +110,7 @@ class JsonText:
             depth += (token[0] in "[{") - (token[0] in "]}")
             if depth > MAX_DEPTH:
                 cause = f"is nested more than {MAX_DEPTH} levels deep"
-                raise SchemaError(Problem(self._place(token.start()), cause))
+                raise SchemaError(self._problem(*self._locate(token.start()), cause))
 
     def _syntax_problem(self, error: json.JSONDecodeError) -> Problem:
         offset = error.pos
@@ -128,16 +129,18 @@ class JsonText:
         else:
             cause = error.msg.removesuffix(" at").removesuffix(" starting")
             cause, remedy = cause[0].lower() + cause[1:], "Correct the JSON there."
-        return Problem(self._place(offset), f"not valid JSON: {cause}", remedy)
+        return self._problem(*self._locate(offset), f"not valid JSON: {cause}", remedy)
 
     def _value_problems(self) -> Iterator[Problem]:
         for pointer, line, column in self.duplicate_keys():
-            place = f"{self.shown}:{line}:{column}"
-            yield Problem(place, f"duplicate key {pointer}", "Keep one of the two.")
+            cause = f"duplicate key {pointer}"
+            yield self._problem(line, column, cause, "Keep one of the two.")
         for pointer, offset, token in self._values():
             if not _is_usable(token):
                 cause = f"{pointer or 'the value'} is NaN, infinite or too large"
-                yield Problem(self._place(offset), cause, "Write a finite number.")
+                yield self._problem(
+                    *self._locate(offset), cause, "Write a finite number."
+                )
 
 
 def _key(token: str) -> str:

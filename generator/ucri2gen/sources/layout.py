@@ -1,21 +1,24 @@
 """Decides from its path what each file of a source is, and reads the schemas."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import PurePosixPath
 
 from ..errors import Problem, SchemaError, ToolError, Warn
 from .address import Address
 from .decoding import decode_text
 from .document import Document, stem
-from .files import Files
+from .files import IMAGES, Files
 from .json_text import JsonText
 
 VERSION = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}")
 BUILDING_BLOCKS = "building_blocks"
 
-_TOPS = tuple(map(PurePosixPath, ["apps", "staging/apps", "schemas", ""]))
+PUBLISHED, STAGING, CHAPTERS = map(PurePosixPath, ["apps", "staging/apps", "docs/apps"])
+
+_TOPS = (PUBLISHED, STAGING, PurePosixPath("schemas"), PurePosixPath())
 _SIGNS_OF_A_SCHEMA = frozenset(
     {"$schema", "$id", "$ref", "$defs", "definitions", "properties", "required"}
     | {"allOf", "anyOf", "oneOf", "enum", "additionalProperties"}
@@ -34,10 +37,32 @@ class Source:
     """Those that are evidently schemas, be they messages or parts of them."""
     messages: Mapping[Address, Document]
 
+    @cached_property
+    def other_files(self) -> frozenset[PurePosixPath]:
+        """The Markdown and the images that a manual can draw on."""
+        folders = (
+            (self.top, STAGING, CHAPTERS) if any(a.app for a in self.messages) else ()
+        )
+        paths = (path for folder in folders for path in self.files.walk(folder))
+        return frozenset(p for p in paths if p.suffix.lower() in (".md", *IMAGES))
 
-def read_source(files: Files, warn: Warn) -> Source:
-    """Raises `SchemaError` with the faults of all files together."""
-    top, paths = _schema_paths(files)
+
+def staging_of(source: Source, warn: Warn, broken: Warn | None = None) -> Source | None:
+    """Of a repository, the sources from which its `apps/` are made."""
+    has_staging = any(path.suffix == ".json" for path in source.files.walk(STAGING))
+    if source.top != PUBLISHED or not has_staging:
+        return None
+    return read_source(source.files, warn, broken, [STAGING])
+
+
+def read_source(
+    files: Files,
+    warn: Warn,
+    broken: Warn | None = None,
+    tops: Sequence[PurePosixPath] = _TOPS,
+) -> Source:
+    """Raises `SchemaError` with the faults of all files, unless `broken` takes them."""
+    top, paths = _schema_paths(files, tops)
     documents: dict[PurePosixPath, Document] = {}
     schemas: dict[PurePosixPath, Document] = {}
     messages: dict[Address, Document] = {}
@@ -61,9 +86,12 @@ def read_source(files: Files, warn: Warn) -> Source:
         if address and messages.setdefault(address, document) is not document:
             cause = f"is the same message as {messages[address].shown}"
             problems.append(Problem(document.shown, cause, "Remove one of the two."))
-    if problems:
+    if broken:
+        for problem in problems:
+            broken(problem)
+    elif problems:
         raise SchemaError(*problems)
-    if not messages:
+    if not messages and not problems:
         remedy = (
             "Give a folder with <app>/<MAJOR.MINOR>/<message>.schema.json below it, "
             "a folder with *.json schemas in it, or one schema file."
@@ -72,8 +100,10 @@ def read_source(files: Files, warn: Warn) -> Source:
     return Source(files, top, documents, schemas, messages)
 
 
-def _schema_paths(files: Files) -> tuple[PurePosixPath, list[PurePosixPath]]:
-    for top in _TOPS:
+def _schema_paths(
+    files: Files, tops: Sequence[PurePosixPath]
+) -> tuple[PurePosixPath, list[PurePosixPath]]:
+    for top in tops:
         paths = sorted(p for p in files.walk(top) if p.suffix.lower() == ".json")
         if any(VERSION.fullmatch(path.parent.name) for path in paths):
             break

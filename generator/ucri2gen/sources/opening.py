@@ -9,7 +9,9 @@ from .git import read_git
 from .layout import Source, read_source
 
 
-def open_sources(words: Sequence[str], warn: Warn) -> list[Source]:
+def open_sources(
+    words: Sequence[str], warn: Warn, broken: Warn | None = None
+) -> list[Source]:
     """Single files of one folder form one source, so they can refer to each other."""
     groups: dict[Path | str, list[Path]] = {}
     for word in words:
@@ -19,7 +21,9 @@ def open_sources(words: Sequence[str], warn: Warn) -> list[Source]:
         else:
             groups[word] = []
     return [
-        read_source(Folder(key, only) if isinstance(key, Path) else _open(key), warn)
+        read_source(
+            Folder(key, only) if isinstance(key, Path) else _open(key), warn, broken
+        )
         for key, only in groups.items()
     ]
 

@@ -1,0 +1,92 @@
+"""`docs` and `bundle`."""
+
+from pathlib import Path, PurePosixPath
+from typing import Annotated
+
+import typer
+
+from ..configuration import DocsFormat, Options
+from ..phrases import Language
+from . import console
+from .console import counted
+from .inputs import Lang, Only, Sources, Templates, find_messages
+
+_EXTRAS = {DocsFormat.PDF: ("typst", "pdf"), DocsFormat.HTML: ("zensical", "site")}
+
+
+def docs(
+    sources: Sources = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")] = Path(
+        "published"
+    ),
+    formats: Annotated[
+        list[DocsFormat] | None,
+        typer.Option("--format", help="Can be repeated. Default: md."),
+    ] = None,
+    only: Only = None,
+    language: Lang = Language.EN,
+    templates: Templates = None,
+) -> None:
+    """Publish handbooks and message pages as Markdown, PDF or a site.
+
+    Example: ucri2gen docs path/to/ucri2 --format pdf --format html --lang de
+    """
+    from ..docs.library import Library
+    from ..model.structure import Fingerprints
+    from ..output.writing import write_parts
+    from ..publishing.syntax import require
+    from ..render.templates import Renderer
+    from ..typegraph.versions import build_versions
+
+    wanted = formats or [DocsFormat.MD]
+    for format_ in _EXTRAS.keys() & wanted:
+        require(*_EXTRAS[format_], format_)
+    versions = build_versions(
+        find_messages(sources, only), Fingerprints(), console.warn
+    )
+    renderer = Renderer(console.warn, templates)
+    library = Library(versions, Options().package, language, renderer, console.warn)
+    parts = {}
+    if DocsFormat.MD in wanted:
+        parts["md"] = library.files()
+    if DocsFormat.PDF in wanted:
+        from ..publishing.pdf import pdf_files
+
+        parts["pdf"] = pdf_files(library)
+    if DocsFormat.HTML in wanted:
+        from ..publishing.site import site_files
+
+        parts["html"] = site_files(library, parts.get("pdf", {}))
+    write_parts(out, parts, console.warn)
+    for name, files in parts.items():
+        where = out / "site" if name == "html" else out
+        console.result(f"Published {counted(len(files), 'file')} as {name} in {where}.")
+
+
+def bundle(
+    source: Annotated[
+        str, typer.Argument(help="A repository, or its staging/apps/ folder.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Becomes an apps/ folder.")],
+) -> None:
+    """Turn sources with building blocks into self-contained schemas.
+
+    Example: ucri2gen bundle staging/apps --out apps
+    """
+    from ..model import bundling
+    from ..model.catalog import load_messages
+    from ..output.writing import write_parts
+    from ..phrases.terminal import visible_json
+    from ..sources.layout import staging_of
+    from .inputs import find_sources
+
+    (found,) = find_sources([source])
+    files = {}
+    for message in load_messages(
+        [staging_of(found, console.warn) or found], console.warn
+    ):
+        app, version, name = message.address
+        text = visible_json(bundling.bundle(message.schema.heads[0]), indent=2)
+        files[PurePosixPath(app, version, f"{name}.schema.json")] = f"{text}\n".encode()
+    write_parts(out, {"bundle": files}, console.warn)
+    console.result(f"Bundled {counted(len(files), 'message')} in {out}.")

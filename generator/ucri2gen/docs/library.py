@@ -1,0 +1,172 @@
+"""All documents of a set of schemas, as Markdown with its images."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from urllib.parse import quote
+
+from ..configuration import DocsFormat
+from ..errors import Problem, Warn
+from ..model.bundling import self_contained
+from ..model.catalog import Message
+from ..phrases import Language, Voice, markdown
+from ..phrases.terminal import visible_json
+from ..render.templates import Renderer
+from ..sources.manuals import Text, find_manual
+from ..typegraph.versions import Version
+from .handbook import Handbook, assemble
+from .pages import MessagePage, MessagePages
+
+Files = dict[PurePosixPath, bytes]
+
+
+@dataclass(frozen=True)
+class IndexEntry:
+    app: str
+    version: str
+    name: str
+    link: str
+    title: str
+    python: str
+    handbook: str
+
+
+@dataclass(frozen=True)
+class Volume:
+    """The documents of one version. Outside the app layout, it has no handbook."""
+
+    app: str
+    version: str
+    pages: dict[Message, MessagePage]
+    manual: Text | None
+
+    @property
+    def folder(self) -> PurePosixPath:
+        return PurePosixPath(self.app, self.version)
+
+    @property
+    def schemas(self) -> dict[str, bytes]:
+        """Each message's schema as a file that needs no other."""
+        values = {m.address.name: self_contained(m.schema.heads[0]) for m in self.pages}
+        return {
+            f"{n}.schema.json": f"{visible_json(v, 2)}\n".encode()
+            for n, v in values.items()
+        }
+
+    @property
+    def stem(self) -> str:
+        return f"{self.app}_{self.version}"
+
+
+class Library:
+    """The same content differs a little by medium, which the templates get to know."""
+
+    def __init__(
+        self,
+        versions: Sequence[Version],
+        package: str,
+        language: Language,
+        renderer: Renderer,
+        warn: Warn,
+    ) -> None:
+        self.voice = Voice(language, markdown.code, markdown.heading)
+        self.renderer = renderer
+        self.warn = warn
+        pages = MessagePages(
+            [m for v in versions for m in v.messages], package, self.voice
+        )
+        self.volumes = []
+        for version in versions:
+            first = next(iter(version.messages))
+            app, number, _ = first.address
+            manual = find_manual(first.source, first.address, warn) if app else None
+            self.volumes.append(Volume(app, number, pages.of_version(version), manual))
+
+    def files(
+        self, medium: DocsFormat = DocsFormat.MD, *, with_pdf: bool = False
+    ) -> Files:
+        texts = {PurePosixPath("index.md"): self._index(medium)}
+        images: Files = {}
+        for volume in self.volumes:
+            pages = self._pages(volume, medium)
+            for message, page in pages.items():
+                texts[volume.folder / f"{message.address.name}.schema.md"] = page
+            own = self.diagrams(volume)
+            if volume.app:
+                text, handbook = self.handbook(volume, medium, pages, with_pdf=with_pdf)
+                texts[volume.folder / f"{volume.stem}.md"] = text
+                own |= handbook.images
+            images |= {volume.folder / name: content for name, content in own.items()}
+        return {
+            p: t.encode("utf-8", "backslashreplace") for p, t in texts.items()
+        } | images
+
+    def diagrams(self, volume: Volume) -> dict[str, bytes]:
+        return {
+            f"{message.address.name}.schema.svg": self._render(
+                "diagram.svg", diagram=page.diagram
+            ).encode()
+            for message, page in volume.pages.items()
+            if page.diagram
+        }
+
+    def handbook(
+        self,
+        volume: Volume,
+        medium: DocsFormat,
+        pages: dict[Message, str] | None = None,
+        *,
+        with_pdf: bool = False,
+    ) -> tuple[str, Handbook]:
+        if medium == DocsFormat.HTML:  # A search would otherwise find each field twice.
+            pages = {
+                m: self._render("teaser.md", page=p) for m, p in volume.pages.items()
+            }
+        manual = volume.manual or self._default_manual(volume)
+        handbook = assemble(
+            manual, pages or self._pages(volume, medium), self.voice, self.warn
+        )
+        for name in handbook.forgotten:
+            cause = f"does not include {name}, so it is added at the end"
+            self.warn(Problem(manual.shown, cause, f"Add <!-- include {name} -->."))
+        pdf = quote(f"{volume.stem}.pdf") if with_pdf else ""
+        return (
+            self._render("handbook.md", handbook=handbook, medium=medium, pdf=pdf),
+            handbook,
+        )
+
+    def _pages(self, volume: Volume, medium: DocsFormat) -> dict[Message, str]:
+        return {
+            m: self._render("message.md", page=p, medium=medium)
+            for m, p in volume.pages.items()
+        }
+
+    def _default_manual(self, volume: Volume) -> Text:
+        pages = {
+            f"{m.address.name}.schema.md": page for m, page in volume.pages.items()
+        }
+        app = markdown.heading(volume.app)
+        text = self._render("manual.md", app=app, version=volume.version, pages=pages)
+        return Text(PurePosixPath(), "docs/manual.md.jinja", text)
+
+    def _index(self, medium: DocsFormat) -> str:
+        entries = [
+            IndexEntry(
+                app=markdown.heading(volume.app)
+                or self.voice.say("docs.other_schemas"),
+                version=volume.version,
+                name=markdown.heading(message.address.name),
+                link=quote(str(volume.folder / f"{message.address.name}.schema.md")),
+                title=page.title,
+                python=page.python,
+                handbook=volume.app and quote(str(volume.folder / f"{volume.stem}.md")),
+            )
+            for volume in self.volumes
+            for message, page in volume.pages.items()
+        ]
+        return self._render("index.md", entries=entries, medium=medium)
+
+    def _render(self, template: str, **values: object) -> str:
+        return self.renderer.text(
+            f"docs/{template}.jinja", {"say": self.voice.say, **values}
+        )

@@ -1,0 +1,62 @@
+"""Splits Markdown into the parts that a handbook rewrites, and the rest."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+from markdown_it import MarkdownIt
+
+_FRONT_MATTER = re.compile(r"\A\s*---[ \t]*\n(.*?\n)?---[ \t]*(?:\n|\Z)", re.DOTALL)
+_DIRECTIVE = re.compile(r"\s*<!--\s*(toc|tocstop|include)(?:\s+(.*?))?\s*-->\s*")
+
+
+@dataclass(frozen=True)
+class Part:
+    kind: str
+    """`heading`, `code`, `prose`, or the name of a directive."""
+    text: str
+    line: int
+    level: int = 0
+
+
+def front_matter(text: str) -> str:
+    found = _FRONT_MATTER.match(text)
+    return (found and found[1]) or ""
+
+
+def parts(text: str) -> Iterator[Part]:
+    """Without the front matter, and without a table of contents that is filled in."""
+    text = _FRONT_MATTER.sub(lambda found: "\n" * found[0].count("\n"), text)
+    found = list(_parts(text))
+    kinds = [part.kind for part in found]
+    if "toc" in kinds and "tocstop" in kinds[kinds.index("toc") :]:
+        del found[kinds.index("toc") + 1 : kinds.index("tocstop", kinds.index("toc"))]
+    return (part for part in found if part.kind != "tocstop")
+
+
+@cache
+def _blocks() -> MarkdownIt:
+    return MarkdownIt("commonmark").disable(["inline", "text_join"])
+
+
+def _parts(text: str) -> Iterator[Part]:
+    lines, done = text.split("\n"), 0
+    tokens = _blocks().parse(text)
+    for index, token in enumerate(tokens):
+        start, end = token.map or (0, 0)
+        body = "\n".join(lines[start:end])
+        if token.type == "heading_open" and token.level == 0:
+            title = " ".join(tokens[index + 1].content.split("\n"))
+            part = Part("heading", title, start + 1, int(token.tag[1]))
+        elif token.type in ("fence", "code_block"):
+            part = Part("code", body, start + 1)
+        elif token.type == "html_block" and (found := _DIRECTIVE.fullmatch(body)):
+            part = Part(found[1], found[2] or "", start + 1)
+        else:
+            continue
+        if done < start:
+            yield Part("prose", "\n".join(lines[done:start]), done + 1)
+        yield part
+        done = end
+    yield Part("prose", "\n".join(lines[done:]), done + 1)

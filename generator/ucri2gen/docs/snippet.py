@@ -1,0 +1,103 @@
+"""A short Python example that builds the smallest message of a schema."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..pysource.imports import Import, import_lines
+from ..pysource.literals import literal
+from ..runtime.values import to_literal
+from ..solver.goals import Found
+from ..solver.solver import Solver
+from ..typegraph.types import Enumeration, Formatted, ListOf, Named, Plain, Record, Type
+from ..typegraph.versions import Version
+
+_CLASSES = {"date": "date", "date-time": "datetime", "time": "time"}
+_LONGEST_LINE = 72
+
+
+class _TooInvolved(Exception):
+    pass
+
+
+def snippet(record: Record, version: Version, package: str, solver: Solver) -> str:
+    writer = _Writer(version, ".".join([package, *version.module]))
+    name = writer.name(record)
+    smallest = solver.find(record.schema)
+    if not isinstance(smallest, Found):
+        built = f"{name}.from_json(text)"
+    else:
+        try:
+            built = writer.spell(record, smallest.value, 0)
+        except _TooInvolved:
+            writer.imports = {Import(writer.module, name)}
+            built = f"{name}.from_dict({literal(smallest.value)})"
+    standard = import_lines(
+        item for item in writer.imports if item.module != writer.module
+    )
+    own = import_lines(item for item in writer.imports if item.module == writer.module)
+    if len(own) > _LONGEST_LINE + 16:
+        start, _, names = own.partition(" import ")
+        own = f"{start} import (\n    {names},\n)"
+    send = (
+        "payload = message.to_payload()"
+        if record.address
+        else "text = message.to_json()"
+    )
+    return "\n\n".join(filter(None, [standard, own, f"message = {built}\n{send}"]))
+
+
+class _Writer:
+    def __init__(self, version: Version, module: str) -> None:
+        self.version = version
+        self.module = module
+        self.imports: set[Import] = set()
+
+    def name(self, named: Named) -> str:
+        self.imports.add(Import(self.module, self.version.names[named]))
+        return self.version.names[named]
+
+    def spell(self, type_: Type, value: Any, depth: int) -> str:
+        match type_:
+            case Record(wrapped=None):
+                return _call(
+                    f"{self.name(type_)}(",
+                    list(self.fields(type_, value, depth)),
+                    ")",
+                    depth,
+                )
+            case ListOf(_, item):
+                return _call(
+                    "[", [self.spell(item, v, depth + 1) for v in value], "]", depth
+                )
+            case Enumeration():
+                member = next(
+                    k for k, v in type_.members.items() if v == to_literal(value)
+                )
+                return f"{self.name(type_)}.{member}"
+            case Formatted(_, "uuid"):
+                self.imports.add(Import("uuid", "UUID"))
+                return f"UUID({literal(value)})"
+            case Formatted(_, format_) if ":60" not in value:
+                self.imports.add(Import("datetime", _CLASSES[format_]))
+                return f"{_CLASSES[format_]}.fromisoformat({literal(value.upper())})"
+            case Plain():
+                return literal(value)
+        raise _TooInvolved
+
+    def fields(self, record: Record, value: Any, depth: int) -> Iterator[str]:
+        known = {field.key: field for field in record.fields}
+        if not isinstance(value, dict) or not value.keys() <= known.keys():
+            raise _TooInvolved
+        for key, member in value.items():
+            field = known[key]
+            yield f"{field.attribute}={self.spell(field.type, member, depth + 1)}"
+
+
+def _call(start: str, parts: list[str], end: str, depth: int) -> str:
+    line = f"{start}{', '.join(parts)}{end}"
+    if "\n" not in line and len(line) + 4 * depth <= _LONGEST_LINE - 12:
+        return line
+    margin = "    " * depth
+    return (
+        start + "".join(f"\n{margin}    {part}," for part in parts) + f"\n{margin}{end}"
+    )

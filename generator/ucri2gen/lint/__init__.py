@@ -1,0 +1,1 @@
+"""Checks schemas against the standard's rules for authors."""

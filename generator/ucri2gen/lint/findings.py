@@ -1,0 +1,71 @@
+"""The rules, and what they find."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ..configuration import Severity
+from ..errors import Problem, Spot
+from ..model.nodes import Node
+from ..sources.document import Position
+
+
+class LintRule(StrEnum):
+    """These ids are public. docs/lint.md describes each."""
+
+    INVALID_JSON = "invalid-json"
+    INVALID_SCHEMA = "invalid-schema"
+    ID_MISMATCH = "id-mismatch"
+    ID_DUPLICATE = "id-duplicate"
+    MISSING_TEXT = "missing-text"
+    MISSING_EXAMPLE = "missing-example"
+    INVALID_EXAMPLE = "invalid-example"
+    LENIENT_DATE = "lenient-date"
+    OPEN_OBJECT = "open-object"
+    CLOSED_BASE = "closed-base"
+    UNKNOWN_REQUIRED = "unknown-required"
+    MISSPELT_KEYWORD = "misspelt-keyword"
+    UNKNOWN_KEYWORD = "unknown-keyword"
+    UNCHECKED_FORMAT = "unchecked-format"
+    UNSATISFIABLE = "unsatisfiable"
+    SLOW_PATTERN = "slow-pattern"
+    UNUSED_DEFINITION = "unused-definition"
+    MANUAL_OMITS_MESSAGE = "manual-omits-message"
+    BROKEN_MANUAL = "broken-manual"
+    OUT_OF_STEP = "out-of-step"
+
+    @property
+    def severity(self) -> Severity:
+        return Severity.WARNING if self in _WARNINGS else Severity.ERROR
+
+
+_WARNINGS = frozenset(
+    {LintRule.MISSING_TEXT, LintRule.MISSING_EXAMPLE, LintRule.LENIENT_DATE}
+    | {LintRule.OPEN_OBJECT, LintRule.UNKNOWN_KEYWORD, LintRule.UNCHECKED_FORMAT}
+    | {LintRule.SLOW_PATTERN, LintRule.UNUSED_DEFINITION, LintRule.MANUAL_OMITS_MESSAGE}
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    rule: LintRule
+    spot: Spot
+    message: str
+    remedy: str
+    definition: str = ""
+    """The definition that it lies in. Each bundled file has its own copy of that."""
+    within: str = ""
+    """The pointer from that definition, or else from the file."""
+
+
+def at(
+    rule: LintRule, position: Position, owner: Node, message: str, remedy: str
+) -> Finding:
+    """`owner` is the file or the definition that holds the position."""
+    within = position.pointer.removeprefix(owner.position.pointer)
+    definition = owner.name if owner.position.pointer else ""
+    return Finding(rule, position.spot, message, remedy, definition or "", within)
+
+
+def of_problem(rule: LintRule, problem: Problem) -> Finding:
+    spot = problem.spot or Spot(problem.place)
+    return Finding(rule, spot, problem.cause, problem.remedy, within=spot.pointer)

@@ -1,0 +1,1 @@
+"""Turns the Markdown of the docs into PDF files and a site."""

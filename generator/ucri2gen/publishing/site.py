@@ -1,0 +1,96 @@
+"""Builds a static site through zensical."""
+
+import json
+import subprocess
+import sys
+from html import escape
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+from ..configuration import DocsFormat
+from ..docs.library import Files, Library
+from ..errors import Problem, ToolError
+from .site_markup import for_zensical
+
+FOLDER = PurePosixPath("site")
+_SECONDS = 600
+
+_Entry = dict[str, "str | list[_Entry]"]
+
+
+def site_files(library: Library, pdfs: Files) -> Files:
+    """All its links are relative, so it works under any path."""
+    sources = library.files(DocsFormat.HTML, with_pdf=bool(pdfs)) | pdfs
+    for path in [path for path in sources if path.suffix == ".md"]:
+        sources[path] = for_zensical(sources[path].decode()).encode()
+    for volume in library.volumes:
+        sources |= {volume.folder / name: raw for name, raw in volume.schemas.items()}
+    sources[PurePosixPath("style.css")] = library.renderer.text(
+        "docs/site.css.jinja", {}
+    ).encode()
+    values = {
+        "name": json.dumps(library.voice.say("handbook.site")),
+        "language": json.dumps(library.voice.language),
+        "navigation": _toml(_navigation(library)),
+    }
+    with TemporaryDirectory(prefix="ucri2gen-") as name:
+        folder = Path(name)
+        for path, content in sources.items():
+            (folder / "docs" / path).parent.mkdir(parents=True, exist_ok=True)
+            (folder / "docs" / path).write_bytes(content)
+        settings = library.renderer.text("docs/zensical.toml.jinja", values)
+        (folder / "zensical.toml").write_text(settings, "utf-8")
+        _build(folder)
+        built = (
+            path for path in sorted((folder / "site").rglob("*")) if path.is_file()
+        )
+        files = {
+            FOLDER / path.relative_to(folder / "site").as_posix(): path.read_bytes()
+            for path in built
+        }
+    # These two would need to know the site's address.
+    for name in ("404.html", "sitemap.xml"):
+        files.pop(FOLDER / name, None)
+    return files | {FOLDER / ".nojekyll": b""}
+
+
+def _navigation(library: Library) -> list[_Entry]:
+    say = library.voice.say
+    apps: dict[str, list[_Entry]] = {}
+    for volume in library.volumes:
+        names = (message.address.name for message in volume.pages)
+        pages: list[_Entry] = [
+            {escape(n): str(volume.folder / f"{n}.schema.md")} for n in names
+        ]
+        if volume.app:
+            handbook: _Entry = {
+                say("handbook.handbook"): str(volume.folder / f"{volume.stem}.md")
+            }
+            pages = [{volume.version: [handbook, *pages]}]
+        apps.setdefault(escape(volume.app) or say("docs.other_schemas"), []).extend(
+            pages
+        )
+    navigation: list[_Entry] = [{say("docs.index"): "index.md"}]
+    return navigation + [{app: pages} for app, pages in apps.items()]
+
+
+def _toml(value: "str | _Entry | list[_Entry]") -> str:
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return "{" + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + "}"
+
+
+def _build(folder: Path) -> None:
+    command = [sys.executable, "-m", "zensical", "build"]
+    try:
+        subprocess.run(
+            command, cwd=folder, capture_output=True, timeout=_SECONDS, check=True
+        )
+    except subprocess.SubprocessError as error:
+        said = (
+            (getattr(error, "stderr", None) or b"").decode("utf-8", "replace").strip()
+        )
+        cause = f"zensical failed: {said.splitlines()[-1] if said else error}"
+        raise ToolError(Problem("--format html", cause)) from None

@@ -1,0 +1,200 @@
+"""Prints Markdown as Typst. Text goes only into string literals, so it stays text."""
+
+import re
+from collections.abc import Sequence
+from urllib.parse import unquote
+
+from markdown_it.tree import SyntaxTreeNode
+
+from .syntax import ANCHOR, COMMENT, SIMPLE_TAG, Nesting, parser
+
+_CALLS = {
+    "strong": "strong",
+    "b": "strong",
+    "em": "emph",
+    "i": "emph",
+    "s": "strike",
+    "sub": "sub",
+    "sup": "super",
+    "code": "mono",
+}
+_LONGEST_WORD = 30
+_LINE_OF_TABLE = 124  # Characters of a table's body text across the page.
+
+
+def string(text: str) -> str:
+    escaped = (
+        char if char.isprintable() and char not in '"\\' else f"\\u{{{ord(char):x}}}"
+        for char in text.encode("utf-8", "backslashreplace").decode()
+    )
+    return f'"{"".join(escaped)}"'
+
+
+def to_typst(markdown: str) -> tuple[str, str]:
+    """The title, which is the first heading, and the body."""
+    printer = _Printer(set(ANCHOR.findall(markdown)))
+    body = printer.blocks(SyntaxTreeNode(parser().parse(markdown)).children)
+    return printer.title or "", body
+
+
+class _Printer:
+    def __init__(self, anchors: set[str]) -> None:
+        self.anchors = anchors
+        self.placed: set[str] = set()
+        self.title: str | None = None
+        self.nesting = Nesting()
+
+    def blocks(self, nodes: Sequence[SyntaxTreeNode]) -> str:
+        return "\n\n".join(filter(None, map(self.block, nodes)))
+
+    def block(self, node: SyntaxTreeNode) -> str:
+        match node.type:
+            case "heading":
+                return self.heading(node)
+            case "paragraph":
+                return self.inline(node.children[0].children)
+            case "bullet_list" | "ordered_list":
+                items = "".join(f"[{self.blocks(i.children)}], " for i in node.children)
+                if node.type == "bullet_list":
+                    return f"#list({items})"
+                return f"#enum(start: {int(node.attrs.get('start', 1))}, {items})"
+            case "blockquote":
+                return f"#quote(block: true)[{self.blocks(node.children)}]"
+            case "fence" | "code_block":
+                language = string(node.info.strip().partition(" ")[0])
+                code = string(node.content.rstrip())
+                return f"#raw({code}, block: true, lang: {language})"
+            case "table":
+                return self.table(node)
+            case "hr":
+                return "#line(length: 100%)"
+            case "html_block" if node.content.strip() == "<!-- toc -->":
+                return "#contents"
+        rest = COMMENT.sub("", node.content).strip()
+        return rest and self.inline(
+            SyntaxTreeNode(parser().parseInline(rest)).children[0].children
+        )
+
+    def heading(self, node: SyntaxTreeNode) -> str:
+        """The anchor goes outside, since the contents repeat what is inside."""
+        parts = node.children[0].children
+        anchors = [
+            p for p in parts if p.type == "html_inline" and ANCHOR.match(p.content)
+        ]
+        body = self.inline([part for part in parts if part not in anchors])
+        marks = self.inline(anchors)
+        if self.title is None:
+            self.title = _plain(node)
+            return f"{marks}#cover[{body}]"
+        heading = f"#heading(level: {self.nesting.level(node.tag)})[{body}]"
+        return f"#block(sticky: true, spacing: 0pt)[{marks}]\n{heading}"
+
+    def table(self, node: SyntaxTreeNode) -> str:
+        rows = [row.children for part in node.children for row in part.children]
+        head, *body = ("".join(map(self.cell, row)) for row in rows)
+        columns = _columns(
+            [[_plain(cell) for cell in column] for column in zip(*rows, strict=True)]
+        )
+        widths = "".join(f"{width:.1f}fr, " for width in columns)
+        return "\n".join(
+            [f"#table(columns: ({widths}), table.header({head}),", *body, ")"]
+        )
+
+    def cell(self, node: SyntaxTreeNode) -> str:
+        """A row stays on one page, unless it could be too tall for any."""
+        body = f"[{self.inline(node.children[0].children)}], "
+        is_tall = len(_plain(node)) > 600 or body.count("#linebreak") > 20
+        return f"table.cell(breakable: true){body}" if is_tall else body
+
+    def inline(self, nodes: Sequence[SyntaxTreeNode]) -> str:
+        out, opened = [], 0
+        for node in nodes:
+            tag = (
+                SIMPLE_TAG.fullmatch(node.content)
+                if node.type == "html_inline"
+                else None
+            )
+            if tag is None:
+                out.append(self.piece(node))
+            elif tag[2].lower() == "br":
+                out.append("#linebreak();")
+            elif tag[2].lower() in _CALLS and not tag[1]:
+                out.append(f"#{_CALLS[tag[2].lower()]}[")
+                opened += 1
+            elif tag[2].lower() in _CALLS and opened:
+                out.append("];")
+                opened -= 1
+        return "".join(out) + "];" * opened
+
+    def piece(self, node: SyntaxTreeNode) -> str:
+        match node.type:
+            case "softbreak":
+                return " "
+            case "hardbreak":
+                return "#linebreak();"
+            case "code_inline":
+                return f"#mono[{_breakable(node.content)}];"
+            case "strong" | "em" | "s":
+                return f"#{_CALLS[node.type]}[{self.inline(node.children)}];"
+            case "link":
+                target, label = str(node.attrs["href"]), self.inline(node.children)
+                if target.startswith("#") and unquote(target[1:]) in self.anchors:
+                    return f"#link(label({string(unquote(target[1:]))}))[{label}];"
+                is_remote = re.match(r"(?i)https?://|mailto:", target)
+                return f"#link({string(target)})[{label}];" if is_remote else label
+            case "image":
+                file = string(unquote(str(node.attrs["src"])))
+                return f"#picture({file}, {string(_plain(node))});"
+            case "html_inline" if anchor := ANCHOR.fullmatch(node.content):
+                is_new = anchor[1] not in self.placed
+                self.placed.add(anchor[1])
+                return f"#anchor({string(anchor[1])});" * is_new
+            case "html_inline" if COMMENT.fullmatch(node.content):
+                return ""
+        return _breakable(node.content)
+
+
+def _pieces(text: str) -> list[str]:
+    """Cut a word that no column could hold, where possible after a dot or a slash."""
+    pieces = [""]
+    for word in re.split(r"(\s+)", text):
+        parts = [word]
+        if len(word) > _LONGEST_WORD:
+            parts = re.findall(rf"[^./]{{0,{_LONGEST_WORD - 1}}}.", word)
+        if len(word) > _LONGEST_WORD / 2 and re.fullmatch("(?:[A-Z][a-z]+)+", word):
+            parts = re.findall("[A-Z][a-z]+", word)
+        first, *rest = parts
+        pieces[-1] += first
+        pieces += rest
+    return pieces
+
+
+def _breakable(text: str) -> str:
+    return "#h(0pt);".join(f"#{string(piece)};" for piece in _pieces(text))
+
+
+def _plain(node: SyntaxTreeNode) -> str:
+    if node.type == "html_inline":
+        return " " * ("br" in node.content)
+    return "".join(map(_plain, node.children)) if node.children else node.content
+
+
+def _columns(columns: list[list[str]]) -> list[float]:
+    """Each gets its longest word. The rest of the line goes by the amount of text."""
+    least = [
+        1.1
+        * max(
+            len(w) for text in column for p in _pieces(text) for w in ["", *p.split()]
+        )
+        + 3
+        for column in columns
+    ]
+    wanted = [
+        max(
+            0.0,
+            sum(map(len, column)) / len(column) + max(map(len, column)) / 3 - own / 2,
+        )
+        for column, own in zip(columns, least, strict=True)
+    ]
+    spare = max(0.0, _LINE_OF_TABLE - sum(least)) / (sum(wanted) or 1)
+    return [own + spare * more for own, more in zip(least, wanted, strict=True)]
