@@ -21,7 +21,9 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def _own_cache(tmp_path_factory, monkeypatch):
+def _isolated(tmp_path_factory, monkeypatch):
+    """No test shares the user's cache, and none can reach a remote repository."""
+    monkeypatch.setenv("GIT_ALLOW_PROTOCOL", "file")
     monkeypatch.setenv("UCRI2GEN_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
 
 

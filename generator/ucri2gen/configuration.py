@@ -2,72 +2,40 @@
 
 import os
 import tomllib
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn, TypeVar
 
 from .errors import Problem, ToolError, Warn, suggestion
-from .phrases import Language
+from .options import Acceptance, Language, Options, Severity, Target
 from .sources.decoding import decode_text, read_bytes
+from .sources.opening import rebased
 
-_KEYS = {"source", "accept", "lint"}
+_KEYS = (
+    *("source", "fetch", "out", "only", "package", "target", "lang"),
+    *("templates", "docs", "names", "accept", "lint"),
+)
+# What people call these, which no likeness of spelling would find.
+_SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
 
-
-class FailOn(StrEnum):
-    BREAKING = "breaking"
-    VERSION = "version"
-    WIRE = "wire"
-    ANY = "any"
-    NEVER = "never"
-
-
-class DiffFormat(StrEnum):
-    TEXT = "text"
-    MARKDOWN = "markdown"
-    JSON = "json"
-    GITHUB = "github"
-
-
-class Severity(StrEnum):
-    ERROR = "error"
-    WARNING = "warning"
-    OFF = "off"
-
-
-class DocsFormat(StrEnum):
-    MD = "md"
-    HTML = "html"
-    PDF = "pdf"
-
-
-@dataclass(frozen=True)
-class Options:
-    """For `generate` and `check`."""
-
-    package: str = "ucri2"
-    language: Language = Language.EN
-    templates: Path | None = None
-    docs: bool = True
-
-
-@dataclass(frozen=True)
-class Acceptance:
-    """A known change that does not fail `diff`. `*` stands for any text."""
-
-    rule: str
-    path: str
-    reason: str
-    app: str = "*"
-    message: str = "*"
+Choice = TypeVar("Choice", bound=StrEnum)
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
 class Configuration:
+    """Paths in it are relative to the current folder."""
+
     file: Path = Path("pyproject.toml")
     source: tuple[str, ...] = ()
+    fetch: tuple[str, ...] = ()
+    out: Path = Path("generated")
+    only: tuple[str, ...] = ()
+    options: Options = field(default_factory=Options)
     accept: tuple[Acceptance, ...] = ()
-    lint: dict[str, Severity] = field(default_factory=dict)
+    lint: Mapping[str, Severity] = field(default_factory=dict)
 
 
 def load_configuration(warn: Warn) -> Configuration:
@@ -77,50 +45,94 @@ def load_configuration(warn: Warn) -> Configuration:
     if found is None:
         return Configuration()
     file = Path(os.path.relpath(found))
-    table = _table(file, warn)
-    for key in sorted(table.keys() - _KEYS):
-        cause = f"[tool.ucri2gen] has no key {key!r}"
-        raise ToolError(Problem(str(file), cause, suggestion(key, _KEYS)))
-    source = table.get("source", [])
-    words = [source] if isinstance(source, str) else source
-    if not isinstance(words, list) or not all(isinstance(w, str) for w in words):
-        cause = "source in [tool.ucri2gen] must be a string or a list of strings"
-        raise ToolError(Problem(str(file), cause))
-    return Configuration(
-        file,
-        tuple(_anchored(word, file) for word in words),
-        _accepted(table, file),
-        {k: Severity(v) for k, v in table.get("lint", {}).items()},
+    try:
+        whole = tomllib.loads(decode_text(read_bytes(file, str(file)), str(file), warn))
+    except tomllib.TOMLDecodeError as error:
+        raise ToolError(Problem(str(file), f"not valid TOML: {error}")) from None
+    tools = _Table(whole, file, "").table("tool")
+    return (
+        _read(tools.table("ucri2gen", _KEYS))
+        if "ucri2gen" in tools.values
+        else Configuration()
     )
 
 
-def _anchored(word: str, file: Path) -> str:
-    return word if word.startswith("git+") else str(file.parent / word)
+def _read(table: "_Table") -> Configuration:
+    folder, default = table.file.parent, Options()
+    names, lint, templates = (
+        table.table("names"),
+        table.table("lint"),
+        table.get("templates", ""),
+    )
+    return Configuration(
+        file=table.file,
+        source=tuple(rebased(word, folder, Path()) for word in table.words("source")),
+        fetch=tuple(rebased(word, folder, Path()) for word in table.words("fetch")),
+        out=folder / table.get("out", "generated"),
+        only=table.words("only"),
+        options=Options(
+            package=table.get("package", default.package),
+            language=table.choice("lang", Language, default.language),
+            templates=folder / templates if templates else None,
+            docs=table.get("docs", default.docs),
+            target=table.choice("target", Target, default.target),
+            names={key: names.get(key, "") for key in names.values},
+        ),
+        accept=tuple(
+            _acceptance(entry, table) for entry in table.get("accept", list[Any]())
+        ),
+        lint={key: lint.choice(key, Severity, Severity.OFF) for key in lint.values},
+    )
 
 
-def _accepted(table: dict[str, Any], file: Path) -> tuple[Acceptance, ...]:
-    entries = table.get("accept", [])
-    try:
-        accepted = tuple(Acceptance(**entry) for entry in entries)
-        if all(isinstance(v, str) for a in accepted for v in vars(a).values()) and all(
-            acceptance.reason.strip() for acceptance in accepted
-        ):
-            return accepted
-    except TypeError:
-        pass
-    cause = "each [[tool.ucri2gen.accept]] needs the texts rule, path and reason"
-    raise ToolError(Problem(str(file), cause, "It may also have app and message."))
+def _acceptance(entry: Any, outer: "_Table") -> Acceptance:
+    keys = [each.name for each in fields(Acceptance)]
+    table = _Table({"accept": entry}, outer.file, outer.name).table("accept", keys)
+    texts = {key: table.get(key, "") for key in table.values}
+    if not texts.keys() >= {"rule", "path"} or not texts.get("reason", "").strip():
+        outer.refuse("accept", "needs the texts rule, path and reason in each entry")
+    return Acceptance(**texts)
 
 
-def _table(file: Path, warn: Warn) -> dict[str, Any]:
-    text = decode_text(read_bytes(file, str(file)), str(file), warn)
-    try:
-        whole = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise ToolError(Problem(str(file), f"not valid TOML: {error}")) from None
-    match whole:
-        case {"tool": {"ucri2gen": dict(table)}}:
-            return table
-        case {"tool": {"ucri2gen": _}}:
-            raise ToolError(Problem(str(file), "tool.ucri2gen must be a table"))
-    return {}
+@dataclass(frozen=True)
+class _Table:
+    values: dict[str, Any]
+    file: Path
+    name: str
+
+    def get(self, key: str, default: Value) -> Value:
+        """The value must have the type of the default."""
+        value = self.values.get(key, default)
+        if not isinstance(value, type(default)):
+            kinds: dict[type, str] = {
+                str: "a string",
+                bool: "true or false",
+                list: "a list",
+            }
+            self.refuse(key, f"must be {kinds.get(type(default), 'a table')}")
+        return value
+
+    def words(self, key: str) -> tuple[str, ...]:
+        value = self.values.get(key, [])
+        words = value if isinstance(value, list) else [value]
+        if not all(isinstance(word, str) for word in words):
+            self.refuse(key, "must be a string or a list of strings")
+        return tuple(words)
+
+    def choice(self, key: str, kind: type[Choice], default: Choice) -> Choice:
+        value = self.get(key, default.value)
+        if value not in list(kind):
+            self.refuse(key, f"cannot be {value!r}", f"Choose from {', '.join(kind)}.")
+        return kind(value)
+
+    def table(self, key: str, known: Collection[str] = ()) -> "_Table":
+        inner = _Table(self.get(key, dict[str, Any]()), self.file, f"{self.name}{key}.")
+        for name in (name for name in inner.values if known and name not in known):
+            nearest = suggestion(_SYNONYMS.get(name, name), known)
+            inner.refuse(
+                name, "is not a known key", nearest or f"There are {', '.join(known)}."
+            )
+        return inner
+
+    def refuse(self, key: str, cause: str, remedy: str = "") -> NoReturn:
+        raise ToolError(Problem(str(self.file), f"{self.name}{key} {cause}", remedy))

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from .bindings.package import package_pages
-from .configuration import Options
 from .errors import Problem, ToolError, Warn
 from .model.catalog import Message
 from .model.structure import Fingerprints
+from .options import Options
 from .render.templates import Renderer
 from .typegraph.versions import build_versions
 
@@ -24,7 +24,7 @@ def generate_files(
     _check_package_name(options.package)
     renderer = Renderer(warn, options.templates)
     fingerprints = Fingerprints()
-    versions = build_versions(messages, fingerprints, warn)
+    versions = build_versions(messages, fingerprints, warn, options.names)
     pages = package_pages(options.package, versions, fingerprints)
     files = {page.path: renderer.file(page) for page in pages}
     if options.docs:

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from ucri2gen.configuration import Options
 from ucri2gen.generation import generate_files
 from ucri2gen.model.catalog import load_messages
+from ucri2gen.options import Options
 from ucri2gen.output.writing import write
 from ucri2gen.sources.opening import open_sources
 

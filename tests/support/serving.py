@@ -6,14 +6,16 @@ from http.server import ThreadingHTTPServer
 
 
 @contextmanager
-def serving(handler):
+def serving(handler, tls=None):
     """Yields the server's URL."""
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         thread = threading.Thread(
             target=server.serve_forever, args=(0.01,), daemon=True
         )
         thread.start()
         try:
-            yield f"http://127.0.0.1:{server.server_port}"
+            yield f"http{'s' * bool(tls)}://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()

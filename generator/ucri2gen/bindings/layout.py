@@ -59,6 +59,14 @@ class Layout:
                 self._chosen[named] = chosen.setdefault(identity, named)
         users = Counter(key for v in versions for key in set(v.identities.values()))
         shared = {named: key for key, named in chosen.items() if users[key] > 1}
+        # A shared class has the name under which it is exported, if that is only one.
+        exported: dict[Named, set[str]] = {}
+        for named, name in (pair for v in versions for pair in v.names.items()):
+            exported.setdefault(self.chosen(named), set()).add(name)
+        self._names = {
+            n: names.pop() if len(names) == 1 else n.name.text
+            for n, names in exported.items()
+        }
         self.homes: dict[Named, Module] = {}
         self.modules = [
             *self._shared_modules(shared),
@@ -74,7 +82,7 @@ class Layout:
         return [self.chosen(inner) for inner in named_in(named)]
 
     def _shared_modules(self, shared: dict[Named, str]) -> list[Module]:
-        stems = {named: snake(named.name.text) for named in shared}
+        stems = {named: snake(self._names[named]) for named in shared}
         counts = Counter(stems.values())
         modules = []
         for group in components(shared, self.needs):
@@ -84,9 +92,9 @@ class Layout:
                 stem += f"_{shared[lead][:8]}"
             module = Module((SHARED, stem), None, _bases_first(group))
             visible = {*group, *(n for named in group for n in self.needs(named))}
-            wanted = Counter(named.name.text for named in visible)
+            wanted = Counter(self._names[named] for named in visible)
             for named in sorted(visible, key=shared.__getitem__):
-                name = named.name.text
+                name = self._names[named]
                 clash = wanted[name] > 1 or name in TAKEN_CLASS_NAMES
                 module.names[named] = f"{name}_{shared[named][:8]}" if clash else name
             self.homes |= dict.fromkeys(group, module)

@@ -8,7 +8,9 @@ from typing import Annotated
 import typer
 
 from ..errors import Problem, ToolError
-from . import console, diff, generate, lint, listing, publish, validate
+from . import console, diff, fetch, generate, lint, listing, publish, validate
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Typed, validating Python bindings and documentation from UCRI2 schemas.",
@@ -26,6 +28,7 @@ app.command()(validate.validate)
 app.command()(publish.docs)
 app.command()(lint.lint)
 app.command()(publish.bundle)
+app.command()(fetch.fetch)
 
 
 def _show_version(asked: bool) -> None:
@@ -55,6 +58,10 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="ucri2gen")
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            console.errors([Problem("", "interrupted; no file is left half-written")])
+        raise
     except ToolError as error:
         console.errors(error.problems)
         sys.exit(2)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..configuration import DiffFormat, FailOn, load_configuration
 from ..errors import Problem, ToolError
-from ..phrases import Language
+from ..options import DiffFormat, FailOn
+from ..sources.credentials import without_credentials
 from ..sources.layout import VERSION
 from . import console
-from .inputs import Lang, Only, SourceOption, find_messages
+from .inputs import Lang, Only, SourceOption, find_messages, settings
 
 if TYPE_CHECKING:
     from ..model.catalog import Message
@@ -29,7 +29,7 @@ def diff(
     fail_on: Annotated[
         FailOn, typer.Option(help="Which changes give exit status 1.")
     ] = FailOn.BREAKING,
-    language: Lang = Language.EN,
+    language: Lang = None,
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the report here.")
     ] = None,
@@ -42,17 +42,23 @@ def diff(
     from ..diff.gate import occurrences, with_acceptances
     from ..diff.reports import report_page
     from ..render.templates import Renderer
-    from ..sources.git import without_credentials
 
-    configuration = load_configuration(console.warn)
+    configuration = settings()
     before, after = _sides(old, new, source or [])
     labels = without_credentials(old), without_credentials(new)
     files = (
-        Path(old).is_file() and Path(new).is_file() and len(before) == len(after) == 1
+        all(word.lower().endswith(".json") for word in labels)
+        and len(before) == len(after) == 1
     )
     report = compare_sets(before, after, labels, only or (), as_files=files)
     report = with_acceptances(report, configuration.accept, str(configuration.file))
-    page = report_page(report, format_, fail_on, language, console.terminal(output))
+    page = report_page(
+        report,
+        format_,
+        fail_on,
+        language or configuration.options.language,
+        console.terminal(output),
+    )
     console.deliver(Renderer(console.warn).text(page.template, page.values), output)
     if any(each.fails(fail_on) for each in occurrences(report)):
         raise typer.Exit(1)

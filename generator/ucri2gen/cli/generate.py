@@ -2,21 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import StrEnum
 from pathlib import Path, PurePosixPath
 from typing import Annotated
 
 import typer
 
-from ..configuration import Options
 from ..errors import Problem, Warn
+from ..options import Options, Target
 from ..output import manifest
 from ..output.comparison import State, compare
-from ..phrases import Language
+from ..sources.files import Folder
 from ..sources.layout import Source
 from . import console
 from .console import counted
-from .inputs import Lang, Only, Sources, Templates, find_sources
+from .inputs import Lang, Only, Sources, Templates, find_sources, settings, with_flags
 
 _MEANINGS = {
     State.MISSING: "missing",
@@ -26,10 +25,6 @@ _MEANINGS = {
     State.OBSOLETE: "no longer generated",
     State.ADOPTED: "no longer generated, and edited",
 }
-
-
-class Target(StrEnum):
-    DATACLASSES = "dataclasses"
 
 
 @dataclass(frozen=True)
@@ -57,23 +52,36 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
     def command(
         sources: Sources = None,
         out: Annotated[
-            Path, typer.Option(metavar="DIR", help="The output folder.")
-        ] = Path("generated"),
+            Path | None, typer.Option(metavar="DIR", help="Default: generated.")
+        ] = None,
         package: Annotated[
-            str, typer.Option(metavar="NAME", help="The package's name.")
-        ] = "ucri2",
+            str | None, typer.Option(metavar="NAME", help="Default: ucri2.")
+        ] = None,
         only: Only = None,
         target: Annotated[
-            Target, typer.Option(help="The kind of classes.")
-        ] = Target.DATACLASSES,
-        language: Lang = Language.EN,
+            Target | None,
+            typer.Option(help="The kind of classes. Default: dataclasses."),
+        ] = None,
+        language: Lang = None,
         templates: Templates = None,
-        no_docs: Annotated[
-            bool, typer.Option("--no-docs", help="Only the package.")
-        ] = False,
+        docs: Annotated[
+            bool | None,
+            typer.Option(
+                "--docs/--no-docs", help="Also write Markdown.", show_default=False
+            ),
+        ] = None,
     ) -> None:
-        options = Options(package, language, templates, docs=not no_docs)
-        run(_Job(find_sources(sources), only or [], options, out))
+        configuration = settings()
+        options = with_flags(
+            configuration.options,
+            package=package,
+            target=target,
+            language=language,
+            templates=templates,
+            docs=docs,
+        )
+        chosen = only or list(configuration.only)
+        run(_Job(find_sources(sources), chosen, options, out or configuration.out))
 
     command.__name__, command.__doc__ = run.__name__, run.__doc__
     return command
@@ -123,10 +131,21 @@ def generate(job: _Job) -> None:
 
 @_with_job
 def check(job: _Job) -> None:
-    """Write nothing; exit 1 if the output is stale or edited.
+    """Write nothing; exit 1 if the output is stale, or a schema is not as locked.
 
     Example: ucri2gen check schemas --out src/generated
     """
+    from ..fetching.lock import load_lock
+
+    drifted = False
+    for folder in (s.files.root for s in job.sources if isinstance(s.files, Folder)):
+        lock = load_lock(folder)
+        for path, how in lock.drift(folder) if lock else ():
+            console.result(f"{folder / path}: {how}")
+            drifted = True
+    if drifted:
+        console.note("Run `ucri2gen fetch --locked` to restore them.")
+        raise typer.Exit(1)
     files, about = job.build(console.warn)
     differences = compare(job.out, files)
     for difference in differences:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..assets import asset_folder
-from ..configuration import load_configuration
+from ..configuration import Configuration, load_configuration
 from ..errors import Warn
-from ..phrases import Language
+from ..options import Language, Options
+from ..sources.credentials import without_credentials
 from ..sources.layout import Source
 from ..sources.opening import open_sources
 from . import console
@@ -23,7 +25,7 @@ Sources = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[SOURCE]...",
-        help="A repository, an apps/ folder, a folder of schemas or one schema. "
+        help="A folder, a schema, a zip, an https URL, or git+URL@REF. "
         "Default: source in pyproject.toml, else ./schemas, else the starter set.",
         show_default=False,
     ),
@@ -39,7 +41,18 @@ Only = Annotated[
 Templates = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Templates that replace ours.")
 ]
-Lang = Annotated[Language, typer.Option("--lang", help="The language of labels.")]
+Lang = Annotated[
+    Language | None, typer.Option("--lang", help="The language of labels. Default: en.")
+]
+
+
+def settings() -> Configuration:
+    return load_configuration(console.warn)
+
+
+def with_flags(options: Options, **flags: Any) -> Options:
+    """Flags win over the configuration."""
+    return replace(options, **{name: v for name, v in flags.items() if v is not None})
 
 
 def find_sources(
@@ -47,10 +60,11 @@ def find_sources(
 ) -> list[Source]:
     """Open the given sources or else the default one, and say which that is."""
     if not words:
-        configuration = load_configuration(console.warn)
+        configuration = settings()
         if words := configuration.source:
             console.note(
-                f"Using {', '.join(words)}, the source in {configuration.file}."
+                f"Using {without_credentials(', '.join(words))}, "
+                f"the source in {configuration.file}."
             )
         elif Path("schemas").is_dir():
             words = ["schemas"]

@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from ..configuration import Severity, load_configuration
 from ..errors import Problem, ToolError, suggestion
+from ..options import Severity
 from ..phrases.annotations import Annotation
 from . import console
 from .console import counted
-from .inputs import Sources, find_sources
+from .inputs import Sources, find_sources, settings
 
 FORMAT = 1
 
@@ -35,7 +35,7 @@ def lint(
     from ..lint import linting
     from ..lint.findings import LintRule
 
-    configuration = load_configuration(console.warn)
+    configuration = settings()
     for name in sorted(configuration.lint.keys() - set(LintRule)):
         remedy = suggestion(name, map(str, LintRule)) or "docs/lint.md lists the rules."
         raise ToolError(

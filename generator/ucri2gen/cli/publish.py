@@ -5,11 +5,10 @@ from typing import Annotated
 
 import typer
 
-from ..configuration import DocsFormat, Options
-from ..phrases import Language
+from ..options import DocsFormat
 from . import console
 from .console import counted
-from .inputs import Lang, Only, Sources, Templates, find_messages
+from .inputs import Lang, Only, Sources, Templates, find_messages, settings, with_flags
 
 _EXTRAS = {DocsFormat.PDF: ("typst", "pdf"), DocsFormat.HTML: ("zensical", "site")}
 
@@ -24,7 +23,7 @@ def docs(
         typer.Option("--format", help="Can be repeated. Default: md."),
     ] = None,
     only: Only = None,
-    language: Lang = Language.EN,
+    language: Lang = None,
     templates: Templates = None,
 ) -> None:
     """Publish handbooks and message pages as Markdown, PDF or a site.
@@ -41,11 +40,14 @@ def docs(
     wanted = formats or [DocsFormat.MD]
     for format_ in _EXTRAS.keys() & wanted:
         require(*_EXTRAS[format_], format_)
-    versions = build_versions(
-        find_messages(sources, only), Fingerprints(), console.warn
+    configuration = settings()
+    options = with_flags(configuration.options, language=language, templates=templates)
+    messages = find_messages(sources, only or configuration.only)
+    versions = build_versions(messages, Fingerprints(), console.warn, options.names)
+    renderer = Renderer(console.warn, options.templates)
+    library = Library(
+        versions, options.package, options.language, renderer, console.warn
     )
-    renderer = Renderer(console.warn, templates)
-    library = Library(versions, Options().package, language, renderer, console.warn)
     parts = {}
     if DocsFormat.MD in wanted:
         parts["md"] = library.files()

@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .. import progress
 from ..errors import Problem, ToolError
 from ..runtime.errors import printable
 from ..validation.reading import Entry, entries, files_below
-from . import console, progress
+from . import console
 from .console import counted
 from .inputs import SourceOption, find_messages
 

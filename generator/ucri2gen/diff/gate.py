@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..configuration import Acceptance, FailOn
 from ..errors import Problem, ToolError, suggestion
+from ..options import Acceptance, FailOn
 from ..sources.address import Address, version_order
 from .changes import Bump, Change, Report, RuleId
 

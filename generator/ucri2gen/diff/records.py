@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..configuration import FailOn
+from ..options import FailOn
 from ..phrases import Voice
 from ..phrases.annotations import Annotation
 from ..sources.document import Position

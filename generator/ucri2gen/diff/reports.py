@@ -3,9 +3,9 @@
 import json
 from pathlib import PurePosixPath
 
-from ..configuration import DiffFormat, FailOn
+from ..options import DiffFormat, FailOn, Language
 from ..page import Page
-from ..phrases import Language, Voice, markdown
+from ..phrases import Voice, markdown
 from ..phrases.terminal import Terminal, plain
 from .changes import Report
 from .records import as_annotations, as_record
@@ -15,17 +15,21 @@ from .story import tell
 def report_page(
     report: Report,
     format_: DiffFormat,
-    gate: FailOn,
+    gate: FailOn | None,
     language: Language,
     terminal: Terminal,
 ) -> Page:
     values: dict[str, object]
     if format_ == DiffFormat.JSON:
         values = {
-            "json": json.dumps(as_record(report, gate, Voice(language)), indent=2)
+            "json": json.dumps(
+                as_record(report, gate or FailOn.NEVER, Voice(language)), indent=2
+            )
         }
     elif format_ == DiffFormat.GITHUB:
-        values = {"annotations": as_annotations(report, gate, Voice(language))}
+        values = {
+            "annotations": as_annotations(report, gate or FailOn.NEVER, Voice(language))
+        }
     elif format_ == DiffFormat.MARKDOWN:
         voice = Voice(language, markdown.code, markdown.heading)
         values = {

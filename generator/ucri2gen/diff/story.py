@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ..configuration import FailOn
 from ..errors import SchemaError
+from ..options import FailOn
 from ..phrases import Voice
 from ..solver.solver import size
 from ..sources.document import Position
@@ -70,7 +70,9 @@ class Story:
     rows: list[Row]
 
 
-def tell(report: Report, gate: FailOn, voice: Voice, most: int = sys.maxsize) -> Story:
+def tell(
+    report: Report, gate: FailOn | None, voice: Voice, most: int = sys.maxsize
+) -> Story:
     """Lists of apps and classes are cut after `most` names."""
     found = list(occurrences(report))
     groups: dict[object, list[Occurrence]] = {}
@@ -84,7 +86,9 @@ def tell(report: Report, gate: FailOn, voice: Voice, most: int = sys.maxsize) ->
     ordered = sorted(
         groups.values(), key=lambda g: list(RuleId).index(g[0].change.rule)
     )
-    entries = [(group[0], _entry(group, gate, voice)) for group in ordered]
+    entries = [
+        (group[0], _entry(group, gate or FailOn.BREAKING, voice)) for group in ordered
+    ]
     failing = sum(entry.fails for _, entry in entries)
     labels = {"old": voice.code(report.old_label), "new": voice.code(report.new_label)}
     try:
@@ -94,10 +98,14 @@ def tell(report: Report, gate: FailOn, voice: Voice, most: int = sys.maxsize) ->
     return Story(
         title=voice.say("diff.title", **labels),
         summary=_summary(report, voice),
-        verdict=voice.say(
-            "diff.fails" if failing else "diff.passes",
-            gate=voice.code(f"--fail-on {gate}"),
-            changes=voice.count(failing, "change"),
+        verdict=(
+            voice.say(
+                "diff.fails" if failing else "diff.passes",
+                gate=voice.code(f"--fail-on {gate}"),
+                changes=voice.count(failing, "change"),
+            )
+            if gate
+            else ""
         ),
         set_entries=[e for first, e in entries if not first.in_message],
         wire_entries=[

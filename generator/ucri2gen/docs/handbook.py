@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from urllib.parse import quote, unquote
@@ -48,6 +48,8 @@ class Handbook:
     """By the names under which they must lie beside it."""
     forgotten: list[str] = field(default_factory=list)
     """The pages that the manual does not include, which were added at the end."""
+    sources: list[PurePosixPath] = field(default_factory=list)
+    """The manual, and the chapters and images that it draws on."""
 
 
 def assemble(
@@ -55,6 +57,17 @@ def assemble(
 ) -> Handbook:
     """`pages` holds the Markdown of each message of the version."""
     return _Assembler(pages, voice, warn).run(manual)
+
+
+def survey(messages: Sequence[Message], warn: Warn) -> Handbook | None:
+    """A version's handbook with blank pages, to see what its manual needs and lacks."""
+    source, address = messages[0].source, messages[0].address
+    manual = manuals.find_manual(source, address, warn) if address.app else None
+    return (
+        assemble(manual, dict.fromkeys(messages, "# -"), Voice(), warn)
+        if manual
+        else None
+    )
 
 
 class _Assembler:
@@ -69,6 +82,7 @@ class _Assembler:
         self.headings: list[Heading] = []
         self.targets: dict[str, str] = {}  # From what a manual links to, to an anchor.
         self.images: dict[str, bytes] = {}
+        self.sources: list[PurePosixPath] = []
         self.contents_at: int | None = None
 
     def run(self, manual: Text) -> Handbook:
@@ -92,11 +106,13 @@ class _Assembler:
             after,
             self.images,
             forgotten,
+            self.sources,
         )
 
     def add_text(
         self, text: Text, shift: int, including: tuple[PurePosixPath, ...]
     ) -> None:
+        self.sources.append(text.path)
         for part in outline.parts(text.text):
             if part.kind == "heading":
                 plain = re.sub(r"<[^>]*>|\]\([^)]*\)", "", part.text)
@@ -227,5 +243,6 @@ class _Assembler:
                 ):
                     name = f"{path.stem}-{short_digest(str(path))}{path.suffix}"
                 self.images[name] = content
+                self.sources.append(path)
                 return name
         return None

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from urllib.parse import quote
 
-from ..configuration import DocsFormat
 from ..errors import Problem, Warn
 from ..model.bundling import self_contained
 from ..model.catalog import Message
-from ..phrases import Language, Voice, markdown
+from ..options import DocsFormat, Language
+from ..phrases import Voice, markdown
 from ..phrases.terminal import visible_json
 from ..render.templates import Renderer
 from ..sources.manuals import Text, find_manual

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from ..configuration import Severity
 from ..errors import Problem, Spot
 from ..model.nodes import Node
+from ..options import Severity
 from ..sources.document import Position
 
 

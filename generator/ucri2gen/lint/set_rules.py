@@ -5,8 +5,8 @@ from urllib.parse import unquote
 
 from ..diff.judging import compare
 from ..diff.wording import describe, some
-from ..docs.handbook import assemble
-from ..errors import Problem, ToolError
+from ..docs.handbook import survey
+from ..errors import Problem, Spot, ToolError
 from ..graphs import reachable
 from ..model import keywords
 from ..model.catalog import Message, by_version
@@ -16,7 +16,6 @@ from ..solver.solver import Solver
 from ..sources.address import Address
 from ..sources.document import Document, Position
 from ..sources.layout import BUILDING_BLOCKS, VERSION, Source
-from ..sources.manuals import find_manual
 from .findings import Finding, LintRule, at, of_problem
 
 Roots = Mapping[Document, Node]
@@ -104,22 +103,19 @@ def unused(source: Source, roots: Roots, messages: list[Message]) -> Iterator[Fi
 
 def manuals(source: Source, messages: list[Message]) -> Iterator[Finding]:
     for group in by_version(messages):
-        address = group[0].address
         problems: list[Problem] = []
         try:
-            if address.app and (manual := find_manual(source, address, lambda _: None)):
-                handbook = assemble(
-                    manual, dict.fromkeys(group, "# -"), Voice(), problems.append
-                )
-                for name in handbook.forgotten:
-                    problem = Problem(
-                        manual.shown,
-                        f"the manual does not include {name}",
-                        f"Add <!-- include {name} -->.",
-                    )
-                    yield of_problem(LintRule.MANUAL_OMITS_MESSAGE, problem)
+            handbook = survey(group, problems.append)
         except ToolError as error:
-            problems += error.problems
+            handbook, problems = None, [*problems, *error.problems]
+        for name in handbook.forgotten if handbook else ():
+            assert handbook is not None
+            spot = Spot(source.files.show(handbook.sources[0]))
+            message, remedy = (
+                f"the manual does not include {name}",
+                f"Add <!-- include {name} -->.",
+            )
+            yield Finding(LintRule.MANUAL_OMITS_MESSAGE, spot, message, remedy)
         # Chapters can be missed only in a source that could hold them.
         yield from (of_problem(LintRule.BROKEN_MANUAL, p) for p in problems if p.spot)
 

@@ -36,8 +36,19 @@ def compare(
     name: PurePosixPath = manifest.NAME,
 ) -> list[Difference]:
     """The manifest is compared too, and comes last."""
-    _check_names(folder, files)
     recorded = manifest.load(folder, name)
+    wanted = {path: manifest.digest(content) for path, content in files.items()}
+    differences = compare_files(folder, files, recorded)
+    if wanted != recorded:
+        state = State.STALE if recorded else State.MISSING
+        differences.append(Difference(name, state, manifest.dump(wanted)))
+    return differences
+
+
+def compare_files(
+    folder: Path, files: Mapping[PurePosixPath, bytes], recorded: manifest.Manifest
+) -> list[Difference]:
+    _check_names(folder, files)
     wanted = {path: manifest.digest(content) for path, content in files.items()}
     differences = []
     for path in sorted(wanted.keys() | recorded.keys()):
@@ -53,9 +64,6 @@ def compare(
         else:
             state = _unrecorded(folder, path, recorded)
         differences.append(Difference(path, state, files.get(path)))
-    if wanted != recorded:
-        state = State.STALE if recorded else State.MISSING
-        differences.append(Difference(name, state, manifest.dump(wanted)))
     return differences
 
 

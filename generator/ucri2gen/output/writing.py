@@ -25,7 +25,7 @@ def write_parts(
             for part, files in parts.items()
             for d in compare(folder, files, name_for(part))
         ]
-        _refuse_foreign(folder, differences)
+        refuse_foreign(folder, differences, "--out")
         changes = {d.path: d.content for d in differences if d.state != State.ADOPTED}
         if changes:
             replace_files(folder, changes)
@@ -39,15 +39,10 @@ def write_parts(
     return differences
 
 
-def _refuse_foreign(folder: Path, differences: list[Difference]) -> None:
-    problems = [
-        Problem(
-            str(folder / difference.path),
-            "is in the way, and ucri2gen did not write it",
-            "Move it, or choose another --out. Nothing was changed.",
-        )
-        for difference in differences
-        if difference.state == State.FOREIGN
-    ]
-    if problems:
-        raise ToolError(*problems)
+def refuse_foreign(folder: Path, differences: list[Difference], flag: str) -> None:
+    foreign = [d.path for d in differences if d.state == State.FOREIGN]
+    if foreign:
+        more = f", as are {len(foreign) - 1} more" * (len(foreign) > 1)
+        cause = f"is in the way{more}, and was not written by this command"
+        remedy = f"Move what is there, or choose another {flag}. Nothing was changed."
+        raise ToolError(Problem(str(folder / foreign[0]), cause, remedy))

@@ -3,14 +3,10 @@
 import tomllib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from enum import StrEnum
 from functools import cache
 from pathlib import Path
 
-
-class Language(StrEnum):
-    DE = "de"
-    EN = "en"
+from ..options import Language
 
 
 @cache

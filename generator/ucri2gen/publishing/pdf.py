@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ..configuration import DocsFormat
 from ..docs.library import Files, Library, Volume
 from ..errors import Problem, ToolError
+from ..options import DocsFormat
 from .page_setup import page_setup
 from .typst_markup import string, to_typst
 

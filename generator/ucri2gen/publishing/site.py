@@ -7,9 +7,9 @@ from html import escape
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
-from ..configuration import DocsFormat
 from ..docs.library import Files, Library
 from ..errors import Problem, ToolError
+from ..options import DocsFormat
 from .site_markup import for_zensical
 
 FOLDER = PurePosixPath("site")

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
+from unicodedata import normalize
 
 from ..errors import Problem, ToolError, suggestion
 
@@ -27,6 +28,7 @@ def version_order(version: str) -> tuple[int, ...]:
 
 def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]:
     """The addresses that `APP` or `APP@VERSION` name; all if there is no such word."""
+    only = [normalize("NFC", word) for word in only]
     words = {
         address: (
             {address.app, f"{address.app}@{address.version}"}

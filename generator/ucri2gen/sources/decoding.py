@@ -11,19 +11,13 @@ from ..errors import Problem, ToolError, Warn
 MAX_FILE_SIZE = 32 * 1024 * 1024
 
 
-def read_bytes(path: Path, shown: str) -> bytes:
+def read_bytes(path: Path, shown: str, most: int = MAX_FILE_SIZE) -> bytes:
     try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_FILE_SIZE + 1)
+        if path.stat().st_size > most:
+            raise ToolError(Problem(shown, f"is over {most // 2**20} MiB"))
+        return path.read_bytes()
     except OSError as error:
         raise ToolError(Problem(shown, f"cannot be read: {error.strerror}")) from None
-    check_size(len(raw), shown)
-    return raw
-
-
-def check_size(size: int, shown: str) -> None:
-    if size > MAX_FILE_SIZE:
-        raise ToolError(Problem(shown, f"is over {MAX_FILE_SIZE // 2**20} MiB"))
 
 
 def decode_text(raw: bytes, shown: str, warn: Warn) -> str:

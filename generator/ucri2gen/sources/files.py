@@ -8,12 +8,15 @@ from typing import NoReturn
 from unicodedata import normalize
 
 from ..errors import Problem, ToolError
-from .decoding import read_bytes
+from .decoding import MAX_FILE_SIZE, read_bytes
 
 IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 USEFUL = (".json", ".md", *IMAGES)
 """Of a repository or an archive, only files with these endings are read."""
 MAX_TOTAL_SIZE = 256 * 1024 * 1024
+
+IS_LINK = "is a symbolic link; put the file itself in its place"
+TOO_LARGE = f"is over {MAX_FILE_SIZE // 2**20} MiB"
 
 _STRAY = frozenset({"__MACOSX", "__pycache__", "node_modules"})
 
@@ -29,6 +32,7 @@ class Files(ABC):
     """How the user named the source."""
     above: tuple[str, ...] = ()
     """The folders that lead to the source. They may name its app and version."""
+    commit: str | None = None
 
     @abstractmethod
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
@@ -98,12 +102,15 @@ class Snapshot(Files):
     def __init__(
         self,
         label: str,
-        contents: Mapping[str, bytes | None],
+        contents: Mapping[str, bytes | str],
         above: Sequence[str] = (),
+        *,
+        single: bool = False,
     ) -> None:
-        """`None` stands for a link, which is refused if it is ever read."""
+        """In place of a file's bytes, a string says why it cannot be read."""
         self.label = label
         self.above = tuple(above)
+        self._single = single
         self._contents = {_composed(Path(name)): raw for name, raw in contents.items()}
 
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
@@ -113,13 +120,13 @@ class Snapshot(Files):
 
     def read(self, path: PurePosixPath) -> bytes:
         raw = self._contents[path]
-        if raw is None:
-            remedy = "Replace it with the file that it points to."
-            raise ToolError(Problem(self.show(path), "is a symbolic link", remedy))
+        if isinstance(raw, str) or len(raw) > MAX_FILE_SIZE:
+            cause = raw if isinstance(raw, str) else TOO_LARGE
+            raise ToolError(Problem(self.show(path), cause))
         return raw
 
     def show(self, path: PurePosixPath) -> str:
-        return f"{self.label}:{path}"
+        return self.label if self._single else f"{self.label}:{path}"
 
 
 def _composed(path: Path) -> PurePosixPath:

@@ -3,17 +3,20 @@
 import os
 import re
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import NoReturn
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
+from .. import progress
 from ..errors import Problem, ToolError
-from .decoding import check_size
-from .files import MAX_TOTAL_SIZE, USEFUL, Snapshot
+from .credentials import without_credentials
+from .decoding import MAX_FILE_SIZE
+from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot
 
 _SECONDS = 300
+_PATIENCE = {"GIT_HTTP_LOW_SPEED_LIMIT": "1", "GIT_HTTP_LOW_SPEED_TIME": "30"}
 _LINK_MODE = "120000"
 # Set by git for its hooks. They would turn our commands on the user's own repository.
 _INHERITED = re.compile(
@@ -27,15 +30,23 @@ class GitSource:
     ref: str
     subdirectory: str
 
+    def at(self, ref: str) -> "GitSource":
+        source = replace(self, ref=ref)
+        if (
+            not re.fullmatch(r"[^-+\s:*?#@\[\\][^\s:*?#@\[\\]*", ref)
+            or not ref.isprintable()
+        ):
+            _refuse(source, "this is not the name of a tag, a branch or a commit")
+        return source
+
+    @property
+    def word(self) -> str:
+        inner = f"#subdirectory={quote(self.subdirectory)}" * bool(self.subdirectory)
+        return f"git+{self.url}@{self.ref}{inner}"
+
     @property
     def label(self) -> str:
-        inner = f"#subdirectory={self.subdirectory}" * bool(self.subdirectory)
-        return without_credentials(f"git+{self.url}@{self.ref}{inner}")
-
-
-def without_credentials(text: str) -> str:
-    text = re.sub(r"(?i)(https?://)[^/\s]*@", r"\1", text)
-    return re.sub(r"(://[^/\s:@]*):[^/\s]*@", r"\1@", text)
+        return without_credentials(self.word)
 
 
 def parse_git(word: str) -> GitSource:
@@ -53,9 +64,7 @@ def parse_git(word: str) -> GitSource:
         _refuse(source, "the subdirectory must lie inside the repository")
     if not url or re.match(r"-|\w+::|\w+://([^/]*@)?-", url) or not url.isprintable():
         _refuse(source, "this is not the URL or path of a repository")
-    if not re.fullmatch(r"[^-+\s:*?\[\\][^\s:*?\[\\]*", ref) or not ref.isprintable():
-        _refuse(source, "this is not the name of a tag, a branch or a commit")
-    return source
+    return source.at(ref)
 
 
 def read_git(word: str) -> Snapshot:
@@ -65,7 +74,13 @@ def read_git(word: str) -> Snapshot:
         return repository.read(repository.commit(source.ref))
     with TemporaryDirectory(prefix="ucri2gen-", ignore_cleanup_errors=True) as folder:
         repository = _Repository(source, Path(folder))
-        return repository.read(repository.download())
+        with progress.bar(source.label, None):
+            commit = repository.download()
+        return repository.read(commit)
+
+
+class _GitFailed(ToolError):
+    pass
 
 
 class _Repository:
@@ -78,7 +93,11 @@ class _Repository:
         self.git("init", "--bare", "--quiet")
         try:
             self.git("fetch", "--quiet", "--no-tags", "--depth=1", "--", url, ref)
-        except ToolError:
+        except _GitFailed as failure:
+            if "couldn't find remote ref" in str(failure) and not re.fullmatch(
+                "[0-9a-f]{4,}", ref
+            ):
+                self.no_such_ref()
             # Not every server gives out a single commit, and none an abbreviated one.
             self.git("fetch", "--quiet", "--", url, "+refs/*:refs/*")
             return self.commit(ref)
@@ -88,15 +107,20 @@ class _Repository:
         self.git("rev-parse", "--git-dir")
         try:
             found = self.git("rev-parse", "--verify", "--quiet", f"{ref}^{{commit}}")
-        except ToolError:
-            remedy = "Check its spelling. A shallow clone may have to fetch it first."
-            _refuse(self.source, f"there is no tag, branch or commit {ref}", remedy)
+        except _GitFailed:
+            self.no_such_ref()
         return found.decode().strip()
+
+    def no_such_ref(self) -> NoReturn:
+        remedy = "Check its spelling. A shallow clone may have to fetch it first."
+        _refuse(
+            self.source, f"there is no tag, branch or commit {self.source.ref}", remedy
+        )
 
     def read(self, commit: str) -> Snapshot:
         inner = PurePosixPath(self.source.subdirectory)
         blobs: dict[str, str] = {}
-        contents: dict[str, bytes | None] = {}
+        contents: dict[str, bytes | str] = {}
         total = 0
         for entry in self.git("ls-tree", "-r", "-l", "-z", commit).split(b"\0")[:-1]:
             about, _, name = entry.decode("utf-8", "replace").partition("\t")
@@ -109,12 +133,11 @@ class _Repository:
             ):
                 continue
             name = str(path.relative_to(inner))
-            check_size(int(size), f"{self.source.label}:{name}")
-            total += int(size)
-            if mode == _LINK_MODE:
-                contents[name] = None
+            if mode == _LINK_MODE or int(size) > MAX_FILE_SIZE:
+                contents[name] = IS_LINK if mode == _LINK_MODE else TOO_LARGE
             else:
                 blobs[name] = blob
+                total += int(size)
         if total > MAX_TOTAL_SIZE:
             remedy = "Name the folder of the schemas with #subdirectory=PATH."
             _refuse(self.source, f"is over {MAX_TOTAL_SIZE // 2**20} MiB", remedy)
@@ -128,17 +151,23 @@ class _Repository:
             self.git("rev-parse", "--show-prefix").decode("utf-8", "replace").strip()
         )
         above = PurePosixPath(prefix, inner).parts
-        return Snapshot(self.source.label, contents, above)
+        snapshot = Snapshot(self.source.label, contents, above)
+        snapshot.commit = commit
+        return snapshot
 
     def git(self, *arguments: str, given: bytes = b"") -> bytes:
         environment = {
             k: v for k, v in os.environ.items() if not _INHERITED.fullmatch(k)
         }
+        if authorities := os.environ.get("SSL_CERT_FILE"):
+            environment.setdefault("GIT_SSL_CAINFO", authorities)
         try:
             run = subprocess.run(
                 ["git", "-C", str(self.folder), *arguments],
                 input=given,
-                env=environment | {"GIT_TERMINAL_PROMPT": "0"},
+                env=_PATIENCE
+                | environment
+                | {"GIT_TERMINAL_PROMPT": "0", "LC_ALL": "C"},
                 capture_output=True,
                 timeout=_SECONDS,
                 check=False,
@@ -150,7 +179,8 @@ class _Repository:
         if run.returncode:
             said = run.stderr.decode("utf-8", "replace").strip().partition("\n")[0]
             cause = without_credentials(said.removeprefix("fatal: "))
-            _refuse(self.source, f"git says: {cause}", "Check the URL and your access.")
+            remedy = "Check the URL, the network and your access."
+            raise _GitFailed(Problem(self.source.label, f"git says: {cause}", remedy))
         return run.stdout
 
 

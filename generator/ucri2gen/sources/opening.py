@@ -1,39 +1,99 @@
 """Turns the words on the command line into sources."""
 
+import os
+import re
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from unicodedata import normalize
+from urllib.parse import unquote, urlsplit
 
 from ..errors import Problem, ToolError, Warn, suggestion
-from .files import Files, Folder
-from .git import read_git
+from .credentials import without_credentials
+from .decoding import read_bytes
+from .files import MAX_TOTAL_SIZE, Files, Folder, Snapshot
+from .git import parse_git, read_git
 from .layout import Source, read_source
+
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 
 
 def open_sources(
     words: Sequence[str], warn: Warn, broken: Warn | None = None
 ) -> list[Source]:
     """Single files of one folder form one source, so they can refer to each other."""
-    groups: dict[Path | str, list[Path]] = {}
-    for word in words:
-        path = Path(word)
-        if path.is_file():
-            groups.setdefault(path.parent, []).append(path)
-        else:
-            groups[word] = []
-    return [
-        read_source(
-            Folder(key, only) if isinstance(key, Path) else _open(key), warn, broken
+    return [read_source(files, warn, broken) for _, files in open_files(words)]
+
+
+def open_files(words: Sequence[str]) -> list[tuple[list[str], Files]]:
+    """Each with the words that name it."""
+    groups: dict[Path | str, list[str]] = {}
+    for word in dict.fromkeys(words):
+        path = _local(word)
+        is_schema = (
+            not is_remote(word) and path.is_file() and path.suffix.lower() != ".zip"
         )
-        for key, only in groups.items()
+        groups.setdefault(path.parent if is_schema else word, []).append(word)
+    return [
+        (own, Folder(key, [*map(_local, own)]) if isinstance(key, Path) else _open(key))
+        for key, own in groups.items()
     ]
+
+
+def is_remote(word: str) -> bool:
+    return word.startswith("git+") or bool(_URL.match(word))
+
+
+def rebased(word: str, old: Path, new: Path) -> str:
+    """A source that was named from one folder, as it is named from another."""
+    if word.startswith("git+"):
+        source = parse_git(word)
+        is_path = ":" not in source.url or Path(source.url).drive
+        return (
+            replace(source, url=rebased(source.url, old, new)).word if is_path else word
+        )
+    if _URL.match(word) or Path(word).is_absolute():
+        return word
+    return Path(os.path.relpath(old / word, new)).as_posix()
+
+
+def _local(word: str) -> Path:
+    """A typed umlaut also finds a name that macOS wrote in two characters."""
+    spellings = [Path(normalize(form, word)) for form in ("NFC", "NFD")]
+    return next((p for p in (Path(word), *spellings) if os.path.lexists(p)), Path(word))
 
 
 def _open(word: str) -> Files:
     if word.startswith("git+"):
         return read_git(word)
-    path = Path(word)
+    if _URL.match(word):
+        return _downloaded(word)
+    path = _local(word)
     if word and path.is_dir():
         return Folder(path)
+    if path.is_file():
+        from .archive import read_zip
+
+        return read_zip(read_bytes(path, word, MAX_TOTAL_SIZE), word)
     beside = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
     remedy = suggestion(path.name, beside) or "Check the path."
     raise ToolError(Problem(word or '""', "no such file or folder", remedy))
+
+
+def _downloaded(url: str) -> Files:
+    from .archive import is_zip, read_zip
+    from .download import download  # Slow to import.
+
+    raw, label = download(url), without_credentials(url)
+    if is_zip(raw):
+        return read_zip(raw, label)
+    path = PurePosixPath(unquote(urlsplit(url).path))
+    if raw.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        remedy = "Give the address of the raw file or of a zip, or write git+URL@REF."
+        raise ToolError(Problem(label, "is an HTML page, not JSON or a zip", remedy))
+    if path.suffix.lower() == ".zip":
+        return read_zip(raw, label)
+    name = (
+        path.name if path.suffix.lower() == ".json" else f"{path.name or 'schema'}.json"
+    )
+    return Snapshot(label, {name: raw}, path.parent.parts, single=True)

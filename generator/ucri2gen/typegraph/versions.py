@@ -1,10 +1,11 @@
 """The types of each version, under the names that its module exports."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..errors import SchemaError, Warn
+from ..errors import Problem, SchemaError, ToolError, Warn, suggestion
 from ..graphs import add_digests, reachable
 from ..model.catalog import Message, by_version
 from ..model.schema import Kind
@@ -12,6 +13,8 @@ from ..model.structure import Fingerprints
 from .builder import TypeBuilder
 from .names import TAKEN_CLASS_NAMES, class_name, module_path
 from .types import Named, Record, Type, named_in, parts_of
+
+_NAMES = "tool.ucri2gen.names"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +31,51 @@ class Version:
 
 
 def build_versions(
-    messages: Sequence[Message], fingerprints: Fingerprints, warn: Warn
+    messages: Sequence[Message],
+    fingerprints: Fingerprints,
+    warn: Warn,
+    overrides: Mapping[str, str] | None = None,
 ) -> list[Version]:
     groups = by_version(messages)
     _refuse_rivals(groups)
-    return [_build(group, fingerprints, warn) for group in groups]
+    versions = [_build(group, fingerprints, warn) for group in groups]
+    return _renamed(versions, overrides, warn) if overrides else versions
+
+
+def _renamed(
+    versions: list[Version], overrides: Mapping[str, str], warn: Warn
+) -> list[Version]:
+    """`app.Class` goes before `Class`."""
+    unused, renamed = set(overrides), []
+    for version in versions:
+        new: dict[str, str] = {}
+        for name in version.exports:
+            keys = [
+                key for key in (f"{version.module[0]}.{name}", name) if key in overrides
+            ]
+            unused -= set(keys)
+            new[name] = overrides[keys[0]] if keys else name
+        for name, wanted in new.items():
+            is_free = [*new.values()].count(
+                wanted
+            ) == 1 and wanted not in TAKEN_CLASS_NAMES
+            if name != wanted and not (
+                is_free and re.fullmatch("[A-Z][A-Za-z0-9_]*", wanted)
+            ):
+                cause = (
+                    f"{name} cannot be called {wanted!r} in {'.'.join(version.module)}"
+                )
+                remedy = "Choose a name that is free there, and begins with a capital."
+                raise ToolError(Problem(_NAMES, cause, remedy))
+        exports = dict(
+            sorted((new[name], named) for name, named in version.exports.items())
+        )
+        names = {named: new[name] for named, name in version.names.items()}
+        renamed.append(replace(version, exports=exports, names=names))
+    known = {name for version in versions for name in version.exports}
+    for key in sorted(unused):
+        warn(Problem(_NAMES, f"there is no class {key}", suggestion(key, known)))
+    return renamed
 
 
 def _build(messages: list[Message], fingerprints: Fingerprints, warn: Warn) -> Version:

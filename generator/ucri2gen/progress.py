@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from ..phrases.terminal import plain
+from .runtime.errors import printable
 
 _WORTH_A_BAR = 1024 * 1024
 
@@ -31,7 +31,7 @@ def bar(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
         transient=True,
         redirect_stdout=sys.stdout.isatty(),
     ) as shown:
-        task = shown.add_task(plain(label), total=total)
+        task = shown.add_task(printable(label, 60), total=total)
         yield lambda count: shown.advance(task, count)
 
 

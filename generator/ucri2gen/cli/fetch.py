@@ -1,0 +1,102 @@
+"""`fetch`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import Problem
+from ..options import DiffFormat, Language
+from ..sources.opening import rebased
+from . import console
+from .console import counted
+from .inputs import settings
+
+if TYPE_CHECKING:
+    from ..fetching.fetching import Fetched
+
+
+def fetch(
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SOURCE]...",
+            help=(
+                "Default: fetch in pyproject.toml, else what "
+                "the lock names, else the standard at v2.0.0."
+            ),
+            show_default=False,
+        ),
+    ] = None,
+    refs: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--ref", metavar="REF", help="A tag, branch or commit. Can be repeated."
+        ),
+    ] = None,
+    into: Annotated[
+        Path, typer.Option(metavar="DIR", help="Gets the files and the lock.")
+    ] = Path("schemas"),
+    locked: Annotated[
+        bool, typer.Option("--locked", help="Exactly what the lock pins.")
+    ] = False,
+) -> None:
+    """Copy a set of schemas into your project, and pin it.
+
+    Example: ucri2gen fetch --ref v2.0.0 --ref v0.0.7
+    """
+    from ..fetching import fetching
+    from ..fetching.lock import load_lock
+
+    configuration = settings()
+    words = sources or list(configuration.fetch)
+    if refs:
+        words = [word if word.startswith("git+") else f"git+{word}" for word in words]
+    if locked:
+        named = fetching.at_refs(words, refs or []) if words or refs else []
+        fetched = fetching.fetch_locked(named, into, console.warn)
+    else:
+        if not words and not refs and (earlier := load_lock(into)):
+            words = [rebased(pin.source, into, Path()) for pin in earlier.sources]
+        fetched = fetching.fetch(
+            fetching.at_refs(words, refs or []), into, console.warn
+        )
+    if fetched.earlier:
+        _show_changes(fetched, configuration.options.language)
+    for pin in fetched.lock.sources:
+        commit = f" (commit {pin.commit[:12]})" if pin.commit else ""
+        console.result(f"Pinned {rebased(pin.source, into, Path())}{commit}.")
+    changed = counted(fetched.changed, "file") if fetched.changed else "nothing"
+    console.result(
+        f"{into} has {counted(len(fetched.messages), 'message')}; {changed} changed."
+    )
+
+
+def _show_changes(fetched: Fetched, language: Language) -> None:
+    from ..diff.comparing import compare_sets
+    from ..diff.gate import occurrences
+    from ..diff.reports import report_page
+    from ..render.templates import Renderer
+
+    report = compare_sets(
+        fetched.earlier, fetched.messages, ("the earlier lock", "this one")
+    )
+    found = list(occurrences(report))
+    if found:
+        page = report_page(report, DiffFormat.TEXT, None, language, console.terminal())
+        console.deliver(Renderer(console.warn).text(page.template, page.values) + "\n")
+    for each in found:
+        if (
+            each.change.on_wire
+            and each.versions
+            and each.versions[0] == each.versions[1] != ""
+        ):
+            cause = (
+                "THIS PUBLISHED VERSION HAS CHANGED ON THE WIRE, UNDER THE SAME NUMBER"
+            )
+            remedy = "Partners who built on the earlier files may refuse your messages."
+            console.warn(
+                Problem(f"{each.address.app} {each.versions[0]}", cause, remedy)
+            )

@@ -1,0 +1,1 @@
+"""Copies a set of schemas into a user's project, and pins it."""

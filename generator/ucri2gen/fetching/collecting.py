@@ -1,0 +1,62 @@
+"""Picks from some sources the files that every other command needs, and no others."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import PurePosixPath
+
+from ..docs.handbook import survey
+from ..errors import Problem, ToolError, Warn
+from ..graphs import reachable
+from ..model.catalog import Message, by_version, load_messages
+from ..model.nodes import Node
+from ..sources.layout import CHAPTERS, STAGING, Source
+
+
+def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]:
+    """Laid out as `<app>/<version>/...`, with the chapters under `docs/apps/`."""
+    files: dict[PurePosixPath, bytes] = {}
+    groups = by_version(load_messages(sources, warn))
+    for group in sorted(groups, key=lambda group: sources.index(group[0].source)):
+        source = group[0].source
+        for path in _needed(group):
+            content, target = source.files.read(path), _target(path, group[0])
+            if files.setdefault(target, content) == content:
+                continue
+            if path.suffix == ".json":
+                cause = f"an earlier source has another {target}, and both are needed"
+                remedy = "Fetch the bundled apps/, or fetch them into separate folders."
+                raise ToolError(Problem(source.files.show(path), cause, remedy))
+            warn(
+                Problem(
+                    source.files.show(path), "passed over: an earlier source has it too"
+                )
+            )
+    return files
+
+
+def _needed(messages: list[Message]) -> Iterator[PurePosixPath]:
+    def links(node: Node) -> list[Node]:
+        return [*node.children.values(), *filter(None, [node.target])]
+
+    source = messages[0].source
+    nodes = reachable((message.schema.heads[0] for message in messages), links)
+    documents = {node.position.document for node in nodes}
+    yield from (
+        path for path, document in source.documents.items() if document in documents
+    )
+    if handbook := survey(messages, warn=lambda _: None):
+        yield from handbook.sources
+
+
+def _target(path: PurePosixPath, message: Message) -> PurePosixPath:
+    source = message.source
+    if path.is_relative_to(CHAPTERS) or not path.is_relative_to(source.top):
+        return path.relative_to(STAGING) if path.is_relative_to(STAGING) else path
+    # A source that is only a part of `apps/` leaves the app or the version unsaid.
+    own = next(
+        p for p, document in source.documents.items() if document is message.document
+    )
+    unsaid = 3 - len(own.relative_to(source.top).parts)
+    return PurePosixPath(
+        *message.address[: unsaid if message.address.app else 0],
+        path.relative_to(source.top),
+    )

@@ -1,0 +1,66 @@
+"""The choices that users make, on the command line or in their configuration."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+
+
+class Language(StrEnum):
+    DE = "de"
+    EN = "en"
+
+
+class Target(StrEnum):
+    DATACLASSES = "dataclasses"
+
+
+class FailOn(StrEnum):
+    BREAKING = "breaking"
+    VERSION = "version"
+    WIRE = "wire"
+    ANY = "any"
+    NEVER = "never"
+
+
+class DiffFormat(StrEnum):
+    TEXT = "text"
+    MARKDOWN = "markdown"
+    JSON = "json"
+    GITHUB = "github"
+
+
+class DocsFormat(StrEnum):
+    MD = "md"
+    HTML = "html"
+    PDF = "pdf"
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    OFF = "off"
+
+
+@dataclass(frozen=True)
+class Options:
+    """All that decides the output of `generate`, besides the schemas."""
+
+    package: str = "ucri2"
+    language: Language = Language.EN
+    templates: Path | None = None
+    docs: bool = True
+    target: Target = Target.DATACLASSES
+    names: Mapping[str, str] = field(default_factory=dict)
+    """From `Class` or `app.Class` to the name that it gets instead."""
+
+
+@dataclass(frozen=True)
+class Acceptance:
+    """A known change that does not fail `diff`. `*` stands for any text."""
+
+    rule: str
+    path: str
+    reason: str
+    app: str = "*"
+    message: str = "*"

@@ -1,0 +1,144 @@
+"""Downloads one file, whole or not at all."""
+
+import os
+from contextlib import suppress
+from ipaddress import ip_address
+from time import monotonic, sleep
+from typing import NoReturn
+from urllib.parse import urlsplit
+
+import requests
+from urllib3 import Retry
+from urllib3.exceptions import HTTPError, InvalidHeader
+
+from .. import progress
+from ..errors import Problem, ToolError
+from .credentials import without_credentials
+from .files import MAX_TOTAL_SIZE
+
+ATTEMPTS = 4
+SILENT_SECONDS = 30
+TOTAL_SECONDS = 600
+LONGEST_PAUSE = 60
+
+_PASSING = (408, 425, 429, 500, 502, 503, 504)
+_REMEDIES = {
+    401: "Check your access.",
+    403: "Check your access.",
+    404: "Check the address.",
+}
+
+
+class _TryAgain(Exception):
+    def __init__(self, cause: str, pause: float | None = None) -> None:
+        self.cause = cause
+        self.pause = pause
+
+
+class _Session(requests.Session):
+
+    def rebuild_auth(
+        self, prepared_request: requests.PreparedRequest, response: requests.Response
+    ) -> None:
+        """requests calls this for each redirect, before it follows it."""
+        target = prepared_request.url or ""
+        if not _is_secure(target) or (
+            response.url.startswith("https") and not target.startswith("https")
+        ):
+            _refuse(response.url, "redirects to an address that is not https")
+        super().rebuild_auth(prepared_request, response)  # type: ignore[no-untyped-call]
+
+
+def download(url: str) -> bytes:
+    if not _is_secure(url):
+        _refuse(url, "is not an https address", "Plain http is only for this machine.")
+    deadline = monotonic() + TOTAL_SECONDS
+    for attempt in range(1, ATTEMPTS + 1):
+        try:
+            return _get(url, deadline)
+        except _TryAgain as failure:
+            cause, pause = failure.cause, failure.pause
+        if pause is not None and pause > LONGEST_PAUSE:
+            _refuse(url, cause, f"The server asks to come back in {pause:.0f} seconds.")
+        if attempt < ATTEMPTS:
+            sleep(2**attempt / 4 if pause is None else pause)
+    _refuse(url, f"{cause} ({ATTEMPTS} attempts)", "Check the network and HTTPS_PROXY.")
+
+
+def _get(url: str, deadline: float) -> bytes:
+    # requests itself reads the proxy variables, REQUESTS_CA_BUNDLE and CURL_CA_BUNDLE.
+    names = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
+    verify = next((os.environ[name] for name in names if os.environ.get(name)), True)
+    try:
+        with (
+            _Session() as session,
+            session.get(
+                url, stream=True, timeout=SILENT_SECONDS, verify=verify
+            ) as response,
+        ):
+            _check_status(url, response)
+            return _body(url, response, deadline)
+    except requests.exceptions.SSLError:
+        _refuse(
+            url,
+            "the server's certificate is not trusted",
+            "Name your CA in SSL_CERT_FILE.",
+        )
+    except requests.TooManyRedirects:
+        _refuse(url, "redirects without end")
+    except requests.exceptions.ProxyError:
+        raise _TryAgain("the proxy cannot be reached") from None
+    except requests.Timeout:
+        raise _TryAgain("the server does not answer") from None
+    except requests.ConnectionError:
+        raise _TryAgain("the server cannot be reached") from None
+    except (ValueError, OSError) as error:
+        _refuse(url, f"cannot be requested: {without_credentials(str(error))}")
+
+
+def _check_status(url: str, response: requests.Response) -> None:
+    cause = f"the server answers {response.status_code} {response.reason}"
+    if response.status_code in _PASSING:
+        pause = None
+        with suppress(KeyError, InvalidHeader):
+            pause = Retry().parse_retry_after(response.headers["Retry-After"])
+        raise _TryAgain(cause, pause)
+    if response.status_code != 200:
+        _refuse(url, cause, _REMEDIES.get(response.status_code, ""))
+
+
+def _body(url: str, response: requests.Response, deadline: float) -> bytes:
+    announced = response.headers.get("Content-Length", "")
+    total = int(announced) if announced.isdecimal() else None
+    body = bytearray()
+    with progress.bar(without_credentials(url), total) as advance:
+        try:
+            # `read1` returns what has arrived, so no trickle outlasts the deadline.
+            while chunk := response.raw.read1(65536, decode_content=True):
+                body += chunk
+                advance(len(chunk))
+                if max(len(body), total or 0) > MAX_TOTAL_SIZE:
+                    _refuse(url, f"is over {MAX_TOTAL_SIZE // 2**20} MiB")
+                if monotonic() > deadline:
+                    _refuse(url, f"did not arrive in {TOTAL_SECONDS} seconds")
+        except HTTPError:
+            raise _TryAgain("the download was cut off") from None
+    if total is not None and response.raw.tell() < total:
+        raise _TryAgain("the download was cut off")
+    return bytes(body)
+
+
+def _is_secure(url: str) -> bool:
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.scheme == "http":
+            return (
+                parts.hostname == "localhost"
+                or ip_address(parts.hostname or "").is_loopback
+            )
+        return parts.scheme == "https" and bool(parts.hostname)
+    return False
+
+
+def _refuse(url: str, cause: str, remedy: str = "") -> NoReturn:
+    raise ToolError(Problem(without_credentials(url), cause, remedy)) from None
