@@ -183,3 +183,25 @@ def test_what_cannot_be_checked_gives_status_2(cli, tmp_path, arguments, words):
     write_files(tmp_path, {"a.json": example(), "empty/x.txt": "", "empty.jsonl": "\n"})
     run = cli("validate", *arguments)
     assert (run.status, words in run.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "summary"),
+    [
+        ("{\n" + "banner\n" * 6 + "@\n@\n", "9 messages: 2 valid"),
+        ('{"source": [\n{}\n], "payload": @}', "1 message: 1 valid"),
+        ('{"payload":\n\xa0\n @}', "1 message: 0 valid"),
+    ],
+)
+def test_one_text_or_lines(cli, tmp_path, text, summary):
+    write_files(tmp_path, {"a.txt": text.replace("@", json.dumps(payload(example())))})
+    assert summary in cli("validate", "a.txt").out
+
+
+def test_a_message_that_looks_like_a_payload(cli, tmp_path):
+    fields = {"appId": {"type": "string"}, "data": {"type": "string"}}
+    write_files(
+        tmp_path,
+        {"job.json": {"properties": fields}, "a.json": {"appId": "", "data": ""}},
+    )
+    assert cli("validate", "a.json", "--source=job.json", "--schema=job").status == 0

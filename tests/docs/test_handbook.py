@@ -116,3 +116,42 @@ def test_each_official_message_is_in_its_handbook_and_links_only_to_itself(snaps
         )[0]
         links = [link for link in Rendered(section).links if link.startswith("#")]
         assert links and all(link.startswith(f"#{anchor}--") for link in links)
+
+
+@pytest.mark.parametrize(
+    ("text", "links"),
+    [
+        (
+            "![x][s] [y]\n\n[s]: a.png\n[y]: <#titel> 'title'",
+            ["a.png", "#chapter-titel"],
+        ),
+        ("> - a [b [c]\n>   d]( #frage )", ["#message-ask"]),
+        ("[w](https://h.invalid/a_(b))", ["https://h.invalid/a_%28b%29"]),
+        ("[![b](https://h.invalid/b.png)](https://h.invalid/)", ["https://h.invalid/"]),
+        (
+            "| a |\n|---|\n| `x\\|y` [z](reply.schema.md#type-reply) |",
+            ["#message-reply--type-reply"],
+        ),
+        ('<p align="center">\n<img src="a.png" alt="A">\n</p>', ["a.png"]),
+        ('<a href="ask.schema.json">x</a>', ["#message-ask"]),
+        ("# Titel\n[x](#titel-1)", ["#chapter-titel-1"]),
+        ("<!-- ![x](gone.png) --> `[x](gone)`", []),
+    ],
+)
+def test_every_kind_of_link(handbook, text, links):
+    built, written = handbook(f"# Titel\n<!-- toc -->\nSTART\n\n{text}\n\nEND\n{BOTH}")
+    page = Rendered(written.partition("START")[2].partition("END")[0])
+    assert (page.links, built.warnings) == (links, [])
+    assert ("img" in page.tags) == ("a.png" in links)
+
+
+@pytest.mark.parametrize(
+    "around", ["<details><summary>x</summary>\n{}\n</details>", "Text {} more"]
+)
+def test_an_include_counts_wherever_it_stands(handbook, around):
+    _, text = handbook(
+        "---\n\n# Titel\n\n---\n"
+        + around.format("<!-- include ../../notes.md -->")
+        + BOTH
+    )
+    assert headings(text, 2)[:2] == [("#", "Titel"), ("##", "Hinweise")]

@@ -34,7 +34,6 @@ def findings(cli, source="."):
     return report["findings"]
 
 
-BASE = {"$ref": "#/$defs/aBase", "$defs": {"aBase": TEXTS | record(a=FIELD)}}
 CASES = [
     ({JOB: '{"a": 1,}'}, "invalid-json", ""),
     ({JOB: field(minLength="x")}, "invalid-schema", "/properties/a/minLength"),
@@ -51,7 +50,14 @@ CASES = [
         "/properties/a/examples/0",
     ),
     ({JOB: field(type="object")}, "open-object", "/properties/a"),
-    ({JOB: job(**BASE)}, "closed-base", "/$defs/aBase"),
+    (
+        {
+            "job.json": job(**{"$ref": "blocks/aBase.json"}),
+            "blocks/aBase.json": TEXTS | record(a=FIELD),
+        },
+        "closed-base",
+        "",
+    ),
     (
         {JOB: job(anyOf=[{}, {"required": ["aa"]}])},
         "unknown-required",
@@ -145,3 +151,26 @@ def test_the_standard(cli):
     ):
         assert word in said
     assert sum(f["pointer"].startswith("/$defs/") for f in found) == 1
+
+
+def test_a_fault_is_told_where_it_can_be_fixed_and_hides_no_other(cli, tmp_path):
+    dead = {"x": FIELD | {"minLength": 2, "maxLength": 1}}
+    base = job("aBase", properties=dead, unevaluatedProperties=True)
+    base["$id"] = base["$id"].replace("/app/", "/building_blocks/")
+    files = {"building_blocks/1.0/aBase": base} | {
+        f"app/1.0/{n}": job(n, **{"$ref": base["$id"]}) for n in "ab"
+    }
+    del base["unevaluatedProperties"]
+    write_files(
+        tmp_path / "staging/apps", {f"{k}.schema.json": v for k, v in files.items()}
+    )
+    assert cli("bundle", "staging/apps", "--out=apps").status == 0
+    write_files(
+        tmp_path, {"staging/apps/app/1.0/c.schema.json": job("c", properties=dead)}
+    )
+    found = [
+        f["file"].rpartition("/")[2]
+        for f in findings(cli)
+        if f["rule"] == "unsatisfiable"
+    ]
+    assert found == ["c.schema.json", "aBase.schema.json"]

@@ -48,3 +48,16 @@ def test_random_inheritance_keeps_its_meaning(cli, tmp_path):
         for message in (maker.message() for _ in range(200)):
             assert before.is_valid(message) == after.is_valid(message), (seed, message)
     assert 50 < flattened < 200
+
+
+def test_a_bases_example_is_not_passed_off_as_the_messages(cli, tmp_path):
+    base = {"type": "object", "examples": [{}]}
+    write_files(
+        tmp_path / "in",
+        {"x/base.json": base, "job.json": {"$ref": "x/base.json", "required": ["r"]}},
+    )
+    assert cli("bundle", "in", "--out=out").status == 0
+    assert read(tmp_path / "out/job.schema.json") == {
+        "required": ["r"],
+        "type": "object",
+    }

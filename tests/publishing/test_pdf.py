@@ -131,6 +131,7 @@ def test_paper_and_header_come_from_the_manual(cli, tmp_path):
     ("manual", "words"),
     [
         ("---\npdf_options: [\n---\n# T", "not valid YAML"),
+        ("---\ndate: 2024-13-45\n---\n# T", "not valid YAML"),
         ("---\npdf_options: {format: b9}\n---\n# T", "there is no paper 'b9'"),
         ("---\npdf_options: {margin: wide}\n---\n# T", "the margin cannot be read"),
         ("# T\n![x](broken.png)", "typst cannot set the handbook"),
@@ -159,3 +160,20 @@ def test_formats_and_bindings_can_share_a_folder(cli, tmp_path):
     assert {"app/1.0/app_1.0.pdf", "app/1.0/app_1.0.md"} < snapshot_of(
         tmp_path / "o"
     ).keys()
+
+
+def test_a_manual_with_html_footnotes_and_no_title(cli, tmp_path):
+    manual = (
+        '<div style="x">Go <a href="job.schema.md">there</a>[^1]</div>\n\n'
+        "| a |\n|--:|\n| ![i](i.svg) 1 |\n\n[^1]: Note\n"
+    )
+    drawing = (
+        '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><text '
+        'y="9" font-family="Libertinus Serif">\u2705</text></svg>'
+    )
+    write_files(tmp_path, JOB | {MANUAL: manual, "in/app/1.0/i.svg": drawing})
+    run = cli("docs", "in", "--format=pdf")
+    assert run.status == 0, run.err
+    pdf = PdfReader(tmp_path / "published/app/1.0/app_1.0.pdf")
+    assert pdf.metadata.title == "UCRI2 app app, version 1.0"
+    assert "Gothere[^1]" in text_of(pdf) and "[^1]:Note" in text_of(pdf)

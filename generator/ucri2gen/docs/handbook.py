@@ -1,33 +1,27 @@
 """Joins a version's manual, its chapters and its message pages into one document."""
 
-import html
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import PurePosixPath
-from urllib.parse import quote, unquote
 
 from ..errors import Problem, ToolError, Warn
 from ..model.catalog import Message
 from ..phrases import Voice, markdown
 from ..sources import manuals
-from ..sources.files import IMAGES
 from ..sources.layout import CHAPTERS, PUBLISHED, STAGING
 from ..sources.manuals import Text
-from ..typegraph.names import short_digest, words
+from ..typegraph.names import words
 from . import outline
+from .links import rewrite_links
+from .targets import Targets
 
 CONTENTS_DEPTH = 2
 
-_ANCHOR = re.compile(r'<a id="([a-z0-9-]+)"></a>')
-# The code span comes first, so that what looks like a link inside one is left alone.
-_LINK = re.compile(
-    r"(?P<code>(?<![\\`])(?P<ticks>`+)(?!`).+?(?<!`)(?P=ticks)(?!`))"
-    r"|(?<!\\)(?P<image>!?)\[(?P<label>(?:\\.|`[^`\n]*`|[^]\\\[])*+)\]"
-    r"\((?P<target><[^>\n]*>|[^\s)]*)(?P<title>\s+\"[^\"]*\")?\)"
-    r"|<img\s[^>]*?src=[\"'](?P<source>[^\"']+)[\"'][^>]*>"
-)
-_REMOTE = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]+:|//")
+# These two read our own pages. A code span comes first, so that it is left alone.
+_ANCHOR = re.compile(r'(?P<ticks>`+).+?(?P=ticks)|\\.|<a id="(?P<id>[a-z0-9-]+)"></a>')
+_LINK = re.compile(r"(?P<ticks>`+).+?(?P=ticks)|\\.|\]\(#(?P<id>[a-z0-9-]+)\)")
 
 
 @dataclass(frozen=True)
@@ -63,11 +57,11 @@ def survey(messages: Sequence[Message], warn: Warn) -> Handbook | None:
     """A version's handbook with blank pages, to see what its manual needs and lacks."""
     source, address = messages[0].source, messages[0].address
     manual = manuals.find_manual(source, address, warn) if address.app else None
-    return (
-        assemble(manual, dict.fromkeys(messages, "# -"), Voice(), warn)
-        if manual
-        else None
-    )
+    pages = {
+        m: f"# {markdown.heading(m.schema.notes.title or m.address.name)}"
+        for m in messages
+    }
+    return assemble(manual, pages, Voice(), warn) if manual else None
 
 
 class _Assembler:
@@ -76,173 +70,153 @@ class _Assembler:
         self.warn = warn
         self.pages = {f"{m.address.name}.schema.md": page for m, page in pages.items()}
         message = next(iter(pages))
-        self.source = message.source
+        self.address, self.source = message.address, message.source
         self.folder = manuals.published_folder(message.address)
-        self.lines: list[tuple[str, Text | None, int]] = []  # With where each is from.
+        self.targets = Targets(self.source, self.folder, warn)
+        self.lines: list[str] = []
         self.headings: list[Heading] = []
-        self.targets: dict[str, str] = {}  # From what a manual links to, to an anchor.
-        self.images: dict[str, bytes] = {}
-        self.sources: list[PurePosixPath] = []
+        self.included: list[PurePosixPath] = []
         self.contents_at: int | None = None
 
     def run(self, manual: Text) -> Handbook:
-        self.add_text(manual, 0, ())
-        forgotten = [name for name in self.pages if name not in self.targets]
+        kinds = [
+            p.kind
+            for p in outline.parts(manual.text)
+            if p.kind in ("heading", "include")
+        ]
+        if kinds[:1] != ["heading"]:
+            app = markdown.heading(self.address.app)
+            self.add_heading(
+                1,
+                self.voice.say("handbook.title", app=app, version=self.address.version),
+            )
+        self.add_text(manual, 0)
+        forgotten = [
+            name for name in self.pages if self.folder / name not in self.included
+        ]
         for name in forgotten:
             self.add_page(name, 1)
-        texts = [
-            self.relink(text, origin, line) if origin else text
-            for text, origin, line in self.lines
-        ]
         # Without a marker, the contents follow the title.
-        title = next((n for n, text in enumerate(texts) if text.startswith("\n#")), -1)
+        title = next(n for n, text in enumerate(self.lines) if text.startswith("\n#"))
         cut = title + 1 if self.contents_at is None else self.contents_at
+        before, after = (
+            self.targets.resolve("\n".join(half)).strip()
+            for half in (self.lines[:cut], self.lines[cut:])
+        )
         listed = [h for h in self.headings[1:] if h.level <= CONTENTS_DEPTH]
-        before, after = ("\n".join(half).strip() for half in (texts[:cut], texts[cut:]))
+        texts = [path for path in self.included if path in self.source.other_files]
         return Handbook(
             outline.front_matter(manual.text),
             before,
             listed,
             after,
-            self.images,
+            self.targets.images,
             forgotten,
-            self.sources,
+            texts + self.targets.image_paths,
         )
 
     def add_text(
-        self, text: Text, shift: int, including: tuple[PurePosixPath, ...]
+        self, text: Text, shift: int, including: tuple[PurePosixPath, ...] = ()
     ) -> None:
-        self.sources.append(text.path)
-        for part in outline.parts(text.text):
+        self.included.append(text.path)
+        linked = rewrite_links(
+            outline.without_front_matter(text.text), partial(self.targets.link, text)
+        )
+        for part in outline.parts(linked):
             if part.kind == "heading":
-                plain = re.sub(r"<[^>]*>|\]\([^)]*\)", "", part.text)
-                anchor = self.add_heading(
-                    part.level + shift, part.text, ["chapter", *words(plain)], text
-                )
-                slug = re.sub(r"[^\w\- ]", "", plain.lower()).replace(" ", "-")
-                self.targets.setdefault(f"#{slug}", anchor)
+                anchor = self.add_heading(part.level + shift, part.text)
+                self.targets.files.setdefault(text.path, anchor)
             elif part.kind == "toc":
                 self.contents_at = len(self.lines)
             elif part.kind == "include":
-                self.include(
-                    part.text, text, part.line, shift + 1, (*including, text.path)
-                )
+                self.include(part, text, shift + 1, (*including, text.path))
             else:
-                self.lines.append(
-                    (part.text, text if part.kind == "prose" else None, part.line)
-                )
-                for own in re.findall(r"<a (?:id|name)=\"([^\"]+)\"", part.text):
-                    self.targets[f"#{own}"] = own
+                self.lines.append(part.text)
+                for own in re.findall(r'<a (?:id|name)="([^"]+)"', part.text):
+                    self.targets.anchors[own] = own
 
     def include(
         self,
-        name: str,
+        part: outline.Part,
         origin: Text,
-        line: int,
         shift: int,
         including: tuple[PurePosixPath, ...],
     ) -> None:
-        path = manuals.resolve(self.folder, name)
+        path = manuals.resolve(self.folder, part.text)
         if path is None or not path.is_relative_to(CHAPTERS):
-            cause = f"the include {name!r} leads out of {CHAPTERS}/"
+            cause = f"the include {part.text!r} leads out of {CHAPTERS}/"
             raise ToolError(
-                origin.problem(line, cause, "Name a message page or a chapter.")
+                origin.problem(part.line, cause, "Name a page or a chapter.")
             )
-        if path in including or path.name in self.targets:
-            self.warn(origin.problem(line, f"{name} is included already, so not here"))
-        elif path.parent == self.folder and path.name in self.pages:
+        is_page = path.parent == self.folder and path.name in self.pages
+        if path in (self.included if is_page else including):
+            self.warn(origin.problem(part.line, f"{part.text} is included already"))
+        elif is_page:
             self.add_page(path.name, shift)
         elif path in self.source.other_files and path.suffix == ".md":
             self.add_text(
                 manuals.read_text(self.source, path, self.warn), shift, including
             )
         else:
-            cause = f"{path} is not in the source, and is left out"
-            if self.source.top in (PUBLISHED, STAGING) or path.parent == self.folder:
-                self.warn(origin.problem(line, cause, "Correct the name."))
-            else:
-                remedy = f"Give the repository's root, which has {CHAPTERS}/."
-                self.warn(Problem(self.source.files.label, cause, remedy))
+            self.warn(self.missing(path, origin, part.line))
             note = self.voice.say("handbook.missing", name=markdown.code(path.name))
-            self.lines.append((f"\n> {note}\n", None, 0))
+            self.lines.append(f"\n> {note}\n")
+
+    def missing(self, path: PurePosixPath, origin: Text, line: int) -> Problem:
+        """It has a spot only where the manual is to blame."""
+        cause = f"{path} is not in the source, and is left out"
+        if path.parent == self.folder:
+            address = self.address._replace(name=path.name.removesuffix(".schema.md"))
+            if address not in self.source.messages:
+                return origin.problem(line, cause, "Correct the name.")
+        elif self.source.top in (PUBLISHED, STAGING):
+            return origin.problem(line, cause, "Correct the name.")
+        remedy = f"Give the repository's root, which has {CHAPTERS}/."
+        return Problem(self.source.files.label, cause, remedy)
 
     def add_page(self, name: str, shift: int) -> None:
         """Its anchors get its name in front, since every page has the same ones."""
-        prefix = "-".join(["message", *words(name.removesuffix(".schema.md"))]).lower()
-        own = set(_ANCHOR.findall(self.pages[name]))
+        self.included.append(self.folder / name)
+        title, *parts = (
+            part for part in outline.parts(self.pages[name]) if not part.is_blank
+        )
+        stem = ["message", *words(name.removesuffix(".schema.md"))]
+        if title.kind != "heading":  # A user's template may begin with anything.
+            title, parts = outline.Part("heading", markdown.heading(name), 1, 1), [
+                title,
+                *parts,
+            ]
+        prefix = self.add_heading(title.level + shift, title.text, stem)
+        self.targets.files[self.folder / name] = prefix
+        self.targets.files[self.folder / f"{name.removesuffix('.md')}.json"] = prefix
 
-        def link(found: re.Match[str]) -> str:
-            inner = (found["target"] or "").removeprefix("#")
+        def prefixed(found: re.Match[str]) -> str:
+            if not found["id"]:
+                return found[0]
+            self.targets.anchors[f"{prefix}--{found['id']}"] = (
+                f"{prefix}--{found['id']}"
+            )
             return (
-                f"[{found['label']}](#{prefix}--{inner})" if inner in own else found[0]
+                found.string[found.start() : found.start("id")]
+                + f"{prefix}--"
+                + found.string[found.start("id") : found.end()]
             )
 
-        for part in outline.parts(self.pages[name]):
+        for part in parts:
             text = part.text
             if part.kind != "code":
-                text = _ANCHOR.sub(rf'<a id="{prefix}--\1"></a>', _LINK.sub(link, text))
-            if part.kind != "heading":
-                self.lines.append((text, None, 0))
-            elif name in self.targets:
-                self.lines.append(
-                    (f"\n{'#' * min(part.level + shift, 6)} {text}\n", None, 0)
-                )
-            else:
-                self.targets[name] = self.add_heading(
-                    part.level + shift, text, [prefix], None
-                )
+                text = _ANCHOR.sub(prefixed, _LINK.sub(prefixed, text))
+            if part.kind == "heading":
+                text = f"{'#' * min(part.level + shift, 6)} {text}"
+            self.lines.append("\n" + text.strip("\n"))
 
-    def add_heading(
-        self, level: int, text: str, stem: list[str], origin: Text | None
-    ) -> str:
-        wanted = anchor = "-".join(stem).lower()
+    def add_heading(self, level: int, text: str, stem: Sequence[str] = ()) -> str:
+        label = re.sub(r"</?a\b[^>]*>", "", self.targets.without_links(text))
+        plain = re.sub(r"<[^>]*>|&#?\w+;", "", label)
+        anchor = "-".join(stem or ["chapter", *words(plain)]).lower()
         while any(heading.anchor == anchor for heading in self.headings):
-            anchor = f"{wanted}-{len(self.headings)}"
-            wanted = anchor
-        label = re.sub(
-            r"<a [^>]*></a>", "", _LINK.sub(lambda f: f["label"] or f[0], text)
-        )
+            anchor += f"-{len(self.headings)}"
+        self.targets.add_heading(plain, anchor)
         self.headings.append(Heading(level, label, anchor))
-        self.lines.append(
-            (f'\n{"#" * min(level, 6)} <a id="{anchor}"></a>{text}\n', origin, 0)
-        )
+        self.lines.append(f'\n{"#" * min(level, 6)} <a id="{anchor}"></a>{text}\n')
         return anchor
-
-    def relink(self, text: str, origin: Text, first_line: int) -> str:
-        """Point each link and image of hand-written text at something that is there."""
-
-        def replace(found: re.Match[str]) -> str:
-            if found["code"]:
-                return found[0]
-            label = found["label"] or ""
-            written = html.unescape(found["source"] or found["target"]).strip("<>")
-            target = unquote(written)
-            if _REMOTE.match(written):  # A remote image would be a request to its host.
-                return f"[{label or markdown.text(written)}](<{written}>)"
-            is_image = bool(found["image"] or found["source"])
-            if is_image and (name := self.add_image(target, origin)):
-                return f"![{label}]({quote(name)})"
-            key = target if target.startswith("#") else target.partition("#")[0]
-            if not is_image and (anchor := self.targets.get(key.removeprefix("./"))):
-                return f"[{label}](#{anchor})"
-            line = first_line + text.count("\n", 0, found.start())
-            cause = f"{target!r} leads nowhere, so only its label is kept"
-            self.warn(origin.problem(line or 1, cause, "Correct the link."))
-            return label
-
-        return _LINK.sub(replace, text)
-
-    def add_image(self, target: str, origin: Text) -> str | None:
-        for path in manuals.existing(
-            self.source, target, origin.path.parent, self.folder
-        ):
-            if path.suffix.lower() in IMAGES:
-                content, name = self.source.files.read(path), path.name
-                if self.images.get(name, content) != content or name.endswith(
-                    ".schema.svg"
-                ):
-                    name = f"{path.stem}-{short_digest(str(path))}{path.suffix}"
-                self.images[name] = content
-                self.sources.append(path)
-                return name
-        return None

@@ -7,7 +7,9 @@ from functools import cache
 
 from markdown_it import MarkdownIt
 
-_FRONT_MATTER = re.compile(r"\A\s*---[ \t]*\n(.*?\n)?---[ \t]*(?:\n|\Z)", re.DOTALL)
+_FRONT_MATTER = re.compile(
+    r"\A\s*---[ \t]*\n(\s*[\w-]+:.*?\n)?---[ \t]*(?:\n|\Z)", re.DOTALL
+)
 _DIRECTIVE = re.compile(r"\s*<!--\s*(toc|tocstop|include)(?:\s+(.*?))?\s*-->\s*")
 
 
@@ -19,16 +21,24 @@ class Part:
     line: int
     level: int = 0
 
+    @property
+    def is_blank(self) -> bool:
+        return self.kind == "prose" and not re.sub("<!--.*?-->", "", self.text).strip()
+
 
 def front_matter(text: str) -> str:
     found = _FRONT_MATTER.match(text)
     return (found and found[1]) or ""
 
 
+def without_front_matter(text: str) -> str:
+    """Its lines stay, so that later ones keep their numbers."""
+    return _FRONT_MATTER.sub(lambda found: "\n" * found[0].count("\n"), text)
+
+
 def parts(text: str) -> Iterator[Part]:
-    """Without the front matter, and without a table of contents that is filled in."""
-    text = _FRONT_MATTER.sub(lambda found: "\n" * found[0].count("\n"), text)
-    found = list(_parts(text))
+    """Without a table of contents that another tool has filled in."""
+    found = list(_parts(without_front_matter(text)))
     kinds = [part.kind for part in found]
     if "toc" in kinds and "tocstop" in kinds[kinds.index("toc") :]:
         del found[kinds.index("toc") + 1 : kinds.index("tocstop", kinds.index("toc"))]

@@ -51,21 +51,23 @@ class Finding:
     spot: Spot
     message: str
     remedy: str
-    definition: str = ""
-    """The definition that it lies in. Each bundled file has its own copy of that."""
-    within: str = ""
-    """The pointer from that definition, or else from the file."""
+    owner: Node | None = None
+    """The file or the definition that it lies in."""
+
+    @property
+    def within(self) -> str:
+        """The pointer from the owner."""
+        return self.spot.pointer.removeprefix(
+            self.owner.position.pointer if self.owner else ""
+        )
 
 
 def at(
     rule: LintRule, position: Position, owner: Node, message: str, remedy: str
 ) -> Finding:
-    """`owner` is the file or the definition that holds the position."""
-    within = position.pointer.removeprefix(owner.position.pointer)
-    definition = owner.name if owner.position.pointer else ""
-    return Finding(rule, position.spot, message, remedy, definition or "", within)
+    return Finding(rule, position.spot, message, remedy, owner)
 
 
 def of_problem(rule: LintRule, problem: Problem) -> Finding:
     spot = problem.spot or Spot(problem.place)
-    return Finding(rule, spot, problem.cause, problem.remedy, within=spot.pointer)
+    return Finding(rule, spot, problem.cause, problem.remedy)

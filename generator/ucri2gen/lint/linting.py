@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import PurePosixPath
 
-from ..errors import Problem, SchemaError, Warn
+from ..errors import Problem, SchemaError, Spot, Warn
 from ..model.catalog import Message
 from ..model.linking import Linker
 from ..model.nodes import Node
 from ..solver.solver import Solver
 from ..sources.document import Document
-from ..sources.layout import Source, staging_of
+from ..sources.layout import BUILDING_BLOCKS, Source, staging_of
 from . import set_rules
 from .findings import Finding, LintRule, of_problem
 from .schema_rules import check_file
@@ -24,13 +25,13 @@ def lint(
     findings: list[Finding] = []
     for source in sources:
         own, messages = _lint_source(source, solver)
-        findings += (*own, *set_rules.manuals(source, messages))
+        findings += set_rules.manuals(source, messages)
         if staging := staging_of(source, warn, unreadable.append):
             more, staged = _lint_source(staging, solver)
-            # What the sources and their bundles have in common is told for the bundles.
-            told = {(f.rule, f.message, f.within) for f in own}
-            findings += (f for f in more if (f.rule, f.message, f.within) not in told)
+            own = _told_once(own, more)
+            findings += set_rules.manuals(staging, staged)
             findings += set_rules.out_of_step(messages, staged, solver)
+        findings += own
     findings += (of_problem(LintRule.INVALID_JSON, problem) for problem in unreadable)
     return sorted(_merged(findings), key=lambda f: (f.spot.file, f.spot.line))
 
@@ -73,16 +74,46 @@ def _link(source: Source) -> tuple[dict[Document, Node], list[Problem]]:
     return link(sound), problems
 
 
-def _merged(findings: list[Finding]) -> Iterator[Finding]:
-    copies: dict[object, list[Finding]] = {}
-    for finding in dict.fromkeys(findings):
-        key = (
-            finding.definition or finding.spot,
-            finding.rule,
-            finding.within,
-            finding.message,
+def _told_once(published: list[Finding], staged: list[Finding]) -> list[Finding]:
+    """A fault of both is told for the bundle, unless many inherit it from one block."""
+    kept = []
+    for finding in staged:
+        is_base = finding.owner is not None and (finding.owner.name or "").endswith(
+            "Base"
         )
-        copies.setdefault(key, []).append(finding)
-    for first, *others in copies.values():
-        also = f" (in {len(others) + 1} copies of the definition {first.definition})"
+        copies = [
+            other
+            for other in published
+            if (other.rule, other.message, other.within)
+            == (finding.rule, finding.message, finding.within)
+            and (is_base or _home(other) == _home(finding))
+        ]
+        if is_base and copies[1:] and not finding.within.startswith("/examples"):
+            published = [other for other in published if other not in copies]
+        elif copies:
+            continue
+        kept.append(finding)
+    return published + kept
+
+
+def _home(finding: Finding) -> tuple[str, ...]:
+    """The same for a file in `staging/apps/` and for what becomes of it in `apps/`."""
+    path, owner = PurePosixPath(finding.spot.file), finding.owner
+    if owner and (owner.position.pointer or BUILDING_BLOCKS in path.parts):
+        return (owner.name or "",)
+    return path.parts[-3:]
+
+
+def _merged(findings: list[Finding]) -> Iterator[Finding]:
+    """Each bundled file has its own copy of a definition."""
+    copies: dict[object, dict[Spot, Finding]] = {}
+    for finding in findings:
+        owner, place = finding.owner, repr(finding.spot)
+        if owner and owner.position.pointer:
+            place = repr((owner.name, owner.value, finding.within))
+        copies.setdefault((place, finding.rule, finding.message), {})[
+            finding.spot
+        ] = finding
+    for first, *others in map(dict.values, copies.values()):
+        also = f" (in {len(others) + 1} copies of this definition)"
         yield replace(first, message=first.message + also * bool(others))

@@ -72,9 +72,8 @@ class _Check:
     def texts(self) -> Iterator[Finding]:
         """A field may take its texts from its definition, but a file needs its own."""
         node, notes = self.node, self.schema.notes
-        if node.name is None and (
-            self.place.in_branch or node.keyword not in _DESCRIBING
-        ):
+        only_narrows = self.place.in_branch and "type" not in node.keywords
+        if node.name is None and (only_narrows or node.keyword not in _DESCRIBING):
             return
         said = vars(notes) if node.name is None else node.keywords
         if lacking := [
@@ -114,14 +113,13 @@ class _Check:
     def openness(self) -> Iterator[Finding]:
         schema, node = self.schema, self.node
         is_own = dereferenced(schema) is schema or node.name is not None
-        if (
-            self.place.in_branch
-            or schema.kinds & ~Kind.NULL != Kind.OBJECT
-            or not is_own
-        ):
+        is_object = (
+            schema.kinds & ~Kind.NULL == Kind.OBJECT or schema.objects.properties
+        )
+        if self.place.in_branch or not is_object or not is_own:
             return
         if (node.name or "").endswith("Base"):
-            if schema.objects.closure:
+            if schema.objects.closure and not node.position.pointer:
                 message = "a Base block is closed, so nothing can add fields to it"
                 yield self.found(
                     LintRule.CLOSED_BASE, message, "Close what inherits from it."

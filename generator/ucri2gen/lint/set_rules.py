@@ -12,6 +12,7 @@ from ..model import keywords
 from ..model.catalog import Message, by_version
 from ..model.nodes import Node
 from ..phrases import Voice
+from ..publishing.page_setup import page_setup
 from ..solver.solver import Solver
 from ..sources.address import Address
 from ..sources.document import Document, Position
@@ -105,7 +106,10 @@ def manuals(source: Source, messages: list[Message]) -> Iterator[Finding]:
     for group in by_version(messages):
         problems: list[Problem] = []
         try:
-            handbook = survey(group, problems.append)
+            if handbook := survey(group, problems.append):
+                page_setup(
+                    handbook.front_matter, source.files.show(handbook.sources[0])
+                )
         except ToolError as error:
             handbook, problems = None, [*problems, *error.problems]
         for name in handbook.forgotten if handbook else ():

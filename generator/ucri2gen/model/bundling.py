@@ -78,6 +78,8 @@ class _Bundler:
             return self.own(node, ())
         merged: dict[str, Any] = {}
         for part in lineage:
+            if part.constrains:  # They were written for something looser.
+                merged.pop("examples", None)
             for keyword, value in self.own(part, ("$ref", "allOf")).items():
                 if keyword == "required":
                     value = list(dict.fromkeys([*merged.get(keyword, []), *value]))

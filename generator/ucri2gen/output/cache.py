@@ -84,7 +84,11 @@ def _tool(templates: Path | None) -> Iterator[str | bytes]:
         status = Path(spec.origin).stat() if spec and spec.origin else None
         yield f"{spec and spec.origin} {status and status.st_ctime_ns}"
     for folder in filter(None, [PACKAGE, asset_folder("templates"), templates]):
-        for file in sorted(folder.rglob("*")):
+        for file in sorted(
+            Path(top, n)
+            for top, _, names in os.walk(folder, followlinks=True)
+            for n in names
+        ):
             if file.suffix in (".py", ".jinja", ".toml") and file.is_file():
                 yield from (str(file), file.read_bytes())
 

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import yaml
 
-from ..errors import Problem, ToolError
+from ..errors import Problem, Spot, ToolError
 from .typst_markup import string
 
 _PAPERS = {
@@ -36,11 +36,11 @@ class PageSetup:
 
 def page_setup(front_matter: str, shown: str) -> PageSetup:
     def refuse(cause: str, remedy: str = "") -> NoReturn:
-        raise ToolError(Problem(shown, cause, remedy)) from None
+        raise ToolError(Problem(shown, cause, remedy, Spot(shown))) from None
 
     try:
         whole = yaml.safe_load(front_matter) or {}
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, ValueError) as error:
         refuse(f"the front matter is not valid YAML: {' '.join(str(error).split())}")
     options = whole.get("pdf_options") or {} if isinstance(whole, dict) else None
     if not isinstance(options, dict):
@@ -50,9 +50,7 @@ def page_setup(front_matter: str, shown: str) -> PageSetup:
         refuse(f"there is no paper {paper!r}", f"Choose from {', '.join(_PAPERS)}.")
     margins = _margins(options.get("margin", "25mm 20mm"))
     if margins is None:
-        refuse(
-            "the margin cannot be read", "Write one to four lengths, such as 30mm 20mm."
-        )
+        refuse("the margin cannot be read", "Write one to four lengths of up to 80mm.")
     header, footer = (
         _TemplateText(str(options.get(f"{part}Template") or "")).typst
         for part in ("header", "footer")
@@ -76,7 +74,7 @@ def _margins(written: Any) -> str | None:
         re.fullmatch(r"([0-9]{1,4}(?:\.[0-9]+)?)(px|pt|mm|cm|in|)", x) for x in lengths
     ]
     points = [float(each[1]) * _POINTS[each[2]] for each in found if each]
-    if not 1 <= len(points) == len(lengths) <= 4:
+    if not 1 <= len(points) == len(lengths) <= 4 or max(points) > 80 * _POINTS["mm"]:
         return None
     points = [*points, points[1]] if len(points) == 3 else (points * 4)[:4]
     return ", ".join(

@@ -1,6 +1,7 @@
 """Sets each handbook as PDF/A-3 through typst."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -43,8 +44,16 @@ def _pdf(library: Library, volume: Volume) -> bytes:
     with TemporaryDirectory(prefix="ucri2gen-") as name:
         folder = Path(name)
         files = {**handbook.images, **library.diagrams(volume), **schemas}
+        drawings = {
+            n: c.decode("utf-8", "replace")
+            for n, c in files.items()
+            if n.endswith(".svg")
+        }
         while True:
-            for file, content in {**files, "main.typ": source.encode()}.items():
+            texts = {
+                n: text.encode() for n, text in {**drawings, "main.typ": source}.items()
+            }
+            for file, content in (files | texts).items():
                 (folder / file).write_bytes(content)
             try:
                 return typst.compile(
@@ -60,14 +69,23 @@ def _pdf(library: Library, volume: Volume) -> bytes:
                     for c in text
                     if not c.isascii()
                 }
-                if not any(char in source for char in lacking):
+                if not any(
+                    c in text for c in lacking for text in (source, *drawings.values())
+                ):
                     raise ToolError(
-                        Problem(shown, f"typst cannot set the handbook: {error}")
+                        Problem(
+                            shown,
+                            f"typst cannot set the handbook: {error}",
+                            _suspects(error, handbook.images),
+                        )
                     ) from None
             # PDF/A allows no character without a glyph.
             codes = {ord(char): f"[U+{ord(char):04X}]" for char in sorted(lacking)}
             cause = f"no font has these: {' '.join(codes.values())}"
             library.warn(Problem(f"{volume.stem}.pdf", cause))
             source = source.translate(codes)
-            for file in library.diagrams(volume):
-                files[file] = files[file].decode().translate(codes).encode()
+            drawings = {name: text.translate(codes) for name, text in drawings.items()}
+
+
+def _suspects(error: Exception, images: Collection[str]) -> str:
+    return f"Check {', '.join(images)}." if images and "image" in str(error) else ""

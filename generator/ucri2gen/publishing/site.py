@@ -22,7 +22,13 @@ def site_files(library: Library, pdfs: Files) -> Files:
     """All its links are relative, so it works under any path."""
     sources = library.files(DocsFormat.HTML, with_pdf=bool(pdfs)) | pdfs
     for path in [path for path in sources if path.suffix == ".md"]:
-        sources[path] = for_zensical(sources[path].decode()).encode()
+        title = json.dumps(
+            escape(" ".join([*path.parts[:-1], path.name.partition(".schema")[0]]))
+        )
+        if path.parent.name and not path.name.endswith(".schema.md"):
+            title = json.dumps(escape(" ".join(path.parent.parts)))
+        head = f"---\ntitle: {title}\n---\n" * (path.name != "index.md")
+        sources[path] = (head + for_zensical(sources[path].decode())).encode()
     for volume in library.volumes:
         sources |= {volume.folder / name: raw for name, raw in volume.schemas.items()}
     sources[PurePosixPath("style.css")] = library.renderer.text(

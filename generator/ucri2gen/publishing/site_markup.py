@@ -17,7 +17,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import JsonLexer, PythonLexer, TextLexer
 
-from .syntax import ANCHOR, COMMENT, SIMPLE_TAG, Nesting, parser
+from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, parser
 
 _LEXERS = {"json": JsonLexer, "python": PythonLexer}
 
@@ -61,12 +61,12 @@ def _as_entity(found: re.Match[str]) -> str:
 class _Renderer(RendererHTML):
     def html_inline(self, tokens: Sequence[Token], idx: int, *_: Any) -> str:
         tag = tokens[idx].content
-        if SIMPLE_TAG.fullmatch(tag) or ANCHOR.fullmatch(tag):
+        if any(known.fullmatch(tag) for known in (SIMPLE_TAG, ANCHOR, LINK)):
             return tag.replace("<a name=", "<a id=").replace("<br>", " <br>")
-        return escape(COMMENT.sub("", tag))
+        return escape(IGNORED.sub("", tag))
 
     def html_block(self, tokens: Sequence[Token], idx: int, *_: Any) -> str:
-        rest = COMMENT.sub("", tokens[idx].content).strip()
+        rest = IGNORED.sub("", tokens[idx].content).strip()
         return rest and f"<p>{_html(parser().parseInline(rest))}</p>"
 
     def code_inline(self, tokens: Sequence[Token], idx: int, *_: Any) -> str:

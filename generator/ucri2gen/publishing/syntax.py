@@ -12,13 +12,20 @@ ANCHOR = re.compile(r'<a (?:id|name)="([^"<>&]+)">')
 SIMPLE_TAG = re.compile(
     r"<(/?)(b|strong|i|em|code|span|sub|sup|a|br) ?/?>", re.IGNORECASE
 )
-"""These and anchors are the only HTML that is obeyed. Any other stays text."""
-COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+LINK = re.compile(r'<a href="((?:#|https?://|mailto:)[^"<>]*)">')
+"""These three are the only HTML that is obeyed."""
+IGNORED = re.compile(
+    r"<!--.*?-->|</?(?:center|details|div|p|section|summary)\b[^>]*>", re.DOTALL
+)
+"""Any other HTML stays text."""
 
 
 @cache
 def parser() -> MarkdownIt:
-    return MarkdownIt("commonmark").enable(["table", "strikethrough"])
+    """References are resolved by now. What looks like one is a footnote, and stays."""
+    return (
+        MarkdownIt("commonmark").enable(["table", "strikethrough"]).disable("reference")
+    )
 
 
 def require(module: str, extra: str, format_: str) -> None:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from html import unescape
 from urllib.parse import unquote
 
 from markdown_it.tree import SyntaxTreeNode
 
-from .syntax import ANCHOR, COMMENT, SIMPLE_TAG, Nesting, parser
+from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, parser
 
 _CALLS = {
     "strong": "strong",
@@ -70,7 +71,7 @@ class _Printer:
                 return "#line(length: 100%)"
             case "html_block" if node.content.strip() == "<!-- toc -->":
                 return "#contents"
-        rest = COMMENT.sub("", node.content).strip()
+        rest = IGNORED.sub("", node.content).strip()
         return rest and self.inline(
             SyntaxTreeNode(parser().parseInline(rest)).children[0].children
         )
@@ -104,27 +105,38 @@ class _Printer:
         """A row stays on one page, unless it could be too tall for any."""
         body = f"[{self.inline(node.children[0].children)}], "
         is_tall = len(_plain(node)) > 600 or body.count("#linebreak") > 20
-        return f"table.cell(breakable: true){body}" if is_tall else body
+        side = str(node.attrs.get("style", "")).partition(":")[2]
+        options = ["breakable: true"] * is_tall + [f"align: {side}"] * bool(side)
+        return f"table.cell({', '.join(options)}){body}" if options else body
 
     def inline(self, nodes: Sequence[SyntaxTreeNode]) -> str:
-        out, opened = [], 0
+        out: list[str] = []
+        opened: list[str] = []  # The tags whose brackets are open.
         for node in nodes:
-            tag = (
-                SIMPLE_TAG.fullmatch(node.content)
-                if node.type == "html_inline"
-                else None
-            )
-            if tag is None:
+            html = node.content if node.type == "html_inline" else ""
+            tag = SIMPLE_TAG.fullmatch(html)
+            name = tag[2].lower() if tag else ""
+            if link := LINK.fullmatch(html):
+                out.append(f"{self.link(unescape(link[1]))}[")
+                opened.append("a")
+            elif tag is None:
                 out.append(self.piece(node))
-            elif tag[2].lower() == "br":
+            elif name == "br":
                 out.append("#linebreak();")
-            elif tag[2].lower() in _CALLS and not tag[1]:
-                out.append(f"#{_CALLS[tag[2].lower()]}[")
-                opened += 1
-            elif tag[2].lower() in _CALLS and opened:
+            elif name in _CALLS and not tag[1]:
+                out.append(f"#{_CALLS[name]}[")
+                opened.append(name)
+            elif tag[1] and opened[-1:] == [name]:
                 out.append("];")
-                opened -= 1
-        return "".join(out) + "];" * opened
+                opened.pop()
+        return "".join(out) + "];" * len(opened)
+
+    def link(self, target: str) -> str:
+        """A call that takes the label."""
+        if target.startswith("#") and unquote(target[1:]) in self.anchors:
+            return f"#link(label({string(unquote(target[1:]))}))"
+        is_remote = re.match(r"(?i)https?://|mailto:", target)
+        return f"#link({string(target)})" if is_remote else "#"
 
     def piece(self, node: SyntaxTreeNode) -> str:
         match node.type:
@@ -137,19 +149,20 @@ class _Printer:
             case "strong" | "em" | "s":
                 return f"#{_CALLS[node.type]}[{self.inline(node.children)}];"
             case "link":
-                target, label = str(node.attrs["href"]), self.inline(node.children)
-                if target.startswith("#") and unquote(target[1:]) in self.anchors:
-                    return f"#link(label({string(unquote(target[1:]))}))[{label}];"
-                is_remote = re.match(r"(?i)https?://|mailto:", target)
-                return f"#link({string(target)})[{label}];" if is_remote else label
+                call = self.link(str(node.attrs["href"]))
+                return f"{call}[{self.inline(node.children)}];"
             case "image":
                 file = string(unquote(str(node.attrs["src"])))
-                return f"#picture({file}, {string(_plain(node))});"
+                is_alone = node.parent is not None and len(node.parent.children) == 1
+                return (
+                    f"#{'picture' if is_alone else 'small-picture'}({file}, "
+                    f"{string(_plain(node))});"
+                )
             case "html_inline" if anchor := ANCHOR.fullmatch(node.content):
                 is_new = anchor[1] not in self.placed
                 self.placed.add(anchor[1])
                 return f"#anchor({string(anchor[1])});" * is_new
-            case "html_inline" if COMMENT.fullmatch(node.content):
+            case "html_inline" if IGNORED.fullmatch(node.content):
                 return ""
         return _breakable(node.content)
 

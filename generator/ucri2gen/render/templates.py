@@ -1,5 +1,6 @@
 """Finds templates, the user's before ours, and renders them."""
 
+import os
 import traceback
 from collections.abc import Mapping
 from pathlib import Path
@@ -72,7 +73,12 @@ def _read_folder(folder: Path, warn: Warn) -> dict[str, str]:
         path.relative_to(folder).as_posix(): decode_text(
             read_bytes(path, str(path)), str(path), warn
         )
-        for path in sorted(folder.rglob("*.jinja"))
+        for path in sorted(
+            Path(top, name)
+            for top, _, names in os.walk(folder, followlinks=True)
+            for name in names
+        )
+        if path.suffix == ".jinja"
     }
 
 

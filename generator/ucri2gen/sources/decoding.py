@@ -32,7 +32,7 @@ def decode_lines(
     encoding = json.detect_encoding(stream.peek(4)[:4])
     narrow = encoding.startswith("utf-8")
     # Latin-1 keeps every byte, so that each line can be decoded on its own.
-    text = TextIOWrapper(stream, "latin-1" if narrow else encoding)
+    text = TextIOWrapper(stream, "latin-1" if narrow else encoding, "surrogatepass")
     try:
         while line := text.readline(longest + 1):
             if len(line) > longest and not line.endswith("\n"):

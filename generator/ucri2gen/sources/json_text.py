@@ -60,6 +60,11 @@ class JsonText:
                 yield pointer, *self._locate(offset)
             seen.add(pointer)
 
+    def unusable_numbers(self) -> Iterator[tuple[str, int, int]]:
+        for pointer, offset, token in self._values():
+            if not _is_usable(token):
+                yield pointer, *self._locate(offset)
+
     @cached_property
     def _offsets(self) -> dict[str, int]:
         return {pointer: offset for pointer, offset, _ in self._values()}
@@ -135,12 +140,9 @@ class JsonText:
         for pointer, line, column in self.duplicate_keys():
             cause = f"duplicate key {pointer}"
             yield self._problem(line, column, cause, "Keep one of the two.")
-        for pointer, offset, token in self._values():
-            if not _is_usable(token):
-                cause = f"{pointer or 'the value'} is NaN, infinite or too large"
-                yield self._problem(
-                    *self._locate(offset), cause, "Write a finite number."
-                )
+        for pointer, line, column in self.unusable_numbers():
+            cause = f"{pointer or 'the value'} is NaN, infinite or too large"
+            yield self._problem(line, column, cause, "Write a finite number.")
 
 
 def _key(token: str) -> str:

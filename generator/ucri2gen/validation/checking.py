@@ -17,6 +17,7 @@ from ..runtime.errors import (
     BAD_PAYLOAD,
     NOT_JSON,
     SCHEMA_VIOLATED,
+    TOO_MANY,
     UNKNOWN_VERSION,
     Issue,
     ValidationError,
@@ -64,6 +65,7 @@ class Checker:
             raise ToolError(
                 Problem(f"--schema {name}", "there is no such message", remedy)
             )
+        self.is_named = name is not None
         self.default = known[name] if name else messages[0] if len(known) == 1 else None
 
     def check(self, entry: Entry) -> Iterator[Finding]:
@@ -79,7 +81,9 @@ class Checker:
             yield from text.errors(error)
             return
         yield from text.duplicates()
-        if _is_payload(data):
+        if self.default and self.is_named and self._fits(self.default, data):
+            yield from self._message(self.default, data, text)
+        elif _is_payload(data):
             yield from self._payload(data, text, "")
         elif isinstance(data, dict) and _is_payload(data.get("payload")):
             yield from self._payload(data["payload"], text, "/payload")
@@ -88,6 +92,14 @@ class Checker:
         else:
             cause = "is not a payload or an envelope; name its schema with --schema"
             yield text.error(Issue("", NO_SCHEMA, cause), BAD_PAYLOAD)
+
+    def _fits(self, message: Message, data: Any) -> bool:
+        """Whether it is that message, however much it may look like a payload."""
+        declared = message.schema.objects.properties.keys()
+        return _is_payload(dict.fromkeys(declared)) or not (
+            _is_payload(data)
+            or (isinstance(data, dict) and "payload" in data.keys() - declared)
+        )
 
     def _payload(self, wrapper: Any, text: "_Text", at: str) -> Iterator[Finding]:
         try:
@@ -109,6 +121,9 @@ class Checker:
             yield from inner.errors(error, f"{at}/data")
             return
         yield from inner.duplicates()
+        if message and self.is_named and message is not self.default:
+            said = f"the payload is checked as {message.address}, which it names"
+            yield Finding("note", text.entry.file, text.line(at), said)
         if message:
             yield from self._message(message, data, inner)
         else:
@@ -130,7 +145,10 @@ class Checker:
                 right := spellings.pop(issue.pointer, None)
             ):
                 issue = replace(issue, message=f"{issue.message}; write {right}")
-            yield placed(issue)
+            told = placed(issue)
+            yield (
+                replace(told, severity="note", code=None) if issue == TOO_MANY else told
+            )
         for pointer, right in spellings.items() if self.formats == "lenient" else ():
             cause = f"the reference broker would reject this spelling; write {right}"
             yield replace(
@@ -174,6 +192,10 @@ class _Text:
         found = re.search(r" at line (\d+), (column \d+)$", issue.message)
         if code != NOT_JSON or issue.keyword == "payload":
             line = self.line(issue.pointer)
+        elif unusable := (
+            next(self.json.unusable_numbers(), None) if "NaN" in issue.message else None
+        ):
+            line = self.line(unusable[0])
         else:
             line = self.fixed_line or self.entry.line + (
                 int(found[1]) - 1 if found else 0
@@ -182,7 +204,7 @@ class _Text:
                 issue = replace(
                     issue, message=f"{issue.message[: found.start()]} at {found[2]}"
                 )
-        path = ".".join(tokens(issue.pointer))
+        path = _dotted(issue.pointer)
         file, keyword = self.entry.file, issue.keyword
         return Finding(
             "error", file, line, issue.message, code, keyword, None, issue.pointer, path
@@ -196,15 +218,22 @@ class _Text:
         said = "the key occurs twice, and only its last value counts"
         for pointer, line, _ in islice(self.json.duplicate_keys(), MAX_ISSUES):
             line = self.fixed_line or self.entry.line + line - 1
-            path = ".".join(tokens(pointer))
+            path = _dotted(pointer)
             yield Finding(
                 "warning", self.entry.file, line, said, pointer=pointer, path=path
             )
 
 
+def _dotted(pointer: str) -> str:
+    steps = (
+        f"[{token}]" if token.isdigit() else f".{token}" for token in tokens(pointer)
+    )
+    return "".join(steps).removeprefix(".")
+
+
 def _is_payload(data: Any) -> bool:
     """Also one that lacks a key, which is then reported."""
-    keys = {"appId", "appVersion", "schemaId", "contentType"}
+    keys = {"appId", "appVersion", "schemaId", "contentType", "data"}
     return isinstance(data, dict) and len(keys & data.keys()) >= 2
 
 

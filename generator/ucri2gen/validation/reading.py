@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from io import BufferedReader
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path, PurePosixPath
 
 from ..errors import Problem, ToolError, Warn
@@ -13,7 +13,6 @@ from ..sources.decoding import decode_lines
 from ..sources.files import Folder
 
 _LINES = (".jsonl", ".ndjson")
-_LINES_TO_LOOK_AT = 5
 
 
 @dataclass(frozen=True)
@@ -40,37 +39,41 @@ def files_below(folder: Path) -> list[Path]:
 
 
 def entries(stream: BufferedReader, file: str, warn: Warn) -> Iterator[Entry]:
-    """Holds one message at a time."""
+    """Holds at most as much text as one message may have."""
     lines = (
         Entry(
             file, number, *((line, "") if isinstance(line, str) else ("", line.cause))
         )
         for number, line in enumerate(decode_lines(stream, file, MAX_SIZE, warn), 1)
     )
-    filled = (line for line in lines if line.text.strip() or line.undecodable)
-    head = [line for _, line in zip(range(_LINES_TO_LOOK_AT), filled, strict=False)]
-    if file.lower().endswith(_LINES) or _are_json_lines([line.text for line in head]):
-        yield from chain(head, filled)
-        return
-    parts, size, end = [], 0, 1
-    for line in chain(head, filled):
-        if line.undecodable:
-            yield line
+    filled = (line for line in lines if line.text.strip(" \t") or line.undecodable)
+    head = list(islice(filled, 2))
+    if not file.lower().endswith(_LINES) and not (head[1:] and _is_json(head[0].text)):
+        size = sum(len(line.text) for line in head)
+        for line in filled:
+            head.append(line)
+            if (size := size + len(line.text) + 1) > MAX_SIZE:
+                break
+        whole = _joined(file, head)
+        # A log may begin with a banner or a cut-off line.
+        records = (
+            line.text.startswith("{") and _is_json(line.text) for line in head[1:]
+        )
+        if _is_json(whole.text) or not any(records):
+            yield whole
             return
-        parts += ["\n" * (line.line - end), line.text]
-        size, end = size + len(line.text) + line.line - end, line.line
-        if size > MAX_SIZE:
-            break
-    yield Entry(file, 1, "".join(parts))
+    yield from chain(head, filled)
 
 
-def _are_json_lines(texts: list[str]) -> bool:
-    """Also if the first line is bad, as long as it does not open a laid-out text."""
-    if len(texts) < 2 or texts[0].strip() in ("{", "["):
-        return False
-    return _is_json(texts[0]) or any(
-        t.startswith("{") and _is_json(t) for t in texts[1:]
+def _joined(file: str, lines: list[Entry]) -> Entry:
+    for line in (line for line in lines if line.undecodable):
+        return line
+    ends = [1, *(line.line for line in lines)]
+    parts = (
+        "\n" * (line.line - end) + line.text
+        for line, end in zip(lines, ends, strict=False)
     )
+    return Entry(file, 1, "".join(parts))
 
 
 def _is_json(text: str) -> bool:

@@ -1,0 +1,151 @@
+"""Finds the links and images of hand-written Markdown, and rewrites them in place."""
+
+import html
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import accumulate
+from typing import Any
+
+from markdown_it import MarkdownIt, rules_inline
+from markdown_it.rules_inline import StateInline
+from markdown_it.token import Token
+
+from ..phrases import markdown
+
+_HTML = re.compile(
+    r"(?P<directive><!--\s*(?:toc|tocstop|include\s[^>]*?)\s*-->)|<!--.*?-->"
+    r"|<(?P<tag>img|a)\s[^>]*>",
+    re.DOTALL | re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Link:
+    target: str
+    is_image: bool
+    line: int
+    as_html: bool = False
+
+
+Rewrite = Callable[[Link], tuple[str, str]]
+"""Gives what is to stand before a link's label, and what after it."""
+
+_Edit = tuple[int, int, str]
+
+
+def rewrite_links(text: str, rewrite: Rewrite) -> str:
+    """References become inline links, since their names hold only in their own file.
+
+    Directives get a block of their own, wherever they stand.
+    """
+    found: dict[str, Any] = {"references": {}}
+    tokens = _parser().parse(text, found)
+    starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
+    edits: list[_Edit] = []
+    for label, reference in found["references"].items():
+        first, end = reference["map"]
+        if not label.startswith("^"):  # A footnote.
+            edits.append((starts[first], starts[end] - 1, "\n" * (end - first - 1)))
+    cursor = 0
+    for token in tokens:
+        line = token.map[0] if token.map else 0
+        if inner := list(_edits(token, line + 1, rewrite)):
+            # The parser has taken indents and quote marks out, and a table's escapes.
+            pattern = (
+                re.escape(token.content)
+                .replace("\\\n", "[ \t]*\n[ \t>]*")
+                .replace(r"\|", r"\\?\|")
+            )
+            if place := re.compile(pattern).search(text, max(cursor, starts[line])):
+                new = _applied(token.content, inner)
+                edits.append(
+                    (
+                        *place.span(),
+                        new.replace("|", r"\|") if r"\|" in place[0] else new,
+                    )
+                )
+                cursor = place.end() - 1
+    return _applied(text, edits)
+
+
+def _edits(token: Token, line: int, rewrite: Rewrite) -> Iterator[_Edit]:
+    text = token.content
+    if token.type == "html_block":
+        yield from _in_html(text, 0, line, rewrite, margin="\n\n")
+    for child in token.children or ():
+        if "span" not in child.meta:
+            continue
+        start, label_end, end = child.meta["span"]
+        own_line = line + text.count("\n", 0, start)
+        if child.type == "html_inline":
+            yield from _in_html(child.content, start, own_line, rewrite, margin="")
+        elif not text.startswith("[^", start):
+            is_image = child.type == "image"
+            target = str(child.attrs["src" if is_image else "href"])
+            before, after = rewrite(Link(target, is_image, own_line))
+            yield from ((start, start + 1 + is_image, before), (label_end, end, after))
+
+
+def _in_html(
+    text: str, offset: int, line: int, rewrite: Rewrite, margin: str
+) -> Iterator[_Edit]:
+    for found in _HTML.finditer(text):
+        values = re.findall(
+            r"""(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""", found[0]
+        )
+        attributes = {
+            name.lower(): html.unescape("".join(parts)) for name, *parts in values
+        }
+        own_line = line + text.count("\n", 0, found.start())
+        if found["directive"] and not (margin and found[0] == text.strip()):
+            new = f"\n\n{found[0]}\n\n"
+        elif found["tag"] and "src" in attributes:
+            before, after = rewrite(Link(attributes["src"], True, own_line))
+            label = markdown.heading(attributes.get("alt", ""))
+            new = margin + before + label + after + margin
+        elif found["tag"] and "href" in attributes:
+            new = rewrite(Link(attributes["href"], False, own_line, as_html=True))[0]
+        else:
+            continue
+        yield offset + found.start(), offset + found.end(), new
+
+
+def _applied(text: str, edits: list[_Edit]) -> str:
+    for start, end, new in sorted(edits, reverse=True):
+        text = text[:start] + new + text[end:]
+    return text
+
+
+@cache
+def _parser() -> MarkdownIt:
+    """Its tokens say where in their paragraph they stand."""
+
+    def placed(
+        rule: Callable[[StateInline, bool], bool], kind: str
+    ) -> Callable[[StateInline, bool], bool]:
+        def run(state: StateInline, silent: bool) -> bool:
+            start, count = state.pos, len(state.tokens)
+            if not rule(state, silent):
+                return False
+            if not silent:
+                bracket = start + (kind == "image")
+                label_end = (
+                    0
+                    if kind == "html_inline"
+                    else state.md.helpers.parseLinkLabel(state, bracket)
+                )
+                token = next(t for t in state.tokens[count:] if t.type == kind)
+                token.meta["span"] = (start, label_end, state.pos)
+            return True
+
+        return run
+
+    parser = MarkdownIt("commonmark").enable("table")
+    parser.inline.ruler.at("link", placed(rules_inline.link, "link_open"))
+    parser.inline.ruler.at("image", placed(rules_inline.image, "image"))
+    parser.inline.ruler.at(
+        "html_inline", placed(rules_inline.html_inline, "html_inline")
+    )
+    return parser
