@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..graphs import reachable
-from ..model.nodes import Node
 from ..model.schema import Schema
 from ..model.structure import needs
 
@@ -30,7 +29,7 @@ _MAX_STRETCH = 10_000
 
 class Examples:
     def __init__(self) -> None:
-        self._seen: dict[Node | str, list[Any]] = {}
+        self._seen: dict[object, list[Any]] = {}
 
     def learn(self, root: Schema) -> None:
         """Note each value of each example at its schema, and under its field's name."""
@@ -39,21 +38,23 @@ class Examples:
             if isinstance(value, dict | list):
                 pending += _parts(schema, value)
                 continue
-            for key in _keys(schema):
+            for key in (*schema.heads, *_names(schema)):
                 known = self._seen.setdefault(key, [])
                 if value not in known and len(known) < _MAX_EACH:
                     known.append(value)
 
+    def of(self, schema: Schema) -> list[Any]:
+        """The scalars that are known for a schema. None of them need be valid."""
+        own = [*schema.notes.examples, *schema.notes.default]
+        own += (value for head in schema.heads for value in self._seen.get(head, ()))
+        if not own:
+            own += (v for name in _names(schema) for v in self._seen.get(name, ()))
+        formats = (*schema.strings.formats, *schema.strings.unchecked)
+        own += (_BY_FORMAT[name] for name in formats if name in _BY_FORMAT)
+        return [value for value in own if not isinstance(value, dict | list)]
+
     def candidates(self, wanted: Schema, unwanted: tuple[Schema, ...]) -> Iterator[Any]:
-        """Scalars that are worth a try. None of them need be valid."""
-        own = [*wanted.notes.examples, *wanted.notes.default]
-        own += (value for key in _keys(wanted) for value in self._seen.get(key, ()))
-        own += (
-            _BY_FORMAT[name]
-            for name in (*wanted.strings.formats, *wanted.strings.unchecked)
-            if name in _BY_FORMAT
-        )
-        own = [value for value in (*own, "text") if not isinstance(value, dict | list)]
+        own = [*self.of(wanted), "text"]
         yield from own
         # Cut or repeated, an example is still easier to read than a made-up string.
         spans = [s for schema in unwanted for s in schema.strings.length.outside()]
@@ -80,9 +81,7 @@ def _parts(
             yield from ((holder.item(index), item) for index, item in enumerate(value))
 
 
-def _keys(schema: Schema) -> list[Node | str]:
-    """The exact places first, then the names of fields."""
-    fields = (
-        re.search(r"/properties/([^/]+)$", h.position.pointer) for h in schema.heads
-    )
-    return [*schema.heads, *(found[1] for found in fields if found)]
+def _names(schema: Schema) -> list[str]:
+    """Of the fields that have this schema."""
+    pointers = (head.position.pointer for head in schema.heads)
+    return [name for at in pointers for name in re.findall("/properties/([^/]+)$", at)]

@@ -1,0 +1,68 @@
+"""`sample`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import cycle, islice
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import Problem, ToolError
+from ..phrases.terminal import visible_json
+from ..runtime.errors import Issue
+from . import console
+from .inputs import SourceOption, find_messages
+
+
+def sample(
+    name: Annotated[
+        str, typer.Argument(metavar="APP/VERSION/MESSAGE", show_default=False)
+    ],
+    source: SourceOption = None,
+    count: Annotated[
+        int, typer.Option(min=0, metavar="N", help="How many messages.")
+    ] = 1,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="The same seed gives the same messages.")
+    ] = 0,
+    invalid: Annotated[
+        bool,
+        typer.Option(
+            "--invalid", help="Break one rule in each, and name it on standard error."
+        ),
+    ] = False,
+) -> None:
+    """Print test messages as JSON Lines.
+
+    Example: ucri2gen sample patient_transport/1.0/incident --count 100 --invalid
+    """
+    from ..model.catalog import named
+    from ..sampling.invalid import broken_messages
+    from ..sampling.valid import Sampler
+
+    sampler = Sampler(named(name, find_messages(source)).schema, seed)
+    fresh: Iterator[tuple[Any, Issue | None]] = (
+        broken_messages(sampler) if invalid else ((m, None) for m in sampler.messages())
+    )
+    for number, (message, issue) in enumerate(
+        islice(_then_again(fresh, name), count), 1
+    ):
+        console.deliver(visible_json(message) + "\n")
+        if issue:
+            console.note(f"line {number} breaks {issue.keyword} at {issue}")
+
+
+def _then_again(
+    fresh: Iterator[tuple[Any, Issue | None]], name: str
+) -> Iterator[tuple[Any, Issue | None]]:
+    seen = []
+    for each in fresh:
+        seen.append(each)
+        yield each
+    if not seen:
+        raise ToolError(Problem(name, "no such message could be found for this schema"))
+    console.warn(
+        Problem(name, f"only {len(seen)} different messages were found, so they repeat")
+    )
+    yield from cycle(seen)

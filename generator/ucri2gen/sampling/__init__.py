@@ -1,0 +1,1 @@
+"""Makes up messages for testing a partner's system."""

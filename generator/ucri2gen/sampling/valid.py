@@ -1,0 +1,169 @@
+"""Varied, realistic values. Chance proposes, the checks decide, the solver steps in."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from random import Random
+from typing import Any
+from uuid import UUID
+
+from ..model.choices import is_presence_rule
+from ..model.schema import Choice, Kind, Schema
+from ..runtime.values import identity
+from ..solver.goals import Found, Outcome
+from ..solver.solver import Solver
+
+_ATTEMPTS = 12
+_DEEPEST = 6
+_MOST_EXTRA_ITEMS = 3
+_EARLIEST = datetime(2025, 1, 1, tzinfo=UTC)
+
+
+class Sampler:
+    def __init__(self, root: Schema, seed: int) -> None:
+        self.solver = Solver()
+        self.solver.examples.learn(self.solver.schema(root))
+        self.root = self.solver.schema(root)
+        self.random = Random(seed)
+        self._now = _EARLIEST
+
+    def messages(self) -> Iterator[Any]:
+        """Ends only when no other valid message can be found."""
+        seen: dict[object, Any] = {}
+        while True:
+            for _ in range(2 * _ATTEMPTS):
+                found = self.message(self.root)
+                if not isinstance(found, Found) or identity(found.value) not in seen:
+                    break
+            else:
+                found = self.solver.find(self.root, [{"enum": list(seen.values())}])
+            if not isinstance(found, Found):
+                return
+            seen[identity(found.value)] = found.value
+            yield found.value
+
+    def message(self, schema: Schema) -> Outcome:
+        """Its times lie within a few hours, and rise from field to field."""
+        self._now = _EARLIEST + timedelta(seconds=self.random.randrange(3 * 10**7))
+        return self.value(schema)
+
+    def value(self, schema: Schema, depth: int = 0) -> Outcome:
+        # Deep down, further attempts would multiply with those further up.
+        for _ in range(
+            max(_ATTEMPTS >> depth, 2) if schema.kinds and depth <= _DEEPEST else 0
+        ):
+            proposal = self._propose(schema, depth)
+            if self.solver.accepts(schema, proposal):
+                return Found(proposal)
+        return self.solver.find(schema)
+
+    def _propose(self, schema: Schema, depth: int) -> Any:
+        random = self.random
+        for rule in schema.rules:
+            if isinstance(rule, Choice) and not is_presence_rule(rule):
+                schema &= random.choice(rule.branches)
+        if schema.values:
+            return random.choice(schema.values)
+        kinds = [kind for kind in Kind.ANY if kind in schema.kinds]
+        if schema.kinds == Kind.ANY:  # Go by what its keywords are about.
+            kinds = [Kind.OBJECT if schema.objects.properties else Kind.STRING]
+        match random.choice(kinds or [Kind.NULL]):
+            case Kind.OBJECT:
+                return self._object(schema, depth)
+            case Kind.ARRAY:
+                return self._array(schema, depth)
+            case Kind.STRING:
+                return self._string(schema)
+            case Kind.INTEGER | Kind.FRACTION:
+                return self._number(schema)
+            case Kind.BOOLEAN:
+                return random.random() < 0.5
+        return None
+
+    def _object(self, schema: Schema, depth: int) -> dict[str, Any]:
+        objects, fullness = schema.objects, self.random.uniform(0.2, 1) / (
+            1 + depth / 4
+        )
+        names = [
+            n
+            for n in objects.properties
+            if n in objects.required or self.random.random() < fullness
+        ]
+        if not objects.properties and not objects.closure:
+            names = [
+                f"key{n}" for n in range(self.random.randint(0, _MOST_EXTRA_ITEMS))
+            ]
+        members = (
+            (n, self.value(schema.member(n), depth + 1))
+            for n in dict.fromkeys([*names, *objects.required])
+        )
+        return {
+            name: found.value for name, found in members if isinstance(found, Found)
+        }
+
+    def _array(self, schema: Schema, depth: int) -> list[Any]:
+        length = schema.arrays.length
+        most = length.least + max(
+            _MOST_EXTRA_ITEMS - depth, 1, len(schema.arrays.prefix)
+        )
+        count = self.random.randint(
+            length.least,
+            max(length.least, most if length.most is None else min(most, length.most)),
+        )
+        items = (
+            self.value(schema.item(index), depth + 1)
+            for index in range(min(count, 10_000))
+        )
+        return [found.value for found in items if isinstance(found, Found)]
+
+    def _string(self, schema: Schema) -> str:
+        random, formats = self.random, schema.strings.formats
+        if "uuid" in formats:
+            return str(UUID(int=random.getrandbits(128), version=4))
+        if "date" in formats:
+            return (
+                (self._now - timedelta(days=random.randrange(90 * 365)))
+                .date()
+                .isoformat()
+            )
+        if "date-time" in formats or "time" in formats:
+            self._now += timedelta(seconds=random.randrange(30, 1800))
+            return self._now.strftime(
+                "%H:%M:%SZ" if "time" in formats else "%Y-%m-%dT%H:%M:%SZ"
+            )
+        known = [text for text in self._known(schema) if isinstance(text, str)] or [
+            "text"
+        ]
+        text = random.choice(known)
+        if text == "text":
+            return f"text {random.randrange(1000)}"
+        # Numbers and codes vary most naturally in their last digits.
+        last = "[0-9](?=[0-9]{0,2}[^0-9]*$)"
+        return re.sub(last, lambda _: str(random.randint(1, 9)), text)
+
+    def _number(self, schema: Schema) -> float:
+        random, numbers = self.random, schema.numbers
+        known = [
+            number for number in self._known(schema) if Kind.of(number) in Kind.NUMBER
+        ]
+        near: float = random.choice(known or [0])
+        reach = 50 if isinstance(near, int) else 1  # A coordinate stays in its region.
+        low, high = near - reach, near + reach
+        low = max(low, numbers.minimum.value if numbers.minimum else min(near, 0))
+        high = min(high, numbers.maximum.value if numbers.maximum else high)
+        if max(abs(low), abs(high)) > 2**53:
+            return near
+        number: float = random.uniform(low, high)
+        if numbers.steps:
+            return round(round(number / numbers.steps[-1]) * numbers.steps[-1], 10)
+        is_whole = Kind.FRACTION not in schema.kinds or (
+            isinstance(near, int) and high - low > 9
+        )
+        return round(number) if is_whole else round(number, 5)
+
+    def _known(self, schema: Schema) -> list[Any]:
+        """The examples that fit, or else the solver's own value."""
+        examples = self.solver.examples.of(schema)
+        fitting = [value for value in examples if self.solver.accepts(schema, value)]
+        found = self.solver.find(schema)
+        return fitting or ([found.value] if isinstance(found, Found) else [])
