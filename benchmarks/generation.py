@@ -11,7 +11,7 @@ from typing import Any
 
 from .setup import ours, print_table, theirs
 
-ROUNDS = int(os.environ.get("ROUNDS", "9"))
+ROUNDS = 9
 PEER = "datamodel-code-generator, dataclasses alone"
 
 

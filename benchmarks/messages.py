@@ -15,6 +15,8 @@ import jsonschema
 import jsonschema_rs
 import msgspec
 
+from ucri2gen.options import Target
+
 from .setup import ours, print_table, theirs
 
 ROUNDS = 41
@@ -25,14 +27,19 @@ TARGETS = [
     ("from_dict", "Pydantic model_validate", 0.65),
     ("from_json", "Pydantic model_validate_json", 0.85),
     ("to_json", "Pydantic model_dump_json", 3),
+    ("from_json, msgspec target", "Pydantic model_validate_json", 0.5),
 ]
 
 Work = dict[str, Callable[[], object]]
 
 
 def run(apps: Path, folder: Path) -> None:
-    subprocess.run(ours(apps, folder, "--no-docs"), check=True, capture_output=True)
-    sys.path.insert(0, str(folder))
+    for target in Target:
+        options = ("--no-docs", f"--target={target}", f"--package=ours_{target}")
+        command = ours(apps, folder / target.name, *options)
+        subprocess.run(command, check=True, capture_output=True)
+        sys.path.append(str(folder / target.name))
+    sys.path.append(str(folder))
     version = apps / "patient_transport" / "1.0"
     incident = _example(version / "incident.schema.json")
     incident["patient"]["dateOfBirth"] = "1980-12-30"
@@ -86,7 +93,12 @@ def _enlarged(incident: Any) -> Any:
 def _work(file: Path, name: str, data: Any, folder: Path) -> Work:
     """Every contestant checks formats, as far as it can."""
     schema, raw = json.loads(file.read_text("utf-8")), json.dumps(data).encode()
-    cls = importlib.import_module("ucri2").lookup("patient_transport", "1.0", name)
+    cls, own_model, own_struct = (
+        importlib.import_module(f"ours_{target}").lookup(
+            "patient_transport", "1.0", name
+        )
+        for target in (Target.DATACLASSES, Target.PYDANTIC, Target.MSGSPEC)
+    )
     model = _peer_class(file, folder / f"p_{name}", "pydantic_v2.BaseModel")
     struct = _peer_class(file, folder / f"m_{name}", "msgspec.Struct")
     checker = jsonschema.Draft202012Validator.FORMAT_CHECKER
@@ -104,7 +116,15 @@ def _work(file: Path, name: str, data: Any, folder: Path) -> Work:
         "msgspec convert": lambda: msgspec.convert(data, struct),
         "from_json": lambda: cls.from_json(raw),
         "Pydantic model_validate_json": lambda: model.model_validate_json(raw),
+        "from_json, msgspec target": lambda: own_struct.from_json(raw),
+        "model_validate_json, pydantic target": lambda: own_model.model_validate_json(
+            raw
+        ),
         "to_json": built.to_json,
+        "to_json, msgspec target": own_struct.from_dict(data).to_json,
+        "model_dump_json, pydantic target": own_model.model_validate(
+            data
+        ).model_dump_json,
         "Pydantic model_dump_json": modelled.model_dump_json,
     }
     try:

@@ -15,7 +15,7 @@ from .sources.opening import rebased
 
 _KEYS = (
     *("source", "fetch", "out", "only", "package", "target", "lang"),
-    *("templates", "docs", "names", "accept", "lint"),
+    *("templates", "docs", "installable", "names", "accept", "lint"),
 )
 # What people call these, which no likeness of spelling would find.
 _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
@@ -75,6 +75,7 @@ def _read(table: "_Table") -> Configuration:
             language=table.choice("lang", Language, default.language),
             templates=folder / templates if templates else None,
             docs=table.get("docs", default.docs),
+            installable=table.get("installable", default.installable),
             target=table.choice("target", Target, default.target),
             names={key: names.get(key, "") for key in names.values},
         ),

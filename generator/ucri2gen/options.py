@@ -13,6 +13,9 @@ class Language(StrEnum):
 
 class Target(StrEnum):
     DATACLASSES = "dataclasses"
+    PYDANTIC = "pydantic"
+    MSGSPEC = "msgspec"
+    TYPEDDICT = "typeddict"
 
 
 class FailOn(StrEnum):
@@ -50,6 +53,7 @@ class Options:
     language: Language = Language.EN
     templates: Path | None = None
     docs: bool = True
+    installable: bool = False
     target: Target = Target.DATACLASSES
     names: Mapping[str, str] = field(default_factory=dict)
     """From `Class` or `app.Class` to the name that it gets instead."""

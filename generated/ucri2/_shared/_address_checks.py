@@ -176,10 +176,6 @@ def write_address(obj: Any) -> str:
 
 Address._codec = Codec(
     Address,
-    accept_address,
-    explain_address,
-    decode_address,
-    write_address,
     {
         "street": "street",
         "houseNumber": "house_number",
@@ -190,4 +186,8 @@ Address._codec = Codec(
         "country": "country",
         "additionalInformation": "additional_information",
     },
+    accept_address,
+    explain_address,
+    decode_address,
+    write_address,
 )

@@ -98,9 +98,9 @@ def write_coordinate(obj: Any) -> str:
 
 Coordinate._codec = Codec(
     Coordinate,
+    {"lat": "lat", "lon": "lon"},
     accept_coordinate,
     explain_coordinate,
     decode_coordinate,
     write_coordinate,
-    {"lat": "lat", "lon": "lon"},
 )

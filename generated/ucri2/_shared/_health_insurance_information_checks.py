@@ -131,13 +131,13 @@ def write_health_insurance_information(obj: Any) -> str:
 
 HealthInsuranceInformation._codec = Codec(
     HealthInsuranceInformation,
-    accept_health_insurance_information,
-    explain_health_insurance_information,
-    decode_health_insurance_information,
-    write_health_insurance_information,
     {
         "healthInsuranceCompany": "health_insurance_company",
         "healthInsuranceCompanyNumber": "health_insurance_company_number",
         "insuranceNumber": "insurance_number",
     },
+    accept_health_insurance_information,
+    explain_health_insurance_information,
+    decode_health_insurance_information,
+    write_health_insurance_information,
 )

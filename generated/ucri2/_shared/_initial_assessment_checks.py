@@ -192,14 +192,14 @@ def write_initial_assessment(obj: Any) -> str:
 
 InitialAssessment._codec = Codec(
     InitialAssessment,
-    accept_initial_assessment,
-    explain_initial_assessment,
-    decode_initial_assessment,
-    write_initial_assessment,
     {
         "rmi": "rmi",
         "rmc": "rmc",
         "pzc": "pzc",
         "additionalInformation": "additional_information",
     },
+    accept_initial_assessment,
+    explain_initial_assessment,
+    decode_initial_assessment,
+    write_initial_assessment,
 )

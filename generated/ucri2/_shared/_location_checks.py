@@ -168,10 +168,6 @@ def write_location(obj: Any) -> str:
 
 Location._codec = Codec(
     Location,
-    accept_location,
-    explain_location,
-    decode_location,
-    write_location,
     {
         "coordinate": "coordinate",
         "address": "address",
@@ -181,4 +177,8 @@ Location._codec = Codec(
         "room": "room",
         "additionalInformation": "additional_information",
     },
+    accept_location,
+    explain_location,
+    decode_location,
+    write_location,
 )

@@ -99,9 +99,9 @@ def write_message_delivery_status_cause(obj: Any) -> str:
 
 MessageDeliveryStatusCause._codec = Codec(
     MessageDeliveryStatusCause,
+    {"code": "code", "reason": "reason", "message": "message"},
     accept_message_delivery_status_cause,
     explain_message_delivery_status_cause,
     decode_message_delivery_status_cause,
     write_message_delivery_status_cause,
-    {"code": "code", "reason": "reason", "message": "message"},
 )

@@ -80,9 +80,9 @@ def write_mission_object(obj: Any) -> str:
 
 MissionObject._codec = Codec(
     MissionObject,
+    {"name": "name", "additionalInformation": "additional_information"},
     accept_mission_object,
     explain_mission_object,
     decode_mission_object,
     write_mission_object,
-    {"name": "name", "additionalInformation": "additional_information"},
 )

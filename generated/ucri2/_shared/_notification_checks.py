@@ -110,14 +110,14 @@ def write_notification(obj: Any) -> str:
 
 Notification._codec = Codec(
     Notification,
-    accept_notification,
-    explain_notification,
-    decode_notification,
-    write_notification,
     {
         "timestamp": "timestamp",
         "message": "message",
         "category": "category",
         "silent": "silent",
     },
+    accept_notification,
+    explain_notification,
+    decode_notification,
+    write_notification,
 )

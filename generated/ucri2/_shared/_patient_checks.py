@@ -287,10 +287,6 @@ def write_patient(obj: Any) -> str:
 
 Patient._codec = Codec(
     Patient,
-    accept_patient,
-    explain_patient,
-    decode_patient,
-    write_patient,
     {
         "name": "name",
         "surname": "surname",
@@ -307,4 +303,8 @@ Patient._codec = Codec(
         "infectionStatus": "infection_status",
         "transportNumber": "transport_number",
     },
+    accept_patient,
+    explain_patient,
+    decode_patient,
+    write_patient,
 )

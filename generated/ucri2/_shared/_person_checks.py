@@ -123,10 +123,6 @@ def write_person(obj: Any) -> str:
 
 Person._codec = Codec(
     Person,
-    accept_person,
-    explain_person,
-    decode_person,
-    write_person,
     {
         "name": "name",
         "surname": "surname",
@@ -135,4 +131,8 @@ Person._codec = Codec(
         "address": "address",
         "additionalInformation": "additional_information",
     },
+    accept_person,
+    explain_person,
+    decode_person,
+    write_person,
 )

@@ -1253,38 +1253,34 @@ def explain_protocol_remarks(data: Any, mode: Mode, at: str) -> Iterator[Issue]:
 
 Acknowledgement._codec = Codec(
     Acknowledgement,
-    accept_acknowledgement,
-    explain_acknowledgement,
-    decode_acknowledgement,
-    write_acknowledgement,
     {
         "sharedIncidentId": "shared_incident_id",
         "acknowledgedByDispatcherAt": "acknowledged_by_dispatcher_at",
         "status": "status",
         "cause": "cause",
     },
+    accept_acknowledgement,
+    explain_acknowledgement,
+    decode_acknowledgement,
+    write_acknowledgement,
 )
 Acknowledgement._address = ("patient_transfer", "0.1", "acknowledgement")
 Completion._codec = Codec(
     Completion,
-    accept_completion,
-    explain_completion,
-    decode_completion,
-    write_completion,
     {
         "sharedIncidentId": "shared_incident_id",
         "completedAt": "completed_at",
         "status": "status",
         "additionalInformation": "additional_information",
     },
+    accept_completion,
+    explain_completion,
+    decode_completion,
+    write_completion,
 )
 Completion._address = ("patient_transfer", "0.1", "completion")
 Address._codec = Codec(
     Address,
-    accept_address,
-    explain_address,
-    decode_address,
-    write_address,
     {
         "street": "street",
         "houseNumber": "house_number",
@@ -1294,13 +1290,28 @@ Address._codec = Codec(
         "state": "state",
         "country": "country",
     },
+    accept_address,
+    explain_address,
+    decode_address,
+    write_address,
 )
 Person._codec = Codec(
     Person,
+    {
+        "name": "name",
+        "surname": "surname",
+        "phone": "phone",
+        "email": "email",
+        "address": "address",
+        "additionalInfo": "additional_info",
+    },
     accept_person,
     explain_person,
     decode_person,
     write_person,
+)
+Patient._codec = Codec(
+    Patient,
     {
         "name": "name",
         "surname": "surname",
@@ -1308,14 +1319,22 @@ Person._codec = Codec(
         "email": "email",
         "address": "address",
         "additionalInfo": "additional_info",
+        "gender": "gender",
+        "dateOfBirth": "date_of_birth",
+        "age": "age",
+        "healthInsuranceInformation": "health_insurance_information",
+        "initialAssessment": "initial_assessment",
+        "infectionInformation": "infection_information",
+        "infectionStatus": "infection_status",
+        "transportNumber": "transport_number",
     },
-)
-Patient._codec = Codec(
-    Patient,
     accept_patient,
     explain_patient,
     decode_patient,
     write_patient,
+)
+IncidentPatient._codec = Codec(
+    IncidentPatient,
     {
         "name": "name",
         "surname": "surname",
@@ -1332,36 +1351,13 @@ Patient._codec = Codec(
         "infectionStatus": "infection_status",
         "transportNumber": "transport_number",
     },
-)
-IncidentPatient._codec = Codec(
-    IncidentPatient,
     accept_incident_patient,
     explain_incident_patient,
     decode_incident_patient,
     write_incident_patient,
-    {
-        "name": "name",
-        "surname": "surname",
-        "phone": "phone",
-        "email": "email",
-        "address": "address",
-        "additionalInfo": "additional_info",
-        "gender": "gender",
-        "dateOfBirth": "date_of_birth",
-        "age": "age",
-        "healthInsuranceInformation": "health_insurance_information",
-        "initialAssessment": "initial_assessment",
-        "infectionInformation": "infection_information",
-        "infectionStatus": "infection_status",
-        "transportNumber": "transport_number",
-    },
 )
 Notification._codec = Codec(
     Notification,
-    accept_notification,
-    explain_notification,
-    decode_notification,
-    write_notification,
     {
         "sharedIncidentId": "shared_incident_id",
         "timestamp": "timestamp",
@@ -1369,13 +1365,13 @@ Notification._codec = Codec(
         "category": "category",
         "silent": "silent",
     },
+    accept_notification,
+    explain_notification,
+    decode_notification,
+    write_notification,
 )
 Incident._codec = Codec(
     Incident,
-    accept_incident,
-    explain_incident,
-    decode_incident,
-    write_incident,
     {
         "sharedIncidentId": "shared_incident_id",
         "internalId": "internal_id",
@@ -1386,5 +1382,9 @@ Incident._codec = Codec(
         "issue": "issue",
         "patient": "patient",
     },
+    accept_incident,
+    explain_incident,
+    decode_incident,
+    write_incident,
 )
 Incident._address = ("patient_transfer", "0.1", "incident")

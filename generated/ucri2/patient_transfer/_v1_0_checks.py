@@ -717,38 +717,34 @@ def explain_protocol_remarks(data: Any, mode: Mode, at: str) -> Iterator[Issue]:
 
 Acknowledgement._codec = Codec(
     Acknowledgement,
-    accept_acknowledgement,
-    explain_acknowledgement,
-    decode_acknowledgement,
-    write_acknowledgement,
     {
         "sharedIncidentId": "shared_incident_id",
         "acknowledgedByDispatcherAt": "acknowledged_by_dispatcher_at",
         "status": "status",
         "cause": "cause",
     },
+    accept_acknowledgement,
+    explain_acknowledgement,
+    decode_acknowledgement,
+    write_acknowledgement,
 )
 Acknowledgement._address = ("patient_transfer", "1.0", "acknowledgement")
 Completion._codec = Codec(
     Completion,
-    accept_completion,
-    explain_completion,
-    decode_completion,
-    write_completion,
     {
         "sharedIncidentId": "shared_incident_id",
         "completedAt": "completed_at",
         "status": "status",
         "additionalInformation": "additional_information",
     },
+    accept_completion,
+    explain_completion,
+    decode_completion,
+    write_completion,
 )
 Completion._address = ("patient_transfer", "1.0", "completion")
 IncidentPatient._codec = Codec(
     IncidentPatient,
-    accept_incident_patient,
-    explain_incident_patient,
-    decode_incident_patient,
-    write_incident_patient,
     {
         "name": "name",
         "surname": "surname",
@@ -765,13 +761,13 @@ IncidentPatient._codec = Codec(
         "infectionStatus": "infection_status",
         "transportNumber": "transport_number",
     },
+    accept_incident_patient,
+    explain_incident_patient,
+    decode_incident_patient,
+    write_incident_patient,
 )
 Incident._codec = Codec(
     Incident,
-    accept_incident,
-    explain_incident,
-    decode_incident,
-    write_incident,
     {
         "sharedIncidentId": "shared_incident_id",
         "internalId": "internal_id",
@@ -782,5 +778,9 @@ Incident._codec = Codec(
         "issue": "issue",
         "patient": "patient",
     },
+    accept_incident,
+    explain_incident,
+    decode_incident,
+    write_incident,
 )
 Incident._address = ("patient_transfer", "1.0", "incident")

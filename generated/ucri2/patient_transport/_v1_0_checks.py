@@ -479,10 +479,6 @@ def decode_classifications_2(data: Any, mode: Mode) -> Any:
 
 Acknowledgement._codec = Codec(
     Acknowledgement,
-    accept_acknowledgement,
-    explain_acknowledgement,
-    decode_acknowledgement,
-    write_acknowledgement,
     {
         "sharedIncidentId": "shared_incident_id",
         "acknowledgedByDispatcherAt": "acknowledged_by_dispatcher_at",
@@ -490,14 +486,14 @@ Acknowledgement._codec = Codec(
         "plannedPickupTime": "planned_pickup_time",
         "alternativeProposal": "alternative_proposal",
     },
+    accept_acknowledgement,
+    explain_acknowledgement,
+    decode_acknowledgement,
+    write_acknowledgement,
 )
 Acknowledgement._address = ("patient_transport", "1.0", "acknowledgement")
 Incident._codec = Codec(
     Incident,
-    accept_incident,
-    explain_incident,
-    decode_incident,
-    write_incident,
     {
         "sharedIncidentId": "shared_incident_id",
         "internalId": "internal_id",
@@ -515,5 +511,9 @@ Incident._codec = Codec(
         "arrivalTimeFixed": "arrival_time_fixed",
         "patient": "patient",
     },
+    accept_incident,
+    explain_incident,
+    decode_incident,
+    write_incident,
 )
 Incident._address = ("patient_transport", "1.0", "incident")

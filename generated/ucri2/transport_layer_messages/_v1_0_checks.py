@@ -253,10 +253,6 @@ def write_participant_availability_update(obj: Any) -> str:
 
 MessageDeliveryStatus._codec = Codec(
     MessageDeliveryStatus,
-    accept_message_delivery_status,
-    explain_message_delivery_status,
-    decode_message_delivery_status,
-    write_message_delivery_status,
     {
         "refMessageId": "ref_message_id",
         "destination": "destination",
@@ -264,6 +260,10 @@ MessageDeliveryStatus._codec = Codec(
         "cause": "cause",
         "statusMessage": "status_message",
     },
+    accept_message_delivery_status,
+    explain_message_delivery_status,
+    decode_message_delivery_status,
+    write_message_delivery_status,
 )
 MessageDeliveryStatus._address = (
     "transport_layer_messages",
@@ -272,11 +272,11 @@ MessageDeliveryStatus._address = (
 )
 ParticipantAvailabilityUpdate._codec = Codec(
     ParticipantAvailabilityUpdate,
+    {"id": "id", "status": "status"},
     accept_participant_availability_update,
     explain_participant_availability_update,
     decode_participant_availability_update,
     write_participant_availability_update,
-    {"id": "id", "status": "status"},
 )
 ParticipantAvailabilityUpdate._address = (
     "transport_layer_messages",

@@ -1,18 +1,22 @@
 """Spells types as annotations."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from ..model.schema import Kind
+from ..options import Target
 from ..pysource.imports import Import
 from ..pysource.literals import listing
 from ..runtime.values import to_literal
 from ..typegraph.types import (
+    Alias,
     Constants,
     Formatted,
     ListOf,
     MapOf,
     Named,
     Plain,
+    Record,
     TupleOf,
     Type,
     Union,
@@ -22,25 +26,45 @@ _FORMATS = {"date": "date", "date-time": "datetime", "time": "time", "uuid": "UU
 _HOMES = {
     **dict.fromkeys(["date", "datetime", "time"], "datetime"),
     **dict.fromkeys(["Any", "Literal", "Never", "TypeAlias"], "typing"),
+    **dict.fromkeys(["Annotated", "NotRequired", "TypedDict"], "typing"),
     **dict.fromkeys(["dataclass", "field"], "dataclasses"),
     **dict.fromkeys(["IntEnum", "StrEnum"], "enum"),
     "UUID": "uuid",
 }
 
 
+_LIBRARIES = {
+    Target.PYDANTIC: dict.fromkeys(["AwareDatetime", "Field"], "pydantic"),
+    Target.MSGSPEC: dict.fromkeys(["Meta", "UNSET", "UnsetType", "field"], "msgspec"),
+}
+_ABSENT_LAST = ("None", "Unset", "UnsetType")
+
+
 class Annotator:
     """Notes the imports that the annotations of one module need."""
 
-    def __init__(self, name_of: Callable[[Named], str]) -> None:
+    def __init__(
+        self,
+        name_of: Callable[[Named], str],
+        target: Target = Target.DATACLASSES,
+        classes: Iterable[str] = (),
+    ) -> None:
         self.name_of = name_of
+        self.target = target
         self.imports: set[Import] = set()
-        self.shadowed: Collection[str] = ()
-        """The fields of the class at hand. One may well be called `date` or `list`."""
+        self._shadowed = set(classes)
+
+    @contextmanager
+    def shadowing(self, fields: Iterable[str]) -> Iterator[None]:
+        """Within a class, which may well have a field called `date` or `list`."""
+        outer, self._shadowed = self._shadowed, self._shadowed.union(fields)
+        yield
+        self._shadowed = outer
 
     def standard(self, name: str) -> str:
-        """A name from the standard library."""
-        module = _HOMES.get(name, "builtins")
-        if name in self.shadowed:
+        """A name from the standard library, or from the target's."""
+        module = (_HOMES | _LIBRARIES.get(self.target, {})).get(name, "builtins")
+        if name in self._shadowed:
             self.imports.add(Import(module, alias=f"_{module}"))
             return f"_{module}.{name}"
         if module != "builtins":
@@ -48,17 +72,31 @@ class Annotator:
         return name
 
     def spell(self, type_: Type, *also: str) -> str:
-        options = list(dict.fromkeys([*self._options(type_), *also]))
+        return self.join([*self.options(type_), *also])
+
+    def join(self, options: Iterable[str]) -> str:
+        options = list(dict.fromkeys(options))
         constants = [o[8:-1] for o in options if o.startswith("Literal[")]
         options = [o for o in options if not o.startswith("Literal[")]
         if constants:
             options.insert(0, f"Literal[{', '.join(constants)}]")
-        options.sort(key=lambda option: (option == "Unset", option == "None"))
-        return " | ".join(options) or self.standard("Never")
+        options.sort(key=lambda o: _ABSENT_LAST.index(o) if o in _ABSENT_LAST else -1)
+        never = "None" if self.target == Target.PYDANTIC else None
+        return " | ".join(options) or never or self.standard("Never")
 
-    def _options(self, type_: Type) -> list[str]:
+    def options(self, type_: Type) -> list[str]:
         name = self.standard
+        is_json = self.target == Target.TYPEDDICT
         match type_:
+            # Pydantic can neither follow an alias into itself, nor unpack a tuple.
+            case Alias() if self.target == Target.PYDANTIC:
+                return [name("Any")]
+            case TupleOf(_, _, rest) if rest and self.target == Target.PYDANTIC:
+                return [f"{name('tuple')}[{name('Any')}, ...]"]
+            case Formatted() | TupleOf() if is_json:
+                return self._plain(type_.schema.kinds)
+            case Record(wrapped=inner) if inner and is_json:
+                return [name("Any")]
             case Plain(schema):
                 return self._plain(schema.kinds)
             case Constants(schema):
@@ -74,7 +112,7 @@ class Annotator:
             case TupleOf():
                 return self._tuples(type_)
             case Union(_, variants):
-                return [option for v in variants for option in self._options(v)]
+                return [option for v in variants for option in self.options(v)]
         return [self.name_of(type_)]
 
     def _plain(self, kinds: Kind) -> list[str]:

@@ -5,84 +5,129 @@ from ..checks.hazards import Hazards
 from ..checks.module import ChecksModule, checks_module
 from ..checks.scope import new_namespace
 from ..model.structure import Fingerprints
+from ..options import Target
 from ..pysource.imports import Import, relative
 from ..pysource.literals import literal
 from ..typegraph.types import Alias, Named, Record
 from .decoders import Decoders
 from .layout import RUNTIME, Layout, Module
+from .twins import Twins
 from .writers import Writers
+
+_CODECS = {
+    Target.DATACLASSES: "Codec",
+    Target.PYDANTIC: "PydanticCodec",
+    Target.MSGSPEC: "MsgspecCodec",
+}
+_FOR_TARGETS = {
+    "drafts": ["Draft", "construct"],
+    "for_pydantic": ["PydanticCodec"],
+    "for_msgspec": ["ABSENT", "MsgspecCodec", "list_of", "twin"],
+    "for_typeddict": ["bind"],
+}
 
 
 def codecs_module(
-    module: Module, layout: Layout, fingerprints: Fingerprints, hazards: Hazards
+    module: Module,
+    layout: Layout,
+    target: Target,
+    fingerprints: Fingerprints,
+    hazards: Hazards,
 ) -> ChecksModule:
-    here = module.checks_path
-    namespace = new_namespace(relative(here, (RUNTIME,)))
-    namespace.assign("_new", "object.__new__")
-    compiler = Compiler(namespace, fingerprints, hazards)
-    stems = {named: namespace.stem(named, stem) for named, stem in module.stems.items()}
-    # In here, a class called `Issue` or `Mode` must give way to the runtime's own.
-    classes = {
-        named: f"_{name}_class" if name in namespace else name
-        for named, name in module.names.items()
-    }
+    return _Linker(module, layout, target, fingerprints, hazards).link()
 
-    def class_of(named: Named) -> str:
-        return classes[layout.chosen(named)]
 
-    def stem_of(named: Named) -> str:
-        return stems[layout.chosen(named)]
-
-    decoders = Decoders(compiler, class_of, stem_of)
-    writers = Writers(compiler, class_of, stem_of)
-    for named, stem in stems.items():
-        home = layout.homes[named]
-        namespace.add_import(
-            _import(here, home.path, home.names[named], classes[named])
+class _Linker:
+    def __init__(
+        self,
+        module: Module,
+        layout: Layout,
+        target: Target,
+        fingerprints: Fingerprints,
+        hazards: Hazards,
+    ) -> None:
+        self.module, self.layout, self.target = module, layout, target
+        runtime = relative(module.checks_path, (RUNTIME,))
+        self.namespace = namespace = new_namespace(runtime)
+        namespace.assign("_new", "object.__new__")
+        for part, names in _FOR_TARGETS.items():
+            for name in names:
+                namespace.add_import(Import(f"{runtime}.{part}", name))
+        self.stems = {
+            named: namespace.stem(named, stem) for named, stem in module.stems.items()
+        }
+        # In here, a class called `Issue` or `Mode` must give way to the runtime's own.
+        self.classes = {
+            named: f"_{name}_class" if name in namespace else name
+            for named, name in module.names.items()
+        }
+        self.compiler = compiler = Compiler(namespace, fingerprints, hazards)
+        self.decoders = Decoders(
+            compiler, self.class_of, self.stem_of, drafts=target != Target.DATACLASSES
         )
-        if not isinstance(named, Record | Alias):
-            continue
-        if home is not module:
-            for role in _roles(named):
-                there = f"{role}_{home.stems[named]}"
-                namespace.add_import(
-                    _import(here, home.checks_path, there, f"{role}_{stem}")
-                )
-            compiler.adopt(named.schema, stem)
-        else:
-            compiler.define(named.schema, stem)
-            decoders.define(named)
+        self.writers = Writers(compiler, self.class_of, self.stem_of)
+        self.twins = Twins(compiler, self.class_of, self.stem_of)
+
+    def class_of(self, named: Named) -> str:
+        return self.classes[self.layout.chosen(named)]
+
+    def stem_of(self, named: Named) -> str:
+        return self.stems[self.layout.chosen(named)]
+
+    def link(self) -> ChecksModule:
+        for named in self.stems:
+            self.declare(named)
+        exports, statements = [], []
+        for named in self.module.own:
+            if isinstance(named, Record | Alias):
+                exports += self.functions(named)
             if isinstance(named, Record):
-                writers.define(named)
+                statements += self.bind(named)
+        return checks_module(self.namespace, exports, statements)
 
-    exports, statements = [], []
-    for named in module.own:
-        functions = ", ".join(f"{role}_{stems[named]}" for role in _roles(named))
-        if isinstance(named, Record | Alias):
-            exports.append(functions)
+    def roles(self, named: Record | Alias) -> list[str]:
+        if self.target == Target.TYPEDDICT:
+            return ["accept", "explain"]
+        writes = isinstance(named, Record) and self.target == Target.DATACLASSES
+        return ["accept", "explain", "decode", *["write"] * writes]
+
+    def functions(self, named: Record | Alias) -> list[str]:
+        return [f"{role}_{self.stems[named]}" for role in self.roles(named)]
+
+    def declare(self, named: Named) -> None:
+        """Make a type's class and functions known, here or from its own module."""
+        home, stem = self.layout.homes[named], self.stems[named]
+        self.add_import(home.path, home.names[named], self.classes[named])
+        if not isinstance(named, Record | Alias):
+            return
+        if home is not self.module:
+            for role in (*self.roles(named), "twin", "finish"):
+                self.add_import(
+                    home.checks_path, f"{role}_{home.stems[named]}", f"{role}_{stem}"
+                )
+            self.compiler.adopt(named.schema, stem)
+            return
+        self.compiler.define(named.schema, stem)
+        self.decoders.define(named)
         if isinstance(named, Record):
-            statements += _bind(named, classes[named], functions, hazards)
-    return checks_module(namespace, exports, statements)
+            self.writers.define(named)
 
+    def add_import(self, home: tuple[str, ...], name: str, local: str) -> None:
+        source = relative(self.module.checks_path, home)
+        self.namespace.add_import(Import(source, name, local * (local != name)))
 
-def _roles(named: Named) -> list[str]:
-    return ["accept", "explain", "decode", *["write"] * isinstance(named, Record)]
-
-
-def _import(
-    here: tuple[str, ...], home: tuple[str, ...], name: str, local: str
-) -> Import:
-    return Import(relative(here, home), name, local * (local != name))
-
-
-def _bind(record: Record, name: str, functions: str, hazards: Hazards) -> list[str]:
-    fields = None if record.wrapped else {f.key: f.attribute for f in record.fields}
-    arguments = [name, functions, literal(fields)]
-    if nullable := [field.key for field in record.fields if field.nullable]:
-        arguments.append(f"nullable={literal(nullable)}")
-    if hazards.is_intricate(record.schema):
-        arguments.append("intricate=True")
-    statements = [f"{name}._codec = Codec({', '.join(arguments)})"]
-    if record.address:
-        statements.append(f"{name}._address = {literal(tuple(record.address))}")
-    return statements
+    def bind(self, record: Record) -> list[str]:
+        name, functions = self.classes[record], self.functions(record)
+        options = ["intricate=True"] * self.compiler.hazards.is_intricate(record.schema)
+        if self.target == Target.TYPEDDICT:
+            return [f"bind({name}, Validator({', '.join(functions + options)}))"]
+        fields = None if record.wrapped else {f.key: f.attribute for f in record.fields}
+        if nullable := [field.key for field in record.fields if field.nullable]:
+            options.append(f"nullable={literal(nullable)}")
+        arguments = ", ".join([name, literal(fields), *functions, *options])
+        statements = [f"{name}._codec = {_CODECS[self.target]}({arguments})"]
+        if record.address:
+            statements.append(f"{name}._address = {literal(tuple(record.address))}")
+        if self.target == Target.MSGSPEC and self.twins.has_twin(record):
+            statements += self.twins.define(record)
+        return statements

@@ -40,7 +40,10 @@ class Decoders:
         compiler: Compiler,
         class_of: Callable[[Named], str],
         stem_of: Callable[[Named], str],
+        drafts: bool,
     ) -> None:
+        """With `drafts`, values are gathered first, and then handed to the class."""
+        self.drafts = drafts
         self.compiler = compiler
         self.namespace = compiler.namespace
         self.class_of = class_of
@@ -194,11 +197,16 @@ class Decoders:
 
     def _record(self, record: Record, stem: str) -> list[Statement]:
         schema, whole = record.schema, Place("data", "", stem)
-        create = f"out = _new({self.class_of(record)})"
+        create, result = f"out = _new({self.class_of(record)})", "return out"
+        if self.drafts:
+            create, result = (
+                "out = Draft()",
+                f"return construct({self.class_of(record)}, out)",
+            )
         if record.wrapped:
             inner = replace(whole, hint=f"{stem}_value")
             value = self._take(record.wrapped, inner, "value = {}")
-            return [*value, create, "out.value = value", "return out"]
+            return [*value, create, "out.value = value", result]
         names = [field.key for field in record.fields]
         keys = self.compiler.key_set(names, stem)
         complete = {*schema.objects.properties, *schema.objects.required} <= set(names)
@@ -220,7 +228,7 @@ class Decoders:
                 "out.extra = {}",
                 *self._members(record.extra, rest, "out.extra", stem),
             ]
-        return [*body, "return out"]
+        return [*body, result]
 
     def _closed(self, record: Record, stem: str) -> list[Statement]:
         """Count the members that are taken. If one is left, it is unknown or wrong."""

@@ -1,32 +1,58 @@
 """Every file of the generated package, as a template and the values for it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from hashlib import sha256
 from pathlib import PurePosixPath
 
 from ..assets import PACKAGE
 from ..checks.hazards import Hazards
 from ..model.structure import Fingerprints
+from ..options import Options, Target
 from ..page import Page
+from ..pysource.imports import Import, import_lines, name_order
 from ..pysource.literals import docstring, literal
+from ..typegraph.types import Record
 from ..typegraph.versions import Version
 from .classes import classes_module
 from .codecs import codecs_module
+from .foreign import ForeignFields
 from .layout import RUNTIME, SHARED, Layout
+from .records import BASES
+
+_REQUIREMENTS = {Target.PYDANTIC: ["pydantic>=2.12"], Target.MSGSPEC: ["msgspec>=0.20"]}
+_ONLY_FOR: dict[str, list[Target]] = {
+    "drafts": [Target.PYDANTIC, Target.MSGSPEC],
+    "spelling": [Target.DATACLASSES],
+    **{BASES[target]: [target] for target in Target if target != Target.DATACLASSES},
+}
 
 
 def package_pages(
-    package: str, versions: Sequence[Version], fingerprints: Fingerprints
+    options: Options, versions: Sequence[Version], fingerprints: Fingerprints
 ) -> Iterator[Page]:
+    package, target = options.package, options.target
+
     def page(name: tuple[str, ...], template: str, **values: object) -> Page:
         path = PurePosixPath(package, *name[:-1], f"{name[-1]}.py")
         return Page(path, f"python/{template}.py.jinja", {"package": package, **values})
 
     layout = Layout(versions)
     hazards = Hazards()
+    records = [
+        named
+        for module in layout.modules
+        for named in module.own
+        if isinstance(named, Record)
+    ]
+    foreign = None if target == Target.DATACLASSES else ForeignFields(records, target)
     for module in layout.modules:
-        yield page(module.path, "classes", module=classes_module(module, layout))
+        yield page(
+            module.path,
+            "classes",
+            module=classes_module(module, layout, target, foreign),
+        )
         if module.has_checks:
-            checks = codecs_module(module, layout, fingerprints, hazards)
+            checks = codecs_module(module, layout, target, fingerprints, hazards)
             yield page(module.checks_path, "checks", module=checks)
 
     apps: dict[str, dict[str, dict[str, tuple[str, str]]]] = {}
@@ -46,7 +72,37 @@ def package_pages(
                 )
     for folder, about in folders.items():
         yield page((folder, "__init__"), "folder", docstring=docstring([about]))
-    yield page(("__init__",), "package", apps=literal(apps))
+    if target == Target.TYPEDDICT:
+        yield page(("__init__",), "package_of_dicts", apps=literal(apps))
+    else:
+        yield page(("__init__",), "package", apps=literal(apps), **_public(target))
     yield Page(PurePosixPath(package, "py.typed"), "python/py.typed.jinja", {})
     for file in sorted((PACKAGE / "runtime").glob("*.py")):
-        yield page((RUNTIME, file.stem), "runtime", source=file.read_text("utf-8"))
+        if target in _ONLY_FOR.get(file.stem, [target]):
+            yield page((RUNTIME, file.stem), "runtime", source=file.read_text("utf-8"))
+
+
+def project_page(options: Options, files: Mapping[PurePosixPath, bytes]) -> Page:
+    """The `pyproject.toml` from which these files can be built as a wheel."""
+    digest = sha256(b"".join(sha256(files[path]).digest() for path in sorted(files)))
+    values = {
+        "package": options.package,
+        "digest": f"d{digest.hexdigest()[:10]}",
+        "dependencies": literal(_REQUIREMENTS.get(options.target, [])),
+    }
+    return Page(PurePosixPath("pyproject.toml"), "python/pyproject.toml.jinja", values)
+
+
+def _public(target: Target) -> dict[str, str]:
+    names = {"Issue": "errors", "ValidationError": "errors"}
+    names |= dict.fromkeys(["Message", "Model"], BASES[target])
+    if target != Target.PYDANTIC:
+        home = BASES[target] if target == Target.MSGSPEC else "unset"
+        names |= dict.fromkeys(["UNSET", "Unset"], home)
+    imports = [
+        Import(f".{RUNTIME}", "payload", "_payload"),
+        Import(f".{RUNTIME}.mode", "DecodingFormats", "_Formats"),
+        *(Import(f".{RUNTIME}.{home}", name) for name, home in names.items()),
+    ]
+    exports = sorted([*names, "from_payload", "lookup"], key=name_order)
+    return {"imports": import_lines(imports), "exports": literal(exports)}

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import Problem, ToolError
-from . import console, diff, fetch, generate, lint, listing, publish, validate
+from . import console, diff, fetch, generate, lint, listing, publish, sample, validate
 
 _INTERRUPTED = 130
 
@@ -29,6 +29,7 @@ app.command()(publish.docs)
 app.command()(lint.lint)
 app.command()(publish.bundle)
 app.command()(fetch.fetch)
+app.command()(sample.sample)
 
 
 def _show_version(asked: bool) -> None:

@@ -70,6 +70,14 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
                 "--docs/--no-docs", help="Also write Markdown.", show_default=False
             ),
         ] = None,
+        installable: Annotated[
+            bool | None,
+            typer.Option(
+                "--installable/--no-installable",
+                help="Also write a pyproject.toml.",
+                show_default=False,
+            ),
+        ] = None,
     ) -> None:
         configuration = settings()
         options = with_flags(
@@ -79,6 +87,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             language=language,
             templates=templates,
             docs=docs,
+            installable=installable,
         )
         chosen = only or list(configuration.only)
         run(_Job(find_sources(sources), chosen, options, out or configuration.out))

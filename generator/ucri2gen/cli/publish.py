@@ -45,9 +45,7 @@ def docs(
     messages = find_messages(sources, only or configuration.only)
     versions = build_versions(messages, Fingerprints(), console.warn, options.names)
     renderer = Renderer(console.warn, options.templates)
-    library = Library(
-        versions, options.package, options.language, renderer, console.warn
-    )
+    library = Library(versions, options, renderer, console.warn)
     parts = {}
     if DocsFormat.MD in wanted:
         parts["md"] = library.files()

@@ -8,7 +8,7 @@ from urllib.parse import quote
 from ..errors import Problem, Warn
 from ..model.bundling import self_contained
 from ..model.catalog import Message
-from ..options import DocsFormat, Language
+from ..options import DocsFormat, Options
 from ..phrases import Voice, markdown
 from ..phrases.terminal import visible_json
 from ..render.templates import Renderer
@@ -64,16 +64,15 @@ class Library:
     def __init__(
         self,
         versions: Sequence[Version],
-        package: str,
-        language: Language,
+        options: Options,
         renderer: Renderer,
         warn: Warn,
     ) -> None:
-        self.voice = Voice(language, markdown.code, markdown.heading)
+        self.voice = Voice(options.language, markdown.code, markdown.heading)
         self.renderer = renderer
         self.warn = warn
         pages = MessagePages(
-            [m for v in versions for m in v.messages], package, self.voice
+            [m for v in versions for m in v.messages], options, self.voice
         )
         self.volumes = []
         for version in versions:

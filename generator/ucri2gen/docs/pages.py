@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from ..model.bundling import self_contained
 from ..model.catalog import Message
+from ..options import Options
 from ..phrases import Voice, markdown
 from ..solver.solver import Solver
 from ..typegraph.versions import Version
@@ -36,9 +37,11 @@ class MessagePage:
 
 
 class MessagePages:
-    def __init__(self, messages: Sequence[Message], package: str, voice: Voice) -> None:
+    def __init__(
+        self, messages: Sequence[Message], options: Options, voice: Voice
+    ) -> None:
         self.messages = messages
-        self.package = package
+        self.options = options
         self.voice = voice
         self.solver = Solver()
 
@@ -55,7 +58,7 @@ class MessagePages:
         app, number, name = message.address
         notes, root = message.schema.notes, message.schema.heads[0]
         python = voice.code(
-            ".".join([self.package, *version.module, version.names[record]])
+            ".".join([self.options.package, *version.module, version.names[record]])
         )
         facts = {
             voice.say("docs.app"): app,
@@ -79,7 +82,7 @@ class MessagePages:
             tables=tables.tables(),
             examples=[markdown.json_block(example) for example in notes.examples],
             snippet=markdown.block(
-                snippet(record, version, self.package, solver), "python"
+                snippet(record, version, self.options, solver), "python"
             ),
             history=history(message, self.messages, solver, voice),
             paths=paths,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..options import Options, Target
 from ..pysource.imports import Import, import_lines
 from ..pysource.literals import literal
 from ..runtime.values import to_literal
@@ -19,10 +20,17 @@ class _TooInvolved(Exception):
     pass
 
 
-def snippet(record: Record, version: Version, package: str, solver: Solver) -> str:
-    writer = _Writer(version, ".".join([package, *version.module]))
+def snippet(record: Record, version: Version, options: Options, solver: Solver) -> str:
+    writer = _Writer(version, ".".join([options.package, *version.module]))
     name = writer.name(record)
     smallest = solver.find(record.schema)
+    if options.target == Target.TYPEDDICT:
+        data = literal(smallest.value) if isinstance(smallest, Found) else "..."
+        start = f"import {options.package}\nfrom {writer.module} import {name}\n\n"
+        return (
+            f"{start}message = {data}\nassert "
+            f"{options.package}.is_valid({name}, message)"
+        )
     if not isinstance(smallest, Found):
         built = f"{name}.from_json(text)"
     else:

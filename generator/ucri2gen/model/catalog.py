@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from unicodedata import normalize
 
-from ..errors import Problem, SchemaError, Warn
+from ..errors import Problem, SchemaError, ToolError, Warn, suggestion
 from ..sources.address import Address, select
 from ..sources.document import Document
 from ..sources.layout import BUILDING_BLOCKS, Source
@@ -53,6 +54,15 @@ def load_messages(
     if problems:
         raise SchemaError(*problems)
     return sorted(messages, key=lambda message: message.address.order)
+
+
+def named(name: str, messages: Iterable[Message]) -> Message:
+    """The message that a user calls `APP/VERSION/MESSAGE`."""
+    known = {str(message.address): message for message in messages}
+    if (name := normalize("NFC", name)) not in known:
+        remedy = suggestion(name, known) or "`ucri2gen list` shows what there is."
+        raise ToolError(Problem(name, "there is no such message", remedy))
+    return known[name]
 
 
 def by_version(messages: Iterable[Message]) -> list[list[Message]]:

@@ -24,7 +24,15 @@ from .single_file import write_file
 from .transaction import WORK
 
 FORMAT = 1
-_LIBRARIES = ("black", "jinja2", "jsonschema", "markdown_it", "referencing", "regress")
+_LIBRARIES = (
+    "black",
+    "datamodel_code_generator",
+    "jinja2",
+    "jsonschema",
+    "markdown_it",
+    "referencing",
+    "regress",
+)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Import statements, in the order in which ruff and isort put them."""
 
 import re
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
@@ -44,7 +45,9 @@ def _natural(name: str) -> list[str | int]:
 
 
 def _section(item: Import) -> int:
-    return 0 if item.module == "__future__" else 2 if item.module[0] == "." else 1
+    if item.module == "__future__" or item.module[0] == ".":
+        return 3 * (item.module[0] == ".")
+    return 1 if item.module.partition(".")[0] in sys.stdlib_module_names else 2
 
 
 def _order(item: Import) -> tuple[object, ...]:

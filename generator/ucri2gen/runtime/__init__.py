@@ -1,5 +1,6 @@
 """What the compiled checks need at run time.
 
 This folder is copied into every generated package, so it imports only the standard
-library, and itself only by relative imports.
+library, and itself only by relative imports. A `for_*` module goes only into the
+packages of its target, and may import that target's library.
 """

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from datetime import date, datetime, time
 from enum import Enum
 from typing import Any
@@ -21,23 +22,23 @@ from .values import is_json
 class Codec(Validator):
     """The compiled functions of a class, and how its fields are named on the wire."""
 
-    __slots__ = ("_decode", "_fields", "_model", "_nullable", "_write")
+    __slots__ = ("_decode", "_fields", "_nullable", "_write", "model")
 
     def __init__(
         self,
-        model: type,
+        model: Any,
+        fields: Mapping[str, str] | None,
         accept: Accept,
         explain: Explain,
         decode: Callable[[Any, Mode], Any],
-        write: Callable[[Any], str],
-        fields: Mapping[str, str] | None,
+        write: Callable[[Any], str] | None = None,
         *,
         nullable: Collection[str] = (),
         intricate: bool = False,
     ) -> None:
         """`fields` maps wire names to attributes; `None` if the class wraps `value`."""
         super().__init__(accept, explain, intricate=intricate)
-        self._model = model
+        self.model = model
         self._decode = decode
         self._write = write
         self._fields = fields
@@ -46,7 +47,7 @@ class Codec(Validator):
     def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
         """Check and build in one pass. Faults are gathered only after a failure."""
         try:
-            if formats == "lenient" and model is self._model and not self._intricate:
+            if formats == "lenient" and model is self.model and not self._intricate:
                 return self._decode(data, LENIENT)
             if formats not in ("lenient", "strict"):
                 raise ValueError(
@@ -60,19 +61,15 @@ class Codec(Validator):
         except RecursionError:
             issues = [too_deep("")]
         else:
-            if model is self._model:
-                return built
-            # A user's subclass.
-            return model(
-                **{f.name: getattr(built, f.name) for f in dataclasses.fields(built)}
-            )
+            return built if model is self.model else self.recast(model, built)
         # A message schema that lacks `"type": "object"` allows more than its class.
         raise ValidationError(issues or [wrong_type("", "an object", data)])
 
     def write(self, instance: object) -> str:
         """JSON text that is valid with strict formats, or `ValidationError`."""
         try:
-            return sendable(self._write(instance))
+            if self._write:
+                return sendable(self._write(instance))
         except (Invalid, TypeError):
             pass
         return write_json(self.encode(instance))
@@ -80,22 +77,35 @@ class Codec(Validator):
     def encode(self, instance: object) -> Any:
         """Plain data that is valid with strict formats, or `ValidationError`."""
         issues: list[Issue] = []
-        try:
-            data = _plain(instance, "", 2 * MAX_DEPTH, issues)
-        except RecursionError:
-            issues = [too_deep("")]
-        else:
-            explained = {issue.pointer for issue in issues}
+        data = _plain_within_limits(instance, issues)
+        explained = {issue.pointer for issue in issues}
+        found = list(self.iter_errors(data, formats="strict"))
+        # Where no class holds it, a date is still spelt as it came.
+        while places := list(lenient_spellings(data, found)):
+            for pointer, text in places:
+                data = _replaced(data, tokens(pointer), text)
             found = list(self.iter_errors(data, formats="strict"))
-            # Where no class holds it, a date is still spelt as it came.
-            while places := list(lenient_spellings(data, found)):
-                for pointer, text in places:
-                    data = _replaced(data, tokens(pointer), text)
-                found = list(self.iter_errors(data, formats="strict"))
-            issues += (issue for issue in found if issue.pointer not in explained)
-            if not issues:
-                return data
-        raise ValidationError(issues[: MAX_ISSUES + 1])
+        issues += (issue for issue in found if issue.pointer not in explained)
+        if issues:
+            raise ValidationError(issues[: MAX_ISSUES + 1])
+        return data
+
+    def plain(self, value: object) -> Any:
+        """Plain data, which has not been checked against the schema."""
+        issues: list[Issue] = []
+        data = _plain_within_limits(value, issues)
+        if issues:
+            raise ValidationError(issues[: MAX_ISSUES + 1])
+        return data
+
+    def recast(self, model: Any, built: Any) -> Any:
+        """The same values in a user's subclass."""
+        return model(
+            **{f.name: getattr(built, f.name) for f in dataclasses.fields(built)}
+        )
+
+    def value_of(self, instance: Any, attribute: str) -> Any:
+        return getattr(instance, attribute)
 
     def members(self, instance: Any, at: str, issues: list[Issue]) -> Any:
         """One level of an instance as JSON would hold it."""
@@ -103,7 +113,7 @@ class Codec(Validator):
             return instance.value
         members = {}
         for key, attribute in self._fields.items():
-            value = getattr(instance, attribute)
+            value = self.value_of(instance, attribute)
             if value is not UNSET and (value is not None or key in self._nullable):
                 members[key] = value
         extra = getattr(instance, "extra", {})
@@ -117,6 +127,12 @@ class Codec(Validator):
             else:
                 members[key] = value
         return members
+
+
+def _plain_within_limits(value: object, issues: list[Issue]) -> Any:
+    with suppress(RecursionError):
+        return _plain(value, "", 2 * MAX_DEPTH, issues)
+    raise ValidationError([too_deep("")])
 
 
 def _plain(value: Any, at: str, room: int, issues: list[Issue]) -> Any:

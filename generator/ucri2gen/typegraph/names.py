@@ -18,8 +18,18 @@ TAKEN_CLASS_NAMES = frozenset(
 _TAKEN_FIELD_NAMES = frozenset(
     {"from_json", "from_dict", "to_json", "to_dict", "to_payload"}
     | {"is_valid", "iter_errors", "extra", "mro", *keyword.kwlist}
+    # Pydantic's, so that every target has the same names.
+    | {"construct", "copy", "dict", "from_orm", "json", "parse_file", "parse_obj"}
+    | {"parse_raw", "schema", "schema_json", "update_forward_refs", "validate"}
+    | {f"model_{name}" for name in ("computed_fields", "config", "construct", "copy")}
+    | {f"model_{name}" for name in ("dump", "dump_json", "extra", "fields", "rebuild")}
+    | {f"model_{name}" for name in ("fields_set", "json_schema", "parametrized_name")}
+    | {f"model_{name}" for name in ("post_init", "validate", "validate_json")}
+    | {"model_validate_strings"}
 )
-_TAKEN_MODULE_NAMES = frozenset({"lookup", "from_payload", *keyword.kwlist})
+_TAKEN_MODULE_NAMES = frozenset(
+    {"lookup", "from_payload", "is_valid", "iter_errors", *keyword.kwlist}
+)
 
 _LONGEST = 80
 _GERMAN = str.maketrans(

@@ -8,8 +8,7 @@ from itertools import islice
 from typing import Any
 
 from ..compiling import compile_model
-from ..errors import Problem, ToolError, suggestion
-from ..model.catalog import Message
+from ..model.catalog import Message, named
 from ..model.schema import Schema
 from ..runtime import payload
 from ..runtime.codec import lenient_spellings
@@ -59,14 +58,9 @@ class Checker:
             app, version, own = message.address
             if app:
                 self.apps.setdefault(app, {}).setdefault(version, {})[own] = message
-        known = {str(message.address): message for message in messages}
-        if name is not None and name not in known:
-            remedy = suggestion(name, known) or "`ucri2gen list` shows what there is."
-            raise ToolError(
-                Problem(f"--schema {name}", "there is no such message", remedy)
-            )
         self.is_named = name is not None
-        self.default = known[name] if name else messages[0] if len(known) == 1 else None
+        only = messages[0] if len(messages) == 1 else None
+        self.default = only if name is None else named(name, messages)
 
     def check(self, entry: Entry) -> Iterator[Finding]:
         text = _Text(entry, JsonText(entry.text, entry.file))

@@ -1,0 +1,168 @@
+"""Compiles the quick way of the msgspec target. See `runtime/for_msgspec.py`."""
+
+import re
+from collections.abc import Callable
+
+from ..checks.compiler import Compiler
+from ..checks.guards import keyword_guards
+from ..checks.rules import presence
+from ..checks.scope import Place
+from ..model.schema import Arrays, Kind, Numbers, Span, Strings
+from ..pysource.conditions import FALSE, TRUE, Condition, any_of, compare
+from ..pysource.namespace import Function
+from ..pysource.statements import Block, If, Statement, lines_of, simplified
+from ..typegraph.names import snake
+from ..typegraph.types import (
+    Enumeration,
+    Field,
+    Formatted,
+    ListOf,
+    Named,
+    Plain,
+    Record,
+    Type,
+)
+
+_RAISE = ["raise Invalid"]
+_SCALARS = {
+    Kind.STRING: "str",
+    Kind.INTEGER: "int",
+    Kind.NUMBER: "int | float",
+    Kind.BOOLEAN: "bool",
+}
+
+
+def can_name(key: str) -> bool:
+    """msgspec takes no wire name that JSON has to escape."""
+    return not re.search(r'["\\\x00-\x1f\ud800-\udfff]', key)
+
+
+class Twins:
+    def __init__(
+        self,
+        compiler: Compiler,
+        class_of: Callable[[Named], str],
+        stem_of: Callable[[Named], str],
+    ) -> None:
+        self.compiler = compiler
+        self.class_of = class_of
+        self.stem_of = stem_of
+
+    def has_twin(self, record: Record) -> bool:
+        objects = record.schema.objects
+        return not (
+            record.wrapped
+            or self.compiler.hazards.is_intricate(record.schema)
+            or objects.names
+            or objects.size not in (Span(0), Span(1))
+            or not {field.key for field in record.fields} >= set(objects.required)
+            or any(f.key == "extra" or not can_name(f.key) for f in record.fields)
+        )
+
+    def define(self, record: Record) -> list[str]:
+        """Returns the statements that put the twin to use."""
+        stem, name = self.stem_of(record), self.class_of(record)
+        self.compiler.namespace.function(
+            f"finish_{stem}",
+            lambda: Function(
+                f"finish_{stem}", "finish", lines_of(self._finish(record))
+            ),
+        )
+        types = [
+            f"{f.attribute}={t}"
+            for f in record.fields
+            if (t := self._wire_type(f.type))
+        ]
+        return [
+            f"twin_{stem} = twin({', '.join([name, *types])})",
+            f"{name}._codec.speed_up(twin_{stem}, finish_{stem})",
+        ]
+
+    def _wire_type(self, type_: Type) -> str:
+        """Empty where only the general way can read the value."""
+        schema = type_.schema
+        match type_:
+            case Plain() | Formatted():
+                return _SCALARS.get(schema.kinds, "")
+            case Enumeration() if _is_bare(type_):
+                return self.class_of(type_)
+            case Record() if self.has_twin(type_):
+                return f"twin_{self.stem_of(type_)}"
+            case ListOf(_, item) if isinstance(item, Record) or (
+                isinstance(item, Plain | Enumeration) and _is_bare(item)
+            ):
+                is_simple = schema.arrays == Arrays(
+                    items=schema.arrays.items, length=schema.arrays.length
+                )
+                inner = self._wire_type(item)
+                return (
+                    f"list_of({inner})"
+                    if inner and is_simple and not schema.rules
+                    else ""
+                )
+        return ""
+
+    def _finish(self, record: Record) -> list[Statement]:
+        objects, fields = record.schema.objects, {
+            field.key: field for field in record.fields
+        }
+
+        def has(key: str) -> Condition:
+            return (
+                compare(f"obj.{fields[key].attribute}", "is not", "ABSENT")
+                if key in fields
+                else FALSE
+            )
+
+        holds = [
+            *(presence(rule, has) for rule in record.schema.rules),
+            *(~has(name) | has(needed) for name, needed in objects.dependent_required),
+            any_of(map(has, fields)) if objects.size.least else TRUE,
+        ]
+        body: list[Statement] = [If(~condition, _RAISE) for condition in holds]
+        for field in record.fields:
+            if self._wire_type(field.type) and (
+                steps := simplified(self._field(field))
+            ):
+                present = (
+                    TRUE if field.required else compare("value", "is not", "ABSENT")
+                )
+                body += [f"value = obj.{field.attribute}", If(present, steps)]
+        return [*body, f"obj.__class__ = {self.class_of(record)}", "return obj"]
+
+    def _field(self, field: Field) -> list[Statement]:
+        type_, place = field.type, Place("value", "", snake(field.key) or "member")
+        match type_:
+            case Record():
+                return [f"finish_{self.stem_of(type_)}(value, mode)"]
+            case Formatted(_, name):
+                return [
+                    f"obj.{field.attribute} = to_{name.replace('-', '_')}(value, mode)"
+                ]
+            case ListOf(schema, item):
+                length = schema.arrays.length
+                short = (
+                    compare("len(value)", "<", length.least) if length.least else FALSE
+                )
+                long = (
+                    FALSE
+                    if length.most is None
+                    else compare("len(value)", ">", length.most)
+                )
+                each = (
+                    [f"finish_{self.stem_of(item)}(item, mode)"]
+                    if isinstance(item, Record)
+                    else []
+                )
+                return [If(short | long, _RAISE), Block("for item in value", each)]
+        if _is_bare(type_):
+            return []
+        guards = keyword_guards(type_.schema, place, self.compiler)
+        return [If(any_of(guard.fails for guard in guards if not guard.final), _RAISE)]
+
+
+def _is_bare(type_: Type) -> bool:
+    """Whether its type is all that a scalar has to keep."""
+    schema = type_.schema
+    listed = schema.values is not None and not isinstance(type_, Enumeration)
+    return not listed and (schema.numbers, schema.strings) == (Numbers(), Strings())

@@ -1,0 +1,111 @@
+"""msgspec structs with an exact, quick `from_json`.
+
+msgspec checks JSON, types, enums, and required and unknown fields as JSON Schema does,
+or more strictly. It is too lax on dates, UUIDs and patterns, and knows no rules. So it
+decodes a private twin of each class, in which those are strings, and a compiled
+`finish` function checks the rest and turns the twin into the class. Whatever either
+refuses takes the general way, which has the last word.
+"""
+
+from collections.abc import Callable
+from typing import Any, ClassVar, Self
+
+import msgspec
+from msgspec import UNSET, UnsetType
+
+from . import base, unset
+from .drafts import DraftCodec
+from .errors import Invalid
+from .limits import MAX_SIZE
+from .mode import LENIENT, DecodingFormats, Mode
+
+__all__ = [
+    "ABSENT",
+    "UNSET",
+    "Message",
+    "Model",
+    "MsgspecCodec",
+    "Unset",
+    "list_of",
+    "twin",
+]
+
+Unset = UnsetType
+ABSENT: Any = UNSET
+
+
+class _Unreadable:
+    """In a twin, the type of a field that only the general way can read."""
+
+
+def list_of(item: Any) -> Any:
+    return list[item]
+
+
+def twin(model: type[msgspec.Struct], **types: Any) -> Any:
+    """A subclass with the same fields, but these types, and no room for other keys."""
+    own = model.__struct_fields__
+    required = len(own) - len(model.__struct_defaults__)
+    defaults = [msgspec.NODEFAULT] * required + list(model.__struct_defaults__)
+    fields = [
+        (name, types.get(name, _Unreadable), default)
+        for name, default in zip(own, defaults, strict=True)
+    ]
+    return msgspec.defstruct(
+        model.__name__,
+        [
+            (n, t, msgspec.field(default_factory=dict) if n == "extra" else d)
+            for n, t, d in fields
+        ],
+        bases=(model,),
+        rename=dict(zip(own, model.__struct_encode_fields__, strict=True)),
+        kw_only=True,
+        forbid_unknown_fields=True,
+    )
+
+
+class MsgspecCodec(DraftCodec):
+    quick: tuple[Callable[[Any], Any], Callable[[Any, Mode], Any]] | None = None
+
+    def speed_up(self, wire_type: type, finish: Callable[[Any, Mode], Any]) -> None:
+        self.quick = (msgspec.json.Decoder(wire_type).decode, finish)
+
+    def construct(self, values: dict[str, Any]) -> Any:
+        return self.model(**values)
+
+    def recast(self, model: Any, built: Any) -> Any:
+        return model(**msgspec.structs.asdict(built))
+
+    def value_of(self, instance: Any, attribute: str) -> Any:
+        value = getattr(instance, attribute)
+        return unset.UNSET if value is UNSET else value
+
+
+class Model(msgspec.Struct, base.Model):
+    """A type of a schema. Only `from_*` and `to_*` check it in full."""
+
+    _codec: ClassVar[MsgspecCodec]
+
+    @classmethod
+    def from_json(
+        cls, text: str | bytes | bytearray, *, formats: DecodingFormats = "lenient"
+    ) -> Self:
+        """Read JSON text. Raises `ValidationError` with every fault."""
+        codec = cls._codec
+        if (
+            codec.quick
+            and cls is codec.model
+            and formats == "lenient"
+            and len(text) <= MAX_SIZE
+        ):
+            decode, finish = codec.quick
+            try:
+                instance: Self = finish(decode(text), LENIENT)
+                return instance
+            except (Invalid, ValueError, RecursionError, msgspec.DecodeError):
+                pass
+        return super().from_json(text, formats=formats)
+
+
+class Message(Model, base.Message):
+    """A message of an app, which can travel as a payload."""

@@ -1,0 +1,241 @@
+"""Pydantic models whose verdicts are those of the compiled checks.
+
+Pydantic's own rules differ from JSON Schema's in too many ways, so it gets a value only
+after those checks have built it. It still gives the errors, schemas and hooks.
+"""
+
+import ast
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar, NoReturn, Self
+
+import pydantic
+from pydantic_core import InitErrorDetails, PydanticCustomError
+
+from . import base
+from .drafts import DraftCodec
+from .errors import Issue, ValidationError
+from .faults import tokens
+from .text import read_json
+from .unset import UNSET
+
+
+class PydanticCodec(DraftCodec):
+    def construct(self, values: dict[str, Any]) -> Any:
+        extra = values.pop("extra", None)
+        return _filled(object.__new__(self.model), self.model, values, extra)
+
+    def recast(self, model: Any, built: Any) -> Any:
+        return model.model_validate(self.encode(built))
+
+    def value_of(self, instance: Any, attribute: str) -> Any:
+        value = getattr(instance, attribute)
+        is_absent = value is None and attribute not in instance.model_fields_set
+        return UNSET if is_absent else value
+
+    def keys(self) -> dict[str, str]:
+        """From attributes to wire names."""
+        return {attribute: key for key, attribute in (self._fields or {}).items()}
+
+    def absent_keys(self, instance: Any) -> Iterator[tuple[str, str]]:
+        for key, attribute in (self._fields or {}).items():
+            value = self.value_of(instance, attribute)
+            if value is UNSET or (value is None and key not in self._nullable):
+                yield key, attribute
+
+    def describe(self, schema: dict[str, Any]) -> None:
+        """Correct Pydantic's JSON Schema, in which every optional field allows null."""
+        if self._fields is None:
+            value = schema.pop("properties")["value"]
+            for keyword in ("type", "required", "additionalProperties"):
+                schema.pop(keyword, None)
+            schema.update(value | schema)
+        for key in (self._fields or {}).keys() & schema.get("properties", {}):
+            field = schema["properties"][key]
+            if field.get("default", UNSET) is None:
+                del field["default"]
+            if key not in self._nullable and {"type": "null"} in field.get("anyOf", ()):
+                field["anyOf"].remove({"type": "null"})
+                field.update(field.pop("anyOf")[0] if len(field["anyOf"]) == 1 else {})
+
+    @property
+    def wraps_value(self) -> bool:
+        return self._fields is None
+
+
+class Model(pydantic.BaseModel, base.Model):
+    """A type of a schema. It is checked when it is built, read or written."""
+
+    model_config = pydantic.ConfigDict(
+        hide_input_in_errors=True,
+        protected_namespaces=(),
+        serialize_by_alias=True,
+    )
+    _codec: ClassVar[PydanticCodec]
+
+    def __init__(self, /, **values: Any) -> None:
+        """Takes fields by their Python names, and any other member by its wire name."""
+        cls, codec = type(self), self._codec
+        own = {name: values.pop(name) for name in _own_fields(cls) & values.keys()}
+        named = {name: values.pop(name) for name in _generated(cls) & values.keys()}
+        if isinstance(values.get("extra"), dict):
+            values |= values.pop("extra")
+        try:
+            data = codec.plain(
+                _filled(object.__new__(codec.model), codec.model, named, None)
+            )
+            data = data | codec.plain(values) if values else data
+            built = codec.decode(codec.model, data, "lenient")
+        except ValidationError as error:
+            _refuse(cls, error, None)
+        if cls is codec.model:
+            _filled(
+                self,
+                cls,
+                {n: getattr(built, n) for n in built.model_fields_set},
+                built.model_extra,
+            )
+        else:
+            super().__init__(**data, **own)
+
+    # Tells Pydantic not to call it with the members of a message.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @property
+    def extra(self) -> dict[str, Any]:
+        """Members that the schema does not declare, by wire name."""
+        return {} if self.model_extra is None else self.model_extra
+
+    @classmethod
+    def model_validate_json(
+        cls, json_data: str | bytes | bytearray, **options: Any
+    ) -> Self:
+        try:
+            data = read_json(json_data)
+        except ValidationError as error:
+            _refuse(cls, error, None)
+        return cls.model_validate(data, **options)
+
+    @pydantic.model_validator(mode="wrap")
+    @classmethod
+    def _check(cls, data: Any, handler: Callable[[Any], Self]) -> Self:
+        if isinstance(data, cls):
+            return data
+        codec = cls._codec
+        own = {}
+        if (names := _own_fields(cls)) and isinstance(data, dict):
+            own = {key: value for key, value in data.items() if key in names}
+            data = {key: value for key, value in data.items() if key not in names}
+        try:
+            built: Self = codec.decode(codec.model, data, "lenient")
+        except ValidationError as error:
+            _refuse(cls, error, data)
+        if cls is codec.model:
+            return built
+        # A user's subclass may have validators and fields of its own.
+        keys = codec.keys()
+        fields = {keys.get(n, n): getattr(built, n) for n in built.model_fields_set}
+        return handler(fields | built.extra | own)
+
+    @pydantic.model_serializer(mode="wrap")
+    def _write(self, handler: Any, info: Any):  # type: ignore[no-untyped-def]
+        # With a return type, Pydantic would describe that in place of the fields.
+        codec = self._codec
+        is_whole = (
+            info.include is None and info.exclude is None and info.by_alias is not False
+        )
+        if info.mode_is_json() and is_whole:
+            checked = codec.encode(self)
+            if type(self) is codec.model:  # A subclass may have serializers of its own.
+                return checked
+        data = handler(self)
+        for key, attribute in codec.absent_keys(self):
+            data.pop(attribute if info.by_alias is False else key, None)
+        return data["value"] if codec.wraps_value else data
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core_schema: Any, handler: pydantic.GetJsonSchemaHandler, /
+    ) -> dict[str, Any]:
+        schema = handler(core_schema)
+        if hasattr(cls, "_codec") and "properties" in (
+            own := handler.resolve_ref_schema(schema)
+        ):
+            cls._codec.describe(own)
+        return schema
+
+
+class Message(Model, base.Message):
+    """A message of an app, which can travel as a payload."""
+
+    _address: ClassVar[tuple[str, str, str]]
+
+
+def _generated(cls: type[Model]) -> set[str]:
+    return set(cls._codec.model.model_fields)
+
+
+def _own_fields(cls: type[Model]) -> set[str]:
+    return (
+        set() if cls is cls._codec.model else cls.model_fields.keys() - _generated(cls)
+    )
+
+
+def _filled(
+    instance: Any, cls: Any, values: dict[str, Any], extra: dict[str, Any] | None
+) -> Any:
+    """Like `model_construct`, which would take an undeclared key for a field."""
+    fields = {
+        name: values.get(name, None if field.is_required() else field.default)
+        for name, field in cls.model_fields.items()
+    }
+    given = {
+        name for name, value in fields.items() if name in values or value is not None
+    }
+    object.__setattr__(instance, "__dict__", fields)
+    object.__setattr__(instance, "__pydantic_fields_set__", given)
+    object.__setattr__(instance, "__pydantic_extra__", extra)
+    object.__setattr__(instance, "__pydantic_private__", None)
+    return instance
+
+
+def _refuse(cls: type, error: ValidationError, data: Any) -> NoReturn:
+    """Raise Pydantic's error, with no value in it: FastAPI would send that back."""
+    details = [
+        InitErrorDetails(
+            type=PydanticCustomError(
+                _error_type(issue), "{cause}", {"cause": issue.message}
+            ),
+            loc=_location(issue, data),
+            input=None,
+        )
+        for issue in error.issues
+    ]
+    raise pydantic.ValidationError.from_exception_data(
+        cls.__name__, details, hide_input=True
+    ) from None
+
+
+def _error_type(issue: Issue) -> Any:
+    if issue.message.startswith("unknown field"):
+        return "extra_forbidden"
+    return {"required": "missing", "json": "json_invalid"}.get(
+        issue.keyword, issue.keyword
+    )
+
+
+def _location(issue: Issue, data: Any) -> tuple[str | int, ...]:
+    location: list[str | int] = []
+    for token in tokens(issue.pointer):
+        is_index = token.isdecimal() and not isinstance(data, dict)
+        location.append(
+            int(token) if is_index else token.encode(errors="replace").decode()
+        )
+        data = (
+            data[int(token)]
+            if isinstance(data, list)
+            else data.get(token) if isinstance(data, dict) else None
+        )
+    if found := re.fullmatch("the required field (.*) is missing", issue.message):
+        location.append(ast.literal_eval(found[1]))
+    return tuple(location)
