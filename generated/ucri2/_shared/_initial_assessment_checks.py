@@ -152,6 +152,13 @@ def write_initial_assessment(obj: Any) -> str:
     value: Any
     if type(obj) is not InitialAssessment:
         raise Invalid
+    if (
+        obj.rmi is None
+        and obj.rmc is None
+        and obj.pzc is None
+        and obj.additional_information is None
+    ):
+        raise Invalid
     text = ""
     value = obj.rmi
     if value is not None:
@@ -185,8 +192,6 @@ def write_initial_assessment(obj: Any) -> str:
     value = obj.additional_information
     if value is not None:
         text += ',"additionalInformation":' + quote(value)
-    if not text:
-        raise Invalid
     return f"{{{text[1:]}}}"
 
 

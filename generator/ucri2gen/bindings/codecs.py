@@ -11,8 +11,8 @@ from ..pysource.literals import literal
 from ..typegraph.types import Alias, Named, Record
 from .decoders import Decoders
 from .layout import RUNTIME, Layout, Module
-from .twins import Twins
-from .writers import Writers
+from .twins import Twins, is_set_in_struct
+from .writers import Writers, is_set_in_dataclass
 
 _CODECS = {
     Target.DATACLASSES: "Codec",
@@ -65,7 +65,8 @@ class _Linker:
         self.decoders = Decoders(
             compiler, self.class_of, self.stem_of, drafts=target != Target.DATACLASSES
         )
-        self.writers = Writers(compiler, self.class_of, self.stem_of)
+        is_set = is_set_in_struct if target == Target.MSGSPEC else is_set_in_dataclass
+        self.writers = Writers(compiler, self.class_of, self.stem_of, is_set)
         self.twins = Twins(compiler, self.class_of, self.stem_of)
 
     def class_of(self, named: Named) -> str:
@@ -88,7 +89,7 @@ class _Linker:
     def roles(self, named: Record | Alias) -> list[str]:
         if self.target == Target.TYPEDDICT:
             return ["accept", "explain"]
-        writes = isinstance(named, Record) and self.target == Target.DATACLASSES
+        writes = isinstance(named, Record) and self.target != Target.PYDANTIC
         return ["accept", "explain", "decode", *["write"] * writes]
 
     def functions(self, named: Record | Alias) -> list[str]:

@@ -22,7 +22,7 @@ from .records import BASES
 _REQUIREMENTS = {Target.PYDANTIC: ["pydantic>=2.12"], Target.MSGSPEC: ["msgspec>=0.20"]}
 _ONLY_FOR: dict[str, list[Target]] = {
     "drafts": [Target.PYDANTIC, Target.MSGSPEC],
-    "spelling": [Target.DATACLASSES],
+    "spelling": [Target.DATACLASSES, Target.MSGSPEC],
     **{BASES[target]: [target] for target in Target if target != Target.DATACLASSES},
 }
 

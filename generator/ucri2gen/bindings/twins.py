@@ -5,10 +5,9 @@ from collections.abc import Callable
 
 from ..checks.compiler import Compiler
 from ..checks.guards import keyword_guards
-from ..checks.rules import presence
 from ..checks.scope import Place
-from ..model.schema import Arrays, Kind, Numbers, Span, Strings
-from ..pysource.conditions import FALSE, TRUE, Condition, any_of, compare
+from ..model.schema import Kind, Numbers, Strings
+from ..pysource.conditions import TRUE, Condition, any_of, compare
 from ..pysource.namespace import Function
 from ..pysource.statements import Block, If, Statement, lines_of, simplified
 from ..typegraph.names import snake
@@ -22,6 +21,7 @@ from ..typegraph.types import (
     Record,
     Type,
 )
+from .shortcuts import is_simple, is_simple_list, length_fits, presence_rules
 
 _RAISE = ["raise Invalid"]
 _SCALARS = {
@@ -33,8 +33,12 @@ _SCALARS = {
 
 
 def can_name(key: str) -> bool:
-    """msgspec takes no wire name that JSON has to escape."""
-    return not re.search(r'["\\\x00-\x1f\ud800-\udfff]', key)
+    """msgspec takes no wire name that JSON has to escape, and `extra` is ours."""
+    return key != "extra" and not re.search(r'["\\\x00-\x1f\ud800-\udfff]', key)
+
+
+def is_set_in_struct(field: Field, value: str) -> Condition:
+    return compare(value, "is not", "ABSENT")
 
 
 class Twins:
@@ -49,14 +53,8 @@ class Twins:
         self.stem_of = stem_of
 
     def has_twin(self, record: Record) -> bool:
-        objects = record.schema.objects
-        return not (
-            record.wrapped
-            or self.compiler.hazards.is_intricate(record.schema)
-            or objects.names
-            or objects.size not in (Span(0), Span(1))
-            or not {field.key for field in record.fields} >= set(objects.required)
-            or any(f.key == "extra" or not can_name(f.key) for f in record.fields)
+        return is_simple(record, self.compiler.hazards) and all(
+            can_name(field.key) for field in record.fields
         )
 
     def define(self, record: Record) -> list[str]:
@@ -91,42 +89,18 @@ class Twins:
             case ListOf(_, item) if isinstance(item, Record) or (
                 isinstance(item, Plain | Enumeration) and _is_bare(item)
             ):
-                is_simple = schema.arrays == Arrays(
-                    items=schema.arrays.items, length=schema.arrays.length
-                )
                 inner = self._wire_type(item)
-                return (
-                    f"list_of({inner})"
-                    if inner and is_simple and not schema.rules
-                    else ""
-                )
+                return f"list_of({inner})" if inner and is_simple_list(schema) else ""
         return ""
 
     def _finish(self, record: Record) -> list[Statement]:
-        objects, fields = record.schema.objects, {
-            field.key: field for field in record.fields
-        }
-
-        def has(key: str) -> Condition:
-            return (
-                compare(f"obj.{fields[key].attribute}", "is not", "ABSENT")
-                if key in fields
-                else FALSE
-            )
-
-        holds = [
-            *(presence(rule, has) for rule in record.schema.rules),
-            *(~has(name) | has(needed) for name, needed in objects.dependent_required),
-            any_of(map(has, fields)) if objects.size.least else TRUE,
-        ]
+        holds = presence_rules(record, is_set_in_struct)
         body: list[Statement] = [If(~condition, _RAISE) for condition in holds]
         for field in record.fields:
             if self._wire_type(field.type) and (
                 steps := simplified(self._field(field))
             ):
-                present = (
-                    TRUE if field.required else compare("value", "is not", "ABSENT")
-                )
+                present = TRUE if field.required else is_set_in_struct(field, "value")
                 body += [f"value = obj.{field.attribute}", If(present, steps)]
         return [*body, f"obj.__class__ = {self.class_of(record)}", "return obj"]
 
@@ -140,21 +114,15 @@ class Twins:
                     f"obj.{field.attribute} = to_{name.replace('-', '_')}(value, mode)"
                 ]
             case ListOf(schema, item):
-                length = schema.arrays.length
-                short = (
-                    compare("len(value)", "<", length.least) if length.least else FALSE
-                )
-                long = (
-                    FALSE
-                    if length.most is None
-                    else compare("len(value)", ">", length.most)
-                )
                 each = (
                     [f"finish_{self.stem_of(item)}(item, mode)"]
                     if isinstance(item, Record)
                     else []
                 )
-                return [If(short | long, _RAISE), Block("for item in value", each)]
+                return [
+                    If(~length_fits(schema, "value"), _RAISE),
+                    Block("for item in value", each),
+                ]
         if _is_bare(type_):
             return []
         guards = keyword_guards(type_.schema, place, self.compiler)

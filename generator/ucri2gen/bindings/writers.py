@@ -9,10 +9,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..checks.compiler import Compiler
-from ..checks.rules import presence
 from ..checks.scope import Place
-from ..model.schema import Arrays, Kind, Schema, Span, Strings
-from ..pysource.conditions import FALSE, TRUE, Condition, all_of, compare, truth
+from ..model.schema import Kind, Schema, Strings
+from ..pysource.conditions import FALSE, TRUE, Condition, all_of, compare
 from ..pysource.literals import literal
 from ..pysource.namespace import Function
 from ..pysource.statements import If, Statement, lines_of
@@ -28,6 +27,7 @@ from ..typegraph.types import (
     Record,
     Type,
 )
+from .shortcuts import is_simple, is_simple_list, length_fits, presence_rules
 
 _RAISE = ["raise Invalid"]
 _SCALARS = ~(Kind.OBJECT | Kind.ARRAY)
@@ -39,7 +39,9 @@ class Writers:
         compiler: Compiler,
         class_of: Callable[[Named], str],
         stem_of: Callable[[Named], str],
+        is_set: Callable[[Field, str], Condition],
     ) -> None:
+        self.is_set = is_set
         self.compiler = compiler
         self.class_of = class_of
         self.stem_of = stem_of
@@ -51,32 +53,14 @@ class Writers:
         )
 
     def _record(self, record: Record) -> list[Statement]:
-        schema, objects = record.schema, record.schema.objects
-        fields = {field.key: field for field in record.fields}
-        if (
-            record.wrapped
-            or self.compiler.hazards.is_intricate(schema)
-            or objects.names
-            or objects.size not in (Span(0), Span(1))
-            or not all(
-                name in fields and self._can_spell(fields[name])
-                for name in objects.required
-            )
+        if not is_simple(record, self.compiler.hazards) or not all(
+            self._can_spell(field) for field in record.fields if field.required
         ):
             return list(_RAISE)
-
-        def has(key: str) -> Condition:
-            return (
-                _is_set(fields[key], f"obj.{fields[key].attribute}")
-                if key in fields
-                else FALSE
-            )
-
         holds = [
             compare("type(obj)", "is", self.class_of(record)),
             *[compare("obj.extra", "==", "{}")] * bool(record.extra),
-            *(presence(rule, has) for rule in schema.rules),
-            *(~has(name) | has(needed) for name, needed in objects.dependent_required),
+            *presence_rules(record, self.is_set),
         ]
         if FALSE in holds:
             return list(_RAISE)
@@ -84,8 +68,6 @@ class Writers:
         body.append('text = ""')
         for field in record.fields:
             body += self._field(field)
-        if objects.size.least:
-            body.append(If(~truth("text"), _RAISE))
         return [*body, 'return f"{{{text[1:]}}}"']
 
     def _can_spell(self, field: Field) -> bool:
@@ -100,7 +82,7 @@ class Writers:
         start = f"text += {literal(f',{key}:')} + "
         if field.required and holds == TRUE:
             return [start + self._spell(field.type, replace(place, value=source))[1]]
-        present = TRUE if field.required else _is_set(field, "value")
+        present = TRUE if field.required else self.is_set(field, "value")
         return [f"value = {source}", If(present, [If(~holds, _RAISE), start + text])]
 
     def _spell(self, type_: Type, place: Place) -> tuple[Condition, str]:
@@ -116,23 +98,12 @@ class Writers:
                 return TRUE, f"json_{name.replace('-', '_')}({value})"
             case Record():
                 return TRUE, f"write_{self.stem_of(type_)}({value})"
-            case ListOf(_, item) if (
-                schema.arrays
-                == Arrays(items=schema.arrays.items, length=schema.arrays.length)
-                and not schema.rules
-            ):
+            case ListOf(_, item) if is_simple_list(schema):
                 holds, text = self._spell(item, replace(place, value="item"))
                 if holds == TRUE:
-                    length = schema.arrays.length
-                    bounds = [
-                        compare(f"type({value})", "is", "list"),
-                        *[compare(f"len({value})", ">=", length.least)]
-                        * bool(length.least),
-                        *[compare(f"len({value})", "<=", length.most)]
-                        * (length.most is not None),
-                    ]
+                    is_list = compare(f"type({value})", "is", "list")
                     return (
-                        all_of(bounds),
+                        all_of([is_list, length_fits(schema, value)]),
                         f"json_array({text.partition('(')[0]}, {value})",
                     )
         return FALSE, ""
@@ -142,7 +113,7 @@ def _place(field: Field) -> Place:
     return Place("value", "", snake(field.key) or "member", "STRICT")
 
 
-def _is_set(field: Field, value: str) -> Condition:
+def is_set_in_dataclass(field: Field, value: str) -> Condition:
     return compare(value, "is not", "UNSET" if field.nullable else None)
 
 

@@ -1,0 +1,53 @@
+"""Checks on built objects, for the fast paths that never see the plain data."""
+
+from collections.abc import Callable
+
+from ..checks.hazards import Hazards
+from ..checks.rules import presence
+from ..model.schema import Arrays, Schema, Span
+from ..pysource.conditions import FALSE, TRUE, Condition, all_of, any_of, compare
+from ..typegraph.types import Field, Record
+
+
+def is_simple(record: Record, hazards: Hazards) -> bool:
+    """Whether its fields and `presence_rules` are all there is to check."""
+    objects = record.schema.objects
+    return not (
+        record.wrapped
+        or hazards.is_intricate(record.schema)
+        or objects.names
+        or objects.size not in (Span(0), Span(1))
+        or not {field.key for field in record.fields} >= set(objects.required)
+    )
+
+
+def presence_rules(
+    record: Record, is_set: Callable[[Field, str], Condition]
+) -> list[Condition]:
+    """What must hold of `obj`, if it has no extra members."""
+    objects, fields = record.schema.objects, {f.key: f for f in record.fields}
+
+    def has(key: str) -> Condition:
+        field = fields.get(key)
+        return is_set(field, f"obj.{field.attribute}") if field else FALSE
+
+    return [
+        *(presence(rule, has) for rule in record.schema.rules),
+        *(~has(name) | has(needed) for name, needed in objects.dependent_required),
+        any_of(map(has, fields)) if objects.size.least else TRUE,
+    ]
+
+
+def is_simple_list(schema: Schema) -> bool:
+    """Whether its items and its length are all there is to check."""
+    arrays = schema.arrays
+    return not schema.rules and arrays == Arrays(
+        items=arrays.items, length=arrays.length
+    )
+
+
+def length_fits(schema: Schema, value: str) -> Condition:
+    length = schema.arrays.length
+    least = compare(f"len({value})", ">=", length.least) if length.least else TRUE
+    most = TRUE if length.most is None else compare(f"len({value})", "<=", length.most)
+    return all_of([least, most])
