@@ -7,7 +7,11 @@ from pathlib import Path
 import nox
 
 nox.options.default_venv_backend = "none"
+nox.options.download_python = "never"
+nox.options.error_on_missing_interpreters = False
 
+CHECKOUT = Path(__file__).resolve().parent
+PINS = str(CHECKOUT / "constraints.txt")
 REPORT = Path("generated/diff-0.1-1.0.md")
 
 
@@ -17,9 +21,12 @@ def run(session: nox.Session, *arguments: str) -> None:
 
 @nox.session
 def lint(session: nox.Session) -> None:
-    """Run ruff and black on all code."""
+    """Run ruff and black on all code, and hold the layering."""
     run(session, "ruff", "check", ".")
     run(session, "black", "--check", "--quiet", "--diff", ".")
+    session.run(
+        Path(sys.executable).with_name("lint-imports"), "--no-cache", external=True
+    )
 
 
 @nox.session
@@ -43,16 +50,44 @@ def generated(session: nox.Session) -> None:
 
 @nox.session(venv_backend="venv")
 def wheel(session: nox.Session) -> None:
-    """Build the wheel, and run it outside the checkout on its own starter set."""
-    checkout = Path.cwd()
+    """Build the wheel, and run every command from it outside the checkout."""
     with tempfile.TemporaryDirectory() as folder, session.chdir(folder):
-        session.run("python", "-m", "pip", "wheel", "-q", "--no-deps", str(checkout))
+        session.run("python", "-m", "pip", "wheel", "-q", "--no-deps", str(CHECKOUT))
         (built,) = Path(folder).glob("*.whl")
-        session.install("-c", str(checkout / "constraints.txt"), str(built))
-        session.run("ucri2gen", "generate")
-        session.run("ucri2gen", "check", "--out", str(checkout / "generated"))
-        example = "import ucri2; ucri2.lookup('patient_transport', '1.0', 'incident')"
-        session.run("python", "-S", "-c", example, env={"PYTHONPATH": "generated"})
+        session.install("-c", PINS, f"{built}[pdf,site]")
+        run_every_command(session)
+
+
+@nox.session(venv_backend="venv", default=False)
+def git(session: nox.Session) -> None:
+    """Install the last commit from its git URL, and try the pre-commit hooks."""
+    with tempfile.TemporaryDirectory() as folder, session.chdir(folder):
+        session.install("-c", PINS, f"ucri2gen[pdf,site] @ git+{CHECKOUT.as_uri()}")
+        run_every_command(session)
+        session.run("git", "init", "-q", external=True)
+        session.run("git", "add", "schemas", external=True)
+        session.env["PIP_CONSTRAINT"] = PINS
+        run(session, "pre_commit", "try-repo", str(CHECKOUT), "--all-files")
+
+
+def run_every_command(session: nox.Session) -> None:
+    def tool(*arguments: str) -> str:
+        return str(session.run("ucri2gen", *arguments, silent=True, stderr=None))
+
+    incident = "patient_transport/1.0/incident"
+    tool("list")
+    tool("check", "--out", str(CHECKOUT / "generated"))
+    Path("messages.jsonl").write_text(tool("sample", incident, "--count=3"), "utf-8")
+    tool("validate", "messages.jsonl", "--schema", incident)
+    tool("diff", "0.1", "1.0", "--fail-on=never")
+    tool("docs", "--format=md", "--format=html", "--format=pdf", "--out=published")
+    tool("fetch", str(CHECKOUT / "schemas"))
+    tool("lint")
+    tool("bundle", "schemas", "--out=bundled")
+    tool("generate", "--target=pydantic", "--out=models")
+    tool("generate")
+    example = "import ucri2; ucri2.lookup('patient_transport', '1.0', 'incident')"
+    session.run("python", "-S", "-c", example, env={"PYTHONPATH": "generated"})
 
 
 @nox.session
@@ -61,8 +96,15 @@ def tests(session: nox.Session) -> None:
     run(session, "pytest", "-q", "-n", "auto", *session.posargs)
 
 
+@nox.session(venv_backend="venv", python=["3.12", "3.13"], default=False)
+def pythons(session: nox.Session) -> None:
+    """Run pytest with each newer Python that is on the PATH."""
+    session.install("-q", "-c", PINS, "-e", ".[test]")
+    session.run("python", "-m", "pytest", "-q", "-n", "auto", *session.posargs)
+
+
 @nox.session(venv_backend="venv", default=False)
 def benchmark(session: nox.Session) -> None:
     """Measure us and the peers. `-- messages` or `-- generation` runs one part."""
-    session.install("-q", "-c", "constraints.txt", ".[benchmark]")
+    session.install("-q", "-c", PINS, ".[benchmark]")
     session.run("python", "-m", "benchmarks", *session.posargs)
