@@ -1,15 +1,20 @@
 """The manual's examples run, and print what it says."""
 
+import os
 import re
 import shlex
+import shutil
 
 import pytest
+import yaml
 
 from tests.support.building import python
-from tests.support.data import ROOT
+from tests.support.data import ROOT, STARTER
+from tests.support.repositories import git
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?ms)^```(\w+)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?")
+GIVEN_FILE = re.compile(r"(?ms)With this as `(\S+)`:\n\n```json\n(.*?)^```")
 
 
 def blocks(page, language):
@@ -22,27 +27,48 @@ def commands(page):
 
 
 @pytest.mark.parametrize(
-    ("code", "output"),
-    [
-        pytest.param(*block, id=page.name)
-        for page in PAGES
-        for block in blocks(page, "python")
-    ],
+    "page",
+    [page for page in PAGES if commands(page) or blocks(page, "python")],
+    ids=lambda page: page.name,
 )
-def test_python_example(tmp_path, code, output):
-    run = python("-c", code, cwd=tmp_path, PYTHONPATH=str(ROOT / "generated"))
-    assert (run.returncode, run.stderr, run.stdout) == (0, "", output)
-
-
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if commands(p)], ids=lambda p: p.name
-)
-def test_commands_in_the_order_of_their_page(cli, page):
+def test_commands_in_their_order_and_then_the_python(cli, tmp_path, page):
+    shutil.copytree(STARTER, tmp_path / "staging/apps")
+    for name, content in GIVEN_FILE.findall(page.read_text("utf-8")):
+        (tmp_path / name).write_text(content, "utf-8")
     for code, output in commands(page):
         for line in code.splitlines():
             run = cli(*shlex.split(line, comments=True)[1:])
             assert run.status == ("# exits with 1" in line), (line, run.err)
         assert output in run.out
+    folders = os.pathsep.join(map(str, [ROOT / "generated", *tmp_path.glob("with-*")]))
+    for code, output in blocks(page, "python"):
+        run = python("-c", code, cwd=tmp_path, PYTHONPATH=folders)
+        assert (run.returncode, run.stderr, run.stdout) == (0, "", output)
+
+
+def test_the_readme_shows_real_generated_code():
+    ((code, _),) = blocks(PAGES[0], "py")
+    assert code in (ROOT / "generated/ucri2/_shared/coordinate.py").read_text("utf-8")
+
+
+def test_the_commands_of_the_workflows_run(cli, tmp_path):
+    workflows = [
+        yaml.safe_load(c) for c, _ in blocks(ROOT / "docs/automation.md", "yaml")
+    ]
+    steps = [
+        s for w in workflows for j in w.get("jobs", {}).values() for s in j["steps"]
+    ]
+    lines = [
+        step["run"] for step in steps if step.get("run", "").startswith("ucri2gen ")
+    ]
+    shutil.copytree(STARTER, tmp_path / "schemas")
+    git(tmp_path, "init")
+    git(tmp_path, "add", ".")
+    for _ in range(2):
+        git(tmp_path, "commit", "--allow-empty", "-m", "Work")
+    assert [cli(*shlex.split(line)[1:]).status for line in lines] == [0] * 4
+    (upload,) = (step["with"] for step in steps if "upload" in step.get("uses", ""))
+    assert (tmp_path / upload["path"] / "index.html").is_file()
 
 
 def test_ci_runs_the_readmes_test_command():
