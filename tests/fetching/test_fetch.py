@@ -195,3 +195,23 @@ def test_bad_input(cli, fetched, upstream, lock, arguments, words):
         True,
         before,
     ), run.err
+
+
+def test_a_users_identical_file_is_not_taken_over(cli, tmp_path, upstream):
+    shutil.copytree(upstream / "apps", tmp_path / "schemas")
+    run = cli("fetch", f"git+{upstream.as_uri()}@v1")
+    assert (run.status, "is in the way" in run.err) == (2, True)
+    assert not (tmp_path / "schemas/ucri2gen.lock").exists()
+
+
+@pytest.mark.parametrize("spoil", [Path.unlink, lambda file: file.write_text("{}")])
+def test_a_change_upstream_is_told_without_the_old_file(cli, fetched, upstream, spoil):
+    spoil(fetched / JOB)
+    run = cli("fetch", "--locked")
+    assert "CHANGED" not in run.err
+    assert "is new" not in run.out
+    spoil(fetched / JOB)
+    commit(upstream, {f"apps/{JOB}": record(b=STRING)}, "v2")
+    run = cli("fetch", f"git+{upstream.as_uri()}@v2")
+    assert "HAS CHANGED AT ITS SOURCE" in run.err
+    assert "is new" not in run.out

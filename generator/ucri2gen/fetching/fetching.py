@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from ..errors import Problem, ToolError, Warn
 from ..model.catalog import Message, load_messages
 from ..output import manifest
-from ..output.comparison import State, compare_files
+from ..output.comparison import Difference, State, compare_files
 from ..output.transaction import exclusive, replace_files
 from ..output.writing import refuse_foreign
 from ..sources.credentials import without_credentials
@@ -113,7 +113,11 @@ def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
             **{p: manifest.digest(raw) for p, raw in intact.items()},
         }
         differences = compare_files(folder, files, recorded)
-        refuse_foreign(folder, differences, "--into")
+        # Even a file with the right bytes: once pinned, it could later be deleted.
+        taken = [p for p in sorted(files.keys() - old.files) if (folder / p).is_file()]
+        foreign = {p: Difference(p, State.FOREIGN, None) for p in taken}
+        foreign |= {d.path: d for d in differences if d.path not in foreign}
+        refuse_foreign(folder, list(foreign.values()), "--into")
         changes = {d.path: d.content for d in differences if d.state != State.ADOPTED}
         kept = {
             d.path: _spare_name(folder, d.path)
@@ -136,11 +140,30 @@ def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
             )
         elif difference.state == State.ADOPTED:
             warn(Problem(place, "is no longer fetched, but is kept for its edits"))
-    earlier: list[Message] = []
-    if differences and intact:
-        with suppress(ToolError):  # Without a file that was edited, it may not resolve.
-            earlier = _messages(intact, "before")
+    earlier = _earlier(old, intact, files, folder, warn) if differences else []
     return Fetched(pinned, messages, earlier, len(differences))
+
+
+def _earlier(
+    old: Lock, intact: Files, new: Files, folder: Path, warn: Warn
+) -> list[Message]:
+    """For a pinned file that was edited or deleted, the new one has to stand in."""
+    lost = {
+        path: new[path] for path in sorted(old.files.keys() - intact) if path in new
+    }
+    for path, content in lost.items():
+        if path.suffix == ".json" and not old.holds(path, content):
+            cause = "HAS CHANGED AT ITS SOURCE, UNDER THE SAME VERSION NUMBER"
+            remedy = "Your copy was edited or missing, so the two cannot be compared."
+            warn(Problem(str(folder / path), cause, remedy))
+    with suppress(ToolError):  # With files of both sets, it may not resolve.
+        return _messages(intact | lost, "before") if old.files else []
+    warn(
+        Problem(
+            str(folder), "what changed cannot be shown: the earlier set is incomplete"
+        )
+    )
+    return []
 
 
 def _messages(files: Files, label: str) -> list[Message]:
