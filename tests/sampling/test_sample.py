@@ -77,3 +77,54 @@ def test_a_schema_without_a_message_is_an_error(cli, tmp_path):
     run = cli("sample", "app/1.0/job")
     assert (run.status, run.out) == (2, "")
     assert "no such message could be found" in run.err
+
+
+INTEGERS = {"type": "array", "items": {"type": "integer"}}
+SEVEN = INTEGERS | {"contains": {"const": 7}}
+
+
+@pytest.mark.parametrize(
+    ("field", "keywords"),
+    [
+        ({"type": "integer", "multipleOf": 5}, "multipleOf"),
+        ({"type": "number", "multipleOf": 0.01}, "multipleOf"),
+        (
+            SEVEN | {"minContains": 2, "maxContains": 3},
+            "minContains maxContains x/type",
+        ),
+        (SEVEN | {"uniqueItems": True, "maxItems": 2}, "uniqueItems maxItems x/type"),
+        (
+            {
+                "type": "array",
+                "items": {"enum": [1, 2, 3, 4, 5]},
+                "minItems": 5,
+                "uniqueItems": True,
+            },
+            "minItems uniqueItems",
+        ),
+        (
+            {
+                "type": "object",
+                "propertyNames": {"pattern": "^[A-Z]{2}$"},
+                "minProperties": 2,
+                "additionalProperties": {"type": "integer"},
+            },
+            "propertyNames minProperties x/type",
+        ),
+        ({"type": "string", "pattern": r"^(?=.*\d)[a-z\d]+$"}, "pattern"),
+    ],
+)
+def test_rules_beyond_the_standards(cli, tmp_path, field, keywords):
+    schema = {"type": "object", "properties": {"x": field}, "required": ["x"]}
+    write_files(tmp_path / "schemas", {"app/1.0/job.schema.json": schema})
+    judge = oracle(schema)
+    valid, said = sample(cli, "app/1.0/job", "--count", 15)
+    assert all(map(judge.is_valid, valid))
+    assert "repeat" not in said
+    invalid, said = sample(cli, "app/1.0/job", "--count", 20, "--invalid")
+    assert not any(map(judge.is_valid, invalid))
+    named = re.findall(r"breaks (\w+) at (/x/)?", said)
+    broken = {word for word, _ in named} | {
+        f"x/{word}" for word, inside in named if inside
+    }
+    assert set(keywords.split()) - broken == set(), said

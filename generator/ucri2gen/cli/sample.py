@@ -41,9 +41,14 @@ def sample(
     from ..sampling.invalid import broken_messages
     from ..sampling.valid import Sampler
 
+    def passed_over(rule: str) -> None:
+        console.warn(Problem(name, f"no message was found that breaks only {rule}"))
+
     sampler = Sampler(named(name, find_messages(source)).schema, seed)
     fresh: Iterator[tuple[Any, Issue | None]] = (
-        broken_messages(sampler) if invalid else ((m, None) for m in sampler.messages())
+        broken_messages(sampler, passed_over)
+        if invalid
+        else ((m, None) for m in sampler.messages())
     )
     for number, (message, issue) in enumerate(
         islice(_then_again(fresh, name), count), 1
@@ -61,7 +66,9 @@ def _then_again(
         seen.append(each)
         yield each
     if not seen:
-        raise ToolError(Problem(name, "no such message could be found for this schema"))
+        cause = "no such message could be found for this schema"
+        remedy = "If there is one, add it to the schema's examples."
+        raise ToolError(Problem(name, cause, remedy))
     console.warn(
         Problem(name, f"only {len(seen)} different messages were found, so they repeat")
     )

@@ -1,23 +1,24 @@
 """Messages that each break exactly one rule."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from ..diff.facets import FACETS
+from ..diff.facets import FACETS, RULE_KEYWORDS
 from ..model.choices import is_presence_rule
 from ..model.composing import Fragment, of_kinds, of_others, of_rule
 from ..model.schema import Choice, Condition, Kind, Schema
 from ..model.structure import dereferenced
 from ..runtime.errors import Issue
 from ..runtime.values import identity
-from ..solver.goals import Found
+from ..solver.goals import IMPOSSIBLE, Found, Outcome
 from ..solver.unevaluated import spelt_out
 from .valid import Sampler
 
 MAX_RULES = 5_000
-_ATTEMPTS = 6
+_ATTEMPTS = 14
+_SMALLEST = 8
 
 _Step = tuple[Schema, str | int]  # A container, and the member or item to enter.
 
@@ -28,51 +29,94 @@ class _Rule:
     demand: Schema
     others: Schema
     """All else that is asked of the same value."""
+    keyword: str
+
+    @property
+    def name(self) -> str:
+        path = "".join(f"/{key}" for _, key in self.steps)
+        return f"{self.keyword} at {path or 'the root'}"
 
 
-def broken_messages(sampler: Sampler) -> Iterator[tuple[Any, Issue]]:
-    """Round by round through all rules that can be broken alone."""
-    rules = list(islice(_rules(sampler, sampler.root, (), ()), MAX_RULES))
+def broken_messages(
+    sampler: Sampler, passed_over: Callable[[str], None]
+) -> Iterator[tuple[Any, Issue]]:
+    """Round by round through all rules that can be broken alone.
+
+    `passed_over` hears of each rule for which that was neither done nor ruled out.
+    """
+    solver = sampler.solver
+    rules = [
+        rule
+        for rule in islice(_rules(sampler, sampler.root, (), ()), MAX_RULES)
+        if solver.find(rule.others, [rule.demand]) is not IMPOSSIBLE
+    ]
     sampler.random.shuffle(rules)
-    validator = sampler.solver.validator(sampler.root)
+    validator = solver.validator(sampler.root)
     seen: set[object] = set()
+    covered: set[_Rule] = set()
     while rules:
         for rule in list(rules):
             for message in _attempts(sampler, rule):
                 # It must be wrong for a lenient receiver too, and in no other way.
                 issues = list(validator.iter_errors(message, formats="strict"))
-                if (
-                    len(issues) == 1
-                    and not validator.is_valid(message)
-                    and identity(message) not in seen
-                ):
+                if len(issues) != 1 or validator.is_valid(message):
+                    continue
+                covered.add(rule)
+                if identity(message) not in seen:
                     seen.add(identity(message))
                     yield message, issues[0]
                     break
             else:
                 rules.remove(rule)
+                if rule not in covered:
+                    passed_over(rule.name)
 
 
 def _attempts(sampler: Sampler, rule: _Rule) -> Iterator[Any]:
+    """Chance has the first tries, and the solver the last."""
     solver = sampler.solver
-    if not isinstance(solver.find(rule.others, [rule.demand]), Found):
-        return
     wrong = rule.others & solver.schema({"not": rule.demand})
-    for _ in range(_ATTEMPTS):
-        found = sampler.message(wrong)
+    for left in reversed(range(_ATTEMPTS)):
+        found = (
+            sampler.message(wrong) if left >= _SMALLEST else _near_miss(sampler, rule)
+        )
         for schema, key in reversed(rule.steps):
-            if not isinstance(found, Found):
-                break
-            needs = (
-                {"required": [key]} if isinstance(key, str) else {"minItems": key + 1}
-            )
-            inner, found = found.value, sampler.value(schema & solver.schema(needs), 1)
             if isinstance(found, Found):
-                outer = found.value.copy()
-                outer[key] = inner
-                found = Found(outer)
+                found = _within(sampler, schema, key, found.value)
         if isinstance(found, Found):
             yield found.value
+
+
+def _near_miss(sampler: Sampler, rule: _Rule) -> Outcome:
+    """The smallest wrong value, or a right object with one member of that."""
+    wrong = sampler.solver.find(rule.others, [rule.demand])
+    right = sampler.value(rule.others & rule.demand)
+    match wrong, right:
+        case Found(dict(bad)), Found(dict(good)) if (
+            bad and sampler.random.random() < 0.5
+        ):
+            return Found(good | dict([sampler.random.choice(list(bad.items()))]))
+    return wrong
+
+
+def _within(sampler: Sampler, schema: Schema, key: str | int, inner: Any) -> Outcome:
+    """A container that is valid but for this member or item."""
+    is_declared = key in schema.objects.properties
+    needs: dict[str, Any] = {"required": [key]} if is_declared else {"minProperties": 1}
+    if isinstance(key, int):
+        needs = {"minItems": key + 1}
+    found = sampler.value(schema & sampler.solver.schema(needs), 1)
+    if not isinstance(found, Found):
+        return found
+    outer = found.value.copy()
+    if isinstance(key, str):
+        free = [name for name in outer if name not in schema.objects.properties]
+        outer[sampler.random.choice(free) if free and not is_declared else key] = inner
+    else:  # Beyond the prefix, any place will do, and so will a new one at the end.
+        is_free = key == len(schema.arrays.prefix)
+        at = sampler.random.randint(key, len(outer)) if is_free else key
+        outer[at : at + 1] = [inner]
+    return Found(outer)
 
 
 def _rules(
@@ -87,8 +131,11 @@ def _rules(
         return
     entered = (*entered, dereferenced(schema))
     solver = sampler.solver
-    demands = [solver.schema(each) for each in _demands(schema)]
-    demands = [demand for demand in demands if not demand.is_true]
+    demands = {
+        demand: next(reversed(each), "") if isinstance(each, dict) else "a rule"
+        for each in _demands(schema)
+        if not (demand := solver.schema(each)).is_true
+    }
     around = [
         _contents(schema),
         *(
@@ -97,9 +144,9 @@ def _rules(
             else []
         ),
     ]
-    for demand in demands:
+    for demand, keyword in demands.items():
         others = [*(other for other in demands if other is not demand), *around]
-        yield _Rule(steps, demand, solver.schema({"allOf": others}))
+        yield _Rule(steps, demand, solver.schema({"allOf": others}), keyword)
     whole = outer & schema if outer else schema
     for key, inner in _inner(schema):
         kind = Kind.OBJECT if isinstance(key, str) else Kind.ARRAY
@@ -127,13 +174,17 @@ def _demands(schema: Schema) -> Iterator[Fragment]:
     if schema.types != Kind.ANY:
         yield of_kinds(schema.types)
     for facet in FACETS:
-        if not facet.keywords[0].endswith("Of") and (
+        if facet.keywords not in (RULE_KEYWORDS, ("contains",)) and (
             schema.values is not None or "enum" not in facet.keywords
         ):
             written = facet.of(schema)
             yield from written.get(
                 "allOf", [{k: v} for k, v in written.items() if v is not False]
             )
+    for each in schema.arrays.contains:
+        yield {"contains": each.schema, "minContains": each.count.least}
+        if (most := each.count.most) is not None:
+            yield {"contains": each.schema, "minContains": 0, "maxContains": most}
     yield from ({"required": [name]} for name in objects.required)
     yield from ({"dependentRequired": {a: [b]}} for a, b in objects.dependent_required)
     yield from (

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from random import Random
+from string import ascii_lowercase, ascii_uppercase, digits
 from typing import Any
 from uuid import UUID
 
@@ -16,6 +17,8 @@ from ..solver.solver import Solver
 _ATTEMPTS = 12
 _DEEPEST = 6
 _MOST_EXTRA_ITEMS = 3
+_MOST_ITEMS = 10_000
+_ALPHABETS = (digits, ascii_lowercase, ascii_uppercase, "-_.!")
 _EARLIEST = datetime(2025, 1, 1, tzinfo=UTC)
 
 
@@ -103,18 +106,36 @@ class Sampler:
 
     def _array(self, schema: Schema, depth: int) -> list[Any]:
         length = schema.arrays.length
-        most = length.least + max(
-            _MOST_EXTRA_ITEMS - depth, 1, len(schema.arrays.prefix)
+        arrays, random = schema.arrays, self.random
+        needed = [
+            c.schema
+            for c in arrays.contains
+            for _ in range(min(c.count.least, _MOST_ITEMS))
+        ]
+        least = max(length.least, len(needed))
+        most = least + max(_MOST_EXTRA_ITEMS - depth, 1, len(arrays.prefix))
+        if length.most is not None:
+            most = max(least, min(most, length.most))
+        count = min(random.randint(least, most), _MOST_ITEMS)
+        places = dict(
+            zip(
+                random.sample(range(count), min(count, len(needed))),
+                needed,
+                strict=False,
+            )
         )
-        count = self.random.randint(
-            length.least,
-            max(length.least, most if length.most is None else min(most, length.most)),
-        )
-        items = (
-            self.value(schema.item(index), depth + 1)
-            for index in range(min(count, 10_000))
-        )
-        return [found.value for found in items if isinstance(found, Found)]
+        items: list[Any] = []
+        for index in range(count):
+            item = schema.item(index)
+            item = item & places[index] if index in places else item
+            for _ in range(_ATTEMPTS):
+                found = self.value(item, depth + 1)
+                if not isinstance(found, Found):
+                    break
+                if not (arrays.unique and found.value in items):
+                    items.append(found.value)
+                    break
+        return items
 
     def _string(self, schema: Schema) -> str:
         random, formats = self.random, schema.strings.formats
@@ -131,15 +152,25 @@ class Sampler:
             return self._now.strftime(
                 "%H:%M:%SZ" if "time" in formats else "%Y-%m-%dT%H:%M:%SZ"
             )
-        known = [text for text in self._known(schema) if isinstance(text, str)] or [
-            "text"
-        ]
+        known = [text for text in self._known(schema) if isinstance(text, str)]
+        if not known:
+            return self._guess(schema)
         text = random.choice(known)
         if text == "text":
             return f"text {random.randrange(1000)}"
         # Numbers and codes vary most naturally in their last digits.
         last = "[0-9](?=[0-9]{0,2}[^0-9]*$)"
         return re.sub(last, lambda _: str(random.randint(1, 9)), text)
+
+    def _guess(self, schema: Schema) -> str:
+        """For patterns that are beyond the solver, such as lookarounds."""
+        random, least = self.random, min(schema.strings.length.least, _MOST_ITEMS)
+        for _ in range(_ATTEMPTS**2):
+            alphabet = "".join(random.sample(_ALPHABETS, random.randint(1, 4)))
+            text = "".join(random.choices(alphabet, k=least + random.randrange(10)))
+            if self.solver.accepts(schema, text):
+                break
+        return text
 
     def _number(self, schema: Schema) -> float:
         random, numbers = self.random, schema.numbers
