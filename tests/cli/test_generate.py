@@ -215,3 +215,9 @@ def test_help_needs_none_of_the_heavy_libraries():
     assert imported.isdisjoint(
         {"black", "jinja2", "jsonschema", "datamodel_code_generator"}
     )
+
+
+def test_replacing_a_package_is_told(cli):
+    cli("generate", "--no-docs", "--package", "first")
+    run = cli("generate", "--no-docs", "--package", "second")
+    assert "first: was removed, since an output folder holds one package" in run.err

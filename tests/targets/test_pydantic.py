@@ -119,3 +119,28 @@ def test_the_openapi_page_describes_the_wire(client):
         assert judge.is_valid(EXAMPLE)
         for wrong in ({"issue": None}, {"unheardOf": 1}, {"pickupTime": "soon"}):
             assert not judge.is_valid(EXAMPLE | wrong)
+
+
+def test_a_model_reads_its_own_dump_and_models_within_data(models):
+    incident = models.Incident.model_validate(EXAMPLE)
+    assert models.Incident.model_validate(incident.model_dump()) == incident
+    mixed = EXAMPLE | {"patient": incident.patient}
+    assert models.Incident.model_validate(mixed) == incident
+    mixed["pickupTime"] = datetime(2026, 1, 1)
+    assert faults(lambda: models.Incident.model_validate(mixed)) == {
+        (("pickupTime",), "format")
+    }
+
+
+def test_null_is_not_absence(generate):
+    schema = {"type": "object", "properties": {"aB": {"type": ["string", "null"]}}}
+    job = generate({"job.json": schema}, target=Target.PYDANTIC).module("job").Job
+    absent, null = job(), job(a_b=None)
+    assert absent != null
+    assert job(**dict(absent)).model_dump_json() == "{}"
+    assert job(**dict(null)).model_dump_json() == '{"aB":null}'
+    assert null.model_dump_json(exclude_none=True) == "{}"
+    both = job.model_validate({"aB": "field", "a_b": "extra"})
+    assert both.model_dump() == {"aB": "field", "a_b": "extra"}
+    with pytest.raises(ValueError, match="dump by alias"):
+        both.model_dump(by_alias=False)

@@ -126,11 +126,15 @@ def generate(job: _Job) -> None:
     written = sum(
         d.content is not None and d.path != manifest.NAME for d in differences
     )
-    removed = sum(d.state == State.OBSOLETE for d in differences)
+    obsolete = [d.path for d in differences if d.state == State.OBSOLETE]
+    for package in (path.parent for path in obsolete if path.name == "py.typed"):
+        cause = "was removed, since an output folder holds one package"
+        remedy = "To have both, give each its own --out."
+        console.warn(Problem(str(job.out / package), cause, remedy))
     counts = {
         "written": written,
         "unchanged": run.file_count - written,
-        "removed": removed,
+        "removed": len(obsolete),
     }
     summary = ", ".join(
         f"{counted(n, 'file')} {what}" for what, n in counts.items() if n

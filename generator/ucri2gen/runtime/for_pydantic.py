@@ -18,12 +18,22 @@ from .errors import Issue, ValidationError
 from .faults import tokens
 from .text import read_json
 from .unset import UNSET
+from .values import is_json
 
 
 class PydanticCodec(DraftCodec):
     def construct(self, values: dict[str, Any]) -> Any:
         extra = values.pop("extra", None)
         return _filled(object.__new__(self.model), self.model, values, extra)
+
+    def read(self, data: Any) -> Any:
+        """Beside JSON data, it takes what a dump holds: dates, UUIDs and models."""
+        try:
+            return self.decode(self.model, data, "lenient")
+        except ValidationError:
+            if is_json(data):
+                raise
+        return self.decode(self.model, self.plain(data), "lenient")
 
     def recast(self, model: Any, built: Any) -> Any:
         return model.model_validate(self.encode(built))
@@ -42,6 +52,11 @@ class PydanticCodec(DraftCodec):
             value = self.value_of(instance, attribute)
             if value is UNSET or (value is None and key not in self._nullable):
                 yield key, attribute
+
+    def absent_nullables(self, instance: Any) -> set[str]:
+        return {
+            name for key, name in self.absent_keys(instance) if key in self._nullable
+        }
 
     def describe(self, schema: dict[str, Any]) -> None:
         """Correct Pydantic's JSON Schema, in which every optional field allows null."""
@@ -106,6 +121,15 @@ class Model(pydantic.BaseModel, base.Model):
         """Members that the schema does not declare, by wire name."""
         return {} if self.model_extra is None else self.model_extra
 
+    def __iter__(self) -> Any:
+        """Without the fields in which `None` would be taken for null."""
+        absent = self._codec.absent_nullables(self)
+        return (pair for pair in super().__iter__() if pair[0] not in absent)
+
+    def __eq__(self, other: object) -> bool:
+        absent = self._codec.absent_nullables
+        return super().__eq__(other) is True and absent(self) == absent(other)
+
     @classmethod
     def model_validate_json(
         cls, json_data: str | bytes | bytearray, **options: Any
@@ -127,7 +151,7 @@ class Model(pydantic.BaseModel, base.Model):
             own = {key: value for key, value in data.items() if key in names}
             data = {key: value for key, value in data.items() if key not in names}
         try:
-            built: Self = codec.decode(codec.model, data, "lenient")
+            built: Self = codec.read(data)
         except ValidationError as error:
             _refuse(cls, error, data)
         if cls is codec.model:
@@ -146,8 +170,11 @@ class Model(pydantic.BaseModel, base.Model):
         )
         if info.mode_is_json() and is_whole:
             checked = codec.encode(self)
-            if type(self) is codec.model:  # A subclass may have serializers of its own.
+            # A subclass may have serializers of its own.
+            if type(self) is codec.model and not info.exclude_none:
                 return checked
+        if info.by_alias is False and self.extra.keys() & codec.keys():
+            raise ValueError("an extra member has a field's Python name; dump by alias")
         data = handler(self)
         for key, attribute in codec.absent_keys(self):
             data.pop(attribute if info.by_alias is False else key, None)
