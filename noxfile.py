@@ -62,7 +62,7 @@ def wheel(session: nox.Session) -> None:
 def git(session: nox.Session) -> None:
     """Install the last commit from its git URL, and try the pre-commit hooks."""
     with tempfile.TemporaryDirectory() as folder, session.chdir(folder):
-        session.install("-c", PINS, f"ucri2gen[pdf,site] @ git+{CHECKOUT.as_uri()}")
+        session.install("-c", PINS, f"git+{CHECKOUT.as_uri()}", "ucri2gen[pdf,site]")
         run_every_command(session)
         session.run("git", "init", "-q", external=True)
         session.run("git", "add", "schemas", external=True)
