@@ -34,7 +34,7 @@ def diff(
         Path | None, typer.Option(metavar="FILE", help="Write the report here.")
     ] = None,
 ) -> None:
-    """Show what changed between two versions or sources, and whom it breaks.
+    """Show what changed between two versions, and whom it breaks.
 
     Examples: ucri2gen diff 0.1 1.0; ucri2gen diff git+.@main .
     """

@@ -144,7 +144,7 @@ def generate(job: _Job) -> None:
 
 @_with_job
 def check(job: _Job) -> None:
-    """Write nothing; exit 1 if the output is stale, or a schema is not as locked.
+    """Fail if the output is stale, or a schema is not as locked.
 
     Example: ucri2gen check schemas --out src/generated
     """

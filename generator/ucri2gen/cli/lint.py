@@ -28,7 +28,7 @@ def lint(
         Output, typer.Option("--format", help="The kind of report.")
     ] = Output.TEXT,
 ) -> None:
-    """Check schemas against the standard's rules for authors; exit 1 on an error.
+    """Check schemas against the standard's rules for authors.
 
     Example: ucri2gen lint path/to/ucri2 --format github
     """

@@ -61,7 +61,7 @@ def validate(
         Output, typer.Option("--format", help="The kind of report.")
     ] = Output.TEXT,
 ) -> None:
-    """Check messages, payloads and envelopes; exit 1 if one is invalid.
+    """Check messages, payloads and envelopes.
 
     Example: ucri2gen validate request.json --schema patient_transport/1.0/incident
     """
