@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 from ..checks.hazards import Hazards
 from ..checks.rules import presence
+from ..checks.scope import Place
 from ..model.schema import Arrays, Schema, Span
 from ..pysource.conditions import FALSE, TRUE, Condition, all_of, any_of, compare
+from ..typegraph.names import snake
 from ..typegraph.types import Field, Record
 
 
@@ -51,3 +53,8 @@ def length_fits(schema: Schema, value: str) -> Condition:
     least = compare(f"len({value})", ">=", length.least) if length.least else TRUE
     most = TRUE if length.most is None else compare(f"len({value})", "<=", length.most)
     return all_of([least, most])
+
+
+def place_of(field: Field) -> Place:
+    """A field that has been read into `value`."""
+    return Place("value", "", snake(field.key) or "member")

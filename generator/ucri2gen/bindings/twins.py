@@ -5,12 +5,10 @@ from collections.abc import Callable
 
 from ..checks.compiler import Compiler
 from ..checks.guards import keyword_guards
-from ..checks.scope import Place
 from ..model.schema import Kind, Numbers, Strings
 from ..pysource.conditions import TRUE, Condition, any_of, compare
 from ..pysource.namespace import Function
 from ..pysource.statements import Block, If, Statement, lines_of, simplified
-from ..typegraph.names import snake
 from ..typegraph.types import (
     Enumeration,
     Field,
@@ -21,7 +19,7 @@ from ..typegraph.types import (
     Record,
     Type,
 )
-from .shortcuts import is_simple, is_simple_list, length_fits, presence_rules
+from .shortcuts import is_simple, is_simple_list, length_fits, place_of, presence_rules
 
 _RAISE = ["raise Invalid"]
 _SCALARS = {
@@ -105,7 +103,7 @@ class Twins:
         return [*body, f"obj.__class__ = {self.class_of(record)}", "return obj"]
 
     def _field(self, field: Field) -> list[Statement]:
-        type_, place = field.type, Place("value", "", snake(field.key) or "member")
+        type_, place = field.type, place_of(field)
         match type_:
             case Record():
                 return [f"finish_{self.stem_of(type_)}(value, mode)"]

@@ -15,7 +15,6 @@ from ..pysource.conditions import FALSE, TRUE, Condition, all_of, compare
 from ..pysource.literals import literal
 from ..pysource.namespace import Function
 from ..pysource.statements import If, Statement, lines_of
-from ..typegraph.names import snake
 from ..typegraph.types import (
     Constants,
     Enumeration,
@@ -27,7 +26,7 @@ from ..typegraph.types import (
     Record,
     Type,
 )
-from .shortcuts import is_simple, is_simple_list, length_fits, presence_rules
+from .shortcuts import is_simple, is_simple_list, length_fits, place_of, presence_rules
 
 _RAISE = ["raise Invalid"]
 _SCALARS = ~(Kind.OBJECT | Kind.ARRAY)
@@ -110,7 +109,7 @@ class Writers:
 
 
 def _place(field: Field) -> Place:
-    return Place("value", "", snake(field.key) or "member", "STRICT")
+    return replace(place_of(field), mode="STRICT")
 
 
 def is_set_in_dataclass(field: Field, value: str) -> Condition:

@@ -8,9 +8,9 @@ from pathlib import Path, PurePosixPath
 from ..errors import Problem, ToolError, Warn
 from ..model.catalog import Message, load_messages
 from ..output import manifest
-from ..output.comparison import Difference, State, compare_files
+from ..output.comparison import State, compare_files
 from ..output.transaction import exclusive, replace_files
-from ..output.writing import refuse_foreign
+from ..output.writing import foreign_paths, refuse_foreign
 from ..sources.credentials import without_credentials
 from ..sources.files import Snapshot
 from ..sources.git import parse_git
@@ -31,7 +31,7 @@ class Fetched:
     lock: Lock
     messages: list[Message]
     earlier: list[Message]
-    """What the earlier lock had pinned, as far as it was still there."""
+    """What the earlier lock had pinned. New files stand in for those that were lost."""
     changed: int
 
 
@@ -115,9 +115,8 @@ def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
         differences = compare_files(folder, files, recorded)
         # Even a file with the right bytes: once pinned, it could later be deleted.
         taken = [p for p in sorted(files.keys() - old.files) if (folder / p).is_file()]
-        foreign = {p: Difference(p, State.FOREIGN, None) for p in taken}
-        foreign |= {d.path: d for d in differences if d.path not in foreign}
-        refuse_foreign(folder, list(foreign.values()), "--into")
+        foreign = dict.fromkeys(taken + foreign_paths(differences))
+        refuse_foreign(folder, list(foreign), "--into")
         changes = {d.path: d.content for d in differences if d.state != State.ADOPTED}
         kept = {
             d.path: _spare_name(folder, d.path)

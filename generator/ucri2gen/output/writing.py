@@ -25,7 +25,7 @@ def write_parts(
             for part, files in parts.items()
             for d in compare(folder, files, name_for(part))
         ]
-        refuse_foreign(folder, differences, "--out")
+        refuse_foreign(folder, foreign_paths(differences), "--out")
         changes = {d.path: d.content for d in differences if d.state != State.ADOPTED}
         if changes:
             replace_files(folder, changes)
@@ -39,8 +39,11 @@ def write_parts(
     return differences
 
 
-def refuse_foreign(folder: Path, differences: list[Difference], flag: str) -> None:
-    foreign = [d.path for d in differences if d.state == State.FOREIGN]
+def foreign_paths(differences: list[Difference]) -> list[PurePosixPath]:
+    return [d.path for d in differences if d.state == State.FOREIGN]
+
+
+def refuse_foreign(folder: Path, foreign: list[PurePosixPath], flag: str) -> None:
     if foreign:
         more = f", as are {len(foreign) - 1} more" * (len(foreign) > 1)
         cause = f"is in the way{more}, and was not written by this command"
