@@ -81,6 +81,8 @@ def test_every_fault_is_reported_with_its_place(ucri2, v1, example):
         ),
         "/patient/address/country: must match ^[A-Z]{2}$",
     ]
+    fields = [issue.field for issue in caught.value.issues]
+    assert fields == ["pickupTime", None, None, "postalcode", None]
     assert pickle.loads(pickle.dumps(caught.value)).issues == caught.value.issues
 
 

@@ -205,3 +205,32 @@ def test_a_message_that_looks_like_a_payload(cli, tmp_path):
         {"job.json": {"properties": fields}, "a.json": {"appId": "", "data": ""}},
     )
     assert cli("validate", "a.json", "--source=job.json", "--schema=job").status == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ('{\n "a": 1,\n}', "2: error 465: is not JSON: JSON allows no trailing comma"),
+        (
+            '{\n "a": 1,',
+            "2: error 465: is not JSON: the text ends too early at column 9",
+        ),
+        ('{\n\n "a": NaN}', "3: error 465: is not JSON: NaN and Infinity are not"),
+        (
+            json.dumps(payload(None) | {"data": "{\n// x\n}"}, indent=1),
+            "6: error 465: data: is not JSON: JSON has no comments at line 2, column 1",
+        ),
+    ],
+)
+def test_text_that_is_not_json_gets_line_and_cause(cli, tmp_path, text, told):
+    write_files(tmp_path, {"a.json": text})
+    assert cli("validate", "a.json", SCHEMA).out.startswith(f"a.json:{told}")
+
+
+def test_a_path_tells_a_key_of_digits_from_an_index(cli, tmp_path):
+    inner = {"properties": {"a": {"title": "A"}, "a' b": {}}, "required": ["a", "a' b"]}
+    schema = {"type": "object", "additionalProperties": {"items": inner}}
+    write_files(tmp_path, {"job.schema.json": schema, "a.json": {"7": [{}]}})
+    run = cli("validate", "a.json", "--source=job.schema.json", "--format=json")
+    found = [(f["path"], f["title"]) for f in json.loads(run.out)["findings"]]
+    assert found == [("7[0].a", "A"), ("7[0].a' b", None)]

@@ -111,6 +111,7 @@ def test_each_encoding_gives_the_same_schema(tmp_path, encoding):
         ("{'type': 'object'}", "1:2: not valid JSON: wrong kind of quotation mark"),
         ("<!DOCTYPE html>", "this is HTML"),
         ("", "is empty"),
+        ('{"type": "object",', "1:19: not valid JSON: the text ends too early"),
         ("[" * 5000, "1:129: is nested more than 128 levels deep"),
         ('{"title": "Ü'.encode() + b'\xff"}', "1: byte 13 is not valid UTF-8"),
     ],

@@ -3,6 +3,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from dataclasses import field as _field
 
 from .limits import MAX_ISSUES
 
@@ -28,6 +29,8 @@ class Issue:
     """The JSON Schema keyword that is broken, or `json`, `limit` or `payload`."""
     message: str
     """The rule in words."""
+    field: str | None = _field(default=None, compare=False)
+    """The wire name of a field that is missing or unknown."""
 
     def __str__(self) -> str:
         place = printable(self.pointer, _POINTER_IN_TEXT) or "(message)"

@@ -18,7 +18,7 @@ from .text import read_json
 
 Found = TypeVar("Found")
 
-_KEYS = ("appId", "appVersion", "schemaId", "contentType", "data")
+KEYS = ("appId", "appVersion", "schemaId", "contentType", "data")
 
 
 def find(
@@ -39,10 +39,10 @@ def unpack(payload: Any) -> tuple[tuple[str, str, str], str]:
         payload = read_json(payload)
     if not isinstance(payload, Mapping):
         raise ValidationError([wrong_type("", "an object", payload)], BAD_PAYLOAD)
-    issues = list(missing_fields("", payload, *_KEYS))
+    issues = list(missing_fields("", payload, *KEYS))
     issues += (
         wrong_type(f"/{key}", "a string", payload[key])
-        for key in _KEYS
+        for key in KEYS
         if not isinstance(payload.get(key, ""), str)
     )
     if issues:

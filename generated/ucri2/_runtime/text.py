@@ -43,8 +43,7 @@ def _read_carefully(text: object) -> Any:
         return _decoder.decode(text.decode(json.detect_encoding(text)))
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        cause = error.msg.removesuffix(" at").removesuffix(" starting")
-        issue = Issue("", "json", f"is not JSON: {cause} at {place}")
+        issue = Issue("", "json", f"is not JSON: {parser_words(error)} at {place}")
     except UnicodeDecodeError as error:
         cause = f"byte {error.start} is not valid {error.encoding.upper()}"
         issue = Issue("", "json", f"is not JSON: {cause}")
@@ -56,6 +55,11 @@ def _read_carefully(text: object) -> Any:
         issue = too_deep("")
     # Raised out here, since the parser's own exception holds the whole message.
     raise ValidationError([issue], NOT_JSON)
+
+
+def parser_words(error: json.JSONDecodeError) -> str:
+    """What the parser objects to, without its place."""
+    return error.msg.removesuffix(" at").removesuffix(" starting")
 
 
 def write_json(data: Any) -> str:

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import json
 import sys
-from collections import Counter
 from collections.abc import Iterator
-from contextlib import nullcontext
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
@@ -23,7 +21,7 @@ from .console import counted
 from .inputs import SourceOption, find_messages
 
 if TYPE_CHECKING:
-    from ..validation.checking import Finding
+    from ..validation.findings import Finding
 
 FORMAT = 1
 _STANDARD_INPUT = "-"
@@ -71,28 +69,23 @@ def validate(
         raise ToolError(Problem("", "name a file, a folder, or - for standard input"))
     checker = Checker(find_messages(source), schema, formats.value)
     printer = _Json() if format_ == Output.JSON else _Text()
-    counts: Counter[str] = Counter()
+    tally, has_schema = _Tally(), False
     unread: list[Problem] = []
     for entry in _entries(files or [_STANDARD_INPUT], unread):
         findings = list(checker.check(entry))
         for finding in findings:
             printer.finding(finding)
-        counts.update(finding.severity for finding in findings)
-        counts[
-            "invalid" if any(f.severity == "error" for f in findings) else "valid"
-        ] += 1
-        counts["placed"] += all(finding.keyword != NO_SCHEMA for finding in findings)
-    printer.summary(counts)
-    if not unread and not counts["placed"]:
-        cause = (
-            "no message names its schema"
-            if counts["invalid"]
-            else "there is no message"
-        )
-        unread.append(Problem("", f"nothing was checked: {cause}"))
+        tally.add(findings)
+        has_schema |= all(finding.keyword != NO_SCHEMA for finding in findings)
+    printer.summary(tally)
     if unread:
         raise ToolError(*unread)
-    if counts["invalid"]:
+    if not has_schema:
+        cause = (
+            "no message names its schema" if tally.messages else "there is no message"
+        )
+        raise ToolError(Problem("", f"nothing was checked: {cause}"))
+    if tally.invalid:
         raise typer.Exit(1)
 
 
@@ -100,37 +93,57 @@ def _entries(words: list[str], unread: list[Problem]) -> Iterator[Entry]:
     """A file that cannot be read is noted, and the others are still checked."""
     for word in words:
         try:
-            if word != _STANDARD_INPUT and Path(word).is_dir():
+            if word == _STANDARD_INPUT:
+                yield from _entries_of(sys.stdin.buffer, "<stdin>")
+            elif Path(word).is_dir():
                 yield from _entries([str(p) for p in files_below(Path(word))], unread)
-                continue
-            piped = word == _STANDARD_INPUT
-            with (
-                nullcontext(sys.stdin.buffer) if piped else Path(word).open("rb")
-            ) as file:
-                name = "<stdin>" if piped else word
-                with progress.watched(file, name) as stream:
-                    yield from entries(stream, name, console.warn)
+            else:
+                with Path(word).open("rb") as file:
+                    yield from _entries_of(file, word)
         except ToolError as error:
             unread += error.problems
         except OSError as error:
             unread.append(Problem(word, f"cannot be read: {error.strerror}"))
 
 
+def _entries_of(file: IO[bytes], name: str) -> Iterator[Entry]:
+    with progress.watched(file, name) as stream:
+        yield from entries(stream, name, console.warn)
+
+
+@dataclass
+class _Tally:
+    """Its fields are the keys of the JSON report's summary."""
+
+    messages: int = 0
+    valid: int = 0
+    invalid: int = 0
+    faults: int = 0
+    warnings: int = 0
+
+    def add(self, findings: list[Finding]) -> None:
+        severities = [finding.severity for finding in findings]
+        self.messages += 1
+        self.valid += "error" not in severities
+        self.invalid += "error" in severities
+        self.faults += severities.count("error")
+        self.warnings += severities.count("warning")
+
+
 class _Text:
     def finding(self, finding: Finding) -> None:
         label = " ".join(filter(None, [finding.severity, str(finding.code or "")]))
-        field = printable(finding.path, 200) + f" ({finding.title})" * bool(
-            finding.title
-        )
+        field = printable(finding.path, 200)
+        if finding.title:
+            field += f" ({finding.title})"
         parts = [f"{finding.file}:{finding.line}", label, field, finding.message]
         console.result(": ".join(filter(None, parts)))
 
-    def summary(self, counts: Counter[str]) -> None:
-        valid, invalid = counts["valid"], counts["invalid"]
+    def summary(self, tally: _Tally) -> None:
         console.result(
-            f"{counted(valid + invalid, 'message')}: {valid:,} valid, "
-            f"{invalid:,} invalid; {counted(counts['error'], 'fault')}, "
-            f"{counted(counts['warning'], 'warning')}."
+            f"{counted(tally.messages, 'message')}: "
+            f"{tally.valid:,} valid, {tally.invalid:,} invalid; "
+            f"{counted(tally.faults, 'fault')}, {counted(tally.warnings, 'warning')}."
         )
 
 
@@ -145,12 +158,5 @@ class _Json:
         print(self._separator, json.dumps(asdict(finding)), end="")
         self._separator = ",\n"
 
-    def summary(self, counts: Counter[str]) -> None:
-        summary = {
-            "messages": counts["valid"] + counts["invalid"],
-            "valid": counts["valid"],
-            "invalid": counts["invalid"],
-            "faults": counts["error"],
-            "warnings": counts["warning"],
-        }
-        print(f'\n], "summary": {json.dumps(summary)}}}')
+    def summary(self, tally: _Tally) -> None:
+        print(f'\n], "summary": {json.dumps(asdict(tally))}}}')

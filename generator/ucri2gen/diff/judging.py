@@ -7,7 +7,8 @@ from typing import Any
 
 from ..model.catalog import Message
 from ..model.composing import Fragment
-from ..runtime.faults import tokens
+from ..phrases.paths import dotted
+from ..runtime.faults import steps_to
 from ..solver.goals import IMPOSSIBLE, UNDECIDED, Found, Outcome, first
 from ..solver.solver import Solver
 from .changes import Change, Comparison, Direction, RuleId, Verdict, together
@@ -106,8 +107,7 @@ class _Trial:
     def path_of_fault(self, witness: Any) -> str:
         validator = self.solver.validator(self.receiver.schema)
         pointer = next(validator.iter_errors(witness, formats="strict")).pointer
-        steps = ("[]" if token.isdigit() else f".{token}" for token in tokens(pointer))
-        return "".join(steps).removeprefix(".")
+        return dotted(steps_to(witness, pointer), indices=False)
 
     def _checked(self, outcome: Outcome) -> Outcome:
         """A witness counts only if both validators agree on it, for both schemas."""

@@ -21,6 +21,19 @@ def tokens(pointer: str) -> list[str]:
     return [t.replace("~1", "/").replace("~0", "~") for t in pointer.split("/")[1:]]
 
 
+def steps_to(data: Any, pointer: str) -> list[str | int]:
+    """The keys and indices of a pointer. Only the data can tell "0" from 0."""
+    steps: list[str | int] = []
+    for token in tokens(pointer):
+        if isinstance(data, dict) or not (token.isdecimal() and len(token) < 10):
+            steps.append(token)
+            data = data.get(token) if isinstance(data, dict) else None
+        else:
+            steps.append(index := int(token))
+            data = data[index] if isinstance(data, list) and index < len(data) else None
+    return steps
+
+
 def value_at(data: Any, pointer: str) -> Any:
     for token in tokens(pointer):
         data = data[int(token) if isinstance(data, list) else token]
@@ -34,7 +47,7 @@ def wrong_type(at: str, expected: str, value: object) -> Issue:
 def missing_fields(at: str, data: Collection[str], *names: str) -> Iterator[Issue]:
     for name in names:
         if name not in data:
-            yield Issue(at, "required", f"the required field {name!r} is missing")
+            yield Issue(at, "required", f"the required field {name!r} is missing", name)
 
 
 def unknown_field(at: str, keyword: str, key: object, known: Collection[str]) -> Issue:
@@ -44,7 +57,7 @@ def unknown_field(at: str, keyword: str, key: object, known: Collection[str]) ->
     folded = {name.casefold(): name for name in sorted(known)}
     for nearest in get_close_matches(key[:_NAME_IN_TEXT].casefold(), folded, n=1):
         message += f"; did you mean {folded[nearest]!r}?"
-    return Issue(below(at, key), keyword, message)
+    return Issue(below(at, key), keyword, message, key)
 
 
 def wrong_key(at: str) -> Issue:

@@ -4,8 +4,6 @@ Pydantic's own rules differ from JSON Schema's in too many ways, so it gets a va
 after those checks have built it. It still gives the errors, schemas and hooks.
 """
 
-import ast
-import re
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, NoReturn, Self
 
@@ -15,7 +13,7 @@ from pydantic_core import InitErrorDetails, PydanticCustomError
 from . import base
 from .drafts import DraftCodec
 from .errors import Issue, ValidationError
-from .faults import tokens
+from .faults import steps_to
 from .text import read_json
 from .unset import UNSET
 from .values import is_json
@@ -228,41 +226,25 @@ def _filled(
 
 def _refuse(cls: type, error: ValidationError, data: Any) -> NoReturn:
     """Raise Pydantic's error, with no value in it: FastAPI would send that back."""
-    details = [
-        InitErrorDetails(
-            type=PydanticCustomError(
-                _error_type(issue), "{cause}", {"cause": issue.message}
-            ),
-            loc=_location(issue, data),
-            input=None,
-        )
-        for issue in error.issues
-    ]
-    raise pydantic.ValidationError.from_exception_data(
-        cls.__name__, details, hide_input=True
-    ) from None
+    details = [_details(issue, data) for issue in error.issues]
+    own = pydantic.ValidationError.from_exception_data
+    raise own(cls.__name__, details, hide_input=True) from None
 
 
-def _error_type(issue: Issue) -> Any:
-    if issue.message.startswith("unknown field"):
-        return "extra_forbidden"
-    return {"required": "missing", "json": "json_invalid"}.get(
-        issue.keyword, issue.keyword
+def _details(issue: Issue, data: Any) -> InitErrorDetails:
+    """With Pydantic's word for the fault, where it has one."""
+    kind: Any = "json_invalid" if issue.keyword == "json" else issue.keyword
+    steps = steps_to(data, issue.pointer)
+    if issue.field is not None and issue.keyword == "required":
+        kind, steps = "missing", [*steps, issue.field]
+    elif issue.field is not None:
+        kind = "extra_forbidden"
+    return InitErrorDetails(
+        type=PydanticCustomError(kind, "{cause}", {"cause": issue.message}),
+        loc=tuple(s if isinstance(s, int) else _without_surrogates(s) for s in steps),
+        input=None,
     )
 
 
-def _location(issue: Issue, data: Any) -> tuple[str | int, ...]:
-    location: list[str | int] = []
-    for token in tokens(issue.pointer):
-        is_index = token.isdecimal() and not isinstance(data, dict)
-        location.append(
-            int(token) if is_index else token.encode(errors="replace").decode()
-        )
-        data = (
-            data[int(token)]
-            if isinstance(data, list)
-            else data.get(token) if isinstance(data, dict) else None
-        )
-    if found := re.fullmatch("the required field (.*) is missing", issue.message):
-        location.append(ast.literal_eval(found[1]))
-    return tuple(location)
+def _without_surrogates(text: str) -> str:
+    return text.encode(errors="replace").decode()

@@ -7,13 +7,23 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import Problem, SchemaError, Spot
 from ..runtime.faults import below
 from ..runtime.limits import MAX_DEPTH, MAX_DIGITS
+from ..runtime.text import parser_words
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{},:]|[^][{},:"\s]++', re.DOTALL)
+
+
+class Fault(NamedTuple):
+    """Why a text is not JSON. It repeats nothing of the text."""
+
+    line: int
+    column: int
+    cause: str
+    remedy: str
 
 
 class JsonText:
@@ -39,6 +49,19 @@ class JsonText:
         except ValueError:
             raise SchemaError(*self._value_problems()) from None
 
+    def first_fault(self) -> Fault | None:
+        """A slip in the syntax, or else a NaN or an infinity."""
+        try:
+            json.loads(self.text)
+        except json.JSONDecodeError as error:
+            return self._syntax_fault(error)
+        except (ValueError, RecursionError):
+            return None
+        for _, line, column in self._unusable_numbers():
+            cause = "NaN and Infinity are not numbers"
+            return Fault(line, column, cause, "Write a finite number.")
+        return None
+
     def line_and_column(self, pointer: str) -> tuple[int, int]:
         """Where a value, or else the nearest one around it, begins."""
         while pointer and pointer not in self._offsets:
@@ -60,7 +83,7 @@ class JsonText:
                 yield pointer, *self._locate(offset)
             seen.add(pointer)
 
-    def unusable_numbers(self) -> Iterator[tuple[str, int, int]]:
+    def _unusable_numbers(self) -> Iterator[tuple[str, int, int]]:
         for pointer, offset, token in self._values():
             if not _is_usable(token):
                 yield pointer, *self._locate(offset)
@@ -100,11 +123,8 @@ class JsonText:
                     key = token
                     continue
                 else:
-                    pointer, offset, key = (
-                        below(parent, _key(key[0])),
-                        key.start(),
-                        None,
-                    )
+                    pointer, offset = below(parent, _key(key[0])), key.start()
+                    key = None
             yield pointer, offset, token[0]
             if token[0] in "[{":
                 open_values.append((pointer, 0 if token[0] == "[" else None))
@@ -118,29 +138,38 @@ class JsonText:
                 raise SchemaError(self._problem(*self._locate(token.start()), cause))
 
     def _syntax_problem(self, error: json.JSONDecodeError) -> Problem:
-        offset = error.pos
-        before, rest = self.text[:offset].rstrip(), self.text[offset:]
         if not self.text.strip():
             return Problem(self.shown, "is empty", "Put a schema in it, or delete it.")
-        if rest.startswith(("//", "/*", "#")):
+        line, column, cause, remedy = self._syntax_fault(error)
+        return self._problem(line, column, f"not valid JSON: {cause}", remedy)
+
+    def _syntax_fault(self, error: json.JSONDecodeError) -> Fault:
+        offset = error.pos
+        before, rest = self.text[:offset].rstrip(), self.text[offset:]
+        # Python 3.13 points at a trailing comma, and earlier ones at the bracket.
+        if before.endswith(",") and rest.startswith(("]", "}")):
+            offset = len(before) - 1
+            rest = self.text[offset:]
+        if not rest.strip():
+            cause, remedy = "the text ends too early", "Check that it is whole."
+        elif rest.startswith(("//", "/*", "#")):
             cause, remedy = "JSON has no comments", "Remove it, or use $comment."
-        elif re.match(r",\s*[]}]", rest) or (rest[:1] in "]}" and before[-1:] == ","):
-            offset = offset if rest[:1] == "," else len(before) - 1
+        elif re.match(r",\s*[]}]", rest):
             cause, remedy = "JSON allows no trailing comma", "Remove the comma."
         elif rest.startswith(tuple("'\u201c\u201d\u201e")):
             cause, remedy = "wrong kind of quotation mark", 'Write a plain ".'
         elif not before and rest.startswith("<"):
             cause, remedy = "this is HTML or XML", "Save the raw file, not its page."
         else:
-            cause = error.msg.removesuffix(" at").removesuffix(" starting")
+            cause = parser_words(error)
             cause, remedy = cause[0].lower() + cause[1:], "Correct the JSON there."
-        return self._problem(*self._locate(offset), f"not valid JSON: {cause}", remedy)
+        return Fault(*self._locate(offset), cause, remedy)
 
     def _value_problems(self) -> Iterator[Problem]:
         for pointer, line, column in self.duplicate_keys():
             cause = f"duplicate key {pointer}"
             yield self._problem(line, column, cause, "Keep one of the two.")
-        for pointer, line, column in self.unusable_numbers():
+        for pointer, line, column in self._unusable_numbers():
             cause = f"{pointer or 'the value'} is NaN, infinite or too large"
             yield self._problem(line, column, cause, "Write a finite number.")
 

@@ -40,12 +40,8 @@ def files_below(folder: Path) -> list[Path]:
 
 def entries(stream: BufferedReader, file: str, warn: Warn) -> Iterator[Entry]:
     """Holds at most as much text as one message may have."""
-    lines = (
-        Entry(
-            file, number, *((line, "") if isinstance(line, str) else ("", line.cause))
-        )
-        for number, line in enumerate(decode_lines(stream, file, MAX_SIZE, warn), 1)
-    )
+    decoded = enumerate(decode_lines(stream, file, MAX_SIZE, warn), 1)
+    lines = (_entry(file, number, line) for number, line in decoded)
     filled = (line for line in lines if line.text.strip(" \t") or line.undecodable)
     head = list(islice(filled, 2))
     if not file.lower().endswith(_LINES) and not (head[1:] and _is_json(head[0].text)):
@@ -63,6 +59,12 @@ def entries(stream: BufferedReader, file: str, warn: Warn) -> Iterator[Entry]:
             yield whole
             return
     yield from chain(head, filled)
+
+
+def _entry(file: str, number: int, line: str | Problem) -> Entry:
+    if isinstance(line, Problem):
+        return Entry(file, number, "", line.cause)
+    return Entry(file, number, line)
 
 
 def _joined(file: str, lines: list[Entry]) -> Entry:

@@ -1,0 +1,14 @@
+"""A place in a message, as people write it."""
+
+from collections.abc import Iterable
+
+
+def dotted(steps: Iterable[str | int], *, indices: bool = True) -> str:
+    """`informers[0].name`, or without indices `informers[].name`."""
+
+    def spell(step: str | int) -> str:
+        if isinstance(step, str):
+            return f".{step}"
+        return f"[{step}]" if indices else "[]"
+
+    return "".join(map(spell, steps)).removeprefix(".")
