@@ -12,6 +12,7 @@ from .model.catalog import Message
 from .model.structure import Fingerprints
 from .options import Options, Target
 from .render.templates import Renderer
+from .typegraph.renaming import renamed
 from .typegraph.versions import build_versions
 
 DOCS = "docs"
@@ -24,7 +25,9 @@ def generate_files(
     _check_package_name(options.package)
     renderer = Renderer(warn, options.templates)
     fingerprints = Fingerprints()
-    versions = build_versions(messages, fingerprints, warn, options.names)
+    versions = renamed(
+        build_versions(messages, fingerprints, warn), options.names, warn
+    )
     pages = package_pages(options, versions, fingerprints)
     files = {page.path: renderer.file(page) for page in pages}
     if options.installable:

@@ -1,5 +1,6 @@
 import json
 from datetime import UTC, datetime
+from itertools import combinations
 
 import pydantic
 import pytest
@@ -117,7 +118,12 @@ def test_the_openapi_page_describes_the_wire(client):
         schema = part["content"]["application/json"]["schema"]
         judge = oracle(schema | {"components": document["components"]})
         assert judge.is_valid(EXAMPLE)
-        for wrong in ({"issue": None}, {"unheardOf": 1}, {"pickupTime": "soon"}):
+        for wrong in (
+            {"issue": None},
+            {"unheardOf": 1},
+            {"pickupTime": "soon"},
+            {"pickupLocation": {"room": "7"}},
+        ):
             assert not judge.is_valid(EXAMPLE | wrong)
 
 
@@ -144,3 +150,23 @@ def test_null_is_not_absence(generate):
     assert both.model_dump() == {"aB": "field", "a_b": "extra"}
     with pytest.raises(ValueError, match="dump by alias"):
         both.model_dump(by_alias=False)
+
+
+def test_the_published_schema_has_the_rules_on_presence(generate):
+    schema = {
+        "type": "object",
+        "properties": {name: {"type": "integer"} for name in "abcd"},
+        "oneOf": [{"required": ["a"]}, {"required": ["b"], "not": {"required": ["d"]}}],
+        "dependentRequired": {"c": ["d"]},
+        "maxProperties": 3,
+    }
+    job = generate({"job.json": schema}, target=Target.PYDANTIC).module("job").Job
+    written, published = oracle(schema), oracle(job.model_json_schema())
+    for size in range(5):
+        for message in (dict.fromkeys(some, 1) for some in combinations("abcd", size)):
+            assert published.is_valid(message) == written.is_valid(message), message
+
+
+def test_a_lone_surrogate_is_written_as_an_escape(models):
+    address = models.Address.model_validate_json(r'{"street":"\ud800"}')
+    assert address.model_dump_json() == r'{"street":"\ud800"}'

@@ -2,6 +2,7 @@
 """Converts between one generated class and plain JSON data."""
 
 import dataclasses
+import json
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
@@ -32,7 +33,7 @@ class Codec(Validator):
         accept: Accept,
         explain: Explain,
         decode: Callable[[Any, Mode], Any],
-        write: Callable[[Any], str] | None = None,
+        write: Callable[[Any], str],
         *,
         nullable: Collection[str] = (),
         intricate: bool = False,
@@ -51,9 +52,7 @@ class Codec(Validator):
             if formats == "lenient" and model is self.model and not self._intricate:
                 return self._decode(data, LENIENT)
             if formats not in ("lenient", "strict"):
-                raise ValueError(
-                    "to build objects, formats must be 'lenient' or 'strict'"
-                )
+                raise ValueError("formats must be 'lenient' or 'strict' here")
             if self._intricate and not is_json(data):
                 raise Invalid
             built = self._decode(data, self._mode(formats))
@@ -69,14 +68,18 @@ class Codec(Validator):
     def write(self, instance: object) -> str:
         """JSON text that is valid with strict formats, or `ValidationError`."""
         try:
-            if self._write:
-                return sendable(self._write(instance))
+            return sendable(self._write(instance))
         except (Invalid, TypeError):
             pass
-        return write_json(self.encode(instance))
+        return write_json(self._encode_carefully(instance))
 
     def encode(self, instance: object) -> Any:
         """Plain data that is valid with strict formats, or `ValidationError`."""
+        with suppress(Invalid, TypeError):
+            return json.loads(self._write(instance))
+        return self._encode_carefully(instance)
+
+    def _encode_carefully(self, instance: object) -> Any:
         issues: list[Issue] = []
         data = _plain_within_limits(instance, issues)
         explained = {issue.pointer for issue in issues}
@@ -101,9 +104,8 @@ class Codec(Validator):
 
     def recast(self, model: Any, built: Any) -> Any:
         """The same values in a user's subclass."""
-        return model(
-            **{f.name: getattr(built, f.name) for f in dataclasses.fields(built)}
-        )
+        names = (field.name for field in dataclasses.fields(built))
+        return model(**{name: getattr(built, name) for name in names})
 
     def value_of(self, instance: Any, attribute: str) -> Any:
         return getattr(instance, attribute)

@@ -22,7 +22,6 @@ from ..typegraph.types import (
     Union,
 )
 
-_FORMATS = {"date": "date", "date-time": "datetime", "time": "time", "uuid": "UUID"}
 _HOMES = {
     **dict.fromkeys(["date", "datetime", "time"], "datetime"),
     **dict.fromkeys(["Any", "Literal", "Never", "TypeAlias"], "typing"),
@@ -103,8 +102,8 @@ class Annotator:
                 values = [to_literal(v) for v in schema.values or () if v is not None]
                 options = [f"{name('Literal')}[{listing([v])}]" for v in values]
                 return options + ["None"] * (Kind.NULL in schema.kinds)
-            case Formatted(_, format_):
-                return [name(_FORMATS[format_])]
+            case Formatted():
+                return [name(type_.class_name)]
             case ListOf(_, item):
                 return [f"{name('list')}[{self.spell(item)}]"]
             case MapOf(_, value):

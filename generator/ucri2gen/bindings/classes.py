@@ -86,7 +86,7 @@ class _Writer:
             return docstring(
                 ["Shared by several versions. Import it from one of them."]
             )
-        app, number, name = next(iter(version.messages)).address
+        app, number, name = version.address
         if not app:
             return docstring([f"The schema {name}."])
         names = ", ".join(version.names[record] for record in version.messages.values())

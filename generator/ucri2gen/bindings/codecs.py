@@ -11,8 +11,8 @@ from ..pysource.literals import literal
 from ..typegraph.types import Alias, Named, Record
 from .decoders import Decoders
 from .layout import RUNTIME, Layout, Module
-from .twins import Twins, is_set_in_struct
-from .writers import Writers, is_set_in_dataclass
+from .twins import Twins
+from .writers import Writers
 
 _CODECS = {
     Target.DATACLASSES: "Codec",
@@ -61,13 +61,11 @@ class _Linker:
             named: f"_{name}_class" if name in namespace else name
             for named, name in module.names.items()
         }
-        self.compiler = compiler = Compiler(namespace, fingerprints, hazards)
-        self.decoders = Decoders(
-            compiler, self.class_of, self.stem_of, drafts=target != Target.DATACLASSES
-        )
-        is_set = is_set_in_struct if target == Target.MSGSPEC else is_set_in_dataclass
-        self.writers = Writers(compiler, self.class_of, self.stem_of, is_set)
-        self.twins = Twins(compiler, self.class_of, self.stem_of)
+        self.compiler = Compiler(namespace, fingerprints, hazards)
+        context = (self.compiler, self.class_of, self.stem_of)
+        self.decoders = Decoders(*context, drafts=target != Target.DATACLASSES)
+        self.writers = Writers(*context, target)
+        self.twins = Twins(*context)
 
     def class_of(self, named: Named) -> str:
         return self.classes[self.layout.chosen(named)]
@@ -89,8 +87,8 @@ class _Linker:
     def roles(self, named: Record | Alias) -> list[str]:
         if self.target == Target.TYPEDDICT:
             return ["accept", "explain"]
-        writes = isinstance(named, Record) and self.target != Target.PYDANTIC
-        return ["accept", "explain", "decode", *["write"] * writes]
+        roles = ["accept", "explain", "decode"]
+        return [*roles, "write"] if isinstance(named, Record) else roles
 
     def functions(self, named: Record | Alias) -> list[str]:
         return [f"{role}_{self.stems[named]}" for role in self.roles(named)]
@@ -103,9 +101,8 @@ class _Linker:
             return
         if home is not self.module:
             for role in (*self.roles(named), "twin", "finish"):
-                self.add_import(
-                    home.checks_path, f"{role}_{home.stems[named]}", f"{role}_{stem}"
-                )
+                there = f"{role}_{home.stems[named]}"
+                self.add_import(home.checks_path, there, f"{role}_{stem}")
             self.compiler.adopt(named.schema, stem)
             return
         self.compiler.define(named.schema, stem)

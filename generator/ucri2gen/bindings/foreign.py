@@ -7,9 +7,11 @@ that every target has the same modules, classes and fields.
 
 import ast
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..model.choices import is_presence_rule
+from ..model.composing import of_range, of_rule, of_span
 from ..model.schema import Kind, Schema
 from ..options import Target
 from ..pysource.literals import literal
@@ -29,6 +31,7 @@ _MODEL_TYPES = {
     Target.MSGSPEC: "msgspec.Struct",
     Target.TYPEDDICT: "typing.TypedDict",
 }
+_SCALARS = Kind.STRING | Kind.NUMBER | Kind.BOOLEAN
 _LARGEST = 2**31
 
 
@@ -39,20 +42,12 @@ class ForeignFields:
         owners = {f"Owner{number}": record for number, record in enumerate(records)}
         definitions = {name: self._object(record) for name, record in owners.items()}
         stand_in = {"type": "object", "properties": {"x": {}}}
-        source = _generate(
-            {"$defs": definitions | dict.fromkeys(self._opaque, stand_in)}, target
-        )
-        self._annotations = {
-            (
-                owners[cls.name],
-                owners[cls.name].fields[int(ast.unparse(line.target)[1:])].key,
-            ): line.annotation
-            for cls in ast.parse(source).body
-            if isinstance(cls, ast.ClassDef) and cls.name in owners
-            for line in cls.body
-            if isinstance(line, ast.AnnAssign)
-            and ast.unparse(line.target)[1:].isdigit()
-        }
+        definitions |= dict.fromkeys(self._opaque, stand_in)
+        source = _generate({"$defs": definitions}, target)
+        self._annotations: dict[tuple[Record, str], ast.expr] = {}
+        for owner, number, annotation in _numbered_fields(source):
+            if record := owners.get(owner):
+                self._annotations[record, record.fields[number].key] = annotation
 
     def annotation(self, record: Record, field: Field, annotator: Annotator) -> str:
         node = self._annotations[record, field.key]
@@ -66,21 +61,14 @@ class ForeignFields:
             for index, field in enumerate(record.fields)
         }
         required = [f"f{index}" for index, f in enumerate(record.fields) if f.required]
-        return {
-            "type": "object",
-            "properties": properties | {"pad": {}},
-            "required": required,
-        }
+        properties["pad"] = {}  # Without a field, it would write no class.
+        return {"type": "object", "properties": properties, "required": required}
 
     def _schema(self, type_: Type) -> dict[str, Any]:
         kinds = type_.schema.kinds
         match type_:
-            case Plain() if kinds and not kinds & (
-                Kind.OBJECT | Kind.ARRAY | Kind.NULL
-            ):
-                return {
-                    "type": kinds.names[0] if len(kinds.names) == 1 else kinds.names
-                }
+            case Plain() if kinds and kinds in _SCALARS:
+                return {"type": kinds.names if kinds.names[1:] else kinds.names[0]}
             case Formatted(_, name) if self.target != Target.MSGSPEC:
                 return {"type": "string", "format": name}
             case ListOf(_, item):
@@ -96,19 +84,10 @@ class ForeignFields:
         """For the schemas that the libraries publish. They decide no verdict."""
         schema, details = field.schema, dict[str, Any]()
         if isinstance(field.type, Plain | ListOf):
-            details = {
-                k: v
-                for k, v in _bounds(schema).items()
-                if v is not None and abs(v) < _LARGEST
-            }
-        if self.target == Target.PYDANTIC:
-            texts = {
-                "title": schema.notes.title,
-                "description": schema.notes.description,
-            }
-            details |= {
-                k: v.encode(errors="replace").decode() for k, v in texts.items() if v
-            }
+            details = {k: v for k, v in _bounds(schema).items() if abs(v) < _LARGEST}
+        for name in ("title", "description") if self.target == Target.PYDANTIC else ():
+            if text := getattr(schema.notes, name):
+                details[name] = text.encode(errors="replace").decode()
         return details
 
     def _spell(self, node: ast.expr, annotator: Annotator) -> str:
@@ -129,60 +108,76 @@ class ForeignFields:
                 parts = inner.elts if isinstance(inner, ast.Tuple) else [inner]
                 return [f"{spell(outer)}[{', '.join(map(spell, parts))}]"]
             case ast.Call(function, _, keywords):
-                given = (
-                    f"{k.arg}={literal(ast.literal_eval(k.value))}" for k in keywords
-                )
-                return [f"{spell(function)}({', '.join(given)})"]
+                given = {k.arg: literal(ast.literal_eval(k.value)) for k in keywords}
+                arguments = ", ".join(f"{name}={v}" for name, v in given.items())
+                return [f"{spell(function)}({arguments})"]
         return [literal(ast.literal_eval(node))]
+
+
+def published_rules(schema: Schema) -> dict[str, Any]:
+    """As JSON Schema, what an object asks about the presence of its fields."""
+
+    def spelt(part: Any) -> Any:
+        if isinstance(part, list):
+            return [spelt(branch) for branch in part]
+        required = list(part.objects.required)
+        return ({"required": required} if required else {}) | published_rules(part)
+
+    rules = [
+        {keyword: spelt(part) for keyword, part in of_rule(rule).items()}
+        for rule in schema.rules
+        if is_presence_rule(rule)
+    ]
+    for name, needed in schema.objects.dependent_required:
+        rules.append({"dependentRequired": {name: [needed]}})
+    joined = {"allOf": rules} if rules[1:] else next(iter(rules), {})
+    return joined | of_span(schema.objects.size, "Properties")
 
 
 def _bounds(schema: Schema) -> dict[str, Any]:
     if schema.kinds == Kind.STRING:
-        return {
-            "minLength": schema.strings.length.least or None,
-            "maxLength": schema.strings.length.most,
-        }
+        return of_span(schema.strings.length, "Length")
     if schema.kinds == Kind.ARRAY and schema.arrays.items:
-        return {
-            "minItems": schema.arrays.length.least or None,
-            "maxItems": schema.arrays.length.most,
-        }
-    sides = {"Minimum": schema.numbers.minimum, "Maximum": schema.numbers.maximum}
-    return {
-        f"exclusive{side}" if bound.exclusive else side.lower(): bound.value
-        for side, bound in sides.items()
-        if bound
-        and (
-            schema.kinds == Kind.NUMBER
-            or (schema.kinds == Kind.INTEGER and isinstance(bound.value, int))
-        )
-    }
+        return of_span(schema.arrays.length, "Items")
+    bounds = of_range(schema.numbers)
+    if schema.kinds == Kind.INTEGER:
+        return {key: value for key, value in bounds.items() if isinstance(value, int)}
+    return bounds if schema.kinds == Kind.NUMBER else {}
 
 
 def _pydantic_keywords(field: Field) -> dict[str, Any]:
     """A pattern is only published, since Pydantic's dialect is not ECMA's."""
-    keywords: dict[str, Any] = (
-        {"alias": field.key} if field.key != field.attribute else {}
-    )
+    keywords: dict[str, Any] = {}
+    if field.key != field.attribute:
+        keywords["alias"] = field.key
     for pattern in field.schema.strings.patterns[:1]:
         keywords["json_schema_extra"] = {"pattern": pattern.source}
     return keywords
 
 
 def _with_keywords(node: ast.expr, keywords: dict[str, Any]) -> ast.expr:
+    """Add them to the annotation's `Field(...)`, or give it one."""
     added = [
-        ast.keyword(k, ast.parse(repr(v), mode="eval").body)
-        for k, v in keywords.items()
+        ast.keyword(name, ast.parse(repr(value), mode="eval").body)
+        for name, value in keywords.items()
     ]
     match node:
-        case ast.Subscript(
-            ast.Name("Annotated"), ast.Tuple([inner, ast.Call(_, _, own)])
-        ):
-            node, added = inner, added + own
+        case ast.Subscript(ast.Name("Annotated"), ast.Tuple([bare, ast.Call() as own])):
+            node, added = bare, added + own.keywords
+    if not added:
+        return node
     call = ast.Call(ast.Name("Field"), [], added)
-    return (
-        ast.Subscript(ast.Name("Annotated"), ast.Tuple([node, call])) if added else node
-    )
+    return ast.Subscript(ast.Name("Annotated"), ast.Tuple([node, call]))
+
+
+def _numbered_fields(source: str) -> Iterator[tuple[str, int, ast.expr]]:
+    """The class, the number and the annotation of each field called `f<number>`."""
+    for cls in ast.parse(source).body:
+        if isinstance(cls, ast.ClassDef):
+            for line in cls.body:
+                match line:
+                    case ast.AnnAssign(ast.Name(name)) if name[1:].isdigit():
+                        yield cls.name, int(name[1:]), line.annotation
 
 
 def _generate(schema: dict[str, Any], target: Target) -> str:

@@ -117,7 +117,7 @@ class Layout:
 
 
 def _age(version: Version) -> tuple[int, ...]:
-    return version_order(next(iter(version.messages)).address.version)
+    return version_order(version.address.version)
 
 
 def _bases_first(group: list[Named]) -> list[Named]:

@@ -16,13 +16,15 @@ from ..typegraph.versions import Version
 from .classes import classes_module
 from .codecs import codecs_module
 from .foreign import ForeignFields
-from .layout import RUNTIME, SHARED, Layout
+from .layout import RUNTIME, Layout
 from .records import BASES
 
 _REQUIREMENTS = {Target.PYDANTIC: ["pydantic>=2.12"], Target.MSGSPEC: ["msgspec>=0.20"]}
+_WITH_CLASSES = [Target.DATACLASSES, Target.PYDANTIC, Target.MSGSPEC]
+# The modules of the runtime that not every target needs.
 _ONLY_FOR: dict[str, list[Target]] = {
+    **dict.fromkeys(["base", "codec", "spelling", "unset"], _WITH_CLASSES),
     "drafts": [Target.PYDANTIC, Target.MSGSPEC],
-    "spelling": [Target.DATACLASSES, Target.MSGSPEC],
     **{BASES[target]: [target] for target in Target if target != Target.DATACLASSES},
 }
 
@@ -36,46 +38,24 @@ def package_pages(
         path = PurePosixPath(package, *name[:-1], f"{name[-1]}.py")
         return Page(path, f"python/{template}.py.jinja", {"package": package, **values})
 
-    layout = Layout(versions)
-    hazards = Hazards()
-    records = [
-        named
-        for module in layout.modules
-        for named in module.own
-        if isinstance(named, Record)
-    ]
-    foreign = None if target == Target.DATACLASSES else ForeignFields(records, target)
+    layout, hazards = Layout(versions), Hazards()
+    foreign = None
+    if target != Target.DATACLASSES:
+        types = (named for module in layout.modules for named in module.own)
+        foreign = ForeignFields([t for t in types if isinstance(t, Record)], target)
     for module in layout.modules:
-        yield page(
-            module.path,
-            "classes",
-            module=classes_module(module, layout, target, foreign),
-        )
+        classes = classes_module(module, layout, target, foreign)
+        yield page(module.path, "classes", module=classes)
         if module.has_checks:
             checks = codecs_module(module, layout, target, fingerprints, hazards)
             yield page(module.checks_path, "checks", module=checks)
-
-    apps: dict[str, dict[str, dict[str, tuple[str, str]]]] = {}
-    folders = {
-        m.path[0]: "Types that several versions share."
-        for m in layout.modules
-        if m.path[0] == SHARED
-    }
-    for version in versions:
-        for message, record in version.messages.items():
-            app, number, name = message.address
-            if app:
-                home = ("." + ".".join(version.module), version.names[record])
-                apps.setdefault(app, {}).setdefault(number, {})[name] = home
-                folders[version.module[0]] = (
-                    f"The app {app}: one module for each version."
-                )
-    for folder, about in folders.items():
+    for folder, about in _folders(layout).items():
         yield page((folder, "__init__"), "folder", docstring=docstring([about]))
+    apps = literal(_apps(versions))
     if target == Target.TYPEDDICT:
-        yield page(("__init__",), "package_of_dicts", apps=literal(apps))
+        yield page(("__init__",), "package_of_dicts", apps=apps)
     else:
-        yield page(("__init__",), "package", apps=literal(apps), **_public(target))
+        yield page(("__init__",), "package", apps=apps, **_public(target))
     yield Page(PurePosixPath(package, "py.typed"), "python/py.typed.jinja", {})
     for file in sorted((PACKAGE / "runtime").glob("*.py")):
         if target in _ONLY_FOR.get(file.stem, [target]):
@@ -91,6 +71,31 @@ def project_page(options: Options, files: Mapping[PurePosixPath, bytes]) -> Page
         "dependencies": literal(_REQUIREMENTS.get(options.target, [])),
     }
     return Page(PurePosixPath("pyproject.toml"), "python/pyproject.toml.jinja", values)
+
+
+def _folders(layout: Layout) -> dict[str, str]:
+    """Each with its docstring."""
+    folders = {}
+    for module in (module for module in layout.modules if module.path[1:]):
+        about = "Types that several versions share."
+        if module.version:
+            about = (
+                f"The app {module.version.address.app}: one module for each version."
+            )
+        folders[module.path[0]] = about
+    return folders
+
+
+def _apps(versions: Sequence[Version]) -> dict[str, dict[str, dict[str, object]]]:
+    """By app, version and name, the module and the class of each message."""
+    apps: dict[str, dict[str, dict[str, object]]] = {}
+    for version in (version for version in versions if version.address.app):
+        module = "." + ".".join(version.module)
+        apps.setdefault(version.address.app, {})[version.address.version] = {
+            message.address.name: (module, version.names[record])
+            for message, record in version.messages.items()
+        }
+    return apps
 
 
 def _public(target: Target) -> dict[str, str]:

@@ -12,7 +12,7 @@ from ..runtime.values import to_literal
 from ..typegraph.types import Constants, Field, MapOf, Record
 from . import docstrings
 from .annotations import Annotator
-from .foreign import ForeignFields
+from .foreign import ForeignFields, published_rules
 from .twins import can_name
 
 BASES = {
@@ -63,22 +63,15 @@ class Records:
         if is_dataclass:
             annotator.standard("dataclass")
         kind = "Message" if record.address else "Model"
-        base = (
-            annotator.name_of(record.base)
-            if record.base
-            else self.runtime(BASES[self.target], kind, f"_{kind}")
-        )
-        loose = (
-            {field.key for field in record.base.fields if not field.required}
-            if record.base
-            else None
-        )
+        if record.base:  # It declares again only what has become required.
+            base = annotator.name_of(record.base)
+            loose = {field.key for field in record.base.fields if not field.required}
+            fields = [f for f in record.fields if f.required and f.key in loose]
+        else:
+            base = self.runtime(BASES[self.target], kind, f"_{kind}")
+            fields = record.fields
         with annotator.shadowing(field.attribute for field in record.fields):
-            members = [
-                self._field(record, field)
-                for field in record.fields
-                if loose is None or (field.required and field.key in loose)
-            ]
+            members = [self._field(record, field) for field in fields]
             if record.wrapped:
                 members.append(Member("value", annotator.spell(record.wrapped)))
             if record.extra and not record.base and self.target != Target.PYDANTIC:
@@ -86,33 +79,25 @@ class Records:
                 call, empty = annotator.standard("field"), annotator.standard("dict")
                 value = f"{call}(default_factory={empty})"
                 members.append(Member("extra", annotation, value, _EXTRA))
-        return Class(
-            name,
-            ", ".join([base, *self._keywords(record)]),
-            is_dataclass,
-            about,
-            members,
-        )
+        bases = ", ".join([base, *self._keywords(record)])
+        return Class(name, bases, is_dataclass, about, members)
 
     def _keywords(self, record: Record) -> list[str]:
         if self.target == Target.PYDANTIC:
-            return ['extra="allow"' if record.extra else 'extra="forbid"']
+            keywords = ['extra="allow"' if record.extra else 'extra="forbid"']
+            if not record.wrapped and (rules := published_rules(record.schema)):
+                keywords.append(f"json_schema_extra={literal(rules)}")
+            return keywords
         if self.target == Target.MSGSPEC:
-            return [
-                "kw_only=True",
-                "omit_defaults=True" if record.extra else "forbid_unknown_fields=True",
-            ]
+            own = "omit_defaults" if record.extra else "forbid_unknown_fields"
+            return ["kw_only=True", f"{own}=True"]
         return []
 
     def _field(self, record: Record, field: Field) -> Member:
         also, default = self._absence(field)
         values = field.schema.values or ()
-        if (
-            field.required
-            and isinstance(field.type, Constants)
-            and len(values) == 1
-            and self.target != Target.MSGSPEC
-        ):
+        is_fixed = isinstance(field.type, Constants) and len(values) == 1
+        if field.required and is_fixed and self.target != Target.MSGSPEC:
             default = literal(to_literal(values[0]))
         if self.foreign:
             annotation = self.foreign.annotation(record, field, self.annotator)
@@ -120,9 +105,9 @@ class Records:
             annotation = self.annotator.spell(field.type, *also)
         is_renamed = field.key != field.attribute and can_name(field.key)
         if self.target == Target.MSGSPEC and is_renamed:
-            arguments = f"name={literal(field.key)}" + f", default={default}" * bool(
-                default
-            )
+            arguments = f"name={literal(field.key)}"
+            if default:
+                arguments += f", default={default}"
             default = f"{self.annotator.standard('field')}({arguments})"
         return Member(field.attribute, annotation, default, docstrings.for_field(field))
 
@@ -133,9 +118,8 @@ class Records:
         if self.target == Target.MSGSPEC:
             return [], self.annotator.standard("UNSET")
         if field.nullable and self.target == Target.DATACLASSES:
-            return [self.runtime("unset", "Unset", "")], self.runtime(
-                "unset", "UNSET", ""
-            )
+            kind, value = (self.runtime("unset", n, "") for n in ("Unset", "UNSET"))
+            return [kind], value
         return ["None"], "None"
 
     def _typed_dict(
@@ -155,26 +139,19 @@ class Records:
         if record.wrapped:  # It can only lend its name to the checks.
             value = Member("value", quoted(annotator.spell(record.wrapped)))
             return Class(name, "", False, about, [value])
-        base = annotator.standard("TypedDict")
+        base, members = annotator.standard("TypedDict"), []
         with annotator.shadowing(field.key for field in record.fields):
-            members = [
-                Member(
-                    f.key,
-                    quoted(self.foreign.annotation(record, f, annotator)),
-                    "",
-                    docstrings.for_field(f),
-                )
-                for f in record.fields
-            ]
-        if all(
-            re.fullmatch("[A-Za-z][A-Za-z0-9_]*", m.name)
-            and not keyword.iskeyword(m.name)
-            for m in members
-        ):
+            for field in record.fields:
+                annotation = quoted(self.foreign.annotation(record, field, annotator))
+                said = docstrings.for_field(field)
+                members.append(Member(field.key, annotation, docstring=said))
+        if all(_is_plain_name(member.name) for member in members):
             return Class(name, base, False, about, members)
-        pairs = ", ".join(
-            f"{literal(member.name)}: {member.annotation}" for member in members
-        )
-        return Class(
-            name, base, False, about, [], f"{base}({literal(name)}, {{{pairs}}})"
-        )
+        pairs = ", ".join(f"{literal(m.name)}: {m.annotation}" for m in members)
+        call = f"{base}({literal(name)}, {{{pairs}}})"
+        return Class(name, base, False, about, [], call)
+
+
+def _is_plain_name(key: str) -> bool:
+    is_word = re.fullmatch("[A-Za-z][A-Za-z0-9_]*", key) is not None
+    return is_word and not keyword.iskeyword(key)

@@ -1,12 +1,12 @@
 """Checks on built objects, for the fast paths that never see the plain data."""
 
-from collections.abc import Callable
-
 from ..checks.hazards import Hazards
 from ..checks.rules import presence
 from ..checks.scope import Place
 from ..model.schema import Arrays, Schema, Span
+from ..options import Target
 from ..pysource.conditions import FALSE, TRUE, Condition, all_of, any_of, compare
+from ..pysource.literals import literal
 from ..typegraph.names import snake
 from ..typegraph.types import Field, Record
 
@@ -23,15 +23,25 @@ def is_simple(record: Record, hazards: Hazards) -> bool:
     )
 
 
-def presence_rules(
-    record: Record, is_set: Callable[[Field, str], Condition]
-) -> list[Condition]:
+def is_set(field: Field, value: str, target: Target) -> Condition:
+    """Whether `obj` has the field, whose attribute has been read into `value`."""
+    if target == Target.MSGSPEC:
+        return compare(value, "is not", "ABSENT")
+    if not field.nullable:
+        return compare(value, "is not", None)
+    if target == Target.PYDANTIC:
+        given = compare(literal(field.attribute), "in", "obj.model_fields_set")
+        return compare(value, "is not", None) | given
+    return compare(value, "is not", "UNSET")
+
+
+def presence_rules(record: Record, target: Target) -> list[Condition]:
     """What must hold of `obj`, if it has no extra members."""
     objects, fields = record.schema.objects, {f.key: f for f in record.fields}
 
     def has(key: str) -> Condition:
         field = fields.get(key)
-        return is_set(field, f"obj.{field.attribute}") if field else FALSE
+        return is_set(field, f"obj.{field.attribute}", target) if field else FALSE
 
     return [
         *(presence(rule, has) for rule in record.schema.rules),
@@ -43,9 +53,8 @@ def presence_rules(
 def is_simple_list(schema: Schema) -> bool:
     """Whether its items and its length are all there is to check."""
     arrays = schema.arrays
-    return not schema.rules and arrays == Arrays(
-        items=arrays.items, length=arrays.length
-    )
+    plain = Arrays(items=arrays.items, length=arrays.length)
+    return not schema.rules and arrays == plain
 
 
 def length_fits(schema: Schema, value: str) -> Condition:

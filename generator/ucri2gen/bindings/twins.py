@@ -1,27 +1,31 @@
 """Compiles the quick way of the msgspec target. See `runtime/for_msgspec.py`."""
 
 import re
-from collections.abc import Callable
 
-from ..checks.compiler import Compiler
 from ..checks.guards import keyword_guards
 from ..model.schema import Kind, Numbers, Strings
-from ..pysource.conditions import TRUE, Condition, any_of, compare
-from ..pysource.namespace import Function
-from ..pysource.statements import Block, If, Statement, lines_of, simplified
+from ..options import Target
+from ..pysource.conditions import TRUE, any_of
+from ..pysource.statements import Block, If, Statement, simplified
 from ..typegraph.types import (
     Enumeration,
     Field,
     Formatted,
     ListOf,
-    Named,
     Plain,
     Record,
     Type,
 )
-from .shortcuts import is_simple, is_simple_list, length_fits, place_of, presence_rules
+from .context import Context, demand
+from .shortcuts import (
+    is_set,
+    is_simple,
+    is_simple_list,
+    length_fits,
+    place_of,
+    presence_rules,
+)
 
-_RAISE = ["raise Invalid"]
 _SCALARS = {
     Kind.STRING: "str",
     Kind.INTEGER: "int",
@@ -35,43 +39,20 @@ def can_name(key: str) -> bool:
     return key != "extra" and not re.search(r'["\\\x00-\x1f\ud800-\udfff]', key)
 
 
-def is_set_in_struct(field: Field, value: str) -> Condition:
-    return compare(value, "is not", "ABSENT")
-
-
-class Twins:
-    def __init__(
-        self,
-        compiler: Compiler,
-        class_of: Callable[[Named], str],
-        stem_of: Callable[[Named], str],
-    ) -> None:
-        self.compiler = compiler
-        self.class_of = class_of
-        self.stem_of = stem_of
-
+class Twins(Context):
     def has_twin(self, record: Record) -> bool:
-        return is_simple(record, self.compiler.hazards) and all(
-            can_name(field.key) for field in record.fields
-        )
+        keys = (field.key for field in record.fields)
+        return is_simple(record, self.compiler.hazards) and all(map(can_name, keys))
 
     def define(self, record: Record) -> list[str]:
         """Returns the statements that put the twin to use."""
         stem, name = self.stem_of(record), self.class_of(record)
-        self.compiler.namespace.function(
-            f"finish_{stem}",
-            lambda: Function(
-                f"finish_{stem}", "finish", lines_of(self._finish(record))
-            ),
-        )
-        types = [
-            f"{f.attribute}={t}"
-            for f in record.fields
-            if (t := self._wire_type(f.type))
-        ]
+        finish = self.function("finish", stem, lambda: self._finish(record))
+        types = {f.attribute: self._wire_type(f.type) for f in record.fields}
+        arguments = [name, *(f"{key}={type_}" for key, type_ in types.items() if type_)]
         return [
-            f"twin_{stem} = twin({', '.join([name, *types])})",
-            f"{name}._codec.speed_up(twin_{stem}, finish_{stem})",
+            f"twin_{stem} = twin({', '.join(arguments)})",
+            f"{name}._codec.speed_up(twin_{stem}, {finish})",
         ]
 
     def _wire_type(self, type_: Type) -> str:
@@ -84,22 +65,21 @@ class Twins:
                 return self.class_of(type_)
             case Record() if self.has_twin(type_):
                 return f"twin_{self.stem_of(type_)}"
-            case ListOf(_, item) if isinstance(item, Record) or (
-                isinstance(item, Plain | Enumeration) and _is_bare(item)
-            ):
+            case ListOf(_, item) if is_simple_list(schema) and _fits_a_list(item):
                 inner = self._wire_type(item)
-                return f"list_of({inner})" if inner and is_simple_list(schema) else ""
+                return inner and f"list_of({inner})"
         return ""
 
     def _finish(self, record: Record) -> list[Statement]:
-        holds = presence_rules(record, is_set_in_struct)
-        body: list[Statement] = [If(~condition, _RAISE) for condition in holds]
+        body = [demand(holds) for holds in presence_rules(record, Target.MSGSPEC)]
         for field in record.fields:
-            if self._wire_type(field.type) and (
-                steps := simplified(self._field(field))
-            ):
-                present = TRUE if field.required else is_set_in_struct(field, "value")
-                body += [f"value = obj.{field.attribute}", If(present, steps)]
+            steps = (
+                simplified(self._field(field)) if self._wire_type(field.type) else []
+            )
+            if steps:
+                present = is_set(field, "value", Target.MSGSPEC)
+                body.append(f"value = obj.{field.attribute}")
+                body.append(If(TRUE if field.required else present, steps))
         return [*body, f"obj.__class__ = {self.class_of(record)}", "return obj"]
 
     def _field(self, field: Field) -> list[Statement]:
@@ -107,24 +87,24 @@ class Twins:
         match type_:
             case Record():
                 return [f"finish_{self.stem_of(type_)}(value, mode)"]
-            case Formatted(_, name):
-                return [
-                    f"obj.{field.attribute} = to_{name.replace('-', '_')}(value, mode)"
-                ]
-            case ListOf(schema, item):
-                each = (
-                    [f"finish_{self.stem_of(item)}(item, mode)"]
-                    if isinstance(item, Record)
-                    else []
-                )
-                return [
-                    If(~length_fits(schema, "value"), _RAISE),
-                    Block("for item in value", each),
-                ]
+            case Formatted():
+                return [f"obj.{field.attribute} = to_{type_.stem}(value, mode)"]
+            case ListOf(schema, Record() as item):
+                each = [f"finish_{self.stem_of(item)}(item, mode)"]
+                fits = demand(length_fits(schema, "value"))
+                return [fits, Block("for item in value", each)]
+            case ListOf(schema):
+                return [demand(length_fits(schema, "value"))]
         if _is_bare(type_):
             return []
         guards = keyword_guards(type_.schema, place, self.compiler)
-        return [If(any_of(guard.fails for guard in guards if not guard.final), _RAISE)]
+        return [demand(~any_of(guard.fails for guard in guards if not guard.final))]
+
+
+def _fits_a_list(item: Type) -> bool:
+    """Whether a list of these needs no other list to be built."""
+    is_scalar = isinstance(item, Plain | Enumeration)
+    return isinstance(item, Record) or (is_scalar and _is_bare(item))
 
 
 def _is_bare(type_: Type) -> bool:

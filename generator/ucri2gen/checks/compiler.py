@@ -54,7 +54,7 @@ class Compiler(Scope):
     def _stem(self, schema: Schema, place: Place) -> str:
         key = self.key(schema)
         if key not in self._stems:
-            self.define(schema, self.namespace.stem(key, place.hint[-60:].strip("_")))
+            self.define(schema, self.namespace.stem(key, place.stem))
         return self._stems[key]
 
     def _accept(self, schema: Schema, stem: str) -> Function:

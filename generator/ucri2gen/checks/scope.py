@@ -29,13 +29,8 @@ _RUNTIME = {
         *("is_uri", "is_uuid", "to_uuid"),
     ],
     "spelling": [
-        "json_array",
-        "json_date",
-        "json_date_time",
-        "json_scalar",
-        "json_time",
-        "json_uuid",
-        "quote",
+        *("json_array", "json_date", "json_date_time", "json_scalar"),
+        *("json_time", "json_uuid", "quote"),
     ],
     "mode": ["STRICT", "Mode", "is_data", "is_explained", "remembered"],
     "unset": ["UNSET"],
@@ -62,6 +57,11 @@ class Place:
     at: str
     hint: str
     mode: str = "mode"
+
+    @property
+    def stem(self) -> str:
+        """The end of the hint, which grows with each level of nesting."""
+        return self.hint[-60:].strip("_")
 
 
 @dataclass(frozen=True)

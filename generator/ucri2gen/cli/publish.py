@@ -35,6 +35,7 @@ def docs(
     from ..output.writing import write_parts
     from ..publishing.syntax import require
     from ..render.templates import Renderer
+    from ..typegraph.renaming import renamed
     from ..typegraph.versions import build_versions
 
     wanted = formats or [DocsFormat.MD]
@@ -43,7 +44,8 @@ def docs(
     configuration = settings()
     options = with_flags(configuration.options, language=language, templates=templates)
     messages = find_messages(sources, only or configuration.only)
-    versions = build_versions(messages, Fingerprints(), console.warn, options.names)
+    versions = build_versions(messages, Fingerprints(), console.warn)
+    versions = renamed(versions, options.names, console.warn)
     renderer = Renderer(console.warn, options.templates)
     library = Library(versions, options, renderer, console.warn)
     parts = {}

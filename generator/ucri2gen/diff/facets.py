@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..model.choices import is_presence_rule
-from ..model.composing import of_rule
-from ..model.schema import Kind, Schema, Span
+from ..model.composing import of_contains, of_range, of_rule, of_span
+from ..model.schema import Kind, Schema
 from .branches import finite_values
 from .changes import RuleId
 
@@ -21,31 +21,12 @@ class Facet:
     of: Callable[[Schema], dict[str, Any]]
 
 
-def _span(span: Span, counted: str) -> dict[str, Any]:
-    bounds = {f"min{counted}": span.least or None, f"max{counted}": span.most}
-    return {keyword: bound for keyword, bound in bounds.items() if bound is not None}
-
-
 def _each(keyword: str, values: list[Any]) -> dict[str, Any]:
     return {"allOf": [{keyword: value} for value in values]}
 
 
-def _range(schema: Schema) -> dict[str, Any]:
-    bounds = {"Minimum": schema.numbers.minimum, "Maximum": schema.numbers.maximum}
-    return {
-        f"exclusive{side}" if bound.exclusive else side.lower(): bound.value
-        for side, bound in bounds.items()
-        if bound
-    }
-
-
 def _contains(schema: Schema) -> dict[str, Any]:
-    return {
-        "allOf": [
-            {"contains": rule.schema, "minContains": 0} | _span(rule.count, "Contains")
-            for rule in schema.arrays.contains
-        ]
-    }
+    return {"allOf": [of_contains(rule) for rule in schema.arrays.contains]}
 
 
 def _presence(schema: Schema) -> dict[str, Any]:
@@ -64,7 +45,7 @@ FACETS = [
         ("enum", "const"),
         lambda s: {} if finite_values(s) is None else {"enum": finite_values(s)},
     ),
-    Facet(RuleId.RANGE_CHANGED, Kind.NUMBER, _BOUNDS, _range),
+    Facet(RuleId.RANGE_CHANGED, Kind.NUMBER, _BOUNDS, lambda s: of_range(s.numbers)),
     Facet(
         RuleId.MULTIPLE_CHANGED,
         Kind.NUMBER,
@@ -75,7 +56,7 @@ FACETS = [
         RuleId.LENGTH_CHANGED,
         Kind.STRING,
         ("minLength", "maxLength"),
-        lambda s: _span(s.strings.length, "Length"),
+        lambda s: of_span(s.strings.length, "Length"),
     ),
     Facet(
         RuleId.PATTERN_CHANGED,
@@ -93,7 +74,7 @@ FACETS = [
         RuleId.ITEM_COUNT_CHANGED,
         Kind.ARRAY,
         ("minItems", "maxItems"),
-        lambda s: _span(s.arrays.length, "Items"),
+        lambda s: of_span(s.arrays.length, "Items"),
     ),
     Facet(
         RuleId.UNIQUE_ITEMS_CHANGED,
@@ -106,7 +87,7 @@ FACETS = [
         RuleId.PROPERTY_COUNT_CHANGED,
         Kind.OBJECT,
         ("minProperties", "maxProperties"),
-        lambda s: _span(s.objects.size, "Properties"),
+        lambda s: of_span(s.objects.size, "Properties"),
     ),
     Facet(
         RuleId.PROPERTY_NAMES_CHANGED,

@@ -12,7 +12,6 @@ from ..solver.solver import Solver
 from ..typegraph.types import Enumeration, Formatted, ListOf, Named, Plain, Record, Type
 from ..typegraph.versions import Version
 
-_CLASSES = {"date": "date", "date-time": "datetime", "time": "time"}
 _LONGEST_LINE = 72
 
 
@@ -26,11 +25,9 @@ def snippet(record: Record, version: Version, options: Options, solver: Solver) 
     smallest = solver.find(record.schema)
     if options.target == Target.TYPEDDICT:
         data = literal(smallest.value) if isinstance(smallest, Found) else "..."
-        start = f"import {options.package}\nfrom {writer.module} import {name}\n\n"
-        return (
-            f"{start}message = {data}\nassert "
-            f"{options.package}.is_valid({name}, message)"
-        )
+        imports = f"import {options.package}\nfrom {writer.module} import {name}"
+        check = f"assert {options.package}.is_valid({name}, message)"
+        return f"{imports}\n\nmessage = {data}\n{check}"
     if not isinstance(smallest, Found):
         built = f"{name}.from_json(text)"
     else:
@@ -39,18 +36,14 @@ def snippet(record: Record, version: Version, options: Options, solver: Solver) 
         except _TooInvolved:
             writer.imports = {Import(writer.module, name)}
             built = f"{name}.from_dict({literal(smallest.value)})"
-    standard = import_lines(
-        item for item in writer.imports if item.module != writer.module
-    )
-    own = import_lines(item for item in writer.imports if item.module == writer.module)
+    standard = import_lines(i for i in writer.imports if i.module != writer.module)
+    own = import_lines(i for i in writer.imports if i.module == writer.module)
     if len(own) > _LONGEST_LINE + 16:
         start, _, names = own.partition(" import ")
         own = f"{start} import (\n    {names},\n)"
-    send = (
-        "payload = message.to_payload()"
-        if record.address
-        else "text = message.to_json()"
-    )
+    send = "text = message.to_json()"
+    if record.address:
+        send = "payload = message.to_payload()"
     return "\n\n".join(filter(None, [standard, own, f"message = {built}\n{send}"]))
 
 
@@ -67,27 +60,20 @@ class _Writer:
     def spell(self, type_: Type, value: Any, depth: int) -> str:
         match type_:
             case Record(wrapped=None):
-                return _call(
-                    f"{self.name(type_)}(",
-                    list(self.fields(type_, value, depth)),
-                    ")",
-                    depth,
-                )
+                arguments = list(self.fields(type_, value, depth))
+                return _call(f"{self.name(type_)}(", arguments, ")", depth)
             case ListOf(_, item):
-                return _call(
-                    "[", [self.spell(item, v, depth + 1) for v in value], "]", depth
-                )
+                items = [self.spell(item, each, depth + 1) for each in value]
+                return _call("[", items, "]", depth)
             case Enumeration():
-                member = next(
-                    k for k, v in type_.members.items() if v == to_literal(value)
-                )
-                return f"{self.name(type_)}.{member}"
+                names = {member: name for name, member in type_.members.items()}
+                return f"{self.name(type_)}.{names[to_literal(value)]}"
             case Formatted(_, "uuid"):
                 self.imports.add(Import("uuid", "UUID"))
                 return f"UUID({literal(value)})"
-            case Formatted(_, format_) if ":60" not in value:
-                self.imports.add(Import("datetime", _CLASSES[format_]))
-                return f"{_CLASSES[format_]}.fromisoformat({literal(value.upper())})"
+            case Formatted() if ":60" not in value:
+                self.imports.add(Import("datetime", type_.class_name))
+                return f"{type_.class_name}.fromisoformat({literal(value.upper())})"
             case Plain():
                 return literal(value)
         raise _TooInvolved
@@ -106,6 +92,5 @@ def _call(start: str, parts: list[str], end: str, depth: int) -> str:
     if "\n" not in line and len(line) + 4 * depth <= _LONGEST_LINE - 12:
         return line
     margin = "    " * depth
-    return (
-        start + "".join(f"\n{margin}    {part}," for part in parts) + f"\n{margin}{end}"
-    )
+    lines = "".join(f"\n{margin}    {part}," for part in parts)
+    return f"{start}{lines}\n{margin}{end}"

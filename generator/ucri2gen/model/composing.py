@@ -4,7 +4,7 @@ from typing import Any
 
 from . import keywords
 from .nodes import NOWHERE, Node
-from .schema import Choice, Kind, Not, Others, Rule, Schema
+from .schema import Choice, Contains, Kind, Not, Numbers, Others, Rule, Schema, Span
 
 Fragment = dict[str, Any] | bool | Schema
 """JSON Schema without `$ref`, in which a `Schema` can stand for any subschema."""
@@ -37,6 +37,25 @@ def exactly(value: Any) -> dict[str, Any]:
 
 def of_kinds(kinds: Kind) -> dict[str, Any]:
     return {"type": kinds.names}
+
+
+def of_span(span: Span, counted: str) -> dict[str, Any]:
+    """`counted` ends the keywords, as `Length` does in `minLength`."""
+    bounds = {f"min{counted}": span.least or None, f"max{counted}": span.most}
+    return {keyword: bound for keyword, bound in bounds.items() if bound is not None}
+
+
+def of_range(numbers: Numbers) -> dict[str, Any]:
+    bounds = {"Minimum": numbers.minimum, "Maximum": numbers.maximum}
+    return {
+        f"exclusive{side}" if bound.exclusive else side.lower(): bound.value
+        for side, bound in bounds.items()
+        if bound
+    }
+
+
+def of_contains(rule: Contains) -> dict[str, Any]:
+    return {"contains": rule.schema, "minContains": 0} | of_span(rule.count, "Contains")
 
 
 def of_rule(rule: Rule) -> dict[str, Any]:

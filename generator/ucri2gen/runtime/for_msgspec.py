@@ -32,6 +32,7 @@ __all__ = [
 
 Unset = UnsetType
 ABSENT: Any = UNSET
+_NO_EXTRA: Any = msgspec.field(default_factory=dict)
 
 
 class _Unreadable:
@@ -48,15 +49,12 @@ def twin(model: type[msgspec.Struct], **types: Any) -> Any:
     required = len(own) - len(model.__struct_defaults__)
     defaults = [msgspec.NODEFAULT] * required + list(model.__struct_defaults__)
     fields = [
-        (name, types.get(name, _Unreadable), default)
+        (name, types.get(name, _Unreadable), _NO_EXTRA if name == "extra" else default)
         for name, default in zip(own, defaults, strict=True)
     ]
     return msgspec.defstruct(
         model.__name__,
-        [
-            (n, t, msgspec.field(default_factory=dict) if n == "extra" else d)
-            for n, t, d in fields
-        ],
+        fields,
         bases=(model,),
         rename=dict(zip(own, model.__struct_encode_fields__, strict=True)),
         kw_only=True,
@@ -71,6 +69,10 @@ class MsgspecCodec(DraftCodec):
         self.quick = (msgspec.json.Decoder(wire_type).decode, finish)
 
     def construct(self, values: dict[str, Any]) -> Any:
+        for key, attribute in (self._fields or {}).items():
+            absent = unset.UNSET if key in self._nullable else None
+            if values[attribute] is absent:
+                del values[attribute]
         return self.model(**values)
 
     def recast(self, model: Any, built: Any) -> Any:

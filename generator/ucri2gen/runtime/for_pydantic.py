@@ -5,7 +5,9 @@ after those checks have built it. It still gives the errors, schemas and hooks.
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any, ClassVar, NoReturn, Self
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
 
 import pydantic
 from pydantic_core import InitErrorDetails, PydanticCustomError
@@ -18,11 +20,34 @@ from .text import read_json
 from .unset import UNSET
 from .values import is_json
 
+_new, _set = object.__new__, object.__setattr__
+
 
 class PydanticCodec(DraftCodec):
     def construct(self, values: dict[str, Any]) -> Any:
         extra = values.pop("extra", None)
-        return _filled(object.__new__(self.model), self.model, values, extra)
+        given = {name for name, value in values.items() if value is not None}
+        for name in self._nullable_attributes:
+            if values[name] is UNSET:
+                values[name] = None
+                given.remove(name)
+            else:
+                given.add(name)
+        return _filled(_new(self.model), values, given, extra)
+
+    @cached_property
+    def _nullable_attributes(self) -> list[str]:
+        if self._fields is None:
+            return ["value"]
+        return [self._fields[key] for key in self._nullable]
+
+    def unchecked(self, values: dict[str, Any]) -> Any:
+        """Like `model_construct`, which would take an undeclared key for a field."""
+        fields = self.model.model_fields
+        fixed = {n: f.default for n, f in fields.items() if not f.is_required()}
+        return _filled(
+            _new(self.model), dict.fromkeys(fields) | fixed | values, {*values}
+        )
 
     def read(self, data: Any) -> Any:
         """Beside JSON data, it takes what a dump holds: dates, UUIDs and models."""
@@ -52,9 +77,8 @@ class PydanticCodec(DraftCodec):
                 yield key, attribute
 
     def absent_nullables(self, instance: Any) -> set[str]:
-        return {
-            name for key, name in self.absent_keys(instance) if key in self._nullable
-        }
+        absent = self.absent_keys(instance)
+        return {name for key, name in absent if key in self._nullable}
 
     def describe(self, schema: dict[str, Any]) -> None:
         """Correct Pydantic's JSON Schema, in which every optional field allows null."""
@@ -94,20 +118,13 @@ class Model(pydantic.BaseModel, base.Model):
         if isinstance(values.get("extra"), dict):
             values |= values.pop("extra")
         try:
-            data = codec.plain(
-                _filled(object.__new__(codec.model), codec.model, named, None)
-            )
+            data = codec.plain(codec.unchecked(named))
             data = data | codec.plain(values) if values else data
             built = codec.decode(codec.model, data, "lenient")
         except ValidationError as error:
             _refuse(cls, error, None)
         if cls is codec.model:
-            _filled(
-                self,
-                cls,
-                {n: getattr(built, n) for n in built.model_fields_set},
-                built.model_extra,
-            )
+            _filled(self, vars(built), built.model_fields_set, built.model_extra)
         else:
             super().__init__(**data, **own)
 
@@ -138,6 +155,14 @@ class Model(pydantic.BaseModel, base.Model):
             _refuse(cls, error, None)
         return cls.model_validate(data, **options)
 
+    if not TYPE_CHECKING:  # Type checkers keep Pydantic's signature.
+
+        def model_dump_json(self, **options):
+            if not options and type(self) is self._codec.model:
+                with suppress(ValidationError):  # Pydantic raises its own below.
+                    return self._codec.write(self)
+            return super().model_dump_json(**options)
+
     @pydantic.model_validator(mode="wrap")
     @classmethod
     def _check(cls, data: Any, handler: Callable[[Any], Self]) -> Self:
@@ -163,10 +188,8 @@ class Model(pydantic.BaseModel, base.Model):
     def _write(self, handler: Any, info: Any):  # type: ignore[no-untyped-def]
         # With a return type, Pydantic would describe that in place of the fields.
         codec = self._codec
-        is_whole = (
-            info.include is None and info.exclude is None and info.by_alias is not False
-        )
-        if info.mode_is_json() and is_whole:
+        is_whole = info.include is None and info.exclude is None
+        if info.mode_is_json() and is_whole and info.by_alias is not False:
             checked = codec.encode(self)
             # A subclass may have serializers of its own.
             if type(self) is codec.model and not info.exclude_none:
@@ -183,9 +206,8 @@ class Model(pydantic.BaseModel, base.Model):
         cls, core_schema: Any, handler: pydantic.GetJsonSchemaHandler, /
     ) -> dict[str, Any]:
         schema = handler(core_schema)
-        if hasattr(cls, "_codec") and "properties" in (
-            own := handler.resolve_ref_schema(schema)
-        ):
+        own = handler.resolve_ref_schema(schema)
+        if hasattr(cls, "_codec") and "properties" in own:
             cls._codec.describe(own)
         return schema
 
@@ -201,26 +223,22 @@ def _generated(cls: type[Model]) -> set[str]:
 
 
 def _own_fields(cls: type[Model]) -> set[str]:
-    return (
-        set() if cls is cls._codec.model else cls.model_fields.keys() - _generated(cls)
-    )
+    """Those that a user's subclass adds."""
+    if cls is cls._codec.model:
+        return set()
+    return cls.model_fields.keys() - _generated(cls)
 
 
 def _filled(
-    instance: Any, cls: Any, values: dict[str, Any], extra: dict[str, Any] | None
+    instance: Any,
+    values: dict[str, Any],
+    given: set[str],
+    extra: dict[str, Any] | None = None,
 ) -> Any:
-    """Like `model_construct`, which would take an undeclared key for a field."""
-    fields = {
-        name: values.get(name, None if field.is_required() else field.default)
-        for name, field in cls.model_fields.items()
-    }
-    given = {
-        name for name, value in fields.items() if name in values or value is not None
-    }
-    object.__setattr__(instance, "__dict__", fields)
-    object.__setattr__(instance, "__pydantic_fields_set__", given)
-    object.__setattr__(instance, "__pydantic_extra__", extra)
-    object.__setattr__(instance, "__pydantic_private__", None)
+    _set(instance, "__dict__", values)
+    _set(instance, "__pydantic_fields_set__", given)
+    _set(instance, "__pydantic_extra__", extra)
+    _set(instance, "__pydantic_private__", None)
     return instance
 
 

@@ -5,10 +5,17 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from ..diff.facets import FACETS, RULE_KEYWORDS
 from ..model.choices import is_presence_rule
-from ..model.composing import Fragment, of_kinds, of_others, of_rule
-from ..model.schema import Choice, Condition, Kind, Schema
+from ..model.composing import (
+    Fragment,
+    of_contains,
+    of_kinds,
+    of_others,
+    of_range,
+    of_rule,
+    of_span,
+)
+from ..model.schema import Choice, Condition, Kind, Schema, Span
 from ..model.structure import dereferenced
 from ..runtime.errors import Issue
 from ..runtime.values import identity
@@ -77,9 +84,8 @@ def _attempts(sampler: Sampler, rule: _Rule) -> Iterator[Any]:
     solver = sampler.solver
     wrong = rule.others & solver.schema({"not": rule.demand})
     for left in reversed(range(_ATTEMPTS)):
-        found = (
-            sampler.message(wrong) if left >= _SMALLEST else _near_miss(sampler, rule)
-        )
+        by_chance = left >= _SMALLEST
+        found = sampler.message(wrong) if by_chance else _near_miss(sampler, rule)
         for schema, key in reversed(rule.steps):
             if isinstance(found, Found):
                 found = _within(sampler, schema, key, found.value)
@@ -90,12 +96,10 @@ def _attempts(sampler: Sampler, rule: _Rule) -> Iterator[Any]:
 def _near_miss(sampler: Sampler, rule: _Rule) -> Outcome:
     """The smallest wrong value, or a right object with one member of that."""
     wrong = sampler.solver.find(rule.others, [rule.demand])
-    right = sampler.value(rule.others & rule.demand)
+    right, random = sampler.value(rule.others & rule.demand), sampler.random
     match wrong, right:
-        case Found(dict(bad)), Found(dict(good)) if (
-            bad and sampler.random.random() < 0.5
-        ):
-            return Found(good | dict([sampler.random.choice(list(bad.items()))]))
+        case Found(dict(bad)), Found(dict(good)) if bad and random.random() < 0.5:
+            return Found(good | dict([random.choice(list(bad.items()))]))
     return wrong
 
 
@@ -132,18 +136,13 @@ def _rules(
     entered = (*entered, dereferenced(schema))
     solver = sampler.solver
     demands = {
-        demand: next(reversed(each), "") if isinstance(each, dict) else "a rule"
+        demand: next(reversed(each), "")
         for each in _demands(schema)
         if not (demand := solver.schema(each)).is_true
     }
-    around = [
-        _contents(schema),
-        *(
-            [_contents(outer), {"required": list(outer.objects.required)}]
-            if outer
-            else []
-        ),
-    ]
+    around = [_contents(schema)]
+    if outer:
+        around += (_contents(outer), {"required": list(outer.objects.required)})
     for demand, keyword in demands.items():
         others = [*(other for other in demands if other is not demand), *around]
         yield _Rule(steps, demand, solver.schema({"allOf": others}), keyword)
@@ -151,9 +150,8 @@ def _rules(
     for key, inner in _inner(schema):
         kind = Kind.OBJECT if isinstance(key, str) else Kind.ARRAY
         if kind in whole.kinds and inner.kinds:
-            yield from _rules(
-                sampler, inner, (*steps, (whole.only(kind), key)), entered
-            )
+            step = (whole.only(kind), key)
+            yield from _rules(sampler, inner, (*steps, step), entered)
     for rule in schema.rules:
         if isinstance(rule, Choice) and not is_presence_rule(rule):
             for branch in rule.branches:
@@ -168,44 +166,49 @@ def _rules(
                     yield replace(own, others=own.others & test) if is_here else own
 
 
-def _demands(schema: Schema) -> Iterator[Fragment]:
-    """Each keyword of a schema as a schema of its own."""
-    objects = schema.objects
+def _demands(schema: Schema) -> Iterator[dict[str, Any]]:
+    """Each demand as a schema of its own, which is named by its last keyword."""
+    strings, arrays, objects = schema.strings, schema.arrays, schema.objects
     if schema.types != Kind.ANY:
         yield of_kinds(schema.types)
-    for facet in FACETS:
-        if facet.keywords not in (RULE_KEYWORDS, ("contains",)) and (
-            schema.values is not None or "enum" not in facet.keywords
-        ):
-            written = facet.of(schema)
-            yield from written.get(
-                "allOf", [{k: v} for k, v in written.items() if v is not False]
-            )
-    for each in schema.arrays.contains:
-        yield {"contains": each.schema, "minContains": each.count.least}
-        if (most := each.count.most) is not None:
-            yield {"contains": each.schema, "minContains": 0, "maxContains": most}
+    if schema.values is not None:
+        yield {"enum": list(schema.values)}
+    yield from _one_by_one(of_range(schema.numbers))
+    yield from ({"multipleOf": step} for step in schema.numbers.steps)
+    yield from _one_by_one(of_span(strings.length, "Length"))
+    yield from ({"pattern": pattern.source} for pattern in strings.patterns)
+    yield from ({"format": name} for name in (*strings.formats, *strings.unchecked))
+    yield from _one_by_one(of_span(arrays.length, "Items"))
+    if arrays.unique:
+        yield {"uniqueItems": True}
+    yield from _one_by_one(of_span(objects.size, "Properties"))
+    if objects.names:
+        yield {"propertyNames": objects.names}
+    for each in arrays.contains:
+        for span in (Span(each.count.least), Span(0, each.count.most)):
+            if span != Span():
+                yield of_contains(replace(each, count=span))
     yield from ({"required": [name]} for name in objects.required)
     yield from ({"dependentRequired": {a: [b]}} for a, b in objects.dependent_required)
-    yield from (
-        of_others(rule, list(objects.properties), rule.schema)
-        for rule in objects.others
-    )
+    for rule in objects.others:
+        yield of_others(rule, list(objects.properties), rule.schema)
     yield from filter(None, map(spelt_out, objects.unevaluated))
     yield from map(of_rule, schema.rules)
-    if schema.arrays.items and schema.arrays.items.is_false:
-        yield {"maxItems": len(schema.arrays.prefix)}
+    if arrays.items and arrays.items.is_false:
+        yield {"maxItems": len(arrays.prefix)}
+
+
+def _one_by_one(bounds: dict[str, Any]) -> list[dict[str, Any]]:
+    return [{keyword: bound} for keyword, bound in bounds.items()]
 
 
 def _contents(schema: Schema) -> Fragment:
     arrays = schema.arrays
-    contents = {
-        "properties": dict(schema.objects.properties),
-        "prefixItems": list(arrays.prefix),
-    }
-    return contents | (
-        {"items": arrays.items} if arrays.items and not arrays.items.is_false else {}
-    )
+    contents: dict[str, Any] = {"properties": dict(schema.objects.properties)}
+    contents["prefixItems"] = list(arrays.prefix)
+    if arrays.items and not arrays.items.is_false:
+        contents["items"] = arrays.items
+    return contents
 
 
 def _inner(schema: Schema) -> Iterator[tuple[str | int, Schema]]:

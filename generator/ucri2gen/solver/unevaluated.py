@@ -1,6 +1,7 @@
 """`unevaluated*` keywords whose reach depends on the value."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from ..model.composing import Fragment, of_others
 from ..model.schema import Claim, Others, Unevaluated
@@ -33,7 +34,7 @@ def is_implied(rule: Unevaluated, known: Iterable[Unevaluated], search: Search) 
     )
 
 
-def spelt_out(rule: Unevaluated) -> Fragment | None:
+def spelt_out(rule: Unevaluated) -> dict[str, Any] | None:
     """`unevaluatedProperties` in other keywords; `None` if branches add patterns."""
     sure, *unsure = rule.claims
     if any(claim.patterns and not claim.everything for claim in unsure):
@@ -42,19 +43,13 @@ def spelt_out(rule: Unevaluated) -> Fragment | None:
     def applies(claim: Claim) -> Fragment:
         return {"allOf": [*claim.when, *({"not": schema} for schema in claim.unless)]}
 
+    def allowed(name: str) -> Fragment:
+        claimed = (applies(claim) for claim in unsure if name in claim.names)
+        return {"anyOf": [{"properties": {name: rule.schema}}, *claimed]}
+
     names = sorted({n for claim in unsure for n in claim.names if not sure.covers(n)})
-    each = [
-        {
-            "anyOf": [
-                {"properties": {n: rule.schema}},
-                *(applies(c) for c in unsure if n in c.names),
-            ]
-        }
-        for n in names
-    ]
-    others = of_others(
-        Others(rule.schema, None, sure.patterns), [*sure.names, *names], rule.schema
-    )
-    named = {"allOf": [others, *each]}
+    rest = Others(rule.schema, None, sure.patterns)
+    others = of_others(rest, [*sure.names, *names], rule.schema)
+    named = {"allOf": [others, *map(allowed, names)]}
     total = [applies(claim) for claim in unsure if claim.everything]
     return {"anyOf": [named, *total]} if total else named

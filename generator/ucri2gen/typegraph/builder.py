@@ -13,6 +13,7 @@ from ..model.structure import dereferenced
 from ..runtime.values import is_number
 from .names import class_name, field_names, member_names, pascal
 from .types import (
+    CLASS_OF_FORMAT,
     Alias,
     Constants,
     Enumeration,
@@ -32,7 +33,6 @@ from .types import (
 )
 from .variants import is_settled, variants_of
 
-TYPED_FORMATS = frozenset({"date", "date-time", "time", "uuid"})
 _LONGEST_ANNOTATION = 60
 _KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
 
@@ -133,7 +133,7 @@ class TypeBuilder:
         formats = schema.strings.formats
         only_format = schema.strings == Strings(formats=formats[:1])
         only_format &= all(is_settled(rule, schema) for rule in schema.rules)
-        if kind == Kind.STRING and only_format and TYPED_FORMATS.intersection(formats):
+        if kind == Kind.STRING and only_format and CLASS_OF_FORMAT.keys() & formats:
             return Formatted(schema, formats[0])
         return Plain(schema)
 

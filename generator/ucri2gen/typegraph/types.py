@@ -13,6 +13,13 @@ from typing import Any
 from ..model.schema import Kind, Schema
 from ..sources.address import Address
 
+CLASS_OF_FORMAT = {
+    "date": "date",
+    "date-time": "datetime",
+    "time": "time",
+    "uuid": "UUID",
+}
+
 
 class Rank(IntEnum):
     """Of types that want one name, the one with the lowest rank gets it."""
@@ -51,6 +58,15 @@ class Formatted:
 
     schema: Schema
     format: str
+
+    @property
+    def stem(self) -> str:
+        """What the names of the runtime's functions for it end in."""
+        return self.format.replace("-", "_")
+
+    @property
+    def class_name(self) -> str:
+        return CLASS_OF_FORMAT[self.format]
 
 
 @dataclass(frozen=True)

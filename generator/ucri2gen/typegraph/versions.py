@@ -1,20 +1,18 @@
 """The types of each version, under the names that its module exports."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from ..errors import Problem, SchemaError, ToolError, Warn, suggestion
+from ..errors import SchemaError, Warn
 from ..graphs import add_digests, reachable
 from ..model.catalog import Message, by_version
 from ..model.schema import Kind
 from ..model.structure import Fingerprints
+from ..sources.address import Address
 from .builder import TypeBuilder
 from .names import TAKEN_CLASS_NAMES, class_name, module_path
 from .types import Named, Record, Type, named_in, parts_of
-
-_NAMES = "tool.ucri2gen.names"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,53 +27,18 @@ class Version:
     identities: Mapping[Named, str]
     """Equal, also across versions, for types with one name and one structure."""
 
+    @property
+    def address(self) -> Address:
+        """Of its first message."""
+        return next(iter(self.messages)).address
+
 
 def build_versions(
-    messages: Sequence[Message],
-    fingerprints: Fingerprints,
-    warn: Warn,
-    overrides: Mapping[str, str] | None = None,
+    messages: Sequence[Message], fingerprints: Fingerprints, warn: Warn
 ) -> list[Version]:
     groups = by_version(messages)
     _refuse_rivals(groups)
-    versions = [_build(group, fingerprints, warn) for group in groups]
-    return _renamed(versions, overrides, warn) if overrides else versions
-
-
-def _renamed(
-    versions: list[Version], overrides: Mapping[str, str], warn: Warn
-) -> list[Version]:
-    """`app.Class` goes before `Class`."""
-    unused, renamed = set(overrides), []
-    for version in versions:
-        new: dict[str, str] = {}
-        for name in version.exports:
-            keys = [
-                key for key in (f"{version.module[0]}.{name}", name) if key in overrides
-            ]
-            unused -= set(keys)
-            new[name] = overrides[keys[0]] if keys else name
-        for name, wanted in new.items():
-            is_free = [*new.values()].count(
-                wanted
-            ) == 1 and wanted not in TAKEN_CLASS_NAMES
-            if name != wanted and not (
-                is_free and re.fullmatch("[A-Z][A-Za-z0-9_]*", wanted)
-            ):
-                cause = (
-                    f"{name} cannot be called {wanted!r} in {'.'.join(version.module)}"
-                )
-                remedy = "Choose a name that is free there, and begins with a capital."
-                raise ToolError(Problem(_NAMES, cause, remedy))
-        exports = dict(
-            sorted((new[name], named) for name, named in version.exports.items())
-        )
-        names = {named: new[name] for named, name in version.names.items()}
-        renamed.append(replace(version, exports=exports, names=names))
-    known = {name for version in versions for name in version.exports}
-    for key in sorted(unused):
-        warn(Problem(_NAMES, f"there is no class {key}", suggestion(key, known)))
-    return renamed
+    return [_build(group, fingerprints, warn) for group in groups]
 
 
 def _build(messages: list[Message], fingerprints: Fingerprints, warn: Warn) -> Version:
@@ -103,18 +66,16 @@ def _build(messages: list[Message], fingerprints: Fingerprints, warn: Warn) -> V
 
     def label(named: Named) -> str:
         address = named.address if isinstance(named, Record) else None
-        return (
-            f"{named.name.text} {address} {fingerprints(named.schema)} {shape(named)}"
-        )
+        structure = f"{fingerprints(named.schema)} {shape(named)}"
+        return f"{named.name.text} {address} {structure}"
 
     identities: dict[Named, str] = {}
     add_digests(users, label, lambda named: list(named_in(named)), identities)
     exports = _exports(users, identities, warn)
     first = {identities[named]: name for name, named in reversed(exports.items())}
     names = {named: first[identities[named]] for named in users}
-    return Version(
-        module_path(messages[0].address), records, exports, names, identities
-    )
+    module = module_path(messages[0].address)
+    return Version(module, records, exports, names, identities)
 
 
 def _named(type_: Type) -> list[Named]:
@@ -136,11 +97,8 @@ def _exports(
         for copies in rivals.values():
             named = copies[0]
             rank = named.name.rank
-            if (
-                ranks[rank] == 1
-                and rank == min(ranks)
-                and name not in TAKEN_CLASS_NAMES
-            ):
+            is_first = ranks[rank] == 1 and rank == min(ranks)
+            if is_first and name not in TAKEN_CLASS_NAMES:
                 exports[name] = named
             elif ranks[rank] == 1:
                 second_choices.append((f"{name}Data", named))
