@@ -5,7 +5,7 @@ from datetime import datetime
 import msgspec
 import pytest
 
-from tests.support.building import build
+from tests.support.building import build, python
 from tests.support.data import STARTER, read
 from ucri2gen.options import Target
 
@@ -65,22 +65,44 @@ def test_odd_json_text_is_read_as_by_the_dataclasses(structs, starter, text):
     assert outcome(structs) == outcome(starter)
 
 
-def test_typed_dicts_have_wire_keys_and_checks(tmp_path):
-    built = build(STARTER, tmp_path, target=Target.TYPEDDICT)
-    package, module = built.package, built.module("patient_transport", "v1_0")
+@pytest.fixture(scope="module")
+def dicts(tmp_path_factory):
+    return build(STARTER, tmp_path_factory.mktemp("dicts"), target=Target.TYPEDDICT)
+
+
+def test_typed_dicts_have_wire_keys_and_checks(dicts):
+    package, module = dicts.package, dicts.module("patient_transport", "v1_0")
     assert typing.is_typeddict(module.Incident)
     assert "pickupTime" in module.Incident.__required_keys__
     assert "issue" in module.Incident.__optional_keys__
     assert typing.get_type_hints(module.Incident)["pickupTime"] is str
-    assert package.is_valid(module.Incident, EXAMPLE)
-    issues = package.iter_errors(module.Incident, EXAMPLE | {"issue": None})
+    assert package.is_valid(EXAMPLE, module.Incident)
+    issues = package.iter_errors(EXAMPLE | {"issue": None}, module.Incident)
     assert [issue.pointer for issue in issues] == ["/issue"]
-    payload = {
-        "appId": "patient_transport",
-        "appVersion": "1.0",
-        "schemaId": "incident",
-    }
-    payload |= {"contentType": "application/json", "data": json.dumps(EXAMPLE)}
+    with pytest.raises(TypeError, match="second argument"):
+        package.is_valid(module.Incident, EXAMPLE)
+
+
+def test_typed_dicts_travel_as_payloads(dicts, starter):
+    package, module = dicts.package, dicts.module("patient_transport", "v1_0")
+    payload = package.to_payload(EXAMPLE, module.Incident)
+    assert starter.package.from_payload(payload).to_dict() == EXAMPLE
     assert package.from_payload(payload) == EXAMPLE
     with pytest.raises(package.ValidationError, match="pickupTime"):
         package.from_payload(payload | {"data": "{}"})
+    lenient = EXAMPLE | {"pickupTime": "2026-03-09T09:15:00"}
+    with pytest.raises(package.ValidationError, match="pickupTime"):
+        package.to_payload(lenient, module.Incident)
+    with pytest.raises(TypeError, match="message of an app"):
+        package.to_payload({"street": "x"}, module.Address)
+
+
+def test_is_valid_narrows_the_type(dicts):
+    program = (
+        f"import {dicts.name} as package\n"
+        f"from {dicts.name}.patient_transport.v1_0 import Address\n"
+        "def street(data: object) -> str:\n"
+        "    return data['street'] if package.is_valid(data, Address) else ''\n"
+    )
+    run = python("-m", "mypy", "--strict", "-c", program, cwd=dicts.out)
+    assert run.returncode == 0, run.stdout

@@ -139,3 +139,17 @@ def test_recursive_types_are_shared_only_if_they_are_identical_throughout(genera
 def test_two_files_cannot_have_one_python_name(generate, files):
     with pytest.raises(SchemaError, match=r"would be .*, as would"):
         generate(dict.fromkeys(files, record()))
+
+
+@pytest.mark.parametrize(
+    ("keys", "names"),
+    [
+        (["jobState", "kind"], {"JobState", "JobKind"}),
+        (["jobState", "state"], {"JobJobState", "JobState"}),
+        (["job", "jobless"], {"JobJob", "JobJobless"}),
+    ],
+)
+def test_an_inline_type_does_not_repeat_its_owner(module_of, keys, names):
+    properties = {key: {"enum": [key, "other"]} for key in keys}
+    module = module_of({"type": "object", "properties": properties})
+    assert set(module.__all__) == {"Job", *names}

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 from .codec import Codec
 from .errors import Issue
 from .mode import DecodingFormats, Formats
+from .payload import pack
 from .text import read_json
 
 
@@ -59,11 +60,4 @@ class Message(Model):
 
     def to_payload(self) -> dict[str, str]:
         """The message as the `payload` of an envelope."""
-        app, version, message = self._address
-        return {
-            "appId": app,
-            "appVersion": version,
-            "schemaId": message,
-            "contentType": "application/json",
-            "data": self.to_json(),
-        }
+        return pack(self._address, self.to_json())

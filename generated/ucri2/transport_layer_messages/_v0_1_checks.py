@@ -23,9 +23,7 @@ from .._shared._message_delivery_status_cause_checks import (
     explain_message_delivery_status_cause,
     write_message_delivery_status_cause,
 )
-from .._shared.message_delivery_status_status_code import (
-    MessageDeliveryStatusStatusCode,
-)
+from .._shared.message_delivery_status_code import MessageDeliveryStatusCode
 from .._shared.participant_availability_update_status import (
     ParticipantAvailabilityUpdateStatus,
 )
@@ -48,8 +46,8 @@ _DESTINATION_PATTERN = Automaton(
     ],
 ).search
 _new = object.__new__
-_MESSAGE_DELIVERY_STATUS_STATUS_CODE_MEMBERS = {
-    member.value: member for member in MessageDeliveryStatusStatusCode
+_MESSAGE_DELIVERY_STATUS_CODE_MEMBERS = {
+    member.value: member for member in MessageDeliveryStatusCode
 }
 _PARTICIPANT_AVAILABILITY_UPDATE_KEYS = frozenset(["participantOid", "status"])
 _PARTICIPANT_AVAILABILITY_UPDATE_STATUS_MEMBERS = {
@@ -136,7 +134,7 @@ def decode_message_delivery_status(data: Any, mode: Mode) -> MessageDeliveryStat
     value = data.get("statusCode")
     if not is_integer(value) or value not in {200, 502, 504}:
         raise Invalid
-    out.status_code = _MESSAGE_DELIVERY_STATUS_STATUS_CODE_MEMBERS[int(value)]
+    out.status_code = _MESSAGE_DELIVERY_STATUS_CODE_MEMBERS[int(value)]
     out.cause = value = data.get("cause")
     if value is not None:
         out.cause = decode_message_delivery_status_cause(value, mode)

@@ -11,9 +11,7 @@ from uuid import UUID
 
 from .._runtime.base import Message as _Message
 from .._shared.message_delivery_status_cause import MessageDeliveryStatusCause
-from .._shared.message_delivery_status_status_code import (
-    MessageDeliveryStatusStatusCode,
-)
+from .._shared.message_delivery_status_code import MessageDeliveryStatusCode
 from .._shared.participant_availability_update_status import (
     ParticipantAvailabilityUpdateStatus,
 )
@@ -21,7 +19,7 @@ from .._shared.participant_availability_update_status import (
 __all__ = [
     "MessageDeliveryStatus",
     "MessageDeliveryStatusCause",
-    "MessageDeliveryStatusStatusCode",
+    "MessageDeliveryStatusCode",
     "ParticipantAvailabilityUpdate",
     "ParticipantAvailabilityUpdateStatus",
 ]
@@ -44,7 +42,7 @@ class MessageDeliveryStatus(_Message):
 
     Pattern: `^([0-9]+\\.?)+$`.
     """
-    status_code: MessageDeliveryStatusStatusCode
+    status_code: MessageDeliveryStatusCode
     """Result: As in HTTP: only 200 means that it arrived. With 502 the next broker
     failed, and with 504 time ran out.
 

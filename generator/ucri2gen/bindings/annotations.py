@@ -79,6 +79,10 @@ class Annotator:
         options = [o for o in options if not o.startswith("Literal[")]
         if constants:
             options.insert(0, f"Literal[{', '.join(constants)}]")
+        # In a union, Pydantic would warn about an `int`, and quote it.
+        is_union = len({*options} - {"None"}) > 1
+        if self.target == Target.PYDANTIC and is_union and "float" in options:
+            options = list(dict.fromkeys([*options, self.standard("int")]))
         options.sort(key=lambda o: _ABSENT_LAST.index(o) if o in _ABSENT_LAST else -1)
         never = "None" if self.target == Target.PYDANTIC else None
         return " | ".join(options) or never or self.standard("Never")

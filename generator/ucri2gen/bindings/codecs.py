@@ -21,7 +21,7 @@ _CODECS = {
 }
 _FOR_TARGETS = {
     "drafts": ["Draft", "construct"],
-    "for_pydantic": ["PydanticCodec"],
+    "for_pydantic_codec": ["PydanticCodec"],
     "for_msgspec": ["ABSENT", "MsgspecCodec", "list_of", "twin"],
     "for_typeddict": ["bind"],
 }
@@ -117,15 +117,18 @@ class _Linker:
     def bind(self, record: Record) -> list[str]:
         name, functions = self.classes[record], self.functions(record)
         options = ["intricate=True"] * self.compiler.hazards.is_intricate(record.schema)
+        address = literal(tuple(record.address or ()))
         if self.target == Target.TYPEDDICT:
-            return [f"bind({name}, Validator({', '.join(functions + options)}))"]
+            arguments = [name, f"Validator({', '.join(functions + options)})"]
+            arguments += [address] if record.address else []
+            return [f"bind({', '.join(arguments)})"]
         fields = None if record.wrapped else {f.key: f.attribute for f in record.fields}
         if nullable := [field.key for field in record.fields if field.nullable]:
             options.append(f"nullable={literal(nullable)}")
-        arguments = ", ".join([name, literal(fields), *functions, *options])
-        statements = [f"{name}._codec = {_CODECS[self.target]}({arguments})"]
+        arguments = [name, literal(fields), *functions, *options]
+        statements = [f"{name}._codec = {_CODECS[self.target]}({', '.join(arguments)})"]
         if record.address:
-            statements.append(f"{name}._address = {literal(tuple(record.address))}")
+            statements.append(f"{name}._address = {address}")
         if self.target == Target.MSGSPEC and self.twins.has_twin(record):
             statements += self.twins.define(record)
         return statements

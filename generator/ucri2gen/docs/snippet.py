@@ -26,7 +26,7 @@ def snippet(record: Record, version: Version, options: Options, solver: Solver) 
     if options.target == Target.TYPEDDICT:
         data = literal(smallest.value) if isinstance(smallest, Found) else "..."
         imports = f"import {options.package}\nfrom {writer.module} import {name}"
-        check = f"assert {options.package}.is_valid({name}, message)"
+        check = f"assert {options.package}.is_valid(message, {name})"
         return f"{imports}\n\nmessage = {data}\n{check}"
     if not isinstance(smallest, Found):
         built = f"{name}.from_json(text)"

@@ -5,34 +5,53 @@ from typing import Any, TypeGuard, TypeVar
 
 from .errors import Issue, ValidationError
 from .mode import DecodingFormats, Formats
-from .text import read_json
+from .payload import pack
+from .text import read_json, write_json
 from .validator import Validator
 
 Data = TypeVar("Data")
 
 
-def bind(model: Any, validator: Validator) -> None:
+def bind(model: Any, validator: Validator, address: tuple[str, ...] = ()) -> None:
     """As attributes, so that what `lookup` gives works as in any target."""
     model.is_valid, model.iter_errors = validator.is_valid, validator.iter_errors
+    if address:
+        model._address = address
 
 
+# The data comes first, since a type checker narrows only the first argument.
 def is_valid(
-    model: type[Data], data: object, *, formats: Formats = "lenient"
+    data: object, model: type[Data], *, formats: Formats = "lenient"
 ) -> TypeGuard[Data]:
     """Whether plain JSON data is valid, and so has that type."""
-    return bool(vars(model)["is_valid"](data, formats=formats))
+    return bool(_bound(model, "is_valid")(data, formats=formats))
 
 
 def iter_errors(
-    model: type, data: object, *, formats: Formats = "lenient"
+    data: object, model: type, *, formats: Formats = "lenient"
 ) -> Iterator[Issue]:
     """Every fault in plain JSON data."""
-    issues: Iterator[Issue] = vars(model)["iter_errors"](data, formats=formats)
+    issues: Iterator[Issue] = _bound(model, "iter_errors")(data, formats=formats)
     return issues
 
 
-def checked(model: type, text: str, formats: DecodingFormats) -> Any:
-    data = read_json(text)
-    if issues := list(iter_errors(model, data, formats=formats)):
+def to_payload(data: object, model: type) -> dict[str, str]:
+    """The `payload` of an envelope. Raises `ValidationError` if it would be invalid."""
+    address = _bound(model, "_address", "message of an app")
+    return pack(address, write_json(_checked(data, model, "strict")))
+
+
+def read(text: str, model: type, formats: DecodingFormats) -> Any:
+    return _checked(read_json(text), model, formats)
+
+
+def _checked(data: object, model: type, formats: DecodingFormats) -> Any:
+    if issues := list(iter_errors(data, model, formats=formats)):
         raise ValidationError(issues)
     return data
+
+
+def _bound(model: type, name: str, wanted: str = "generated type") -> Any:
+    if not isinstance(model, type) or name not in vars(model):
+        raise TypeError(f"the second argument must be a {wanted}")
+    return vars(model)[name]

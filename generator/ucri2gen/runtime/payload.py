@@ -1,4 +1,4 @@
-"""Finds the message that a payload holds."""
+"""The payload that a message travels in."""
 
 from collections.abc import Mapping
 from typing import Any, NoReturn, TypeVar
@@ -30,6 +30,10 @@ def find(
     versions = _pick(apps, app, "appId", "app", UNKNOWN_APP)
     messages = _pick(versions, version, "appVersion", "version", UNKNOWN_VERSION)
     return _pick(messages, message, "schemaId", "message", UNKNOWN_MESSAGE)
+
+
+def pack(address: tuple[str, str, str], text: str) -> dict[str, str]:
+    return dict(zip(KEYS, (*address, "application/json", text), strict=True))
 
 
 def unpack(payload: Any) -> tuple[tuple[str, str, str], str]:

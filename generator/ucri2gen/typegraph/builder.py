@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 from ..graphs import reachable
 from ..model.catalog import Message
@@ -11,7 +12,7 @@ from ..model.nodes import made_up
 from ..model.schema import Arrays, Kind, Not, Objects, Schema, Span, Strings
 from ..model.structure import dereferenced
 from ..runtime.values import is_number
-from .names import class_name, field_names, member_names, pascal
+from .names import class_name, field_names, field_suffixes, member_names
 from .types import (
     CLASS_OF_FORMAT,
     Alias,
@@ -181,10 +182,12 @@ class TypeBuilder:
                 return _name_of(origin), origin
             return record.name, scope
 
-        for key, attribute in field_names(_keys(schema)).items():
+        keys = _keys(schema)
+        suffixes = cache(lambda owner: field_suffixes(owner.text, keys))
+        for key, attribute in field_names(keys).items():
             member = _member(schema, key)
             owner, within = home(origin is not None and origin.member(key) is member)
-            type_ = self._type(member, owner + (pascal(key) or "Field"), within)
+            type_ = self._type(member, owner + suffixes(owner)[key], within)
             required = key in schema.objects.required
             record.fields.append(Field(key, attribute, member, type_, required))
         if not schema.objects.closure:

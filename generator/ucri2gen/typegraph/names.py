@@ -28,7 +28,7 @@ _TAKEN_FIELD_NAMES = frozenset(
     | {"model_validate_strings"}
 )
 _TAKEN_MODULE_NAMES = frozenset(
-    {"lookup", "from_payload", "is_valid", "iter_errors", *keyword.kwlist}
+    {"lookup", "from_payload", "to_payload", "is_valid", "iter_errors", *keyword.kwlist}
 )
 
 _LONGEST = 80
@@ -58,6 +58,25 @@ def pascal(text: str) -> str:
     """For a part of a class name. May be empty, or begin with a digit."""
     found = words(text) or words(_spelt_out(text))
     return "".join(word[0].upper() + word[1:] for word in found)
+
+
+def field_suffixes(owner: str, keys: Iterable[str]) -> dict[str, str]:
+    """By key, what the name of a field's inline type adds to its owner's.
+
+    Words that end the one and begin the other are said once, unless that would give two
+    fields the same suffix.
+    """
+    before = _WORD.findall(owner)
+
+    def shortened(suffix: str) -> str:
+        own = _WORD.findall(suffix)
+        shared = (n for n in range(1, len(own)) if own[:n] == before[-n:])
+        return suffix.removeprefix("".join(own[: max(shared, default=0)]))
+
+    whole = {key: pascal(key) or "Field" for key in keys}
+    short = {key: shortened(suffix) for key, suffix in whole.items()}
+    wanted = Counter(s for key in whole for s in {whole[key], short[key]})
+    return {key: short[key] if wanted[short[key]] == 1 else whole[key] for key in whole}
 
 
 def snake(text: str) -> str:

@@ -4,7 +4,7 @@
 from enum import IntEnum
 
 
-class MessageDeliveryStatusStatusCode(IntEnum):
+class MessageDeliveryStatusCode(IntEnum):
     """Result
 
     As in HTTP: only 200 means that it arrived. With 502 the next broker failed, and
