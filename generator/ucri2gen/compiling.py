@@ -10,7 +10,7 @@ from .checks.compiler import Compiler
 from .checks.hazards import Hazards
 from .checks.module import checks_module
 from .checks.scope import new_namespace
-from .errors import Problem, SchemaError, Warn
+from .errors import Problem, SchemaError, Warn, silence
 from .model.linking import Linker
 from .model.merging import Merger
 from .model.schema import Schema
@@ -69,7 +69,7 @@ def compile_model(
 
 @cache
 def _renderer() -> Renderer:
-    return Renderer(warn=lambda _: None)
+    return Renderer(silence)
 
 
 def _document(value: Any, uri: str, shown: str) -> Document:

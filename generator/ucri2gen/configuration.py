@@ -20,6 +20,12 @@ _KEYS = (
 # What people call these, which no likeness of spelling would find.
 _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
 
+_KINDS: dict[type, str] = {
+    str: "a string",
+    bool: "true or false",
+    list: "a list",
+    dict: "a table",
+}
 Choice = TypeVar("Choice", bound=StrEnum)
 Value = TypeVar("Value")
 
@@ -50,25 +56,20 @@ def load_configuration(warn: Warn) -> Configuration:
     except tomllib.TOMLDecodeError as error:
         raise ToolError(Problem(str(file), f"not valid TOML: {error}")) from None
     tools = _Table(whole, file, "").table("tool")
-    return (
-        _read(tools.table("ucri2gen", _KEYS))
-        if "ucri2gen" in tools.values
-        else Configuration()
-    )
+    if "ucri2gen" not in tools.values:
+        return Configuration()
+    return _read(tools.table("ucri2gen", _KEYS))
 
 
 def _read(table: "_Table") -> Configuration:
     folder, default = table.file.parent, Options()
-    names, lint, templates = (
-        table.table("names"),
-        table.table("lint"),
-        table.get("templates", ""),
-    )
+    names, lint = table.table("names"), table.table("lint")
+    templates, accept = table.get("templates", ""), table.get("accept", list[Any]())
     return Configuration(
         file=table.file,
         source=tuple(rebased(word, folder, Path()) for word in table.words("source")),
         fetch=tuple(rebased(word, folder, Path()) for word in table.words("fetch")),
-        out=folder / table.get("out", "generated"),
+        out=folder / table.get("out", str(Configuration.out)),
         only=table.words("only"),
         options=Options(
             package=table.get("package", default.package),
@@ -79,9 +80,7 @@ def _read(table: "_Table") -> Configuration:
             target=table.choice("target", Target, default.target),
             names={key: names.get(key, "") for key in names.values},
         ),
-        accept=tuple(
-            _acceptance(entry, table) for entry in table.get("accept", list[Any]())
-        ),
+        accept=tuple(_acceptance(entry, table) for entry in accept),
         lint={key: lint.choice(key, Severity, Severity.OFF) for key in lint.values},
     )
 
@@ -105,12 +104,7 @@ class _Table:
         """The value must have the type of the default."""
         value = self.values.get(key, default)
         if not isinstance(value, type(default)):
-            kinds: dict[type, str] = {
-                str: "a string",
-                bool: "true or false",
-                list: "a list",
-            }
-            self.refuse(key, f"must be {kinds.get(type(default), 'a table')}")
+            self.refuse(key, f"must be {_KINDS[type(default)]}")
         return value
 
     def words(self, key: str) -> tuple[str, ...]:
@@ -130,9 +124,8 @@ class _Table:
         inner = _Table(self.get(key, dict[str, Any]()), self.file, f"{self.name}{key}.")
         for name in (name for name in inner.values if known and name not in known):
             nearest = suggestion(_SYNONYMS.get(name, name), known)
-            inner.refuse(
-                name, "is not a known key", nearest or f"There are {', '.join(known)}."
-            )
+            remedy = nearest or f"There are {', '.join(known)}."
+            inner.refuse(name, "is not a known key", remedy)
         return inner
 
     def refuse(self, key: str, cause: str, remedy: str = "") -> NoReturn:

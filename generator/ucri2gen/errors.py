@@ -31,6 +31,10 @@ class Problem:
 Warn = Callable[[Problem], None]
 
 
+def silence(problem: Problem) -> None:
+    """For warnings that have been given already, or that concern no user."""
+
+
 class ToolError(Exception):
     """The tool cannot do its job. Holds every problem that was found."""
 

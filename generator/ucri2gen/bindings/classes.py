@@ -83,9 +83,7 @@ class _Writer:
     def docstring(self) -> str:
         version = self.module.version
         if version is None:
-            return docstring(
-                ["Shared by several versions. Import it from one of them."]
-            )
+            return docstring(["Shared by several versions. Import it from those."])
         app, number, name = version.address
         if not app:
             return docstring([f"The schema {name}."])
@@ -109,9 +107,8 @@ class _Writer:
     def enum(self, enum: Enumeration, name: str) -> Class:
         about = docstrings.for_class(enum)
         if self.target == Target.TYPEDDICT:
-            return Class(
-                name, "", False, about, [], self.annotator.spell(Constants(enum.schema))
-            )
+            values = self.annotator.spell(Constants(enum.schema))
+            return Class(name, "", False, about, [], values)
         base = "StrEnum" if enum.schema.kinds == Kind.STRING else "IntEnum"
         members = [Member(key, value=literal(v)) for key, v in enum.members.items()]
         return Class(name, self.annotator.standard(base), False, about, members)

@@ -24,11 +24,10 @@ def for_field(field: Field) -> str:
     facts = _facts(field.schema)
     if isinstance(field.type, Record):  # Its class says the rest.
         facts = annotations(field.schema, _VOICE)
-    if (
-        isinstance(field.type, ListOf)
-        and Kind.OBJECT not in field.type.item.schema.kinds
-    ):
-        facts += (f"each item's {fact}" for fact in _facts(field.type.item.schema))
+    if isinstance(field.type, ListOf):
+        item = field.type.item.schema
+        if Kind.OBJECT not in item.kinds:
+            facts += (f"each item's {fact}" for fact in _facts(item))
     return docstring([": ".join(_texts(field.schema)), _sentence(facts)], indent=4)
 
 

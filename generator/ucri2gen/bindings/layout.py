@@ -105,9 +105,7 @@ class Layout:
         module = Module(version.module, version)
         module.names = {self.chosen(n): name for n, name in version.names.items()}
         local = [named for named in module.names if named not in self.homes]
-        local.sort(
-            key=lambda named: (named.name.rank != Rank.MESSAGE, module.names[named])
-        )
+        local.sort(key=lambda n: (n.name.rank != Rank.MESSAGE, module.names[n]))
         groups = components(
             local, lambda named: [n for n in self.needs(named) if n not in self.homes]
         )

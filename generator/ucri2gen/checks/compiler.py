@@ -80,9 +80,8 @@ def _is_leaf(schema: Schema) -> bool:
     if schema.is_false:
         return True
     needs_members = Kind.OBJECT in schema.types and schema.objects.required
-    return not (
-        entered_kinds(schema) or needs_members or schema.rules or schema.arrays.contains
-    )
+    has_branches = schema.rules or schema.arrays.contains
+    return not (entered_kinds(schema) or needs_members or has_branches)
 
 
 def _reports(found: Sequence[Guard]) -> list[Statement]:

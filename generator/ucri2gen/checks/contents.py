@@ -1,7 +1,8 @@
 """The checks on the members of an object and the items of an array."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 from ..model.schema import Claim, Kind, Others, Schema, Unevaluated
 from ..phrases import Voice
@@ -28,18 +29,20 @@ class Code:
         return Code(self.accept + other.accept, self.explain + other.explain)
 
     def when(self, condition: Condition) -> "Code":
-        return Code([If(condition, self.accept)], [If(condition, self.explain)])
+        return self._within(partial(If, condition))
 
     def for_members(self, source: str) -> "Code":
-        return Code(
-            [for_members(source, self.accept)], [for_members(source, self.explain)]
-        )
+        return self._within(partial(for_members, source))
 
     def for_items(self, start: int) -> "Code":
-        accept, explain = (
-            for_items("data", start, b) for b in (self.accept, self.explain)
-        )
-        return Code([accept], [explain])
+        return self._within(partial(for_items, "data", start))
+
+    def _within(self, block: Callable[[list[Statement]], Statement]) -> "Code":
+        return Code([block(self.accept)], [block(self.explain)])
+
+
+def _refusal(fails: Condition, *report: Statement) -> Code:
+    return Code([If(fails, REFUSE)], [If(fails, report)])
 
 
 def contents(schema: Schema, hint: str, scope: Scope) -> Code:
@@ -51,9 +54,8 @@ def contents(schema: Schema, hint: str, scope: Scope) -> Code:
         if Kind.OBJECT in entered:
             members += _undeclared(schema, hint, scope) + _declared(schema, hint, scope)
             members += _names(schema, hint, scope)
-            members += _unevaluated(
-                schema, schema.objects.unevaluated, "key", hint, scope
-            )
+            rules = schema.objects.unevaluated
+            members += _unevaluated(schema, rules, "key", hint, scope)
         code += members.when(is_kind(Kind.OBJECT, "data", schema.types))
     if Kind.ARRAY in entered:
         items = _items(schema, hint, scope)
@@ -64,11 +66,8 @@ def contents(schema: Schema, hint: str, scope: Scope) -> Code:
 
 def read_member(schema: Schema, name: str) -> str:
     """A required member that cannot be null needs no test: `get` makes it null."""
-    return (
-        f"data.get({literal(name)})"
-        if _gets(schema, name)
-        else f"data[{literal(name)}]"
-    )
+    key = literal(name)
+    return f"data.get({key})" if _gets(schema, name) else f"data[{key}]"
 
 
 def must_be_tested(schema: Schema) -> list[str]:
@@ -83,19 +82,16 @@ def _gets(schema: Schema, name: str) -> bool:
 
 
 def _descend(schema: Schema, place: Place, scope: Scope) -> Code:
-    return Code(
-        [If(~scope.accepts(schema, place), REFUSE)], scope.explains(schema, place)
-    )
+    fails = ~scope.accepts(schema, place)
+    return Code([If(fails, REFUSE)], scope.explains(schema, place))
 
 
 def _required(schema: Schema) -> Code:
     if not schema.objects.required:
         return Code()
     present = all_of(has_member("data", name) for name in must_be_tested(schema))
-    names = listing(schema.objects.required)
-    return Code(
-        [If(~present, REFUSE)], [f"yield from missing_fields(at, data, {names})"]
-    )
+    report = f"yield from missing_fields(at, data, {listing(schema.objects.required)})"
+    return Code([If(~present, REFUSE)], [report])
 
 
 def _declared(schema: Schema, hint: str, scope: Scope) -> Code:
@@ -131,31 +127,20 @@ def _undeclared(schema: Schema, hint: str, scope: Scope) -> Code:
 
     if closure := objects.closure:
         closed = truth(f"{keys}.issuperset(data)")
-        return Code(
-            [If(~closed, REFUSE)], [Block(f"for key in {rest}", unknown(closure))]
-        )
+        report = Block(f"for key in {rest}", unknown(closure))
+        return Code([If(~closed, REFUSE)], [report])
     code = Code()
     if not any(rule.is_total for rule in objects.others):
         fails = ~truth(f"is_data({rest}, mode)")
-        code += Code(
-            [If(fails, REFUSE)], [If(fails, [f"yield from not_json(at, {rest})"])]
-        )
+        code += _refusal(fails, f"yield from not_json(at, {rest})")
     if not objects.others:
         return code
-    no_name = ~is_kind(Kind.STRING, "key")
-    each = Code(
-        [If(no_name, REFUSE)], [If(no_name, ["yield wrong_key(at)", "continue"])]
-    )
+    each = _refusal(~is_kind(Kind.STRING, "key"), "yield wrong_key(at)", "continue")
     for rule in objects.others:
-        covered = all_of(
-            [
-                *(scope.matches(p, "key", hint) for p in filter(None, [rule.matching])),
-                *(~scope.matches(pattern, "key", hint) for pattern in rule.excepting),
-            ]
-        )
-        check = _descend(
-            rule.schema, Place("value", "below(at, key)", f"{hint}_value"), scope
-        )
+        covered = scope.matches(rule.matching, "key", hint) if rule.matching else TRUE
+        covered &= all_of(~scope.matches(p, "key", hint) for p in rule.excepting)
+        place = Place("value", "below(at, key)", f"{hint}_value")
+        check = _descend(rule.schema, place, scope)
         if rule.schema.is_false:
             check.explain = unknown(rule)
         each += check.when(covered)
@@ -169,7 +154,7 @@ def _names(schema: Schema, hint: str, scope: Scope) -> Code:
     fails = ~scope.accepts(names, Place("key", "", f"{hint}_name"))
     words = f"the field's name must be like this: {summary(names, Voice(code=repr))}"
     report = issue("below(at, key)", "propertyNames", words)
-    return Code([If(fails, REFUSE)], [If(fails, [report])]).for_members("data")
+    return _refusal(fails, report).for_members("data")
 
 
 def _items(schema: Schema, hint: str, scope: Scope) -> Code:
@@ -191,12 +176,8 @@ def _unevaluated(
     for rule in rules:
         evaluated = []
         for number, claim in enumerate(rule.claims):
-            applies = all_of(
-                [
-                    *(scope.accepts(schema, whole) for schema in claim.when),
-                    *(~scope.accepts(schema, whole) for schema in claim.unless),
-                ]
-            )
+            applies = all_of(scope.accepts(schema, whole) for schema in claim.when)
+            applies &= all_of(~scope.accepts(schema, whole) for schema in claim.unless)
             if applies not in (TRUE, ~TRUE):
                 line = f"branch_{number} = {applies}"
                 code += Code([line], [line])

@@ -35,6 +35,12 @@ _FORMATS = {
     "ipv6": "an IPv6 address",
     "uri": "a URI with a scheme",
 }
+_BOUNDS = {
+    "minimum": (">=", "at least"),
+    "maximum": ("<=", "at most"),
+    "exclusiveMinimum": (">", "over"),
+    "exclusiveMaximum": ("<", "under"),
+}
 _LONGEST_MESSAGE = 400
 
 _Demand = tuple[Condition, str, str]  # What must hold, its keyword, and its words.
@@ -125,12 +131,8 @@ def _guard(place: Place, holds: Condition, keyword: str, words: str) -> Guard:
 def _on_type(schema: Schema, place: Place) -> Iterator[Guard]:
     value, at, types = place.value, place.at, schema.types
     if types != Kind.ANY:
-        names = (
-            n if n == "null" else f"a{'n' * (n[0] in 'aio')} {n}" for n in types.names
-        )
-        report = (
-            f"yield wrong_type({at}, {literal(VOICE.listed(names, 'or'))}, {value})"
-        )
+        expected = VOICE.listed(map(_with_article, types.names), "or")
+        report = f"yield wrong_type({at}, {literal(expected)}, {value})"
         yield Guard(~is_kind(types, value), [report], final=True)
     if schema.values is None:
         # Where the schema is silent, a value must still be JSON.
@@ -142,6 +144,10 @@ def _on_type(schema: Schema, place: Place) -> Iterator[Guard]:
                 applies = ~is_kind(entered, value)
             fails = applies & ~truth(f"is_data({value}, {place.mode})")
             yield Guard(fails, [f"yield from not_json({at}, {value})"])
+
+
+def _with_article(kind: str) -> str:
+    return kind if kind == "null" else f"{'an' if kind[0] in 'aio' else 'a'} {kind}"
 
 
 def _on_string(schema: Schema, place: Place, scope: Scope) -> Iterator[_Demand]:
@@ -159,20 +165,10 @@ def _on_string(schema: Schema, place: Place, scope: Scope) -> Iterator[_Demand]:
 
 def _on_number(schema: Schema, place: Place) -> Iterator[_Demand]:
     numbers = schema.numbers
-    for bound, inclusive, exclusive in (
-        (
-            numbers.minimum,
-            (">=", "minimum", "at least"),
-            (">", "exclusiveMinimum", "over"),
-        ),
-        (
-            numbers.maximum,
-            ("<=", "maximum", "at most"),
-            ("<", "exclusiveMaximum", "under"),
-        ),
-    ):
+    for keyword, bound in (("minimum", numbers.minimum), ("maximum", numbers.maximum)):
         if bound:
-            operator, keyword, words = exclusive if bound.exclusive else inclusive
+            keyword = f"exclusive{keyword.title()}" if bound.exclusive else keyword
+            operator, words = _BOUNDS[keyword]
             holds = compare(place.value, operator, literal(bound.value))
             yield holds, keyword, f"must be {words} {bound.value}"
     for step in numbers.steps:

@@ -27,9 +27,11 @@ class Hazards:
         schema = dereferenced(schema)
         known = self._intricate
         roots = [] if schema in known else [schema]
-        for group in components(
-            roots, lambda s: [c for c in needs(s) if c not in known]
-        ):
+
+        def unknown(outer: Schema) -> list[Schema]:
+            return [inner for inner in needs(outer) if inner not in known]
+
+        for group in components(roots, unknown):
             children = {child for member in group for child in needs(member)}
             cyclic = group[0] in children
             branching = any(map(tries_branches, group))

@@ -103,12 +103,8 @@ def _explain_choice(
     meant = [test or resembles(b) for test, b in zip(tests, branches, strict=True)]
     tag = tag_of(branches)
     if tag is not None and None not in tests:
-        values = [
-            v
-            for b in branches
-            if Kind.OBJECT in b.kinds
-            for v in b.member(tag).values or ()
-        ]
+        objects = (branch for branch in branches if Kind.OBJECT in branch.kinds)
+        values = [v for branch in objects for v in branch.member(tag).values or ()]
         words = f"the field {tag!r} {must_be(values)}"
         fallback = [If(is_object, [issue(place.at, rule.keyword, words)], fallback)]
     explained: list[Statement] = [

@@ -67,9 +67,8 @@ def main() -> None:
         console.errors(error.problems)
         sys.exit(2)
     except OSError as error:
-        console.errors(
-            [Problem(str(error.filename or ""), error.strerror or str(error))]
-        )
+        cause = error.strerror or str(error)
+        console.errors([Problem(str(error.filename or ""), cause)])
         sys.exit(2)
     except RecursionError:
         cause = "the schemas nest or chain their parts too deeply"

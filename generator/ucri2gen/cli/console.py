@@ -11,7 +11,7 @@ import typer
 
 from ..errors import Problem
 from ..output.single_file import write_file
-from ..phrases.terminal import Terminal, plain
+from ..phrases.terminal import Terminal, counted, plain
 
 _MAX_ERRORS = 30
 
@@ -41,10 +41,6 @@ def deliver(report: str, output: Path | None = None) -> None:
         write_file(output, raw)
     else:
         typer.echo(report if sys.stdout.isatty() else raw, nl=False)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def result(line: str) -> None:

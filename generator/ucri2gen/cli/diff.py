@@ -46,19 +46,12 @@ def diff(
     configuration = settings()
     before, after = _sides(old, new, source or [])
     labels = without_credentials(old), without_credentials(new)
-    files = (
-        all(word.lower().endswith(".json") for word in labels)
-        and len(before) == len(after) == 1
-    )
-    report = compare_sets(before, after, labels, only or (), as_files=files)
+    are_files = all(word.lower().endswith(".json") for word in labels)
+    are_files &= len(before) == len(after) == 1
+    report = compare_sets(before, after, labels, only or (), as_files=are_files)
     report = with_acceptances(report, configuration.accept, str(configuration.file))
-    page = report_page(
-        report,
-        format_,
-        fail_on,
-        language or configuration.options.language,
-        console.terminal(output),
-    )
+    language = language or configuration.options.language
+    page = report_page(report, format_, fail_on, language, console.terminal(output))
     console.deliver(Renderer(console.warn).text(page.template, page.values), output)
     if any(each.fails(fail_on) for each in occurrences(report)):
         raise typer.Exit(1)
@@ -67,28 +60,31 @@ def diff(
 def _sides(
     old: str, new: str, sources: list[str]
 ) -> tuple[list[Message], list[Message]]:
-    if not (VERSION.fullmatch(old) and VERSION.fullmatch(new)):
-        numbers = [
-            w for w in (old, new) if VERSION.fullmatch(w) and not Path(w).exists()
-        ]
-        if sources or numbers:
-            cause = "give two version numbers, or two sources without --source"
-            raise ToolError(Problem(numbers[0] if numbers else "--source", cause))
-        return find_messages([old]), find_messages([new])
-    messages = find_messages(sources)
+    numbers = [word for word in (old, new) if VERSION.fullmatch(word)]
+    if len(numbers) == 2:
+        return _versions(old, new, find_messages(sources))
+    numbers = [number for number in numbers if not Path(number).exists()]
+    if sources or numbers:
+        cause = "give two version numbers, or two sources without --source"
+        raise ToolError(Problem(numbers[0] if numbers else "--source", cause))
+    return find_messages([old]), find_messages([new])
+
+
+def _versions(
+    old: str, new: str, messages: list[Message]
+) -> tuple[list[Message], list[Message]]:
     known = list(dict.fromkeys(m.address.version for m in messages if m.address.app))
     for number in (n for n in (old, new) if n not in known):
         remedy = f"They have {', '.join(known) or 'none'}. Add others with --source."
         raise ToolError(Problem(number, "the schemas have no such version", remedy))
-    before, after = (
-        [m for m in messages if m.address.version == n] for n in (old, new)
-    )
+
+    def side(number: str) -> list[Message]:
+        return [message for message in messages if message.address.version == number]
+
+    # Apps take their minor steps one by one, so there a lacking number says nothing.
     if old.partition(".")[0] == new.partition(".")[0]:
-        # Apps take their minor steps one by one, so a lacking number says nothing.
-        both = {m.address.app for m in before} & {m.address.app for m in after}
-        if apart := sorted({m.address.app for m in (*before, *after)} - both):
-            console.note(f"Not compared, lacking one of the two: {', '.join(apart)}.")
-        before, after = (
-            [m for m in side if m.address.app in both] for side in (before, after)
-        )
-    return before, after
+        apart = {m.address.app for m in side(old)} ^ {m.address.app for m in side(new)}
+        messages = [message for message in messages if message.address.app not in apart]
+        if names := ", ".join(sorted(apart)):
+            console.note(f"Not compared, lacking one of the two: {names}.")
+    return side(old), side(new)

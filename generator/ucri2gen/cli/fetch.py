@@ -9,9 +9,9 @@ import typer
 
 from ..errors import Problem
 from ..options import DiffFormat, Language
+from ..phrases.terminal import counted
 from ..sources.opening import rebased
 from . import console
-from .console import counted
 from .inputs import settings
 
 if TYPE_CHECKING:
@@ -23,10 +23,8 @@ def fetch(
         list[str] | None,
         typer.Argument(
             metavar="[SOURCE]...",
-            help=(
-                "Default: fetch in pyproject.toml, else what "
-                "the lock names, else the standard at v2.0.0."
-            ),
+            help="Default: fetch in pyproject.toml, else what the lock names, "
+            "else the standard at v2.0.0.",
             show_default=False,
         ),
     ] = None,
@@ -52,26 +50,24 @@ def fetch(
 
     configuration = settings()
     words = sources or list(configuration.fetch)
+    refs = refs or []
     if refs:
         words = [word if word.startswith("git+") else f"git+{word}" for word in words]
     if locked:
-        named = fetching.at_refs(words, refs or []) if words or refs else []
+        named = fetching.at_refs(words, refs) if words or refs else []
         fetched = fetching.fetch_locked(named, into, console.warn)
     else:
         if not words and not refs and (earlier := load_lock(into)):
             words = [rebased(pin.source, into, Path()) for pin in earlier.sources]
-        fetched = fetching.fetch(
-            fetching.at_refs(words, refs or []), into, console.warn
-        )
+        fetched = fetching.fetch(fetching.at_refs(words, refs), into, console.warn)
     if fetched.earlier:
         _show_changes(fetched, configuration.options.language)
     for pin in fetched.lock.sources:
         commit = f" (commit {pin.commit[:12]})" if pin.commit else ""
         console.result(f"Pinned {rebased(pin.source, into, Path())}{commit}.")
     changed = counted(fetched.changed, "file") if fetched.changed else "nothing"
-    console.result(
-        f"{into} has {counted(len(fetched.messages), 'message')}; {changed} changed."
-    )
+    held = counted(len(fetched.messages), "message")
+    console.result(f"{into} has {held}; {changed} changed.")
 
 
 def _show_changes(fetched: Fetched, language: Language) -> None:
@@ -80,23 +76,15 @@ def _show_changes(fetched: Fetched, language: Language) -> None:
     from ..diff.reports import report_page
     from ..render.templates import Renderer
 
-    report = compare_sets(
-        fetched.earlier, fetched.messages, ("the earlier lock", "this one")
-    )
+    labels = ("the earlier lock", "this one")
+    report = compare_sets(fetched.earlier, fetched.messages, labels)
     found = list(occurrences(report))
     if found:
         page = report_page(report, DiffFormat.TEXT, None, language, console.terminal())
         console.deliver(Renderer(console.warn).text(page.template, page.values) + "\n")
+    cause = "THIS PUBLISHED VERSION HAS CHANGED ON THE WIRE, UNDER THE SAME NUMBER"
+    remedy = "Partners who built on the earlier files may refuse your messages."
     for each in found:
-        if (
-            each.change.on_wire
-            and each.versions
-            and each.versions[0] == each.versions[1] != ""
-        ):
-            cause = (
-                "THIS PUBLISHED VERSION HAS CHANGED ON THE WIRE, UNDER THE SAME NUMBER"
-            )
-            remedy = "Partners who built on the earlier files may refuse your messages."
-            console.warn(
-                Problem(f"{each.address.app} {each.versions[0]}", cause, remedy)
-            )
+        old, new = each.versions or ("", "")
+        if each.change.on_wire and old and old == new:
+            console.warn(Problem(f"{each.address.app} {old}", cause, remedy))

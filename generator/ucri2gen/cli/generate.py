@@ -10,11 +10,12 @@ import typer
 from ..errors import Problem, Warn
 from ..options import Options, Target
 from ..output import manifest
-from ..output.comparison import State, compare
+from ..output.cache import Cache, Run
+from ..output.comparison import Difference, State, compare
+from ..phrases.terminal import counted
 from ..sources.files import Folder
 from ..sources.layout import Source
 from . import console
-from .console import counted
 from .inputs import Lang, Only, Sources, Templates, find_sources, settings, with_flags
 
 _MEANINGS = {
@@ -102,7 +103,6 @@ def generate(job: _Job) -> None:
 
     Example: ucri2gen generate path/to/ucri2 --only patient_transport@1.0
     """
-    from ..output.cache import Cache, Run
     from ..output.writing import write
 
     warnings: list[Problem] = []
@@ -111,9 +111,8 @@ def generate(job: _Job) -> None:
         warnings.append(problem)
         console.warn(problem)
 
-    cache = Cache(
-        job.out, job.sources, repr((job.only, job.options)), job.options.templates
-    )
+    choices = repr((job.only, job.options))
+    cache = Cache(job.out, job.sources, choices, job.options.templates)
     differences = []
     if run := cache.unchanged_run():
         for problem in run.warnings:
@@ -123,23 +122,23 @@ def generate(job: _Job) -> None:
         differences = write(job.out, files, console.warn)
         run = Run(about, len(files), warnings)
         cache.remember(run, files)
-    written = sum(
-        d.content is not None and d.path != manifest.NAME for d in differences
-    )
+    _summarise(run, differences, job.out)
+
+
+def _summarise(run: Run, differences: list[Difference], out: Path) -> None:
     obsolete = [d.path for d in differences if d.state == State.OBSOLETE]
     for package in (path.parent for path in obsolete if path.name == "py.typed"):
         cause = "was removed, since an output folder holds one package"
         remedy = "To have both, give each its own --out."
-        console.warn(Problem(str(job.out / package), cause, remedy))
+        console.warn(Problem(str(out / package), cause, remedy))
+    written = {d.path for d in differences if d.content is not None} - {manifest.NAME}
     counts = {
-        "written": written,
-        "unchanged": run.file_count - written,
+        "written": len(written),
+        "unchanged": run.file_count - len(written),
         "removed": len(obsolete),
     }
-    summary = ", ".join(
-        f"{counted(n, 'file')} {what}" for what, n in counts.items() if n
-    )
-    console.result(f"Generated {run.about} in {job.out}: {summary}.")
+    said = (f"{counted(n, 'file')} {what}" for what, n in counts.items() if n)
+    console.result(f"Generated {run.about} in {out}: {', '.join(said)}.")
 
 
 @_with_job

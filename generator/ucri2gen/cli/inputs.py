@@ -59,22 +59,20 @@ def find_sources(
     words: Sequence[str] | None, broken: Warn | None = None
 ) -> list[Source]:
     """Open the given sources or else the default one, and say which that is."""
-    if not words:
-        configuration = settings()
-        if words := configuration.source:
-            console.note(
-                f"Using {without_credentials(', '.join(words))}, "
-                f"the source in {configuration.file}."
-            )
-        elif Path("schemas").is_dir():
-            words = ["schemas"]
-            console.note("Using ./schemas.")
-        else:
-            words = [str(asset_folder("schemas"))]
-            console.note(
-                "Using the built-in starter set, which is unofficial and partial."
-            )
-    return open_sources(words, console.warn, broken)
+    return open_sources(words or _default_source(), console.warn, broken)
+
+
+def _default_source() -> Sequence[str]:
+    configuration = settings()
+    if configuration.source:
+        named = without_credentials(", ".join(configuration.source))
+        console.note(f"Using {named}, the source in {configuration.file}.")
+        return configuration.source
+    if Path("schemas").is_dir():
+        console.note("Using ./schemas.")
+        return ["schemas"]
+    console.note("Using the built-in starter set, which is unofficial and partial.")
+    return [str(asset_folder("schemas"))]
 
 
 def find_messages(

@@ -6,18 +6,26 @@ from typing import Annotated
 import typer
 
 from ..options import DocsFormat
+from ..phrases.terminal import counted, visible_json
 from . import console
-from .console import counted
-from .inputs import Lang, Only, Sources, Templates, find_messages, settings, with_flags
+from .inputs import (
+    Lang,
+    Only,
+    Sources,
+    Templates,
+    find_messages,
+    find_sources,
+    settings,
+    with_flags,
+)
 
+_OUT = Path("published")
 _EXTRAS = {DocsFormat.PDF: ("typst", "pdf"), DocsFormat.HTML: ("zensical", "site")}
 
 
 def docs(
     sources: Sources = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")] = Path(
-        "published"
-    ),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")] = _OUT,
     formats: Annotated[
         list[DocsFormat] | None,
         typer.Option("--format", help="Can be repeated. Default: md."),
@@ -78,17 +86,14 @@ def bundle(
     from ..model import bundling
     from ..model.catalog import load_messages
     from ..output.writing import write_parts
-    from ..phrases.terminal import visible_json
     from ..sources.layout import staging_of
-    from .inputs import find_sources
 
     (found,) = find_sources([source])
+    staged = staging_of(found, console.warn) or found
     files = {}
-    for message in load_messages(
-        [staging_of(found, console.warn) or found], console.warn
-    ):
+    for message in load_messages([staged], console.warn):
         app, version, name = message.address
-        text = visible_json(bundling.bundle(message.schema.heads[0]), indent=2)
+        text = visible_json(bundling.bundle(message.root), indent=2)
         files[PurePosixPath(app, version, f"{name}.schema.json")] = f"{text}\n".encode()
     write_parts(out, {"bundle": files}, console.warn)
     console.result(f"Bundled {counted(len(files), 'message')} in {out}.")

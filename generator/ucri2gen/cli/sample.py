@@ -14,6 +14,8 @@ from ..runtime.errors import Issue
 from . import console
 from .inputs import SourceOption, find_messages
 
+_Sample = tuple[Any, Issue | None]
+
 
 def sample(
     name: Annotated[
@@ -45,22 +47,17 @@ def sample(
         console.warn(Problem(name, f"no message was found that breaks only {rule}"))
 
     sampler = Sampler(named(name, find_messages(source)).schema, seed)
-    fresh: Iterator[tuple[Any, Issue | None]] = (
-        broken_messages(sampler, passed_over)
-        if invalid
-        else ((m, None) for m in sampler.messages())
-    )
-    for number, (message, issue) in enumerate(
-        islice(_then_again(fresh, name), count), 1
-    ):
+    fresh: Iterator[_Sample] = ((message, None) for message in sampler.messages())
+    if invalid:
+        fresh = broken_messages(sampler, passed_over)
+    samples = islice(_then_again(fresh, name), count)
+    for number, (message, issue) in enumerate(samples, 1):
         console.deliver(visible_json(message) + "\n")
         if issue:
             console.note(f"line {number} breaks {issue.keyword} at {issue}")
 
 
-def _then_again(
-    fresh: Iterator[tuple[Any, Issue | None]], name: str
-) -> Iterator[tuple[Any, Issue | None]]:
+def _then_again(fresh: Iterator[_Sample], name: str) -> Iterator[_Sample]:
     seen = []
     for each in fresh:
         seen.append(each)
@@ -69,7 +66,6 @@ def _then_again(
         cause = "no such message could be found for this schema"
         remedy = "If there is one, add it to the schema's examples."
         raise ToolError(Problem(name, cause, remedy))
-    console.warn(
-        Problem(name, f"only {len(seen)} different messages were found, so they repeat")
-    )
+    cause = f"only {len(seen)} different messages were found, so they repeat"
+    console.warn(Problem(name, cause))
     yield from cycle(seen)

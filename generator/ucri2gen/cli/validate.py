@@ -14,10 +14,10 @@ import typer
 
 from .. import progress
 from ..errors import Problem, ToolError
+from ..phrases.terminal import counted
 from ..runtime.errors import printable
 from ..validation.reading import Entry, entries, files_below
 from . import console
-from .console import counted
 from .inputs import SourceOption, find_messages
 
 if TYPE_CHECKING:

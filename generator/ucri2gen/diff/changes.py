@@ -154,9 +154,8 @@ class SetChange:
     def addresses(self) -> list[Address]:
         """Where it is, or would be, in either version."""
         known = [address for address in (self.old, self.new) if address]
-        return known + [
-            a._replace(version=v) for a in known for v in self.versions or ()
-        ]
+        versions = self.versions or ()
+        return known + [a._replace(version=v) for a in known for v in versions]
 
 
 @dataclass(frozen=True)

@@ -20,27 +20,14 @@ def compare_sets(
 ) -> Report:
     """With `as_files`, each side is one message, and their names do not matter."""
     solver = Solver()
-    pairing = (
-        Pairing([(old[0], new[0])])
-        if as_files
-        else pair_messages(old, new, solver.fingerprints)
-    )
+    if as_files:
+        pairing = Pairing([(old[0], new[0])])
+    else:
+        pairing = pair_messages(old, new, solver.fingerprints)
     chosen = select({message.address for message in (*old, *new)}, only)
 
-    def is_chosen(*addresses: Address | None) -> bool:
-        return any(
-            (
-                all(
-                    part in ("", whole)
-                    for part, whole in zip(address[:2], other[:2], strict=True)
-                )
-                if address.app
-                else address == other
-            )
-            for address in addresses
-            if address
-            for other in chosen
-        )
+    def is_chosen(*addresses: Address) -> bool:
+        return any(_covers(address, other) for address in addresses for other in chosen)
 
     pairs = [(a, b) for a, b in pairing.pairs if is_chosen(a.address, b.address)]
     for message in (message for pair in pairs for message in pair):
@@ -50,3 +37,10 @@ def compare_sets(
         tuple(c for c in pairing.set_changes if is_chosen(*c.addresses)),
         tuple(compare(a, b, solver) for a, b in pairs),
     )
+
+
+def _covers(address: Address, message: Address) -> bool:
+    """The address of an app has no version, and stands for each."""
+    if not address.app:
+        return address == message
+    return address.app == message.app and address.version in ("", message.version)

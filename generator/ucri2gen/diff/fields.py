@@ -155,16 +155,12 @@ def _moved(old: Stray, new: Stray) -> Suspect:
 
 def _alone(stray: Stray) -> Suspect:
     site, asked = stray.owner, demands(stray.owner, stray.name)
-    rule, old, new = (
-        RuleId.PROPERTY_REMOVED,
-        stray.schema.position,
-        site.new.position_of("properties"),
-    )
+    rule, written = RuleId.PROPERTY_REMOVED, stray.schema.position
+    old, new = written, site.new.position_of("properties")
     if stray.is_new:
-        rule = (
-            RuleId.REQUIRED_PROPERTY_ADDED if stray.required else RuleId.PROPERTY_ADDED
-        )
-        old, new = site.old.position_of("properties"), stray.schema.position
+        old, new = site.old.position_of("properties"), written
+        rule = RuleId.PROPERTY_ADDED
+        rule = RuleId.REQUIRED_PROPERTY_ADDED if stray.required else rule
     change = Change(rule, stray.path, old, new, subject=stray.name)
     return site.suspect(change, *(reversed(asked) if stray.required else asked))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ..errors import Problem, ToolError, suggestion
 from ..options import Acceptance, FailOn
 from ..sources.address import Address, version_order
-from .changes import Bump, Change, Report, RuleId
+from .changes import Bump, Change, Comparison, Report, RuleId
 
 
 @dataclass(frozen=True)
@@ -65,39 +65,30 @@ def with_acceptances(
         remedy = suggestion(rule, map(str, RuleId)) or "docs/diff.md lists the rules."
         raise ToolError(Problem(file, f"there is no diff rule {rule!r}", remedy))
 
-    def mark(change: Change, *addresses: Address | None) -> Change:
-        paths = [change.path, *filter(None, [change.new_path])]
-        for acceptance in acceptances:
-            if (
-                acceptance.rule == change.rule
-                and any(_fits(acceptance.path, path) for path in paths)
-                and any(
-                    _fits(acceptance.app, a.app) and _fits(acceptance.message, a.name)
-                    for a in addresses
-                    if a
-                )
-            ):
-                return replace(change, accepted=acceptance.reason)
-        return change
+    def mark(change: Change, *sides: Address | None) -> Change:
+        addresses = [address for address in sides if address]
+        fitting = (a for a in acceptances if _accepts(a, change, addresses))
+        return next((replace(change, accepted=a.reason) for a in fitting), change)
 
-    return replace(
-        report,
-        set_changes=tuple(
-            replace(c, change=mark(c.change, c.old, c.new)) for c in report.set_changes
-        ),
-        comparisons=tuple(
-            replace(
-                c,
-                changes=tuple(mark(x, c.old.address, c.new.address) for x in c.changes),
-            )
-            for c in report.comparisons
-        ),
-    )
+    def marked(comparison: Comparison) -> Comparison:
+        sides = comparison.old.address, comparison.new.address
+        changes = tuple(mark(change, *sides) for change in comparison.changes)
+        return replace(comparison, changes=changes)
+
+    of_sets = report.set_changes
+    of_sets = tuple(replace(c, change=mark(c.change, c.old, c.new)) for c in of_sets)
+    comparisons = tuple(map(marked, report.comparisons))
+    return replace(report, set_changes=of_sets, comparisons=comparisons)
+
+
+def _accepts(each: Acceptance, change: Change, addresses: list[Address]) -> bool:
+    paths = [change.path, *filter(None, [change.new_path])]
+    places = (_fits(each.app, a.app) and _fits(each.message, a.name) for a in addresses)
+    has_path = any(_fits(each.path, path) for path in paths)
+    return each.rule == change.rule and has_path and any(places)
 
 
 def _fits(glob: str, text: str) -> bool:
     """Only `*` is special, since paths are full of brackets."""
-    return (
-        re.fullmatch(".*".join(map(re.escape, glob.split("*"))), text, re.DOTALL)
-        is not None
-    )
+    pattern = ".*".join(map(re.escape, glob.split("*")))
+    return re.fullmatch(pattern, text, re.DOTALL) is not None

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 from ..model.catalog import Message
@@ -31,18 +32,15 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     changes = [suspect.change for suspect in suspects]
     rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
     verdicts: dict[Direction, Verdict] = {}
-    for direction, (sender, receiver) in zip(
-        Direction, (sides, sides[::-1]), strict=True
-    ):
+    roles = {Direction.BACKWARD: sides, Direction.FORWARD: sides[::-1]}
+    for direction, (sender, receiver) in roles.items():
         trial = _Trial(sender, receiver, solver)
         whole = trial.witness([(receiver.schema,)])
         verdicts[direction] = _verdict(whole)
         if whole is IMPOSSIBLE:
             continue
         outcomes = [trial.witness(suspect.probes[direction]) for suspect in suspects]
-        changes = [
-            _judged(c, direction, o) for c, o in zip(changes, outcomes, strict=True)
-        ]
+        changes = list(map(_judged, changes, repeat(direction), outcomes))
         # Whatever breaks in no listed way must not hide behind an accepted change.
         sites = (site.new if sender is sides[0] else site.old for site in repeats)
         listed = [side.probe(side.schema) for side in sites] + [
@@ -99,9 +97,7 @@ class _Trial:
 
     def unlisted(self, listed: list[Probe]) -> Outcome:
         """A witness that fails in none of the known ways."""
-        kept = [
-            probe[0] if len(probe) == 1 else {"anyOf": list(probe)} for probe in listed
-        ]
+        kept = [each[0] if len(each) == 1 else {"anyOf": list(each)} for each in listed]
         return self.witness([(self.receiver.schema,)], kept)
 
     def path_of_fault(self, witness: Any) -> str:
@@ -125,9 +121,8 @@ def _verdict(outcome: Outcome) -> Verdict:
 
 def _judged(change: Change, direction: Direction, outcome: Outcome) -> Change:
     if isinstance(outcome, Found):
-        change = replace(
-            change, witnesses={**change.witnesses, direction: outcome.value}
-        )
+        witnesses = {**change.witnesses, direction: outcome.value}
+        change = replace(change, witnesses=witnesses)
     if direction == Direction.BACKWARD:
         return replace(change, backward=_verdict(outcome))
     return replace(change, forward=_verdict(outcome))

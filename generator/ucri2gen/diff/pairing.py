@@ -18,6 +18,30 @@ class Pairing:
     pairs: list[tuple[Message, Message]] = field(default_factory=list)
     set_changes: list[SetChange] = field(default_factory=list)
 
+    def note(
+        self,
+        rule: RuleId,
+        old: Message | None,
+        new: Message | None,
+        versions: tuple[str, str] | None = None,
+    ) -> None:
+        """A message stands for its app or version if the rule is about that."""
+        kept = {"app": 1, "version": 2, "message": 3}[rule.partition("-")[0]]
+        before, after = (
+            Address(*(*side.address[:kept], "", "")[:3]) if side else None
+            for side in (old, new)
+        )
+        change = Change(
+            rule,
+            path=str(before or after),
+            new_path=str(after) if before and after else None,
+            old_position=old.schema.position if old else None,
+            new_position=new.schema.position if new else None,
+            backward=old is None,
+            forward=new is None,
+        )
+        self.set_changes.append(SetChange(change, before, after, versions))
+
 
 def pair_messages(
     old: Sequence[Message], new: Sequence[Message], fingerprints: Fingerprints
@@ -30,22 +54,16 @@ def pair_messages(
         if app in renamed:
             was, now = _any(versions), _any(successor)
             numbers = (was.address.version, now.address.version)
-            pairing.set_changes.append(
-                _set_change(RuleId.APP_RENAMED, was, now, numbers)
-            )
+            pairing.note(RuleId.APP_RENAMED, was, now, numbers)
         if successor or not app:
             _pair_versions(versions, successor or {"": {}}, pairing)
         else:
-            pairing.set_changes.append(
-                _set_change(RuleId.APP_REMOVED, _any(versions), None)
-            )
+            pairing.note(RuleId.APP_REMOVED, _any(versions), None)
     for app, versions in after.items():
         if app in before or app in renamed.values():
             continue
         if app:
-            pairing.set_changes.append(
-                _set_change(RuleId.APP_ADDED, None, _any(versions))
-            )
+            pairing.note(RuleId.APP_ADDED, None, _any(versions))
         else:
             _pair_versions({"": {}}, versions, pairing)
     return pairing
@@ -58,7 +76,7 @@ def _pair_versions(old: _App, new: _App, pairing: Pairing) -> None:
     for version, messages in old.items():
         if all(version != compared for compared, _ in pairs):
             first = next(iter(messages.values()))
-            pairing.set_changes.append(_set_change(RuleId.VERSION_REMOVED, first, None))
+            pairing.note(RuleId.VERSION_REMOVED, first, None)
     for versions in pairs:
         before, after = old[versions[0]], new[versions[1]]
         for name in sorted(before.keys() | after.keys()):
@@ -66,32 +84,7 @@ def _pair_versions(old: _App, new: _App, pairing: Pairing) -> None:
                 pairing.pairs.append((before[name], after[name]))
                 continue
             rule = RuleId.MESSAGE_ADDED if name in after else RuleId.MESSAGE_REMOVED
-            change = _set_change(rule, before.get(name), after.get(name), versions)
-            pairing.set_changes.append(change)
-
-
-def _set_change(
-    rule: RuleId,
-    old: Message | None,
-    new: Message | None,
-    versions: tuple[str, str] | None = None,
-) -> SetChange:
-    """A message stands for its app or version if the rule is about that."""
-    kept = {"app": 1, "version": 2, "message": 3}[rule.partition("-")[0]]
-    before, after = (
-        Address(*(*side.address[:kept], "", "")[:3]) if side else None
-        for side in (old, new)
-    )
-    change = Change(
-        rule,
-        path=str(before or after),
-        new_path=str(after) if before and after else None,
-        old_position=old.schema.position if old else None,
-        new_position=new.schema.position if new else None,
-        backward=old is None,
-        forward=new is None,
-    )
-    return SetChange(change, before, after, versions)
+            pairing.note(rule, before.get(name), after.get(name), versions)
 
 
 def _renamed_apps(
@@ -103,10 +96,8 @@ def _renamed_apps(
         for after in new.keys() - old.keys() - {""}:
             newest = max(old[before], key=version_order)
             oldest = min(new[after], key=version_order)
-            last, first = (
-                old[before][newest],
-                new[after].get(newest) or new[after][oldest],
-            )
+            last = old[before][newest]
+            first = new[after].get(newest) or new[after][oldest]
             common = last.keys() & first.keys()
             same = last.keys() == first.keys() and all(
                 fingerprints(last[name].schema) == fingerprints(first[name].schema)

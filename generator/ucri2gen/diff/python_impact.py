@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from ..bindings.annotations import Annotator
+from ..errors import silence
 from ..model.catalog import Message
 from ..model.structure import Fingerprints
 from ..phrases import Voice
@@ -25,13 +26,12 @@ def python_impact(report: Report, voice: Voice, most: int) -> list[str]:
     fingerprints = Fingerprints()
 
     def version(messages: list[Message]) -> Version:
-        return build_versions(messages, fingerprints, warn=lambda _: None)[0]
+        return build_versions(messages, fingerprints, silence)[0]
 
     for _, group in groupby(report.comparisons, _modules):
         compared = list(group)
-        old, new = version([c.old for c in compared]), version(
-            [_successor(c) for c in compared]
-        )
+        old = version([comparison.old for comparison in compared])
+        new = version([_successor(comparison) for comparison in compared])
         if old.module != new.module:
             # Of apps that only go to the next version, one line is enough.
             skip = old.module[:-1] == new.module[:-1] != ()
@@ -51,11 +51,8 @@ def python_impact(report: Report, voice: Voice, most: int) -> list[str]:
 def _successor(comparison: Comparison) -> Message:
     """Two files stand for one message, whatever their names."""
     old, new = comparison.old, comparison.new
-    return (
-        new
-        if old.address.name == new.address.name
-        else replace(new, address=old.address)
-    )
+    is_alike = old.address.name == new.address.name
+    return new if is_alike else replace(new, address=old.address)
 
 
 def _modules(comparison: Comparison) -> tuple[object, ...]:
@@ -90,18 +87,15 @@ class _Versions:
     def _class(self, old: Named, new: Named) -> Iterator[str]:
         if isinstance(old, Enumeration) and isinstance(new, Enumeration):
             for member in sorted(old.members.keys() ^ new.members.keys()):
-                yield _say(
-                    self.voice, "gone" if member in old.members else "new", name=member
-                )
+                key = "gone" if member in old.members else "new"
+                yield _say(self.voice, key, name=member)
         if not (isinstance(old, Record) and isinstance(new, Record)):
             return
         unmatched = {field.key: field for field in new.fields}
         own = {field.key for field in old.fields}
         for before in old.fields:
-            keys = [
-                before.key,
-                *(b for a, b in self.renamed if a == before.key and b not in own),
-            ]
+            later = (b for a, b in self.renamed if a == before.key and b not in own)
+            keys = [before.key, *sorted(later)]
             after = next((unmatched.pop(key) for key in keys if key in unmatched), None)
             yield from self._field(before, after)
         for added in unmatched.values():

@@ -67,9 +67,8 @@ def as_annotations(report: Report, gate: FailOn, voice: Voice) -> list[Annotatio
         level = "warning" if change.on_wire and not change.accepted else "notice"
         text = headline(change, voice)
         if change.on_wire:
-            text += (
-                f" ({effect(change.backward, change.forward, voice)}; {change.bump})"
-            )
+            breaks = effect(change.backward, change.forward, voice)
+            text += f" ({breaks}; {change.bump})"
         if change.accepted:
             text += f" {voice.say('diff.accepted')}: {change.accepted}"
         position = change.new_position or change.old_position

@@ -21,27 +21,17 @@ def report_page(
 ) -> Page:
     values: dict[str, object]
     if format_ == DiffFormat.JSON:
-        values = {
-            "json": json.dumps(
-                as_record(report, gate or FailOn.NEVER, Voice(language)), indent=2
-            )
-        }
+        record = as_record(report, gate or FailOn.NEVER, Voice(language))
+        values = {"json": json.dumps(record, indent=2)}
     elif format_ == DiffFormat.GITHUB:
-        values = {
-            "annotations": as_annotations(report, gate or FailOn.NEVER, Voice(language))
-        }
+        annotations = as_annotations(report, gate or FailOn.NEVER, Voice(language))
+        values = {"annotations": annotations}
     elif format_ == DiffFormat.MARKDOWN:
         voice = Voice(language, markdown.code, markdown.heading)
-        values = {
-            "story": tell(report, gate, voice),
-            "voice": voice,
-            "markdown": markdown,
-        }
+        story = tell(report, gate, voice)
+        values = {"story": story, "voice": voice, "markdown": markdown}
     else:
         voice = Voice(language, plain)
-        values = {
-            "story": tell(report, gate, voice, most=3),
-            "voice": voice,
-            "terminal": terminal,
-        }
+        story = tell(report, gate, voice, most=3)
+        values = {"story": story, "voice": voice, "terminal": terminal}
     return Page(PurePosixPath(), f"diff/{format_}.jinja", values)

@@ -33,6 +33,10 @@ def _matches(source: str, value: Any) -> bool:
     return not isinstance(value, str) or read_pattern(source).matches(value)
 
 
+def _divides(step: float, value: Any) -> bool:
+    return not is_number(value) or is_multiple(value, step)
+
+
 def _has_format(name: str, value: Any) -> bool:
     if name not in CHECKED_FORMATS or not isinstance(value, str):
         return True
@@ -54,9 +58,7 @@ def _validator_class() -> Any:
         {
             "pattern": _check(_matches),
             "format": _check(_has_format),
-            "multipleOf": _check(
-                lambda step, v: not is_number(v) or is_multiple(v, step)
-            ),
+            "multipleOf": _check(_divides),
             "dependencies": _dependencies,
         },
     )
@@ -65,9 +67,7 @@ def _validator_class() -> Any:
 class SecondOpinion:
     def __init__(self, root: Schema) -> None:
         schema = bundle(root.heads[0], flatten=False)
-        if isinstance(
-            schema, dict
-        ):  # With it, jsonschema would go back to its own class.
+        if isinstance(schema, dict):  # It would send jsonschema back to its own class.
             schema.pop("$schema", None)
         self._validator = _validator_class()(schema)
 

@@ -9,7 +9,7 @@ from ..model.composing import Fragment
 from ..model.schema import Schema
 from ..sources.document import Position
 from .branches import real_rules
-from .changes import Change, Direction
+from .changes import Change, Detail, Direction, RuleId
 
 Wrap = Callable[[Fragment], Fragment]
 """Turns a demand on an inner value into one on the value around it."""
@@ -65,12 +65,10 @@ class Site:
         return f"{self.path}.{name}" if self.path else name
 
     def member(self, name: str) -> Site:
-        old, new = (
-            side.below(
-                side.schema.member(name), lambda inner: {"properties": {name: inner}}
-            )
-            for side in (self.old, self.new)
-        )
+        def wrap(inner: Fragment) -> Fragment:
+            return {"properties": {name: inner}}
+
+        old, new = (s.below(s.schema.member(name), wrap) for s in (self.old, self.new))
         return Site(self.path_of(name), name, self.definition, old, new)
 
     def item(self, index: int, and_later: bool) -> Site:
@@ -85,9 +83,16 @@ class Site:
         return replace(self, path=path, old=old, new=new)
 
     def seen_as(self, old: Schema, new: Schema) -> Site:
-        return replace(
-            self, old=replace(self.old, schema=old), new=replace(self.new, schema=new)
-        )
+        before, after = replace(self.old, schema=old), replace(self.new, schema=new)
+        return replace(self, old=before, new=after)
+
+    def change(
+        self,
+        rule: RuleId,
+        positions: tuple[Position, Position],
+        detail: Detail | None = None,
+    ) -> Change:
+        return Change(rule, self.path, *positions, subject=self.subject, detail=detail)
 
     def suspect(self, change: Change, *demands: tuple[Fragment, Fragment]) -> Suspect:
         """Each pair holds what the old and the new schema demand here."""
@@ -95,7 +100,6 @@ class Site:
             Direction.BACKWARD: [self.new.probe(new) for _, new in demands],
             Direction.FORWARD: [self.old.probe(old) for old, _ in demands],
         }
-        branching = any(
-            s.in_branch or real_rules(s.schema) for s in (self.old, self.new)
-        )
+        sides = (self.old, self.new)
+        branching = any(side.in_branch or real_rules(side.schema) for side in sides)
         return Suspect(replace(change, definition=self.definition), probes, branching)

@@ -12,10 +12,19 @@ from ..options import FailOn
 from ..phrases import Voice
 from ..solver.solver import size
 from ..sources.document import Position
-from .changes import Bump, Comparison, Direction, Report, RuleId, Verdict, together
+from .changes import (
+    Bump,
+    Change,
+    Comparison,
+    Direction,
+    Report,
+    RuleId,
+    Verdict,
+    together,
+)
 from .gate import Occurrence, allowance, occurrences
 from .python_impact import python_impact
-from .wording import effect, headline, some, upgrade_order
+from .wording import effect, headline, path_in_words, some, upgrade_order
 
 
 @dataclass(frozen=True)
@@ -75,21 +84,12 @@ def tell(
 ) -> Story:
     """Lists of apps and classes are cut after `most` names."""
     found = list(occurrences(report))
-    groups: dict[object, list[Occurrence]] = {}
-    for each in found:
-        change = each.change
-        subject = (
-            change.subject if change.on_wire else (change.subject, change.definition)
-        )
-        key = (change.rule, headline(change, voice), subject, change.accepted)
-        groups.setdefault((*key, change.backward, change.forward), []).append(each)
-    ordered = sorted(
-        groups.values(), key=lambda g: list(RuleId).index(g[0].change.rule)
-    )
-    entries = [
-        (group[0], _entry(group, gate or FailOn.BREAKING, voice)) for group in ordered
-    ]
-    failing = sum(entry.fails for _, entry in entries)
+    of_sets, on_wire, in_texts = list[Entry](), list[Entry](), list[Entry]()
+    for group in _alike(found, voice):
+        section = on_wire if group[0].change.on_wire else in_texts
+        section = section if group[0].in_message else of_sets
+        section.append(_entry(group, gate or FailOn.BREAKING, voice))
+    failing = sum(entry.fails for entry in (*of_sets, *on_wire, *in_texts))
     labels = {"old": voice.code(report.old_label), "new": voice.code(report.new_label)}
     try:
         python = python_impact(report, voice, most)
@@ -98,23 +98,34 @@ def tell(
     return Story(
         title=voice.say("diff.title", **labels),
         summary=_summary(report, voice),
-        verdict=(
-            voice.say(
-                "diff.fails" if failing else "diff.passes",
-                gate=voice.code(f"--fail-on {gate}"),
-                changes=voice.count(failing, "change"),
-            )
-            if gate
-            else ""
-        ),
-        set_entries=[e for first, e in entries if not first.in_message],
-        wire_entries=[
-            e for first, e in entries if first.in_message and first.change.on_wire
-        ],
-        text_entries=[e for first, e in entries if not first.change.on_wire],
+        verdict=_verdict(failing, gate, voice) if gate else "",
+        set_entries=of_sets,
+        wire_entries=on_wire,
+        text_entries=in_texts,
         advice=_advice(found, voice, most),
         python=python,
         rows=[_row(comparison, voice) for comparison in report.comparisons],
+    )
+
+
+def _alike(found: Iterable[Occurrence], voice: Voice) -> list[list[Occurrence]]:
+    """The occurrences of each change, in the order of the rules."""
+    groups: dict[object, list[Occurrence]] = {}
+    for each in found:
+        change = each.change
+        about = (change.subject, "" if change.on_wire else change.definition)
+        said = (change.rule, headline(change, voice), change.accepted)
+        key = (about, said, change.backward, change.forward)
+        groups.setdefault(key, []).append(each)
+    rules = list(RuleId)
+    return sorted(groups.values(), key=lambda group: rules.index(group[0].change.rule))
+
+
+def _verdict(failing: int, gate: FailOn, voice: Voice) -> str:
+    return voice.say(
+        "diff.fails" if failing else "diff.passes",
+        gate=voice.code(f"--fail-on {gate}"),
+        changes=voice.count(failing, "change"),
     )
 
 
@@ -130,65 +141,57 @@ def _entry(group: list[Occurrence], gate: FailOn, voice: Voice) -> Entry:
     change = group[0].change
     paths: dict[str, list[str]] = {}
     for each in group if group[0].in_message else ():
-        path = (
-            voice.code(each.change.path) if each.change.path else voice.say("diff.root")
-        )
+        path = path_in_words(each.change, voice)
         paths.setdefault(voice.code(str(each.address)), []).append(path)
-    definitions = sorted({each.change.definition for each in group} - {""})
-    every = [path for found in paths.values() for path in found]
-    reach = paths and voice.say(
-        "diff.reach",
-        definitions=some(map(voice.code, definitions), 2, voice)
-        or voice.say("diff.root"),
-        paths=some(every, 1, voice),
-        messages=(
-            next(iter(paths)) if len(paths) == 1 else voice.count(len(paths), "message")
-        ),
-    )
+    witnesses = (_witness(group, direction, voice) for direction in Direction)
     return Entry(
         rule=change.rule,
         headline=headline(change, voice),
         effect=effect(change.backward, change.forward, voice),
         bump=change.bump,
-        reach=reach or "",
-        paths={
-            message: ", ".join(dict.fromkeys(found)) for message, found in paths.items()
-        },
-        positions=list(
-            {
-                each.change.definition: (
-                    _place(each.change.old_position, voice),
-                    _place(each.change.new_position, voice),
-                )
-                for each in reversed(group)
-            }.values()
-        )[::-1],
-        witnesses=[
-            w for direction in Direction for w in _witness(group, direction, voice)
-        ],
+        reach=_reach(group, paths, voice) if paths else "",
+        paths={name: ", ".join(dict.fromkeys(own)) for name, own in paths.items()},
+        positions=_positions(group, voice),
+        witnesses=[witness for witness in witnesses if witness],
         accepted=change.accepted,
         fails=any(each.fails(gate) for each in group),
     )
 
 
+def _reach(group: list[Occurrence], paths: dict[str, list[str]], voice: Voice) -> str:
+    names = sorted({each.change.definition for each in group} - {""})
+    first, *others = paths
+    return voice.say(
+        "diff.reach",
+        definitions=some(map(voice.code, names), 2, voice) or voice.say("diff.root"),
+        paths=some((path for own in paths.values() for path in own), 1, voice),
+        messages=voice.count(len(paths), "message") if others else first,
+    )
+
+
+def _positions(group: list[Occurrence], voice: Voice) -> list[tuple[str, str]]:
+    """Before and after, once for each definition."""
+
+    def place(at: Position | None) -> str:
+        return voice.code(f"{at.document.shown}:{at.line}") if at else ""
+
+    first: dict[str, Change] = {}
+    for each in group:
+        first.setdefault(each.change.definition, each.change)
+    return [(place(c.old_position), place(c.new_position)) for c in first.values()]
+
+
 def _witness(
     group: list[Occurrence], direction: Direction, voice: Voice
-) -> list[Witness]:
+) -> Witness | None:
+    """The smallest."""
     shown = [each for each in group if direction in each.change.witnesses]
-    shown.sort(key=lambda each: size(each.change.witnesses[direction]))
+    if not shown:
+        return None
+    best = min(shown, key=lambda each: size(each.change.witnesses[direction]))
     label = voice.say(f"diff.witness_{direction}")
-    return [
-        Witness(
-            label,
-            voice.code(str(each.address._replace(version=""))),
-            each.change.witnesses[direction],
-        )
-        for each in shown[:1]
-    ]
-
-
-def _place(position: Position | None, voice: Voice) -> str:
-    return voice.code(f"{position.document.shown}:{position.line}") if position else ""
+    message = voice.code(str(best.address._replace(version="")))
+    return Witness(label, message, best.change.witnesses[direction])
 
 
 def _advice(found: Iterable[Occurrence], voice: Voice, most: int) -> list[str]:
@@ -203,17 +206,10 @@ def _advice(found: Iterable[Occurrence], voice: Voice, most: int) -> list[str]:
         backward = together(each.change.backward for each in own)
         forward = together(each.change.forward for each in own)
         bump = max(each.change.bump for each in own)
-        key = (
-            "covered"
-            if bump <= allowance(old, new)
-            else "same" if old == new else "short"
-        )
-        number = voice.say(
-            f"upgrade.{key if old and new else 'unnumbered'}",
-            bump=bump,
-            old=old,
-            new=new,
-        )
+        key = "same" if old == new else "short"
+        key = "covered" if bump <= allowance(old, new) else key
+        key = key if old and new else "unnumbered"
+        number = voice.say(f"upgrade.{key}", bump=bump, old=old, new=new)
         text = f"{upgrade_order(backward, forward, voice)} {number}"
         advice.setdefault(text, []).append(voice.code(app))
     return [f"{some(names, most, voice)}: {text}" for text, names in advice.items()]

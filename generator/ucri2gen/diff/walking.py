@@ -32,6 +32,7 @@ from .sites import Side, Site, Suspect, Wrap
 
 MAX_PATHS = 25
 """At how many paths of one message the changes of a definition are listed."""
+_ON_OTHERS = ("unevaluatedProperties", "additionalProperties", "patternProperties")
 
 
 def find_suspects(
@@ -52,9 +53,8 @@ class _Walker:
         self._visits: Counter[tuple[Schema, Schema]] = Counter()
 
     def walk(self, old: Schema, new: Schema) -> tuple[list[Suspect], list[Site]]:
-        self.visit(
-            Site("", "", "", *(Side(root, root, root.position) for root in (old, new)))
-        )
+        sides = (Side(root, root, root.position) for root in (old, new))
+        self.visit(Site("", "", "", *sides))
         strays = strays_as_suspects(self.strays, self.solver.key)
         return [*self.suspects, *strays], self.repeats
 
@@ -104,13 +104,9 @@ class _Walker:
             a, b = before.notes, after.notes
             if texts := tuple(n for n in names if _text(a, n) != _text(b, n)):
                 seen = site.seen_as(before, after)
-                positions = seen.old.position_of(texts[0]), seen.new.position_of(
-                    texts[0]
-                )
-                change = Change(RuleId.TEXT_CHANGED, site.path, *positions, texts=texts)
-                self.suspects.append(
-                    site.suspect(replace(change, subject=site.subject))
-                )
+                positions = _positions(seen, texts[:1])
+                change = site.change(RuleId.TEXT_CHANGED, positions)
+                self.suspects.append(site.suspect(replace(change, texts=texts)))
                 return
 
     def _facets(self, site: Site) -> None:
@@ -134,21 +130,14 @@ class _Walker:
     ) -> None:
         detail = Detail(self.solver.schema(old), self.solver.schema(new))
         if self.solver.key(detail.old) != self.solver.key(detail.new):
-            change = Change(
-                rule,
-                site.path,
-                *_positions(site, keywords),
-                subject=site.subject,
-                detail=detail,
-            )
+            change = site.change(rule, _positions(site, keywords), detail)
             self.suspects.append(site.suspect(change, (old, new)))
 
     def _members(self, site: Site) -> None:
         old, new = site.old.schema.objects, site.new.schema.objects
-        gone = [
-            Stray(site, n, False) for n in old.properties if n not in new.properties
-        ]
-        come = [Stray(site, n, True) for n in new.properties if n not in old.properties]
+        was, now = old.properties, new.properties
+        gone = [Stray(site, name, is_new=False) for name in was if name not in now]
+        come = [Stray(site, name, is_new=True) for name in now if name not in was]
         strays = [*gone, *come]
         for name in dict.fromkeys([*old.required, *new.required]):
             known = any(stray.name == name for stray in strays)
@@ -165,9 +154,7 @@ class _Walker:
 
     def _required(self, site: Site, name: str, added: bool) -> None:
         rule = RuleId.REQUIRED_ADDED if added else RuleId.REQUIRED_REMOVED
-        change = Change(
-            rule, site.path_of(name), *_positions(site, ("required",)), subject=name
-        )
+        change = site.member(name).change(rule, _positions(site, ("required",)))
         self.suspects.append(site.suspect(change, demands(site, name)[-1]))
 
     def _renamed(self, old: Stray, new: Stray) -> Suspect:
@@ -205,23 +192,15 @@ class _Walker:
                 def wrap(inner: Fragment, rule: Others = before) -> Fragment:
                     return of_others(rule, declared, inner)
 
-                sides = site.old.below(before.schema, wrap), site.new.below(
-                    after.schema, wrap
-                )
-                self.visit(
-                    Site(site.path_of("*"), site.subject, site.definition, *sides)
-                )
+                olds = site.old.below(before.schema, wrap)
+                news = site.new.below(after.schema, wrap)
+                self.visit(replace(site, path=site.path_of("*"), old=olds, new=news))
             return
         rule = RuleId.OTHER_PROPERTIES_CHANGED
         if any(shut):
             rule = RuleId.OBJECT_CLOSED if shut[1] else RuleId.OBJECT_OPENED
         asked = (_on_others(side.schema, declared) for side in (site.old, site.new))
-        keywords = (
-            "unevaluatedProperties",
-            "additionalProperties",
-            "patternProperties",
-        )
-        self._differ(site, rule, keywords, *asked)
+        self._differ(site, rule, _ON_OTHERS, *asked)
 
     def _items(self, site: Site) -> None:
         old, new = site.old.schema.arrays, site.new.schema.arrays
@@ -243,9 +222,7 @@ class _Walker:
                 self._choice(site, old, new)
             elif isinstance(old, Condition) and isinstance(new, Condition):
                 self._condition(site, old, new)
-        asked = (
-            {"allOf": [of_rule(rule) for rule in rules]} for rules in (before, after)
-        )
+        asked = ({"allOf": list(map(of_rule, rules))} for rules in (before, after))
         self._differ(site, RuleId.RULE_CHANGED, RULE_KEYWORDS, *asked)
 
     def _choice(self, site: Site, old: Choice, new: Choice) -> None:
@@ -259,13 +236,9 @@ class _Walker:
         for rule, own in ((RuleId.VARIANT_REMOVED, old), (RuleId.VARIANT_ADDED, new)):
             for branch in (b for b in own.branches if b not in paired):
                 was, now = _positions(site, (own.keyword,))
-                positions = (
-                    (was, branch.position) if own is new else (branch.position, now)
-                )
-                detail = Detail(branch, branch)
-                change = Change(
-                    rule, site.path, *positions, subject=site.subject, detail=detail
-                )
+                at = branch.position
+                positions = (was, at) if own is new else (at, now)
+                change = site.change(rule, positions, Detail(branch, branch))
                 take = _if(branch, "then")
                 asked = take(of_rule(old)), take(of_rule(new))
                 self.suspects.append(site.suspect(change, asked))
@@ -298,9 +271,7 @@ def _on_others(schema: Schema, declared: list[str]) -> Fragment:
 
 
 def _narrowed(site: Site, kind: Kind) -> Site:
-    seen = site.seen_as(
-        narrowed(site.old.schema, kind), narrowed(site.new.schema, kind)
-    )
+    seen = site.seen_as(*(narrowed(side.schema, kind) for side in (site.old, site.new)))
     named = seen.old.schema.definition or seen.new.schema.definition
     return replace(seen, definition=class_name(named.name or "")) if named else seen
 

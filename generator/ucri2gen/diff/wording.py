@@ -23,9 +23,8 @@ def describe(change: Change, voice: Voice) -> str:
     by_name = change.subject and change.rule != RuleId.PROPERTY_MOVED
     old = change.subject if by_name else change.path
     new = change.new_subject if by_name else change.new_path or ""
-    sentence = voice.say(
-        f"change.{change.rule}", old=voice.code(old), new=voice.code(new)
-    )
+    names = {"old": voice.code(old), "new": voice.code(new)}
+    sentence = voice.say(f"change.{change.rule}", **names)
     return "; ".join([sentence, *(headline(inner, voice) for inner in change.inner)])
 
 
@@ -34,6 +33,10 @@ def headline(change: Change, voice: Voice) -> str:
     said = describe(change, voice)
     name = change.subject + "[]" * change.path.endswith("[]")
     return f"{voice.code(name)}: {said}" if change.detail and change.subject else said
+
+
+def path_in_words(change: Change, voice: Voice) -> str:
+    return voice.code(change.path) if change.path else voice.say("diff.root")
 
 
 def effect(backward: Verdict, forward: Verdict, voice: Voice) -> str:
@@ -52,9 +55,8 @@ def some(items: Iterable[str], most: int, voice: Voice) -> str:
     unique = list(dict.fromkeys(items))
     if len(unique) <= most + 1:
         return ", ".join(unique)
-    return voice.say(
-        "diff.and_more", some=", ".join(unique[:most]), count=len(unique) - most
-    )
+    named = ", ".join(unique[:most])
+    return voice.say("diff.and_more", some=named, count=len(unique) - most)
 
 
 def _verdict(verdict: Verdict) -> str:
@@ -70,14 +72,11 @@ def _detail(rule: RuleId, detail: Detail, voice: Voice) -> str:
             "values_added": _only(new, old, voice),
             "values_removed": _only(old, new, voice),
         }
-        return "; ".join(
-            voice.say(f"detail.{k}", values=v) for k, v in changed.items() if v
-        )
+        told = (voice.say(f"detail.{k}", values=v) for k, v in changed.items() if v)
+        return "; ".join(told)
     before, after = _aspect(old, rule, voice), _aspect(new, rule, voice)
-    common = [phrase for phrase in before if phrase in after]
-    was, now = (
-        ", ".join(p for p in side if p not in common) for side in (before, after)
-    )
+    was = ", ".join(phrase for phrase in before if phrase not in after)
+    now = ", ".join(phrase for phrase in after if phrase not in before)
     if not was and not now:
         return voice.say(f"detail.{RuleId.SCHEMA_CHANGED}")
     key = "replaced" if was and now else "added" if now else "removed"

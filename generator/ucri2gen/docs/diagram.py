@@ -62,9 +62,8 @@ def diagram(tables: Tables) -> Diagram | None:
 
 def _boxes(tables: Tables) -> list[Box]:
     """Level by level, so that a type is opened where it is nearest to the message."""
-    pending: list[tuple[Box, Tabled]] = [
-        (Box(_short(tables.names[tables.root]), []), tables.root)
-    ]
+    top = Box(_short(tables.names[tables.root]), [])
+    pending: list[tuple[Box, Tabled]] = [(top, tables.root)]
     opened = set()
     for box, owner in pending:
         uses = tables.uses_in(owner)
@@ -72,13 +71,10 @@ def _boxes(tables: Tables) -> list[Box]:
         opened.add(owner)
         for inner in () if box.repeated else dict.fromkeys(use.inner for use in uses):
             own = [use for use in uses if use.inner is inner]
-            labels = [_short(use.path) for use in own[:_MOST_LABELS]] + ["..."] * (
-                len(own) > _MOST_LABELS
-            )
-            required = any(use.required for use in own)
-            child = Box(
-                _short(tables.names[inner]), labels, required, depth=box.depth + 1
-            )
+            labels = [_short(use.path) for use in own[:_MOST_LABELS]]
+            labels += ["..."] if own[_MOST_LABELS:] else []
+            name, required = tables.names[inner], any(use.required for use in own)
+            child = Box(_short(name), labels, required, depth=box.depth + 1)
             box.children.append(child)
             pending.append((child, inner))
     return [box for box, _ in pending]
@@ -90,10 +86,8 @@ def _short(text: str) -> str:
 
 def _width(box: Box) -> int:
     name = (len(box.name) + 2 * box.repeated) * _NAME_WIDTH
-    return (
-        int(max([name, *(len(text) * _LABEL_WIDTH for text in box.labels)]))
-        + 2 * _PADDING
-    )
+    labels = (len(text) * _LABEL_WIDTH for text in box.labels)
+    return int(max([name, *labels])) + 2 * _PADDING
 
 
 def _stack(box: Box, top: int) -> int:

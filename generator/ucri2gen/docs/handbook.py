@@ -57,10 +57,8 @@ def survey(messages: Sequence[Message], warn: Warn) -> Handbook | None:
     """A version's handbook with blank pages, to see what its manual needs and lacks."""
     source, address = messages[0].source, messages[0].address
     manual = manuals.find_manual(source, address, warn) if address.app else None
-    pages = {
-        m: f"# {markdown.heading(m.schema.notes.title or m.address.name)}"
-        for m in messages
-    }
+    titles = {m: m.schema.notes.title or m.address.name for m in messages}
+    pages = {m: f"# {markdown.heading(title)}" for m, title in titles.items()}
     return assemble(manual, pages, Voice(), warn) if manual else None
 
 
@@ -79,21 +77,13 @@ class _Assembler:
         self.contents_at: int | None = None
 
     def run(self, manual: Text) -> Handbook:
-        kinds = [
-            p.kind
-            for p in outline.parts(manual.text)
-            if p.kind in ("heading", "include")
-        ]
-        if kinds[:1] != ["heading"]:
-            app = markdown.heading(self.address.app)
-            self.add_heading(
-                1,
-                self.voice.say("handbook.title", app=app, version=self.address.version),
-            )
+        kinds = (part.kind for part in outline.parts(manual.text))
+        if next((k for k in kinds if k in ("heading", "include")), "") != "heading":
+            app, number = markdown.heading(self.address.app), self.address.version
+            name = self.voice.say("handbook.title", app=app, version=number)
+            self.add_heading(1, name)
         self.add_text(manual, 0)
-        forgotten = [
-            name for name in self.pages if self.folder / name not in self.included
-        ]
+        forgotten = [n for n in self.pages if self.folder / n not in self.included]
         for name in forgotten:
             self.add_page(name, 1)
         # Without a marker, the contents follow the title.
@@ -119,9 +109,8 @@ class _Assembler:
         self, text: Text, shift: int, including: tuple[PurePosixPath, ...] = ()
     ) -> None:
         self.included.append(text.path)
-        linked = rewrite_links(
-            outline.without_front_matter(text.text), partial(self.targets.link, text)
-        )
+        body = outline.without_front_matter(text.text)
+        linked = rewrite_links(body, partial(self.targets.link, text))
         for part in outline.parts(linked):
             if part.kind == "heading":
                 anchor = self.add_heading(part.level + shift, part.text)
@@ -145,18 +134,16 @@ class _Assembler:
         path = manuals.resolve(self.folder, part.text)
         if path is None or not path.is_relative_to(CHAPTERS):
             cause = f"the include {part.text!r} leads out of {CHAPTERS}/"
-            raise ToolError(
-                origin.problem(part.line, cause, "Name a page or a chapter.")
-            )
+            remedy = "Name a page or a chapter."
+            raise ToolError(origin.problem(part.line, cause, remedy))
         is_page = path.parent == self.folder and path.name in self.pages
         if path in (self.included if is_page else including):
             self.warn(origin.problem(part.line, f"{part.text} is included already"))
         elif is_page:
             self.add_page(path.name, shift)
         elif path in self.source.other_files and path.suffix == ".md":
-            self.add_text(
-                manuals.read_text(self.source, path, self.warn), shift, including
-            )
+            chapter = manuals.read_text(self.source, path, self.warn)
+            self.add_text(chapter, shift, including)
         else:
             self.warn(self.missing(path, origin, part.line))
             note = self.voice.say("handbook.missing", name=markdown.code(path.name))
@@ -177,15 +164,11 @@ class _Assembler:
     def add_page(self, name: str, shift: int) -> None:
         """Its anchors get its name in front, since every page has the same ones."""
         self.included.append(self.folder / name)
-        title, *parts = (
-            part for part in outline.parts(self.pages[name]) if not part.is_blank
-        )
+        parts = [part for part in outline.parts(self.pages[name]) if not part.is_blank]
+        title = outline.Part("heading", markdown.heading(name), 1, 1)
+        if parts and parts[0].kind == "heading":  # A user's template may have none.
+            title = parts.pop(0)
         stem = ["message", *words(name.removesuffix(".schema.md"))]
-        if title.kind != "heading":  # A user's template may begin with anything.
-            title, parts = outline.Part("heading", markdown.heading(name), 1, 1), [
-                title,
-                *parts,
-            ]
         prefix = self.add_heading(title.level + shift, title.text, stem)
         self.targets.files[self.folder / name] = prefix
         self.targets.files[self.folder / f"{name.removesuffix('.md')}.json"] = prefix
@@ -193,14 +176,10 @@ class _Assembler:
         def prefixed(found: re.Match[str]) -> str:
             if not found["id"]:
                 return found[0]
-            self.targets.anchors[f"{prefix}--{found['id']}"] = (
-                f"{prefix}--{found['id']}"
-            )
-            return (
-                found.string[found.start() : found.start("id")]
-                + f"{prefix}--"
-                + found.string[found.start("id") : found.end()]
-            )
+            anchor = f"{prefix}--{found['id']}"
+            self.targets.anchors[anchor] = anchor
+            start, end = (index - found.start() for index in found.span("id"))
+            return found[0][:start] + anchor + found[0][end:]
 
         for part in parts:
             text = part.text

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..diff.judging import compare
-from ..diff.wording import effect, headline
+from ..diff.wording import effect, headline, path_in_words
 from ..model.catalog import Message
 from ..phrases import Voice
 from ..solver.solver import Solver
@@ -39,9 +39,7 @@ def history(
     for change in (change for change in found.changes if change.on_wire):
         breaks = effect(change.backward, change.forward, voice)
         told = f"{headline(change, voice)} ({breaks})"
-        paths.setdefault(told, []).append(
-            voice.code(change.path) if change.path else voice.say("diff.root")
-        )
+        paths.setdefault(told, []).append(path_in_words(change, voice))
     summary = effect(found.backward, found.forward, voice)
     changes = [f"{told}: {', '.join(where)}" for told, where in paths.items()]
     return History(since, f"{summary[0].upper()}{summary[1:]}.", changes)

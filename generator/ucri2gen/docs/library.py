@@ -47,11 +47,9 @@ class Volume:
     @property
     def schemas(self) -> dict[str, bytes]:
         """Each message's schema as a file that needs no other."""
-        values = {m.address.name: self_contained(m.schema.heads[0]) for m in self.pages}
-        return {
-            f"{n}.schema.json": f"{visible_json(v, 2)}\n".encode()
-            for n, v in values.items()
-        }
+        values = {m.address.name: self_contained(m.root) for m in self.pages}
+        texts = {name: visible_json(value, 2) for name, value in values.items()}
+        return {f"{n}.schema.json": f"{text}\n".encode() for n, text in texts.items()}
 
     @property
     def stem(self) -> str:
@@ -71,9 +69,8 @@ class Library:
         self.voice = Voice(options.language, markdown.code, markdown.heading)
         self.renderer = renderer
         self.warn = warn
-        pages = MessagePages(
-            [m for v in versions for m in v.messages], options, self.voice
-        )
+        messages = [message for version in versions for message in version.messages]
+        pages = MessagePages(messages, options, self.voice)
         self.volumes = []
         for version in versions:
             first = next(iter(version.messages))
@@ -96,17 +93,15 @@ class Library:
                 texts[volume.folder / f"{volume.stem}.md"] = text
                 own |= handbook.images
             images |= {volume.folder / name: content for name, content in own.items()}
-        return {
-            p: t.encode("utf-8", "backslashreplace") for p, t in texts.items()
-        } | images
+        raw = {path: t.encode("utf-8", "backslashreplace") for path, t in texts.items()}
+        return raw | images
 
     def diagrams(self, volume: Volume) -> dict[str, bytes]:
+        drawn = {m.address.name: page.diagram for m, page in volume.pages.items()}
         return {
-            f"{message.address.name}.schema.svg": self._render(
-                "diagram.svg", diagram=page.diagram
-            ).encode()
-            for message, page in volume.pages.items()
-            if page.diagram
+            f"{name}.schema.svg": self._render("diagram.svg", diagram=diagram).encode()
+            for name, diagram in drawn.items()
+            if diagram
         }
 
     def handbook(
@@ -118,41 +113,36 @@ class Library:
         with_pdf: bool = False,
     ) -> tuple[str, Handbook]:
         if medium == DocsFormat.HTML:  # A search would otherwise find each field twice.
-            pages = {
-                m: self._render("teaser.md", page=p) for m, p in volume.pages.items()
-            }
+            pages = self._pages(volume, medium, "teaser.md")
+        pages = pages or self._pages(volume, medium)
         manual = volume.manual or self._default_manual(volume)
-        handbook = assemble(
-            manual, pages or self._pages(volume, medium), self.voice, self.warn
-        )
+        handbook = assemble(manual, pages, self.voice, self.warn)
         for name in handbook.forgotten:
             cause = f"does not include {name}, so it is added at the end"
             self.warn(Problem(manual.shown, cause, f"Add <!-- include {name} -->."))
         pdf = quote(f"{volume.stem}.pdf") if with_pdf else ""
-        return (
-            self._render("handbook.md", handbook=handbook, medium=medium, pdf=pdf),
-            handbook,
-        )
+        text = self._render("handbook.md", handbook=handbook, medium=medium, pdf=pdf)
+        return text, handbook
 
-    def _pages(self, volume: Volume, medium: DocsFormat) -> dict[Message, str]:
+    def _pages(
+        self, volume: Volume, medium: DocsFormat, template: str = "message.md"
+    ) -> dict[Message, str]:
         return {
-            m: self._render("message.md", page=p, medium=medium)
-            for m, p in volume.pages.items()
+            message: self._render(template, page=page, medium=medium)
+            for message, page in volume.pages.items()
         }
 
     def _default_manual(self, volume: Volume) -> Text:
-        pages = {
-            f"{m.address.name}.schema.md": page for m, page in volume.pages.items()
-        }
+        pages = {f"{m.address.name}.schema.md": p for m, p in volume.pages.items()}
         app = markdown.heading(volume.app)
         text = self._render("manual.md", app=app, version=volume.version, pages=pages)
         return Text(PurePosixPath(), "docs/manual.md.jinja", text)
 
     def _index(self, medium: DocsFormat) -> str:
+        others = self.voice.say("docs.other_schemas")
         entries = [
             IndexEntry(
-                app=markdown.heading(volume.app)
-                or self.voice.say("docs.other_schemas"),
+                app=markdown.heading(volume.app) or others,
                 version=volume.version,
                 name=markdown.heading(message.address.name),
                 link=quote(str(volume.folder / f"{message.address.name}.schema.md")),
@@ -166,6 +156,5 @@ class Library:
         return self._render("index.md", entries=entries, medium=medium)
 
     def _render(self, template: str, **values: object) -> str:
-        return self.renderer.text(
-            f"docs/{template}.jinja", {"say": self.voice.say, **values}
-        )
+        values["say"] = self.voice.say
+        return self.renderer.text(f"docs/{template}.jinja", values)

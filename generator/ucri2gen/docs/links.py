@@ -19,6 +19,8 @@ _HTML = re.compile(
     r"|<(?P<tag>img|a)\s[^>]*>",
     re.DOTALL | re.IGNORECASE,
 )
+_ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""")
+_Rule = Callable[[StateInline, bool], bool]
 
 
 @dataclass(frozen=True)
@@ -51,23 +53,20 @@ def rewrite_links(text: str, rewrite: Rewrite) -> str:
     cursor = 0
     for token in tokens:
         line = token.map[0] if token.map else 0
-        if inner := list(_edits(token, line + 1, rewrite)):
-            # The parser has taken indents and quote marks out, and a table's escapes.
-            pattern = (
-                re.escape(token.content)
-                .replace("\\\n", "[ \t]*\n[ \t>]*")
-                .replace(r"\|", r"\\?\|")
-            )
-            if place := re.compile(pattern).search(text, max(cursor, starts[line])):
-                new = _applied(token.content, inner)
-                edits.append(
-                    (
-                        *place.span(),
-                        new.replace("|", r"\|") if r"\|" in place[0] else new,
-                    )
-                )
-                cursor = place.end() - 1
+        inner = list(_edits(token, line + 1, rewrite))
+        place = inner and _as_written(token).search(text, max(cursor, starts[line]))
+        if place:
+            new = _applied(token.content, inner)
+            new = new.replace("|", r"\|") if r"\|" in place[0] else new
+            edits.append((*place.span(), new))
+            cursor = place.end() - 1
     return _applied(text, edits)
+
+
+def _as_written(token: Token) -> re.Pattern[str]:
+    """The parser has taken indents and quote marks out, and a table's escapes."""
+    pattern = re.escape(token.content).replace("\\\n", "[ \t]*\n[ \t>]*")
+    return re.compile(pattern.replace(r"\|", r"\\?\|"))
 
 
 def _edits(token: Token, line: int, rewrite: Rewrite) -> Iterator[_Edit]:
@@ -92,12 +91,8 @@ def _in_html(
     text: str, offset: int, line: int, rewrite: Rewrite, margin: str
 ) -> Iterator[_Edit]:
     for found in _HTML.finditer(text):
-        values = re.findall(
-            r"""(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""", found[0]
-        )
-        attributes = {
-            name.lower(): html.unescape("".join(parts)) for name, *parts in values
-        }
+        values = _ATTRIBUTE.findall(found[0])
+        attributes = {key.lower(): html.unescape("".join(v)) for key, *v in values}
         own_line = line + text.count("\n", 0, found.start())
         if found["directive"] and not (margin and found[0] == text.strip()):
             new = f"\n\n{found[0]}\n\n"
@@ -122,20 +117,15 @@ def _applied(text: str, edits: list[_Edit]) -> str:
 def _parser() -> MarkdownIt:
     """Its tokens say where in their paragraph they stand."""
 
-    def placed(
-        rule: Callable[[StateInline, bool], bool], kind: str
-    ) -> Callable[[StateInline, bool], bool]:
+    def placed(rule: _Rule, kind: str) -> _Rule:
         def run(state: StateInline, silent: bool) -> bool:
             start, count = state.pos, len(state.tokens)
             if not rule(state, silent):
                 return False
             if not silent:
-                bracket = start + (kind == "image")
-                label_end = (
-                    0
-                    if kind == "html_inline"
-                    else state.md.helpers.parseLinkLabel(state, bracket)
-                )
+                label_end, bracket = 0, start + (kind == "image")
+                if kind != "html_inline":
+                    label_end = state.md.helpers.parseLinkLabel(state, bracket)
                 token = next(t for t in state.tokens[count:] if t.type == kind)
                 token.meta["span"] = (start, label_end, state.pos)
             return True
@@ -143,9 +133,7 @@ def _parser() -> MarkdownIt:
         return run
 
     parser = MarkdownIt("commonmark").enable("table")
-    parser.inline.ruler.at("link", placed(rules_inline.link, "link_open"))
-    parser.inline.ruler.at("image", placed(rules_inline.image, "image"))
-    parser.inline.ruler.at(
-        "html_inline", placed(rules_inline.html_inline, "html_inline")
-    )
+    kinds = {"link": "link_open", "image": "image", "html_inline": "html_inline"}
+    for name, kind in kinds.items():
+        parser.inline.ruler.at(name, placed(getattr(rules_inline, name), kind))
     return parser

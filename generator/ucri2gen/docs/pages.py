@@ -56,10 +56,9 @@ class MessagePages:
         voice, record = self.voice, version.messages[message]
         tables = Tables(record, version, voice)
         app, number, name = message.address
-        notes, root = message.schema.notes, message.schema.heads[0]
-        python = voice.code(
-            ".".join([self.options.package, *version.module, version.names[record]])
-        )
+        notes, root = message.schema.notes, message.root
+        parts = [self.options.package, *version.module, version.names[record]]
+        python = voice.code(".".join(parts))
         facts = {
             voice.say("docs.app"): app,
             voice.say("docs.version"): number,
@@ -67,6 +66,8 @@ class MessagePages:
             voice.code("$id"): root.keywords.get("$id"),
             voice.code("$schema"): root.keywords.get("$schema"),
         }
+        shown = {label: voice.code(value) for label, value in facts.items() if value}
+        example = snippet(record, version, self.options, solver)
         paths = list(tables.paths())
         path_notes = [voice.say("docs.required_note")]
         path_notes += [voice.say("docs.recursive_note")] * tables.recursive
@@ -74,16 +75,13 @@ class MessagePages:
         return MessagePage(
             title=markdown.heading(notes.title or name),
             description=markdown.text(notes.description),
-            facts={label: voice.code(value) for label, value in facts.items() if value}
-            | {voice.say("docs.python"): python},
+            facts=shown | {voice.say("docs.python"): python},
             python=python,
             stem=quote(f"{name}.schema"),
             diagram=diagram(tables),
             tables=tables.tables(),
             examples=[markdown.json_block(example) for example in notes.examples],
-            snippet=markdown.block(
-                snippet(record, version, self.options, solver), "python"
-            ),
+            snippet=markdown.block(example, "python"),
             history=history(message, self.messages, solver, voice),
             paths=paths,
             path_notes=path_notes,

@@ -78,9 +78,7 @@ class Tables:
             for use in self.uses_in(owner):
                 link = f"[{markdown.code(f'{name}.{use.path}')}](#{use.anchor})"
                 links.setdefault(self.names[use.inner], []).append(link)
-        return [
-            self._table(owner, links.get(name, [])) for name, owner in owners.items()
-        ]
+        return [self._table(each, links.get(name, [])) for name, each in owners.items()]
 
     def uses_in(self, owner: Tabled) -> list[Use]:
         return [
@@ -134,9 +132,8 @@ class Tables:
             for f in owner.fields
         ]
         if (extra := owner.extra) and not extra.schema.is_true:
-            slots.append(
-                _Slot(None, say("docs.other_fields"), extra.schema, extra, False)
-            )
+            label = say("docs.other_fields")
+            slots.append(_Slot(None, label, extra.schema, extra, required=False))
         return slots
 
     def _table(self, owner: Tabled, uses: list[str]) -> Table:
@@ -155,12 +152,12 @@ class Tables:
             )
         described = [] if owner is self.root else [schema, schema.definition or schema]
         texts = dict.fromkeys(_texts(each, self.names[owner]) for each in described)
+        places = voice.listed(uses, "and")
         return Table(
             name=markdown.heading(self.names[owner]),
             anchor=self._anchor(owner),
             description="<br>".join(filter(None, texts)),
-            used_in=voice.say("docs.used_in", places=voice.listed(uses, "and"))
-            * bool(uses),
+            used_in=voice.say("docs.used_in", places=places) if uses else "",
             openness=openness,
             rules=[rule[0].upper() + rule[1:] for rule in rules],
             rows=[self._row(owner, slot) for slot in self._slots(owner)],
@@ -196,33 +193,32 @@ class Tables:
             for example in schema.notes.examples
             if Kind.of(example) not in Kind.OBJECT | Kind.ARRAY
         )
-        parts: list[tuple[str, Type]] = []
+        for label, part in self._parts(type_):
+            own = self._facts(part.schema, part)
+            facts += (f"{label}: {fact}" if label else fact for fact in own)
+        return list(dict.fromkeys(facts))
+
+    def _parts(self, type_: Type) -> Iterator[tuple[str, Type]]:
+        """What a type holds that has facts of its own, each with its label."""
+        say = self.voice.say
         match type_:
             case ListOf(_, item) | MapOf(_, item):
-                parts = [(voice.say("docs.each"), item)]
+                yield say("docs.each"), item
             case TupleOf(_, prefix, rest):
-                parts = [
-                    (voice.say("rule.item", number=n), t)
-                    for n, t in enumerate(prefix, 1)
-                ]
-                parts += [(voice.say("rule.items"), t) for t in filter(None, [rest])]
+                for number, item in enumerate(prefix, 1):
+                    yield say("rule.item", number=number), item
+                if rest:
+                    yield say("rule.items"), rest
             case Union(_, variants):
-                parts = [
-                    ("", v) for v in variants if isinstance(v, ListOf | MapOf | TupleOf)
-                ]
-        for label, part in parts:
-            facts += (
-                f"{label}: " * bool(label) + f for f in self._facts(part.schema, part)
-            )
-        return list(dict.fromkeys(facts))
+                containers = ListOf | MapOf | TupleOf
+                yield from (("", v) for v in variants if isinstance(v, containers))
 
     def _kind(self, type_: Type) -> str:
         voice = self.voice
         match type_:
             case Record() | Alias():
-                link = (
-                    f"[{markdown.heading(self.names[type_])}](#{self._anchor(type_)})"
-                )
+                name = markdown.heading(self.names[type_])
+                link = f"[{name}](#{self._anchor(type_)})"
                 is_object = isinstance(type_, Record) and not type_.wrapped
                 return f"{voice.say('kind.object')} {link}" if is_object else link
             case ListOf(_, item):
@@ -244,9 +240,8 @@ class Tables:
         """Plain ASCII, so that no renderer's way of making anchors matters."""
         key = (self.names[owner], label)
         if key not in self._anchors:
-            wanted = "-".join(
-                ["field" if label else "type", *words(" ".join(key))]
-            ).lower()
+            kind = "field" if label else "type"
+            wanted = "-".join([kind, *words(" ".join(key))]).lower()
             anchor, number = wanted, 1
             while anchor in self._taken:
                 number += 1

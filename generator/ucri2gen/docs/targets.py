@@ -13,7 +13,7 @@ from ..sources.manuals import Text
 from ..typegraph.names import short_digest
 from .links import Link
 
-_REMOTE = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]+:|//")
+_REMOTE = re.compile(r"(?!data:)[a-zA-Z][a-zA-Z0-9+.-]+:|//")
 _MARK = re.compile("\ue000([0-9]+)([ab])\ue001")
 
 
@@ -69,23 +69,14 @@ class Targets:
         return _MARK.sub(replace, text)
 
     def _ends(self, origin: Text, link: Link, is_nested: bool) -> tuple[str, str]:
-        is_remote = bool(_REMOTE.match(link.target)) and not link.target.startswith(
-            "data:"
-        )
+        is_remote = bool(_REMOTE.match(link.target))
+        find = self._image if link.is_image else self._anchor
         if is_remote:  # An image from there would be a request to its host.
             target = None if is_nested else link.target
-        else:
-            target = (
-                self._image(origin, link)
-                if link.is_image
-                else self._anchor(origin, link)
-            )
-            if target is None:
-                cause = (
-                    f"{unquote(link.target)[:80]!r} leads "
-                    "nowhere, so only its label is kept"
-                )
-                self.warn(origin.problem(link.line, cause, "Correct the link."))
+        elif (target := find(origin, link)) is None:
+            shown = unquote(link.target)[:80]
+            cause = f"{shown!r} leads nowhere, so only its label is kept"
+            self.warn(origin.problem(link.line, cause, "Correct the link."))
         if link.as_html:
             return f'<a href="{html.escape(target)}">' if target else "<a>", ""
         if target is None:
@@ -98,15 +89,12 @@ class Targets:
         if not name:
             anchor = self.anchors.get(fragment)
             return anchor and f"#{anchor}"
-        paths = (
-            manuals.resolve(folder, name)
-            for folder in (self.folder, origin.path.parent)
-        )
+        folders = (self.folder, origin.path.parent)
+        paths = (manuals.resolve(folder, name) for folder in folders)
         for start in (self.files[path] for path in paths if path in self.files):
-            inner = self.anchors.get(f"{start}--{fragment}") or self.anchors.get(
-                fragment
-            )
-            return f"#{inner if fragment and inner else start}"
+            spellings = (f"{start}--{fragment}", fragment) if fragment else ()
+            inner = (self.anchors[each] for each in spellings if each in self.anchors)
+            return f"#{next(inner, start)}"
         return None
 
     def _image(self, origin: Text, link: Link) -> str | None:
@@ -114,9 +102,8 @@ class Targets:
         for path in manuals.existing(self.source, unquote(link.target), *folders):
             if path.suffix.lower() in IMAGES:
                 content, name = self.source.files.read(path), path.name
-                if self.images.get(name, content) != content or name.endswith(
-                    ".schema.svg"
-                ):
+                is_taken = self.images.get(name, content) != content
+                if is_taken or name.endswith(".schema.svg"):
                     name = f"{path.stem}-{short_digest(str(path))}{path.suffix}"
                 self.images[name] = content
                 self.image_paths.append(path)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 
 from ..docs.handbook import survey
-from ..errors import Problem, ToolError, Warn
+from ..errors import Problem, ToolError, Warn, silence
 from ..graphs import reachable
 from ..model.catalog import Message, by_version, load_messages
 from ..model.nodes import Node
@@ -25,25 +25,17 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
                 cause = f"an earlier source has another {target}, and both are needed"
                 remedy = "Fetch the bundled apps/, or fetch them into separate folders."
                 raise ToolError(Problem(source.files.show(path), cause, remedy))
-            warn(
-                Problem(
-                    source.files.show(path), "passed over: an earlier source has it too"
-                )
-            )
+            cause = "passed over: an earlier source has it too"
+            warn(Problem(source.files.show(path), cause))
     return files
 
 
 def _needed(messages: list[Message]) -> Iterator[PurePosixPath]:
-    def links(node: Node) -> list[Node]:
-        return [*node.children.values(), *filter(None, [node.target])]
-
     source = messages[0].source
-    nodes = reachable((message.schema.heads[0] for message in messages), links)
+    nodes = reachable((message.root for message in messages), Node.links)
     documents = {node.position.document for node in nodes}
-    yield from (
-        path for path, document in source.documents.items() if document in documents
-    )
-    if handbook := survey(messages, warn=lambda _: None):
+    yield from (path for path, each in source.documents.items() if each in documents)
+    if handbook := survey(messages, silence):
         yield from handbook.sources
 
 
@@ -52,11 +44,6 @@ def _target(path: PurePosixPath, message: Message) -> PurePosixPath:
     if path.is_relative_to(CHAPTERS) or not path.is_relative_to(source.top):
         return path.relative_to(STAGING) if path.is_relative_to(STAGING) else path
     # A source that is only a part of `apps/` leaves the app or the version unsaid.
-    own = next(
-        p for p, document in source.documents.items() if document is message.document
-    )
-    unsaid = 3 - len(own.relative_to(source.top).parts)
-    return PurePosixPath(
-        *message.address[: unsaid if message.address.app else 0],
-        path.relative_to(source.top),
-    )
+    own = source.path_of(message.address).relative_to(source.top)
+    unsaid = message.address[: 3 - len(own.parts)] if message.address.app else ()
+    return PurePosixPath(*unsaid, path.relative_to(source.top))

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from ..errors import Problem, ToolError, Warn
+from ..errors import Problem, ToolError, Warn, silence
 from ..model.catalog import Message, load_messages
 from ..output import manifest
 from ..output.comparison import State, compare_files
@@ -47,35 +47,29 @@ def at_refs(words: Sequence[str], refs: Sequence[str]) -> list[str]:
 
 def fetch(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
     files, pins = _read(words, folder, warn)
-    return _install(
-        files, Lock(pins, {p: lock.digest(c) for p, c in files.items()}), folder, warn
-    )
+    digests = {path: lock.digest(content) for path, content in files.items()}
+    return _install(files, Lock(pins, digests), folder, warn)
 
 
 def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
     """`words` can bring the credentials that the lock lacks."""
     pinned, shown = load_lock(folder), str(folder / lock.NAME)
     if pinned is None:
-        raise ToolError(
-            Problem(shown, "there is no lock", "Fetch once without --locked.")
-        )
+        remedy = "Fetch once without --locked."
+        raise ToolError(Problem(shown, "there is no lock", remedy))
     given = {_recorded(word, folder): word for word in words}
     for name in sorted(given.keys() - {pin.source for pin in pinned.sources}):
-        raise ToolError(
-            Problem(shown, f"does not pin {name}", "Fetch without --locked.")
-        )
+        remedy = "Fetch without --locked."
+        raise ToolError(Problem(shown, f"does not pin {name}", remedy))
     exact = []
     for pin in pinned.sources:
         word = given.get(pin.source) or rebased(pin.source, folder, Path())
         exact.append(parse_git(word).at(pin.commit).word if pin.commit else word)
     files, _ = _read(exact, folder, warn)
-    remedy = (
-        "Nothing was changed. To take the source as it is now, fetch without --locked."
-    )
+    cause = "the source no longer gives what the lock pins"
+    remedy = "Nothing was changed. To take the source as it is, fetch without --locked."
     problems = [
-        Problem(
-            str(folder / path), "the source no longer gives what the lock pins", remedy
-        )
+        Problem(str(folder / path), cause, remedy)
         for path in sorted(files.keys() | pinned.files.keys())
         if path not in files or not pinned.holds(path, files[path])
     ]
@@ -88,12 +82,9 @@ def _read(
     words: Sequence[str], folder: Path, warn: Warn
 ) -> tuple[Files, tuple[Pin, ...]]:
     opened = open_files(words)
-    pins = (
-        Pin(_recorded(word, folder), files.commit)
-        for own, files in opened
-        for word in own
-    )
-    return collect([read_source(files, warn) for _, files in opened], warn), tuple(pins)
+    pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
+    sources = [read_source(files, warn) for _, files in opened]
+    return collect(sources, warn), tuple(pins)
 
 
 def _recorded(word: str, folder: Path) -> str:
@@ -104,25 +95,18 @@ def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
     messages = _messages(files, str(folder))
     with exclusive(folder):
         old = load_lock(folder) or Lock((), {})
-        found = {
-            p: (folder / p).read_bytes() for p in old.files if (folder / p).is_file()
-        }
+        present = (path for path in old.files if (folder / path).is_file())
+        found = {path: (folder / path).read_bytes() for path in present}
         intact = {path: raw for path, raw in found.items() if old.holds(path, raw)}
-        recorded = {
-            **old.files,
-            **{p: manifest.digest(raw) for p, raw in intact.items()},
-        }
-        differences = compare_files(folder, files, recorded)
+        as_found = {path: manifest.digest(raw) for path, raw in intact.items()}
+        differences = compare_files(folder, files, {**old.files, **as_found})
         # Even a file with the right bytes: once pinned, it could later be deleted.
         taken = [p for p in sorted(files.keys() - old.files) if (folder / p).is_file()]
         foreign = dict.fromkeys(taken + foreign_paths(differences))
         refuse_foreign(folder, list(foreign), "--into")
         changes = {d.path: d.content for d in differences if d.state != State.ADOPTED}
-        kept = {
-            d.path: _spare_name(folder, d.path)
-            for d in differences
-            if d.state == State.EDITED
-        }
+        edited = (d.path for d in differences if d.state == State.EDITED)
+        kept = {path: _spare_name(folder, path) for path in edited}
         changes |= {spare: found[path] for path, spare in kept.items()}
         if pinned != old:
             changes[lock.NAME] = pinned.dump()
@@ -131,12 +115,8 @@ def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
     for difference in differences:
         place = str(folder / difference.path)
         if difference.state == State.EDITED:
-            warn(
-                Problem(
-                    place,
-                    f"had been edited; your copy is now {kept[difference.path].name}",
-                )
-            )
+            copy = kept[difference.path].name
+            warn(Problem(place, f"had been edited; your copy is now {copy}"))
         elif difference.state == State.ADOPTED:
             warn(Problem(place, "is no longer fetched, but is kept for its edits"))
     earlier = _earlier(old, intact, files, folder, warn) if differences else []
@@ -147,9 +127,7 @@ def _earlier(
     old: Lock, intact: Files, new: Files, folder: Path, warn: Warn
 ) -> list[Message]:
     """For a pinned file that was edited or deleted, the new one has to stand in."""
-    lost = {
-        path: new[path] for path in sorted(old.files.keys() - intact) if path in new
-    }
+    lost = {p: new[p] for p in sorted(old.files.keys() - intact) if p in new}
     for path, content in lost.items():
         if path.suffix == ".json" and not old.holds(path, content):
             cause = "HAS CHANGED AT ITS SOURCE, UNDER THE SAME VERSION NUMBER"
@@ -157,17 +135,14 @@ def _earlier(
             warn(Problem(str(folder / path), cause, remedy))
     with suppress(ToolError):  # With files of both sets, it may not resolve.
         return _messages(intact | lost, "before") if old.files else []
-    warn(
-        Problem(
-            str(folder), "what changed cannot be shown: the earlier set is incomplete"
-        )
-    )
+    cause = "what changed cannot be shown: the earlier set is incomplete"
+    warn(Problem(str(folder), cause))
     return []
 
 
 def _messages(files: Files, label: str) -> list[Message]:
     snapshot = Snapshot(label, {str(path): content for path, content in files.items()})
-    return load_messages([read_source(snapshot, lambda _: None)], lambda _: None)
+    return load_messages([read_source(snapshot, silence)], silence)
 
 
 def _spare_name(folder: Path, path: PurePosixPath) -> PurePosixPath:

@@ -7,10 +7,11 @@ from dataclasses import asdict, dataclass
 from hashlib import sha256
 from pathlib import Path, PurePosixPath
 
-from ..output.manifest import is_file_list, read_record, refuse_damaged
+from ..output.stored import is_file_list, read_record, refuse_damaged
 
 NAME = PurePosixPath("ucri2gen.lock")
 FORMAT = 1
+_is_commit = re.compile("[0-9a-f]{40,64}").fullmatch
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,8 @@ class Lock:
 
     def dump(self) -> bytes:
         files = dict(sorted((str(path), value) for path, value in self.files.items()))
-        record = {
-            "format": FORMAT,
-            "sources": [*map(asdict, self.sources)],
-            "files": files,
-        }
+        sources = [asdict(pin) for pin in self.sources]
+        record = {"format": FORMAT, "sources": sources, "files": files}
         return json.dumps(record, indent=2).encode() + b"\n"
 
     def holds(self, path: PurePosixPath, content: bytes) -> bool:
@@ -67,8 +65,6 @@ def _pin(stored: object) -> Pin | None:
     match stored:
         case {"source": str(source), "commit": None}:
             return Pin(source, None)
-        case {"source": str(source), "commit": str(commit)} if re.fullmatch(
-            "[0-9a-f]{40,64}", commit
-        ):
+        case {"source": str(source), "commit": str(commit)} if _is_commit(commit):
             return Pin(source, commit)
     return None

@@ -57,17 +57,21 @@ class Finding:
     @property
     def within(self) -> str:
         """The pointer from the owner."""
-        return self.spot.pointer.removeprefix(
-            self.owner.position.pointer if self.owner else ""
-        )
+        start = self.owner.position.pointer if self.owner else ""
+        return self.spot.pointer.removeprefix(start)
 
 
 def at(
-    rule: LintRule, position: Position, owner: Node, message: str, remedy: str
+    rule: LintRule,
+    owner: Node,
+    message: str,
+    remedy: str,
+    position: Position | None = None,
 ) -> Finding:
-    return Finding(rule, position.spot, message, remedy, owner)
+    """At the owner itself, unless a position is given."""
+    return Finding(rule, (position or owner.position).spot, message, remedy, owner)
 
 
-def of_problem(rule: LintRule, problem: Problem) -> Finding:
+def of_problem(rule: LintRule, problem: Problem, owner: Node | None = None) -> Finding:
     spot = problem.spot or Spot(problem.place)
-    return Finding(rule, spot, problem.cause, problem.remedy)
+    return Finding(rule, spot, problem.cause, problem.remedy, owner)

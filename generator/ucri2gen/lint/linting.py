@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from ..errors import Problem, SchemaError, Spot, Warn
+from ..errors import Problem, SchemaError, Spot, Warn, silence
 from ..model.catalog import Message
 from ..model.linking import Linker
 from ..model.nodes import Node
@@ -14,7 +14,7 @@ from ..sources.document import Document
 from ..sources.layout import BUILDING_BLOCKS, Source, staging_of
 from . import set_rules
 from .findings import Finding, LintRule, of_problem
-from .schema_rules import check_file
+from .schema_rules import check_file, is_base_block
 
 
 def lint(
@@ -40,11 +40,10 @@ def _lint_source(source: Source, solver: Solver) -> tuple[list[Finding], list[Me
     roots, problems = _link(source)
     messages = [
         Message(address, source, document, solver.merged(roots[document]))
-        for address, document in sorted(
-            source.messages.items(), key=lambda m: m[0].order
-        )
+        for address, document in source.messages.items()
         if document in roots
     ]
+    messages.sort(key=lambda message: message.address.order)
     findings = [
         *(of_problem(LintRule.INVALID_SCHEMA, problem) for problem in problems),
         *(finding for root in roots.values() for finding in check_file(root, solver)),
@@ -60,7 +59,7 @@ def _link(source: Source) -> tuple[dict[Document, Node], list[Problem]]:
     """The files that are sound, with all that they refer to, and the others' faults."""
 
     def link(documents: list[Document]) -> dict[Document, Node]:
-        linker = Linker(source.documents.values(), warn=lambda _: None)
+        linker = Linker(source.documents.values(), silence)
         return dict(zip(documents, linker.link(documents), strict=True))
 
     try:
@@ -78,9 +77,7 @@ def _told_once(published: list[Finding], staged: list[Finding]) -> list[Finding]
     """A fault of both is told for the bundle, unless many inherit it from one block."""
     kept = []
     for finding in staged:
-        is_base = finding.owner is not None and (finding.owner.name or "").endswith(
-            "Base"
-        )
+        is_base = finding.owner is not None and is_base_block(finding.owner)
         copies = [
             other
             for other in published
@@ -111,9 +108,8 @@ def _merged(findings: list[Finding]) -> Iterator[Finding]:
         owner, place = finding.owner, repr(finding.spot)
         if owner and owner.position.pointer:
             place = repr((owner.name, owner.value, finding.within))
-        copies.setdefault((place, finding.rule, finding.message), {})[
-            finding.spot
-        ] = finding
+        alike = copies.setdefault((place, finding.rule, finding.message), {})
+        alike[finding.spot] = finding
     for first, *others in map(dict.values, copies.values()):
         also = f" (in {len(others) + 1} copies of this definition)"
         yield replace(first, message=first.message + also * bool(others))

@@ -12,11 +12,11 @@ from ..model.structure import dereferenced
 from ..patterns import read_pattern
 from ..patterns.ambiguity import backtracks_exponentially
 from ..runtime.codec import lenient_spellings
-from ..runtime.faults import value_at
+from ..runtime.faults import tokens, value_at
 from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
 from ..sources.document import Position
-from .findings import Finding, LintRule, at
+from .findings import Finding, LintRule, at, of_problem
 
 _BOUNDED = {
     Kind.NUMBER: keywords.ON_NUMBERS,
@@ -63,11 +63,14 @@ class _Check:
         self.schema = solver.merged(place.node)
 
     def found(
-        self, rule: LintRule, message: str, remedy: str, *keys: str | int
+        self,
+        rule: LintRule,
+        message: str,
+        remedy: str,
+        position: Position | None = None,
     ) -> Finding:
-        return at(
-            rule, self.node.position.below(*keys), self.place.owner, message, remedy
-        )
+        position = position or self.node.position
+        return at(rule, self.place.owner, message, remedy, position)
 
     def texts(self) -> Iterator[Finding]:
         """A field may take its texts from its definition, but a file needs its own."""
@@ -76,99 +79,66 @@ class _Check:
         if node.name is None and (only_narrows or node.keyword not in _DESCRIBING):
             return
         said = vars(notes) if node.name is None else node.keywords
-        if lacking := [
-            key for key in ("title", "description") if not said.get(key, "").strip()
-        ]:
+        lacking = [k for k in ("title", "description") if not said.get(k, "").strip()]
+        if lacking:
             message = f"there is no {' and no '.join(lacking)}"
-            yield self.found(
-                LintRule.MISSING_TEXT, message, "Say what the value means."
-            )
+            yield self.found(LintRule.MISSING_TEXT, message, "Say what it means.")
 
     def examples(self) -> Iterator[Finding]:
         for index, example in enumerate(self.node.keywords.get("examples", ())):
             validator = self.solver.validator(self.schema)
             start = self.node.position.below("examples", index)
+            for issue in validator.iter_errors(example):
+                message = f"the example is invalid: {issue}"
+                remedy = "Correct the example, or the schema."
+                position = start.below(*tokens(issue.pointer))
+                yield self.found(LintRule.INVALID_EXAMPLE, message, remedy, position)
             strict = list(validator.iter_errors(example, formats="strict"))
-            told = [
-                (
-                    LintRule.INVALID_EXAMPLE,
-                    issue.pointer,
-                    f"the example is invalid: {issue}",
-                    "Correct the example, or the schema.",
-                )
-                for issue in validator.iter_errors(example)
-            ] + [
-                (
-                    LintRule.LENIENT_DATE,
-                    pointer,
-                    f"the reference broker rejects {value_at(example, pointer)}",
-                    f"Write {right}.",
-                )
-                for pointer, right in lenient_spellings(example, strict)
-            ]
-            for rule, pointer, message, remedy in told:
-                position = Position(start.document, start.pointer + pointer)
-                yield at(rule, position, self.place.owner, message, remedy)
+            for pointer, right in lenient_spellings(example, strict):
+                message = f"the reference broker rejects {value_at(example, pointer)}"
+                remedy, position = f"Write {right}.", start.below(*tokens(pointer))
+                yield self.found(LintRule.LENIENT_DATE, message, remedy, position)
 
     def openness(self) -> Iterator[Finding]:
         schema, node = self.schema, self.node
         is_own = dereferenced(schema) is schema or node.name is not None
-        is_object = (
-            schema.kinds & ~Kind.NULL == Kind.OBJECT or schema.objects.properties
-        )
+        is_typed = schema.kinds & ~Kind.NULL == Kind.OBJECT
+        is_object = is_typed or bool(schema.objects.properties)
         if self.place.in_branch or not is_object or not is_own:
             return
-        if (node.name or "").endswith("Base"):
+        if is_base_block(node):
             if schema.objects.closure and not node.position.pointer:
                 message = "a Base block is closed, so nothing can add fields to it"
-                yield self.found(
-                    LintRule.CLOSED_BASE, message, "Close what inherits from it."
-                )
+                remedy = "Close what inherits from it."
+                yield self.found(LintRule.CLOSED_BASE, message, remedy)
         elif not _is_limited(schema):
             message = "the object is open, so a misspelt field passes unnoticed"
-            yield self.found(
-                LintRule.OPEN_OBJECT, message, 'Add "unevaluatedProperties": false.'
-            )
+            remedy = 'Add "unevaluatedProperties": false.'
+            yield self.found(LintRule.OPEN_OBJECT, message, remedy)
 
     def required(self) -> Iterator[Finding]:
         if "required" not in self.node.keywords:
             return
         around = reachable([self.place.subject], Node.in_place)
         declared = {name for node in around for name in node.mapped("properties")}
-        sources = [
-            source for node in around for source in node.mapped("patternProperties")
-        ]
+        sources = [s for node in around for s in node.mapped("patternProperties")]
         # A branch's own field only adds to what is declared for it elsewhere.
         if not declared and (self.place.in_branch or not self.schema.objects.closure):
             return
         for index, name in enumerate(self.node.keywords["required"]):
-            if name not in declared and not any(
-                read_pattern(s).matches(name) for s in sources
-            ):
-                message = f"{name!r} is required, but is not a property"
-                remedy = (
-                    suggestion(name, declared) or "Declare it, or do not require it."
-                )
-                yield self.found(
-                    LintRule.UNKNOWN_REQUIRED, message, remedy, "required", index
-                )
+            if name in declared or any(read_pattern(s).matches(name) for s in sources):
+                continue
+            message = f"{name!r} is required, but is not a property"
+            remedy = suggestion(name, declared) or "Declare it, or do not require it."
+            position = self.node.position.below("required", index)
+            yield self.found(LintRule.UNKNOWN_REQUIRED, message, remedy, position)
 
     def spelling(self) -> Iterator[Finding]:
-        for keyword in support.unknown_keywords(self.node):
-            nearest = suggestion(keyword, keywords.KNOWN, cutoff=0.75)
-            rule = LintRule.MISSPELT_KEYWORD if nearest else LintRule.UNKNOWN_KEYWORD
-            remedy = nearest or "Remove it, or begin its name with x-."
-            yield self.found(
-                rule, f"{keyword!r} is no keyword, and has no effect", remedy, keyword
-            )
-        name = self.node.keywords.get("format")
-        if name is not None and name not in keywords.CHECKED_FORMATS:
-            remedy = (
-                suggestion(name, keywords.CHECKED_FORMATS, cutoff=0.8)
-                or "Add a pattern."
-            )
-            message = f"the format {name!r} is not checked"
-            yield self.found(LintRule.UNCHECKED_FORMAT, message, remedy, "format")
+        for problem, is_near in support.unknown_keywords(self.node):
+            rule = LintRule.MISSPELT_KEYWORD if is_near else LintRule.UNKNOWN_KEYWORD
+            yield of_problem(rule, problem, self.place.owner)
+        for problem in support.unchecked_formats(self.node):
+            yield of_problem(LintRule.UNCHECKED_FORMAT, problem, self.place.owner)
 
     def bounds(self) -> Iterator[Finding]:
         """Told where it begins, and not again at all that holds or uses it."""
@@ -191,13 +161,14 @@ class _Check:
     def patterns(self) -> Iterator[Finding]:
         for source, position in support.patterns(self.node):
             if backtracks_exponentially(source):
-                message = (
-                    f"{source} takes most validators exponential time on some texts"
-                )
+                message = f"{source} can take most validators exponential time"
                 remedy = r"Give each text one way to match: ^\d+(\.\d+)*$, say."
-                yield at(
-                    LintRule.SLOW_PATTERN, position, self.place.owner, message, remedy
-                )
+                yield self.found(LintRule.SLOW_PATTERN, message, remedy, position)
+
+
+def is_base_block(node: Node) -> bool:
+    """The standard's name for a block that is there to be inherited from."""
+    return (node.name or "").endswith("Base")
 
 
 def _is_limited(schema: Schema) -> bool:

@@ -15,7 +15,7 @@ from ..phrases import Voice
 from ..publishing.page_setup import page_setup
 from ..solver.solver import Solver
 from ..sources.address import Address
-from ..sources.document import Document, Position
+from ..sources.document import Document
 from ..sources.layout import BUILDING_BLOCKS, VERSION, Source
 from .findings import Finding, LintRule, at, of_problem
 
@@ -31,75 +31,46 @@ def identifiers(source: Source, roots: Roots) -> Iterator[Finding]:
         in_app = len(parts) > 2 and VERSION.fullmatch(parts[-2])
         tail, written = "/".join(parts[-3:]), root.keywords.get("$id", "")
         if in_app and not f"/{unquote(written).rstrip('#')}".endswith(f"/{tail}"):
-            message = (
-                f"the $id {written} does not match the path"
-                if written
-                else "there is no $id"
-            )
-            position = root.position.below(*["$id"] * bool(written))
-            yield at(
-                LintRule.ID_MISMATCH, position, root, message, f"End it in /{tail}."
-            )
+            message = f"the $id {written} does not match the path"
+            message = message if written else "there is no $id"
+            position = root.position.below("$id") if written else root.position
+            remedy = f"End it in /{tail}."
+            yield at(LintRule.ID_MISMATCH, root, message, remedy, position)
         if written:
             owners.setdefault(root.base, []).append(root)
     for first, *others in owners.values():
         for root in others:
             message = f"the $id is also that of {first.position.document.shown}"
-            yield at(
-                LintRule.ID_DUPLICATE,
-                root.position.below("$id"),
-                root,
-                message,
-                "Give each file its own.",
-            )
+            remedy, position = "Give each file its own.", root.position.below("$id")
+            yield at(LintRule.ID_DUPLICATE, root, message, remedy, position)
 
 
 def examples(messages: list[Message]) -> Iterator[Finding]:
-    for root in (
-        message.schema.heads[0] for message in messages if not message.schema.is_true
-    ):
-        if not root.keywords.get("examples"):
-            yield at(
-                LintRule.MISSING_EXAMPLE,
-                root.position,
-                root,
-                "the message has no example",
-                "Add one under examples.",
-            )
+    for each in messages:
+        if not each.schema.is_true and not each.root.keywords.get("examples"):
+            message, remedy = "the message has no example", "Add one under examples."
+            yield at(LintRule.MISSING_EXAMPLE, each.root, message, remedy)
 
 
 def unused(source: Source, roots: Roots, messages: list[Message]) -> Iterator[Finding]:
+    def held(node: Node) -> list[Node]:
+        return list(node.children.values())
+
     def needs(node: Node) -> list[Node]:
-        held = node.children.values()
-        inner = (
-            child for child in held if child.keyword not in keywords.HOLD_DEFINITIONS
-        )
+        inner = (n for n in held(node) if n.keyword not in keywords.HOLD_DEFINITIONS)
         return [*inner, *filter(None, [node.target])]
 
     # A file with nothing but definitions is a library, whose users are elsewhere.
-    tops = [m.schema for m in messages] + [
-        d for m in messages if m.schema.is_true for d in m.definitions
-    ]
-    used = set(reachable((schema.heads[0] for schema in tops), needs))
+    offered = [d.heads[0] for m in messages if m.schema.is_true for d in m.definitions]
+    used = set(reachable([*(message.root for message in messages), *offered], needs))
     blocks = {d for path, d in source.schemas.items() if BUILDING_BLOCKS in path.parts}
     for document, root in roots.items():
-        for node in reachable(
-            [root], lambda node: node.children.values() if node in used else ()
-        ):
-            is_definition = node.name is not None and (
-                node is not root or document in blocks
-            )
-            if is_definition and used.isdisjoint(
-                reachable([node], lambda n: n.children.values())
-            ):
-                message = f"no message uses {node.name}"
-                yield at(
-                    LintRule.UNUSED_DEFINITION,
-                    node.position,
-                    node,
-                    message,
-                    "Use it, or remove it.",
-                )
+        for node in reachable([root], lambda node: held(node) if node in used else ()):
+            if node.name is None or (node is root and document not in blocks):
+                continue
+            if used.isdisjoint(reachable([node], held)):
+                message, remedy = f"no message uses {node.name}", "Use or remove it."
+                yield at(LintRule.UNUSED_DEFINITION, node, message, remedy)
 
 
 def manuals(source: Source, messages: list[Message]) -> Iterator[Finding]:
@@ -107,60 +78,39 @@ def manuals(source: Source, messages: list[Message]) -> Iterator[Finding]:
         problems: list[Problem] = []
         try:
             if handbook := survey(group, problems.append):
-                page_setup(
-                    handbook.front_matter, source.files.show(handbook.sources[0])
-                )
+                shown = source.files.show(handbook.sources[0])
+                page_setup(handbook.front_matter, shown)
+                yield from (_omitted(name, shown) for name in handbook.forgotten)
         except ToolError as error:
-            handbook, problems = None, [*problems, *error.problems]
-        for name in handbook.forgotten if handbook else ():
-            assert handbook is not None
-            spot = Spot(source.files.show(handbook.sources[0]))
-            message, remedy = (
-                f"the manual does not include {name}",
-                f"Add <!-- include {name} -->.",
-            )
-            yield Finding(LintRule.MANUAL_OMITS_MESSAGE, spot, message, remedy)
+            problems += error.problems
         # Chapters can be missed only in a source that could hold them.
         yield from (of_problem(LintRule.BROKEN_MANUAL, p) for p in problems if p.spot)
+
+
+def _omitted(page: str, manual: str) -> Finding:
+    message = f"the manual does not include {page}"
+    remedy = f"Add <!-- include {page} -->."
+    return Finding(LintRule.MANUAL_OMITS_MESSAGE, Spot(manual), message, remedy)
 
 
 def out_of_step(
     published: list[Message], staged: list[Message], solver: Solver
 ) -> Iterator[Finding]:
-    remedy = "Run `ucri2gen bundle`."
+    rule, remedy, voice = LintRule.OUT_OF_STEP, "Run `ucri2gen bundle`.", Voice()
     by_address = {message.address: message for message in published}
     for source in staged:
-        root = source.schema.heads[0]
         bundled = by_address.get(source.address)
         if source.address not in _addresses(published):
-            yield at(
-                LintRule.OUT_OF_STEP,
-                root.position,
-                root,
-                "the message is not in apps/",
-                remedy,
-            )
+            yield at(rule, source.root, "the message is not in apps/", remedy)
         elif bundled and (changes := compare(bundled, source, solver).changes):
-            told = some(
-                (f"{c.path or '(message)'}: {describe(c, Voice())}" for c in changes),
-                3,
-                Voice(),
-            )
-            position = changes[0].old_position or Position(bundled.document)
+            each = (f"{c.path or '(message)'}: {describe(c, voice)}" for c in changes)
+            told = some(each, 3, voice)
             message = f"{source.address} differs from staging/apps/, which has: {told}"
-            yield at(
-                LintRule.OUT_OF_STEP, position, bundled.schema.heads[0], message, remedy
-            )
+            yield at(rule, bundled.root, message, remedy, changes[0].old_position)
     for bundled in published:
         if bundled.address not in _addresses(staged):
-            root = bundled.schema.heads[0]
-            yield at(
-                LintRule.OUT_OF_STEP,
-                root.position,
-                root,
-                "the message is not in staging/apps/",
-                "Add its source, or remove it.",
-            )
+            message = "the message is not in staging/apps/"
+            yield at(rule, bundled.root, message, "Add its source, or remove it.")
 
 
 def _addresses(messages: list[Message]) -> Collection[Address]:

@@ -21,9 +21,7 @@ _CLOSING = frozenset({"unevaluatedProperties", "unevaluatedItems"})
 
 def self_contained(root: Node) -> Any:
     """The file as it is if it needs no other, and otherwise its bundle."""
-    nodes = reachable(
-        [root], lambda n: [*n.children.values(), *filter(None, [n.target])]
-    )
+    nodes = reachable([root], Node.links)
     alone = all(node.position.document is root.position.document for node in nodes)
     return root.value if alone else bundle(root)
 
@@ -55,11 +53,8 @@ class _Bundler:
         if target is self.root:
             return "#"
         if target not in self.keys:
-            position = target.position
-            wanted = key = [
-                f"{position.document.name}.schema.json",
-                *tokens(position.pointer),
-            ][-1]
+            file, path = target.position.document.name, tokens(target.position.pointer)
+            wanted = key = path[-1] if path else f"{file}.schema.json"
             number = 1
             while key in self.keys.values():
                 number += 1
@@ -71,9 +66,8 @@ class _Bundler:
     def schema(self, node: Node) -> Any:
         if isinstance(node.value, bool):
             return node.value
-        lineage = (
-            _flat_lineage(node) if self.flatten and node.name is not None else [node]
-        )
+        is_flattened = self.flatten and node.name is not None
+        lineage = _flat_lineage(node) if is_flattened else [node]
         if len(lineage) == 1:
             return self.own(node, ())
         merged: dict[str, Any] = {}
@@ -120,9 +114,5 @@ def _flat_lineage(node: Node) -> list[Node]:
 
 
 def _joined(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    both = {
-        name: {"allOf": [inherited[name], own[name]]}
-        for name in own
-        if name in inherited
-    }
-    return inherited | own | both
+    both = inherited.keys() & own.keys()
+    return inherited | own | {n: {"allOf": [inherited[n], own[n]]} for n in both}

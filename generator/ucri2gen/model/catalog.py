@@ -12,6 +12,7 @@ from ..sources.layout import BUILDING_BLOCKS, Source
 from . import keywords
 from .linking import Linker
 from .merging import Merger
+from .nodes import Node
 from .schema import Schema
 
 
@@ -23,9 +24,14 @@ class Message:
     schema: Schema
 
     @property
+    def root(self) -> Node:
+        """The schema as it is written."""
+        return self.schema.heads[0]
+
+    @property
     def definitions(self) -> list[Schema]:
         """Those of the message's own file, used or not."""
-        nodes = self.schema.heads[0].children.values()
+        nodes = self.root.children.values()
         held = (node for node in nodes if node.keyword in keywords.HOLD_DEFINITIONS)
         return [self.schema.merge([node]) for node in held]
 

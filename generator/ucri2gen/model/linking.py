@@ -58,11 +58,9 @@ class Linker:
 
     def _root(self, document: Document) -> Node:
         if document not in self._roots:
-            position = Position(document)
-            self._roots[document] = self._checked(
-                document.value, position, document.uri
-            )
-            self._roots[document].name = document.name
+            root = self._checked(document.value, Position(document), document.uri)
+            root.name = document.name
+            self._roots[document] = root
         return self._roots[document]
 
     def _checked(self, value: Any, position: Position, base: str) -> Node:
@@ -109,9 +107,8 @@ class Linker:
         if id(value) in self._nodes:
             return self._nodes[id(value)]
         if not isinstance(value, dict | bool):
-            self._complain(
-                node, "points to a value that is not a schema", "Correct it."
-            )
+            cause = "points to a value that is not a schema"
+            self._complain(node, cause, "Correct it.")
             return None
         # A boolean, or a schema under a keyword that is not known to hold any.
         start = self._nodes.get(id(resource), self._roots[document])

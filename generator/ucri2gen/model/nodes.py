@@ -55,6 +55,10 @@ class Node:
         """What the node inherits from."""
         return [*filter(None, [self.target]), *self.listed("allOf")]
 
+    def links(self) -> list[Node]:
+        """What the node holds or refers to."""
+        return [*self.children.values(), *filter(None, [self.target])]
+
     def in_place(self) -> Iterator[Node]:
         """The nodes that look at the same value as this one."""
         if self.target:

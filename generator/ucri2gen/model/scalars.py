@@ -72,9 +72,7 @@ def span(parts: Sequence[Node], least: str, most: str, default: int = 0) -> Span
 
 def notes(parts: Sequence[Node]) -> Notes:
     said = {key: value for node in parts for key, value in node.keywords.items()}
-    narrowing = [
-        node for node in parts if node.constrains or "examples" in node.keywords
-    ]
+    narrowing = [n for n in parts if n.constrains or "examples" in n.keywords]
     if narrowing and "examples" not in narrowing[-1].keywords:
         said.pop("examples", None)  # They were written for something looser.
     if said.get("format") in keywords.CHECKED_FORMATS | keywords.OTHER_FORMATS:

@@ -318,6 +318,10 @@ class Schema:
                 kinds &= Kind.union([branch.kinds for branch in rule.branches])
         return kinds
 
+    def branches(self) -> list[Schema]:
+        """Of all its rules."""
+        return [branch for rule in self.rules for branch in rule.branches]
+
     def member(self, name: str) -> Schema:
         """The schema of an object's member, declared or not."""
         if name in self.objects.properties:

@@ -23,19 +23,8 @@ def refusals(node: Node) -> Iterator[Problem]:
 
 
 def warnings(node: Node) -> Iterator[Problem]:
-    for keyword in unknown_keywords(node):
-        yield node.position.below(keyword).problem(
-            f"{keyword!r} is not a keyword of JSON Schema 2020-12 and has no effect",
-            suggestion(keyword, keywords.KNOWN, cutoff=0.75)
-            or "Remove it, or begin its name with x- to mark it as your own.",
-        )
-    name = node.keywords.get("format")
-    if name is not None and name not in keywords.CHECKED_FORMATS:
-        yield node.position.below("format").problem(
-            f"the format {name!r} is not checked",
-            suggestion(name, keywords.CHECKED_FORMATS, cutoff=0.8)
-            or "Add a pattern if values must be checked.",
-        )
+    yield from (problem for problem, _ in unknown_keywords(node))
+    yield from unchecked_formats(node)
     for source, position in patterns(node):
         try:
             risk = read_pattern(source).risk
@@ -48,9 +37,24 @@ def warnings(node: Node) -> Iterator[Problem]:
             )
 
 
-def unknown_keywords(node: Node) -> list[str]:
-    unknown = (keyword for keyword in node.keywords if keyword not in keywords.KNOWN)
-    return [keyword for keyword in unknown if not keyword.startswith("x-")]
+def unknown_keywords(node: Node) -> Iterator[tuple[Problem, bool]]:
+    """Each with whether it is nearly a keyword."""
+    for keyword in node.keywords:
+        if keyword not in keywords.KNOWN and not keyword.startswith("x-"):
+            cause = f"{keyword!r} is not a keyword of JSON Schema, and has no effect"
+            nearest = suggestion(keyword, keywords.KNOWN, cutoff=0.75)
+            remedy = nearest or "Remove it, or mark it as your own with x- in front."
+            yield node.position.below(keyword).problem(cause, remedy), bool(nearest)
+
+
+def unchecked_formats(node: Node) -> Iterator[Problem]:
+    name = node.keywords.get("format")
+    if name is not None and name not in keywords.CHECKED_FORMATS:
+        nearest = suggestion(name, keywords.CHECKED_FORMATS, cutoff=0.8)
+        yield node.position.below("format").problem(
+            f"the format {name!r} is not checked",
+            nearest or "Add a pattern if values must be checked.",
+        )
 
 
 def patterns(node: Node) -> Iterator[tuple[str, Position]]:

@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 
 from platformdirs import user_cache_path
 
-from ..assets import PACKAGE, asset_folder
+from ..assets import PACKAGE, asset_folder, files_in
 from ..errors import Problem, ToolError
 from ..sources.layout import Source
 from . import manifest
@@ -92,11 +92,7 @@ def _tool(templates: Path | None) -> Iterator[str | bytes]:
         status = Path(spec.origin).stat() if spec and spec.origin else None
         yield f"{spec and spec.origin} {status and status.st_ctime_ns}"
     for folder in filter(None, [PACKAGE, asset_folder("templates"), templates]):
-        for file in sorted(
-            Path(top, n)
-            for top, _, names in os.walk(folder, followlinks=True)
-            for n in names
-        ):
+        for file in files_in(folder):
             if file.suffix in (".py", ".jinja", ".toml") and file.is_file():
                 yield from (str(file), file.read_bytes())
 

@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from ..errors import Problem, ToolError
 from . import manifest
+from .stored import stays_inside
 
 
 class State(StrEnum):
@@ -87,16 +88,15 @@ def _unrecorded(
 ) -> State:
     """On Windows and macOS, a name that only changed its case is still our file."""
     twins = (old for old in recorded if str(old).casefold() == str(path).casefold())
-    ours = any(
-        (folder / t).exists() and (folder / t).samefile(folder / path) for t in twins
-    )
+    files = (folder / twin for twin in twins)
+    ours = any(file.exists() and file.samefile(folder / path) for file in files)
     return State.STALE if ours else State.FOREIGN
 
 
 def _check_names(folder: Path, files: Mapping[PurePosixPath, bytes]) -> None:
     seen: dict[str, PurePosixPath] = {}
     for path in files:
-        if not manifest.stays_inside(str(path)):
+        if not stays_inside(str(path)):
             cause = "is not a name that every system can hold"
             raise ToolError(Problem(str(folder / path), cause, "Rename its schema."))
         if (twin := seen.setdefault(str(path).casefold(), path)) != path:

@@ -10,9 +10,7 @@ def write_file(path: Path, content: bytes) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name}.{os.getpid()}.ucri2gen")
     try:
-        if (
-            path.exists() and not path.is_file()
-        ):  # A device or a pipe cannot be replaced.
+        if path.exists() and not path.is_file():  # A device or a pipe stays in place.
             path.write_bytes(content)
             return
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -22,6 +20,5 @@ def write_file(path: Path, content: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise ToolError(
-            Problem(str(path), f"cannot be written: {error.strerror}")
-        ) from None
+        cause = f"cannot be written: {error.strerror}"
+        raise ToolError(Problem(str(path), cause)) from None

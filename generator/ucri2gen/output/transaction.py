@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
 from ..errors import Problem, ToolError
-from .manifest import stays_inside
+from .stored import stays_inside
 
 WORK = ".ucri2gen-work"
 _LOCK = ".ucri2gen-busy"
@@ -52,9 +52,8 @@ def replace_files(folder: Path, files: Mapping[PurePosixPath, bytes | None]) -> 
             if (content := files[path]) is not None:
                 (work / f"{number}.new").write_bytes(content)
         entries = [[str(path), files[path] is not None] for path in paths]
-        (work / "draft").write_text(
-            json.dumps({"format": _JOURNAL_FORMAT, "files": entries})
-        )
+        journal = {"format": _JOURNAL_FORMAT, "files": entries}
+        (work / "draft").write_text(json.dumps(journal))
         (work / "draft").replace(work / "journal")
         for number, path in enumerate(paths):
             target = folder / path
@@ -76,11 +75,8 @@ def _roll_back(folder: Path) -> None:
     work = folder / WORK
     if (work / "journal").exists():
         for number, (name, written) in reversed(list(enumerate(_journal(work)))):
-            target, new, old = (
-                folder / name,
-                work / f"{number}.new",
-                work / f"{number}.old",
-            )
+            target = folder / name
+            new, old = work / f"{number}.new", work / f"{number}.old"
             if written and not new.exists() and target.exists():
                 target.replace(new)
             if old.exists():

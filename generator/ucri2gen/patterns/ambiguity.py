@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import cache
+from itertools import product
 
 from ..graphs import components
 from ..runtime.automaton import in_ranges
@@ -26,21 +27,15 @@ def backtracks_exponentially(source: str) -> bool:
             ways[state] += 1
             if state not in ranges and ways[state] <= 2:
                 pending += states[state][1]
-        return Counter(
-            {state: count for state, count in ways.items() if state in ranges}
-        )
+        return Counter({state: ways[state] for state in ways if state in ranges})
 
     def overlap(a: int, b: int) -> bool:
         pairs = ((ranges[a], ranges[b]), (ranges[b], ranges[a]))
         return any(in_ranges(low, other) for own, other in pairs for low in own[::2])
 
     def steps(pair: tuple[int, int]) -> list[tuple[int, int]]:
-        return [
-            (a, b)
-            for a in following(pair[0])
-            for b in following(pair[1])
-            if overlap(a, b)
-        ]
+        ways = product(*map(following, pair))
+        return [(a, b) for a, b in ways if overlap(a, b)]
 
     for group in components([(state, state) for state in ranges], steps):
         level = {a for a, b in group if a == b}

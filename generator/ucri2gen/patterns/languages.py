@@ -124,22 +124,18 @@ class _Product:
     def _step(self, state: _State, char: str) -> _State | None:
         """`None` where no string can succeed any more."""
         actives, text, at_start = state
-        following = []
+        following, context = [], _LOOKS | AT_START * at_start
         for index, active in enumerate(actives):
             automaton = self.automata[index]
             if active is not None:
-                hit, active = automaton.step(
-                    {automaton.entry, *active}, _LOOKS | AT_START * at_start, char
-                )
+                hit, active = automaton.step({automaton.entry, *active}, context, char)
                 active = None if hit else active
             stuck = active is not None and not active and self.anchored[index]
             if stuck if self.wanted[index] else active is None:
                 return None
             following.append(active)
-        text = (
-            text + char if text is not None and text + char in self.prefixes else None
-        )
-        return tuple(following), text, False
+        longer = None if text is None else text + char
+        return tuple(following), longer if longer in self.prefixes else None, False
 
 
 def _alphabet(automata: Sequence[Automaton], singled_out: set[str]) -> list[str]:

@@ -20,9 +20,8 @@ class Annotation:
         properties = {}
         # Only a file of the checkout can be pointed at, and not one of another commit.
         if self.spot and Path(shown := self.spot.file).is_file():
-            file = Path(
-                os.path.relpath(shown, os.environ.get("GITHUB_WORKSPACE", "."))
-            ).as_posix()
+            checkout = os.environ.get("GITHUB_WORKSPACE", ".")
+            file = Path(os.path.relpath(shown, checkout)).as_posix()
             properties = {"file": file, "line": str(self.spot.line)}
         listed = ",".join(
             f"{key}={_escaped(value).replace(':', '%3A').replace(',', '%2C')}"

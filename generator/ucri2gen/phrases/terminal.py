@@ -14,6 +14,10 @@ def plain(text: str) -> str:
     return text if text.isprintable() else printable(text, len(text))
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 @dataclass(frozen=True)
 class Terminal:
     width: int = 100

@@ -15,6 +15,7 @@ _PAPERS = {
     **{name: f"us-{name}" for name in ("letter", "legal", "tabloid", "ledger")},
 }
 _POINTS = {"": 0.75, "px": 0.75, "pt": 1, "mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72}
+_LENGTH = re.compile(r"([0-9]{1,4}(?:\.[0-9]+)?)(px|pt|mm|cm|in|)")
 _SIDES = ("top", "right", "bottom", "left")
 _FIELDS = {
     "pageNumber": "#page-number;",
@@ -55,13 +56,8 @@ def page_setup(front_matter: str, shown: str) -> PageSetup:
         _TemplateText(str(options.get(f"{part}Template") or "")).typst
         for part in ("header", "footer")
     )
-    return PageSetup(
-        string(_PAPERS[paper]),
-        options.get("landscape") is True,
-        margins,
-        header,
-        footer,
-    )
+    is_landscape = options.get("landscape") is True
+    return PageSetup(string(_PAPERS[paper]), is_landscape, margins, header, footer)
 
 
 def _margins(written: Any) -> str | None:
@@ -70,16 +66,13 @@ def _margins(written: Any) -> str | None:
         lengths = [str(written.get(side, "20mm")) for side in _SIDES]
     else:
         lengths = str(written).split()
-    found = [
-        re.fullmatch(r"([0-9]{1,4}(?:\.[0-9]+)?)(px|pt|mm|cm|in|)", x) for x in lengths
-    ]
+    found = map(_LENGTH.fullmatch, lengths)
     points = [float(each[1]) * _POINTS[each[2]] for each in found if each]
     if not 1 <= len(points) == len(lengths) <= 4 or max(points) > 80 * _POINTS["mm"]:
         return None
     points = [*points, points[1]] if len(points) == 3 else (points * 4)[:4]
-    return ", ".join(
-        f"{side}: {size:.1f}pt" for side, size in zip(_SIDES, points, strict=True)
-    )
+    sides = zip(_SIDES, points, strict=True)
+    return ", ".join(f"{side}: {size:.1f}pt" for side, size in sides)
 
 
 class _TemplateText(HTMLParser):
@@ -103,6 +96,5 @@ class _TemplateText(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         for piece in () if self._hidden else re.split(r"(\s+)", data):
-            self._pieces.append(
-                f"#{string(piece)};" if piece.strip() else piece and " "
-            )
+            if piece:
+                self._pieces.append(f"#{string(piece)};" if piece.strip() else " ")

@@ -1,7 +1,6 @@
 """Sets each handbook as PDF/A-3 through typst."""
 
 import re
-from collections.abc import Collection
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,6 +10,7 @@ from ..options import DocsFormat
 from .page_setup import page_setup
 from .typst_markup import string, to_typst
 
+_MAIN = "main.typ"
 _NO_GLYPH = re.compile(r"the text `?\"(.+?)\"`? could not be displayed")
 
 
@@ -41,51 +41,39 @@ def _pdf(library: Library, volume: Volume) -> bytes:
             "body": body,
         },
     )
+    files = {**handbook.images, **library.diagrams(volume), **schemas}
+    drawings = (name for name in files if name.endswith(".svg"))
+    texts = {name: files[name].decode("utf-8", "replace") for name in drawings}
+    texts[_MAIN] = source
+    while True:
+        try:
+            return _compile(files | {n: text.encode() for n, text in texts.items()})
+        except typst.TypstError as error:
+            lacking = _without_glyph(error.diagnostic, "".join(texts.values()))
+            if not lacking:
+                cause = f"typst cannot set the handbook: {error}"
+                images = ", ".join(handbook.images) if "image" in str(error) else ""
+                remedy = f"Check {images}." if images else ""
+                raise ToolError(Problem(shown, cause, remedy)) from None
+        # PDF/A allows no character without a glyph.
+        codes = {ord(char): f"[U+{ord(char):04X}]" for char in sorted(lacking)}
+        cause = f"no font has these: {' '.join(codes.values())}"
+        library.warn(Problem(f"{volume.stem}.pdf", cause))
+        texts = {name: text.translate(codes) for name, text in texts.items()}
+
+
+def _compile(files: dict[str, bytes]) -> bytes:
+    import typst
+
     with TemporaryDirectory(prefix="ucri2gen-") as name:
         folder = Path(name)
-        files = {**handbook.images, **library.diagrams(volume), **schemas}
-        drawings = {
-            n: c.decode("utf-8", "replace")
-            for n, c in files.items()
-            if n.endswith(".svg")
-        }
-        while True:
-            texts = {
-                n: text.encode() for n, text in {**drawings, "main.typ": source}.items()
-            }
-            for file, content in (files | texts).items():
-                (folder / file).write_bytes(content)
-            try:
-                return typst.compile(
-                    folder / "main.typ",
-                    root=folder,
-                    ignore_system_fonts=True,
-                    pdf_standards="a-3b",
-                )
-            except typst.TypstError as error:
-                lacking = {
-                    c
-                    for text in _NO_GLYPH.findall(error.diagnostic)
-                    for c in text
-                    if not c.isascii()
-                }
-                if not any(
-                    c in text for c in lacking for text in (source, *drawings.values())
-                ):
-                    raise ToolError(
-                        Problem(
-                            shown,
-                            f"typst cannot set the handbook: {error}",
-                            _suspects(error, handbook.images),
-                        )
-                    ) from None
-            # PDF/A allows no character without a glyph.
-            codes = {ord(char): f"[U+{ord(char):04X}]" for char in sorted(lacking)}
-            cause = f"no font has these: {' '.join(codes.values())}"
-            library.warn(Problem(f"{volume.stem}.pdf", cause))
-            source = source.translate(codes)
-            drawings = {name: text.translate(codes) for name, text in drawings.items()}
+        for file, content in files.items():
+            (folder / file).write_bytes(content)
+        return typst.compile(
+            folder / _MAIN, root=folder, ignore_system_fonts=True, pdf_standards="a-3b"
+        )
 
 
-def _suspects(error: Exception, images: Collection[str]) -> str:
-    return f"Check {', '.join(images)}." if images and "image" in str(error) else ""
+def _without_glyph(diagnostic: str, text: str) -> set[str]:
+    named = "".join(_NO_GLYPH.findall(diagnostic))
+    return {char for char in named if not char.isascii() and char in text}

@@ -7,6 +7,7 @@ from html import escape
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
+from ..assets import files_in
 from ..docs.library import Files, Library
 from ..errors import Problem, ToolError
 from ..options import DocsFormat
@@ -22,18 +23,12 @@ def site_files(library: Library, pdfs: Files) -> Files:
     """All its links are relative, so it works under any path."""
     sources = library.files(DocsFormat.HTML, with_pdf=bool(pdfs)) | pdfs
     for path in [path for path in sources if path.suffix == ".md"]:
-        title = json.dumps(
-            escape(" ".join([*path.parts[:-1], path.name.partition(".schema")[0]]))
-        )
-        if path.parent.name and not path.name.endswith(".schema.md"):
-            title = json.dumps(escape(" ".join(path.parent.parts)))
-        head = f"---\ntitle: {title}\n---\n" * (path.name != "index.md")
-        sources[path] = (head + for_zensical(sources[path].decode())).encode()
+        page = _front_matter(path) + for_zensical(sources[path].decode())
+        sources[path] = page.encode()
     for volume in library.volumes:
         sources |= {volume.folder / name: raw for name, raw in volume.schemas.items()}
-    sources[PurePosixPath("style.css")] = library.renderer.text(
-        "docs/site.css.jinja", {}
-    ).encode()
+    style = library.renderer.text("docs/site.css.jinja", {})
+    sources[PurePosixPath("style.css")] = style.encode()
     values = {
         "name": json.dumps(library.voice.say("handbook.site")),
         "language": json.dumps(library.voice.language),
@@ -47,17 +42,21 @@ def site_files(library: Library, pdfs: Files) -> Files:
         settings = library.renderer.text("docs/zensical.toml.jinja", values)
         (folder / "zensical.toml").write_text(settings, "utf-8")
         _build(folder)
-        built = (
-            path for path in sorted((folder / "site").rglob("*")) if path.is_file()
-        )
-        files = {
-            FOLDER / path.relative_to(folder / "site").as_posix(): path.read_bytes()
-            for path in built
-        }
+        built = (path.relative_to(folder) for path in files_in(folder / FOLDER))
+        files = {PurePosixPath(p.as_posix()): (folder / p).read_bytes() for p in built}
     # These two would need to know the site's address.
     for name in ("404.html", "sitemap.xml"):
         files.pop(FOLDER / name, None)
     return files | {FOLDER / ".nojekyll": b""}
+
+
+def _front_matter(page: PurePosixPath) -> str:
+    """The browser's title names app, version and message."""
+    if page.name == "index.md":
+        return ""
+    name, is_message, _ = page.name.rpartition(".schema.md")
+    title = " ".join([*page.parent.parts, name] if is_message else page.parent.parts)
+    return f"---\ntitle: {json.dumps(escape(title))}\n---\n"
 
 
 def _navigation(library: Library) -> list[_Entry]:
@@ -65,17 +64,13 @@ def _navigation(library: Library) -> list[_Entry]:
     apps: dict[str, list[_Entry]] = {}
     for volume in library.volumes:
         names = (message.address.name for message in volume.pages)
-        pages: list[_Entry] = [
-            {escape(n): str(volume.folder / f"{n}.schema.md")} for n in names
-        ]
+        files = {escape(name): f"{name}.schema.md" for name in names}
+        pages: list[_Entry] = [{k: str(volume.folder / v)} for k, v in files.items()]
         if volume.app:
-            handbook: _Entry = {
-                say("handbook.handbook"): str(volume.folder / f"{volume.stem}.md")
-            }
-            pages = [{volume.version: [handbook, *pages]}]
-        apps.setdefault(escape(volume.app) or say("docs.other_schemas"), []).extend(
-            pages
-        )
+            handbook = str(volume.folder / f"{volume.stem}.md")
+            pages = [{volume.version: [{say("handbook.handbook"): handbook}, *pages]}]
+        app = escape(volume.app) or say("docs.other_schemas")
+        apps.setdefault(app, []).extend(pages)
     navigation: list[_Entry] = [{say("docs.index"): "index.md"}]
     return navigation + [{app: pages} for app, pages in apps.items()]
 
@@ -95,8 +90,7 @@ def _build(folder: Path) -> None:
             command, cwd=folder, capture_output=True, timeout=_SECONDS, check=True
         )
     except subprocess.SubprocessError as error:
-        said = (
-            (getattr(error, "stderr", None) or b"").decode("utf-8", "replace").strip()
-        )
+        raw = getattr(error, "stderr", None) or b""
+        said = raw.decode("utf-8", "replace").strip()
         cause = f"zensical failed: {said.splitlines()[-1] if said else error}"
         raise ToolError(Problem("--format html", cause)) from None

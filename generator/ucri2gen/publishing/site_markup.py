@@ -36,9 +36,8 @@ def for_zensical(markdown: str) -> str:
         text = re.sub(r"&#?\w+;|<[^>]*>|(.)", _as_entity, inner)
         # A page has one title, and all else goes below it.
         level = min(nesting.level(node.tag) + 1, 6) if has_title else 1
-        blocks.append(
-            f"{'#' * level} {text}" + (f" {{#{anchor[1]}}}" if anchor else "")
-        )
+        mark = f" {{#{anchor[1]}}}" if anchor else ""
+        blocks.append(f"{'#' * level} {text}{mark}")
         has_title = True
     return "\n\n".join(filter(None, blocks)) + "\n"
 

@@ -23,9 +23,8 @@ IGNORED = re.compile(
 @cache
 def parser() -> MarkdownIt:
     """References are resolved by now. What looks like one is a footnote, and stays."""
-    return (
-        MarkdownIt("commonmark").enable(["table", "strikethrough"]).disable("reference")
-    )
+    as_on_github = MarkdownIt("commonmark").enable(["table", "strikethrough"])
+    return as_on_github.disable("reference")
 
 
 def require(module: str, extra: str, format_: str) -> None:

@@ -72,16 +72,16 @@ class _Printer:
             case "html_block" if node.content.strip() == "<!-- toc -->":
                 return "#contents"
         rest = IGNORED.sub("", node.content).strip()
-        return rest and self.inline(
-            SyntaxTreeNode(parser().parseInline(rest)).children[0].children
-        )
+        if not rest:
+            return ""
+        (paragraph,) = SyntaxTreeNode(parser().parseInline(rest)).children
+        return self.inline(paragraph.children)
 
     def heading(self, node: SyntaxTreeNode) -> str:
         """The anchor goes outside, since the contents repeat what is inside."""
         parts = node.children[0].children
-        anchors = [
-            p for p in parts if p.type == "html_inline" and ANCHOR.match(p.content)
-        ]
+        tags = (part for part in parts if part.type == "html_inline")
+        anchors = [tag for tag in tags if ANCHOR.match(tag.content)]
         body = self.inline([part for part in parts if part not in anchors])
         marks = self.inline(anchors)
         if self.title is None:
@@ -93,13 +93,10 @@ class _Printer:
     def table(self, node: SyntaxTreeNode) -> str:
         rows = [row.children for part in node.children for row in part.children]
         head, *body = ("".join(map(self.cell, row)) for row in rows)
-        columns = _columns(
-            [[_plain(cell) for cell in column] for column in zip(*rows, strict=True)]
-        )
-        widths = "".join(f"{width:.1f}fr, " for width in columns)
-        return "\n".join(
-            [f"#table(columns: ({widths}), table.header({head}),", *body, ")"]
-        )
+        texts = [list(map(_plain, column)) for column in zip(*rows, strict=True)]
+        widths = "".join(f"{width:.1f}fr, " for width in _columns(texts))
+        start = f"#table(columns: ({widths}), table.header({head}),"
+        return "\n".join([start, *body, ")"])
 
     def cell(self, node: SyntaxTreeNode) -> str:
         """A row stays on one page, unless it could be too tall for any."""
@@ -154,10 +151,8 @@ class _Printer:
             case "image":
                 file = string(unquote(str(node.attrs["src"])))
                 is_alone = node.parent is not None and len(node.parent.children) == 1
-                return (
-                    f"#{'picture' if is_alone else 'small-picture'}({file}, "
-                    f"{string(_plain(node))});"
-                )
+                call = "picture" if is_alone else "small-picture"
+                return f"#{call}({file}, {string(_plain(node))});"
             case "html_inline" if anchor := ANCHOR.fullmatch(node.content):
                 is_new = anchor[1] not in self.placed
                 self.placed.add(anchor[1])
@@ -194,20 +189,12 @@ def _plain(node: SyntaxTreeNode) -> str:
 
 def _columns(columns: list[list[str]]) -> list[float]:
     """Each gets its longest word. The rest of the line goes by the amount of text."""
-    least = [
-        1.1
-        * max(
-            len(w) for text in column for p in _pieces(text) for w in ["", *p.split()]
-        )
-        + 3
-        for column in columns
-    ]
-    wanted = [
-        max(
-            0.0,
-            sum(map(len, column)) / len(column) + max(map(len, column)) / 3 - own / 2,
-        )
-        for column, own in zip(columns, least, strict=True)
-    ]
+    least, wanted = [], []
+    for column in columns:
+        words = (w for text in column for piece in _pieces(text) for w in piece.split())
+        lengths = [len(text) for text in column]
+        least.append(1.1 * max(map(len, words), default=0) + 3)
+        amount = sum(lengths) / len(lengths) + max(lengths) / 3
+        wanted.append(max(0.0, amount - least[-1] / 2))
     spare = max(0.0, _LINE_OF_TABLE - sum(least)) / (sum(wanted) or 1)
     return [own + spare * more for own, more in zip(least, wanted, strict=True)]

@@ -93,11 +93,10 @@ def _one_isinstance_each(alternatives: list[str]) -> list[str]:
         found = re.fullmatch(r"(isinstance\(.*?), \(?([a-z, ]+)\)?\)", text)
         classes = dict.fromkeys(found[2].split(", ")) if found else {}
         merged.setdefault(found[1] if found else text, {}).update(classes)
-    return [
-        (
-            f"{start}, ({', '.join(classes)}))"
-            if len(classes) > 1
-            else f"{start}, {''.join(classes)})" if classes else start
-        )
-        for start, classes in merged.items()
-    ]
+    return [_isinstance(start, list(classes)) for start, classes in merged.items()]
+
+
+def _isinstance(start: str, classes: list[str]) -> str:
+    if len(classes) > 1:
+        return f"{start}, ({', '.join(classes)}))"
+    return f"{start}, {classes[0]})" if classes else start

@@ -53,12 +53,8 @@ def _section(item: Import) -> int:
 def _order(item: Import) -> tuple[object, ...]:
     module = item.module.lstrip(".")
     dots = len(item.module) - len(module)
-    name = (
-        name_order(item.name)[0],
-        _natural(item.name.lower()),
-        item.name,
-        item.alias,
-    )
+    group, _ = name_order(item.name)
+    name = (group, _natural(item.name.lower()), item.name, item.alias)
     return (_section(item), bool(item.name), -dots, _natural(module), name)
 
 

@@ -58,9 +58,8 @@ def for_items(source: str, start: int, body: Sequence[Statement]) -> Block:
         return Block(f"for {'value' if 'value' in used else '_'} in {items}", body)
     if "value" not in used:
         return Block(f"for index in range({first and first + ', '}len({source}))", body)
-    return Block(
-        f"for index, value in enumerate({items}{first and ', ' + first})", body
-    )
+    arguments = f"{items}, {first}" if first else items
+    return Block(f"for index, value in enumerate({arguments})", body)
 
 
 def _names(body: Sequence[Statement]) -> set[str]:

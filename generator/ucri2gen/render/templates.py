@@ -1,13 +1,12 @@
 """Finds templates, the user's before ours, and renders them."""
 
-import os
 import traceback
 from collections.abc import Mapping
 from pathlib import Path
 
 import jinja2
 
-from ..assets import asset_folder
+from ..assets import asset_folder, files_in
 from ..errors import Problem, ToolError, Warn, suggestion
 from ..page import Page
 from ..sources.decoding import decode_text, read_bytes
@@ -69,17 +68,11 @@ class Renderer:
 
 
 def _read_folder(folder: Path, warn: Warn) -> dict[str, str]:
-    return {
-        path.relative_to(folder).as_posix(): decode_text(
-            read_bytes(path, str(path)), str(path), warn
-        )
-        for path in sorted(
-            Path(top, name)
-            for top, _, names in os.walk(folder, followlinks=True)
-            for name in names
-        )
-        if path.suffix == ".jinja"
-    }
+    texts = {}
+    for path in (path for path in files_in(folder) if path.suffix == ".jinja"):
+        text = decode_text(read_bytes(path, str(path)), str(path), warn)
+        texts[path.relative_to(folder).as_posix()] = text
+    return texts
 
 
 def _read_overrides(folder: Path, own: Mapping[str, str], warn: Warn) -> dict[str, str]:

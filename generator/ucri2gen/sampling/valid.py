@@ -52,9 +52,8 @@ class Sampler:
 
     def value(self, schema: Schema, depth: int = 0) -> Outcome:
         # Deep down, further attempts would multiply with those further up.
-        for _ in range(
-            max(_ATTEMPTS >> depth, 2) if schema.kinds and depth <= _DEEPEST else 0
-        ):
+        is_worth_it = schema.kinds and depth <= _DEEPEST
+        for _ in range(max(_ATTEMPTS >> depth, 2) if is_worth_it else 0):
             proposal = self._propose(schema, depth)
             if self.solver.accepts(schema, proposal):
                 return Found(proposal)
@@ -84,46 +83,33 @@ class Sampler:
         return None
 
     def _object(self, schema: Schema, depth: int) -> dict[str, Any]:
-        objects, fullness = schema.objects, self.random.uniform(0.2, 1) / (
-            1 + depth / 4
-        )
+        objects, random = schema.objects, self.random
+        fullness = random.uniform(0.2, 1) / (1 + depth / 4)
         names = [
-            n
-            for n in objects.properties
-            if n in objects.required or self.random.random() < fullness
+            name
+            for name in objects.properties
+            if name in objects.required or random.random() < fullness
         ]
         if not objects.properties and not objects.closure:
-            names = [
-                f"key{n}" for n in range(self.random.randint(0, _MOST_EXTRA_ITEMS))
-            ]
-        members = (
-            (n, self.value(schema.member(n), depth + 1))
-            for n in dict.fromkeys([*names, *objects.required])
-        )
-        return {
-            name: found.value for name, found in members if isinstance(found, Found)
-        }
+            names = [f"key{n}" for n in range(random.randint(0, _MOST_EXTRA_ITEMS))]
+        members = {}
+        for name in dict.fromkeys([*names, *objects.required]):
+            if isinstance(found := self.value(schema.member(name), depth + 1), Found):
+                members[name] = found.value
+        return members
 
     def _array(self, schema: Schema, depth: int) -> list[Any]:
-        length = schema.arrays.length
         arrays, random = schema.arrays, self.random
-        needed = [
-            c.schema
-            for c in arrays.contains
-            for _ in range(min(c.count.least, _MOST_ITEMS))
-        ]
-        least = max(length.least, len(needed))
+        needed: list[Schema] = []
+        for rule in arrays.contains:
+            needed += [rule.schema] * min(rule.count.least, _MOST_ITEMS)
+        least = max(arrays.length.least, len(needed))
         most = least + max(_MOST_EXTRA_ITEMS - depth, 1, len(arrays.prefix))
-        if length.most is not None:
-            most = max(least, min(most, length.most))
+        if arrays.length.most is not None:
+            most = max(least, min(most, arrays.length.most))
         count = min(random.randint(least, most), _MOST_ITEMS)
-        places = dict(
-            zip(
-                random.sample(range(count), min(count, len(needed))),
-                needed,
-                strict=False,
-            )
-        )
+        indices = random.sample(range(count), min(count, len(needed)))
+        places = dict(zip(indices, needed, strict=False))
         items: list[Any] = []
         for index in range(count):
             item = schema.item(index)
@@ -142,16 +128,12 @@ class Sampler:
         if "uuid" in formats:
             return str(UUID(int=random.getrandbits(128), version=4))
         if "date" in formats:
-            return (
-                (self._now - timedelta(days=random.randrange(90 * 365)))
-                .date()
-                .isoformat()
-            )
+            day = self._now - timedelta(days=random.randrange(90 * 365))
+            return day.date().isoformat()
         if "date-time" in formats or "time" in formats:
             self._now += timedelta(seconds=random.randrange(30, 1800))
-            return self._now.strftime(
-                "%H:%M:%SZ" if "time" in formats else "%Y-%m-%dT%H:%M:%SZ"
-            )
+            day_part = "" if "time" in formats else "%Y-%m-%dT"
+            return self._now.strftime(f"{day_part}%H:%M:%SZ")
         known = [text for text in self._known(schema) if isinstance(text, str)]
         if not known:
             return self._guess(schema)
@@ -174,9 +156,7 @@ class Sampler:
 
     def _number(self, schema: Schema) -> float:
         random, numbers = self.random, schema.numbers
-        known = [
-            number for number in self._known(schema) if Kind.of(number) in Kind.NUMBER
-        ]
+        known = [each for each in self._known(schema) if Kind.of(each) in Kind.NUMBER]
         near: float = random.choice(known or [0])
         reach = 50 if isinstance(near, int) else 1  # A coordinate stays in its region.
         low, high = near - reach, near + reach
@@ -187,9 +167,8 @@ class Sampler:
         number: float = random.uniform(low, high)
         if numbers.steps:
             return round(round(number / numbers.steps[-1]) * numbers.steps[-1], 10)
-        is_whole = Kind.FRACTION not in schema.kinds or (
-            isinstance(near, int) and high - low > 9
-        )
+        looks_whole = isinstance(near, int) and high - low > 9
+        is_whole = looks_whole or Kind.FRACTION not in schema.kinds
         return round(number) if is_whole else round(number, 5)
 
     def _known(self, schema: Schema) -> list[Any]:

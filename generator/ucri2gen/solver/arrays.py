@@ -68,9 +68,8 @@ def build(case: Case, search: Search) -> Outcome:
         outcome = _build(replace(case, demands=(*case.demands, *pinned)), search)
         return outcome if isinstance(outcome, Found) else UNDECIDED
 
-    return first(
-        map(doubled, combinations(range(len(case.schema.arrays.prefix) + 2), 2))
-    )
+    indices = range(len(case.schema.arrays.prefix) + 2)
+    return first(map(doubled, combinations(indices, 2)))
 
 
 def _build(case: Case, search: Search) -> Outcome:
@@ -79,11 +78,8 @@ def _build(case: Case, search: Search) -> Outcome:
     length = case.span(arrays.length)
     tallies = [_Tally(rule.schema, True, rule.count) for rule in arrays.contains]
     tallies += (demand for demand in case.demands if isinstance(demand, _Tally))
-    special = [
-        len(arrays.prefix),
-        length.least,
-        *(t.indices.least + 1 for t in tallies),
-    ]
+    starts = (tally.indices.least + 1 for tally in tallies)
+    special = [len(arrays.prefix), length.least, *starts]
     if length.is_empty:
         return IMPOSSIBLE
     if max(special) > _MAX_LENGTH:

@@ -59,21 +59,17 @@ class Examples:
         # Cut or repeated, an example is still easier to read than a made-up string.
         spans = [s for schema in unwanted for s in schema.strings.length.outside()]
         lengths = [span.least or span.most or 0 for span in spans]
-        lengths += filter(
-            None, [wanted.strings.length.least, wanted.strings.length.most]
-        )
+        allowed = wanted.strings.length
+        lengths += filter(None, [allowed.least, allowed.most])
         for text in (value for value in own if isinstance(value, str) and value):
-            yield from (
-                (text * n)[:n] for n in lengths if n <= _MAX_STRETCH // len(text)
-            )
+            longest = _MAX_STRETCH // len(text)
+            yield from ((text * n)[:n] for n in lengths if n <= longest)
 
 
 def _parts(
     schema: Schema, value: dict[str, Any] | list[Any]
 ) -> Iterator[tuple[Schema, Any]]:
-    for holder in reachable(
-        [schema], lambda s: [b for r in s.rules for b in r.branches]
-    ):
+    for holder in reachable([schema], Schema.branches):
         if isinstance(value, dict):
             declared = holder.objects.properties
             yield from ((declared[k], v) for k, v in value.items() if k in declared)

@@ -18,7 +18,7 @@ _MAX_STEPS = 6
 
 
 def find_number(goal: Goal, search: Search) -> Outcome:
-    schemas = reachable([goal.wanted, *goal.unwanted], _branches)
+    schemas = reachable([goal.wanted, *goal.unwanted], Schema.branches)
     steps = {as_fraction(s) for schema in schemas for s in schema.numbers.steps}
     cuts = {as_fraction(cut) for schema in schemas for cut in _cuts(schema)}
     steps.add(Fraction(1))
@@ -40,10 +40,6 @@ def find_number(goal: Goal, search: Search) -> Outcome:
         if as_fraction(number) != exact:
             outcome = UNDECIDED  # No double stands for it.
     return outcome
-
-
-def _branches(schema: Schema) -> list[Schema]:
-    return [branch for rule in schema.rules for branch in rule.branches]
 
 
 def _cuts(schema: Schema) -> Iterator[float]:

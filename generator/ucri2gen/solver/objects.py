@@ -40,6 +40,9 @@ class _HasBadName:
     names: Schema
 
 
+_Unnamed = _HasOther | _HasBadName
+
+
 def breaks(
     unwanted: Schema, case: Case, search: Search
 ) -> Iterator[tuple[object, ...]]:
@@ -48,9 +51,8 @@ def breaks(
     for name, member in objects.properties.items():
         if search.solve(case.schema.member(name), [member]) is not IMPOSSIBLE:
             yield (_Has(name, (member,)),)
-    yield from (
-        (_HasOther(rule, tuple(objects.properties)),) for rule in objects.others
-    )
+    for rule in objects.others:
+        yield (_HasOther(rule, tuple(objects.properties)),)
     yield from ((span,) for span in objects.size.outside())
     for name, needed in objects.dependent_required:
         yield (_Has(name), _Lacks(needed))
@@ -59,9 +61,8 @@ def breaks(
     for rest in objects.unevaluated:
         sure = rest.claims[0]
         if spelt_out(rest) is None and not is_implied(rest, own.unevaluated, search):
-            yield (
-                _HasOther(Others(rest.schema, None, sure.patterns), sure.names, True),
-            )
+            others = Others(rest.schema, None, sure.patterns)
+            yield (_HasOther(others, sure.names, unsure=True),)
 
 
 def build(case: Case, search: Search) -> Outcome:
@@ -75,9 +76,7 @@ class _Builder:
         self.objects = objects = case.schema.objects
         self.size = case.span(objects.size)
         self.absent = {d.name for d in case.demands if isinstance(d, _Lacks)}
-        self.unnamed = [
-            d for d in case.demands if isinstance(d, _HasOther | _HasBadName)
-        ]
+        self.unnamed = [d for d in case.demands if isinstance(d, _Unnamed)]
         claims = [claim for rest in objects.unevaluated for claim in rest.claims]
         strays = [d for d in self.unnamed if isinstance(d, _HasOther)]
         # The names that something singles out. Any other is like the rest of its class.
@@ -104,9 +103,7 @@ class _Builder:
                 members[demand.name] = members.get(demand.name, ()) + demand.breaking
         return IMPOSSIBLE if self.size.is_empty else self._place(members, self.unnamed)
 
-    def _place(
-        self, members: _Members, unnamed: list[_HasOther | _HasBadName]
-    ) -> Outcome:
+    def _place(self, members: _Members, unnamed: list[_Unnamed]) -> Outcome:
         """Find a member for each demand that names none."""
         so_far = self._values(members)
         if so_far is IMPOSSIBLE:
@@ -124,9 +121,9 @@ class _Builder:
             else:
                 fits = name not in demand.declared and demand.rule.covers(name)
                 breaking += (demand.rule.schema,)
-            return (
-                self._place({**members, name: breaking}, rest) if fits else IMPOSSIBLE
-            )
+            if not fits:
+                return IMPOSSIBLE
+            return self._place({**members, name: breaking}, rest)
 
         return first(map(attempt, self._names(members)))
 
@@ -137,10 +134,11 @@ class _Builder:
             for name in self._names(so_far.value):
                 if name in so_far.value:
                     continue
-                more = (
-                    UNDECIDED if name is None else self._values({name: (), **members})
-                )
-                if isinstance(more, Found) and name is not None:
+                if name is None:
+                    sure = False
+                    continue
+                more = self._values({name: (), **members})
+                if isinstance(more, Found):
                     members, so_far = {name: (), **members}, more
                     break
                 sure = sure and more is IMPOSSIBLE
@@ -177,9 +175,8 @@ class _Builder:
         too_many = self.size.most is not None and len(names) > self.size.most
         if too_many or not self.absent.isdisjoint(names):
             return IMPOSSIBLE
-        if objects.names and not all(
-            self.search.accepts(objects.names, n) for n in names
-        ):
+        allowed = objects.names
+        if allowed and not all(self.search.accepts(allowed, name) for name in names):
             return IMPOSSIBLE
         values = {}
         for name in names:

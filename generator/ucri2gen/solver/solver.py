@@ -73,9 +73,7 @@ class Solver(Search):
     def schema(self, fragment: Fragment) -> Schema:
         if isinstance(fragment, Schema):
             return self._merger.merge(fragment.heads)
-        text = json.dumps(
-            fragment, default=lambda inner: {"\0": id(self.schema(inner))}
-        )
+        text = json.dumps(fragment, default=lambda s: {"\0": id(self.schema(s))})
         if text not in self._made:
             self._made[text] = self._merger.merge([node_of(fragment)])
         return self._made[text]
@@ -130,9 +128,8 @@ class Solver(Search):
             hinted = self.among(goal, self.examples.candidates(wanted, goal.unwanted))
             if isinstance(hinted, Found):
                 return hinted
-        return first(
-            self._of_kind(goal, kind) for kind in _KINDS if kind & wanted.kinds
-        )
+        kinds = (kind for kind in _KINDS if kind & wanted.kinds)
+        return first(self._of_kind(goal, kind) for kind in kinds)
 
     def _listed(self, goal: Goal, schema: Schema) -> Outcome:
         outcome = self.among(goal, schema.values or ())
@@ -168,16 +165,10 @@ class Solver(Search):
             outcomes = (self._expand(self._go(settled, way)) for way in _to_keep(rule))
             return first(outcomes) if case.settled else _smallest(outcomes)
         if not case.unwanted:
-            more = [
-                s
-                for s in self._spelt_out(schema, case.kind)
-                if self.key(s) not in case.kept
-            ]
-            return (
-                self._expand(self._go(case, (more, [])))
-                if more
-                else _BUILD[case.kind](case, self)
-            )
+            equivalents = self._spelt_out(schema, case.kind)
+            if more := [s for s in equivalents if self.key(s) not in case.kept]:
+                return self._expand(self._go(case, (more, [])))
+            return _BUILD[case.kind](case, self)
         unwanted, rest = case.unwanted[0], replace(case, unwanted=case.unwanted[1:])
         if case.kind not in unwanted.kinds or self._excludes(case, unwanted):
             return self._expand(rest)
@@ -189,10 +180,12 @@ class Solver(Search):
 
     def _other_rules(self, unwanted: Schema, wanted: Schema) -> list[Rule]:
         """The rules that the wanted schema does not have too."""
-        own = {self.key(self.schema(of_rule(rule))) for rule in wanted.rules}
-        return [
-            r for r in unwanted.rules if self.key(self.schema(of_rule(r))) not in own
-        ]
+
+        def key(rule: Rule) -> str:
+            return self.key(self.schema(of_rule(rule)))
+
+        own = set(map(key, wanted.rules))
+        return [rule for rule in unwanted.rules if key(rule) not in own]
 
     def _excludes(self, case: Case, unwanted: Schema) -> bool:
         """Whether a tag already breaks it, which saves multiplying the cases."""
@@ -212,9 +205,8 @@ class Solver(Search):
             else:
                 yield self._go(case, ([], [self.schema(exactly(v)) for v in listed]))
         yield from (replace(case, demands=case.demands + more) for more in demands)
-        for equivalent in self._spelt_out(
-            unwanted, case.kind, case.schema.objects.unevaluated
-        ):
+        known = case.schema.objects.unevaluated
+        for equivalent in self._spelt_out(unwanted, case.kind, known):
             yield self._go(case, ([], [equivalent]))
         for rule in self._other_rules(unwanted, case.schema):
             yield from (self._go(case, way) for way in _to_break(rule))
@@ -228,11 +220,10 @@ class Solver(Search):
 
     def _go(self, case: Case, way: _Way) -> Case:
         keep, broken = way
+        heads = [head for schema in (case.schema, *keep) for head in schema.heads]
         return replace(
             case,
-            schema=self._merger.merge(
-                [h for s in (case.schema, *keep) for h in s.heads]
-            ),
+            schema=self._merger.merge(heads),
             kept=case.kept.union(map(self.key, keep)),
             unwanted=(*case.unwanted, *broken),
         )

@@ -79,18 +79,10 @@ def build(case: Case, search: Search) -> Outcome:
     for lax in (False, True) if own.formats or malformed else (True,):
         matching = [*own.patterns, *(_format(name, lax) for name in own.formats)]
         avoiding = [*missed, *(_format(name, not lax) for name in malformed)]
+        hit = [p.automaton for p in matching if p.automaton]
+        miss = [p.automaton for p in avoiding if p.automaton and not p.automaton.looks]
         try:
-            text = find_string(
-                [p.automaton for p in matching if p.automaton],
-                [
-                    p.automaton
-                    for p in avoiding
-                    if p.automaton and not p.automaton.looks
-                ],
-                excluded,
-                length.least,
-                length.most,
-            )
+            text = find_string(hit, miss, excluded, length.least, length.most)
         except TooHard:
             continue
         if text is None:

@@ -29,14 +29,7 @@ def version_order(version: str) -> tuple[int, ...]:
 def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]:
     """The addresses that `APP` or `APP@VERSION` name; all if there is no such word."""
     only = [normalize("NFC", word) for word in only]
-    words = {
-        address: (
-            {address.app, f"{address.app}@{address.version}"}
-            if address.app
-            else {address.name}
-        )
-        for address in addresses
-    }
+    words = {address: _words_for(address) for address in addresses}
     known = {word for names in words.values() for word in names}
     problems = [
         Problem(
@@ -51,3 +44,9 @@ def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]
         raise ToolError(*problems)
     chosen = [a for a in addresses if not only or not words[a].isdisjoint(only)]
     return sorted(chosen, key=lambda address: address.order)
+
+
+def _words_for(address: Address) -> set[str]:
+    if not address.app:
+        return {address.name}
+    return {address.app, f"{address.app}@{address.version}"}

@@ -18,6 +18,7 @@ MAX_FOLDERS = 32
 """Levels of them."""
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_BOUNDED_METHODS = (ZIP_STORED, ZIP_DEFLATED)  # zipfile bounds the output of no other.
 
 
 def is_zip(raw: bytes) -> bool:
@@ -30,21 +31,16 @@ def read_zip(raw: bytes, label: str) -> Snapshot:
         with ZipFile(BytesIO(raw)) as archive:
             entries = _entries(archive, label)
             wanted = {p: e for p, e in entries.items() if p.suffix.lower() in USEFUL}
-            if (
-                sum(min(e.file_size, MAX_FILE_SIZE) for e in wanted.values())
-                > MAX_TOTAL_SIZE
-            ):
+            sizes = (min(entry.file_size, MAX_FILE_SIZE) for entry in wanted.values())
+            if sum(sizes) > MAX_TOTAL_SIZE:
                 _refuse(label, f"unpacks to over {MAX_TOTAL_SIZE // 2**20} MiB")
-            contents = {
-                path: _content(archive, entry) for path, entry in wanted.items()
-            }
+            contents = {p: _content(archive, entry) for p, entry in wanted.items()}
     except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
         _refuse(label, f"is not a whole zip archive: {error}", "Download it again.")
     tops = {path.parts[0] if path.parts[1:] else "" for path in entries}
     top = tops.pop() if len(tops) == 1 else ""
-    return Snapshot(
-        label, {str(p.relative_to(top)): c for p, c in contents.items()}, [top]
-    )
+    inside = {str(path.relative_to(top)): raw for path, raw in contents.items()}
+    return Snapshot(label, inside, [top])
 
 
 def _entries(archive: ZipFile, label: str) -> dict[PurePosixPath, ZipInfo]:
@@ -58,23 +54,11 @@ def _entries(archive: ZipFile, label: str) -> dict[PurePosixPath, ZipInfo]:
             _refuse(label, f"the entry {name} leaves the archive")
         if len(path.parts) > MAX_FOLDERS:
             _refuse(label, f"nests its folders more than {MAX_FOLDERS} deep")
-        # zipfile bounds its output only for these two methods.
-        if entry.flag_bits & _ENCRYPTED or entry.compress_type not in (
-            ZIP_STORED,
-            ZIP_DEFLATED,
-        ):
-            _refuse(
-                label,
-                f"{name} is encrypted, or not packed by deflate",
-                "Pack it plainly.",
-            )
-        if _is_link(entry):
-            with archive.open(entry) as link:
-                target = link.read(4096).decode("utf-8", "replace").replace("\\", "/")
-            if PureWindowsPath(target).anchor or posixpath.normpath(
-                path.parent / target
-            ).startswith(".."):
-                _refuse(label, f"the link {name} leaves the archive")
+        if entry.flag_bits & _ENCRYPTED or entry.compress_type not in _BOUNDED_METHODS:
+            cause = f"{name} is encrypted, or not packed by deflate"
+            _refuse(label, cause, "Pack it plainly.")
+        if _is_link(entry) and _leads_out(archive, entry, path):
+            _refuse(label, f"the link {name} leaves the archive")
         if name.endswith("/") or not path.parts or any(map(is_stray, path.parts)):
             continue
         if entries.setdefault(path, entry) is not entry:
@@ -95,13 +79,18 @@ def _is_link(entry: ZipInfo) -> bool:
     return stat.S_ISLNK(entry.external_attr >> 16)
 
 
+def _leads_out(archive: ZipFile, link: ZipInfo, path: PurePosixPath) -> bool:
+    with archive.open(link) as file:
+        target = file.read(4096).decode("utf-8", "replace").replace("\\", "/")
+    climbs = posixpath.normpath(path.parent / target).startswith("..")
+    return climbs or bool(PureWindowsPath(target).anchor)
+
+
 def _content(archive: ZipFile, entry: ZipInfo) -> bytes | str:
     if _is_link(entry) or entry.file_size > MAX_FILE_SIZE:
         return IS_LINK if _is_link(entry) else TOO_LARGE
     with archive.open(entry) as file:
-        return file.read(
-            entry.file_size + 1
-        )  # Without a size, the reading is unbounded.
+        return file.read(entry.file_size + 1)  # Without a size, it would be unbounded.
 
 
 def _refuse(label: str, cause: str, remedy: str = "") -> NoReturn:

@@ -2,16 +2,8 @@
 
 import re
 
-_HARMLESS = (
-    "at",
-    "download",
-    "format",
-    "inline",
-    "path",
-    "raw",
-    "ref",
-    "sha",
-    "version",
+_HARMLESS = frozenset(
+    {"at", "download", "format", "inline", "path", "raw", "ref", "sha", "version"}
 )
 
 

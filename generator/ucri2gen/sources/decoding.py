@@ -42,11 +42,9 @@ def decode_lines(
                 continue
             line = line.removesuffix("\n")
             try:
-                yield (
-                    _decode(line.encode("latin-1"), "utf-8", shown, warn)
-                    if narrow
-                    else line
-                )
+                if narrow:
+                    line = _decode(line.encode("latin-1"), "utf-8", shown, warn)
+                yield line
             except ToolError as error:
                 yield error.problems[0]
     except UnicodeError:

@@ -42,9 +42,8 @@ class _Session(requests.Session):
     ) -> None:
         """requests calls this for each redirect, before it follows it."""
         target = prepared_request.url or ""
-        if not _is_secure(target) or (
-            response.url.startswith("https") and not target.startswith("https")
-        ):
+        is_step_down = response.url.startswith("https") and target[:5] != "https"
+        if is_step_down or not _is_secure(target):
             _refuse(response.url, "redirects to an address that is not https")
         super().rebuild_auth(prepared_request, response)  # type: ignore[no-untyped-call]
 
@@ -79,11 +78,8 @@ def _get(url: str, deadline: float) -> bytes:
             _check_status(url, response)
             return _body(url, response, deadline)
     except requests.exceptions.SSLError:
-        _refuse(
-            url,
-            "the server's certificate is not trusted",
-            "Name your CA in SSL_CERT_FILE.",
-        )
+        remedy = "Name your CA in SSL_CERT_FILE."
+        _refuse(url, "the server's certificate is not trusted", remedy)
     except requests.TooManyRedirects:
         _refuse(url, "redirects without end")
     except requests.exceptions.ProxyError:
@@ -131,12 +127,10 @@ def _body(url: str, response: requests.Response, deadline: float) -> bytes:
 def _is_secure(url: str) -> bool:
     with suppress(ValueError):
         parts = urlsplit(url)
+        host = parts.hostname or ""
         if parts.scheme == "http":
-            return (
-                parts.hostname == "localhost"
-                or ip_address(parts.hostname or "").is_loopback
-            )
-        return parts.scheme == "https" and bool(parts.hostname)
+            return host == "localhost" or ip_address(host).is_loopback
+        return parts.scheme == "https" and bool(host)
     return False
 
 

@@ -3,7 +3,9 @@
 import os
 import re
 import subprocess
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from io import BytesIO
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import NoReturn
@@ -18,6 +20,7 @@ from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot
 _SECONDS = 300
 _PATIENCE = {"GIT_HTTP_LOW_SPEED_LIMIT": "1", "GIT_HTTP_LOW_SPEED_TIME": "30"}
 _LINK_MODE = "120000"
+_REF = re.compile(r"[^-+\s:*?#@\[\\][^\s:*?#@\[\\]*")
 # Set by git for its hooks. They would turn our commands on the user's own repository.
 _INHERITED = re.compile(
     "GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|COMMON_DIR|PREFIX)"
@@ -32,10 +35,7 @@ class GitSource:
 
     def at(self, ref: str) -> "GitSource":
         source = replace(self, ref=ref)
-        if (
-            not re.fullmatch(r"[^-+\s:*?#@\[\\][^\s:*?#@\[\\]*", ref)
-            or not ref.isprintable()
-        ):
+        if not _REF.fullmatch(ref) or not ref.isprintable():
             _refuse(source, "this is not the name of a tag, a branch or a commit")
         return source
 
@@ -94,9 +94,8 @@ class _Repository:
         try:
             self.git("fetch", "--quiet", "--no-tags", "--depth=1", "--", url, ref)
         except _GitFailed as failure:
-            if "couldn't find remote ref" in str(failure) and not re.fullmatch(
-                "[0-9a-f]{4,}", ref
-            ):
+            is_commit = re.fullmatch("[0-9a-f]{4,}", ref)
+            if "couldn't find remote ref" in str(failure) and not is_commit:
                 self.no_such_ref()
             # Not every server gives out a single commit, and none an abbreviated one.
             self.git("fetch", "--quiet", "--", url, "+refs/*:refs/*")
@@ -113,9 +112,8 @@ class _Repository:
 
     def no_such_ref(self) -> NoReturn:
         remedy = "Check its spelling. A shallow clone may have to fetch it first."
-        _refuse(
-            self.source, f"there is no tag, branch or commit {self.source.ref}", remedy
-        )
+        cause = f"there is no tag, branch or commit {self.source.ref}"
+        _refuse(self.source, cause, remedy)
 
     def read(self, commit: str) -> Snapshot:
         inner = PurePosixPath(self.source.subdirectory)
@@ -126,11 +124,8 @@ class _Repository:
             about, _, name = entry.decode("utf-8", "replace").partition("\t")
             mode, kind, blob, size = about.split()
             path = PurePosixPath(name)
-            if (
-                kind != "blob"
-                or path.suffix.lower() not in USEFUL
-                or inner not in path.parents
-            ):
+            is_useful = kind == "blob" and path.suffix.lower() in USEFUL
+            if not is_useful or inner not in path.parents:
                 continue
             name = str(path.relative_to(inner))
             if mode == _LINK_MODE or int(size) > MAX_FILE_SIZE:
@@ -141,33 +136,26 @@ class _Repository:
         if total > MAX_TOTAL_SIZE:
             remedy = "Name the folder of the schemas with #subdirectory=PATH."
             _refuse(self.source, f"is over {MAX_TOTAL_SIZE // 2**20} MiB", remedy)
-        asked = "".join(f"{blob}\n" for blob in blobs.values()).encode()
-        stream, start = self.git("cat-file", "--batch", given=asked), 0
-        for name in blobs:
-            body = stream.index(b"\n", start) + 1
-            end = body + int(stream[start:body].split()[2])
-            contents[name], start = stream[body:end], end + 1
-        prefix = (
-            self.git("rev-parse", "--show-prefix").decode("utf-8", "replace").strip()
-        )
-        above = PurePosixPath(prefix, inner).parts
+        contents |= zip(blobs, self.contents(blobs.values()), strict=True)
+        prefix = self.git("rev-parse", "--show-prefix").decode("utf-8", "replace")
+        above = PurePosixPath(prefix.strip(), inner).parts
         snapshot = Snapshot(self.source.label, contents, above)
         snapshot.commit = commit
         return snapshot
 
+    def contents(self, blobs: Iterable[str]) -> Iterator[bytes]:
+        asked = "".join(f"{blob}\n" for blob in blobs).encode()
+        stream = BytesIO(self.git("cat-file", "--batch", given=asked))
+        while header := stream.readline():  # The blob, its kind and its size.
+            yield stream.read(int(header.split()[2]))
+            stream.readline()
+
     def git(self, *arguments: str, given: bytes = b"") -> bytes:
-        environment = {
-            k: v for k, v in os.environ.items() if not _INHERITED.fullmatch(k)
-        }
-        if authorities := os.environ.get("SSL_CERT_FILE"):
-            environment.setdefault("GIT_SSL_CAINFO", authorities)
         try:
             run = subprocess.run(
                 ["git", "-C", str(self.folder), *arguments],
                 input=given,
-                env=_PATIENCE
-                | environment
-                | {"GIT_TERMINAL_PROMPT": "0", "LC_ALL": "C"},
+                env=_environment(),
                 capture_output=True,
                 timeout=_SECONDS,
                 check=False,
@@ -182,6 +170,13 @@ class _Repository:
             remedy = "Check the URL, the network and your access."
             raise _GitFailed(Problem(self.source.label, f"git says: {cause}", remedy))
         return run.stdout
+
+
+def _environment() -> dict[str, str]:
+    own = {k: v for k, v in os.environ.items() if not _INHERITED.fullmatch(k)}
+    if authorities := own.get("SSL_CERT_FILE"):
+        own.setdefault("GIT_SSL_CAINFO", authorities)
+    return _PATIENCE | own | {"GIT_TERMINAL_PROMPT": "0", "LC_ALL": "C"}
 
 
 def _refuse(source: GitSource, cause: str, remedy: str = "") -> NoReturn:

@@ -37,12 +37,15 @@ class Source:
     """Those that are evidently schemas, be they messages or parts of them."""
     messages: Mapping[Address, Document]
 
+    def path_of(self, address: Address) -> PurePosixPath:
+        document = self.messages[address]
+        return next(path for path, each in self.documents.items() if each is document)
+
     @cached_property
     def other_files(self) -> frozenset[PurePosixPath]:
         """The Markdown and the images that a manual can draw on."""
-        folders = (
-            (self.top, STAGING, CHAPTERS) if any(a.app for a in self.messages) else ()
-        )
+        has_apps = any(address.app for address in self.messages)
+        folders = (self.top, STAGING, CHAPTERS) if has_apps else ()
         paths = (path for folder in folders for path in self.files.walk(folder))
         return frozenset(p for p in paths if p.suffix.lower() in (".md", *IMAGES))
 

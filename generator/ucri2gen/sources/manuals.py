@@ -21,9 +21,8 @@ class Text:
     text: str
 
     def problem(self, line: int, cause: str, remedy: str = "") -> Problem:
-        return Problem(
-            f"{self.shown}:{line}", cause, remedy, Spot(self.shown, line=line)
-        )
+        spot = Spot(self.shown, line=line)
+        return Problem(f"{self.shown}:{line}", cause, remedy, spot)
 
 
 def read_text(source: Source, path: PurePosixPath, warn: Warn) -> Text:
@@ -33,8 +32,8 @@ def read_text(source: Source, path: PurePosixPath, warn: Warn) -> Text:
 
 def find_manual(source: Source, address: Address, warn: Warn) -> Text | None:
     """It lies beside the schemas, or beside their sources."""
-    own = next(p for p, d in source.documents.items() if d is source.messages[address])
-    for folder in (own.parent, STAGING / address.app / address.version):
+    beside = source.path_of(address).parent
+    for folder in (beside, STAGING / address.app / address.version):
         if folder / MANUAL in source.other_files:
             return read_text(source, folder / MANUAL, warn)
     return None

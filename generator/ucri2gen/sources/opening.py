@@ -30,9 +30,8 @@ def open_files(words: Sequence[str]) -> list[tuple[list[str], Files]]:
     groups: dict[Path | str, list[str]] = {}
     for word in dict.fromkeys(words):
         path = _local(word)
-        is_schema = (
-            not is_remote(word) and path.is_file() and path.suffix.lower() != ".zip"
-        )
+        is_file = not is_remote(word) and path.is_file()
+        is_schema = is_file and path.suffix.lower() != ".zip"
         groups.setdefault(path.parent if is_schema else word, []).append(word)
     return [
         (own, Folder(key, [*map(_local, own)]) if isinstance(key, Path) else _open(key))
@@ -48,10 +47,9 @@ def rebased(word: str, old: Path, new: Path) -> str:
     """A source that was named from one folder, as it is named from another."""
     if word.startswith("git+"):
         source = parse_git(word)
-        is_path = ":" not in source.url or Path(source.url).drive
-        return (
-            replace(source, url=rebased(source.url, old, new)).word if is_path else word
-        )
+        if ":" in source.url and not Path(source.url).drive:
+            return word
+        return replace(source, url=rebased(source.url, old, new)).word
     if _URL.match(word) or Path(word).is_absolute():
         return word
     return Path(os.path.relpath(old / word, new)).as_posix()
@@ -93,7 +91,6 @@ def _downloaded(url: str) -> Files:
         raise ToolError(Problem(label, "is an HTML page, not JSON or a zip", remedy))
     if path.suffix.lower() == ".zip":
         return read_zip(raw, label)
-    name = (
-        path.name if path.suffix.lower() == ".json" else f"{path.name or 'schema'}.json"
-    )
+    is_named = path.suffix.lower() == ".json"
+    name = path.name if is_named else f"{path.name or 'schema'}.json"
     return Snapshot(label, {name: raw}, path.parent.parts, single=True)

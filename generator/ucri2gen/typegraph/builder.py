@@ -94,9 +94,8 @@ class TypeBuilder:
         if schema.values is not None:
             return self._fixed(schema, name)
         for values in filter(None, map(listed_values, schema.rules)):
-            return self._fixed(
-                schema.merge([made_up({"enum": values}), *schema.heads]), name
-            )
+            as_enum = schema.merge([made_up({"enum": values}), *schema.heads])
+            return self._fixed(as_enum, name)
         if split := variants_of(schema):
             variants = (self._type(s, name + suffix, scope) for s, suffix in split)
             return Union(schema, tuple(variants))

@@ -43,9 +43,8 @@ _SYMBOLS = {"+": "plus", "-": "minus", ".": "dot", "/": "slash", "$": "dollar"}
 
 def words(text: str) -> list[str]:
     text = unicodedata.normalize("NFC", text)
-    text = (
-        text.translate(_GERMAN).upper() if text.isupper() else text.translate(_GERMAN)
-    )
+    spelt = text.translate(_GERMAN)
+    text = spelt.upper() if text.isupper() else spelt
     letters = "".join(
         char if char.isascii() or not char.isalnum() else f" u{ord(char):04x} "
         for char in unicodedata.normalize("NFKD", text)
@@ -128,20 +127,16 @@ def _distinct(texts: list[str], name: Callable[[str], str]) -> dict[str, str]:
     Its rivals get their punctuation spelt out and, if that is not enough, a digest.
     """
     names = {text: name(text) for text in texts}
-    for respell in (_spelt_out, lambda text: f"{text[:40]} x{short_digest(text)}"):
+    for respell in (
+        _spelt_out,
+        lambda text: f"{text[:40]} x{short_digest(text)}",
+        lambda text: f"x{short_digest(text)}{short_digest(text + ' ')}",
+    ):
         counts = Counter(names.values())
         for text, current in names.items():
             if counts[current] > 1 and current != text:
                 names[text] = name(respell(text))
-    counts = Counter(names.values())
-    return {
-        text: (
-            name(f"x{short_digest(text)}{short_digest(text + ' ')}")
-            if counts[current] > 1 and current != text
-            else current
-        )
-        for text, current in names.items()
-    }
+    return names
 
 
 def _spelt_out(text: str) -> str:

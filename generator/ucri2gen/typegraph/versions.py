@@ -50,9 +50,7 @@ def _build(messages: list[Message], fingerprints: Fingerprints, warn: Warn) -> V
         assert isinstance(record, Record)
         records[message] = record
         if record.wrapped is None and message.schema.kinds != Kind.OBJECT:
-            cause = (
-                "also allows values that are not objects, which its class cannot hold"
-            )
+            cause = "also allows values other than objects, which its class cannot hold"
             warn(message.schema.position.problem(cause, 'Add "type": "object".'))
         # A file with nothing but definitions is a library of types.
         library = message.definitions if message.schema.is_true else []
