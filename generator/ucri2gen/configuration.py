@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from .errors import Problem, ToolError, Warn, suggestion
-from .options import Acceptance, Language, Options, Severity, Target
+from .options import Acceptance, FailOn, Language, Options, Severity, Target
 from .sources.decoding import decode_text, read_bytes
 from .sources.opening import rebased
 
 _KEYS = (
-    *("source", "fetch", "out", "only", "package", "target", "lang"),
-    *("templates", "docs", "installable", "names", "accept", "lint"),
+    *("source", "fetch", "into", "out", "only", "package", "target", "lang"),
+    *("templates", "docs", "installable", "names", "fail-on", "accept", "lint"),
 )
 # What people call these, which no likeness of spelling would find.
 _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
@@ -37,9 +37,11 @@ class Configuration:
     file: Path = Path("pyproject.toml")
     source: tuple[str, ...] = ()
     fetch: tuple[str, ...] = ()
+    into: Path = Path("schemas")
     out: Path = Path("generated")
     only: tuple[str, ...] = ()
     options: Options = field(default_factory=Options)
+    fail_on: FailOn = FailOn.BREAKING
     accept: tuple[Acceptance, ...] = ()
     lint: Mapping[str, Severity] = field(default_factory=dict)
 
@@ -69,6 +71,7 @@ def _read(table: "_Table") -> Configuration:
         file=table.file,
         source=tuple(rebased(word, folder, Path()) for word in table.words("source")),
         fetch=tuple(rebased(word, folder, Path()) for word in table.words("fetch")),
+        into=folder / table.get("into", str(Configuration.into)),
         out=folder / table.get("out", str(Configuration.out)),
         only=table.words("only"),
         options=Options(
@@ -80,6 +83,7 @@ def _read(table: "_Table") -> Configuration:
             target=table.choice("target", Target, default.target),
             names={key: names.get(key, "") for key in names.values},
         ),
+        fail_on=table.choice("fail-on", FailOn, Configuration.fail_on),
         accept=tuple(_acceptance(entry, table) for entry in accept),
         lint={key: lint.choice(key, Severity, Severity.OFF) for key in lint.values},
     )

@@ -67,4 +67,5 @@ class Acceptance:
     path: str
     reason: str
     app: str = "*"
+    version: str = "*"
     message: str = "*"

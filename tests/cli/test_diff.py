@@ -190,3 +190,48 @@ def test_a_renamed_app_with_several_versions(cli, tmp_path):
     old, new = ({f"{app}/1.0/job": BASE, f"{app}/2.0/job": NARROWER} for app in "xz")
     sets(tmp_path, old, new)
     assert [c["rule"] for c in report(cli, "old", "new")["changes"]] == ["app-renamed"]
+
+
+def test_an_accepted_rename_hides_nothing_else(cli, tmp_path):
+    old, new = record(info=STRING), record(infos=STRING | {"maxLength": 3})
+    sets(tmp_path, {"app/1.0/job": old}, {"app/2.0/job": new})
+
+    def accepting(*rules, version="2.0"):
+        entry = '[[tool.ucri2gen.accept]]\nrule = "{}"\npath = "info"\nreason = "r"\n'
+        text = "".join(f'{entry.format(rule)}version = "{version}"\n' for rule in rules)
+        write_files(tmp_path, {"pyproject.toml": text})
+        return cli("diff", "old", "new")
+
+    run = accepting("property-renamed")
+    assert (run.status, "also has length-changed at 'infos'" in run.err) == (1, True)
+    run = accepting("property-renamed", "length-changed")
+    assert (run.status, run.err) == (0, "")
+    run = accepting("property-renamed", "length-changed", version="1.0")
+    assert (run.status, "no change fits" in run.err) == (1, True)
+
+
+def test_the_gate_can_be_configured(cli, tmp_path):
+    sets(tmp_path, {"job": BASE}, {"job": WIDER})
+    write_files(tmp_path, {"pyproject.toml": '[tool.ucri2gen]\nfail-on = "wire"'})
+    assert cli("diff", "old", "new").status == 1
+    assert cli("diff", "old", "new", "--fail-on=breaking").status == 0
+
+
+@pytest.mark.parametrize(("added", "status"), [(WIDER, 0), (NARROWER, 1)])
+def test_a_minor_version_follows_its_own_major(cli, tmp_path, added, status):
+    old = {"app/1.0/job": BASE, "app/2.0/job": NARROWER}
+    sets(tmp_path, old, old | {"app/1.1/job": added})
+    assert cli("diff", "old", "new", "--fail-on=version").status == status
+
+
+def test_two_numbers_that_no_app_has_both_of(cli, tmp_path):
+    sets(tmp_path, {"one/1.0/job": BASE, "two/1.1/job": BASE}, {})
+    run = cli("diff", "1.0", "1.1", "--source=old")
+    assert (run.status, "no app has both" in run.err) == (2, True)
+
+
+def test_a_change_only_in_staging_gets_a_warning(cli, tmp_path):
+    old = {"apps/app/1.0/job": BASE, "staging/apps/app/1.0/job": BASE}
+    sets(tmp_path, old, old | {"staging/apps/app/1.0/job": NARROWER})
+    assert "staging/apps/ has changed" in cli("diff", "old", "new").err
+    assert cli("diff", "old", "old").err == ""

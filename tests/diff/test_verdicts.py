@@ -357,3 +357,21 @@ def test_a_rename_tells_what_else_changed_inside(tmp_path):
     old, new = record(place=record(a=STRING)), record(placeInfo=record("a", a=INTEGER))
     (change,) = compare(tmp_path, old, new).changes
     assert {inner.rule for inner in change.inner} == {"required-added", "type-changed"}
+
+
+@pytest.mark.parametrize("kind", ["integer", "number"])
+@pytest.mark.parametrize("top", [2**53 - 1, 2**63 - 1, 1e23, 1e300])
+def test_very_large_bounds_are_decided(tmp_path, kind, top):
+    small, large = (record(a={"type": kind, "maximum": most}) for most in (100, top))
+    for old, new in ((small, large), (large, record(a={"type": kind}))):
+        found = compare(tmp_path, old, new)
+        assert (found.backward, found.forward) == (True, False)
+        assert [change.rule for change in found.changes] == ["range-changed"]
+
+
+def test_a_witness_keeps_a_format_that_only_others_check(tmp_path):
+    duration = text(format="duration")
+    narrowed = record(a=duration | {"pattern": "^P"})
+    assert compare(tmp_path, record(a=duration), narrowed).backward is None
+    old, new = record("a", a=duration), record("a", "b", a=duration, b=STRING)
+    assert compare(tmp_path, old, new).backward is False

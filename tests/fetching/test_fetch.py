@@ -215,3 +215,40 @@ def test_a_change_upstream_is_told_without_the_old_file(cli, fetched, upstream, 
     run = cli("fetch", f"git+{upstream.as_uri()}@v2")
     assert "HAS CHANGED AT ITS SOURCE" in run.err
     assert "is new" not in run.out
+
+
+@pytest.mark.parametrize("into", ["schemas", "vendor/ucri"])
+def test_a_project_is_the_same_from_any_of_its_folders(
+    cli, tmp_path, monkeypatch, upstream, into
+):
+    settings = f'[tool.ucri2gen]\nfetch = "git+{upstream.as_uri()}@v1"\n'
+    settings += "" if into == "schemas" else f'into = "{into}"'
+    write_files(tmp_path, {"pyproject.toml": settings, "deep/x": ""})
+    monkeypatch.chdir(tmp_path / "deep")
+    run = cli("generate")
+    assert (run.status, "Run `ucri2gen fetch` first" in run.err) == (2, True)
+    assert cli("fetch").status == 0
+    assert "Generated 2 messages" in cli("generate").out
+    assert (tmp_path / into / JOB).is_file()
+    assert "warning" not in cli("check").err
+    write_files(tmp_path, {"pyproject.toml": settings.replace("@v1", "@v2")})
+    assert "the lock does not pin" in cli("check").err
+
+
+@pytest.mark.parametrize("source", ["schemas", "schemas/app", "schemas/app/1.0"])
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [(JOB, "differs from the lock"), ("app/1.0/own.schema.json", "not in the lock")],
+)
+def test_check_finds_the_lock_above_its_source(cli, fetched, source, name, words):
+    write_files(fetched, {name: record(b=STRING)})
+    cli("generate", source)
+    run = cli("check", source)
+    assert (run.status, f"{name}: {words}" in run.out) == (1, True)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_another_encoding_is_no_drift(cli, fetched, encoding):
+    cli("generate")
+    (fetched / JOB).write_text((fetched / JOB).read_text("utf-8"), encoding)
+    assert cli("check").status == 0

@@ -63,6 +63,11 @@ CASES = [
         "unknown-required",
         "/anyOf/1/required/0",
     ),
+    (
+        {JOB: job(dependentRequired={"a": ["bb"]})},
+        "unknown-required",
+        "/dependentRequired/a/0",
+    ),
     ({JOB: field(maxLenght=1)}, "misspelt-keyword", "/properties/a/maxLenght"),
     ({JOB: field(unit="kg")}, "unknown-keyword", "/properties/a/unit"),
     ({JOB: field(format="phone")}, "unchecked-format", "/properties/a/format"),

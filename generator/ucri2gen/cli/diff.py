@@ -10,7 +10,7 @@ import typer
 from ..errors import Problem, ToolError
 from ..options import DiffFormat, FailOn
 from ..sources.credentials import without_credentials
-from ..sources.layout import VERSION
+from ..sources.layout import VERSION, only_staging_differs
 from . import console
 from .inputs import Lang, Only, SourceOption, find_messages, settings
 
@@ -27,8 +27,9 @@ def diff(
         DiffFormat, typer.Option("--format", help="The kind of report.")
     ] = DiffFormat.TEXT,
     fail_on: Annotated[
-        FailOn, typer.Option(help="Which changes give exit status 1.")
-    ] = FailOn.BREAKING,
+        FailOn | None,
+        typer.Option(help="Which changes give exit status 1. Default: breaking."),
+    ] = None,
     language: Lang = None,
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the report here.")
@@ -38,22 +39,28 @@ def diff(
 
     Examples: ucri2gen diff 0.1 1.0; ucri2gen diff git+.@main .
     """
+    from ..diff.accepting import with_acceptances
     from ..diff.comparing import compare_sets
-    from ..diff.gate import occurrences, with_acceptances
+    from ..diff.gate import occurrences
     from ..diff.reports import report_page
     from ..render.templates import Renderer
 
     configuration = settings()
+    fail_on = fail_on or configuration.fail_on
     before, after = _sides(old, new, source or [])
     labels = without_credentials(old), without_credentials(new)
     are_files = all(word.lower().endswith(".json") for word in labels)
     are_files &= len(before) == len(after) == 1
     report = compare_sets(before, after, labels, only or (), as_files=are_files)
-    report = with_acceptances(report, configuration.accept, str(configuration.file))
+    doubts: list[Problem] = []
+    file = str(configuration.file)
+    report = with_acceptances(report, configuration.accept, file, doubts.append)
     language = language or configuration.options.language
     page = report_page(report, format_, fail_on, language, console.terminal(output))
     console.deliver(Renderer(console.warn).text(page.template, page.values), output)
     if any(each.fails(fail_on) for each in occurrences(report)):
+        for doubt in doubts:  # While the gate passes, an idle entry does no harm.
+            console.warn(doubt)
         raise typer.Exit(1)
 
 
@@ -67,7 +74,12 @@ def _sides(
     if sources or numbers:
         cause = "give two version numbers, or two sources without --source"
         raise ToolError(Problem(numbers[0] if numbers else "--source", cause))
-    return find_messages([old]), find_messages([new])
+    before, after = find_messages([old]), find_messages([new])
+    if only_staging_differs(before[0].source, after[0].source):
+        cause = "staging/apps/ has changed, but only apps/ is compared, which has not"
+        remedy = "Run `ucri2gen bundle`, or name staging/apps as the source."
+        console.warn(Problem(after[0].source.files.label, cause, remedy))
+    return before, after
 
 
 def _versions(
@@ -87,4 +99,6 @@ def _versions(
         messages = [message for message in messages if message.address.app not in apart]
         if names := ", ".join(sorted(apart)):
             console.note(f"Not compared, lacking one of the two: {names}.")
+        if not side(old):
+            raise ToolError(Problem("", f"no app has both {old} and {new}"))
     return side(old), side(new)

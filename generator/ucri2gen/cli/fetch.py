@@ -35,8 +35,9 @@ def fetch(
         ),
     ] = None,
     into: Annotated[
-        Path, typer.Option(metavar="DIR", help="Gets the files and the lock.")
-    ] = Path("schemas"),
+        Path | None,
+        typer.Option(metavar="DIR", help="For files and lock. Default: schemas."),
+    ] = None,
     locked: Annotated[
         bool, typer.Option("--locked", help="Exactly what the lock pins.")
     ] = False,
@@ -50,7 +51,7 @@ def fetch(
 
     configuration = settings()
     words = sources or list(configuration.fetch)
-    refs = refs or []
+    refs, into = refs or [], into or configuration.into
     if refs:
         words = [word if word.startswith("git+") else f"git+{word}" for word in words]
     if locked:

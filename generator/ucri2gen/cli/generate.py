@@ -13,10 +13,18 @@ from ..output import manifest
 from ..output.cache import Cache, Run
 from ..output.comparison import Difference, State, compare
 from ..phrases.terminal import counted
-from ..sources.files import Folder
 from ..sources.layout import Source
 from . import console
-from .inputs import Lang, Only, Sources, Templates, find_sources, settings, with_flags
+from .inputs import (
+    Lang,
+    Only,
+    Package,
+    Sources,
+    Templates,
+    find_sources,
+    settings,
+    with_flags,
+)
 
 _MEANINGS = {
     State.MISSING: "missing",
@@ -55,9 +63,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
         out: Annotated[
             Path | None, typer.Option(metavar="DIR", help="Default: generated.")
         ] = None,
-        package: Annotated[
-            str | None, typer.Option(metavar="NAME", help="Default: ucri2.")
-        ] = None,
+        package: Package = None,
         only: Only = None,
         target: Annotated[
             Target | None,
@@ -147,16 +153,18 @@ def check(job: _Job) -> None:
 
     Example: ucri2gen check schemas --out src/generated
     """
-    from ..fetching.lock import load_lock
+    from ..fetching.fetching import unpinned
+    from ..fetching.lock import find_drift
 
-    drifted = False
-    for folder in (s.files.root for s in job.sources if isinstance(s.files, Folder)):
-        lock = load_lock(folder)
-        for path, how in lock.drift(folder) if lock else ():
-            console.result(f"{folder / path}: {how}")
-            drifted = True
-    if drifted:
-        console.note("Run `ucri2gen fetch --locked` to restore them.")
+    configuration = settings()
+    for name in unpinned(configuration.fetch, configuration.into):
+        cause = f"the lock does not pin {name}"
+        console.warn(Problem(str(configuration.file), cause, "Run `ucri2gen fetch`."))
+    drift = dict(pair for source in job.sources for pair in find_drift(source))
+    for path, how in drift.items():
+        console.result(f"{path}: {how}")
+    if drift:
+        console.note("`ucri2gen fetch --locked` restores the files that it pins.")
         raise typer.Exit(1)
     files, about = job.build(console.warn)
     differences = compare(job.out, files)

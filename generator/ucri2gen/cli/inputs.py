@@ -11,7 +11,7 @@ import typer
 
 from ..assets import asset_folder
 from ..configuration import Configuration, load_configuration
-from ..errors import Warn
+from ..errors import Problem, ToolError, Warn
 from ..options import Language, Options
 from ..sources.credentials import without_credentials
 from ..sources.layout import Source
@@ -38,6 +38,7 @@ Only = Annotated[
     list[str] | None,
     typer.Option(metavar="APP[@VERSION]", help="Only this app. Can be repeated."),
 ]
+Package = Annotated[str | None, typer.Option(metavar="NAME", help="Default: ucri2.")]
 Templates = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Templates that replace ours.")
 ]
@@ -68,9 +69,13 @@ def _default_source() -> Sequence[str]:
         named = without_credentials(", ".join(configuration.source))
         console.note(f"Using {named}, the source in {configuration.file}.")
         return configuration.source
-    if Path("schemas").is_dir():
-        console.note("Using ./schemas.")
-        return ["schemas"]
+    folder = configuration.into
+    if folder.is_dir():
+        console.note(f"Using {'./schemas' if folder == Path('schemas') else folder}.")
+        return [str(folder)]
+    if configuration.fetch or folder.name != "schemas":
+        cause = f"is not there, though {configuration.file} is set to fetch into it"
+        raise ToolError(Problem(str(folder), cause, "Run `ucri2gen fetch` first."))
     console.note("Using the built-in starter set, which is unofficial and partial.")
     return [str(asset_folder("schemas"))]
 

@@ -11,6 +11,7 @@ from . import console
 from .inputs import (
     Lang,
     Only,
+    Package,
     Sources,
     Templates,
     find_messages,
@@ -31,6 +32,7 @@ def docs(
         typer.Option("--format", help="Can be repeated. Default: md."),
     ] = None,
     only: Only = None,
+    package: Package = None,
     language: Lang = None,
     templates: Templates = None,
 ) -> None:
@@ -50,7 +52,9 @@ def docs(
     for format_ in _EXTRAS.keys() & wanted:
         require(*_EXTRAS[format_], format_)
     configuration = settings()
-    options = with_flags(configuration.options, language=language, templates=templates)
+    options = with_flags(
+        configuration.options, package=package, language=language, templates=templates
+    )
     messages = find_messages(sources, only or configuration.only)
     versions = build_versions(messages, Fingerprints(), console.warn)
     versions = renamed(versions, options.names, console.warn)

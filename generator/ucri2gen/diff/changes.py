@@ -151,6 +151,11 @@ class SetChange:
     """The two versions of the app that were compared, if there are two."""
 
     @property
+    def version(self) -> str:
+        """The newer of those that it is about."""
+        return self.versions[1] if self.versions else self.addresses[-1].version
+
+    @property
     def addresses(self) -> list[Address]:
         """Where it is, or would be, in either version."""
         known = [address for address in (self.old, self.new) if address]

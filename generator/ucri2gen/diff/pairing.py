@@ -70,9 +70,13 @@ def pair_messages(
 
 
 def _pair_versions(old: _App, new: _App, pairing: Pairing) -> None:
-    """Each version that both have, and the old newest with each that is only new."""
-    newest = max(old, key=version_order)
-    pairs = [(version if version in old else newest, version) for version in new]
+    """Each version that both have, and each new one with the one that it follows."""
+
+    def predecessor(version: str) -> str:
+        earlier = [v for v in old if version_order(v) < version_order(version)]
+        return max(earlier or old, key=version_order)
+
+    pairs = [(v if v in old else predecessor(v), v) for v in new]
     for version, messages in old.items():
         if all(version != compared for compared, _ in pairs):
             first = next(iter(messages.values()))

@@ -47,6 +47,10 @@ def at_refs(words: Sequence[str], refs: Sequence[str]) -> list[str]:
 
 def fetch(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
     files, pins = _read(words, folder, warn)
+    for word in (word for word in words if without_credentials(word) != word):
+        cause = "is pinned without its user, password or query parameters"
+        remedy = "If it needs them, name it again in full on each fetch."
+        warn(Problem(without_credentials(word), cause, remedy))
     digests = {path: lock.digest(content) for path, content in files.items()}
     return _install(files, Lock(pins, digests), folder, warn)
 
@@ -76,6 +80,18 @@ def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
     if problems:
         raise ToolError(*problems)
     return _install(files, pinned, folder, warn)
+
+
+def unpinned(words: Sequence[str], folder: Path) -> list[str]:
+    """The sources that a folder's lock lacks. One without a ref stands for any."""
+    pinned = load_lock(folder) if words else None
+    if pinned is None:
+        return []
+    known = {pin.source for pin in pinned.sources}
+    known |= {source.rpartition("@")[0] for source in known}
+    names = {_recorded(word, folder): word for word in words}
+    lacking = [name for name in names if name.removesuffix("@HEAD") not in known]
+    return [without_credentials(names[name]) for name in lacking]
 
 
 def _read(

@@ -117,7 +117,8 @@ class _Check:
             yield self.found(LintRule.OPEN_OBJECT, message, remedy)
 
     def required(self) -> Iterator[Finding]:
-        if "required" not in self.node.keywords:
+        needed = dict(_needed_names(self.node))
+        if not needed:
             return
         around = reachable([self.place.subject], Node.in_place)
         declared = {name for node in around for name in node.mapped("properties")}
@@ -125,12 +126,11 @@ class _Check:
         # A branch's own field only adds to what is declared for it elsewhere.
         if not declared and (self.place.in_branch or not self.schema.objects.closure):
             return
-        for index, name in enumerate(self.node.keywords["required"]):
+        for position, name in needed.items():
             if name in declared or any(read_pattern(s).matches(name) for s in sources):
                 continue
             message = f"{name!r} is required, but is not a property"
             remedy = suggestion(name, declared) or "Declare it, or do not require it."
-            position = self.node.position.below("required", index)
             yield self.found(LintRule.UNKNOWN_REQUIRED, message, remedy, position)
 
     def spelling(self) -> Iterator[Finding]:
@@ -164,6 +164,14 @@ class _Check:
                 message = f"{source} can take most validators exponential time"
                 remedy = r"Give each text one way to match: ^\d+(\.\d+)*$, say."
                 yield self.found(LintRule.SLOW_PATTERN, message, remedy, position)
+
+
+def _needed_names(node: Node) -> Iterator[tuple[Position, str]]:
+    for index, name in enumerate(node.keywords.get("required", ())):
+        yield node.position.below("required", index), name
+    for given, names in node.keywords.get("dependentRequired", {}).items():
+        for index, name in enumerate(names):
+            yield node.position.below("dependentRequired", given, index), name
 
 
 def is_base_block(node: Node) -> bool:

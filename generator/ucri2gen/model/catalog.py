@@ -66,7 +66,10 @@ def named(name: str, messages: Iterable[Message]) -> Message:
     """The message that a user calls `APP/VERSION/MESSAGE`."""
     known = {str(message.address): message for message in messages}
     if (name := normalize("NFC", name)) not in known:
-        remedy = suggestion(name, known) or "`ucri2gen list` shows what there is."
+        begun = [each for each in known if each.startswith(name)]
+        remedy = (
+            suggestion(name, begun or known) or "`ucri2gen list` shows what there is."
+        )
         raise ToolError(Problem(name, "there is no such message", remedy))
     return known[name]
 

@@ -17,17 +17,19 @@ class Annotation:
     text: str
 
     def __str__(self) -> str:
-        properties = {}
+        properties, text = {}, self.text
         # Only a file of the checkout can be pointed at, and not one of another commit.
-        if self.spot and Path(shown := self.spot.file).is_file():
+        if self.spot and Path(self.spot.file).is_file():
             checkout = os.environ.get("GITHUB_WORKSPACE", ".")
-            file = Path(os.path.relpath(shown, checkout)).as_posix()
+            file = Path(os.path.relpath(self.spot.file, checkout)).as_posix()
             properties = {"file": file, "line": str(self.spot.line)}
+        elif self.spot:
+            text = f"{self.spot.file}:{self.spot.line}: {text}"
         listed = ",".join(
             f"{key}={_escaped(value).replace(':', '%3A').replace(',', '%2C')}"
             for key, value in (properties | {"title": self.title}).items()
         )
-        return f"::{self.level} {listed}::{_escaped(self.text)}"
+        return f"::{self.level} {listed}::{_escaped(text)}"
 
 
 def _escaped(text: str) -> str:

@@ -139,7 +139,7 @@ class Sampler:
             return self._guess(schema)
         text = random.choice(known)
         if text == "text":
-            return f"text {random.randrange(1000)}"
+            return f"{schema.notes.title or text} {random.randrange(1000)}"
         # Numbers and codes vary most naturally in their last digits.
         last = "[0-9](?=[0-9]{0,2}[^0-9]*$)"
         return re.sub(last, lambda _: str(random.randint(1, 9)), text)

@@ -22,6 +22,13 @@ _BY_FORMAT = {
     "idn-email": "name@example.org",
     "json-pointer": "/a",
     "relative-json-pointer": "0",
+    "json-pointer-uri-fragment": "#/a",
+    "idn-hostname": "example.org",
+    **dict.fromkeys(["uri-reference", "iri-reference", "uri-template"], "/a"),
+    "regex": "^a+$",
+    "byte": "dGV4dA==",
+    "iso-time": "10:00:00Z",
+    "iso-date-time": "2024-01-01T10:00:00Z",
 }
 _MAX_EACH = 4
 _MAX_STRETCH = 10_000
@@ -47,13 +54,17 @@ class Examples:
         """The scalars that are known for a schema. None of them need be valid."""
         own = [*schema.notes.examples, *schema.notes.default]
         own += (value for head in schema.heads for value in self._seen.get(head, ()))
-        if not own:
+        if not own and not schema.strings.unchecked:
             own += (v for name in _names(schema) for v in self._seen.get(name, ()))
         formats = (*schema.strings.formats, *schema.strings.unchecked)
         own += (_BY_FORMAT[name] for name in formats if name in _BY_FORMAT)
         return [value for value in own if not isinstance(value, dict | list)]
 
     def candidates(self, wanted: Schema, unwanted: tuple[Schema, ...]) -> Iterator[Any]:
+        # Nothing could tell whether a made-up string has a format that we do not check.
+        if any(s.strings.unchecked for s in reachable([wanted], Schema.branches)):
+            yield from self.of(wanted)
+            return
         own = [*self.of(wanted), "text"]
         yield from own
         # Cut or repeated, an example is still easier to read than a made-up string.

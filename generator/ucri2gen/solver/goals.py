@@ -8,6 +8,7 @@ from typing import Any
 
 from ..model.composing import Fragment
 from ..model.schema import Kind, Rule, Schema, Span
+from .examples import Examples
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,8 @@ class Case:
 
 class Search(ABC):
     """What the code for each kind of value can ask of the solver."""
+
+    examples: Examples
 
     @abstractmethod
     def solve(self, wanted: Schema, unwanted: Sequence[Schema] = ()) -> Outcome: ...

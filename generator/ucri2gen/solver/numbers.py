@@ -10,8 +10,8 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 
 from ..graphs import reachable
-from ..model.schema import Schema
-from ..runtime.values import as_fraction, is_number
+from ..model.schema import Choice, Kind, Not, Rule, Schema
+from ..runtime.values import as_fraction, is_integer, is_number
 from .goals import IMPOSSIBLE, UNDECIDED, Found, Goal, Outcome, Search
 
 _MAX_STEPS = 6
@@ -20,7 +20,7 @@ _MAX_STEPS = 6
 def find_number(goal: Goal, search: Search) -> Outcome:
     schemas = reachable([goal.wanted, *goal.unwanted], Schema.branches)
     steps = {as_fraction(s) for schema in schemas for s in schema.numbers.steps}
-    cuts = {as_fraction(cut) for schema in schemas for cut in _cuts(schema)}
+    cuts = {_exact(cut) for schema in schemas for cut in _cuts(schema)}
     steps.add(Fraction(1))
     if len(steps) > _MAX_STEPS:
         return UNDECIDED
@@ -37,9 +37,42 @@ def find_number(goal: Goal, search: Search) -> Outcome:
             number = 0
         if search.meets(goal, number):
             return Found(number)
-        if as_fraction(number) != exact:
+        if _exact(number) != exact and _would_meet(goal, exact):
             outcome = UNDECIDED  # No double stands for it.
     return outcome
+
+
+def _exact(number: float) -> Fraction:
+    """Against an integer, Python compares a large double by its binary value."""
+    return Fraction(number) if is_integer(number) else as_fraction(number)
+
+
+def _would_meet(goal: Goal, number: Fraction) -> bool:
+    rejected = (not _allows(schema, number) for schema in goal.unwanted)
+    return _allows(goal.wanted, number) and all(rejected)
+
+
+def _allows(schema: Schema, number: Fraction) -> bool:
+    """For a fraction that no double holds, and so no bound or listed value is."""
+    low, high = schema.numbers.minimum, schema.numbers.maximum
+    return (
+        Kind.FRACTION in schema.types
+        and schema.values is None
+        and (low is None or number > _exact(low.value))
+        and (high is None or number < _exact(high.value))
+        and all(number % as_fraction(step) == 0 for step in schema.numbers.steps)
+        and all(_keeps(rule, number) for rule in schema.rules)
+    )
+
+
+def _keeps(rule: Rule, number: Fraction) -> bool:
+    if isinstance(rule, Choice):
+        count = sum(_allows(branch, number) for branch in rule.branches)
+        return count == 1 if rule.exclusive else count > 0
+    if isinstance(rule, Not):
+        return not _allows(rule.schema, number)
+    taken = rule.then if _allows(rule.test, number) else rule.otherwise
+    return taken is None or _allows(taken, number)
 
 
 def _cuts(schema: Schema) -> Iterator[float]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..model.schema import Schema
 from ..patterns import Pattern, read_pattern
 from ..patterns.languages import TooHard, find_string
-from .goals import IMPOSSIBLE, UNDECIDED, Case, Outcome, Search
+from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Outcome, Search
 
 _DAY = (
     r"-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)"
@@ -89,6 +89,9 @@ def build(case: Case, search: Search) -> Outcome:
             outcome = IMPOSSIBLE if lax else UNDECIDED
         elif (outcome := search.confirmed(case.goal, text)) is not UNDECIDED:
             break
+    if own.unchecked and isinstance(outcome, Found):  # Only a known value will do.
+        known = search.among(case.goal, search.examples.of(case.schema))
+        return known if isinstance(known, Found) else UNDECIDED
     return outcome
 
 

@@ -58,6 +58,19 @@ def staging_of(source: Source, warn: Warn, broken: Warn | None = None) -> Source
     return read_source(source.files, warn, broken, [STAGING])
 
 
+def only_staging_differs(old: Source, new: Source) -> bool:
+    """Of two repositories, whether the change is one that `apps/` does not show."""
+
+    def contents(source: Source, folder: PurePosixPath) -> dict[PurePosixPath, bytes]:
+        paths = (path for path in source.files.walk(folder) if path.suffix == ".json")
+        return {path: source.files.read(path).replace(b"\r", b"") for path in paths}
+
+    if not old.top == new.top == PUBLISHED:
+        return False
+    is_same = contents(old, PUBLISHED) == contents(new, PUBLISHED)
+    return is_same and contents(old, STAGING) != contents(new, STAGING)
+
+
 def read_source(
     files: Files,
     warn: Warn,

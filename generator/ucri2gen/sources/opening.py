@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from unicodedata import normalize
@@ -58,6 +59,8 @@ def rebased(word: str, old: Path, new: Path) -> str:
 def _local(word: str) -> Path:
     """A typed umlaut also finds a name that macOS wrote in two characters."""
     spellings = [Path(normalize(form, word)) for form in ("NFC", "NFD")]
+    with suppress(UnicodeError):  # Where the locale does not know that names are UTF-8.
+        spellings.append(Path(os.fsdecode(word.encode())))
     return next((p for p in (Path(word), *spellings) if os.path.lexists(p)), Path(word))
 
 

@@ -1,0 +1,96 @@
+"""What users wrote or stored against a release keeps working.
+
+Lines are only ever added here. Whoever has to change one is breaking a promise.
+"""
+
+import hashlib
+import json
+
+import pytest
+import typer
+
+from tests.support.data import write_files
+from ucri2gen.cli import app
+
+GENERATING = "--out --package --only --target --lang --templates --docs --no-docs"
+FLAGS = {
+    "generate": f"{GENERATING} --installable --no-installable",
+    "check": f"{GENERATING} --installable --no-installable",
+    "list": "",
+    "diff": "--source --only --format --fail-on --lang --output",
+    "validate": "--schema --source --formats --format",
+    "docs": "--out --format --only --package --lang --templates",
+    "lint": "--format",
+    "bundle": "--out",
+    "fetch": "--ref --into --locked",
+    "sample": "--source --count --seed --invalid",
+}
+NAMES = {
+    "": "Issue Message Model UNSET Unset ValidationError from_payload lookup",
+    "patient_transfer.v1_0": "Acknowledgement AcknowledgementStatus Completion "
+    "CompletionStatus Incident IncidentPatient Patient PatientGender",
+    "patient_transport.v1_0": "Acknowledgement AcknowledgementStatus Address "
+    "Coordinate HealthInsuranceInformation Incident InitialAssessment Location "
+    "MissionObject Notification Patient PatientGender Person",
+    "transport_layer_messages.v1_0": "MessageDeliveryStatus MessageDeliveryStatusCause "
+    "MessageDeliveryStatusCode ParticipantAvailabilityUpdate",
+}
+CONFIGURATION = """
+[tool.ucri2gen]
+source = "schemas"
+fetch = ["upstream"]
+into = "schemas"
+out = "src"
+only = ["app@1.0"]
+package = "dispatch"
+target = "dataclasses"
+lang = "de"
+docs = false
+installable = true
+fail-on = "version"
+names = {Job = "Order"}
+lint = {open-object = "off"}
+[[tool.ucri2gen.accept]]
+rule = "type-changed"
+path = "*"
+app = "app"
+version = "1.0"
+message = "job"
+reason = "Agreed"
+"""
+JOB, SCHEMA = "app/1.0/job.schema.json", b'{"type": "object"}'
+DIGEST = hashlib.sha256(SCHEMA).hexdigest()
+LOCK = {
+    "format": 1,
+    "sources": [{"source": "../upstream", "commit": None}],
+    "files": {JOB: DIGEST},
+}
+
+
+@pytest.mark.parametrize("name", FLAGS)
+def test_flags(name):
+    command = typer.main.get_command(app).commands[name]
+    flags = {flag for p in command.params for flag in (*p.opts, *p.secondary_opts)}
+    assert flags >= set(FLAGS[name].split())
+
+
+@pytest.mark.parametrize("path", NAMES)
+def test_generated_names(starter, path):
+    module = starter.module(*filter(None, path.split(".")))
+    assert set(module.__all__) >= set(NAMES[path].split())
+
+
+def test_a_project_with_files_of_format_1(cli, tmp_path):
+    files = {
+        "pyproject.toml": CONFIGURATION,
+        f"upstream/{JOB}": SCHEMA,
+        "schemas/ucri2gen.lock": LOCK,
+        "src/.ucri2gen-manifest.json": {"format": 1, "files": {"old.py": DIGEST}},
+        "src/old.py": SCHEMA,
+    }
+    write_files(tmp_path, files)
+    for command in ("fetch --locked", "generate", "check"):
+        assert cli(*command.split()).status == 0
+    assert (tmp_path / "schemas" / JOB).read_bytes() == SCHEMA
+    assert json.loads((tmp_path / "schemas/ucri2gen.lock").read_text()) == LOCK
+    assert not (tmp_path / "src/old.py").exists()
