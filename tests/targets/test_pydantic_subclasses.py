@@ -96,6 +96,7 @@ def test_a_subclass_changes_no_value(built, fleet):
         (OwnNames, "[1]"),
     ):
         assert cls.from_json(text).to_json() == text
+        assert cls.from_json(text).model_dump_json() == text
     assert OwnNames(value=[1]).to_json() == "[1]"
 
 

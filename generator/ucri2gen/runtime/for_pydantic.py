@@ -151,10 +151,7 @@ class Model(pydantic.BaseModel, base.Model):
                 return checked
         if info.by_alias is False and self.extra.keys() & codec.keys():
             raise ValueError("an extra member has a field's Python name; dump by alias")
-        data = handler(self)
-        for key, attribute in codec.absent_keys(self):
-            data.pop(attribute if info.by_alias is False else key, None)
-        return data["value"] if codec.wraps_value else data
+        return codec.corrected(self, handler(self), by_alias=info.by_alias is not False)
 
     @classmethod
     def __get_pydantic_core_schema__(

@@ -83,6 +83,16 @@ class PydanticCodec(DraftCodec):
             if value is UNSET or (value is None and key not in self._nullable):
                 yield key, attribute
 
+    def corrected(self, instance: Any, dump: dict[str, Any], by_alias: bool) -> Any:
+        """Pydantic's dump without absent fields, and with integers as they are."""
+        for key, name in self.absent_keys(instance):
+            dump.pop(key if by_alias else name, None)
+        for key, name in (self._fields or {"value": "value"}).items():
+            if (key := key if by_alias else name) in dump:
+                given = getattr(instance, name, None)
+                dump[key] = _restored(given, dump[key], is_same_number)
+        return dump["value"] if self.wraps_value else dump
+
     def absent_nullables(self, instance: Any) -> set[str]:
         absent = self.absent_keys(instance)
         return {name for key, name in absent if key in self._nullable}
