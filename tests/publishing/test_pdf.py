@@ -177,3 +177,14 @@ def test_a_manual_with_html_footnotes_and_no_title(cli, tmp_path):
     pdf = PdfReader(tmp_path / "published/app/1.0/app_1.0.pdf")
     assert pdf.metadata.title == "UCRI2 app app, version 1.0"
     assert "Gothere[^1]" in text_of(pdf) and "[^1]:Note" in text_of(pdf)
+
+
+@pytest.mark.parametrize("word", ["Requested" * 20, "a.path/" * 30, "x" * 200])
+def test_a_word_wider_than_the_page_is_broken_within_its_cell(cli, tmp_path, word):
+    schema = record(a=STRING | {"description": word})
+    write_files(tmp_path, {"in/app/1.0/job.schema.json": schema})
+    assert cli("docs", "in", "--format=pdf").status == 0
+    pdf = PdfReader(tmp_path / "published/app/1.0/app_1.0.pdf")
+    lines = [line for page in pdf.pages for line in page.extract_text().splitlines()]
+    assert word in text_of(pdf)
+    assert not any(word[:150] in line for line in lines)

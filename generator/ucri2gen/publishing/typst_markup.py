@@ -178,7 +178,8 @@ def _pieces(text: str) -> list[str]:
 
 
 def _breakable(text: str) -> str:
-    return "#h(0pt);".join(f"#{string(piece)};" for piece in _pieces(text))
+    """A line can break at an empty box, which adds nothing to the text."""
+    return "#box();".join(f"#{string(piece)};" for piece in _pieces(text))
 
 
 def _plain(node: SyntaxTreeNode) -> str:
