@@ -40,9 +40,8 @@ def test_each_snapshot_imports_and_passes_the_linters(snapshot, name):
 def test_every_single_edit_gets_the_oracles_verdict(snapshot, source):
     package = snapshot(source).package
     verdicts = []
-    for address, schema in schemas_below(
-        official(source.split("/")[0], "apps")
-    ).items():
+    bundled = official(source.split("/")[0], "apps")
+    for address, schema in schemas_below(bundled).items():
         verdicts += check_every_edit(package, address, schema)
     assert verdicts.count(True) > 5_000
     assert verdicts.count(False) > 20_000

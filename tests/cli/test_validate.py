@@ -13,9 +13,8 @@ SCHEMA = "--schema=patient_transfer/1.0/incident"
 
 
 def example(version="1.0"):
-    return read(STARTER / f"patient_transfer/{version}/incident.schema.json")[
-        "examples"
-    ][0]
+    schema = read(STARTER / f"patient_transfer/{version}/incident.schema.json")
+    return schema["examples"][0]
 
 
 def payload(data, **changes):

@@ -111,9 +111,8 @@ def test_each_official_message_is_in_its_handbook_and_links_only_to_itself(snaps
     for app, version, name in schemas_below(official("v2.0.0/apps")):
         text = snapshot("v2.0.0").page(f"{app}/{version}/{app}_{version}.md")
         anchor = f"message-{name.replace('_', '-')}"
-        section = re.split(
-            r'\n## <a id="message-', text.partition(f'<a id="{anchor}">')[2]
-        )[0]
+        rest = text.partition(f'<a id="{anchor}">')[2]
+        section = rest.partition('\n## <a id="message-')[0]
         links = [link for link in Rendered(section).links if link.startswith("#")]
         assert links and all(link.startswith(f"#{anchor}--") for link in links)
 

@@ -187,14 +187,10 @@ def test_a_full_disk_or_ctrl_c_loses_nothing(
 )
 def test_bad_input(cli, fetched, upstream, lock, arguments, words):
     write_files(fetched, {"ucri2gen.lock": lock} if lock else {})
-    before, run = snapshot_of(fetched), cli(
-        "fetch", f"git+{upstream.as_uri()}", *arguments
-    )
-    assert (run.status, words in run.err, snapshot_of(fetched)) == (
-        2,
-        True,
-        before,
-    ), run.err
+    before = snapshot_of(fetched)
+    run = cli("fetch", f"git+{upstream.as_uri()}", *arguments)
+    assert run.status == 2 and words in run.err
+    assert snapshot_of(fetched) == before
 
 
 def test_a_users_identical_file_is_not_taken_over(cli, tmp_path, upstream):

@@ -106,11 +106,8 @@ def test_a_failure_gives_one_message_and_loses_nothing(
         if answer is None:
             monkeypatch.setattr("ucri2gen.sources.download.SILENT_SECONDS", 0.05)
         run = cli("fetch", f"{url}/a.zip")
-    assert (run.status, run.err.count("error:"), words in run.err) == (
-        2,
-        1,
-        True,
-    ), run.err
+    assert (run.status, run.err.count("error:")) == (2, 1)
+    assert words in run.err
     assert snapshot_of(tmp_path) == before
 
 
@@ -134,9 +131,9 @@ def test_the_lock_holds_no_credential_and_locked_can_be_given_them(cli, tmp_path
     assert json.loads(lock)["sources"] == [
         {"source": f"{url}/a.zip?ref=v1", "commit": None}
     ]
-    assert [run.status for run in runs] == [0, 0, 2] and "no longer gives" in runs[
-        2
-    ].err
+    assert [run.status for run in runs] == [0, 0, 2]
+    assert "pinned without its user" in runs[0].err
+    assert "no longer gives" in runs[2].err
     assert "SECRET" not in str(runs) + lock
     assert all("SECRET" in path and authorization for path, authorization in seen)
 
@@ -155,9 +152,8 @@ def test_the_proxy_variable(cli, monkeypatch):
 def test_https_trusts_only_the_named_authority_and_never_steps_down(
     cli, tmp_path, monkeypatch
 ):
-    authority, context = trustme.CA(), ssl.create_default_context(
-        ssl.Purpose.CLIENT_AUTH
-    )
+    authority = trustme.CA()
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     authority.issue_cert("127.0.0.1").configure_cert(context)
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
     with (

@@ -76,10 +76,8 @@ def test_contents_bookmarks_links_and_repeated_headers(cli, tmp_path):
     assert re.search(rf"Messages[. ]*{number}\n", pdf.pages[0].extract_text())
     links = [a.get_object() for page in pdf.pages for a in page.get("/Annots", [])]
     assert len(links) > 100 and all("/Dest" in link or "/A" in link for link in links)
-    assert (
-        text_of(pdf).count("PathTypeRequiredTitle") > 2
-    )  # Two messages have this table.
     text = text_of(pdf)
+    assert text.count("PathTypeRequiredTitle") > 2  # Two messages have this table.
     fonts = {
         f.get_object()["/BaseFont"]
         for p in pdf.pages

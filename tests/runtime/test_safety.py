@@ -122,9 +122,8 @@ def test_the_quick_ways_through_formats_on_every_pair_of_wrong_characters(
     for first in range(len(text) - 1):
         for pair in product("0469:-+.,TWZz \n\0_\u0661", repeat=2):
             edited = text[:first] + "".join(pair) + text[first + 2 :]
-            assert ours.is_valid(edited, formats="strict") == judge.is_valid(
-                edited
-            ), edited
+            verdict = ours.is_valid(edited, formats="strict")
+            assert verdict == judge.is_valid(edited), edited
 
 
 def test_a_uuid_is_a_real_one():

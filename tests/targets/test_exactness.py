@@ -42,18 +42,11 @@ def differences(built, cls, reference, messages, target):
         if target == Target.TYPEDDICT:
             continue
         if target == Target.PYDANTIC:
-            readers, error = (
-                cls.model_validate,
-                cls.model_validate_json,
-            ), pydantic.ValidationError
+            first = outcome(cls.model_validate, message, pydantic.ValidationError)
+            second = outcome(cls.model_validate_json, text, pydantic.ValidationError)
         else:
-            readers, error = (
-                cls.from_dict,
-                cls.from_json,
-            ), built.package.ValidationError
-        first, second = outcome(readers[0], message, error), outcome(
-            readers[1], text, error
-        )
+            first = outcome(cls.from_dict, message, built.package.ValidationError)
+            second = outcome(cls.from_json, text, built.package.ValidationError)
         if (first is None) != (expected is None) or first != second:
             yield message
         elif first is not None and (
