@@ -124,3 +124,10 @@ def test_text_stays_text(visit):
     page.click(".md-search__button")
     page.keyboard.type("Groesse")
     page.locator("a", has_text="Closed: no other").first.wait_for()
+
+
+def test_a_laptop_shows_the_whole_width_of_each_table(visit):
+    page = visit("patient_transport/1.0/incident.schema.html", width=1280)
+    hidden = "[...document.querySelectorAll('.md-typeset__scrollwrap')]"
+    hidden += ".map(table => table.scrollWidth - table.clientWidth)"
+    assert set(page.evaluate(hidden)) == {0}

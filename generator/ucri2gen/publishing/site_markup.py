@@ -10,6 +10,7 @@ from html import escape
 from typing import Any
 
 from markdown_it import MarkdownIt
+from markdown_it.common.utils import escapeHtml
 from markdown_it.renderer import RendererHTML
 from markdown_it.token import Token
 from markdown_it.tree import SyntaxTreeNode
@@ -19,6 +20,8 @@ from pygments.lexers import JsonLexer, PythonLexer, TextLexer
 
 from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, parser
 
+_LONG_NAME = re.compile("[A-Za-z0-9]{18,}")
+_LONG_PATH = 30
 _LEXERS = {"json": JsonLexer, "python": PythonLexer}
 
 
@@ -68,8 +71,19 @@ class _Renderer(RendererHTML):
         rest = IGNORED.sub("", tokens[idx].content).strip()
         return rest and f"<p>{_html(parser().parseInline(rest))}</p>"
 
+    def text(self, tokens: Sequence[Token], idx: int, *_: Any) -> str:
+        """The link to a type with a long name must not widen its column."""
+        text = tokens[idx].content
+        is_label = idx > 0 and tokens[idx - 1].type == "link_open"
+        if is_label and _LONG_NAME.fullmatch(text):
+            return re.sub("(?<=[a-z])(?=[A-Z])", "<wbr>", text)
+        return escapeHtml(text)
+
     def code_inline(self, tokens: Sequence[Token], idx: int, *_: Any) -> str:
-        return f"<code>{escape(tokens[idx].content)}</code>"
+        code = escape(tokens[idx].content)
+        if len(code) > _LONG_PATH:
+            code = code.replace(".", ".<wbr>")
+        return f"<code>{code}</code>"
 
     def fence(self, tokens: Sequence[Token], idx: int, *_: Any) -> str:
         lexer = _LEXERS.get(tokens[idx].info.strip(), TextLexer)()
