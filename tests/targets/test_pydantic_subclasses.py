@@ -139,3 +139,32 @@ def test_a_subclass_validator_can_replace_a_model(fleet):
 
     job = Anonymous(unit=fleet.Unit(call_sign="a", km=7))
     assert job.to_json() == '{"unit":{"km":7}}'
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("code", ["1980-12-30"]), ("unit", {"km": "secret"}), ("spares", ["secret"])],
+)
+def test_no_dump_warns_with_a_value_of_the_wrong_type(fleet, name, value):
+    class Mine(fleet.Job):
+        pass
+
+    class Outer(pydantic.BaseModel):
+        job: fleet.Job | fleet.Unit
+
+    for job in (fleet.Job(), Mine()):
+        outer = Outer(job=job)
+        setattr(job, name, value)
+        assert job.model_dump(warnings="error") == {name: value}
+        assert job.model_dump(mode="json", include={name}) == {name: value}
+        assert outer.model_dump() == {"job": {name: value}}
+
+
+def test_a_subclass_adds_no_field_to_the_dump_of_the_model_around_it(fleet):
+    class Mine(fleet.Unit):
+        password: str = "secret"
+
+    job = fleet.Job(unit=Mine(km=1), spares=[Mine(km=2)])
+    assert job.model_dump() == {"unit": {"km": 1}, "spares": [{"km": 2}]}
+    assert job.model_dump(serialize_as_any=True)["unit"]["password"] == "secret"

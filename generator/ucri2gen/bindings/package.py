@@ -25,7 +25,7 @@ _WITH_CLASSES = [Target.DATACLASSES, Target.PYDANTIC, Target.MSGSPEC]
 _ONLY_FOR: dict[str, list[Target]] = {
     **dict.fromkeys(["base", "codec", "spelling", "unset"], _WITH_CLASSES),
     "drafts": [Target.PYDANTIC, Target.MSGSPEC],
-    **{f"for_pydantic_{part}": [Target.PYDANTIC] for part in ("codec", "errors")},
+    **{f"for_pydantic_{p}": [Target.PYDANTIC] for p in ("codec", "dumps", "errors")},
     **{BASES[target]: [target] for target in Target if target != Target.DATACLASSES},
 }
 

@@ -15,6 +15,7 @@ from pydantic_core import core_schema
 from . import base
 from .errors import ValidationError
 from .for_pydantic_codec import PydanticCodec, filled, is_same_number
+from .for_pydantic_dumps import dump_by_value
 from .for_pydantic_errors import refuse
 from .text import read_json
 
@@ -160,7 +161,9 @@ class Model(pydantic.BaseModel, base.Model):
         """`Model` and `Message` have no fields, so a value's own class dumps it."""
         if cls.__module__ == __name__:
             return core_schema.is_instance_schema(cls)
-        return handler(source)
+        schema = handler(source)
+        dump_by_value(cls, schema)
+        return schema
 
     @classmethod
     def __get_pydantic_json_schema__(
