@@ -71,6 +71,7 @@ CASES = [
     ({JOB: field(maxLenght=1)}, "misspelt-keyword", "/properties/a/maxLenght"),
     ({JOB: field(unit="kg")}, "unknown-keyword", "/properties/a/unit"),
     ({JOB: field(format="phone")}, "unchecked-format", "/properties/a/format"),
+    ({JOB: field(format="email")}, "broker-differs", "/properties/a/format"),
     ({JOB: field(**INTEGER, minimum=2, maximum=1)}, "unsatisfiable", "/properties/a"),
     ({JOB: field(pattern="^[0-9]{5}$", maxLength=4)}, "unsatisfiable", "/properties/a"),
     ({JOB: field(pattern="^(a+)+$")}, "slow-pattern", "/properties/a/pattern"),

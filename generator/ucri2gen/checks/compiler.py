@@ -28,8 +28,8 @@ class Compiler(Scope):
     def key(self, schema: Schema) -> str:
         return self._fingerprints(schema)
 
-    def reads_dates(self, schema: Schema) -> bool:
-        return self.hazards.reads_dates(schema)
+    def has_lenient_formats(self, schema: Schema) -> bool:
+        return self.hazards.has_lenient_formats(schema)
 
     def adopt(self, schema: Schema, stem: str) -> None:
         """Use the functions with this stem wherever the schema occurs."""

@@ -176,8 +176,11 @@ def _unevaluated(
     for rule in rules:
         evaluated = []
         for number, claim in enumerate(rule.claims):
-            applies = all_of(scope.accepts(schema, whole) for schema in claim.when)
-            applies &= all_of(~scope.accepts(schema, whole) for schema in claim.unless)
+            applies = any_of(
+                all_of(scope.accepts(schema, reading) for schema in claim.when)
+                & all_of(~scope.accepts(schema, reading) for schema in claim.unless)
+                for reading in scope.readings([*claim.when, *claim.unless], whole)
+            )
             if applies not in (TRUE, ~TRUE):
                 line = f"branch_{number} = {applies}"
                 code += Code([line], [line])

@@ -10,7 +10,7 @@ class Hazards:
     def __init__(self) -> None:
         self._intricate: dict[Schema, bool] = {}
         self._revisiting: set[Schema] = set()
-        self._dated: set[Schema] = set()
+        self._lenient: set[Schema] = set()
 
     def is_intricate(self, schema: Schema) -> bool:
         """Whether it leads to a cycle or to branches. See `Validator`."""
@@ -20,8 +20,8 @@ class Hazards:
         """Whether it is on a cycle that can look at a value twice. See `remembered`."""
         return self._survey(schema) in self._revisiting
 
-    def reads_dates(self, schema: Schema) -> bool:
-        return self._survey(schema) in self._dated
+    def has_lenient_formats(self, schema: Schema) -> bool:
+        return self._survey(schema) in self._lenient
 
     def _survey(self, schema: Schema) -> Schema:
         schema = dereferenced(schema)
@@ -38,8 +38,11 @@ class Hazards:
             intricate = cyclic or branching or any(known[child] for child in children)
             known.update(dict.fromkeys(group, intricate))
             formats = {name for member in group for name in member.strings.formats}
-            if formats & {"date", "date-time"} or children & self._dated:
-                self._dated.update(group)
+            if (
+                formats & {"date", "date-time", "time", "uuid"}
+                or children & self._lenient
+            ):
+                self._lenient.update(group)
             if cyclic and (branching or any(s.objects.others[1:] for s in group)):
                 self._revisiting.update(group)
         return schema

@@ -88,13 +88,17 @@ class Scope(ABC):
         """Equal for schemas that can share their checks."""
 
     @abstractmethod
-    def reads_dates(self, schema: Schema) -> bool:
+    def has_lenient_formats(self, schema: Schema) -> bool:
         """Whether lenient formats can change a verdict."""
 
     def readings(self, schemas: Iterable[Schema], place: Place) -> list[Place]:
         """The modes in which to try branches: the strict one first, if it matters."""
         strictly = replace(place, mode="mode.strict")
-        return [strictly, place] if any(map(self.reads_dates, schemas)) else [place]
+        return (
+            [strictly, place]
+            if any(map(self.has_lenient_formats, schemas))
+            else [place]
+        )
 
     def matches(self, pattern: Pattern, text: str, hint: str) -> Condition:
         if pattern.regex in (r"^[0-9]+\Z", r"^[0-9]*\Z"):  # Twice as quick as `re`.

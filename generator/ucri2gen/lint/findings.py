@@ -26,6 +26,7 @@ class LintRule(StrEnum):
     MISSPELT_KEYWORD = "misspelt-keyword"
     UNKNOWN_KEYWORD = "unknown-keyword"
     UNCHECKED_FORMAT = "unchecked-format"
+    BROKER_DIFFERS = "broker-differs"
     UNSATISFIABLE = "unsatisfiable"
     SLOW_PATTERN = "slow-pattern"
     UNUSED_DEFINITION = "unused-definition"
@@ -42,6 +43,7 @@ _WARNINGS = frozenset(
     {LintRule.MISSING_TEXT, LintRule.MISSING_EXAMPLE, LintRule.LENIENT_DATE}
     | {LintRule.OPEN_OBJECT, LintRule.UNKNOWN_KEYWORD, LintRule.UNCHECKED_FORMAT}
     | {LintRule.SLOW_PATTERN, LintRule.UNUSED_DEFINITION, LintRule.MANUAL_OMITS_MESSAGE}
+    | {LintRule.BROKER_DIFFERS}
 )
 
 

@@ -11,11 +11,13 @@ from ..model.schema import Choice, Kind, Schema
 from ..model.structure import dereferenced
 from ..patterns import read_pattern
 from ..patterns.ambiguity import backtracks_exponentially
-from ..runtime.codec import lenient_spellings
+from ..phrases.spellings import spelling_risk
 from ..runtime.faults import tokens, value_at
+from ..runtime.respelling import strict_spellings
 from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
 from ..sources.document import Position
+from .broker import broker_differences
 from .findings import Finding, LintRule, at, of_problem
 
 _BOUNDED = {
@@ -52,7 +54,7 @@ def check_file(root: Node, solver: Solver) -> Iterator[Finding]:
             check = _Check(place, solver)
             for rule in (
                 *(check.texts, check.examples, check.openness, check.required),
-                *(check.spelling, check.bounds, check.patterns),
+                *(check.spelling, check.bounds, check.patterns, check.broker),
             ):
                 yield from rule()
 
@@ -93,9 +95,9 @@ class _Check:
                 remedy = "Correct the example, or the schema."
                 position = start.below(*tokens(issue.pointer))
                 yield self.found(LintRule.INVALID_EXAMPLE, message, remedy, position)
-            strict = list(validator.iter_errors(example, formats="strict"))
-            for pointer, right in lenient_spellings(example, strict):
-                message = f"the reference broker rejects {value_at(example, pointer)}"
+            for pointer, right in strict_spellings(validator, example).items():
+                written = value_at(example, pointer)
+                message = f"{written}: {spelling_risk(written)}"
                 remedy, position = f"Write {right}.", start.below(*tokens(pointer))
                 yield self.found(LintRule.LENIENT_DATE, message, remedy, position)
 
@@ -164,6 +166,10 @@ class _Check:
                 message = f"{source} can take most validators exponential time"
                 remedy = r"Give each text one way to match: ^\d+(\.\d+)*$, say."
                 yield self.found(LintRule.SLOW_PATTERN, message, remedy, position)
+
+    def broker(self) -> Iterator[Finding]:
+        for problem in broker_differences(self.node):
+            yield of_problem(LintRule.BROKER_DIFFERS, problem, self.place.owner)
 
 
 def _needed_names(node: Node) -> Iterator[tuple[Position, str]]:

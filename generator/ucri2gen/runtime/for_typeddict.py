@@ -6,6 +6,7 @@ from typing import Any, TypeGuard, TypeVar
 from .errors import Issue, ValidationError
 from .mode import DecodingFormats, Formats
 from .payload import pack
+from .respelling import strictly_spelt
 from .text import read_json, write_json
 from .validator import Validator
 
@@ -16,7 +17,7 @@ def bind(model: Any, validator: Validator, address: tuple[str, ...] = ()) -> Non
     """As attributes, so that what `lookup` gives works as in any target."""
     model.is_valid, model.iter_errors = validator.is_valid, validator.iter_errors
     if address:
-        model._address = address
+        model._address, model._validator = address, validator
 
 
 # The data comes first, since a type checker narrows only the first argument.
@@ -38,14 +39,14 @@ def iter_errors(
 def to_payload(data: object, model: type) -> dict[str, str]:
     """The `payload` of an envelope. Raises `ValidationError` if it would be invalid."""
     address = _bound(model, "_address", "message of an app")
-    return pack(address, write_json(_checked(data, model, "strict")))
+    data, issues = strictly_spelt(_bound(model, "_validator"), data)
+    if issues:
+        raise ValidationError(issues)
+    return pack(address, write_json(data))
 
 
 def read(text: str, model: type, formats: DecodingFormats) -> Any:
-    return _checked(read_json(text), model, formats)
-
-
-def _checked(data: object, model: type, formats: DecodingFormats) -> Any:
+    data = read_json(text)
     if issues := list(iter_errors(data, model, formats=formats)):
         raise ValidationError(issues)
     return data

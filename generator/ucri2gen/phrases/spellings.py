@@ -1,0 +1,12 @@
+"""What becomes of a value that only lenient mode reads."""
+
+import re
+
+# A date without hyphens, or a date-time without an offset.
+_REFUSED_BY_THE_BROKER = re.compile(r"[0-9]{8}|.{10}[Tt][0-9:.]+")
+
+
+def spelling_risk(lenient: str) -> str:
+    if _REFUSED_BY_THE_BROKER.fullmatch(lenient):
+        return "the reference broker would reject this spelling"
+    return "the reference broker accepts this spelling, but a strict receiver would not"
