@@ -44,19 +44,15 @@ class JsonText:
                 parse_constant=_finite,
                 parse_float=_finite,
             )
-        except json.JSONDecodeError as error:
-            raise SchemaError(self._syntax_problem(error)) from None
         except ValueError:
+            if error := self._syntax_error():
+                raise SchemaError(self._syntax_problem(error)) from None
             raise SchemaError(*self._value_problems()) from None
 
     def first_fault(self) -> Fault | None:
         """A slip in the syntax, or else a NaN or an infinity."""
-        try:
-            json.loads(self.text)
-        except json.JSONDecodeError as error:
+        if error := self._syntax_error():
             return self._syntax_fault(error)
-        except (ValueError, RecursionError):
-            return None
         for _, line, column in self._unusable_numbers():
             cause = "NaN and Infinity are not numbers"
             return Fault(line, column, cause, "Write a finite number.")
@@ -71,17 +67,29 @@ class JsonText:
     def duplicate_keys(self) -> Iterator[tuple[str, int, int]]:
         """The pointer, line and column of each key that its object already has."""
         with suppress(ValueError, RecursionError):  # Much quicker, where there is none.
-            json.loads(self.text, object_pairs_hook=_without_duplicates)
+            _refuse_duplicates(self.text)
             return
-        seen = set()
-        repeated = None
-        for pointer, offset, _ in self._values():
-            if repeated and pointer.startswith(repeated):
-                continue
-            if pointer in seen:
-                repeated = pointer + "/"
-                yield pointer, *self._locate(offset)
-            seen.add(pointer)
+        if self._syntax_error():  # Keys cannot be told from values then.
+            return
+        members: dict[str, set[str]] = {}  # Of the latest object at each pointer.
+        for pointer, offset, token in self._values():
+            parent, _, key = pointer.rpartition("/")
+            if pointer and parent in members:
+                if key in members[parent]:
+                    yield pointer, *self._locate(offset)
+                members[parent].add(key)
+            if token == "{":
+                members[pointer] = set()
+            elif token == "[":
+                members.pop(pointer, None)
+
+    def _syntax_error(self) -> json.JSONDecodeError | None:
+        try:
+            with suppress(RecursionError):
+                json.loads(self.text, parse_int=len)  # No integer is too long for that.
+        except json.JSONDecodeError as error:
+            return error
+        return None
 
     def _unusable_numbers(self) -> Iterator[tuple[str, int, int]]:
         for pointer, offset, token in self._values():
@@ -186,6 +194,9 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(members) < len(pairs):
         raise ValueError
     return members
+
+
+_refuse_duplicates = json.JSONDecoder(object_pairs_hook=_without_duplicates).decode
 
 
 def _finite(token: str) -> float:
