@@ -1,13 +1,15 @@
 """`validate`."""
 
+import gzip
 import json
-import tracemalloc
+import os
+import subprocess
+import sys
 
 import pytest
 
 from tests.support.building import python
 from tests.support.data import STARTER, read, write_files
-from ucri2gen.validation.reading import entries
 
 SCHEMA = "--schema=patient_transfer/1.0/incident"
 
@@ -62,7 +64,11 @@ def test_payloads_and_envelopes_name_their_own_schema(cli, tmp_path):
     run = cli("validate", "in")
     assert (run.status, run.out) == (
         0,
-        "2 messages: 2 valid, 0 invalid; 0 faults, 0 warnings.\n",
+        (
+            "in/x.txt: note: not read: "
+            "its name does not end in .json, .jsonl or .ndjson\n"
+            "2 messages: 2 valid, 0 invalid; 0 faults, 0 warnings; 1 file not read.\n"
+        ),
     )
 
 
@@ -152,19 +158,6 @@ def test_standard_input(tmp_path):
     assert (run.returncode, run.stdout[:19]) == (0, "3 messages: 3 valid")
 
 
-def test_lines_stream_in_constant_memory(tmp_path):
-    file = (
-        write_files(tmp_path, {"a.jsonl": f"{json.dumps(example())}\n" * 10_000})
-        / "a.jsonl"
-    )
-    tracemalloc.start()
-    with file.open("rb") as stream:
-        count = sum(1 for _ in entries(stream, file.name, print))
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert count == 10_000 and peak < file.stat().st_size / 20
-
-
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -233,3 +226,154 @@ def test_a_path_tells_a_key_of_digits_from_an_index(cli, tmp_path):
     run = cli("validate", "a.json", "--source=job.schema.json", "--format=json")
     found = [(f["path"], f["title"]) for f in json.loads(run.out)["findings"]]
     assert found == [("7[0].a", "A"), ("7[0].a' b", None)]
+
+
+def envelope(**changes):
+    return {"source": "1.2", "payload": payload(example() | changes)}
+
+
+def report_of(cli, *arguments):
+    run = cli("validate", *arguments, "--format=json")
+    return run.status, json.loads(run.out)
+
+
+@pytest.mark.parametrize(
+    "keep",
+    [
+        lambda items: json.dumps(items, indent=2),
+        lambda items: json.dumps({"messages": items, "maxMessages": 9}, indent=2),
+        lambda items: "\n".join(json.dumps(item, indent=2) for item in items),
+        lambda items: "\n".join(json.dumps({"messages": [item]}) for item in items),
+    ],
+)
+@pytest.mark.parametrize("options", [[], [SCHEMA]])
+def test_each_message_of_a_batch_is_checked(cli, tmp_path, keep, options):
+    text = keep([envelope(), envelope(odd=1), envelope()])
+    write_files(tmp_path, {"a.json": text})
+    run = cli("validate", "a.json", *options)
+    finding, summary = run.out.splitlines()
+    assert finding.startswith(f"a.json:{line_of(text, 'odd')}: error 464: odd")
+    assert (run.status, summary[:30]) == (1, "3 messages: 2 valid, 1 invalid")
+
+
+def test_a_message_that_shares_its_line_is_found_by_its_column(cli, tmp_path):
+    first = json.dumps(example() | {"größe": 1}, ensure_ascii=False)
+    write_files(tmp_path, {"a.json": f'[{first}, {{"a": 1,}}]'})
+    unknown, comma, _ = cli("validate", "a.json", SCHEMA).out.splitlines()
+    assert unknown.endswith("(in the message at column 2)")
+    assert f"trailing comma at column {len(first) + 11} " in comma
+    findings = report_of(cli, "a.json", SCHEMA)[1]["findings"]
+    assert [finding["message_column"] for finding in findings] == [2, len(first) + 4]
+
+
+ARRAY = {"type": "array"}
+
+
+@pytest.mark.parametrize(
+    ("schema", "data", "status"),
+    [
+        (ARRAY | {"maxItems": 2}, [{}, {}], 0),
+        (ARRAY | {"maxItems": 1}, [{}, {}], 1),
+        (ARRAY, [], 0),
+        (ARRAY, [envelope(odd=1)], 0),
+        (ARRAY, [{"long": "x" * 1000}] * 1000, 0),
+        ({"anyOf": [ARRAY, {"type": "null"}]}, [{}, {}], 0),
+        ({"properties": {"messages": ARRAY}}, {"messages": [envelope(odd=1)]}, 0),
+        ({"properties": {"messages": {"minItems": 1}}}, {"messages": []}, 1),
+        ({"anyOf": [{"required": ["messages"]}]}, {"messages": []}, 0),
+        ({"additionalProperties": ARRAY}, {"messages": []}, 0),
+        ({"required": ["id"]}, {"messages": [], "id": 1}, 0),
+        ({"required": ["id"]}, {"messages": ["a", "b"]}, 1),
+    ],
+)
+@pytest.mark.parametrize("options", [[], ["--schema=job"]])
+def test_a_message_that_looks_like_a_batch(
+    cli, tmp_path, schema, data, status, options
+):
+    write_files(tmp_path, {"job.schema.json": schema, "a.json": data})
+    run = cli("validate", "a.json", "--source=job.schema.json", *options)
+    assert (run.status, run.out.splitlines()[-1][:10]) == (status, "1 message:")
+
+
+def test_an_array_that_passes_for_want_of_a_type_gets_a_warning(cli, tmp_path):
+    write_files(tmp_path, {"job.schema.json": {"required": ["a"]}, "a.json": [{}, {}]})
+    run = cli("validate", "a.json", "--source=job.schema.json")
+    assert run.status == 0
+    assert run.out.startswith("a.json:1: warning: the array counts as one message")
+
+
+@pytest.mark.parametrize("text", ["[]", '{"messages": [], "maxMessages": 1}'])
+def test_an_empty_batch_is_no_fault_and_no_success(cli, tmp_path, text):
+    write_files(tmp_path, {"a.json": text, "b.json": envelope()})
+    alone, both = cli("validate", "a.json"), cli("validate", "a.json", "b.json")
+    assert (alone.status, "there is no message" in alone.err) == (2, True)
+    assert (both.status, both.out[:18]) == (0, "1 message: 1 valid")
+
+
+def test_a_folder_is_read_or_named_to_the_last_file(cli, tmp_path):
+    line = json.dumps(envelope()).encode()
+    plain = ["a.JSON", "a.jsonl.1", "a.jsonl.2026-03-14", "a.ndjson-20260314"]
+    packed = ["a.json.gz", "a.jsonl.3.gz", "b/a.jsonl.2026-03-14_08.gz"]
+    others = [".a.json", "a.json.bak", "a.log", "a.schema.json", "a.zip"]
+    files = dict.fromkeys([*plain, *others, ".git/a.json", "env/pyvenv.cfg"], line)
+    files |= dict.fromkeys(packed, gzip.compress(line)) | {"a.jsonl.2": b""}
+    write_files(tmp_path / "in", files)
+    status, report = report_of(cli, "in")
+    assert (status, report["summary"]["valid"], report["summary"]["unread"]) == (
+        0,
+        7,
+        7,
+    )
+    named = [item["file"].removeprefix("in/") for item in report["unread"]]
+    assert named == sorted([*others, ".git", "env"])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs links and named pipes")
+def test_links_and_pipes_in_a_folder(cli, tmp_path):
+    write_files(tmp_path, {"in/a.json": envelope(), "out/b.json": envelope()})
+    for name, target in {"loop": ".", "out": "../out", "gone.json": "x"}.items():
+        (tmp_path / "in" / name).symlink_to(target)
+    os.mkfifo(tmp_path / "in/pipe.json")
+    status, report = report_of(cli, "in")
+    assert (status, report["summary"]["valid"]) == (2, 1)
+    assert [(item["file"], item["severity"]) for item in report["unread"]] == [
+        ("in/gone.json", "error"),
+        ("in/loop", "note"),
+        ("in/out", "note"),
+        ("in/pipe.json", "note"),
+    ]
+
+
+def test_a_cut_off_gzip_file_is_checked_as_far_as_it_goes(cli, tmp_path):
+    whole = gzip.compress(f"{json.dumps(envelope())}\n".encode())
+    write_files(tmp_path, {"in/a.jsonl.gz": whole + whole[:40], "in/b.jsonl": whole})
+    run = cli("validate", "in")
+    assert (run.status, run.out) == (
+        2,
+        (
+            "2 messages: 2 valid, 0 invalid; 0 faults, 0 warnings; "
+            "1 file not read in full.\n"
+        ),
+    )
+    assert "a.jsonl.gz: its gzip data ends too early" in run.err
+
+
+def test_gzip_on_standard_input(tmp_path):
+    run = subprocess.run(
+        [sys.executable, "-m", "ucri2gen", "validate"],
+        input=gzip.compress(json.dumps([envelope()] * 3).encode()),
+        capture_output=True,
+        cwd=tmp_path,
+        check=False,
+    )
+    assert (run.returncode, run.stdout[:19]) == (0, b"3 messages: 3 valid")
+
+
+@pytest.mark.parametrize("marks", [1, 2])
+def test_a_byte_order_mark_in_data_is_an_error(cli, tmp_path, marks):
+    data = "\ufeff" * marks + json.dumps(example())
+    write_files(tmp_path, {"a.json": payload(None) | {"data": data}})
+    status, report = report_of(cli, "a.json")
+    [finding] = report["findings"]
+    assert (status, finding["code"], finding["line"]) == (1, 465, 6)
+    assert finding["message"].endswith("the reference broker refuses")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Annotated
@@ -16,12 +16,13 @@ from .. import progress
 from ..errors import Problem, ToolError
 from ..phrases.terminal import counted
 from ..runtime.errors import printable
-from ..validation.reading import Entry, entries, files_below
+from ..validation.folders import Unread, contents
 from . import console
 from .inputs import SourceOption, find_messages
 
 if TYPE_CHECKING:
     from ..validation.findings import Finding
+    from ..validation.reading import Entry, IsBatch
 
 FORMAT = 1
 _STANDARD_INPUT = "-"
@@ -43,7 +44,7 @@ def validate(
         list[str] | None,
         typer.Argument(
             metavar="FILE...",
-            help="JSON or JSON Lines files, folders, or - for standard input.",
+            help="JSON files or logs, also gzipped; folders; - for standard input.",
             show_default=False,
         ),
     ] = None,
@@ -70,16 +71,17 @@ def validate(
     checker = Checker(find_messages(source), schema, formats.value)
     printer = _Json() if format_ == Output.JSON else _Text()
     tally, has_schema = _Tally(), False
-    unread: list[Problem] = []
-    for entry in _entries(files or [_STANDARD_INPUT], unread):
+    inputs = _Inputs(checker.is_batch)
+    for entry in inputs.entries(files or [_STANDARD_INPUT]):
         findings = list(checker.check(entry))
         for finding in findings:
             printer.finding(finding)
         tally.add(findings)
         has_schema |= all(finding.keyword != NO_SCHEMA for finding in findings)
-    printer.summary(tally)
-    if unread:
-        raise ToolError(*unread)
+    tally.unread = len(inputs.unread)
+    printer.summary(tally, inputs.unread)
+    if inputs.problems:
+        raise ToolError(*inputs.problems)
     if not has_schema:
         cause = (
             "no message names its schema" if tally.messages else "there is no message"
@@ -89,26 +91,53 @@ def validate(
         raise typer.Exit(1)
 
 
-def _entries(words: list[str], unread: list[Problem]) -> Iterator[Entry]:
-    """A file that cannot be read is noted, and the others are still checked."""
-    for word in words:
-        try:
-            if word == _STANDARD_INPUT:
-                yield from _entries_of(sys.stdin.buffer, "<stdin>")
-            elif Path(word).is_dir():
-                yield from _entries([str(p) for p in files_below(Path(word))], unread)
+@dataclass
+class _Inputs:
+    """Reads what the user named. What is not read is noted, and the rest goes on."""
+
+    is_batch: IsBatch
+    unread: list[Unread] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def entries(self, words: list[str]) -> Iterator[Entry]:
+        for word in words:
+            try:
+                if word == _STANDARD_INPUT:
+                    yield from self._stream(sys.stdin.buffer, "<stdin>")
+                elif Path(word).is_dir():
+                    yield from self._folder(Path(word))
+                else:
+                    with Path(word).open("rb") as file:
+                        yield from self._stream(file, word)
+            except ToolError as error:
+                self._failed(*error.problems)
+            except OSError as error:
+                self._failed(Problem(word, f"cannot be read: {error.strerror}"))
+
+    def _stream(self, file: IO[bytes], name: str) -> Iterator[Entry]:
+        from ..validation.reading import entries
+
+        with progress.watched(file, name) as stream:
+            yield from entries(stream, name, console.warn, self.is_batch)
+
+    def _folder(self, folder: Path) -> Iterator[Entry]:
+        is_empty = True
+        for found in contents(folder):
+            if isinstance(found, Path):
+                is_empty = False
+                yield from self.entries([str(found)])
+            elif found.severity == "error":
+                is_empty = False
+                self._failed(Problem(found.file, found.reason))
             else:
-                with Path(word).open("rb") as file:
-                    yield from _entries_of(file, word)
-        except ToolError as error:
-            unread += error.problems
-        except OSError as error:
-            unread.append(Problem(word, f"cannot be read: {error.strerror}"))
+                self.unread.append(found)
+        if is_empty:
+            cause = "holds no .json, .jsonl or .ndjson file"
+            self.problems.append(Problem(str(folder), cause))
 
-
-def _entries_of(file: IO[bytes], name: str) -> Iterator[Entry]:
-    with progress.watched(file, name) as stream:
-        yield from entries(stream, name, console.warn)
+    def _failed(self, *problems: Problem) -> None:
+        self.problems += problems
+        self.unread += (Unread("error", p.place, p.cause) for p in problems)
 
 
 @dataclass
@@ -120,6 +149,7 @@ class _Tally:
     invalid: int = 0
     faults: int = 0
     warnings: int = 0
+    unread: int = 0
 
     def add(self, findings: list[Finding]) -> None:
         severities = [finding.severity for finding in findings]
@@ -133,18 +163,28 @@ class _Tally:
 class _Text:
     def finding(self, finding: Finding) -> None:
         label = " ".join(filter(None, [finding.severity, str(finding.code or "")]))
-        field = printable(finding.path, 200)
+        path, message = printable(finding.path, 200), finding.message
         if finding.title:
-            field += f" ({finding.title})"
-        parts = [f"{finding.file}:{finding.line}", label, field, finding.message]
+            path += f" ({finding.title})"
+        if finding.message_column:
+            message += f" (in the message at column {finding.message_column})"
+        parts = [f"{finding.file}:{finding.line}", label, path, message]
         console.result(": ".join(filter(None, parts)))
 
-    def summary(self, tally: _Tally) -> None:
-        console.result(
+    def summary(self, tally: _Tally, unread: list[Unread]) -> None:
+        for item in unread:
+            if item.severity == "note":  # Errors follow on standard error.
+                console.result(f"{item.file}: note: not read: {item.reason}")
+        line = (
             f"{counted(tally.messages, 'message')}: "
             f"{tally.valid:,} valid, {tally.invalid:,} invalid; "
-            f"{counted(tally.faults, 'fault')}, {counted(tally.warnings, 'warning')}."
+            f"{counted(tally.faults, 'fault')}, {counted(tally.warnings, 'warning')}"
         )
+        if unread:
+            line += f"; {counted(tally.unread, 'file')} not read"
+        if any(item.severity == "error" for item in unread):
+            line += " in full"
+        console.result(f"{line}.")
 
 
 class _Json:
@@ -158,5 +198,8 @@ class _Json:
         print(self._separator, json.dumps(asdict(finding)), end="")
         self._separator = ",\n"
 
-    def summary(self, tally: _Tally) -> None:
-        print(f'\n], "summary": {json.dumps(asdict(tally))}}}')
+    def summary(self, tally: _Tally, unread: list[Unread]) -> None:
+        print(
+            f'\n], "unread": {json.dumps([asdict(item) for item in unread])},', end=""
+        )
+        print(f' "summary": {json.dumps(asdict(tally))}}}')

@@ -3,7 +3,7 @@
 import codecs
 import json
 from collections.abc import Iterator
-from io import BufferedReader, TextIOWrapper
+from itertools import chain
 from pathlib import Path
 
 from ..errors import Problem, ToolError, Warn
@@ -25,31 +25,32 @@ def decode_text(raw: bytes, shown: str, warn: Warn) -> str:
     return _decode(raw, json.detect_encoding(raw), shown, warn).replace("\r", "\n")
 
 
-def decode_lines(
-    stream: BufferedReader, shown: str, longest: int, warn: Warn
-) -> Iterator[str | Problem]:
-    """The same, a line at a time. A line that cannot be read gives a `Problem`."""
-    encoding = json.detect_encoding(stream.peek(4)[:4])
-    narrow = encoding.startswith("utf-8")
-    # Latin-1 keeps every byte, so that each line can be decoded on its own.
-    text = TextIOWrapper(stream, "latin-1" if narrow else encoding, "surrogatepass")
+def utf8_chunks(chunks: Iterator[bytes], shown: str) -> Iterator[bytes]:
+    """A stream with plain newlines, and with UTF-8 in place of UTF-16 or UTF-32.
+
+    Other bytes stay as they are, so that `decode_line` can judge each line on its own.
+    """
+    head = next(chunks, b"")
+    encoding = json.detect_encoding(head[:4])
+    chunks = chain([head], chunks)
+    if not encoding.startswith("utf-8"):
+        # A lone surrogate becomes its JSON escape.
+        texts = codecs.iterdecode(chunks, encoding, "surrogatepass")
+        chunks = (text.encode("utf-8", "backslashreplace") for text in texts)
+    after_return = False
     try:
-        while line := text.readline(longest + 1):
-            if len(line) > longest and not line.endswith("\n"):
-                while (rest := text.readline(longest)) and not rest.endswith("\n"):
-                    pass
-                yield Problem(shown, f"the line is over {longest // 2**20} MiB")
-                continue
-            line = line.removesuffix("\n")
-            try:
-                if narrow:
-                    line = _decode(line.encode("latin-1"), "utf-8", shown, warn)
-                yield line
-            except ToolError as error:
-                yield error.problems[0]
+        for chunk in chunks:
+            rest = chunk.removeprefix(b"\n") if after_return else chunk
+            after_return = chunk.endswith(b"\r")
+            yield rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     except UnicodeError:
         cause = f"is not valid {encoding.upper()}"
         raise ToolError(Problem(shown, cause, "Save the file as UTF-8.")) from None
+
+
+def decode_line(raw: bytes, shown: str, warn: Warn) -> str:
+    """Read UTF-8 or Windows-1252."""
+    return _decode(raw, "utf-8", shown, warn)
 
 
 def _decode(raw: bytes, encoding: str, shown: str, warn: Warn) -> str:

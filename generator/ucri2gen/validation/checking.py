@@ -7,6 +7,7 @@ from typing import Any
 
 from ..compiling import compile_model
 from ..model.catalog import Message, named
+from ..model.schema import Arrays, Kind, Schema
 from ..runtime import payload
 from ..runtime.codec import lenient_spellings
 from ..runtime.errors import (
@@ -22,6 +23,7 @@ from ..runtime.mode import Formats
 from ..runtime.text import read_json
 from .findings import Excerpt, Finding, path_and_title
 from .reading import Entry
+from .shapes import is_batch, is_meant, is_payload
 
 NO_SCHEMA = "schema"
 """The keyword of a finding on a message whose schema is not known."""
@@ -42,11 +44,19 @@ class Checker:
         only = messages[0] if len(messages) == 1 else None
         self.default = only if name is None else named(name, messages)
 
+    def is_batch(self, data: Any) -> bool:
+        return is_batch(self.default.schema if self.default else None, data)
+
     def check(self, entry: Entry) -> Iterator[Finding]:
+        findings = self._entry(entry)
+        if entry.shares_line and "\n" not in entry.text:
+            return (replace(found, message_column=entry.column) for found in findings)
+        return findings
+
+    def _entry(self, entry: Entry) -> Iterator[Finding]:
         text = Excerpt.of(entry)
-        if entry.undecodable:
-            cause = f"is not JSON: {entry.undecodable}"
-            yield text.error(Issue("", "json", cause), NOT_JSON)
+        if entry.fault:
+            yield text.error(entry.fault, NOT_JSON)
             return
         try:
             data = read_json(entry.text)
@@ -54,11 +64,11 @@ class Checker:
             yield text.unreadable(error)
             return
         yield from text.duplicates(data)
-        if self.default and self.is_named and _is_meant(self.default, data):
+        if self.default and self.is_named and is_meant(self.default.schema, data):
             yield from self._message(self.default, data, text)
-        elif _is_payload(data):
+        elif is_payload(data):
             yield from self._payload(data, text, "")
-        elif isinstance(data, dict) and _is_payload(data.get("payload")):
+        elif isinstance(data, dict) and is_payload(data.get("payload")):
             yield from self._payload(data["payload"], text, "/payload")
         elif self.default:
             yield from self._message(self.default, data, text)
@@ -79,6 +89,10 @@ class Checker:
             yield from text.errors(error, at)
             if error.code != UNKNOWN_VERSION:
                 return
+        if raw.startswith("\ufeff"):
+            cause = "begins with a byte-order mark, which the reference broker refuses"
+            yield text.error(Issue(f"{at}/data", "json", cause), NOT_JSON)
+            raw = raw.lstrip("\ufeff")
         inner = text.embedded(f"{at}/data", raw)
         try:
             data = read_json(raw)
@@ -95,6 +109,11 @@ class Checker:
         yield from self._message(message, data, inner)
 
     def _message(self, message: Message, data: Any, text: Excerpt) -> Iterator[Finding]:
+        if isinstance(data, list) and _ignores_arrays(message.schema):
+            said = (
+                'the array counts as one message, as the schema has no "type": "object"'
+            )
+            yield text.note("", said, str(message.address)).only("warning")
         validator = self.validator(message.schema)
         strict = list(validator.iter_errors(data, formats="strict"))
         spellings = dict(lenient_spellings(data, strict))
@@ -128,15 +147,7 @@ class Checker:
                 yield text.note("", f"the message is valid as {address}", address)
 
 
-def _is_meant(message: Message, data: Any) -> bool:
-    """Whether the data is that message, however much it may look like a payload."""
-    declared = message.schema.objects.properties.keys()
-    if _is_payload(dict.fromkeys(declared)):
-        return True
-    is_envelope = isinstance(data, dict) and "payload" in data.keys() - declared
-    return not (is_envelope or _is_payload(data))
-
-
-def _is_payload(data: Any) -> bool:
-    """Also one that lacks a key, which is then reported."""
-    return isinstance(data, dict) and len(data.keys() & payload.KEYS) >= 2
+def _ignores_arrays(schema: Schema) -> bool:
+    """Whether it describes an object without saying so, and thus allows any array."""
+    is_silent = schema.kinds == Kind.ANY and schema.arrays == Arrays()
+    return is_silent and bool(schema.objects.properties or schema.objects.required)

@@ -29,6 +29,8 @@ class Finding:
     pointer: str = ""
     path: str = ""
     title: str | None = None
+    message_column: int | None = None
+    """Where the message begins, if it is on one line and follows other text there."""
 
     def only(self, severity: str) -> "Finding":
         """The same as a warning or a note, which have no error code."""
@@ -41,8 +43,8 @@ class Excerpt:
 
     entry: Entry
     json: JsonText
-    fixed_line: int = 0
-    """For the text in a payload's `data`, which is all on one line of the file."""
+    holder: tuple["Excerpt", str] | None = None
+    """For the text in a payload's `data`: the text around it, and the pointer to it."""
 
     @classmethod
     def of(cls, entry: Entry) -> "Excerpt":
@@ -50,7 +52,7 @@ class Excerpt:
 
     def embedded(self, pointer: str, text: str) -> "Excerpt":
         """The JSON text that a string of this one holds."""
-        return Excerpt(self.entry, JsonText(text, ""), self._line_of(pointer))
+        return Excerpt(self.entry, JsonText(text, ""), (self, pointer))
 
     def note(self, pointer: str, said: str, schema: str | None = None) -> Finding:
         line = self._line_of(pointer)
@@ -78,9 +80,10 @@ class Excerpt:
         fault = self.json.first_fault() if finding.keyword == "json" else None
         if fault is None:
             return finding
-        place = f"column {fault.column}"
-        if self.fixed_line:
-            place = f"line {fault.line}, {place} of its text"
+        if self.holder:
+            place = f"line {fault.line}, column {fault.column} of its text"
+        else:
+            place = f"column {self.entry.locate(fault.line, fault.column)[1]}"
         said = f"is not JSON: {fault.cause} at {place}"
         return replace(finding, line=self._in_file(fault.line), message=said)
 
@@ -92,12 +95,15 @@ class Excerpt:
             yield replace(finding, pointer=pointer, path=path)
 
     def _line_of(self, pointer: str) -> int:
-        if self.fixed_line or "\n" not in self.entry.text:
+        if self.holder or "\n" not in self.entry.text:
             return self._in_file(1)
         return self._in_file(self.json.line_and_column(pointer)[0])
 
     def _in_file(self, line: int) -> int:
-        return self.fixed_line or self.entry.line + line - 1
+        if self.holder:  # A string is all on one line of the file.
+            outer, pointer = self.holder
+            return outer._line_of(pointer)
+        return self.entry.line + line - 1
 
 
 def path_and_title(schema: Schema, data: Any, issue: Issue) -> tuple[str, str | None]:
