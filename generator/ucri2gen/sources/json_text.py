@@ -38,12 +38,7 @@ class JsonText:
         if self.text.count("[") + self.text.count("{") > MAX_DEPTH:
             self._check_depth()
         try:
-            return json.loads(
-                self.text,
-                object_pairs_hook=_without_duplicates,
-                parse_constant=_finite,
-                parse_float=_finite,
-            )
+            return parse_strictly(self.text)
         except ValueError:
             if error := self._syntax_error():
                 raise SchemaError(self._syntax_problem(error)) from None
@@ -66,9 +61,6 @@ class JsonText:
 
     def duplicate_keys(self) -> Iterator[tuple[str, int, int]]:
         """The pointer, line and column of each key that its object already has."""
-        with suppress(ValueError, RecursionError):  # Much quicker, where there is none.
-            _refuse_duplicates(self.text)
-            return
         if self._syntax_error():  # Keys cannot be told from values then.
             return
         members: dict[str, set[str]] = {}  # Of the latest object at each pointer.
@@ -196,13 +188,16 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-_refuse_duplicates = json.JSONDecoder(object_pairs_hook=_without_duplicates).decode
-
-
 def _finite(token: str) -> float:
     if not math.isfinite(number := float(token)):
         raise ValueError
     return number
+
+
+parse_strictly = json.JSONDecoder(
+    object_pairs_hook=_without_duplicates, parse_constant=_finite, parse_float=_finite
+).decode
+"""Raises `ValueError` also for a duplicate key, or a number that is not finite."""
 
 
 def _is_usable(token: str) -> bool:

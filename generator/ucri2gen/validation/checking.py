@@ -20,7 +20,6 @@ from ..runtime.errors import (
     ValidationError,
 )
 from ..runtime.mode import Formats
-from ..runtime.text import read_json
 from .findings import Excerpt, Finding, path_and_title
 from .reading import Entry
 from .shapes import is_batch, is_meant, is_payload
@@ -59,11 +58,11 @@ class Checker:
             yield text.error(entry.fault, NOT_JSON)
             return
         try:
-            data = read_json(entry.text)
+            data, duplicates = text.read()
         except ValidationError as error:
             yield text.unreadable(error)
             return
-        yield from text.duplicates(data)
+        yield from duplicates
         if self.default and self.is_named and is_meant(self.default.schema, data):
             yield from self._message(self.default, data, text)
         elif is_payload(data):
@@ -95,11 +94,11 @@ class Checker:
             raw = raw.lstrip("\ufeff")
         inner = text.embedded(f"{at}/data", raw)
         try:
-            data = read_json(raw)
+            data, duplicates = inner.read()
         except ValidationError as error:
             yield inner.unreadable(error, f"{at}/data")
             return
-        yield from inner.duplicates(data)
+        yield from duplicates
         if message is None:
             yield from self._other_versions(app, name, data, inner)
             return

@@ -10,7 +10,8 @@ from ..phrases.paths import dotted
 from ..runtime.errors import Issue, ValidationError
 from ..runtime.faults import steps_to
 from ..runtime.limits import MAX_ISSUES
-from ..sources.json_text import JsonText
+from ..runtime.text import read_json
+from ..sources.json_text import JsonText, parse_strictly
 from .reading import Entry
 
 
@@ -54,6 +55,15 @@ class Excerpt:
         """The JSON text that a string of this one holds."""
         return Excerpt(self.entry, JsonText(text, ""), (self, pointer))
 
+    def read(self) -> tuple[Any, list[Finding]]:
+        """The value, and a warning for each duplicate key. Raises `ValidationError`."""
+        try:  # Nearly every text needs only this one pass.
+            return parse_strictly(self.json.text), []
+        except (ValueError, RecursionError):
+            pass
+        data = read_json(self.json.text)
+        return data, list(self._duplicates(data))
+
     def note(self, pointer: str, said: str, schema: str | None = None) -> Finding:
         line = self._line_of(pointer)
         return Finding("note", self.entry.file, line, said, schema=schema)
@@ -87,7 +97,7 @@ class Excerpt:
         said = f"is not JSON: {fault.cause} at {place}"
         return replace(finding, line=self._in_file(fault.line), message=said)
 
-    def duplicates(self, data: Any) -> Iterator[Finding]:
+    def _duplicates(self, data: Any) -> Iterator[Finding]:
         said = "the key occurs twice, and only its last value counts"
         for pointer, line, _ in islice(self.json.duplicate_keys(), MAX_ISSUES):
             finding = Finding("warning", self.entry.file, self._in_file(line), said)
