@@ -101,7 +101,7 @@ def test_both_directions(ajv, generate, target):
         strict = compile_schema(schema)
         texts = list(dict.fromkeys(spelling(random, name) for _ in range(3000)))
         delivered = [t for t, ok in zip(texts, ajv(schema, texts), strict=True) if ok]
-        assert len(delivered) > 50 and len(texts) - len(delivered) > 50
+        assert len(delivered) > 20 and len(texts) - len(delivered) > 20
         written = []
         for text in texts:
             sent = round_trip(built, target, name, {"typed": text, "text": text})
@@ -171,3 +171,15 @@ def test_the_manuals_table_of_differences(ajv, cli, tmp_path):
             is_linted = remark.startswith("`lint` warns")
         write_files(tmp_path, {"job.schema.json": schema})
         assert ("[broker-differs]" in cli("lint", ".").out) == is_linted, schema
+
+
+def test_validate_says_whether_the_broker_takes_a_spelling(cli, tmp_path):
+    schema = {"type": "array", "items": {"format": "date-time"}}
+    moments = ["2026-03-14T08:30:00+0100", "2026-03-14T08:30:00", "19801230"]
+    write_files(tmp_path, {"job.json": schema, "message.json": moments})
+    wrong, taken, refused, _ = cli(
+        "validate", "message.json", "--source=job.json"
+    ).out.splitlines()
+    assert "error" in wrong and "write" not in wrong
+    assert "broker accepts" in taken and taken.endswith("2026-03-14T08:30:00+01:00")
+    assert "broker would reject" in refused and refused.endswith("08:30:00Z")

@@ -91,8 +91,10 @@ def test_typed_dicts_travel_as_payloads(dicts, starter):
     with pytest.raises(package.ValidationError, match="pickupTime"):
         package.from_payload(payload | {"data": "{}"})
     lenient = EXAMPLE | {"pickupTime": "2026-03-09T09:15:00"}
+    sent = package.from_payload(package.to_payload(lenient, module.Incident))
+    assert sent["pickupTime"] == "2026-03-09T09:15:00Z"
     with pytest.raises(package.ValidationError, match="pickupTime"):
-        package.to_payload(lenient, module.Incident)
+        package.to_payload(EXAMPLE | {"pickupTime": "soon"}, module.Incident)
     with pytest.raises(TypeError, match="message of an app"):
         package.to_payload({"street": "x"}, module.Address)
 

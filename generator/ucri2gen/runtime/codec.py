@@ -2,16 +2,16 @@
 
 import dataclasses
 import json
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
 from enum import Enum
 from typing import Any
 from uuid import UUID
 
-from .dates import respelt_date, spell_moment
+from .dates import spell_moment
 from .errors import Invalid, Issue, ValidationError
-from .faults import below, too_deep, value_at, wrong_type
+from .faults import below, too_deep, wrong_type
 from .limits import MAX_DEPTH, MAX_ISSUES
 from .mode import LENIENT, Accept, DecodingFormats, Mode
 from .respelling import strictly_spelt
@@ -165,11 +165,3 @@ def _plain(value: Any, at: str, room: int, issues: list[Issue]) -> Any:
         case date() | UUID():
             return str(value)
     return value
-
-
-def lenient_spellings(data: Any, issues: list[Issue]) -> Iterator[tuple[str, str]]:
-    """Of strict issues, the pointer and the right spelling of each lenient date."""
-    for pointer in (issue.pointer for issue in issues if issue.keyword == "format"):
-        value = value_at(data, pointer)
-        if isinstance(value, str) and (text := respelt_date(value)):
-            yield pointer, text

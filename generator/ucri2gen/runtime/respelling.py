@@ -5,6 +5,7 @@ that are held as strings.
 """
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from itertools import islice
 from typing import Any
 
@@ -14,6 +15,8 @@ from .faults import below, tokens, value_at
 from .identifiers import respelt_uuid
 from .limits import MAX_ISSUES
 from .validator import Validator
+
+_MOST_RESPELT = 100_000
 
 
 def strictly_spelt(validator: Validator, data: Any) -> tuple[Any, list[Issue]]:
@@ -26,20 +29,24 @@ def strictly_spelt(validator: Validator, data: Any) -> tuple[Any, list[Issue]]:
 
 def strict_spellings(validator: Validator, data: Any) -> dict[str, str]:
     """By pointer, the strict spelling of each value that has a lenient one."""
-    found: dict[str, str] = {}
-    while True:  # Each round sees at most `MAX_ISSUES` values.
-        issues = list(validator.iter_errors(data, formats="strict"))
-        malformed = [issue.pointer for issue in issues if issue.keyword == "format"]
-        more = {p: text for p in malformed if (text := _respelt(value_at(data, p)))}
-        if not more:
-            break
-        found |= more
-        data = _replaced(data, more)
-    for pointer in malformed:  # Such as a date in a field that wants a UUID.
-        found.pop(pointer, None)
+    issues = _strict_issues(validator, data)
+    found = {p: t for p in _malformed(issues) if (t := _respelt(value_at(data, p)))}
+    if found:
+        data = _replaced(data, found)
+        issues = _strict_issues(validator, data)
+        for pointer in _malformed(issues):  # Such as a date in a field for a UUID.
+            found.pop(pointer, None)
     if issues and validator.is_valid(data):
         found |= _within_branches(validator, data, issues)
     return found
+
+
+def _strict_issues(validator: Validator, data: Any) -> list[Issue]:
+    return list(validator._issues(data, "strict", most=_MOST_RESPELT))
+
+
+def _malformed(issues: list[Issue]) -> list[str]:
+    return [issue.pointer for issue in issues if issue.keyword == "format"]
 
 
 def _within_branches(
@@ -82,14 +89,17 @@ def _respelt(value: object) -> str | None:
 
 
 def _replaced(data: Any, texts: Mapping[str, str]) -> Any:
-    def replaced(value: Any, path: list[str], text: str) -> Any:
-        if not path:
-            return text
-        key = int(path[0]) if isinstance(value, list) else path[0]
-        copy = value.copy()
-        copy[key] = replaced(value[key], path[1:], text)
-        return copy
-
+    """Copies only the arrays and objects that lead to the texts."""
+    top = {"": data}
+    copied: set[int] = set()
     for pointer, text in texts.items():
-        data = replaced(data, tokens(pointer), text)
-    return data
+        holder: Any = top
+        key: str | int = ""
+        for token in tokens(pointer):
+            if id(holder[key]) not in copied:
+                holder[key] = copy(holder[key])
+                copied.add(id(holder[key]))
+            holder = holder[key]
+            key = int(token) if isinstance(holder, list) else token
+        holder[key] = text
+    return top[""]

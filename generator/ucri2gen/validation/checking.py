@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from ..compiling import compile_model
 from ..model.catalog import Message, named
 from ..model.schema import Arrays, Kind, Schema
+from ..phrases.spellings import spelling_risk
 from ..runtime import payload
-from ..runtime.codec import lenient_spellings
 from ..runtime.errors import (
     BAD_PAYLOAD,
     NOT_JSON,
@@ -19,7 +20,10 @@ from ..runtime.errors import (
     Issue,
     ValidationError,
 )
+from ..runtime.faults import value_at
+from ..runtime.limits import MAX_ISSUES
 from ..runtime.mode import Formats
+from ..runtime.respelling import strict_spellings
 from .findings import Excerpt, Finding, path_and_title
 from .reading import Entry
 from .shapes import is_batch, is_meant, is_payload
@@ -114,9 +118,10 @@ class Checker:
             )
             yield text.note("", said, str(message.address)).only("warning")
         validator = self.validator(message.schema)
-        strict = list(validator.iter_errors(data, formats="strict"))
-        spellings = dict(lenient_spellings(data, strict))
-        issues = strict and list(validator.iter_errors(data, formats=self.formats))
+        if validator.is_valid(data, formats="strict"):
+            return
+        spellings = strict_spellings(validator, data)
+        issues = list(validator.iter_errors(data, formats=self.formats))
 
         def placed(issue: Issue) -> Finding:
             path, title = path_and_title(message.schema, data, issue)
@@ -129,8 +134,8 @@ class Checker:
                 issue = replace(issue, message=f"{issue.message}; write {right}")
             yield placed(issue).only("note") if issue == TOO_MANY else placed(issue)
         if self.formats == "lenient":
-            for pointer, right in spellings.items():
-                said = f"the reference broker would reject this spelling; write {right}"
+            for pointer, right in islice(spellings.items(), MAX_ISSUES):
+                said = f"{spelling_risk(value_at(data, pointer))}; write {right}"
                 yield placed(Issue(pointer, "format", said)).only("warning")
         if issues:
             app, _, name = message.address
