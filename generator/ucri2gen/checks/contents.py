@@ -11,6 +11,7 @@ from ..pysource.conditions import TRUE, Condition, all_of, any_of, compare, trut
 from ..pysource.literals import listing, literal
 from ..pysource.statements import Block, If, Statement, for_items, for_members
 from ..typegraph.names import snake
+from ..unicode import stable_repr
 from .guards import entered_kinds, has_member, is_kind, issue
 from .rules import rule_guard
 from .scope import Place, Scope
@@ -152,7 +153,8 @@ def _names(schema: Schema, hint: str, scope: Scope) -> Code:
     if names is None:
         return Code()
     fails = ~scope.accepts(names, Place("key", "", f"{hint}_name"))
-    words = f"the field's name must be like this: {summary(names, Voice(code=repr))}"
+    wanted = summary(names, Voice(code=stable_repr))
+    words = f"the field's name must be like this: {wanted}"
     report = issue("below(at, key)", "propertyNames", words)
     return _refusal(fails, report).for_members("data")
 

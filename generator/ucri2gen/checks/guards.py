@@ -15,6 +15,7 @@ from ..pysource.conditions import (
     truth,
 )
 from ..pysource.literals import listing, literal
+from ..unicode import stable_repr
 from .scope import Guard, Place, Scope
 
 VOICE = Voice(code=plain, text=plain)
@@ -202,7 +203,8 @@ def _on_object(schema: Schema, place: Place) -> Iterator[_Demand]:
     yield from _on_count(objects.size, f"len({value})", "Properties", "field")
     for name, needed in objects.dependent_required:
         holds = ~has_member(value, name) | has_member(value, needed)
-        yield holds, "dependentRequired", f"the field {name!r} needs {needed!r}"
+        words = f"the field {stable_repr(name)} needs {stable_repr(needed)}"
+        yield holds, "dependentRequired", words
 
 
 def _on_count(span: Span, count: str, counted: str, noun: str) -> Iterator[_Demand]:

@@ -10,6 +10,7 @@ from ..phrases.constraints import rule_in_words
 from ..pysource.conditions import TRUE, Condition, all_of, any_of, exactly_one
 from ..pysource.literals import literal
 from ..pysource.statements import If, Statement
+from ..unicode import stable_repr
 from .guards import (
     VOICE,
     has_member,
@@ -105,7 +106,7 @@ def _explain_choice(
     if tag is not None and None not in tests:
         objects = (branch for branch in branches if Kind.OBJECT in branch.kinds)
         values = [v for branch in objects for v in branch.member(tag).values or ()]
-        words = f"the field {tag!r} {must_be(values)}"
+        words = f"the field {stable_repr(tag)} {must_be(values)}"
         fallback = [If(is_object, [issue(place.at, rule.keyword, words)], fallback)]
     explained: list[Statement] = [
         If(test, scope.explains(branch, place))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from html import escape
 
-from ..runtime.errors import printable
+from ..phrases.terminal import plain
 from .tables import Tabled, Tables
 
 # For a monospaced font, so that widths are known without measuring.
@@ -81,7 +81,8 @@ def _boxes(tables: Tables) -> list[Box]:
 
 
 def _short(text: str) -> str:
-    return printable(text, _LONGEST)
+    shown = plain(text[:_LONGEST])
+    return f"{shown}..." if text[_LONGEST:] else shown
 
 
 def _width(box: Box) -> int:

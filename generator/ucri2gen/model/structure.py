@@ -7,6 +7,7 @@ from typing import Any
 
 from ..graphs import add_digests
 from ..patterns import Pattern
+from ..unicode import stable_repr
 from .schema import Objects, Schema
 
 Outline = tuple[str, tuple[Schema, ...]]
@@ -59,7 +60,7 @@ def outline(schema: Schema) -> Outline:
     groups = [schema.numbers, schema.strings, schema.arrays, schema.objects]
     used = [group for group in groups if group != type(group)()]
     label = [schema.types.value, schema.has("const"), values, used, schema.rules]
-    return repr(flatten(label)), tuple(children)
+    return stable_repr(flatten(label)), tuple(children)
 
 
 def dereferenced(schema: Schema) -> Schema:

@@ -5,6 +5,7 @@ from itertools import count
 from string import ascii_lowercase, ascii_uppercase, digits, punctuation
 
 from ..runtime.automaton import AT_END, AT_START, Automaton, in_ranges
+from ..unicode import is_printable
 from . import charset
 from .nfa import is_anchored
 
@@ -145,7 +146,7 @@ def _alphabet(automata: Sequence[Automaton], singled_out: set[str]) -> list[str]
     for test in (*tests, *singled_out):
         edges.update(ord(char) + step for char in test for step in (0, 1))
     others = [chr(edge) for edge in sorted(edges) if edge <= charset.LAST]
-    others.sort(key=lambda char: (not char.isprintable(), "\ud800" <= char <= "\udfff"))
+    others.sort(key=lambda char: (not is_printable(char), "\ud800" <= char <= "\udfff"))
     classes: dict[object, str] = {}
     for char in (*_PREFERRED, *others):
         signature = tuple(in_ranges(char, test) for test in tests)

@@ -4,14 +4,16 @@ import json
 import textwrap
 from dataclasses import dataclass
 
-from ..runtime.errors import printable
+from ..unicode import escape, is_printable
 
 _CODES = {"bold": 1, "dim": 2, "red": 31, "green": 32, "yellow": 33}
 
 
 def plain(text: str) -> str:
     """One line, with control characters spelt out."""
-    return text if text.isprintable() else printable(text, len(text))
+    if is_printable(text):
+        return text
+    return "".join(char if is_printable(char) else escape(char) for char in text)
 
 
 def counted(count: int, noun: str) -> str:
@@ -46,8 +48,8 @@ class Terminal:
 def visible_json(value: object, indent: int | None = None) -> str:
     """JSON in which umlauts stay, and invisible characters are escaped."""
     text = json.dumps(value, indent=indent, ensure_ascii=False)
-    if text.replace("\n", "").isprintable():
+    if is_printable(text.replace("\n", "")):
         return text
     return "".join(
-        c if c.isprintable() or c == "\n" else json.dumps(c)[1:-1] for c in text
+        c if is_printable(c) or c == "\n" else json.dumps(c)[1:-1] for c in text
     )

@@ -18,6 +18,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import JsonLexer, PythonLexer, TextLexer
 
+from ..unicode import is_printable
 from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, parser
 
 _LONG_NAME = re.compile("[A-Za-z0-9]{18,}")
@@ -56,7 +57,7 @@ def _label_cells(table: SyntaxTreeNode) -> None:
 def _as_entity(found: re.Match[str]) -> str:
     if found[1] is None:
         return "" if found[0].startswith("<") else found[0]
-    is_plain = found[1].isalnum() or found[1] in " ,-()/"
+    is_plain = (found[1].isalnum() and is_printable(found[1])) or found[1] in " ,-()/"
     return found[1] if is_plain else f"&#{ord(found[1])};"
 
 

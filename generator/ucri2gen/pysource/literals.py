@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
+from ..unicode import escape, is_printable
+
 WIDTH = 88
 _QUOTE = '"'
 
@@ -57,6 +59,6 @@ def _wrapped(paragraphs: list[str], width: int) -> list[str]:
 
 
 def _escaped(text: str) -> str:
-    if text.isprintable():
+    if is_printable(text):
         return text.replace("\\", "\\\\")
-    return "".join(c if c.isprintable() and c != "\\" else ascii(c)[1:-1] for c in text)
+    return "".join(c if is_printable(c) and c != "\\" else escape(c) for c in text)

@@ -9,6 +9,7 @@ from hashlib import sha256
 from typing import Any
 
 from ..sources.address import Address
+from ..unicode import replace_unassigned
 
 # Names that generated modules import, or that Python keeps.
 TAKEN_CLASS_NAMES = frozenset(
@@ -42,7 +43,7 @@ _SYMBOLS = {"+": "plus", "-": "minus", ".": "dot", "/": "slash", "$": "dollar"}
 
 
 def words(text: str) -> list[str]:
-    text = unicodedata.normalize("NFC", text)
+    text = unicodedata.normalize("NFC", replace_unassigned(text, lambda _: " "))
     spelt = text.translate(_GERMAN)
     text = spelt.upper() if text.isupper() else spelt
     letters = "".join(
@@ -144,4 +145,5 @@ def _spelt_out(text: str) -> str:
         word = _SYMBOLS.get(char) or unicodedata.name(char, f"u{ord(char):04x}")
         return f" {word.removesuffix(' SIGN').lower()} "
 
+    text = replace_unassigned(text, lambda char: f" u{ord(char):04x} ")
     return "".join(c if c.isalnum() or c in "_ " else spell(c) for c in text)
