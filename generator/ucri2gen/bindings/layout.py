@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PurePosixPath
 
 from ..graphs import components
+from ..portability import is_reserved_on_windows
 from ..sources.address import version_order
 from ..typegraph.names import TAKEN_CLASS_NAMES, snake
 from ..typegraph.types import Enumeration, Named, Rank, Record, named_in
@@ -88,7 +90,8 @@ class Layout:
         for group in components(shared, self.needs):
             lead = min(group, key=lambda named: (named.name.text, shared[named]))
             stem = stems[lead]
-            if counts[stem] > 1 or keyword.iskeyword(stem):
+            is_reserved = is_reserved_on_windows(PurePosixPath(stem))
+            if counts[stem] > 1 or keyword.iskeyword(stem) or is_reserved:
                 stem += f"_{shared[lead][:8]}"
             module = Module((SHARED, stem), None, _bases_first(group))
             visible = {*group, *(n for named in group for n in self.needs(named))}

@@ -1,6 +1,7 @@
 """Workflow commands, which GitHub Actions shows beside the lines that they name."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,8 +22,10 @@ class Annotation:
         # Only a file of the checkout can be pointed at, and not one of another commit.
         if self.spot and Path(self.spot.file).is_file():
             checkout = os.environ.get("GITHUB_WORKSPACE", ".")
-            file = Path(os.path.relpath(self.spot.file, checkout)).as_posix()
-            properties = {"file": file, "line": str(self.spot.line)}
+            file = Path(self.spot.file)
+            with suppress(ValueError):  # On Windows, it may be on another drive.
+                file = Path(os.path.relpath(file, checkout))
+            properties = {"file": file.as_posix(), "line": str(self.spot.line)}
         elif self.spot:
             text = f"{self.spot.file}:{self.spot.line}: {text}"
         listed = ",".join(
