@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 from functools import partial
 from html import unescape
 from http.server import SimpleHTTPRequestHandler
@@ -11,9 +12,17 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.support.building import python
-from tests.support.data import STARTER, STRING, official, record, write_files
+from tests.support.data import (
+    STARTER,
+    STRING,
+    official,
+    record,
+    snapshot_of,
+    write_files,
+)
 from tests.support.pages import MARKUP
 from tests.support.serving import serving
+from ucri2gen.publishing import site as publishing_site
 
 HOSTILE = " ".join(MARKUP)
 
@@ -131,3 +140,33 @@ def test_a_laptop_shows_the_whole_width_of_each_table(visit):
     hidden = "[...document.querySelectorAll('.md-typeset__scrollwrap')]"
     hidden += ".map(table => table.scrollWidth - table.clientWidth)"
     assert set(page.evaluate(hidden)) == {0}
+
+
+@pytest.mark.skipif(
+    sys.platform == "win32", reason="needs a limit on the size of files"
+)
+def test_a_full_disk_keeps_the_old_site(cli, tmp_path):
+    write_files(tmp_path, {"schemas/app/1.0/job.schema.json": record(a=STRING)})
+    assert cli("docs", "--format=html").status == 0
+    before = snapshot_of(tmp_path / "published")
+    limited = (
+        "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (102400, 102400)); "
+        "from ucri2gen.cli import main; main()"
+    )
+    run = python("-c", limited, "docs", "--format=html", cwd=tmp_path)
+    assert run.returncode == 2 and "missing or incomplete" in run.stderr
+    assert snapshot_of(tmp_path / "published") == before
+
+
+@pytest.mark.parametrize("name", ["index.html", "search.json", "style.css"])
+def test_a_file_that_the_builder_cut_short_is_noticed(cli, tmp_path, monkeypatch, name):
+    def build(folder):
+        real(folder)
+        file = folder / "site" / name
+        file.write_bytes(file.read_bytes()[:-20])
+
+    real = publishing_site._build
+    monkeypatch.setattr(publishing_site, "_build", build)
+    write_files(tmp_path, {"schemas/job.json": record(a=STRING)})
+    run = cli("docs", "--format=html")
+    assert run.status == 2 and f"left {name} missing or incomplete" in run.err

@@ -1,13 +1,13 @@
 """Sets each handbook as PDF/A-3 through typst."""
 
 import re
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from pathlib import PurePosixPath
 
 from ..docs.library import Files, Library, Volume
 from ..errors import Problem, ToolError
 from ..options import DocsFormat
 from .page_setup import page_setup
+from .scratch import scratch_folder
 from .typst_markup import string, to_typst
 
 _MAIN = "main.typ"
@@ -65,10 +65,8 @@ def _pdf(library: Library, volume: Volume) -> bytes:
 def _compile(files: dict[str, bytes]) -> bytes:
     import typst
 
-    with TemporaryDirectory(prefix="ucri2gen-") as name:
-        folder = Path(name)
-        for file, content in files.items():
-            (folder / file).write_bytes(content)
+    paths = {PurePosixPath(name): content for name, content in files.items()}
+    with scratch_folder(paths) as folder:
         return typst.compile(
             folder / _MAIN, root=folder, ignore_system_fonts=True, pdf_standards="a-3b"
         )

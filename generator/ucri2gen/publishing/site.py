@@ -5,13 +5,14 @@ import subprocess
 import sys
 from html import escape
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
 
 from ..assets import files_in
 from ..docs.library import Files, Library
 from ..errors import Problem, ToolError
 from ..options import DocsFormat
+from .scratch import scratch_folder
 from .site_markup import for_zensical
+from .site_verification import incomplete_files
 
 FOLDER = PurePosixPath("site")
 _SECONDS = 600
@@ -34,20 +35,28 @@ def site_files(library: Library, pdfs: Files) -> Files:
         "language": json.dumps(library.voice.language),
         "navigation": _toml(_navigation(library)),
     }
-    with TemporaryDirectory(prefix="ucri2gen-") as name:
-        folder = Path(name)
-        for path, content in sources.items():
-            (folder / "docs" / path).parent.mkdir(parents=True, exist_ok=True)
-            (folder / "docs" / path).write_bytes(content)
-        settings = library.renderer.text("docs/zensical.toml.jinja", values)
-        (folder / "zensical.toml").write_text(settings, "utf-8")
+    settings = library.renderer.text("docs/zensical.toml.jinja", values)
+    project = {"docs" / path: content for path, content in sources.items()}
+    project[PurePosixPath("zensical.toml")] = settings.encode()
+    with scratch_folder(project) as folder:
         _build(folder)
         built = (path.relative_to(folder) for path in files_in(folder / FOLDER))
         files = {PurePosixPath(p.as_posix()): (folder / p).read_bytes() for p in built}
+    _verify(files, sources)
     # These two would need to know the site's address.
     for name in ("404.html", "sitemap.xml"):
         files.pop(FOLDER / name, None)
     return files | {FOLDER / ".nojekyll": b""}
+
+
+def _verify(files: Files, sources: Files) -> None:
+    site = {path.relative_to(FOLDER): content for path, content in files.items()}
+    if incomplete := incomplete_files(site, sources):
+        cause = f"zensical left {incomplete[0]} missing or incomplete"
+        if incomplete[1:]:
+            cause += f", and {len(incomplete) - 1} more files"
+        remedy = "Check the free space for temporary files. Nothing was changed."
+        raise ToolError(Problem("--format html", cause, remedy))
 
 
 def _front_matter(page: PurePosixPath) -> str:
