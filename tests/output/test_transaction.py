@@ -57,6 +57,6 @@ pathlib.Path.replace = lambda *a: os._exit(9) if next(calls) == {step} else real
 write(pathlib.Path(), {{pathlib.PurePosixPath(n): d for n, d in {NEW}.items()}}, print)
 """
     assert python("-c", script, cwd=tmp_path).returncode == 9
-    with exclusive(tmp_path):
+    with exclusive(tmp_path, print):
         pass
     assert snapshot_of(tmp_path) == before

@@ -9,6 +9,7 @@ import typer
 
 from ..errors import Problem
 from ..options import DiffFormat, Language
+from ..output.transaction import recover
 from ..phrases.terminal import counted
 from ..sources.opening import rebased
 from . import console
@@ -53,7 +54,8 @@ def fetch(
     words = sources or list(configuration.fetch)
     refs, into = refs or [], into or configuration.into
     if refs:
-        words = [word if word.startswith("git+") else f"git+{word}" for word in words]
+        words = [_as_repository(word) for word in words]
+    recover(into, console.warn)
     if locked:
         named = fetching.at_refs(words, refs) if words or refs else []
         fetched = fetching.fetch_locked(named, into, console.warn)
@@ -69,6 +71,13 @@ def fetch(
     changed = counted(fetched.changed, "file") if fetched.changed else "nothing"
     held = counted(len(fetched.messages), "message")
     console.result(f"{into} has {held}; {changed} changed.")
+
+
+def _as_repository(word: str) -> str:
+    if word.startswith("git+"):
+        return word
+    # With a ref behind it, an `@` in a folder's path is not taken for the start of one.
+    return f"git+{word}@HEAD" if Path(word).is_dir() else f"git+{word}"
 
 
 def _show_changes(fetched: Fetched, language: Language) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from ..options import Options, Target
 from ..output import manifest
 from ..output.cache import Cache, Run
 from ..output.comparison import Difference, State, compare
+from ..output.transaction import recover, refuse_half_changed
 from ..phrases.terminal import counted
 from ..sources.layout import Source
 from . import console
@@ -38,10 +40,14 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class _Job:
-    sources: list[Source]
+    words: list[str] | None
     only: list[str]
     options: Options
     out: Path
+
+    @cached_property
+    def sources(self) -> list[Source]:
+        return find_sources(self.words)
 
     def build(self, warn: Warn) -> tuple[dict[PurePosixPath, bytes], str]:
         """Every file, and in words what they were made from."""
@@ -97,7 +103,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             installable=installable,
         )
         chosen = only or list(configuration.only)
-        run(_Job(find_sources(sources), chosen, options, out or configuration.out))
+        run(_Job(sources, chosen, options, out or configuration.out))
 
     command.__name__, command.__doc__ = run.__name__, run.__doc__
     return command
@@ -117,6 +123,7 @@ def generate(job: _Job) -> None:
         warnings.append(problem)
         console.warn(problem)
 
+    recover(job.out, console.warn)
     choices = repr((job.only, job.options))
     cache = Cache(job.out, job.sources, choices, job.options.templates)
     differences = []
@@ -156,6 +163,7 @@ def check(job: _Job) -> None:
     from ..fetching.fetching import unpinned
     from ..fetching.lock import find_drift
 
+    refuse_half_changed(job.out)
     configuration = settings()
     for name in unpinned(configuration.fetch, configuration.into):
         cause = f"the lock does not pin {name}"

@@ -13,9 +13,11 @@ from ..assets import asset_folder
 from ..configuration import Configuration, load_configuration
 from ..errors import Problem, ToolError, Warn
 from ..options import Language, Options
+from ..output.transaction import refuse_half_changed
 from ..sources.credentials import without_credentials
+from ..sources.files import USEFUL
 from ..sources.layout import Source
-from ..sources.opening import open_sources
+from ..sources.opening import is_remote, open_sources
 from . import console
 
 if TYPE_CHECKING:
@@ -60,7 +62,10 @@ def find_sources(
     words: Sequence[str] | None, broken: Warn | None = None
 ) -> list[Source]:
     """Open the given sources or else the default one, and say which that is."""
-    return open_sources(words or _default_source(), console.warn, broken)
+    words = words or _default_source()
+    for word in (word for word in words if not is_remote(word)):
+        refuse_half_changed(Path(word), USEFUL)
+    return open_sources(words, console.warn, broken)
 
 
 def _default_source() -> Sequence[str]:

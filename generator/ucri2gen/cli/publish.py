@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ..options import DocsFormat
+from ..output.transaction import recover
 from ..phrases.terminal import counted, visible_json
 from . import console
 from .inputs import (
@@ -51,6 +52,7 @@ def docs(
     wanted = formats or [DocsFormat.MD]
     for format_ in _EXTRAS.keys() & wanted:
         require(*_EXTRAS[format_], format_)
+    recover(out, console.warn)
     configuration = settings()
     options = with_flags(
         configuration.options, package=package, language=language, templates=templates
@@ -92,6 +94,7 @@ def bundle(
     from ..output.writing import write_parts
     from ..sources.layout import staging_of
 
+    recover(out, console.warn)
     (found,) = find_sources([source])
     staged = staging_of(found, console.warn) or found
     files = {}

@@ -9,13 +9,18 @@ from ..errors import Problem, ToolError, Warn, silence
 from ..model.catalog import Message, load_messages
 from ..output import manifest
 from ..output.comparison import State, compare_files
-from ..output.transaction import exclusive, replace_files
-from ..output.writing import foreign_paths, refuse_foreign
+from ..output.transaction import (
+    exclusive,
+    refuse_half_changed,
+    replace_files,
+    spare_name,
+)
+from ..output.writing import foreign_paths, refuse_foreign, warn_of_windows
 from ..sources.credentials import without_credentials
-from ..sources.files import Snapshot
+from ..sources.files import USEFUL, Snapshot
 from ..sources.git import parse_git
 from ..sources.layout import read_source
-from ..sources.opening import open_files, rebased
+from ..sources.opening import is_remote, open_files, rebased
 from . import lock
 from .collecting import collect
 from .lock import Lock, Pin, load_lock
@@ -97,6 +102,8 @@ def unpinned(words: Sequence[str], folder: Path) -> list[str]:
 def _read(
     words: Sequence[str], folder: Path, warn: Warn
 ) -> tuple[Files, tuple[Pin, ...]]:
+    for word in (word for word in words if not is_remote(word)):
+        refuse_half_changed(Path(word), USEFUL)
     opened = open_files(words)
     pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
     sources = [read_source(files, warn) for _, files in opened]
@@ -109,7 +116,7 @@ def _recorded(word: str, folder: Path) -> str:
 
 def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
     messages = _messages(files, str(folder))
-    with exclusive(folder):
+    with exclusive(folder, warn):
         old = load_lock(folder) or Lock((), {})
         present = (path for path in old.files if (folder / path).is_file())
         found = {path: (folder / path).read_bytes() for path in present}
@@ -122,12 +129,13 @@ def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
         refuse_foreign(folder, list(foreign), "--into")
         changes = {d.path: d.content for d in differences if d.state != State.ADOPTED}
         edited = (d.path for d in differences if d.state == State.EDITED)
-        kept = {path: _spare_name(folder, path) for path in edited}
+        kept = {path: spare_name(folder, path) for path in edited}
         changes |= {spare: found[path] for path, spare in kept.items()}
         if pinned != old:
             changes[lock.NAME] = pinned.dump()
         if changes:
-            replace_files(folder, changes)
+            replace_files(folder, changes, warn)
+    warn_of_windows(folder, files, warn)
     for difference in differences:
         place = str(folder / difference.path)
         if difference.state == State.EDITED:
@@ -159,9 +167,3 @@ def _earlier(
 def _messages(files: Files, label: str) -> list[Message]:
     snapshot = Snapshot(label, {str(path): content for path, content in files.items()})
     return load_messages([read_source(snapshot, silence)], silence)
-
-
-def _spare_name(folder: Path, path: PurePosixPath) -> PurePosixPath:
-    while (folder / path).exists():
-        path = path.with_name(f"{path.name}.edited")
-    return path

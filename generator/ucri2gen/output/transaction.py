@@ -2,16 +2,20 @@
 
 New files are first written to a work folder. Then a journal is saved, and renames
 swap them in, keeping the old ones. Deleting the journal is the commit. Whoever finds
-a journal, be it this run after a fault or the next after a kill, swaps them back.
+a journal, be it this run after a fault or the next after a kill, swaps them back. A
+command that only reads the folder refuses it until then.
 """
 
 import json
+import os
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
-from ..errors import Problem, ToolError
+from ..errors import Problem, ToolError, Warn
+from .manifest import digest
 from .stored import stays_inside
 
 WORK = ".ucri2gen-work"
@@ -20,8 +24,16 @@ _JOURNAL_FORMAT = 1
 _WAIT_SECONDS = 60
 
 
+class _Entry(NamedTuple):
+    name: PurePosixPath
+    is_written: bool
+    """False for a file that is deleted."""
+    digest: str | None
+    """Of what is written. A journal need not have it."""
+
+
 @contextmanager
-def exclusive(folder: Path) -> Iterator[None]:
+def exclusive(folder: Path, warn: Warn) -> Iterator[None]:
     """Keep other runs out of the folder, and undo what a killed one left half done."""
     from filelock import FileLock, Timeout  # Slow to import.
 
@@ -29,7 +41,12 @@ def exclusive(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / _LOCK, timeout=_WAIT_SECONDS):
             try:
-                _roll_back(folder)
+                if (folder / WORK / "journal").exists():
+                    cause = (
+                        "an interrupted run had left it half changed; that is undone"
+                    )
+                    warn(Problem(str(folder), cause))
+                _roll_back(folder, warn)
                 yield
             finally:
                 with suppress(OSError):
@@ -41,7 +58,42 @@ def exclusive(folder: Path) -> Iterator[None]:
         raise ToolError(Problem(str(folder), cause, "Nothing was changed.")) from None
 
 
-def replace_files(folder: Path, files: Mapping[PurePosixPath, bytes | None]) -> None:
+def recover(folder: Path, warn: Warn) -> None:
+    """For a command that will write to the folder, before it reads anything."""
+    if (folder / WORK / "journal").exists():
+        with exclusive(folder, warn):
+            pass
+
+
+def refuse_half_changed(path: Path, suffixes: Collection[str] | None = None) -> None:
+    """For a file or folder that is to be read. `suffixes` names the files of interest.
+
+    The journal can be in a folder around it, or one or two levels within it.
+    """
+    whole = path.resolve()
+    folders = [folder / WORK for folder in (whole, *whole.parents)]
+    folders += (*whole.glob(f"*/{WORK}"), *whole.glob(f"*/*/{WORK}"))
+    for work in (work for work in folders if os.access(work / "journal", os.F_OK)):
+        files = (work.parent / entry.name for entry in _journal(work))
+        if any(
+            file.is_relative_to(whole) and (suffixes is None or file.suffix in suffixes)
+            for file in files
+        ):
+            cause = "is half changed: a run that wrote to it was killed, or is not done"
+            remedy = "Run that command again. It first puts the earlier files back."
+            raise ToolError(Problem(str(path), cause, remedy))
+
+
+def spare_name(folder: Path, path: PurePosixPath) -> PurePosixPath:
+    """Under which an edited file is kept when its own name is needed."""
+    while (folder / path).exists():
+        path = path.with_name(f"{path.name}.edited")
+    return path
+
+
+def replace_files(
+    folder: Path, files: Mapping[PurePosixPath, bytes | None], warn: Warn
+) -> None:
     """`None` deletes a file. Call it within `exclusive`."""
     work = folder / WORK
     # Deletions come first, for a name that changes only its case.
@@ -52,7 +104,8 @@ def replace_files(folder: Path, files: Mapping[PurePosixPath, bytes | None]) -> 
             if (content := files[path]) is not None:
                 (work / f"{number}.new").write_bytes(content)
         entries = [[str(path), files[path] is not None] for path in paths]
-        journal = {"format": _JOURNAL_FORMAT, "files": entries}
+        digests = {str(p): digest(raw) for p, raw in files.items() if raw is not None}
+        journal = {"format": _JOURNAL_FORMAT, "files": entries, "digests": digests}
         (work / "draft").write_text(json.dumps(journal))
         (work / "draft").replace(work / "journal")
         for number, path in enumerate(paths):
@@ -64,42 +117,63 @@ def replace_files(folder: Path, files: Mapping[PurePosixPath, bytes | None]) -> 
                 (work / f"{number}.new").replace(target)
         (work / "journal").unlink()
     finally:
-        _roll_back(folder)
+        _roll_back(folder, warn)
     for path in paths:
         if files[path] is None:
             _tidy(folder, path)
 
 
-def _roll_back(folder: Path) -> None:
+def _roll_back(folder: Path, warn: Warn) -> None:
     """Each step can be repeated, so this too may be interrupted."""
     work = folder / WORK
     if (work / "journal").exists():
-        for number, (name, written) in reversed(list(enumerate(_journal(work)))):
-            target = folder / name
+        for number, entry in reversed(list(enumerate(_journal(work)))):
+            target = folder / entry.name
             new, old = work / f"{number}.new", work / f"{number}.old"
-            if written and not new.exists() and target.exists():
+            is_swapped_in = entry.is_written and not new.exists()
+            if is_swapped_in and target.exists() and _is_as_written(entry, work):
                 target.replace(new)
+            elif (is_swapped_in or old.exists()) and target.exists():
+                spare = folder / spare_name(folder, entry.name)
+                target.replace(spare)
+                cause = (
+                    f"was edited after an interrupted run; your copy is {spare.name}"
+                )
+                warn(Problem(str(target), cause))
+            if is_swapped_in:
+                new.touch()
             if old.exists():
                 target.parent.mkdir(parents=True, exist_ok=True)
                 old.replace(target)
-            _tidy(folder, PurePosixPath(name))
+            _tidy(folder, entry.name)
         (work / "journal").unlink()
     if work.exists():
         shutil.rmtree(work)
 
 
-def _journal(work: Path) -> list[tuple[str, bool]]:
-    with suppress(ValueError, TypeError, KeyError):
+def _is_as_written(entry: _Entry, work: Path) -> bool:
+    file = work.parent / entry.name
+    if entry.digest is not None:
+        return digest(file.read_bytes()) == entry.digest
+    # The new files are written before the journal, and a rename keeps their time.
+    return file.stat().st_mtime_ns <= (work / "journal").stat().st_mtime_ns
+
+
+def _journal(work: Path) -> list[_Entry]:
+    with suppress(ValueError, TypeError, KeyError, AttributeError, RecursionError):
         stored = json.loads((work / "journal").read_bytes())
-        entries = [(str(name), bool(written)) for name, written in stored["files"]]
-        root = work.parent.resolve()
+        digests, root = stored.get("digests", {}), work.parent.resolve()
+        entries = [
+            _Entry(PurePosixPath(name), bool(is_written), digests.get(name))
+            for name, is_written in stored["files"]
+        ]
         if stored["format"] == _JOURNAL_FORMAT and all(
-            stays_inside(name) and (root / name).resolve().is_relative_to(root)
-            for name, _ in entries
+            stays_inside(str(name)) and (root / name).resolve().is_relative_to(root)
+            for name, _, _ in entries
         ):
             return entries
     cause = "an interrupted run left this behind, and it cannot be undone"
-    raise ToolError(Problem(str(work), cause, "Delete it and generate again."))
+    raise ToolError(Problem(str(work), cause, "Delete it and run that command again."))
 
 
 def _tidy(folder: Path, path: PurePosixPath) -> None:

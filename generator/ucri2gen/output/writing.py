@@ -1,9 +1,10 @@
 """Brings an output folder up to date."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 
 from ..errors import Problem, ToolError, Warn
+from ..portability import is_reserved_on_windows
 from .comparison import Difference, State, compare
 from .manifest import name_for
 from .transaction import exclusive, replace_files
@@ -19,7 +20,7 @@ def write_parts(
     folder: Path, parts: Mapping[str, Mapping[PurePosixPath, bytes]], warn: Warn
 ) -> list[Difference]:
     """Returns what was different. A file that we did not write is never touched."""
-    with exclusive(folder):
+    with exclusive(folder, warn):
         differences = [
             d
             for part, files in parts.items()
@@ -28,7 +29,8 @@ def write_parts(
         refuse_foreign(folder, foreign_paths(differences), "--out")
         changes = {d.path: d.content for d in differences if d.state != State.ADOPTED}
         if changes:
-            replace_files(folder, changes)
+            replace_files(folder, changes, warn)
+    warn_of_windows(folder, [path for files in parts.values() for path in files], warn)
     for difference in differences:
         place = str(folder / difference.path)
         if difference.state == State.EDITED:
@@ -37,6 +39,16 @@ def write_parts(
         elif difference.state == State.ADOPTED:
             warn(Problem(place, "is no longer generated, but is kept for its edits"))
     return differences
+
+
+def warn_of_windows(folder: Path, paths: Iterable[PurePosixPath], warn: Warn) -> None:
+    """Such a name is the user's own choice, and works on other systems."""
+    if reserved := sorted(filter(is_reserved_on_windows, paths)):
+        cause = "has a name that Windows forbids, so it cannot be checked out there"
+        if reserved[1:]:
+            cause += f" (as have {len(reserved) - 1} more files)"
+        remedy = "Rename the schema, the app or the package that it is named after."
+        warn(Problem(str(folder / reserved[0]), cause, remedy))
 
 
 def foreign_paths(differences: list[Difference]) -> list[PurePosixPath]:
