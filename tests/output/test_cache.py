@@ -1,6 +1,9 @@
 """The cache saves a run, and never hides a change."""
 
+import json
+import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -63,4 +66,19 @@ def test_any_option_builds_again(rebuilds, option):
 
 def test_a_damaged_or_unwritable_cache_is_only_slower(rebuilds, tmp_path, monkeypatch):
     monkeypatch.setenv("UCRI2GEN_CACHE", str(tmp_path / "tool/code.py"))
+    assert rebuilds()
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"warnings": [[1, 2, 3]]},
+        {"warnings": [["a"] * 4]},
+        {"warnings": 1},
+        {"about": []},
+    ],
+)
+def test_an_entry_of_the_wrong_shape_builds_again(rebuilds, damage):
+    for file in Path(os.environ["UCRI2GEN_CACHE"]).glob("*.json"):
+        file.write_text(json.dumps(json.loads(file.read_text()) | damage))
     assert rebuilds()

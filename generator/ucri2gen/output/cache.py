@@ -56,7 +56,9 @@ class Cache:
         self._inputs = _digest([options, *_tool(templates), *_schemas(sources)])
 
     def unchanged_run(self) -> Run | None:
-        with suppress(OSError, ValueError, KeyError, TypeError, ToolError):
+        with suppress(
+            OSError, ValueError, KeyError, TypeError, RecursionError, ToolError
+        ):
             entry = json.loads(self._file.read_bytes())
             recorded = manifest.load(self._folder)
             if (
@@ -68,8 +70,10 @@ class Cache:
                     for path, digest in recorded.items()
                 )
             ):
-                warnings = [Problem(*parts) for parts in entry["warnings"]]
-                return Run(entry["about"], len(recorded), warnings)
+                texts = [entry["about"], *(t for w in entry["warnings"] for t in w)]
+                if all(isinstance(text, str) for text in texts):
+                    warnings = [Problem(a, b, c) for a, b, c in entry["warnings"]]
+                    return Run(entry["about"], len(recorded), warnings)
         return None
 
     def remember(self, run: Run, files: Mapping[PurePosixPath, bytes]) -> None:
@@ -93,7 +97,7 @@ def _tool(templates: Path | None) -> Iterator[str | bytes]:
         yield f"{spec and spec.origin} {status and status.st_ctime_ns}"
     for folder in filter(None, [PACKAGE, asset_folder("templates"), templates]):
         for file in files_in(folder):
-            if file.suffix in (".py", ".jinja", ".toml") and file.is_file():
+            if file.suffix in (".py", ".jinja", ".toml", ".txt") and file.is_file():
                 yield from (str(file), file.read_bytes())
 
 
