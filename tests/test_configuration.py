@@ -110,3 +110,12 @@ def test_a_console_that_is_not_utf_8(tmp_path, encoding):
             "-m", "ucri2gen", *arguments, cwd=tmp_path, PYTHONIOENCODING=encoding
         )
         assert (run.returncode, run.stderr) == (0, "") and run.stdout
+
+
+@pytest.mark.parametrize(
+    ("command", "key"), [("generate", "only"), ("docs", "only"), ("check", "package")]
+)
+def test_a_bad_value_is_blamed_on_where_it_was_written(cli, tmp_path, command, key):
+    write_files(tmp_path, {"pyproject.toml": f'[tool.ucri2gen]\n{key} = "no-such"'})
+    assert f"error: pyproject.toml: tool.ucri2gen.{key} = no-such:" in cli(command).err
+    assert f"error: --{key} not-this:" in cli(command, f"--{key}=not-this").err

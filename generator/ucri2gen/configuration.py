@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from .errors import Problem, ToolError, Warn, suggestion
-from .options import Acceptance, FailOn, Language, Options, Severity, Target
+from .options import Acceptance, Configured, FailOn, Language, Options, Severity, Target
 from .sources.decoding import decode_text, read_bytes
 from .sources.opening import rebased
 
@@ -73,9 +73,9 @@ def _read(table: "_Table") -> Configuration:
         fetch=tuple(rebased(word, folder, Path()) for word in table.words("fetch")),
         into=folder / table.get("into", str(Configuration.into)),
         out=folder / table.get("out", str(Configuration.out)),
-        only=table.words("only"),
+        only=tuple(table.marked("only", word) for word in table.words("only")),
         options=Options(
-            package=table.get("package", default.package),
+            package=table.marked("package", table.get("package", default.package)),
             language=table.choice("lang", Language, default.language),
             templates=folder / templates if templates else None,
             docs=table.get("docs", default.docs),
@@ -117,6 +117,11 @@ class _Table:
         if not all(isinstance(word, str) for word in words):
             self.refuse(key, "must be a string or a list of strings")
         return tuple(words)
+
+    def marked(self, key: str, text: str) -> Configured:
+        value = Configured(text)
+        value.place = f"{self.file}: {self.name}{key} ="
+        return value
 
     def choice(self, key: str, kind: type[Choice], default: Choice) -> Choice:
         value = self.get(key, default.value)

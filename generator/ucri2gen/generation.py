@@ -10,7 +10,7 @@ from .bindings.package import package_pages, project_page
 from .errors import Problem, ToolError, Warn
 from .model.catalog import Message
 from .model.structure import Fingerprints
-from .options import Options, Target
+from .options import Options, Target, place_of
 from .render.templates import Renderer
 from .typegraph.renaming import renamed
 from .typegraph.versions import build_versions
@@ -49,4 +49,4 @@ def _check_package_name(name: str) -> None:
     else:
         return
     remedy = "Choose a name such as ucri2_bindings."
-    raise ToolError(Problem(f"--package {name}", cause, remedy))
+    raise ToolError(Problem(place_of(name, "--package"), cause, remedy))

@@ -6,6 +6,19 @@ from enum import StrEnum
 from pathlib import Path
 
 
+class Configured(str):
+    """A value from the configuration, which is not to be blamed on a flag."""
+
+    place: str
+
+
+def place_of(value: str, flag: str) -> str:
+    """Where the user wrote a value, for an error message."""
+    return (
+        f"{value.place} {value}" if isinstance(value, Configured) else f"{flag} {value}"
+    )
+
+
 class Language(StrEnum):
     DE = "de"
     EN = "en"

@@ -1,10 +1,14 @@
 """What identifies a message, and how users pick some."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 from unicodedata import normalize
 
 from ..errors import Problem, ToolError, suggestion
+from ..options import place_of
+
+VERSION = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}")
 
 
 class Address(NamedTuple):
@@ -28,21 +32,21 @@ def version_order(version: str) -> tuple[int, ...]:
 
 def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]:
     """The addresses that `APP` or `APP@VERSION` name; all if there is no such word."""
-    only = [normalize("NFC", word) for word in only]
+    given = {normalize("NFC", word): word for word in only}
     words = {address: _words_for(address) for address in addresses}
     known = {word for names in words.values() for word in names}
     problems = [
         Problem(
-            f"--only {word}",
+            place_of(given[word], "--only"),
             "the schemas have no such app or version",
             f"{suggestion(word, known)} `ucri2gen list` shows what there is.".strip(),
         )
-        for word in only
+        for word in given
         if word not in known
     ]
     if problems:
         raise ToolError(*problems)
-    chosen = [a for a in addresses if not only or not words[a].isdisjoint(only)]
+    chosen = [a for a in addresses if not only or not words[a].isdisjoint(given)]
     return sorted(chosen, key=lambda address: address.order)
 
 
