@@ -10,7 +10,7 @@ import pytest
 import typer
 
 from tests.support.data import write_files
-from ucri2gen.cli import app
+from ucri2gen.cli.app import app
 
 GENERATING = "--out --package --only --target --lang --templates --docs --no-docs"
 FLAGS = {

@@ -3,20 +3,23 @@
 Only the names in `__all__` are public. Every module below is internal.
 """
 
-from typing import TYPE_CHECKING
-
-from .errors import SchemaError
+TYPE_CHECKING = False  # Importing `typing` would delay the command line's start.
 
 if TYPE_CHECKING:
     from .compiling import compile_schema
+    from .errors import SchemaError
 else:
 
     def __getattr__(name: str) -> object:
-        # Loaded on demand, so that the command line starts quickly.
+        """Loaded on demand, for the same reason."""
         if name == "compile_schema":
             from .compiling import compile_schema
 
             return compile_schema
+        if name == "SchemaError":
+            from .errors import SchemaError
+
+            return SchemaError
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -12,7 +12,7 @@ import pytest
 import typer
 
 from tests.support.building import python
-from ucri2gen.cli import app
+from ucri2gen.cli.app import app
 
 COMMANDS = typer.main.get_command(app).commands
 

@@ -1,76 +1,74 @@
-"""The command line. Each command imports what it needs only when it runs."""
+"""Runs the command line, and gives each way in which it can end its exit status.
+
+This module imports next to nothing, so that it is ready for Ctrl-C at once.
+"""
 
 import gc
+import os
 import signal
 import sys
-from typing import Annotated
 
-import typer
-
-from ..errors import Problem, ToolError
-from . import console, diff, fetch, generate, lint, listing, publish, sample, validate
-
-_INTERRUPTED = 130
-
-app = typer.Typer(
-    help="Typed, validating Python bindings and documentation from UCRI2 schemas.",
-    epilog="Exit status: 0 fine, 1 findings, 2 the tool could not do its job.",
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.command()(generate.generate)
-app.command()(generate.check)
-app.command("list")(listing.list_messages)
-app.command()(diff.diff)
-app.command()(validate.validate)
-app.command()(publish.docs)
-app.command()(lint.lint)
-app.command()(publish.bundle)
-app.command()(fetch.fetch)
-app.command()(sample.sample)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        console.result(f"ucri2gen {version('ucri2gen')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version", help="Show the version.", callback=_show_version, is_eager=True
-        ),
-    ] = False,
-) -> None:
-    console.prepare()
+_FAILED, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 
 def main() -> None:
+    signals = []
+
+    def interrupt(number: int, _: object) -> None:
+        signals.append(number)
+        raise KeyboardInterrupt
+
+    # Both end a run by an exception, so that a write in progress is undone.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, interrupt)
     # A run builds graphs that live to its end, so most collections would find nothing.
     gc.set_threshold(100_000)
-    # Ends a run as Ctrl-C does, so that a write in progress is undone.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = _run()
+    except BaseException as error:  # noqa: BLE001
+        # Within an import, an interrupt can turn into another exception.
+        status = _INTERRUPTED if signals else _report(error)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    if status == _INTERRUPTED:
+        print("error: interrupted; no file is left half-written", file=sys.stderr)
+    _drop_what_cannot_be_written()
+    sys.exit(status)
+
+
+def _run() -> int | str | None:
+    from .app import app
+
     try:
         app(prog_name="ucri2gen")
     except SystemExit as stop:
-        if stop.code == _INTERRUPTED:
-            console.errors([Problem("", "interrupted; no file is left half-written")])
-        raise
-    except ToolError as error:
-        console.errors(error.problems)
-        sys.exit(2)
-    except OSError as error:
-        cause = error.strerror or str(error)
-        console.errors([Problem(str(error.filename or ""), cause)])
-        sys.exit(2)
-    except RecursionError:
-        cause = "the schemas nest or chain their parts too deeply"
-        console.errors([Problem("", cause, "Name the inner parts under $defs.")])
-        sys.exit(2)
+        if isinstance(stop.__context__, BrokenPipeError):  # typer would exit with 1.
+            return _PIPE_CLOSED
+        if sys.stdout:
+            sys.stdout.flush()
+        return stop.code
+    return 0
+
+
+def _report(error: BaseException) -> int:
+    if isinstance(error, BrokenPipeError):
+        return _PIPE_CLOSED
+    if isinstance(error, KeyboardInterrupt):
+        return _INTERRUPTED
+    from . import console
+
+    try:
+        console.failure(error)
+    except OSError:  # Standard error cannot be written either.
+        return _FAILED
+    return _FAILED
+
+
+def _drop_what_cannot_be_written() -> None:
+    """Python would try again on exit, print a traceback, and exit with 120."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

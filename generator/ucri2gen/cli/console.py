@@ -4,12 +4,13 @@ import io
 import os
 import shutil
 import sys
+import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
 import typer
 
-from ..errors import Problem
+from ..errors import Problem, ToolError
 from ..output.single_file import write_file
 from ..phrases.terminal import Terminal, counted, plain
 
@@ -55,6 +56,27 @@ def warn(problem: Problem) -> None:
     if problem not in _warned:
         _warned.add(problem)
         _report("warning", "yellow", problem)
+
+
+def failure(error: BaseException) -> None:
+    """Say why a command could not do its job."""
+    match error:
+        case ToolError():
+            errors(error.problems)
+        case OSError():
+            errors([Problem(str(error.filename or ""), error.strerror or str(error))])
+        case MemoryError():
+            errors([Problem("", "there is not enough memory")])
+        case RecursionError():
+            cause = "the schemas nest or chain their parts too deeply"
+            errors([Problem("", cause, "Name the inner parts under $defs.")])
+        case _ if sys.flags.dev_mode:
+            traceback.print_exception(error)
+        case _:  # Its text is left out, since it could quote a message.
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            place = f"{Path(frame.filename).name}:{frame.lineno}"
+            cause = f"ucri2gen has a bug: {type(error).__name__} at {place}"
+            errors([Problem("", cause, "PYTHONDEVMODE=1 shows the whole traceback.")])
 
 
 def errors(problems: Sequence[Problem]) -> None:

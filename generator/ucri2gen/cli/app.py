@@ -1,0 +1,46 @@
+"""The commands. Each imports what it needs only when it runs."""
+
+from typing import Annotated
+
+import typer
+
+from . import console, diff, fetch, generate, lint, listing, publish, sample, validate
+
+app = typer.Typer(
+    help="Typed, validating Python bindings and documentation from UCRI2 schemas.",
+    epilog="Exit status: 0 fine, 1 findings, 2 the tool could not do its job.",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(generate.generate)
+app.command()(generate.check)
+app.command("list")(listing.list_messages)
+app.command()(diff.diff)
+app.command()(validate.validate)
+app.command()(publish.docs)
+app.command()(lint.lint)
+app.command()(publish.bundle)
+app.command()(fetch.fetch)
+app.command()(sample.sample)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        console.result(f"ucri2gen {version('ucri2gen')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Show the version.", callback=_show_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    console.prepare()
