@@ -1,14 +1,11 @@
 """What identifies a message, and how users pick some."""
 
-import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 from unicodedata import normalize
 
 from ..errors import Problem, ToolError, suggestion
 from ..options import place_of
-
-VERSION = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}")
 
 
 class Address(NamedTuple):
