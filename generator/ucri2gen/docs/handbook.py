@@ -93,6 +93,8 @@ class _Assembler:
             self.targets.resolve("\n".join(half)).strip()
             for half in (self.lines[:cut], self.lines[cut:])
         )
+        if self.targets.unreadable:
+            raise ToolError(*self.targets.unreadable)
         listed = [h for h in self.headings[1:] if h.level <= CONTENTS_DEPTH]
         texts = [path for path in self.included if path in self.source.other_files]
         return Handbook(
@@ -132,6 +134,8 @@ class _Assembler:
         including: tuple[PurePosixPath, ...],
     ) -> None:
         path = manuals.resolve(self.folder, part.text)
+        if part.text in self.pages:  # A message's name is no path, whatever it holds.
+            path = self.folder / part.text
         if path is None or not path.is_relative_to(CHAPTERS):
             cause = f"the include {part.text!r} leads out of {CHAPTERS}/"
             remedy = "Name a page or a chapter."

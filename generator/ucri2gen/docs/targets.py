@@ -5,7 +5,7 @@ import re
 from pathlib import PurePosixPath
 from urllib.parse import quote, unquote
 
-from ..errors import Warn
+from ..errors import Problem, ToolError, Warn
 from ..sources import manuals
 from ..sources.files import IMAGES
 from ..sources.layout import Source
@@ -30,6 +30,8 @@ class Targets:
         """The anchor at which an included file begins."""
         self.images: dict[str, bytes] = {}
         self.image_paths: list[PurePosixPath] = []
+        self.unreadable: list[Problem] = []
+        """Why some images cannot be used."""
         self._marked: list[tuple[Text, Link]] = []
 
     def add_heading(self, text: str, anchor: str) -> None:
@@ -101,7 +103,7 @@ class Targets:
         folders = (origin.path.parent, self.folder)
         for path in manuals.existing(self.source, unquote(link.target), *folders):
             if path.suffix.lower() in IMAGES:
-                content, name = self.source.files.read(path), path.name
+                content, name = self._content(path), path.name
                 is_taken = self.images.get(name, content) != content
                 if is_taken or name.endswith(".schema.svg"):
                     name = f"{path.stem}-{short_digest(str(path))}{path.suffix}"
@@ -109,3 +111,10 @@ class Targets:
                 self.image_paths.append(path)
                 return quote(name)
         return None
+
+    def _content(self, path: PurePosixPath) -> bytes:
+        try:
+            return manuals.read_file(self.source, path)
+        except ToolError as error:
+            self.unreadable += error.problems
+            return b""

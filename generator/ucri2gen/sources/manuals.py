@@ -1,17 +1,23 @@
 """Finds the manual of a version, and the chapters and images that it names."""
 
 import posixpath
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from unicodedata import normalize
 
-from ..errors import Problem, Spot, Warn
+from ..errors import Problem, Spot, ToolError, Warn
 from .address import Address
 from .decoding import decode_text
 from .layout import CHAPTERS, STAGING, Source
+from .placeholders import refuse_placeholder
 
 MANUAL = "manual_documentation.md"
+
+# `C:/x.md` and `C:x` are paths of Windows, but `a:b.md` is the name of a file.
+_ON_A_DRIVE = re.compile(r"[A-Za-z]:(/|[^.]*$)")
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,27 @@ class Text:
 
 def read_text(source: Source, path: PurePosixPath, warn: Warn) -> Text:
     shown = source.files.show(path)
-    return Text(path, shown, decode_text(source.files.read(path), shown, warn))
+    with _blaming(shown):
+        return Text(path, shown, decode_text(read_file(source, path), shown, warn))
+
+
+def read_file(source: Source, path: PurePosixPath) -> bytes:
+    """A manual, a chapter or an image."""
+    shown = source.files.show(path)
+    with _blaming(shown):
+        raw = source.files.read(path)
+        refuse_placeholder(raw, shown)
+    return raw
+
+
+@contextmanager
+def _blaming(shown: str) -> Iterator[None]:
+    """`lint` reports only those problems of a manual that have a spot."""
+    try:
+        yield
+    except ToolError as error:
+        problems = (replace(p, spot=p.spot or Spot(shown)) for p in error.problems)
+        raise ToolError(*problems) from None
 
 
 def find_manual(source: Source, address: Address, warn: Warn) -> Text | None:
@@ -48,7 +74,8 @@ def resolve(folder: PurePosixPath, name: str) -> PurePosixPath | None:
     """`None` for a name that leads out of the source."""
     name = normalize("NFC", name).replace("\\", "/")
     path = PurePosixPath(posixpath.normpath(folder / name))
-    return None if path.is_absolute() or ".." in path.parts or ":" in name else path
+    leads_out = path.is_absolute() or ".." in path.parts or _ON_A_DRIVE.match(name)
+    return None if leads_out else path
 
 
 def existing(

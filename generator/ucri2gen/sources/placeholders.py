@@ -1,0 +1,112 @@
+"""Recognises what often lies in the place of a schema, a manual or an image."""
+
+import json
+import re
+from contextlib import suppress
+from http import HTTPStatus
+
+from ..errors import Problem, Spot, ToolError
+
+_LONGEST = 16 * 1024
+"""No pointer and no error message has more bytes."""
+
+_POINTER = re.compile(
+    r"(?s)version https://(git-lfs|hawser)\.github\.com/spec/v1\b.*\noid "
+)
+_PAGE = re.compile(
+    r"(?i)(<\?xml[^>]*>\s*)?(<!doctype html|<html[\s>]|<Error>\s*<Code>)"
+)
+_PHRASES = "|".join(re.escape(status.phrase) for status in HTTPStatus if status >= 400)
+_STATUS_LINE = re.compile(
+    rf'(?i)"?(HTTP\S* )?(error\W*)?([45]\d\d\W+({_PHRASES}|invalid request)'
+    r"|([45]\d\d\W+)?((page |file )?not found|forbidden|unauthorized|access denied))"
+    r'[.!]?"?'
+)
+_FORMATS = {
+    rb"PK\x03\x04": "a zip archive",
+    rb"\x1f\x8b": "a gzip file, such as a .tar.gz",
+    rb"BZh[1-9]1AY&SY": "a bzip2 file",
+    rb"\xfd7zXZ\x00": "an xz file",
+    rb"\x28\xb5\x2f\xfd": "a Zstandard file",
+    rb"7z\xbc\xaf": "a 7z archive",
+    rb"Rar!\x1a": "a RAR archive",
+    rb"(?s).{257}ustar {0,2}\x00": "a tar archive",
+}
+_MESSAGE_KEYS = frozenset(
+    {"message", "msg", "error", "errors", "errormessage", "errormessages", "detail"}
+)
+_STATUS_KEYS = ("status", "statusCode", "status_code", "code")
+_OTHER_KEYWORDS = ("$schema", "$comment", "$defs", "definitions", "default", "examples")
+_TYPES = ("object", "array", "string", "number", "integer", "boolean", "null")
+_AGAIN = "Download the file again, and check the address and your access."
+
+
+class PlaceholderError(ToolError):
+    """A file is evidently something else than it should be."""
+
+
+class ErrorBodyError(PlaceholderError):
+    """It is JSON, so it may also be an example of a message that reports an error."""
+
+
+def refuse_placeholder(raw: bytes, shown: str) -> None:
+    """`raw` should be a schema, a manual or an image."""
+
+    def problem(cause: str, remedy: str) -> Problem:
+        return Problem(shown, cause, remedy, Spot(shown))
+
+    for magic, kind in _FORMATS.items():
+        if re.match(magic, raw):
+            remedy = "Unpack it, or give a zip archive whose name ends in .zip."
+            raise PlaceholderError(problem(f"is {kind}", remedy))
+    text = raw[:_LONGEST].decode(json.detect_encoding(raw), "replace").strip()
+    if _PAGE.match(text):
+        cause = "is a web page: this is HTML or XML"
+        raise PlaceholderError(problem(cause, "Save the raw file, not its page."))
+    if len(raw) > _LONGEST:
+        return
+    if _POINTER.match(text):
+        remedy = "Run `git lfs pull` in a clone, and give that folder as the source."
+        raise PlaceholderError(problem("is a Git LFS pointer, not the file", remedy))
+    if _STATUS_LINE.fullmatch(text):
+        raise PlaceholderError(problem(f"is a server's error message: {text}", _AGAIN))
+    with suppress(ValueError, RecursionError):
+        if _reports_error(value := json.loads(text)) and not _has_keywords(value):
+            # Only the status is quoted, since a server may repeat a token.
+            status = _STATUS_LINE.search(text)
+            cause = "is a server's error message in JSON"
+            if status:
+                cause += ": " + status[0].strip('"')
+            raise ErrorBodyError(problem(cause, _AGAIN))
+
+
+def _reports_error(value: object) -> bool:
+    if not isinstance(value, dict):
+        return False
+    if any(re.fullmatch(r"[45]\d\d", str(value.get(key))) for key in _STATUS_KEYS):
+        return True
+    if "title" in value or "description" in value:  # A schema that allows anything.
+        return False
+    said = [value[key] for key in value if key.lower() in _MESSAGE_KEYS]
+    items = (i for each in said for i in (each if isinstance(each, list) else [each]))
+    return any(isinstance(item, str) or _reports_error(item) for item in items)
+
+
+def _has_keywords(value: object) -> bool:
+    """At any depth, since a reference can point to a schema under any key."""
+    from jsonschema import Draft202012Validator  # Slow to import.
+
+    if not isinstance(value, dict):
+        return False
+    keywords = {*Draft202012Validator.VALIDATORS, *_OTHER_KEYWORDS}
+    # Servers use `type` and `$id` as well, for the kind and the number of an error.
+    return (
+        not (keywords - {"type"}).isdisjoint(value)
+        or names_a_type(value.get("type"))
+        or not str(value.get("$id", 0)).isdecimal()
+        or any(map(_has_keywords, value.values()))
+    )
+
+
+def names_a_type(value: object) -> bool:
+    return value in _TYPES or isinstance(value, list)
