@@ -30,7 +30,7 @@ def names(tmp_path, raw):
             **GOOD,
             "__MACOSX/apps/._x.json": b"\0",
             ".DS_Store": "",
-            link("apps/same"): "app",
+            link("apps/app/latest"): "1.0",
         },
         {"apps\\app\\1.0\\job.schema.json": record()},
     ],

@@ -3,6 +3,7 @@
 import posixpath
 import stat
 import zlib
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from io import BytesIO
 from pathlib import PurePosixPath, PureWindowsPath
@@ -12,6 +13,9 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 from ..errors import Problem, ToolError
 from .decoding import MAX_FILE_SIZE
 from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot, is_stray
+from .gaps import GITMODULES, Gap, submodules
+from .links import folder_links
+from .placeholders import refuse_placeholder
 
 MAX_ENTRIES = 100_000
 MAX_FOLDERS = 32
@@ -27,6 +31,8 @@ def is_zip(raw: bytes) -> bool:
 
 def read_zip(raw: bytes, label: str) -> Snapshot:
     """A single top folder, as in GitHub's archives, is taken for the root."""
+    if not is_zip(raw):
+        refuse_placeholder(raw, label)
     try:
         with ZipFile(BytesIO(raw)) as archive:
             entries = _entries(archive, label)
@@ -35,12 +41,42 @@ def read_zip(raw: bytes, label: str) -> Snapshot:
             if sum(sizes) > MAX_TOTAL_SIZE:
                 _refuse(label, f"unpacks to over {MAX_TOTAL_SIZE // 2**20} MiB")
             contents = {p: _content(archive, entry) for p, entry in wanted.items()}
+            gaps = list(_gaps(archive, entries))
     except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
         _refuse(label, f"is not a whole zip archive: {error}", "Download it again.")
     tops = {path.parts[0] if path.parts[1:] else "" for path in entries}
+    tops |= {gap.path.parts[0] if gap.path.parts[1:] else "" for gap in gaps}
     top = tops.pop() if len(tops) == 1 else ""
     inside = {str(path.relative_to(top)): raw for path, raw in contents.items()}
-    return Snapshot(label, inside, [top])
+    gaps = [seen for gap in gaps for seen in gap.seen_from(PurePosixPath(top))]
+    return Snapshot(label, inside, [top], gaps)
+
+
+def _gaps(archive: ZipFile, entries: dict[PurePosixPath, ZipInfo]) -> Iterator[Gap]:
+    modules = set(_empty_submodules(archive, entries))
+    for path in sorted(modules):
+        cause = "is a git submodule, whose files the archive lacks"
+        yield Gap(path, cause, "Give a clone made with `--recurse-submodules`.")
+    links = {p: _target(archive, e) for p, e in entries.items() if _is_link(e)}
+    yield from folder_links(links, entries, modules)
+
+
+def _empty_submodules(
+    archive: ZipFile, files: Collection[PurePosixPath]
+) -> Iterator[PurePosixPath]:
+    """`git archive`, which GitHub uses, leaves an empty folder for each."""
+    listed = {PurePosixPath(_name(entry)): entry for entry in archive.infolist()}
+    lists_folders = any(entry.is_dir() for entry in listed.values())
+    filled = {folder for path in files for folder in path.parents}
+    room = MAX_FILE_SIZE
+    for path, entry in listed.items():
+        if path.name == GITMODULES and not any(map(is_stray, path.parent.parts)):
+            with archive.open(entry) as file:
+                raw = file.read(room)
+            room -= len(raw)
+            for folder in (path.parent / inner for inner in submodules(raw)):
+                if folder not in filled and (folder in listed or not lists_folders):
+                    yield folder
 
 
 def _entries(archive: ZipFile, label: str) -> dict[PurePosixPath, ZipInfo]:
@@ -79,9 +115,13 @@ def _is_link(entry: ZipInfo) -> bool:
     return stat.S_ISLNK(entry.external_attr >> 16)
 
 
-def _leads_out(archive: ZipFile, link: ZipInfo, path: PurePosixPath) -> bool:
+def _target(archive: ZipFile, link: ZipInfo) -> bytes:
     with archive.open(link) as file:
-        target = file.read(4096).decode("utf-8", "replace").replace("\\", "/")
+        return file.read(4096).replace(b"\\", b"/")
+
+
+def _leads_out(archive: ZipFile, link: ZipInfo, path: PurePosixPath) -> bool:
+    target = _target(archive, link).decode("utf-8", "replace")
     climbs = posixpath.normpath(path.parent / target).startswith("..")
     return climbs or bool(PureWindowsPath(target).anchor)
 

@@ -1,6 +1,7 @@
 """Keeps secrets in addresses out of messages, reports and the lock file."""
 
 import re
+from urllib.parse import unquote
 
 _HARMLESS = frozenset(
     {"at", "download", "format", "inline", "path", "raw", "ref", "sha", "version"}
@@ -14,6 +15,17 @@ def without_credentials(text: str) -> str:
 
     def query(found: re.Match[str]) -> str:
         kept = [p for p in found[2].split("&") if p.partition("=")[0] in _HARMLESS]
-        return found[1] + f"?{'&'.join(kept)}" * bool(kept)
+        return f"{found[1]}?{'&'.join(kept)}" if kept else found[1]
 
     return re.sub(r"(?i)(https?://[^\s?]*)\?([^\s#@']*)", query, text)
+
+
+def without_secrets_of(url: str, text: str) -> str:
+    """For what a server says, since it may repeat a part of the request."""
+    secrets = re.findall(r"://[^/:@]*:([^/]+)@", url)
+    secrets += re.findall(r"(?i)https?://([^/:]+)@", url)  # A token as the user.
+    parameters = re.findall(r"[?&]([^=&]*)=([^&]+)", url)
+    secrets += (value for name, value in parameters if name not in _HARMLESS)
+    for secret in (*secrets, *map(unquote, secrets)):
+        text = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "***", text)
+    return text

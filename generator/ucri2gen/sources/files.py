@@ -2,13 +2,14 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path, PurePosixPath
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path, PurePath, PurePosixPath
 from typing import NoReturn
 from unicodedata import normalize
 
 from ..errors import Problem, ToolError
 from .decoding import MAX_FILE_SIZE, read_bytes
+from .gaps import Gap, empty_submodules
 
 IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 USEFUL = (".json", ".md", *IMAGES)
@@ -46,6 +47,10 @@ class Files(ABC):
     def show(self, path: PurePosixPath) -> str:
         """The path as the user would find it."""
 
+    @abstractmethod
+    def gaps(self) -> list[Gap]:
+        """The folders whose content `walk` cannot name, without stray ones."""
+
 
 class Folder(Files):
     """A local folder, or only some files of one."""
@@ -59,7 +64,7 @@ class Folder(Files):
 
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
         for file in self.only or self._walk(self.root / folder):
-            path = _composed(Path(os.path.relpath(file, self.root)))
+            path = _composed(file.relative_to(self.root))
             if path.is_relative_to(folder):
                 self._on_disk[path] = file
                 yield path
@@ -72,6 +77,9 @@ class Folder(Files):
 
     def show(self, path: PurePosixPath) -> str:
         return self._on_disk.get(path, self.root / path).as_posix()
+
+    def gaps(self) -> list[Gap]:
+        return [] if self.only else _without_stray(empty_submodules(self.root))
 
     def _walk(self, top: Path, visited: tuple[Path, ...] = ()) -> Iterator[Path]:
         if not top.is_dir() or top.resolve() in visited:
@@ -104,6 +112,7 @@ class Snapshot(Files):
         label: str,
         contents: Mapping[str, bytes | str],
         above: Sequence[str] = (),
+        gaps: Iterable[Gap] = (),
         *,
         single: bool = False,
     ) -> None:
@@ -111,7 +120,8 @@ class Snapshot(Files):
         self.label = label
         self.above = tuple(above)
         self._single = single
-        self._contents = {_composed(Path(name)): raw for name, raw in contents.items()}
+        self._gaps = _without_stray(gaps)
+        self._contents = {_composed(PurePosixPath(n)): contents[n] for n in contents}
 
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
         for path in self._contents:
@@ -126,10 +136,17 @@ class Snapshot(Files):
         return raw
 
     def show(self, path: PurePosixPath) -> str:
-        return self.label if self._single else f"{self.label}:{path}"
+        return f"{self.label}:{path}" if path.parts and not self._single else self.label
+
+    def gaps(self) -> list[Gap]:
+        return self._gaps
 
 
-def _composed(path: Path) -> PurePosixPath:
+def _without_stray(gaps: Iterable[Gap]) -> list[Gap]:
+    return [gap for gap in gaps if not any(map(is_stray, gap.path.parts))]
+
+
+def _composed(path: PurePath) -> PurePosixPath:
     return PurePosixPath(normalize("NFC", path.as_posix()))
 
 

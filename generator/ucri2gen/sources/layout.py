@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePosixPath
 
@@ -11,7 +11,14 @@ from .address import Address
 from .decoding import decode_text
 from .document import Document, stem
 from .files import IMAGES, Files
+from .gaps import Gap
 from .json_text import JsonText
+from .placeholders import (
+    ErrorBodyError,
+    PlaceholderError,
+    names_a_type,
+    refuse_placeholder,
+)
 
 VERSION = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}")
 BUILDING_BLOCKS = "building_blocks"
@@ -23,7 +30,6 @@ _SIGNS_OF_A_SCHEMA = frozenset(
     {"$schema", "$id", "$ref", "$defs", "definitions", "properties", "required"}
     | {"allOf", "anyOf", "oneOf", "enum", "additionalProperties"}
 )
-_TYPES = ("object", "array", "string", "number", "integer", "boolean", "null")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +59,7 @@ class Source:
 def staging_of(source: Source, warn: Warn, broken: Warn | None = None) -> Source | None:
     """Of a repository, the sources from which its `apps/` are made."""
     has_staging = any(path.suffix == ".json" for path in source.files.walk(STAGING))
+    has_staging |= any(gap.overlaps(STAGING) for gap in source.files.gaps())
     if source.top != PUBLISHED or not has_staging:
         return None
     return read_source(source.files, warn, broken, [STAGING])
@@ -78,19 +85,24 @@ def read_source(
     tops: Sequence[PurePosixPath] = _TOPS,
 ) -> Source:
     """Raises `SchemaError` with the faults of all files, unless `broken` takes them."""
-    top, paths = _schema_paths(files, tops)
+    top, paths = _schema_paths(files, tops, warn)
     documents: dict[PurePosixPath, Document] = {}
     schemas: dict[PurePosixPath, Document] = {}
     messages: dict[Address, Document] = {}
     problems: list[Problem] = []
+    placeholders: dict[PurePosixPath, Problem] = {}
     for path in paths:
         address = _address(files, top, path)
         declared = path.name.lower().endswith(".schema.json")
         try:
             document = _read(files, path, warn)
         except ToolError as error:
-            if declared or address:
+            if declared or (address and not isinstance(error, ErrorBodyError)):
                 problems += error.problems
+            elif address:
+                warn(_passed_over(error.problems[0]))
+            elif isinstance(error, PlaceholderError):
+                placeholders[path] = error.problems[0]
             continue
         documents[path] = document
         if not declared and not _looks_like_a_schema(document.value):
@@ -102,6 +114,9 @@ def read_source(
         if address and messages.setdefault(address, document) is not document:
             cause = f"is the same message as {messages[address].shown}"
             problems.append(Problem(document.shown, cause, "Remove one of the two."))
+    for path, problem in placeholders.items():  # A reference to it finds nothing.
+        if any(path.name in each.json.text for each in schemas.values()):
+            warn(_passed_over(problem))
     if broken:
         for problem in problems:
             broken(problem)
@@ -117,13 +132,38 @@ def read_source(
 
 
 def _schema_paths(
-    files: Files, tops: Sequence[PurePosixPath]
+    files: Files, tops: Sequence[PurePosixPath], warn: Warn
 ) -> tuple[PurePosixPath, list[PurePosixPath]]:
+    gaps = {g: Problem(files.show(g.path), g.cause, g.remedy) for g in files.gaps()}
     for top in tops:
         paths = sorted(p for p in files.walk(top) if p.suffix.lower() == ".json")
+        if lost := [gap for gap in gaps if _can_hold_messages(gap, files, top, paths)]:
+            raise ToolError(*(gaps[gap] for gap in lost))
         if any(VERSION.fullmatch(path.parent.name) for path in paths):
             break
+    for gap, problem in gaps.items():  # It may hold a manual or a referenced schema.
+        if any(map(gap.overlaps, (top, STAGING, CHAPTERS))):
+            warn(_passed_over(problem))
     return top, paths
+
+
+def _can_hold_messages(
+    gap: Gap, files: Files, top: PurePosixPath, paths: Sequence[PurePosixPath]
+) -> bool:
+    """Whether it lies where the whole set, an app or a version would."""
+    if not gap.overlaps(top):
+        return False
+    depth = len(gap.path.parts) - len(top.parts)
+    if depth < 1 or (depth <= 2 and VERSION.fullmatch(gap.path.name)):
+        return True
+    # A source that is one app or one version has no place for an app.
+    names = [path.parent.name for path in paths if path.parent.parent == top]
+    names.append(("", *files.above, *top.parts)[-1])
+    return depth == 1 and not any(map(VERSION.fullmatch, names))
+
+
+def _passed_over(problem: Problem) -> Problem:
+    return replace(problem, cause=f"passed over: it {problem.cause}")
 
 
 def _address(files: Files, top: PurePosixPath, path: PurePosixPath) -> Address | None:
@@ -137,8 +177,9 @@ def _address(files: Files, top: PurePosixPath, path: PurePosixPath) -> Address |
 
 
 def _read(files: Files, path: PurePosixPath, warn: Warn) -> Document:
-    shown = files.show(path)
-    text = JsonText(decode_text(files.read(path), shown, warn), shown)
+    raw, shown = files.read(path), files.show(path)
+    refuse_placeholder(raw, shown)
+    text = JsonText(decode_text(raw, shown, warn), shown)
     # The made-up folder keeps a reference that climbs out from landing inside again.
     uri = f"file:///source/{path}".replace("%", "%25").replace("#", "%23")
     return Document(uri.replace("?", "%3F"), stem(path.name), text, text.parse())
@@ -147,6 +188,4 @@ def _read(files: Files, path: PurePosixPath, warn: Warn) -> Document:
 def _looks_like_a_schema(value: object) -> bool:
     if not isinstance(value, dict):
         return False
-    kind = value.get("type")
-    typed = kind in _TYPES or isinstance(kind, list)
-    return typed or not _SIGNS_OF_A_SCHEMA.isdisjoint(value)
+    return names_a_type(value.get("type")) or not _SIGNS_OF_A_SCHEMA.isdisjoint(value)

@@ -13,10 +13,14 @@ from ..errors import Problem, ToolError, Warn, suggestion
 from .credentials import without_credentials
 from .decoding import read_bytes
 from .files import MAX_TOTAL_SIZE, Files, Folder, Snapshot
-from .git import parse_git, read_git
+from .git import parse_git
+from .git_reading import read_git
 from .layout import Source, read_source
+from .placeholders import refuse_placeholder
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+_ARCHIVES = (".zip", ".tar", ".tgz", ".gz", ".bz2", ".xz", ".zst", ".7z", ".rar")
+"""Only zips can be read. The others are opened to say what they are."""
 
 
 def open_sources(
@@ -32,7 +36,7 @@ def open_files(words: Sequence[str]) -> list[tuple[list[str], Files]]:
     for word in dict.fromkeys(words):
         path = _local(word)
         is_file = not is_remote(word) and path.is_file()
-        is_schema = is_file and path.suffix.lower() != ".zip"
+        is_schema = is_file and path.suffix.lower() not in _ARCHIVES
         groups.setdefault(path.parent if is_schema else word, []).append(word)
     return [
         (own, Folder(key, [*map(_local, own)]) if isinstance(key, Path) else _open(key))
@@ -53,7 +57,10 @@ def rebased(word: str, old: Path, new: Path) -> str:
         return replace(source, url=rebased(source.url, old, new)).word
     if _URL.match(word) or Path(word).is_absolute():
         return word
-    return Path(os.path.relpath(old / word, new)).as_posix()
+    try:
+        return Path(os.path.relpath(old / word, new)).as_posix()
+    except ValueError:  # On Windows, no relative path leads to another drive.
+        return Path(os.path.abspath(old / word)).as_posix()  # noqa: PTH100
 
 
 def _local(word: str) -> Path:
@@ -92,6 +99,7 @@ def _downloaded(url: str) -> Files:
     if raw.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
         remedy = "Give the address of the raw file or of a zip, or write git+URL@REF."
         raise ToolError(Problem(label, "is an HTML page, not JSON or a zip", remedy))
+    refuse_placeholder(raw, label)
     if path.suffix.lower() == ".zip":
         return read_zip(raw, label)
     is_named = path.suffix.lower() == ".json"

@@ -1,0 +1,84 @@
+"""Folders whose content a source lacks, such as submodules that are not checked out."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from unicodedata import normalize
+
+GITMODULES = ".gitmodules"
+
+_SECTION = re.compile(r'(?im)^[ \t]*\[submodule[ \t]+"((?:[^"\\\n]|\\.)*)"\]')
+_PATH = re.compile(r'(?im)^[ \t]*path[ \t]*=((?:"(?:[^"\\\n]|\\.)*"|[^"#;\n])*)')
+
+
+@dataclass(frozen=True)
+class Gap:
+    path: PurePosixPath
+    cause: str
+    remedy: str
+
+    def overlaps(self, folder: PurePosixPath) -> bool:
+        return self.path.is_relative_to(folder) or folder.is_relative_to(self.path)
+
+    def seen_from(self, folder: PurePosixPath) -> Iterator["Gap"]:
+        """The gap as a source that begins at `folder` has it, if it does."""
+        if self.overlaps(folder):
+            inner = "/".join(self.path.parts[len(folder.parts) :])
+            yield replace(self, path=PurePosixPath(normalize("NFC", inner)))
+
+
+def submodules(gitmodules: bytes) -> dict[PurePosixPath, str]:
+    """The name of each, by its path. Folders and zips are read without git."""
+    _, *sections = _SECTION.split(gitmodules.decode("utf-8-sig", "replace"))
+    found = {}
+    for name, body in zip(sections[::2], sections[1::2], strict=True):
+        for path in _PATH.findall(body):
+            path, name = _unquoted(path.strip()), _unquoted(name)
+            if _stays_inside(path) and _stays_inside(name):
+                found[PurePosixPath(path)] = name
+    return found
+
+
+def empty_submodules(root: Path) -> Iterator[Gap]:
+    """Those in a local folder that are not checked out."""
+    root = root.resolve()
+    homes = [
+        *root.parents,
+        root,
+        *(file.parent for file in root.glob(f"*/{GITMODULES}")),
+    ]
+    for home in homes:  # Grows by the submodules, which can have their own.
+        for folder in _declared(home):
+            if _is_empty(folder) and folder.is_relative_to(root):
+                path = PurePosixPath(folder.relative_to(root).as_posix())
+                cause = "is a git submodule that is not checked out"
+                remedy = "Run `git submodule update --init --recursive`."
+                yield from Gap(path, cause, remedy).seen_from(PurePosixPath())
+            elif folder not in homes and folder == Path(os.path.realpath(folder)):
+                homes.append(folder)
+
+
+def _declared(home: Path) -> list[Path]:
+    with suppress(OSError):
+        if (home / GITMODULES).is_file():
+            return [home / p for p in submodules((home / GITMODULES).read_bytes())]
+    return []
+
+
+def _is_empty(folder: Path) -> bool:
+    with suppress(OSError):
+        return all(entry.name.startswith(".") for entry in folder.iterdir())
+    return False
+
+
+def _unquoted(value: str) -> str:
+    return re.sub(r'\\(.)|"', lambda found: found[1] or "", value)
+
+
+def _stays_inside(name: str) -> bool:
+    path = PureWindowsPath(name)
+    is_plain = not path.anchor and ".." not in path.parts and "\0" not in name
+    return bool(path.parts) and is_plain
