@@ -1,10 +1,12 @@
 """`fetch` from servers on loopback."""
 
+import gzip
 import json
 import socket
 import ssl
 import threading
 from http.server import BaseHTTPRequestHandler
+from socketserver import BaseRequestHandler
 
 import pytest
 import trustme
@@ -94,8 +96,10 @@ def test_one_schema_keeps_its_app_and_version(cli, tmp_path):
         ((302, {"Location": "file:///a.zip"}, b""), "not https"),
         ((200, {}, zipped({"a.schema.json": {"$ref": "#/x"}})), "points to nothing"),
         (None, "does not answer"),
+        ((200, {}, gzip.compress(b"x")), "is a gzip file, such as a .tar.gz"),
+        ((200, {}, b'{"message": "Not Found"}'), "error message in JSON: Not Found"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_a_failure_gives_one_message_and_loses_nothing(
     cli, tmp_path, monkeypatch, answer, words
@@ -164,3 +168,63 @@ def test_https_trusts_only_the_named_authority_and_never_steps_down(
         monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
         assert cli("fetch", url).status == 0
         assert "not https" in cli("fetch", url).err
+
+
+def replying(reply):
+    """Reads the first request of each connection, sends `reply`, and hangs up."""
+
+    class Handler(BaseRequestHandler):
+        def handle(self):
+            self.request.recv(65536)
+            self.request.sendall(reply)
+
+    return Handler
+
+
+@pytest.mark.parametrize(
+    ("scheme", "reply", "words", "retries"),
+    [
+        ("https", b"", "the server dropped the connection (4 attempts)", 3),
+        ("http", b"", "the server dropped the connection (4 attempts)", 3),
+        ("https", b"HTTP/1.0 400 Bad Request\r\n\r\n", "TLS with the server failed", 0),
+    ],
+)
+def test_a_broken_connection_is_not_blamed_on_a_certificate(
+    cli, pauses, scheme, reply, words, retries
+):
+    with serving(replying(reply)) as url:
+        run = cli("fetch", url.replace("http", scheme))
+    assert (run.status, len(pauses)) == (2, retries)
+    assert words in run.err
+    assert "certificate" not in run.err
+
+
+def test_a_proxy_that_refuses_is_not_called_unreachable(cli, monkeypatch, pauses):
+    with serving(replying(b"HTTP/1.0 407 Who\r\n\r\n")) as proxy:
+        monkeypatch.setenv("HTTPS_PROXY", proxy.replace("//", "//me:SECRET@"))
+        run = cli("fetch", proxy.replace("http", "https"))
+    assert (run.status, pauses) == (2, [])
+    assert "the proxy answers 407" in run.err
+    assert "SECRET" not in run.err
+
+
+@pytest.mark.parametrize(
+    ("trusted", "words"),
+    [
+        ("issuer", "IP address mismatch"),
+        ("other", "Name your CA in REQUESTS_CA_BUNDLE"),
+        ("text", "REQUESTS_CA_BUNDLE names no file of certificates"),
+    ],
+)
+def test_a_refused_certificate_gets_its_reason(
+    cli, tmp_path, monkeypatch, trusted, words
+):
+    authority = trustme.CA()
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("other.invalid").configure_cert(context)
+    authority.cert_pem.write_to_path(tmp_path / "issuer")
+    trustme.CA().cert_pem.write_to_path(tmp_path / "other")
+    (tmp_path / "text").write_text("no certificate")
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / trusted))
+    with serving(answering(OK), context) as url:
+        assert words in cli("fetch", url).err

@@ -1,6 +1,9 @@
 """Downloads one file, whole or not at all."""
 
 import os
+import re
+import ssl
+from collections.abc import Iterator
 from contextlib import suppress
 from ipaddress import ip_address
 from time import monotonic, sleep
@@ -22,10 +25,17 @@ TOTAL_SECONDS = 600
 LONGEST_PAUSE = 60
 
 _PASSING = (408, 425, 429, 500, 502, 503, 504)
+_AUTHORITIES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
+_DROPPED = (
+    *(ssl.SSLEOFError, ssl.SSLZeroReturnError, ssl.SSLSyscallError),
+    *(ConnectionResetError, ConnectionAbortedError, BrokenPipeError),
+)
+_ISSUER_UNKNOWN = re.compile("issuer|self.signed|first certificate")
 _REMEDIES = {
     401: "Check your access.",
     403: "Check your access.",
     404: "Check the address.",
+    407: "Check the user and password in the proxy's address.",
 }
 
 
@@ -66,8 +76,8 @@ def download(url: str) -> bytes:
 
 def _get(url: str, deadline: float) -> bytes:
     # requests itself reads the proxy variables, REQUESTS_CA_BUNDLE and CURL_CA_BUNDLE.
-    names = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
-    verify = next((os.environ[name] for name in names if os.environ.get(name)), True)
+    variable = next((name for name in _AUTHORITIES if os.environ.get(name)), "")
+    verify = os.environ[variable] if variable else True
     try:
         with (
             _Session() as session,
@@ -77,19 +87,49 @@ def _get(url: str, deadline: float) -> bytes:
         ):
             _check_status(url, response)
             return _body(url, response, deadline)
-    except requests.exceptions.SSLError:
-        remedy = "Name your CA in SSL_CERT_FILE."
-        _refuse(url, "the server's certificate is not trusted", remedy)
     except requests.TooManyRedirects:
         _refuse(url, "redirects without end")
-    except requests.exceptions.ProxyError:
-        raise _TryAgain("the proxy cannot be reached") from None
     except requests.Timeout:
         raise _TryAgain("the server does not answer") from None
-    except requests.ConnectionError:
-        raise _TryAgain("the server cannot be reached") from None
+    except requests.ConnectionError as error:
+        _explain(url, error, variable)
     except (ValueError, OSError) as error:
         _refuse(url, f"cannot be requested: {without_credentials(str(error))}")
+
+
+def _explain(url: str, error: requests.ConnectionError, variable: str) -> NoReturn:
+    """Says why a connection failed. `variable` names the trusted CAs, if any."""
+    peer = "proxy" if isinstance(error, requests.exceptions.ProxyError) else "server"
+    for cause in _causes(error):
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            why, remedy = cause.verify_message, "Check the address and the clock."
+            if _ISSUER_UNKNOWN.search(why):
+                remedy = f"Name your CA in {variable or 'SSL_CERT_FILE'}."
+            _refuse(url, f"the {peer}'s certificate is not trusted: {why}", remedy)
+        if isinstance(cause, _DROPPED):
+            raise _TryAgain(f"the {peer} dropped the connection") from None
+        if isinstance(cause, ssl.SSLError):
+            why = str(cause.reason or "no reason given").lower().replace("_", " ")
+            if cause.library in ("X509", "PEM"):
+                _refuse(url, f"{variable} names no file of certificates: {why}")
+            if "unexpected eof" in why:  # As some versions of Python report it.
+                raise _TryAgain(f"the {peer} dropped the connection") from None
+            remedy = "Check that the address and its port are those of https."
+            _refuse(url, f"TLS with the {peer} failed: {why}", remedy)
+        if tunnel := re.match(r"Tunnel connection failed: (\d+)", str(cause)):
+            status = int(tunnel[1])
+            if status in _PASSING:
+                raise _TryAgain(f"the proxy answers {status}") from None
+            _refuse(url, f"the proxy answers {status}", _REMEDIES.get(status, ""))
+    raise _TryAgain(f"the {peer} cannot be reached") from None
+
+
+def _causes(error: BaseException) -> Iterator[BaseException]:
+    """requests and urllib3 wrap an error several times, and in several ways."""
+    yield error
+    for inner in (*error.args, getattr(error, "reason", None)):
+        if isinstance(inner, BaseException):
+            yield from _causes(inner)
 
 
 def _check_status(url: str, response: requests.Response) -> None:
