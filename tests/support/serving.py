@@ -16,6 +16,6 @@ def serving(handler, tls=None):
         )
         thread.start()
         try:
-            yield f"http{'s' * bool(tls)}://127.0.0.1:{server.server_port}"
+            yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()
