@@ -248,3 +248,13 @@ def test_another_encoding_is_no_drift(cli, fetched, encoding):
     cli("generate")
     (fetched / JOB).write_text((fetched / JOB).read_text("utf-8"), encoding)
     assert cli("check").status == 0
+
+
+def test_a_configured_source_without_a_ref_is_pinned_by_any_ref(
+    cli, tmp_path, upstream
+):
+    commit(upstream, {"note.md": "x"}, "apps@1.0.0")
+    settings = f'[tool.ucri2gen]\nfetch = "git+{upstream.as_uri()}"\ndocs = false'
+    write_files(tmp_path, {"pyproject.toml": settings})
+    assert (cli("fetch", "--ref=apps@1.0.0").status, cli("generate").status) == (0, 0)
+    assert "does not pin" not in cli("check").err

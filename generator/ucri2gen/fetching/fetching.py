@@ -93,9 +93,10 @@ def unpinned(words: Sequence[str], folder: Path) -> list[str]:
     if pinned is None:
         return []
     known = {pin.source for pin in pinned.sources}
-    known |= {source.rpartition("@")[0] for source in known}
+    known |= {parse_git(s).at("HEAD").word for s in known if s.startswith("git+")}
     names = {_recorded(word, folder): word for word in words}
-    lacking = [name for name in names if name.removesuffix("@HEAD") not in known]
+    whole = {n: parse_git(n).word if n.startswith("git+") else n for n in names}
+    lacking = [name for name in names if known.isdisjoint((name, whole[name]))]
     return [without_credentials(names[name]) for name in lacking]
 
 
