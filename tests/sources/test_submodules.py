@@ -148,3 +148,11 @@ def test_a_link_to_an_app_or_a_version_is_refused(tmp_path, path, target):
     for source in (f"git+{tmp_path}/in", tmp_path / "a.zip"):
         with pytest.raises(ToolError, match=f"{path}: is a symbolic link to a folder"):
             load(source)
+
+
+def test_a_flat_folder_is_read_with_a_warning(cli, tmp_path):
+    listed = '[submodule "tools"]\npath = tools'
+    write_files(tmp_path, {"job.schema.json": record(), ".gitmodules": listed})
+    (tmp_path / "tools").mkdir()
+    run = cli("list", ".")
+    assert run.status == 0 and "tools: passed over: it is a git submodule" in run.err

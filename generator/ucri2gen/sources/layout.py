@@ -156,7 +156,9 @@ def _can_hold_messages(
     depth = len(gap.path.parts) - len(top.parts)
     if depth < 1 or (depth <= 2 and VERSION.fullmatch(gap.path.name)):
         return True
-    # A source that is one app or one version has no place for an app.
+    # A flat folder, one app or one version has no place for an app.
+    if paths and all(len(path.parts) == 1 for path in paths):
+        return False
     names = [path.parent.name for path in paths if path.parent.parent == top]
     names.append(("", *files.above, *top.parts)[-1])
     return depth == 1 and not any(map(VERSION.fullmatch, names))
