@@ -3,18 +3,19 @@
 
 import dataclasses
 import json
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
 from enum import Enum
 from typing import Any
 from uuid import UUID
 
-from .dates import respelt, spell_moment
+from .dates import spell_moment
 from .errors import Invalid, Issue, ValidationError
-from .faults import below, tokens, too_deep, value_at, wrong_type
+from .faults import below, too_deep, wrong_type
 from .limits import MAX_DEPTH, MAX_ISSUES
 from .mode import LENIENT, Accept, DecodingFormats, Mode
+from .respelling import strictly_spelt
 from .text import sendable, write_json
 from .unset import UNSET
 from .validator import Explain, Validator
@@ -83,12 +84,7 @@ class Codec(Validator):
         issues: list[Issue] = []
         data = _plain_within_limits(instance, issues)
         explained = {issue.pointer for issue in issues}
-        found = list(self.iter_errors(data, formats="strict"))
-        # Where no class holds it, a date is still spelt as it came.
-        while places := list(lenient_spellings(data, found)):
-            for pointer, text in places:
-                data = _replaced(data, tokens(pointer), text)
-            found = list(self.iter_errors(data, formats="strict"))
+        data, found = strictly_spelt(self, data)
         issues += (issue for issue in found if issue.pointer not in explained)
         if issues:
             raise ValidationError(issues[: MAX_ISSUES + 1])
@@ -170,19 +166,3 @@ def _plain(value: Any, at: str, room: int, issues: list[Issue]) -> Any:
         case date() | UUID():
             return str(value)
     return value
-
-
-def lenient_spellings(data: Any, issues: list[Issue]) -> Iterator[tuple[str, str]]:
-    """Of strict issues, the pointer and the right spelling of each lenient date."""
-    for pointer in (issue.pointer for issue in issues if issue.keyword == "format"):
-        value = value_at(data, pointer)
-        if isinstance(value, str) and (text := respelt(value)):
-            yield pointer, text
-
-
-def _replaced(data: Any, path: list[str], text: str) -> Any:
-    if not path:
-        return text
-    key = int(path[0]) if isinstance(data, list) else path[0]
-    data[key] = _replaced(data[key], path[1:], text)
-    return data

@@ -2,7 +2,9 @@
 """The formats `date`, `date-time` and `time` of RFC 3339.
 
 Lenient mode adds the two spellings that the standard's own text uses: a date without
-hyphens, and a date-time without an offset, which means UTC.
+hyphens, and a date-time without an offset, which means UTC. It also adds all that the
+reference broker passes on: the offsets `+0100` and `+01`, white space in place of `T`,
+and an hour or a minute out of range where the time in UTC is 23:59.
 """
 
 import re
@@ -26,8 +28,19 @@ _common_date_time = re.compile(
 _from_iso = datetime.fromisoformat
 _date = re.compile(r"(\d{4})(-?)(\d\d)\2(\d\d)", re.ASCII).fullmatch
 _time = re.compile(
-    rf"({_HOUR}):([0-5]\d|60)(?:\.(\d+))?([Zz]|[+-]{_HOUR})?", re.ASCII
+    r"(\d\d):(\d\d):([0-5]\d|60)(\.\d+)?"
+    r"(?:[Zz]|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)",
+    re.ASCII,
 ).fullmatch
+_strict_time = re.compile(
+    rf"{_HOUR}:\d\d(?:\.\d+)?(?:[Zz]|[+-]{_HOUR})", re.ASCII
+).fullmatch
+# What `\s` matches in JavaScript.
+_SPACES = (
+    "\t\n\v\f\r \xa0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008"
+    "\u2009\u200a\u2028\u2029\u202f\u205f\u3000\ufeff"
+)
+_MINUTES_OF_A_DAY = 24 * 60
 
 
 def is_date(text: str, mode: Mode) -> bool:
@@ -45,7 +58,9 @@ def is_date_time(text: str, mode: Mode) -> bool:
 
 
 def is_time(text: str, mode: Mode) -> bool:
-    return mode.formats == "ignore" or _read_time(text, lenient=False) is not None
+    if mode.formats == "ignore":
+        return True
+    return _read_time(text, mode.formats == "lenient") is not None
 
 
 def to_date(text: str, mode: Mode) -> date:
@@ -77,18 +92,23 @@ def to_date_time(text: str, mode: Mode) -> datetime:
 
 
 def to_time(text: str, mode: Mode) -> time:
-    if clock := _read_time(text, lenient=False):
+    if clock := _read_time(text, mode.formats == "lenient"):
         return clock
     raise Invalid
 
 
-def respelt(text: str) -> str | None:
-    """The RFC 3339 spelling of a lenient date or date-time; `None` for other text."""
-    if not _read_date(text, lenient=False) and (day := _read_date(text, lenient=True)):
+def respelt_date(text: str) -> str | None:
+    """The RFC 3339 spelling of a lenient date or time; `None` for any other text."""
+    if (
+        _read_date(text, False)
+        or _read_date_time(text, False)
+        or _read_time(text, False)
+    ):
+        return None
+    if day := _read_date(text, lenient=True):
         return day.isoformat()
-    if not _read_date_time(text, lenient=False) and _read_date_time(text, lenient=True):
-        return text + "Z"
-    return None
+    moment = _read_date_time(text, lenient=True) or _read_time(text, lenient=True)
+    return spell_moment(moment) if moment else None
 
 
 def spell_moment(moment: datetime | time) -> str:
@@ -118,29 +138,34 @@ def _read_date(text: str, lenient: bool) -> date | None:
 
 def _read_date_time(text: str, lenient: bool) -> datetime | None:
     day = _read_date(text[:10], lenient=False)
-    clock = _read_time(text[11:], lenient)
-    if day is None or clock is None or text[10] not in "Tt":
-        return None
-    return datetime.combine(day, clock)
+    separator, rest = text[10:11], text[11:]
+    clock = None
+    if separator in ("T", "t"):
+        clock = _read_time(rest, lenient)
+        if clock is None and lenient:
+            clock = _read_time(rest + "Z", lenient=False)
+    elif lenient and separator in _SPACES:
+        clock = _read_time(rest, lenient)
+    return datetime.combine(day, clock) if day and clock else None
 
 
 def _read_time(text: str, lenient: bool) -> time | None:
     found = _time(text)
-    if not found or not (found[4] or lenient):
+    if not found or not (lenient or _strict_time(text)):
         return None
-    zone = found[4] or "Z"
-    east = 0 if zone in "Zz" else _minutes(zone[1:]) * (-1 if zone[0] == "-" else 1)
-    minutes, second = _minutes(found[1]), int(found[2])
-    microsecond = int((found[3] or "")[:6].ljust(6, "0"))
-    if second == 60:
-        # A leap second ends a day in UTC. Python has none, so it becomes the last
-        # instant before it.
-        if (minutes - east + 1) % (24 * 60):
+    hour, minute, second = int(found[1]), int(found[2]), int(found[3])
+    microsecond = int((found[4] or "")[1:7].ljust(6, "0"))
+    east = int(found[6] or 0) * 60 + int(found[7] or 0)
+    if found[5] == "-":
+        east = -east
+    minutes = hour * 60 + minute
+    if second == 60 or hour > 23 or minute > 59:
+        # Only the last minute of a day in UTC can have a leap second.
+        if minutes - east not in (-1, _MINUTES_OF_A_DAY - 1):
             return None
+        if minutes >= _MINUTES_OF_A_DAY:  # In UTC, it is still the same day.
+            minutes, east = minutes - east, 0
+    if second == 60:  # Python has none, so it becomes the last instant before it.
         second, microsecond = 59, 999_999
     offset = timezone(timedelta(minutes=east))
     return time(minutes // 60, minutes % 60, second, microsecond, offset)
-
-
-def _minutes(clock: str) -> int:
-    return int(clock[:2]) * 60 + int(clock[3:])

@@ -7,13 +7,14 @@ from ipaddress import IPv4Address, IPv6Address
 from uuid import UUID, SafeUUID
 
 from .errors import Invalid
-from .mode import Mode
+from .mode import LENIENT, Mode
 
 _new, _set = object.__new__, object.__setattr__
 _from_hex, _from_bytes = binascii.unhexlify, int.from_bytes
 _UNKNOWN = SafeUUID.unknown
 
 _HEX = "[0-9a-fA-F]"
+_urn = re.compile("urn:uuid:.{36}", re.ASCII | re.IGNORECASE).fullmatch
 _label = re.compile(r"(?!-)[A-Za-z0-9-]{1,63}(?<!-)").fullmatch
 
 # Every repetition below is possessive, so that matching never goes back.
@@ -36,11 +37,11 @@ _uri = re.compile(
 
 
 def is_uuid(text: str, mode: Mode) -> bool:
-    return _uuid_bytes(text) is not None or mode.formats == "ignore"
+    return _uuid_bytes(text, mode) is not None or mode.formats == "ignore"
 
 
 def to_uuid(text: str, mode: Mode) -> UUID:
-    raw = _uuid_bytes(text)
+    raw = _uuid_bytes(text, mode)
     if raw is None:
         raise Invalid
     # As `UUID.__init__` ends, which takes four times as long to get there.
@@ -50,9 +51,15 @@ def to_uuid(text: str, mode: Mode) -> UUID:
     return value
 
 
-def _uuid_bytes(text: str) -> bytes | None:
+def respelt_uuid(text: str) -> str | None:
+    """A UUID without the `urn:uuid:` that it came with; `None` for any other text."""
+    return text[-36:] if _urn(text) and _uuid_bytes(text, LENIENT) else None
+
+
+def _uuid_bytes(text: str, mode: Mode) -> bytes | None:
     if len(text) != 36 or text[8:24:5] != "----":
-        return None
+        is_urn = mode.formats == "lenient" and _urn(text)
+        return _uuid_bytes(text[-36:], mode) if is_urn else None
     try:
         raw = _from_hex(text.replace("-", ""))
     except ValueError:

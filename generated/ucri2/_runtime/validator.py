@@ -44,6 +44,9 @@ class Validator:
         self, data: object, *, formats: Formats = "lenient"
     ) -> Iterator[Issue]:
         """Every fault in the data, up to `MAX_ISSUES`."""
+        return self._issues(data, formats, MAX_ISSUES)
+
+    def _issues(self, data: object, formats: Formats, most: int) -> Iterator[Issue]:
         if self.is_valid(data, formats=formats):
             return iter(())
         if self._intricate and not is_json(data):
@@ -51,7 +54,7 @@ class Validator:
         issues: dict[Issue, None] = {}
         try:
             for issue in self._explain(data, self._mode(formats), ""):
-                if len(issues) == MAX_ISSUES and issue not in issues:
+                if len(issues) == most and issue not in issues:
                     return iter([*issues, TOO_MANY])
                 issues[issue] = None
         except RecursionError:
