@@ -15,7 +15,7 @@ import jsonschema
 import jsonschema_rs
 import msgspec
 
-from ucri2gen.options import Target
+from ucri2gen.common.options import Target
 
 from .setup import ours, print_table, theirs
 

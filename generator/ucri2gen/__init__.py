@@ -6,18 +6,18 @@ Only the names in `__all__` are public. Every module below is internal.
 TYPE_CHECKING = False  # Importing `typing` would delay the command line's start.
 
 if TYPE_CHECKING:
-    from .compiling import compile_schema
-    from .errors import SchemaError
+    from .common.errors import SchemaError
+    from .python.compiling import compile_schema
 else:
 
     def __getattr__(name: str) -> object:
         """Loaded on demand, for the same reason."""
         if name == "compile_schema":
-            from .compiling import compile_schema
+            from .python.compiling import compile_schema
 
             return compile_schema
         if name == "SchemaError":
-            from .errors import SchemaError
+            from .common.errors import SchemaError
 
             return SchemaError
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

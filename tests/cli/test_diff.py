@@ -7,7 +7,7 @@ import pytest
 from tests.support.data import INTEGER, ROOT, STRING, record, write_files
 from tests.support.pages import Rendered
 from tests.support.repositories import commit
-from ucri2gen.diff.changes import RuleId
+from ucri2gen.analysis.diff.changes import RuleId
 
 BASE = record(a=STRING)
 WIDER = record(a=STRING, b=STRING)

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.data import STRING, official, record, schemas_below
 from tests.support.pages import Rendered
-from ucri2gen.errors import ToolError
+from ucri2gen.common.errors import ToolError
 
 MANUAL = "staging/apps/app/1.0/manual_documentation.md"
 REPOSITORY = {

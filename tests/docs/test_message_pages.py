@@ -12,8 +12,8 @@ from tests.support.building import python
 from tests.support.data import STARTER, STRING, official, record, schemas_below
 from tests.support.pages import MARKUP, Rendered
 from tests.support.random_schemas import HOSTILE_TEXTS
-from ucri2gen.options import Language
-from ucri2gen.phrases import catalogue
+from ucri2gen.common.locales import catalogue
+from ucri2gen.common.options import Language
 
 LABELS = {
     "minimum": "minimum",

@@ -15,10 +15,10 @@ with atheris.instrument_imports(include=["ucri2gen"]):
     from tests.support.building import build, load
     from tests.support.data import STARTER, schemas_below, write_files
     from tests.support.random_schemas import HOSTILE_NAMES, HOSTILE_TEXTS, RandomSchemas
-    from ucri2gen.configuration import Options
-    from ucri2gen.errors import ToolError
-    from ucri2gen.generation import generate_files
-    from ucri2gen.model.keywords import KNOWN
+    from ucri2gen.cli.configuration import Options
+    from ucri2gen.common.errors import ToolError
+    from ucri2gen.schema.keywords import KNOWN
+    from ucri2gen.tasks.generate import generate_files
 
 ODD_VALUES = [
     *(None, True, -1, 0, 1.5, 1e308, 10**400, [], {}, [[]], [{}], "\ud800", "#", "#/"),

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.data import STRING, record, snapshot_of, write_files
-from ucri2gen import generation
-from ucri2gen.assets import asset_folder
+from ucri2gen.common.assets import asset_folder
+from ucri2gen.tasks import generate
 
 OPTIONS = ["generate", "schemas", "--templates=t"]
 
@@ -23,9 +23,9 @@ def rebuilds(cli, tmp_path, monkeypatch):
     job = record(a={"$ref": "parts/a.json"}) | {"requierd": []}
     write_files(tmp_path, {"schemas/job.json": job, "schemas/parts/a.json": STRING})
     assert cli(*OPTIONS).status == 0
-    calls, real = [], generation.generate_files
+    calls, real = [], generate.generate_files
     monkeypatch.setattr(
-        generation, "generate_files", lambda *a: calls.append(1) or real(*a)
+        generate, "generate_files", lambda *a: calls.append(1) or real(*a)
     )
 
     def run(*more):

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.building import python
 from tests.support.data import snapshot_of
-from ucri2gen.errors import ToolError
+from ucri2gen.common.errors import ToolError
 from ucri2gen.output.transaction import exclusive
 from ucri2gen.output.writing import write
 

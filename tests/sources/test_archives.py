@@ -7,7 +7,7 @@ import pytest
 from tests.support.archives import link, zipped
 from tests.support.building import load
 from tests.support.data import record, write_files
-from ucri2gen.errors import ToolError
+from ucri2gen.common.errors import ToolError
 
 JOB = "app/1.0/job.schema.json"
 GOOD = {f"apps/{JOB}": record()}

@@ -13,8 +13,8 @@ import trustme
 from tests.support.data import record
 from tests.support.repositories import commit, git
 from tests.support.serving import serving
-from ucri2gen.errors import ToolError
-from ucri2gen.sources.git_reading import read_git
+from ucri2gen.common.errors import ToolError
+from ucri2gen.sources.git.reading import read_git
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs shell scripts")
 
@@ -182,6 +182,6 @@ def test_ssh_is_the_users_and_cannot_ask(tmp_path, monkeypatch, configure, way):
 def test_git_is_stopped_when_it_does_not_finish(tmp_path, monkeypatch):
     script(tmp_path / "git", f"{shutil.which('sleep')} 600")
     monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.setattr("ucri2gen.sources.git_program.SECONDS", 0)
+    monkeypatch.setattr("ucri2gen.sources.git.program.SECONDS", 0)
     with pytest.raises(ToolError, match="git did not finish"):
         read_git(f"git+{tmp_path}")

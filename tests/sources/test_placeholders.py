@@ -9,7 +9,7 @@ from tests.support.archives import zipped
 from tests.support.building import load
 from tests.support.data import STRING, record, write_files
 from tests.support.repositories import commit
-from ucri2gen.errors import ToolError
+from ucri2gen.common.errors import ToolError
 
 POINTER = f"version https://git-lfs.github.com/spec/v1\noid sha256:{'a' * 64}\nsize 9\n"
 NOT_FOUND = {"message": "Not Found"}

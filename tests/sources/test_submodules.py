@@ -8,7 +8,7 @@ from tests.support.archives import link, zipped
 from tests.support.building import load
 from tests.support.data import STRING, record, write_files
 from tests.support.repositories import commit, git
-from ucri2gen.errors import ToolError
+from ucri2gen.common.errors import ToolError
 
 OWN = {"apps/own/1.0/job.schema.json": record()}
 BOTH = ["other/1.0/job", "own/1.0/job"]
@@ -134,7 +134,7 @@ def test_a_stale_entry_in_gitmodules_does_not_block(tmp_path):
 def test_a_large_submodule_elsewhere_does_not_block(outer, tmp_path, monkeypatch):
     commit(tmp_path / "large", {"a.png": b"x" * 5000})
     add_submodule(outer, tmp_path / "large", "a-theme")
-    monkeypatch.setattr("ucri2gen.sources.git_reading.MAX_TOTAL_SIZE", 4000)
+    monkeypatch.setattr("ucri2gen.sources.git.reading.MAX_TOTAL_SIZE", 4000)
     assert names(f"git+{outer}") == BOTH
 
 

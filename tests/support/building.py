@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from ucri2gen.generation import generate_files
-from ucri2gen.model.catalog import load_messages
-from ucri2gen.options import Options
+from ucri2gen.common.options import Options
 from ucri2gen.output.writing import write
+from ucri2gen.schema.catalog import load_messages
 from ucri2gen.sources.opening import open_sources
+from ucri2gen.tasks.generate import generate_files
 
 _numbers = itertools.count()
 

@@ -3,8 +3,8 @@
 from tests.support.building import load
 from tests.support.data import write_files
 from tests.support.oracle import oracle
-from ucri2gen.diff.changes import Direction
-from ucri2gen.diff.comparing import compare_sets
+from ucri2gen.analysis.diff.changes import Direction
+from ucri2gen.analysis.diff.comparing import compare_sets
 
 
 def compare(folder, old, new):

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import typer
 
-from ..errors import Problem, ToolError
+from ..common.errors import Problem, ToolError
+from ..common.terminal import Terminal, counted, plain
 from ..output.single_file import write_file
-from ..phrases.terminal import Terminal, counted, plain
 
 _MAX_ERRORS = 30
 

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import Problem, ToolError
-from ..options import DiffFormat, FailOn
+from ..common.errors import Problem, ToolError
+from ..common.options import DiffFormat, FailOn
 from ..sources.credentials import without_credentials
 from ..sources.layout import VERSION, only_staging_differs
 from . import console
 from .inputs import Lang, Only, SourceOption, find_messages, settings
 
 if TYPE_CHECKING:
-    from ..model.catalog import Message
+    from ..schema.catalog import Message
 
 
 def diff(
@@ -39,11 +39,11 @@ def diff(
 
     Examples: ucri2gen diff 0.1 1.0; ucri2gen diff git+.@main .
     """
-    from ..diff.accepting import with_acceptances
-    from ..diff.comparing import compare_sets
-    from ..diff.gate import occurrences
-    from ..diff.reports import report_page
-    from ..render.templates import Renderer
+    from ..analysis.diff.accepting import with_acceptances
+    from ..analysis.diff.comparing import compare_sets
+    from ..analysis.diff.gate import occurrences
+    from ..analysis.diff.reports import report_page
+    from ..output.templates import Renderer
 
     configuration = settings()
     fail_on = fail_on or configuration.fail_on

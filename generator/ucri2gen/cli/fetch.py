@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import Problem
-from ..options import DiffFormat, Language
+from ..common.errors import Problem
+from ..common.options import DiffFormat, Language
+from ..common.terminal import counted
 from ..output.transaction import recover
-from ..phrases.terminal import counted
 from ..sources.opening import rebased
 from . import console
 from .inputs import settings
 
 if TYPE_CHECKING:
-    from ..fetching.fetching import Fetched
+    from ..tasks.fetch.updating import Fetched
 
 
 def fetch(
@@ -47,8 +47,8 @@ def fetch(
 
     Example: ucri2gen fetch --ref v2.0.0 --ref v0.0.7
     """
-    from ..fetching import fetching
-    from ..fetching.lock import load_lock
+    from ..tasks.fetch import updating
+    from ..tasks.fetch.lock import load_lock
 
     configuration = settings()
     words = sources or list(configuration.fetch)
@@ -57,12 +57,12 @@ def fetch(
         words = [_as_repository(word) for word in words]
     recover(into, console.warn)
     if locked:
-        named = fetching.at_refs(words, refs) if words or refs else []
-        fetched = fetching.fetch_locked(named, into, console.warn)
+        named = updating.at_refs(words, refs) if words or refs else []
+        fetched = updating.fetch_locked(named, into, console.warn)
     else:
         if not words and not refs and (earlier := load_lock(into)):
             words = [rebased(pin.source, into, Path()) for pin in earlier.sources]
-        fetched = fetching.fetch(fetching.at_refs(words, refs), into, console.warn)
+        fetched = updating.fetch(updating.at_refs(words, refs), into, console.warn)
     if fetched.earlier:
         _show_changes(fetched, configuration.options.language)
     for pin in fetched.lock.sources:
@@ -81,10 +81,10 @@ def _as_repository(word: str) -> str:
 
 
 def _show_changes(fetched: Fetched, language: Language) -> None:
-    from ..diff.comparing import compare_sets
-    from ..diff.gate import occurrences
-    from ..diff.reports import report_page
-    from ..render.templates import Renderer
+    from ..analysis.diff.comparing import compare_sets
+    from ..analysis.diff.gate import occurrences
+    from ..analysis.diff.reports import report_page
+    from ..output.templates import Renderer
 
     labels = ("the earlier lock", "this one")
     report = compare_sets(fetched.earlier, fetched.messages, labels)

@@ -8,13 +8,13 @@ from typing import Annotated
 
 import typer
 
-from ..errors import Problem, Warn
-from ..options import Options, Target
+from ..common.errors import Problem, Warn
+from ..common.options import Options, Target
+from ..common.terminal import counted
 from ..output import manifest
 from ..output.cache import Cache, Run
 from ..output.comparison import Difference, State, compare
 from ..output.transaction import recover, refuse_half_changed
-from ..phrases.terminal import counted
 from ..sources.layout import Source
 from . import console
 from .inputs import (
@@ -51,8 +51,8 @@ class _Job:
 
     def build(self, warn: Warn) -> tuple[dict[PurePosixPath, bytes], str]:
         """Every file, and in words what they were made from."""
-        from ..generation import generate_files
-        from ..model.catalog import load_messages
+        from ..schema.catalog import load_messages
+        from ..tasks.generate import generate_files
 
         messages = load_messages(self.sources, warn, self.only)
         apps = {message.address.app for message in messages} - {""}
@@ -160,8 +160,8 @@ def check(job: _Job) -> None:
 
     Example: ucri2gen check schemas --out src/generated
     """
-    from ..fetching.fetching import unpinned
-    from ..fetching.lock import find_drift
+    from ..tasks.fetch.lock import find_drift
+    from ..tasks.fetch.updating import unpinned
 
     refuse_half_changed(job.out)
     configuration = settings()

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..assets import asset_folder
-from ..configuration import Configuration, load_configuration
-from ..errors import Problem, ToolError, Warn
-from ..options import Language, Options
+from ..common.assets import asset_folder
+from ..common.errors import Problem, ToolError, Warn
+from ..common.options import Language, Options
 from ..output.transaction import refuse_half_changed
 from ..sources.credentials import without_credentials
 from ..sources.files import USEFUL
 from ..sources.layout import Source
 from ..sources.opening import is_remote, open_sources
 from . import console
+from .configuration import Configuration, load_configuration
 
 if TYPE_CHECKING:
-    from ..model.catalog import Message
+    from ..schema.catalog import Message
 
 Sources = Annotated[
     list[str] | None,
@@ -88,6 +88,6 @@ def _default_source() -> Sequence[str]:
 def find_messages(
     words: Sequence[str] | None, only: Sequence[str] | None = None
 ) -> list[Message]:
-    from ..model.catalog import load_messages
+    from ..schema.catalog import load_messages
 
     return load_messages(find_sources(words), console.warn, only or ())

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import Problem
+from ..common.errors import Problem
 from . import console
 from .inputs import Sources, find_sources, settings
 
@@ -26,10 +26,10 @@ def lint(
 
     Example: ucri2gen lint path/to/ucri2 --format github
     """
-    from ..lint import linting, reports
+    from ..tasks.lint import linting, reports
 
     configuration = settings()
-    severities = reports.severities(configuration)
+    severities = reports.severities(configuration.lint, str(configuration.file))
     unreadable: list[Problem] = []
     opened = find_sources(sources, unreadable.append)
     findings = linting.lint(opened, unreadable, console.warn)

@@ -9,7 +9,7 @@ def list_messages(sources: Sources = None) -> None:
 
     Example: ucri2gen list path/to/ucri2
     """
-    from ..model.catalog import by_version
+    from ..schema.catalog import by_version
 
     rows = [("APP", "VERSION", "MESSAGES")]
     for group in by_version(find_messages(sources)):

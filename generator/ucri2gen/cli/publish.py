@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ..options import DocsFormat
+from ..common.options import DocsFormat
+from ..common.terminal import counted, visible_json
 from ..output.transaction import recover
-from ..phrases.terminal import counted, visible_json
 from . import console
 from .inputs import (
     Lang,
@@ -42,12 +42,12 @@ def docs(
     Example: ucri2gen docs path/to/ucri2 --format pdf --format html --lang de
     """
     from ..docs.library import Library
-    from ..model.structure import Fingerprints
+    from ..docs.publishing.syntax import require
+    from ..output.templates import Renderer
     from ..output.writing import write_parts
-    from ..publishing.syntax import require
-    from ..render.templates import Renderer
-    from ..typegraph.renaming import renamed
-    from ..typegraph.versions import build_versions
+    from ..python.types.renaming import renamed
+    from ..python.types.versions import build_versions
+    from ..schema.fingerprints import Fingerprints
 
     wanted = formats or [DocsFormat.MD]
     for format_ in _EXTRAS.keys() & wanted:
@@ -66,11 +66,11 @@ def docs(
     if DocsFormat.MD in wanted:
         parts["md"] = library.files()
     if DocsFormat.PDF in wanted:
-        from ..publishing.pdf import pdf_files
+        from ..docs.publishing.pdf import pdf_files
 
         parts["pdf"] = pdf_files(library)
     if DocsFormat.HTML in wanted:
-        from ..publishing.site import site_files
+        from ..docs.publishing.site import site_files
 
         parts["html"] = site_files(library, parts.get("pdf", {}))
     write_parts(out, parts, console.warn)
@@ -89,9 +89,9 @@ def bundle(
 
     Example: ucri2gen bundle staging/apps --out apps
     """
-    from ..model import bundling
-    from ..model.catalog import load_messages
     from ..output.writing import write_parts
+    from ..schema import bundling
+    from ..schema.catalog import load_messages
     from ..sources.layout import staging_of
 
     recover(out, console.warn)

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import Problem, ToolError
-from ..phrases.terminal import visible_json
+from ..common.errors import Problem, ToolError
+from ..common.terminal import visible_json
 from ..runtime.errors import Issue
 from . import console
 from .inputs import SourceOption, find_messages
@@ -39,9 +39,9 @@ def sample(
 
     Example: ucri2gen sample patient_transport/1.0/incident --count 100 --invalid
     """
-    from ..model.catalog import named
-    from ..sampling.invalid import broken_messages
-    from ..sampling.valid import Sampler
+    from ..analysis.sampling.invalid import broken_messages
+    from ..analysis.sampling.valid import Sampler
+    from ..schema.catalog import named
 
     def passed_over(rule: str) -> None:
         console.warn(Problem(name, f"no message was found that breaks only {rule}"))

@@ -12,17 +12,17 @@ from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
-from .. import progress
-from ..errors import Problem, ToolError
-from ..phrases.terminal import counted
+from ..analysis.validation.folders import Unread, contents
+from ..common import progress
+from ..common.errors import Problem, ToolError
+from ..common.terminal import counted
 from ..runtime.errors import printable
-from ..validation.folders import Unread, contents
 from . import console
 from .inputs import SourceOption, find_messages
 
 if TYPE_CHECKING:
-    from ..validation.findings import Finding
-    from ..validation.reading import Entry, IsBatch
+    from ..analysis.validation.findings import Finding
+    from ..analysis.validation.reading import Entry, IsBatch
 
 FORMAT = 1
 _STANDARD_INPUT = "-"
@@ -64,7 +64,7 @@ def validate(
 
     Example: ucri2gen validate request.json --schema patient_transport/1.0/incident
     """
-    from ..validation.checking import NO_SCHEMA, Checker
+    from ..analysis.validation.checking import NO_SCHEMA, Checker
 
     if not files and sys.stdin.isatty():
         raise ToolError(Problem("", "name a file, a folder, or - for standard input"))
@@ -115,7 +115,7 @@ class _Inputs:
                 self._failed(Problem(word, f"cannot be read: {error.strerror}"))
 
     def _stream(self, file: IO[bytes], name: str) -> Iterator[Entry]:
-        from ..validation.reading import entries
+        from ..analysis.validation.reading import entries
 
         with progress.watched(file, name) as stream:
             yield from entries(stream, name, console.warn, self.is_batch)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from html import escape
 
-from ..phrases.terminal import plain
+from ..common.terminal import plain
 from .tables import Tabled, Tables
 
 # For a monospaced font, so that widths are known without measuring.

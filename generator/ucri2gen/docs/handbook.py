@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import PurePosixPath
 
-from ..errors import Problem, ToolError, Warn
-from ..model.catalog import Message
-from ..phrases import Voice, markdown
+from ..common import markdown
+from ..common.errors import Problem, ToolError, Warn
+from ..common.locales import Voice
+from ..python.types.names import words
+from ..schema.catalog import Message
 from ..sources import manuals
 from ..sources.layout import CHAPTERS, PUBLISHED, STAGING
 from ..sources.manuals import Text
-from ..typegraph.names import words
 from . import outline
+from .link_targets import Targets
 from .links import rewrite_links
-from .targets import Targets
 
 CONTENTS_DEPTH = 2
 

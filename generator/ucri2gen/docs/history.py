@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..diff.judging import compare
-from ..diff.wording import effect, headline, path_in_words
-from ..model.catalog import Message
-from ..phrases import Voice
-from ..solver.solver import Solver
+from ..analysis.diff.judging import compare
+from ..analysis.diff.wording import effect, headline, path_in_words
+from ..analysis.solver.solver import Solver
+from ..common.locales import Voice
+from ..schema.catalog import Message
 from ..sources.address import version_order
 
 

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from urllib.parse import quote
 
-from ..errors import Problem, Warn
-from ..model.bundling import self_contained
-from ..model.catalog import Message
-from ..options import DocsFormat, Options
-from ..phrases import Voice, markdown
-from ..phrases.terminal import visible_json
-from ..render.templates import Renderer
+from ..common import markdown
+from ..common.errors import Problem, Warn
+from ..common.locales import Voice
+from ..common.options import DocsFormat, Options
+from ..common.terminal import visible_json
+from ..output.templates import Renderer
+from ..python.types.versions import Version
+from ..schema.bundling import self_contained
+from ..schema.catalog import Message
 from ..sources.manuals import Text, find_manual
-from ..typegraph.versions import Version
 from .handbook import Handbook, assemble
 from .pages import MessagePage, MessagePages
 

@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt, rules_inline
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 
-from ..phrases import markdown
+from ..common import markdown
 
 _HTML = re.compile(
     r"(?P<directive><!--\s*(?:toc|tocstop|include\s[^>]*?)\s*-->)|<!--.*?-->"

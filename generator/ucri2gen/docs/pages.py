@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from ..model.bundling import self_contained
-from ..model.catalog import Message
-from ..options import Options
-from ..phrases import Voice, markdown
-from ..solver.solver import Solver
-from ..typegraph.versions import Version
+from ..analysis.solver.solver import Solver
+from ..common import markdown
+from ..common.locales import Voice
+from ..common.options import Options
+from ..python.types.versions import Version
+from ..schema.bundling import self_contained
+from ..schema.catalog import Message
 from .diagram import Diagram, diagram
 from .history import History, history
 from .snippet import snippet

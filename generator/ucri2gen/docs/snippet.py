@@ -3,14 +3,22 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..options import Options, Target
-from ..pysource.imports import Import, import_lines
-from ..pysource.literals import literal
+from ..analysis.solver.goals import Found
+from ..analysis.solver.solver import Solver
+from ..common.options import Options, Target
+from ..python.source.imports import Import, import_lines
+from ..python.source.literals import literal
+from ..python.types.graph import (
+    Enumeration,
+    Formatted,
+    ListOf,
+    Named,
+    Plain,
+    Record,
+    Type,
+)
+from ..python.types.versions import Version
 from ..runtime.values import to_literal
-from ..solver.goals import Found
-from ..solver.solver import Solver
-from ..typegraph.types import Enumeration, Formatted, ListOf, Named, Plain, Record, Type
-from ..typegraph.versions import Version
 
 _LONGEST_LINE = 72
 

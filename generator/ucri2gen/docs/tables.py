@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..graphs import reachable
-from ..model.schema import Kind, Schema
-from ..phrases import Voice, markdown
-from ..phrases.constraints import annotations, as_json, constraints, kind_names
-from ..typegraph.names import words
-from ..typegraph.types import Alias, ListOf, MapOf, Record, TupleOf, Type, Union
-from ..typegraph.versions import Version
+from ..common import markdown
+from ..common.graphs import reachable
+from ..common.locales import Voice
+from ..python.types.graph import Alias, ListOf, MapOf, Record, TupleOf, Type, Union
+from ..python.types.names import words
+from ..python.types.versions import Version
+from ..schema.model import Kind, Schema
+from ..schema.wording import annotations, as_json, constraints, kind_names
 
 MAX_PATHS = 2000
 

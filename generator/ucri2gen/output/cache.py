@@ -16,8 +16,8 @@ from pathlib import Path, PurePosixPath
 
 from platformdirs import user_cache_path
 
-from ..assets import PACKAGE, asset_folder, files_in
-from ..errors import Problem, ToolError
+from ..common.assets import PACKAGE, asset_folder, files_in
+from ..common.errors import Problem, ToolError
 from ..sources.layout import Source
 from . import manifest
 from .single_file import write_file

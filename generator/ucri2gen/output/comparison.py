@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path, PurePosixPath
 
-from ..errors import Problem, ToolError
+from ..common.errors import Problem, ToolError
 from . import manifest
 from .stored import stays_inside
 

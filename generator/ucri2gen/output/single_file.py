@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ..errors import Problem, ToolError
+from ..common.errors import Problem, ToolError
 
 
 def write_file(path: Path, content: bytes) -> None:

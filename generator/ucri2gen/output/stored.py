@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import NoReturn
 
-from ..errors import Problem, ToolError, silence
+from ..common.errors import Problem, ToolError, silence
 from ..sources.decoding import decode_text, read_bytes
 
 

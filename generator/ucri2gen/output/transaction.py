@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from ..errors import Problem, ToolError, Warn
+from ..common.errors import Problem, ToolError, Warn
 from .manifest import digest
 from .stored import stays_inside
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 
-from ..errors import Problem, ToolError, Warn
-from ..portability import is_reserved_on_windows
+from ..common.errors import Problem, ToolError, Warn
+from ..common.portability import is_reserved_on_windows
 from .comparison import Difference, State, compare
 from .manifest import name_for
 from .transaction import exclusive, replace_files

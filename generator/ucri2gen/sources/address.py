@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 from unicodedata import normalize
 
-from ..errors import Problem, ToolError, suggestion
-from ..options import place_of
+from ..common.errors import Problem, ToolError, suggestion
+from ..common.options import place_of
 
 
 class Address(NamedTuple):

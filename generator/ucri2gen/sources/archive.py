@@ -10,7 +10,7 @@ from pathlib import PurePosixPath, PureWindowsPath
 from typing import NoReturn
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
-from ..errors import Problem, ToolError
+from ..common.errors import Problem, ToolError
 from .decoding import MAX_FILE_SIZE
 from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot, is_stray
 from .gaps import GITMODULES, Gap, submodules

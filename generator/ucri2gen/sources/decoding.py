@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
-from ..errors import Problem, ToolError, Warn
+from ..common.errors import Problem, ToolError, Warn
 
 MAX_FILE_SIZE = 32 * 1024 * 1024
 

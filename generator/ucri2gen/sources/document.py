@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import Problem, Spot
+from ..common.errors import Problem, Spot
 from ..runtime.faults import below
 from .json_text import JsonText
 

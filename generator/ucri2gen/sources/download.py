@@ -14,8 +14,8 @@ import requests
 from urllib3 import Retry
 from urllib3.exceptions import HTTPError, InvalidHeader
 
-from .. import progress
-from ..errors import Problem, ToolError
+from ..common import progress
+from ..common.errors import Problem, ToolError
 from .credentials import without_credentials
 from .files import MAX_TOTAL_SIZE
 

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import NoReturn
 from unicodedata import normalize
 
-from ..errors import Problem, ToolError
+from ..common.errors import Problem, ToolError
 from .decoding import MAX_FILE_SIZE, read_bytes
 from .gaps import Gap, empty_submodules
 

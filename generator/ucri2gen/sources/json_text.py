@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..errors import Problem, SchemaError, Spot
+from ..common.errors import Problem, SchemaError, Spot
 from ..runtime.faults import below
 from ..runtime.limits import MAX_DEPTH, MAX_DIGITS
 from ..runtime.text import parser_words

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePosixPath
 
-from ..errors import Problem, SchemaError, ToolError, Warn
+from ..common.errors import Problem, SchemaError, ToolError, Warn
 from .address import Address
 from .decoding import decode_text
 from .document import Document, stem

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from unicodedata import normalize
 
-from ..errors import Problem, Spot, ToolError, Warn
+from ..common.errors import Problem, Spot, ToolError, Warn
 from .address import Address
 from .decoding import decode_text
 from .layout import CHAPTERS, STAGING, Source

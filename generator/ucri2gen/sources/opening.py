@@ -9,12 +9,12 @@ from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 from urllib.parse import unquote, urlsplit
 
-from ..errors import Problem, ToolError, Warn, suggestion
+from ..common.errors import Problem, ToolError, Warn, suggestion
 from .credentials import without_credentials
 from .decoding import read_bytes
 from .files import MAX_TOTAL_SIZE, Files, Folder, Snapshot
-from .git import parse_git
-from .git_reading import read_git
+from .git.address import parse_git
+from .git.reading import read_git
 from .layout import Source, read_source
 from .placeholders import refuse_placeholder
 

@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from http import HTTPStatus
 
-from ..errors import Problem, Spot, ToolError
+from ..common.errors import Problem, Spot, ToolError
 
 _LONGEST = 16 * 1024
 """No pointer and no error message has more bytes."""

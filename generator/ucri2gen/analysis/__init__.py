@@ -1,0 +1,1 @@
+"""Answers questions about schemas and messages: solver, diff, samples, validation."""

@@ -1,0 +1,83 @@
+"""Marks the changes that a configuration accepts. They stay in the report."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...common.errors import Problem, ToolError, Warn, suggestion
+from ...common.options import Acceptance
+from ...sources.address import Address
+from .changes import Change, Comparison, Report, RuleId
+
+
+def with_acceptances(
+    report: Report, entries: Sequence[Acceptance], file: str, doubt: Warn
+) -> Report:
+    """`doubt` hears of each entry that does less than its author may think."""
+    for rule in (entry.rule for entry in entries if entry.rule not in list(RuleId)):
+        remedy = suggestion(rule, map(str, RuleId)) or "docs/diff.md lists the rules."
+        raise ToolError(Problem(file, f"there is no diff rule {rule!r}", remedy))
+    marker = _Marker(entries, file, doubt)
+    set_changes = tuple(
+        replace(each, change=marker.mark(each.change, each.addresses, each.version))
+        for each in report.set_changes
+    )
+    comparisons = tuple(map(marker.mark_all, report.comparisons))
+    for entry in (entry for entry in entries if entry not in marker.used):
+        cause = f"no change fits the accepted {entry.rule} at {entry.path!r}"
+        doubt(Problem(file, cause))
+    return replace(report, set_changes=set_changes, comparisons=comparisons)
+
+
+class _Marker:
+    def __init__(self, entries: Sequence[Acceptance], file: str, doubt: Warn) -> None:
+        self.entries = entries
+        self.file = file
+        self.doubt = doubt
+        self.used: set[Acceptance] = set()
+
+    def mark_all(self, comparison: Comparison) -> Comparison:
+        old, new = comparison.old.address, comparison.new.address
+        changes = (self.mark(c, [old, new], new.version) for c in comparison.changes)
+        return replace(comparison, changes=tuple(changes))
+
+    def mark(self, change: Change, addresses: list[Address], version: str) -> Change:
+        entries = [e for e in self.entries if _applies(e, addresses, version)]
+        paths = [change.path, *filter(None, [change.new_path])]
+        return replace(change, accepted=self._reason(change, paths, entries))
+
+    def _reason(
+        self, change: Change, paths: list[str], entries: list[Acceptance]
+    ) -> str:
+        """A rename must not carry along what else happens to its field."""
+        fitting = [
+            entry
+            for entry in entries
+            if entry.rule == change.rule and any(_fits(entry.path, p) for p in paths)
+        ]
+        self.used.update(fitting)
+        reason = fitting[0].reason if fitting else ""
+        for inner in change.inner if fitting else ():
+            below = [_joined(path, inner.path) for path in paths]
+            if not self._reason(inner, below, entries):
+                cause = f"the renamed field also has {inner.rule} at {below[-1]!r}"
+                self.doubt(Problem(self.file, cause, "To pass, accept that too."))
+                reason = ""
+        return reason
+
+
+def _applies(entry: Acceptance, addresses: list[Address], version: str) -> bool:
+    return _fits(entry.version, version) and any(
+        _fits(entry.app, address.app) and _fits(entry.message, address.name)
+        for address in addresses
+    )
+
+
+def _joined(outer: str, inner: str) -> str:
+    return outer + inner if inner[:1] in ("", "[") else f"{outer}.{inner}"
+
+
+def _fits(glob: str, text: str) -> bool:
+    """Only `*` is special, since paths are full of brackets."""
+    pattern = ".*".join(map(re.escape, glob.split("*")))
+    return re.fullmatch(pattern, text, re.DOTALL) is not None

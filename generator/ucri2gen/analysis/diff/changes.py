@@ -1,0 +1,171 @@
+"""What a comparison finds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
+from typing import Any
+
+from ...schema.catalog import Message
+from ...schema.model import Schema
+from ...sources.address import Address
+from ...sources.document import Position
+
+
+class RuleId(StrEnum):
+    """These ids are public. docs/diff.md describes each."""
+
+    APP_ADDED = "app-added"
+    APP_REMOVED = "app-removed"
+    APP_RENAMED = "app-renamed"
+    VERSION_REMOVED = "version-removed"
+    MESSAGE_ADDED = "message-added"
+    MESSAGE_REMOVED = "message-removed"
+    PROPERTY_RENAMED = "property-renamed"
+    PROPERTY_MOVED = "property-moved"
+    PROPERTY_REMOVED = "property-removed"
+    REQUIRED_PROPERTY_ADDED = "required-property-added"
+    PROPERTY_ADDED = "property-added"
+    REQUIRED_ADDED = "required-added"
+    REQUIRED_REMOVED = "required-removed"
+    OBJECT_CLOSED = "object-closed"
+    OBJECT_OPENED = "object-opened"
+    OTHER_PROPERTIES_CHANGED = "other-properties-changed"
+    PROPERTY_COUNT_CHANGED = "property-count-changed"
+    PROPERTY_NAMES_CHANGED = "property-names-changed"
+    PRESENCE_RULE_CHANGED = "presence-rule-changed"
+    TYPE_CHANGED = "type-changed"
+    ENUM_CHANGED = "enum-changed"
+    RANGE_CHANGED = "range-changed"
+    MULTIPLE_CHANGED = "multiple-changed"
+    LENGTH_CHANGED = "length-changed"
+    PATTERN_CHANGED = "pattern-changed"
+    FORMAT_CHANGED = "format-changed"
+    ITEM_COUNT_CHANGED = "item-count-changed"
+    UNIQUE_ITEMS_CHANGED = "unique-items-changed"
+    CONTAINS_CHANGED = "contains-changed"
+    VARIANT_ADDED = "variant-added"
+    VARIANT_REMOVED = "variant-removed"
+    RULE_CHANGED = "rule-changed"
+    SCHEMA_CHANGED = "schema-changed"
+    TEXT_CHANGED = "text-changed"
+
+
+class Direction(StrEnum):
+    BACKWARD = "backward"
+    """Old senders, new receivers."""
+    FORWARD = "forward"
+    """New senders, old receivers."""
+
+
+class Bump(IntEnum):
+    NONE = 0
+    PATCH = 1
+    MINOR = 2
+    MAJOR = 3
+
+    def __str__(self) -> str:
+        return self.name.lower()
+
+
+Verdict = bool | None
+"""Proven compatible, shown to break, or undecided."""
+
+
+def together(verdicts: Iterable[Verdict]) -> Verdict:
+    found = set(verdicts)
+    return False if False in found else None if None in found else True
+
+
+@dataclass(frozen=True)
+class Detail:
+    """One aspect of a schema, before and after. Each side holds only that aspect."""
+
+    old: Schema
+    new: Schema
+
+
+@dataclass(frozen=True)
+class Change:
+    rule: RuleId
+    path: str
+    old_position: Position | None = None
+    new_position: Position | None = None
+    new_path: str | None = None
+    """For what was renamed or moved."""
+    subject: str = ""
+    """The field's own name, where the change is about one."""
+    new_subject: str = ""
+    definition: str = ""
+    """The definition or message that the change is written in."""
+    detail: Detail | None = None
+    inner: tuple[Change, ...] = ()
+    """What else changed in a field that was renamed."""
+    texts: tuple[str, ...] = ()
+    """For a change to texts, which ones."""
+    backward: Verdict = True
+    forward: Verdict = True
+    witnesses: Mapping[Direction, Any] = field(default_factory=dict)
+    accepted: str = ""
+    """The reason for which the configuration accepts it."""
+
+    @property
+    def on_wire(self) -> bool:
+        return not (self.backward and self.forward)
+
+    @property
+    def bump(self) -> Bump:
+        """By the standard's rules, which go by the kind of change."""
+        if not self.on_wire:
+            return Bump.PATCH
+        if self.rule == RuleId.PROPERTY_ADDED and (self.backward or self.forward):
+            return Bump.MINOR
+        gone = (RuleId.PROPERTY_REMOVED, RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED)
+        return Bump.MINOR if self.backward and self.rule not in gone else Bump.MAJOR
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Of one message."""
+
+    old: Message
+    new: Message
+    backward: Verdict
+    forward: Verdict
+    changes: tuple[Change, ...]
+
+    @property
+    def bump(self) -> Bump:
+        return max((change.bump for change in self.changes), default=Bump.NONE)
+
+
+@dataclass(frozen=True)
+class SetChange:
+    """An app, a version or a message that only one side has under its name."""
+
+    change: Change
+    old: Address | None
+    new: Address | None
+    versions: tuple[str, str] | None = None
+    """The two versions of the app that were compared, if there are two."""
+
+    @property
+    def version(self) -> str:
+        """The newer of those that it is about."""
+        return self.versions[1] if self.versions else self.addresses[-1].version
+
+    @property
+    def addresses(self) -> list[Address]:
+        """Where it is, or would be, in either version."""
+        known = [address for address in (self.old, self.new) if address]
+        versions = self.versions or ()
+        return known + [a._replace(version=v) for a in known for v in versions]
+
+
+@dataclass(frozen=True)
+class Report:
+    old_label: str
+    new_label: str
+    set_changes: tuple[SetChange, ...]
+    comparisons: tuple[Comparison, ...]

@@ -1,0 +1,227 @@
+"""Tells a report to people: each change once, with all that it reaches."""
+
+import json
+import sys
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ...common.errors import SchemaError
+from ...common.locales import Voice
+from ...common.options import FailOn
+from ...sources.document import Position
+from ..solver.solver import size
+from .changes import (
+    Bump,
+    Change,
+    Comparison,
+    Direction,
+    Report,
+    RuleId,
+    Verdict,
+    together,
+)
+from .gate import Occurrence, allowance, occurrences
+from .python_impact import python_impact
+from .wording import effect, headline, path_in_words, some, upgrade_order
+
+
+@dataclass(frozen=True)
+class Witness:
+    label: str
+    message: str
+    value: Any
+
+    @property
+    def fits(self) -> bool:
+        """Whether it leaves room for the rest in a comment on a pull request."""
+        return len(json.dumps(self.value)) <= 4000
+
+
+@dataclass(frozen=True)
+class Entry:
+    rule: RuleId
+    headline: str
+    effect: str
+    bump: Bump
+    reach: str
+    """In a line; empty for an app, a version or a message."""
+    paths: dict[str, str]
+    """For each message."""
+    positions: list[tuple[str, str]]
+    witnesses: list[Witness]
+    accepted: str
+    fails: bool
+
+
+@dataclass(frozen=True)
+class Row:
+    message: str
+    versions: str
+    backward: Verdict
+    forward: Verdict
+    bump: Bump
+
+
+@dataclass(frozen=True)
+class Story:
+    """Names and values in it are already set off for the medium."""
+
+    title: str
+    summary: str
+    verdict: str
+    set_entries: list[Entry]
+    wire_entries: list[Entry]
+    text_entries: list[Entry]
+    advice: list[str]
+    python: list[str]
+    rows: list[Row]
+
+
+def tell(
+    report: Report, gate: FailOn | None, voice: Voice, most: int = sys.maxsize
+) -> Story:
+    """Lists of apps and classes are cut after `most` names."""
+    found = list(occurrences(report))
+    of_sets, on_wire, in_texts = list[Entry](), list[Entry](), list[Entry]()
+    for group in _alike(found, voice):
+        section = on_wire if group[0].change.on_wire else in_texts
+        section = section if group[0].in_message else of_sets
+        section.append(_entry(group, gate or FailOn.BREAKING, voice))
+    failing = sum(entry.fails for entry in (*of_sets, *on_wire, *in_texts))
+    labels = {"old": voice.code(report.old_label), "new": voice.code(report.new_label)}
+    try:
+        python = python_impact(report, voice, most)
+    except SchemaError:
+        python = [voice.say("python.unknown")]
+    return Story(
+        title=voice.say("diff.title", **labels),
+        summary=_summary(report, voice),
+        verdict=_verdict(failing, gate, voice) if gate else "",
+        set_entries=of_sets,
+        wire_entries=on_wire,
+        text_entries=in_texts,
+        advice=_advice(found, voice, most),
+        python=python,
+        rows=[_row(comparison, voice) for comparison in report.comparisons],
+    )
+
+
+def _alike(found: Iterable[Occurrence], voice: Voice) -> list[list[Occurrence]]:
+    """The occurrences of each change, in the order of the rules."""
+    groups: dict[object, list[Occurrence]] = {}
+    for each in found:
+        change = each.change
+        about = (change.subject, "" if change.on_wire else change.definition)
+        said = (change.rule, headline(change, voice), change.accepted)
+        key = (about, said, change.backward, change.forward)
+        groups.setdefault(key, []).append(each)
+    rules = list(RuleId)
+    return sorted(groups.values(), key=lambda group: rules.index(group[0].change.rule))
+
+
+def _verdict(failing: int, gate: FailOn, voice: Voice) -> str:
+    return voice.say(
+        "diff.fails" if failing else "diff.passes",
+        gate=voice.code(f"--fail-on {gate}"),
+        changes=voice.count(failing, "change"),
+    )
+
+
+def _summary(report: Report, voice: Voice) -> str:
+    counts = Counter(effect(c.backward, c.forward, voice) for c in report.comparisons)
+    outcomes = "; ".join(f"{what}: {count}" for what, count in counts.most_common())
+    compared = voice.count(len(report.comparisons), "message")
+    sentence = voice.say("diff.compared", messages=compared)
+    return f"{sentence} {outcomes[:1].upper()}{outcomes[1:]}." if counts else sentence
+
+
+def _entry(group: list[Occurrence], gate: FailOn, voice: Voice) -> Entry:
+    change = group[0].change
+    paths: dict[str, list[str]] = {}
+    for each in group if group[0].in_message else ():
+        path = path_in_words(each.change, voice)
+        paths.setdefault(voice.code(str(each.address)), []).append(path)
+    witnesses = (_witness(group, direction, voice) for direction in Direction)
+    return Entry(
+        rule=change.rule,
+        headline=headline(change, voice),
+        effect=effect(change.backward, change.forward, voice),
+        bump=change.bump,
+        reach=_reach(group, paths, voice) if paths else "",
+        paths={name: ", ".join(dict.fromkeys(own)) for name, own in paths.items()},
+        positions=_positions(group, voice),
+        witnesses=[witness for witness in witnesses if witness],
+        accepted=change.accepted,
+        fails=any(each.fails(gate) for each in group),
+    )
+
+
+def _reach(group: list[Occurrence], paths: dict[str, list[str]], voice: Voice) -> str:
+    names = sorted({each.change.definition for each in group} - {""})
+    first, *others = paths
+    return voice.say(
+        "diff.reach",
+        definitions=some(map(voice.code, names), 2, voice) or voice.say("diff.root"),
+        paths=some((path for own in paths.values() for path in own), 1, voice),
+        messages=voice.count(len(paths), "message") if others else first,
+    )
+
+
+def _positions(group: list[Occurrence], voice: Voice) -> list[tuple[str, str]]:
+    """Before and after, once for each definition."""
+
+    def place(at: Position | None) -> str:
+        return voice.code(f"{at.document.shown}:{at.line}") if at else ""
+
+    first: dict[str, Change] = {}
+    for each in group:
+        first.setdefault(each.change.definition, each.change)
+    return [(place(c.old_position), place(c.new_position)) for c in first.values()]
+
+
+def _witness(
+    group: list[Occurrence], direction: Direction, voice: Voice
+) -> Witness | None:
+    """The smallest."""
+    shown = [each for each in group if direction in each.change.witnesses]
+    if not shown:
+        return None
+    best = min(shown, key=lambda each: size(each.change.witnesses[direction]))
+    label = voice.say(f"diff.witness_{direction}")
+    message = voice.code(str(best.address._replace(version="")))
+    return Witness(label, message, best.change.witnesses[direction])
+
+
+def _advice(found: Iterable[Occurrence], voice: Voice, most: int) -> list[str]:
+    """One paragraph for all apps that need the same."""
+    apps: dict[tuple[str, tuple[str, str]], list[Occurrence]] = {}
+    for each in found:
+        if each.versions and each.change.on_wire:
+            name = each.address.app or each.address.name
+            apps.setdefault((name, each.versions), []).append(each)
+    advice: dict[str, list[str]] = {}
+    for (app, (old, new)), own in apps.items():
+        backward = together(each.change.backward for each in own)
+        forward = together(each.change.forward for each in own)
+        bump = max(each.change.bump for each in own)
+        key = "same" if old == new else "short"
+        key = "covered" if bump <= allowance(old, new) else key
+        key = key if old and new else "unnumbered"
+        number = voice.say(f"upgrade.{key}", bump=bump, old=old, new=new)
+        text = f"{upgrade_order(backward, forward, voice)} {number}"
+        advice.setdefault(text, []).append(voice.code(app))
+    return [f"{some(names, most, voice)}: {text}" for text, names in advice.items()]
+
+
+def _row(comparison: Comparison, voice: Voice) -> Row:
+    old, new = comparison.old.address, comparison.new.address
+    versions = " → ".join(dict.fromkeys(filter(None, [old.version, new.version])))
+    return Row(
+        voice.code(str(new._replace(version=""))),
+        versions,
+        comparison.backward,
+        comparison.forward,
+        comparison.bump,
+    )

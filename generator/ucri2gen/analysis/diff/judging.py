@@ -1,0 +1,128 @@
+"""Decides what each difference means on the wire, and proves it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import repeat
+from typing import Any
+
+from ...common.paths import dotted
+from ...runtime.faults import steps_to
+from ...schema.catalog import Message
+from ...schema.fragments import Fragment
+from ..solver.goals import IMPOSSIBLE, UNDECIDED, Found, Outcome, first
+from ..solver.solver import Solver
+from .changes import Change, Comparison, Direction, RuleId, Verdict, together
+from .cross_check import SecondOpinion
+from .sites import Probe
+from .walking import find_suspects
+
+# These are worth telling even if the same messages pass: the bindings change.
+_DECLARATIONS = (
+    RuleId.PROPERTY_ADDED,
+    RuleId.PROPERTY_REMOVED,
+    RuleId.PROPERTY_RENAMED,
+)
+
+
+def compare(old: Message, new: Message, solver: Solver) -> Comparison:
+    """A message's verdicts come from its whole schemas, not from the listed changes."""
+    sides = _Side(old, solver), _Side(new, solver)
+    suspects, repeats = find_suspects(sides[0].schema, sides[1].schema, solver)
+    changes = [suspect.change for suspect in suspects]
+    rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
+    verdicts: dict[Direction, Verdict] = {}
+    roles = {Direction.BACKWARD: sides, Direction.FORWARD: sides[::-1]}
+    for direction, (sender, receiver) in roles.items():
+        trial = _Trial(sender, receiver, solver)
+        whole = trial.witness([(receiver.schema,)])
+        verdicts[direction] = _verdict(whole)
+        if whole is IMPOSSIBLE:
+            continue
+        outcomes = [trial.witness(suspect.probes[direction]) for suspect in suspects]
+        changes = list(map(_judged, changes, repeat(direction), outcomes))
+        # Whatever breaks in no listed way must not hide behind an accepted change.
+        sites = (site.new if sender is sides[0] else site.old for site in repeats)
+        listed = [side.probe(side.schema) for side in sites] + [
+            probe
+            for suspect, outcome in zip(suspects, outcomes, strict=True)
+            for probe in suspect.probes[direction]
+            if outcome is not IMPOSSIBLE
+        ]
+        unlisted = trial.unlisted(listed)
+        if isinstance(unlisted, Found):
+            rest = replace(rest, path=trial.path_of_fault(unlisted.value))
+        if unlisted is not UNDECIDED or UNDECIDED not in outcomes:
+            rest = _judged(rest, direction, unlisted)
+        verdicts[direction] = together(map(_verdict, [whole, unlisted, *outcomes]))
+    told = [rest] * rest.on_wire + [
+        change
+        for change, suspect in zip(changes, suspects, strict=True)
+        if change.on_wire
+        or change.rule == RuleId.TEXT_CHANGED
+        or (change.rule in _DECLARATIONS and not suspect.beside_branches)
+    ]
+    told.sort(key=lambda change: list(RuleId).index(change.rule))
+    backward, forward = verdicts.values()
+    return Comparison(old, new, backward, forward, tuple(told))
+
+
+class _Side:
+    def __init__(self, message: Message, solver: Solver) -> None:
+        self.schema = solver.schema(message.schema)
+        self._solver = solver
+
+    @cached_property
+    def second_opinion(self) -> SecondOpinion:
+        return SecondOpinion(self.schema)
+
+    def verdicts(self, message: Any) -> set[bool | None]:
+        ours = self._solver.accepts(self.schema, message)
+        return {ours, self.second_opinion.accepts(message)}
+
+
+class _Trial:
+    """Looks for messages that one side may send and the other refuses."""
+
+    def __init__(self, sender: _Side, receiver: _Side, solver: Solver) -> None:
+        self.sender = sender
+        self.receiver = receiver
+        self.solver = solver
+
+    def witness(
+        self, probes: Sequence[Probe], also: Sequence[Fragment] = ()
+    ) -> Outcome:
+        wanted = {"allOf": [self.sender.schema, *also]} if also else self.sender.schema
+        return first(self._checked(self.solver.find(wanted, probe)) for probe in probes)
+
+    def unlisted(self, listed: list[Probe]) -> Outcome:
+        """A witness that fails in none of the known ways."""
+        kept = [each[0] if len(each) == 1 else {"anyOf": list(each)} for each in listed]
+        return self.witness([(self.receiver.schema,)], kept)
+
+    def path_of_fault(self, witness: Any) -> str:
+        validator = self.solver.validator(self.receiver.schema)
+        pointer = next(validator.iter_errors(witness, formats="strict")).pointer
+        return dotted(steps_to(witness, pointer), indices=False)
+
+    def _checked(self, outcome: Outcome) -> Outcome:
+        """A witness counts only if both validators agree on it, for both schemas."""
+        if isinstance(outcome, Found) and (
+            self.sender.verdicts(outcome.value) != {True}
+            or self.receiver.verdicts(outcome.value) != {False}
+        ):
+            return UNDECIDED
+        return outcome
+
+
+def _verdict(outcome: Outcome) -> Verdict:
+    return None if outcome is UNDECIDED else outcome is IMPOSSIBLE
+
+
+def _judged(change: Change, direction: Direction, outcome: Outcome) -> Change:
+    if isinstance(outcome, Found):
+        witnesses = {**change.witnesses, direction: outcome.value}
+        change = replace(change, witnesses=witnesses)
+    if direction == Direction.BACKWARD:
+        return replace(change, backward=_verdict(outcome))
+    return replace(change, forward=_verdict(outcome))

@@ -1,0 +1,120 @@
+"""What changes for code that uses the bindings."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from ...common.errors import silence
+from ...common.locales import Voice
+from ...python.bindings.annotations import Annotator
+from ...python.types.graph import Enumeration, Field, Named, Record
+from ...python.types.versions import Version, build_versions
+from ...schema.catalog import Message
+from ...schema.fingerprints import Fingerprints
+from .changes import Comparison, Report, RuleId
+from .wording import some
+
+_Note = tuple[str, str]  # A sentence, and the class that it is about.
+
+
+def python_impact(report: Report, voice: Voice, most: int) -> list[str]:
+    """Read off the same types that `generate` would write.
+
+    A line names at most about `most` classes.
+    """
+    notes: list[_Note] = []
+    fingerprints = Fingerprints()
+
+    def version(messages: list[Message]) -> Version:
+        return build_versions(messages, fingerprints, silence)[0]
+
+    for _, group in groupby(report.comparisons, _modules):
+        compared = list(group)
+        old = version([comparison.old for comparison in compared])
+        new = version([_successor(comparison) for comparison in compared])
+        if old.module != new.module:
+            # Of apps that only go to the next version, one line is enough.
+            skip = old.module[:-1] == new.module[:-1] != ()
+            before, after = (".".join(v.module[skip:]) for v in (old, new))
+            notes.append((_say(voice, "module", old=before, new=after), ""))
+        notes += _Versions(old, new, compared, voice).notes()
+    classes: dict[str, dict[str, None]] = {}
+    for sentence, name in notes:
+        classes.setdefault(sentence, {})[name] = None
+    sentences: dict[str, list[str]] = {}
+    for sentence, names in classes.items():
+        owners = some(map(voice.code, sorted(filter(None, names))), most, voice)
+        sentences.setdefault(owners, []).append(sentence)
+    return [f"{k}: " * bool(k) + "; ".join(said) for k, said in sentences.items()]
+
+
+def _successor(comparison: Comparison) -> Message:
+    """Two files stand for one message, whatever their names."""
+    old, new = comparison.old, comparison.new
+    is_alike = old.address.name == new.address.name
+    return new if is_alike else replace(new, address=old.address)
+
+
+def _modules(comparison: Comparison) -> tuple[object, ...]:
+    old, new = comparison.old.address, comparison.new.address
+    return (old[:2], new[:2]) if new.app else (old, new)
+
+
+def _say(voice: Voice, key: str, **names: str) -> str:
+    return voice.say(f"python.{key}", **{k: voice.code(v) for k, v in names.items()})
+
+
+class _Versions:
+    def __init__(
+        self, old: Version, new: Version, compared: list[Comparison], voice: Voice
+    ) -> None:
+        self.old, self.new, self.voice = old, new, voice
+        self.renamed = {
+            (change.subject, change.new_subject)
+            for comparison in compared
+            for change in comparison.changes
+            if change.rule == RuleId.PROPERTY_RENAMED
+        }
+
+    def notes(self) -> Iterator[_Note]:
+        for name, before in self.old.exports.items():
+            after = self.new.exports.get(name)
+            if after is None:
+                yield self.voice.say("python.class_gone"), name
+            else:
+                yield from ((sentence, name) for sentence in self._class(before, after))
+
+    def _class(self, old: Named, new: Named) -> Iterator[str]:
+        if isinstance(old, Enumeration) and isinstance(new, Enumeration):
+            for member in sorted(old.members.keys() ^ new.members.keys()):
+                key = "gone" if member in old.members else "new"
+                yield _say(self.voice, key, name=member)
+        if not (isinstance(old, Record) and isinstance(new, Record)):
+            return
+        unmatched = {field.key: field for field in new.fields}
+        own = {field.key for field in old.fields}
+        for before in old.fields:
+            later = (b for a, b in self.renamed if a == before.key and b not in own)
+            keys = [before.key, *sorted(later)]
+            after = next((unmatched.pop(key) for key in keys if key in unmatched), None)
+            yield from self._field(before, after)
+        for added in unmatched.values():
+            key = "new_required" if added.required else "new"
+            yield _say(self.voice, key, name=added.attribute)
+        if old.extra and not new.extra:
+            yield _say(self.voice, "gone", name="extra")
+
+    def _field(self, old: Field, new: Field | None) -> Iterator[str]:
+        if new is None:
+            yield _say(self.voice, "gone", name=old.attribute)
+            return
+        if old.attribute != new.attribute:
+            yield _say(self.voice, "renamed", old=old.attribute, new=new.attribute)
+        before, after = _annotation(old, self.old), _annotation(new, self.new)
+        if before != after:
+            yield _say(self.voice, "type", name=new.attribute, old=before, new=after)
+
+
+def _annotation(field: Field, version: Version) -> str:
+    absent = [] if field.required else ["Unset" if field.nullable else "None"]
+    return Annotator(version.names.__getitem__).spell(field.type, *absent)

@@ -1,0 +1,38 @@
+"""A report in each format, as a template and the values for it."""
+
+import json
+from pathlib import PurePosixPath
+
+from ...common import markdown
+from ...common.locales import Voice
+from ...common.options import DiffFormat, FailOn, Language
+from ...common.terminal import Terminal, plain
+from ...output.templates import TemplateFile
+from .changes import Report
+from .human_reports import tell
+from .machine_reports import as_annotations, as_record
+
+
+def report_page(
+    report: Report,
+    format_: DiffFormat,
+    gate: FailOn | None,
+    language: Language,
+    terminal: Terminal,
+) -> TemplateFile:
+    values: dict[str, object]
+    if format_ == DiffFormat.JSON:
+        record = as_record(report, gate or FailOn.NEVER, Voice(language))
+        values = {"json": json.dumps(record, indent=2)}
+    elif format_ == DiffFormat.GITHUB:
+        annotations = as_annotations(report, gate or FailOn.NEVER, Voice(language))
+        values = {"annotations": annotations}
+    elif format_ == DiffFormat.MARKDOWN:
+        voice = Voice(language, markdown.code, markdown.heading)
+        story = tell(report, gate, voice)
+        values = {"story": story, "voice": voice, "markdown": markdown}
+    else:
+        voice = Voice(language, plain)
+        story = tell(report, gate, voice, most=3)
+        values = {"story": story, "voice": voice, "terminal": terminal}
+    return TemplateFile(PurePosixPath(), f"diff/{format_}.jinja", values)

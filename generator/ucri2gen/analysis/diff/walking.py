@@ -1,0 +1,284 @@
+"""Walks two schemas side by side, and lists what looks different.
+
+Nothing here decides whether a difference matters; a needless suspect costs only time.
+"""
+
+import json
+from collections import Counter
+from dataclasses import fields, replace
+from functools import partial
+
+from ...python.types.names import class_name
+from ...schema.fingerprints import dereferenced
+from ...schema.fragments import Fragment, of_kinds, of_others, of_rule
+from ...schema.model import Choice, Condition, Kind, Notes, Others, Schema
+from ...schema.scalars import written
+from ...sources.document import Position
+from ..solver.goals import IMPOSSIBLE
+from ..solver.solver import Solver
+from ..solver.unevaluated import spelt_out
+from .branches import (
+    bare_choice,
+    branch_pairs,
+    finite_values,
+    likeness,
+    narrowed,
+    real_rules,
+)
+from .changes import Change, Detail, Direction, RuleId
+from .facets import FACETS, RULE_KEYWORDS
+from .fields import Stray, demands, renamed, renames, strays_as_suspects
+from .sites import Side, Site, Suspect, Wrap
+
+MAX_PATHS = 25
+"""At how many paths of one message the changes of a definition are listed."""
+_ON_OTHERS = ("unevaluatedProperties", "additionalProperties", "patternProperties")
+
+
+def find_suspects(
+    old: Schema, new: Schema, solver: Solver
+) -> tuple[list[Suspect], list[Site]]:
+    """Also returns the sites that were passed over, being known from another path."""
+    return _Walker(solver, set()).walk(old, new)
+
+
+class _Walker:
+    def __init__(self, solver: Solver, entered: set[tuple[Schema, Schema]]) -> None:
+        self.solver = solver
+        self.suspects: list[Suspect] = []
+        self.strays: list[Stray] = []
+        self.repeats: list[Site] = []
+        self._open = entered
+        self._quiet: set[tuple[Schema, Schema]] = set()
+        self._visits: Counter[tuple[Schema, Schema]] = Counter()
+
+    def walk(self, old: Schema, new: Schema) -> tuple[list[Suspect], list[Site]]:
+        sides = (Side(root, root, root.position) for root in (old, new))
+        self.visit(Site("", "", "", *sides))
+        strays = strays_as_suspects(self.strays, self.solver.key)
+        return [*self.suspects, *strays], self.repeats
+
+    def visit(self, site: Site) -> None:
+        old, new = site.old.schema, site.new.schema
+        if named := old.definition or new.definition:
+            site = replace(site, definition=class_name(named.name or ""))
+        self._texts(site)
+        pair = (dereferenced(old), dereferenced(new))
+        if pair in self._quiet:
+            return
+        if pair in self._open or self._visits[pair] >= MAX_PATHS:
+            self.repeats.append(site)
+            return
+        self._open.add(pair)
+        before = len(self.suspects) + len(self.strays)
+        self._compare(site)
+        self._open.remove(pair)
+        self._visits[pair] += 1
+        if len(self.suspects) + len(self.strays) == before:
+            self._quiet.add(pair)
+
+    def _compare(self, site: Site) -> None:
+        old, new = site.old.schema, site.new.schema
+        was, now = bare_choice(old), bare_choice(new)
+        if (union := was or now) and not real_rules(new if was else old):
+            # What is not a union is a union of one.
+            alone = Choice((new if was else old,), union.exclusive)
+            if branch_pairs(was or alone, now or alone, self.solver.key):
+                self._choice(site, was or alone, now or alone)
+                return
+        if self.solver.key(old) != self.solver.key(new):
+            self._facets(site)
+        if Kind.OBJECT in old.kinds & new.kinds:
+            self._members(_narrowed(site, Kind.OBJECT))
+        if Kind.ARRAY in old.kinds & new.kinds:
+            self._items(_narrowed(site, Kind.ARRAY))
+        self._rules(site)
+
+    def _texts(self, site: Site) -> None:
+        old, new = site.old.schema, site.new.schema
+        pairs = [(old, new)]
+        if old.definition and new.definition:
+            pairs.append((old.definition, new.definition))
+        for before, after in pairs:
+            names = (field.name for field in fields(Notes))
+            a, b = before.notes, after.notes
+            if texts := tuple(n for n in names if _text(a, n) != _text(b, n)):
+                seen = site.seen_as(before, after)
+                positions = _positions(seen, texts[:1])
+                change = site.change(RuleId.TEXT_CHANGED, positions)
+                self.suspects.append(site.suspect(replace(change, texts=texts)))
+                return
+
+    def _facets(self, site: Site) -> None:
+        old, new = site.old.schema, site.new.schema
+        if old.kinds != new.kinds and None in (finite_values(old), finite_values(new)):
+            asked = of_kinds(old.kinds), of_kinds(new.kinds)
+            self._differ(site, RuleId.TYPE_CHANGED, ("type",), *asked)
+        for facet in FACETS:
+            if facet.kind & old.kinds and facet.kind & new.kinds:
+                seen = _narrowed(site, facet.kind)
+                asked = facet.of(seen.old.schema), facet.of(seen.new.schema)
+                self._differ(seen, facet.rule, facet.keywords, *asked)
+
+    def _differ(
+        self,
+        site: Site,
+        rule: RuleId,
+        keywords: tuple[str, ...],
+        old: Fragment,
+        new: Fragment,
+    ) -> None:
+        detail = Detail(self.solver.schema(old), self.solver.schema(new))
+        if self.solver.key(detail.old) != self.solver.key(detail.new):
+            change = site.change(rule, _positions(site, keywords), detail)
+            self.suspects.append(site.suspect(change, (old, new)))
+
+    def _members(self, site: Site) -> None:
+        old, new = site.old.schema.objects, site.new.schema.objects
+        was, now = old.properties, new.properties
+        gone = [Stray(site, name, is_new=False) for name in was if name not in now]
+        come = [Stray(site, name, is_new=True) for name in now if name not in was]
+        strays = [*gone, *come]
+        for name in dict.fromkeys([*old.required, *new.required]):
+            known = any(stray.name == name for stray in strays)
+            if not known and (name in old.required) != (name in new.required):
+                self._required(site, name, added=name in new.required)
+        for before, after in renames(gone, come, self.solver.key):
+            self.suspects.append(self._renamed(before, after))
+            strays = [stray for stray in strays if stray not in (before, after)]
+        self.strays += strays
+        self._others(site)
+        for name in new.properties:
+            if name in old.properties:
+                self.visit(site.member(name))
+
+    def _required(self, site: Site, name: str, added: bool) -> None:
+        rule = RuleId.REQUIRED_ADDED if added else RuleId.REQUIRED_REMOVED
+        change = site.member(name).change(rule, _positions(site, ("required",)))
+        self.suspects.append(site.suspect(change, demands(site, name)[-1]))
+
+    def _renamed(self, old: Stray, new: Stray) -> Suspect:
+        """No message holds both fields, so what else changed is part of the rename."""
+        suspects, _ = _Walker(self.solver, self._open).walk(old.schema, new.schema)
+        senders = {Direction.BACKWARD: old.schema, Direction.FORWARD: new.schema}
+        inner = [
+            suspect.change
+            for suspect in suspects
+            if any(
+                self.solver.find(senders[direction], probe) is not IMPOSSIBLE
+                for direction, probes in suspect.probes.items()
+                for probe in probes
+            )
+        ]
+        if old.required != new.required:
+            rule = RuleId.REQUIRED_ADDED if new.required else RuleId.REQUIRED_REMOVED
+            inner.append(Change(rule, "", subject=new.name))
+        suspect = renamed(old, new)
+        return replace(suspect, change=replace(suspect.change, inner=tuple(inner)))
+
+    def _others(self, site: Site) -> None:
+        old, new = site.old.schema.objects, site.new.schema.objects
+        declared = list({**old.properties, **new.properties})
+        scopes = [[(r.matching, r.excepting) for r in o.others] for o in (old, new)]
+        shut = [
+            bool(o.closure) or any(rest.schema.is_false for rest in o.unevaluated)
+            for o in (old, new)
+        ]
+        if all(shut):
+            return
+        if scopes[0] == scopes[1] and not any(shut):
+            for before, after in zip(old.others, new.others, strict=True):
+
+                def wrap(inner: Fragment, rule: Others = before) -> Fragment:
+                    return of_others(rule, declared, inner)
+
+                olds = site.old.below(before.schema, wrap)
+                news = site.new.below(after.schema, wrap)
+                self.visit(replace(site, path=site.path_of("*"), old=olds, new=news))
+            return
+        rule = RuleId.OTHER_PROPERTIES_CHANGED
+        if any(shut):
+            rule = RuleId.OBJECT_CLOSED if shut[1] else RuleId.OBJECT_OPENED
+        asked = (_on_others(side.schema, declared) for side in (site.old, site.new))
+        self._differ(site, rule, _ON_OTHERS, *asked)
+
+    def _items(self, site: Site) -> None:
+        old, new = site.old.schema.arrays, site.new.schema.arrays
+        count = max(len(old.prefix), len(new.prefix))
+        for index in range(count + bool(old.items or new.items)):
+            self.visit(site.item(index, and_later=index == count))
+
+    def _rules(self, site: Site) -> None:
+        """Descend into rules that correspond. Compare what is left as a whole."""
+        before, after = real_rules(site.old.schema), real_rules(site.new.schema)
+        for old in list(before):
+            alike = partial(likeness, old, key=self.solver.key)
+            new = max(after, key=alike, default=None)
+            if new is None or not alike(new):
+                continue
+            before.remove(old)
+            after.remove(new)
+            if isinstance(old, Choice) and isinstance(new, Choice):
+                self._choice(site, old, new)
+            elif isinstance(old, Condition) and isinstance(new, Condition):
+                self._condition(site, old, new)
+        asked = ({"allOf": list(map(of_rule, rules))} for rules in (before, after))
+        self._differ(site, RuleId.RULE_CHANGED, RULE_KEYWORDS, *asked)
+
+    def _choice(self, site: Site, old: Choice, new: Choice) -> None:
+        pairs = branch_pairs(old, new, self.solver.key)
+        for before, after in pairs:
+            # A witness takes the branch on the side that accepts it.
+            olds = site.old.below(before, _if(after, "then"), in_branch=True)
+            news = site.new.below(after, _if(before, "then"), in_branch=True)
+            self.visit(replace(site, old=olds, new=news))
+        paired = {branch for pair in pairs for branch in pair}
+        for rule, own in ((RuleId.VARIANT_REMOVED, old), (RuleId.VARIANT_ADDED, new)):
+            for branch in (b for b in own.branches if b not in paired):
+                was, now = _positions(site, (own.keyword,))
+                at = branch.position
+                positions = (was, at) if own is new else (at, now)
+                change = site.change(rule, positions, Detail(branch, branch))
+                take = _if(branch, "then")
+                asked = take(of_rule(old)), take(of_rule(new))
+                self.suspects.append(site.suspect(change, asked))
+
+    def _condition(self, site: Site, old: Condition, new: Condition) -> None:
+        anything = self.solver.schema(True)
+        for keyword, before, after in (
+            ("then", old.then, new.then),
+            ("else", old.otherwise, new.otherwise),
+        ):
+            if before or after:
+                olds = site.old.below(before or anything, _if(old.test, keyword))
+                news = site.new.below(after or anything, _if(new.test, keyword))
+                self.visit(replace(site, old=olds, new=news))
+
+
+def _text(notes: Notes, name: str) -> str:
+    return json.dumps(getattr(notes, name), sort_keys=True)
+
+
+def _if(test: Schema, keyword: str) -> Wrap:
+    return lambda inner: {"if": test, keyword: inner}
+
+
+def _on_others(schema: Schema, declared: list[str]) -> Fragment:
+    """What a schema demands of the members that neither side declares."""
+    objects = schema.objects
+    rules = [of_others(rule, declared, rule.schema) for rule in objects.others]
+    return {"allOf": [*rules, *filter(None, map(spelt_out, objects.unevaluated))]}
+
+
+def _narrowed(site: Site, kind: Kind) -> Site:
+    seen = site.seen_as(*(narrowed(side.schema, kind) for side in (site.old, site.new)))
+    named = seen.old.schema.definition or seen.new.schema.definition
+    return replace(seen, definition=class_name(named.name or "")) if named else seen
+
+
+def _positions(site: Site, keywords: tuple[str, ...]) -> tuple[Position, Position]:
+    """Of the keywords, the first that differs."""
+    old, new = site.old.schema, site.new.schema
+    differing = (k for k in keywords if written(old.parts, k) != written(new.parts, k))
+    keyword = next(differing, keywords[0])
+    return site.old.position_of(keyword), site.new.position_of(keyword)

@@ -1,0 +1,179 @@
+"""Varied, realistic values. Chance proposes, the checks decide, the solver steps in."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from random import Random
+from string import ascii_lowercase, ascii_uppercase, digits
+from typing import Any
+from uuid import UUID
+
+from ...runtime.values import identity
+from ...schema.choices import is_presence_rule
+from ...schema.model import Choice, Kind, Schema
+from ..solver.goals import Found, Outcome
+from ..solver.solver import Solver
+
+_ATTEMPTS = 12
+_DEEPEST = 6
+_MOST_EXTRA_ITEMS = 3
+_MOST_ITEMS = 10_000
+_ALPHABETS = (digits, ascii_lowercase, ascii_uppercase, "-_.!")
+_EARLIEST = datetime(2025, 1, 1, tzinfo=UTC)
+
+
+class Sampler:
+    def __init__(self, root: Schema, seed: int) -> None:
+        self.solver = Solver()
+        self.solver.examples.learn(self.solver.schema(root))
+        self.root = self.solver.schema(root)
+        self.random = Random(seed)
+        self._now = _EARLIEST
+
+    def messages(self) -> Iterator[Any]:
+        """Ends only when no other valid message can be found."""
+        seen: dict[object, Any] = {}
+        while True:
+            for _ in range(2 * _ATTEMPTS):
+                found = self.message(self.root)
+                if not isinstance(found, Found) or identity(found.value) not in seen:
+                    break
+            else:
+                found = self.solver.find(self.root, [{"enum": list(seen.values())}])
+            if not isinstance(found, Found):
+                return
+            seen[identity(found.value)] = found.value
+            yield found.value
+
+    def message(self, schema: Schema) -> Outcome:
+        """Its times lie within a few hours, and rise from field to field."""
+        self._now = _EARLIEST + timedelta(seconds=self.random.randrange(3 * 10**7))
+        return self.value(schema)
+
+    def value(self, schema: Schema, depth: int = 0) -> Outcome:
+        # Deep down, further attempts would multiply with those further up.
+        is_worth_it = schema.kinds and depth <= _DEEPEST
+        for _ in range(max(_ATTEMPTS >> depth, 2) if is_worth_it else 0):
+            proposal = self._propose(schema, depth)
+            if self.solver.accepts(schema, proposal):
+                return Found(proposal)
+        return self.solver.find(schema)
+
+    def _propose(self, schema: Schema, depth: int) -> Any:
+        random = self.random
+        for rule in schema.rules:
+            if isinstance(rule, Choice) and not is_presence_rule(rule):
+                schema &= random.choice(rule.branches)
+        if schema.values:
+            return random.choice(schema.values)
+        kinds = [kind for kind in Kind.ANY if kind in schema.kinds]
+        if schema.kinds == Kind.ANY:  # Go by what its keywords are about.
+            kinds = [Kind.OBJECT if schema.objects.properties else Kind.STRING]
+        match random.choice(kinds or [Kind.NULL]):
+            case Kind.OBJECT:
+                return self._object(schema, depth)
+            case Kind.ARRAY:
+                return self._array(schema, depth)
+            case Kind.STRING:
+                return self._string(schema)
+            case Kind.INTEGER | Kind.FRACTION:
+                return self._number(schema)
+            case Kind.BOOLEAN:
+                return random.random() < 0.5
+        return None
+
+    def _object(self, schema: Schema, depth: int) -> dict[str, Any]:
+        objects, random = schema.objects, self.random
+        fullness = random.uniform(0.2, 1) / (1 + depth / 4)
+        names = [
+            name
+            for name in objects.properties
+            if name in objects.required or random.random() < fullness
+        ]
+        if not objects.properties and not objects.closure:
+            names = [f"key{n}" for n in range(random.randint(0, _MOST_EXTRA_ITEMS))]
+        members = {}
+        for name in dict.fromkeys([*names, *objects.required]):
+            if isinstance(found := self.value(schema.member(name), depth + 1), Found):
+                members[name] = found.value
+        return members
+
+    def _array(self, schema: Schema, depth: int) -> list[Any]:
+        arrays, random = schema.arrays, self.random
+        needed: list[Schema] = []
+        for rule in arrays.contains:
+            needed += [rule.schema] * min(rule.count.least, _MOST_ITEMS)
+        least = max(arrays.length.least, len(needed))
+        most = least + max(_MOST_EXTRA_ITEMS - depth, 1, len(arrays.prefix))
+        if arrays.length.most is not None:
+            most = max(least, min(most, arrays.length.most))
+        count = min(random.randint(least, most), _MOST_ITEMS)
+        indices = random.sample(range(count), min(count, len(needed)))
+        places = dict(zip(indices, needed, strict=False))
+        items: list[Any] = []
+        for index in range(count):
+            item = schema.item(index)
+            item = item & places[index] if index in places else item
+            for _ in range(_ATTEMPTS):
+                found = self.value(item, depth + 1)
+                if not isinstance(found, Found):
+                    break
+                if not (arrays.unique and found.value in items):
+                    items.append(found.value)
+                    break
+        return items
+
+    def _string(self, schema: Schema) -> str:
+        random, formats = self.random, schema.strings.formats
+        if "uuid" in formats:
+            return str(UUID(int=random.getrandbits(128), version=4))
+        if "date" in formats:
+            day = self._now - timedelta(days=random.randrange(90 * 365))
+            return day.date().isoformat()
+        if "date-time" in formats or "time" in formats:
+            self._now += timedelta(seconds=random.randrange(30, 1800))
+            day_part = "" if "time" in formats else "%Y-%m-%dT"
+            return self._now.strftime(f"{day_part}%H:%M:%SZ")
+        known = [text for text in self._known(schema) if isinstance(text, str)]
+        if not known:
+            return self._guess(schema)
+        text = random.choice(known)
+        if text == "text":
+            return f"{schema.notes.title or text} {random.randrange(1000)}"
+        # Numbers and codes vary most naturally in their last digits.
+        last = "[0-9](?=[0-9]{0,2}[^0-9]*$)"
+        return re.sub(last, lambda _: str(random.randint(1, 9)), text)
+
+    def _guess(self, schema: Schema) -> str:
+        """For patterns that are beyond the solver, such as lookarounds."""
+        random, least = self.random, min(schema.strings.length.least, _MOST_ITEMS)
+        for _ in range(_ATTEMPTS**2):
+            alphabet = "".join(random.sample(_ALPHABETS, random.randint(1, 4)))
+            text = "".join(random.choices(alphabet, k=least + random.randrange(10)))
+            if self.solver.accepts(schema, text):
+                break
+        return text
+
+    def _number(self, schema: Schema) -> float:
+        random, numbers = self.random, schema.numbers
+        known = [each for each in self._known(schema) if Kind.of(each) in Kind.NUMBER]
+        near: float = random.choice(known or [0])
+        reach = 50 if isinstance(near, int) else 1  # A coordinate stays in its region.
+        low, high = near - reach, near + reach
+        low = max(low, numbers.minimum.value if numbers.minimum else min(near, 0))
+        high = min(high, numbers.maximum.value if numbers.maximum else high)
+        if max(abs(low), abs(high)) > 2**53:
+            return near
+        number: float = random.uniform(low, high)
+        if numbers.steps:
+            return round(round(number / numbers.steps[-1]) * numbers.steps[-1], 10)
+        looks_whole = isinstance(near, int) and high - low > 9
+        is_whole = looks_whole or Kind.FRACTION not in schema.kinds
+        return round(number) if is_whole else round(number, 5)
+
+    def _known(self, schema: Schema) -> list[Any]:
+        """The examples that fit, or else the solver's own value."""
+        examples = self.solver.examples.of(schema)
+        fitting = [value for value in examples if self.solver.accepts(schema, value)]
+        found = self.solver.find(schema)
+        return fitting or ([found.value] if isinstance(found, Found) else [])

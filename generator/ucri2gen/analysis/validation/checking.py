@@ -1,0 +1,157 @@
+"""Finds a message's schema, and checks the message against it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from ...python.compiling import compile_model
+from ...runtime import payload
+from ...runtime.errors import (
+    BAD_PAYLOAD,
+    NOT_JSON,
+    SCHEMA_VIOLATED,
+    TOO_MANY,
+    UNKNOWN_VERSION,
+    Issue,
+    ValidationError,
+)
+from ...runtime.faults import value_at
+from ...runtime.limits import MAX_ISSUES
+from ...runtime.mode import Formats
+from ...runtime.respelling import strict_spellings
+from ...schema.catalog import Message, named
+from ...schema.model import Arrays, Kind, Schema
+from .findings import Excerpt, Finding, path_and_title
+from .reading import Entry
+from .shapes import is_batch, is_meant, is_payload
+from .spellings import spelling_risk
+
+NO_SCHEMA = "schema"
+"""The keyword of a finding on a message whose schema is not known."""
+
+
+class Checker:
+    def __init__(
+        self, messages: Sequence[Message], name: str | None, formats: Formats
+    ) -> None:
+        self.formats: Formats = formats
+        self.validator = cache(compile_model)
+        self.apps: dict[str, dict[str, dict[str, Message]]] = {}
+        for message in messages:
+            app, version, own = message.address
+            if app:
+                self.apps.setdefault(app, {}).setdefault(version, {})[own] = message
+        self.is_named = name is not None
+        only = messages[0] if len(messages) == 1 else None
+        self.default = only if name is None else named(name, messages)
+
+    def is_batch(self, data: Any) -> bool:
+        return is_batch(self.default.schema if self.default else None, data)
+
+    def check(self, entry: Entry) -> Iterator[Finding]:
+        findings = self._entry(entry)
+        if entry.shares_line and "\n" not in entry.text:
+            return (replace(found, message_column=entry.column) for found in findings)
+        return findings
+
+    def _entry(self, entry: Entry) -> Iterator[Finding]:
+        text = Excerpt.of(entry)
+        if entry.fault:
+            yield text.error(entry.fault, NOT_JSON)
+            return
+        try:
+            data, duplicates = text.read()
+        except ValidationError as error:
+            yield text.unreadable(error)
+            return
+        yield from duplicates
+        if self.default and self.is_named and is_meant(self.default.schema, data):
+            yield from self._message(self.default, data, text)
+        elif is_payload(data):
+            yield from self._payload(data, text, "")
+        elif isinstance(data, dict) and is_payload(data.get("payload")):
+            yield from self._payload(data["payload"], text, "/payload")
+        elif self.default:
+            yield from self._message(self.default, data, text)
+        else:
+            cause = "is not a payload or an envelope; name its schema with --schema"
+            yield text.error(Issue("", NO_SCHEMA, cause), BAD_PAYLOAD)
+
+    def _payload(self, wrapper: Any, text: Excerpt, at: str) -> Iterator[Finding]:
+        try:
+            (app, version, name), raw = payload.unpack(wrapper)
+        except ValidationError as error:
+            yield from text.errors(error, at)
+            return
+        message = None
+        try:
+            message = payload.find(self.apps, app, version, name)
+        except ValidationError as error:
+            yield from text.errors(error, at)
+            if error.code != UNKNOWN_VERSION:
+                return
+        if raw.startswith("\ufeff"):
+            cause = "begins with a byte-order mark, which the reference broker refuses"
+            yield text.error(Issue(f"{at}/data", "json", cause), NOT_JSON)
+            raw = raw.lstrip("\ufeff")
+        inner = text.embedded(f"{at}/data", raw)
+        try:
+            data, duplicates = inner.read()
+        except ValidationError as error:
+            yield inner.unreadable(error, f"{at}/data")
+            return
+        yield from duplicates
+        if message is None:
+            yield from self._other_versions(app, name, data, inner)
+            return
+        if self.is_named and message is not self.default:
+            said = f"the payload is checked as {message.address}, which it names"
+            yield text.note(at, said)
+        yield from self._message(message, data, inner)
+
+    def _message(self, message: Message, data: Any, text: Excerpt) -> Iterator[Finding]:
+        if isinstance(data, list) and _ignores_arrays(message.schema):
+            said = (
+                'the array counts as one message, as the schema has no "type": "object"'
+            )
+            yield text.note("", said, str(message.address)).only("warning")
+        validator = self.validator(message.schema)
+        if validator.is_valid(data, formats="strict"):
+            return
+        spellings = strict_spellings(validator, data)
+        issues = list(validator.iter_errors(data, formats=self.formats))
+
+        def placed(issue: Issue) -> Finding:
+            path, title = path_and_title(message.schema, data, issue)
+            finding = text.error(issue, SCHEMA_VIOLATED)
+            return replace(finding, schema=str(message.address), path=path, title=title)
+
+        for issue in issues:
+            if issue.keyword == "format" and issue.pointer in spellings:
+                right = spellings.pop(issue.pointer)
+                issue = replace(issue, message=f"{issue.message}; write {right}")
+            yield placed(issue).only("note") if issue == TOO_MANY else placed(issue)
+        if self.formats == "lenient":
+            for pointer, right in islice(spellings.items(), MAX_ISSUES):
+                said = f"{spelling_risk(value_at(data, pointer))}; write {right}"
+                yield placed(Issue(pointer, "format", said)).only("warning")
+        if issues:
+            app, _, name = message.address
+            yield from self._other_versions(app, name, data, text)
+
+    def _other_versions(
+        self, app: str, name: str, data: Any, text: Excerpt
+    ) -> Iterator[Finding]:
+        versions = self.apps.get(app, {}).values()
+        for other in (messages[name] for messages in versions if name in messages):
+            if self.validator(other.schema).is_valid(data, formats=self.formats):
+                address = str(other.address)
+                yield text.note("", f"the message is valid as {address}", address)
+
+
+def _ignores_arrays(schema: Schema) -> bool:
+    """Whether it describes an object without saying so, and thus allows any array."""
+    is_silent = schema.kinds == Kind.ANY and schema.arrays == Arrays()
+    return is_silent and bool(schema.objects.properties or schema.objects.required)

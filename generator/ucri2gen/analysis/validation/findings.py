@@ -1,0 +1,131 @@
+"""What is found in a file of messages, and on which line."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+from ...common.paths import dotted
+from ...runtime.errors import Issue, ValidationError
+from ...runtime.faults import steps_to
+from ...runtime.limits import MAX_ISSUES
+from ...runtime.text import read_json
+from ...schema.model import Schema
+from ...sources.json_text import JsonText, parse_strictly
+from .reading import Entry
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Its fields are the keys of the JSON report."""
+
+    severity: str
+    """`error`, `warning` or `note`."""
+    file: str
+    line: int
+    message: str
+    code: int | None = None
+    keyword: str | None = None
+    schema: str | None = None
+    pointer: str = ""
+    path: str = ""
+    title: str | None = None
+    message_column: int | None = None
+    """Where the message begins, if it is on one line and follows other text there."""
+
+    def only(self, severity: str) -> "Finding":
+        """The same as a warning or a note, which have no error code."""
+        return replace(self, severity=severity, code=None)
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """JSON text within a file."""
+
+    entry: Entry
+    json: JsonText
+    holder: tuple["Excerpt", str] | None = None
+    """For the text in a payload's `data`: the text around it, and the pointer to it."""
+
+    @classmethod
+    def of(cls, entry: Entry) -> "Excerpt":
+        return cls(entry, JsonText(entry.text, entry.file))
+
+    def embedded(self, pointer: str, text: str) -> "Excerpt":
+        """The JSON text that a string of this one holds."""
+        return Excerpt(self.entry, JsonText(text, ""), (self, pointer))
+
+    def read(self) -> tuple[Any, list[Finding]]:
+        """The value, and a warning for each duplicate key. Raises `ValidationError`."""
+        try:  # Nearly every text needs only this one pass.
+            return parse_strictly(self.json.text), []
+        except (ValueError, RecursionError):
+            pass
+        data = read_json(self.json.text)
+        return data, list(self._duplicates(data))
+
+    def note(self, pointer: str, said: str, schema: str | None = None) -> Finding:
+        line = self._line_of(pointer)
+        return Finding("note", self.entry.file, line, said, schema=schema)
+
+    def error(self, issue: Issue, code: int) -> Finding:
+        return Finding(
+            "error",
+            self.entry.file,
+            self._line_of(issue.pointer),
+            issue.message,
+            code,
+            issue.keyword,
+            pointer=issue.pointer,
+            path=dotted(steps_to(None, issue.pointer)),
+        )
+
+    def errors(self, error: ValidationError, at: str = "") -> Iterator[Finding]:
+        for issue in error.issues:
+            yield self.error(replace(issue, pointer=at + issue.pointer), error.code)
+
+    def unreadable(self, error: ValidationError, at: str = "") -> Finding:
+        """Where the text stops being JSON. `at` leads to an embedded one."""
+        finding = next(self.errors(error, at))
+        fault = self.json.first_fault() if finding.keyword == "json" else None
+        if fault is None:
+            return finding
+        if self.holder:
+            place = f"line {fault.line}, column {fault.column} of its text"
+        else:
+            place = f"column {self.entry.locate(fault.line, fault.column)[1]}"
+        said = f"is not JSON: {fault.cause} at {place}"
+        return replace(finding, line=self._in_file(fault.line), message=said)
+
+    def _duplicates(self, data: Any) -> Iterator[Finding]:
+        said = "the key occurs twice, and only its last value counts"
+        for pointer, line, _ in islice(self.json.duplicate_keys(), MAX_ISSUES):
+            finding = Finding("warning", self.entry.file, self._in_file(line), said)
+            path = dotted(steps_to(data, pointer))
+            yield replace(finding, pointer=pointer, path=path)
+
+    def _line_of(self, pointer: str) -> int:
+        if self.holder or "\n" not in self.entry.text:
+            return self._in_file(1)
+        return self._in_file(self.json.line_and_column(pointer)[0])
+
+    def _in_file(self, line: int) -> int:
+        if self.holder:  # A string is all on one line of the file.
+            outer, pointer = self.holder
+            return outer._line_of(pointer)
+        return self.entry.line + line - 1
+
+
+def path_and_title(schema: Schema, data: Any, issue: Issue) -> tuple[str, str | None]:
+    """Of the field that an issue is about."""
+    steps, title = steps_to(data, issue.pointer), ""
+    if issue.keyword == "required" and issue.field is not None:
+        steps.append(issue.field)
+    for step in steps:
+        if isinstance(step, int):
+            schema = schema.item(step)
+            title = schema.notes.title or title
+        else:
+            schema = schema.member(step)
+            title = schema.notes.title
+    return dotted(steps), title or None

@@ -1,0 +1,68 @@
+"""Which files of a folder hold messages, and why each of the others is not read."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...sources.files import is_stray
+
+_NAME = re.compile(
+    r"\.(?:(?P<schema>schema\.json)|json|(?P<log>jsonl|ndjson))"
+    r"(?:[._-][0-9][0-9TZ:+._-]*?)?"  # A rotated file's number or date.
+    r"(?:\.(?:gz|bz2|xz|zst|lz4|z|zip|7z))*\Z",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A file or folder that is not read to its end. The keys of the JSON report."""
+
+    severity: str
+    """`note` if it is left out on purpose, `error` if reading it failed."""
+    file: str
+    reason: str
+
+
+def is_log_name(name: str) -> bool:
+    found = _NAME.search(name)
+    return bool(found and found["log"])
+
+
+def contents(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path | Unread]:
+    """All that is below a folder, by name. A folder that is left out counts once."""
+    above = (*above, folder.resolve())
+    try:
+        paths = [(path, _reason(path, above)) for path in sorted(folder.iterdir())]
+    except OSError as error:
+        yield Unread("error", folder.as_posix(), f"cannot be read: {error.strerror}")
+        return
+    for path, reason in paths:
+        if reason:
+            yield Unread("note", path.as_posix(), reason)
+        elif path.is_dir():
+            yield from contents(path, above)
+        else:
+            yield path
+
+
+def _reason(path: Path, above: tuple[Path, ...]) -> str | None:
+    if is_stray(path.name):
+        return "it is hidden, or belongs to a tool"
+    if path.is_dir():
+        if path.resolve() in above:
+            return "it is a link to a folder above it"
+        if not path.resolve().is_relative_to(above[0]):
+            return "it is a link that leaves the folder"
+        with suppress(OSError):  # Listing the folder reports the same error.
+            if (path / "pyvenv.cfg").exists():
+                return "it is a virtual environment"
+        return None
+    found = _NAME.search(path.name)
+    if not found:
+        return "its name does not end in .json, .jsonl or .ndjson"
+    if found["schema"]:
+        return "it is a schema"
+    return "it is not a regular file" if path.exists() and not path.is_file() else None

@@ -1,0 +1,287 @@
+"""Splits a file into the texts of its messages, in order and in constant memory.
+
+A file is a sequence of JSON texts, on one line each or laid out in any other way. A
+text that is a batch, which means an array or a receive response, gives its items.
+"""
+
+import json
+import re
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
+from functools import partial
+from io import BufferedReader
+from itertools import islice
+from typing import Any, NamedTuple
+
+from ...common.errors import ToolError, Warn
+from ...runtime.errors import Issue, ValidationError
+from ...runtime.limits import MAX_SIZE
+from ...runtime.text import read_json
+from ...sources.decoding import decode_line, utf8_chunks
+from ...sources.json_text import JsonText
+from . import shapes
+from .boundaries import BLANKS, OPENING, extent, is_laid_out
+from .compression import CHUNK_SIZE, unpacked
+from .cursor import BETWEEN_TEXTS, SPACE, Cursor
+from .folders import is_log_name
+
+_TRIAL_SIZES = (8 * 1024, 64 * 1024, 512 * 1024)
+"""A text is parsed on trial within these many bytes, which is the quickest way to
+find its end."""
+_MAX_NESTING = 4
+_ARRAY_START = re.compile(rb"(?:\[\s*+){1,2}\{")
+_MESSAGES = re.compile(rb'"messages"\s*+:\s*+\[')
+_TOO_LONG = Issue("", "limit", f"is longer than {MAX_SIZE // 2**20} MiB")
+_parse = json.JSONDecoder().raw_decode
+
+IsBatch = Callable[[Any], bool]
+_ANY_BATCH = partial(shapes.is_batch, None)
+
+
+class Entry(NamedTuple):
+    file: str
+    line: int
+    """Where its text begins."""
+    text: str
+    column: int = 1
+    shares_line: bool = False
+    """Whether other text comes before it on its line."""
+    fault: Issue | None = None
+    """Why there is no text, if there is none."""
+
+    def locate(self, line: int, column: int) -> tuple[int, int]:
+        """The line and column in the file of a place in the text."""
+        return self.line + line - 1, column + (self.column - 1 if line == 1 else 0)
+
+
+def entries(
+    stream: BufferedReader, file: str, warn: Warn, is_batch: IsBatch = _ANY_BATCH
+) -> Iterator[Entry]:
+    """`is_batch` is shown a parsed text or, of a long or broken one, its beginning."""
+    chunks = unpacked(iter(partial(stream.read1, CHUNK_SIZE), b""), file)
+    return _Reader(Cursor(utf8_chunks(chunks, file)), file, warn, is_batch).entries()
+
+
+class _Reader:
+    def __init__(self, cursor: Cursor, file: str, warn: Warn, is_batch: IsBatch):
+        self.cursor, self.file, self.warn, self.is_batch = cursor, file, warn, is_batch
+        self.is_log = is_log_name(file)
+        """Whether texts are known to come one on a line."""
+
+    def entries(self) -> Iterator[Entry]:
+        if not self.cursor.skip(BETWEEN_TEXTS) and not self.is_log:
+            yield Entry(self.file, 1, "")  # Only a log may be empty.
+        while self.cursor.skip(BETWEEN_TEXTS):
+            line = self.cursor.line
+            yield from self._text(0)
+            if self.is_log and self.cursor.line == line:
+                yield from self._whole_lines()
+
+    def _whole_lines(self) -> Iterator[Entry]:
+        """A short cut for JSON Lines: the lines at hand that are one message each."""
+        cursor, ahead = self.cursor, self.cursor.ahead
+        while ahead.startswith(b"\n{"):
+            if (end := ahead.find(b"\n", 1, CHUNK_SIZE)) < 0:
+                return
+            try:
+                text = ahead[1:end].decode()
+                data, length = _parse(text)
+            except (ValueError, RecursionError):
+                return
+            if length < len(text) or "messages" in data:
+                return
+            del ahead[:end]
+            cursor.line += 1
+            yield Entry(self.file, cursor.line, text)
+
+    def _text(self, depth: int) -> Generator[Entry, None, Entry | None]:
+        """Returns the last entry, unless that is in a batch which has been closed."""
+        cursor = self.cursor
+        data, length = self._trial(depth)
+        if length and not depth and b"\n" not in cursor.ahead[:length]:
+            self.is_log = True
+        if depth < _MAX_NESTING and (head := self._batch_head(data, length)):
+            return (yield from self._batch(head, depth + 1))
+        entry = (
+            self._take(length) if length else self._take_unparsed(depth, self.is_log)
+        )
+        yield entry
+        return entry
+
+    def _trial(self, depth: int) -> tuple[Any, int]:
+        """The value at the cursor and its length, or 0 if it is long or broken."""
+        cursor, ahead = self.cursor, self.cursor.ahead
+        for size in _TRIAL_SIZES:
+            while True:
+                # Latin-1 keeps each byte, so that offsets are those of the bytes.
+                text = ahead[:size].decode("latin-1")
+                try:
+                    data, end = _parse(text)
+                except json.JSONDecodeError as error:
+                    end = error.pos
+                except (ValueError, RecursionError):
+                    return None, 0
+                else:
+                    is_number = isinstance(data, int | float)
+                    if not is_number or text[end:].strip("+-.Ee"):
+                        return data, end if self._may_end(end, depth) else 0
+                if text.find("\n", end) >= 0:
+                    return None, 0
+                if len(text) == size:
+                    break
+                if not cursor.read_more():
+                    return None, 0
+        return None, 0
+
+    def _may_end(self, end: int, depth: int) -> bool:
+        """Whether a value is a text of its own, and not the start of other words."""
+        ahead = self.cursor.ahead
+        after = self.cursor.match(BLANKS, end)
+        if ahead[:1] in OPENING:
+            return depth > 0 or ahead[after : after + 1] in b"\n{[\xef\x1e"
+        return ahead[after : after + 1] in (b"\n,]" if depth else b"\n")
+
+    def _batch_head(self, data: Any, length: int) -> int:
+        """If a batch is at the cursor, the length of all that precedes its items."""
+        ahead = self.cursor.ahead
+        if length and not self.is_batch(data):
+            return 0
+        if ahead.startswith(b"["):
+            is_array = length or (_ARRAY_START.match(ahead) and self.is_batch([]))
+            return 1 if is_array else 0
+        window = ahead[: length or _TRIAL_SIZES[-1]] if ahead.startswith(b"{") else b""
+        for found in islice(_MESSAGES.finditer(window), 8):
+            try:
+                members = read_json(window[: found.end()].decode("latin-1") + "]}")
+            except ValidationError:
+                continue
+            with suppress(ValueError, RecursionError):
+                rest = window[found.end() :].lstrip().decode("latin-1")
+                members["messages"] = [_parse(rest)[0]]
+            return found.end() if length or self.is_batch(members) else 0
+        return 0
+
+    def _batch(self, head: int, depth: int) -> Generator[Entry, None, Entry | None]:
+        cursor = self.cursor
+        line = cursor.line
+        is_response = cursor.take(head).startswith(b"{")
+        if last := (yield from self._items(depth)):
+            return last
+        if is_response and (fault := self._take_members_after(line)):
+            yield fault
+            return fault
+        return None
+
+    def _items(self, depth: int) -> Generator[Entry, None, Entry | None]:
+        """Returns the entry that reports the array as broken off, if it is."""
+        cursor = self.cursor
+        last = gap = None
+        place = self._here()
+        byte = cursor.skip(SPACE)
+        while byte != b"]":
+            if byte:
+                last = yield from self._text(depth)
+                place = self._here()
+                byte = cursor.skip(SPACE)
+            if byte == b",":
+                last = gap = None
+                place = self._here()
+                cursor.take(1)
+                if (byte := cursor.skip(SPACE)) == b"]":
+                    yield _not_json(place, "JSON allows no trailing comma")
+            elif byte != b"]":
+                # Either a comma is missing, or the array is cut off and other texts
+                # follow. It is cut off if no comma comes after the next one either.
+                if gap and (cursor.column == 1 or not byte):
+                    return gap
+                if last and _is_broken(last):
+                    gap = last
+                else:
+                    cause = "the array needs a comma or its closing bracket"
+                    gap = _not_json(place, cause if byte else "the text ends too early")
+                    yield gap
+                if not byte or (cursor.column == 1 and byte not in OPENING):
+                    return gap
+        cursor.take(1)
+        return None
+
+    def _take_members_after(self, first_line: int) -> Entry | None:
+        """Reads the end of a response. Returns its fault, if it has one."""
+        cursor = self.cursor
+        opening = b'{"":0'  # Stands in for the part that has been read.
+        cursor.ahead[:0] = opening
+        cursor.column -= len(opening)
+        _, length = self._trial(1)
+        in_log = self.is_log and cursor.line == first_line
+        rest = self._take(length) if length else self._take_unparsed(1, in_log)
+        if rest.fault:
+            return rest
+        if fault := JsonText(rest.text, "").first_fault():
+            line, column = rest.locate(fault.line, fault.column)
+            return _not_json(Entry(self.file, line, "", column), fault.cause)
+        with suppress(ValidationError):
+            members = read_json(rest.text)
+            if "messages" not in members and self.is_batch(members | {"messages": []}):
+                return None
+        cause = "is not a receive response: a member after `messages` does not fit one"
+        return Entry(self.file, rest.line, "", fault=Issue("", "json", cause))
+
+    def _take_unparsed(self, depth: int, in_log: bool) -> Entry:
+        cursor, place = self.cursor, self._here()
+        found = extent(cursor, in_array=depth > 0, in_log=in_log)
+        if found.is_oversize:
+            cursor.drop(found.length)
+            return place._replace(fault=_TOO_LONG)
+        # A log may begin with a banner or a cut-off line.
+        may_be_log = not (in_log or found.is_balanced or is_laid_out(cursor))
+        if may_be_log and self._has_record_after(found.length):
+            self.is_log = True
+            return self._take_unparsed(depth, in_log=True)
+        return self._take(found.length)
+
+    def _has_record_after(self, end: int) -> bool:
+        ahead = self.cursor.ahead
+        while ahead.find(b"\n", end + 1) < 0 and len(ahead) < end + _TRIAL_SIZES[-1]:
+            if not self.cursor.read_more():
+                break
+        line = ahead[end + 1 : end + _TRIAL_SIZES[-1]].partition(b"\n")[0]
+        return line.startswith(b"{") and _is_json(line.decode("latin-1"))
+
+    def _take(self, length: int) -> Entry:
+        ahead, place = self.cursor.ahead, self._here()
+        while ahead[length - 1 : length] == b"\n":
+            length -= 1
+        raw = self.cursor.take(length)
+        try:
+            return place._replace(text=raw.decode())
+        except UnicodeDecodeError:
+            lines = []
+        for number, line in enumerate(raw.split(b"\n"), place.line):
+            try:
+                lines.append(decode_line(bytes(line), self.file, self.warn))
+            except ToolError as error:
+                issue = Issue("", "json", f"is not JSON: {error.problems[0].cause}")
+                return place._replace(line=number, fault=issue)
+        return place._replace(text="\n".join(lines))
+
+    def _here(self) -> Entry:
+        cursor = self.cursor
+        shares_line = not cursor.is_first_on_line
+        return Entry(self.file, cursor.line, "", cursor.column, shares_line)
+
+
+def _not_json(place: Entry, cause: str) -> Entry:
+    issue = Issue("", "json", f"is not JSON: {cause} at column {place.column}")
+    return Entry(place.file, place.line, "", fault=issue)
+
+
+def _is_broken(entry: Entry) -> bool:
+    return entry.fault is not None or not _is_json(entry.text)
+
+
+def _is_json(text: str) -> bool:
+    try:
+        read_json(text)
+    except ValidationError:
+        return False
+    return True

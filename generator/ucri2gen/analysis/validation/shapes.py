@@ -1,0 +1,51 @@
+"""Tells messages, payloads, envelopes and batches of them apart."""
+
+from typing import Any
+
+from ...runtime.payload import KEYS
+from ...schema.model import Kind, Schema
+
+
+def is_payload(data: Any) -> bool:
+    """Also one that lacks a key, which is then reported."""
+    return isinstance(data, dict) and len(data.keys() & KEYS) >= 2
+
+
+def is_meant(schema: Schema, data: Any) -> bool:
+    """Whether the data is that message, however much it may look like a payload."""
+    declared = schema.objects.properties.keys()
+    if is_payload(dict.fromkeys(declared)):
+        return True
+    is_envelope = isinstance(data, dict) and "payload" in data.keys() - declared
+    return not (is_envelope or is_payload(data))
+
+
+def is_batch(schema: Schema | None, data: Any) -> bool:
+    """Whether the data is an array of messages or a receive response.
+
+    It is neither if it may be a message of the schema for what is not a payload.
+    """
+    if isinstance(data, list):
+        return schema is None or Kind.ARRAY not in schema.kinds
+    items = data.get("messages") if isinstance(data, dict) else None
+    if not isinstance(items, list) or _is_addressed(data):
+        return False
+    if schema is None:
+        return True
+    if _describes(schema, data):
+        return False
+    return not items or any(map(_is_addressed, items))
+
+
+def _is_addressed(data: Any) -> bool:
+    return is_payload(data) or (isinstance(data, dict) and "payload" in data)
+
+
+def _describes(schema: Schema, data: dict[str, Any]) -> bool:
+    """Whether the schema declares one of the members, or has a rule for `messages`."""
+    objects, member = schema.objects, schema.member("messages")
+    return (
+        not data.keys().isdisjoint([*objects.properties, *objects.required])
+        or not (member.is_true or member.is_false)
+        or any(_describes(branch, data) for branch in schema.branches())
+    )

@@ -1,0 +1,149 @@
+"""The table `[tool.ucri2gen]` of the nearest `pyproject.toml`."""
+
+import os
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+from ..common.errors import Problem, ToolError, Warn, suggestion
+from ..common.options import (
+    Acceptance,
+    Configured,
+    FailOn,
+    Language,
+    Options,
+    Severity,
+    Target,
+)
+from ..sources.decoding import decode_text, read_bytes
+from ..sources.opening import rebased
+
+_KEYS = (
+    *("source", "fetch", "into", "out", "only", "package", "target", "lang"),
+    *("templates", "docs", "installable", "names", "fail-on", "accept", "lint"),
+)
+# What people call these, which no likeness of spelling would find.
+_SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
+
+_KINDS: dict[type, str] = {
+    str: "a string",
+    bool: "true or false",
+    list: "a list",
+    dict: "a table",
+}
+Choice = TypeVar("Choice", bound=StrEnum)
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """Paths in it are relative to the current folder."""
+
+    file: Path = Path("pyproject.toml")
+    source: tuple[str, ...] = ()
+    fetch: tuple[str, ...] = ()
+    into: Path = Path("schemas")
+    out: Path = Path("generated")
+    only: tuple[str, ...] = ()
+    options: Options = field(default_factory=Options)
+    fail_on: FailOn = FailOn.BREAKING
+    accept: tuple[Acceptance, ...] = ()
+    lint: Mapping[str, Severity] = field(default_factory=dict)
+
+
+def load_configuration(warn: Warn) -> Configuration:
+    here = Path.cwd()
+    candidates = (folder / "pyproject.toml" for folder in (here, *here.parents))
+    found = next((file for file in candidates if file.is_file()), None)
+    if found is None:
+        return Configuration()
+    file = Path(os.path.relpath(found))
+    try:
+        whole = tomllib.loads(decode_text(read_bytes(file, str(file)), str(file), warn))
+    except tomllib.TOMLDecodeError as error:
+        raise ToolError(Problem(str(file), f"not valid TOML: {error}")) from None
+    tools = _Table(whole, file, "").table("tool")
+    if "ucri2gen" not in tools.values:
+        return Configuration()
+    return _read(tools.table("ucri2gen", _KEYS))
+
+
+def _read(table: "_Table") -> Configuration:
+    folder, default = table.file.parent, Options()
+    names, lint = table.table("names"), table.table("lint")
+    templates, accept = table.get("templates", ""), table.get("accept", list[Any]())
+    return Configuration(
+        file=table.file,
+        source=tuple(rebased(word, folder, Path()) for word in table.words("source")),
+        fetch=tuple(rebased(word, folder, Path()) for word in table.words("fetch")),
+        into=folder / table.get("into", str(Configuration.into)),
+        out=folder / table.get("out", str(Configuration.out)),
+        only=tuple(table.marked("only", word) for word in table.words("only")),
+        options=Options(
+            package=table.marked("package", table.get("package", default.package)),
+            language=table.choice("lang", Language, default.language),
+            templates=folder / templates if templates else None,
+            docs=table.get("docs", default.docs),
+            installable=table.get("installable", default.installable),
+            target=table.choice("target", Target, default.target),
+            names={key: names.get(key, "") for key in names.values},
+        ),
+        fail_on=table.choice("fail-on", FailOn, Configuration.fail_on),
+        accept=tuple(_acceptance(entry, table) for entry in accept),
+        lint={key: lint.choice(key, Severity, Severity.OFF) for key in lint.values},
+    )
+
+
+def _acceptance(entry: Any, outer: "_Table") -> Acceptance:
+    keys = [each.name for each in fields(Acceptance)]
+    table = _Table({"accept": entry}, outer.file, outer.name).table("accept", keys)
+    texts = {key: table.get(key, "") for key in table.values}
+    if not texts.keys() >= {"rule", "path"} or not texts.get("reason", "").strip():
+        outer.refuse("accept", "needs the texts rule, path and reason in each entry")
+    return Acceptance(**texts)
+
+
+@dataclass(frozen=True)
+class _Table:
+    values: dict[str, Any]
+    file: Path
+    name: str
+
+    def get(self, key: str, default: Value) -> Value:
+        """The value must have the type of the default."""
+        value = self.values.get(key, default)
+        if not isinstance(value, type(default)):
+            self.refuse(key, f"must be {_KINDS[type(default)]}")
+        return value
+
+    def words(self, key: str) -> tuple[str, ...]:
+        value = self.values.get(key, [])
+        words = value if isinstance(value, list) else [value]
+        if not all(isinstance(word, str) for word in words):
+            self.refuse(key, "must be a string or a list of strings")
+        return tuple(words)
+
+    def marked(self, key: str, text: str) -> Configured:
+        value = Configured(text)
+        value.place = f"{self.file}: {self.name}{key} ="
+        return value
+
+    def choice(self, key: str, kind: type[Choice], default: Choice) -> Choice:
+        value = self.get(key, default.value)
+        if value not in list(kind):
+            self.refuse(key, f"cannot be {value!r}", f"Choose from {', '.join(kind)}.")
+        return kind(value)
+
+    def table(self, key: str, known: Collection[str] = ()) -> "_Table":
+        inner = _Table(self.get(key, dict[str, Any]()), self.file, f"{self.name}{key}.")
+        for name in (name for name in inner.values if known and name not in known):
+            nearest = suggestion(_SYNONYMS.get(name, name), known)
+            remedy = nearest or f"There are {', '.join(known)}."
+            inner.refuse(name, "is not a known key", remedy)
+        return inner
+
+    def refuse(self, key: str, cause: str, remedy: str = "") -> NoReturn:
+        raise ToolError(Problem(str(self.file), f"{self.name}{key} {cause}", remedy))

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, options, escaping and graph algorithms."""

@@ -1,0 +1,120 @@
+"""Points each link and image of a manual at something that its handbook has."""
+
+import html
+import re
+from pathlib import PurePosixPath
+from urllib.parse import quote, unquote
+
+from ..common.errors import Problem, ToolError, Warn
+from ..python.types.names import short_digest
+from ..sources import manuals
+from ..sources.files import IMAGES
+from ..sources.layout import Source
+from ..sources.manuals import Text
+from .links import Link
+
+_REMOTE = re.compile(r"(?!data:)[a-zA-Z][a-zA-Z0-9+.-]+:|//")
+_MARK = re.compile("\ue000([0-9]+)([ab])\ue001")
+
+
+class Targets:
+    """A link can point ahead, so it is marked at first, and resolved at the end."""
+
+    def __init__(self, source: Source, folder: PurePosixPath, warn: Warn) -> None:
+        self.source = source
+        self.folder = folder
+        self.warn = warn
+        self.anchors: dict[str, str] = {}
+        """From a fragment that an author may write, to our anchor."""
+        self.files: dict[PurePosixPath, str] = {}
+        """The anchor at which an included file begins."""
+        self.images: dict[str, bytes] = {}
+        self.image_paths: list[PurePosixPath] = []
+        self.unreadable: list[Problem] = []
+        """Why some images cannot be used."""
+        self._marked: list[tuple[Text, Link]] = []
+
+    def add_heading(self, text: str, anchor: str) -> None:
+        """Authors link to the name that GitHub gives it."""
+        slug = name = re.sub(r"[^\w\- ]", "", text.lower()).replace(" ", "-")
+        number = 0
+        while name in self.anchors:
+            number += 1
+            name = f"{slug}-{number}"
+        self.anchors[name] = anchor
+
+    def link(self, origin: Text, link: Link) -> tuple[str, str]:
+        self._marked.append((origin, link))
+        number = len(self._marked) - 1
+        return f"\ue000{number}a\ue001", f"\ue000{number}b\ue001"
+
+    def without_links(self, text: str) -> str:
+        return _MARK.sub("", text)
+
+    def resolve(self, text: str) -> str:
+        ends: dict[int, tuple[str, str]] = {}
+        open_links: list[int] = []
+
+        def replace(found: re.Match[str]) -> str:
+            number = int(found[1])
+            if number >= len(self._marked):
+                return found[0]
+            origin, link = self._marked[number]
+            if number not in ends:
+                ends[number] = self._ends(origin, link, is_nested=bool(open_links))
+            if found[2] == "a" and not link.as_html:
+                open_links.append(number)
+            elif number in open_links:
+                open_links.remove(number)
+            return ends[number][found[2] == "b"]
+
+        return _MARK.sub(replace, text)
+
+    def _ends(self, origin: Text, link: Link, is_nested: bool) -> tuple[str, str]:
+        is_remote = bool(_REMOTE.match(link.target))
+        find = self._image if link.is_image else self._anchor
+        if is_remote:  # An image from there would be a request to its host.
+            target = None if is_nested else link.target
+        elif (target := find(origin, link)) is None:
+            shown = unquote(link.target)[:80]
+            cause = f"{shown!r} leads nowhere, so only its label is kept"
+            self.warn(origin.problem(link.line, cause, "Correct the link."))
+        if link.as_html:
+            return f'<a href="{html.escape(target)}">' if target else "<a>", ""
+        if target is None:
+            return "", ""
+        target = quote(target, safe="%/:?#&=+,;@!$'*~")
+        return "![" if link.is_image and not is_remote else "[", f"]({target})"
+
+    def _anchor(self, origin: Text, link: Link) -> str | None:
+        name, _, fragment = unquote(link.target).partition("#")
+        if not name:
+            anchor = self.anchors.get(fragment)
+            return anchor and f"#{anchor}"
+        folders = (self.folder, origin.path.parent)
+        paths = (manuals.resolve(folder, name) for folder in folders)
+        for start in (self.files[path] for path in paths if path in self.files):
+            spellings = (f"{start}--{fragment}", fragment) if fragment else ()
+            inner = (self.anchors[each] for each in spellings if each in self.anchors)
+            return f"#{next(inner, start)}"
+        return None
+
+    def _image(self, origin: Text, link: Link) -> str | None:
+        folders = (origin.path.parent, self.folder)
+        for path in manuals.existing(self.source, unquote(link.target), *folders):
+            if path.suffix.lower() in IMAGES:
+                content, name = self._content(path), path.name
+                is_taken = self.images.get(name, content) != content
+                if is_taken or name.endswith(".schema.svg"):
+                    name = f"{path.stem}-{short_digest(str(path))}{path.suffix}"
+                self.images[name] = content
+                self.image_paths.append(path)
+                return quote(name)
+        return None
+
+    def _content(self, path: PurePosixPath) -> bytes:
+        try:
+            return manuals.read_file(self.source, path)
+        except ToolError as error:
+            self.unreadable += error.problems
+            return b""

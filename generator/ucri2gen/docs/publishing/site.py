@@ -1,0 +1,105 @@
+"""Builds a static site through zensical."""
+
+import json
+import subprocess
+import sys
+from html import escape
+from pathlib import Path, PurePosixPath
+
+from ...common.assets import files_in
+from ...common.errors import Problem, ToolError
+from ...common.options import DocsFormat
+from ..library import Files, Library
+from .scratch import scratch_folder
+from .site_markup import for_zensical
+from .site_verification import incomplete_files
+
+FOLDER = PurePosixPath("site")
+_SECONDS = 600
+
+_Entry = dict[str, "str | list[_Entry]"]
+
+
+def site_files(library: Library, pdfs: Files) -> Files:
+    """All its links are relative, so it works under any path."""
+    sources = library.files(DocsFormat.HTML, with_pdf=bool(pdfs)) | pdfs
+    for path in [path for path in sources if path.suffix == ".md"]:
+        page = _front_matter(path) + for_zensical(sources[path].decode())
+        sources[path] = page.encode()
+    for volume in library.volumes:
+        sources |= {volume.folder / name: raw for name, raw in volume.schemas.items()}
+    style = library.renderer.text("docs/site.css.jinja", {})
+    sources[PurePosixPath("style.css")] = style.encode()
+    values = {
+        "name": json.dumps(library.voice.say("handbook.site")),
+        "language": json.dumps(library.voice.language),
+        "navigation": _toml(_navigation(library)),
+    }
+    settings = library.renderer.text("docs/zensical.toml.jinja", values)
+    project = {"docs" / path: content for path, content in sources.items()}
+    project[PurePosixPath("zensical.toml")] = settings.encode()
+    with scratch_folder(project) as folder:
+        _build(folder)
+        built = (path.relative_to(folder) for path in files_in(folder / FOLDER))
+        files = {PurePosixPath(p.as_posix()): (folder / p).read_bytes() for p in built}
+    _verify(files, sources)
+    # These two would need to know the site's address.
+    for name in ("404.html", "sitemap.xml"):
+        files.pop(FOLDER / name, None)
+    return files | {FOLDER / ".nojekyll": b""}
+
+
+def _verify(files: Files, sources: Files) -> None:
+    site = {path.relative_to(FOLDER): content for path, content in files.items()}
+    if incomplete := incomplete_files(site, sources):
+        cause = f"zensical left {incomplete[0]} missing or incomplete"
+        if incomplete[1:]:
+            cause += f", and {len(incomplete) - 1} more files"
+        remedy = "Check the free space for temporary files. Nothing was changed."
+        raise ToolError(Problem("--format html", cause, remedy))
+
+
+def _front_matter(page: PurePosixPath) -> str:
+    """The browser's title names app, version and message."""
+    if page.name == "index.md":
+        return ""
+    name, is_message, _ = page.name.rpartition(".schema.md")
+    title = " ".join([*page.parent.parts, name] if is_message else page.parent.parts)
+    return f"---\ntitle: {json.dumps(escape(title))}\n---\n"
+
+
+def _navigation(library: Library) -> list[_Entry]:
+    say = library.voice.say
+    apps: dict[str, list[_Entry]] = {}
+    for volume in library.volumes:
+        names = (message.address.name for message in volume.pages)
+        files = {escape(name): f"{name}.schema.md" for name in names}
+        pages: list[_Entry] = [{k: str(volume.folder / v)} for k, v in files.items()]
+        if volume.app:
+            handbook = str(volume.folder / f"{volume.stem}.md")
+            pages = [{volume.version: [{say("handbook.handbook"): handbook}, *pages]}]
+        app = escape(volume.app) or say("docs.other_schemas")
+        apps.setdefault(app, []).extend(pages)
+    navigation: list[_Entry] = [{say("docs.index"): "index.md"}]
+    return navigation + [{app: pages} for app, pages in apps.items()]
+
+
+def _toml(value: "str | _Entry | list[_Entry]") -> str:
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return "{" + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + "}"
+
+
+def _build(folder: Path) -> None:
+    command = [sys.executable, "-m", "zensical", "build"]
+    try:
+        subprocess.run(
+            command, cwd=folder, capture_output=True, timeout=_SECONDS, check=True
+        )
+    except subprocess.SubprocessError as error:
+        raw = getattr(error, "stderr", None) or b""
+        said = raw.decode("utf-8", "replace").strip()
+        cause = f"zensical failed: {said.splitlines()[-1] if said else error}"
+        raise ToolError(Problem("--format html", cause)) from None

@@ -1,0 +1,46 @@
+"""Parses Markdown as GitHub does, for both other formats to print."""
+
+import re
+from functools import cache
+from importlib.util import find_spec
+
+from markdown_it import MarkdownIt
+
+from ...common.errors import Problem, ToolError
+
+ANCHOR = re.compile(r'<a (?:id|name)="([^"<>&]+)">')
+SIMPLE_TAG = re.compile(
+    r"<(/?)(b|strong|i|em|code|span|sub|sup|a|br) ?/?>", re.IGNORECASE
+)
+LINK = re.compile(r'<a href="((?:#|https?://|mailto:)[^"<>]*)">')
+"""These three are the only HTML that is obeyed."""
+IGNORED = re.compile(
+    r"<!--.*?-->|</?(?:center|details|div|p|section|summary)\b[^>]*>", re.DOTALL
+)
+"""Any other HTML stays text."""
+
+
+@cache
+def parser() -> MarkdownIt:
+    """References are resolved by now. What looks like one is a footnote, and stays."""
+    as_on_github = MarkdownIt("commonmark").enable(["table", "strikethrough"])
+    return as_on_github.disable("reference")
+
+
+def require(module: str, extra: str, format_: str) -> None:
+    if find_spec(module) is None:
+        remedy = f'In a clone of ucri2gen, run: pip install ".[{extra}]"'
+        cause = f"needs {module}, which comes with ucri2gen[{extra}]"
+        raise ToolError(Problem(f"--format {format_}", cause, remedy))
+
+
+class Nesting:
+    """Closes the gaps between heading levels, which would number a chapter 3.0.1."""
+
+    def __init__(self) -> None:
+        self._open: list[int] = []
+
+    def level(self, tag: str) -> int:
+        written = int(tag[1])
+        self._open = [*(level for level in self._open if level < written), written]
+        return len(self._open)

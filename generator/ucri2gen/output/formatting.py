@@ -1,0 +1,66 @@
+"""Formats Python with black.
+
+black takes about a millisecond for each line. Our own templates print what it would
+print, except that they leave long lines whole, so only those are handed to it.
+"""
+
+import ast
+import re
+from functools import lru_cache
+from textwrap import indent
+
+WIDTH = 88
+_CLAUSE = re.compile(r"(elif|case) ")
+_LEAD_IN = {"elif": "if x:\n    pass\n", "case": "match x:\n    "}
+
+
+class FormattingError(Exception):
+    """The text is not Python."""
+
+
+def format_file(source: str) -> str:
+    try:
+        ast.parse(source)
+    except (SyntaxError, ValueError) as error:
+        raise FormattingError(str(error)) from None
+    return _black(source, WIDTH)
+
+
+def wrap_long_lines(source: str) -> str:
+    """For source in which only docstrings and formatted code span several lines."""
+    lines = []
+    in_docstring = False
+    for line in source.split("\n"):
+        code = line.lstrip(" ")
+        if in_docstring or code.startswith('"""'):
+            opens = not in_docstring
+            in_docstring = not code[3 * opens :].endswith('"""')
+        elif _may_be_long(line) and not code.startswith("#"):
+            line = _wrap(code, len(line) - len(code))
+        lines.append(line)
+    return "\n".join(lines)
+
+
+def _may_be_long(line: str) -> bool:
+    wide = 0 if line.isascii() else sum(char >= "\u1100" for char in line)
+    return len(line) + wide > WIDTH
+
+
+@lru_cache(maxsize=4096)
+def _wrap(code: str, margin: int) -> str:
+    """Format a statement, or the header of one, in the room that its margin leaves."""
+    clause = _CLAUSE.match(code)
+    lead_in = _LEAD_IN[clause[1]] if clause else ""
+    nested = 4 * lead_in.endswith(" ")
+    body = f"\n{' ' * nested}    pass" if code.endswith(":") else ""
+    lines = _black(f"{lead_in}{code}{body}\n", WIDTH - margin + nested).split("\n")
+    kept = lines[lead_in.count("\n") : -1 - bool(body)]
+    return indent("\n".join(kept), " " * (margin - nested))
+
+
+def _black(source: str, width: int) -> str:
+    import black
+    from black.mode import TargetVersion
+
+    mode = black.Mode({TargetVersion.PY311}, line_length=width)
+    return black.format_str(source, mode=mode)

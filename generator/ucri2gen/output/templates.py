@@ -1,0 +1,96 @@
+"""Finds templates, the user's before ours, and renders them."""
+
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+import jinja2
+
+from ..common.assets import asset_folder, files_in
+from ..common.errors import Problem, ToolError, Warn, suggestion
+from ..sources.decoding import decode_text, read_bytes
+from .formatting import FormattingError, format_file, wrap_long_lines
+
+_BUILT_IN = "builtin/"
+
+
+@dataclass(frozen=True)
+class TemplateFile:
+    """A file to be written: its path, its template, and the values for that."""
+
+    path: PurePosixPath
+    template: str
+    values: Mapping[str, object]
+
+
+class Renderer:
+    def __init__(self, warn: Warn, overrides: Path | None = None) -> None:
+        own = _read_folder(asset_folder("templates"), warn)
+        self._overrides = overrides or Path()
+        self._custom = _read_overrides(overrides, own, warn) if overrides else {}
+        originals = {_BUILT_IN + name: text for name, text in own.items()}
+        texts = own | originals | self._custom
+        self._environment = jinja2.Environment(
+            loader=jinja2.FunctionLoader(
+                lambda n: (texts[n], n, None) if n in texts else None
+            ),
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
+
+    def text(self, template: str, values: Mapping[str, object]) -> str:
+        try:
+            return self._environment.get_template(template).render(values)
+        except Exception as error:
+            if not self._custom:
+                raise
+            raise ToolError(self._problem(template, error)) from None
+
+    def file(self, file: TemplateFile) -> bytes:
+        text = self.text(file.template, file.values)
+        if file.path.suffix == ".py":
+            text = self._formatted(text, file)
+        return text.encode("utf-8", "backslashreplace")
+
+    def _formatted(self, text: str, file: TemplateFile) -> str:
+        if not any(name.startswith("python/") for name in self._custom):
+            return wrap_long_lines(text)
+        try:
+            return format_file(text)
+        except FormattingError as error:
+            cause = f"the templates make {file.path} invalid Python: {error}"
+            raise ToolError(Problem(str(self._overrides), cause)) from None
+
+    def _problem(self, template: str, error: Exception) -> Problem:
+        frames = traceback.extract_tb(error.__traceback__)
+        places = [(f.filename, f.lineno) for f in frames if f.filename in self._custom]
+        if isinstance(error, jinja2.TemplateSyntaxError):
+            places.append((error.name or template, error.lineno))
+        place = str(self._overrides)
+        for name, line in places[-1:]:
+            place = f"{self._overrides / name}:{line}"
+        cause = f"the template failed: {getattr(error, 'message', None) or error}"
+        return Problem(place, cause, "docs/templates.md lists what a template gets.")
+
+
+def _read_folder(folder: Path, warn: Warn) -> dict[str, str]:
+    texts = {}
+    for path in (path for path in files_in(folder) if path.suffix == ".jinja"):
+        text = decode_text(read_bytes(path, str(path)), str(path), warn)
+        texts[path.relative_to(folder).as_posix()] = text
+    return texts
+
+
+def _read_overrides(folder: Path, own: Mapping[str, str], warn: Warn) -> dict[str, str]:
+    custom = _read_folder(folder, warn)
+    if own.keys().isdisjoint(custom):
+        cause = "holds no template to override" if folder.is_dir() else "no such folder"
+        raise ToolError(Problem(str(folder), cause, f"The names are {', '.join(own)}."))
+    for name in sorted(custom.keys() - own.keys()):
+        if not any(name in text for text in custom.values()):
+            cause = "overrides no template, and none includes it"
+            warn(Problem(str(folder / name), cause, suggestion(name, own)))
+    return custom

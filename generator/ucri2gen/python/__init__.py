@@ -1,0 +1,1 @@
+"""From schemas to Python: types and names, checks, and the bindings of each target."""

@@ -1,0 +1,47 @@
+"""What editors show for a class or a field."""
+
+from ...common.locales import Voice
+from ...schema.model import Kind, Schema
+from ...schema.wording import annotations, constraints
+from ..source.literals import docstring
+from ..types.graph import Field, ListOf, Named, Record
+
+_VOICE = Voice()
+
+
+def for_class(named: Named) -> str:
+    schema = named.schema
+    facts = _facts(schema) if isinstance(named, Record) else []
+    if isinstance(named, Record) and named.base:
+        added = set(schema.objects.required) - set(named.base.schema.objects.required)
+        names = _VOICE.listed(map(_VOICE.code, sorted(added)), "and")
+        facts += [f"here also required: {names}"] * bool(added)
+    texts = _texts(schema) or ["The schema has no title for this type."]
+    return docstring([*texts, _sentence(facts)], indent=4)
+
+
+def for_field(field: Field) -> str:
+    facts = _facts(field.schema)
+    if isinstance(field.type, Record):  # Its class says the rest.
+        facts = annotations(field.schema, _VOICE)
+    if isinstance(field.type, ListOf):
+        item = field.type.item.schema
+        if Kind.OBJECT not in item.kinds:
+            facts += (f"each item's {fact}" for fact in _facts(item))
+    return docstring([": ".join(_texts(field.schema)), _sentence(facts)], indent=4)
+
+
+def _texts(schema: Schema) -> list[str]:
+    title, description = schema.notes.title, schema.notes.description
+    if description.rstrip(".") in title:
+        return [title] * bool(title)
+    return [text for text in (title, description) if text]
+
+
+def _facts(schema: Schema) -> list[str]:
+    return [*constraints(schema, _VOICE), *annotations(schema, _VOICE)]
+
+
+def _sentence(facts: list[str]) -> str:
+    text = "; ".join(facts)
+    return text and f"{text[0].upper()}{text[1:]}."

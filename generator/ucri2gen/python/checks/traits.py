@@ -1,0 +1,48 @@
+"""Finds the schemas whose checks need care at run time."""
+
+from ...common.graphs import components
+from ...schema.fingerprints import dereferenced, needs
+from ...schema.model import Schema
+from .applicators import tries_branches
+
+
+class Hazards:
+    def __init__(self) -> None:
+        self._intricate: dict[Schema, bool] = {}
+        self._revisiting: set[Schema] = set()
+        self._lenient: set[Schema] = set()
+
+    def is_intricate(self, schema: Schema) -> bool:
+        """Whether it leads to a cycle or to branches. See `Validator`."""
+        return self._intricate[self._survey(schema)]
+
+    def revisits(self, schema: Schema) -> bool:
+        """Whether it is on a cycle that can look at a value twice. See `remembered`."""
+        return self._survey(schema) in self._revisiting
+
+    def has_lenient_formats(self, schema: Schema) -> bool:
+        return self._survey(schema) in self._lenient
+
+    def _survey(self, schema: Schema) -> Schema:
+        schema = dereferenced(schema)
+        known = self._intricate
+        roots = [] if schema in known else [schema]
+
+        def unknown(outer: Schema) -> list[Schema]:
+            return [inner for inner in needs(outer) if inner not in known]
+
+        for group in components(roots, unknown):
+            children = {child for member in group for child in needs(member)}
+            cyclic = group[0] in children
+            branching = any(map(tries_branches, group))
+            intricate = cyclic or branching or any(known[child] for child in children)
+            known.update(dict.fromkeys(group, intricate))
+            formats = {name for member in group for name in member.strings.formats}
+            if (
+                formats & {"date", "date-time", "time", "uuid"}
+                or children & self._lenient
+            ):
+                self._lenient.update(group)
+            if cyclic and (branching or any(s.objects.others[1:] for s in group)):
+                self._revisiting.update(group)
+        return schema

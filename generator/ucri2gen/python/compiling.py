@@ -1,0 +1,79 @@
+"""Compiles a schema in memory, into the checks that `generate` would write."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from ..common.errors import Problem, SchemaError, Warn, silence
+from ..output.templates import Renderer
+from ..runtime.faults import not_json
+from ..runtime.validator import Validator
+from ..schema.fingerprints import Fingerprints
+from ..schema.linking import Linker
+from ..schema.merging import Merger
+from ..schema.model import Schema
+from ..sources.document import Document
+from ..sources.json_text import JsonText
+from .checks.compiler import Compiler
+from .checks.module import checks_module
+from .checks.scope import new_namespace
+from .checks.traits import Hazards
+
+
+def compile_schema(
+    schema: Any, resources: Mapping[str, Any] | None = None
+) -> Validator:
+    """An object with `is_valid` and `iter_errors` for a JSON Schema of draft 2020-12.
+
+    `resources` holds the schemas that it refers to, by URI; nothing is downloaded.
+    Raises `SchemaError` if the schema is broken or cannot be enforced.
+    """
+    found: list[Problem] = []
+    validator = compile_model(model_of(schema, resources or {}, found.append))
+    for problem in found:
+        warnings.warn(str(problem), stacklevel=2)
+    return validator
+
+
+def model_of(schema: Any, resources: Mapping[str, Any], warn: Warn) -> Schema:
+    root = _document(schema, "", "schema")
+    others = [_document(v, uri.removesuffix("#"), uri) for uri, v in resources.items()]
+    return Merger().merge(Linker([root, *others], warn).link([root]))
+
+
+def compile_model(
+    schema: Schema, fingerprints: Fingerprints | None = None
+) -> Validator:
+    """The checks that explain faults are compiled when the first one is asked for."""
+    hazards, fingerprints = Hazards(), fingerprints or Fingerprints()
+
+    @cache
+    def compiled(role: str) -> Any:
+        namespace = new_namespace("ucri2gen.runtime")
+        stem = namespace.stem(schema, "message")
+        Compiler(namespace, fingerprints, hazards).define(schema, stem)
+        module = checks_module(namespace, [f"{role}_{stem}"], [])
+        source = _renderer().text("python/checks.py.jinja", {"module": module})
+        defined: dict[str, Any] = {}
+        exec(compile(source, "<compiled schema>", "exec"), defined)  # noqa: S102
+        return defined[f"{role}_{stem}"]
+
+    return Validator(
+        compiled("accept"),
+        lambda *arguments: compiled("explain")(*arguments),
+        intricate=hazards.is_intricate(schema),
+    )
+
+
+@cache
+def _renderer() -> Renderer:
+    return Renderer(silence)
+
+
+def _document(value: Any, uri: str, shown: str) -> Document:
+    for issue in not_json("", value):
+        raise SchemaError(Problem(shown, f"is not JSON: {issue}"))
+    text = JsonText(json.dumps(value, indent=2), shown)
+    return Document(uri, "schema", text, text.parse())

@@ -1,0 +1,64 @@
+"""Literals and docstrings, spelt as black spells them."""
+
+import re
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+from ...common.unicode import escape, is_printable
+from ...output.formatting import WIDTH
+
+_QUOTE = '"'
+
+
+def literal(value: Any) -> str:
+    """Source for a JSON value, or a tuple of such."""
+    match value:
+        case str():
+            quote = "'" if value.count('"') > value.count("'") else '"'
+            return quote + _escaped(value).replace(quote, "\\" + quote) + quote
+        case float():
+            return repr(value).replace("e+", "e")
+        case list():
+            return f"[{listing(value)}]"
+        case tuple():
+            return f"({listing(value)}{',' * (len(value) == 1)})"
+        case dict():
+            pairs = (f"{literal(key)}: {literal(v)}" for key, v in value.items())
+            return f"{{{', '.join(pairs)}}}"
+    return repr(value)
+
+
+def listing(values: Iterable[Any]) -> str:
+    return ", ".join(map(literal, values))
+
+
+def docstring(paragraphs: Iterable[str], indent: int = 0) -> str:
+    """All lines but the first are indented. Empty if there is nothing to say."""
+    said = [paragraph.strip() for paragraph in paragraphs if paragraph.strip()]
+    lines = _wrapped(said, WIDTH - indent - 3)
+    if len(lines) == 1:  # The closing quotes need room too.
+        lines = _wrapped(said, WIDTH - indent - 7)
+    if len(lines) <= 1:
+        return "".join(f'"""{line}{" " * (line[-1] == _QUOTE)}"""' for line in lines)
+    margin = " " * indent
+    rest = "".join(f"\n{margin}{line}".rstrip(" ") for line in lines[1:])
+    return f'"""{lines[0]}{rest}\n{margin}"""'
+
+
+def _wrapped(paragraphs: list[str], width: int) -> list[str]:
+    lines: list[str] = []
+    for line in "\n\n".join(paragraphs).splitlines():
+        # Quotes are escaped where they could end the docstring or run into its start.
+        safe = re.sub(r'"(?=")|^"', r'\\"', _escaped(line.expandtabs().strip()))
+        parts = textwrap.wrap(
+            safe, width, break_long_words=False, break_on_hyphens=False
+        )
+        lines += parts or [""]
+    return lines
+
+
+def _escaped(text: str) -> str:
+    if is_printable(text):
+        return text.replace("\\", "\\\\")
+    return "".join(c if is_printable(c) and c != "\\" else escape(c) for c in text)

@@ -1,0 +1,253 @@
+"""Chooses a type for each schema of one version."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+from ...common.graphs import reachable
+from ...runtime.values import is_number
+from ...schema.catalog import Message
+from ...schema.choices import listed_values
+from ...schema.fingerprints import dereferenced
+from ...schema.fragments import node_of
+from ...schema.model import Arrays, Kind, Not, Objects, Schema, Span, Strings
+from ...schema.nodes import made_up
+from .graph import (
+    CLASS_OF_FORMAT,
+    Alias,
+    Constants,
+    Enumeration,
+    Field,
+    Formatted,
+    ListOf,
+    MapOf,
+    Name,
+    Named,
+    Plain,
+    Rank,
+    Record,
+    TupleOf,
+    Type,
+    Union,
+    parts_of,
+)
+from .names import class_name, field_names, field_suffixes, member_names
+from .variants import is_settled, variants_of
+
+_LONGEST_ANNOTATION = 60
+_KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
+
+# An inline schema gets one type for each definition that it is seen from. So a block
+# that two definitions inherit gives the same names as its bundled copies do.
+_Place = tuple[Schema, Schema]
+
+
+class TypeBuilder:
+    def __init__(self, messages: Sequence[Message]) -> None:
+        self._types: dict[_Place, Type] = {}
+        self._open: dict[_Place, Alias | None] = {}
+        self._unfilled: list[tuple[Record, Schema]] = []
+        self._messages: dict[Schema, Record] = {}
+        for message in messages:
+            name = Name(class_name(message.address.name), Rank.MESSAGE)
+            record = self._record(message.schema, name, message.schema)
+            record.address = message.address if message.address.app else None
+            self._messages[message.schema] = record
+
+    def type_of(self, definition: Schema) -> Type:
+        """The complete type of a message or a definition."""
+        type_ = self._messages.get(definition) or self._definition(definition)
+        for record, scope in self._unfilled:  # Grows on the way.
+            self._fill(record, scope)
+        self._unfilled.clear()
+        return type_
+
+    def _definition(self, schema: Schema) -> Type:
+        return self._type(schema, _name_of(schema), schema)
+
+    def _type(self, schema: Schema, name: Name, scope: Schema) -> Type:
+        schema = dereferenced(schema)
+        if record := self._messages.get(schema):
+            if schema.kinds == Kind.OBJECT or not _is_record_message(schema):
+                return record
+            others = schema.only(schema.kinds & ~Kind.OBJECT)
+            return Union(schema, (Plain(others), record))
+        if schema.name is not None:
+            name, scope = _name_of(schema), schema
+        place = (schema, scope)
+        if place in self._open:
+            alias = self._open[place] = self._open[place] or Alias(name, schema)
+            return alias
+        if place not in self._types:
+            self._open[place] = None
+            type_ = self._choose(schema, name, scope)
+            finished = self._open.pop(place)
+            if not finished and _length(type_) > _LONGEST_ANNOTATION:
+                finished = Alias(name, schema)
+            if finished:
+                finished.target = type_
+            self._types[place] = finished or type_
+        return self._types[place]
+
+    def _choose(self, schema: Schema, name: Name, scope: Schema) -> Type:
+        kinds = [kind for kind in _KINDS if kind & schema.kinds]
+        if schema.values is not None:
+            return self._fixed(schema, name)
+        for values in filter(None, map(listed_values, schema.rules)):
+            as_enum = schema.merge([made_up({"enum": values}), *schema.heads])
+            return self._fixed(as_enum, name)
+        if split := variants_of(schema):
+            variants = (self._type(s, name + suffix, scope) for s, suffix in split)
+            return Union(schema, tuple(variants))
+        if len(kinds) == 1:
+            return self._of_kind(schema, kinds[0], name, scope)
+        types = [self._of_kind(schema.only(k), k, name, scope) for k in kinds]
+        if all(isinstance(type_, Plain) for type_ in types):
+            return Plain(schema)
+        return Union(schema, tuple(types))
+
+    def _fixed(self, schema: Schema, name: Name) -> Type:
+        kind = schema.kinds & ~Kind.NULL
+        if kind in (Kind.STRING, Kind.INTEGER) and not schema.has("const"):
+            values = schema.only(kind).values or ()
+            whole = [v if isinstance(v, str) else int(v) for v in values]
+            enum = Enumeration(name, schema.only(kind), member_names(whole))
+            if kind == schema.kinds:
+                return enum
+            return Union(schema, (enum, Plain(schema.only(Kind.NULL))))
+        # mypy does not take every large number for a literal.
+        small = all(abs(v) < 2**31 for v in schema.values or () if is_number(v))
+        if kind and small and kind in Kind.STRING | Kind.INTEGER | Kind.BOOLEAN:
+            return Constants(schema)
+        return Plain(schema)
+
+    def _of_kind(self, schema: Schema, kind: Kind, name: Name, scope: Schema) -> Type:
+        if kind == Kind.OBJECT:
+            if _keys(schema) or schema.objects.closure:
+                return self._record(schema, name, scope)
+            if schema.objects.others:
+                return MapOf(schema, self._others(schema, name + "Value", scope))
+        if kind == Kind.ARRAY and (schema.arrays.prefix or schema.arrays.items):
+            return self._array(schema, name, scope)
+        # Writing respells a value, so one with further demands must stay a string.
+        formats = schema.strings.formats
+        only_format = schema.strings == Strings(formats=formats[:1])
+        only_format &= all(is_settled(rule, schema) for rule in schema.rules)
+        if kind == Kind.STRING and only_format and CLASS_OF_FORMAT.keys() & formats:
+            return Formatted(schema, formats[0])
+        return Plain(schema)
+
+    def _array(self, schema: Schema, name: Name, scope: Schema) -> Type:
+        arrays = schema.arrays
+        rest = schema.item(len(arrays.prefix))
+        if not arrays.prefix:
+            return ListOf(schema, self._type(rest, name + "Item", scope))
+        prefix = tuple(
+            self._type(item, name + f"Item{index + 1}", scope)
+            for index, item in enumerate(arrays.prefix)
+        )
+        most = arrays.length.most
+        if not rest.kinds or (most is not None and most <= len(prefix)):
+            return TupleOf(schema, prefix, None)
+        return TupleOf(schema, prefix, self._type(rest, name + "Item", scope))
+
+    def _others(self, schema: Schema, name: Name, scope: Schema) -> Type:
+        """Undeclared members get a type if one schema applies to all of them."""
+        rules = schema.objects.others
+        total = [head for r in rules if r.is_total for head in r.schema.heads]
+        allowing = [rule for rule in rules if not rule.schema.is_false]
+        if len(allowing) == 1 and any(
+            rule.schema.is_false and rule.excepting == (allowing[0].matching,)
+            for rule in rules
+        ):
+            return self._type(allowing[0].schema, name, scope)
+        return self._type(schema.merge(total), name, scope)
+
+    def _record(self, schema: Schema, name: Name, scope: Schema) -> Record:
+        record = Record(name, schema)
+        self._unfilled.append((record, scope))
+        return record
+
+    def _fill(self, record: Record, scope: Schema) -> None:
+        schema = record.schema
+        if record.name.rank == Rank.MESSAGE and not _is_record_message(schema):
+            record.wrapped = self._choose(schema, record.name + "Value", scope)
+            return
+        origin = schema.definition if record.name.rank == Rank.INLINE else None
+
+        def home(inherited: bool) -> tuple[Name, Schema]:
+            """What a refinement takes over unchanged keeps the definition's name."""
+            if origin and inherited:
+                return _name_of(origin), origin
+            return record.name, scope
+
+        keys = _keys(schema)
+        suffixes = cache(lambda owner: field_suffixes(owner.text, keys))
+        for key, attribute in field_names(keys).items():
+            member = _member(schema, key)
+            owner, within = home(origin is not None and origin.member(key) is member)
+            type_ = self._type(member, owner + suffixes(owner)[key], within)
+            required = key in schema.objects.required
+            record.fields.append(Field(key, attribute, member, type_, required))
+        if not schema.objects.closure:
+            same = origin is not None and origin.objects.others == schema.objects.others
+            owner, within = home(same)
+            record.extra = self._others(schema, owner + "Extra", within)
+        if origin and origin not in self._messages and _only_stricter(schema, origin):
+            base = self._definition(origin)
+            record.base = base if isinstance(base, Record) else None
+
+
+def _length(type_: Type) -> int:
+    """Roughly how many names its annotation has."""
+    if isinstance(type_, Named):
+        return 1
+    repeats = len(type_.prefix) + 1 if isinstance(type_, TupleOf) else 1
+    return 1 + repeats * sum(map(_length, parts_of(type_)))
+
+
+def _member(schema: Schema, key: str) -> Schema:
+    """In a closed object, a branch's field can only be what some branch says it is."""
+    member = schema.member(key)
+    for rest in schema.objects.unevaluated:
+        claims = [claim for claim in rest.claims if claim.covers(key)]
+        sources = [c.source for c in claims if c.source and key in c.names]
+        if rest.schema.is_false and sources and len(sources) == len(claims):
+            first, *more = dict.fromkeys(source.member(key) for source in sources)
+            either = node_of({"anyOf": [first, *more]})
+            return member & (schema.merge([either]) if more else first)
+    return member
+
+
+def _name_of(definition: Schema) -> Name:
+    return Name(class_name(definition.name or ""), Rank.DEFINITION)
+
+
+def _is_record_message(schema: Schema) -> bool:
+    """Also without `"type": "object"`, a message with fields is meant to be one."""
+    untyped = schema.kinds == Kind.ANY and bool(schema.objects.properties)
+    is_object = schema.kinds == Kind.OBJECT or (untyped and schema.arrays == Arrays())
+    return is_object and schema.values is None and not variants_of(schema)
+
+
+def _keys(schema: Schema) -> list[str]:
+    """The members that get a field: all that the object or its branches name."""
+
+    def branches(outer: Schema) -> list[Schema]:
+        rules = (rule for rule in outer.rules if not isinstance(rule, Not))
+        return [b for r in rules if not is_settled(r, schema) for b in r.branches]
+
+    keys = [
+        key
+        for holder in reachable([schema], branches)
+        for key in (*holder.objects.properties, *holder.objects.required)
+    ]
+    return [key for key in dict.fromkeys(keys) if schema.member(key).kinds]
+
+
+def _only_stricter(schema: Schema, origin: Schema) -> bool:
+    def members(objects: Objects) -> Objects:
+        return replace(objects, required=(), size=Span(), dependent_required=())
+
+    same = members(schema.objects) == members(origin.objects)
+    return same and _keys(schema) == _keys(origin)

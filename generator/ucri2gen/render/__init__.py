@@ -1,1 +1,0 @@
-"""Prints pages through Jinja templates."""

@@ -1,0 +1,118 @@
+"""Writes a message as one self-contained file, as the standard publishes it."""
+
+import copy
+from typing import Any
+from urllib.parse import quote
+
+from ..common.graphs import components, reachable
+from ..runtime.faults import below, tokens
+from . import keywords
+from .nodes import Node
+
+_IDENTIFYING = frozenset({"$id", "$schema", "$anchor", "$dynamicAnchor"})
+_ADDITIVE = frozenset({"properties", "required"})
+# These mean what they do only among their own neighbours.
+_POSITIONAL = frozenset(
+    {"additionalProperties", "items", "prefixItems", "if", "then", "else"}
+    | {"contains", "minContains", "maxContains"}
+)
+_CLOSING = frozenset({"unevaluatedProperties", "unevaluatedItems"})
+
+
+def self_contained(root: Node) -> Any:
+    """The file as it is if it needs no other, and otherwise its bundle."""
+    nodes = reachable([root], Node.links)
+    alone = all(node.position.document is root.position.document for node in nodes)
+    return root.value if alone else bundle(root)
+
+
+def bundle(root: Node, flatten: bool = True) -> Any:
+    """References become `#/$defs/...`, and what a file inherits is written into it."""
+    return _Bundler(root, flatten).write()
+
+
+class _Bundler:
+    def __init__(self, root: Node, flatten: bool) -> None:
+        self.flatten = flatten
+        self.root = root
+        self.keys: dict[Node, str] = {}
+        self.pending: list[Node] = []
+
+    def write(self) -> Any:
+        for keyword in sorted(keywords.HOLD_DEFINITIONS):
+            for definition in self.root.listed(keyword):
+                self.reference(definition)
+        body = self.schema(self.root)
+        if isinstance(body, bool):
+            return body
+        definitions = {self.keys[node]: self.schema(node) for node in self.pending}
+        head = {k: v for k in ("$schema", "$id") if (v := self.root.keywords.get(k))}
+        return head | body | ({"$defs": definitions} if definitions else {})
+
+    def reference(self, target: Node) -> str:
+        if target is self.root:
+            return "#"
+        if target not in self.keys:
+            file, path = target.position.document.name, tokens(target.position.pointer)
+            wanted = key = path[-1] if path else f"{file}.schema.json"
+            number = 1
+            while key in self.keys.values():
+                number += 1
+                key = f"{number}.{wanted}"
+            self.keys[target] = key
+            self.pending.append(target)
+        return "#" + quote(below("/$defs", self.keys[target]), safe="/$")
+
+    def schema(self, node: Node) -> Any:
+        if isinstance(node.value, bool):
+            return node.value
+        is_flattened = self.flatten and node.name is not None
+        lineage = _flat_lineage(node) if is_flattened else [node]
+        if len(lineage) == 1:
+            return self.own(node, ())
+        merged: dict[str, Any] = {}
+        for part in lineage:
+            if part.constrains:  # They were written for something looser.
+                merged.pop("examples", None)
+            for keyword, value in self.own(part, ("$ref", "allOf")).items():
+                if keyword == "required":
+                    value = list(dict.fromkeys([*merged.get(keyword, []), *value]))
+                elif keyword == "properties":
+                    value = _joined(merged.get(keyword, {}), value)
+                merged[keyword] = value
+        return {k: merged[k] for k in (*node.keywords, *merged) if k in merged}
+
+    def own(self, node: Node, skipped: tuple[str, ...]) -> dict[str, Any]:
+        dropped = {*_IDENTIFYING, *keywords.HOLD_DEFINITIONS, *skipped}
+        value = {k: copy.copy(v) for k, v in node.keywords.items() if k not in dropped}
+        for (keyword, *key), child in node.children.items():
+            if keyword in value and key:
+                value[keyword][key[0]] = self.schema(child)
+            elif keyword in value:
+                value[keyword] = self.schema(child)
+        if node.target and "$ref" in value:
+            value["$ref"] = self.reference(node.target)
+        return value
+
+
+def _flat_lineage(node: Node) -> list[Node]:
+    """Ancestors first; just the node where writing them into it would change it."""
+    lineage = [part for (part,) in components([node], Node.parents)]
+    seen: dict[str, Any] = {}
+    for part in lineage:
+        said = keywords.CONSTRAINTS.intersection(part.keywords) - {"allOf"}
+        clashes = any(
+            keyword in seen
+            and (keyword != "type" or seen[keyword] != part.keywords[keyword])
+            for keyword in said - _ADDITIVE
+        )
+        closes_early = part is not node and said & _CLOSING
+        if part.value is False or clashes or closes_early or said & _POSITIONAL:
+            return [node]
+        seen |= {keyword: part.keywords[keyword] for keyword in said}
+    return lineage
+
+
+def _joined(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    both = inherited.keys() & own.keys()
+    return inherited | own | {n: {"allOf": [inherited[n], own[n]]} for n in both}

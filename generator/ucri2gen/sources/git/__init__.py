@@ -1,0 +1,1 @@
+"""Reads a source from a git repository, through the `git` program."""

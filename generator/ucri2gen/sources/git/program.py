@@ -1,0 +1,101 @@
+"""Runs the `git` program so that it asks no question, and reports what it says."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ...common.errors import Problem, ToolError
+from ..credentials import without_credentials, without_secrets_of
+from .address import GitSource
+
+SECONDS = 300
+
+# Set by git for its hooks. They would turn our commands on the user's own repository.
+_INHERITED = re.compile(
+    "GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|COMMON_DIR|PREFIX"
+    "|SHALLOW_FILE|GRAFT_FILE|QUARANTINE_PATH)"
+)
+_NO_PROMPTS = {
+    "GIT_TERMINAL_PROMPT": "0",
+    "GIT_ASKPASS": "",  # When it is empty, git skips core.askPass and SSH_ASKPASS too.
+    "SSH_ASKPASS_REQUIRE": "never",
+    "GCM_INTERACTIVE": "never",  # Git Credential Manager would open a window.
+}
+_ASIDE = re.compile(r"(?i)warning:|\d\d:\d\d:\d\d\.")  # Traces begin with the time.
+_LONGEST_QUOTE = 1000
+
+
+class GitError(ToolError):
+    """git ran, and ended with an error."""
+
+
+@dataclass(frozen=True)
+class Git:
+    source: GitSource
+    options: tuple[str, ...]
+    """They come before each command, and name the repository."""
+    remedy: str = ""
+    """For an error on which git has no advice of its own."""
+
+    def run(self, *arguments: str, given: bytes = b"", **variables: str) -> bytes:
+        own = {k: v for k, v in os.environ.items() if not _INHERITED.fullmatch(k)}
+        try:
+            process = subprocess.Popen(
+                ["git", *self.options, *arguments],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env=own | _NO_PROMPTS | {"LC_ALL": "C"} | variables,
+                start_new_session=True,  # ssh then has no terminal to ask on.
+            )
+        except FileNotFoundError:
+            self.source.refuse("the program git is not installed", "Install it.")
+        try:
+            output, errors = process.communicate(given, SECONDS)
+        except subprocess.TimeoutExpired:
+            self.source.refuse(f"git did not finish in {SECONDS} seconds", self.remedy)
+        finally:
+            _stop(process)
+        if process.returncode:
+            raise GitError(self._problem(errors.decode("utf-8", "replace")))
+        return output
+
+    def text(self, *arguments: str) -> str:
+        return self.run(*arguments).decode("utf-8", "replace").removesuffix("\n")
+
+    def commit(self, revision: str) -> str | None:
+        with suppress(GitError):
+            return self.text("rev-parse", "--verify", f"{revision}^{{commit}}")
+        return None
+
+    def _problem(self, errors: str) -> Problem:
+        """git's reason ends with its first fatal line, and its advice follows that."""
+        errors = without_secrets_of(self.source.url, without_credentials(errors))
+        lines = [line for line in errors.splitlines() if not _ASIDE.match(line)]
+        before, *fatal = re.split(r"(?m)^fatal: ", "\n".join(lines))
+        reason, _, advice = "".join(fatal[:1]).partition("\n")
+        cause = _one_line(f"{before[-_LONGEST_QUOTE // 2 :]} {reason}")
+        remedy = _one_line(advice) or self.remedy
+        if "terminal prompts disabled" in reason:
+            remedy = "No password is asked for. Store it in a git credential helper."
+        cause = f"git says: {cause}" if cause else "git failed, and gave no reason"
+        return Problem(self.source.label, cause, remedy)
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())[:_LONGEST_QUOTE]
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    """After a timeout or Ctrl-C, which does not reach a session of its own."""
+    if process.poll() is not None:
+        return
+    if sys.platform == "win32":
+        process.kill()
+    else:
+        os.killpg(process.pid, signal.SIGKILL)  # With ssh or the HTTP helper.
+    process.wait()

@@ -1,0 +1,165 @@
+"""Reads the files of a git source into memory, with those of its submodules."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from io import BytesIO
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+from ...common import progress
+from ..decoding import MAX_FILE_SIZE
+from ..files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot
+from ..gaps import GITMODULES, Gap, submodules
+from ..links import folder_links
+from .address import GitSource, parse_git
+from .program import Git, GitError
+from .remote import download
+
+_LINK_MODE, _SUBMODULE_MODE = "120000", "160000"
+_OVER_THE_LIMIT = f"is over {MAX_TOTAL_SIZE // 2**20} MiB"
+_NAME_LESS = "Name the folder of the schemas with #subdirectory=PATH."
+
+
+def read_git(word: str) -> Snapshot:
+    source = parse_git(word)
+    if Path(source.url).is_dir():
+        git = Git(source, ("-C", source.url))
+        try:
+            prefix = git.text("rev-parse", "--show-prefix")
+        except GitError as error:
+            # Under safe.bareRepository=explicit, git still serves it as a remote.
+            if "cannot use bare repository" not in str(error):
+                raise
+        else:
+            return _snapshot(source, git, git.commit(source.ref), prefix)
+    with TemporaryDirectory(prefix="ucri2gen-", ignore_cleanup_errors=True) as folder:
+        with progress.bar(source.label, None):
+            git, commit = download(source, Path(folder))
+        return _snapshot(source, git, commit, "")
+
+
+def _snapshot(source: GitSource, git: Git, commit: str | None, prefix: str) -> Snapshot:
+    if commit is None:
+        remedy = "Check its spelling. A shallow clone may have to fetch it first."
+        source.refuse(f"there is no tag, branch or commit {source.ref}", remedy)
+    reader = _Reader(PurePosixPath(prefix, source.subdirectory))
+    if not reader.add(git, commit, PurePosixPath()):
+        source.refuse(_OVER_THE_LIMIT, _NAME_LESS)
+    snapshot = Snapshot(source.label, reader.contents, reader.top.parts, reader.gaps)
+    snapshot.commit = commit
+    return snapshot
+
+
+class _Reader:
+    """Collects what lies below `top`, which is a path in the outermost repository."""
+
+    def __init__(self, top: PurePosixPath) -> None:
+        self.top = top
+        self.contents: dict[str, bytes | str] = {}
+        self.gaps: list[Gap] = []
+        self.room = MAX_TOTAL_SIZE
+
+    def add(self, git: Git, commit: str, mount: PurePosixPath) -> bool:
+        """Adds a repository that lies at `mount`. False if it is too large."""
+        files, links, modules = _tree(git, commit, mount)
+        useful = [p for p in (*files, *links) if p.suffix.lower() in USEFUL]
+        useful = [path for path in useful if self.top in path.parents]
+        if not self.add_files(git, {p: files[p] for p in useful if p in files}):
+            return False
+        self.contents |= {self.name(p): IS_LINK for p in useful if p in links}
+        targets = dict(zip(links, _contents(git, links.values()), strict=True))
+        for gap in folder_links(targets, files, modules):
+            self.add_gap(gap)
+        for path, pinned in modules.items():
+            if path.is_relative_to(self.top) or self.top.is_relative_to(path):
+                stores = _stores(git, commit, path.relative_to(mount))
+                self.add_submodule(stores, pinned, path)
+        return True
+
+    def add_files(self, git: Git, blobs: dict[PurePosixPath, str]) -> bool:
+        headers = git.run("cat-file", "--batch-check", given=_lines(blobs.values()))
+        wanted: dict[str, str] = {}
+        refused: dict[str, str] = {}
+        total = 0
+        for path, header in zip(blobs, headers.splitlines(), strict=True):
+            size = header.split()[-1]
+            if not size.isdigit():
+                refused[self.name(path)] = "is missing from the repository's objects"
+            elif int(size) > MAX_FILE_SIZE:
+                refused[self.name(path)] = TOO_LARGE
+            else:
+                wanted[self.name(path)] = blobs[path]
+                total += int(size)
+        if total > self.room:
+            return False
+        self.room -= total
+        self.contents |= zip(wanted, _contents(git, wanted.values()), strict=True)
+        self.contents |= refused
+        return True
+
+    def add_submodule(
+        self, stores: Iterable[Git], commit: str, path: PurePosixPath
+    ) -> None:
+        store = next((git for git in stores if git.commit(commit)), None)
+        if store is None:
+            cause = f"is a git submodule, and its commit {commit[:12]} is not at hand"
+            remedy = (
+                "Give a local clone, after `git submodule update --init --recursive` "
+                "at this ref."
+            )
+            self.add_gap(Gap(path, cause, remedy))
+        elif not self.add(store, commit, path):
+            cause = f"is a git submodule with which the source {_OVER_THE_LIMIT}"
+            self.add_gap(Gap(path, cause, _NAME_LESS))
+
+    def add_gap(self, gap: Gap) -> None:
+        self.gaps += gap.seen_from(self.top)
+
+    def name(self, path: PurePosixPath) -> str:
+        return str(path.relative_to(self.top))
+
+
+def _tree(
+    git: Git, commit: str, mount: PurePosixPath
+) -> list[dict[PurePosixPath, str]]:
+    """The hashes of the files, of the symbolic links and of the submodules."""
+    kinds: dict[str, dict[PurePosixPath, str]]
+    kinds = {"file": {}, _LINK_MODE: {}, _SUBMODULE_MODE: {}}
+    for entry in git.text("ls-tree", "-rz", "--full-tree", commit).split("\0")[:-1]:
+        about, _, name = entry.partition("\t")
+        mode, _, value = about.split()
+        kinds.get(mode, kinds["file"])[mount / name] = value
+    return list(kinds.values())
+
+
+def _stores(git: Git, commit: str, path: PurePosixPath) -> Iterator[Git]:
+    """The repositories on this machine that may have a submodule's commits."""
+    yield git
+    with suppress(GitError):  # A bare repository has no working tree.
+        checkout = Path(git.text("rev-parse", "--show-toplevel"), path)
+        if (checkout / ".git").exists():
+            yield Git(git.source, ("-C", str(checkout)))
+    # git keeps a submodule under its name, also after it was moved or removed.
+    with suppress(GitError):
+        name = submodules(git.run("cat-file", "blob", f"{commit}:{GITMODULES}")).get(
+            path
+        )
+        own = Path(git.text("rev-parse", "--absolute-git-dir"))
+        shared = own.parents[1] if (own / "commondir").is_file() else own
+        for home in dict.fromkeys([own, shared]):
+            if name and (folder := home / "modules" / name).is_dir():
+                options = ("-C", str(folder), "--git-dir=.", "--work-tree=.")
+                yield Git(git.source, options)
+
+
+def _contents(git: Git, blobs: Iterable[str]) -> Iterator[bytes]:
+    stream = BytesIO(git.run("cat-file", "--batch", given=_lines(blobs)))
+    while header := stream.readline():  # The blob, its kind and its size.
+        if header.endswith(b" missing\n"):
+            git.source.refuse("the repository lacks an object", "Run `git fsck`.")
+        yield stream.read(int(header.split()[2]))
+        stream.readline()
+
+
+def _lines(blobs: Iterable[str]) -> bytes:
+    return "".join(f"{blob}\n" for blob in blobs).encode()

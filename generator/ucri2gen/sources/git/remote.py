@@ -1,0 +1,73 @@
+"""Downloads one commit of a remote repository into a temporary one."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from .address import GitSource
+from .program import Git, GitError
+
+# What a short name can mean, in git's order of preference.
+_SPELLINGS = (
+    *("{}", "refs/{}", "refs/tags/{}", "refs/heads/{}"),
+    *("refs/remotes/{}", "refs/remotes/{}/HEAD"),
+)
+_NAME_AND_STEPS = re.compile(r"([^~^]*)(.*)")  # `main~2` is `main` and `~2`.
+_COMMIT = re.compile(r"(.+-g)?[0-9a-fA-F]{4,}")  # Also as `git describe` writes it.
+_SHA256_DIGITS = 64
+
+
+def download(source: GitSource, folder: Path) -> tuple[Git, str | None]:
+    """The new repository, and the commit that the ref means at the remote, if any."""
+    git = _new_repository(source, folder, "sha1")
+    listing = git.text("ls-remote", "--", source.url)
+    refs = set(re.findall(r"\t(.+)", listing))  # Each line is a hash, a tab and a name.
+    digits = len(listing.partition("\t")[0])
+    if digits == _SHA256_DIGITS:  # git fetches only between repositories of one hash.
+        git = _new_repository(source, folder, "sha256")
+    name, steps = _NAME_AND_STEPS.findall(source.ref)[0]
+    name = "HEAD" if name == "@" else name
+    spellings = (spelling.format(name) for spelling in _SPELLINGS)
+    ref = next((spelling for spelling in spellings if spelling in refs), None)
+    is_hash = bool(re.fullmatch(f"[0-9a-fA-F]{{{digits}}}", name))
+    wanted = name if is_hash else ref  # No branch can stand in for a pinned commit.
+    if wanted and not steps:
+        with suppress(GitError):  # Not every server gives out a single commit.
+            _fetch(git, "--depth=1", wanted)
+            return git, git.commit("FETCH_HEAD")
+    if ref and not is_hash:
+        _fetch(git, "--update-shallow", ref)
+        return git, git.commit(f"FETCH_HEAD{steps}")
+    if not _COMMIT.fullmatch(name):
+        return git, None
+    head = ["HEAD"] if "HEAD" in refs else []  # It may be on no branch.
+    _fetch(git, "--update-shallow", "+refs/*:refs/fetched/*", *head)
+    return git, git.commit(source.ref)
+
+
+def _fetch(git: Git, option: str, *refspecs: str) -> None:
+    git.run("fetch", "--quiet", "--no-tags", option, "--", git.source.url, *refspecs)
+
+
+def _new_repository(source: GitSource, folder: Path, algorithm: str) -> Git:
+    """Named by `--git-dir`, which safe.bareRepository=explicit asks for."""
+    git = Git(source, (f"--git-dir={folder / algorithm}",))
+    git.run("init", "--bare", "--quiet", "--template=", GIT_DEFAULT_HASH=algorithm)
+    listed = git.text("config", "--list", "--name-only").split("\n")
+    settings = [f"{key}={value}" for key, value in _defaults() if key not in listed]
+    options = [word for setting in settings for word in ("-c", setting)]
+    remedy = "Check the URL, the network and your access."
+    return replace(git, options=(*git.options, *options), remedy=remedy)
+
+
+def _defaults() -> Iterator[tuple[str, str]]:
+    """For what the user has not set. git prefers its variables and `http.<url>.*`."""
+    yield "http.lowspeedlimit", "1"
+    yield "http.lowspeedtime", "30"
+    if authorities := os.environ.get("SSL_CERT_FILE"):
+        yield "http.sslcainfo", authorities
+    if "GIT_SSH" not in os.environ:  # The setting would override this one variable.
+        yield "core.sshcommand", "ssh -o BatchMode=yes"

@@ -1,0 +1,105 @@
+"""The lock file: where a folder of schemas came from, and each file's digest."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from hashlib import sha256
+from itertools import product
+from pathlib import Path, PurePosixPath
+
+from ...common.errors import ToolError, silence
+from ...output.stored import is_file_list, read_record, refuse_damaged
+from ...sources.decoding import decode_text
+from ...sources.files import Folder
+from ...sources.layout import VERSION, Source
+
+NAME = PurePosixPath("ucri2gen.lock")
+FORMAT = 1
+_is_commit = re.compile("[0-9a-f]{40,64}").fullmatch
+
+
+@dataclass(frozen=True)
+class Pin:
+    source: str
+    """Without credentials. A relative path starts at the lock file's folder."""
+    commit: str | None
+
+
+@dataclass(frozen=True)
+class Lock:
+    sources: tuple[Pin, ...]
+    files: Mapping[PurePosixPath, str]
+
+    def dump(self) -> bytes:
+        files = dict(sorted((str(path), value) for path, value in self.files.items()))
+        sources = [asdict(pin) for pin in self.sources]
+        record = {"format": FORMAT, "sources": sources, "files": files}
+        return json.dumps(record, indent=2).encode() + b"\n"
+
+    def holds(self, path: PurePosixPath, content: bytes) -> bool:
+        """How an editor or git has saved a text is no difference."""
+        return any(digest(each) == self.files.get(path) for each in _spellings(content))
+
+    def drift(
+        self, folder: Path, messages: Iterable[PurePosixPath]
+    ) -> Iterator[tuple[PurePosixPath, str]]:
+        """`messages` are those that the folder holds now."""
+        for path in self.files:
+            if not (folder / path).is_file():
+                yield path, "missing, though it is in the lock"
+            elif not self.holds(path, (folder / path).read_bytes()):
+                yield path, "differs from the lock"
+        versions = {p.parent for p in self.files if VERSION.fullmatch(p.parent.name)}
+        for path in messages:
+            if path.parent in versions and path not in self.files:
+                yield path, "not in the lock, though its version is"
+
+
+def _spellings(content: bytes) -> Iterator[bytes]:
+    yield content
+    with suppress(ToolError):
+        text = decode_text(content, "", silence)
+        for mark, end in product(("", "\ufeff"), ("\n", "\r\n")):
+            yield (mark + text.replace("\n", end)).encode("utf-8", "surrogatepass")
+
+
+def find_drift(source: Source) -> Iterator[tuple[Path, str]]:
+    """A source can be a fetched folder, or one of its apps, versions or files."""
+    if not isinstance(source.files, Folder):
+        return
+    root = source.files.root
+    for levels in range(3):
+        folder = Path(os.path.normpath(root.joinpath(*[".."] * levels)))
+        if lock := load_lock(folder):
+            inner = PurePosixPath(*source.files.above[-levels:] if levels else ())
+            messages = [inner / source.path_of(address) for address in source.messages]
+            for path, how in lock.drift(folder, messages):
+                yield folder / path, how
+            return
+
+
+def digest(content: bytes) -> str:
+    return sha256(content).hexdigest()
+
+
+def load_lock(folder: Path) -> Lock | None:
+    if not (folder / NAME).is_file():
+        return None
+    match read_record(folder / NAME, FORMAT):
+        case {"sources": list(sources), "files": dict(files)} if is_file_list(files):
+            pins = tuple(filter(None, map(_pin, sources)))
+            if len(pins) == len(sources):
+                return Lock(pins, {PurePosixPath(name): files[name] for name in files})
+    refuse_damaged(folder / NAME)
+
+
+def _pin(stored: object) -> Pin | None:
+    match stored:
+        case {"source": str(source), "commit": None}:
+            return Pin(source, None)
+        case {"source": str(source), "commit": str(commit)} if _is_commit(commit):
+            return Pin(source, commit)
+    return None

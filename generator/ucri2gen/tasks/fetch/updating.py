@@ -1,0 +1,170 @@
+"""Reads everything first, and then changes the folder and its lock in one step."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from ...common.errors import Problem, ToolError, Warn, silence
+from ...output import manifest
+from ...output.comparison import State, compare_files
+from ...output.transaction import (
+    exclusive,
+    refuse_half_changed,
+    replace_files,
+    spare_name,
+)
+from ...output.writing import foreign_paths, refuse_foreign, warn_of_windows
+from ...schema.catalog import Message, load_messages
+from ...sources.credentials import without_credentials
+from ...sources.files import USEFUL, Snapshot
+from ...sources.git.address import parse_git
+from ...sources.layout import read_source
+from ...sources.opening import is_remote, open_files, rebased
+from . import lock
+from .collecting import collect
+from .lock import Lock, Pin, load_lock
+
+OFFICIAL = "git+https://github.com/PMeV-EFUL/ucri2"
+OFFICIAL_REF = "v2.0.0"
+
+Files = dict[PurePosixPath, bytes]
+
+
+@dataclass(frozen=True)
+class Fetched:
+    lock: Lock
+    messages: list[Message]
+    earlier: list[Message]
+    """What the earlier lock had pinned. New files stand in for those that were lost."""
+    changed: int
+
+
+def at_refs(words: Sequence[str], refs: Sequence[str]) -> list[str]:
+    """Each git source at each of the refs."""
+    if not words:
+        words, refs = [OFFICIAL], refs or [OFFICIAL_REF]
+    if not refs:
+        return list(words)
+    sources = (parse_git(word) for word in words)
+    return list(dict.fromkeys(s.at(ref).word for s in sources for ref in refs))
+
+
+def fetch(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
+    files, pins = _read(words, folder, warn)
+    for word in (word for word in words if without_credentials(word) != word):
+        cause = "is pinned without its user, password or query parameters"
+        remedy = "If it needs them, name it again in full on each fetch."
+        warn(Problem(without_credentials(word), cause, remedy))
+    digests = {path: lock.digest(content) for path, content in files.items()}
+    return _install(files, Lock(pins, digests), folder, warn)
+
+
+def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
+    """`words` can bring the credentials that the lock lacks."""
+    pinned, shown = load_lock(folder), str(folder / lock.NAME)
+    if pinned is None:
+        remedy = "Fetch once without --locked."
+        raise ToolError(Problem(shown, "there is no lock", remedy))
+    given = {_recorded(word, folder): word for word in words}
+    for name in sorted(given.keys() - {pin.source for pin in pinned.sources}):
+        remedy = "Fetch without --locked."
+        raise ToolError(Problem(shown, f"does not pin {name}", remedy))
+    exact = []
+    for pin in pinned.sources:
+        word = given.get(pin.source) or rebased(pin.source, folder, Path())
+        exact.append(parse_git(word).at(pin.commit).word if pin.commit else word)
+    files, _ = _read(exact, folder, warn)
+    cause = "the source no longer gives what the lock pins"
+    remedy = "Nothing was changed. To take the source as it is, fetch without --locked."
+    problems = [
+        Problem(str(folder / path), cause, remedy)
+        for path in sorted(files.keys() | pinned.files.keys())
+        if path not in files or not pinned.holds(path, files[path])
+    ]
+    if problems:
+        raise ToolError(*problems)
+    return _install(files, pinned, folder, warn)
+
+
+def unpinned(words: Sequence[str], folder: Path) -> list[str]:
+    """The sources that a folder's lock lacks. One without a ref stands for any."""
+    pinned = load_lock(folder) if words else None
+    if pinned is None:
+        return []
+    known = {pin.source for pin in pinned.sources}
+    known |= {parse_git(s).at("HEAD").word for s in known if s.startswith("git+")}
+    names = {_recorded(word, folder): word for word in words}
+    whole = {n: parse_git(n).word if n.startswith("git+") else n for n in names}
+    lacking = [name for name in names if known.isdisjoint((name, whole[name]))]
+    return [without_credentials(names[name]) for name in lacking]
+
+
+def _read(
+    words: Sequence[str], folder: Path, warn: Warn
+) -> tuple[Files, tuple[Pin, ...]]:
+    for word in (word for word in words if not is_remote(word)):
+        refuse_half_changed(Path(word), USEFUL)
+    opened = open_files(words)
+    pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
+    sources = [read_source(files, warn) for _, files in opened]
+    return collect(sources, warn), tuple(pins)
+
+
+def _recorded(word: str, folder: Path) -> str:
+    return without_credentials(rebased(word, Path(), folder))
+
+
+def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
+    messages = _messages(files, str(folder))
+    with exclusive(folder, warn):
+        old = load_lock(folder) or Lock((), {})
+        present = (path for path in old.files if (folder / path).is_file())
+        found = {path: (folder / path).read_bytes() for path in present}
+        intact = {path: raw for path, raw in found.items() if old.holds(path, raw)}
+        as_found = {path: manifest.digest(raw) for path, raw in intact.items()}
+        differences = compare_files(folder, files, {**old.files, **as_found})
+        # Even a file with the right bytes: once pinned, it could later be deleted.
+        taken = [p for p in sorted(files.keys() - old.files) if (folder / p).is_file()]
+        foreign = dict.fromkeys(taken + foreign_paths(differences))
+        refuse_foreign(folder, list(foreign), "--into")
+        changes = {d.path: d.content for d in differences if d.state != State.ADOPTED}
+        edited = (d.path for d in differences if d.state == State.EDITED)
+        kept = {path: spare_name(folder, path) for path in edited}
+        changes |= {spare: found[path] for path, spare in kept.items()}
+        if pinned != old:
+            changes[lock.NAME] = pinned.dump()
+        if changes:
+            replace_files(folder, changes, warn)
+    warn_of_windows(folder, files, warn)
+    for difference in differences:
+        place = str(folder / difference.path)
+        if difference.state == State.EDITED:
+            copy = kept[difference.path].name
+            warn(Problem(place, f"had been edited; your copy is now {copy}"))
+        elif difference.state == State.ADOPTED:
+            warn(Problem(place, "is no longer fetched, but is kept for its edits"))
+    earlier = _earlier(old, intact, files, folder, warn) if differences else []
+    return Fetched(pinned, messages, earlier, len(differences))
+
+
+def _earlier(
+    old: Lock, intact: Files, new: Files, folder: Path, warn: Warn
+) -> list[Message]:
+    """For a pinned file that was edited or deleted, the new one has to stand in."""
+    lost = {p: new[p] for p in sorted(old.files.keys() - intact) if p in new}
+    for path, content in lost.items():
+        if path.suffix == ".json" and not old.holds(path, content):
+            cause = "HAS CHANGED AT ITS SOURCE, UNDER THE SAME VERSION NUMBER"
+            remedy = "Your copy was edited or missing, so the two cannot be compared."
+            warn(Problem(str(folder / path), cause, remedy))
+    with suppress(ToolError):  # With files of both sets, it may not resolve.
+        return _messages(intact | lost, "before") if old.files else []
+    cause = "what changed cannot be shown: the earlier set is incomplete"
+    warn(Problem(str(folder), cause))
+    return []
+
+
+def _messages(files: Files, label: str) -> list[Message]:
+    snapshot = Snapshot(label, {str(path): content for path, content in files.items()})
+    return load_messages([read_source(snapshot, silence)], silence)

@@ -1,0 +1,52 @@
+"""From sources to the contents of every generated file."""
+
+import keyword
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from ..common.errors import Problem, ToolError, Warn
+from ..common.options import Options, Target, place_of
+from ..output.templates import Renderer
+from ..python.bindings.package import package_pages, project_page
+from ..python.types.renaming import renamed
+from ..python.types.versions import build_versions
+from ..schema.catalog import Message
+from ..schema.fingerprints import Fingerprints
+
+DOCS = "docs"
+
+
+def generate_files(
+    messages: Sequence[Message], options: Options, warn: Warn
+) -> dict[PurePosixPath, bytes]:
+    """Paths are relative to the output folder."""
+    _check_package_name(options.package)
+    renderer = Renderer(warn, options.templates)
+    fingerprints = Fingerprints()
+    versions = renamed(
+        build_versions(messages, fingerprints, warn), options.names, warn
+    )
+    pages = package_pages(options, versions, fingerprints)
+    files = {page.path: renderer.file(page) for page in pages}
+    if options.installable:
+        project = project_page(options, files)
+        files[project.path] = renderer.file(project)
+    if options.docs:
+        from ..docs.library import Library  # Slow to import.
+
+        library = Library(versions, options, renderer, warn)
+        files |= {DOCS / path: content for path, content in library.files().items()}
+    return files
+
+
+def _check_package_name(name: str) -> None:
+    if not re.fullmatch("_?[A-Za-z][A-Za-z0-9_]*", name) or keyword.iskeyword(name):
+        cause = "is not a name that Python can import"
+    elif name in sys.stdlib_module_names or name.lower() in (DOCS, "ucri2gen", *Target):
+        cause = "is taken by a library, by ucri2gen or by the docs folder"
+    else:
+        return
+    remedy = "Choose a name such as ucri2_bindings."
+    raise ToolError(Problem(place_of(name, "--package"), cause, remedy))

@@ -1,0 +1,79 @@
+"""The rules, and what they find."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ...common.errors import Problem, Spot
+from ...common.options import Severity
+from ...schema.nodes import Node
+from ...sources.document import Position
+
+
+class LintRule(StrEnum):
+    """These ids are public. docs/lint.md describes each."""
+
+    INVALID_JSON = "invalid-json"
+    INVALID_SCHEMA = "invalid-schema"
+    ID_MISMATCH = "id-mismatch"
+    ID_DUPLICATE = "id-duplicate"
+    MISSING_TEXT = "missing-text"
+    MISSING_EXAMPLE = "missing-example"
+    INVALID_EXAMPLE = "invalid-example"
+    LENIENT_DATE = "lenient-date"
+    OPEN_OBJECT = "open-object"
+    CLOSED_BASE = "closed-base"
+    UNKNOWN_REQUIRED = "unknown-required"
+    MISSPELT_KEYWORD = "misspelt-keyword"
+    UNKNOWN_KEYWORD = "unknown-keyword"
+    UNCHECKED_FORMAT = "unchecked-format"
+    BROKER_DIFFERS = "broker-differs"
+    UNSATISFIABLE = "unsatisfiable"
+    SLOW_PATTERN = "slow-pattern"
+    UNUSED_DEFINITION = "unused-definition"
+    MANUAL_OMITS_MESSAGE = "manual-omits-message"
+    BROKEN_MANUAL = "broken-manual"
+    OUT_OF_STEP = "out-of-step"
+
+    @property
+    def severity(self) -> Severity:
+        return Severity.WARNING if self in _WARNINGS else Severity.ERROR
+
+
+_WARNINGS = frozenset(
+    {LintRule.MISSING_TEXT, LintRule.MISSING_EXAMPLE, LintRule.LENIENT_DATE}
+    | {LintRule.OPEN_OBJECT, LintRule.UNKNOWN_KEYWORD, LintRule.UNCHECKED_FORMAT}
+    | {LintRule.SLOW_PATTERN, LintRule.UNUSED_DEFINITION, LintRule.MANUAL_OMITS_MESSAGE}
+    | {LintRule.BROKER_DIFFERS}
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    rule: LintRule
+    spot: Spot
+    message: str
+    remedy: str
+    owner: Node | None = None
+    """The file or the definition that it lies in."""
+
+    @property
+    def within(self) -> str:
+        """The pointer from the owner."""
+        start = self.owner.position.pointer if self.owner else ""
+        return self.spot.pointer.removeprefix(start)
+
+
+def at(
+    rule: LintRule,
+    owner: Node,
+    message: str,
+    remedy: str,
+    position: Position | None = None,
+) -> Finding:
+    """At the owner itself, unless a position is given."""
+    return Finding(rule, (position or owner.position).spot, message, remedy, owner)
+
+
+def of_problem(rule: LintRule, problem: Problem, owner: Node | None = None) -> Finding:
+    spot = problem.spot or Spot(problem.place)
+    return Finding(rule, spot, problem.cause, problem.remedy, owner)

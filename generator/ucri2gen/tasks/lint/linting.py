@@ -1,0 +1,115 @@
+"""Runs every rule, and tells each fault once."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from ...analysis.solver.solver import Solver
+from ...common.errors import Problem, SchemaError, Spot, Warn, silence
+from ...schema.catalog import Message
+from ...schema.linking import Linker
+from ...schema.nodes import Node
+from ...sources.document import Document
+from ...sources.layout import BUILDING_BLOCKS, Source, staging_of
+from . import set_rules
+from .findings import Finding, LintRule, of_problem
+from .schema_rules import check_file, is_base_block
+
+
+def lint(
+    sources: Sequence[Source], unreadable: list[Problem], warn: Warn
+) -> list[Finding]:
+    """`unreadable` holds the problems of the files that are not even JSON."""
+    solver = Solver()
+    findings: list[Finding] = []
+    for source in sources:
+        own, messages = _lint_source(source, solver)
+        findings += set_rules.manuals(source, messages)
+        if staging := staging_of(source, warn, unreadable.append):
+            more, staged = _lint_source(staging, solver)
+            own = _told_once(own, more)
+            findings += set_rules.manuals(staging, staged)
+            findings += set_rules.out_of_step(messages, staged, solver)
+        findings += own
+    findings += (of_problem(LintRule.INVALID_JSON, problem) for problem in unreadable)
+    return sorted(_merged(findings), key=lambda f: (f.spot.file, f.spot.line))
+
+
+def _lint_source(source: Source, solver: Solver) -> tuple[list[Finding], list[Message]]:
+    roots, problems = _link(source)
+    messages = [
+        Message(address, source, document, solver.merged(roots[document]))
+        for address, document in source.messages.items()
+        if document in roots
+    ]
+    messages.sort(key=lambda message: message.address.order)
+    findings = [
+        *(of_problem(LintRule.INVALID_SCHEMA, problem) for problem in problems),
+        *(finding for root in roots.values() for finding in check_file(root, solver)),
+        *set_rules.identifiers(source, roots),
+        *set_rules.examples(messages),
+    ]
+    if len(messages) == len(source.messages):  # A broken one may be the only user.
+        findings += set_rules.unused(source, roots, messages)
+    return findings, messages
+
+
+def _link(source: Source) -> tuple[dict[Document, Node], list[Problem]]:
+    """The files that are sound, with all that they refer to, and the others' faults."""
+
+    def link(documents: list[Document]) -> dict[Document, Node]:
+        linker = Linker(source.documents.values(), silence)
+        return dict(zip(documents, linker.link(documents), strict=True))
+
+    try:
+        return link(list(source.schemas.values())), []
+    except SchemaError as error:
+        problems = list(error.problems)
+    sound: list[Document] = []
+    for document in source.schemas.values():
+        with suppress(SchemaError):
+            sound += link([document])
+    return link(sound), problems
+
+
+def _told_once(published: list[Finding], staged: list[Finding]) -> list[Finding]:
+    """A fault of both is told for the bundle, unless many inherit it from one block."""
+    kept = []
+    for finding in staged:
+        is_base = finding.owner is not None and is_base_block(finding.owner)
+        copies = [
+            other
+            for other in published
+            if (other.rule, other.message, other.within)
+            == (finding.rule, finding.message, finding.within)
+            and (is_base or _home(other) == _home(finding))
+        ]
+        if is_base and copies[1:] and not finding.within.startswith("/examples"):
+            published = [other for other in published if other not in copies]
+        elif copies:
+            continue
+        kept.append(finding)
+    return published + kept
+
+
+def _home(finding: Finding) -> tuple[str, ...]:
+    """The same for a file in `staging/apps/` and for what becomes of it in `apps/`."""
+    path, owner = PurePosixPath(finding.spot.file), finding.owner
+    if owner and (owner.position.pointer or BUILDING_BLOCKS in path.parts):
+        return (owner.name or "",)
+    return path.parts[-3:]
+
+
+def _merged(findings: list[Finding]) -> Iterator[Finding]:
+    """Each bundled file has its own copy of a definition."""
+    copies: dict[object, dict[Spot, Finding]] = {}
+    for finding in findings:
+        owner, place = finding.owner, repr(finding.spot)
+        if owner and owner.position.pointer:
+            place = repr((owner.name, owner.value, finding.within))
+        alike = copies.setdefault((place, finding.rule, finding.message), {})
+        alike[finding.spot] = finding
+    for first, *others in map(dict.values, copies.values()):
+        also = f" (in {len(others) + 1} copies of this definition)"
+        yield replace(first, message=first.message + also * bool(others))

@@ -1,0 +1,197 @@
+"""The rules that look at one subschema."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ...analysis.solver.goals import IMPOSSIBLE
+from ...analysis.solver.solver import Solver
+from ...analysis.validation.spellings import spelling_risk
+from ...common.errors import suggestion
+from ...common.graphs import reachable
+from ...runtime.faults import tokens, value_at
+from ...runtime.respelling import strict_spellings
+from ...schema import keywords, unsupported
+from ...schema.fingerprints import dereferenced
+from ...schema.model import Choice, Kind, Schema
+from ...schema.nodes import Node
+from ...schema.patterns import read_pattern
+from ...schema.patterns.ambiguity import backtracks_exponentially
+from ...sources.document import Position
+from .broker import broker_differences
+from .findings import Finding, LintRule, at, of_problem
+
+_BOUNDED = {
+    Kind.NUMBER: keywords.ON_NUMBERS,
+    Kind.STRING: keywords.ON_STRINGS,
+    Kind.ARRAY: {"minItems", "maxItems"},
+    Kind.OBJECT: {"minProperties", "maxProperties"},
+}
+_DESCRIBING = ("properties", "items", "prefixItems")
+
+
+@dataclass(frozen=True)
+class Place:
+    node: Node
+    owner: Node
+    """The file or the definition that holds it."""
+    subject: Node
+    """The node that introduces the value, which a branch only says more about."""
+    in_branch: bool = False
+
+    def below(self) -> Iterator["Place"]:
+        for child in self.node.children.values():
+            if child.name is not None:
+                yield Place(child, child, child)
+            elif child.keyword in keywords.IN_PLACE:
+                yield Place(child, self.owner, self.subject, in_branch=True)
+            else:
+                yield Place(child, self.owner, child, self.in_branch)
+
+
+def check_file(root: Node, solver: Solver) -> Iterator[Finding]:
+    for place in reachable([Place(root, root, root)], Place.below):
+        if isinstance(place.node.value, dict):
+            check = _Check(place, solver)
+            for rule in (
+                *(check.texts, check.examples, check.openness, check.required),
+                *(check.spelling, check.bounds, check.patterns, check.broker),
+            ):
+                yield from rule()
+
+
+class _Check:
+    def __init__(self, place: Place, solver: Solver) -> None:
+        self.place, self.node, self.solver = place, place.node, solver
+        self.schema = solver.merged(place.node)
+
+    def found(
+        self,
+        rule: LintRule,
+        message: str,
+        remedy: str,
+        position: Position | None = None,
+    ) -> Finding:
+        position = position or self.node.position
+        return at(rule, self.place.owner, message, remedy, position)
+
+    def texts(self) -> Iterator[Finding]:
+        """A field may take its texts from its definition, but a file needs its own."""
+        node, notes = self.node, self.schema.notes
+        only_narrows = self.place.in_branch and "type" not in node.keywords
+        if node.name is None and (only_narrows or node.keyword not in _DESCRIBING):
+            return
+        said = vars(notes) if node.name is None else node.keywords
+        lacking = [k for k in ("title", "description") if not said.get(k, "").strip()]
+        if lacking:
+            message = f"there is no {' and no '.join(lacking)}"
+            yield self.found(LintRule.MISSING_TEXT, message, "Say what it means.")
+
+    def examples(self) -> Iterator[Finding]:
+        for index, example in enumerate(self.node.keywords.get("examples", ())):
+            validator = self.solver.validator(self.schema)
+            start = self.node.position.below("examples", index)
+            for issue in validator.iter_errors(example):
+                message = f"the example is invalid: {issue}"
+                remedy = "Correct the example, or the schema."
+                position = start.below(*tokens(issue.pointer))
+                yield self.found(LintRule.INVALID_EXAMPLE, message, remedy, position)
+            for pointer, right in strict_spellings(validator, example).items():
+                written = value_at(example, pointer)
+                message = f"{written}: {spelling_risk(written)}"
+                remedy, position = f"Write {right}.", start.below(*tokens(pointer))
+                yield self.found(LintRule.LENIENT_DATE, message, remedy, position)
+
+    def openness(self) -> Iterator[Finding]:
+        schema, node = self.schema, self.node
+        is_own = dereferenced(schema) is schema or node.name is not None
+        is_typed = schema.kinds & ~Kind.NULL == Kind.OBJECT
+        is_object = is_typed or bool(schema.objects.properties)
+        if self.place.in_branch or not is_object or not is_own:
+            return
+        if is_base_block(node):
+            if schema.objects.closure and not node.position.pointer:
+                message = "a Base block is closed, so nothing can add fields to it"
+                remedy = "Close what inherits from it."
+                yield self.found(LintRule.CLOSED_BASE, message, remedy)
+        elif not _is_limited(schema):
+            message = "the object is open, so a misspelt field passes unnoticed"
+            remedy = 'Add "unevaluatedProperties": false.'
+            yield self.found(LintRule.OPEN_OBJECT, message, remedy)
+
+    def required(self) -> Iterator[Finding]:
+        needed = dict(_needed_names(self.node))
+        if not needed:
+            return
+        around = reachable([self.place.subject], Node.in_place)
+        declared = {name for node in around for name in node.mapped("properties")}
+        sources = [s for node in around for s in node.mapped("patternProperties")]
+        # A branch's own field only adds to what is declared for it elsewhere.
+        if not declared and (self.place.in_branch or not self.schema.objects.closure):
+            return
+        for position, name in needed.items():
+            if name in declared or any(read_pattern(s).matches(name) for s in sources):
+                continue
+            message = f"{name!r} is required, but is not a property"
+            remedy = suggestion(name, declared) or "Declare it, or do not require it."
+            yield self.found(LintRule.UNKNOWN_REQUIRED, message, remedy, position)
+
+    def spelling(self) -> Iterator[Finding]:
+        for problem, is_near in unsupported.unknown_keywords(self.node):
+            rule = LintRule.MISSPELT_KEYWORD if is_near else LintRule.UNKNOWN_KEYWORD
+            yield of_problem(rule, problem, self.place.owner)
+        for problem in unsupported.unchecked_formats(self.node):
+            yield of_problem(LintRule.UNCHECKED_FORMAT, problem, self.place.owner)
+
+    def bounds(self) -> Iterator[Finding]:
+        """Told where it begins, and not again at all that holds or uses it."""
+        held = (n for n in self.node.children.values() if n.name is None)
+        causes = [n for n in (*held, *self.node.parents()) if n.value is not False]
+        is_dead = self.node.constrains and self._is_dead(self.node)
+        if is_dead and not any(map(self._is_dead, causes)):
+            message = "no value can meet all of these constraints"
+            yield self.found(LintRule.UNSATISFIABLE, message, "Check the bounds.")
+
+    def _is_dead(self, node: Node) -> bool:
+        schema = self.solver.merged(node)
+        bounded = [
+            schema.only(kind)
+            for kind, own in _BOUNDED.items()
+            if kind & schema.kinds and own & node.keywords.keys()
+        ]
+        return any(self.solver.find(each) is IMPOSSIBLE for each in (schema, *bounded))
+
+    def patterns(self) -> Iterator[Finding]:
+        for source, position in unsupported.patterns(self.node):
+            if backtracks_exponentially(source):
+                message = f"{source} can take most validators exponential time"
+                remedy = r"Give each text one way to match: ^\d+(\.\d+)*$, say."
+                yield self.found(LintRule.SLOW_PATTERN, message, remedy, position)
+
+    def broker(self) -> Iterator[Finding]:
+        for problem in broker_differences(self.node):
+            yield of_problem(LintRule.BROKER_DIFFERS, problem, self.place.owner)
+
+
+def _needed_names(node: Node) -> Iterator[tuple[Position, str]]:
+    for index, name in enumerate(node.keywords.get("required", ())):
+        yield node.position.below("required", index), name
+    for given, names in node.keywords.get("dependentRequired", {}).items():
+        for index, name in enumerate(names):
+            yield node.position.below("dependentRequired", given, index), name
+
+
+def is_base_block(node: Node) -> bool:
+    """The standard's name for a block that is there to be inherited from."""
+    return (node.name or "").endswith("Base")
+
+
+def _is_limited(schema: Schema) -> bool:
+    """Whether something decides on undeclared members, in itself or in each branch."""
+    objects = schema.objects
+    if objects.unevaluated or any(rule.matching is None for rule in objects.others):
+        return True
+    choices = (rule.branches for rule in schema.rules if isinstance(rule, Choice))
+    return any(
+        all(_is_limited(b) for b in branches if Kind.OBJECT in b.kinds)
+        for branches in choices
+    )

@@ -1,0 +1,118 @@
+"""The rules that look at whole files, and at how they fit together."""
+
+from collections.abc import Collection, Iterator, Mapping
+from urllib.parse import unquote
+
+from ...analysis.diff.judging import compare
+from ...analysis.diff.wording import describe, some
+from ...analysis.solver.solver import Solver
+from ...common.errors import Problem, Spot, ToolError
+from ...common.graphs import reachable
+from ...common.locales import Voice
+from ...docs.handbook import survey
+from ...docs.publishing.page_setup import page_setup
+from ...schema import keywords
+from ...schema.catalog import Message, by_version
+from ...schema.nodes import Node
+from ...sources.address import Address
+from ...sources.document import Document
+from ...sources.layout import BUILDING_BLOCKS, VERSION, Source
+from .findings import Finding, LintRule, at, of_problem
+
+Roots = Mapping[Document, Node]
+
+
+def identifiers(source: Source, roots: Roots) -> Iterator[Finding]:
+    owners: dict[str, list[Node]] = {}
+    for path, document in source.schemas.items():
+        if (root := roots.get(document)) is None:
+            continue
+        parts = (*source.files.above, *path.parts)
+        in_app = len(parts) > 2 and VERSION.fullmatch(parts[-2])
+        tail, written = "/".join(parts[-3:]), root.keywords.get("$id", "")
+        if in_app and not f"/{unquote(written).rstrip('#')}".endswith(f"/{tail}"):
+            message = f"the $id {written} does not match the path"
+            message = message if written else "there is no $id"
+            position = root.position.below("$id") if written else root.position
+            remedy = f"End it in /{tail}."
+            yield at(LintRule.ID_MISMATCH, root, message, remedy, position)
+        if written:
+            owners.setdefault(root.base, []).append(root)
+    for first, *others in owners.values():
+        for root in others:
+            message = f"the $id is also that of {first.position.document.shown}"
+            remedy, position = "Give each file its own.", root.position.below("$id")
+            yield at(LintRule.ID_DUPLICATE, root, message, remedy, position)
+
+
+def examples(messages: list[Message]) -> Iterator[Finding]:
+    for each in messages:
+        if not each.schema.is_true and not each.root.keywords.get("examples"):
+            message, remedy = "the message has no example", "Add one under examples."
+            yield at(LintRule.MISSING_EXAMPLE, each.root, message, remedy)
+
+
+def unused(source: Source, roots: Roots, messages: list[Message]) -> Iterator[Finding]:
+    def held(node: Node) -> list[Node]:
+        return list(node.children.values())
+
+    def needs(node: Node) -> list[Node]:
+        inner = (n for n in held(node) if n.keyword not in keywords.HOLD_DEFINITIONS)
+        return [*inner, *filter(None, [node.target])]
+
+    # A file with nothing but definitions is a library, whose users are elsewhere.
+    offered = [d.heads[0] for m in messages if m.schema.is_true for d in m.definitions]
+    used = set(reachable([*(message.root for message in messages), *offered], needs))
+    blocks = {d for path, d in source.schemas.items() if BUILDING_BLOCKS in path.parts}
+    for document, root in roots.items():
+        for node in reachable([root], lambda node: held(node) if node in used else ()):
+            if node.name is None or (node is root and document not in blocks):
+                continue
+            if used.isdisjoint(reachable([node], held)):
+                message, remedy = f"no message uses {node.name}", "Use or remove it."
+                yield at(LintRule.UNUSED_DEFINITION, node, message, remedy)
+
+
+def manuals(source: Source, messages: list[Message]) -> Iterator[Finding]:
+    for group in by_version(messages):
+        problems: list[Problem] = []
+        try:
+            if handbook := survey(group, problems.append):
+                shown = source.files.show(handbook.sources[0])
+                page_setup(handbook.front_matter, shown)
+                yield from (_omitted(name, shown) for name in handbook.forgotten)
+        except ToolError as error:
+            problems += error.problems
+        # Chapters can be missed only in a source that could hold them.
+        yield from (of_problem(LintRule.BROKEN_MANUAL, p) for p in problems if p.spot)
+
+
+def _omitted(page: str, manual: str) -> Finding:
+    message = f"the manual does not include {page}"
+    remedy = f"Add <!-- include {page} -->."
+    return Finding(LintRule.MANUAL_OMITS_MESSAGE, Spot(manual), message, remedy)
+
+
+def out_of_step(
+    published: list[Message], staged: list[Message], solver: Solver
+) -> Iterator[Finding]:
+    rule, remedy, voice = LintRule.OUT_OF_STEP, "Run `ucri2gen bundle`.", Voice()
+    by_address = {message.address: message for message in published}
+    for source in staged:
+        bundled = by_address.get(source.address)
+        if source.address not in _addresses(published):
+            yield at(rule, source.root, "the message is not in apps/", remedy)
+        elif bundled and (changes := compare(bundled, source, solver).changes):
+            each = (f"{c.path or '(message)'}: {describe(c, voice)}" for c in changes)
+            told = some(each, 3, voice)
+            message = f"{source.address} differs from staging/apps/, which has: {told}"
+            yield at(rule, bundled.root, message, remedy, changes[0].old_position)
+    for bundled in published:
+        if bundled.address not in _addresses(staged):
+            message = "the message is not in staging/apps/"
+            yield at(rule, bundled.root, message, "Add its source, or remove it.")
+
+
+def _addresses(messages: list[Message]) -> Collection[Address]:
+    """Also of the messages that are too broken to compare."""
+    return messages[0].source.messages if messages else ()

@@ -1,0 +1,121 @@
+"""Every target gives the names and the verdicts of the dataclasses."""
+
+import json
+from random import Random
+
+import pydantic
+import pytest
+
+from tests.support.building import build
+from tests.support.data import (
+    FIRST_SEED,
+    STARTER,
+    official,
+    outside,
+    read,
+    schemas_below,
+)
+from tests.support.oracle import edits, full_message
+from tests.support.random_schemas import HOSTILE_NAMES, HOSTILE_TEXTS, RandomSchemas
+from ucri2gen.common.options import Target
+
+pytestmark = pytest.mark.parametrize("target", list(Target)[1:])
+
+
+def outcome(read_, value, error):
+    try:
+        return read_(value)
+    except error:
+        return None
+
+
+def differences(built, cls, reference, messages, target):
+    """Yields each message that is judged or written unlike by the dataclass."""
+    for message in messages:
+        text = json.dumps(message)
+        expected = outcome(reference.from_dict, message, ValueError)
+        if cls.is_valid(message) != reference.is_valid(message) or (
+            list(map(str, cls.iter_errors(message)))
+            != list(map(str, reference.iter_errors(message)))
+        ):
+            yield message
+        if target == Target.TYPEDDICT:
+            continue
+        if target == Target.PYDANTIC:
+            first = outcome(cls.model_validate, message, pydantic.ValidationError)
+            second = outcome(cls.model_validate_json, text, pydantic.ValidationError)
+        else:
+            first = outcome(cls.from_dict, message, built.package.ValidationError)
+            second = outcome(cls.from_json, text, built.package.ValidationError)
+        if (first is None) != (expected is None) or first != second:
+            yield message
+        elif first is not None and (
+            wanted := outcome(type(expected).to_json, expected, ValueError)
+        ):
+            write = (
+                second.model_dump_json if target == Target.PYDANTIC else second.to_json
+            )
+            if json.loads(write()) != json.loads(wanted) or type(second) is not cls:
+                yield message
+
+
+@pytest.mark.parametrize("source", ["starter", "v2.0.0"])
+def test_every_single_edit(snapshot, starter, tmp_path, source, target):
+    if source == "starter":
+        apps, plain, built = STARTER, starter, build(STARTER, tmp_path, target=target)
+    else:
+        apps, plain = official(source, "apps"), snapshot(source)
+        built = snapshot(source, target=target)
+    for address, schema in schemas_below(apps).items():
+        cls, reference = built.package.lookup(*address), plain.package.lookup(*address)
+        assert cls.__name__ == reference.__name__
+        cases = [*schema["examples"], *edits(full_message(schema))]
+        assert next(differences(built, cls, reference, cases, target), None) is None
+
+
+def test_the_same_modules_classes_and_fields(snapshot, target):
+    built, plain = snapshot("v2.0.0", target=target), snapshot("v2.0.0")
+    for app, _, _ in schemas_below(official("v2.0.0/apps")):
+        module, reference = built.module(app, "v1_0"), plain.module(app, "v1_0")
+        assert module.__all__ == reference.__all__
+        for name in module.__all__:
+            cls = getattr(module, name)
+            fields = set(getattr(getattr(reference, name), "__dataclass_fields__", ()))
+            if fields and target == Target.PYDANTIC:
+                assert set(cls.model_fields) == fields - {"extra"}
+            elif fields and target == Target.MSGSPEC:
+                assert set(cls.__struct_fields__) == fields
+            elif fields:
+                assert len(cls.__annotations__) == len(fields - {"extra"})
+    built.assert_clean()
+
+
+def test_awkward_schemas(generate, target):
+    cases = {p.stem: read(p) for p in outside("awkward-schemas").glob("*.json")}
+    files = {f"{name}.json": case["schema"] for name, case in cases.items()}
+    built, plain = generate(files, target=target), generate(files)
+    for name, case in cases.items():
+        path, title = name.replace("-", "_"), name.title().replace("-", "")
+        cls, reference = (getattr(b.module(path), title) for b in (built, plain))
+        messages = case["valid"] + case["invalid"]
+        assert list(differences(built, cls, reference, messages, target)) == [], name
+    built.assert_clean()
+
+
+def test_random_schemas(generate, target):
+    makers = {}
+    for seed in range(FIRST_SEED, FIRST_SEED + 60):
+        random = Random(seed)
+        names = random.sample(HOSTILE_NAMES, 3) if seed % 2 else ["a", "b", "c"]
+        makers[seed] = RandomSchemas(random, names, HOSTILE_TEXTS)
+    files = {f"case{seed}.json": maker.document() for seed, maker in makers.items()}
+    built, plain = generate(files, target=target), generate(files)
+    for seed, maker in makers.items():
+        cls, reference = (
+            getattr(b.module(f"case{seed}"), f"Case{seed}") for b in (built, plain)
+        )
+        messages = [maker.message() for _ in range(100)]
+        assert (
+            list(differences(built, cls, reference, messages, target))[:1] == []
+        ), seed
+    built.assert_clean()
