@@ -48,9 +48,15 @@ def test_identity_comes_from_the_path_and_a_reused_id_harms_nothing(generate):
 
 
 def test_an_id_that_could_mean_two_files_is_refused(generate):
-    twin = {"$id": f"{BASE}/unit", "type": "string"}
+    wire_struct = {"$id": f"{BASE}/unit", "type": "string"}
     with pytest.raises(SchemaError, match=r"could mean .*a\.json and .*b\.json"):
-        generate({"a.json": twin, "b.json": twin, "c.json": {"$ref": f"{BASE}/unit"}})
+        generate(
+            {
+                "a.json": wire_struct,
+                "b.json": wire_struct,
+                "c.json": {"$ref": f"{BASE}/unit"},
+            }
+        )
 
 
 def test_a_reference_by_file_name_works_whatever_the_id_says(generate):

@@ -13,7 +13,7 @@ from .errors import (
     Issue,
     ValidationError,
 )
-from .faults import missing_fields, wrong_type
+from .issues import missing_fields, wrong_type
 from .text import read_json
 
 Found = TypeVar("Found")

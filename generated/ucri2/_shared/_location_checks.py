@@ -11,7 +11,7 @@ from typing import Any
 
 from .._runtime.codec import Codec
 from .._runtime.errors import Invalid, Issue
-from .._runtime.faults import below, unknown_field, wrong_type
+from .._runtime.issues import below, unknown_field, wrong_type
 from .._runtime.mode import Mode
 from .._runtime.spelling import quote
 from .._runtime.values import undeclared

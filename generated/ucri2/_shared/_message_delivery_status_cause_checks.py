@@ -11,7 +11,7 @@ from typing import Any
 
 from .._runtime.codec import Codec
 from .._runtime.errors import Invalid, Issue
-from .._runtime.faults import below, missing_fields, not_json, wrong_type
+from .._runtime.issues import below, missing_fields, not_json, wrong_type
 from .._runtime.mode import Mode, is_data
 from .._runtime.spelling import json_scalar, quote
 from .._runtime.values import copy_json, is_integer, undeclared

@@ -12,7 +12,7 @@ from typing import Any
 from .._runtime.codec import Codec
 from .._runtime.dates import is_date, to_date
 from .._runtime.errors import Invalid, Issue
-from .._runtime.faults import below, missing_fields, unknown_field, wrong_type
+from .._runtime.issues import below, missing_fields, unknown_field, wrong_type
 from .._runtime.mode import Mode
 from .._runtime.spelling import json_date, json_scalar, quote
 from .._runtime.values import is_number, undeclared

@@ -12,8 +12,8 @@ from typing import Any
 from .._runtime.codec import Codec
 from .._runtime.dates import is_date_time, to_date_time
 from .._runtime.errors import Invalid, Issue
-from .._runtime.faults import below, missing_fields, unknown_field, wrong_type
 from .._runtime.identifiers import is_uuid, to_uuid
+from .._runtime.issues import below, missing_fields, unknown_field, wrong_type
 from .._runtime.mode import Mode
 from .._runtime.spelling import (
     json_array,

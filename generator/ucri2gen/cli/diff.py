@@ -42,7 +42,7 @@ def diff(
     from ..analysis.diff.accepting import with_acceptances
     from ..analysis.diff.comparing import compare_sets
     from ..analysis.diff.gate import occurrences
-    from ..analysis.diff.reports import report_page
+    from ..analysis.diff.reports import report_file
     from ..output.templates import Renderer
 
     configuration = settings()
@@ -56,7 +56,7 @@ def diff(
     file = str(configuration.file)
     report = with_acceptances(report, configuration.accept, file, doubts.append)
     language = language or configuration.options.language
-    page = report_page(report, format_, fail_on, language, console.terminal(output))
+    page = report_file(report, format_, fail_on, language, console.terminal(output))
     console.deliver(Renderer(console.warn).text(page.template, page.values), output)
     if any(each.fails(fail_on) for each in occurrences(report)):
         for doubt in doubts:  # While the gate passes, an idle entry does no harm.

@@ -83,14 +83,14 @@ def _as_repository(word: str) -> str:
 def _show_changes(fetched: Fetched, language: Language) -> None:
     from ..analysis.diff.comparing import compare_sets
     from ..analysis.diff.gate import occurrences
-    from ..analysis.diff.reports import report_page
+    from ..analysis.diff.reports import report_file
     from ..output.templates import Renderer
 
     labels = ("the earlier lock", "this one")
     report = compare_sets(fetched.earlier, fetched.messages, labels)
     found = list(occurrences(report))
     if found:
-        page = report_page(report, DiffFormat.TEXT, None, language, console.terminal())
+        page = report_file(report, DiffFormat.TEXT, None, language, console.terminal())
         console.deliver(Renderer(console.warn).text(page.template, page.values) + "\n")
     cause = "THIS PUBLISHED VERSION HAS CHANGED ON THE WIRE, UNDER THE SAME NUMBER"
     remedy = "Partners who built on the earlier files may refuse your messages."

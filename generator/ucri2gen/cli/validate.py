@@ -21,7 +21,7 @@ from . import console
 from .inputs import SourceOption, find_messages
 
 if TYPE_CHECKING:
-    from ..analysis.validation.findings import Finding
+    from ..analysis.validation.findings import MessageFinding
     from ..analysis.validation.reading import Entry, IsBatch
 
 FORMAT = 1
@@ -151,7 +151,7 @@ class _Tally:
     warnings: int = 0
     unread: int = 0
 
-    def add(self, findings: list[Finding]) -> None:
+    def add(self, findings: list[MessageFinding]) -> None:
         severities = [finding.severity for finding in findings]
         self.messages += 1
         self.valid += "error" not in severities
@@ -161,7 +161,7 @@ class _Tally:
 
 
 class _Text:
-    def finding(self, finding: Finding) -> None:
+    def finding(self, finding: MessageFinding) -> None:
         label = " ".join(filter(None, [finding.severity, str(finding.code or "")]))
         path, message = printable(finding.path, 200), finding.message
         if finding.title:
@@ -194,7 +194,7 @@ class _Json:
         print(f'{{"format": {FORMAT}, "findings": [', end="")
         self._separator = "\n"
 
-    def finding(self, finding: Finding) -> None:
+    def finding(self, finding: MessageFinding) -> None:
         print(self._separator, json.dumps(asdict(finding)), end="")
         self._separator = ",\n"
 

@@ -8,14 +8,14 @@ from pathlib import PurePosixPath
 
 from ..common import markdown
 from ..common.errors import Problem, ToolError, Warn
-from ..common.locales import Voice
+from ..common.locales import Locale
 from ..python.types.names import words
 from ..schema.catalog import Message
 from ..sources import manuals
 from ..sources.layout import CHAPTERS, PUBLISHED, STAGING
 from ..sources.manuals import Text
 from . import outline
-from .link_targets import Targets
+from .link_targets import LinkTargets
 from .links import rewrite_links
 
 CONTENTS_DEPTH = 2
@@ -48,10 +48,10 @@ class Handbook:
 
 
 def assemble(
-    manual: Text, pages: Mapping[Message, str], voice: Voice, warn: Warn
+    manual: Text, pages: Mapping[Message, str], locale: Locale, warn: Warn
 ) -> Handbook:
     """`pages` holds the Markdown of each message of the version."""
-    return _Assembler(pages, voice, warn).run(manual)
+    return _Assembler(pages, locale, warn).run(manual)
 
 
 def survey(messages: Sequence[Message], warn: Warn) -> Handbook | None:
@@ -60,18 +60,20 @@ def survey(messages: Sequence[Message], warn: Warn) -> Handbook | None:
     manual = manuals.find_manual(source, address, warn) if address.app else None
     titles = {m: m.schema.notes.title or m.address.name for m in messages}
     pages = {m: f"# {markdown.heading(title)}" for m, title in titles.items()}
-    return assemble(manual, pages, Voice(), warn) if manual else None
+    return assemble(manual, pages, Locale(), warn) if manual else None
 
 
 class _Assembler:
-    def __init__(self, pages: Mapping[Message, str], voice: Voice, warn: Warn) -> None:
-        self.voice = voice
+    def __init__(
+        self, pages: Mapping[Message, str], locale: Locale, warn: Warn
+    ) -> None:
+        self.locale = locale
         self.warn = warn
         self.pages = {f"{m.address.name}.schema.md": page for m, page in pages.items()}
         message = next(iter(pages))
         self.address, self.source = message.address, message.source
         self.folder = manuals.published_folder(message.address)
-        self.targets = Targets(self.source, self.folder, warn)
+        self.targets = LinkTargets(self.source, self.folder, warn)
         self.lines: list[str] = []
         self.headings: list[Heading] = []
         self.included: list[PurePosixPath] = []
@@ -81,7 +83,7 @@ class _Assembler:
         kinds = (part.kind for part in outline.parts(manual.text))
         if next((k for k in kinds if k in ("heading", "include")), "") != "heading":
             app, number = markdown.heading(self.address.app), self.address.version
-            name = self.voice.say("handbook.title", app=app, version=number)
+            name = self.locale.say("handbook.title", app=app, version=number)
             self.add_heading(1, name)
         self.add_text(manual, 0)
         forgotten = [n for n in self.pages if self.folder / n not in self.included]
@@ -151,7 +153,7 @@ class _Assembler:
             self.add_text(chapter, shift, including)
         else:
             self.warn(self.missing(path, origin, part.line))
-            note = self.voice.say("handbook.missing", name=markdown.code(path.name))
+            note = self.locale.say("handbook.missing", name=markdown.code(path.name))
             self.lines.append(f"\n> {note}\n")
 
     def missing(self, path: PurePosixPath, origin: Text, line: int) -> Problem:

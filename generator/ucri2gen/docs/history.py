@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..analysis.diff.judging import compare
 from ..analysis.diff.wording import effect, headline, path_in_words
 from ..analysis.solver.solver import Solver
-from ..common.locales import Voice
+from ..common.locales import Locale
 from ..schema.catalog import Message
 from ..sources.address import version_order
 
@@ -19,7 +19,7 @@ class History:
 
 
 def history(
-    message: Message, messages: Sequence[Message], solver: Solver, voice: Voice
+    message: Message, messages: Sequence[Message], solver: Solver, locale: Locale
 ) -> History | None:
     app, version, name = message.address
     earlier = [
@@ -33,13 +33,13 @@ def history(
     since = max((other.address.version for other in earlier), key=version_order)
     old = next((m for m in earlier if m.address == (app, since, name)), None)
     if old is None:
-        return History(since, voice.say("docs.new_message"), [])
+        return History(since, locale.say("docs.new_message"), [])
     found = compare(old, message, solver)
     paths: dict[str, list[str]] = {}
     for change in (change for change in found.changes if change.on_wire):
-        breaks = effect(change.backward, change.forward, voice)
-        told = f"{headline(change, voice)} ({breaks})"
-        paths.setdefault(told, []).append(path_in_words(change, voice))
-    summary = effect(found.backward, found.forward, voice)
+        breaks = effect(change.backward, change.forward, locale)
+        told = f"{headline(change, locale)} ({breaks})"
+        paths.setdefault(told, []).append(path_in_words(change, locale))
+    summary = effect(found.backward, found.forward, locale)
     changes = [f"{told}: {', '.join(where)}" for told, where in paths.items()]
     return History(since, f"{summary[0].upper()}{summary[1:]}.", changes)

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from ..common import markdown
 from ..common.errors import Problem, Warn
-from ..common.locales import Voice
+from ..common.locales import Locale
 from ..common.options import DocsFormat, Options
 from ..common.terminal import visible_json
 from ..output.templates import Renderer
@@ -67,11 +67,11 @@ class Library:
         renderer: Renderer,
         warn: Warn,
     ) -> None:
-        self.voice = Voice(options.language, markdown.code, markdown.heading)
+        self.locale = Locale(options.language, markdown.code, markdown.heading)
         self.renderer = renderer
         self.warn = warn
         messages = [message for version in versions for message in version.messages]
-        pages = MessagePages(messages, options, self.voice)
+        pages = MessagePages(messages, options, self.locale)
         self.volumes = []
         for version in versions:
             first = next(iter(version.messages))
@@ -117,7 +117,7 @@ class Library:
             pages = self._pages(volume, medium, "teaser.md")
         pages = pages or self._pages(volume, medium)
         manual = volume.manual or self._default_manual(volume)
-        handbook = assemble(manual, pages, self.voice, self.warn)
+        handbook = assemble(manual, pages, self.locale, self.warn)
         for name in handbook.forgotten:
             cause = f"does not include {name}, so it is added at the end"
             self.warn(Problem(manual.shown, cause, f"Add <!-- include {name} -->."))
@@ -140,7 +140,7 @@ class Library:
         return Text(PurePosixPath(), "docs/manual.md.jinja", text)
 
     def _index(self, medium: DocsFormat) -> str:
-        others = self.voice.say("docs.other_schemas")
+        others = self.locale.say("docs.other_schemas")
         entries = [
             IndexEntry(
                 app=markdown.heading(volume.app) or others,
@@ -157,5 +157,5 @@ class Library:
         return self._render("index.md", entries=entries, medium=medium)
 
     def _render(self, template: str, **values: object) -> str:
-        values["say"] = self.voice.say
+        values["say"] = self.locale.say
         return self.renderer.text(f"docs/{template}.jinja", values)

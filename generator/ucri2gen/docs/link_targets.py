@@ -17,7 +17,7 @@ _REMOTE = re.compile(r"(?!data:)[a-zA-Z][a-zA-Z0-9+.-]+:|//")
 _MARK = re.compile("\ue000([0-9]+)([ab])\ue001")
 
 
-class Targets:
+class LinkTargets:
     """A link can point ahead, so it is marked at first, and resolved at the end."""
 
     def __init__(self, source: Source, folder: PurePosixPath, warn: Warn) -> None:

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from ..analysis.solver.solver import Solver
 from ..common import markdown
-from ..common.locales import Voice
+from ..common.locales import Locale
 from ..common.options import Options
 from ..python.types.versions import Version
 from ..schema.bundling import self_contained
@@ -39,11 +39,11 @@ class MessagePage:
 
 class MessagePages:
     def __init__(
-        self, messages: Sequence[Message], options: Options, voice: Voice
+        self, messages: Sequence[Message], options: Options, locale: Locale
     ) -> None:
         self.messages = messages
         self.options = options
-        self.voice = voice
+        self.locale = locale
         self.solver = Solver()
 
     def of_version(self, version: Version) -> dict[Message, MessagePage]:
@@ -54,36 +54,36 @@ class MessagePages:
         return {m: self._page(m, version, solver) for m in version.messages}
 
     def _page(self, message: Message, version: Version, solver: Solver) -> MessagePage:
-        voice, record = self.voice, version.messages[message]
-        tables = Tables(record, version, voice)
+        locale, record = self.locale, version.messages[message]
+        tables = Tables(record, version, locale)
         app, number, name = message.address
         notes, root = message.schema.notes, message.root
         parts = [self.options.package, *version.module, version.names[record]]
-        python = voice.code(".".join(parts))
+        python = locale.code(".".join(parts))
         facts = {
-            voice.say("docs.app"): app,
-            voice.say("docs.version"): number,
-            voice.say("docs.message"): name,
-            voice.code("$id"): root.keywords.get("$id"),
-            voice.code("$schema"): root.keywords.get("$schema"),
+            locale.say("docs.app"): app,
+            locale.say("docs.version"): number,
+            locale.say("docs.message"): name,
+            locale.code("$id"): root.keywords.get("$id"),
+            locale.code("$schema"): root.keywords.get("$schema"),
         }
-        shown = {label: voice.code(value) for label, value in facts.items() if value}
+        shown = {label: locale.code(value) for label, value in facts.items() if value}
         example = snippet(record, version, self.options, solver)
         paths = list(tables.paths())
-        path_notes = [voice.say("docs.required_note")]
-        path_notes += [voice.say("docs.recursive_note")] * tables.recursive
-        path_notes += [voice.say("docs.cut_note", count=len(paths))] * tables.cut
+        path_notes = [locale.say("docs.required_note")]
+        path_notes += [locale.say("docs.recursive_note")] * tables.recursive
+        path_notes += [locale.say("docs.cut_note", count=len(paths))] * tables.cut
         return MessagePage(
             title=markdown.heading(notes.title or name),
             description=markdown.text(notes.description),
-            facts=shown | {voice.say("docs.python"): python},
+            facts=shown | {locale.say("docs.python"): python},
             python=python,
             stem=quote(f"{name}.schema"),
             diagram=diagram(tables),
             tables=tables.tables(),
             examples=[markdown.json_block(example) for example in notes.examples],
             snippet=markdown.block(example, "python"),
-            history=history(message, self.messages, solver, voice),
+            history=history(message, self.messages, solver, locale),
             paths=paths,
             path_notes=path_notes,
             schema=markdown.json_block(self_contained(root)),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..common import markdown
 from ..common.graphs import reachable
-from ..common.locales import Voice
+from ..common.locales import Locale
 from ..python.types.graph import Alias, ListOf, MapOf, Record, TupleOf, Type, Union
 from ..python.types.names import words
 from ..python.types.versions import Version
@@ -62,10 +62,10 @@ class _Slot:
 
 
 class Tables:
-    def __init__(self, root: Record, version: Version, voice: Voice) -> None:
+    def __init__(self, root: Record, version: Version, locale: Locale) -> None:
         self.root = root
         self.names = version.names
-        self.voice = voice
+        self.locale = locale
         self.recursive = self.cut = False
         self._anchors: dict[tuple[str, str], str] = {}
         self._taken: set[str] = set()
@@ -123,7 +123,7 @@ class Tables:
         return [(below(s), s, (*owners, owner)) for s in reversed(self._slots(owner))]
 
     def _slots(self, owner: Tabled) -> list[_Slot]:
-        say = self.voice.say
+        say = self.locale.say
         whole = owner.target if isinstance(owner, Alias) else owner.wrapped
         if whole or isinstance(owner, Alias):
             assert whole is not None
@@ -138,27 +138,27 @@ class Tables:
         return slots
 
     def _table(self, owner: Tabled, uses: list[str]) -> Table:
-        schema, voice = owner.schema, self.voice
+        schema, locale = owner.schema, self.locale
         openness, rules = "", []
         if isinstance(owner, Record) and not owner.wrapped:
             objects = schema.objects
             limited = objects.others or objects.unevaluated or objects.names
             key = "closed" if objects.closure else "restricted" if limited else "open"
-            openness = voice.say(f"docs.{key}")
-            rules = [*constraints(schema, voice), *annotations(schema, voice)]
+            openness = locale.say(f"docs.{key}")
+            rules = [*constraints(schema, locale), *annotations(schema, locale)]
             rules += (
-                voice.say("rule.absent", name=voice.code(name))
+                locale.say("rule.absent", name=locale.code(name))
                 for name, member in objects.properties.items()
                 if not member.kinds
             )
         described = [] if owner is self.root else [schema, schema.definition or schema]
         texts = dict.fromkeys(_texts(each, self.names[owner]) for each in described)
-        places = voice.listed(uses, "and")
+        places = locale.listed(uses, "and")
         return Table(
             name=markdown.heading(self.names[owner]),
             anchor=self._anchor(owner),
             description="<br>".join(filter(None, texts)),
-            used_in=voice.say("docs.used_in", places=places) if uses else "",
+            used_in=locale.say("docs.used_in", places=places) if uses else "",
             openness=openness,
             rules=[rule[0].upper() + rule[1:] for rule in rules],
             rows=[self._row(owner, slot) for slot in self._slots(owner)],
@@ -169,7 +169,7 @@ class Tables:
         if isinstance(slot.type, ListOf):
             item = _texts(slot.schema.item(0))
             if item and item != texts[0]:
-                texts.append(f"{self.voice.say('docs.each')}: {item}")
+                texts.append(f"{self.locale.say('docs.each')}: {item}")
         return Row(
             anchor=self._anchor(owner, slot.label),
             name=slot.label,
@@ -180,17 +180,17 @@ class Tables:
         )
 
     def _required(self, slot: _Slot) -> str:
-        return self.voice.say("word.yes" if slot.required else "word.no")
+        return self.locale.say("word.yes" if slot.required else "word.no")
 
     def _facts(self, schema: Schema, type_: Type) -> list[str]:
         """What has a table of its own is not repeated here."""
-        voice = self.voice
-        facts = annotations(schema, voice)
+        locale = self.locale
+        facts = annotations(schema, locale)
         if isinstance(type_, Tabled):
             return facts
-        facts = constraints(schema, voice) + facts
+        facts = constraints(schema, locale) + facts
         facts += (
-            f"{voice.say('docs.example')}: {voice.code(as_json(example))}"
+            f"{locale.say('docs.example')}: {locale.code(as_json(example))}"
             for example in schema.notes.examples
             if Kind.of(example) not in Kind.OBJECT | Kind.ARRAY
         )
@@ -201,7 +201,7 @@ class Tables:
 
     def _parts(self, type_: Type) -> Iterator[tuple[str, Type]]:
         """What a type holds that has facts of its own, each with its label."""
-        say = self.voice.say
+        say = self.locale.say
         match type_:
             case ListOf(_, item) | MapOf(_, item):
                 yield say("docs.each"), item
@@ -215,27 +215,27 @@ class Tables:
                 yield from (("", v) for v in variants if isinstance(v, containers))
 
     def _kind(self, type_: Type) -> str:
-        voice = self.voice
+        locale = self.locale
         match type_:
             case Record() | Alias():
                 name = markdown.heading(self.names[type_])
                 link = f"[{name}](#{self._anchor(type_)})"
                 is_object = isinstance(type_, Record) and not type_.wrapped
-                return f"{voice.say('kind.object')} {link}" if is_object else link
+                return f"{locale.say('kind.object')} {link}" if is_object else link
             case ListOf(_, item):
-                return voice.say("docs.array_of", item=self._kind(item))
+                return locale.say("docs.array_of", item=self._kind(item))
             case MapOf(_, value):
-                return voice.say("docs.map_of", item=self._kind(value))
+                return locale.say("docs.map_of", item=self._kind(value))
             case TupleOf(_, prefix, rest):
                 more = [f"{self._kind(rest)} …"] if rest else []
                 items = ", ".join([*map(self._kind, prefix), *more])
-                return voice.say("docs.tuple_of", items=items)
+                return locale.say("docs.tuple_of", items=items)
             case Union(_, variants):
-                return voice.listed(dict.fromkeys(map(self._kind, variants)), "or")
+                return locale.listed(dict.fromkeys(map(self._kind, variants)), "or")
         kinds = type_.schema.kinds
         if kinds == Kind.ANY:
-            return voice.say("kind.any")
-        return kind_names(kinds, voice) or voice.say("word.none")
+            return locale.say("kind.any")
+        return kind_names(kinds, locale) or locale.say("word.none")
 
     def _anchor(self, owner: Tabled, label: str = "") -> str:
         """Plain ASCII, so that no renderer's way of making anchors matters."""

@@ -87,8 +87,8 @@ def _unrecorded(
     folder: Path, path: PurePosixPath, recorded: manifest.Manifest
 ) -> State:
     """On Windows and macOS, a name that only changed its case is still our file."""
-    twins = (old for old in recorded if str(old).casefold() == str(path).casefold())
-    files = (folder / twin for twin in twins)
+    others = (old for old in recorded if str(old).casefold() == str(path).casefold())
+    files = (folder / other for other in others)
     ours = any(file.exists() and file.samefile(folder / path) for file in files)
     return State.STALE if ours else State.FOREIGN
 
@@ -99,6 +99,6 @@ def _check_names(folder: Path, files: Mapping[PurePosixPath, bytes]) -> None:
         if not stays_inside(str(path)):
             cause = "is not a name that every system can hold"
             raise ToolError(Problem(str(folder / path), cause, "Rename its schema."))
-        if (twin := seen.setdefault(str(path).casefold(), path)) != path:
-            cause = f"would be the same file as {twin} on Windows and macOS"
+        if (other := seen.setdefault(str(path).casefold(), path)) != path:
+            cause = f"would be the same file as {other} on Windows and macOS"
             raise ToolError(Problem(str(folder / path), cause, "Rename one schema."))

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..common.errors import Problem, SchemaError, Warn, silence
 from ..output.templates import Renderer
-from ..runtime.faults import not_json
+from ..runtime.issues import not_json
 from ..runtime.validator import Validator
 from ..schema.fingerprints import Fingerprints
 from ..schema.linking import Linker
@@ -19,7 +19,7 @@ from ..sources.json_text import JsonText
 from .checks.compiler import Compiler
 from .checks.module import checks_module
 from .checks.scope import new_namespace
-from .checks.traits import Hazards
+from .checks.traits import Traits
 
 
 def compile_schema(
@@ -47,13 +47,13 @@ def compile_model(
     schema: Schema, fingerprints: Fingerprints | None = None
 ) -> Validator:
     """The checks that explain faults are compiled when the first one is asked for."""
-    hazards, fingerprints = Hazards(), fingerprints or Fingerprints()
+    traits, fingerprints = Traits(), fingerprints or Fingerprints()
 
     @cache
     def compiled(role: str) -> Any:
         namespace = new_namespace("ucri2gen.runtime")
         stem = namespace.stem(schema, "message")
-        Compiler(namespace, fingerprints, hazards).define(schema, stem)
+        Compiler(namespace, fingerprints, traits).define(schema, stem)
         module = checks_module(namespace, [f"{role}_{stem}"], [])
         source = _renderer().text("python/checks.py.jinja", {"module": module})
         defined: dict[str, Any] = {}
@@ -63,7 +63,7 @@ def compile_model(
     return Validator(
         compiled("accept"),
         lambda *arguments: compiled("explain")(*arguments),
-        intricate=hazards.is_intricate(schema),
+        precheck=traits.needs_precheck(schema),
     )
 
 

@@ -11,7 +11,7 @@ from uuid import UUID
 
 from .dates import spell_moment
 from .errors import Invalid, Issue, ValidationError
-from .faults import below, too_deep, wrong_type
+from .issues import below, too_deep, wrong_type
 from .limits import MAX_DEPTH, MAX_ISSUES
 from .mode import LENIENT, Accept, DecodingFormats, Mode
 from .respelling import strictly_spelt
@@ -36,10 +36,10 @@ class Codec(Validator):
         write: Callable[[Any], str],
         *,
         nullable: Collection[str] = (),
-        intricate: bool = False,
+        precheck: bool = False,
     ) -> None:
         """`fields` maps wire names to attributes; `None` if the class wraps `value`."""
-        super().__init__(accept, explain, intricate=intricate)
+        super().__init__(accept, explain, precheck=precheck)
         self.model = model
         self._decode = decode
         self._write = write
@@ -49,11 +49,11 @@ class Codec(Validator):
     def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
         """Check and build in one pass. Faults are gathered only after a failure."""
         try:
-            if formats == "lenient" and model is self.model and not self._intricate:
+            if formats == "lenient" and model is self.model and not self._precheck:
                 return self._decode(data, LENIENT)
             if formats not in ("lenient", "strict"):
                 raise ValueError("formats must be 'lenient' or 'strict' here")
-            if self._intricate and not is_json(data):
+            if self._precheck and not is_json(data):
                 raise Invalid
             built = self._decode(data, self._mode(formats))
         except Invalid:

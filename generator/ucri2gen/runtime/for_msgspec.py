@@ -27,7 +27,7 @@ __all__ = [
     "MsgspecCodec",
     "Unset",
     "list_of",
-    "twin",
+    "wire_struct",
 ]
 
 Unset = UnsetType
@@ -43,7 +43,7 @@ def list_of(item: Any) -> Any:
     return list[item]
 
 
-def twin(model: type[msgspec.Struct], **types: Any) -> Any:
+def wire_struct(model: type[msgspec.Struct], **types: Any) -> Any:
     """A subclass with the same fields, but these types, and no room for other keys."""
     own = model.__struct_fields__
     required = len(own) - len(model.__struct_defaults__)

@@ -6,7 +6,7 @@ import pydantic
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from .errors import Issue, ValidationError, printable
-from .faults import steps_to
+from .issues import steps_to
 
 _NAME_IN_TEXT = 200
 

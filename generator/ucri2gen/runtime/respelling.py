@@ -11,8 +11,8 @@ from typing import Any
 
 from .dates import respelt_date
 from .errors import Issue
-from .faults import below, tokens, value_at
 from .identifiers import respelt_uuid
+from .issues import below, tokens, value_at
 from .limits import MAX_ISSUES
 from .validator import Validator
 

@@ -4,7 +4,7 @@ import json
 from typing import Any, NoReturn
 
 from .errors import NOT_JSON, Invalid, Issue, ValidationError
-from .faults import too_deep
+from .issues import too_deep
 from .limits import MAX_DIGITS, MAX_SIZE
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from .errors import TOO_MANY, Issue
-from .faults import not_json, too_deep
+from .issues import not_json, too_deep
 from .limits import MAX_ISSUES
 from .mode import LENIENT, MODES, Accept, Formats, Mode
 from .values import is_json
@@ -15,10 +15,10 @@ Explain = Callable[[Any, Mode, str], Iterator[Issue]]
 class Validator:
     """Checks plain JSON data against one schema."""
 
-    __slots__ = ("_accept", "_explain", "_intricate")
+    __slots__ = ("_accept", "_explain", "_precheck")
 
     def __init__(
-        self, accept: Accept, explain: Explain, *, intricate: bool = False
+        self, accept: Accept, explain: Explain, *, precheck: bool = False
     ) -> None:
         """A schema is intricate if it is recursive, or tries branches on a value.
 
@@ -27,15 +27,15 @@ class Validator:
         """
         self._accept = accept
         self._explain = explain
-        self._intricate = intricate
+        self._precheck = precheck
 
     def is_valid(self, data: object, *, formats: Formats = "lenient") -> bool:
         """Whether the data is valid. Stops at the first fault and builds nothing."""
         try:
-            if formats == "lenient" and not self._intricate:
+            if formats == "lenient" and not self._precheck:
                 return self._accept(data, LENIENT)
             mode = self._mode(formats)
-            return (not self._intricate or is_json(data)) and self._accept(data, mode)
+            return (not self._precheck or is_json(data)) and self._accept(data, mode)
         except RecursionError:
             return False
 
@@ -48,7 +48,7 @@ class Validator:
     def _issues(self, data: object, formats: Formats, most: int) -> Iterator[Issue]:
         if self.is_valid(data, formats=formats):
             return iter(())
-        if self._intricate and not is_json(data):
+        if self._precheck and not is_json(data):
             return not_json("", data)
         issues: dict[Issue, None] = {}
         try:
@@ -63,4 +63,4 @@ class Validator:
     def _mode(self, formats: Formats) -> Mode:
         if formats not in MODES:
             raise ValueError("formats must be 'lenient', 'strict' or 'ignore'")
-        return Mode(formats, {}) if self._intricate else MODES[formats]
+        return Mode(formats, {}) if self._precheck else MODES[formats]

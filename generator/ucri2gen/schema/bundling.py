@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import quote
 
 from ..common.graphs import components, reachable
-from ..runtime.faults import below, tokens
+from ..runtime.issues import below, tokens
 from . import keywords
 from .nodes import Node
 

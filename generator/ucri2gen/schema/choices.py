@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..runtime.values import identity, is_unique
-from .model import Arrays, Choice, Kind, Numbers, Objects, Rule, Schema, Strings
+from .model import Applicator, Arrays, Choice, Kind, Numbers, Objects, Schema, Strings
 
 
 def is_presence(schema: Schema) -> bool:
@@ -14,12 +14,12 @@ def is_presence(schema: Schema) -> bool:
         Kind.OBJECT in schema.types
         and schema.values is None
         and replace(schema.objects, required=()) == Objects()
-        and all(map(is_presence_rule, schema.rules))
+        and all(map(tests_presence, schema.rules))
         and bool(schema.objects.required or schema.rules)
     )
 
 
-def is_presence_rule(rule: Rule) -> bool:
+def tests_presence(rule: Applicator) -> bool:
     return all(map(is_presence, rule.branches))
 
 
@@ -36,7 +36,7 @@ def tag_of(branches: Sequence[Schema]) -> str | None:
     return None
 
 
-def listed_values(rule: Rule) -> list[Any]:
+def listed_values(rule: Applicator) -> list[Any]:
     """The values of a choice that is an enum, written so that each can have a title."""
     if not isinstance(rule, Choice) or not all(
         branch.values and not branch.rules for branch in rule.branches

@@ -3,7 +3,17 @@
 from typing import Any
 
 from . import keywords
-from .model import Choice, Contains, Kind, Not, Numbers, Others, Rule, Schema, Span
+from .model import (
+    Applicator,
+    Choice,
+    Contains,
+    Kind,
+    Not,
+    Numbers,
+    Others,
+    Schema,
+    Span,
+)
 from .nodes import NOWHERE, Node
 
 Fragment = dict[str, Any] | bool | Schema
@@ -58,7 +68,7 @@ def of_contains(rule: Contains) -> dict[str, Any]:
     return {"contains": rule.schema, "minContains": 0} | of_span(rule.count, "Contains")
 
 
-def of_rule(rule: Rule) -> dict[str, Any]:
+def of_applicator(rule: Applicator) -> dict[str, Any]:
     if isinstance(rule, Choice):
         return {rule.keyword: list(rule.branches)}
     if isinstance(rule, Not):

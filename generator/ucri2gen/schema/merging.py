@@ -7,16 +7,16 @@ from ..common.errors import SchemaError
 from ..common.graphs import components, reachable
 from . import keywords, scalars
 from .model import (
+    Applicator,
     Arrays,
     Choice,
-    Claim,
-    Condition,
     Contains,
+    Evaluated,
+    IfThenElse,
     Not,
     Numbers,
     Objects,
     Others,
-    Rule,
     Schema,
     Strings,
     Unevaluated,
@@ -78,14 +78,14 @@ class Merger:
 
     def _objects(self, parts: Sequence[Node]) -> Objects:
         # Each rule for other members, with the names that are exempt from it.
-        others: list[tuple[Node, Pattern | None, Claim]] = []
+        others: list[tuple[Node, Pattern | None, Evaluated]] = []
         unevaluated = []
         declared: dict[str, list[Node]] = {}
         for node in parts:
             for name, member in node.mapped("properties").items():
                 declared.setdefault(name, []).append(member)
             for source, member in node.mapped("patternProperties").items():
-                others.append((member, read_pattern(source), Claim()))
+                others.append((member, read_pattern(source), Evaluated()))
             if rest := node.child("additionalProperties"):
                 others.append((rest, None, _member_claim([node])))
             elif rest := node.child("unevaluatedProperties"):
@@ -156,7 +156,7 @@ class Merger:
             unevaluated=tuple(unevaluated),
         )
 
-    def _rules(self, node: Node) -> Iterator[Rule]:
+    def _rules(self, node: Node) -> Iterator[Applicator]:
         for keyword in ("anyOf", "oneOf"):
             if branches := node.listed(keyword):
                 schemas = tuple(self._schema(branch) for branch in branches)
@@ -165,11 +165,11 @@ class Merger:
             yield Not(self._schema(negated))
         test, then, otherwise = map(node.child, ("if", "then", "else"))
         if test and (then or otherwise):
-            yield Condition(
+            yield IfThenElse(
                 self._schema(test), self._optional(then), self._optional(otherwise)
             )
         for test, then in self._dependents(node):
-            yield Condition(self._schema(test), self._schema(then), None, then.keyword)
+            yield IfThenElse(self._schema(test), self._schema(then), None, then.keyword)
 
     def _dependents(self, node: Node) -> Iterator[tuple[Node, Node]]:
         """`dependentSchemas` is an `if` that tests for a member."""
@@ -177,10 +177,10 @@ class Merger:
             for name, then in node.mapped(keyword).items():
                 yield made_up({"type": "object", "required": [name]}), then
 
-    def _claims(self, owner: Node, keyword: str) -> list[Claim]:
+    def _claims(self, owner: Node, keyword: str) -> list[Evaluated]:
         """What `owner` always evaluates, then what its branches may add to that."""
-        claims: list[Claim] = []
-        pending = [(owner, Claim())]
+        claims: list[Evaluated] = []
+        pending = [(owner, Evaluated())]
         for node, guard in pending:
             if len(pending) > _MAX_CLAIMS:
                 raise _too_complex(owner)
@@ -202,7 +202,7 @@ class Merger:
             for branch, holds, test in self._branches(parts):
                 when = (*guard.when, *[self._schema(test)] * holds)
                 unless = (*guard.unless, *[self._schema(test)] * (not holds))
-                pending.append((branch, Claim(when, unless)))
+                pending.append((branch, Evaluated(when, unless)))
         return claims
 
     def _branches(self, parts: Sequence[Node]) -> Iterator[tuple[Node, bool, Node]]:
@@ -217,9 +217,9 @@ class Merger:
             for test, then in self._dependents(node):
                 yield then, True, test
 
-    def _item_claim(self, parts: Sequence[Node]) -> Claim:
+    def _item_claim(self, parts: Sequence[Node]) -> Evaluated:
         wanted = filter(None, (node.child("contains") for node in parts))
-        return Claim(
+        return Evaluated(
             prefix=max(len(node.listed("prefixItems")) for node in parts),
             matching=tuple(self._schema(node) for node in wanted),
         )
@@ -242,14 +242,14 @@ def _definition(heads: Sequence[Node]) -> Node | None:
     return named[0] if len(named) == 1 else None
 
 
-def _member_claim(parts: Sequence[Node]) -> Claim:
+def _member_claim(parts: Sequence[Node]) -> Evaluated:
     names = {name for node in parts for name in node.mapped("properties")}
     sources = {source for node in parts for source in node.mapped("patternProperties")}
     patterns = tuple(map(read_pattern, sorted(sources)))
-    return Claim(names=tuple(sorted(names)), patterns=patterns)
+    return Evaluated(names=tuple(sorted(names)), patterns=patterns)
 
 
-def _adds_to(claim: Claim, sure: Claim) -> bool:
+def _adds_to(claim: Evaluated, sure: Evaluated) -> bool:
     return not sure.everything and (
         claim.everything
         or bool(claim.matching)

@@ -25,7 +25,7 @@ _REMEDIES = {
     "$id": "To name a place inside a schema, use $anchor.",
 }
 
-_Fault = tuple[tuple[str | int, ...], str, str]
+_Violation = tuple[tuple[str | int, ...], str, str]
 
 
 def check(schema: Any, position: Position) -> Iterator[Problem]:
@@ -39,7 +39,9 @@ def check(schema: Any, position: Position) -> Iterator[Problem]:
                 f"Convert the schema to {keywords.DRAFT}.",
             )
             return
-    for keys, cause, remedy in _faults(json.dumps(_outline(schema), sort_keys=True)):
+    for keys, cause, remedy in _violations(
+        json.dumps(_outline(schema), sort_keys=True)
+    ):
         yield position.below(*keys).problem(f"not a valid schema: {cause}", remedy)
     for keys, subschema in keywords.subschemas(schema):
         yield from check(subschema, position.below(*keys))
@@ -70,12 +72,12 @@ def _validator() -> Draft202012Validator:
 
 
 @lru_cache(maxsize=4096)
-def _faults(outline: str) -> tuple[_Fault, ...]:
+def _violations(outline: str) -> tuple[_Violation, ...]:
     errors = _validator().iter_errors(json.loads(outline))
     return tuple(dict.fromkeys(map(_describe, errors)))
 
 
-def _describe(error: ValidationError) -> _Fault:
+def _describe(error: ValidationError) -> _Violation:
     keys = tuple(error.absolute_path)
     value = json.dumps(error.instance, ensure_ascii=False)
     value = value if len(value) <= 60 else value[:57] + "..."

@@ -110,7 +110,7 @@ class Contains:
 
 
 @dataclass(frozen=True)
-class Claim:
+class Evaluated:
     """Members or items that count as evaluated, if the value meets a condition."""
 
     when: tuple[Schema, ...] = ()
@@ -136,7 +136,7 @@ class Unevaluated:
     """
 
     schema: Schema
-    claims: tuple[Claim, ...]
+    claims: tuple[Evaluated, ...]
 
 
 @dataclass(frozen=True)
@@ -209,7 +209,7 @@ class Not:
 
 
 @dataclass(frozen=True)
-class Condition:
+class IfThenElse:
     """`if`, or one entry of `dependentSchemas`."""
 
     test: Schema
@@ -222,7 +222,7 @@ class Condition:
         return tuple(filter(None, (self.test, self.then, self.otherwise)))
 
 
-Rule = Choice | Not | Condition
+Applicator = Choice | Not | IfThenElse
 
 
 @dataclass(frozen=True)
@@ -259,7 +259,7 @@ class Schema:
     strings: Strings
     arrays: Arrays
     objects: Objects
-    rules: tuple[Rule, ...]
+    rules: tuple[Applicator, ...]
 
     def __repr__(self) -> str:
         return f"<Schema {' & '.join(str(head.position) for head in self.heads)}>"

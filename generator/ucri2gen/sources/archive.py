@@ -12,7 +12,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from ..common.errors import Problem, ToolError
 from .decoding import MAX_FILE_SIZE
-from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot, is_stray
+from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot, is_ignored
 from .gaps import GITMODULES, Gap, submodules
 from .links import folder_links
 from .placeholders import refuse_placeholder
@@ -70,7 +70,7 @@ def _empty_submodules(
     filled = {folder for path in files for folder in path.parents}
     room = MAX_FILE_SIZE
     for path, entry in listed.items():
-        if path.name == GITMODULES and not any(map(is_stray, path.parent.parts)):
+        if path.name == GITMODULES and not any(map(is_ignored, path.parent.parts)):
             with archive.open(entry) as file:
                 raw = file.read(room)
             room -= len(raw)
@@ -95,7 +95,7 @@ def _entries(archive: ZipFile, label: str) -> dict[PurePosixPath, ZipInfo]:
             _refuse(label, cause, "Pack it plainly.")
         if _is_link(entry) and _leads_out(archive, entry, path):
             _refuse(label, f"the link {name} leaves the archive")
-        if name.endswith("/") or not path.parts or any(map(is_stray, path.parts)):
+        if name.endswith("/") or not path.parts or any(map(is_ignored, path.parts)):
             continue
         if entries.setdefault(path, entry) is not entry:
             _refuse(label, f"holds {name} twice")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..common.errors import Problem, Spot
-from ..runtime.faults import below
+from ..runtime.issues import below
 from .json_text import JsonText
 
 

@@ -19,11 +19,11 @@ MAX_TOTAL_SIZE = 256 * 1024 * 1024
 IS_LINK = "is a symbolic link; put the file itself in its place"
 TOO_LARGE = f"is over {MAX_FILE_SIZE // 2**20} MiB"
 
-_STRAY = frozenset({"__MACOSX", "__pycache__", "node_modules"})
+_IGNORED = frozenset({"__MACOSX", "__pycache__", "node_modules"})
 
 
-def is_stray(name: str) -> bool:
-    return name.startswith((".", "~$")) or name in _STRAY
+def is_ignored(name: str) -> bool:
+    return name.startswith((".", "~$")) or name in _IGNORED
 
 
 class Files(ABC):
@@ -79,7 +79,7 @@ class Folder(Files):
         return self._on_disk.get(path, self.root / path).as_posix()
 
     def gaps(self) -> list[Gap]:
-        return [] if self.only else _without_stray(empty_submodules(self.root))
+        return [] if self.only else _without_ignored(empty_submodules(self.root))
 
     def _walk(self, top: Path, visited: tuple[Path, ...] = ()) -> Iterator[Path]:
         if not top.is_dir() or top.resolve() in visited:
@@ -90,7 +90,7 @@ class Folder(Files):
         except OSError as error:
             _refuse(top, f"cannot be read: {error.strerror}")
         for entry in entries:
-            if is_stray(entry.name):
+            if is_ignored(entry.name):
                 continue
             if entry.is_dir():
                 if not (entry / "pyvenv.cfg").exists():
@@ -120,12 +120,12 @@ class Snapshot(Files):
         self.label = label
         self.above = tuple(above)
         self._single = single
-        self._gaps = _without_stray(gaps)
+        self._gaps = _without_ignored(gaps)
         self._contents = {_composed(PurePosixPath(n)): contents[n] for n in contents}
 
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
         for path in self._contents:
-            if path.is_relative_to(folder) and not any(map(is_stray, path.parts)):
+            if path.is_relative_to(folder) and not any(map(is_ignored, path.parts)):
                 yield path
 
     def read(self, path: PurePosixPath) -> bytes:
@@ -142,8 +142,8 @@ class Snapshot(Files):
         return self._gaps
 
 
-def _without_stray(gaps: Iterable[Gap]) -> list[Gap]:
-    return [gap for gap in gaps if not any(map(is_stray, gap.path.parts))]
+def _without_ignored(gaps: Iterable[Gap]) -> list[Gap]:
+    return [gap for gap in gaps if not any(map(is_ignored, gap.path.parts))]
 
 
 def _composed(path: PurePath) -> PurePosixPath:

@@ -10,14 +10,14 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..common.errors import Problem, SchemaError, Spot
-from ..runtime.faults import below
+from ..runtime.issues import below
 from ..runtime.limits import MAX_DEPTH, MAX_DIGITS
 from ..runtime.text import parser_words
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{},:]|[^][{},:"\s]++', re.DOTALL)
 
 
-class Fault(NamedTuple):
+class ParseFailure(NamedTuple):
     """Why a text is not JSON. It repeats nothing of the text."""
 
     line: int
@@ -44,13 +44,13 @@ class JsonText:
                 raise SchemaError(self._syntax_problem(error)) from None
             raise SchemaError(*self._value_problems()) from None
 
-    def first_fault(self) -> Fault | None:
+    def first_failure(self) -> ParseFailure | None:
         """A slip in the syntax, or else a NaN or an infinity."""
         if error := self._syntax_error():
-            return self._syntax_fault(error)
+            return self._syntax_failure(error)
         for _, line, column in self._unusable_numbers():
             cause = "NaN and Infinity are not numbers"
-            return Fault(line, column, cause, "Write a finite number.")
+            return ParseFailure(line, column, cause, "Write a finite number.")
         return None
 
     def line_and_column(self, pointer: str) -> tuple[int, int]:
@@ -140,10 +140,10 @@ class JsonText:
     def _syntax_problem(self, error: json.JSONDecodeError) -> Problem:
         if not self.text.strip():
             return Problem(self.shown, "is empty", "Put a schema in it, or delete it.")
-        line, column, cause, remedy = self._syntax_fault(error)
+        line, column, cause, remedy = self._syntax_failure(error)
         return self._problem(line, column, f"not valid JSON: {cause}", remedy)
 
-    def _syntax_fault(self, error: json.JSONDecodeError) -> Fault:
+    def _syntax_failure(self, error: json.JSONDecodeError) -> ParseFailure:
         offset = error.pos
         before, rest = self.text[:offset].rstrip(), self.text[offset:]
         # Python 3.13 points at a trailing comma, and earlier ones at the bracket.
@@ -163,7 +163,7 @@ class JsonText:
         else:
             cause = parser_words(error)
             cause, remedy = cause[0].lower() + cause[1:], "Correct the JSON there."
-        return Fault(*self._locate(offset), cause, remedy)
+        return ParseFailure(*self._locate(offset), cause, remedy)
 
     def _value_problems(self) -> Iterator[Problem]:
         for pointer, line, column in self.duplicate_keys():

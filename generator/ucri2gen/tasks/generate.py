@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 from ..common.errors import Problem, ToolError, Warn
 from ..common.options import Options, Target, place_of
 from ..output.templates import Renderer
-from ..python.bindings.package import package_pages, project_page
+from ..python.bindings.package import package_files, project_file
 from ..python.types.renaming import renamed
 from ..python.types.versions import build_versions
 from ..schema.catalog import Message
@@ -28,10 +28,10 @@ def generate_files(
     versions = renamed(
         build_versions(messages, fingerprints, warn), options.names, warn
     )
-    pages = package_pages(options, versions, fingerprints)
+    pages = package_files(options, versions, fingerprints)
     files = {page.path: renderer.file(page) for page in pages}
     if options.installable:
-        project = project_page(options, files)
+        project = project_file(options, files)
         files[project.path] = renderer.file(project)
     if options.docs:
         from ..docs.library import Library  # Slow to import.

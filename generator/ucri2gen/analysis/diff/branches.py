@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from ...schema.choices import is_presence_rule, tag_of
+from ...schema.choices import tag_of, tests_presence
 from ...schema.fingerprints import dereferenced
-from ...schema.model import Choice, Condition, Kind, Objects, Rule, Schema
+from ...schema.model import Applicator, Choice, IfThenElse, Kind, Objects, Schema
 
 Key = Callable[[Schema], str]
 
@@ -29,9 +29,9 @@ def narrowed(schema: Schema, kind: Kind) -> Schema:
     return schema
 
 
-def real_rules(schema: Schema) -> list[Rule]:
+def real_rules(schema: Schema) -> list[Applicator]:
     """Without those that other facets see as presence, as types or as values."""
-    simple = (is_presence_rule, _lists_types, _lists_values)
+    simple = (tests_presence, _lists_types, _lists_values)
     return [rule for rule in schema.rules if not any(test(rule) for test in simple)]
 
 
@@ -43,10 +43,10 @@ def bare_choice(schema: Schema) -> Choice | None:
     return None
 
 
-def likeness(old: Rule, new: Rule, key: Key) -> int:
+def likeness(old: Applicator, new: Applicator, key: Key) -> int:
     if isinstance(old, Choice) and isinstance(new, Choice):
         return len(branch_pairs(old, new, key)) * (old.exclusive == new.exclusive)
-    if isinstance(old, Condition) and isinstance(new, Condition):
+    if isinstance(old, IfThenElse) and isinstance(new, IfThenElse):
         return key(old.test) == key(new.test)
     return 0
 
@@ -72,14 +72,14 @@ def branch_pairs(old: Choice, new: Choice, key: Key) -> list[tuple[Schema, Schem
     return pairs
 
 
-def _lists_values(rule: Rule) -> bool:
+def _lists_values(rule: Applicator) -> bool:
     finite = (finite_values(branch) is not None for branch in rule.branches)
     return isinstance(rule, Choice) and all(finite)
 
 
-def _lists_types(rule: Rule) -> bool:
+def _lists_types(rule: Applicator) -> bool:
     """Whether a choice is only another way to write a list of types."""
-    if not isinstance(rule, Choice) or is_presence_rule(rule):
+    if not isinstance(rule, Choice) or tests_presence(rule):
         return False
     overlap = any(sum(bool(g & b.kinds) for b in rule.branches) > 1 for g in _GROUPS)
     return not overlap and all(branch.values is None for branch in rule.branches)

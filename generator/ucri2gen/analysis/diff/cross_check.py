@@ -64,7 +64,7 @@ def _validator_class() -> Any:
     )
 
 
-class SecondOpinion:
+class CrossCheck:
     def __init__(self, root: Schema) -> None:
         schema = bundle(root.heads[0], flatten=False)
         if isinstance(schema, dict):  # It would send jsonschema back to its own class.

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ...schema.choices import is_presence_rule
-from ...schema.fragments import of_contains, of_range, of_rule, of_span
+from ...schema.choices import tests_presence
+from ...schema.fragments import of_applicator, of_contains, of_range, of_span
 from ...schema.model import Kind, Schema
 from .branches import finite_values
 from .changes import RuleId
@@ -31,7 +31,7 @@ def _contains(schema: Schema) -> dict[str, Any]:
 
 def _presence(schema: Schema) -> dict[str, Any]:
     needs = [{name: [needed]} for name, needed in schema.objects.dependent_required]
-    rules = [of_rule(rule) for rule in schema.rules if is_presence_rule(rule)]
+    rules = [of_applicator(rule) for rule in schema.rules if tests_presence(rule)]
     return {"allOf": [*rules, _each("dependentRequired", needs)]}
 
 

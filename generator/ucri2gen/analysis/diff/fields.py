@@ -9,19 +9,19 @@ from ...schema.fragments import Fragment
 from ...schema.model import Kind, Schema
 from .branches import Key
 from .changes import Change, Direction, RuleId
-from .sites import Probe, Site, Suspect
+from .sites import Candidate, Probe, Site
 
 _MOVE_DEPTH = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Stray:
+class Unmatched:
     """A field that only one side declares."""
 
     owner: Site
     name: str
     is_new: bool
-    within: "Stray | None" = None
+    within: "Unmatched | None" = None
     """The added or removed field that holds this one."""
 
     @property
@@ -56,8 +56,8 @@ def demands(site: Site, *names: str) -> list[tuple[Fragment, Fragment]]:
 
 
 def renames(
-    gone: list[Stray], come: list[Stray], key: Key
-) -> list[tuple[Stray, Stray]]:
+    gone: list[Unmatched], come: list[Unmatched], key: Key
+) -> list[tuple[Unmatched, Unmatched]]:
     """Pair fields of one object by their texts, their names or their schemas."""
     scored = []
     for i, old in enumerate(gone):
@@ -90,39 +90,39 @@ def _is_respelt(old: str, new: str) -> bool:
     return short in long and len(short) >= max(3, len(long) / 2)
 
 
-def renamed(old: Stray, new: Stray) -> Suspect:
+def renamed(old: Unmatched, new: Unmatched) -> Candidate:
     change = _relocation(RuleId.PROPERTY_RENAMED, old, new)
-    backward = old.owner.suspect(change, *demands(old.owner, old.name, new.name))
-    forward = old.owner.suspect(change, *demands(old.owner, new.name, old.name))
+    backward = old.owner.candidate(change, *demands(old.owner, old.name, new.name))
+    forward = old.owner.candidate(change, *demands(old.owner, new.name, old.name))
     probes = {**backward.probes, Direction.FORWARD: forward.probes[Direction.FORWARD]}
     return replace(backward, probes=probes)
 
 
-def strays_as_suspects(strays: list[Stray], key: Key) -> Iterator[Suspect]:
+def unmatched_candidates(unmatched: list[Unmatched], key: Key) -> Iterator[Candidate]:
     """Those of a whole message, since a field can move anywhere in it."""
-    places: dict[tuple[str, str], tuple[list[Stray], list[Stray]]] = {}
-    for stray in (inner for top in strays for inner in _with_contents(top)):
-        alike = places.setdefault((stray.name, key(stray.schema)), ([], []))
-        alike[stray.is_new].append(stray)
-    moved: list[Stray] = []
+    places: dict[tuple[str, str], tuple[list[Unmatched], list[Unmatched]]] = {}
+    for field in (inner for top in unmatched for inner in _with_contents(top)):
+        alike = places.setdefault((field.name, key(field.schema)), ([], []))
+        alike[field.is_new].append(field)
+    moved: list[Unmatched] = []
     for gone, come in places.values():
         if len(gone) == len(come) == 1 and _is_move(gone[0], come[0]):
             moved += (*gone, *come)
             yield _moved(gone[0], come[0])
-    yield from (_alone(stray) for stray in strays if stray not in moved)
+    yield from (_alone(field) for field in unmatched if field not in moved)
 
 
-def _with_contents(stray: Stray, depth: int = _MOVE_DEPTH) -> Iterator[Stray]:
-    yield stray
-    site, schema = stray.owner.member(stray.name), stray.schema
+def _with_contents(field: Unmatched, depth: int = _MOVE_DEPTH) -> Iterator[Unmatched]:
+    yield field
+    site, schema = field.owner.member(field.name), field.schema
     if schema.kinds == Kind.ARRAY and not schema.arrays.prefix:
         site, schema = site.item(0, and_later=True), schema.item(0)
     for name in schema.objects.properties if depth else ():
-        inner = Stray(site, name, stray.is_new, stray.within or stray)
+        inner = Unmatched(site, name, field.is_new, field.within or field)
         yield from _with_contents(inner, depth - 1)
 
 
-def _is_move(old: Stray, new: Stray) -> bool:
+def _is_move(old: Unmatched, new: Unmatched) -> bool:
     """A name and a type in common are too little: it must be near, or titled alike."""
     outer, inner = sorted((old.owner.path, new.owner.path), key=len)
     near = not outer or inner.startswith((f"{outer}.", f"{outer}["))
@@ -131,8 +131,8 @@ def _is_move(old: Stray, new: Stray) -> bool:
     return alike and not (old.within and new.within) and old.path != new.path
 
 
-def _moved(old: Stray, new: Stray) -> Suspect:
-    def probes(direction: Direction, *ends: Stray) -> Iterator[Probe]:
+def _moved(old: Unmatched, new: Unmatched) -> Candidate:
+    def probes(direction: Direction, *ends: Unmatched) -> Iterator[Probe]:
         for end in ends:
             of_top = _alone(end.within or end).probes[direction]
             if not end.within:
@@ -144,7 +144,7 @@ def _moved(old: Stray, new: Stray) -> Suspect:
                 yield from ((*probe, lacks) for probe in of_top)
 
     change = _relocation(RuleId.PROPERTY_MOVED, old, new)
-    return Suspect(
+    return Candidate(
         replace(change, definition=(old.within or old).owner.definition),
         {
             Direction.BACKWARD: list(probes(Direction.BACKWARD, old, new)),
@@ -153,18 +153,18 @@ def _moved(old: Stray, new: Stray) -> Suspect:
     )
 
 
-def _alone(stray: Stray) -> Suspect:
-    site, asked = stray.owner, demands(stray.owner, stray.name)
-    rule, written = RuleId.PROPERTY_REMOVED, stray.schema.position
+def _alone(field: Unmatched) -> Candidate:
+    site, asked = field.owner, demands(field.owner, field.name)
+    rule, written = RuleId.PROPERTY_REMOVED, field.schema.position
     old, new = written, site.new.position_of("properties")
-    if stray.is_new:
+    if field.is_new:
         old, new = site.old.position_of("properties"), written
         rule = RuleId.PROPERTY_ADDED
-        rule = RuleId.REQUIRED_PROPERTY_ADDED if stray.required else rule
-    change = Change(rule, stray.path, old, new, subject=stray.name)
-    return site.suspect(change, *(reversed(asked) if stray.required else asked))
+        rule = RuleId.REQUIRED_PROPERTY_ADDED if field.required else rule
+    change = Change(rule, field.path, old, new, subject=field.name)
+    return site.candidate(change, *(reversed(asked) if field.required else asked))
 
 
-def _relocation(rule: RuleId, old: Stray, new: Stray) -> Change:
+def _relocation(rule: RuleId, old: Unmatched, new: Unmatched) -> Change:
     positions = old.schema.position, new.schema.position
     return Change(rule, old.path, *positions, new.path, old.name, new.name)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...common.errors import SchemaError
-from ...common.locales import Voice
+from ...common.locales import Locale
 from ...common.options import FailOn
 from ...sources.document import Position
 from ..solver.solver import size
@@ -65,7 +65,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Story:
+class HumanReport:
     """Names and values in it are already set off for the medium."""
 
     title: str
@@ -80,100 +80,103 @@ class Story:
 
 
 def tell(
-    report: Report, gate: FailOn | None, voice: Voice, most: int = sys.maxsize
-) -> Story:
+    report: Report, gate: FailOn | None, locale: Locale, most: int = sys.maxsize
+) -> HumanReport:
     """Lists of apps and classes are cut after `most` names."""
     found = list(occurrences(report))
     of_sets, on_wire, in_texts = list[Entry](), list[Entry](), list[Entry]()
-    for group in _alike(found, voice):
+    for group in _alike(found, locale):
         section = on_wire if group[0].change.on_wire else in_texts
         section = section if group[0].in_message else of_sets
-        section.append(_entry(group, gate or FailOn.BREAKING, voice))
+        section.append(_entry(group, gate or FailOn.BREAKING, locale))
     failing = sum(entry.fails for entry in (*of_sets, *on_wire, *in_texts))
-    labels = {"old": voice.code(report.old_label), "new": voice.code(report.new_label)}
+    labels = {
+        "old": locale.code(report.old_label),
+        "new": locale.code(report.new_label),
+    }
     try:
-        python = python_impact(report, voice, most)
+        python = python_impact(report, locale, most)
     except SchemaError:
-        python = [voice.say("python.unknown")]
-    return Story(
-        title=voice.say("diff.title", **labels),
-        summary=_summary(report, voice),
-        verdict=_verdict(failing, gate, voice) if gate else "",
+        python = [locale.say("python.unknown")]
+    return HumanReport(
+        title=locale.say("diff.title", **labels),
+        summary=_summary(report, locale),
+        verdict=_verdict(failing, gate, locale) if gate else "",
         set_entries=of_sets,
         wire_entries=on_wire,
         text_entries=in_texts,
-        advice=_advice(found, voice, most),
+        advice=_advice(found, locale, most),
         python=python,
-        rows=[_row(comparison, voice) for comparison in report.comparisons],
+        rows=[_row(comparison, locale) for comparison in report.comparisons],
     )
 
 
-def _alike(found: Iterable[Occurrence], voice: Voice) -> list[list[Occurrence]]:
+def _alike(found: Iterable[Occurrence], locale: Locale) -> list[list[Occurrence]]:
     """The occurrences of each change, in the order of the rules."""
     groups: dict[object, list[Occurrence]] = {}
     for each in found:
         change = each.change
         about = (change.subject, "" if change.on_wire else change.definition)
-        said = (change.rule, headline(change, voice), change.accepted)
+        said = (change.rule, headline(change, locale), change.accepted)
         key = (about, said, change.backward, change.forward)
         groups.setdefault(key, []).append(each)
     rules = list(RuleId)
     return sorted(groups.values(), key=lambda group: rules.index(group[0].change.rule))
 
 
-def _verdict(failing: int, gate: FailOn, voice: Voice) -> str:
-    return voice.say(
+def _verdict(failing: int, gate: FailOn, locale: Locale) -> str:
+    return locale.say(
         "diff.fails" if failing else "diff.passes",
-        gate=voice.code(f"--fail-on {gate}"),
-        changes=voice.count(failing, "change"),
+        gate=locale.code(f"--fail-on {gate}"),
+        changes=locale.count(failing, "change"),
     )
 
 
-def _summary(report: Report, voice: Voice) -> str:
-    counts = Counter(effect(c.backward, c.forward, voice) for c in report.comparisons)
+def _summary(report: Report, locale: Locale) -> str:
+    counts = Counter(effect(c.backward, c.forward, locale) for c in report.comparisons)
     outcomes = "; ".join(f"{what}: {count}" for what, count in counts.most_common())
-    compared = voice.count(len(report.comparisons), "message")
-    sentence = voice.say("diff.compared", messages=compared)
+    compared = locale.count(len(report.comparisons), "message")
+    sentence = locale.say("diff.compared", messages=compared)
     return f"{sentence} {outcomes[:1].upper()}{outcomes[1:]}." if counts else sentence
 
 
-def _entry(group: list[Occurrence], gate: FailOn, voice: Voice) -> Entry:
+def _entry(group: list[Occurrence], gate: FailOn, locale: Locale) -> Entry:
     change = group[0].change
     paths: dict[str, list[str]] = {}
     for each in group if group[0].in_message else ():
-        path = path_in_words(each.change, voice)
-        paths.setdefault(voice.code(str(each.address)), []).append(path)
-    witnesses = (_witness(group, direction, voice) for direction in Direction)
+        path = path_in_words(each.change, locale)
+        paths.setdefault(locale.code(str(each.address)), []).append(path)
+    witnesses = (_witness(group, direction, locale) for direction in Direction)
     return Entry(
         rule=change.rule,
-        headline=headline(change, voice),
-        effect=effect(change.backward, change.forward, voice),
+        headline=headline(change, locale),
+        effect=effect(change.backward, change.forward, locale),
         bump=change.bump,
-        reach=_reach(group, paths, voice) if paths else "",
+        reach=_reach(group, paths, locale) if paths else "",
         paths={name: ", ".join(dict.fromkeys(own)) for name, own in paths.items()},
-        positions=_positions(group, voice),
+        positions=_positions(group, locale),
         witnesses=[witness for witness in witnesses if witness],
         accepted=change.accepted,
         fails=any(each.fails(gate) for each in group),
     )
 
 
-def _reach(group: list[Occurrence], paths: dict[str, list[str]], voice: Voice) -> str:
+def _reach(group: list[Occurrence], paths: dict[str, list[str]], locale: Locale) -> str:
     names = sorted({each.change.definition for each in group} - {""})
     first, *others = paths
-    return voice.say(
+    return locale.say(
         "diff.reach",
-        definitions=some(map(voice.code, names), 2, voice) or voice.say("diff.root"),
-        paths=some((path for own in paths.values() for path in own), 1, voice),
-        messages=voice.count(len(paths), "message") if others else first,
+        definitions=some(map(locale.code, names), 2, locale) or locale.say("diff.root"),
+        paths=some((path for own in paths.values() for path in own), 1, locale),
+        messages=locale.count(len(paths), "message") if others else first,
     )
 
 
-def _positions(group: list[Occurrence], voice: Voice) -> list[tuple[str, str]]:
+def _positions(group: list[Occurrence], locale: Locale) -> list[tuple[str, str]]:
     """Before and after, once for each definition."""
 
     def place(at: Position | None) -> str:
-        return voice.code(f"{at.document.shown}:{at.line}") if at else ""
+        return locale.code(f"{at.document.shown}:{at.line}") if at else ""
 
     first: dict[str, Change] = {}
     for each in group:
@@ -182,19 +185,19 @@ def _positions(group: list[Occurrence], voice: Voice) -> list[tuple[str, str]]:
 
 
 def _witness(
-    group: list[Occurrence], direction: Direction, voice: Voice
+    group: list[Occurrence], direction: Direction, locale: Locale
 ) -> Witness | None:
     """The smallest."""
     shown = [each for each in group if direction in each.change.witnesses]
     if not shown:
         return None
     best = min(shown, key=lambda each: size(each.change.witnesses[direction]))
-    label = voice.say(f"diff.witness_{direction}")
-    message = voice.code(str(best.address._replace(version="")))
+    label = locale.say(f"diff.witness_{direction}")
+    message = locale.code(str(best.address._replace(version="")))
     return Witness(label, message, best.change.witnesses[direction])
 
 
-def _advice(found: Iterable[Occurrence], voice: Voice, most: int) -> list[str]:
+def _advice(found: Iterable[Occurrence], locale: Locale, most: int) -> list[str]:
     """One paragraph for all apps that need the same."""
     apps: dict[tuple[str, tuple[str, str]], list[Occurrence]] = {}
     for each in found:
@@ -209,17 +212,17 @@ def _advice(found: Iterable[Occurrence], voice: Voice, most: int) -> list[str]:
         key = "same" if old == new else "short"
         key = "covered" if bump <= allowance(old, new) else key
         key = key if old and new else "unnumbered"
-        number = voice.say(f"upgrade.{key}", bump=bump, old=old, new=new)
-        text = f"{upgrade_order(backward, forward, voice)} {number}"
-        advice.setdefault(text, []).append(voice.code(app))
-    return [f"{some(names, most, voice)}: {text}" for text, names in advice.items()]
+        number = locale.say(f"upgrade.{key}", bump=bump, old=old, new=new)
+        text = f"{upgrade_order(backward, forward, locale)} {number}"
+        advice.setdefault(text, []).append(locale.code(app))
+    return [f"{some(names, most, locale)}: {text}" for text, names in advice.items()]
 
 
-def _row(comparison: Comparison, voice: Voice) -> Row:
+def _row(comparison: Comparison, locale: Locale) -> Row:
     old, new = comparison.old.address, comparison.new.address
     versions = " → ".join(dict.fromkeys(filter(None, [old.version, new.version])))
     return Row(
-        voice.code(str(new._replace(version=""))),
+        locale.code(str(new._replace(version=""))),
         versions,
         comparison.backward,
         comparison.forward,

@@ -7,15 +7,15 @@ from itertools import repeat
 from typing import Any
 
 from ...common.paths import dotted
-from ...runtime.faults import steps_to
+from ...runtime.issues import steps_to
 from ...schema.catalog import Message
 from ...schema.fragments import Fragment
 from ..solver.goals import IMPOSSIBLE, UNDECIDED, Found, Outcome, first
 from ..solver.solver import Solver
 from .changes import Change, Comparison, Direction, RuleId, Verdict, together
-from .cross_check import SecondOpinion
+from .cross_check import CrossCheck
 from .sites import Probe
-from .walking import find_suspects
+from .walking import find_candidates
 
 # These are worth telling even if the same messages pass: the bindings change.
 _DECLARATIONS = (
@@ -28,8 +28,8 @@ _DECLARATIONS = (
 def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     """A message's verdicts come from its whole schemas, not from the listed changes."""
     sides = _Side(old, solver), _Side(new, solver)
-    suspects, repeats = find_suspects(sides[0].schema, sides[1].schema, solver)
-    changes = [suspect.change for suspect in suspects]
+    candidates, repeats = find_candidates(sides[0].schema, sides[1].schema, solver)
+    changes = [candidate.change for candidate in candidates]
     rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
     verdicts: dict[Direction, Verdict] = {}
     roles = {Direction.BACKWARD: sides, Direction.FORWARD: sides[::-1]}
@@ -39,28 +39,30 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
         verdicts[direction] = _verdict(whole)
         if whole is IMPOSSIBLE:
             continue
-        outcomes = [trial.witness(suspect.probes[direction]) for suspect in suspects]
+        outcomes = [
+            trial.witness(candidate.probes[direction]) for candidate in candidates
+        ]
         changes = list(map(_judged, changes, repeat(direction), outcomes))
         # Whatever breaks in no listed way must not hide behind an accepted change.
         sites = (site.new if sender is sides[0] else site.old for site in repeats)
         listed = [side.probe(side.schema) for side in sites] + [
             probe
-            for suspect, outcome in zip(suspects, outcomes, strict=True)
-            for probe in suspect.probes[direction]
+            for candidate, outcome in zip(candidates, outcomes, strict=True)
+            for probe in candidate.probes[direction]
             if outcome is not IMPOSSIBLE
         ]
         unlisted = trial.unlisted(listed)
         if isinstance(unlisted, Found):
-            rest = replace(rest, path=trial.path_of_fault(unlisted.value))
+            rest = replace(rest, path=trial.path_of_issue(unlisted.value))
         if unlisted is not UNDECIDED or UNDECIDED not in outcomes:
             rest = _judged(rest, direction, unlisted)
         verdicts[direction] = together(map(_verdict, [whole, unlisted, *outcomes]))
     told = [rest] * rest.on_wire + [
         change
-        for change, suspect in zip(changes, suspects, strict=True)
+        for change, candidate in zip(changes, candidates, strict=True)
         if change.on_wire
         or change.rule == RuleId.TEXT_CHANGED
-        or (change.rule in _DECLARATIONS and not suspect.beside_branches)
+        or (change.rule in _DECLARATIONS and not candidate.beside_branches)
     ]
     told.sort(key=lambda change: list(RuleId).index(change.rule))
     backward, forward = verdicts.values()
@@ -73,12 +75,12 @@ class _Side:
         self._solver = solver
 
     @cached_property
-    def second_opinion(self) -> SecondOpinion:
-        return SecondOpinion(self.schema)
+    def cross_check(self) -> CrossCheck:
+        return CrossCheck(self.schema)
 
     def verdicts(self, message: Any) -> set[bool | None]:
         ours = self._solver.accepts(self.schema, message)
-        return {ours, self.second_opinion.accepts(message)}
+        return {ours, self.cross_check.accepts(message)}
 
 
 class _Trial:
@@ -100,7 +102,7 @@ class _Trial:
         kept = [each[0] if len(each) == 1 else {"anyOf": list(each)} for each in listed]
         return self.witness([(self.receiver.schema,)], kept)
 
-    def path_of_fault(self, witness: Any) -> str:
+    def path_of_issue(self, witness: Any) -> str:
         validator = self.solver.validator(self.receiver.schema)
         pointer = next(validator.iter_errors(witness, formats="strict")).pointer
         return dotted(steps_to(witness, pointer), indices=False)

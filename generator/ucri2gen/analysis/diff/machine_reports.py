@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...common.github import Annotation
-from ...common.locales import Voice
+from ...common.locales import Locale
 from ...common.options import FailOn
 from ...sources.document import Position
 from .changes import Change, Report
@@ -13,7 +13,7 @@ from .wording import describe, effect, headline
 FORMAT = 1
 
 
-def as_record(report: Report, gate: FailOn, voice: Voice) -> dict[str, Any]:
+def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
     found = list(occurrences(report))
     failing = {id(each.change) for each in found if each.fails(gate)}
 
@@ -23,7 +23,7 @@ def as_record(report: Report, gate: FailOn, voice: Voice) -> dict[str, Any]:
             "path": change.path,
             "new_path": change.new_path,
             "definition": change.definition or None,
-            "description": describe(change, voice),
+            "description": describe(change, locale),
             "backward": change.backward,
             "forward": change.forward,
             "bump": str(change.bump),
@@ -58,19 +58,19 @@ def as_record(report: Report, gate: FailOn, voice: Voice) -> dict[str, Any]:
     }
 
 
-def as_annotations(report: Report, gate: FailOn, voice: Voice) -> list[Annotation]:
+def as_annotations(report: Report, gate: FailOn, locale: Locale) -> list[Annotation]:
     """One for each line at which a change is written."""
     worst_first = sorted(occurrences(report), key=lambda each: not each.fails(gate))
     annotations: dict[object, Annotation] = {}
     for each in worst_first:
         change = each.change
         level = "warning" if change.on_wire and not change.accepted else "notice"
-        text = headline(change, voice)
+        text = headline(change, locale)
         if change.on_wire:
-            breaks = effect(change.backward, change.forward, voice)
+            breaks = effect(change.backward, change.forward, locale)
             text += f" ({breaks}; {change.bump})"
         if change.accepted:
-            text += f" {voice.say('diff.accepted')}: {change.accepted}"
+            text += f" {locale.say('diff.accepted')}: {change.accepted}"
         position = change.new_position or change.old_position
         annotation = Annotation(
             "error" if each.fails(gate) else level,

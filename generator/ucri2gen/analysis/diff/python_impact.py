@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from ...common.errors import silence
-from ...common.locales import Voice
+from ...common.locales import Locale
 from ...python.bindings.annotations import Annotator
 from ...python.types.graph import Enumeration, Field, Named, Record
 from ...python.types.versions import Version, build_versions
@@ -17,7 +17,7 @@ from .wording import some
 _Note = tuple[str, str]  # A sentence, and the class that it is about.
 
 
-def python_impact(report: Report, voice: Voice, most: int) -> list[str]:
+def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
     """Read off the same types that `generate` would write.
 
     A line names at most about `most` classes.
@@ -36,14 +36,14 @@ def python_impact(report: Report, voice: Voice, most: int) -> list[str]:
             # Of apps that only go to the next version, one line is enough.
             skip = old.module[:-1] == new.module[:-1] != ()
             before, after = (".".join(v.module[skip:]) for v in (old, new))
-            notes.append((_say(voice, "module", old=before, new=after), ""))
-        notes += _Versions(old, new, compared, voice).notes()
+            notes.append((_say(locale, "module", old=before, new=after), ""))
+        notes += _Versions(old, new, compared, locale).notes()
     classes: dict[str, dict[str, None]] = {}
     for sentence, name in notes:
         classes.setdefault(sentence, {})[name] = None
     sentences: dict[str, list[str]] = {}
     for sentence, names in classes.items():
-        owners = some(map(voice.code, sorted(filter(None, names))), most, voice)
+        owners = some(map(locale.code, sorted(filter(None, names))), most, locale)
         sentences.setdefault(owners, []).append(sentence)
     return [f"{k}: " * bool(k) + "; ".join(said) for k, said in sentences.items()]
 
@@ -60,15 +60,15 @@ def _modules(comparison: Comparison) -> tuple[object, ...]:
     return (old[:2], new[:2]) if new.app else (old, new)
 
 
-def _say(voice: Voice, key: str, **names: str) -> str:
-    return voice.say(f"python.{key}", **{k: voice.code(v) for k, v in names.items()})
+def _say(locale: Locale, key: str, **names: str) -> str:
+    return locale.say(f"python.{key}", **{k: locale.code(v) for k, v in names.items()})
 
 
 class _Versions:
     def __init__(
-        self, old: Version, new: Version, compared: list[Comparison], voice: Voice
+        self, old: Version, new: Version, compared: list[Comparison], locale: Locale
     ) -> None:
-        self.old, self.new, self.voice = old, new, voice
+        self.old, self.new, self.locale = old, new, locale
         self.renamed = {
             (change.subject, change.new_subject)
             for comparison in compared
@@ -80,7 +80,7 @@ class _Versions:
         for name, before in self.old.exports.items():
             after = self.new.exports.get(name)
             if after is None:
-                yield self.voice.say("python.class_gone"), name
+                yield self.locale.say("python.class_gone"), name
             else:
                 yield from ((sentence, name) for sentence in self._class(before, after))
 
@@ -88,7 +88,7 @@ class _Versions:
         if isinstance(old, Enumeration) and isinstance(new, Enumeration):
             for member in sorted(old.members.keys() ^ new.members.keys()):
                 key = "gone" if member in old.members else "new"
-                yield _say(self.voice, key, name=member)
+                yield _say(self.locale, key, name=member)
         if not (isinstance(old, Record) and isinstance(new, Record)):
             return
         unmatched = {field.key: field for field in new.fields}
@@ -100,19 +100,19 @@ class _Versions:
             yield from self._field(before, after)
         for added in unmatched.values():
             key = "new_required" if added.required else "new"
-            yield _say(self.voice, key, name=added.attribute)
+            yield _say(self.locale, key, name=added.attribute)
         if old.extra and not new.extra:
-            yield _say(self.voice, "gone", name="extra")
+            yield _say(self.locale, "gone", name="extra")
 
     def _field(self, old: Field, new: Field | None) -> Iterator[str]:
         if new is None:
-            yield _say(self.voice, "gone", name=old.attribute)
+            yield _say(self.locale, "gone", name=old.attribute)
             return
         if old.attribute != new.attribute:
-            yield _say(self.voice, "renamed", old=old.attribute, new=new.attribute)
+            yield _say(self.locale, "renamed", old=old.attribute, new=new.attribute)
         before, after = _annotation(old, self.old), _annotation(new, self.new)
         if before != after:
-            yield _say(self.voice, "type", name=new.attribute, old=before, new=after)
+            yield _say(self.locale, "type", name=new.attribute, old=before, new=after)
 
 
 def _annotation(field: Field, version: Version) -> str:

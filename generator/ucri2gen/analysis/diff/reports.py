@@ -4,7 +4,7 @@ import json
 from pathlib import PurePosixPath
 
 from ...common import markdown
-from ...common.locales import Voice
+from ...common.locales import Locale
 from ...common.options import DiffFormat, FailOn, Language
 from ...common.terminal import Terminal, plain
 from ...output.templates import TemplateFile
@@ -13,7 +13,7 @@ from .human_reports import tell
 from .machine_reports import as_annotations, as_record
 
 
-def report_page(
+def report_file(
     report: Report,
     format_: DiffFormat,
     gate: FailOn | None,
@@ -22,17 +22,17 @@ def report_page(
 ) -> TemplateFile:
     values: dict[str, object]
     if format_ == DiffFormat.JSON:
-        record = as_record(report, gate or FailOn.NEVER, Voice(language))
+        record = as_record(report, gate or FailOn.NEVER, Locale(language))
         values = {"json": json.dumps(record, indent=2)}
     elif format_ == DiffFormat.GITHUB:
-        annotations = as_annotations(report, gate or FailOn.NEVER, Voice(language))
+        annotations = as_annotations(report, gate or FailOn.NEVER, Locale(language))
         values = {"annotations": annotations}
     elif format_ == DiffFormat.MARKDOWN:
-        voice = Voice(language, markdown.code, markdown.heading)
-        story = tell(report, gate, voice)
-        values = {"story": story, "voice": voice, "markdown": markdown}
+        locale = Locale(language, markdown.code, markdown.heading)
+        story = tell(report, gate, locale)
+        values = {"story": story, "voice": locale, "markdown": markdown}
     else:
-        voice = Voice(language, plain)
-        story = tell(report, gate, voice, most=3)
-        values = {"story": story, "voice": voice, "terminal": terminal}
+        locale = Locale(language, plain)
+        story = tell(report, gate, locale, most=3)
+        values = {"story": story, "voice": locale, "terminal": terminal}
     return TemplateFile(PurePosixPath(), f"diff/{format_}.jinja", values)

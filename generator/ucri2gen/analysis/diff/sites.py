@@ -19,7 +19,7 @@ Probe = tuple[Fragment, ...]
 
 
 @dataclass(frozen=True)
-class Suspect:
+class Candidate:
     """A difference in the schemas that may or may not be one on the wire."""
 
     change: Change
@@ -94,7 +94,9 @@ class Site:
     ) -> Change:
         return Change(rule, self.path, *positions, subject=self.subject, detail=detail)
 
-    def suspect(self, change: Change, *demands: tuple[Fragment, Fragment]) -> Suspect:
+    def candidate(
+        self, change: Change, *demands: tuple[Fragment, Fragment]
+    ) -> Candidate:
         """Each pair holds what the old and the new schema demand here."""
         probes = {
             Direction.BACKWARD: [self.new.probe(new) for _, new in demands],
@@ -102,4 +104,4 @@ class Site:
         }
         sides = (self.old, self.new)
         branching = any(side.in_branch or real_rules(side.schema) for side in sides)
-        return Suspect(replace(change, definition=self.definition), probes, branching)
+        return Candidate(replace(change, definition=self.definition), probes, branching)

@@ -10,8 +10,8 @@ from functools import partial
 
 from ...python.types.names import class_name
 from ...schema.fingerprints import dereferenced
-from ...schema.fragments import Fragment, of_kinds, of_others, of_rule
-from ...schema.model import Choice, Condition, Kind, Notes, Others, Schema
+from ...schema.fragments import Fragment, of_applicator, of_kinds, of_others
+from ...schema.model import Choice, IfThenElse, Kind, Notes, Others, Schema
 from ...schema.scalars import written
 from ...sources.document import Position
 from ..solver.goals import IMPOSSIBLE
@@ -27,17 +27,17 @@ from .branches import (
 )
 from .changes import Change, Detail, Direction, RuleId
 from .facets import FACETS, RULE_KEYWORDS
-from .fields import Stray, demands, renamed, renames, strays_as_suspects
-from .sites import Side, Site, Suspect, Wrap
+from .fields import Unmatched, demands, renamed, renames, unmatched_candidates
+from .sites import Candidate, Side, Site, Wrap
 
 MAX_PATHS = 25
 """At how many paths of one message the changes of a definition are listed."""
 _ON_OTHERS = ("unevaluatedProperties", "additionalProperties", "patternProperties")
 
 
-def find_suspects(
+def find_candidates(
     old: Schema, new: Schema, solver: Solver
-) -> tuple[list[Suspect], list[Site]]:
+) -> tuple[list[Candidate], list[Site]]:
     """Also returns the sites that were passed over, being known from another path."""
     return _Walker(solver, set()).walk(old, new)
 
@@ -45,18 +45,18 @@ def find_suspects(
 class _Walker:
     def __init__(self, solver: Solver, entered: set[tuple[Schema, Schema]]) -> None:
         self.solver = solver
-        self.suspects: list[Suspect] = []
-        self.strays: list[Stray] = []
+        self.candidates: list[Candidate] = []
+        self.unmatched: list[Unmatched] = []
         self.repeats: list[Site] = []
         self._open = entered
         self._quiet: set[tuple[Schema, Schema]] = set()
         self._visits: Counter[tuple[Schema, Schema]] = Counter()
 
-    def walk(self, old: Schema, new: Schema) -> tuple[list[Suspect], list[Site]]:
+    def walk(self, old: Schema, new: Schema) -> tuple[list[Candidate], list[Site]]:
         sides = (Side(root, root, root.position) for root in (old, new))
         self.visit(Site("", "", "", *sides))
-        strays = strays_as_suspects(self.strays, self.solver.key)
-        return [*self.suspects, *strays], self.repeats
+        unmatched = unmatched_candidates(self.unmatched, self.solver.key)
+        return [*self.candidates, *unmatched], self.repeats
 
     def visit(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -70,11 +70,11 @@ class _Walker:
             self.repeats.append(site)
             return
         self._open.add(pair)
-        before = len(self.suspects) + len(self.strays)
+        before = len(self.candidates) + len(self.unmatched)
         self._compare(site)
         self._open.remove(pair)
         self._visits[pair] += 1
-        if len(self.suspects) + len(self.strays) == before:
+        if len(self.candidates) + len(self.unmatched) == before:
             self._quiet.add(pair)
 
     def _compare(self, site: Site) -> None:
@@ -106,7 +106,7 @@ class _Walker:
                 seen = site.seen_as(before, after)
                 positions = _positions(seen, texts[:1])
                 change = site.change(RuleId.TEXT_CHANGED, positions)
-                self.suspects.append(site.suspect(replace(change, texts=texts)))
+                self.candidates.append(site.candidate(replace(change, texts=texts)))
                 return
 
     def _facets(self, site: Site) -> None:
@@ -131,22 +131,22 @@ class _Walker:
         detail = Detail(self.solver.schema(old), self.solver.schema(new))
         if self.solver.key(detail.old) != self.solver.key(detail.new):
             change = site.change(rule, _positions(site, keywords), detail)
-            self.suspects.append(site.suspect(change, (old, new)))
+            self.candidates.append(site.candidate(change, (old, new)))
 
     def _members(self, site: Site) -> None:
         old, new = site.old.schema.objects, site.new.schema.objects
         was, now = old.properties, new.properties
-        gone = [Stray(site, name, is_new=False) for name in was if name not in now]
-        come = [Stray(site, name, is_new=True) for name in now if name not in was]
-        strays = [*gone, *come]
+        gone = [Unmatched(site, name, is_new=False) for name in was if name not in now]
+        come = [Unmatched(site, name, is_new=True) for name in now if name not in was]
+        unmatched = [*gone, *come]
         for name in dict.fromkeys([*old.required, *new.required]):
-            known = any(stray.name == name for stray in strays)
+            known = any(field.name == name for field in unmatched)
             if not known and (name in old.required) != (name in new.required):
                 self._required(site, name, added=name in new.required)
         for before, after in renames(gone, come, self.solver.key):
-            self.suspects.append(self._renamed(before, after))
-            strays = [stray for stray in strays if stray not in (before, after)]
-        self.strays += strays
+            self.candidates.append(self._renamed(before, after))
+            unmatched = [field for field in unmatched if field not in (before, after)]
+        self.unmatched += unmatched
         self._others(site)
         for name in new.properties:
             if name in old.properties:
@@ -155,26 +155,26 @@ class _Walker:
     def _required(self, site: Site, name: str, added: bool) -> None:
         rule = RuleId.REQUIRED_ADDED if added else RuleId.REQUIRED_REMOVED
         change = site.member(name).change(rule, _positions(site, ("required",)))
-        self.suspects.append(site.suspect(change, demands(site, name)[-1]))
+        self.candidates.append(site.candidate(change, demands(site, name)[-1]))
 
-    def _renamed(self, old: Stray, new: Stray) -> Suspect:
+    def _renamed(self, old: Unmatched, new: Unmatched) -> Candidate:
         """No message holds both fields, so what else changed is part of the rename."""
-        suspects, _ = _Walker(self.solver, self._open).walk(old.schema, new.schema)
+        candidates, _ = _Walker(self.solver, self._open).walk(old.schema, new.schema)
         senders = {Direction.BACKWARD: old.schema, Direction.FORWARD: new.schema}
         inner = [
-            suspect.change
-            for suspect in suspects
+            candidate.change
+            for candidate in candidates
             if any(
                 self.solver.find(senders[direction], probe) is not IMPOSSIBLE
-                for direction, probes in suspect.probes.items()
+                for direction, probes in candidate.probes.items()
                 for probe in probes
             )
         ]
         if old.required != new.required:
             rule = RuleId.REQUIRED_ADDED if new.required else RuleId.REQUIRED_REMOVED
             inner.append(Change(rule, "", subject=new.name))
-        suspect = renamed(old, new)
-        return replace(suspect, change=replace(suspect.change, inner=tuple(inner)))
+        candidate = renamed(old, new)
+        return replace(candidate, change=replace(candidate.change, inner=tuple(inner)))
 
     def _others(self, site: Site) -> None:
         old, new = site.old.schema.objects, site.new.schema.objects
@@ -220,9 +220,11 @@ class _Walker:
             after.remove(new)
             if isinstance(old, Choice) and isinstance(new, Choice):
                 self._choice(site, old, new)
-            elif isinstance(old, Condition) and isinstance(new, Condition):
+            elif isinstance(old, IfThenElse) and isinstance(new, IfThenElse):
                 self._condition(site, old, new)
-        asked = ({"allOf": list(map(of_rule, rules))} for rules in (before, after))
+        asked = (
+            {"allOf": list(map(of_applicator, rules))} for rules in (before, after)
+        )
         self._differ(site, RuleId.RULE_CHANGED, RULE_KEYWORDS, *asked)
 
     def _choice(self, site: Site, old: Choice, new: Choice) -> None:
@@ -240,10 +242,10 @@ class _Walker:
                 positions = (was, at) if own is new else (at, now)
                 change = site.change(rule, positions, Detail(branch, branch))
                 take = _if(branch, "then")
-                asked = take(of_rule(old)), take(of_rule(new))
-                self.suspects.append(site.suspect(change, asked))
+                asked = take(of_applicator(old)), take(of_applicator(new))
+                self.candidates.append(site.candidate(change, asked))
 
-    def _condition(self, site: Site, old: Condition, new: Condition) -> None:
+    def _condition(self, site: Site, old: IfThenElse, new: IfThenElse) -> None:
         anything = self.solver.schema(True)
         for keyword, before, after in (
             ("then", old.then, new.then),

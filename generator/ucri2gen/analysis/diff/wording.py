@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ...common.locales import Voice
+from ...common.locales import Locale
 from ...runtime.values import identity
 from ...schema.model import Kind, Schema
 from ...schema.wording import as_json, constraints, kind_names, summary
@@ -11,87 +11,87 @@ from .changes import Change, Detail, RuleId, Verdict
 _WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHANGED)
 
 
-def describe(change: Change, voice: Voice) -> str:
+def describe(change: Change, locale: Locale) -> str:
     """Equal for a change to a definition at whichever path it shows."""
     if change.rule == RuleId.TEXT_CHANGED:
-        texts = (voice.say(f"text.{name}") for name in change.texts)
-        return voice.say("detail.texts", texts=", ".join(texts))
+        texts = (locale.say(f"text.{name}") for name in change.texts)
+        return locale.say("detail.texts", texts=", ".join(texts))
     if change.rule in _WITHOUT_SIDES:
-        return voice.say(f"detail.{change.rule}")
+        return locale.say(f"detail.{change.rule}")
     if change.detail:
-        return _detail(change.rule, change.detail, voice)
+        return _detail(change.rule, change.detail, locale)
     by_name = change.subject and change.rule != RuleId.PROPERTY_MOVED
     old = change.subject if by_name else change.path
     new = change.new_subject if by_name else change.new_path or ""
-    names = {"old": voice.code(old), "new": voice.code(new)}
-    sentence = voice.say(f"change.{change.rule}", **names)
-    return "; ".join([sentence, *(headline(inner, voice) for inner in change.inner)])
+    names = {"old": locale.code(old), "new": locale.code(new)}
+    sentence = locale.say(f"change.{change.rule}", **names)
+    return "; ".join([sentence, *(headline(inner, locale) for inner in change.inner)])
 
 
-def headline(change: Change, voice: Voice) -> str:
+def headline(change: Change, locale: Locale) -> str:
     """With the field's name in front, where the description lacks it."""
-    said = describe(change, voice)
+    said = describe(change, locale)
     name = change.subject + "[]" * change.path.endswith("[]")
-    return f"{voice.code(name)}: {said}" if change.detail and change.subject else said
+    return f"{locale.code(name)}: {said}" if change.detail and change.subject else said
 
 
-def path_in_words(change: Change, voice: Voice) -> str:
-    return voice.code(change.path) if change.path else voice.say("diff.root")
+def path_in_words(change: Change, locale: Locale) -> str:
+    return locale.code(change.path) if change.path else locale.say("diff.root")
 
 
-def effect(backward: Verdict, forward: Verdict, voice: Voice) -> str:
-    return voice.say(f"effect.{_verdict(backward)}_{_verdict(forward)}")
+def effect(backward: Verdict, forward: Verdict, locale: Locale) -> str:
+    return locale.say(f"effect.{_verdict(backward)}_{_verdict(forward)}")
 
 
-def upgrade_order(backward: Verdict, forward: Verdict, voice: Voice) -> str:
+def upgrade_order(backward: Verdict, forward: Verdict, locale: Locale) -> str:
     """What is undecided is taken to break."""
     key = "any" if forward else "receivers"
     if not backward:
         key = "senders" if forward else "together"
-    return voice.say(f"upgrade.{key}")
+    return locale.say(f"upgrade.{key}")
 
 
-def some(items: Iterable[str], most: int, voice: Voice) -> str:
+def some(items: Iterable[str], most: int, locale: Locale) -> str:
     unique = list(dict.fromkeys(items))
     if len(unique) <= most + 1:
         return ", ".join(unique)
     named = ", ".join(unique[:most])
-    return voice.say("diff.and_more", some=named, count=len(unique) - most)
+    return locale.say("diff.and_more", some=named, count=len(unique) - most)
 
 
 def _verdict(verdict: Verdict) -> str:
     return "undecided" if verdict is None else "fine" if verdict else "breaks"
 
 
-def _detail(rule: RuleId, detail: Detail, voice: Voice) -> str:
+def _detail(rule: RuleId, detail: Detail, locale: Locale) -> str:
     old, new = detail.old, detail.new
     if rule in (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED):
-        return voice.say(f"detail.{rule}", variant=summary(new, voice))
+        return locale.say(f"detail.{rule}", variant=summary(new, locale))
     if old.values is not None and new.values is not None:
         changed = {
-            "values_added": _only(new, old, voice),
-            "values_removed": _only(old, new, voice),
+            "values_added": _only(new, old, locale),
+            "values_removed": _only(old, new, locale),
         }
-        told = (voice.say(f"detail.{k}", values=v) for k, v in changed.items() if v)
+        told = (locale.say(f"detail.{k}", values=v) for k, v in changed.items() if v)
         return "; ".join(told)
-    before, after = _aspect(old, rule, voice), _aspect(new, rule, voice)
+    before, after = _aspect(old, rule, locale), _aspect(new, rule, locale)
     was = ", ".join(phrase for phrase in before if phrase not in after)
     now = ", ".join(phrase for phrase in after if phrase not in before)
     if not was and not now:
-        return voice.say(f"detail.{RuleId.SCHEMA_CHANGED}")
+        return locale.say(f"detail.{RuleId.SCHEMA_CHANGED}")
     key = "replaced" if was and now else "added" if now else "removed"
-    return voice.say(f"detail.{key}", old=was, new=now)
+    return locale.say(f"detail.{key}", old=was, new=now)
 
 
-def _only(one: Schema, other: Schema, voice: Voice) -> str:
+def _only(one: Schema, other: Schema, locale: Locale) -> str:
     known = set(map(identity, other.values or ()))
     own = [value for value in one.values or () if identity(value) not in known]
-    return some((voice.code(as_json(value)) for value in own), 10, voice)
+    return some((locale.code(as_json(value)) for value in own), 10, locale)
 
 
-def _aspect(schema: Schema, rule: RuleId, voice: Voice) -> list[str]:
+def _aspect(schema: Schema, rule: RuleId, locale: Locale) -> list[str]:
     if rule != RuleId.TYPE_CHANGED:
-        return constraints(schema, voice)
+        return constraints(schema, locale)
     if schema.types in (Kind.ANY, Kind.NONE):
-        return [voice.say("kind.any" if schema.types else "constraint.false")]
-    return [kind_names(schema.types, voice)]
+        return [locale.say("kind.any" if schema.types else "constraint.false")]
+    return [kind_names(schema.types, locale)]

@@ -7,18 +7,18 @@ from typing import Any
 
 from ...runtime.errors import Issue
 from ...runtime.values import identity
-from ...schema.choices import is_presence_rule
+from ...schema.choices import tests_presence
 from ...schema.fingerprints import dereferenced
 from ...schema.fragments import (
     Fragment,
+    of_applicator,
     of_contains,
     of_kinds,
     of_others,
     of_range,
-    of_rule,
     of_span,
 )
-from ...schema.model import Choice, Condition, Kind, Schema, Span
+from ...schema.model import Choice, IfThenElse, Kind, Schema, Span
 from ..solver.goals import IMPOSSIBLE, Found, Outcome
 from ..solver.unevaluated import spelt_out
 from .valid import Sampler
@@ -153,10 +153,10 @@ def _rules(
             step = (whole.only(kind), key)
             yield from _rules(sampler, inner, (*steps, step), entered)
     for rule in schema.rules:
-        if isinstance(rule, Choice) and not is_presence_rule(rule):
+        if isinstance(rule, Choice) and not tests_presence(rule):
             for branch in rule.branches:
                 yield from _rules(sampler, branch, steps, entered, whole)
-        elif isinstance(rule, Condition):
+        elif isinstance(rule, IfThenElse):
             otherwise = solver.schema({"not": rule.test})
             for test, then in ((rule.test, rule.then), (otherwise, rule.otherwise)):
                 if then is None:
@@ -193,7 +193,7 @@ def _demands(schema: Schema) -> Iterator[dict[str, Any]]:
     for rule in objects.others:
         yield of_others(rule, list(objects.properties), rule.schema)
     yield from filter(None, map(spelt_out, objects.unevaluated))
-    yield from map(of_rule, schema.rules)
+    yield from map(of_applicator, schema.rules)
     if arrays.items and arrays.items.is_false:
         yield {"maxItems": len(arrays.prefix)}
 

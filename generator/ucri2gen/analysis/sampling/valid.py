@@ -9,7 +9,7 @@ from typing import Any
 from uuid import UUID
 
 from ...runtime.values import identity
-from ...schema.choices import is_presence_rule
+from ...schema.choices import tests_presence
 from ...schema.model import Choice, Kind, Schema
 from ..solver.goals import Found, Outcome
 from ..solver.solver import Solver
@@ -62,7 +62,7 @@ class Sampler:
     def _propose(self, schema: Schema, depth: int) -> Any:
         random = self.random
         for rule in schema.rules:
-            if isinstance(rule, Choice) and not is_presence_rule(rule):
+            if isinstance(rule, Choice) and not tests_presence(rule):
                 schema &= random.choice(rule.branches)
         if schema.values:
             return random.choice(schema.values)

@@ -7,7 +7,7 @@ from enum import Enum
 from typing import Any
 
 from ...schema.fragments import Fragment
-from ...schema.model import Kind, Rule, Schema, Span
+from ...schema.model import Applicator, Kind, Schema, Span
 from .examples import Examples
 
 
@@ -58,7 +58,7 @@ class Case:
     """Those for which no way has been chosen yet."""
     kept: frozenset[str] = frozenset()
     """The fingerprints of the schemas that were merged into `schema`."""
-    settled: tuple[Rule, ...] = ()
+    settled: tuple[Applicator, ...] = ()
     demands: tuple[object, ...] = ()
     """The chosen breaks. A `Span` bounds the length; each kind has its own others."""
 

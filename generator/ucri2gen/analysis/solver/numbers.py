@@ -11,7 +11,7 @@ from itertools import combinations, pairwise
 
 from ...common.graphs import reachable
 from ...runtime.values import as_fraction, is_integer, is_number
-from ...schema.model import Choice, Kind, Not, Rule, Schema
+from ...schema.model import Applicator, Choice, Kind, Not, Schema
 from .goals import IMPOSSIBLE, UNDECIDED, Found, Goal, Outcome, Search
 
 _MAX_STEPS = 6
@@ -65,7 +65,7 @@ def _allows(schema: Schema, number: Fraction) -> bool:
     )
 
 
-def _keeps(rule: Rule, number: Fraction) -> bool:
+def _keeps(rule: Applicator, number: Fraction) -> bool:
     if isinstance(rule, Choice):
         count = sum(_allows(branch, number) for branch in rule.branches)
         return count == 1 if rule.exclusive else count > 0

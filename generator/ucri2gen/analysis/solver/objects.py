@@ -78,23 +78,23 @@ class _Builder:
         self.absent = {d.name for d in case.demands if isinstance(d, _Lacks)}
         self.unnamed = [d for d in case.demands if isinstance(d, _Unnamed)]
         claims = [claim for rest in objects.unevaluated for claim in rest.claims]
-        strays = [d for d in self.unnamed if isinstance(d, _HasOther)]
+        others = [d for d in self.unnamed if isinstance(d, _HasOther)]
         # The names that something singles out. Any other is like the rest of its class.
         self.known = [
             *objects.properties,
             *(name for pair in objects.dependent_required for name in pair),
             *(name for claim in claims for name in claim.names),
-            *(name for stray in strays for name in stray.declared),
+            *(name for other in others for name in other.declared),
             *sorted(self.absent),
         ]
-        rules = [*objects.others, *(stray.rule for stray in strays)]
+        rules = [*objects.others, *(other.rule for other in others)]
         patterns = [p for r in rules for p in (r.matching, *r.excepting) if p]
         patterns += (pattern for claim in claims for pattern in claim.patterns)
         self.name_tests = [
             *(search.schema({"pattern": p.source}) for p in dict.fromkeys(patterns)),
             *(d.names for d in self.unnamed if isinstance(d, _HasBadName)),
         ]
-        self.unsure = bool(claims) or any(stray.unsure for stray in strays)
+        self.unsure = bool(claims) or any(other.unsure for other in others)
 
     def build(self) -> Outcome:
         members: _Members = dict.fromkeys(self.objects.required, ())

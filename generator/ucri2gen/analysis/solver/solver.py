@@ -9,11 +9,11 @@ from typing import Any
 from ...common.graphs import reachable
 from ...python.compiling import compile_model
 from ...runtime.validator import Validator
-from ...schema.choices import is_presence_rule
+from ...schema.choices import tests_presence
 from ...schema.fingerprints import Fingerprints, needs
-from ...schema.fragments import Fragment, exactly, node_of, of_rule
+from ...schema.fragments import Fragment, exactly, node_of, of_applicator
 from ...schema.merging import Merger
-from ...schema.model import Choice, Kind, Not, Rule, Schema, Unevaluated
+from ...schema.model import Applicator, Choice, Kind, Not, Schema, Unevaluated
 from ...schema.nodes import Node
 from . import arrays, objects, strings
 from .examples import Examples
@@ -157,7 +157,7 @@ class Solver(Search):
         # Splitting on a rule doubles the work, so it waits unless it is needed to tell
         # which branch of the unwanted schema is meant.
         rules = [rule for rule in schema.rules if rule not in case.settled]
-        rule = min(rules, key=is_presence_rule, default=None)
+        rule = min(rules, key=tests_presence, default=None)
         if rule and (not case.unwanted or self._needs_branch(rule, case)):
             if case.demands and _BUILD[case.kind](case, self) is IMPOSSIBLE:
                 return IMPOSSIBLE
@@ -174,15 +174,15 @@ class Solver(Search):
             return self._expand(rest)
         return first(map(self._expand, self._breaks(unwanted, rest)))
 
-    def _needs_branch(self, rule: Rule, case: Case) -> bool:
-        is_union = isinstance(rule, Choice) and not is_presence_rule(rule)
+    def _needs_branch(self, rule: Applicator, case: Case) -> bool:
+        is_union = isinstance(rule, Choice) and not tests_presence(rule)
         return is_union and bool(self._other_rules(case.unwanted[0], case.schema))
 
-    def _other_rules(self, unwanted: Schema, wanted: Schema) -> list[Rule]:
+    def _other_rules(self, unwanted: Schema, wanted: Schema) -> list[Applicator]:
         """The rules that the wanted schema does not have too."""
 
-        def key(rule: Rule) -> str:
-            return self.key(self.schema(of_rule(rule)))
+        def key(rule: Applicator) -> str:
+            return self.key(self.schema(of_applicator(rule)))
 
         own = set(map(key, wanted.rules))
         return [rule for rule in unwanted.rules if key(rule) not in own]
@@ -229,7 +229,7 @@ class Solver(Search):
         )
 
 
-def _to_keep(rule: Rule) -> Iterator[_Way]:
+def _to_keep(rule: Applicator) -> Iterator[_Way]:
     if isinstance(rule, Choice):
         for index, branch in enumerate(rule.branches):
             others = rule.branches[:index] + rule.branches[index + 1 :]
@@ -241,7 +241,7 @@ def _to_keep(rule: Rule) -> Iterator[_Way]:
         yield [rule.test, *filter(None, [rule.then])], []
 
 
-def _to_break(rule: Rule) -> Iterator[_Way]:
+def _to_break(rule: Applicator) -> Iterator[_Way]:
     if isinstance(rule, Choice):
         yield [], rule.branches
         if rule.exclusive:

@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...schema.fragments import Fragment, of_others
-from ...schema.model import Claim, Others, Unevaluated
+from ...schema.model import Evaluated, Others, Unevaluated
 from .goals import Search
 
 
 def is_implied(rule: Unevaluated, known: Iterable[Unevaluated], search: Search) -> bool:
     """Whether a known rule demands the same of at least the same members or items."""
 
-    def condition(claim: Claim) -> tuple[set[str], set[str]]:
+    def condition(claim: Evaluated) -> tuple[set[str], set[str]]:
         return set(map(search.key, claim.when)), set(map(search.key, claim.unless))
 
-    def within(narrow: Claim, wide: Claim) -> bool:
+    def within(narrow: Evaluated, wide: Evaluated) -> bool:
         return condition(narrow) == condition(wide) and (
             wide.everything
             or (
@@ -40,7 +40,7 @@ def spelt_out(rule: Unevaluated) -> dict[str, Any] | None:
     if any(claim.patterns and not claim.everything for claim in unsure):
         return None
 
-    def applies(claim: Claim) -> Fragment:
+    def applies(claim: Evaluated) -> Fragment:
         return {"allOf": [*claim.when, *({"not": schema} for schema in claim.unless)]}
 
     def allowed(name: str) -> Fragment:

@@ -17,13 +17,13 @@ from ...runtime.errors import (
     Issue,
     ValidationError,
 )
-from ...runtime.faults import value_at
+from ...runtime.issues import value_at
 from ...runtime.limits import MAX_ISSUES
 from ...runtime.mode import Formats
 from ...runtime.respelling import strict_spellings
 from ...schema.catalog import Message, named
 from ...schema.model import Arrays, Kind, Schema
-from .findings import Excerpt, Finding, path_and_title
+from .findings import Excerpt, MessageFinding, path_and_title
 from .reading import Entry
 from .shapes import is_batch, is_meant, is_payload
 from .spellings import spelling_risk
@@ -50,13 +50,13 @@ class Checker:
     def is_batch(self, data: Any) -> bool:
         return is_batch(self.default.schema if self.default else None, data)
 
-    def check(self, entry: Entry) -> Iterator[Finding]:
+    def check(self, entry: Entry) -> Iterator[MessageFinding]:
         findings = self._entry(entry)
         if entry.shares_line and "\n" not in entry.text:
             return (replace(found, message_column=entry.column) for found in findings)
         return findings
 
-    def _entry(self, entry: Entry) -> Iterator[Finding]:
+    def _entry(self, entry: Entry) -> Iterator[MessageFinding]:
         text = Excerpt.of(entry)
         if entry.fault:
             yield text.error(entry.fault, NOT_JSON)
@@ -79,7 +79,9 @@ class Checker:
             cause = "is not a payload or an envelope; name its schema with --schema"
             yield text.error(Issue("", NO_SCHEMA, cause), BAD_PAYLOAD)
 
-    def _payload(self, wrapper: Any, text: Excerpt, at: str) -> Iterator[Finding]:
+    def _payload(
+        self, wrapper: Any, text: Excerpt, at: str
+    ) -> Iterator[MessageFinding]:
         try:
             (app, version, name), raw = payload.unpack(wrapper)
         except ValidationError as error:
@@ -111,7 +113,9 @@ class Checker:
             yield text.note(at, said)
         yield from self._message(message, data, inner)
 
-    def _message(self, message: Message, data: Any, text: Excerpt) -> Iterator[Finding]:
+    def _message(
+        self, message: Message, data: Any, text: Excerpt
+    ) -> Iterator[MessageFinding]:
         if isinstance(data, list) and _ignores_arrays(message.schema):
             said = (
                 'the array counts as one message, as the schema has no "type": "object"'
@@ -123,7 +127,7 @@ class Checker:
         spellings = strict_spellings(validator, data)
         issues = list(validator.iter_errors(data, formats=self.formats))
 
-        def placed(issue: Issue) -> Finding:
+        def placed(issue: Issue) -> MessageFinding:
             path, title = path_and_title(message.schema, data, issue)
             finding = text.error(issue, SCHEMA_VIOLATED)
             return replace(finding, schema=str(message.address), path=path, title=title)
@@ -143,7 +147,7 @@ class Checker:
 
     def _other_versions(
         self, app: str, name: str, data: Any, text: Excerpt
-    ) -> Iterator[Finding]:
+    ) -> Iterator[MessageFinding]:
         versions = self.apps.get(app, {}).values()
         for other in (messages[name] for messages in versions if name in messages):
             if self.validator(other.schema).is_valid(data, formats=self.formats):

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...common.paths import dotted
 from ...runtime.errors import Issue, ValidationError
-from ...runtime.faults import steps_to
+from ...runtime.issues import steps_to
 from ...runtime.limits import MAX_ISSUES
 from ...runtime.text import read_json
 from ...schema.model import Schema
@@ -16,7 +16,7 @@ from .reading import Entry
 
 
 @dataclass(frozen=True)
-class Finding:
+class MessageFinding:
     """Its fields are the keys of the JSON report."""
 
     severity: str
@@ -33,7 +33,7 @@ class Finding:
     message_column: int | None = None
     """Where the message begins, if it is on one line and follows other text there."""
 
-    def only(self, severity: str) -> "Finding":
+    def only(self, severity: str) -> "MessageFinding":
         """The same as a warning or a note, which have no error code."""
         return replace(self, severity=severity, code=None)
 
@@ -55,7 +55,7 @@ class Excerpt:
         """The JSON text that a string of this one holds."""
         return Excerpt(self.entry, JsonText(text, ""), (self, pointer))
 
-    def read(self) -> tuple[Any, list[Finding]]:
+    def read(self) -> tuple[Any, list[MessageFinding]]:
         """The value, and a warning for each duplicate key. Raises `ValidationError`."""
         try:  # Nearly every text needs only this one pass.
             return parse_strictly(self.json.text), []
@@ -64,12 +64,14 @@ class Excerpt:
         data = read_json(self.json.text)
         return data, list(self._duplicates(data))
 
-    def note(self, pointer: str, said: str, schema: str | None = None) -> Finding:
+    def note(
+        self, pointer: str, said: str, schema: str | None = None
+    ) -> MessageFinding:
         line = self._line_of(pointer)
-        return Finding("note", self.entry.file, line, said, schema=schema)
+        return MessageFinding("note", self.entry.file, line, said, schema=schema)
 
-    def error(self, issue: Issue, code: int) -> Finding:
-        return Finding(
+    def error(self, issue: Issue, code: int) -> MessageFinding:
+        return MessageFinding(
             "error",
             self.entry.file,
             self._line_of(issue.pointer),
@@ -80,14 +82,14 @@ class Excerpt:
             path=dotted(steps_to(None, issue.pointer)),
         )
 
-    def errors(self, error: ValidationError, at: str = "") -> Iterator[Finding]:
+    def errors(self, error: ValidationError, at: str = "") -> Iterator[MessageFinding]:
         for issue in error.issues:
             yield self.error(replace(issue, pointer=at + issue.pointer), error.code)
 
-    def unreadable(self, error: ValidationError, at: str = "") -> Finding:
+    def unreadable(self, error: ValidationError, at: str = "") -> MessageFinding:
         """Where the text stops being JSON. `at` leads to an embedded one."""
         finding = next(self.errors(error, at))
-        fault = self.json.first_fault() if finding.keyword == "json" else None
+        fault = self.json.first_failure() if finding.keyword == "json" else None
         if fault is None:
             return finding
         if self.holder:
@@ -97,10 +99,12 @@ class Excerpt:
         said = f"is not JSON: {fault.cause} at {place}"
         return replace(finding, line=self._in_file(fault.line), message=said)
 
-    def _duplicates(self, data: Any) -> Iterator[Finding]:
+    def _duplicates(self, data: Any) -> Iterator[MessageFinding]:
         said = "the key occurs twice, and only its last value counts"
         for pointer, line, _ in islice(self.json.duplicate_keys(), MAX_ISSUES):
-            finding = Finding("warning", self.entry.file, self._in_file(line), said)
+            finding = MessageFinding(
+                "warning", self.entry.file, self._in_file(line), said
+            )
             path = dotted(steps_to(data, pointer))
             yield replace(finding, pointer=pointer, path=path)
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...sources.files import is_stray
+from ...sources.files import is_ignored
 
 _NAME = re.compile(
     r"\.(?:(?P<schema>schema\.json)|json|(?P<log>jsonl|ndjson))"
@@ -49,7 +49,7 @@ def contents(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path | Unre
 
 
 def _reason(path: Path, above: tuple[Path, ...]) -> str | None:
-    if is_stray(path.name):
+    if is_ignored(path.name):
         return "it is hidden, or belongs to a tool"
     if path.is_dir():
         if path.resolve() in above:

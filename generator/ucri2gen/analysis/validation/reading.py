@@ -216,7 +216,7 @@ class _Reader:
         rest = self._take(length) if length else self._take_unparsed(1, in_log)
         if rest.fault:
             return rest
-        if fault := JsonText(rest.text, "").first_fault():
+        if fault := JsonText(rest.text, "").first_failure():
             line, column = rest.locate(fault.line, fault.column)
             return _not_json(Entry(self.file, line, "", column), fault.cause)
         with suppress(ValidationError):

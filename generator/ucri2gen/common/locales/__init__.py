@@ -21,7 +21,7 @@ def catalogue(language: Language) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
-class Voice:
+class Locale:
     """A language, and how a medium sets off the names and values of a schema."""
 
     language: Language = Language.EN

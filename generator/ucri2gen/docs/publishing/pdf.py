@@ -32,8 +32,8 @@ def _pdf(library: Library, volume: Volume) -> bytes:
     source = library.renderer.text(
         "docs/handbook.typ.jinja",
         {
-            "say": lambda key, **parts: string(library.voice.say(key, **parts)),
-            "language": string(library.voice.language),
+            "say": lambda key, **parts: string(library.locale.say(key, **parts)),
+            "language": string(library.locale.language),
             "title": string(title),
             "edition": string(f"{volume.app} {volume.version}"),
             "setup": page_setup(handbook.front_matter, shown),

@@ -31,8 +31,8 @@ def site_files(library: Library, pdfs: Files) -> Files:
     style = library.renderer.text("docs/site.css.jinja", {})
     sources[PurePosixPath("style.css")] = style.encode()
     values = {
-        "name": json.dumps(library.voice.say("handbook.site")),
-        "language": json.dumps(library.voice.language),
+        "name": json.dumps(library.locale.say("handbook.site")),
+        "language": json.dumps(library.locale.language),
         "navigation": _toml(_navigation(library)),
     }
     settings = library.renderer.text("docs/zensical.toml.jinja", values)
@@ -69,7 +69,7 @@ def _front_matter(page: PurePosixPath) -> str:
 
 
 def _navigation(library: Library) -> list[_Entry]:
-    say = library.voice.say
+    say = library.locale.say
     apps: dict[str, list[_Entry]] = {}
     for volume in library.volumes:
         names = (message.address.name for message in volume.pages)

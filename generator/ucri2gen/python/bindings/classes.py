@@ -9,7 +9,7 @@ from ..source.literals import docstring, literal
 from ..types.graph import Alias, Constants, Enumeration, Named
 from . import docstrings
 from .annotations import Annotator
-from .datamodel import ForeignFields
+from .datamodel import FieldAnnotations
 from .layout import RUNTIME, Layout, Module
 from .records import Class, Member, Records
 
@@ -26,7 +26,7 @@ class ClassesModule:
 
 
 def classes_module(
-    module: Module, layout: Layout, target: Target, foreign: ForeignFields | None
+    module: Module, layout: Layout, target: Target, foreign: FieldAnnotations | None
 ) -> ClassesModule:
     return _Writer(module, layout, target, foreign).write()
 
@@ -37,7 +37,7 @@ class _Writer:
         module: Module,
         layout: Layout,
         target: Target,
-        foreign: ForeignFields | None,
+        foreign: FieldAnnotations | None,
     ) -> None:
         self.module = module
         self.layout = layout

@@ -5,13 +5,13 @@ from ...schema.fingerprints import Fingerprints
 from ..checks.compiler import Compiler
 from ..checks.module import ChecksModule, checks_module
 from ..checks.scope import new_namespace
-from ..checks.traits import Hazards
+from ..checks.traits import Traits
 from ..source.imports import Import, relative
 from ..source.literals import literal
 from ..types.graph import Alias, Named, Record
 from .decoders import Decoders
 from .layout import RUNTIME, Layout, Module
-from .twins import Twins
+from .twins import WireStructs
 from .writers import Writers
 
 _CODECS = {
@@ -22,7 +22,7 @@ _CODECS = {
 _FOR_TARGETS = {
     "drafts": ["Draft", "construct"],
     "for_pydantic_codec": ["PydanticCodec"],
-    "for_msgspec": ["ABSENT", "MsgspecCodec", "list_of", "twin"],
+    "for_msgspec": ["ABSENT", "MsgspecCodec", "list_of", "wire_struct"],
     "for_typeddict": ["bind"],
 }
 
@@ -32,9 +32,9 @@ def codecs_module(
     layout: Layout,
     target: Target,
     fingerprints: Fingerprints,
-    hazards: Hazards,
+    traits: Traits,
 ) -> ChecksModule:
-    return _Linker(module, layout, target, fingerprints, hazards).link()
+    return _Linker(module, layout, target, fingerprints, traits).link()
 
 
 class _Linker:
@@ -44,7 +44,7 @@ class _Linker:
         layout: Layout,
         target: Target,
         fingerprints: Fingerprints,
-        hazards: Hazards,
+        traits: Traits,
     ) -> None:
         self.module, self.layout, self.target = module, layout, target
         runtime = relative(module.checks_path, (RUNTIME,))
@@ -61,11 +61,11 @@ class _Linker:
             named: f"_{name}_class" if name in namespace else name
             for named, name in module.names.items()
         }
-        self.compiler = Compiler(namespace, fingerprints, hazards)
+        self.compiler = Compiler(namespace, fingerprints, traits)
         context = (self.compiler, self.class_of, self.stem_of)
         self.decoders = Decoders(*context, drafts=target != Target.DATACLASSES)
         self.writers = Writers(*context, target)
-        self.twins = Twins(*context)
+        self.wire_structs = WireStructs(*context)
 
     def class_of(self, named: Named) -> str:
         return self.classes[self.layout.chosen(named)]
@@ -100,7 +100,7 @@ class _Linker:
         if not isinstance(named, Record | Alias):
             return
         if home is not self.module:
-            for role in (*self.roles(named), "twin", "finish"):
+            for role in (*self.roles(named), "wire", "finish"):
                 there = f"{role}_{home.stems[named]}"
                 self.add_import(home.checks_path, there, f"{role}_{stem}")
             self.compiler.adopt(named.schema, stem)
@@ -116,7 +116,7 @@ class _Linker:
 
     def bind(self, record: Record) -> list[str]:
         name, functions = self.classes[record], self.functions(record)
-        options = ["intricate=True"] * self.compiler.hazards.is_intricate(record.schema)
+        options = ["precheck=True"] * self.compiler.traits.needs_precheck(record.schema)
         address = literal(tuple(record.address or ()))
         if self.target == Target.TYPEDDICT:
             arguments = [name, f"Validator({', '.join(functions + options)})"]
@@ -129,6 +129,6 @@ class _Linker:
         statements = [f"{name}._codec = {_CODECS[self.target]}({', '.join(arguments)})"]
         if record.address:
             statements.append(f"{name}._address = {address}")
-        if self.target == Target.MSGSPEC and self.twins.has_twin(record):
-            statements += self.twins.define(record)
+        if self.target == Target.MSGSPEC and self.wire_structs.has_wire_struct(record):
+            statements += self.wire_structs.define(record)
         return statements

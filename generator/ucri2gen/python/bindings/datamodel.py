@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ...common.options import Target
-from ...schema.choices import is_presence_rule
-from ...schema.fragments import of_range, of_rule, of_span
+from ...schema.choices import tests_presence
+from ...schema.fragments import of_applicator, of_range, of_span
 from ...schema.model import Kind, Schema
 from ..source.literals import literal
 from ..types.graph import Field, Formatted, ListOf, MapOf, Plain, Record, Type
@@ -27,7 +27,7 @@ _SCALARS = Kind.STRING | Kind.NUMBER | Kind.BOOLEAN
 _LARGEST = 2**31
 
 
-class ForeignFields:
+class FieldAnnotations:
     def __init__(self, records: Iterable[Record], target: Target) -> None:
         self.target = target
         self._opaque: dict[str, Type] = {}
@@ -116,9 +116,9 @@ def published_rules(schema: Schema) -> dict[str, Any]:
         return ({"required": required} if required else {}) | published_rules(part)
 
     rules = [
-        {keyword: spelt(part) for keyword, part in of_rule(rule).items()}
+        {keyword: spelt(part) for keyword, part in of_applicator(rule).items()}
         for rule in schema.rules
-        if is_presence_rule(rule)
+        if tests_presence(rule)
     ]
     for name, needed in schema.objects.dependent_required:
         rules.append({"dependentRequired": {name: [needed]}})

@@ -1,12 +1,12 @@
 """What editors show for a class or a field."""
 
-from ...common.locales import Voice
+from ...common.locales import Locale
 from ...schema.model import Kind, Schema
 from ...schema.wording import annotations, constraints
 from ..source.literals import docstring
 from ..types.graph import Field, ListOf, Named, Record
 
-_VOICE = Voice()
+_LOCALE = Locale()
 
 
 def for_class(named: Named) -> str:
@@ -14,7 +14,7 @@ def for_class(named: Named) -> str:
     facts = _facts(schema) if isinstance(named, Record) else []
     if isinstance(named, Record) and named.base:
         added = set(schema.objects.required) - set(named.base.schema.objects.required)
-        names = _VOICE.listed(map(_VOICE.code, sorted(added)), "and")
+        names = _LOCALE.listed(map(_LOCALE.code, sorted(added)), "and")
         facts += [f"here also required: {names}"] * bool(added)
     texts = _texts(schema) or ["The schema has no title for this type."]
     return docstring([*texts, _sentence(facts)], indent=4)
@@ -23,7 +23,7 @@ def for_class(named: Named) -> str:
 def for_field(field: Field) -> str:
     facts = _facts(field.schema)
     if isinstance(field.type, Record):  # Its class says the rest.
-        facts = annotations(field.schema, _VOICE)
+        facts = annotations(field.schema, _LOCALE)
     if isinstance(field.type, ListOf):
         item = field.type.item.schema
         if Kind.OBJECT not in item.kinds:
@@ -39,7 +39,7 @@ def _texts(schema: Schema) -> list[str]:
 
 
 def _facts(schema: Schema) -> list[str]:
-    return [*constraints(schema, _VOICE), *annotations(schema, _VOICE)]
+    return [*constraints(schema, _LOCALE), *annotations(schema, _LOCALE)]
 
 
 def _sentence(facts: list[str]) -> str:

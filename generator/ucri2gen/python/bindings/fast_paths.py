@@ -4,19 +4,19 @@ from ...common.options import Target
 from ...schema.model import Arrays, Schema, Span
 from ..checks.applicators import presence
 from ..checks.scope import Place
-from ..checks.traits import Hazards
+from ..checks.traits import Traits
 from ..source.conditions import FALSE, TRUE, Condition, all_of, any_of, compare
 from ..source.literals import literal
 from ..types.graph import Field, Record
 from ..types.names import snake
 
 
-def is_simple(record: Record, hazards: Hazards) -> bool:
+def is_simple(record: Record, traits: Traits) -> bool:
     """Whether its fields and `presence_rules` are all there is to check."""
     objects = record.schema.objects
     return not (
         record.wrapped
-        or hazards.is_intricate(record.schema)
+        or traits.needs_precheck(record.schema)
         or objects.names
         or objects.size not in (Span(0), Span(1))
         or not {field.key for field in record.fields} >= set(objects.required)

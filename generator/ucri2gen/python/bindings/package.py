@@ -8,14 +8,14 @@ from ...common.assets import PACKAGE
 from ...common.options import Options, Target
 from ...output.templates import TemplateFile
 from ...schema.fingerprints import Fingerprints
-from ..checks.traits import Hazards
+from ..checks.traits import Traits
 from ..source.imports import Import, import_lines, name_order
 from ..source.literals import docstring, literal
 from ..types.graph import Record
 from ..types.versions import Version
 from .classes import classes_module
 from .codecs import codecs_module
-from .datamodel import ForeignFields
+from .datamodel import FieldAnnotations
 from .layout import RUNTIME, Layout
 from .records import BASES
 
@@ -30,7 +30,7 @@ _ONLY_FOR: dict[str, list[Target]] = {
 }
 
 
-def package_pages(
+def package_files(
     options: Options, versions: Sequence[Version], fingerprints: Fingerprints
 ) -> Iterator[TemplateFile]:
     package, target = options.package, options.target
@@ -41,16 +41,16 @@ def package_pages(
             path, f"python/{template}.py.jinja", {"package": package, **values}
         )
 
-    layout, hazards = Layout(versions), Hazards()
+    layout, traits = Layout(versions), Traits()
     foreign = None
     if target != Target.DATACLASSES:
         types = (named for module in layout.modules for named in module.own)
-        foreign = ForeignFields([t for t in types if isinstance(t, Record)], target)
+        foreign = FieldAnnotations([t for t in types if isinstance(t, Record)], target)
     for module in layout.modules:
         classes = classes_module(module, layout, target, foreign)
         yield page(module.path, "classes", module=classes)
         if module.has_checks:
-            checks = codecs_module(module, layout, target, fingerprints, hazards)
+            checks = codecs_module(module, layout, target, fingerprints, traits)
             yield page(module.checks_path, "checks", module=checks)
     for folder, about in _folders(layout).items():
         yield page((folder, "__init__"), "folder", docstring=docstring([about]))
@@ -65,7 +65,7 @@ def package_pages(
             yield page((RUNTIME, file.stem), "runtime", source=file.read_text("utf-8"))
 
 
-def project_page(
+def project_file(
     options: Options, files: Mapping[PurePosixPath, bytes]
 ) -> TemplateFile:
     """The `pyproject.toml` from which these files can be built as a wheel."""

@@ -12,7 +12,7 @@ from ..source.namespace import names_in
 from ..types.graph import Constants, Field, MapOf, Record
 from . import docstrings
 from .annotations import Annotator
-from .datamodel import ForeignFields, published_rules
+from .datamodel import FieldAnnotations, published_rules
 from .twins import can_name
 
 BASES = {
@@ -50,7 +50,7 @@ class Class:
 class Records:
     target: Target
     annotator: Annotator
-    foreign: ForeignFields | None
+    foreign: FieldAnnotations | None
     runtime: Callable[[str, str, str], str]
     """Imports a name from a module of the runtime, under an alias."""
 

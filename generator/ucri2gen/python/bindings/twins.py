@@ -31,10 +31,10 @@ def can_name(key: str) -> bool:
     return key != "extra" and not re.search(r'["\\\x00-\x1f\ud800-\udfff]', key)
 
 
-class Twins(Context):
-    def has_twin(self, record: Record) -> bool:
+class WireStructs(Context):
+    def has_wire_struct(self, record: Record) -> bool:
         keys = (field.key for field in record.fields)
-        return is_simple(record, self.compiler.hazards) and all(map(can_name, keys))
+        return is_simple(record, self.compiler.traits) and all(map(can_name, keys))
 
     def define(self, record: Record) -> list[str]:
         """Returns the statements that put the twin to use."""
@@ -43,8 +43,8 @@ class Twins(Context):
         types = {f.attribute: self._wire_type(f.type) for f in record.fields}
         arguments = [name, *(f"{key}={type_}" for key, type_ in types.items() if type_)]
         return [
-            f"twin_{stem} = twin({', '.join(arguments)})",
-            f"{name}._codec.speed_up(twin_{stem}, {finish})",
+            f"wire_{stem} = wire_struct({', '.join(arguments)})",
+            f"{name}._codec.speed_up(wire_{stem}, {finish})",
         ]
 
     def _wire_type(self, type_: Type) -> str:
@@ -55,8 +55,8 @@ class Twins(Context):
                 return _SCALARS.get(schema.kinds, "")
             case Enumeration() if _is_bare(type_):
                 return self.class_of(type_)
-            case Record() if self.has_twin(type_):
-                return f"twin_{self.stem_of(type_)}"
+            case Record() if self.has_wire_struct(type_):
+                return f"wire_{self.stem_of(type_)}"
             case ListOf(_, item) if is_simple_list(schema) and _fits_a_list(item):
                 inner = self._wire_type(item)
                 return inner and f"list_of({inner})"

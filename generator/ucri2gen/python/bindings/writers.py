@@ -45,7 +45,7 @@ class Writers(Context):
 
     def _record(self, record: Record) -> list[Statement]:
         required = (field for field in record.fields if field.required)
-        if not is_simple(record, self.compiler.hazards):
+        if not is_simple(record, self.compiler.traits):
             return [GIVE_UP]
         if not all(map(self._can_spell, required)):
             return [GIVE_UP]

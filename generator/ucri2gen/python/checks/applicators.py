@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 
 from ...common.unicode import stable_repr
-from ...schema.choices import is_presence_rule, listed_values, tag_of
-from ...schema.model import Choice, Kind, Not, Rule, Schema
-from ...schema.wording import rule_in_words
+from ...schema.choices import listed_values, tag_of, tests_presence
+from ...schema.model import Applicator, Choice, Kind, Not, Schema
+from ...schema.wording import applicator_in_words
 from ..source.conditions import TRUE, Condition, all_of, any_of, exactly_one
 from ..source.literals import literal
 from ..source.statements import If, Statement
 from .guards import (
-    VOICE,
+    LOCALE,
     has_member,
     is_kind,
     is_one_of,
@@ -27,13 +27,15 @@ def guards(schema: Schema, place: Place, scope: Scope) -> list[Guard]:
     """All checks on a value itself, as opposed to those on its members and items."""
     rules = schema.rules if schema.types else ()
     own = keyword_guards(schema, place, scope)
-    return own + [rule_guard(schema, rule, place, scope) for rule in rules]
+    return own + [applicator_guard(schema, rule, place, scope) for rule in rules]
 
 
-def rule_guard(schema: Schema, rule: Rule, place: Place, scope: Scope) -> Guard:
+def applicator_guard(
+    schema: Schema, rule: Applicator, place: Place, scope: Scope
+) -> Guard:
     place = replace(place, hint=f"{place.hint}_{rule.keyword.lower()}")
     values = listed_values(rule)
-    words = must_be(values) if values else rule_in_words(rule, VOICE)
+    words = must_be(values) if values else applicator_in_words(rule, LOCALE)
     report: list[Statement] = [issue(place.at, rule.keyword, words)]
     if _is_inline(schema, rule):
         return Guard(~presence(rule, partial(has_member, place.value)), report)
@@ -84,8 +86,8 @@ def tries_branches(schema: Schema) -> bool:
     return not all(_is_inline(schema, rule) for rule in schema.rules)
 
 
-def _is_inline(schema: Schema, rule: Rule) -> bool:
-    return schema.types == Kind.OBJECT and is_presence_rule(rule)
+def _is_inline(schema: Schema, rule: Applicator) -> bool:
+    return schema.types == Kind.OBJECT and tests_presence(rule)
 
 
 def _explain_choice(
@@ -115,7 +117,7 @@ def _explain_choice(
     return [If(exactly_one(meant), explained, fallback)]
 
 
-def _holds(rule: Rule, accepts: Callable[[Schema], Condition]) -> Condition:
+def _holds(rule: Applicator, accepts: Callable[[Schema], Condition]) -> Condition:
     if isinstance(rule, Choice):
         combine = exactly_one if rule.exclusive and rule.branches[1:] else any_of
         return combine(map(accepts, rule.branches))
@@ -127,7 +129,7 @@ def _holds(rule: Rule, accepts: Callable[[Schema], Condition]) -> Condition:
     return (~test | then) & (test | otherwise)
 
 
-def presence(rule: Rule, has: Callable[[str], Condition]) -> Condition:
+def presence(rule: Applicator, has: Callable[[str], Condition]) -> Condition:
     """A rule that asks only which members there are."""
 
     def accepts(branch: Schema) -> Condition:

@@ -11,17 +11,17 @@ from .applicators import guards
 from .contents import REFUSE, contents
 from .guards import entered_kinds
 from .scope import Guard, Place, Scope
-from .traits import Hazards
+from .traits import Traits
 
 
 class Compiler(Scope):
     """The checks of one module."""
 
     def __init__(
-        self, namespace: Namespace, fingerprints: Fingerprints, hazards: Hazards
+        self, namespace: Namespace, fingerprints: Fingerprints, traits: Traits
     ) -> None:
         self.namespace = namespace
-        self.hazards = hazards
+        self.traits = traits
         self._fingerprints = fingerprints
         self._stems: dict[str, str] = {}
 
@@ -29,7 +29,7 @@ class Compiler(Scope):
         return self._fingerprints(schema)
 
     def has_lenient_formats(self, schema: Schema) -> bool:
-        return self.hazards.has_lenient_formats(schema)
+        return self.traits.has_lenient_formats(schema)
 
     def adopt(self, schema: Schema, stem: str) -> None:
         """Use the functions with this stem wherever the schema occurs."""
@@ -61,12 +61,12 @@ class Compiler(Scope):
         own = guards(schema, Place("data", "at", stem), self)
         body: list[Statement] = [If(guard.fails, REFUSE) for guard in own]
         body += (*contents(schema, stem, self).accept, "return True")
-        decorator = "remembered" * self.hazards.revisits(schema)
+        decorator = "remembered" * self.traits.revisits(schema)
         return Function(f"accept_{stem}", "accept", lines_of(body), decorator=decorator)
 
     def _explain(self, schema: Schema, stem: str) -> Function:
         body: list[Statement] = []
-        if self.hazards.revisits(schema):
+        if self.traits.revisits(schema):
             done = truth(f'is_explained("{stem}", at, mode)')
             body.append(If(truth(f"accept_{stem}(data, mode)") | done, ["return"]))
         for guard in guards(schema, Place("data", "at", stem), self):

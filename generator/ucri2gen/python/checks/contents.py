@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from ...common.locales import Voice
+from ...common.locales import Locale
 from ...common.unicode import stable_repr
-from ...schema.model import Claim, Kind, Others, Schema, Unevaluated
+from ...schema.model import Evaluated, Kind, Others, Schema, Unevaluated
 from ...schema.wording import summary
 from ..source.conditions import TRUE, Condition, all_of, any_of, compare, truth
 from ..source.literals import listing, literal
 from ..source.statements import Block, If, Statement, for_items, for_members
 from ..types.names import snake
-from .applicators import rule_guard
+from .applicators import applicator_guard
 from .guards import entered_kinds, has_member, is_kind, issue
 from .scope import Place, Scope
 
@@ -153,7 +153,7 @@ def _names(schema: Schema, hint: str, scope: Scope) -> Code:
     if names is None:
         return Code()
     fails = ~scope.accepts(names, Place("key", "", f"{hint}_name"))
-    wanted = summary(names, Voice(code=stable_repr))
+    wanted = summary(names, Locale(code=stable_repr))
     words = f"the field's name must be like this: {wanted}"
     report = issue("below(at, key)", "propertyNames", words)
     return _refusal(fails, report).for_members("data")
@@ -204,14 +204,14 @@ def _not_evaluated(
     names = sorted({name for claim in rule.claims for name in claim.names})
     known, keyword = scope.key_set(names, f"{hint}_known"), "unevaluatedProperties"
     whole = Place("data", "at", hint)
-    broken = any_of(rule_guard(owner, r, whole, scope).fails for r in owner.rules)
+    broken = any_of(applicator_guard(owner, r, whole, scope).fails for r in owner.rules)
     words = "belongs to a branch of the schema that does not apply"
     misplaced = If(~broken, [issue("below(at, key)", keyword, words)])
     unknown = f"yield unknown_field(at, {literal(keyword)}, key, {known})"
     return [If(compare("key", "not in", known), [unknown], [misplaced])]
 
 
-def _covered(claim: Claim, hint: str, scope: Scope) -> Iterator[Condition]:
+def _covered(claim: Evaluated, hint: str, scope: Scope) -> Iterator[Condition]:
     if claim.everything:
         yield TRUE
     if claim.names:

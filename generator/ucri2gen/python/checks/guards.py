@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...common.locales import Voice
+from ...common.locales import Locale
 from ...common.terminal import plain
 from ...common.unicode import stable_repr
 from ...schema.model import Kind, Schema, Span
@@ -12,7 +12,7 @@ from ..source.conditions import TRUE, Condition, any_of, compare, truth
 from ..source.literals import listing, literal
 from .scope import Guard, Place, Scope
 
-VOICE = Voice(code=plain, text=plain)
+LOCALE = Locale(code=plain, text=plain)
 _CLASSES = {
     Kind.OBJECT: "dict",
     Kind.ARRAY: "list",
@@ -126,7 +126,7 @@ def _guard(place: Place, holds: Condition, keyword: str, words: str) -> Guard:
 def _on_type(schema: Schema, place: Place) -> Iterator[Guard]:
     value, at, types = place.value, place.at, schema.types
     if types != Kind.ANY:
-        expected = VOICE.listed(map(_with_article, types.names), "or")
+        expected = LOCALE.listed(map(_with_article, types.names), "or")
         report = f"yield wrong_type({at}, {literal(expected)}, {value})"
         yield Guard(~is_kind(types, value), [report], final=True)
     if schema.values is None:
@@ -152,7 +152,7 @@ def _on_string(schema: Schema, place: Place, scope: Scope) -> Iterator[_Demand]:
         holds = scope.matches(pattern, value, place.hint)
         if pattern.risk and strings.length.most is not None:
             holds = compare(f"len({value})", ">", strings.length.most) | holds
-        yield holds, "pattern", f"must match {VOICE.code(pattern.source)}"
+        yield holds, "pattern", f"must match {LOCALE.code(pattern.source)}"
     for name in strings.formats:
         holds = truth(f"is_{name.replace('-', '_')}({value}, {place.mode})")
         yield holds, "format", f"must be {_FORMATS[name]}"
@@ -188,7 +188,7 @@ def _on_array(schema: Schema, place: Place, scope: Scope) -> Iterator[_Demand]:
             yield (
                 any_of(holds for holds, _, _ in alike),
                 keyword if schema.has(keyword) else "contains",
-                f"{words} like this: {summary(rule.schema, VOICE)}",
+                f"{words} like this: {summary(rule.schema, LOCALE)}",
             )
 
 

@@ -20,7 +20,7 @@ _RUNTIME = {
         *("to_date", "to_date_time", "to_time"),
     ],
     "errors": ["Invalid", "Issue"],
-    "faults": [
+    "issues": [
         *("below", "missing_fields", "not_json"),
         *("unknown_field", "wrong_key", "wrong_type"),
     ],

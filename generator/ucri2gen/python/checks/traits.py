@@ -6,15 +6,15 @@ from ...schema.model import Schema
 from .applicators import tries_branches
 
 
-class Hazards:
+class Traits:
     def __init__(self) -> None:
-        self._intricate: dict[Schema, bool] = {}
+        self._precheck: dict[Schema, bool] = {}
         self._revisiting: set[Schema] = set()
         self._lenient: set[Schema] = set()
 
-    def is_intricate(self, schema: Schema) -> bool:
+    def needs_precheck(self, schema: Schema) -> bool:
         """Whether it leads to a cycle or to branches. See `Validator`."""
-        return self._intricate[self._survey(schema)]
+        return self._precheck[self._survey(schema)]
 
     def revisits(self, schema: Schema) -> bool:
         """Whether it is on a cycle that can look at a value twice. See `remembered`."""
@@ -25,7 +25,7 @@ class Hazards:
 
     def _survey(self, schema: Schema) -> Schema:
         schema = dereferenced(schema)
-        known = self._intricate
+        known = self._precheck
         roots = [] if schema in known else [schema]
 
         def unknown(outer: Schema) -> list[Schema]:
@@ -35,8 +35,8 @@ class Hazards:
             children = {child for member in group for child in needs(member)}
             cyclic = group[0] in children
             branching = any(map(tries_branches, group))
-            intricate = cyclic or branching or any(known[child] for child in children)
-            known.update(dict.fromkeys(group, intricate))
+            precheck = cyclic or branching or any(known[child] for child in children)
+            known.update(dict.fromkeys(group, precheck))
             formats = {name for member in group for name in member.strings.formats}
             if (
                 formats & {"date", "date-time", "time", "uuid"}

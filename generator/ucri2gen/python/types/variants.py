@@ -1,14 +1,14 @@
 """Decides which choices are unions, and what tells their variants apart."""
 
-from ...schema.choices import is_presence_rule, tag_of
+from ...schema.choices import tag_of, tests_presence
 from ...schema.fingerprints import dereferenced
 from ...schema.model import (
+    Applicator,
     Arrays,
     Choice,
     Kind,
     Numbers,
     Objects,
-    Rule,
     Schema,
     Strings,
 )
@@ -25,7 +25,7 @@ def variants_of(schema: Schema) -> list[tuple[Schema, str]] | None:
         rule
         for rule in schema.rules
         if isinstance(rule, Choice)
-        and not is_presence_rule(rule)
+        and not tests_presence(rule)
         and not is_settled(rule, schema)
     ]
     # Several choices side by side would multiply their variants.
@@ -38,7 +38,7 @@ def variants_of(schema: Schema) -> list[tuple[Schema, str]] | None:
     return [(_variant(schema, b), _suffix(b, branches, tag)) for b in branches]
 
 
-def is_settled(rule: Rule, schema: Schema) -> bool:
+def is_settled(rule: Applicator, schema: Schema) -> bool:
     """Whether the schema already is one of the rule's variants."""
     return any(branch.heads[0] in schema.parts for branch in rule.branches)
 

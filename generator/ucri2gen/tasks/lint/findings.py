@@ -48,7 +48,7 @@ _WARNINGS = frozenset(
 
 
 @dataclass(frozen=True)
-class Finding:
+class LintFinding:
     rule: LintRule
     spot: Spot
     message: str
@@ -69,11 +69,13 @@ def at(
     message: str,
     remedy: str,
     position: Position | None = None,
-) -> Finding:
+) -> LintFinding:
     """At the owner itself, unless a position is given."""
-    return Finding(rule, (position or owner.position).spot, message, remedy, owner)
+    return LintFinding(rule, (position or owner.position).spot, message, remedy, owner)
 
 
-def of_problem(rule: LintRule, problem: Problem, owner: Node | None = None) -> Finding:
+def of_problem(
+    rule: LintRule, problem: Problem, owner: Node | None = None
+) -> LintFinding:
     spot = problem.spot or Spot(problem.place)
-    return Finding(rule, spot, problem.cause, problem.remedy, owner)
+    return LintFinding(rule, spot, problem.cause, problem.remedy, owner)

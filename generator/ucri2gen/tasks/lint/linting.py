@@ -13,16 +13,16 @@ from ...schema.nodes import Node
 from ...sources.document import Document
 from ...sources.layout import BUILDING_BLOCKS, Source, staging_of
 from . import set_rules
-from .findings import Finding, LintRule, of_problem
+from .findings import LintFinding, LintRule, of_problem
 from .schema_rules import check_file, is_base_block
 
 
 def lint(
     sources: Sequence[Source], unreadable: list[Problem], warn: Warn
-) -> list[Finding]:
+) -> list[LintFinding]:
     """`unreadable` holds the problems of the files that are not even JSON."""
     solver = Solver()
-    findings: list[Finding] = []
+    findings: list[LintFinding] = []
     for source in sources:
         own, messages = _lint_source(source, solver)
         findings += set_rules.manuals(source, messages)
@@ -36,7 +36,9 @@ def lint(
     return sorted(_merged(findings), key=lambda f: (f.spot.file, f.spot.line))
 
 
-def _lint_source(source: Source, solver: Solver) -> tuple[list[Finding], list[Message]]:
+def _lint_source(
+    source: Source, solver: Solver
+) -> tuple[list[LintFinding], list[Message]]:
     roots, problems = _link(source)
     messages = [
         Message(address, source, document, solver.merged(roots[document]))
@@ -73,7 +75,9 @@ def _link(source: Source) -> tuple[dict[Document, Node], list[Problem]]:
     return link(sound), problems
 
 
-def _told_once(published: list[Finding], staged: list[Finding]) -> list[Finding]:
+def _told_once(
+    published: list[LintFinding], staged: list[LintFinding]
+) -> list[LintFinding]:
     """A fault of both is told for the bundle, unless many inherit it from one block."""
     kept = []
     for finding in staged:
@@ -93,7 +97,7 @@ def _told_once(published: list[Finding], staged: list[Finding]) -> list[Finding]
     return published + kept
 
 
-def _home(finding: Finding) -> tuple[str, ...]:
+def _home(finding: LintFinding) -> tuple[str, ...]:
     """The same for a file in `staging/apps/` and for what becomes of it in `apps/`."""
     path, owner = PurePosixPath(finding.spot.file), finding.owner
     if owner and (owner.position.pointer or BUILDING_BLOCKS in path.parts):
@@ -101,9 +105,9 @@ def _home(finding: Finding) -> tuple[str, ...]:
     return path.parts[-3:]
 
 
-def _merged(findings: list[Finding]) -> Iterator[Finding]:
+def _merged(findings: list[LintFinding]) -> Iterator[LintFinding]:
     """Each bundled file has its own copy of a definition."""
-    copies: dict[object, dict[Spot, Finding]] = {}
+    copies: dict[object, dict[Spot, LintFinding]] = {}
     for finding in findings:
         owner, place = finding.owner, repr(finding.spot)
         if owner and owner.position.pointer:

@@ -8,7 +8,7 @@ from ...common.errors import Problem, ToolError, suggestion
 from ...common.github import Annotation
 from ...common.options import Severity
 from ...common.terminal import counted
-from .findings import Finding, LintRule
+from .findings import LintFinding, LintRule
 
 FORMAT = 1
 
@@ -23,7 +23,7 @@ def severities(chosen: Mapping[str, Severity], file: str) -> dict[LintRule, Seve
 
 class Report:
     def __init__(
-        self, findings: Iterable[Finding], severities: Mapping[LintRule, Severity]
+        self, findings: Iterable[LintFinding], severities: Mapping[LintRule, Severity]
     ) -> None:
         rated = ((finding, severities[finding.rule]) for finding in findings)
         self._rated = [pair for pair in rated if pair[1] != Severity.OFF]

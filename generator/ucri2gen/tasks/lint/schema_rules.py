@@ -8,7 +8,7 @@ from ...analysis.solver.solver import Solver
 from ...analysis.validation.spellings import spelling_risk
 from ...common.errors import suggestion
 from ...common.graphs import reachable
-from ...runtime.faults import tokens, value_at
+from ...runtime.issues import tokens, value_at
 from ...runtime.respelling import strict_spellings
 from ...schema import keywords, unsupported
 from ...schema.fingerprints import dereferenced
@@ -18,7 +18,7 @@ from ...schema.patterns import read_pattern
 from ...schema.patterns.ambiguity import backtracks_exponentially
 from ...sources.document import Position
 from .broker import broker_differences
-from .findings import Finding, LintRule, at, of_problem
+from .findings import LintFinding, LintRule, at, of_problem
 
 _BOUNDED = {
     Kind.NUMBER: keywords.ON_NUMBERS,
@@ -48,7 +48,7 @@ class Place:
                 yield Place(child, self.owner, child, self.in_branch)
 
 
-def check_file(root: Node, solver: Solver) -> Iterator[Finding]:
+def check_file(root: Node, solver: Solver) -> Iterator[LintFinding]:
     for place in reachable([Place(root, root, root)], Place.below):
         if isinstance(place.node.value, dict):
             check = _Check(place, solver)
@@ -70,11 +70,11 @@ class _Check:
         message: str,
         remedy: str,
         position: Position | None = None,
-    ) -> Finding:
+    ) -> LintFinding:
         position = position or self.node.position
         return at(rule, self.place.owner, message, remedy, position)
 
-    def texts(self) -> Iterator[Finding]:
+    def texts(self) -> Iterator[LintFinding]:
         """A field may take its texts from its definition, but a file needs its own."""
         node, notes = self.node, self.schema.notes
         only_narrows = self.place.in_branch and "type" not in node.keywords
@@ -86,7 +86,7 @@ class _Check:
             message = f"there is no {' and no '.join(lacking)}"
             yield self.found(LintRule.MISSING_TEXT, message, "Say what it means.")
 
-    def examples(self) -> Iterator[Finding]:
+    def examples(self) -> Iterator[LintFinding]:
         for index, example in enumerate(self.node.keywords.get("examples", ())):
             validator = self.solver.validator(self.schema)
             start = self.node.position.below("examples", index)
@@ -101,7 +101,7 @@ class _Check:
                 remedy, position = f"Write {right}.", start.below(*tokens(pointer))
                 yield self.found(LintRule.LENIENT_DATE, message, remedy, position)
 
-    def openness(self) -> Iterator[Finding]:
+    def openness(self) -> Iterator[LintFinding]:
         schema, node = self.schema, self.node
         is_own = dereferenced(schema) is schema or node.name is not None
         is_typed = schema.kinds & ~Kind.NULL == Kind.OBJECT
@@ -118,7 +118,7 @@ class _Check:
             remedy = 'Add "unevaluatedProperties": false.'
             yield self.found(LintRule.OPEN_OBJECT, message, remedy)
 
-    def required(self) -> Iterator[Finding]:
+    def required(self) -> Iterator[LintFinding]:
         needed = dict(_needed_names(self.node))
         if not needed:
             return
@@ -135,14 +135,14 @@ class _Check:
             remedy = suggestion(name, declared) or "Declare it, or do not require it."
             yield self.found(LintRule.UNKNOWN_REQUIRED, message, remedy, position)
 
-    def spelling(self) -> Iterator[Finding]:
+    def spelling(self) -> Iterator[LintFinding]:
         for problem, is_near in unsupported.unknown_keywords(self.node):
             rule = LintRule.MISSPELT_KEYWORD if is_near else LintRule.UNKNOWN_KEYWORD
             yield of_problem(rule, problem, self.place.owner)
         for problem in unsupported.unchecked_formats(self.node):
             yield of_problem(LintRule.UNCHECKED_FORMAT, problem, self.place.owner)
 
-    def bounds(self) -> Iterator[Finding]:
+    def bounds(self) -> Iterator[LintFinding]:
         """Told where it begins, and not again at all that holds or uses it."""
         held = (n for n in self.node.children.values() if n.name is None)
         causes = [n for n in (*held, *self.node.parents()) if n.value is not False]
@@ -160,14 +160,14 @@ class _Check:
         ]
         return any(self.solver.find(each) is IMPOSSIBLE for each in (schema, *bounded))
 
-    def patterns(self) -> Iterator[Finding]:
+    def patterns(self) -> Iterator[LintFinding]:
         for source, position in unsupported.patterns(self.node):
             if backtracks_exponentially(source):
                 message = f"{source} can take most validators exponential time"
                 remedy = r"Give each text one way to match: ^\d+(\.\d+)*$, say."
                 yield self.found(LintRule.SLOW_PATTERN, message, remedy, position)
 
-    def broker(self) -> Iterator[Finding]:
+    def broker(self) -> Iterator[LintFinding]:
         for problem in broker_differences(self.node):
             yield of_problem(LintRule.BROKER_DIFFERS, problem, self.place.owner)
 

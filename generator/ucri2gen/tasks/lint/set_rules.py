@@ -8,7 +8,7 @@ from ...analysis.diff.wording import describe, some
 from ...analysis.solver.solver import Solver
 from ...common.errors import Problem, Spot, ToolError
 from ...common.graphs import reachable
-from ...common.locales import Voice
+from ...common.locales import Locale
 from ...docs.handbook import survey
 from ...docs.publishing.page_setup import page_setup
 from ...schema import keywords
@@ -17,12 +17,12 @@ from ...schema.nodes import Node
 from ...sources.address import Address
 from ...sources.document import Document
 from ...sources.layout import BUILDING_BLOCKS, VERSION, Source
-from .findings import Finding, LintRule, at, of_problem
+from .findings import LintFinding, LintRule, at, of_problem
 
 Roots = Mapping[Document, Node]
 
 
-def identifiers(source: Source, roots: Roots) -> Iterator[Finding]:
+def identifiers(source: Source, roots: Roots) -> Iterator[LintFinding]:
     owners: dict[str, list[Node]] = {}
     for path, document in source.schemas.items():
         if (root := roots.get(document)) is None:
@@ -45,14 +45,16 @@ def identifiers(source: Source, roots: Roots) -> Iterator[Finding]:
             yield at(LintRule.ID_DUPLICATE, root, message, remedy, position)
 
 
-def examples(messages: list[Message]) -> Iterator[Finding]:
+def examples(messages: list[Message]) -> Iterator[LintFinding]:
     for each in messages:
         if not each.schema.is_true and not each.root.keywords.get("examples"):
             message, remedy = "the message has no example", "Add one under examples."
             yield at(LintRule.MISSING_EXAMPLE, each.root, message, remedy)
 
 
-def unused(source: Source, roots: Roots, messages: list[Message]) -> Iterator[Finding]:
+def unused(
+    source: Source, roots: Roots, messages: list[Message]
+) -> Iterator[LintFinding]:
     def held(node: Node) -> list[Node]:
         return list(node.children.values())
 
@@ -73,7 +75,7 @@ def unused(source: Source, roots: Roots, messages: list[Message]) -> Iterator[Fi
                 yield at(LintRule.UNUSED_DEFINITION, node, message, remedy)
 
 
-def manuals(source: Source, messages: list[Message]) -> Iterator[Finding]:
+def manuals(source: Source, messages: list[Message]) -> Iterator[LintFinding]:
     for group in by_version(messages):
         problems: list[Problem] = []
         try:
@@ -87,24 +89,24 @@ def manuals(source: Source, messages: list[Message]) -> Iterator[Finding]:
         yield from (of_problem(LintRule.BROKEN_MANUAL, p) for p in problems if p.spot)
 
 
-def _omitted(page: str, manual: str) -> Finding:
+def _omitted(page: str, manual: str) -> LintFinding:
     message = f"the manual does not include {page}"
     remedy = f"Add <!-- include {page} -->."
-    return Finding(LintRule.MANUAL_OMITS_MESSAGE, Spot(manual), message, remedy)
+    return LintFinding(LintRule.MANUAL_OMITS_MESSAGE, Spot(manual), message, remedy)
 
 
 def out_of_step(
     published: list[Message], staged: list[Message], solver: Solver
-) -> Iterator[Finding]:
-    rule, remedy, voice = LintRule.OUT_OF_STEP, "Run `ucri2gen bundle`.", Voice()
+) -> Iterator[LintFinding]:
+    rule, remedy, locale = LintRule.OUT_OF_STEP, "Run `ucri2gen bundle`.", Locale()
     by_address = {message.address: message for message in published}
     for source in staged:
         bundled = by_address.get(source.address)
         if source.address not in _addresses(published):
             yield at(rule, source.root, "the message is not in apps/", remedy)
         elif bundled and (changes := compare(bundled, source, solver).changes):
-            each = (f"{c.path or '(message)'}: {describe(c, voice)}" for c in changes)
-            told = some(each, 3, voice)
+            each = (f"{c.path or '(message)'}: {describe(c, locale)}" for c in changes)
+            told = some(each, 3, locale)
             message = f"{source.address} differs from staging/apps/, which has: {told}"
             yield at(rule, bundled.root, message, remedy, changes[0].old_position)
     for bundled in published:
