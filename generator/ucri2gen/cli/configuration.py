@@ -18,7 +18,7 @@ from ..common.options import (
     Severity,
     Target,
 )
-from ..sources.decoding import decode_text, read_bytes
+from ..sources.decoding import read_text_file
 from ..sources.opening import rebased
 
 _KEYS = (
@@ -62,7 +62,7 @@ def load_configuration(warn: Warn) -> Configuration:
         return Configuration()
     file = Path(os.path.relpath(found))
     try:
-        whole = tomllib.loads(decode_text(read_bytes(file, str(file)), str(file), warn))
+        whole = tomllib.loads(read_text_file(file, warn))
     except tomllib.TOMLDecodeError as error:
         raise ToolError(Problem(str(file), f"not valid TOML: {error}")) from None
     tools = _Table(whole, file, "").table("tool")

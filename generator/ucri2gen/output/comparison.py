@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from ..common.errors import Problem, ToolError
 from . import manifest
-from .stored import stays_inside
+from .manifest import is_writable_name
 
 
 class State(StrEnum):
@@ -96,7 +96,7 @@ def _unrecorded(
 def _check_names(folder: Path, files: Mapping[PurePosixPath, bytes]) -> None:
     seen: dict[str, PurePosixPath] = {}
     for path in files:
-        if not stays_inside(str(path)):
+        if not is_writable_name(str(path)):
             cause = "is not a name that every system can hold"
             raise ToolError(Problem(str(folder / path), cause, "Rename its schema."))
         if (other := seen.setdefault(str(path).casefold(), path)) != path:

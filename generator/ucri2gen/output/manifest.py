@@ -1,11 +1,20 @@
-"""The record of the files that we wrote into a folder."""
+"""The manifest lists the files that we wrote into a folder, with their digests.
+
+Anyone may have edited it, so it is checked when it is read. The lock file of `fetch`
+has the same form, with more members.
+"""
 
 import json
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path, PurePosixPath
+from typing import NoReturn
 
-from .stored import is_file_list, read_record, refuse_damaged
+from ..common.errors import Problem, ToolError, silence
+from ..common.portability import stays_inside
+from ..sources.decoding import read_text_file
 
 NAME = PurePosixPath(".ucri2gen-manifest.json")
 FORMAT = 1
@@ -20,9 +29,10 @@ def digest(content: bytes) -> str:
     return sha256(content.replace(b"\r\n", b"\n") if is_text else content).hexdigest()
 
 
-def dump(manifest: Manifest) -> bytes:
+def dump(manifest: Manifest, format_: int = FORMAT, **members: object) -> bytes:
     files = dict(sorted((str(path), value) for path, value in manifest.items()))
-    return json.dumps({"format": FORMAT, "files": files}, indent=2).encode() + b"\n"
+    record = {"format": format_, **members, "files": files}
+    return json.dumps(record, indent=2).encode() + b"\n"
 
 
 def name_for(part: str) -> PurePosixPath:
@@ -31,9 +41,29 @@ def name_for(part: str) -> PurePosixPath:
 
 
 def load(folder: Path, name: PurePosixPath = NAME) -> Manifest:
-    if not (folder / name).exists():
-        return {}
-    match read_record(folder / name, FORMAT):
-        case {"files": dict(files)} if is_file_list(files):
-            return {PurePosixPath(file): value for file, value in files.items()}
-    refuse_damaged(folder / name)
+    return read_record(folder / name, FORMAT)[0] if (folder / name).exists() else {}
+
+
+def read_record(path: Path, newest: int) -> tuple[Manifest, dict[object, object]]:
+    """Read a manifest or a lock file. Returns its files, and its other members."""
+    with suppress(ValueError, RecursionError):
+        match json.loads(read_text_file(path, silence)):
+            case {"format": int(number)} if number > newest:
+                cause = f"has format {number}, and this ucri2gen knows up to {newest}"
+                raise ToolError(Problem(str(path), cause, "Upgrade ucri2gen."))
+            case {"format": 1, "files": dict(files), **others} if all(
+                is_writable_name(name) and re.fullmatch("[0-9a-f]{64}", str(value))
+                for name, value in files.items()
+            ):
+                return {PurePosixPath(name): files[name] for name in files}, others
+    refuse_damaged(path)
+
+
+def refuse_damaged(path: Path) -> NoReturn:
+    remedy = "Restore it, or delete it together with the files that it lists."
+    raise ToolError(Problem(str(path), "is damaged", remedy))
+
+
+def is_writable_name(name: str) -> bool:
+    """Whether a path stays inside the output folder, and out of any `.git` in it."""
+    return stays_inside(name) and ".git" not in name.lower().split("/")

@@ -9,7 +9,7 @@ import jinja2
 
 from ..common.assets import asset_folder, files_in
 from ..common.errors import Problem, ToolError, Warn, suggestion
-from ..sources.decoding import decode_text, read_bytes
+from ..sources.decoding import read_text_file
 from .formatting import FormattingError, format_file, wrap_long_lines
 
 _BUILT_IN = "builtin/"
@@ -77,11 +77,8 @@ class Renderer:
 
 
 def _read_folder(folder: Path, warn: Warn) -> dict[str, str]:
-    texts = {}
-    for path in (path for path in files_in(folder) if path.suffix == ".jinja"):
-        text = decode_text(read_bytes(path, str(path)), str(path), warn)
-        texts[path.relative_to(folder).as_posix()] = text
-    return texts
+    paths = (path for path in files_in(folder) if path.suffix == ".jinja")
+    return {p.relative_to(folder).as_posix(): read_text_file(p, warn) for p in paths}
 
 
 def _read_overrides(folder: Path, own: Mapping[str, str], warn: Warn) -> dict[str, str]:

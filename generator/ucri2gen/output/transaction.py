@@ -15,8 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ..common.errors import Problem, ToolError, Warn
-from .manifest import digest
-from .stored import stays_inside
+from .manifest import digest, is_writable_name
 
 WORK = ".ucri2gen-work"
 _LOCK = ".ucri2gen-busy"
@@ -168,7 +167,7 @@ def _journal(work: Path) -> list[_Entry]:
             for name, is_written in stored["files"]
         ]
         if stored["format"] == _JOURNAL_FORMAT and all(
-            stays_inside(str(name)) and (root / name).resolve().is_relative_to(root)
+            is_writable_name(str(name)) and (root / name).resolve().is_relative_to(root)
             for name, _, _ in entries
         ):
             return entries

@@ -3,6 +3,7 @@
 import codecs
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
@@ -20,15 +21,24 @@ def read_bytes(path: Path, shown: str, most: int = MAX_FILE_SIZE) -> bytes:
         raise ToolError(Problem(shown, f"cannot be read: {error.strerror}")) from None
 
 
-def decode_text(raw: bytes, shown: str, warn: Warn) -> str:
-    """Read UTF-8, UTF-16, UTF-32 or Windows-1252. Lines end in a plain newline."""
-    return _decode(raw, json.detect_encoding(raw), shown, warn).replace("\r", "\n")
+def read_text_file(path: Path, warn: Warn) -> str:
+    return decode_text(read_bytes(path, str(path)), str(path), warn)
+
+
+def decode_text(raw: bytes, shown: str, warn: Warn, encoding: str = "") -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, and end all lines in a newline."""
+    try:
+        text = raw.decode(encoding or json.detect_encoding(raw))
+    except UnicodeDecodeError as error:
+        text = _decode_windows(raw, error, shown)
+        warn(Problem(shown, "is not UTF-8; read as Windows-1252", "Save it as UTF-8."))
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def utf8_chunks(chunks: Iterator[bytes], shown: str) -> Iterator[bytes]:
     """A stream with plain newlines, and with UTF-8 in place of UTF-16 or UTF-32.
 
-    Other bytes stay as they are, so that `decode_line` can judge each line on its own.
+    Other bytes stay as they are, so that each line can be decoded on its own.
     """
     head = next(chunks, b"")
     encoding = json.detect_encoding(head[:4])
@@ -48,20 +58,6 @@ def utf8_chunks(chunks: Iterator[bytes], shown: str) -> Iterator[bytes]:
         raise ToolError(Problem(shown, cause, "Save the file as UTF-8.")) from None
 
 
-def decode_line(raw: bytes, shown: str, warn: Warn) -> str:
-    """Read UTF-8 or Windows-1252."""
-    return _decode(raw, "utf-8", shown, warn)
-
-
-def _decode(raw: bytes, encoding: str, shown: str, warn: Warn) -> str:
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        text = _decode_windows(raw, error, shown)
-        warn(Problem(shown, "is not UTF-8; read as Windows-1252", "Save it as UTF-8."))
-    return text.lstrip("\ufeff").replace("\r\n", "\n")
-
-
 def _decode_windows(raw: bytes, error: UnicodeDecodeError, shown: str) -> str:
     # A file with UTF-8 umlauts in it is damaged UTF-8, and would be misread.
     if (
@@ -69,10 +65,8 @@ def _decode_windows(raw: bytes, error: UnicodeDecodeError, shown: str) -> str:
         and not raw.startswith(codecs.BOM_UTF8)
         and raw.decode("utf-8", "ignore").isascii()
     ):
-        try:
+        with suppress(UnicodeDecodeError):
             return raw.decode("cp1252")
-        except UnicodeDecodeError:
-            pass
     line = raw.count(b"\n", 0, error.start) + 1
     cause = f"byte {error.start} is not valid {error.encoding.upper()}"
     raise ToolError(Problem(f"{shown}:{line}", cause, "Save the file as UTF-8."))

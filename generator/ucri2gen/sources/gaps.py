@@ -5,8 +5,10 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path, PurePosixPath
 from unicodedata import normalize
+
+from ..common.portability import stays_inside
 
 GITMODULES = ".gitmodules"
 
@@ -37,7 +39,7 @@ def submodules(gitmodules: bytes) -> dict[PurePosixPath, str]:
     for name, body in zip(sections[::2], sections[1::2], strict=True):
         for path in _PATH.findall(body):
             path, name = _unquoted(path.strip()), _unquoted(name)
-            if _stays_inside(path) and _stays_inside(name):
+            if stays_inside(path) and stays_inside(name):
                 found[PurePosixPath(path)] = name
     return found
 
@@ -76,9 +78,3 @@ def _is_empty(folder: Path) -> bool:
 
 def _unquoted(value: str) -> str:
     return re.sub(r'\\(.)|"', lambda found: found[1] or "", value)
-
-
-def _stays_inside(name: str) -> bool:
-    path = PureWindowsPath(name)
-    is_plain = not path.anchor and ".." not in path.parts and "\0" not in name
-    return bool(path.parts) and is_plain

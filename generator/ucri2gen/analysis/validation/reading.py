@@ -17,7 +17,7 @@ from ...common.errors import ToolError, Warn
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.limits import MAX_SIZE
 from ...runtime.text import read_json
-from ...sources.decoding import decode_line, utf8_chunks
+from ...sources.decoding import decode_text, utf8_chunks
 from ...sources.json_text import JsonText
 from . import shapes
 from .boundaries import BLANKS, OPENING, extent, is_laid_out
@@ -258,7 +258,7 @@ class _Reader:
             lines = []
         for number, line in enumerate(raw.split(b"\n"), place.line):
             try:
-                lines.append(decode_line(bytes(line), self.file, self.warn))
+                lines.append(decode_text(bytes(line), self.file, self.warn, "utf-8"))
             except ToolError as error:
                 issue = Issue("", "json", f"is not JSON: {error.problems[0].cause}")
                 return place._replace(line=number, fault=issue)

@@ -1,6 +1,5 @@
 """The lock file: where a folder of schemas came from, and each file's digest."""
 
-import json
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,7 +10,7 @@ from itertools import product
 from pathlib import Path, PurePosixPath
 
 from ...common.errors import ToolError, silence
-from ...output.stored import is_file_list, read_record, refuse_damaged
+from ...output import manifest
 from ...sources.decoding import decode_text
 from ...sources.files import Folder
 from ...sources.layout import VERSION, Source
@@ -34,10 +33,7 @@ class Lock:
     files: Mapping[PurePosixPath, str]
 
     def dump(self) -> bytes:
-        files = dict(sorted((str(path), value) for path, value in self.files.items()))
-        sources = [asdict(pin) for pin in self.sources]
-        record = {"format": FORMAT, "sources": sources, "files": files}
-        return json.dumps(record, indent=2).encode() + b"\n"
+        return manifest.dump(self.files, FORMAT, sources=[*map(asdict, self.sources)])
 
     def holds(self, path: PurePosixPath, content: bytes) -> bool:
         """How an editor or git has saved a text is no difference."""
@@ -88,18 +84,16 @@ def digest(content: bytes) -> str:
 def load_lock(folder: Path) -> Lock | None:
     if not (folder / NAME).is_file():
         return None
-    match read_record(folder / NAME, FORMAT):
-        case {"sources": list(sources), "files": dict(files)} if is_file_list(files):
-            pins = tuple(filter(None, map(_pin, sources)))
-            if len(pins) == len(sources):
-                return Lock(pins, {PurePosixPath(name): files[name] for name in files})
-    refuse_damaged(folder / NAME)
+    files, members = manifest.read_record(folder / NAME, FORMAT)
+    if not isinstance(sources := members.get("sources"), list):
+        manifest.refuse_damaged(folder / NAME)
+    return Lock(tuple(_pin(stored, folder / NAME) for stored in sources), files)
 
 
-def _pin(stored: object) -> Pin | None:
+def _pin(stored: object, file: Path) -> Pin:
     match stored:
         case {"source": str(source), "commit": None}:
             return Pin(source, None)
         case {"source": str(source), "commit": str(commit)} if _is_commit(commit):
             return Pin(source, commit)
-    return None
+    manifest.refuse_damaged(file)
