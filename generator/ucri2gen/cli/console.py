@@ -12,7 +12,7 @@ import typer
 
 from ..common.errors import Problem, ToolError
 from ..common.terminal import Terminal, counted, plain
-from ..output.single_file import write_file
+from ..output.transaction import write_file
 
 _MAX_ERRORS = 30
 

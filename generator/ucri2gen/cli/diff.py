@@ -9,8 +9,9 @@ import typer
 
 from ..common.errors import Problem, ToolError
 from ..common.options import DiffFormat, FailOn
+from ..sources.address import VERSION
 from ..sources.credentials import without_credentials
-from ..sources.layout import VERSION, only_staging_differs
+from ..sources.layout import only_staging_differs
 from . import console
 from .inputs import Lang, Only, SourceOption, find_messages, settings
 

@@ -1,10 +1,12 @@
 """`docs` and `bundle`."""
 
+from importlib.util import find_spec
 from pathlib import Path, PurePosixPath
 from typing import Annotated
 
 import typer
 
+from ..common.errors import Problem, ToolError
 from ..common.options import DocsFormat
 from ..common.terminal import counted, visible_json
 from ..output.transaction import recover
@@ -42,7 +44,6 @@ def docs(
     Example: ucri2gen docs path/to/ucri2 --format pdf --format html --lang de
     """
     from ..docs.library import Library
-    from ..docs.publishing.syntax import require
     from ..output.templates import Renderer
     from ..output.writing import write_parts
     from ..python.types.renaming import renamed
@@ -51,7 +52,11 @@ def docs(
 
     wanted = formats or [DocsFormat.MD]
     for format_ in _EXTRAS.keys() & wanted:
-        require(*_EXTRAS[format_], format_)
+        module, extra = _EXTRAS[format_]
+        if find_spec(module) is None:
+            cause = f"needs {module}, which comes with ucri2gen[{extra}]"
+            remedy = f'In a clone of ucri2gen, run: pip install ".[{extra}]"'
+            raise ToolError(Problem(f"--format {format_}", cause, remedy))
     recover(out, console.warn)
     configuration = settings()
     options = with_flags(

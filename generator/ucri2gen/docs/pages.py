@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
 
+from ..analysis.diff.judging import compare
+from ..analysis.diff.wording import effect, headline, path_in_words
 from ..analysis.solver.solver import Solver
 from ..common import markdown
 from ..common.locales import Locale
@@ -11,10 +13,17 @@ from ..common.options import Options
 from ..python.types.versions import Version
 from ..schema.bundling import self_contained
 from ..schema.catalog import Message
+from ..sources.address import version_order
 from .diagram import Diagram, diagram
-from .history import History, history
 from .snippet import snippet
 from .tables import Row, Table, Tables
+
+
+@dataclass(frozen=True)
+class History:
+    since: str
+    summary: str
+    changes: list[str]
 
 
 @dataclass(frozen=True)
@@ -83,8 +92,36 @@ class MessagePages:
             tables=tables.tables(),
             examples=[markdown.json_block(example) for example in notes.examples],
             snippet=markdown.block(example, "python"),
-            history=history(message, self.messages, solver, locale),
+            history=_history(message, self.messages, solver, locale),
             paths=paths,
             path_notes=path_notes,
             schema=markdown.json_block(self_contained(root)),
         )
+
+
+def _history(
+    message: Message, messages: Sequence[Message], solver: Solver, locale: Locale
+) -> History | None:
+    """Describe what changed in a message since the previous version of its app."""
+    app, version, name = message.address
+    earlier = [
+        other
+        for other in messages
+        if other.address.app == app
+        and version_order(other.address.version) < version_order(version)
+    ]
+    if not earlier:
+        return None
+    since = max((other.address.version for other in earlier), key=version_order)
+    old = next((m for m in earlier if m.address == (app, since, name)), None)
+    if old is None:
+        return History(since, locale.say("docs.new_message"), [])
+    found = compare(old, message, solver)
+    paths: dict[str, list[str]] = {}
+    for change in (change for change in found.changes if change.on_wire):
+        breaks = effect(change.backward, change.forward, locale)
+        told = f"{headline(change, locale)} ({breaks})"
+        paths.setdefault(told, []).append(path_in_words(change, locale))
+    summary = effect(found.backward, found.forward, locale)
+    changes = [f"{told}: {', '.join(where)}" for told, where in paths.items()]
+    return History(since, f"{summary[0].upper()}{summary[1:]}.", changes)

@@ -20,8 +20,7 @@ from ..common.assets import PACKAGE, asset_folder, files_in
 from ..common.errors import Problem, ToolError
 from ..sources.layout import Source
 from . import manifest
-from .single_file import write_file
-from .transaction import WORK
+from .transaction import WORK, write_file
 
 FORMAT = 1
 _LIBRARIES = (

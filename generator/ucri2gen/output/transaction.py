@@ -188,3 +188,22 @@ def _tidy(folder: Path, path: PurePosixPath) -> None:
     with suppress(OSError):
         for parent in path.parents[:-1]:
             (folder / parent).rmdir()
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Write a single file atomically, for which one rename is enough."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name}.{os.getpid()}.ucri2gen")
+    try:
+        if path.exists() and not path.is_file():  # A device or a pipe stays in place.
+            path.write_bytes(content)
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(content)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        cause = f"cannot be written: {error.strerror}"
+        raise ToolError(Problem(str(path), cause)) from None

@@ -1,11 +1,14 @@
 """What identifies a message, and how users pick some."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 from unicodedata import normalize
 
 from ..common.errors import Problem, ToolError, suggestion
 from ..common.options import place_of
+
+VERSION = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}")
 
 
 class Address(NamedTuple):

@@ -13,8 +13,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 from ..common.errors import Problem, ToolError
 from .decoding import MAX_FILE_SIZE
 from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot, is_ignored
-from .gaps import GITMODULES, Gap, submodules
-from .links import folder_links
+from .gaps import GITMODULES, Gap, folder_links, submodules
 from .placeholders import refuse_placeholder
 
 MAX_ENTRIES = 100_000

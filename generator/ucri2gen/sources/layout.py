@@ -1,13 +1,12 @@
 """Decides from its path what each file of a source is, and reads the schemas."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePosixPath
 
 from ..common.errors import Problem, SchemaError, ToolError, Warn
-from .address import Address
+from .address import VERSION, Address
 from .decoding import decode_text
 from .document import Document, stem
 from .files import IMAGES, Files
@@ -20,7 +19,6 @@ from .placeholders import (
     refuse_placeholder,
 )
 
-VERSION = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}")
 BUILDING_BLOCKS = "building_blocks"
 
 PUBLISHED, STAGING, CHAPTERS = map(PurePosixPath, ["apps", "staging/apps", "docs/apps"])

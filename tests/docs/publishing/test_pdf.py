@@ -146,7 +146,7 @@ def test_a_bad_manual_gives_status_2(cli, tmp_path, manual, words):
 
 @pytest.mark.parametrize(("format_", "extra"), [("pdf", "pdf"), ("html", "site")])
 def test_a_missing_extra_gives_the_install_command(cli, monkeypatch, format_, extra):
-    monkeypatch.setattr("ucri2gen.docs.publishing.syntax.find_spec", lambda _: None)
+    monkeypatch.setattr("ucri2gen.cli.publish.find_spec", lambda _: None)
     run = cli("docs", "--format", format_)
     assert (run.status, f'pip install ".[{extra}]"' in run.err) == (2, True)
 

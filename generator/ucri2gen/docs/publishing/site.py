@@ -12,12 +12,12 @@ from ...common.options import DocsFormat
 from ..library import Files, Library
 from .scratch import scratch_folder
 from .site_markup import for_zensical
-from .site_verification import incomplete_files
 
 FOLDER = PurePosixPath("site")
 _SECONDS = 600
 
 _Entry = dict[str, "str | list[_Entry]"]
+_SEARCH_INDEX = PurePosixPath("search.json")
 
 
 def site_files(library: Library, pdfs: Files) -> Files:
@@ -50,11 +50,20 @@ def site_files(library: Library, pdfs: Files) -> Files:
 
 
 def _verify(files: Files, sources: Files) -> None:
+    """Check that the site is whole, since zensical exits with 0 if a write fails."""
     site = {path.relative_to(FOLDER): content for path, content in files.items()}
-    if incomplete := incomplete_files(site, sources):
-        cause = f"zensical left {incomplete[0]} missing or incomplete"
-        if incomplete[1:]:
-            cause += f", and {len(incomplete) - 1} more files"
+    pages = [path.with_suffix(".html") for path in sources if path.suffix == ".md"]
+    copies = {p: raw for p, raw in sources.items() if p.suffix != ".md"} | _theme()
+    broken = [p for p in pages if not site.get(p, b"").rstrip().endswith(b"</html>")]
+    broken += (path for path, raw in copies.items() if site.get(path) != raw)
+    try:
+        json.loads(site[_SEARCH_INDEX])
+    except (KeyError, ValueError):
+        broken.append(_SEARCH_INDEX)
+    if broken:
+        cause = f"zensical left {broken[0]} missing or incomplete"
+        if broken[1:]:
+            cause += f", and {len(broken) - 1} more files"
         remedy = "Check the free space for temporary files. Nothing was changed."
         raise ToolError(Problem("--format html", cause, remedy))
 
@@ -103,3 +112,13 @@ def _build(folder: Path) -> None:
         said = raw.decode("utf-8", "replace").strip()
         cause = f"zensical failed: {said.splitlines()[-1] if said else error}"
         raise ToolError(Problem("--format html", cause)) from None
+
+
+def _theme() -> dict[PurePosixPath, bytes]:
+    from zensical.config import get_builtin_theme_dir
+
+    theme = Path(get_builtin_theme_dir())
+    return {
+        PurePosixPath(file.relative_to(theme).as_posix()): file.read_bytes()
+        for file in files_in(theme / "assets")
+    }

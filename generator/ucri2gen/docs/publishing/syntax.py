@@ -2,11 +2,8 @@
 
 import re
 from functools import cache
-from importlib.util import find_spec
 
 from markdown_it import MarkdownIt
-
-from ...common.errors import Problem, ToolError
 
 ANCHOR = re.compile(r'<a (?:id|name)="([^"<>&]+)">')
 SIMPLE_TAG = re.compile(
@@ -25,13 +22,6 @@ def parser() -> MarkdownIt:
     """References are resolved by now. What looks like one is a footnote, and stays."""
     as_on_github = MarkdownIt("commonmark").enable(["table", "strikethrough"])
     return as_on_github.disable("reference")
-
-
-def require(module: str, extra: str, format_: str) -> None:
-    if find_spec(module) is None:
-        remedy = f'In a clone of ucri2gen, run: pip install ".[{extra}]"'
-        cause = f"needs {module}, which comes with ucri2gen[{extra}]"
-        raise ToolError(Problem(f"--format {format_}", cause, remedy))
 
 
 class Nesting:

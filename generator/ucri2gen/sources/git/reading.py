@@ -9,8 +9,7 @@ from tempfile import TemporaryDirectory
 from ...common import progress
 from ..decoding import MAX_FILE_SIZE
 from ..files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot
-from ..gaps import GITMODULES, Gap, submodules
-from ..links import folder_links
+from ..gaps import GITMODULES, Gap, folder_links, submodules
 from .address import GitSource, parse_git
 from .program import Git, GitError
 from .remote import download

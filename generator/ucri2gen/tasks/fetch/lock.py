@@ -11,9 +11,10 @@ from pathlib import Path, PurePosixPath
 
 from ...common.errors import ToolError, silence
 from ...output import manifest
+from ...sources.address import VERSION
 from ...sources.decoding import decode_text
 from ...sources.files import Folder
-from ...sources.layout import VERSION, Source
+from ...sources.layout import Source
 
 NAME = PurePosixPath("ucri2gen.lock")
 FORMAT = 1

@@ -14,9 +14,9 @@ from ...docs.publishing.page_setup import page_setup
 from ...schema import keywords
 from ...schema.catalog import Message, by_version
 from ...schema.nodes import Node
-from ...sources.address import Address
+from ...sources.address import VERSION, Address
 from ...sources.document import Document
-from ...sources.layout import BUILDING_BLOCKS, VERSION, Source
+from ...sources.layout import BUILDING_BLOCKS, Source
 from .findings import LintFinding, LintRule, at, of_problem
 
 Roots = Mapping[Document, Node]
