@@ -8,7 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
-from ..common.errors import Problem, ToolError, Warn, suggestion
+from ..common.errors import Warn, refuse, suggestion
 from ..common.options import (
     Acceptance,
     Configured,
@@ -64,7 +64,7 @@ def load_configuration(warn: Warn) -> Configuration:
     try:
         whole = tomllib.loads(read_text_file(file, warn))
     except tomllib.TOMLDecodeError as error:
-        raise ToolError(Problem(str(file), f"not valid TOML: {error}")) from None
+        refuse(file, f"not valid TOML: {error}")
     tools = _Table(whole, file, "").table("tool")
     if "ucri2gen" not in tools.values:
         return Configuration()
@@ -146,4 +146,4 @@ class _Table:
         return inner
 
     def refuse(self, key: str, cause: str, remedy: str = "") -> NoReturn:
-        raise ToolError(Problem(str(self.file), f"{self.name}{key} {cause}", remedy))
+        refuse(self.file, f"{self.name}{key} {cause}", remedy)

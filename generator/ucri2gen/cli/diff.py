@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..common.errors import Problem, ToolError
+from ..common.errors import Problem, refuse
 from ..common.options import DiffFormat, FailOn
 from ..sources.address import VERSION
 from ..sources.credentials import without_credentials
@@ -74,7 +74,7 @@ def _sides(
     numbers = [number for number in numbers if not Path(number).exists()]
     if sources or numbers:
         cause = "give two version numbers, or two sources without --source"
-        raise ToolError(Problem(numbers[0] if numbers else "--source", cause))
+        refuse(numbers[0] if numbers else "--source", cause)
     before, after = find_messages([old]), find_messages([new])
     if only_staging_differs(before[0].source, after[0].source):
         cause = "staging/apps/ has changed, but only apps/ is compared, which has not"
@@ -89,7 +89,7 @@ def _versions(
     known = list(dict.fromkeys(m.address.version for m in messages if m.address.app))
     for number in (n for n in (old, new) if n not in known):
         remedy = f"They have {', '.join(known) or 'none'}. Add others with --source."
-        raise ToolError(Problem(number, "the schemas have no such version", remedy))
+        refuse(number, "the schemas have no such version", remedy)
 
     def side(number: str) -> list[Message]:
         return [message for message in messages if message.address.version == number]
@@ -101,5 +101,5 @@ def _versions(
         if names := ", ".join(sorted(apart)):
             console.note(f"Not compared, lacking one of the two: {names}.")
         if not side(old):
-            raise ToolError(Problem("", f"no app has both {old} and {new}"))
+            refuse("", f"no app has both {old} and {new}")
     return side(old), side(new)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..common.assets import asset_folder
-from ..common.errors import Problem, ToolError, Warn
+from ..common.errors import Warn, refuse
 from ..common.options import Language, Options
 from ..output.transaction import refuse_half_changed
 from ..sources.credentials import without_credentials
@@ -80,7 +80,7 @@ def _default_source() -> Sequence[str]:
         return [str(folder)]
     if configuration.fetch or folder.name != "schemas":
         cause = f"is not there, though {configuration.file} is set to fetch into it"
-        raise ToolError(Problem(str(folder), cause, "Run `ucri2gen fetch` first."))
+        refuse(folder, cause, "Run `ucri2gen fetch` first.")
     console.note("Using the built-in starter set, which is unofficial and partial.")
     return [str(asset_folder("schemas"))]
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..common.errors import Problem, ToolError
+from ..common.errors import refuse
 from ..common.options import DocsFormat
 from ..common.terminal import counted, visible_json
 from ..output.transaction import recover
@@ -56,7 +56,7 @@ def docs(
         if find_spec(module) is None:
             cause = f"needs {module}, which comes with ucri2gen[{extra}]"
             remedy = f'In a clone of ucri2gen, run: pip install ".[{extra}]"'
-            raise ToolError(Problem(f"--format {format_}", cause, remedy))
+            refuse(f"--format {format_}", cause, remedy)
     recover(out, console.warn)
     configuration = settings()
     options = with_flags(

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..common.errors import Problem, ToolError
+from ..common.errors import Problem, refuse
 from ..common.terminal import visible_json
 from ..runtime.errors import Issue
 from . import console
@@ -65,7 +65,7 @@ def _then_again(fresh: Iterator[_Sample], name: str) -> Iterator[_Sample]:
     if not seen:
         cause = "no such message could be found for this schema"
         remedy = "If there is one, add it to the schema's examples."
-        raise ToolError(Problem(name, cause, remedy))
+        refuse(name, cause, remedy)
     cause = f"only {len(seen)} different messages were found, so they repeat"
     console.warn(Problem(name, cause))
     yield from cycle(seen)

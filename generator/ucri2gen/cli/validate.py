@@ -14,7 +14,7 @@ import typer
 
 from ..analysis.validation.folders import Unread, contents
 from ..common import progress
-from ..common.errors import Problem, ToolError
+from ..common.errors import Problem, ToolError, refuse
 from ..common.terminal import counted
 from ..runtime.errors import printable
 from . import console
@@ -67,7 +67,7 @@ def validate(
     from ..analysis.validation.checking import NO_SCHEMA, Checker
 
     if not files and sys.stdin.isatty():
-        raise ToolError(Problem("", "name a file, a folder, or - for standard input"))
+        refuse("", "name a file, a folder, or - for standard input")
     checker = Checker(find_messages(source), schema, formats.value)
     printer = _Json() if format_ == Output.JSON else _Text()
     tally, has_schema = _Tally(), False
@@ -86,7 +86,7 @@ def validate(
         cause = (
             "no message names its schema" if tally.messages else "there is no message"
         )
-        raise ToolError(Problem("", f"nothing was checked: {cause}"))
+        refuse("", f"nothing was checked: {cause}")
     if tally.invalid:
         raise typer.Exit(1)
 

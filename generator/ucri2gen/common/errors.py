@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from pathlib import Path
+from typing import NoReturn
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,11 @@ class ToolError(Exception):
 
 class SchemaError(ToolError):
     """A schema is broken, or uses something that cannot be enforced."""
+
+
+def refuse(place: str | Path, cause: str, remedy: str = "") -> NoReturn:
+    """Stop the command with a single problem."""
+    raise ToolError(Problem(str(place), cause, remedy)) from None
 
 
 def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path, PurePosixPath
 
-from ..common.errors import Problem, ToolError
+from ..common.errors import refuse
 from . import manifest
 from .manifest import is_writable_name
 
@@ -72,7 +72,7 @@ def _digest_on_disk(folder: Path, path: PurePosixPath) -> str | None:
     file = folder / path
     if not Path(os.path.realpath(file)).is_relative_to(os.path.realpath(folder)):
         cause = "is reached through a link that leaves the output folder"
-        raise ToolError(Problem(str(file), cause, "Remove the link."))
+        refuse(file, cause, "Remove the link.")
     try:
         return manifest.digest(file.read_bytes())
     except FileNotFoundError:
@@ -80,7 +80,7 @@ def _digest_on_disk(folder: Path, path: PurePosixPath) -> str | None:
     except OSError as error:
         cause = f"cannot be replaced: {error.strerror}"
         remedy = "Move what is in the way, or choose another --out."
-        raise ToolError(Problem(str(file), cause, remedy)) from None
+        refuse(file, cause, remedy)
 
 
 def _unrecorded(
@@ -98,7 +98,7 @@ def _check_names(folder: Path, files: Mapping[PurePosixPath, bytes]) -> None:
     for path in files:
         if not is_writable_name(str(path)):
             cause = "is not a name that every system can hold"
-            raise ToolError(Problem(str(folder / path), cause, "Rename its schema."))
+            refuse(folder / path, cause, "Rename its schema.")
         if (other := seen.setdefault(str(path).casefold(), path)) != path:
             cause = f"would be the same file as {other} on Windows and macOS"
-            raise ToolError(Problem(str(folder / path), cause, "Rename one schema."))
+            refuse(folder / path, cause, "Rename one schema.")

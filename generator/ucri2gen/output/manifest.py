@@ -12,7 +12,7 @@ from hashlib import sha256
 from pathlib import Path, PurePosixPath
 from typing import NoReturn
 
-from ..common.errors import Problem, ToolError, silence
+from ..common.errors import refuse, silence
 from ..common.portability import stays_inside
 from ..sources.decoding import read_text_file
 
@@ -50,7 +50,7 @@ def read_record(path: Path, newest: int) -> tuple[Manifest, dict[object, object]
         match json.loads(read_text_file(path, silence)):
             case {"format": int(number)} if number > newest:
                 cause = f"has format {number}, and this ucri2gen knows up to {newest}"
-                raise ToolError(Problem(str(path), cause, "Upgrade ucri2gen."))
+                refuse(path, cause, "Upgrade ucri2gen.")
             case {"format": 1, "files": dict(files), **others} if all(
                 is_writable_name(name) and re.fullmatch("[0-9a-f]{64}", str(value))
                 for name, value in files.items()
@@ -61,7 +61,7 @@ def read_record(path: Path, newest: int) -> tuple[Manifest, dict[object, object]
 
 def refuse_damaged(path: Path) -> NoReturn:
     remedy = "Restore it, or delete it together with the files that it lists."
-    raise ToolError(Problem(str(path), "is damaged", remedy))
+    refuse(path, "is damaged", remedy)
 
 
 def is_writable_name(name: str) -> bool:

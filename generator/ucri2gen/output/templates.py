@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 import jinja2
 
 from ..common.assets import asset_folder, files_in
-from ..common.errors import Problem, ToolError, Warn, suggestion
+from ..common.errors import Problem, ToolError, Warn, refuse, suggestion
 from ..sources.decoding import read_text_file
 from .formatting import FormattingError, format_file, wrap_long_lines
 
@@ -62,7 +62,7 @@ class Renderer:
             return format_file(text)
         except FormattingError as error:
             cause = f"the templates make {file.path} invalid Python: {error}"
-            raise ToolError(Problem(str(self._overrides), cause)) from None
+            refuse(self._overrides, cause)
 
     def _problem(self, template: str, error: Exception) -> Problem:
         frames = traceback.extract_tb(error.__traceback__)
@@ -85,7 +85,7 @@ def _read_overrides(folder: Path, own: Mapping[str, str], warn: Warn) -> dict[st
     custom = _read_folder(folder, warn)
     if own.keys().isdisjoint(custom):
         cause = "holds no template to override" if folder.is_dir() else "no such folder"
-        raise ToolError(Problem(str(folder), cause, f"The names are {', '.join(own)}."))
+        refuse(folder, cause, f"The names are {', '.join(own)}.")
     for name in sorted(custom.keys() - own.keys()):
         if not any(name in text for text in custom.values()):
             cause = "overrides no template, and none includes it"

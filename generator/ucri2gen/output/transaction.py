@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from ..common.errors import Problem, ToolError, Warn
+from ..common.errors import Problem, Warn, refuse
 from .manifest import digest, is_writable_name
 
 WORK = ".ucri2gen-work"
@@ -51,10 +51,10 @@ def exclusive(folder: Path, warn: Warn) -> Iterator[None]:
                 with suppress(OSError):
                     (folder / _LOCK).unlink()
     except Timeout:
-        raise ToolError(Problem(str(folder), "another run is writing here")) from None
+        refuse(folder, "another run is writing here")
     except OSError as error:
         cause = f"cannot be written: {error.strerror}"
-        raise ToolError(Problem(str(folder), cause, "Nothing was changed.")) from None
+        refuse(folder, cause, "Nothing was changed.")
 
 
 def recover(folder: Path, warn: Warn) -> None:
@@ -80,7 +80,7 @@ def refuse_half_changed(path: Path, suffixes: Collection[str] | None = None) -> 
         ):
             cause = "is half changed: a run that wrote to it was killed, or is not done"
             remedy = "Run that command again. It first puts the earlier files back."
-            raise ToolError(Problem(str(path), cause, remedy))
+            refuse(path, cause, remedy)
 
 
 def spare_name(folder: Path, path: PurePosixPath) -> PurePosixPath:
@@ -172,7 +172,7 @@ def _journal(work: Path) -> list[_Entry]:
         ):
             return entries
     cause = "an interrupted run left this behind, and it cannot be undone"
-    raise ToolError(Problem(str(work), cause, "Delete it and run that command again."))
+    refuse(work, cause, "Delete it and run that command again.")
 
 
 def _tidy(folder: Path, path: PurePosixPath) -> None:
@@ -206,4 +206,4 @@ def write_file(path: Path, content: bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         cause = f"cannot be written: {error.strerror}"
-        raise ToolError(Problem(str(path), cause)) from None
+        refuse(path, cause)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 
-from ..common.errors import Problem, ToolError, Warn
+from ..common.errors import Problem, Warn, refuse
 from ..common.portability import is_reserved_on_windows
 from .comparison import Difference, State, compare
 from .manifest import name_for
@@ -60,4 +60,4 @@ def refuse_foreign(folder: Path, foreign: list[PurePosixPath], flag: str) -> Non
         more = f", as are {len(foreign) - 1} more" * (len(foreign) > 1)
         cause = f"is in the way{more}, and was not written by this command"
         remedy = f"Move what is there, or choose another {flag}. Nothing was changed."
-        raise ToolError(Problem(str(folder / foreign[0]), cause, remedy))
+        refuse(folder / foreign[0], cause, remedy)

@@ -7,10 +7,9 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from io import BytesIO
 from pathlib import PurePosixPath, PureWindowsPath
-from typing import NoReturn
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
-from ..common.errors import Problem, ToolError
+from ..common.errors import refuse
 from .decoding import MAX_FILE_SIZE
 from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot, is_ignored
 from .gaps import GITMODULES, Gap, folder_links, submodules
@@ -38,11 +37,11 @@ def read_zip(raw: bytes, label: str) -> Snapshot:
             wanted = {p: e for p, e in entries.items() if p.suffix.lower() in USEFUL}
             sizes = (min(entry.file_size, MAX_FILE_SIZE) for entry in wanted.values())
             if sum(sizes) > MAX_TOTAL_SIZE:
-                _refuse(label, f"unpacks to over {MAX_TOTAL_SIZE // 2**20} MiB")
+                refuse(label, f"unpacks to over {MAX_TOTAL_SIZE // 2**20} MiB")
             contents = {p: _content(archive, entry) for p, entry in wanted.items()}
             gaps = list(_gaps(archive, entries))
     except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
-        _refuse(label, f"is not a whole zip archive: {error}", "Download it again.")
+        refuse(label, f"is not a whole zip archive: {error}", "Download it again.")
     tops = {path.parts[0] if path.parts[1:] else "" for path in entries}
     tops |= {gap.path.parts[0] if gap.path.parts[1:] else "" for gap in gaps}
     top = tops.pop() if len(tops) == 1 else ""
@@ -80,24 +79,24 @@ def _empty_submodules(
 
 def _entries(archive: ZipFile, label: str) -> dict[PurePosixPath, ZipInfo]:
     if len(archive.infolist()) > MAX_ENTRIES:
-        _refuse(label, f"has over {MAX_ENTRIES:,} entries")
+        refuse(label, f"has over {MAX_ENTRIES:,} entries")
     entries: dict[PurePosixPath, ZipInfo] = {}
     for entry in archive.infolist():
         name = _name(entry)
         path = PurePosixPath(name)
         if PureWindowsPath(name).anchor or ".." in path.parts:
-            _refuse(label, f"the entry {name} leaves the archive")
+            refuse(label, f"the entry {name} leaves the archive")
         if len(path.parts) > MAX_FOLDERS:
-            _refuse(label, f"nests its folders more than {MAX_FOLDERS} deep")
+            refuse(label, f"nests its folders more than {MAX_FOLDERS} deep")
         if entry.flag_bits & _ENCRYPTED or entry.compress_type not in _BOUNDED_METHODS:
             cause = f"{name} is encrypted, or not packed by deflate"
-            _refuse(label, cause, "Pack it plainly.")
+            refuse(label, cause, "Pack it plainly.")
         if _is_link(entry) and _leads_out(archive, entry, path):
-            _refuse(label, f"the link {name} leaves the archive")
+            refuse(label, f"the link {name} leaves the archive")
         if name.endswith("/") or not path.parts or any(map(is_ignored, path.parts)):
             continue
         if entries.setdefault(path, entry) is not entry:
-            _refuse(label, f"holds {name} twice")
+            refuse(label, f"holds {name} twice")
     return entries
 
 
@@ -130,7 +129,3 @@ def _content(archive: ZipFile, entry: ZipInfo) -> bytes | str:
         return IS_LINK if _is_link(entry) else TOO_LARGE
     with archive.open(entry) as file:
         return file.read(entry.file_size + 1)  # Without a size, it would be unbounded.
-
-
-def _refuse(label: str, cause: str, remedy: str = "") -> NoReturn:
-    raise ToolError(Problem(label, cause, remedy)) from None

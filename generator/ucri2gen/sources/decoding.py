@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
-from ..common.errors import Problem, ToolError, Warn
+from ..common.errors import Problem, Warn, refuse
 
 MAX_FILE_SIZE = 32 * 1024 * 1024
 
@@ -15,10 +15,10 @@ MAX_FILE_SIZE = 32 * 1024 * 1024
 def read_bytes(path: Path, shown: str, most: int = MAX_FILE_SIZE) -> bytes:
     try:
         if path.stat().st_size > most:
-            raise ToolError(Problem(shown, f"is over {most // 2**20} MiB"))
+            refuse(shown, f"is over {most // 2**20} MiB")
         return path.read_bytes()
     except OSError as error:
-        raise ToolError(Problem(shown, f"cannot be read: {error.strerror}")) from None
+        refuse(shown, f"cannot be read: {error.strerror}")
 
 
 def read_text_file(path: Path, warn: Warn) -> str:
@@ -55,7 +55,7 @@ def utf8_chunks(chunks: Iterator[bytes], shown: str) -> Iterator[bytes]:
             yield rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     except UnicodeError:
         cause = f"is not valid {encoding.upper()}"
-        raise ToolError(Problem(shown, cause, "Save the file as UTF-8.")) from None
+        refuse(shown, cause, "Save the file as UTF-8.")
 
 
 def _decode_windows(raw: bytes, error: UnicodeDecodeError, shown: str) -> str:
@@ -69,4 +69,4 @@ def _decode_windows(raw: bytes, error: UnicodeDecodeError, shown: str) -> str:
             return raw.decode("cp1252")
     line = raw.count(b"\n", 0, error.start) + 1
     cause = f"byte {error.start} is not valid {error.encoding.upper()}"
-    raise ToolError(Problem(f"{shown}:{line}", cause, "Save the file as UTF-8."))
+    refuse(f"{shown}:{line}", cause, "Save the file as UTF-8.")

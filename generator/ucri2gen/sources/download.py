@@ -15,7 +15,7 @@ from urllib3 import Retry
 from urllib3.exceptions import HTTPError, InvalidHeader
 
 from ..common import progress
-from ..common.errors import Problem, ToolError
+from ..common.errors import refuse
 from .credentials import without_credentials
 from .files import MAX_TOTAL_SIZE
 
@@ -175,4 +175,4 @@ def _is_secure(url: str) -> bool:
 
 
 def _refuse(url: str, cause: str, remedy: str = "") -> NoReturn:
-    raise ToolError(Problem(without_credentials(url), cause, remedy)) from None
+    refuse(without_credentials(url), cause, remedy)

@@ -4,10 +4,9 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePath, PurePosixPath
-from typing import NoReturn
 from unicodedata import normalize
 
-from ..common.errors import Problem, ToolError
+from ..common.errors import refuse
 from .decoding import MAX_FILE_SIZE, read_bytes
 from .gaps import Gap, empty_submodules
 
@@ -88,7 +87,7 @@ class Folder(Files):
         try:
             entries = sorted(top.iterdir())
         except OSError as error:
-            _refuse(top, f"cannot be read: {error.strerror}")
+            refuse(top, f"cannot be read: {error.strerror}")
         for entry in entries:
             if is_ignored(entry.name):
                 continue
@@ -101,7 +100,7 @@ class Folder(Files):
     def _confine(self, path: Path) -> None:
         if not Path(os.path.realpath(path)).is_relative_to(self.root.resolve()):
             remedy = "Copy what it points to into the source."
-            _refuse(path, "is a link that leaves the source", remedy)
+            refuse(path, "is a link that leaves the source", remedy)
 
 
 class Snapshot(Files):
@@ -132,7 +131,7 @@ class Snapshot(Files):
         raw = self._contents[path]
         if isinstance(raw, str) or len(raw) > MAX_FILE_SIZE:
             cause = raw if isinstance(raw, str) else TOO_LARGE
-            raise ToolError(Problem(self.show(path), cause))
+            refuse(self.show(path), cause)
         return raw
 
     def show(self, path: PurePosixPath) -> str:
@@ -148,7 +147,3 @@ def _without_ignored(gaps: Iterable[Gap]) -> list[Gap]:
 
 def _composed(path: PurePath) -> PurePosixPath:
     return PurePosixPath(normalize("NFC", path.as_posix()))
-
-
-def _refuse(path: Path, cause: str, remedy: str = "") -> NoReturn:
-    raise ToolError(Problem(str(path), cause, remedy)) from None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePosixPath
 
-from ..common.errors import Problem, SchemaError, ToolError, Warn
+from ..common.errors import Problem, SchemaError, ToolError, Warn, refuse
 from .address import VERSION, Address
 from .decoding import decode_text
 from .document import Document, stem
@@ -125,7 +125,7 @@ def read_source(
             "Give a folder with <app>/<MAJOR.MINOR>/<message>.schema.json below it, "
             "a folder with *.json schemas in it, or one schema file."
         )
-        raise ToolError(Problem(files.label, "holds no message schema", remedy))
+        refuse(files.label, "holds no message schema", remedy)
     return Source(files, top, documents, schemas, messages)
 
 

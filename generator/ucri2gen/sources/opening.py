@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 from urllib.parse import unquote, urlsplit
 
-from ..common.errors import Problem, ToolError, Warn, suggestion
+from ..common.errors import Warn, refuse, suggestion
 from .credentials import without_credentials
 from .decoding import read_bytes
 from .files import MAX_TOTAL_SIZE, Files, Folder, Snapshot
@@ -85,7 +85,7 @@ def _open(word: str) -> Files:
         return read_zip(read_bytes(path, word, MAX_TOTAL_SIZE), word)
     beside = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
     remedy = suggestion(path.name, beside) or "Check the path."
-    raise ToolError(Problem(word or '""', "no such file or folder", remedy))
+    refuse(word or '""', "no such file or folder", remedy)
 
 
 def _downloaded(url: str) -> Files:
@@ -98,7 +98,7 @@ def _downloaded(url: str) -> Files:
     path = PurePosixPath(unquote(urlsplit(url).path))
     if raw.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
         remedy = "Give the address of the raw file or of a zip, or write git+URL@REF."
-        raise ToolError(Problem(label, "is an HTML page, not JSON or a zip", remedy))
+        refuse(label, "is an HTML page, not JSON or a zip", remedy)
     refuse_placeholder(raw, label)
     if path.suffix.lower() == ".zip":
         return read_zip(raw, label)

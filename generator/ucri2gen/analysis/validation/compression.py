@@ -4,9 +4,9 @@ import re
 import zlib
 from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import Any, NoReturn
+from typing import Any
 
-from ...common.errors import Problem, ToolError
+from ...common.errors import refuse
 
 CHUNK_SIZE = 64 * 1024
 _MAX_LAYERS = 3
@@ -36,7 +36,7 @@ def unpacked(chunks: Iterator[bytes], file: str) -> Iterator[bytes]:
         if kind is None:
             return chunks
         chunks = _decompressed(chunks, kind, file)
-    _refuse(file, f"is compressed more than {_MAX_LAYERS} times", "Unpack it first.")
+    refuse(file, f"is compressed more than {_MAX_LAYERS} times", "Unpack it first.")
 
 
 def _decompressed(chunks: Iterator[bytes], kind: str, file: str) -> Iterator[bytes]:
@@ -49,7 +49,7 @@ def _decompressed(chunks: Iterator[bytes], kind: str, file: str) -> Iterator[byt
             try:
                 plain = member.decompress(chunk, CHUNK_SIZE)
             except damage:
-                _refuse(file, f"its {kind} data is damaged", "Get the file again.")
+                refuse(file, f"its {kind} data is damaged", "Get the file again.")
             if plain:
                 yield plain
             if member.eof:
@@ -58,7 +58,7 @@ def _decompressed(chunks: Iterator[bytes], kind: str, file: str) -> Iterator[byt
                 break
     if member:
         remedy = "Check that the file is whole, and no longer being written."
-        _refuse(file, f"its {kind} data ends too early", remedy)
+        refuse(file, f"its {kind} data ends too early", remedy)
 
 
 def _decompressor(kind: str, file: str) -> tuple[Callable[[], Any], type[Exception]]:
@@ -75,9 +75,5 @@ def _decompressor(kind: str, file: str) -> tuple[Callable[[], Any], type[Excepti
 
             return lzma.LZMADecompressor, lzma.LZMAError
     except ImportError:
-        _refuse(file, f"this Python is built without {kind}", "Unpack the file first.")
-    _refuse(file, f"is a {kind} file, which is not read", "Unpack it first.")
-
-
-def _refuse(file: str, cause: str, remedy: str) -> NoReturn:
-    raise ToolError(Problem(file, cause, remedy)) from None
+        refuse(file, f"this Python is built without {kind}", "Unpack the file first.")
+    refuse(file, f"is a {kind} file, which is not read", "Unpack it first.")

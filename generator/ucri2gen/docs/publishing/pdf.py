@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePosixPath
 
-from ...common.errors import Problem, ToolError
+from ...common.errors import Problem, refuse
 from ...common.options import DocsFormat
 from ..library import Files, Library, Volume
 from .page_setup import page_setup
@@ -54,7 +54,7 @@ def _pdf(library: Library, volume: Volume) -> bytes:
                 cause = f"typst cannot set the handbook: {error}"
                 images = ", ".join(handbook.images) if "image" in str(error) else ""
                 remedy = f"Check {images}." if images else ""
-                raise ToolError(Problem(shown, cause, remedy)) from None
+                refuse(shown, cause, remedy)
         # PDF/A allows no character without a glyph.
         codes = {ord(char): f"[U+{ord(char):04X}]" for char in sorted(lacking)}
         cause = f"no font has these: {' '.join(codes.values())}"

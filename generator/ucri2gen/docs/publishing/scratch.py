@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
-from ...common.errors import Problem, ToolError
+from ...common.errors import refuse
 
 
 @contextmanager
@@ -19,5 +19,5 @@ def scratch_folder(files: Mapping[PurePosixPath, bytes]) -> Iterator[Path]:
         except OSError as error:
             cause = f"cannot take the temporary files: {error.strerror}"
             remedy = "Free some space, or set TMPDIR. Nothing was changed."
-            raise ToolError(Problem(str(folder.parent), cause, remedy)) from None
+            refuse(folder.parent, cause, remedy)
         yield folder

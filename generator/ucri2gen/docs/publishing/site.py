@@ -7,7 +7,7 @@ from html import escape
 from pathlib import Path, PurePosixPath
 
 from ...common.assets import files_in
-from ...common.errors import Problem, ToolError
+from ...common.errors import refuse
 from ...common.options import DocsFormat
 from ..library import Files, Library
 from .scratch import scratch_folder
@@ -65,7 +65,7 @@ def _verify(files: Files, sources: Files) -> None:
         if broken[1:]:
             cause += f", and {len(broken) - 1} more files"
         remedy = "Check the free space for temporary files. Nothing was changed."
-        raise ToolError(Problem("--format html", cause, remedy))
+        refuse("--format html", cause, remedy)
 
 
 def _front_matter(page: PurePosixPath) -> str:
@@ -111,7 +111,7 @@ def _build(folder: Path) -> None:
         raw = getattr(error, "stderr", None) or b""
         said = raw.decode("utf-8", "replace").strip()
         cause = f"zensical failed: {said.splitlines()[-1] if said else error}"
-        raise ToolError(Problem("--format html", cause)) from None
+        refuse("--format html", cause)
 
 
 def _theme() -> dict[PurePosixPath, bytes]:

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 from typing import NoReturn
 from urllib.parse import quote, unquote
 
-from ...common.errors import Problem, ToolError
+from ...common.errors import refuse
 from ..credentials import without_credentials
 
 _CONTROLS = r"\x00-\x1f\x7f-\x9f"
@@ -45,7 +45,7 @@ class GitSource:
         return without_credentials(self.word)
 
     def refuse(self, cause: str, remedy: str = "") -> NoReturn:
-        raise ToolError(Problem(self.label, cause, remedy)) from None
+        refuse(self.label, cause, remedy)
 
 
 def parse_git(word: str) -> GitSource:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 
-from ...common.errors import Problem, ToolError, Warn, silence
+from ...common.errors import Problem, Warn, refuse, silence
 from ...common.graphs import reachable
 from ...docs.handbook import survey
 from ...schema.catalog import Message, by_version, load_messages
@@ -24,7 +24,7 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
             if path.suffix == ".json":
                 cause = f"an earlier source has another {target}, and both are needed"
                 remedy = "Fetch the bundled apps/, or fetch them into separate folders."
-                raise ToolError(Problem(source.files.show(path), cause, remedy))
+                refuse(source.files.show(path), cause, remedy)
             cause = "passed over: an earlier source has it too"
             warn(Problem(source.files.show(path), cause))
     return files

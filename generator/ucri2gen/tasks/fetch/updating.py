@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from ...common.errors import Problem, ToolError, Warn, silence
+from ...common.errors import Problem, ToolError, Warn, refuse, silence
 from ...output import manifest
 from ...output.comparison import State, compare_files
 from ...output.transaction import (
@@ -65,11 +65,11 @@ def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
     pinned, shown = load_lock(folder), str(folder / lock.NAME)
     if pinned is None:
         remedy = "Fetch once without --locked."
-        raise ToolError(Problem(shown, "there is no lock", remedy))
+        refuse(shown, "there is no lock", remedy)
     given = {_recorded(word, folder): word for word in words}
     for name in sorted(given.keys() - {pin.source for pin in pinned.sources}):
         remedy = "Fetch without --locked."
-        raise ToolError(Problem(shown, f"does not pin {name}", remedy))
+        refuse(shown, f"does not pin {name}", remedy)
     exact = []
     for pin in pinned.sources:
         word = given.get(pin.source) or rebased(pin.source, folder, Path())

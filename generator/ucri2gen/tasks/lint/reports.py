@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 
-from ...common.errors import Problem, ToolError, suggestion
+from ...common.errors import refuse, suggestion
 from ...common.github import Annotation
 from ...common.options import Severity
 from ...common.terminal import counted
@@ -17,7 +17,7 @@ def severities(chosen: Mapping[str, Severity], file: str) -> dict[LintRule, Seve
     for name in sorted(chosen.keys() - set(LintRule)):
         cause = f"there is no lint rule {name!r}"
         remedy = suggestion(name, map(str, LintRule)) or "docs/lint.md lists the rules."
-        raise ToolError(Problem(file, cause, remedy))
+        refuse(file, cause, remedy)
     return {rule: chosen.get(rule, rule.severity) for rule in LintRule}
 
 
