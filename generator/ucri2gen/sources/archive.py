@@ -10,6 +10,7 @@ from pathlib import PurePosixPath, PureWindowsPath
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from ..common.errors import refuse
+from .compression import packed_format
 from .decoding import MAX_FILE_SIZE
 from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot, is_ignored
 from .gaps import GITMODULES, Gap, folder_links, submodules
@@ -23,13 +24,9 @@ _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _BOUNDED_METHODS = (ZIP_STORED, ZIP_DEFLATED)  # zipfile bounds the output of no other.
 
 
-def is_zip(raw: bytes) -> bool:
-    return raw.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-
-
 def read_zip(raw: bytes, label: str) -> Snapshot:
     """A single top folder, as in GitHub's archives, is taken for the root."""
-    if not is_zip(raw):
+    if packed_format(raw) != "zip":
         refuse_placeholder(raw, label)
     try:
         with ZipFile(BytesIO(raw)) as archive:

@@ -10,6 +10,7 @@ from unicodedata import normalize
 from urllib.parse import unquote, urlsplit
 
 from ..common.errors import Warn, refuse, suggestion
+from .compression import packed_format
 from .credentials import without_credentials
 from .decoding import read_bytes
 from .files import MAX_TOTAL_SIZE, Files, Folder, Snapshot
@@ -89,11 +90,11 @@ def _open(word: str) -> Files:
 
 
 def _downloaded(url: str) -> Files:
-    from .archive import is_zip, read_zip
+    from .archive import read_zip
     from .download import download  # Slow to import.
 
     raw, label = download(url), without_credentials(url)
-    if is_zip(raw):
+    if packed_format(raw) == "zip":
         return read_zip(raw, label)
     path = PurePosixPath(unquote(urlsplit(url).path))
     if raw.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):

@@ -6,6 +6,7 @@ from contextlib import suppress
 from http import HTTPStatus
 
 from ..common.errors import Problem, Spot, ToolError
+from .compression import packed_format
 
 _LONGEST = 16 * 1024
 """No pointer and no error message has more bytes."""
@@ -22,15 +23,15 @@ _STATUS_LINE = re.compile(
     r"|([45]\d\d\W+)?((page |file )?not found|forbidden|unauthorized|access denied))"
     r'[.!]?"?'
 )
-_FORMATS = {
-    rb"PK\x03\x04": "a zip archive",
-    rb"\x1f\x8b": "a gzip file, such as a .tar.gz",
-    rb"BZh[1-9]1AY&SY": "a bzip2 file",
-    rb"\xfd7zXZ\x00": "an xz file",
-    rb"\x28\xb5\x2f\xfd": "a Zstandard file",
-    rb"7z\xbc\xaf": "a 7z archive",
-    rb"Rar!\x1a": "a RAR archive",
-    rb"(?s).{257}ustar {0,2}\x00": "a tar archive",
+_PACKED = {
+    "zip": "a zip archive",
+    "gzip": "a gzip file, such as a .tar.gz",
+    "bzip2": "a bzip2 file",
+    "xz": "an xz file",
+    "Zstandard": "a Zstandard file",
+    "7z": "a 7z archive",
+    "RAR": "a RAR archive",
+    "tar": "a tar archive",
 }
 _MESSAGE_KEYS = frozenset(
     {"message", "msg", "error", "errors", "errormessage", "errormessages", "detail"}
@@ -55,10 +56,9 @@ def refuse_placeholder(raw: bytes, shown: str) -> None:
     def problem(cause: str, remedy: str) -> Problem:
         return Problem(shown, cause, remedy, Spot(shown))
 
-    for magic, kind in _FORMATS.items():
-        if re.match(magic, raw):
-            remedy = "Unpack it, or give a zip archive whose name ends in .zip."
-            raise PlaceholderError(problem(f"is {kind}", remedy))
+    if (kind := packed_format(raw)) in _PACKED:
+        remedy = "Unpack it, or give a zip archive whose name ends in .zip."
+        raise PlaceholderError(problem(f"is {_PACKED[kind]}", remedy))
     text = raw[:_LONGEST].decode(json.detect_encoding(raw), "replace").strip()
     if _PAGE.match(text):
         cause = "is a web page: this is HTML or XML"
@@ -72,10 +72,9 @@ def refuse_placeholder(raw: bytes, shown: str) -> None:
         raise PlaceholderError(problem(f"is a server's error message: {text}", _AGAIN))
     with suppress(ValueError, RecursionError):
         if _reports_error(value := json.loads(text)) and not _has_keywords(value):
-            # Only the status is quoted, since a server may repeat a token.
-            status = _STATUS_LINE.search(text)
             cause = "is a server's error message in JSON"
-            if status:
+            # Only the status is quoted, since a server may repeat a token.
+            if status := _STATUS_LINE.search(text):
                 cause += ": " + status[0].strip('"')
             raise ErrorBodyError(problem(cause, _AGAIN))
 

@@ -17,11 +17,11 @@ from ...common.errors import ToolError, Warn
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.limits import MAX_SIZE
 from ...runtime.text import read_json
+from ...sources.compression import CHUNK_SIZE, unpacked
 from ...sources.decoding import decode_text, utf8_chunks
 from ...sources.json_text import JsonText
 from . import shapes
 from .boundaries import BLANKS, OPENING, extent, is_laid_out
-from .compression import CHUNK_SIZE, unpacked
 from .cursor import BETWEEN_TEXTS, SPACE, Cursor
 from .folders import is_log_name
 

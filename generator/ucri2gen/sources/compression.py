@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any
 
-from ...common.errors import refuse
+from ..common.errors import refuse
 
 CHUNK_SIZE = 64 * 1024
 _MAX_LAYERS = 3
@@ -21,8 +21,13 @@ _SIGNATURES = {
     "zip": rb"PK\x03\x04|PK\x05\x06",
     "7z": rb"7z\xbc\xaf\x27\x1c",
     "RAR": rb"Rar!\x1a\x07",
-    "tar": rb"(?s).{257}ustar(?:\x00|  \x00)",
+    "tar": rb"(?s).{257}ustar {0,2}\x00",
 }
+
+
+def packed_format(head: bytes) -> str | None:
+    """Name the archive or compression format that begins with these bytes, if any."""
+    return next((k for k, magic in _SIGNATURES.items() if re.match(magic, head)), None)
 
 
 def unpacked(chunks: Iterator[bytes], file: str) -> Iterator[bytes]:
@@ -32,8 +37,7 @@ def unpacked(chunks: Iterator[bytes], file: str) -> Iterator[bytes]:
         while len(head) < _LONGEST_SIGNATURE and (chunk := next(chunks, b"")):
             head += chunk
         chunks = chain([head], chunks)
-        kind = next((k for k, s in _SIGNATURES.items() if re.match(s, head)), None)
-        if kind is None:
+        if (kind := packed_format(head)) is None:
             return chunks
         chunks = _decompressed(chunks, kind, file)
     refuse(file, f"is compressed more than {_MAX_LAYERS} times", "Unpack it first.")
