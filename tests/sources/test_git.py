@@ -8,7 +8,7 @@ from tests.support.building import load
 from tests.support.data import read, record
 from tests.support.repositories import commit, git
 from ucri2gen.common.errors import ToolError
-from ucri2gen.sources.git.address import GitSource, parse_git
+from ucri2gen.sources.git.url import GitSource, parse_git
 
 
 @pytest.mark.parametrize(

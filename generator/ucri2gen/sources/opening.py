@@ -14,8 +14,8 @@ from .compression import packed_format
 from .credentials import without_credentials
 from .decoding import read_bytes
 from .files import MAX_TOTAL_SIZE, Files, Folder, Snapshot
-from .git.address import parse_git
 from .git.reading import read_git
+from .git.url import parse_git
 from .layout import Source, read_source
 from .placeholders import refuse_placeholder
 

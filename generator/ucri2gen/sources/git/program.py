@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ...common.errors import Problem, ToolError
 from ..credentials import without_credentials, without_secrets_of
-from .address import GitSource
+from .url import GitSource
 
 SECONDS = 300
 

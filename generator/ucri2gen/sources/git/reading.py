@@ -10,9 +10,9 @@ from ...common import progress
 from ..decoding import MAX_FILE_SIZE
 from ..files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot
 from ..gaps import GITMODULES, Gap, folder_links, submodules
-from .address import GitSource, parse_git
 from .program import Git, GitError
 from .remote import download
+from .url import GitSource, parse_git
 
 _LINK_MODE, _SUBMODULE_MODE = "120000", "160000"
 _OVER_THE_LIMIT = f"is over {MAX_TOTAL_SIZE // 2**20} MiB"

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from .address import GitSource
 from .program import Git, GitError
+from .url import GitSource
 
 # What a short name can mean, in git's order of preference.
 _SPELLINGS = (

@@ -18,7 +18,7 @@ from ...output.writing import foreign_paths, refuse_foreign, warn_of_windows
 from ...schema.catalog import Message, load_messages
 from ...sources.credentials import without_credentials
 from ...sources.files import USEFUL, Snapshot
-from ...sources.git.address import parse_git
+from ...sources.git.url import parse_git
 from ...sources.layout import read_source
 from ...sources.opening import is_remote, open_files, rebased
 from . import lock
