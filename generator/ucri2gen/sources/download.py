@@ -5,6 +5,7 @@ import re
 import ssl
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from ipaddress import ip_address
 from time import monotonic, sleep
 from typing import NoReturn
@@ -39,14 +40,13 @@ _REMEDIES = {
 }
 
 
+@dataclass
 class _TryAgain(Exception):
-    def __init__(self, cause: str, pause: float | None = None) -> None:
-        self.cause = cause
-        self.pause = pause
+    cause: str
+    pause: float | None = None
 
 
 class _Session(requests.Session):
-
     def rebuild_auth(
         self, prepared_request: requests.PreparedRequest, response: requests.Response
     ) -> None:
@@ -79,14 +79,11 @@ def _get(url: str, deadline: float) -> bytes:
     variable = next((name for name in _AUTHORITIES if os.environ.get(name)), "")
     verify = os.environ[variable] if variable else True
     try:
-        with (
-            _Session() as session,
-            session.get(
-                url, stream=True, timeout=SILENT_SECONDS, verify=verify
-            ) as response,
-        ):
-            _check_status(url, response)
-            return _body(url, response, deadline)
+        with _Session() as session:
+            reply = session.get(url, stream=True, timeout=SILENT_SECONDS, verify=verify)
+            with reply:
+                _check_status(url, reply)
+                return _body(url, reply, deadline)
     except requests.TooManyRedirects:
         _refuse(url, "redirects without end")
     except requests.Timeout:

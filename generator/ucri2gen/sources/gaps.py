@@ -51,18 +51,15 @@ def submodules(gitmodules: bytes) -> dict[PurePosixPath, str]:
 def empty_submodules(root: Path) -> Iterator[Gap]:
     """Those in a local folder that are not checked out."""
     root = root.resolve()
-    homes = [
-        *root.parents,
-        root,
-        *(file.parent for file in root.glob(f"*/{GITMODULES}")),
-    ]
+    children = (file.parent for file in root.glob(f"*/{GITMODULES}"))
+    homes = [*root.parents, root, *children]
     for home in homes:  # Grows by the submodules, which can have their own.
         for folder in _declared(home):
             if _is_empty(folder) and folder.is_relative_to(root):
-                path = PurePosixPath(folder.relative_to(root).as_posix())
+                name = normalize("NFC", folder.relative_to(root).as_posix())
                 cause = "is a git submodule that is not checked out"
                 remedy = "Run `git submodule update --init --recursive`."
-                yield from Gap(path, cause, remedy).seen_from(PurePosixPath())
+                yield Gap(PurePosixPath(name), cause, remedy)
             elif folder not in homes and folder == Path(os.path.realpath(folder)):
                 homes.append(folder)
 

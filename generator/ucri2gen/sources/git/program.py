@@ -59,7 +59,13 @@ class Git:
         except subprocess.TimeoutExpired:
             self.source.refuse(f"git did not finish in {SECONDS} seconds", self.remedy)
         finally:
-            _stop(process)
+            # Ctrl-C does not reach another session, so git may still be running.
+            if process.poll() is None:
+                if sys.platform == "win32":
+                    process.kill()
+                else:  # This also ends ssh and the HTTP helper.
+                    os.killpg(process.pid, signal.SIGKILL)
+                process.wait()
         if process.returncode:
             raise GitError(self._problem(errors.decode("utf-8", "replace")))
         return output
@@ -88,14 +94,3 @@ class Git:
 
 def _one_line(text: str) -> str:
     return " ".join(text.split())[:_LONGEST_QUOTE]
-
-
-def _stop(process: subprocess.Popen[bytes]) -> None:
-    """After a timeout or Ctrl-C, which does not reach a session of its own."""
-    if process.poll() is not None:
-        return
-    if sys.platform == "win32":
-        process.kill()
-    else:
-        os.killpg(process.pid, signal.SIGKILL)  # With ssh or the HTTP helper.
-    process.wait()

@@ -18,6 +18,8 @@ _LINK_MODE, _SUBMODULE_MODE = "120000", "160000"
 _OVER_THE_LIMIT = f"is over {MAX_TOTAL_SIZE // 2**20} MiB"
 _NAME_LESS = "Name the folder of the schemas with #subdirectory=PATH."
 
+_Hashes = dict[PurePosixPath, str]
+
 
 def read_git(word: str) -> Snapshot:
     source = parse_git(word)
@@ -41,10 +43,13 @@ def _snapshot(source: GitSource, git: Git, commit: str | None, prefix: str) -> S
     if commit is None:
         remedy = "Check its spelling. A shallow clone may have to fetch it first."
         source.refuse(f"there is no tag, branch or commit {source.ref}", remedy)
-    reader = _Reader(PurePosixPath(prefix, source.subdirectory))
+    top = PurePosixPath(prefix, source.subdirectory)
+    reader = _Reader(top)
     if not reader.add(git, commit, PurePosixPath()):
         source.refuse(_OVER_THE_LIMIT, _NAME_LESS)
-    snapshot = Snapshot(source.label, reader.contents, reader.top.parts, reader.gaps)
+    contents = {str(p.relative_to(top)): raw for p, raw in reader.contents.items()}
+    gaps = (seen for gap in reader.gaps for seen in gap.seen_from(top))
+    snapshot = Snapshot(source.label, contents, top.parts, gaps)
     snapshot.commit = commit
     return snapshot
 
@@ -54,46 +59,41 @@ class _Reader:
 
     def __init__(self, top: PurePosixPath) -> None:
         self.top = top
-        self.contents: dict[str, bytes | str] = {}
+        self.contents: dict[PurePosixPath, bytes | str] = {}
         self.gaps: list[Gap] = []
         self.room = MAX_TOTAL_SIZE
 
     def add(self, git: Git, commit: str, mount: PurePosixPath) -> bool:
         """Adds a repository that lies at `mount`. False if it is too large."""
         files, links, modules = _tree(git, commit, mount)
-        useful = [p for p in (*files, *links) if p.suffix.lower() in USEFUL]
-        useful = [path for path in useful if self.top in path.parents]
-        if not self.add_files(git, {p: files[p] for p in useful if p in files}):
+        if not self.add_files(git, self.useful(files)):
             return False
-        self.contents |= {self.name(p): IS_LINK for p in useful if p in links}
-        targets = dict(zip(links, _contents(git, links.values()), strict=True))
-        for gap in folder_links(targets, files, modules):
-            self.add_gap(gap)
+        self.contents |= dict.fromkeys(self.useful(links), IS_LINK)
+        self.gaps += folder_links(_read_blobs(git, links), files, modules)
         for path, pinned in modules.items():
             if path.is_relative_to(self.top) or self.top.is_relative_to(path):
                 stores = _stores(git, commit, path.relative_to(mount))
                 self.add_submodule(stores, pinned, path)
         return True
 
-    def add_files(self, git: Git, blobs: dict[PurePosixPath, str]) -> bool:
-        headers = git.run("cat-file", "--batch-check", given=_lines(blobs.values()))
-        wanted: dict[str, str] = {}
-        refused: dict[str, str] = {}
+    def add_files(self, git: Git, blobs: _Hashes) -> bool:
+        wanted: _Hashes = {}
+        refused: dict[PurePosixPath, str] = {}
         total = 0
-        for path, header in zip(blobs, headers.splitlines(), strict=True):
+        headers = _cat_file(git, "--batch-check", blobs).splitlines()
+        for path, header in zip(blobs, headers, strict=True):
             size = header.split()[-1]
             if not size.isdigit():
-                refused[self.name(path)] = "is missing from the repository's objects"
+                refused[path] = "is missing from the repository's objects"
             elif int(size) > MAX_FILE_SIZE:
-                refused[self.name(path)] = TOO_LARGE
+                refused[path] = TOO_LARGE
             else:
-                wanted[self.name(path)] = blobs[path]
+                wanted[path] = blobs[path]
                 total += int(size)
         if total > self.room:
             return False
         self.room -= total
-        self.contents |= zip(wanted, _contents(git, wanted.values()), strict=True)
-        self.contents |= refused
+        self.contents |= _read_blobs(git, wanted) | refused
         return True
 
     def add_submodule(
@@ -106,24 +106,19 @@ class _Reader:
                 "Give a local clone, after `git submodule update --init --recursive` "
                 "at this ref."
             )
-            self.add_gap(Gap(path, cause, remedy))
+            self.gaps.append(Gap(path, cause, remedy))
         elif not self.add(store, commit, path):
             cause = f"is a git submodule with which the source {_OVER_THE_LIMIT}"
-            self.add_gap(Gap(path, cause, _NAME_LESS))
+            self.gaps.append(Gap(path, cause, _NAME_LESS))
 
-    def add_gap(self, gap: Gap) -> None:
-        self.gaps += gap.seen_from(self.top)
-
-    def name(self, path: PurePosixPath) -> str:
-        return str(path.relative_to(self.top))
+    def useful(self, blobs: _Hashes) -> _Hashes:
+        paths = (path for path in blobs if self.top in path.parents)
+        return {path: blobs[path] for path in paths if path.suffix.lower() in USEFUL}
 
 
-def _tree(
-    git: Git, commit: str, mount: PurePosixPath
-) -> list[dict[PurePosixPath, str]]:
+def _tree(git: Git, commit: str, mount: PurePosixPath) -> list[_Hashes]:
     """The hashes of the files, of the symbolic links and of the submodules."""
-    kinds: dict[str, dict[PurePosixPath, str]]
-    kinds = {"file": {}, _LINK_MODE: {}, _SUBMODULE_MODE: {}}
+    kinds: dict[str, _Hashes] = {"file": {}, _LINK_MODE: {}, _SUBMODULE_MODE: {}}
     for entry in git.text("ls-tree", "-rz", "--full-tree", commit).split("\0")[:-1]:
         about, _, name = entry.partition("\t")
         mode, _, value = about.split()
@@ -140,25 +135,26 @@ def _stores(git: Git, commit: str, path: PurePosixPath) -> Iterator[Git]:
             yield Git(git.source, ("-C", str(checkout)))
     # git keeps a submodule under its name, also after it was moved or removed.
     with suppress(GitError):
-        name = submodules(git.run("cat-file", "blob", f"{commit}:{GITMODULES}")).get(
-            path
-        )
+        names = submodules(git.run("cat-file", "blob", f"{commit}:{GITMODULES}"))
         own = Path(git.text("rev-parse", "--absolute-git-dir"))
         shared = own.parents[1] if (own / "commondir").is_file() else own
         for home in dict.fromkeys([own, shared]):
-            if name and (folder := home / "modules" / name).is_dir():
+            if path in names and (folder := home / "modules" / names[path]).is_dir():
                 options = ("-C", str(folder), "--git-dir=.", "--work-tree=.")
                 yield Git(git.source, options)
 
 
-def _contents(git: Git, blobs: Iterable[str]) -> Iterator[bytes]:
-    stream = BytesIO(git.run("cat-file", "--batch", given=_lines(blobs)))
-    while header := stream.readline():  # The blob, its kind and its size.
+def _read_blobs(git: Git, blobs: _Hashes) -> dict[PurePosixPath, bytes]:
+    stream, contents = BytesIO(_cat_file(git, "--batch", blobs)), {}
+    for path in blobs:
+        header = stream.readline()  # It holds the hash, the type and the size.
         if header.endswith(b" missing\n"):
             git.source.refuse("the repository lacks an object", "Run `git fsck`.")
-        yield stream.read(int(header.split()[2]))
+        contents[path] = stream.read(int(header.split()[2]))
         stream.readline()
+    return contents
 
 
-def _lines(blobs: Iterable[str]) -> bytes:
-    return "".join(f"{blob}\n" for blob in blobs).encode()
+def _cat_file(git: Git, option: str, blobs: _Hashes) -> bytes:
+    lines = "".join(f"{blob}\n" for blob in blobs.values())
+    return git.run("cat-file", option, given=lines.encode())

@@ -2,9 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from .program import Git, GitError
@@ -56,18 +54,13 @@ def _new_repository(source: GitSource, folder: Path, algorithm: str) -> Git:
     """Named by `--git-dir`, which safe.bareRepository=explicit asks for."""
     git = Git(source, (f"--git-dir={folder / algorithm}",))
     git.run("init", "--bare", "--quiet", "--template=", GIT_DEFAULT_HASH=algorithm)
-    listed = git.text("config", "--list", "--name-only").split("\n")
-    settings = [f"{key}={value}" for key, value in _defaults() if key not in listed]
-    options = [word for setting in settings for word in ("-c", setting)]
-    remedy = "Check the URL, the network and your access."
-    return replace(git, options=(*git.options, *options), remedy=remedy)
-
-
-def _defaults() -> Iterator[tuple[str, str]]:
-    """For what the user has not set. git prefers its variables and `http.<url>.*`."""
-    yield "http.lowspeedlimit", "1"
-    yield "http.lowspeedtime", "30"
+    # These yield to the user's settings, to git's variables, and to `http.<url>.*`.
+    defaults = {"http.lowspeedlimit": "1", "http.lowspeedtime": "30"}
     if authorities := os.environ.get("SSL_CERT_FILE"):
-        yield "http.sslcainfo", authorities
+        defaults["http.sslcainfo"] = authorities
     if "GIT_SSH" not in os.environ:  # The setting would override this one variable.
-        yield "core.sshcommand", "ssh -o BatchMode=yes"
+        defaults["core.sshcommand"] = "ssh -o BatchMode=yes"
+    options, configured = git.options, git.text("config", "--list", "--name-only")
+    for key in sorted(defaults.keys() - configured.split("\n")):
+        options += ("-c", f"{key}={defaults[key]}")
+    return Git(source, options, "Check the URL, the network and your access.")
