@@ -72,7 +72,8 @@ class _Assembler:
         self.pages = {f"{m.address.name}.schema.md": page for m, page in pages.items()}
         message = next(iter(pages))
         self.address, self.source = message.address, message.source
-        self.folder = manuals.published_folder(message.address)
+        self.folder = CHAPTERS / self.address.app / self.address.version
+        """The includes of a manual are relative to this folder."""
         self.targets = LinkTargets(self.source, self.folder, warn)
         self.lines: list[str] = []
         self.headings: list[Heading] = []

@@ -100,10 +100,14 @@ class LinkTargets:
         return None
 
     def _image(self, origin: Text, link: Link) -> str | None:
-        folders = (origin.path.parent, self.folder)
-        for path in manuals.existing(self.source, unquote(link.target), *folders):
-            if path.suffix.lower() in IMAGES:
-                content, name = self._content(path), path.name
+        for folder in (origin.path.parent, self.folder):
+            path = manuals.resolve(folder, unquote(link.target))
+            if path in self.source.other_files and path.suffix.lower() in IMAGES:
+                content, name = b"", path.name
+                try:
+                    content = manuals.read_file(self.source, path)
+                except ToolError as error:
+                    self.unreadable += error.problems
                 is_taken = self.images.get(name, content) != content
                 if is_taken or name.endswith(".schema.svg"):
                     name = f"{path.stem}-{short_digest(str(path))}{path.suffix}"
@@ -111,10 +115,3 @@ class LinkTargets:
                 self.image_paths.append(path)
                 return quote(name)
         return None
-
-    def _content(self, path: PurePosixPath) -> bytes:
-        try:
-            return manuals.read_file(self.source, path)
-        except ToolError as error:
-            self.unreadable += error.problems
-            return b""

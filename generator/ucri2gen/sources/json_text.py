@@ -40,9 +40,7 @@ class JsonText:
         try:
             return parse_strictly(self.text)
         except ValueError:
-            if error := self._syntax_error():
-                raise SchemaError(self._syntax_problem(error)) from None
-            raise SchemaError(*self._value_problems()) from None
+            raise SchemaError(*self._problems()) from None
 
     def first_failure(self) -> ParseFailure | None:
         """A slip in the syntax, or else a NaN or an infinity."""
@@ -137,12 +135,6 @@ class JsonText:
                 cause = f"is nested more than {MAX_DEPTH} levels deep"
                 raise SchemaError(self._problem(*self._locate(token.start()), cause))
 
-    def _syntax_problem(self, error: json.JSONDecodeError) -> Problem:
-        if not self.text.strip():
-            return Problem(self.shown, "is empty", "Put a schema in it, or delete it.")
-        line, column, cause, remedy = self._syntax_failure(error)
-        return self._problem(line, column, f"not valid JSON: {cause}", remedy)
-
     def _syntax_failure(self, error: json.JSONDecodeError) -> ParseFailure:
         offset = error.pos
         before, rest = self.text[:offset].rstrip(), self.text[offset:]
@@ -165,7 +157,14 @@ class JsonText:
             cause, remedy = cause[0].lower() + cause[1:], "Correct the JSON there."
         return ParseFailure(*self._locate(offset), cause, remedy)
 
-    def _value_problems(self) -> Iterator[Problem]:
+    def _problems(self) -> Iterator[Problem]:
+        if not self.text.strip():
+            yield Problem(self.shown, "is empty", "Put a schema in it, or delete it.")
+            return
+        if error := self._syntax_error():
+            line, column, cause, remedy = self._syntax_failure(error)
+            yield self._problem(line, column, f"not valid JSON: {cause}", remedy)
+            return
         for pointer, line, column in self.duplicate_keys():
             cause = f"duplicate key {pointer}"
             yield self._problem(line, column, cause, "Keep one of the two.")

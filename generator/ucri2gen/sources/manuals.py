@@ -11,7 +11,7 @@ from unicodedata import normalize
 from ..common.errors import Problem, Spot, ToolError, Warn
 from .address import Address
 from .decoding import decode_text
-from .layout import CHAPTERS, STAGING, Source
+from .layout import STAGING, Source
 from .placeholders import refuse_placeholder
 
 MANUAL = "manual_documentation.md"
@@ -65,21 +65,9 @@ def find_manual(source: Source, address: Address, warn: Warn) -> Text | None:
     return None
 
 
-def published_folder(address: Address) -> PurePosixPath:
-    """What a manual's includes are relative to."""
-    return CHAPTERS / address.app / address.version
-
-
 def resolve(folder: PurePosixPath, name: str) -> PurePosixPath | None:
     """`None` for a name that leads out of the source."""
     name = normalize("NFC", name).replace("\\", "/")
     path = PurePosixPath(posixpath.normpath(folder / name))
     leads_out = path.is_absolute() or ".." in path.parts or _ON_A_DRIVE.match(name)
     return None if leads_out else path
-
-
-def existing(
-    source: Source, name: str, *folders: PurePosixPath
-) -> Iterator[PurePosixPath]:
-    paths = (resolve(folder, name) for folder in folders)
-    return (path for path in paths if path and path in source.other_files)

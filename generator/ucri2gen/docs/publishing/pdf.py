@@ -3,6 +3,8 @@
 import re
 from pathlib import PurePosixPath
 
+import typst
+
 from ...common.errors import Problem, refuse
 from ...common.options import DocsFormat
 from ..library import Files, Library, Volume
@@ -23,8 +25,6 @@ def pdf_files(library: Library) -> Files:
 
 
 def _pdf(library: Library, volume: Volume) -> bytes:
-    import typst
-
     shown = volume.manual.shown if volume.manual else f"{volume.stem}.pdf"
     markdown, handbook = library.handbook(volume, DocsFormat.PDF)
     schemas = volume.schemas
@@ -49,7 +49,9 @@ def _pdf(library: Library, volume: Volume) -> bytes:
         try:
             return _compile(files | {n: text.encode() for n, text in texts.items()})
         except typst.TypstError as error:
-            lacking = _without_glyph(error.diagnostic, "".join(texts.values()))
+            named = set("".join(_NO_GLYPH.findall(error.diagnostic)))
+            used = named.intersection("".join(texts.values()))
+            lacking = {char for char in used if not char.isascii()}
             if not lacking:
                 cause = f"typst cannot set the handbook: {error}"
                 images = ", ".join(handbook.images) if "image" in str(error) else ""
@@ -63,15 +65,8 @@ def _pdf(library: Library, volume: Volume) -> bytes:
 
 
 def _compile(files: dict[str, bytes]) -> bytes:
-    import typst
-
     paths = {PurePosixPath(name): content for name, content in files.items()}
     with scratch_folder(paths) as folder:
         return typst.compile(
             folder / _MAIN, root=folder, ignore_system_fonts=True, pdf_standards="a-3b"
         )
-
-
-def _without_glyph(diagnostic: str, text: str) -> set[str]:
-    named = "".join(_NO_GLYPH.findall(diagnostic))
-    return {char for char in named if not char.isascii() and char in text}
