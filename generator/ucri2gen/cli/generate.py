@@ -28,15 +28,6 @@ from .inputs import (
     with_flags,
 )
 
-_MEANINGS = {
-    State.MISSING: "missing",
-    State.STALE: "out of date",
-    State.EDITED: "edited by hand",
-    State.FOREIGN: "not written by ucri2gen",
-    State.OBSOLETE: "no longer generated",
-    State.ADOPTED: "no longer generated, and edited",
-}
-
 
 @dataclass(frozen=True)
 class _Job:
@@ -177,7 +168,7 @@ def check(job: _Job) -> None:
     files, about = job.build(console.warn)
     differences = compare(job.out, files)
     for difference in differences:
-        console.result(f"{job.out / difference.path}: {_MEANINGS[difference.state]}")
+        console.result(f"{job.out / difference.path}: {difference.state}")
     if differences:
         console.note("Run `ucri2gen generate` with the same arguments to update them.")
         raise typer.Exit(1)

@@ -12,15 +12,15 @@ from .manifest import is_writable_name
 
 
 class State(StrEnum):
+    """How a file differs. The values are the words that `check` prints."""
+
     MISSING = "missing"
-    STALE = "stale"
-    """As we wrote it, but the schemas or options have changed."""
-    EDITED = "edited"
-    FOREIGN = "foreign"
-    """The user's own file, in the place of one of ours."""
-    OBSOLETE = "obsolete"
-    ADOPTED = "adopted"
-    """Obsolete, but edited since we wrote it, which makes it the user's."""
+    STALE = "out of date"
+    EDITED = "edited by hand"
+    FOREIGN = "not written by ucri2gen"
+    OBSOLETE = "no longer generated"
+    ADOPTED = "no longer generated, and edited"
+    """The edits make the file the user's own, so it is not deleted."""
 
 
 @dataclass(frozen=True)
