@@ -83,10 +83,8 @@ def validate(
     if inputs.problems:
         raise ToolError(*inputs.problems)
     if not has_schema:
-        cause = (
-            "no message names its schema" if tally.messages else "there is no message"
-        )
-        refuse("", f"nothing was checked: {cause}")
+        why = "no message names its schema" if tally.messages else "there is no message"
+        refuse("", f"nothing was checked: {why}")
     if tally.invalid:
         raise typer.Exit(1)
 
@@ -199,7 +197,5 @@ class _Json:
         self._separator = ",\n"
 
     def summary(self, tally: _Tally, unread: list[Unread]) -> None:
-        print(
-            f'\n], "unread": {json.dumps([asdict(item) for item in unread])},', end=""
-        )
-        print(f' "summary": {json.dumps(asdict(tally))}}}')
+        files = json.dumps([asdict(item) for item in unread])
+        print(f'\n], "unread": {files}, "summary": {json.dumps(asdict(tally))}}}')

@@ -41,10 +41,8 @@ def exclusive(folder: Path, warn: Warn) -> Iterator[None]:
         with FileLock(folder / _LOCK, timeout=_WAIT_SECONDS):
             try:
                 if (folder / WORK / "journal").exists():
-                    cause = (
-                        "an interrupted run had left it half changed; that is undone"
-                    )
-                    warn(Problem(str(folder), cause))
+                    cause = "an interrupted run had left it half changed"
+                    warn(Problem(str(folder), f"{cause}; that is undone"))
                 _roll_back(folder, warn)
                 yield
             finally:
@@ -135,10 +133,8 @@ def _roll_back(folder: Path, warn: Warn) -> None:
             elif (is_swapped_in or old.exists()) and target.exists():
                 spare = folder / spare_name(folder, entry.name)
                 target.replace(spare)
-                cause = (
-                    f"was edited after an interrupted run; your copy is {spare.name}"
-                )
-                warn(Problem(str(target), cause))
+                cause = "was edited after an interrupted run"
+                warn(Problem(str(target), f"{cause}; your copy is {spare.name}"))
             if is_swapped_in:
                 new.touch()
             if old.exists():

@@ -15,7 +15,7 @@ def _refuse_constant(name: str) -> NoReturn:
 _decoder = json.JSONDecoder(parse_constant=_refuse_constant)
 _scan = _decoder.raw_decode
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
-_TOO_LONG = Issue("", "limit", f"is longer than {MAX_SIZE // 2**20} MiB")
+TOO_LONG = Issue("", "limit", f"is longer than {MAX_SIZE // 2**20} MiB")
 
 
 def read_json(text: str | bytes | bytearray) -> Any:
@@ -35,7 +35,7 @@ def _read_carefully(text: object) -> Any:
     if not isinstance(text, str | bytes | bytearray):
         raise TypeError(f"JSON text is str or bytes, not {type(text).__name__}")
     if len(text) > MAX_SIZE:
-        raise ValidationError([_TOO_LONG], NOT_JSON)
+        raise ValidationError([TOO_LONG], NOT_JSON)
     try:
         if isinstance(text, str):
             return _decoder.decode(text.removeprefix("\ufeff"))
@@ -73,5 +73,5 @@ def sendable(text: str) -> str:
         raw = text.encode("utf-8", "backslashreplace")  # Escapes lone surrogates.
         text, size = raw.decode(), len(raw)
     if size > MAX_SIZE:
-        raise ValidationError([_TOO_LONG])
+        raise ValidationError([TOO_LONG])
     return text

@@ -45,13 +45,10 @@ def is_laid_out(cursor: Cursor) -> bool:
     return ahead[second : second + 1] in _INDENT_OR_MEMBER
 
 
-def extent(cursor: Cursor, *, in_array: bool, in_log: bool) -> Extent:
-    """Of the text at the cursor. Holds little more than one message may have."""
-    return _Scan(cursor, in_array, in_log).run()
+class Scanner:
+    """Measures the text at the cursor, and holds little more than one message."""
 
-
-class _Scan:
-    def __init__(self, cursor: Cursor, in_array: bool, in_log: bool) -> None:
+    def __init__(self, cursor: Cursor, *, in_array: bool, in_log: bool) -> None:
         self.cursor, self.data, self.in_array = cursor, cursor.ahead, in_array
         laid_out = is_laid_out(cursor)
         self.is_one_line = in_log and not laid_out
@@ -162,9 +159,8 @@ class _Scan:
         return self.dropped + self.at
 
     def _ended(self, end: int, *, is_balanced: bool = False) -> Extent:
-        return Extent(
-            end - self.dropped, end > MAX_SIZE or self.dropped > 0, is_balanced
-        )
+        is_oversize = end > MAX_SIZE or self.dropped > 0
+        return Extent(end - self.dropped, is_oversize, is_balanced)
 
 
 @lru_cache(maxsize=16)

@@ -15,13 +15,12 @@ from typing import Any, NamedTuple
 
 from ...common.errors import ToolError, Warn
 from ...runtime.errors import Issue, ValidationError
-from ...runtime.limits import MAX_SIZE
-from ...runtime.text import read_json
+from ...runtime.text import TOO_LONG, read_json
 from ...sources.compression import CHUNK_SIZE, unpacked
 from ...sources.decoding import decode_text, utf8_chunks
 from ...sources.json_text import JsonText
 from . import shapes
-from .boundaries import BLANKS, OPENING, extent, is_laid_out
+from .boundaries import BLANKS, OPENING, Scanner, is_laid_out
 from .cursor import BETWEEN_TEXTS, SPACE, Cursor
 from .folders import is_log_name
 
@@ -31,7 +30,6 @@ find its end."""
 _MAX_NESTING = 4
 _ARRAY_START = re.compile(rb"(?:\[\s*+){1,2}\{")
 _MESSAGES = re.compile(rb'"messages"\s*+:\s*+\[')
-_TOO_LONG = Issue("", "limit", f"is longer than {MAX_SIZE // 2**20} MiB")
 _parse = json.JSONDecoder().raw_decode
 
 IsBatch = Callable[[Any], bool]
@@ -102,9 +100,7 @@ class _Reader:
             self.is_log = True
         if depth < _MAX_NESTING and (head := self._batch_head(data, length)):
             return (yield from self._batch(head, depth + 1))
-        entry = (
-            self._take(length) if length else self._take_unparsed(depth, self.is_log)
-        )
+        entry = self._take(length) if length else self._scan(depth, self.is_log)
         yield entry
         return entry
 
@@ -167,9 +163,9 @@ class _Reader:
         is_response = cursor.take(head).startswith(b"{")
         if last := (yield from self._items(depth)):
             return last
-        if is_response and (fault := self._take_members_after(line)):
-            yield fault
-            return fault
+        if is_response and (broken := self._take_members_after(line)):
+            yield broken
+            return broken
         return None
 
     def _items(self, depth: int) -> Generator[Entry, None, Entry | None]:
@@ -194,7 +190,7 @@ class _Reader:
                 # follow. It is cut off if no comma comes after the next one either.
                 if gap and (cursor.column == 1 or not byte):
                     return gap
-                if last and _is_broken(last):
+                if last and (last.fault or not _is_json(last.text)):
                     gap = last
                 else:
                     cause = "the array needs a comma or its closing bracket"
@@ -213,12 +209,12 @@ class _Reader:
         cursor.column -= len(opening)
         _, length = self._trial(1)
         in_log = self.is_log and cursor.line == first_line
-        rest = self._take(length) if length else self._take_unparsed(1, in_log)
+        rest = self._take(length) if length else self._scan(1, in_log)
         if rest.fault:
             return rest
-        if fault := JsonText(rest.text, "").first_failure():
-            line, column = rest.locate(fault.line, fault.column)
-            return _not_json(Entry(self.file, line, "", column), fault.cause)
+        if failure := JsonText(rest.text, "").first_failure():
+            line, column = rest.locate(failure.line, failure.column)
+            return _not_json(Entry(self.file, line, "", column), failure.cause)
         with suppress(ValidationError):
             members = read_json(rest.text)
             if "messages" not in members and self.is_batch(members | {"messages": []}):
@@ -226,17 +222,18 @@ class _Reader:
         cause = "is not a receive response: a member after `messages` does not fit one"
         return Entry(self.file, rest.line, "", fault=Issue("", "json", cause))
 
-    def _take_unparsed(self, depth: int, in_log: bool) -> Entry:
+    def _scan(self, depth: int, in_log: bool) -> Entry:
+        """Take a text that could not be parsed, by scanning for its end."""
         cursor, place = self.cursor, self._here()
-        found = extent(cursor, in_array=depth > 0, in_log=in_log)
+        found = Scanner(cursor, in_array=depth > 0, in_log=in_log).run()
         if found.is_oversize:
             cursor.drop(found.length)
-            return place._replace(fault=_TOO_LONG)
+            return place._replace(fault=TOO_LONG)
         # A log may begin with a banner or a cut-off line.
         may_be_log = not (in_log or found.is_balanced or is_laid_out(cursor))
         if may_be_log and self._has_record_after(found.length):
             self.is_log = True
-            return self._take_unparsed(depth, in_log=True)
+            return self._scan(depth, in_log=True)
         return self._take(found.length)
 
     def _has_record_after(self, end: int) -> bool:
@@ -273,10 +270,6 @@ class _Reader:
 def _not_json(place: Entry, cause: str) -> Entry:
     issue = Issue("", "json", f"is not JSON: {cause} at column {place.column}")
     return Entry(place.file, place.line, "", fault=issue)
-
-
-def _is_broken(entry: Entry) -> bool:
-    return entry.fault is not None or not _is_json(entry.text)
 
 
 def _is_json(text: str) -> bool:
