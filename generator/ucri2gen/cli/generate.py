@@ -48,7 +48,8 @@ class _Job:
         messages = load_messages(self.sources, warn, self.only)
         apps = {message.address.app for message in messages} - {""}
         about = counted(len(messages), "message")
-        about += f" of {counted(len(apps), 'app')}" * bool(apps)
+        if apps:
+            about += f" of {counted(len(apps), 'app')}"
         return generate_files(messages, self.options, warn), about
 
 

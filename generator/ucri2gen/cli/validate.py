@@ -152,8 +152,10 @@ class _Tally:
     def add(self, findings: list[MessageFinding]) -> None:
         severities = [finding.severity for finding in findings]
         self.messages += 1
-        self.valid += "error" not in severities
-        self.invalid += "error" in severities
+        if "error" in severities:
+            self.invalid += 1
+        else:
+            self.valid += 1
         self.faults += severities.count("error")
         self.warnings += severities.count("warning")
 

@@ -35,7 +35,7 @@ def code(raw: str) -> str:
         inner = "".join(c if c.isalnum() else f"&#{ord(c)};" for c in raw)
         return f"<code>{inner}</code>"
     ticks = "`" * (_longest_run(raw) + 1)
-    pad = " " * (raw[0] in "` " or raw[-1] in "` ")
+    pad = " " if raw[0] in "` " or raw[-1] in "` " else ""
     return f"{ticks}{pad}{raw}{pad}{ticks}"
 
 

@@ -17,7 +17,7 @@ def plain(text: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Terminal:
             plain(text),
             self.width,
             initial_indent=" " * indent,
-            subsequent_indent=" " * (indent and indent + 2),
+            subsequent_indent=" " * (indent + 2) if indent else "",
             break_long_words=False,
             break_on_hyphens=False,
         )

@@ -86,7 +86,7 @@ def _short(text: str) -> str:
 
 
 def _width(box: Box) -> int:
-    name = (len(box.name) + 2 * box.repeated) * _NAME_WIDTH
+    name = (len(box.name) + (2 if box.repeated else 0)) * _NAME_WIDTH
     labels = (len(text) * _LABEL_WIDTH for text in box.labels)
     return int(max([name, *labels])) + 2 * _PADDING
 

@@ -66,7 +66,8 @@ class LinkTargets:
                 open_links.append(number)
             elif number in open_links:
                 open_links.remove(number)
-            return ends[number][found[2] == "b"]
+            before, after = ends[number]
+            return before if found[2] == "a" else after
 
         return _MARK.sub(replace, text)
 

@@ -84,7 +84,8 @@ def _edits(token: Token, line: int, rewrite: Rewrite) -> Iterator[_Edit]:
             is_image = child.type == "image"
             target = str(child.attrs["src" if is_image else "href"])
             before, after = rewrite(Link(target, is_image, own_line))
-            yield from ((start, start + 1 + is_image, before), (label_end, end, after))
+            yield start, start + len("![" if is_image else "["), before
+            yield label_end, end, after
 
 
 def _in_html(
@@ -123,7 +124,7 @@ def _parser() -> MarkdownIt:
             if not rule(state, silent):
                 return False
             if not silent:
-                label_end, bracket = 0, start + (kind == "image")
+                label_end, bracket = 0, start + 1 if kind == "image" else start
                 if kind != "html_inline":
                     label_end = state.md.helpers.parseLinkLabel(state, bracket)
                 token = next(t for t in state.tokens[count:] if t.type == kind)

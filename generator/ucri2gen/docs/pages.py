@@ -80,8 +80,10 @@ class MessagePages:
         example = snippet(record, version, self.options, solver)
         paths = list(tables.paths())
         path_notes = [locale.say("docs.required_note")]
-        path_notes += [locale.say("docs.recursive_note")] * tables.recursive
-        path_notes += [locale.say("docs.cut_note", count=len(paths))] * tables.cut
+        if tables.recursive:
+            path_notes.append(locale.say("docs.recursive_note"))
+        if tables.cut:
+            path_notes.append(locale.say("docs.cut_note", count=len(paths)))
         return MessagePage(
             title=markdown.heading(notes.title or name),
             description=markdown.text(notes.description),

@@ -33,8 +33,8 @@ def wrap_long_lines(source: str) -> str:
     for line in source.split("\n"):
         code = line.lstrip(" ")
         if in_docstring or code.startswith('"""'):
-            opens = not in_docstring
-            in_docstring = not code[3 * opens :].endswith('"""')
+            rest = code if in_docstring else code[3:]
+            in_docstring = not rest.endswith('"""')
         elif _may_be_long(line) and not code.startswith("#"):
             line = _wrap(code, len(line) - len(code))
         lines.append(line)
@@ -51,10 +51,10 @@ def _wrap(code: str, margin: int) -> str:
     """Format a statement, or the header of one, in the room that its margin leaves."""
     clause = _CLAUSE.match(code)
     lead_in = _LEAD_IN[clause[1]] if clause else ""
-    nested = 4 * lead_in.endswith(" ")
+    nested = 4 if lead_in.endswith(" ") else 0
     body = f"\n{' ' * nested}    pass" if code.endswith(":") else ""
     lines = _black(f"{lead_in}{code}{body}\n", WIDTH - margin + nested).split("\n")
-    kept = lines[lead_in.count("\n") : -1 - bool(body)]
+    kept = lines[lead_in.count("\n") : -2 if body else -1]
     return indent("\n".join(kept), " " * (margin - nested))
 
 

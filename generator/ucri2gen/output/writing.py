@@ -57,7 +57,7 @@ def foreign_paths(differences: list[Difference]) -> list[PurePosixPath]:
 
 def refuse_foreign(folder: Path, foreign: list[PurePosixPath], flag: str) -> None:
     if foreign:
-        more = f", as are {len(foreign) - 1} more" * (len(foreign) > 1)
+        more = f", as are {len(foreign) - 1} more" if len(foreign) > 1 else ""
         cause = f"is in the way{more}, and was not written by this command"
         remedy = f"Move what is there, or choose another {flag}. Nothing was changed."
         refuse(folder / foreign[0], cause, remedy)

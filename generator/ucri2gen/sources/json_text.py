@@ -15,6 +15,7 @@ from ..runtime.limits import MAX_DEPTH, MAX_DIGITS
 from ..runtime.text import parser_words
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{},:]|[^][{},:"\s]++', re.DOTALL)
+_DEPTH_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
 class ParseFailure(NamedTuple):
@@ -130,7 +131,7 @@ class JsonText:
     def _check_depth(self) -> None:
         depth = 0
         for token in _TOKEN.finditer(self.text):
-            depth += (token[0] in "[{") - (token[0] in "]}")
+            depth += _DEPTH_STEPS.get(token[0], 0)
             if depth > MAX_DEPTH:
                 cause = f"is nested more than {MAX_DEPTH} levels deep"
                 raise SchemaError(self._problem(*self._locate(token.start()), cause))

@@ -103,7 +103,9 @@ class _Printer:
         body = f"[{self.inline(node.children[0].children)}], "
         is_tall = len(_plain(node)) > 600 or body.count("#linebreak") > 20
         side = str(node.attrs.get("style", "")).partition(":")[2]
-        options = ["breakable: true"] * is_tall + [f"align: {side}"] * bool(side)
+        options = ["breakable: true"] if is_tall else []
+        if side:
+            options.append(f"align: {side}")
         return f"table.cell({', '.join(options)}){body}" if options else body
 
     def inline(self, nodes: Sequence[SyntaxTreeNode]) -> str:
@@ -156,7 +158,7 @@ class _Printer:
             case "html_inline" if anchor := ANCHOR.fullmatch(node.content):
                 is_new = anchor[1] not in self.placed
                 self.placed.add(anchor[1])
-                return f"#anchor({string(anchor[1])});" * is_new
+                return f"#anchor({string(anchor[1])});" if is_new else ""
             case "html_inline" if IGNORED.fullmatch(node.content):
                 return ""
         return _breakable(node.content)
@@ -184,7 +186,7 @@ def _breakable(text: str) -> str:
 
 def _plain(node: SyntaxTreeNode) -> str:
     if node.type == "html_inline":
-        return " " * ("br" in node.content)
+        return " " if "br" in node.content else ""
     return "".join(map(_plain, node.children)) if node.children else node.content
 
 

@@ -112,7 +112,7 @@ class _Product:
     def accepting(self, layer: _Layer) -> _State | None:
         for state in layer:
             actives, text, at_start = state
-            context = _LOOKS | AT_END | AT_START * at_start
+            context = _LOOKS | AT_END | (AT_START if at_start else 0)
             matched = [
                 active is None
                 or automaton.step({automaton.entry, *active}, context, "")[0]
@@ -125,7 +125,7 @@ class _Product:
     def _step(self, state: _State, char: str) -> _State | None:
         """`None` where no string can succeed any more."""
         actives, text, at_start = state
-        following, context = [], _LOOKS | AT_START * at_start
+        following, context = [], _LOOKS | (AT_START if at_start else 0)
         for index, active in enumerate(actives):
             automaton = self.automata[index]
             if active is not None:

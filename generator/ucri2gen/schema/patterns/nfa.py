@@ -107,7 +107,8 @@ class _Builder:
             case Anchor(at_start):
                 return self.state(AT_START if at_start else AT_END, then)
             case Look(item, ahead, negated):
-                return self.state(self.look(item, ahead) << negated, then)
+                bit = self.look(item, ahead)
+                return self.state(bit << 1 if negated else bit, then)
             case Group(item):
                 return self.add(item, then, backward)
             case Backreference():

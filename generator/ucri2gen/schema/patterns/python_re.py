@@ -30,7 +30,7 @@ def spell(tree: Tree) -> str:
             body = spell(item) if single else f"(?:{spell(item)})"
             upper = "" if least == most else "," if most is None else f",{most}"
             count = _SHORT_REPEATS.get((least, most), f"{{{least}{upper}}}")
-            return body + count + "?" * lazy
+            return body + count + ("?" if lazy else "")
         case Anchor(at_start):
             return "^" if at_start else r"\Z"  # Python's `$` allows a final newline.
         case Look(item, ahead, negated):
@@ -53,7 +53,7 @@ def _chars(ranges: charset.Ranges) -> str:
         _char(low) if low == high else f"{_char(low)}-{_char(high)}"
         for low, high in (others if negated else ranges)
     )
-    return f"[{'^' * negated}{body}]"
+    return f"[^{body}]" if negated else f"[{body}]"
 
 
 def _char(code: int) -> str:

@@ -116,4 +116,4 @@ def _merged(findings: list[LintFinding]) -> Iterator[LintFinding]:
         alike[finding.spot] = finding
     for first, *others in map(dict.values, copies.values()):
         also = f" (in {len(others) + 1} copies of this definition)"
-        yield replace(first, message=first.message + also * bool(others))
+        yield replace(first, message=first.message + also) if others else first
