@@ -40,7 +40,7 @@ _REMEDIES = {
 }
 
 
-@dataclass
+@dataclass(eq=False)
 class _TryAgain(Exception):
     cause: str
     pause: float | None = None
