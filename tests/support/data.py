@@ -1,4 +1,4 @@
-"""Outside test data, which is read in place and never copied."""
+"""Test data. What is not ours is read in place and never copied."""
 
 import json
 import os
@@ -18,6 +18,12 @@ def outside(*parts):
     if path is None or not path.exists():
         pytest.skip(f"UCRI2GEN_TEST_DATA does not name a folder with {parts[0]}/")
     return path
+
+
+def awkward_cases():
+    """Each awkward schema with its model-labelled messages, by name."""
+    paths = sorted((ROOT / "tests/awkward-schemas").glob("*.json"))
+    return {path.stem: read(path) for path in paths}
 
 
 def official(*parts):

@@ -1,14 +1,23 @@
-"""Schemas that other generators get wrong. The labels are model-labelled."""
+"""Schemas that other generators get wrong. The messages are model-labelled."""
 
 import json
 
 import pytest
 
-from tests.support.data import outside, read
+from tests.support.data import awkward_cases
+from tests.support.oracle import oracle
+
+
+@pytest.mark.parametrize("name", awkward_cases())
+def test_jsonschema_rs_agrees_with_the_labels(name):
+    case = awkward_cases()[name]
+    is_valid = oracle(case["schema"]).is_valid
+    assert {is_valid(message) for message in case["valid"]} == {True}
+    assert {is_valid(message) for message in case["invalid"]} == {False}
 
 
 def test_every_awkward_schema_round_trips_and_passes_the_linters(generate):
-    cases = {p.stem: read(p) for p in outside("awkward-schemas").glob("*.json")}
+    cases = awkward_cases()
     built = generate({f"{name}.json": case["schema"] for name, case in cases.items()})
     assert len(cases) >= 14
     for name, case in cases.items():

@@ -10,9 +10,8 @@ from tests.support.building import build
 from tests.support.data import (
     FIRST_SEED,
     STARTER,
+    awkward_cases,
     official,
-    outside,
-    read,
     schemas_below,
 )
 from tests.support.oracle import edits, full_message
@@ -91,7 +90,7 @@ def test_the_same_modules_classes_and_fields(snapshot, target):
 
 
 def test_awkward_schemas(generate, target):
-    cases = {p.stem: read(p) for p in outside("awkward-schemas").glob("*.json")}
+    cases = awkward_cases()
     files = {f"{name}.json": case["schema"] for name, case in cases.items()}
     built, plain = generate(files, target=target), generate(files)
     for name, case in cases.items():
