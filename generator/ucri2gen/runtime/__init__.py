@@ -1,4 +1,4 @@
-"""What the compiled checks need at run time.
+"""The support code that the compiled checks need at run time.
 
 This folder is copied into every generated package, so it imports only the standard
 library, and itself only by relative imports. A `for_*` module goes only into the

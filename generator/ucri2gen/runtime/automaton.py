@@ -1,4 +1,4 @@
-"""Matches, in linear time, the patterns on which `re` could backtrack for long."""
+"""Matches patterns in linear time, for those that `re` could backtrack on."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
@@ -8,10 +8,10 @@ AT_START, AT_END, FIRST_LOOK = 1, 2, 4
 ACCEPT = 0
 
 State = tuple[str | int, Sequence[int]]
-"""A test and the states that follow it.
+"""A state is a test and the states that follow it.
 
-A string reads one character from its ranges: "09az" is `[0-9a-z]`. A number reads
-nothing, and needs those bits set in the position's context; 0 needs none.
+A string test consumes one character of its ranges: "09az" is `[0-9a-z]`. A number
+consumes nothing, and passes if its bits are set in the position's context.
 """
 
 Look = tuple[int, bool]

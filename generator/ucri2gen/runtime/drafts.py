@@ -14,7 +14,7 @@ Built = TypeVar("Built")
 class DraftCodec(Codec):
     @abstractmethod
     def construct(self, values: dict[str, Any]) -> Any:
-        """An instance, from checked values that mark absence as a dataclass does."""
+        """Build an instance. The values mark absent fields as a dataclass does."""
 
 
 def construct(model: type[Built], draft: Draft) -> Built:

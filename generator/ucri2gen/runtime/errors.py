@@ -1,4 +1,4 @@
-"""What is wrong with a message. Errors end up in logs, so none repeats a value."""
+"""Reports what is wrong with a message. Errors get logged, so none quotes a value."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,14 +20,14 @@ _POINTER_IN_TEXT = 200
 
 @dataclass(frozen=True, slots=True)
 class Issue:
-    """One fault in a message."""
+    """One violation in a message."""
 
     pointer: str
     """The place, as a JSON Pointer; empty for the message itself."""
     keyword: str
     """The JSON Schema keyword that is broken, or `json`, `limit` or `payload`."""
     message: str
-    """The rule in words."""
+    """The violated constraint, in words."""
     field: str | None = _field(default=None, compare=False)
     """The wire name of a field that is missing or unknown."""
 
@@ -43,7 +43,7 @@ class ValidationError(ValueError):
     """A message cannot be read or written."""
 
     issues: tuple[Issue, ...]
-    """Every fault that was found."""
+    """Every issue that was found."""
     code: int
     """The standard's error code, 460 to 465."""
 
@@ -66,7 +66,7 @@ class ValidationError(ValueError):
 
 
 class Invalid(Exception):
-    """Leaves a fast path at the first fault. The slow path then finds them all."""
+    """Ends a fast path at the first issue. The slow path then finds all issues."""
 
 
 def printable(text: str, limit: int) -> str:

@@ -1,10 +1,10 @@
-"""msgspec structs with an exact, quick `from_json`.
+"""msgspec structs with an exact, fast `from_json`.
 
 msgspec checks JSON, types, enums, and required and unknown fields as JSON Schema does,
-or more strictly. It is too lax on dates, UUIDs and patterns, and knows no rules. So it
-decodes a private twin of each class, in which those are strings, and a compiled
-`finish` function checks the rest and turns the twin into the class. Whatever either
-refuses takes the general way, which has the last word.
+or more strictly. It is too lax on dates, UUIDs and patterns, and knows no applicators.
+So it decodes a private wire struct for each class, in which those are strings, and a
+compiled `finish` function checks the rest and turns the wire struct into the class.
+Whatever either refuses goes to the general decoder, whose verdict is final.
 """
 
 from collections.abc import Callable
@@ -36,7 +36,7 @@ _NO_EXTRA: Any = msgspec.field(default_factory=dict)
 
 
 class _Unreadable:
-    """In a twin, the type of a field that only the general way can read."""
+    """In a wire struct, the type of a field that only the general decoder can read."""
 
 
 def list_of(item: Any) -> Any:
@@ -44,7 +44,7 @@ def list_of(item: Any) -> Any:
 
 
 def wire_struct(model: type[msgspec.Struct], **types: Any) -> Any:
-    """A subclass with the same fields, but these types, and no room for other keys."""
+    """Derive a struct with the same fields, but these types and no unknown keys."""
     own = model.__struct_fields__
     required = len(own) - len(model.__struct_defaults__)
     defaults = [msgspec.NODEFAULT] * required + list(model.__struct_defaults__)
@@ -92,7 +92,7 @@ class Model(msgspec.Struct, base.Model):
     def from_json(
         cls, text: str | bytes | bytearray, *, formats: DecodingFormats = "lenient"
     ) -> Self:
-        """Read JSON text. Raises `ValidationError` with every fault."""
+        """Read JSON text. Raises `ValidationError` with every issue."""
         codec = cls._codec
         if (
             codec.quick

@@ -1,7 +1,7 @@
-"""Pydantic models whose verdicts are those of the compiled checks.
+"""Pydantic models that are validated by the compiled checks.
 
-Pydantic's own rules differ from JSON Schema's in too many ways, so it gets a value only
-after those checks have built it. It still gives the errors, schemas and hooks.
+Pydantic's validation differs from JSON Schema in too many ways, so it gets a value only
+after those checks have built it. It still provides the errors, schemas and hooks.
 """
 
 from collections.abc import Callable, Mapping
@@ -35,7 +35,7 @@ class Model(pydantic.BaseModel, base.Model):
     def __init__(self, /, **values: Any) -> None:
         """Takes fields by their Python names, and any other member by its wire name."""
         cls, codec = type(self), self._codec
-        own = {name: values.pop(name) for name in _own_keys(cls) & values.keys()}
+        own = {name: values.pop(name) for name in _added_keys(cls) & values.keys()}
         fields = codec.model.model_fields.keys() & values.keys()
         data = codec.on_the_wire({name: values.pop(name) for name in fields})
         if isinstance(values.get("extra"), Mapping):
@@ -53,7 +53,7 @@ class Model(pydantic.BaseModel, base.Model):
             refuse(cls, error, data)
         filled(self, vars(built), built.model_fields_set, built.model_extra)
 
-    # Tells Pydantic not to call it with the members of a message.
+    # This tells Pydantic not to call the constructor with the members of a message.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
     if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Model(pydantic.BaseModel, base.Model):
                 raise AttributeError(f"{type(self).__name__} takes no extra members")
             object.__setattr__(self, "__pydantic_extra__", dict(members))
 
-        # In here, so that type checkers keep Pydantic's signature.
+        # This is hidden from type checkers, so that they keep Pydantic's signature.
         def model_dump_json(self, **options):
             if not options and type(self) is self._codec.model:
                 with suppress(ValidationError):  # Pydantic raises its own below.
@@ -79,7 +79,7 @@ class Model(pydantic.BaseModel, base.Model):
             return super().model_dump_json(**options)
 
     def __iter__(self) -> Any:
-        """The arguments from which the constructor builds an equal model."""
+        """Yield the arguments from which the constructor builds an equal model."""
         absent = self._codec.absent_nullables(self)
         names = (name for name in type(self).model_fields if name not in absent)
         yield from ((name, getattr(self, name)) for name in names)
@@ -95,7 +95,7 @@ class Model(pydantic.BaseModel, base.Model):
     def model_copy(
         self, *, update: Mapping[str, Any] | None = None, deep: bool = False
     ) -> Self:
-        """`update` takes Python names. Pydantic would drop any other in silence."""
+        """`update` takes Python names. Pydantic would silently drop any other."""
         fields = dict(update or {})
         extra = fields.pop("extra", None)
         if self.model_extra is None:
@@ -119,10 +119,10 @@ class Model(pydantic.BaseModel, base.Model):
     @pydantic.model_validator(mode="wrap")
     @classmethod
     def _check(cls, data: Any, handler: Callable[[Any], Self]) -> Self:
-        if isinstance(data, cls):  # As it is also when a field is assigned.
+        if isinstance(data, cls):  # This also happens when a field is assigned.
             return handler(data)
         codec, own = cls._codec, {}
-        if (keys := _own_keys(cls)) and isinstance(data, dict):
+        if (keys := _added_keys(cls)) and isinstance(data, dict):
             own = {key: value for key, value in data.items() if key in keys}
             data = {key: value for key, value in data.items() if key not in keys}
         try:
@@ -135,14 +135,14 @@ class Model(pydantic.BaseModel, base.Model):
         members = codec.members(built, "", [])
         instance = handler(({"value": members} if codec.wraps_value else members) | own)
         codec.restore(instance, members, is_same_number)
-        # Pydantic also takes a field for given if an extra member has its Python name.
+        # Pydantic also counts a field as set if an extra member has its Python name.
         absent = codec.absent_nullables(built)
         instance.model_fields_set.difference_update(absent)
         return instance
 
     @pydantic.model_serializer(mode="wrap")
     def _write(self, handler: Any, info: Any):  # type: ignore[no-untyped-def]
-        # With a return type, Pydantic would describe that in place of the fields.
+        # Given a return type, Pydantic's JSON Schema would show it and not the fields.
         codec = self._codec
         is_whole = info.include is None and info.exclude is None
         if info.mode_is_json() and is_whole and info.by_alias is not False:
@@ -183,7 +183,7 @@ class Message(Model, base.Message):
     _address: ClassVar[tuple[str, str, str]]
 
 
-def _own_keys(cls: type[Model]) -> set[str]:
+def _added_keys(cls: type[Model]) -> set[str]:
     """The names and aliases of the fields that a user's subclass adds."""
     if cls is cls._codec.model:
         return set()

@@ -1,4 +1,4 @@
-"""Builds Pydantic models from checked values, past Pydantic's own validation."""
+"""Builds Pydantic models from checked values, bypassing Pydantic's validation."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -34,7 +34,7 @@ class PydanticCodec(DraftCodec):
         return [self._fields[key] for key in self._nullable]
 
     def on_the_wire(self, values: dict[str, Any]) -> Any:
-        """From a constructor's arguments, one level of a message."""
+        """Key a constructor's arguments by wire name, as a message has them."""
         fields = self.model.model_fields
         defaults = {
             n: None if f.is_required() else f.default for n, f in fields.items()
@@ -43,7 +43,7 @@ class PydanticCodec(DraftCodec):
         return self.members(unchecked, "", [])
 
     def read(self, data: Any) -> Any:
-        """Beside JSON data, it takes what a dump holds: dates, UUIDs and models."""
+        """Decode JSON data, or a dump that holds dates, UUIDs and models."""
         try:
             return self.decode(self.model, data, "lenient")
         except ValidationError:
@@ -57,7 +57,7 @@ class PydanticCodec(DraftCodec):
         return built
 
     def restore(self, instance: Any, data: Any, is_same: _IsSame) -> None:
-        """Put back those of the values that an instance was made from."""
+        """Put the caller's own objects back where `is_same` finds copies of them."""
         values = vars(instance)
         if self._fields is None:
             values["value"] = _restored(data, values["value"], is_same)
@@ -74,7 +74,7 @@ class PydanticCodec(DraftCodec):
         return UNSET if is_absent else value
 
     def keys(self) -> dict[str, str]:
-        """From attributes to wire names."""
+        """Map each attribute to its wire name."""
         return {attribute: key for key, attribute in (self._fields or {}).items()}
 
     def absent_keys(self, instance: Any) -> Iterator[tuple[str, str]]:
@@ -84,7 +84,7 @@ class PydanticCodec(DraftCodec):
                 yield key, attribute
 
     def corrected(self, instance: Any, dump: dict[str, Any], by_alias: bool) -> Any:
-        """Pydantic's dump without absent fields, and with integers as they are."""
+        """Drop absent fields from Pydantic's dump, and restore widened integers."""
         for key, name in self.absent_keys(instance):
             dump.pop(key if by_alias else name, None)
         for key, name in (self._fields or {"value": "value"}).items():
@@ -131,7 +131,7 @@ def filled(
 
 
 def is_same_number(given: Any, built: Any) -> bool:
-    """Pydantic turns an `int` into a `float`, which may not hold it."""
+    """Whether Pydantic has widened this `int` to a `float`, which may lose digits."""
     is_widened = type(given) is int and type(built) is float
     return is_widened and abs(given) < 1e308 and float(given) == built
 

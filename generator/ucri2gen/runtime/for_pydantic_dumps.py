@@ -17,7 +17,7 @@ _PACKAGE = __name__.rpartition("._runtime.")[0] + "."
 
 
 def dump_by_value(cls: type, schema: Any) -> None:
-    """Change a model's core schema. What a user's subclass declares stays as it is."""
+    """Patch a model's core schema, except for the fields of a user's subclass."""
     while "fields" not in schema and "schema" in schema:
         schema = schema["schema"]
     for name, field in schema.get("fields", {}).items():
@@ -31,11 +31,11 @@ def dump_by_value(cls: type, schema: Any) -> None:
 
 def _dump(value: Any, handler: Any, info: Any) -> Any:
     wants_subclass = getattr(info, "polymorphic_serialization", False)
-    return handler(value if info.serialize_as_any or wants_subclass else _base(value))
+    return handler(value if info.serialize_as_any or wants_subclass else _upcast(value))
 
 
-def _base(value: Any) -> Any:
-    """Within another model, Pydantic leaves out the fields that a subclass adds."""
+def _upcast(value: Any) -> Any:
+    """Drop the fields that a subclass adds, as Pydantic does for a nested model."""
     if isinstance(value, Model) and type(value) is not value._codec.model:
         model, given = value._codec.model, vars(value)
         values = {name: given[name] for name in model.model_fields if name in given}
@@ -43,9 +43,9 @@ def _base(value: Any) -> Any:
         names = own.model_fields_set & values.keys()
         return filled(object.__new__(model), values, names, own.model_extra)
     if type(value) in (list, tuple):
-        return type(value)(map(_base, value))
+        return type(value)(map(_upcast, value))
     if type(value) is dict:
-        return {key: _base(member) for key, member in value.items()}
+        return {key: _upcast(member) for key, member in value.items()}
     return value
 
 

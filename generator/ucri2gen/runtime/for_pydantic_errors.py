@@ -1,4 +1,4 @@
-"""Tells our faults as Pydantic's own error."""
+"""Reports our issues as a Pydantic `ValidationError`."""
 
 from typing import Any, NoReturn
 
@@ -19,7 +19,7 @@ def refuse(cls: type, error: ValidationError, data: Any) -> NoReturn:
 
 
 def _details(issue: Issue, data: Any) -> InitErrorDetails:
-    """With Pydantic's word for the fault, where it has one."""
+    """Describe an issue, under Pydantic's own error type if it has one."""
     kind: Any = "json_invalid" if issue.keyword == "json" else issue.keyword
     steps = steps_to(data, issue.pointer)
     if issue.field is not None and issue.keyword == "required":

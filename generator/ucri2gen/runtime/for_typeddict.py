@@ -14,7 +14,7 @@ Data = TypeVar("Data")
 
 
 def bind(model: Any, validator: Validator, address: tuple[str, ...] = ()) -> None:
-    """As attributes, so that what `lookup` gives works as in any target."""
+    """Attach the checks to a type, so that `lookup` works as in the other targets."""
     model.is_valid, model.iter_errors = validator.is_valid, validator.iter_errors
     if address:
         model._address, model._validator = address, validator
@@ -31,7 +31,7 @@ def is_valid(
 def iter_errors(
     data: object, model: type, *, formats: Formats = "lenient"
 ) -> Iterator[Issue]:
-    """Every fault in plain JSON data."""
+    """Find every issue in plain JSON data."""
     issues: Iterator[Issue] = _bound(model, "iter_errors")(data, formats=formats)
     return issues
 

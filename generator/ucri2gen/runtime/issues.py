@@ -1,4 +1,4 @@
-"""Issues whose text depends on the message, and the pointers that place them."""
+"""Builds the issues whose text depends on the message, and handles JSON Pointers."""
 
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
@@ -22,7 +22,7 @@ def tokens(pointer: str) -> list[str]:
 
 
 def steps_to(data: Any, pointer: str) -> list[str | int]:
-    """The keys and indices of a pointer. Only the data can tell "0" from 0."""
+    """Split a pointer into keys and indices. Only the data can tell "0" from 0."""
     steps: list[str | int] = []
     for token in tokens(pointer):
         if isinstance(data, dict) or not (token.isdecimal() and len(token) < 10):
@@ -64,9 +64,9 @@ def wrong_key(at: str) -> Issue:
     return Issue(at, "type", "the name of a field must be a string")
 
 
-def not_json(at: str, value: object, room: int = MAX_DEPTH) -> Iterator[Issue]:
-    """Say why `is_json` refuses a value. One issue is enough, and ends on a cycle."""
-    while not isinstance(value, dict | list) or room > 0:
+def not_json(at: str, value: object, depth_left: int = MAX_DEPTH) -> Iterator[Issue]:
+    """Say why `is_json` refuses a value. One issue is enough, even for a cycle."""
+    while not isinstance(value, dict | list) or depth_left > 0:
         if isinstance(value, dict):
             if not all(isinstance(key, str) for key in value):
                 yield wrong_key(at)
@@ -78,11 +78,11 @@ def not_json(at: str, value: object, room: int = MAX_DEPTH) -> Iterator[Issue]:
             if not is_json(value):
                 yield wrong_type(at, "a JSON value", value)
             return
-        room -= 1
-        culprit = next((pair for pair in members if not is_json(pair[1], room)), None)
-        if culprit is None:
+        depth_left -= 1
+        bad = next((pair for pair in members if not is_json(pair[1], depth_left)), None)
+        if bad is None:
             return
-        at, value = below(at, culprit[0]), culprit[1]
+        at, value = below(at, bad[0]), bad[1]
     yield too_deep(at)
 
 

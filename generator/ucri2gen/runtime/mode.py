@@ -1,4 +1,4 @@
-"""The settings and the scratch space of one run over a message."""
+"""The settings and the memo of one run over a message."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,15 +12,15 @@ DecodingFormats = Literal["lenient", "strict"]
 
 @dataclass(frozen=True, slots=True)
 class Mode:
-    """Handed to every compiled check."""
+    """Every compiled check receives this with the value."""
 
     formats: Formats
     verdicts: dict[object, bool] | None = None
-    """What `remembered` checks have found so far. Only for intricate schemas."""
+    """The results of `remembered` checks so far. It is set only with `precheck`."""
 
     @property
     def strict(self) -> "Mode":
-        """Branches are tried with this first, so that leniency only ever adds."""
+        """Branches are tried strictly first, so that leniency only accepts more."""
         return Mode("strict", self.verdicts) if self.formats == "lenient" else self
 
 
@@ -31,12 +31,12 @@ MODES = {"lenient": LENIENT, "strict": STRICT, "ignore": Mode("ignore")}
 
 
 def is_data(value: object, mode: Mode) -> bool:
-    """Check a value on which the schema is silent, unless that has been done."""
+    """Check that an unconstrained value is JSON, unless the precheck has done so."""
     return mode.verdicts is not None or is_json(value)
 
 
 def remembered(accept: Accept) -> Accept:
-    """Judge each value once.
+    """Memoise a check, so that it runs once for each array or object.
 
     Where two branches of a recursive schema look at the same member, the time would
     otherwise double with every level of the message.
@@ -54,9 +54,9 @@ def remembered(accept: Accept) -> Accept:
 
 
 def is_explained(schema: str, at: str, mode: Mode) -> bool:
-    """Whether the faults at a place have been told already, and note that they are."""
+    """Whether a schema's issues at a place are already reported. Marks them so."""
     if mode.verdicts is None:
         return False
-    told = (schema, at) in mode.verdicts
+    is_reported = (schema, at) in mode.verdicts
     mode.verdicts[schema, at] = True
-    return told
+    return is_reported

@@ -1,4 +1,4 @@
-"""JSON text for single values. Each raises `Invalid` or `TypeError` for a wrong one."""
+"""Writes single values as JSON. A wrong value raises `Invalid` or `TypeError`."""
 
 from collections.abc import Callable
 from datetime import UTC, date, datetime, time
@@ -15,7 +15,7 @@ _WORDS = {True: "true", False: "false", None: "null"}
 
 
 def json_scalar(value: Any) -> str:
-    """For a value that has been checked."""
+    """Write a scalar that has already been checked."""
     if value is None or type(value) is bool:
         return _WORDS[value]
     if isinstance(value, int):
@@ -36,7 +36,7 @@ def json_date(value: Any) -> str:
 def json_date_time(value: Any) -> str:
     if type(value) is not datetime:
         raise Invalid
-    if value.tzinfo is UTC:  # Much quicker than having `isoformat` spell the offset.
+    if value.tzinfo is UTC:  # This is much faster than formatting the offset.
         return f'"{value.date().isoformat()}T{value.time().isoformat()}Z"'
     return f'"{spell_moment(value)}"'
 

@@ -1,4 +1,4 @@
-"""JSON text in and out."""
+"""Reads and writes JSON text."""
 
 import json
 from typing import Any, NoReturn
@@ -28,10 +28,10 @@ def read_json(text: str | bytes | bytearray) -> Any:
                 return data
     except (ValueError, TypeError, AttributeError, Invalid, RecursionError):
         pass
-    return _read_carefully(text)
+    return _read_or_explain(text)
 
 
-def _read_carefully(text: object) -> Any:
+def _read_or_explain(text: object) -> Any:
     if not isinstance(text, str | bytes | bytearray):
         raise TypeError(f"JSON text is str or bytes, not {type(text).__name__}")
     if len(text) > MAX_SIZE:
@@ -52,12 +52,12 @@ def _read_carefully(text: object) -> Any:
         issue = Issue("", "limit", f"has a number of more than {MAX_DIGITS} digits")
     except RecursionError:
         issue = too_deep("")
-    # Raised out here, since the parser's own exception holds the whole message.
+    # This is raised outside `except`, since the parser's error holds the message.
     raise ValidationError([issue], NOT_JSON)
 
 
 def parser_words(error: json.JSONDecodeError) -> str:
-    """What the parser objects to, without its place."""
+    """Return the parser's error message without its position."""
     return error.msg.removesuffix(" at").removesuffix(" starting")
 
 

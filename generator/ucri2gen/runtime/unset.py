@@ -1,4 +1,4 @@
-"""Absence, for the fields in which `None` means null."""
+"""Marks a field as absent where `None` would mean null."""
 
 from enum import Enum
 from typing import Final, Literal

@@ -1,4 +1,4 @@
-"""JSON's view of Python values, which differs from Python's own."""
+"""Tests and compares Python values as JSON does, which differs from Python."""
 
 from collections.abc import Hashable
 from fractions import Fraction
@@ -13,7 +13,7 @@ _TOO_SMALL = -_TOO_LARGE
 
 
 def is_number(value: object) -> TypeGuard[float]:
-    """`True` is not a number, and neither are NaN and the infinities."""
+    """Whether a value is a JSON number. `True`, NaN and the infinities are not."""
     if isinstance(value, float):
         return isfinite(value)
     if isinstance(value, int) and not isinstance(value, bool):
@@ -22,7 +22,7 @@ def is_number(value: object) -> TypeGuard[float]:
 
 
 def is_integer(value: object) -> TypeGuard[float]:
-    """`7.0` is an integer."""
+    """Whether a value is an integer in JSON Schema's sense, as `7.0` is."""
     return value.is_integer() if isinstance(value, float) else is_number(value)
 
 
@@ -49,7 +49,7 @@ def is_json(value: object, room: int = MAX_DEPTH) -> bool:
 
 
 def copy_json(value: Any, room: int = MAX_DEPTH) -> Any:
-    """Copy a value that has no class, so that no object shares it with the input."""
+    """Copy untyped JSON data, so that no instance shares it with the input."""
     if room > 0 and isinstance(value, list):
         return [copy_json(item, room - 1) for item in value]
     if room > 0 and isinstance(value, dict) and all(isinstance(k, str) for k in value):
@@ -71,7 +71,7 @@ def identity(value: object, room: int = 2 * MAX_DEPTH) -> Hashable:
     if isinstance(value, bool):
         return (bool, value)
     if is_number(value):
-        # As text, because a sender can choose numbers whose hashes collide.
+        # The key is text, because a sender can choose numbers whose hashes collide.
         return (float, hex(int(value)) if is_integer(value) else repr(float(value)))
     if room > 0 and isinstance(value, list):
         return (list, *[identity(item, room - 1) for item in value])
