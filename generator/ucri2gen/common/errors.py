@@ -1,4 +1,4 @@
-"""What the tool tells its user about bad input."""
+"""The errors and warnings that the tool reports about its user's input."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from typing import NoReturn
 
 @dataclass(frozen=True)
 class Spot:
-    """A place in a file, for programs to read."""
+    """A place in a file, for machine-readable reports."""
 
     file: str
     pointer: str = ""
@@ -34,7 +34,7 @@ Warn = Callable[[Problem], None]
 
 
 def silence(problem: Problem) -> None:
-    """For warnings that have been given already, or that concern no user."""
+    """Discard a warning that was already given, or that concerns no user."""
 
 
 class ToolError(Exception):

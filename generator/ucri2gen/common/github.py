@@ -19,7 +19,7 @@ class Annotation:
 
     def __str__(self) -> str:
         properties, text = {}, self.text
-        # Only a file of the checkout can be pointed at, and not one of another commit.
+        # An annotation can point at a file of the checkout, but not of another commit.
         if self.spot and Path(self.spot.file).is_file():
             checkout = os.environ.get("GITHUB_WORKSPACE", ".")
             file = Path(self.spot.file)

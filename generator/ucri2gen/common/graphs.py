@@ -10,7 +10,7 @@ Vertex = TypeVar("Vertex", bound=Hashable)
 def reachable(
     roots: Iterable[Vertex], children: Callable[[Vertex], Iterable[Vertex]]
 ) -> list[Vertex]:
-    """The roots and all that they lead to, nearest first."""
+    """List the roots and every vertex that they lead to, breadth first."""
     found = list(dict.fromkeys(roots))
     seen = set(found)
     for vertex in found:
@@ -24,7 +24,7 @@ def reachable(
 def components(
     roots: Iterable[Vertex], children: Callable[[Vertex], Iterable[Vertex]]
 ) -> Iterator[list[Vertex]]:
-    """Tarjan's strongly connected components, each after those that it leads to."""
+    """Yield Tarjan's strongly connected components, in reverse topological order."""
     order: dict[Vertex, int] = {}
     lowest: dict[Vertex, int] = {}  # Holds just the vertices that are on the stack.
     stack: list[Vertex] = []
@@ -74,7 +74,7 @@ def add_digests(
     children: Callable[[Vertex], Sequence[Vertex]],
     found: dict[Vertex, str],
 ) -> None:
-    """Add digests that are equal only where labels and children are, at any depth."""
+    """Give each vertex a digest of its label and, recursively, of its children."""
 
     def unknown(vertices: Iterable[Vertex]) -> list[Vertex]:
         return [vertex for vertex in vertices if vertex not in found]

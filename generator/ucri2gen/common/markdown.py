@@ -1,4 +1,4 @@
-"""Puts a schema's text into Markdown, where it must stay text."""
+"""Escapes a schema's text for Markdown, so that it is never read as markup."""
 
 import re
 
@@ -18,7 +18,7 @@ _SPECIAL = re.compile(
 
 
 def text(raw: str) -> str:
-    """For a paragraph or a table cell. Line breaks are kept."""
+    """Escape text for a paragraph or a table cell. Line breaks are kept."""
     lines = (plain(" ".join(line.split())) for line in raw.strip().splitlines())
     return "<br>".join(_SPECIAL.sub(_escape, line) for line in lines)
 
@@ -28,10 +28,10 @@ def heading(raw: str) -> str:
 
 
 def code(raw: str) -> str:
-    """Inline code, also for a table cell."""
+    """Format inline code that is also safe in a table cell."""
     raw = plain(raw)
     if "|" in raw or not raw.strip():
-        # Renderers disagree on a bar in a code span in a table, but not on this.
+        # Renderers disagree on a `|` in a code span in a table, but agree on HTML.
         inner = "".join(c if c.isalnum() else f"&#{ord(c)};" for c in raw)
         return f"<code>{inner}</code>"
     ticks = "`" * (_longest_run(raw) + 1)

@@ -1,10 +1,10 @@
-"""A place in a message, as people write it."""
+"""Writes the path of a field as people write it."""
 
 from collections.abc import Iterable
 
 
 def dotted(steps: Iterable[str | int], *, indices: bool = True) -> str:
-    """`informers[0].name`, or without indices `informers[].name`."""
+    """Join steps as `informers[0].name`, or without indices as `informers[].name`."""
 
     def spell(step: str | int) -> str:
         if isinstance(step, str):

@@ -10,13 +10,13 @@ from typing import IO, Any
 
 from ..runtime.errors import printable
 
-_WORTH_A_BAR = 1024 * 1024
+_MIN_BYTES_FOR_BAR = 1024 * 1024
 
 
 @contextmanager
 def bar(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
     """Yields a function that takes the number of bytes done since its last call."""
-    if not sys.stderr.isatty() or (total is not None and total < _WORTH_A_BAR):
+    if not sys.stderr.isatty() or (total is not None and total < _MIN_BYTES_FOR_BAR):
         yield lambda _: None
         return
     from rich import progress
@@ -37,7 +37,7 @@ def bar(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
 
 @contextmanager
 def watched(file: IO[bytes], label: str) -> Iterator[io.BufferedReader]:
-    """The same bytes, with a bar that follows the reading."""
+    """Wrap a file, so that reading from it advances a progress bar."""
     try:
         status = os.fstat(file.fileno())
         total = status.st_size if stat.S_ISREG(status.st_mode) else None

@@ -1,4 +1,4 @@
-"""Puts text on a terminal, where a schema's text must not steer anything."""
+"""Formats text for a terminal. A schema's text must not send control sequences."""
 
 import json
 import textwrap
@@ -10,7 +10,7 @@ _CODES = {"bold": 1, "dim": 2, "red": 31, "green": 32, "yellow": 33}
 
 
 def plain(text: str) -> str:
-    """One line, with control characters spelt out."""
+    """Escape line breaks and all other unprintable characters."""
     if is_printable(text):
         return text
     return "".join(char if is_printable(char) else escape(char) for char in text)
@@ -26,7 +26,7 @@ class Terminal:
     colour: bool = False
 
     def line(self, text: str, indent: int = 0, style: str = "") -> str:
-        """Wrapped with a hanging indent."""
+        """Wrap text to the terminal's width, with a hanging indent."""
         lines = textwrap.wrap(
             plain(text),
             self.width,
@@ -38,7 +38,7 @@ class Terminal:
         return self.styled("\n".join(lines), style)
 
     def json(self, value: object, indent: int) -> str:
-        """On one line, so that it can be copied."""
+        """Write JSON on one line, so that it can be copied."""
         return " " * indent + visible_json(value)
 
     def styled(self, text: str, style: str) -> str:
@@ -46,7 +46,7 @@ class Terminal:
 
 
 def visible_json(value: object, indent: int | None = None) -> str:
-    """JSON in which umlauts stay, and invisible characters are escaped."""
+    """Write JSON in which umlauts stay, and invisible characters are escaped."""
     text = json.dumps(value, indent=indent, ensure_ascii=False)
     if is_printable(text.replace("\n", "")):
         return text

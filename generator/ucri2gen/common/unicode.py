@@ -29,7 +29,7 @@ def is_printable(text: str) -> bool:
 
 
 def escape(char: str) -> str:
-    """As in a Python literal, such as `\\n` or `\\u200b`."""
+    """Escape a character as a Python literal does, such as `\\n` or `\\u200b`."""
     return ascii(char)[1:-1]
 
 

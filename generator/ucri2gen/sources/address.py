@@ -1,4 +1,4 @@
-"""What identifies a message, and how users pick some."""
+"""The address that identifies a message, and the selection of messages by `--only`."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -31,9 +31,9 @@ def version_order(version: str) -> tuple[int, ...]:
 
 
 def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]:
-    """The addresses that `APP` or `APP@VERSION` name; all if there is no such word."""
+    """Select the addresses that match `APP` or `APP@VERSION`, or all by default."""
     given = {normalize("NFC", word): word for word in only}
-    words = {address: _words_for(address) for address in addresses}
+    words = {address: _selectors(address) for address in addresses}
     known = {word for names in words.values() for word in names}
     problems = [
         Problem(
@@ -50,7 +50,7 @@ def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]
     return sorted(chosen, key=lambda address: address.order)
 
 
-def _words_for(address: Address) -> set[str]:
+def _selectors(address: Address) -> set[str]:
     if not address.app:
         return {address.name}
     return {address.app, f"{address.app}@{address.version}"}

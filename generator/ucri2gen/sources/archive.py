@@ -17,15 +17,14 @@ from .gaps import GITMODULES, Gap, folder_links, submodules
 from .placeholders import refuse_placeholder
 
 MAX_ENTRIES = 100_000
-MAX_FOLDERS = 32
-"""Levels of them."""
+MAX_FOLDER_DEPTH = 32
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
-_BOUNDED_METHODS = (ZIP_STORED, ZIP_DEFLATED)  # zipfile bounds the output of no other.
+_BOUNDED_METHODS = (ZIP_STORED, ZIP_DEFLATED)  # zipfile bounds only their output.
 
 
 def read_zip(raw: bytes, label: str) -> Snapshot:
-    """A single top folder, as in GitHub's archives, is taken for the root."""
+    """Read an archive. A single top folder, as GitHub makes, becomes the root."""
     if packed_format(raw) != "zip":
         refuse_placeholder(raw, label)
     try:
@@ -59,7 +58,7 @@ def _gaps(archive: ZipFile, entries: dict[PurePosixPath, ZipInfo]) -> Iterator[G
 def _empty_submodules(
     archive: ZipFile, files: Collection[PurePosixPath]
 ) -> Iterator[PurePosixPath]:
-    """`git archive`, which GitHub uses, leaves an empty folder for each."""
+    """`git archive`, which GitHub uses, leaves an empty folder for each submodule."""
     listed = {PurePosixPath(_name(entry)): entry for entry in archive.infolist()}
     lists_folders = any(entry.is_dir() for entry in listed.values())
     filled = {folder for path in files for folder in path.parents}
@@ -83,8 +82,8 @@ def _entries(archive: ZipFile, label: str) -> dict[PurePosixPath, ZipInfo]:
         path = PurePosixPath(name)
         if PureWindowsPath(name).anchor or ".." in path.parts:
             refuse(label, f"the entry {name} leaves the archive")
-        if len(path.parts) > MAX_FOLDERS:
-            refuse(label, f"nests its folders more than {MAX_FOLDERS} deep")
+        if len(path.parts) > MAX_FOLDER_DEPTH:
+            refuse(label, f"nests its folders more than {MAX_FOLDER_DEPTH} deep")
         if entry.flag_bits & _ENCRYPTED or entry.compress_type not in _BOUNDED_METHODS:
             cause = f"{name} is encrypted, or not packed by deflate"
             refuse(label, cause, "Pack it plainly.")
@@ -98,7 +97,7 @@ def _entries(archive: ZipFile, label: str) -> dict[PurePosixPath, ZipInfo]:
 
 
 def _name(entry: ZipInfo) -> str:
-    """macOS writes UTF-8 unannounced, and Windows tools may write backslashes."""
+    """Decode a name. macOS omits the UTF-8 flag, and Windows may use backslashes."""
     name = entry.filename
     if not entry.flag_bits & _UTF8_NAME:
         with suppress(UnicodeError):
@@ -125,4 +124,4 @@ def _content(archive: ZipFile, entry: ZipInfo) -> bytes | str:
     if _is_link(entry) or entry.file_size > MAX_FILE_SIZE:
         return IS_LINK if _is_link(entry) else TOO_LARGE
     with archive.open(entry) as file:
-        return file.read(entry.file_size + 1)  # Without a size, it would be unbounded.
+        return file.read(entry.file_size + 1)  # The size bounds what is inflated.

@@ -31,7 +31,7 @@ def packed_format(head: bytes) -> str | None:
 
 
 def unpacked(chunks: Iterator[bytes], file: str) -> Iterator[bytes]:
-    """The plain bytes. The first chunk is long enough to tell their encoding."""
+    """Yield the unpacked bytes. The first chunk is long enough to tell the encoding."""
     for _ in range(_MAX_LAYERS + 1):
         head = b""
         while len(head) < _LONGEST_SIGNATURE and (chunk := next(chunks, b"")):
@@ -44,15 +44,15 @@ def unpacked(chunks: Iterator[bytes], file: str) -> Iterator[bytes]:
 
 
 def _decompressed(chunks: Iterator[bytes], kind: str, file: str) -> Iterator[bytes]:
-    # Not `bz2.open` and `lzma.open`: they end in silence at a damaged later member.
-    start, damage = _decompressor(kind, file)
+    # `bz2.open` and `lzma.open` would stop silently at a damaged later member.
+    new_decompressor, error_type = _decompressor(kind, file)
     member = None
     for chunk in chunks:
         while member or (chunk := chunk.lstrip(b"\0")):  # Members may be padded.
-            member = member or start()
+            member = member or new_decompressor()
             try:
                 plain = member.decompress(chunk, CHUNK_SIZE)
-            except damage:
+            except error_type:
                 refuse(file, f"its {kind} data is damaged", "Get the file again.")
             if plain:
                 yield plain
@@ -66,7 +66,7 @@ def _decompressed(chunks: Iterator[bytes], kind: str, file: str) -> Iterator[byt
 
 
 def _decompressor(kind: str, file: str) -> tuple[Callable[[], Any], type[Exception]]:
-    """What makes a decompressor, and what that raises on bad data."""
+    """Return a factory of decompressors, and the error that they raise on bad data."""
     try:
         if kind == "gzip":
             return lambda: zlib.decompressobj(16 + zlib.MAX_WBITS), zlib.error

@@ -21,9 +21,9 @@ def without_credentials(text: str) -> str:
 
 
 def without_secrets_of(url: str, text: str) -> str:
-    """For what a server says, since it may repeat a part of the request."""
+    """Mask a URL's secrets in a server's answer, which may repeat the request."""
     secrets = re.findall(r"://[^/:@]*:([^/]+)@", url)
-    secrets += re.findall(r"(?i)https?://([^/:]+)@", url)  # A token as the user.
+    secrets += re.findall(r"(?i)https?://([^/:]+)@", url)  # The user may be a token.
     parameters = re.findall(r"[?&]([^=&]*)=([^&]+)", url)
     secrets += (value for name, value in parameters if name not in _HARMLESS)
     for secret in (*secrets, *map(unquote, secrets)):

@@ -1,4 +1,4 @@
-"""The one place where users' bytes become text."""
+"""Decodes users' files. This is the one place where their bytes become text."""
 
 import codecs
 import json
@@ -36,7 +36,7 @@ def decode_text(raw: bytes, shown: str, warn: Warn, encoding: str = "") -> str:
 
 
 def utf8_chunks(chunks: Iterator[bytes], shown: str) -> Iterator[bytes]:
-    """A stream with plain newlines, and with UTF-8 in place of UTF-16 or UTF-32.
+    """Normalise a stream's line ends, and convert UTF-16 or UTF-32 to UTF-8.
 
     Other bytes stay as they are, so that each line can be decoded on its own.
     """

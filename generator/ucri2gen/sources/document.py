@@ -13,7 +13,7 @@ from .json_text import JsonText
 @dataclass(frozen=True, eq=False)
 class Document:
     uri: str
-    """What references by file name are resolved against. Never shown or opened."""
+    """The base for references by file name. It is never shown or opened."""
     name: str
     """The file's name without its ending, which names its type."""
     json: JsonText
@@ -53,7 +53,7 @@ class Position:
 
 
 def stem(name: str) -> str:
-    """`address` for `address.schema.json`, be it a file name or a key in `$defs`."""
+    """Remove `.schema.json` or `.json` from a file name or a key in `$defs`."""
     for ending in (".schema.json", ".json"):
         if name.lower().endswith(ending):
             return name[: -len(ending)]

@@ -25,8 +25,8 @@ SILENT_SECONDS = 30
 TOTAL_SECONDS = 600
 LONGEST_PAUSE = 60
 
-_PASSING = (408, 425, 429, 500, 502, 503, 504)
-_AUTHORITIES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
+_TRANSIENT = (408, 425, 429, 500, 502, 503, 504)
+_CA_NAMES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
 _DROPPED = (
     *(ssl.SSLEOFError, ssl.SSLZeroReturnError, ssl.SSLSyscallError),
     *(ConnectionResetError, ConnectionAbortedError, BrokenPipeError),
@@ -52,8 +52,8 @@ class _Session(requests.Session):
     ) -> None:
         """requests calls this for each redirect, before it follows it."""
         target = prepared_request.url or ""
-        is_step_down = response.url.startswith("https") and target[:5] != "https"
-        if is_step_down or not _is_secure(target):
+        is_downgrade = response.url.startswith("https") and target[:5] != "https"
+        if is_downgrade or not _is_secure(target):
             _refuse(response.url, "redirects to an address that is not https")
         super().rebuild_auth(prepared_request, response)  # type: ignore[no-untyped-call]
 
@@ -76,7 +76,7 @@ def download(url: str) -> bytes:
 
 def _get(url: str, deadline: float) -> bytes:
     # requests itself reads the proxy variables, REQUESTS_CA_BUNDLE and CURL_CA_BUNDLE.
-    variable = next((name for name in _AUTHORITIES if os.environ.get(name)), "")
+    variable = next((name for name in _CA_NAMES if os.environ.get(name)), "")
     verify = os.environ[variable] if variable else True
     try:
         with _Session() as session:
@@ -89,13 +89,13 @@ def _get(url: str, deadline: float) -> bytes:
     except requests.Timeout:
         raise _TryAgain("the server does not answer") from None
     except requests.ConnectionError as error:
-        _explain(url, error, variable)
+        _raise_cause(url, error, variable)
     except (ValueError, OSError) as error:
         _refuse(url, f"cannot be requested: {without_credentials(str(error))}")
 
 
-def _explain(url: str, error: requests.ConnectionError, variable: str) -> NoReturn:
-    """Says why a connection failed. `variable` names the trusted CAs, if any."""
+def _raise_cause(url: str, error: requests.ConnectionError, variable: str) -> NoReturn:
+    """Raise the cause of a failed connection. `variable` names the CA file, if any."""
     peer = "proxy" if isinstance(error, requests.exceptions.ProxyError) else "server"
     for cause in _causes(error):
         if isinstance(cause, ssl.SSLCertVerificationError):
@@ -109,13 +109,13 @@ def _explain(url: str, error: requests.ConnectionError, variable: str) -> NoRetu
             why = str(cause.reason or "no reason given").lower().replace("_", " ")
             if cause.library in ("X509", "PEM"):
                 _refuse(url, f"{variable} names no file of certificates: {why}")
-            if "unexpected eof" in why:  # As some versions of Python report it.
+            if "unexpected eof" in why:  # Some versions of Python say so.
                 raise _TryAgain(f"the {peer} dropped the connection") from None
             remedy = "Check that the address and its port are those of https."
             _refuse(url, f"TLS with the {peer} failed: {why}", remedy)
         if tunnel := re.match(r"Tunnel connection failed: (\d+)", str(cause)):
             status = int(tunnel[1])
-            if status in _PASSING:
+            if status in _TRANSIENT:
                 raise _TryAgain(f"the proxy answers {status}") from None
             _refuse(url, f"the proxy answers {status}", _REMEDIES.get(status, ""))
     raise _TryAgain(f"the {peer} cannot be reached") from None
@@ -131,7 +131,7 @@ def _causes(error: BaseException) -> Iterator[BaseException]:
 
 def _check_status(url: str, response: requests.Response) -> None:
     cause = f"the server answers {response.status_code} {response.reason}"
-    if response.status_code in _PASSING:
+    if response.status_code in _TRANSIENT:
         pause = None
         with suppress(KeyError, InvalidHeader):
             pause = Retry().parse_retry_after(response.headers["Retry-After"])
@@ -146,7 +146,7 @@ def _body(url: str, response: requests.Response, deadline: float) -> bytes:
     body = bytearray()
     with progress.bar(without_credentials(url), total) as advance:
         try:
-            # `read1` returns what has arrived, so no trickle outlasts the deadline.
+            # `read1` returns what has arrived, so the deadline is checked in time.
             while chunk := response.raw.read1(65536, decode_content=True):
                 body += chunk
                 advance(len(chunk))

@@ -12,7 +12,7 @@ from .gaps import Gap, empty_submodules
 
 IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 USEFUL = (".json", ".md", *IMAGES)
-"""Of a repository or an archive, only files with these endings are read."""
+"""Only files with these endings are read from a repository or an archive."""
 MAX_TOTAL_SIZE = 256 * 1024 * 1024
 
 IS_LINK = "is a symbolic link; put the file itself in its place"
@@ -26,7 +26,7 @@ def is_ignored(name: str) -> bool:
 
 
 class Files(ABC):
-    """Paths are relative to the source, with composed umlauts."""
+    """The files of a source. Paths are relative to it, and normalised to NFC."""
 
     label: str
     """How the user named the source."""
@@ -36,19 +36,19 @@ class Files(ABC):
 
     @abstractmethod
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
-        """The files at any depth below a folder, without stray ones."""
+        """Yield the files at any depth below a folder, except for ignored ones."""
 
     @abstractmethod
     def read(self, path: PurePosixPath) -> bytes:
-        """The content of a file that `walk` has named."""
+        """Read a file that `walk` has yielded."""
 
     @abstractmethod
     def show(self, path: PurePosixPath) -> str:
-        """The path as the user would find it."""
+        """Spell a path for a message, so that the user can find the file."""
 
     @abstractmethod
     def gaps(self) -> list[Gap]:
-        """The folders whose content `walk` cannot name, without stray ones."""
+        """List the folders whose content is missing, except for ignored ones."""
 
 
 class Folder(Files):
@@ -58,12 +58,12 @@ class Folder(Files):
         self.root = root
         self.only = only
         self.label = ", ".join(map(str, only)) or str(root)
-        self.above = _composed(Path(os.path.abspath(root))).parts  # noqa: PTH100
+        self.above = _nfc(Path(os.path.abspath(root))).parts  # noqa: PTH100
         self._on_disk: dict[PurePosixPath, Path] = {}
 
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
         for file in self.only or self._walk(self.root / folder):
-            path = _composed(file.relative_to(self.root))
+            path = _nfc(file.relative_to(self.root))
             if path.is_relative_to(folder):
                 self._on_disk[path] = file
                 yield path
@@ -71,7 +71,7 @@ class Folder(Files):
     def read(self, path: PurePosixPath) -> bytes:
         file = self._on_disk[path]
         if not self.only:
-            self._confine(file)
+            self._refuse_outside(file)
         return read_bytes(file, self.show(path))
 
     def show(self, path: PurePosixPath) -> str:
@@ -83,7 +83,7 @@ class Folder(Files):
     def _walk(self, top: Path, visited: tuple[Path, ...] = ()) -> Iterator[Path]:
         if not top.is_dir() or top.resolve() in visited:
             return
-        self._confine(top)
+        self._refuse_outside(top)
         try:
             entries = sorted(top.iterdir())
         except OSError as error:
@@ -97,7 +97,7 @@ class Folder(Files):
             elif entry.is_file() or entry.is_symlink():
                 yield entry
 
-    def _confine(self, path: Path) -> None:
+    def _refuse_outside(self, path: Path) -> None:
         if not Path(os.path.realpath(path)).is_relative_to(self.root.resolve()):
             remedy = "Copy what it points to into the source."
             refuse(path, "is a link that leaves the source", remedy)
@@ -115,12 +115,12 @@ class Snapshot(Files):
         *,
         single: bool = False,
     ) -> None:
-        """In place of a file's bytes, a string says why it cannot be read."""
+        """A string in `contents` gives the reason why that file cannot be read."""
         self.label = label
         self.above = tuple(above)
         self._single = single
         self._gaps = _without_ignored(gaps)
-        self._contents = {_composed(PurePosixPath(n)): contents[n] for n in contents}
+        self._contents = {_nfc(PurePosixPath(n)): contents[n] for n in contents}
 
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
         for path in self._contents:
@@ -145,5 +145,5 @@ def _without_ignored(gaps: Iterable[Gap]) -> list[Gap]:
     return [gap for gap in gaps if not any(map(is_ignored, gap.path.parts))]
 
 
-def _composed(path: PurePath) -> PurePosixPath:
+def _nfc(path: PurePath) -> PurePosixPath:
     return PurePosixPath(normalize("NFC", path.as_posix()))

@@ -17,7 +17,7 @@ GITMODULES = ".gitmodules"
 _SECTION = re.compile(r'(?im)^[ \t]*\[submodule[ \t]+"((?:[^"\\\n]|\\.)*)"\]')
 _PATH = re.compile(r'(?im)^[ \t]*path[ \t]*=((?:"(?:[^"\\\n]|\\.)*"|[^"#;\n])*)')
 _MOST_HOPS = 8
-_NO_LINK = "Put what it points to in its place."
+_REPLACE_LINK = "Put what it points to in its place."
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,14 @@ class Gap:
         return self.path.is_relative_to(folder) or folder.is_relative_to(self.path)
 
     def seen_from(self, folder: PurePosixPath) -> Iterator["Gap"]:
-        """The gap as a source that begins at `folder` has it, if it does."""
+        """Yield the gap with its path relative to `folder`, if the two overlap."""
         if self.overlaps(folder):
             inner = "/".join(self.path.parts[len(folder.parts) :])
             yield replace(self, path=PurePosixPath(normalize("NFC", inner)))
 
 
 def submodules(gitmodules: bytes) -> dict[PurePosixPath, str]:
-    """The name of each, by its path. Folders and zips are read without git."""
+    """Map each submodule's path to its name. Folders and zips are read without git."""
     _, *sections = _SECTION.split(gitmodules.decode("utf-8-sig", "replace"))
     found = {}
     for name, body in zip(sections[::2], sections[1::2], strict=True):
@@ -49,25 +49,25 @@ def submodules(gitmodules: bytes) -> dict[PurePosixPath, str]:
 
 
 def empty_submodules(root: Path) -> Iterator[Gap]:
-    """Those in a local folder that are not checked out."""
+    """Find the submodules below a local folder that are not checked out."""
     root = root.resolve()
     children = (file.parent for file in root.glob(f"*/{GITMODULES}"))
-    homes = [*root.parents, root, *children]
-    for home in homes:  # Grows by the submodules, which can have their own.
-        for folder in _declared(home):
+    repos = [*root.parents, root, *children]
+    for repo in repos:  # Submodules are appended, as they can have their own.
+        for folder in _declared(repo):
             if _is_empty(folder) and folder.is_relative_to(root):
                 name = normalize("NFC", folder.relative_to(root).as_posix())
                 cause = "is a git submodule that is not checked out"
                 remedy = "Run `git submodule update --init --recursive`."
                 yield Gap(PurePosixPath(name), cause, remedy)
-            elif folder not in homes and folder == Path(os.path.realpath(folder)):
-                homes.append(folder)
+            elif folder not in repos and folder == Path(os.path.realpath(folder)):
+                repos.append(folder)
 
 
-def _declared(home: Path) -> list[Path]:
+def _declared(repo: Path) -> list[Path]:
     with suppress(OSError):
-        if (home / GITMODULES).is_file():
-            return [home / p for p in submodules((home / GITMODULES).read_bytes())]
+        if (repo / GITMODULES).is_file():
+            return [repo / p for p in submodules((repo / GITMODULES).read_bytes())]
     return []
 
 
@@ -86,7 +86,10 @@ def folder_links(
     files: Iterable[PurePosixPath],
     modules: Collection[PurePosixPath],
 ) -> Iterator[Gap]:
-    """`links` holds the target of each link, and `modules` are the submodules."""
+    """Find the symbolic links in a repository or a zip that lead to messages.
+
+    `links` holds the target of each link, and `modules` are the submodules.
+    """
     with_json = {path.parent for path in files if path.suffix.lower() == ".json"}
     versions = [folder for folder in with_json if VERSION.fullmatch(folder.name)]
     holders = {folder for path in (*versions, *modules) for folder in path.parents}
@@ -97,6 +100,6 @@ def folder_links(
                 text = links[target].decode("utf-8", "replace")
                 target = PurePosixPath(posixpath.normpath(target.parent / text))
         if target in holders or (target in with_json and VERSION.fullmatch(link.name)):
-            yield Gap(link, "is a symbolic link to a folder", _NO_LINK)
+            yield Gap(link, "is a symbolic link to a folder", _REPLACE_LINK)
         elif any(path in modules for path in (target, *target.parents)):
-            yield Gap(link, "is a symbolic link into a git submodule", _NO_LINK)
+            yield Gap(link, "is a symbolic link into a git submodule", _REPLACE_LINK)

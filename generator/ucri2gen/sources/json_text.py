@@ -19,7 +19,7 @@ _DEPTH_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
 class ParseFailure(NamedTuple):
-    """Why a text is not JSON. It repeats nothing of the text."""
+    """Says why a text is not JSON, without quoting any of it."""
 
     line: int
     column: int
@@ -28,7 +28,7 @@ class ParseFailure(NamedTuple):
 
 
 class JsonText:
-    """JSON text with places. They are worked out only when someone asks."""
+    """JSON text that can locate its values. Positions are computed on demand."""
 
     def __init__(self, text: str, shown: str) -> None:
         self.text = text
@@ -44,7 +44,7 @@ class JsonText:
             raise SchemaError(*self._problems()) from None
 
     def first_failure(self) -> ParseFailure | None:
-        """A slip in the syntax, or else a NaN or an infinity."""
+        """Find the first syntax error, or else the first NaN or infinity."""
         if error := self._syntax_error():
             return self._syntax_failure(error)
         for _, line, column in self._unusable_numbers():
@@ -53,7 +53,7 @@ class JsonText:
         return None
 
     def line_and_column(self, pointer: str) -> tuple[int, int]:
-        """Where a value, or else the nearest one around it, begins."""
+        """Locate a value or, if it is absent, the nearest value that encloses it."""
         while pointer and pointer not in self._offsets:
             pointer = pointer.rpartition("/")[0]
         return self._locate(self._offsets.get(pointer, 0))
@@ -62,7 +62,7 @@ class JsonText:
         """The pointer, line and column of each key that its object already has."""
         if self._syntax_error():  # Keys cannot be told from values then.
             return
-        members: dict[str, set[str]] = {}  # Of the latest object at each pointer.
+        members: dict[str, set[str]] = {}  # The keys of the last object at a pointer.
         for pointer, offset, token in self._values():
             parent, _, key = pointer.rpartition("/")
             if pointer and parent in members:
@@ -77,7 +77,7 @@ class JsonText:
     def _syntax_error(self) -> json.JSONDecodeError | None:
         try:
             with suppress(RecursionError):
-                json.loads(self.text, parse_int=len)  # No integer is too long for that.
+                json.loads(self.text, parse_int=len)  # `len` takes any integer.
         except json.JSONDecodeError as error:
             return error
         return None
@@ -105,7 +105,7 @@ class JsonText:
 
     def _values(self) -> Iterator[tuple[str, int, str]]:
         """Each value's pointer, offset (of its key, if it has one) and first token."""
-        open_values: list[tuple[str, int | None]] = []  # With an array's next index.
+        open_values: list[tuple[str, int | None]] = []  # Arrays hold their next index.
         key: re.Match[str] | None = None
         for token in _TOKEN.finditer(self.text):
             if token[0] in ",:":

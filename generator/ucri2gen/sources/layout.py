@@ -23,7 +23,7 @@ BUILDING_BLOCKS = "building_blocks"
 
 PUBLISHED, STAGING, CHAPTERS = map(PurePosixPath, ["apps", "staging/apps", "docs/apps"])
 
-_TOPS = (PUBLISHED, STAGING, PurePosixPath("schemas"), PurePosixPath())
+_SCHEMA_FOLDERS = (PUBLISHED, STAGING, PurePosixPath("schemas"), PurePosixPath())
 _SIGNS_OF_A_SCHEMA = frozenset(
     {"$schema", "$id", "$ref", "$defs", "definitions", "properties", "required"}
     | {"allOf", "anyOf", "oneOf", "enum", "additionalProperties"}
@@ -36,9 +36,9 @@ class Source:
     top: PurePosixPath
     """The folder of the source that holds the schemas."""
     documents: Mapping[PurePosixPath, Document]
-    """Every JSON file, since a reference may point to any."""
+    """This holds every JSON file, since a reference may point to any of them."""
     schemas: Mapping[PurePosixPath, Document]
-    """Those that are evidently schemas, be they messages or parts of them."""
+    """The documents that are evidently schemas, whether of messages or of parts."""
     messages: Mapping[Address, Document]
 
     def path_of(self, address: Address) -> PurePosixPath:
@@ -47,7 +47,7 @@ class Source:
 
     @cached_property
     def other_files(self) -> frozenset[PurePosixPath]:
-        """The Markdown and the images that a manual can draw on."""
+        """The Markdown files and images that a manual can include."""
         has_apps = any(address.app for address in self.messages)
         folders = (self.top, STAGING, CHAPTERS) if has_apps else ()
         paths = (path for folder in folders for path in self.files.walk(folder))
@@ -55,7 +55,7 @@ class Source:
 
 
 def staging_of(source: Source, warn: Warn, broken: Warn | None = None) -> Source | None:
-    """Of a repository, the sources from which its `apps/` are made."""
+    """Read a repository's `staging/apps/`, from which its `apps/` are bundled."""
     has_staging = any(path.suffix == ".json" for path in source.files.walk(STAGING))
     has_staging |= any(gap.overlaps(STAGING) for gap in source.files.gaps())
     if source.top != PUBLISHED or not has_staging:
@@ -64,7 +64,7 @@ def staging_of(source: Source, warn: Warn, broken: Warn | None = None) -> Source
 
 
 def only_staging_differs(old: Source, new: Source) -> bool:
-    """Of two repositories, whether the change is one that `apps/` does not show."""
+    """Whether two repositories differ in `staging/apps/`, but not in `apps/`."""
 
     def contents(source: Source, folder: PurePosixPath) -> dict[PurePosixPath, bytes]:
         paths = (path for path in source.files.walk(folder) if path.suffix == ".json")
@@ -80,9 +80,9 @@ def read_source(
     files: Files,
     warn: Warn,
     broken: Warn | None = None,
-    tops: Sequence[PurePosixPath] = _TOPS,
+    tops: Sequence[PurePosixPath] = _SCHEMA_FOLDERS,
 ) -> Source:
-    """Raises `SchemaError` with the faults of all files, unless `broken` takes them."""
+    """Read the schemas. Problems go to `broken`, or else into one `SchemaError`."""
     top, paths = _schema_paths(files, tops, warn)
     documents: dict[PurePosixPath, Document] = {}
     schemas: dict[PurePosixPath, Document] = {}
@@ -112,7 +112,7 @@ def read_source(
         if address and messages.setdefault(address, document) is not document:
             cause = f"is the same message as {messages[address].shown}"
             problems.append(Problem(document.shown, cause, "Remove one of the two."))
-    for path, problem in placeholders.items():  # A reference to it finds nothing.
+    for path, problem in placeholders.items():  # A reference to it would fail.
         if any(path.name in each.json.text for each in schemas.values()):
             warn(_passed_over(problem))
     if broken:
@@ -148,7 +148,7 @@ def _schema_paths(
 def _can_hold_messages(
     gap: Gap, files: Files, top: PurePosixPath, paths: Sequence[PurePosixPath]
 ) -> bool:
-    """Whether it lies where the whole set, an app or a version would."""
+    """Whether a gap lies where the whole set, an app or a version would be."""
     if not gap.overlaps(top):
         return False
     depth = len(gap.path.parts) - len(top.parts)
@@ -167,7 +167,7 @@ def _passed_over(problem: Problem) -> Problem:
 
 
 def _address(files: Files, top: PurePosixPath, path: PurePosixPath) -> Address | None:
-    """Identity comes from the path, since an `$id` can be wrong or used twice."""
+    """Derive the address from the path, since an `$id` can be wrong or used twice."""
     *_, app, version = ("", "", *files.above, *path.parent.parts)
     depth = len(path.relative_to(top).parts)
     if VERSION.fullmatch(version) and app.strip("/") and depth <= 3:

@@ -33,22 +33,22 @@ class Text:
 
 def read_text(source: Source, path: PurePosixPath, warn: Warn) -> Text:
     shown = source.files.show(path)
-    with _blaming(shown):
+    with _with_spots(shown):
         return Text(path, shown, decode_text(read_file(source, path), shown, warn))
 
 
 def read_file(source: Source, path: PurePosixPath) -> bytes:
-    """A manual, a chapter or an image."""
+    """Read a manual, a chapter or an image."""
     shown = source.files.show(path)
-    with _blaming(shown):
+    with _with_spots(shown):
         raw = source.files.read(path)
         refuse_placeholder(raw, shown)
     return raw
 
 
 @contextmanager
-def _blaming(shown: str) -> Iterator[None]:
-    """`lint` reports only those problems of a manual that have a spot."""
+def _with_spots(shown: str) -> Iterator[None]:
+    """Give each problem a spot, since `lint` reports no manual's problem without."""
     try:
         yield
     except ToolError as error:
@@ -57,7 +57,7 @@ def _blaming(shown: str) -> Iterator[None]:
 
 
 def find_manual(source: Source, address: Address, warn: Warn) -> Text | None:
-    """It lies beside the schemas, or beside their sources."""
+    """Find a version's manual, beside its schemas or in `staging/apps/`."""
     beside = source.path_of(address).parent
     for folder in (beside, STAGING / address.app / address.version):
         if folder / MANUAL in source.other_files:
@@ -66,7 +66,7 @@ def find_manual(source: Source, address: Address, warn: Warn) -> Text | None:
 
 
 def resolve(folder: PurePosixPath, name: str) -> PurePosixPath | None:
-    """`None` for a name that leads out of the source."""
+    """Resolve a name within a folder. Returns `None` if it leads out of the source."""
     name = normalize("NFC", name).replace("\\", "/")
     path = PurePosixPath(posixpath.normpath(folder / name))
     leads_out = path.is_absolute() or ".." in path.parts or _ON_A_DRIVE.match(name)

@@ -1,4 +1,4 @@
-"""Turns the words on the command line into sources."""
+"""Turns the source arguments of the command line into sources."""
 
 import os
 import re
@@ -32,7 +32,7 @@ def open_sources(
 
 
 def open_files(words: Sequence[str]) -> list[tuple[list[str], Files]]:
-    """Each with the words that name it."""
+    """Open the files of each source, and pair them with the arguments that name it."""
     groups: dict[Path | str, list[str]] = {}
     for word in dict.fromkeys(words):
         path = _local(word)
@@ -50,7 +50,7 @@ def is_remote(word: str) -> bool:
 
 
 def rebased(word: str, old: Path, new: Path) -> str:
-    """A source that was named from one folder, as it is named from another."""
+    """Rewrite a source that is relative to `old`, so that it is relative to `new`."""
     if word.startswith("git+"):
         source = parse_git(word)
         if ":" in source.url and not Path(source.url).drive:
@@ -65,9 +65,9 @@ def rebased(word: str, old: Path, new: Path) -> str:
 
 
 def _local(word: str) -> Path:
-    """A typed umlaut also finds a name that macOS wrote in two characters."""
+    """Find a path, even if macOS has stored its umlauts in decomposed form."""
     spellings = [Path(normalize(form, word)) for form in ("NFC", "NFD")]
-    with suppress(UnicodeError):  # Where the locale does not know that names are UTF-8.
+    with suppress(UnicodeError):  # The locale may not know that file names are UTF-8.
         spellings.append(Path(os.fsdecode(word.encode())))
     return next((p for p in (Path(word), *spellings) if os.path.lexists(p)), Path(word))
 

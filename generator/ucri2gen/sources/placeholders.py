@@ -1,4 +1,4 @@
-"""Recognises what often lies in the place of a schema, a manual or an image."""
+"""Recognises archives, web pages, LFS pointers and errors saved in place of a file."""
 
 import json
 import re
@@ -9,7 +9,7 @@ from ..common.errors import Problem, Spot, ToolError
 from .compression import packed_format
 
 _LONGEST = 16 * 1024
-"""No pointer and no error message has more bytes."""
+"""No LFS pointer and no server's error message has more bytes than this."""
 
 _POINTER = re.compile(
     r"(?s)version https://(git-lfs|hawser)\.github\.com/spec/v1\b.*\noid "
@@ -39,19 +39,19 @@ _MESSAGE_KEYS = frozenset(
 _STATUS_KEYS = ("status", "statusCode", "status_code", "code")
 _OTHER_KEYWORDS = ("$schema", "$comment", "$defs", "definitions", "default", "examples")
 _TYPES = ("object", "array", "string", "number", "integer", "boolean", "null")
-_AGAIN = "Download the file again, and check the address and your access."
+_RETRY = "Download the file again, and check the address and your access."
 
 
 class PlaceholderError(ToolError):
-    """A file is evidently something else than it should be."""
+    """A file is evidently not what its name says."""
 
 
 class ErrorBodyError(PlaceholderError):
-    """It is JSON, so it may also be an example of a message that reports an error."""
+    """A server's error in JSON, which may also be an example of an error message."""
 
 
 def refuse_placeholder(raw: bytes, shown: str) -> None:
-    """`raw` should be a schema, a manual or an image."""
+    """Raise `PlaceholderError` if the bytes cannot be a schema, manual or image."""
 
     def problem(cause: str, remedy: str) -> Problem:
         return Problem(shown, cause, remedy, Spot(shown))
@@ -69,14 +69,14 @@ def refuse_placeholder(raw: bytes, shown: str) -> None:
         remedy = "Run `git lfs pull` in a clone, and give that folder as the source."
         raise PlaceholderError(problem("is a Git LFS pointer, not the file", remedy))
     if _STATUS_LINE.fullmatch(text):
-        raise PlaceholderError(problem(f"is a server's error message: {text}", _AGAIN))
+        raise PlaceholderError(problem(f"is a server's error message: {text}", _RETRY))
     with suppress(ValueError, RecursionError):
         if _reports_error(value := json.loads(text)) and not _has_keywords(value):
             cause = "is a server's error message in JSON"
             # Only the status is quoted, since a server may repeat a token.
             if status := _STATUS_LINE.search(text):
                 cause += ": " + status[0].strip('"')
-            raise ErrorBodyError(problem(cause, _AGAIN))
+            raise ErrorBodyError(problem(cause, _RETRY))
 
 
 def _reports_error(value: object) -> bool:
@@ -84,15 +84,15 @@ def _reports_error(value: object) -> bool:
         return False
     if any(re.fullmatch(r"[45]\d\d", str(value.get(key))) for key in _STATUS_KEYS):
         return True
-    if "title" in value or "description" in value:  # A schema that allows anything.
+    if "title" in value or "description" in value:  # It may be an empty schema.
         return False
-    said = [value[key] for key in value if key.lower() in _MESSAGE_KEYS]
-    items = (i for each in said for i in (each if isinstance(each, list) else [each]))
+    texts = [value[key] for key in value if key.lower() in _MESSAGE_KEYS]
+    items = (i for each in texts for i in (each if isinstance(each, list) else [each]))
     return any(isinstance(item, str) or _reports_error(item) for item in items)
 
 
 def _has_keywords(value: object) -> bool:
-    """At any depth, since a reference can point to a schema under any key."""
+    """Look for keywords at any depth, since a reference can point below any key."""
     from jsonschema import Draft202012Validator  # Slow to import.
 
     if not isinstance(value, dict):

@@ -11,7 +11,7 @@ from ..options import Language
 
 @cache
 def catalogue(language: Language) -> dict[str, str]:
-    """Every phrase under its key, such as `constraint.minimum`."""
+    """Load the phrases of a language, under keys such as `constraint.minimum`."""
     text = Path(__file__).with_name(f"{language}.toml").read_text("utf-8")
     return {
         f"{section}.{key}": phrase
@@ -22,7 +22,7 @@ def catalogue(language: Language) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Locale:
-    """A language, and how a medium sets off the names and values of a schema."""
+    """A language, with the functions that format a schema's names and texts."""
 
     language: Language = Language.EN
     code: Callable[[str], str] = "`{}`".format
@@ -35,7 +35,7 @@ class Locale:
         return self.say(f"count.{noun}_{'one' if count == 1 else 'many'}", count=count)
 
     def listed(self, items: Iterable[str], conjunction: str) -> str:
-        """`a, b and c`."""
+        """Join items as in `a, b and c`."""
         *first, last = list(items) or [""]
         word = self.say(f"word.{conjunction}")
         return f"{', '.join(first)} {word} {last}" if first else last

@@ -1,4 +1,4 @@
-"""Runs the `git` program so that it asks no question, and reports what it says."""
+"""Runs `git` without prompts, and turns its errors into problems."""
 
 import os
 import re
@@ -14,7 +14,7 @@ from .url import GitSource
 
 SECONDS = 300
 
-# Set by git for its hooks. They would turn our commands on the user's own repository.
+# git sets these for its hooks. They would point our commands at the user's repository.
 _INHERITED = re.compile(
     "GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|COMMON_DIR|PREFIX"
     "|SHALLOW_FILE|GRAFT_FILE|QUARANTINE_PATH)"
@@ -25,7 +25,7 @@ _NO_PROMPTS = {
     "SSH_ASKPASS_REQUIRE": "never",
     "GCM_INTERACTIVE": "never",  # Git Credential Manager would open a window.
 }
-_ASIDE = re.compile(r"(?i)warning:|\d\d:\d\d:\d\d\.")  # Traces begin with the time.
+_NOISE = re.compile(r"(?i)warning:|\d\d:\d\d:\d\d\.")  # Traces begin with the time.
 _LONGEST_QUOTE = 1000
 
 
@@ -37,9 +37,9 @@ class GitError(ToolError):
 class Git:
     source: GitSource
     options: tuple[str, ...]
-    """They come before each command, and name the repository."""
+    """These options come before each command, and name the repository."""
     remedy: str = ""
-    """For an error on which git has no advice of its own."""
+    """The remedy to show when git gives no advice of its own."""
 
     def run(self, *arguments: str, given: bytes = b"", **variables: str) -> bytes:
         own = {k: v for k, v in os.environ.items() if not _INHERITED.fullmatch(k)}
@@ -81,7 +81,7 @@ class Git:
     def _problem(self, errors: str) -> Problem:
         """git's reason ends with its first fatal line, and its advice follows that."""
         errors = without_secrets_of(self.source.url, without_credentials(errors))
-        lines = [line for line in errors.splitlines() if not _ASIDE.match(line)]
+        lines = [line for line in errors.splitlines() if not _NOISE.match(line)]
         before, *fatal = re.split(r"(?m)^fatal: ", "\n".join(lines))
         reason, _, advice = "".join(fatal[:1]).partition("\n")
         cause = _one_line(f"{before[-_LONGEST_QUOTE // 2 :]} {reason}")

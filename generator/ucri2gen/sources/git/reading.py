@@ -16,7 +16,7 @@ from .url import GitSource, parse_git
 
 _LINK_MODE, _SUBMODULE_MODE = "120000", "160000"
 _OVER_THE_LIMIT = f"is over {MAX_TOTAL_SIZE // 2**20} MiB"
-_NAME_LESS = "Name the folder of the schemas with #subdirectory=PATH."
+_USE_SUBDIRECTORY = "Name the folder of the schemas with #subdirectory=PATH."
 
 _Hashes = dict[PurePosixPath, str]
 
@@ -46,7 +46,7 @@ def _snapshot(source: GitSource, git: Git, commit: str | None, prefix: str) -> S
     top = PurePosixPath(prefix, source.subdirectory)
     reader = _Reader(top)
     if not reader.add(git, commit, PurePosixPath()):
-        source.refuse(_OVER_THE_LIMIT, _NAME_LESS)
+        source.refuse(_OVER_THE_LIMIT, _USE_SUBDIRECTORY)
     contents = {str(p.relative_to(top)): raw for p, raw in reader.contents.items()}
     gaps = (seen for gap in reader.gaps for seen in gap.seen_from(top))
     snapshot = Snapshot(source.label, contents, top.parts, gaps)
@@ -64,7 +64,7 @@ class _Reader:
         self.room = MAX_TOTAL_SIZE
 
     def add(self, git: Git, commit: str, mount: PurePosixPath) -> bool:
-        """Adds a repository that lies at `mount`. False if it is too large."""
+        """Add a repository that lies at `mount`. Returns false if it is too large."""
         files, links, modules = _tree(git, commit, mount)
         if not self.add_files(git, self.useful(files)):
             return False
@@ -72,7 +72,7 @@ class _Reader:
         self.gaps += folder_links(_read_blobs(git, links), files, modules)
         for path, pinned in modules.items():
             if path.is_relative_to(self.top) or self.top.is_relative_to(path):
-                stores = _stores(git, commit, path.relative_to(mount))
+                stores = _local_repositories(git, commit, path.relative_to(mount))
                 self.add_submodule(stores, pinned, path)
         return True
 
@@ -109,7 +109,7 @@ class _Reader:
             self.gaps.append(Gap(path, cause, remedy))
         elif not self.add(store, commit, path):
             cause = f"is a git submodule with which the source {_OVER_THE_LIMIT}"
-            self.gaps.append(Gap(path, cause, _NAME_LESS))
+            self.gaps.append(Gap(path, cause, _USE_SUBDIRECTORY))
 
     def useful(self, blobs: _Hashes) -> _Hashes:
         paths = (path for path in blobs if self.top in path.parents)
@@ -117,7 +117,7 @@ class _Reader:
 
 
 def _tree(git: Git, commit: str, mount: PurePosixPath) -> list[_Hashes]:
-    """The hashes of the files, of the symbolic links and of the submodules."""
+    """List the hashes of a commit's files, symbolic links and submodules."""
     kinds: dict[str, _Hashes] = {"file": {}, _LINK_MODE: {}, _SUBMODULE_MODE: {}}
     for entry in git.text("ls-tree", "-rz", "--full-tree", commit).split("\0")[:-1]:
         about, _, name = entry.partition("\t")
@@ -126,8 +126,8 @@ def _tree(git: Git, commit: str, mount: PurePosixPath) -> list[_Hashes]:
     return list(kinds.values())
 
 
-def _stores(git: Git, commit: str, path: PurePosixPath) -> Iterator[Git]:
-    """The repositories on this machine that may have a submodule's commits."""
+def _local_repositories(git: Git, commit: str, path: PurePosixPath) -> Iterator[Git]:
+    """Yield the local repositories that may hold a submodule's commits."""
     yield git
     with suppress(GitError):  # A bare repository has no working tree.
         checkout = Path(git.text("rev-parse", "--show-toplevel"), path)

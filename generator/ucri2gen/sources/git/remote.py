@@ -8,23 +8,23 @@ from pathlib import Path
 from .program import Git, GitError
 from .url import GitSource
 
-# What a short name can mean, in git's order of preference.
+# These are the refs that a short name can mean, in git's order of preference.
 _SPELLINGS = (
     *("{}", "refs/{}", "refs/tags/{}", "refs/heads/{}"),
     *("refs/remotes/{}", "refs/remotes/{}/HEAD"),
 )
 _NAME_AND_STEPS = re.compile(r"([^~^]*)(.*)")  # `main~2` is `main` and `~2`.
-_COMMIT = re.compile(r"(.+-g)?[0-9a-fA-F]{4,}")  # Also as `git describe` writes it.
+_COMMIT = re.compile(r"(.+-g)?[0-9a-fA-F]{4,}")  # `git describe` adds a prefix.
 _SHA256_DIGITS = 64
 
 
 def download(source: GitSource, folder: Path) -> tuple[Git, str | None]:
-    """The new repository, and the commit that the ref means at the remote, if any."""
+    """Return the new repository, and the commit that the ref names, if any."""
     git = _new_repository(source, folder, "sha1")
     listing = git.text("ls-remote", "--", source.url)
     refs = set(re.findall(r"\t(.+)", listing))  # Each line is a hash, a tab and a name.
     digits = len(listing.partition("\t")[0])
-    if digits == _SHA256_DIGITS:  # git fetches only between repositories of one hash.
+    if digits == _SHA256_DIGITS:  # git cannot fetch across hash algorithms.
         git = _new_repository(source, folder, "sha256")
     name, steps = _NAME_AND_STEPS.findall(source.ref)[0]
     name = "HEAD" if name == "@" else name
@@ -41,7 +41,7 @@ def download(source: GitSource, folder: Path) -> tuple[Git, str | None]:
         return git, git.commit(f"FETCH_HEAD{steps}")
     if not _COMMIT.fullmatch(name):
         return git, None
-    head = ["HEAD"] if "HEAD" in refs else []  # It may be on no branch.
+    head = ["HEAD"] if "HEAD" in refs else []  # HEAD may be detached.
     _fetch(git, "--update-shallow", "+refs/*:refs/fetched/*", *head)
     return git, git.commit(source.ref)
 
@@ -51,7 +51,7 @@ def _fetch(git: Git, option: str, *refspecs: str) -> None:
 
 
 def _new_repository(source: GitSource, folder: Path, algorithm: str) -> Git:
-    """Named by `--git-dir`, which safe.bareRepository=explicit asks for."""
+    """Create a repository. safe.bareRepository=explicit requires `--git-dir`."""
     git = Git(source, (f"--git-dir={folder / algorithm}",))
     git.run("init", "--bare", "--quiet", "--template=", GIT_DEFAULT_HASH=algorithm)
     # These yield to the user's settings, to git's variables, and to `http.<url>.*`.

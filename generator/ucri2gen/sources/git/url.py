@@ -1,4 +1,4 @@
-"""Reads and writes the word that names a git source."""
+"""Parses and writes the `git+URL@REF` argument that names a git source."""
 
 import re
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from ...common.errors import refuse
 from ..credentials import without_credentials
 
 _CONTROLS = r"\x00-\x1f\x7f-\x9f"
-# git would read these as an option, a refspec or a pattern. `HEAD^` and `v1~2` pass.
+# A ref must not look like an option, a refspec or a pattern. `HEAD^` and `v1~2` pass.
 _REF = re.compile(rf"(?![-+^])[^{_CONTROLS}\ud800-\udfff :*?\[\\]+")
 _BAD_URL = re.compile(rf"^(-|\w+::|\w+://([^/]*@)?-|$)|[{_CONTROLS}]")
 # Any other `#` belongs to the path or the ref, as in `feature/#77-x`.
@@ -32,7 +32,7 @@ class GitSource:
 
     @property
     def word(self) -> str:
-        """`parse_git` gives the same source back."""
+        """Spell the source so that `parse_git` reads it back unchanged."""
         start, parts = f"git+{self.url}@{self.ref}", []
         if "@" in self.ref or _FRAGMENT.search(self.ref):
             start, parts = f"git+{self.url}", [f"ref={_quoted(self.ref)}"]
