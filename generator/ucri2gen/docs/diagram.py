@@ -6,7 +6,7 @@ from html import escape
 from ..common.terminal import plain
 from .tables import Tabled, Tables
 
-# For a monospaced font, so that widths are known without measuring.
+# The font is monospaced, so that widths are known without measuring.
 _NAME_WIDTH, _LABEL_WIDTH = 7.9, 6.7
 _LINE, _PADDING, _GAP, _COLUMN_GAP = 15, 8, 8, 28
 _LONGEST, _MOST_BOXES, _MOST_LABELS = 48, 60, 4
@@ -19,7 +19,7 @@ class Box:
     """The fields that hold the type."""
     required: bool = True
     repeated: bool = False
-    """Its insides are drawn at another box."""
+    """Whether the type's children are drawn at another box."""
     depth: int = 0
     children: list["Box"] = field(default_factory=list)
     x: int = 0
@@ -43,7 +43,7 @@ class Diagram:
 
 
 def diagram(tables: Tables) -> Diagram | None:
-    """`None` where nothing nests."""
+    """Lay out the boxes. Returns `None` if the message has no nested type."""
     boxes = _boxes(tables)
     if len(boxes) == 1:
         return None
@@ -61,7 +61,7 @@ def diagram(tables: Tables) -> Diagram | None:
 
 
 def _boxes(tables: Tables) -> list[Box]:
-    """Level by level, so that a type is opened where it is nearest to the message."""
+    """List the boxes breadth first, so that a type is expanded nearest to the root."""
     top = Box(_short(tables.names[tables.root]), [])
     pending: list[tuple[Box, Tabled]] = [(top, tables.root)]
     opened = set()

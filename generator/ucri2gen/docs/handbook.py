@@ -20,7 +20,7 @@ from .links import rewrite_links
 
 CONTENTS_DEPTH = 2
 
-# These two read our own pages. A code span comes first, so that it is left alone.
+# These two patterns read our own pages. They match code spans first, to skip them.
 _ANCHOR = re.compile(r'(?P<ticks>`+).+?(?P=ticks)|\\.|<a id="(?P<id>[a-z0-9-]+)"></a>')
 _LINK = re.compile(r"(?P<ticks>`+).+?(?P=ticks)|\\.|\]\(#(?P<id>[a-z0-9-]+)\)")
 
@@ -36,26 +36,26 @@ class Heading:
 class Handbook:
     front_matter: str
     before: str = ""
-    """Up to the table of contents."""
+    """The text that comes before the table of contents."""
     contents: list[Heading] = field(default_factory=list)
     after: str = ""
     images: dict[str, bytes] = field(default_factory=dict)
-    """By the names under which they must lie beside it."""
+    """The images, by the names under which they must lie beside the handbook."""
     forgotten: list[str] = field(default_factory=list)
     """The pages that the manual does not include, which were added at the end."""
     sources: list[PurePosixPath] = field(default_factory=list)
-    """The manual, and the chapters and images that it draws on."""
+    """The manual, and the chapters and images that it includes."""
 
 
 def assemble(
     manual: Text, pages: Mapping[Message, str], locale: Locale, warn: Warn
 ) -> Handbook:
-    """`pages` holds the Markdown of each message of the version."""
+    """Build a handbook. `pages` holds the Markdown of each message of the version."""
     return _Assembler(pages, locale, warn).run(manual)
 
 
 def survey(messages: Sequence[Message], warn: Warn) -> Handbook | None:
-    """A version's handbook with blank pages, to see what its manual needs and lacks."""
+    """Assemble a handbook from blank pages, to see what the manual needs and lacks."""
     source, address = messages[0].source, messages[0].address
     manual = manuals.find_manual(source, address, warn) if address.app else None
     titles = {m: m.schema.notes.title or m.address.name for m in messages}
@@ -138,7 +138,7 @@ class _Assembler:
         including: tuple[PurePosixPath, ...],
     ) -> None:
         path = manuals.resolve(self.folder, part.text)
-        if part.text in self.pages:  # A message's name is no path, whatever it holds.
+        if part.text in self.pages:  # A message's name is never a path.
             path = self.folder / part.text
         if path is None or not path.is_relative_to(CHAPTERS):
             cause = f"the include {part.text!r} leads out of {CHAPTERS}/"
@@ -158,7 +158,7 @@ class _Assembler:
             self.lines.append(f"\n> {note}\n")
 
     def missing(self, path: PurePosixPath, origin: Text, line: int) -> Problem:
-        """It has a spot only where the manual is to blame."""
+        """Describe a missing include. It gets a spot only if the manual is wrong."""
         cause = f"{path} is not in the source, and is left out"
         if path.parent == self.folder:
             address = self.address._replace(name=path.name.removesuffix(".schema.md"))
@@ -170,7 +170,7 @@ class _Assembler:
         return Problem(self.source.files.label, cause, remedy)
 
     def add_page(self, name: str, shift: int) -> None:
-        """Its anchors get its name in front, since every page has the same ones."""
+        """Add a page, and prefix its anchors, since all pages have the same ones."""
         self.included.append(self.folder / name)
         parts = [part for part in outline.parts(self.pages[name]) if not part.is_blank]
         title = outline.Part("heading", markdown.heading(name), 1, 1)

@@ -47,7 +47,7 @@ class Volume:
 
     @property
     def schemas(self) -> dict[str, bytes]:
-        """Each message's schema as a file that needs no other."""
+        """Write each message's schema as a self-contained file."""
         values = {m.address.name: self_contained(m.root) for m in self.pages}
         texts = {name: visible_json(value, 2) for name, value in values.items()}
         return {f"{n}.schema.json": f"{text}\n".encode() for n, text in texts.items()}
@@ -58,7 +58,7 @@ class Volume:
 
 
 class Library:
-    """The same content differs a little by medium, which the templates get to know."""
+    """Renders the documents. Templates get the medium, as the content varies by it."""
 
     def __init__(
         self,

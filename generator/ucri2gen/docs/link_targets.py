@@ -18,24 +18,24 @@ _MARK = re.compile("\ue000([0-9]+)([ab])\ue001")
 
 
 class LinkTargets:
-    """A link can point ahead, so it is marked at first, and resolved at the end."""
+    """Marks links first and resolves them at the end, since they can point ahead."""
 
     def __init__(self, source: Source, folder: PurePosixPath, warn: Warn) -> None:
         self.source = source
         self.folder = folder
         self.warn = warn
         self.anchors: dict[str, str] = {}
-        """From a fragment that an author may write, to our anchor."""
+        """Maps each fragment that an author may write to our anchor."""
         self.files: dict[PurePosixPath, str] = {}
         """The anchor at which an included file begins."""
         self.images: dict[str, bytes] = {}
         self.image_paths: list[PurePosixPath] = []
         self.unreadable: list[Problem] = []
-        """Why some images cannot be used."""
+        """The problems of the images that could not be read."""
         self._marked: list[tuple[Text, Link]] = []
 
     def add_heading(self, text: str, anchor: str) -> None:
-        """Authors link to the name that GitHub gives it."""
+        """Register a heading under GitHub's slug for it, which authors link to."""
         slug = name = re.sub(r"[^\w\- ]", "", text.lower()).replace(" ", "-")
         number = 0
         while name in self.anchors:
@@ -61,7 +61,7 @@ class LinkTargets:
                 return found[0]
             origin, link = self._marked[number]
             if number not in ends:
-                ends[number] = self._ends(origin, link, is_nested=bool(open_links))
+                ends[number] = self._markup(origin, link, is_nested=bool(open_links))
             if found[2] == "a" and not link.as_html:
                 open_links.append(number)
             elif number in open_links:
@@ -71,10 +71,10 @@ class LinkTargets:
 
         return _MARK.sub(replace, text)
 
-    def _ends(self, origin: Text, link: Link, is_nested: bool) -> tuple[str, str]:
+    def _markup(self, origin: Text, link: Link, is_nested: bool) -> tuple[str, str]:
         is_remote = bool(_REMOTE.match(link.target))
         find = self._image if link.is_image else self._anchor
-        if is_remote:  # An image from there would be a request to its host.
+        if is_remote:  # A remote image would send a request to its host.
             target = None if is_nested else link.target
         elif (target := find(origin, link)) is None:
             shown = unquote(link.target)[:80]

@@ -32,13 +32,13 @@ class Link:
 
 
 Rewrite = Callable[[Link], tuple[str, str]]
-"""Gives what is to stand before a link's label, and what after it."""
+"""Returns the texts to put before and after a link's label."""
 
 _Edit = tuple[int, int, str]
 
 
 def rewrite_links(text: str, rewrite: Rewrite) -> str:
-    """References become inline links, since their names hold only in their own file.
+    """Rewrite each link. References are inlined, as they are local to their file.
 
     Directives get a block of their own, wherever they stand.
     """
@@ -48,7 +48,7 @@ def rewrite_links(text: str, rewrite: Rewrite) -> str:
     edits: list[_Edit] = []
     for label, reference in found["references"].items():
         first, end = reference["map"]
-        if not label.startswith("^"):  # A footnote.
+        if not label.startswith("^"):  # Footnotes stay as they are.
             edits.append((starts[first], starts[end] - 1, "\n" * (end - first - 1)))
     cursor = 0
     for token in tokens:
@@ -64,7 +64,7 @@ def rewrite_links(text: str, rewrite: Rewrite) -> str:
 
 
 def _as_written(token: Token) -> re.Pattern[str]:
-    """The parser has taken indents and quote marks out, and a table's escapes."""
+    """Match a token's source, with the indents, `>` and escapes that parsing drops."""
     pattern = re.escape(token.content).replace("\\\n", "[ \t]*\n[ \t>]*")
     return re.compile(pattern.replace(r"\|", r"\\?\|"))
 
@@ -116,7 +116,7 @@ def _applied(text: str, edits: list[_Edit]) -> str:
 
 @cache
 def _parser() -> MarkdownIt:
-    """Its tokens say where in their paragraph they stand."""
+    """Build a parser whose tokens record their offsets within their paragraph."""
 
     def placed(rule: _Rule, kind: str) -> _Rule:
         def run(state: StateInline, silent: bool) -> bool:

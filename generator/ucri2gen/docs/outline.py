@@ -32,12 +32,12 @@ def front_matter(text: str) -> str:
 
 
 def without_front_matter(text: str) -> str:
-    """Its lines stay, so that later ones keep their numbers."""
+    """Blank out the front matter, so that later lines keep their numbers."""
     return _FRONT_MATTER.sub(lambda found: "\n" * found[0].count("\n"), text)
 
 
 def parts(text: str) -> Iterator[Part]:
-    """Without a table of contents that another tool has filled in."""
+    """Split a text into parts, dropping a table of contents made by another tool."""
     found = list(_parts(without_front_matter(text)))
     kinds = [part.kind for part in found]
     if "toc" in kinds and "tocstop" in kinds[kinds.index("toc") :]:

@@ -1,4 +1,4 @@
-"""The page of one message."""
+"""Collects the content of each message's page."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,14 +28,14 @@ class History:
 
 @dataclass(frozen=True)
 class MessagePage:
-    """Every string is Markdown."""
+    """The values for a message's template. Every string is Markdown."""
 
     title: str
     description: str
     facts: dict[str, str]
     python: str
     stem: str
-    """What the links to its diagram and its schema begin with."""
+    """The common start of the links to its diagram and its schema."""
     diagram: Diagram | None
     tables: list[Table]
     examples: list[str]
@@ -122,8 +122,8 @@ def _history(
     paths: dict[str, list[str]] = {}
     for change in (change for change in found.changes if change.on_wire):
         breaks = effect(change.backward, change.forward, locale)
-        told = f"{headline(change, locale)} ({breaks})"
-        paths.setdefault(told, []).append(path_in_words(change, locale))
+        text = f"{headline(change, locale)} ({breaks})"
+        paths.setdefault(text, []).append(path_in_words(change, locale))
     summary = effect(found.backward, found.forward, locale)
-    changes = [f"{told}: {', '.join(where)}" for told, where in paths.items()]
+    changes = [f"{text}: {', '.join(where)}" for text, where in paths.items()]
     return History(since, f"{summary[0].upper()}{summary[1:]}.", changes)

@@ -52,7 +52,7 @@ class Cache:
         home = os.environ.get("UCRI2GEN_CACHE") or user_cache_path("ucri2gen")
         self._folder = folder
         self._file = Path(home, f"{_digest([str(folder.resolve())])}.json")
-        self._inputs = _digest([options, *_tool(templates), *_schemas(sources)])
+        self._inputs = _digest([options, *_own_files(templates), *_user_files(sources)])
 
     def unchanged_run(self) -> Run | None:
         with suppress(
@@ -88,9 +88,9 @@ class Cache:
             write_file(self._file, json.dumps(entry).encode())
 
 
-def _tool(templates: Path | None) -> Iterator[str | bytes]:
+def _own_files(templates: Path | None) -> Iterator[str | bytes]:
     yield sys.version
-    for name in _LIBRARIES:  # Installing another version writes this file anew.
+    for name in _LIBRARIES:  # Installing another version rewrites this file.
         spec = find_spec(name)
         status = Path(spec.origin).stat() if spec and spec.origin else None
         yield f"{spec and spec.origin} {status and status.st_ctime_ns}"
@@ -100,7 +100,7 @@ def _tool(templates: Path | None) -> Iterator[str | bytes]:
                 yield from (str(file), file.read_bytes())
 
 
-def _schemas(sources: Sequence[Source]) -> Iterator[str | bytes]:
+def _user_files(sources: Sequence[Source]) -> Iterator[str | bytes]:
     for source in sources:
         yield repr([(address, file.uri) for address, file in source.messages.items()])
         for document in source.documents.values():

@@ -28,7 +28,7 @@ class Difference:
     path: PurePosixPath
     state: State
     content: bytes | None
-    """What should be there."""
+    """The content that the file should have, or `None` if it should not exist."""
 
 
 def compare(
@@ -36,7 +36,7 @@ def compare(
     files: Mapping[PurePosixPath, bytes],
     name: PurePosixPath = manifest.NAME,
 ) -> list[Difference]:
-    """The manifest is compared too, and comes last."""
+    """List the files that differ. The manifest is compared too, and comes last."""
     recorded = manifest.load(folder, name)
     wanted = {path: manifest.digest(content) for path, content in files.items()}
     differences = compare_files(folder, files, recorded)
@@ -63,7 +63,7 @@ def compare_files(
         elif path in recorded:
             state = State.STALE if found == recorded[path] else State.EDITED
         else:
-            state = _unrecorded(folder, path, recorded)
+            state = _state_of_unlisted(folder, path, recorded)
         differences.append(Difference(path, state, files.get(path)))
     return differences
 
@@ -83,7 +83,7 @@ def _digest_on_disk(folder: Path, path: PurePosixPath) -> str | None:
         refuse(file, cause, remedy)
 
 
-def _unrecorded(
+def _state_of_unlisted(
     folder: Path, path: PurePosixPath, recorded: manifest.Manifest
 ) -> State:
     """On Windows and macOS, a name that only changed its case is still our file."""

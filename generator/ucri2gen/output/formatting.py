@@ -15,7 +15,7 @@ _LEAD_IN = {"elif": "if x:\n    pass\n", "case": "match x:\n    "}
 
 
 class FormattingError(Exception):
-    """The text is not Python."""
+    """The text is not valid Python."""
 
 
 def format_file(source: str) -> str:
@@ -27,7 +27,7 @@ def format_file(source: str) -> str:
 
 
 def wrap_long_lines(source: str) -> str:
-    """For source in which only docstrings and formatted code span several lines."""
+    """Wrap long lines. Only docstrings and formatted code may span several lines."""
     lines = []
     in_docstring = False
     for line in source.split("\n"):

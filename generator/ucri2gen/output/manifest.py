@@ -24,7 +24,7 @@ Manifest = Mapping[PurePosixPath, str]
 
 
 def digest(content: bytes) -> str:
-    """Line ends do not count for text, since git changes them on Windows."""
+    """Hash a file. Line ends do not count in text, since git changes them."""
     is_text = b"\0" not in content
     return sha256(content.replace(b"\r\n", b"\n") if is_text else content).hexdigest()
 
@@ -36,7 +36,7 @@ def dump(manifest: Manifest, format_: int = FORMAT, **members: object) -> bytes:
 
 
 def name_for(part: str) -> PurePosixPath:
-    """Each kind of output has its own, so that they can share a folder."""
+    """Name the manifest of one kind of output, so that several can share a folder."""
     return PurePosixPath(f".ucri2gen-{part}.json")
 
 

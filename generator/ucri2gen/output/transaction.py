@@ -2,7 +2,7 @@
 
 New files are first written to a work folder. Then a journal is saved, and renames
 swap them in, keeping the old ones. Deleting the journal is the commit. Whoever finds
-a journal, be it this run after a fault or the next after a kill, swaps them back. A
+a journal, be it this run after an error or the next after a kill, swaps them back. A
 command that only reads the folder refuses it until then.
 """
 
@@ -26,9 +26,9 @@ _WAIT_SECONDS = 60
 class _Entry(NamedTuple):
     name: PurePosixPath
     is_written: bool
-    """False for a file that is deleted."""
+    """This is false for a file that is deleted."""
     digest: str | None
-    """Of what is written. A journal need not have it."""
+    """The digest of the new content. A journal may lack it."""
 
 
 @contextmanager
@@ -56,14 +56,14 @@ def exclusive(folder: Path, warn: Warn) -> Iterator[None]:
 
 
 def recover(folder: Path, warn: Warn) -> None:
-    """For a command that will write to the folder, before it reads anything."""
+    """Undo a killed run. A command calls this before it reads its output folder."""
     if (folder / WORK / "journal").exists():
         with exclusive(folder, warn):
             pass
 
 
 def refuse_half_changed(path: Path, suffixes: Collection[str] | None = None) -> None:
-    """For a file or folder that is to be read. `suffixes` names the files of interest.
+    """Refuse to read a path if a journal lists files of these suffixes in it.
 
     The journal can be in a folder around it, or one or two levels within it.
     """
@@ -82,7 +82,7 @@ def refuse_half_changed(path: Path, suffixes: Collection[str] | None = None) -> 
 
 
 def spare_name(folder: Path, path: PurePosixPath) -> PurePosixPath:
-    """Under which an edited file is kept when its own name is needed."""
+    """Find a free name for an edited file whose own name is needed."""
     while (folder / path).exists():
         path = path.with_name(f"{path.name}.edited")
     return path
@@ -91,7 +91,7 @@ def spare_name(folder: Path, path: PurePosixPath) -> PurePosixPath:
 def replace_files(
     folder: Path, files: Mapping[PurePosixPath, bytes | None], warn: Warn
 ) -> None:
-    """`None` deletes a file. Call it within `exclusive`."""
+    """Write the files, and delete those that are `None`. Call it in `exclusive`."""
     work = folder / WORK
     # Deletions come first, for a name that changes only its case.
     paths = sorted(files, key=lambda path: files[path] is not None)
@@ -117,11 +117,11 @@ def replace_files(
         _roll_back(folder, warn)
     for path in paths:
         if files[path] is None:
-            _tidy(folder, path)
+            _remove_leftovers(folder, path)
 
 
 def _roll_back(folder: Path, warn: Warn) -> None:
-    """Each step can be repeated, so this too may be interrupted."""
+    """Undo what the journal lists. Each step is idempotent, so this can be killed."""
     work = folder / WORK
     if (work / "journal").exists():
         for number, entry in reversed(list(enumerate(_journal(work)))):
@@ -140,7 +140,7 @@ def _roll_back(folder: Path, warn: Warn) -> None:
             if old.exists():
                 target.parent.mkdir(parents=True, exist_ok=True)
                 old.replace(target)
-            _tidy(folder, entry.name)
+            _remove_leftovers(folder, entry.name)
         (work / "journal").unlink()
     if work.exists():
         shutil.rmtree(work)
@@ -171,8 +171,8 @@ def _journal(work: Path) -> list[_Entry]:
     refuse(work, cause, "Delete it and run that command again.")
 
 
-def _tidy(folder: Path, path: PurePosixPath) -> None:
-    """Remove what would keep a deleted module importable, and emptied folders."""
+def _remove_leftovers(folder: Path, path: PurePosixPath) -> None:
+    """Remove the bytecode of a deleted module, and the folders that became empty."""
     if (folder / path).exists():
         return
     with suppress(OSError):

@@ -19,7 +19,7 @@ def write(
 def write_parts(
     folder: Path, parts: Mapping[str, Mapping[PurePosixPath, bytes]], warn: Warn
 ) -> list[Difference]:
-    """Returns what was different. A file that we did not write is never touched."""
+    """Write the files, and return what differed. The user's files are not touched."""
     with exclusive(folder, warn):
         differences = [
             d
@@ -42,7 +42,7 @@ def write_parts(
 
 
 def warn_of_windows(folder: Path, paths: Iterable[PurePosixPath], warn: Warn) -> None:
-    """Such a name is the user's own choice, and works on other systems."""
+    """Warn of names that Windows forbids. The user chose them, and they work here."""
     if reserved := sorted(filter(is_reserved_on_windows, paths)):
         cause = "has a name that Windows forbids, so it cannot be checked out there"
         if reserved[1:]:

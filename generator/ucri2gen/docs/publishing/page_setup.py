@@ -26,7 +26,7 @@ _FIELDS = {
 
 @dataclass(frozen=True)
 class PageSetup:
-    """As Typst source. An empty header or footer leaves the template's own."""
+    """Page settings as Typst source. An empty header or footer keeps the default."""
 
     paper: str
     flipped: bool
@@ -61,7 +61,7 @@ def page_setup(front_matter: str, shown: str) -> PageSetup:
 
 
 def _margins(written: Any) -> str | None:
-    """CSS shorthand, or a mapping by side."""
+    """Convert margins from CSS shorthand or a mapping by side. `None` if invalid."""
     if isinstance(written, dict):
         lengths = [str(written.get(side, "20mm")) for side in _SIDES]
     else:
@@ -76,7 +76,7 @@ def _margins(written: Any) -> str | None:
 
 
 class _TemplateText(HTMLParser):
-    """The text of a header or footer in HTML, with its page numbers."""
+    """Converts an HTML header or footer to Typst text, with its page numbers."""
 
     def __init__(self, template: str) -> None:
         super().__init__()

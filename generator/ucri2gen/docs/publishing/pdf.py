@@ -1,4 +1,4 @@
-"""Sets each handbook as PDF/A-3 through typst."""
+"""Typesets each handbook as PDF/A-3 with typst."""
 
 import re
 from pathlib import PurePosixPath

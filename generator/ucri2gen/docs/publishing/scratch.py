@@ -1,4 +1,4 @@
-"""The temporary folder in which an outside builder works."""
+"""Provides the temporary folder in which typst or zensical works."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager

@@ -21,7 +21,7 @@ _SEARCH_INDEX = PurePosixPath("search.json")
 
 
 def site_files(library: Library, pdfs: Files) -> Files:
-    """All its links are relative, so it works under any path."""
+    """Build the site. All its links are relative, so it works under any path."""
     sources = library.files(DocsFormat.HTML, with_pdf=bool(pdfs)) | pdfs
     for path in [path for path in sources if path.suffix == ".md"]:
         page = _front_matter(path) + for_zensical(sources[path].decode())
@@ -69,7 +69,7 @@ def _verify(files: Files, sources: Files) -> None:
 
 
 def _front_matter(page: PurePosixPath) -> str:
-    """The browser's title names app, version and message."""
+    """Give a page a title that names its app, version and message."""
     if page.name == "index.md":
         return ""
     name, is_message, _ = page.name.rpartition(".schema.md")
@@ -109,8 +109,8 @@ def _build(folder: Path) -> None:
         )
     except subprocess.SubprocessError as error:
         raw = getattr(error, "stderr", None) or b""
-        said = raw.decode("utf-8", "replace").strip()
-        cause = f"zensical failed: {said.splitlines()[-1] if said else error}"
+        stderr = raw.decode("utf-8", "replace").strip()
+        cause = f"zensical failed: {stderr.splitlines()[-1] if stderr else error}"
         refuse("--format html", cause)
 
 

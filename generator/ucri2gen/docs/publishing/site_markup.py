@@ -1,4 +1,4 @@
-"""Rewrites GitHub's Markdown for zensical, whose dialect is another.
+"""Rewrites GitHub's Markdown for zensical, which has a different dialect.
 
 Only headings stay Markdown, for the navigation. All else is handed over as HTML.
 """
@@ -73,7 +73,7 @@ class _Renderer(RendererHTML):
         return rest and f"<p>{_html(parser().parseInline(rest))}</p>"
 
     def text(self, tokens: Sequence[Token], idx: int, *_: Any) -> str:
-        """The link to a type with a long name must not widen its column."""
+        """Let a long type name in a link wrap, so that it keeps its column narrow."""
         text = tokens[idx].content
         is_label = idx > 0 and tokens[idx - 1].type == "link_open"
         if is_label and _LONG_NAME.fullmatch(text):

@@ -1,4 +1,4 @@
-"""Parses Markdown as GitHub does, for both other formats to print."""
+"""Parses Markdown as GitHub does, as the input for the PDF and the site."""
 
 import re
 from functools import cache
@@ -10,16 +10,16 @@ SIMPLE_TAG = re.compile(
     r"<(/?)(b|strong|i|em|code|span|sub|sup|a|br) ?/?>", re.IGNORECASE
 )
 LINK = re.compile(r'<a href="((?:#|https?://|mailto:)[^"<>]*)">')
-"""These three are the only HTML that is obeyed."""
+"""`ANCHOR`, `SIMPLE_TAG` and `LINK` match the only HTML that is rendered."""
 IGNORED = re.compile(
     r"<!--.*?-->|</?(?:center|details|div|p|section|summary)\b[^>]*>", re.DOTALL
 )
-"""Any other HTML stays text."""
+"""These comments and tags are dropped. Any other HTML is shown as text."""
 
 
 @cache
 def parser() -> MarkdownIt:
-    """References are resolved by now. What looks like one is a footnote, and stays."""
+    """Link references are already inlined, so what looks like one is a footnote."""
     as_on_github = MarkdownIt("commonmark").enable(["table", "strikethrough"])
     return as_on_github.disable("reference")
 

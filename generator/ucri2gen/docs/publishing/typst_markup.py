@@ -1,4 +1,4 @@
-"""Prints Markdown as Typst. Text goes only into string literals, so it stays text."""
+"""Prints Markdown as Typst. Text goes into string literals, so it is never code."""
 
 import re
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ def string(text: str) -> str:
 
 
 def to_typst(markdown: str) -> tuple[str, str]:
-    """The title, which is the first heading, and the body."""
+    """Return the title, which is the first heading, and the body."""
     printer = _Printer(set(ANCHOR.findall(markdown)))
     body = printer.blocks(SyntaxTreeNode(parser().parse(markdown)).children)
     return printer.title or "", body
@@ -78,7 +78,7 @@ class _Printer:
         return self.inline(paragraph.children)
 
     def heading(self, node: SyntaxTreeNode) -> str:
-        """The anchor goes outside, since the contents repeat what is inside."""
+        """Put anchors outside the heading, which the table of contents repeats."""
         parts = node.children[0].children
         tags = (part for part in parts if part.type == "html_inline")
         anchors = [tag for tag in tags if ANCHOR.match(tag.content)]
@@ -94,12 +94,12 @@ class _Printer:
         rows = [row.children for part in node.children for row in part.children]
         head, *body = ("".join(map(self.cell, row)) for row in rows)
         texts = [list(map(_plain, column)) for column in zip(*rows, strict=True)]
-        widths = "".join(f"{width:.1f}fr, " for width in _columns(texts))
+        widths = "".join(f"{width:.1f}fr, " for width in _column_widths(texts))
         start = f"#table(columns: ({widths}), table.header({head}),"
         return "\n".join([start, *body, ")"])
 
     def cell(self, node: SyntaxTreeNode) -> str:
-        """A row stays on one page, unless it could be too tall for any."""
+        """Keep a row on one page, unless it could be taller than a page."""
         body = f"[{self.inline(node.children[0].children)}], "
         is_tall = len(_plain(node)) > 600 or body.count("#linebreak") > 20
         side = str(node.attrs.get("style", "")).partition(":")[2]
@@ -131,7 +131,7 @@ class _Printer:
         return "".join(out) + "];" * len(opened)
 
     def link(self, target: str) -> str:
-        """A call that takes the label."""
+        """Return the Typst call that makes a link of the label after it."""
         if target.startswith("#") and unquote(target[1:]) in self.anchors:
             return f"#link(label({string(unquote(target[1:]))}))"
         is_remote = re.match(r"(?i)https?://|mailto:", target)
@@ -180,7 +180,7 @@ def _pieces(text: str) -> list[str]:
 
 
 def _breakable(text: str) -> str:
-    """A line can break at an empty box, which adds nothing to the text."""
+    """Join the pieces with empty boxes, at which a line can break invisibly."""
     return "#box();".join(f"#{string(piece)};" for piece in _pieces(text))
 
 
@@ -190,8 +190,8 @@ def _plain(node: SyntaxTreeNode) -> str:
     return "".join(map(_plain, node.children)) if node.children else node.content
 
 
-def _columns(columns: list[list[str]]) -> list[float]:
-    """Each gets its longest word. The rest of the line goes by the amount of text."""
+def _column_widths(columns: list[list[str]]) -> list[float]:
+    """Fit each column to its longest word, and share the rest by amount of text."""
     least, wanted = [], []
     for column in columns:
         words = (w for text in column for piece in _pieces(text) for w in piece.split())
