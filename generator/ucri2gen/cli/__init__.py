@@ -1,4 +1,4 @@
-"""Runs the command line, and gives each way in which it can end its exit status.
+"""Runs the command line, and maps each way in which it can end to an exit status.
 
 This module imports next to nothing, so that it is ready for Ctrl-C at once.
 """
@@ -18,7 +18,7 @@ def main() -> None:
         signals.append(number)
         raise KeyboardInterrupt
 
-    # Both end a run by an exception, so that a write in progress is undone.
+    # Both signals raise an exception, so that a write in progress is undone.
     for number in (signal.SIGINT, signal.SIGTERM):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, interrupt)
@@ -66,7 +66,7 @@ def _report(error: BaseException) -> int:
 
 
 def _drop_what_cannot_be_written() -> None:
-    """Python would try again on exit, print a traceback, and exit with 120."""
+    """Discard unwritable output, or Python would print a traceback and exit 120."""
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:
             stream.flush()

@@ -1,4 +1,4 @@
-"""The commands. Each imports what it needs only when it runs."""
+"""Registers the commands. Each imports what it needs only when it runs."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""The table `[tool.ucri2gen]` of the nearest `pyproject.toml`."""
+"""Reads the table `[tool.ucri2gen]` of the nearest `pyproject.toml`."""
 
 import os
 import tomllib
@@ -25,7 +25,7 @@ _KEYS = (
     *("source", "fetch", "into", "out", "only", "package", "target", "lang"),
     *("templates", "docs", "installable", "names", "fail-on", "accept", "lint"),
 )
-# What people call these, which no likeness of spelling would find.
+# Users may try these names, which are spelt too differently to be suggested.
 _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
 
 _KINDS: dict[type, str] = {
@@ -40,7 +40,7 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Configuration:
-    """Paths in it are relative to the current folder."""
+    """The user's settings. Their paths are relative to the current folder."""
 
     file: Path = Path("pyproject.toml")
     source: tuple[str, ...] = ()
@@ -81,9 +81,9 @@ def _read(table: "_Table") -> Configuration:
         fetch=tuple(rebased(word, folder, Path()) for word in table.words("fetch")),
         into=folder / table.get("into", str(Configuration.into)),
         out=folder / table.get("out", str(Configuration.out)),
-        only=tuple(table.marked("only", word) for word in table.words("only")),
+        only=tuple(table.with_place("only", word) for word in table.words("only")),
         options=Options(
-            package=table.marked("package", table.get("package", default.package)),
+            package=table.with_place("package", table.get("package", default.package)),
             language=table.choice("lang", Language, default.language),
             templates=folder / templates if templates else None,
             docs=table.get("docs", default.docs),
@@ -113,7 +113,7 @@ class _Table:
     name: str
 
     def get(self, key: str, default: Value) -> Value:
-        """The value must have the type of the default."""
+        """Read a value, which must have the type of the default."""
         value = self.values.get(key, default)
         if not isinstance(value, type(default)):
             self.refuse(key, f"must be {_KINDS[type(default)]}")
@@ -126,7 +126,7 @@ class _Table:
             self.refuse(key, "must be a string or a list of strings")
         return tuple(words)
 
-    def marked(self, key: str, text: str) -> Configured:
+    def with_place(self, key: str, text: str) -> Configured:
         value = Configured(text)
         value.place = f"{self.file}: {self.name}{key} ="
         return value

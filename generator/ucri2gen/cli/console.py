@@ -20,7 +20,7 @@ _warned: set[Problem] = set()
 
 
 def prepare() -> None:
-    """A console that lacks a character shows an escape for it."""
+    """Reset the warnings, and escape any character that the console cannot show."""
     _warned.clear()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -28,7 +28,7 @@ def prepare() -> None:
 
 
 def terminal(output: Path | None = None) -> Terminal:
-    """How to lay out results. A file or a pipe gets a fixed width, and no colour."""
+    """Choose width and colour. A file or a pipe gets a fixed width and no colour."""
     if output or not sys.stdout.isatty():
         return Terminal()
     width = min(max(shutil.get_terminal_size().columns, 40), 140)
@@ -72,7 +72,7 @@ def failure(error: BaseException) -> None:
             errors([Problem("", cause, "Name the inner parts under $defs.")])
         case _ if sys.flags.dev_mode:
             traceback.print_exception(error)
-        case _:  # Its text is left out, since it could quote a message.
+        case _:  # The error's text is left out, since it could quote a message.
             frame = traceback.extract_tb(error.__traceback__)[-1]
             place = f"{Path(frame.filename).name}:{frame.lineno}"
             cause = f"ucri2gen has a bug: {type(error).__name__} at {place}"

@@ -1,4 +1,4 @@
-"""`diff`."""
+"""The `diff` command."""
 
 from __future__ import annotations
 
@@ -53,15 +53,15 @@ def diff(
     are_files = all(word.lower().endswith(".json") for word in labels)
     are_files &= len(before) == len(after) == 1
     report = compare_sets(before, after, labels, only or (), as_files=are_files)
-    doubts: list[Problem] = []
+    warnings: list[Problem] = []
     file = str(configuration.file)
-    report = with_acceptances(report, configuration.accept, file, doubts.append)
+    report = with_acceptances(report, configuration.accept, file, warnings.append)
     language = language or configuration.options.language
     page = report_file(report, format_, fail_on, language, console.terminal(output))
     console.deliver(Renderer(console.warn).text(page.template, page.values), output)
     if any(each.fails(fail_on) for each in occurrences(report)):
-        for doubt in doubts:  # While the gate passes, an idle entry does no harm.
-            console.warn(doubt)
+        for warning in warnings:  # An unused acceptance matters only on failure.
+            console.warn(warning)
         raise typer.Exit(1)
 
 
@@ -94,7 +94,7 @@ def _versions(
     def side(number: str) -> list[Message]:
         return [message for message in messages if message.address.version == number]
 
-    # Apps take their minor steps one by one, so there a lacking number says nothing.
+    # Apps get minor versions independently, so an app without 1.1 was not removed.
     if old.partition(".")[0] == new.partition(".")[0]:
         apart = {m.address.app for m in side(old)} ^ {m.address.app for m in side(new)}
         messages = [message for message in messages if message.address.app not in apart]

@@ -1,4 +1,4 @@
-"""`fetch`."""
+"""The `fetch` command."""
 
 from __future__ import annotations
 
@@ -76,7 +76,7 @@ def fetch(
 def _as_repository(word: str) -> str:
     if word.startswith("git+"):
         return word
-    # With a ref behind it, an `@` in a folder's path is not taken for the start of one.
+    # Adding a ref keeps an `@` in a folder's path from being read as the start of one.
     return f"git+{word}@HEAD" if Path(word).is_dir() else f"git+{word}"
 
 

@@ -1,4 +1,4 @@
-"""`generate` and `check`."""
+"""The `generate` and `check` commands."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -41,7 +41,7 @@ class _Job:
         return find_sources(self.words)
 
     def build(self, warn: Warn) -> tuple[dict[PurePosixPath, bytes], str]:
-        """Every file, and in words what they were made from."""
+        """Return every file, and a phrase such as "3 messages of 2 apps"."""
         from ..schema.catalog import load_messages
         from ..tasks.generate import generate_files
 
@@ -54,7 +54,7 @@ class _Job:
 
 
 def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
-    """Both commands take these arguments."""
+    """Give a command the arguments that `generate` and `check` share."""
 
     def command(
         sources: Sources = None,
@@ -142,8 +142,8 @@ def _summarise(run: Run, differences: list[Difference], out: Path) -> None:
         "unchanged": run.file_count - len(written),
         "removed": len(obsolete),
     }
-    said = (f"{counted(n, 'file')} {what}" for what, n in counts.items() if n)
-    console.result(f"Generated {run.about} in {out}: {', '.join(said)}.")
+    phrases = (f"{counted(n, 'file')} {what}" for what, n in counts.items() if n)
+    console.result(f"Generated {run.about} in {out}: {', '.join(phrases)}.")
 
 
 @_with_job

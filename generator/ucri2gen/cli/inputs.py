@@ -54,7 +54,7 @@ def settings() -> Configuration:
 
 
 def with_flags(options: Options, **flags: Any) -> Options:
-    """Flags win over the configuration."""
+    """Override the configured options with the flags that were given."""
     return replace(options, **{name: v for name, v in flags.items() if v is not None})
 
 

@@ -1,4 +1,4 @@
-"""`lint`."""
+"""The `lint` command."""
 
 from enum import StrEnum
 from typing import Annotated

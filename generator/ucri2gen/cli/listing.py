@@ -1,4 +1,4 @@
-"""`list`."""
+"""The `list` command."""
 
 from . import console
 from .inputs import Sources, find_messages

@@ -1,4 +1,4 @@
-"""`docs` and `bundle`."""
+"""The `docs` and `bundle` commands."""
 
 from importlib.util import find_spec
 from pathlib import Path, PurePosixPath

@@ -1,4 +1,4 @@
-"""`sample`."""
+"""The `sample` command."""
 
 from __future__ import annotations
 
@@ -43,21 +43,22 @@ def sample(
     from ..analysis.sampling.valid import Sampler
     from ..schema.catalog import named
 
-    def passed_over(rule: str) -> None:
-        console.warn(Problem(name, f"no message was found that breaks only {rule}"))
+    def passed_over(constraint: str) -> None:
+        cause = f"no message was found that breaks only {constraint}"
+        console.warn(Problem(name, cause))
 
     sampler = Sampler(named(name, find_messages(source)).schema, seed)
     fresh: Iterator[_Sample] = ((message, None) for message in sampler.messages())
     if invalid:
         fresh = broken_messages(sampler, passed_over)
-    samples = islice(_then_again(fresh, name), count)
+    samples = islice(_repeating(fresh, name), count)
     for number, (message, issue) in enumerate(samples, 1):
         console.deliver(visible_json(message) + "\n")
         if issue:
             console.note(f"line {number} breaks {issue.keyword} at {issue}")
 
 
-def _then_again(fresh: Iterator[_Sample], name: str) -> Iterator[_Sample]:
+def _repeating(fresh: Iterator[_Sample], name: str) -> Iterator[_Sample]:
     seen = []
     for each in fresh:
         seen.append(each)

@@ -1,4 +1,4 @@
-"""`validate`."""
+"""The `validate` command."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def validate(
     if not files and sys.stdin.isatty():
         refuse("", "name a file, a folder, or - for standard input")
     checker = Checker(find_messages(source), schema, formats.value)
-    printer = _Json() if format_ == Output.JSON else _Text()
+    printer = _JsonPrinter() if format_ == Output.JSON else _TextPrinter()
     tally, has_schema = _Tally(), False
     inputs = _Inputs(checker.is_batch)
     for entry in inputs.entries(files or [_STANDARD_INPUT]):
@@ -91,7 +91,7 @@ def validate(
 
 @dataclass
 class _Inputs:
-    """Reads what the user named. What is not read is noted, and the rest goes on."""
+    """Reads the named inputs. It records those that fail, and goes on."""
 
     is_batch: IsBatch
     unread: list[Unread] = field(default_factory=list)
@@ -140,7 +140,7 @@ class _Inputs:
 
 @dataclass
 class _Tally:
-    """Its fields are the keys of the JSON report's summary."""
+    """The counts of a run. The field names are the keys of the JSON summary."""
 
     messages: int = 0
     valid: int = 0
@@ -160,7 +160,7 @@ class _Tally:
         self.warnings += severities.count("warning")
 
 
-class _Text:
+class _TextPrinter:
     def finding(self, finding: MessageFinding) -> None:
         label = " ".join(filter(None, [finding.severity, str(finding.code or "")]))
         path, message = printable(finding.path, 200), finding.message
@@ -187,7 +187,7 @@ class _Text:
         console.result(f"{line}.")
 
 
-class _Json:
+class _JsonPrinter:
     """Prints one document piece by piece, so that memory stays constant."""
 
     def __init__(self) -> None:

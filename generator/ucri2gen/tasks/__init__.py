@@ -1,1 +1,1 @@
-"""Joins the layers for one command."""
+"""Combines the lower layers into the work of `generate`, `lint` and `fetch`."""

@@ -1,4 +1,4 @@
-"""Picks from some sources the files that every other command needs, and no others."""
+"""Selects the files of the sources that the other commands need."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
@@ -12,7 +12,7 @@ from ...sources.layout import CHAPTERS, STAGING, Source
 
 
 def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]:
-    """Laid out as `<app>/<version>/...`, with the chapters under `docs/apps/`."""
+    """Lay the files out as `<app>/<version>/...`, with chapters under `docs/apps/`."""
     files: dict[PurePosixPath, bytes] = {}
     groups = by_version(load_messages(sources, warn))
     for group in sorted(groups, key=lambda group: sources.index(group[0].source)):
@@ -43,7 +43,7 @@ def _target(path: PurePosixPath, message: Message) -> PurePosixPath:
     source = message.source
     if path.is_relative_to(CHAPTERS) or not path.is_relative_to(source.top):
         return path.relative_to(STAGING) if path.is_relative_to(STAGING) else path
-    # A source that is only a part of `apps/` leaves the app or the version unsaid.
+    # If the source is only a part of `apps/`, its paths lack the app or the version.
     own = source.path_of(message.address).relative_to(source.top)
-    unsaid = message.address[: 3 - len(own.parts)] if message.address.app else ()
-    return PurePosixPath(*unsaid, path.relative_to(source.top))
+    prefix = message.address[: 3 - len(own.parts)] if message.address.app else ()
+    return PurePosixPath(*prefix, path.relative_to(source.top))

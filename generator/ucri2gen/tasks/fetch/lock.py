@@ -24,7 +24,7 @@ _is_commit = re.compile("[0-9a-f]{40,64}").fullmatch
 @dataclass(frozen=True)
 class Pin:
     source: str
-    """Without credentials. A relative path starts at the lock file's folder."""
+    """The source without credentials. A relative path starts at the lock's folder."""
     commit: str | None
 
 
@@ -37,13 +37,13 @@ class Lock:
         return manifest.dump(self.files, FORMAT, sources=[*map(asdict, self.sources)])
 
     def holds(self, path: PurePosixPath, content: bytes) -> bool:
-        """How an editor or git has saved a text is no difference."""
-        return any(digest(each) == self.files.get(path) for each in _spellings(content))
+        """Whether the lock pins this content, ignoring encoding and line ends."""
+        return any(digest(each) == self.files.get(path) for each in _encodings(content))
 
     def drift(
         self, folder: Path, messages: Iterable[PurePosixPath]
     ) -> Iterator[tuple[PurePosixPath, str]]:
-        """`messages` are those that the folder holds now."""
+        """Yield how a folder differs from the lock. `messages` are in it now."""
         for path in self.files:
             if not (folder / path).is_file():
                 yield path, "missing, though it is in the lock"
@@ -55,7 +55,7 @@ class Lock:
                 yield path, "not in the lock, though its version is"
 
 
-def _spellings(content: bytes) -> Iterator[bytes]:
+def _encodings(content: bytes) -> Iterator[bytes]:
     yield content
     with suppress(ToolError):
         text = decode_text(content, "", silence)
@@ -64,7 +64,7 @@ def _spellings(content: bytes) -> Iterator[bytes]:
 
 
 def find_drift(source: Source) -> Iterator[tuple[Path, str]]:
-    """A source can be a fetched folder, or one of its apps, versions or files."""
+    """Compare a fetched folder, or an app, version or file in it, with its lock."""
     if not isinstance(source.files, Folder):
         return
     root = source.files.root

@@ -36,12 +36,12 @@ class Fetched:
     lock: Lock
     messages: list[Message]
     earlier: list[Message]
-    """What the earlier lock had pinned. New files stand in for those that were lost."""
+    """The messages of the earlier lock. New files stand in for those that were lost."""
     changed: int
 
 
 def at_refs(words: Sequence[str], refs: Sequence[str]) -> list[str]:
-    """Each git source at each of the refs."""
+    """Name each git source at each of the refs. The default is the standard."""
     if not words:
         words, refs = [OFFICIAL], refs or [OFFICIAL_REF]
     if not refs:
@@ -61,7 +61,7 @@ def fetch(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
 
 
 def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
-    """`words` can bring the credentials that the lock lacks."""
+    """Fetch what the lock pins. `words` can supply the credentials that it lacks."""
     pinned, shown = load_lock(folder), str(folder / lock.NAME)
     if pinned is None:
         remedy = "Fetch once without --locked."
@@ -88,7 +88,7 @@ def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
 
 
 def unpinned(words: Sequence[str], folder: Path) -> list[str]:
-    """The sources that a folder's lock lacks. One without a ref stands for any."""
+    """List the sources that the lock lacks. A source without a ref matches any ref."""
     pinned = load_lock(folder) if words else None
     if pinned is None:
         return []
@@ -124,7 +124,7 @@ def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
         intact = {path: raw for path, raw in found.items() if old.holds(path, raw)}
         as_found = {path: manifest.digest(raw) for path, raw in intact.items()}
         differences = compare_files(folder, files, {**old.files, **as_found})
-        # Even a file with the right bytes: once pinned, it could later be deleted.
+        # Refuse even a file with the right bytes, since a later fetch could delete it.
         taken = [p for p in sorted(files.keys() - old.files) if (folder / p).is_file()]
         foreign = dict.fromkeys(taken + foreign_paths(differences))
         refuse_foreign(folder, list(foreign), "--into")
@@ -151,14 +151,14 @@ def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
 def _earlier(
     old: Lock, intact: Files, new: Files, folder: Path, warn: Warn
 ) -> list[Message]:
-    """For a pinned file that was edited or deleted, the new one has to stand in."""
+    """Load the earlier messages. A new file stands in for an edited or deleted one."""
     lost = {p: new[p] for p in sorted(old.files.keys() - intact) if p in new}
     for path, content in lost.items():
         if path.suffix == ".json" and not old.holds(path, content):
             cause = "HAS CHANGED AT ITS SOURCE, UNDER THE SAME VERSION NUMBER"
             remedy = "Your copy was edited or missing, so the two cannot be compared."
             warn(Problem(str(folder / path), cause, remedy))
-    with suppress(ToolError):  # With files of both sets, it may not resolve.
+    with suppress(ToolError):  # A mix of old and new files may not resolve.
         return _messages(intact | lost, "before") if old.files else []
     cause = "what changed cannot be shown: the earlier set is incomplete"
     warn(Problem(str(folder), cause))

@@ -1,4 +1,4 @@
-"""The rules, and what they find."""
+"""The lint rules, and the findings that they report."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -54,11 +54,11 @@ class LintFinding:
     message: str
     remedy: str
     owner: Node | None = None
-    """The file or the definition that it lies in."""
+    """The file or the definition that the finding lies in."""
 
     @property
     def within(self) -> str:
-        """The pointer from the owner."""
+        """The finding's pointer, relative to its owner."""
         start = self.owner.position.pointer if self.owner else ""
         return self.spot.pointer.removeprefix(start)
 
@@ -70,7 +70,7 @@ def at(
     remedy: str,
     position: Position | None = None,
 ) -> LintFinding:
-    """At the owner itself, unless a position is given."""
+    """Make a finding at the given position, or else at its owner."""
     return LintFinding(rule, (position or owner.position).spot, message, remedy, owner)
 
 

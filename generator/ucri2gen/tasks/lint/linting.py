@@ -1,4 +1,4 @@
-"""Runs every rule, and tells each fault once."""
+"""Runs every rule, and reports each finding once."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -28,7 +28,7 @@ def lint(
         findings += set_rules.manuals(source, messages)
         if staging := staging_of(source, warn, unreadable.append):
             more, staged = _lint_source(staging, solver)
-            own = _told_once(own, more)
+            own = _deduplicated(own, more)
             findings += set_rules.manuals(staging, staged)
             findings += set_rules.out_of_step(messages, staged, solver)
         findings += own
@@ -52,13 +52,13 @@ def _lint_source(
         *set_rules.identifiers(source, roots),
         *set_rules.examples(messages),
     ]
-    if len(messages) == len(source.messages):  # A broken one may be the only user.
+    if len(messages) == len(source.messages):  # A broken one may use a definition.
         findings += set_rules.unused(source, roots, messages)
     return findings, messages
 
 
 def _link(source: Source) -> tuple[dict[Document, Node], list[Problem]]:
-    """The files that are sound, with all that they refer to, and the others' faults."""
+    """Link the valid files. Returns their roots, and the problems of the others."""
 
     def link(documents: list[Document]) -> dict[Document, Node]:
         linker = Linker(source.documents.values(), silence)
@@ -68,17 +68,17 @@ def _link(source: Source) -> tuple[dict[Document, Node], list[Problem]]:
         return link(list(source.schemas.values())), []
     except SchemaError as error:
         problems = list(error.problems)
-    sound: list[Document] = []
+    valid: list[Document] = []
     for document in source.schemas.values():
         with suppress(SchemaError):
-            sound += link([document])
-    return link(sound), problems
+            valid += link([document])
+    return link(valid), problems
 
 
-def _told_once(
+def _deduplicated(
     published: list[LintFinding], staged: list[LintFinding]
 ) -> list[LintFinding]:
-    """A fault of both is told for the bundle, unless many inherit it from one block."""
+    """Report a finding of both sets in `apps/`, unless many inherit it from a block."""
     kept = []
     for finding in staged:
         is_base = finding.owner is not None and is_base_block(finding.owner)
@@ -87,7 +87,7 @@ def _told_once(
             for other in published
             if (other.rule, other.message, other.within)
             == (finding.rule, finding.message, finding.within)
-            and (is_base or _home(other) == _home(finding))
+            and (is_base or _origin(other) == _origin(finding))
         ]
         if is_base and copies[1:] and not finding.within.startswith("/examples"):
             published = [other for other in published if other not in copies]
@@ -97,8 +97,8 @@ def _told_once(
     return published + kept
 
 
-def _home(finding: LintFinding) -> tuple[str, ...]:
-    """The same for a file in `staging/apps/` and for what becomes of it in `apps/`."""
+def _origin(finding: LintFinding) -> tuple[str, ...]:
+    """Return a key that a file in `staging/apps/` shares with its bundled copy."""
     path, owner = PurePosixPath(finding.spot.file), finding.owner
     if owner and (owner.position.pointer or BUILDING_BLOCKS in path.parts):
         return (owner.name or "",)
@@ -106,7 +106,7 @@ def _home(finding: LintFinding) -> tuple[str, ...]:
 
 
 def _merged(findings: list[LintFinding]) -> Iterator[LintFinding]:
-    """Each bundled file has its own copy of a definition."""
+    """Merge the findings on a definition, of which each bundled file has a copy."""
     copies: dict[object, dict[Spot, LintFinding]] = {}
     for finding in findings:
         owner, place = finding.owner, repr(finding.spot)

@@ -1,4 +1,4 @@
-"""Rates findings as the configuration says, and tells them in each format."""
+"""Gives findings their configured severity, and writes them in each format."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
@@ -51,9 +51,9 @@ class Report:
 
     def as_lines(self) -> Iterator[str]:
         for finding, severity in self._rated:
-            spot, said = finding.spot, f"{finding.message} [{finding.rule}]"
+            spot, text = finding.spot, f"{finding.message} [{finding.rule}]"
             at = f"At {spot.pointer}. " if spot.pointer else ""
-            yield f"{spot.file}:{spot.line}: {severity}: {said}"
+            yield f"{spot.file}:{spot.line}: {severity}: {text}"
             yield f"  {at}{finding.remedy}"
         warnings = len(self._rated) - self.errors
         yield f"{counted(self.errors, 'error')}, {counted(warnings, 'warning')}."

@@ -85,7 +85,7 @@ def manuals(source: Source, messages: list[Message]) -> Iterator[LintFinding]:
                 yield from (_omitted(name, shown) for name in handbook.forgotten)
         except ToolError as error:
             problems += error.problems
-        # Chapters can be missed only in a source that could hold them.
+        # A problem has no spot if this kind of source cannot hold the chapter.
         yield from (of_problem(LintRule.BROKEN_MANUAL, p) for p in problems if p.spot)
 
 
@@ -106,8 +106,8 @@ def out_of_step(
             yield at(rule, source.root, "the message is not in apps/", remedy)
         elif bundled and (changes := compare(bundled, source, solver).changes):
             each = (f"{c.path or '(message)'}: {describe(c, locale)}" for c in changes)
-            told = some(each, 3, locale)
-            message = f"{source.address} differs from staging/apps/, which has: {told}"
+            few = some(each, 3, locale)
+            message = f"{source.address} differs from staging/apps/, which has: {few}"
             yield at(rule, bundled.root, message, remedy, changes[0].old_position)
     for bundled in published:
         if bundled.address not in _addresses(staged):
@@ -116,5 +116,5 @@ def out_of_step(
 
 
 def _addresses(messages: list[Message]) -> Collection[Address]:
-    """Also of the messages that are too broken to compare."""
+    """List a source's addresses, including those of messages too broken to compare."""
     return messages[0].source.messages if messages else ()
