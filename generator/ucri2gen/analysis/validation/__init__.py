@@ -1,1 +1,1 @@
-"""Checks files of messages, and says where each fault is."""
+"""Checks files of messages, and says where each issue is."""

@@ -1,4 +1,4 @@
-"""Finds where a text ends that is too long to parse on trial, or is not JSON.
+"""Finds the end of a text that is too long for a trial parse, or is not JSON.
 
 A text ends where its brackets balance. If they do not, it has been cut off, and ends
 before the line on which the next text begins. Such a line starts with a bracket, is
@@ -17,9 +17,9 @@ BLANKS = re.compile(rb"[ \t]{0,4096}+")
 
 _MAX_DEPTH = 10_000
 _MAX_MISSING_COMMAS = 3
-"""In one text of several lines. With more, the lines are taken for separate texts."""
-_KEPT = 1024 * 1024
-"""Of an oversize text, since its last line may turn out to be the next text."""
+"""A multi-line text that lacks more commas than this is read as separate texts."""
+_TAIL_SIZE = 1024 * 1024
+"""This much of an oversize text is kept, as its last line may be the next text."""
 _STRING_BODY = rb'(?:[^"\\\n]++|\\[^\n])*+'
 _IN_STRING = re.compile(_STRING_BODY)
 _REST_OF_LINE = re.compile(rb"[^\n]*+")
@@ -30,15 +30,15 @@ _LINE_ENDS = re.compile(rb"\n{0,4096}+")
 
 class Extent(NamedTuple):
     length: int
-    """From the cursor, which has moved on if the text is oversize."""
+    """The length from the cursor, which has moved on if the text is oversize."""
     is_oversize: bool
     is_balanced: bool
 
 
-def is_laid_out(cursor: Cursor) -> bool:
-    """Whether the text at the cursor begins as one that is printed on many lines."""
+def is_pretty_printed(cursor: Cursor) -> bool:
+    """Whether the text at the cursor begins like pretty-printed JSON."""
     ahead = cursor.ahead
-    end = ahead.find(b"\n", 0, _KEPT)
+    end = ahead.find(b"\n", 0, _TAIL_SIZE)
     if end < 0 or ahead[:1] not in OPENING or ahead[:end].rstrip()[-1:] not in OPENING:
         return False
     second = cursor.match(_LINE_ENDS, end)
@@ -50,9 +50,9 @@ class Scanner:
 
     def __init__(self, cursor: Cursor, *, in_array: bool, in_log: bool) -> None:
         self.cursor, self.data, self.in_array = cursor, cursor.ahead, in_array
-        laid_out = is_laid_out(cursor)
-        self.is_one_line = in_log and not laid_out
-        self.spare_commas = _MAX_MISSING_COMMAS if laid_out else 0
+        is_pretty = is_pretty_printed(cursor)
+        self.is_one_line = in_log and not is_pretty
+        self.spare_commas = _MAX_MISSING_COMMAS if is_pretty else 0
         self.indent = min(cursor.column - 1, 4096) if cursor.is_first_on_line else 0
         self.outside, self.inside = _skipping(self.indent, self.is_one_line)
         self.at = self.dropped = 0
@@ -62,19 +62,19 @@ class Scanner:
         self.open: list[tuple[bytes, int]] = []
         """Each open bracket, and the line end before it if a text could begin there."""
         self.last_closed = (0, 0)
-        """The same line end of the bracket that was closed last, and where that was."""
+        """For the bracket closed last: the line end before it, and where it closed."""
         self.cut = 0
-        """The end if the text does not balance. These offsets count dropped bytes."""
+        """Where the text ends if it never balances. Offsets count dropped bytes."""
 
     def run(self) -> Extent:
         while True:
             self.at = end_of(self._pattern(), self.data, self.at)
-            if self.at + self.dropped > MAX_SIZE and self.at > 2 * _KEPT:
+            if self.at + self.dropped > MAX_SIZE and self.at > 2 * _TAIL_SIZE:
                 if self.cut:
                     return self._ended(self.cut)
-                self.cursor.drop(self.at - _KEPT)
-                self.dropped += self.at - _KEPT
-                self.at = _KEPT
+                self.cursor.drop(self.at - _TAIL_SIZE)
+                self.dropped += self.at - _TAIL_SIZE
+                self.at = _TAIL_SIZE
             byte = bytes(self.data[self.at : self.at + 1])
             is_last = self.at + 1 >= len(self.data)
             if is_last and byte in (b"", b"\\") and self.cursor.read_more():
@@ -145,7 +145,7 @@ class Scanner:
         return None
 
     def _next_text(self) -> int:
-        """A text that is cut off where a value may follow takes in the next one."""
+        """Find the end of a cut-off text, which may have swallowed the next text."""
         line_end, closed = self.last_closed
         if line_end <= self.dropped:
             return self._here()
@@ -165,11 +165,11 @@ class Scanner:
 
 @lru_cache(maxsize=16)
 def _skipping(indent: int, one_line: bool) -> tuple[re.Pattern[bytes], ...]:
-    """What cannot end a text: outside of all brackets, and inside some."""
+    """Match the bytes that cannot end a text: outside all brackets, and inside any."""
     plain = rb'[^"\[\]{}\n]++|"%b"' % _STRING_BODY
     if not one_line:
         plain += rb'|\n(?=[ \t]{%d}|[ \t]*+["\n\]}0-9])' % (indent + 1)
     inside = plain
-    for _ in range(4):  # Shallow values go by in one step.
+    for _ in range(4):  # One match skips a value of up to four levels.
         inside = rb"%b|[{\[](?:%b)*+[}\]]" % (plain, inside)
     return re.compile(rb"(?:%b)*+" % plain), re.compile(rb"(?:%b)*+" % inside)

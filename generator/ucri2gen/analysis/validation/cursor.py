@@ -8,7 +8,7 @@ from ...sources.compression import CHUNK_SIZE
 
 SPACE = re.compile(rb"[ \t\n]*+")
 BETWEEN_TEXTS = re.compile(rb"(?:[ \t\n\x1e]++|\xef\xbb\xbf)*+")
-"""Also the separator of RFC 7464, and the byte-order marks of joined files."""
+"""Matches white space, the separator of RFC 7464, and BOMs of joined files."""
 _CONTINUATION_BYTES = bytes(range(0x80, 0xC0))
 
 
@@ -30,7 +30,7 @@ class Cursor:
         return False
 
     def match(self, pattern: re.Pattern[bytes], offset: int) -> int:
-        """Where a bounded pattern that also matches nothing ends."""
+        """Return where a match ends. The pattern must be bounded, and may be empty."""
         while True:
             end = end_of(pattern, self.ahead, offset)
             if end < len(self.ahead) or not self.read_more():
@@ -46,7 +46,7 @@ class Cursor:
                 return bytes(self.ahead[:1])
 
     def drop(self, count: int) -> None:
-        """Move on, without ever copying much."""
+        """Skip bytes in chunks, so that no large copy is made."""
         for left in range(count, 0, -CHUNK_SIZE):
             self.take(min(left, CHUNK_SIZE))
 

@@ -1,4 +1,4 @@
-"""Which files of a folder hold messages, and why each of the others is not read."""
+"""Decides which files of a folder hold messages, and why the others are not read."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _NAME = re.compile(
 
 @dataclass(frozen=True)
 class Unread:
-    """A file or folder that is not read to its end. The keys of the JSON report."""
+    """A path that was not read in full. The fields are keys of the JSON report."""
 
     severity: str
     """`note` if it is left out on purpose, `error` if reading it failed."""
@@ -32,10 +32,10 @@ def is_log_name(name: str) -> bool:
 
 
 def contents(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path | Unread]:
-    """All that is below a folder, by name. A folder that is left out counts once."""
+    """Walk a folder in name order. A folder that is skipped is reported once."""
     above = (*above, folder.resolve())
     try:
-        paths = [(path, _reason(path, above)) for path in sorted(folder.iterdir())]
+        paths = [(path, _why_skip(path, above)) for path in sorted(folder.iterdir())]
     except OSError as error:
         yield Unread("error", folder.as_posix(), f"cannot be read: {error.strerror}")
         return
@@ -48,7 +48,7 @@ def contents(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path | Unre
             yield path
 
 
-def _reason(path: Path, above: tuple[Path, ...]) -> str | None:
+def _why_skip(path: Path, above: tuple[Path, ...]) -> str | None:
     if is_ignored(path.name):
         return "it is hidden, or belongs to a tool"
     if path.is_dir():

@@ -20,13 +20,12 @@ from ...sources.compression import CHUNK_SIZE, unpacked
 from ...sources.decoding import decode_text, utf8_chunks
 from ...sources.json_text import JsonText
 from . import shapes
-from .boundaries import BLANKS, OPENING, Scanner, is_laid_out
+from .boundaries import BLANKS, OPENING, Scanner, is_pretty_printed
 from .cursor import BETWEEN_TEXTS, SPACE, Cursor
 from .folders import is_log_name
 
 _TRIAL_SIZES = (8 * 1024, 64 * 1024, 512 * 1024)
-"""A text is parsed on trial within these many bytes, which is the quickest way to
-find its end."""
+"""A trial parse within these many bytes is the fastest way to find a text's end."""
 _MAX_NESTING = 4
 _ARRAY_START = re.compile(rb"(?:\[\s*+){1,2}\{")
 _MESSAGES = re.compile(rb'"messages"\s*+:\s*+\[')
@@ -39,23 +38,23 @@ _ANY_BATCH = partial(shapes.is_batch, None)
 class Entry(NamedTuple):
     file: str
     line: int
-    """Where its text begins."""
+    """The line on which the text begins."""
     text: str
     column: int = 1
     shares_line: bool = False
     """Whether other text comes before it on its line."""
     fault: Issue | None = None
-    """Why there is no text, if there is none."""
+    """The reason why no text could be read, if there is one."""
 
     def locate(self, line: int, column: int) -> tuple[int, int]:
-        """The line and column in the file of a place in the text."""
+        """Convert a line and column in the text to those in the file."""
         return self.line + line - 1, column + (self.column - 1 if line == 1 else 0)
 
 
 def entries(
     stream: BufferedReader, file: str, warn: Warn, is_batch: IsBatch = _ANY_BATCH
 ) -> Iterator[Entry]:
-    """`is_batch` is shown a parsed text or, of a long or broken one, its beginning."""
+    """Split a stream. `is_batch` gets each parsed text, or the start of a long one."""
     chunks = unpacked(iter(partial(stream.read1, CHUNK_SIZE), b""), file)
     return _Reader(Cursor(utf8_chunks(chunks, file)), file, warn, is_batch).entries()
 
@@ -64,7 +63,7 @@ class _Reader:
     def __init__(self, cursor: Cursor, file: str, warn: Warn, is_batch: IsBatch):
         self.cursor, self.file, self.warn, self.is_batch = cursor, file, warn, is_batch
         self.is_log = is_log_name(file)
-        """Whether texts are known to come one on a line."""
+        """Whether the file is known to hold one text on each line."""
 
     def entries(self) -> Iterator[Entry]:
         if not self.cursor.skip(BETWEEN_TEXTS) and not self.is_log:
@@ -76,7 +75,7 @@ class _Reader:
                 yield from self._whole_lines()
 
     def _whole_lines(self) -> Iterator[Entry]:
-        """A short cut for JSON Lines: the lines at hand that are one message each."""
+        """Take buffered lines that are one message each: the JSON Lines fast path."""
         cursor, ahead = self.cursor, self.cursor.ahead
         while ahead.startswith(b"\n{"):
             if (end := ahead.find(b"\n", 1, CHUNK_SIZE)) < 0:
@@ -93,9 +92,9 @@ class _Reader:
             yield Entry(self.file, cursor.line, text)
 
     def _text(self, depth: int) -> Generator[Entry, None, Entry | None]:
-        """Returns the last entry, unless that is in a batch which has been closed."""
+        """Read a text or batch. Returns its last entry, or `None` if a batch closed."""
         cursor = self.cursor
-        data, length = self._trial(depth)
+        data, length = self._try_parse(depth)
         if length and not depth and b"\n" not in cursor.ahead[:length]:
             self.is_log = True
         if depth < _MAX_NESTING and (head := self._batch_head(data, length)):
@@ -104,8 +103,8 @@ class _Reader:
         yield entry
         return entry
 
-    def _trial(self, depth: int) -> tuple[Any, int]:
-        """The value at the cursor and its length, or 0 if it is long or broken."""
+    def _try_parse(self, depth: int) -> tuple[Any, int]:
+        """Parse the value at the cursor. Its length is 0 if it is long or broken."""
         cursor, ahead = self.cursor, self.cursor.ahead
         for size in _TRIAL_SIZES:
             while True:
@@ -130,7 +129,7 @@ class _Reader:
         return None, 0
 
     def _may_end(self, end: int, depth: int) -> bool:
-        """Whether a value is a text of its own, and not the start of other words."""
+        """Whether a parsed value is a whole text, and not the start of a log line."""
         ahead = self.cursor.ahead
         after = self.cursor.match(BLANKS, end)
         if ahead[:1] in OPENING:
@@ -138,7 +137,7 @@ class _Reader:
         return ahead[after : after + 1] in (b"\n,]" if depth else b"\n")
 
     def _batch_head(self, data: Any, length: int) -> int:
-        """If a batch is at the cursor, the length of all that precedes its items."""
+        """Count the bytes before a batch's first item. Returns 0 for no batch."""
         ahead = self.cursor.ahead
         if length and not self.is_batch(data):
             return 0
@@ -169,7 +168,7 @@ class _Reader:
         return None
 
     def _items(self, depth: int) -> Generator[Entry, None, Entry | None]:
-        """Returns the entry that reports the array as broken off, if it is."""
+        """Read an array's items. If it is cut off, returns the entry that says so."""
         cursor = self.cursor
         last = gap = None
         place = self._here()
@@ -202,12 +201,12 @@ class _Reader:
         return None
 
     def _take_members_after(self, first_line: int) -> Entry | None:
-        """Reads the end of a response. Returns its fault, if it has one."""
+        """Read the end of a response. Returns an entry if that is malformed."""
         cursor = self.cursor
-        opening = b'{"":0'  # Stands in for the part that has been read.
+        opening = b'{"":0'  # This replaces the part that has been read.
         cursor.ahead[:0] = opening
         cursor.column -= len(opening)
-        _, length = self._trial(1)
+        _, length = self._try_parse(1)
         in_log = self.is_log and cursor.line == first_line
         rest = self._take(length) if length else self._scan(1, in_log)
         if rest.fault:
@@ -230,7 +229,7 @@ class _Reader:
             cursor.drop(found.length)
             return place._replace(fault=TOO_LONG)
         # A log may begin with a banner or a cut-off line.
-        may_be_log = not (in_log or found.is_balanced or is_laid_out(cursor))
+        may_be_log = not (in_log or found.is_balanced or is_pretty_printed(cursor))
         if may_be_log and self._has_record_after(found.length):
             self.is_log = True
             return self._scan(depth, in_log=True)

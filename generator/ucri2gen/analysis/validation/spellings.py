@@ -1,8 +1,8 @@
-"""What becomes of a value that only lenient mode reads."""
+"""Says how receivers treat a value that only lenient mode reads."""
 
 import re
 
-# A date without hyphens, or a date-time without an offset.
+# The broker refuses a date without hyphens, and a date-time without an offset.
 _REFUSED_BY_THE_BROKER = re.compile(r"[0-9]{8}|.{10}[Tt][0-9:.]+")
 
 

@@ -19,7 +19,7 @@ class Pattern:
     source: str
     automaton: Automaton | None = field(compare=False, repr=False)
     regex: str | None = field(compare=False, repr=False)
-    """The same for Python's `re`; `None` where the automaton must do the matching."""
+    """The pattern for Python's `re`, or `None` if the automaton must match it."""
     anchored: bool = field(compare=False, repr=False, default=False)
     risk: str = field(compare=False, repr=False, default="")
     """Why matching may take more than linear time, if it may."""

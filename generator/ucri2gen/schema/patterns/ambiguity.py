@@ -11,7 +11,7 @@ from .parser import parse
 
 
 def backtracks_exponentially(source: str) -> bool:
-    """It does if some text leads from a state back to it along two different paths."""
+    """Whether some text leads from a state back to it along two different paths."""
     try:
         states = nfa.build(parse(source), max_count=4).states
     except nfa.NoAutomaton:
@@ -20,7 +20,7 @@ def backtracks_exponentially(source: str) -> bool:
 
     @cache
     def following(reader: int) -> Counter[int]:
-        """The next states that read, each with the number of ways to it, up to two."""
+        """Count the paths, up to two, to each next state that reads a character."""
         ways: Counter[int] = Counter()
         pending = list(states[reader][1])
         for state in pending:
@@ -38,8 +38,8 @@ def backtracks_exponentially(source: str) -> bool:
         return [(a, b) for a, b in ways if overlap(a, b)]
 
     for group in components([(state, state) for state in ranges], steps):
-        level = {a for a, b in group if a == b}
-        doubled = any(following(a)[b] > 1 for a in level for b in level)
-        if doubled or 0 < len(level) < len(group):
+        diagonal = {a for a, b in group if a == b}
+        doubled = any(following(a)[b] > 1 for a in diagonal for b in diagonal)
+        if doubled or 0 < len(diagonal) < len(group):
             return True
     return False

@@ -15,14 +15,14 @@ _LOOKS = ~(AT_START | AT_END)
 
 _PREFERRED = ascii_lowercase + digits[1:] + "0" + ascii_uppercase + punctuation + " äß"
 
-# For each automaton its active states, or `None` once it has matched; and the text so
-# far for as long as it could still become an excluded string.
+# A state holds each automaton's active states (`None` once it has matched), the text so
+# far while it is a prefix of an excluded string, and whether this is the start.
 _State = tuple[tuple[frozenset[int] | None, ...], str | None, bool]
 _Layer = dict[_State, tuple[_State, str]]
 
 
 class TooHard(Exception):
-    """The search was given up."""
+    """The search exceeded its limit of work or length."""
 
 
 def find_string(
@@ -32,7 +32,7 @@ def find_string(
     least: int,
     most: int | None,
 ) -> str | None:
-    """The shortest one. Lookarounds are taken to hold, so check the result.
+    """Find the shortest string. Lookarounds are assumed to hold, so check it.
 
     Layer n holds the states that n characters can reach. The layers repeat sooner or
     later, so bounds on the length cost nothing, however large they are.
@@ -46,30 +46,30 @@ def find_string(
         if length >= least and (end := product.accepting(layers[length])):
             return _spell(layers, end, length, length)
         layers.append(product.advance(layers[length]))
-        again = seen.setdefault(frozenset(layers[-1]), length + 1)
-        if again <= length:
+        cycle = seen.setdefault(frozenset(layers[-1]), length + 1)
+        if cycle <= length:
             break
     first = max(least, len(layers) - 1)
-    for length in range(first, first + len(layers) - 1 - again):
+    for length in range(first, first + len(layers) - 1 - cycle):
         if most is not None and length > most:
             break
-        if end := product.accepting(_layer(layers, length, again)):
-            return _spell(layers, end, length, again)
+        if end := product.accepting(_layer(layers, length, cycle)):
+            return _spell(layers, end, length, cycle)
     return None
 
 
-def _layer(layers: list[_Layer], length: int, again: int) -> _Layer:
+def _layer(layers: list[_Layer], length: int, cycle: int) -> _Layer:
     if length < len(layers):
         return layers[length]
-    return layers[again + 1 + (length - again - 1) % (len(layers) - 1 - again)]
+    return layers[cycle + 1 + (length - cycle - 1) % (len(layers) - 1 - cycle)]
 
 
-def _spell(layers: list[_Layer], state: _State, length: int, again: int) -> str:
+def _spell(layers: list[_Layer], state: _State, length: int, cycle: int) -> str:
     if length > MAX_LENGTH:
         raise TooHard
     chars = []
     for position in range(length, 0, -1):
-        state, char = _layer(layers, position, again)[state]
+        state, char = _layer(layers, position, cycle)[state]
         chars.append(char)
     return "".join(reversed(chars))
 
@@ -123,7 +123,7 @@ class _Product:
         return None
 
     def _step(self, state: _State, char: str) -> _State | None:
-        """`None` where no string can succeed any more."""
+        """Read one character. Returns `None` if no string can succeed any more."""
         actives, text, at_start = state
         following, context = [], _LOOKS | (AT_START if at_start else 0)
         for index, active in enumerate(actives):
@@ -140,7 +140,7 @@ class _Product:
 
 
 def _alphabet(automata: Sequence[Automaton], singled_out: set[str]) -> list[str]:
-    """A character of each class that the automata can tell apart, plain ones first."""
+    """Pick a character of each class that the automata tell apart, plain ones first."""
     tests = sorted({t for a in automata for t, _ in a.states if isinstance(t, str)})
     edges = {0, 0xE000}
     for test in (*tests, *singled_out):

@@ -1,4 +1,4 @@
-"""Builds a pattern's automaton, and reads from it whether `re` is safe to use."""
+"""Builds a pattern's automaton, and decides from it whether `re` is safe to use."""
 
 from itertools import pairwise
 
@@ -23,11 +23,11 @@ _MAX_REREAD = 64
 
 
 class NoAutomaton(Exception):
-    """Holds the reason."""
+    """A pattern cannot be turned into an automaton. The argument says why."""
 
 
 def build(tree: Tree, *, max_count: int | None = None) -> Automaton:
-    """With `max_count`, repetitions are cut short, which keeps only their outline."""
+    """Build the automaton. `max_count` caps repetitions, to approximate a large one."""
     builder = _Builder(max_count)
     entry = builder.add(tree, ACCEPT, backward=False)
     return Automaton(entry, builder.states, builder.looks)
@@ -49,7 +49,7 @@ def is_anchored(automaton: Automaton) -> bool:
 def is_safe_for_re(automaton: Automaton) -> bool:
     """Whether a backtracking matcher takes linear time.
 
-    It does if the next character always leaves it a single way on, and if it either
+    It does if the next character always leaves it a single choice, and if it either
     starts only once or gives up after a few characters.
     """
     if automaton.looks:
@@ -57,14 +57,14 @@ def is_safe_for_re(automaton: Automaton) -> bool:
     states = automaton.states
     readers = [after for test, after in states if isinstance(test, str)]
     starts = {automaton.entry, *(target for after in readers for target in after)}
-    if not all(_has_one_way(automaton, start) for start in starts):
+    if not all(_is_deterministic(automaton, start) for start in starts):
         return False
     # States are numbered from the end, so only a loop leads to a higher number.
     loops = any(max(after, default=0) > n for n, (_, after) in enumerate(states))
     return is_anchored(automaton) or (not loops and len(readers) <= _MAX_REREAD)
 
 
-def _has_one_way(automaton: Automaton, start: int) -> bool:
+def _is_deterministic(automaton: Automaton, start: int) -> bool:
     pending, seen = [start], set()
     ranges: list[tuple[int, int]] = []
     while pending:

@@ -1,7 +1,7 @@
-"""Reads an ECMA-262 pattern as the `u` flag has it, which is how Ajv reads them.
+"""Parses an ECMA-262 pattern as with the `u` flag, which is how Ajv reads it.
 
-Like web browsers, and unlike the `u` flag, it takes any escaped punctuation and a
-stray `]` or `}` for that character.
+Like web browsers, and unlike the `u` flag, it reads any escaped punctuation and an
+unmatched `]` or `}` as that character.
 """
 
 import re
