@@ -96,6 +96,12 @@ def tests(session: nox.Session) -> None:
     run(session, "pytest", "-q", "-n", "auto", *session.posargs)
 
 
+@nox.session(default=False)
+def data(session: nox.Session) -> None:
+    """Download the public test data at its pinned commits."""
+    run(session, "tests.support.public_data", *session.posargs)
+
+
 @nox.session(venv_backend="venv", python=["3.12", "3.13"], default=False)
 def pythons(session: nox.Session) -> None:
     """Run pytest with each newer Python that is on the PATH."""

@@ -6,17 +6,20 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.public_data import data_folder
+
 ROOT = Path(__file__).resolve().parents[2]
 STARTER = ROOT / "schemas"
+DATA = data_folder()
 FIRST_SEED = int(os.environ.get("UCRI2GEN_TEST_SEED", "0"))
 SNAPSHOTS = ["v2.0.0", "v0.0.7", "last-0.1", "pr-75"]
 
 
 def outside(*parts):
-    folder = os.environ.get("UCRI2GEN_TEST_DATA")
-    path = Path(folder, *parts).resolve() if folder else None
-    if path is None or not path.exists():
-        pytest.skip(f"UCRI2GEN_TEST_DATA does not name a folder with {parts[0]}/")
+    path = (DATA / Path(*parts)).resolve()
+    if not path.exists():
+        stop = pytest.fail if os.environ.get("UCRI2GEN_REQUIRE_DATA") else pytest.skip
+        stop(f"{DATA} lacks {'/'.join(parts[:2])}; run `nox -s data`")
     return path
 
 
