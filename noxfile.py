@@ -97,6 +97,12 @@ def tests(session: nox.Session) -> None:
 
 
 @nox.session(default=False)
+def quick(session: nox.Session) -> None:
+    """Run a short selection of the tests of every layer."""
+    run(session, "pytest", "-q", "-n", "auto", "-m", "quick", *session.posargs)
+
+
+@nox.session(default=False)
 def data(session: nox.Session) -> None:
     """Download the public test data at its pinned commits."""
     run(session, "tests.support.public_data", *session.posargs)

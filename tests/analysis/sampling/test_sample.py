@@ -43,6 +43,7 @@ def test_every_message_gives_valid_and_different_samples(cli, apps):
             assert len(set(map(json.dumps, messages))) == 25
 
 
+@pytest.mark.slow
 def test_invalid_samples_break_one_rule_each_and_all_rules_together(cli, apps):
     for address, schema in schemas_below(apps).items():
         judge = oracle(schema)
