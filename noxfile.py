@@ -103,6 +103,13 @@ def quick(session: nox.Session) -> None:
 
 
 @nox.session(default=False)
+def coverage(session: nox.Session) -> None:
+    """Run pytest with branch coverage, and write the report to htmlcov/."""
+    reports = ["--cov-report=term", "--cov-report=html"]
+    run(session, "pytest", "-q", "-n", "auto", "--cov", *reports, *session.posargs)
+
+
+@nox.session(default=False)
 def data(session: nox.Session) -> None:
     """Download the public test data at its pinned commits."""
     run(session, "tests.support.public_data", *session.posargs)
