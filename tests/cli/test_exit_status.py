@@ -22,7 +22,7 @@ main()
 """
 
 
-@pytest.mark.parametrize("module", ["typer", "ucri2gen.errors"])
+@pytest.mark.parametrize("module", ["typer", "ucri2gen.common.errors"])
 def test_ctrl_c_while_the_tool_is_loading(module):
     run = python("-c", INTERRUPTED_IMPORT, module)
     assert run.returncode == 130
