@@ -21,13 +21,13 @@ class Model:
     def from_json(
         cls, text: str | bytes | bytearray, *, formats: DecodingFormats = "lenient"
     ) -> Self:
-        """Read JSON text. Raises `ValidationError` with every fault."""
+        """Read JSON text. Raises `ValidationError` with every issue."""
         instance: Self = cls._codec.decode(cls, read_json(text), formats)
         return instance
 
     @classmethod
     def from_dict(cls, data: object, *, formats: DecodingFormats = "lenient") -> Self:
-        """Read plain JSON data. Raises `ValidationError` with every fault."""
+        """Read plain JSON data. Raises `ValidationError` with every issue."""
         instance: Self = cls._codec.decode(cls, data, formats)
         return instance
 
@@ -48,7 +48,7 @@ class Model:
     def iter_errors(
         cls, data: object, *, formats: Formats = "lenient"
     ) -> Iterator[Issue]:
-        """Every fault in plain JSON data."""
+        """Find every issue in plain JSON data."""
         return cls._codec.iter_errors(data, formats=formats)
 
 

@@ -23,7 +23,7 @@ from .values import is_json
 
 
 class Codec(Validator):
-    """The compiled functions of a class, and how its fields are named on the wire."""
+    """Holds the compiled functions of a class, and the wire names of its fields."""
 
     __slots__ = ("_decode", "_fields", "_nullable", "_write", "model")
 
@@ -48,7 +48,7 @@ class Codec(Validator):
         self._nullable = nullable
 
     def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
-        """Check and build in one pass. Faults are gathered only after a failure."""
+        """Check and build in one pass. Issues are gathered only after a failure."""
         try:
             if formats == "lenient" and model is self.model and not self._precheck:
                 return self._decode(data, LENIENT)
@@ -67,20 +67,20 @@ class Codec(Validator):
         raise ValidationError(issues or [wrong_type("", "an object", data)])
 
     def write(self, instance: object) -> str:
-        """JSON text that is valid with strict formats, or `ValidationError`."""
+        """Write JSON text that passes strict formats, or raise `ValidationError`."""
         try:
             return sendable(self._write(instance))
         except (Invalid, TypeError):
             pass
-        return write_json(self._encode_carefully(instance))
+        return write_json(self._encode_with_issues(instance))
 
     def encode(self, instance: object) -> Any:
-        """Plain data that is valid with strict formats, or `ValidationError`."""
+        """Build plain data that passes strict formats, or raise `ValidationError`."""
         with suppress(Invalid, TypeError):
             return json.loads(self._write(instance))
-        return self._encode_carefully(instance)
+        return self._encode_with_issues(instance)
 
-    def _encode_carefully(self, instance: object) -> Any:
+    def _encode_with_issues(self, instance: object) -> Any:
         issues: list[Issue] = []
         data = _plain_within_limits(instance, issues)
         explained = {issue.pointer for issue in issues}
@@ -91,7 +91,7 @@ class Codec(Validator):
         return data
 
     def plain(self, value: object) -> Any:
-        """Plain data, which has not been checked against the schema."""
+        """Convert a value to plain data, without checking it against the schema."""
         issues: list[Issue] = []
         data = _plain_within_limits(value, issues)
         if issues:
@@ -99,7 +99,7 @@ class Codec(Validator):
         return data
 
     def recast(self, model: Any, built: Any) -> Any:
-        """The same values in a user's subclass."""
+        """Copy the fields of an instance into a user's subclass."""
         names = (field.name for field in dataclasses.fields(built))
         return model(**{name: getattr(built, name) for name in names})
 
@@ -107,7 +107,7 @@ class Codec(Validator):
         return getattr(instance, attribute)
 
     def members(self, instance: Any, at: str, issues: list[Issue]) -> Any:
-        """One level of an instance as JSON would hold it."""
+        """Key an instance's values by wire name, without converting the values."""
         if self._fields is None:
             return instance.value
         members = {}

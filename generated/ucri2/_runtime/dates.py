@@ -13,8 +13,8 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from .errors import Invalid
 from .mode import Mode
 
-# Nearly all values are settled by one match. What these two leave out (29 February,
-# leap seconds, lower case, the lenient spellings) takes the longer way.
+# One match of these two patterns settles nearly all values. The rest (29 February, leap
+# seconds, lower case, lenient spellings) go to the `_read_*` functions.
 _DAY = (
     r"(?!0000)\d\d\d\d-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])"
     r"|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
@@ -35,7 +35,7 @@ _time = re.compile(
 _strict_time = re.compile(
     rf"{_HOUR}:\d\d(?:\.\d+)?(?:[Zz]|[+-]{_HOUR})", re.ASCII
 ).fullmatch
-# What `\s` matches in JavaScript.
+# These are the characters that `\s` matches in JavaScript.
 _SPACES = (
     "\t\n\v\f\r \xa0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008"
     "\u2009\u200a\u2028\u2029\u202f\u205f\u3000\ufeff"
@@ -155,17 +155,17 @@ def _read_time(text: str, lenient: bool) -> time | None:
         return None
     hour, minute, second = int(found[1]), int(found[2]), int(found[3])
     microsecond = int((found[4] or "")[1:7].ljust(6, "0"))
-    east = int(found[6] or 0) * 60 + int(found[7] or 0)
+    offset_minutes = int(found[6] or 0) * 60 + int(found[7] or 0)
     if found[5] == "-":
-        east = -east
+        offset_minutes = -offset_minutes
     minutes = hour * 60 + minute
     if second == 60 or hour > 23 or minute > 59:
         # Only the last minute of a day in UTC can have a leap second.
-        if minutes - east not in (-1, _MINUTES_OF_A_DAY - 1):
+        if minutes - offset_minutes not in (-1, _MINUTES_OF_A_DAY - 1):
             return None
         if minutes >= _MINUTES_OF_A_DAY:  # In UTC, it is still the same day.
-            minutes, east = minutes - east, 0
-    if second == 60:  # Python has none, so it becomes the last instant before it.
+            minutes, offset_minutes = minutes - offset_minutes, 0
+    if second == 60:  # Python has no leap second, so use the instant before it.
         second, microsecond = 59, 999_999
-    offset = timezone(timedelta(minutes=east))
+    offset = timezone(timedelta(minutes=offset_minutes))
     return time(minutes // 60, minutes % 60, second, microsecond, offset)

@@ -17,7 +17,7 @@ _HEX = "[0-9a-fA-F]"
 _urn = re.compile("urn:uuid:.{36}", re.ASCII | re.IGNORECASE).fullmatch
 _label = re.compile(r"(?!-)[A-Za-z0-9-]{1,63}(?<!-)").fullmatch
 
-# Every repetition below is possessive, so that matching never goes back.
+# Every repetition below is possessive, so that matching never backtracks.
 _ATOM = r"[A-Za-z0-9!#$%&'*+/=?^_`{|}~-]++"
 _mailbox = re.compile(rf'{_ATOM}(?:\.{_ATOM})*+|"(?:[ !#-\[\]-~]|\\[ -~])*+"').fullmatch
 
@@ -44,7 +44,7 @@ def to_uuid(text: str, mode: Mode) -> UUID:
     raw = _uuid_bytes(text, mode)
     if raw is None:
         raise Invalid
-    # As `UUID.__init__` ends, which takes four times as long to get there.
+    # These are the last steps of `UUID.__init__`, which takes four times as long.
     value = _new(UUID)
     _set(value, "int", _from_bytes(raw))
     _set(value, "is_safe", _UNKNOWN)
@@ -52,7 +52,7 @@ def to_uuid(text: str, mode: Mode) -> UUID:
 
 
 def respelt_uuid(text: str) -> str | None:
-    """A UUID without the `urn:uuid:` that it came with; `None` for any other text."""
+    """Remove the prefix `urn:uuid:` from a UUID. Returns `None` for any other text."""
     return text[-36:] if _urn(text) and _uuid_bytes(text, LENIENT) else None
 
 
@@ -68,7 +68,7 @@ def _uuid_bytes(text: str, mode: Mode) -> bytes | None:
 
 
 def is_hostname(text: str, mode: Mode) -> bool:
-    """RFC 1123. An `xn--` label is not checked against the tables of IDNA."""
+    """Follows RFC 1123. An `xn--` label is not checked against the tables of IDNA."""
     if mode.formats == "ignore":
         return True
     return len(text) <= 253 and all(map(_label, text.split(".")))
@@ -105,7 +105,7 @@ def is_uri(text: str, mode: Mode) -> bool:
 
 
 def _is_address(kind: type[IPv4Address | IPv6Address], text: str) -> bool:
-    if len(text) > 45 or "%" in text:  # Python takes a zone, which the format has not.
+    if len(text) > 45 or "%" in text:  # Python allows a zone id, the format doesn't.
         return False
     try:
         kind(text)

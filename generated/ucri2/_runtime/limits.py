@@ -2,13 +2,13 @@
 """Bounds on the work that one message can cause."""
 
 MAX_SIZE = 16 * 1024 * 1024
-"""Bytes or characters of JSON text."""
+"""The most bytes or characters of JSON text."""
 
 MAX_DEPTH = 128
-"""Levels of arrays and objects, wherever the schema itself sets no end to them."""
+"""The deepest nesting of arrays and objects, where the schema itself sets no limit."""
 
 MAX_DIGITS = 4300
-"""Digits of an integer. Python's own limit for converting one to and from text."""
+"""The most digits of an integer. This is Python's own limit for converting to text."""
 
 MAX_ISSUES = 100
-"""Faults reported for one message."""
+"""The most issues that are reported for one message."""

@@ -38,7 +38,7 @@ def pack(address: tuple[str, str, str], text: str) -> dict[str, str]:
 
 
 def unpack(payload: Any) -> tuple[tuple[str, str, str], str]:
-    """A payload's app, version and message, and the JSON text of that message."""
+    """Return a payload's app, version and message name, and its JSON text."""
     if isinstance(payload, str | bytes | bytearray):
         payload = read_json(payload)
     if not isinstance(payload, Mapping):

@@ -21,7 +21,7 @@ _MOST_RESPELT = 100_000
 
 
 def strictly_spelt(validator: Validator, data: Any) -> tuple[Any, list[Issue]]:
-    """The data with strict spellings, and its issues. The input is left as it is."""
+    """Return a strictly spelt copy of the data, and the issues that remain."""
     if validator.is_valid(data, formats="strict"):
         return data, []
     data = _replaced(data, strict_spellings(validator, data))
@@ -29,13 +29,13 @@ def strictly_spelt(validator: Validator, data: Any) -> tuple[Any, list[Issue]]:
 
 
 def strict_spellings(validator: Validator, data: Any) -> dict[str, str]:
-    """By pointer, the strict spelling of each value that has a lenient one."""
+    """Map the pointer of each leniently spelt value to its strict spelling."""
     issues = _strict_issues(validator, data)
     found = {p: t for p in _malformed(issues) if (t := _respelt(value_at(data, p)))}
     if found:
         data = _replaced(data, found)
         issues = _strict_issues(validator, data)
-        for pointer in _malformed(issues):  # Such as a date in a field for a UUID.
+        for pointer in _malformed(issues):  # It may be a date in a field for a UUID.
             found.pop(pointer, None)
     if issues and validator.is_valid(data):
         found |= _within_branches(validator, data, issues)
@@ -53,7 +53,7 @@ def _malformed(issues: list[Issue]) -> list[str]:
 def _within_branches(
     validator: Validator, data: Any, issues: list[Issue]
 ) -> dict[str, str]:
-    """An `anyOf` that fails names no value, so try each one that looks lenient.
+    """A failed `anyOf` points at no value, so try each value that looks lenient.
 
     Text that only looks like a date must stay as it is. So a new spelling is kept only
     if the message needs it to be strictly valid.
@@ -90,7 +90,7 @@ def _respelt(value: object) -> str | None:
 
 
 def _replaced(data: Any, texts: Mapping[str, str]) -> Any:
-    """Copies only the arrays and objects that lead to the texts."""
+    """Put each text at its pointer. Only the containers on the way are copied."""
     top = {"": data}
     copied: set[int] = set()
     for pointer, text in texts.items():

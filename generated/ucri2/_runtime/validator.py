@@ -21,17 +21,17 @@ class Validator:
     def __init__(
         self, accept: Accept, explain: Explain, *, precheck: bool = False
     ) -> None:
-        """A schema is intricate if it is recursive, or tries branches on a value.
+        """`precheck` is for a schema that is recursive or tries branches.
 
         Data is then first checked to be JSON of bounded depth, so that recursion ends
-        and a branch can fail only for reasons of its own.
+        and a branch can fail only because of its own constraints.
         """
         self._accept = accept
         self._explain = explain
         self._precheck = precheck
 
     def is_valid(self, data: object, *, formats: Formats = "lenient") -> bool:
-        """Whether the data is valid. Stops at the first fault and builds nothing."""
+        """Whether the data is valid. Stops at the first issue and builds nothing."""
         try:
             if formats == "lenient" and not self._precheck:
                 return self._accept(data, LENIENT)
@@ -43,7 +43,7 @@ class Validator:
     def iter_errors(
         self, data: object, *, formats: Formats = "lenient"
     ) -> Iterator[Issue]:
-        """Every fault in the data, up to `MAX_ISSUES`."""
+        """Find every issue in the data, up to `MAX_ISSUES`."""
         return self._issues(data, formats, MAX_ISSUES)
 
     def _issues(self, data: object, formats: Formats, most: int) -> Iterator[Issue]:

@@ -7,7 +7,7 @@ from enum import StrEnum
 class AcknowledgementStatus(StrEnum):
     """Decision
 
-    Whether the receiver takes the job.
+    Whether the receiving centre accepts or rejects the request.
     """
 
     ACCEPTED = "accepted"

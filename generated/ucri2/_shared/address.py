@@ -12,31 +12,46 @@ from .._runtime.base import Model as _Model
 class Address(_Model):
     """Address
 
-    A place that has a street.
+    A street address. It needs at least the street; each further field makes the
+    place easier to identify.
     """
 
     street: str
-    """Street: Without the house number."""
+    """Street: The name of the street, written out in full and without the house
+    number.
+    """
     house_number: str | None = None
-    """Number: Text, since it can hold a letter or a range: 7a, 12-14."""
+    """House number: The number of the building in its street. It is text without
+    spaces, since it can hold a letter or a range: 7a, 12-14.
+    """
     postal_code: str | None = None
-    """Postcode: Digits only. It is text, so a leading zero survives.
+    """Postcode: The postcode of the address. It has only digits, but is text so that a
+    leading zero is kept.
 
     Pattern: `^[0-9]+$`.
     """
     city: str | None = None
-    """Town: The municipality alone; its part goes into cityDistrict."""
+    """Town: The town or municipality, without its district, which goes into
+    cityDistrict.
+    """
     city_district: str | None = None
-    """Part of town: Tells two streets of one name apart."""
+    """District: The district or village within the municipality. It tells two streets
+    of the same name apart.
+    """
     state: str | None = None
-    """Federal state: Such as Hessen or Sachsen."""
+    """Federal state: The federal state in which the address lies, such as Hessen or
+    Sachsen.
+    """
     country: str | None = None
-    """Country: Two capitals, such as DE or AT.
+    """Country: The country in which the address lies, as its ISO 3166-1 code of two
+    capital letters, such as DE or AT.
 
     Pattern: `^[A-Z]{2}$`.
     """
     additional_information: str | None = None
-    """Notes: Anything else that the other side should know about finding the place."""
+    """Notes: Free text about the address, for details that have no field of their
+    own.
+    """
 
 
 # Imported last, because it gives the classes above their compiled checks.

@@ -7,7 +7,8 @@ from enum import StrEnum
 class CompletionStatus(StrEnum):
     """Outcome
 
-    The missing c in completed_sucessfully is part of the standard.
+    Whether the case was finished or broken off. The missing c in
+    completed_sucessfully is part of the standard.
     """
 
     COMPLETED_SUCESSFULLY = "completed_sucessfully"

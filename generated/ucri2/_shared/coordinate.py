@@ -16,12 +16,12 @@ class Coordinate(_Model):
     """
 
     lat: float
-    """Latitude: North is positive.
+    """Latitude: Degrees north of the equator; south is negative.
 
     Minimum: -90; maximum: 90.
     """
     lon: float
-    """Longitude: East is positive.
+    """Longitude: Degrees east of Greenwich; west is negative.
 
     Minimum: -180; maximum: 180.
     """

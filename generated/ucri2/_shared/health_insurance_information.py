@@ -10,20 +10,24 @@ from .._runtime.base import Model as _Model
 
 @dataclass(slots=True, kw_only=True)
 class HealthInsuranceInformation(_Model):
-    """Insurance
+    """Health insurance
 
-    Who is billed. Every field may be left out.
+    A patient's health insurer and their membership with it. The schema requires none
+    of the fields.
     """
 
     health_insurance_company: str | None = None
-    """Insurer: As printed on the patient's card."""
+    """Insurer: The name of the patient's health insurer, as printed on the insurance
+    card.
+    """
     health_insurance_company_number: str | None = None
-    """Insurer's code: The nine digits that German health care knows as IK.
+    """Insurer's code: The nine digits that identify the insurer in German health care,
+    known as its IK.
 
     Pattern: `^[0-9]*$`; minimum length: 9; maximum length: 9.
     """
     insurance_number: str | None = None
-    """Member number: Identifies the patient to the insurer."""
+    """Member number: The number under which the insurer knows the patient."""
 
 
 # Imported last, because it gives the classes above their compiled checks.

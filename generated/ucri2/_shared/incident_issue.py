@@ -5,9 +5,9 @@ from enum import StrEnum
 
 
 class IncidentIssue(StrEnum):
-    """Purpose
+    """Reason for the handover
 
-    What the receiver is asked to do.
+    What the receiving centre is asked to do for the patient.
     """
 
     CONSULTATION_NEEDED = "consultation_needed"

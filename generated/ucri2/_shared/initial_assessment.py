@@ -10,30 +10,36 @@ from .._runtime.base import Model as _Model
 
 @dataclass(slots=True, kw_only=True)
 class InitialAssessment(_Model):
-    """Triage
+    """Initial assessment
 
-    What is known so far about the patient's condition. It must not be empty.
+    The first medical assessment of a patient, as codes or in words. It needs at
+    least one field.
 
     Minimum fields: 1.
     """
 
     rmi: str | None = None
-    """RMI code: Three digits for the suspected condition.
+    """RMI code: The patient's suspected condition, as a code of three digits
+    (Rückmeldeindikator).
 
     Pattern: `^[0-9]*$`; minimum length: 3; maximum length: 3.
     """
     rmc: str | None = None
-    """RMC code: The crew's coded findings, in digits.
+    """RMC code: The crew's findings about the patient, as a code of one or more digits
+    (Rückmeldecode).
 
     Pattern: `^[0-9]*$`; minimum length: 1.
     """
     pzc: str | None = None
-    """PZC code: Six digits by which a hospital is chosen.
+    """PZC code: The code of six digits by which the patient is assigned to a hospital
+    (Patientenzuweisungscode).
 
     Pattern: `^[0-9]*$`; minimum length: 6; maximum length: 6.
     """
     additional_information: str | None = None
-    """Findings in words: For what no code expresses."""
+    """Findings in words: Free text about the patient's condition, for findings that
+    none of the codes expresses.
+    """
 
 
 # Imported last, because it gives the classes above their compiled checks.

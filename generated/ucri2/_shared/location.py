@@ -15,26 +15,32 @@ from .mission_object import MissionObject
 class Location(_Model):
     """Location
 
-    Where a crew has to go. A name alone will not do: give a position, an address or
-    both.
+    A place to which a crew has to go. It needs a position, an address or both; a
+    site's name alone is not enough.
 
     Needs `coordinate` or `address` (at least one).
     """
 
     coordinate: Coordinate | None = None
-    """Position: For navigation, and for places with no address."""
+    """Position: The latitude and longitude of the location."""
     address: Address | None = None
-    """Address: For places that have one."""
+    """Address: The street address of the location."""
     object: MissionObject | None = None
-    """Site: The smallest named unit, such as a ward."""
+    """Site: The building, facility or part of one to which the crew goes, such as a
+    ward.
+    """
     superior_object: MissionObject | None = None
-    """Enclosing site: What that unit belongs to, such as its hospital."""
+    """Enclosing site: The larger facility to which the site belongs, such as the
+    hospital of a ward.
+    """
     floor: str | None = None
-    """Storey: Free text, such as 2 or basement."""
+    """Storey: The floor of the building, as free text, such as 2 or basement."""
     room: str | None = None
-    """Room: As it stands on the door."""
+    """Room: The number of the room within the building."""
     additional_information: str | None = None
-    """Notes: Anything else that the other side should know about getting in."""
+    """Notes: Free text about the location, such as how to get in, for details that have
+    no field of their own.
+    """
 
 
 # Imported last, because it gives the classes above their compiled checks.

@@ -13,15 +13,20 @@ from .._runtime.base import Model as _Model
 class MessageDeliveryStatusCause(_Model):
     """Broker's error
 
-    Passed on from the broker that failed. It may hold further fields.
+    The error that made the delivery fail, as one of the brokers reported it. It may
+    hold further fields.
     """
 
     code: int
-    """Error number: Such as 470 for an addressee that nobody knows."""
+    """Error number: The number that identifies the kind of error, such as 470 for an
+    unknown addressee.
+    """
     reason: str
-    """Summary: One line for a person to read."""
+    """Error summary: A short explanation of the error, for a person to read."""
     message: str | None = None
-    """Details: For whoever has to fix it."""
+    """Error details: A longer explanation of the error, which may say how to fix
+    it.
+    """
     extra: dict[str, Any] = field(default_factory=dict)
     """Members that the schema does not declare, by wire name."""
 

@@ -5,10 +5,11 @@ from enum import IntEnum
 
 
 class MessageDeliveryStatusCode(IntEnum):
-    """Result
+    """Delivery result
 
-    As in HTTP: only 200 means that it arrived. With 502 the next broker failed, and
-    with 504 time ran out.
+    The result of the delivery, as an HTTP status code. 200 means that the message
+    arrived, 502 that it could not be passed to the addressee's broker, and 504 that
+    time ran out.
     """
 
     VALUE_200 = 200

@@ -16,9 +16,9 @@ class MissionObject(_Model):
     """
 
     name: str
-    """Site name: As it stands on the sign."""
+    """Site name: The name by which the building or facility is known."""
     additional_information: str | None = None
-    """Notes: Anything else that the other side should know about the site."""
+    """Notes: Free text about the site, for details that have no field of their own."""
 
 
 # Imported last, because it gives the classes above their compiled checks.

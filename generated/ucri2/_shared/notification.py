@@ -13,22 +13,24 @@ from .._runtime.base import Model as _Model
 class Notification(_Model):
     """Log entry
 
-    One line of the dispatcher's running log.
+    A note about the case, with its time, for the dispatch log.
     """
 
     timestamp: datetime
-    """Written at: The moment of the log entry.
+    """Written at: When the sending centre added the entry to its log.
 
     Format: `date-time`.
     """
     message: str
-    """Text: The entry itself."""
+    """Text: The wording of the log entry."""
     category: str | None = None
-    """Label: Groups entries. The standard fixes no list of labels."""
+    """Category: A label that groups log entries of one kind. The standard fixes no list
+    of labels.
+    """
     silent: bool | None = None
-    """Display flag: Controls whether the entry is put in front of the receiving
-    dispatcher. Agree its reading with your partner: the standard's text has true
-    mean shown.
+    """Display flag: Whether the entry is shown to the receiving dispatcher or only
+    stored. Despite the key's name, the standard's text says that true means shown,
+    so agree on the meaning with your partner.
     """
 
 

@@ -5,9 +5,9 @@ from enum import StrEnum
 
 
 class ParticipantAvailabilityUpdateStatus(StrEnum):
-    """Presence
+    """Availability
 
-    Whether messages can reach it now.
+    Whether messages can reach the participant now.
     """
 
     ONLINE = "online"

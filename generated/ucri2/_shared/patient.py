@@ -17,46 +17,62 @@ from .patient_gender import PatientGender
 class Patient(_Model):
     """Patient
 
-    The person who needs care, with medical and billing details.
+    The person who needs care, with contact, medical and insurance details.
     """
 
     name: str
-    """Family name: This is the last name, whatever the key suggests."""
+    """Family name: The person's last name. The first name goes into surname."""
     surname: str | None = None
-    """Given name: This is the first name, whatever the key suggests."""
+    """Given name: The person's first name, although the key is called surname. The last
+    name goes into name.
+    """
     phone: str | None = None
-    """Phone: A number to call back, in any spelling."""
+    """Phone: The number at which the person can be called, in any notation."""
     email: str | None = None
-    """Email: Free text; its form is not checked."""
+    """Email address: The address at which the person receives email. Its form is not
+    checked.
+    """
     address: Address | None = None
-    """Home: Where the person lives, which need not be where they are now."""
+    """Home address: The address at which the person is registered, which need not be
+    where they are now.
+    """
     additional_information: str | None = None
-    """Notes: Anything else that the other side should know about this person."""
+    """Notes: Free text about this person, for details that have no field of their
+    own.
+    """
     gender: PatientGender | None = None
-    """Gender: Mind the capital letter.
+    """Gender: The patient's gender. The values begin with a capital letter.
 
     Values: `"Male"`, `"Female"`, `"Diverse"`.
     """
     date_of_birth: date | None = None
-    """Born on: A calendar day, such as 1947-08-21.
+    """Date of birth: The day on which the patient was born, such as 1947-08-21.
 
     Format: `date`.
     """
     age: float | None = None
-    """Age: Counted in years. A fraction suits an infant.
+    """Age: How many years old the patient is. For an infant, it can be a fraction.
 
     Minimum: 0.
     """
     health_insurance_information: HealthInsuranceInformation | None = None
-    """Insurance: As far as it is known."""
+    """Health insurance: The patient's health insurer and member number, as far as they
+    are known.
+    """
     initial_assessment: InitialAssessment | None = None
-    """Triage: As far as it has been done."""
+    """Initial assessment: The first medical assessment of this patient, if one has been
+    made.
+    """
     infection_information: str | None = None
-    """Infection details: What the crew must protect itself against."""
+    """Infection details: Free text about any infection that the patient could pass
+    on.
+    """
     infection_status: bool | None = None
-    """Contagious: Leave it out when nobody knows."""
+    """Contagious: True if the patient can infect others, and false if not. Leave it out
+    if that is unknown.
+    """
     transport_number: str | None = None
-    """Trip reference: Identifies this patient's trip."""
+    """Transport number: The reference number of this patient's transport."""
 
 
 # Imported last, because it gives the classes above their compiled checks.

@@ -7,7 +7,7 @@ from enum import StrEnum
 class PatientGender(StrEnum):
     """Gender
 
-    Mind the capital letter.
+    The patient's gender. The values begin with a capital letter.
     """
 
     MALE = "Male"

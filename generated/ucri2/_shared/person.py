@@ -13,21 +13,29 @@ from .address import Address
 class Person(_Model):
     """Person
 
-    Someone involved who is not the patient, such as a caller.
+    The name and contact details of someone involved in the case, such as a caller.
     """
 
     name: str
-    """Family name: This is the last name, whatever the key suggests."""
+    """Family name: The person's last name. The first name goes into surname."""
     surname: str | None = None
-    """Given name: This is the first name, whatever the key suggests."""
+    """Given name: The person's first name, although the key is called surname. The last
+    name goes into name.
+    """
     phone: str | None = None
-    """Phone: A number to call back, in any spelling."""
+    """Phone: The number at which the person can be called, in any notation."""
     email: str | None = None
-    """Email: Free text; its form is not checked."""
+    """Email address: The address at which the person receives email. Its form is not
+    checked.
+    """
     address: Address | None = None
-    """Home: Where the person lives, which need not be where they are now."""
+    """Home address: The address at which the person is registered, which need not be
+    where they are now.
+    """
     additional_information: str | None = None
-    """Notes: Anything else that the other side should know about this person."""
+    """Notes: Free text about this person, for details that have no field of their
+    own.
+    """
 
 
 # Imported last, because it gives the classes above their compiled checks.

@@ -41,78 +41,100 @@ __all__ = [
 class Acknowledgement(_Message):
     """Answer to a handover
 
-    Tells the sender whether the patient is now in the receiver's hands.
+    The receiving centre's reply to a patient handover, in which it takes the patient
+    over or declines.
     """
 
     shared_incident_id: UUID
-    """Case key: Copied from the request.
+    """Case key: The UUID of the case that this message is about, copied from the
+    request.
 
     Format: `uuid`.
     """
     acknowledged_by_dispatcher_at: datetime
-    """Decided at: When the receiving dispatcher made the call.
+    """Decided at: When the receiving dispatcher accepted or rejected the request.
 
     Format: `date-time`.
     """
     status: AcknowledgementStatus
-    """Decision: Whether the receiver takes the job.
+    """Decision: Whether the receiving centre accepts or rejects the request.
 
     Values: `"accepted"`, `"rejected"`.
     """
     cause: str | None = None
-    """Why: Most useful with a refusal."""
+    """Reason: Why the receiving centre decided as it did. It is most useful with a
+    rejection.
+    """
 
 
 @dataclass(slots=True, kw_only=True)
 class Completion(_Message):
     """Case closed
 
-    Lets the first centre close its own record.
+    Reports that the work on a handed-over case has ended, so that the first centre
+    can close its own record.
     """
 
     shared_incident_id: UUID
-    """Case key: Copied from the request.
+    """Case key: The UUID of the case that this message is about, copied from the
+    request.
 
     Format: `uuid`.
     """
     completed_at: datetime
-    """Closed at: When the work ended.
+    """Closed at: When the work on the case ended.
 
     Format: `date-time`.
     """
     status: CompletionStatus
-    """Outcome: The missing c in completed_sucessfully is part of the standard.
+    """Outcome: Whether the case was finished or broken off. The missing c in
+    completed_sucessfully is part of the standard.
 
     Values: `"completed_sucessfully"`, `"aborted"`.
     """
     additional_information: str | None = None
-    """Notes: Anything else that the other side should know about the outcome."""
+    """Notes: Free text about the outcome, for details that have no field of their
+    own.
+    """
 
 
 @dataclass(slots=True, kw_only=True)
 class Address(_Model):
     """Address
 
-    A place that has a street.
+    A street address. It needs at least the street; each further field makes the
+    place easier to identify.
     """
 
     street: str
-    """Street: Without the house number."""
+    """Street: The name of the street, written out in full and without the house
+    number.
+    """
     house_number: str | None = None
-    """Number: Text, since it can hold a letter or a range: 7a, 12-14."""
+    """House number: The number of the building in its street. It is text without
+    spaces, since it can hold a letter or a range: 7a, 12-14.
+    """
     postal_code: str | None = None
-    """Postcode: Digits only. It is text, so a leading zero survives.
+    """Postcode: The postcode of the address. It has only digits, but is text so that a
+    leading zero is kept.
 
     Pattern: `^[0-9]+$`.
     """
     city: str | None = None
-    """Town: The municipality alone; its part goes into cityDistrict."""
+    """Town: The town or municipality, without its district, which goes into
+    cityDistrict.
+    """
     city_district: str | None = None
-    """Part of town: Tells two streets of one name apart."""
+    """District: The district or village within the municipality. It tells two streets
+    of the same name apart.
+    """
     state: str | None = None
-    """Federal state: Such as Hessen or Sachsen."""
+    """Federal state: The federal state in which the address lies, such as Hessen or
+    Sachsen.
+    """
     country: str | None = None
-    """Country: Two capitals, such as DE or AT.
+    """Country: The country in which the address lies, as its ISO 3166-1 code of two
+    capital letters, such as DE or AT.
 
     Pattern: `^[A-Z]{2}$`.
     """
@@ -122,107 +144,134 @@ class Address(_Model):
 class Person(_Model):
     """Person
 
-    Someone involved who is not the patient, such as a caller.
+    The name and contact details of someone involved in the case, such as a caller.
     """
 
     name: str
-    """Family name: This is the last name, whatever the key suggests."""
+    """Family name: The person's last name. The first name goes into surname."""
     surname: str | None = None
-    """Given name: This is the first name, whatever the key suggests."""
+    """Given name: The person's first name, although the key is called surname. The last
+    name goes into name.
+    """
     phone: str | None = None
-    """Phone: A number to call back, in any spelling."""
+    """Phone: The number at which the person can be called, in any notation."""
     email: str | None = None
-    """Email: Free text; its form is not checked."""
+    """Email address: The address at which the person receives email. Its form is not
+    checked.
+    """
     address: Address | None = None
-    """Home: Where the person lives, which need not be where they are now."""
+    """Home address: The address at which the person is registered, which need not be
+    where they are now.
+    """
     additional_info: str | None = None
-    """Notes: Anything else that the other side should know about this person."""
+    """Notes: Free text about this person, for details that have no field of their
+    own.
+    """
 
 
 @dataclass(slots=True, kw_only=True)
 class Patient(_Model):
     """Patient
 
-    The person who needs care, with medical and billing details.
+    The person who needs care, with contact, medical and insurance details.
     """
 
     name: str
-    """Family name: This is the last name, whatever the key suggests."""
+    """Family name: The person's last name. The first name goes into surname."""
     surname: str | None = None
-    """Given name: This is the first name, whatever the key suggests."""
+    """Given name: The person's first name, although the key is called surname. The last
+    name goes into name.
+    """
     phone: str | None = None
-    """Phone: A number to call back, in any spelling."""
+    """Phone: The number at which the person can be called, in any notation."""
     email: str | None = None
-    """Email: Free text; its form is not checked."""
+    """Email address: The address at which the person receives email. Its form is not
+    checked.
+    """
     address: Address | None = None
-    """Home: Where the person lives, which need not be where they are now."""
+    """Home address: The address at which the person is registered, which need not be
+    where they are now.
+    """
     additional_info: str | None = None
-    """Notes: Anything else that the other side should know about this person."""
+    """Notes: Free text about this person, for details that have no field of their
+    own.
+    """
     gender: PatientGender | None = None
-    """Gender: Mind the capital letter.
+    """Gender: The patient's gender. The values begin with a capital letter.
 
     Values: `"Male"`, `"Female"`, `"Diverse"`.
     """
     date_of_birth: date | None = None
-    """Born on: A calendar day, such as 1947-08-21.
+    """Date of birth: The day on which the patient was born, such as 1947-08-21.
 
     Format: `date`.
     """
     age: float | None = None
-    """Age: Counted in years. A fraction suits an infant.
+    """Age: How many years old the patient is. For an infant, it can be a fraction.
 
     Minimum: 0.
     """
     health_insurance_information: HealthInsuranceInformation | None = None
-    """Insurance: As far as it is known."""
+    """Health insurance: The patient's health insurer and member number, as far as they
+    are known.
+    """
     initial_assessment: InitialAssessment | None = None
-    """Triage: As far as it has been done."""
+    """Initial assessment: The first medical assessment of this patient, if one has been
+    made.
+    """
     infection_information: str | None = None
-    """Infection details: What the crew must protect itself against."""
+    """Infection details: Free text about any infection that the patient could pass
+    on.
+    """
     infection_status: bool | None = None
-    """Contagious: Leave it out when nobody knows."""
+    """Contagious: True if the patient can infect others, and false if not. Leave it out
+    if that is unknown.
+    """
     transport_number: str | None = None
-    """Trip reference: Identifies this patient's trip."""
+    """Transport number: The reference number of this patient's transport."""
 
 
 @dataclass(slots=True, kw_only=True)
 class IncidentPatient(Patient):
     """Patient to ring back
 
-    The receiver has to call, so here the phone number is a must.
+    The patient who is handed over. A phone number is required here, because the
+    receiving centre has to call them.
 
     Here also required: `phone`.
     """
 
     phone: str
-    """Phone: A number to call back, in any spelling."""
+    """Phone: The number at which the person can be called, in any notation."""
 
 
 @dataclass(slots=True, kw_only=True)
 class Notification(_Model):
     """Log entry
 
-    One line of the dispatcher's running log.
+    A note about the case, with its time, for the dispatch log.
     """
 
     shared_incident_id: UUID
-    """Case key: Ties the entry to its case.
+    """Case key: The UUID of the case to which the log entry belongs.
 
     Format: `uuid`.
     """
     timestamp: datetime
-    """Written at: The moment of the log entry.
+    """Written at: When the sending centre added the entry to its log.
 
     Format: `date-time`.
     """
     message: str
-    """Text: The entry itself."""
+    """Text: The wording of the log entry."""
     category: str | None = None
-    """Label: Groups entries. The standard fixes no list of labels."""
+    """Category: A label that groups log entries of one kind. The standard fixes no list
+    of labels.
+    """
     silent: bool | None = None
-    """Display flag: Controls whether the entry is put in front of the receiving
-    dispatcher. Agree its reading with your partner: the standard's text has true
-    mean shown.
+    """Display flag: Whether the entry is shown to the receiving dispatcher or only
+    stored. Despite the key's name, the standard's text says that true means shown,
+    so agree on the meaning with your partner.
     """
 
 
@@ -230,42 +279,47 @@ class Notification(_Model):
 class Incident(_Message):
     """Patient handover
 
-    Passes a patient to another centre, which will ring them back.
+    Asks another centre to take over a patient, whom it will then ring back.
     """
 
     shared_incident_id: UUID
-    """Case key: Made up once by the sender. Both centres quote it in every later
-    message.
+    """Case key: The UUID that identifies the case in both centres. The sender creates
+    it, and every later message about the case repeats it.
 
     Format: `uuid`.
     """
     internal_id: str | None = None
-    """Sender's reference: What the sending centre's own system calls the case."""
+    """Sender's reference: The number or key that the case has in the sending centre's
+    own system.
+    """
     additional_info: str | None = None
-    """Notes: Anything else that the other side should know about the case."""
+    """Notes: Free text about the case, for details that have no field of their own."""
     sent_by_dispatcher_at: datetime
-    """Sent at: When the dispatcher released the request.
+    """Sent at: When the sending dispatcher released the request.
 
     Format: `date-time`.
     """
     informers: list[Person] | None = None
-    """Callers: Who reported the case. Leave it out rather than send it empty.
+    """Callers: The people who reported the case. If there are none, leave the field out
+    instead of sending an empty list.
 
     Minimum items: 1.
     """
     protocol_remarks: list[Notification] | None = None
-    """Log: What the sender has noted so far.
+    """Case log: The entries that the sending centre has made in its log of the case so
+    far.
 
     Minimum items: 1.
     """
     issue: IncidentIssue | None = None
-    """Purpose: What the receiver is asked to do.
+    """Reason for the handover: What the receiving centre is asked to do for the
+    patient.
 
     Only value: `"consultation_needed"`.
     """
     patient: IncidentPatient
-    """Patient to ring back: The receiver has to call, so here the phone number is a
-    must.
+    """Patient to ring back: The patient who is handed over. A phone number is required
+    here, because the receiving centre has to call them.
     """
 
 

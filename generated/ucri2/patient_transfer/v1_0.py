@@ -44,107 +44,122 @@ __all__ = [
 class Acknowledgement(_Message):
     """Answer to a handover
 
-    Tells the sender whether the patient is now in the receiver's hands.
+    The receiving centre's reply to a patient handover, in which it takes the patient
+    over or declines.
     """
 
     shared_incident_id: UUID
-    """Case key: Copied from the request.
+    """Case key: The UUID of the case that this message is about, copied from the
+    request.
 
     Format: `uuid`.
     """
     acknowledged_by_dispatcher_at: datetime
-    """Decided at: When the receiving dispatcher made the call.
+    """Decided at: When the receiving dispatcher accepted or rejected the request.
 
     Format: `date-time`.
     """
     status: AcknowledgementStatus
-    """Decision: Whether the receiver takes the job.
+    """Decision: Whether the receiving centre accepts or rejects the request.
 
     Values: `"accepted"`, `"rejected"`.
     """
     cause: str | None = None
-    """Why: Most useful with a refusal."""
+    """Reason: Why the receiving centre decided as it did. It is most useful with a
+    rejection.
+    """
 
 
 @dataclass(slots=True, kw_only=True)
 class Completion(_Message):
     """Case closed
 
-    Lets the first centre close its own record.
+    Reports that the work on a handed-over case has ended, so that the first centre
+    can close its own record.
     """
 
     shared_incident_id: UUID
-    """Case key: Copied from the request.
+    """Case key: The UUID of the case that this message is about, copied from the
+    request.
 
     Format: `uuid`.
     """
     completed_at: datetime
-    """Closed at: When the work ended.
+    """Closed at: When the work on the case ended.
 
     Format: `date-time`.
     """
     status: CompletionStatus
-    """Outcome: The missing c in completed_sucessfully is part of the standard.
+    """Outcome: Whether the case was finished or broken off. The missing c in
+    completed_sucessfully is part of the standard.
 
     Values: `"completed_sucessfully"`, `"aborted"`.
     """
     additional_information: str | None = None
-    """Notes: Anything else that the other side should know about the outcome."""
+    """Notes: Free text about the outcome, for details that have no field of their
+    own.
+    """
 
 
 @dataclass(slots=True, kw_only=True)
 class IncidentPatient(Patient):
     """Patient to ring back
 
-    The receiver has to call, so here the phone number is a must.
+    The patient who is handed over. A phone number is required here, because the
+    receiving centre has to call them.
 
     Here also required: `phone`.
     """
 
     phone: str
-    """Phone: A number to call back, in any spelling."""
+    """Phone: The number at which the person can be called, in any notation."""
 
 
 @dataclass(slots=True, kw_only=True)
 class Incident(_Message):
     """Patient handover
 
-    Passes a patient to another centre, which will ring them back.
+    Asks another centre to take over a patient, whom it will then ring back.
     """
 
     shared_incident_id: UUID
-    """Case key: Made up once by the sender. Both centres quote it in every later
-    message.
+    """Case key: The UUID that identifies the case in both centres. The sender creates
+    it, and every later message about the case repeats it.
 
     Format: `uuid`.
     """
     internal_id: str | None = None
-    """Sender's reference: What the sending centre's own system calls the case."""
+    """Sender's reference: The number or key that the case has in the sending centre's
+    own system.
+    """
     additional_information: str | None = None
-    """Notes: Anything else that the other side should know about the case."""
+    """Notes: Free text about the case, for details that have no field of their own."""
     sent_by_dispatcher_at: datetime
-    """Sent at: When the dispatcher released the request.
+    """Sent at: When the sending dispatcher released the request.
 
     Format: `date-time`.
     """
     informers: list[Person] | None = None
-    """Callers: Who reported the case. Leave it out rather than send it empty.
+    """Callers: The people who reported the case. If there are none, leave the field out
+    instead of sending an empty list.
 
     Minimum items: 1.
     """
     protocol_remarks: list[Notification] | None = None
-    """Log: What the sender has noted so far.
+    """Case log: The entries that the sending centre has made in its log of the case so
+    far.
 
     Minimum items: 1.
     """
     issue: IncidentIssue | None = None
-    """Purpose: What the receiver is asked to do.
+    """Reason for the handover: What the receiving centre is asked to do for the
+    patient.
 
     Only value: `"consultation_needed"`.
     """
     patient: IncidentPatient
-    """Patient to ring back: The receiver has to call, so here the phone number is a
-    must.
+    """Patient to ring back: The patient who is handed over. A phone number is required
+    here, because the receiving centre has to call them.
     """
 
 

@@ -44,31 +44,35 @@ __all__ = [
 class Acknowledgement(_Message):
     """Answer to a transport request
 
-    Tells the sender whether a vehicle will come.
+    The receiving centre's reply to a transport request, in which it takes the
+    transport on or declines.
     """
 
     shared_incident_id: UUID
-    """Case key: Copied from the request.
+    """Case key: The UUID of the case that this message is about, copied from the
+    request.
 
     Format: `uuid`.
     """
     acknowledged_by_dispatcher_at: datetime
-    """Decided at: When the receiving dispatcher made the call.
+    """Decided at: When the receiving dispatcher accepted or rejected the request.
 
     Format: `date-time`.
     """
     status: AcknowledgementStatus
-    """Decision: Whether the receiver takes the job.
+    """Decision: Whether the receiving centre accepts or rejects the request.
 
     Values: `"accepted"`, `"rejected"`.
     """
     planned_pickup_time: datetime | None = None
-    """Expected at: When the receiver reckons its crew will be there.
+    """Planned pickup time: When the receiving centre plans to collect the patient.
 
     Format: `date-time`.
     """
     alternative_proposal: str | None = None
-    """Counter-offer: What the receiver could do in place of what it turned down."""
+    """Counter-offer: What the receiving centre offers in place of a request that it
+    rejects, such as a later pickup.
+    """
 
 
 @dataclass(slots=True, kw_only=True)
@@ -80,60 +84,66 @@ class Incident(_Message):
     """
 
     shared_incident_id: UUID
-    """Case key: Made up once by the sender. Both centres quote it in every later
-    message.
+    """Case key: The UUID that identifies the case in both centres. The sender creates
+    it, and every later message about the case repeats it.
 
     Format: `uuid`.
     """
     internal_id: str | None = None
-    """Sender's reference: What the sending centre's own system calls the case."""
+    """Sender's reference: The number or key that the case has in the sending centre's
+    own system.
+    """
     additional_information: str | None = None
-    """Notes: Anything else that the other side should know about the case."""
+    """Notes: Free text about the case, for details that have no field of their own."""
     sent_by_dispatcher_at: datetime
-    """Sent at: When the dispatcher released the request.
+    """Sent at: When the sending dispatcher released the request.
 
     Format: `date-time`.
     """
     informers: list[Person] | None = None
-    """Callers: Who reported the case. Leave it out rather than send it empty.
+    """Callers: The people who reported the case. If there are none, leave the field out
+    instead of sending an empty list.
 
     Minimum items: 1.
     """
     protocol_remarks: list[Notification] | None = None
-    """Log: What the sender has noted so far.
+    """Case log: The entries that the sending centre has made in its log of the case so
+    far.
 
     Minimum items: 1.
     """
     start_timestamp: datetime | None = None
-    """Opened at: When the sender opened the case.
+    """Opened at: When the sending centre opened the case.
 
     Format: `date-time`.
     """
     classifications: list[str] | None = None
-    """Dispatch codes: The sender's short codes for this kind of job.
+    """Dispatch codes: The short codes by which the sending centre classifies the case.
 
     Minimum items: 1.
     """
     issue: str | None = None
-    """Situation: The job in a few words."""
+    """Situation: The dispatcher's short description of what the case is about."""
     pickup_location: Location
-    """From: Where the crew collects the patient."""
+    """Pickup location: The place where the crew collects the patient."""
     destination_location: Location
-    """To: Where the crew hands the patient over."""
+    """Destination: The place to which the crew takes the patient."""
     pickup_time: datetime
-    """Collect at: When the crew should be at the first place.
+    """Pickup time: When the crew should collect the patient at the pickup location.
 
     Format: `date-time`.
     """
     arrival_time: datetime
-    """Deliver by: When the patient is expected at the second.
+    """Arrival time: When the patient should arrive at the destination.
 
     Format: `date-time`.
     """
     arrival_time_fixed: bool | None = None
-    """Firm appointment: True if arrivalTime leaves no slack, as for dialysis."""
+    """Firm appointment: True if the patient must arrive exactly at arrivalTime, as for
+    a dialysis appointment.
+    """
     patient: Patient
-    """Patient: Who is to be carried."""
+    """Patient: The patient who needs the transport."""
 
 
 # Imported last, because it gives the classes above their compiled checks.

@@ -29,31 +29,35 @@ __all__ = [
 class MessageDeliveryStatus(_Message):
     """Delivery receipt
 
-    The broker's word on what became of a message that you sent.
+    A broker's report on whether a message that you sent has reached its addressee.
     """
 
     ref_message_id: UUID
-    """Message key: The messageId of the envelope in question.
+    """Message key: The messageId in the envelope of the message that this receipt is
+    about.
 
     Format: `uuid`.
     """
     destination: str
-    """Addressee: Its OID: numbers joined by dots.
+    """Addressee: The participant to whom that message was sent, as an OID (numbers
+    joined by dots).
 
     Pattern: `^([0-9]+\\.?)+$`.
     """
     status_code: MessageDeliveryStatusCode
-    """Result: As in HTTP: only 200 means that it arrived. With 502 the next broker
-    failed, and with 504 time ran out.
+    """Delivery result: The result of the delivery, as an HTTP status code. 200 means
+    that the message arrived, 502 that it could not be passed to the addressee's
+    broker, and 504 that time ran out.
 
     Values: `200`, `502`, `504`.
     """
     cause: MessageDeliveryStatusCause | None = None
-    """Broker's error: Passed on from the broker that failed. It may hold further
-    fields.
+    """Broker's error: The error that made the delivery fail, as one of the brokers
+    reported it. It may hold further fields.
     """
     status_message: str | None = None
-    """Display text: Short enough for a dispatcher's status line.
+    """Display text: A text about the failure and what to do next, which a client can
+    show to its user.
 
     Maximum length: 100.
     """
@@ -61,18 +65,20 @@ class MessageDeliveryStatus(_Message):
 
 @dataclass(slots=True, kw_only=True)
 class ParticipantAvailabilityUpdate(_Message):
-    """Presence change
+    """Availability change
 
-    The broker's word that a participant has come or gone.
+    Tells other brokers that a participant has become reachable or unreachable.
+    Brokers do not pass it on to their own participants.
     """
 
     id: str
-    """Participant: Its OID: numbers joined by dots.
+    """Participant: The participant whose availability has changed, as an OID (numbers
+    joined by dots).
 
     Pattern: `^([0-9]+\\.?)+$`.
     """
     status: ParticipantAvailabilityUpdateStatus
-    """Presence: Whether messages can reach it now.
+    """Availability: Whether messages can reach the participant now.
 
     Values: `"online"`, `"offline"`, `"unknown"`.
     """
