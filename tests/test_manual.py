@@ -4,15 +4,17 @@ import os
 import re
 import shlex
 import shutil
+import tomllib
 
 import pytest
 import yaml
 
 from tests.support.building import python
-from tests.support.data import ROOT, STARTER
+from tests.support.data import ROOT, STARTER, official, schemas_below
+from tests.support.readme import stated_in_readme
 from tests.support.repositories import git
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?ms)^```(\w+)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?")
 GIVEN_FILE = re.compile(r"(?ms)With this as `(\S+)`:\n\n```json\n(.*?)^```")
 
@@ -74,6 +76,57 @@ def test_the_commands_of_the_workflows_run(cli, tmp_path):
 def test_ci_runs_the_readmes_test_command():
     (command,) = (code for code, _ in blocks(PAGES[0], "sh") if "nox" in code)
     assert command in (ROOT / ".ci/run").read_text()
+    workflow = yaml.safe_load((ROOT / ".github/workflows/tests.yml").read_text())
+    job = workflow["jobs"]["tests"]
+    assert job["steps"][-1]["run"] == command
+    assert job["strategy"]["matrix"]["python"] == ["3.11", "3.12", "3.13"]
+
+
+def test_the_readme_names_the_oldest_python():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    oldest = project["requires-python"].removeprefix(">=")
+    assert f"Python {oldest} or later" in PAGES[0].read_text("utf-8")
+
+
+def test_the_readme_counts_the_apps_of_the_starter_set():
+    apps = {app for app, _, _ in schemas_below(STARTER)}
+    assert stated_in_readme(r"starter set\S* of (\S+) apps") == [len(apps)]
+
+
+def test_the_readme_counts_the_apps_and_messages_of_the_standard():
+    messages = schemas_below(official("v2.0.0/apps"))
+    assert stated_in_readme(r"all (\S+) apps") == [len({app for app, _, _ in messages})]
+    assert stated_in_readme(r"all (\S+) messages") == [len(messages)]
+
+
+def test_the_readmes_times_are_those_of_the_performance_page():
+    page = (ROOT / "docs/performance.md").read_text("utf-8")
+
+    def measured(row, column):
+        (cells,) = re.findall(rf"(?m)^\| {re.escape(row)} \|(.*)", page)
+        return float(cells.split("|")[column])
+
+    assert stated_in_readme(
+        r"`is_valid` takes (\S+) of fastjsonschema's time and `from_dict` (\S+) of "
+        r"Pydantic's. `from_json` takes (\S+) of Pydantic's, or (\S+) with"
+    ) == [
+        measured("is_valid / fastjsonschema", 1),
+        measured("from_dict / Pydantic model_validate", 1),
+        measured("from_json / Pydantic model_validate_json", 1),
+        measured("from_json, msgspec target / Pydantic model_validate_json", 1),
+    ]
+    factor = measured("is_valid", 0) / measured("jsonschema-rs", 0)
+    assert stated_in_readme(r"is (\S+) times as fast") == [round(factor)]
+    seconds = measured("generate, with docs, no cache", 0)
+    assert stated_in_readme(r"about (\S+) seconds") == [round(seconds)]
+
+
+def test_the_guide_lists_every_nox_session():
+    defined = re.findall(
+        r"@nox.session.*\ndef (\w+)", (ROOT / "noxfile.py").read_text()
+    )
+    listed = re.findall(r"(?m)^\| `(\w+)` \|", PAGES[1].read_text("utf-8"))
+    assert sorted(listed) == sorted(defined)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 from tests.support.data import outside, read
+from tests.support.readme import stated_in_readme
 from ucri2gen import SchemaError, compile_schema
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -47,9 +48,11 @@ def outcomes(groups, remotes, formats):
 def test_no_required_test_gets_a_wrong_verdict(remotes):
     groups = [group for path in sorted(suite().glob("*.json")) for group in read(path)]
     counts = Counter(outcomes(groups, remotes, "ignore"))
-    assert counts.keys() == {"right", "refused"}
-    assert counts.total() == 1299
-    assert counts["right"] >= 1240
+    total, right, refused = stated_in_readme(
+        r"the (\S+) required tests .*?: (\S+) are right, and (\S+) are refused"
+    )
+    assert counts == {"right": right, "refused": refused}
+    assert counts.total() == total
 
 
 @pytest.mark.parametrize(
