@@ -5,9 +5,10 @@ from typing import Any
 
 from ..analysis.solver.goals import Found
 from ..analysis.solver.solver import Solver
-from ..common.options import Options, Target
-from ..python.source.imports import Import, import_lines
+from ..common.options import Options
+from ..python.source.imports import Import, import_lines, import_order
 from ..python.source.literals import literal
+from ..python.targets import target_named
 from ..python.types.graph import (
     Enumeration,
     Formatted,
@@ -31,7 +32,7 @@ def snippet(record: Record, version: Version, options: Options, solver: Solver) 
     writer = _Writer(version, ".".join([options.package, *version.module]))
     name = writer.name(record)
     smallest = solver.find(record.schema)
-    if options.target == Target.TYPEDDICT:
+    if not target_named(options.target).has_methods:
         data = literal(smallest.value) if isinstance(smallest, Found) else "..."
         imports = f"import {options.package}\nfrom {writer.module} import {name}"
         check = f"assert {options.package}.is_valid(message, {name})"
@@ -45,10 +46,11 @@ def snippet(record: Record, version: Version, options: Options, solver: Solver) 
             writer.imports = {Import(writer.module, name)}
             built = f"{name}.from_dict({literal(smallest.value)})"
     standard = import_lines(i for i in writer.imports if i.module != writer.module)
-    own = import_lines(i for i in writer.imports if i.module == writer.module)
+    classes = [i for i in writer.imports if i.module == writer.module]
+    own = import_lines(classes)
     if len(own) > _LONGEST_LINE + 16:
-        start, _, names = own.partition(" import ")
-        own = f"{start} import (\n    {names},\n)"
+        names = ", ".join(item.name for item in sorted(classes, key=import_order))
+        own = f"from {writer.module} import (\n    {names},\n)"
     send = "text = message.to_json()"
     if record.address:
         send = "payload = message.to_payload()"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..common import markdown
 from ..common.graphs import reachable
 from ..common.locales import Locale
+from ..python.checks.guards import PER_MEMBER
 from ..python.types.graph import Alias, ListOf, MapOf, Record, TupleOf, Type, Union
 from ..python.types.names import words
 from ..python.types.versions import Version
@@ -118,7 +119,7 @@ class Tables:
         def below(slot: _Slot) -> str:
             if slot.key is None and (isinstance(owner, Alias) or owner.wrapped):
                 return path
-            return f"{path}{'.' * bool(path)}{'*' if slot.key is None else slot.key}"
+            return f"{path}{'.' if path else ''}{'*' if slot.key is None else slot.key}"
 
         return [(below(s), s, (*owners, owner)) for s in reversed(self._slots(owner))]
 
@@ -141,14 +142,15 @@ class Tables:
         schema, locale = owner.schema, self.locale
         openness, rules = "", []
         if isinstance(owner, Record) and not owner.wrapped:
-            objects = schema.objects
-            limited = objects.others or objects.unevaluated or objects.names
-            key = "closed" if objects.closure else "restricted" if limited else "open"
+            limited = schema.others or any(
+                isinstance(c, PER_MEMBER) for c in schema.objects
+            )
+            key = "closed" if schema.closure else "restricted" if limited else "open"
             openness = locale.say(f"docs.{key}")
             rules = [*constraints(schema, locale), *annotations(schema, locale)]
             rules += (
                 locale.say("rule.absent", name=locale.code(name))
-                for name, member in objects.properties.items()
+                for name, member in schema.properties.items()
                 if not member.kinds
             )
         described = [] if owner is self.root else [schema, schema.definition or schema]

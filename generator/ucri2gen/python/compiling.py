@@ -17,7 +17,6 @@ from ..schema.model import Schema
 from ..sources.document import Document
 from ..sources.json_text import JsonText
 from .checks.compiler import Compiler
-from .checks.module import checks_module
 from .checks.scope import new_namespace
 from .checks.traits import Traits
 
@@ -46,15 +45,15 @@ def model_of(schema: Any, resources: Mapping[str, Any], warn: Warn) -> Schema:
 def compile_model(
     schema: Schema, fingerprints: Fingerprints | None = None
 ) -> Validator:
-    """The checks that explain faults are compiled when the first one is asked for."""
+    """The checks that explain issues are compiled when the first one is asked for."""
     traits, fingerprints = Traits(), fingerprints or Fingerprints()
 
     @cache
     def compiled(role: str) -> Any:
-        namespace = new_namespace("ucri2gen.runtime")
+        namespace = new_namespace("ucri2gen.runtime", {})
         stem = namespace.stem(schema, "message")
         Compiler(namespace, fingerprints, traits).define(schema, stem)
-        module = checks_module(namespace, [f"{role}_{stem}"], [])
+        module = namespace.module([f"{role}_{stem}"], [])
         source = _renderer().text("python/checks.py.jinja", {"module": module})
         defined: dict[str, Any] = {}
         exec(compile(source, "<compiled schema>", "exec"), defined)  # noqa: S102

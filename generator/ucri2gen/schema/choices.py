@@ -1,26 +1,26 @@
-"""Recognises the rules that have a simpler reading than "try every branch"."""
+"""Recognises the applicators that have a simpler reading than "try every branch"."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from ..runtime.values import identity, is_unique
-from .model import Applicator, Arrays, Choice, Kind, Numbers, Objects, Schema, Strings
+from .constraints import Applicator, Choice
+from .model import Kind, Schema
 
 
 def is_presence(schema: Schema) -> bool:
-    """Whether, of an object, the schema asks only which members it has."""
+    """Whether all that the schema asks of an object is which members it has."""
     return (
         Kind.OBJECT in schema.types
         and schema.values is None
-        and replace(schema.objects, required=()) == Objects()
-        and all(map(tests_presence, schema.rules))
-        and bool(schema.objects.required or schema.rules)
+        and not (schema.properties or schema.others or schema.objects)
+        and all(map(tests_presence, schema.applicators))
+        and bool(schema.required or schema.applicators)
     )
 
 
-def tests_presence(rule: Applicator) -> bool:
-    return all(map(is_presence, rule.branches))
+def tests_presence(applicator: Applicator) -> bool:
+    return all(map(is_presence, applicator.branches))
 
 
 def tag_of(branches: Sequence[Schema]) -> str | None:
@@ -28,7 +28,7 @@ def tag_of(branches: Sequence[Schema]) -> str | None:
     objects = [branch for branch in branches if Kind.OBJECT in branch.kinds]
     if len(objects) < 2:
         return None
-    for name in sorted(objects[0].objects.properties):
+    for name in sorted(objects[0].properties):
         lists = [branch.member(name).values for branch in objects]
         keys = [identity(value) for values in lists for value in values or ()]
         if all(lists) and len(set(keys)) == len(keys):
@@ -36,16 +36,12 @@ def tag_of(branches: Sequence[Schema]) -> str | None:
     return None
 
 
-def listed_values(rule: Applicator) -> list[Any]:
+def listed_values(applicator: Applicator) -> list[Any]:
     """The values of a choice that is an enum, written so that each can have a title."""
-    if not isinstance(rule, Choice) or not all(
-        branch.values and not branch.rules for branch in rule.branches
+    if not isinstance(applicator, Choice) or not all(
+        b.values and not (b.constraints or b.describes_arrays or b.describes_objects)
+        for b in applicator.branches
     ):
         return []
-    values = [value for branch in rule.branches for value in branch.values or ()]
-    plain = all(
-        (b.numbers, b.strings, b.arrays, b.objects)
-        == (Numbers(), Strings(), Arrays(), Objects())
-        for b in rule.branches
-    )
-    return values if plain and is_unique(values) else []
+    values = [value for branch in applicator.branches for value in branch.values or ()]
+    return values if is_unique(values) else []

@@ -1,16 +1,36 @@
 """Tells whether two schemas are built alike, whatever their texts and order."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from functools import lru_cache
 from typing import Any
 
 from ..common.graphs import add_digests
 from ..common.unicode import stable_repr
-from .model import Objects, Schema
+from .constraints import (
+    Applicator,
+    Bound,
+    Choice,
+    Contains,
+    DependentRequired,
+    Format,
+    Matches,
+    MultipleOf,
+    PropertyNames,
+    Size,
+    Unevaluated,
+    UniqueItems,
+    of_type,
+    size_of,
+)
+from .model import Schema
 from .patterns import Pattern
 
-Outline = tuple[str, tuple[Schema, ...]]
+_SCALAR = Bound | MultipleOf | Size | Matches | Format | UniqueItems
+_LISTED = (
+    _SCALAR | Contains | DependentRequired | PropertyNames | Unevaluated | Applicator
+)
 
 
 class Fingerprints:
@@ -32,35 +52,85 @@ def needs(schema: Schema) -> list[Schema]:
 
 
 @lru_cache(maxsize=4096)
-def outline(schema: Schema) -> Outline:
-    """One level of a schema as text, and the subschemas that fill its gaps."""
+def outline(schema: Schema) -> tuple[str, tuple[Schema, ...]]:
+    """One level of a schema as text, and the subschemas that the text leaves out."""
     children: list[Schema] = []
 
     def flatten(part: Any) -> Any:
         if isinstance(part, Schema):
             children.append(part)
             return "schema"
-        if isinstance(part, Pattern):
-            return part.source
         if isinstance(part, tuple | list):
             return [flatten(item) for item in part]
+        if isinstance(part, Pattern):
+            return part.source
         if not is_dataclass(part):
             return part
-        members = {field.name: getattr(part, field.name) for field in fields(part)}
-        if isinstance(part, Objects):
-            members["properties"] = sorted(part.properties.items())
-            members["required"] = sorted(part.required)
-        return [type(part).__name__, *map(flatten, members.values())]
+        return flatten(_fields(part))
 
     if schema.is_false:
         return f"false {schema.refusing_keyword}", ()
     values = schema.values and sorted(
         json.dumps(value, sort_keys=True) for value in schema.values
     )
-    groups = [schema.numbers, schema.strings, schema.arrays, schema.objects]
-    used = [group for group in groups if group != type(group)()]
-    label = [schema.types.value, schema.has("const"), values, used, schema.rules]
-    return stable_repr(flatten(label)), tuple(children)
+    sections = list(_sections(schema))
+    label = [schema.types.value, schema.has("const"), values, sections]
+    return stable_repr(flatten([*label, schema.applicators])), tuple(children)
+
+
+# Where class names clash, the generated name ends in a digest of the outline. Such
+# names are public, so the next two functions must keep giving the same lists.
+
+
+def _sections(schema: Schema) -> Iterator[Any]:
+    numbers, strings, arrays, objects = (
+        schema.numbers,
+        schema.strings,
+        schema.arrays,
+        schema.objects,
+    )
+    if numbers:
+        bounds = {bound.operator[0]: bound for bound in of_type(Bound, numbers)}
+        steps = [each.step for each in of_type(MultipleOf, numbers)]
+        yield ["Numbers", bounds.get(">"), bounds.get("<"), steps]
+    if strings:
+        patterns = [each.pattern for each in of_type(Matches, strings)]
+        yield [
+            "Strings",
+            size_of(strings),
+            patterns,
+            schema.formats,
+            schema.unchecked_formats,
+        ]
+    if schema.describes_arrays:
+        shape = ["Arrays", schema.prefix, schema.items, size_of(arrays)]
+        inner = [of_type(Contains, arrays), of_type(Unevaluated, arrays)]
+        yield [*shape, UniqueItems() in arrays, *inner]
+    if schema.describes_objects:
+        members = [
+            "Objects",
+            sorted(schema.properties.items()),
+            sorted(schema.required),
+        ]
+        names = next((each.schema for each in of_type(PropertyNames, objects)), None)
+        pairs = [(d.name, d.needed) for d in of_type(DependentRequired, objects)]
+        rest = of_type(Unevaluated, objects)
+        yield [*members, schema.others, names, size_of(objects), pairs, rest]
+    # A newer constraint needs no line here.
+    yield from (each for each in schema.constraints if not isinstance(each, _LISTED))
+
+
+def _fields(part: Any) -> list[Any]:
+    match part:
+        case Bound():
+            return ["Bound", part.value, "=" not in part.operator]
+        case Choice():
+            return ["Choice", part.branches, part.exclusive]
+        case Unevaluated():
+            return ["Unevaluated", part.schema, part.evaluated]
+    name = type(part).__name__
+    name = {"Evaluated": "Claim", "IfThenElse": "Condition"}.get(name, name)
+    return [name, *(getattr(part, field.name) for field in fields(part))]
 
 
 def dereferenced(schema: Schema) -> Schema:

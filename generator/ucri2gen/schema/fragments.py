@@ -1,22 +1,14 @@
 """Makes new schemas out of JSON and of schemas that exist."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from . import keywords
-from .model import (
-    Applicator,
-    Choice,
-    Contains,
-    Kind,
-    Not,
-    Numbers,
-    Others,
-    Schema,
-    Span,
-)
+from .constraints import Constraint, Json
+from .model import Others, Schema
 from .nodes import NOWHERE, Node
 
-Fragment = dict[str, Any] | bool | Schema
+Fragment = Json | bool | Schema
 """JSON Schema without `$ref`, in which a `Schema` can stand for any subschema."""
 
 
@@ -32,8 +24,8 @@ def node_of(fragment: Fragment) -> Node:
     return node
 
 
-def exactly(value: Any) -> dict[str, Any]:
-    """`const`, spelt member by member."""
+def exactly(value: Any) -> Json:
+    """A schema for just this value, written member by member instead of `const`."""
     match value:
         case dict():
             members = {name: exactly(member) for name, member in value.items()}
@@ -45,44 +37,16 @@ def exactly(value: Any) -> dict[str, Any]:
     return {"const": value}
 
 
-def of_kinds(kinds: Kind) -> dict[str, Any]:
-    return {"type": kinds.names}
+def joined(constraints: Iterable[Constraint]) -> Json:
+    return {"allOf": [constraint.as_json() for constraint in constraints]}
 
 
-def of_span(span: Span, counted: str) -> dict[str, Any]:
-    """`counted` ends the keywords, as `Length` does in `minLength`."""
-    bounds = {f"min{counted}": span.least or None, f"max{counted}": span.most}
-    return {keyword: bound for keyword, bound in bounds.items() if bound is not None}
-
-
-def of_range(numbers: Numbers) -> dict[str, Any]:
-    bounds = {"Minimum": numbers.minimum, "Maximum": numbers.maximum}
-    return {
-        f"exclusive{side}" if bound.exclusive else side.lower(): bound.value
-        for side, bound in bounds.items()
-        if bound
-    }
-
-
-def of_contains(rule: Contains) -> dict[str, Any]:
-    return {"contains": rule.schema, "minContains": 0} | of_span(rule.count, "Contains")
-
-
-def of_applicator(rule: Applicator) -> dict[str, Any]:
-    if isinstance(rule, Choice):
-        return {rule.keyword: list(rule.branches)}
-    if isinstance(rule, Not):
-        return {"not": rule.schema}
-    branches = {"if": rule.test, "then": rule.then, "else": rule.otherwise}
-    return {keyword: schema for keyword, schema in branches.items() if schema}
-
-
-def of_others(rule: Others, declared: list[str], inner: Fragment) -> dict[str, Any]:
-    """Apply `inner` to the members that a rule covers."""
-    if rule.matching:
-        return {"patternProperties": {rule.matching.source: inner}}
+def of_others(others: Others, declared: list[str], inner: Fragment) -> Json:
+    """A schema that applies `inner` to the members that `others` covers."""
+    if others.matching:
+        return {"patternProperties": {others.matching.source: inner}}
     return {
         "properties": dict.fromkeys(declared, True),
-        "patternProperties": {pattern.source: True for pattern in rule.excepting},
+        "patternProperties": {pattern.source: True for pattern in others.excepting},
         "additionalProperties": inner,
     }

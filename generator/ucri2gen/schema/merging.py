@@ -1,32 +1,47 @@
 """Merges `$ref` and `allOf`, so that nothing after this pass meets inheritance."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
+from typing import NamedTuple
 
 from ..common.errors import SchemaError
 from ..common.graphs import components, reachable
 from . import keywords, scalars
-from .model import (
+from .constraints import (
     Applicator,
-    Arrays,
     Choice,
     Contains,
+    DependentRequired,
     Evaluated,
     IfThenElse,
     Not,
-    Numbers,
-    Objects,
-    Others,
-    Schema,
-    Strings,
+    OnArray,
+    OnObject,
+    PropertyNames,
     Unevaluated,
+    UniqueItems,
 )
+from .model import Others, Schema
 from .nodes import Node, made_up
 from .patterns import Pattern, read_pattern
 
 # Recursive schemas joined by `allOf` can have exponentially many combinations.
 _MAX_SCHEMAS_AT_ONCE = 100_000
-_MAX_CLAIMS = 1_000
+_MAX_BRANCHES = 1_000
+
+
+class _Members(NamedTuple):
+    properties: Mapping[str, Schema] = MappingProxyType({})
+    required: tuple[str, ...] = ()
+    others: tuple[Others, ...] = ()
+    objects: tuple[OnObject, ...] = ()
+
+
+class _Items(NamedTuple):
+    prefix: tuple[Schema, ...] = ()
+    items: Schema | None = None
+    arrays: tuple[OnArray, ...] = ()
 
 
 class Merger:
@@ -60,6 +75,8 @@ class Merger:
     def _fill(self, schema: Schema, heads: tuple[Node, ...]) -> None:
         parts = _lineage(*heads)
         said = {keyword for node in parts for keyword in node.keywords}
+        members = self._members(parts) if said & keywords.ON_OBJECTS else _Members()
+        items = self._items(parts) if said & keywords.ON_ARRAYS else _Items()
         Schema.__init__(
             schema,
             heads=heads,
@@ -69,15 +86,15 @@ class Merger:
             notes=scalars.notes(parts),
             types=scalars.types(parts),
             values=scalars.values(parts) if said & {"enum", "const"} else None,
-            numbers=scalars.numbers(parts) if said & keywords.ON_NUMBERS else Numbers(),
-            strings=scalars.strings(parts) if said & keywords.ON_STRINGS else Strings(),
-            arrays=self._arrays(parts) if said & keywords.ON_ARRAYS else Arrays(),
-            objects=self._objects(parts) if said & keywords.ON_OBJECTS else Objects(),
-            rules=tuple(rule for n in parts if n.children for rule in self._rules(n)),
+            strings=tuple(scalars.strings(parts) if said & keywords.ON_STRINGS else ()),
+            numbers=tuple(scalars.numbers(parts) if said & keywords.ON_NUMBERS else ()),
+            applicators=tuple(a for n in parts if n.children for a in self._applied(n)),
+            **members._asdict(),
+            **items._asdict(),
         )
 
-    def _objects(self, parts: Sequence[Node]) -> Objects:
-        # Each rule for other members, with the names that are exempt from it.
+    def _members(self, parts: Sequence[Node]) -> _Members:
+        # Each schema for other members, with its pattern and the names exempt from it.
         others: list[tuple[Node, Pattern | None, Evaluated]] = []
         unevaluated = []
         declared: dict[str, list[Node]] = {}
@@ -87,27 +104,19 @@ class Merger:
             for source, member in node.mapped("patternProperties").items():
                 others.append((member, read_pattern(source), Evaluated()))
             if rest := node.child("additionalProperties"):
-                others.append((rest, None, _member_claim([node])))
+                others.append((rest, None, _evaluated_members([node])))
             elif rest := node.child("unevaluatedProperties"):
-                sure, *unsure = self._claims(node, "unevaluatedProperties")
-                if unsure:
-                    unevaluated.append(Unevaluated(self._schema(rest), (sure, *unsure)))
-                elif not sure.everything:
-                    others.append((rest, None, sure))
+                always, *in_branches = evaluated = self._evaluated(node, rest.keyword)
+                if in_branches:
+                    unevaluated.append(self._unevaluated(rest, evaluated))
+                elif not always.everything:
+                    others.append((rest, None, always))
         for member, matching, exempt in others:
-            rule = Others(self._schema(member), matching, exempt.patterns)
-            for name in declared.keys() - exempt.names:
-                if rule.covers(name):
-                    declared[name].insert(0, member)
-        dependent = [
-            (name, needed)
-            for keyword in ("dependentRequired", "dependencies")
-            for entries in scalars.written(parts, keyword)
-            for name, names in entries.items()
-            for needed in (names if isinstance(names, list) else ())
-        ]
+            covers = Others(self._schema(member), matching, exempt.patterns).covers
+            for name in filter(covers, declared.keys() - exempt.names):
+                declared[name].insert(0, member)
         required = [n for names in scalars.written(parts, "required") for n in names]
-        return Objects(
+        return _Members(
             properties={name: self._schema(*nodes) for name, nodes in declared.items()},
             required=tuple(dict.fromkeys(required)),
             others=tuple(
@@ -115,13 +124,23 @@ class Merger:
                 for member, matching, exempt in others
                 if member.value not in (True, {})
             ),
-            names=self._optional(*(node.child("propertyNames") for node in parts)),
-            size=scalars.span(parts, "minProperties", "maxProperties"),
-            dependent_required=tuple(sorted(set(dependent))),
-            unevaluated=tuple(unevaluated),
+            objects=(*self._on_objects(parts), *unevaluated),
         )
 
-    def _arrays(self, parts: Sequence[Node]) -> Arrays:
+    def _on_objects(self, parts: Sequence[Node]) -> Iterator[OnObject]:
+        yield from scalars.size(parts, "Properties")
+        pairs = {
+            (name, needed)
+            for keyword in ("dependentRequired", "dependencies")
+            for entries in scalars.written(parts, keyword)
+            for name, names in entries.items()
+            for needed in (names if isinstance(names, list) else ())
+        }
+        yield from (DependentRequired(*pair) for pair in sorted(pairs))
+        if names := self._optional(*(node.child("propertyNames") for node in parts)):
+            yield PropertyNames(names)
+
+    def _items(self, parts: Sequence[Node]) -> _Items:
         prefixes = [node.listed("prefixItems") for node in parts]
         tails: list[tuple[int, Node]] = []  # Each with the index it starts at.
         unevaluated = []
@@ -129,12 +148,12 @@ class Merger:
             if rest := node.child("items"):
                 tails.append((len(prefix), rest))
             elif rest := node.child("unevaluatedItems"):
-                sure, *unsure = self._claims(node, "unevaluatedItems")
-                if unsure or (sure.matching and not sure.everything):
-                    unevaluated.append(Unevaluated(self._schema(rest), (sure, *unsure)))
-                elif not sure.everything:
-                    tails.append((sure.prefix, rest))
-        return Arrays(
+                always, *in_branches = evaluated = self._evaluated(node, rest.keyword)
+                if in_branches or (always.matching and not always.everything):
+                    unevaluated.append(self._unevaluated(rest, evaluated))
+                elif not always.everything:
+                    tails.append((always.prefix, rest))
+        return _Items(
             prefix=tuple(
                 self._schema(
                     *(rest for start, rest in tails if start <= index),
@@ -143,24 +162,25 @@ class Merger:
                 for index in range(max(map(len, prefixes), default=0))
             ),
             items=self._optional(*(rest for _, rest in tails)),
-            length=scalars.span(parts, "minItems", "maxItems"),
-            unique=any(scalars.written(parts, "uniqueItems")),
-            contains=tuple(
-                Contains(
-                    self._schema(wanted),
-                    scalars.span([node], "minContains", "maxContains", default=1),
-                )
-                for node in parts
-                if (wanted := node.child("contains"))
-            ),
-            unevaluated=tuple(unevaluated),
+            arrays=(*self._on_arrays(parts), *unevaluated),
         )
 
-    def _rules(self, node: Node) -> Iterator[Applicator]:
+    def _on_arrays(self, parts: Sequence[Node]) -> Iterator[OnArray]:
+        yield from scalars.size(parts, "Items")
+        if any(scalars.written(parts, "uniqueItems")):
+            yield UniqueItems()
+        for node in parts:
+            if wanted := node.child("contains"):
+                count = scalars.span([node], "Contains", default=1)
+                yield Contains(self._schema(wanted), count)
+
+    def _unevaluated(self, rest: Node, evaluated: list[Evaluated]) -> Unevaluated:
+        return Unevaluated(self._schema(rest), tuple(evaluated), keyword=rest.keyword)
+
+    def _applied(self, node: Node) -> Iterator[Applicator]:
         for keyword in ("anyOf", "oneOf"):
             if branches := node.listed(keyword):
-                schemas = tuple(self._schema(branch) for branch in branches)
-                yield Choice(schemas, exclusive=keyword == "oneOf")
+                yield Choice(tuple(map(self._schema, branches)), keyword)
         if negated := node.child("not"):
             yield Not(self._schema(negated))
         test, then, otherwise = map(node.child, ("if", "then", "else"))
@@ -177,33 +197,33 @@ class Merger:
             for name, then in node.mapped(keyword).items():
                 yield made_up({"type": "object", "required": [name]}), then
 
-    def _claims(self, owner: Node, keyword: str) -> list[Evaluated]:
+    def _evaluated(self, owner: Node, keyword: str) -> list[Evaluated]:
         """What `owner` always evaluates, then what its branches may add to that."""
-        claims: list[Evaluated] = []
+        found: list[Evaluated] = []
         pending = [(owner, Evaluated())]
         for node, guard in pending:
-            if len(pending) > _MAX_CLAIMS:
+            if len(pending) > _MAX_BRANCHES:
                 raise _too_complex(owner)
             parts = _lineage(node)
             if keyword == "unevaluatedItems":
-                claim, total = self._item_claim(parts), "items"
+                own, total = self._evaluated_items(parts), "items"
             else:
-                claim, total = _member_claim(parts), "additionalProperties"
+                own, total = _evaluated_members(parts), "additionalProperties"
             everything = any(
                 part.child(total) or (part is not owner and part.child(keyword))
                 for part in parts
             )
-            claim = replace(claim, everything=everything)
-            if not claims or _adds_to(claim, claims[0]):
-                source = self._schema(node) if claims else None
-                claims.append(
-                    replace(claim, when=guard.when, unless=guard.unless, source=source)
-                )
+            own = replace(own, everything=everything)
+            if not found or _adds_to(own, found[0]):
+                own = replace(own, when=guard.when, unless=guard.unless)
+                found.append(replace(own, source=self._schema(node) if found else None))
             for branch, holds, test in self._branches(parts):
-                when = (*guard.when, *[self._schema(test)] * holds)
-                unless = (*guard.unless, *[self._schema(test)] * (not holds))
-                pending.append((branch, Evaluated(when, unless)))
-        return claims
+                if holds:
+                    inner = replace(guard, when=(*guard.when, self._schema(test)))
+                else:
+                    inner = replace(guard, unless=(*guard.unless, self._schema(test)))
+                pending.append((branch, inner))
+        return found
 
     def _branches(self, parts: Sequence[Node]) -> Iterator[tuple[Node, bool, Node]]:
         """Each branch, and the test that must hold or fail for it to count."""
@@ -217,7 +237,7 @@ class Merger:
             for test, then in self._dependents(node):
                 yield then, True, test
 
-    def _item_claim(self, parts: Sequence[Node]) -> Evaluated:
+    def _evaluated_items(self, parts: Sequence[Node]) -> Evaluated:
         wanted = filter(None, (node.child("contains") for node in parts))
         return Evaluated(
             prefix=max(len(node.listed("prefixItems")) for node in parts),
@@ -242,20 +262,20 @@ def _definition(heads: Sequence[Node]) -> Node | None:
     return named[0] if len(named) == 1 else None
 
 
-def _member_claim(parts: Sequence[Node]) -> Evaluated:
+def _evaluated_members(parts: Sequence[Node]) -> Evaluated:
     names = {name for node in parts for name in node.mapped("properties")}
     sources = {source for node in parts for source in node.mapped("patternProperties")}
     patterns = tuple(map(read_pattern, sorted(sources)))
     return Evaluated(names=tuple(sorted(names)), patterns=patterns)
 
 
-def _adds_to(claim: Evaluated, sure: Evaluated) -> bool:
-    return not sure.everything and (
-        claim.everything
-        or bool(claim.matching)
-        or claim.prefix > sure.prefix
-        or not set(claim.names) <= set(sure.names)
-        or not set(claim.patterns) <= set(sure.patterns)
+def _adds_to(branch: Evaluated, always: Evaluated) -> bool:
+    return not always.everything and (
+        branch.everything
+        or bool(branch.matching)
+        or branch.prefix > always.prefix
+        or not set(branch.names) <= set(always.names)
+        or not set(branch.patterns) <= set(always.patterns)
     )
 
 

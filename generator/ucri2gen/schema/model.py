@@ -2,157 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from enum import Flag, auto
-from functools import cached_property, reduce
-from operator import or_
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..sources.document import Position
+from .constraints import (
+    Applicator,
+    Choice,
+    Constraint,
+    Format,
+    OnArray,
+    OnNumber,
+    OnObject,
+    OnString,
+    Unevaluated,
+    of_type,
+)
+from .kinds import Kind, Span
 from .nodes import NOWHERE, Node, made_up
 from .patterns import Pattern
 
-
-class Kind(Flag):
-    """The kinds of JSON value. A number is an integer or a fraction."""
-
-    OBJECT = auto()
-    ARRAY = auto()
-    STRING = auto()
-    INTEGER = auto()
-    FRACTION = auto()
-    BOOLEAN = auto()
-    NULL = auto()
-
-    NONE = 0
-    NUMBER = INTEGER | FRACTION
-    ANY = OBJECT | ARRAY | STRING | NUMBER | BOOLEAN | NULL
-
-    @classmethod
-    def of(cls, value: object) -> Kind:
-        match value:
-            case bool():
-                return cls.BOOLEAN
-            case float() if not value.is_integer():
-                return cls.FRACTION
-            case int() | float():
-                return cls.INTEGER
-            case str():
-                return cls.STRING
-            case list():
-                return cls.ARRAY
-            case dict():
-                return cls.OBJECT
-        return cls.NULL
-
-    @classmethod
-    def union(cls, kinds: Iterable[Kind]) -> Kind:
-        return reduce(or_, kinds, cls.NONE)
-
-    @property
-    def names(self) -> list[str]:
-        """As the keyword `type` spells them."""
-        kinds = self & ~Kind.INTEGER if Kind.FRACTION in self else self
-        return [str(k.name).lower().replace("fraction", "number") for k in kinds]
-
-
-@dataclass(frozen=True)
-class Span:
-    """Bounds on a count."""
-
-    least: int = 0
-    most: int | None = None
-
-    def __contains__(self, count: int) -> bool:
-        return self.least <= count and (self.most is None or count <= self.most)
-
-    def __and__(self, other: Span) -> Span:
-        tops = [most for most in (self.most, other.most) if most is not None]
-        return Span(max(self.least, other.least), min(tops, default=None))
-
-    @property
-    def is_empty(self) -> bool:
-        return self.least not in self
-
-    def outside(self) -> list[Span]:
-        below = [Span(0, self.least - 1)] if self.least else []
-        return below if self.most is None else [*below, Span(self.most + 1)]
-
-
-@dataclass(frozen=True)
-class Bound:
-    value: int | float
-    exclusive: bool = False
-
-
-@dataclass(frozen=True)
-class Numbers:
-    minimum: Bound | None = None
-    maximum: Bound | None = None
-    steps: tuple[int | float, ...] = ()
-
-
-@dataclass(frozen=True)
-class Strings:
-    length: Span = Span()
-    patterns: tuple[Pattern, ...] = ()
-    formats: tuple[str, ...] = ()
-    """Those that are checked."""
-    unchecked: tuple[str, ...] = ()
-    """Formats that we do not check, but other validators do."""
-
-
-@dataclass(frozen=True)
-class Contains:
-    schema: Schema
-    count: Span
-
-
-@dataclass(frozen=True)
-class Evaluated:
-    """Members or items that count as evaluated, if the value meets a condition."""
-
-    when: tuple[Schema, ...] = ()
-    unless: tuple[Schema, ...] = ()
-    everything: bool = False
-    names: tuple[str, ...] = ()
-    patterns: tuple[Pattern, ...] = ()
-    prefix: int = 0
-    matching: tuple[Schema, ...] = ()
-    source: Schema | None = None
-    """The branch that makes the claim."""
-
-    def covers(self, name: str) -> bool:
-        matched = any(pattern.matches(name) for pattern in self.patterns)
-        return self.everything or name in self.names or matched
-
-
-@dataclass(frozen=True)
-class Unevaluated:
-    """An `unevaluated*` keyword whose reach depends on the value.
-
-    Where it does not, as in all of UCRI2, merging turns it into `others` or `items`.
-    """
-
-    schema: Schema
-    claims: tuple[Evaluated, ...]
-
-
-@dataclass(frozen=True)
-class Arrays:
-    prefix: tuple[Schema, ...] = ()
-    items: Schema | None = None
-    """For the items after the prefix."""
-    length: Span = Span()
-    unique: bool = False
-    contains: tuple[Contains, ...] = ()
-    unevaluated: tuple[Unevaluated, ...] = ()
+__all__ = ["Kind", "Notes", "Others", "Schema", "Span"]
 
 
 @dataclass(frozen=True)
 class Others:
-    """A rule for members that are not among an object's `properties`."""
+    """The schema for those members outside `properties` whose names it covers."""
 
     schema: Schema
     matching: Pattern | None = None
@@ -169,65 +46,8 @@ class Others:
 
 
 @dataclass(frozen=True)
-class Objects:
-    properties: Mapping[str, Schema] = field(default_factory=dict)
-    """Each holds all that applies to its name, also by pattern or inheritance."""
-    required: tuple[str, ...] = ()
-    others: tuple[Others, ...] = ()
-    names: Schema | None = None
-    size: Span = Span()
-    dependent_required: tuple[tuple[str, str], ...] = ()
-    """Pairs of a name and one that it needs."""
-    unevaluated: tuple[Unevaluated, ...] = ()
-
-    @property
-    def closure(self) -> Others | None:
-        """The rule that forbids every undeclared member, if there is one."""
-        return next((o for o in self.others if o.is_total and o.schema.is_false), None)
-
-
-@dataclass(frozen=True)
-class Choice:
-    """`oneOf` if exclusive, else `anyOf`."""
-
-    branches: tuple[Schema, ...]
-    exclusive: bool
-
-    @property
-    def keyword(self) -> str:
-        return "oneOf" if self.exclusive else "anyOf"
-
-
-@dataclass(frozen=True)
-class Not:
-    schema: Schema
-    keyword = "not"
-
-    @property
-    def branches(self) -> tuple[Schema, ...]:
-        return (self.schema,)
-
-
-@dataclass(frozen=True)
-class IfThenElse:
-    """`if`, or one entry of `dependentSchemas`."""
-
-    test: Schema
-    then: Schema | None
-    otherwise: Schema | None
-    keyword: str = "if"
-
-    @property
-    def branches(self) -> tuple[Schema, ...]:
-        return tuple(filter(None, (self.test, self.then, self.otherwise)))
-
-
-Applicator = Choice | Not | IfThenElse
-
-
-@dataclass(frozen=True)
 class Notes:
-    """What a schema says without constraining. The nearest node's words win."""
+    """A schema's annotations. Those of a schema override those that it inherits."""
 
     title: str = ""
     description: str = ""
@@ -241,7 +61,11 @@ class Notes:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schema:
-    """All that must hold for one value. Schemas can form cycles."""
+    """All that must hold for one value. Schemas can form cycles.
+
+    The shape, from `types` to `items`, decides the Python type. Every other keyword is
+    a constraint, listed under the kind of value that it applies to.
+    """
 
     heads: tuple[Node, ...]
     """The nodes that were written for this place."""
@@ -255,11 +79,18 @@ class Schema:
     """What `type` allows. See also `kinds`."""
     values: tuple[Any, ...] | None
     """From `enum` and `const`."""
-    numbers: Numbers
-    strings: Strings
-    arrays: Arrays
-    objects: Objects
-    rules: tuple[Applicator, ...]
+    properties: Mapping[str, Schema]
+    """Each holds all that applies to its name, also by pattern or inheritance."""
+    required: tuple[str, ...]
+    others: tuple[Others, ...]
+    prefix: tuple[Schema, ...]
+    items: Schema | None
+    """For the items after the prefix."""
+    strings: tuple[OnString, ...]
+    numbers: tuple[OnNumber, ...]
+    arrays: tuple[OnArray, ...]
+    objects: tuple[OnObject, ...]
+    applicators: tuple[Applicator, ...]
 
     def __repr__(self) -> str:
         return f"<Schema {' & '.join(str(head.position) for head in self.heads)}>"
@@ -273,6 +104,38 @@ class Schema:
         if self.types in kinds:
             return self
         return self.merge((made_up({"type": kinds.names}), *self.heads))
+
+    @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        by_kind = (*self.strings, *self.numbers, *self.arrays, *self.objects)
+        return (*by_kind, *self.applicators)
+
+    def by_kind(self) -> dict[Kind, Sequence[Constraint]]:
+        """The constraints other than applicators."""
+        scalars = {Kind.STRING: self.strings, Kind.NUMBER: self.numbers}
+        return {**scalars, Kind.ARRAY: self.arrays, Kind.OBJECT: self.objects}
+
+    @property
+    def describes_objects(self) -> bool:
+        return bool(self.properties or self.required or self.others or self.objects)
+
+    @property
+    def describes_arrays(self) -> bool:
+        return bool(self.prefix or self.items or self.arrays)
+
+    @property
+    def formats(self) -> list[str]:
+        """The formats that we check."""
+        return [each.name for each in of_type(Format, self.strings) if each.is_checked]
+
+    @property
+    def unchecked_formats(self) -> list[str]:
+        return [f.name for f in of_type(Format, self.strings) if not f.is_checked]
+
+    @property
+    def closure(self) -> Others | None:
+        """What forbids every undeclared member, if anything does."""
+        return next((o for o in self.others if o.is_total and o.schema.is_false), None)
 
     @property
     def name(self) -> str | None:
@@ -313,28 +176,26 @@ class Schema:
         kinds = self.types
         if self.values is not None:
             kinds &= Kind.union([Kind.of(value) for value in self.values])
-        for rule in self.rules:
-            if isinstance(rule, Choice):
-                kinds &= Kind.union([branch.kinds for branch in rule.branches])
+        for choice in of_type(Choice, self.applicators):
+            kinds &= Kind.union([branch.kinds for branch in choice.branches])
         return kinds
 
     def branches(self) -> list[Schema]:
-        """Of all its rules."""
-        return [branch for rule in self.rules for branch in rule.branches]
+        return [branch for each in self.applicators for branch in each.branches]
 
     def member(self, name: str) -> Schema:
         """The schema of an object's member, declared or not."""
-        if name in self.objects.properties:
-            return self.objects.properties[name]
-        schemas = [rule.schema for rule in self.objects.others if rule.covers(name)]
+        if name in self.properties:
+            return self.properties[name]
+        schemas = [others.schema for others in self.others if others.covers(name)]
         schemas += (
-            rule.schema
-            for rule in self.objects.unevaluated
-            if not any(claim.covers(name) for claim in rule.claims)
+            rest.schema
+            for rest in of_type(Unevaluated, self.objects)
+            if not any(evaluated.covers(name) for evaluated in rest.evaluated)
         )
         return self.merge([head for schema in schemas for head in schema.heads])
 
     def item(self, index: int) -> Schema:
-        if index < len(self.arrays.prefix):
-            return self.arrays.prefix[index]
-        return self.arrays.items or self.merge(())
+        if index < len(self.prefix):
+            return self.prefix[index]
+        return self.items or self.merge(())

@@ -1,11 +1,21 @@
 """Merges the keywords that hold no subschema."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..runtime.values import identity
 from . import keywords
-from .model import Bound, Kind, Notes, Numbers, Span, Strings
+from .constraints import (
+    Bound,
+    Format,
+    Matches,
+    MultipleOf,
+    OnNumber,
+    OnString,
+    Size,
+    sizes,
+)
+from .model import Kind, Notes, Span
 from .nodes import Node
 from .patterns import read_pattern
 
@@ -13,14 +23,15 @@ _UNCHECKED = ("format", "readOnly", "writeOnly", "contentEncoding", "contentMedi
 
 
 def written(parts: Sequence[Node], keyword: str) -> list[Any]:
-    """What the parts say under one keyword."""
+    """The values of one keyword in all the parts."""
     return [node.keywords[keyword] for node in parts if keyword in node.keywords]
 
 
 def types(parts: Sequence[Node]) -> Kind:
     kinds = Kind.NONE if any(node.value is False for node in parts) else Kind.ANY
     for names in written(parts, "type"):
-        kinds &= Kind[names.upper()] if isinstance(names, str) else _kinds(*names)
+        listed = [names] if isinstance(names, str) else names
+        kinds &= Kind.union(Kind[name.upper()] for name in listed)
     return kinds
 
 
@@ -37,36 +48,32 @@ def values(parts: Sequence[Node]) -> tuple[Any, ...] | None:
     )
 
 
-def numbers(parts: Sequence[Node]) -> Numbers:
-    def bounds(inclusive: str, exclusive: str) -> list[Bound]:
-        return [
-            Bound(value, keyword == exclusive)
-            for keyword in (exclusive, inclusive)  # Of equal ones, the first wins.
-            for value in written(parts, keyword)
-        ]
-
-    lower = bounds("minimum", "exclusiveMinimum")
-    upper = bounds("maximum", "exclusiveMaximum")
-    return Numbers(
-        minimum=max(lower, key=lambda bound: bound.value, default=None),
-        maximum=min(upper, key=lambda bound: bound.value, default=None),
-        steps=tuple(sorted(set(written(parts, "multipleOf")))),
-    )
+def numbers(parts: Sequence[Node]) -> Iterator[OnNumber]:
+    for tightest, names in (
+        (max, ("exclusiveMinimum", "minimum")),  # Of equal bounds, the first wins.
+        (min, ("exclusiveMaximum", "maximum")),
+    ):
+        if bounds := [Bound(name, v) for name in names for v in written(parts, name)]:
+            yield tightest(bounds, key=lambda bound: bound.value)
+    yield from map(MultipleOf, sorted(set(written(parts, "multipleOf"))))
 
 
-def strings(parts: Sequence[Node]) -> Strings:
-    return Strings(
-        length=span(parts, "minLength", "maxLength"),
-        patterns=tuple(map(read_pattern, sorted(set(written(parts, "pattern"))))),
-        formats=tuple(sorted(keywords.CHECKED_FORMATS & {*written(parts, "format")})),
-        unchecked=tuple(sorted(keywords.OTHER_FORMATS & {*written(parts, "format")})),
-    )
+def strings(parts: Sequence[Node]) -> Iterator[OnString]:
+    yield from size(parts, "Length")
+    for source in sorted(set(written(parts, "pattern"))):
+        yield Matches(read_pattern(source))
+    for known in (keywords.CHECKED_FORMATS, keywords.OTHER_FORMATS):
+        yield from map(Format, sorted(known.intersection(written(parts, "format"))))
 
 
-def span(parts: Sequence[Node], least: str, most: str, default: int = 0) -> Span:
+def size(parts: Sequence[Node], counted: str) -> list[Size]:
+    return sizes(span(parts, counted), counted)
+
+
+def span(parts: Sequence[Node], counted: str, default: int = 0) -> Span:
     return Span(
-        max(map(int, written(parts, least)), default=default),
-        min(map(int, written(parts, most)), default=None),
+        max(map(int, written(parts, f"min{counted}")), default=default),
+        min(map(int, written(parts, f"max{counted}")), default=None),
     )
 
 
@@ -85,7 +92,3 @@ def notes(parts: Sequence[Node]) -> Notes:
         deprecated=said.get("deprecated", False),
         unchecked=tuple((key, said[key]) for key in _UNCHECKED if said.get(key)),
     )
-
-
-def _kinds(*names: str) -> Kind:
-    return Kind.union(Kind[name.upper()] for name in names)

@@ -1,15 +1,32 @@
 """Puts what a schema demands into words."""
 
 import json
-from collections.abc import Iterator
 from typing import Any
 
 from ..common.locales import Locale
 from .choices import is_presence, listed_values, tests_presence
+from .constraints import (
+    Applicator,
+    Bound,
+    Choice,
+    Constraint,
+    Contains,
+    DependentRequired,
+    Format,
+    IfThenElse,
+    Matches,
+    MultipleOf,
+    Not,
+    PropertyNames,
+    Size,
+    Unevaluated,
+    UniqueItems,
+    unknown,
+)
 from .fingerprints import dereferenced
-from .model import Applicator, Choice, IfThenElse, Kind, Not, Others, Schema, Span
+from .model import Kind, Others, Schema
 
-_DEPTH = 3  # How far a rule's words follow its branches.
+_DEPTH = 3  # How many levels of subschemas a phrase describes.
 
 
 def as_json(value: Any) -> str:
@@ -24,156 +41,121 @@ def constraints(schema: Schema, locale: Locale, depth: int = _DEPTH) -> list[str
     """One phrase for each demand, other than the type and the declared members."""
     if schema.is_false:
         return [locale.say("constraint.false")]
-    return [
-        *_on_scalars(schema, locale),
-        *_on_arrays(schema, locale, depth),
-        *_on_objects(schema, locale, depth),
-        *(applicator_in_words(rule, locale, depth) for rule in schema.rules),
-    ]
+    phrases = []
+    if schema.values is not None:
+        values = ", ".join(_value(value, locale) for value in schema.values)
+        key = "constraint.const" if len(schema.values) == 1 else "constraint.enum"
+        phrases.append(locale.say(key, value=values or locale.say("word.none")))
+    others = () if schema.closure else schema.others
+    parts = sorted([*others, *schema.constraints], key=_reading_order)
+    return phrases + [in_words(part, locale, depth) for part in parts]
+
+
+def _reading_order(part: Constraint | Others) -> int:
+    """Format and pattern say most about a string, and what branches comes last."""
+    if isinstance(part, Others):
+        return 3
+    if isinstance(part, Applicator) or part.keyword == "unevaluatedProperties":
+        return 4
+    return {"format": 0, "pattern": 1}.get(part.keyword, 2)
 
 
 def annotations(schema: Schema, locale: Locale) -> list[str]:
     """One phrase for each thing that a schema says but does not enforce."""
-    notes = schema.notes
-    return [
-        *[locale.say("note.deprecated")] * notes.deprecated,
-        *(locale.say("note.default", value=_value(v, locale)) for v in notes.default),
-        *(
-            locale.say("note.unchecked", keyword=keyword, value=_value(value, locale))
-            for keyword, value in notes.unchecked
-        ),
-    ]
+    notes, say = schema.notes, locale.say
+    phrases = [say("note.deprecated")] if notes.deprecated else []
+    phrases += (say("note.default", value=_value(v, locale)) for v in notes.default)
+    for keyword, value in notes.unchecked:
+        phrases.append(
+            say("note.unchecked", keyword=keyword, value=_value(value, locale))
+        )
+    return phrases
 
 
-def applicator_in_words(rule: Applicator, locale: Locale, depth: int = _DEPTH) -> str:
-    def words(schema: Schema) -> str:
-        return summary(schema, locale, depth - 1)
+def in_words(part: Constraint | Others, locale: Locale, depth: int = _DEPTH) -> str:
+    def say(key: str, **values: object) -> str:
+        return locale.say(f"constraint.{key}", **values)
 
-    match rule:
-        case Choice(branches) if listed_values(rule):
-            titled = (
-                _value(value, locale) + f" ({locale.text(title)})" * bool(title)
-                for branch in branches
-                for title in [branch.notes.title or branch.notes.description]
-                for value in branch.values or ()
-            )
-            return locale.say("constraint.enum", value=", ".join(titled))
+    def words(schema: Schema | None) -> str:
+        return summary(schema, locale, depth - 1) if schema else ""
+
+    code = locale.code
+    match part:
+        case Bound(_, value) | Size(_, value) | MultipleOf(value):
+            return say(part.keyword, value=value)
+        case Matches(pattern):
+            return say(part.keyword, value=code(pattern.source))
+        case Format(name):
+            key = "constraint.format" if part.is_checked else "note.unchecked"
+            return locale.say(key, keyword=part.keyword, value=code(name))
+        case UniqueItems():
+            return say(part.keyword)
+        case Contains(schema, count):
+            key = "contains" if count.most is None else "contains_between"
+            return say(key, least=count.least, most=count.most, demand=words(schema))
+        case DependentRequired(name, needed):
+            return say(part.keyword, name=code(name), needed=code(needed))
+        case PropertyNames(schema) | Unevaluated(schema):
+            return say(part.keyword, demand=words(schema))
+        case Others(schema, matching):
+            if matching is None:
+                return say("others", demand=words(schema))
+            return say("matching", pattern=code(matching.source), demand=words(schema))
         case Choice(branches):
-            options = [words(branch) for branch in branches]
-            if len(options) == 1:
-                return options[0]
-            if tests_presence(rule) and all(map(_is_one_name, branches)):
-                names = (locale.code(branch.objects.required[0]) for branch in branches)
-                key = f"rule.{rule.keyword}_names"
-                return locale.say(key, names=locale.listed(names, "or"))
-            listed = locale.listed((f"({option})" for option in options), "or")
-            return locale.say(f"rule.{rule.keyword}", options=listed)
-        case Not(schema) if is_presence(schema) and _is_one_name(schema):
-            return locale.say(
-                "rule.absent", name=locale.code(schema.objects.required[0])
-            )
+            return _choice(part, [words(branch) for branch in branches], locale)
         case Not(schema):
+            if is_presence(schema) and _requires_one_name(schema):
+                return locale.say("rule.absent", name=code(schema.required[0]))
             return locale.say("rule.not", condition=words(schema))
         case IfThenElse(test, then, otherwise):
             key = "if_else" if then and otherwise else "if" if then else "else"
-            return locale.say(
-                f"rule.{key}",
-                test=words(test),
-                then=then and words(then),
-                otherwise=otherwise and words(otherwise),
-            )
+            outcomes = {"then": words(then), "otherwise": words(otherwise)}
+            return locale.say(f"rule.{key}", test=words(test), **outcomes)
+        case _:
+            return code(unknown(part).keyword)
+
+
+def _choice(choice: Choice, options: list[str], locale: Locale) -> str:
+    if listed_values(choice):
+        titled: list[str] = []
+        for branch in choice.branches:
+            title = branch.notes.title or branch.notes.description
+            remark = f" ({locale.text(title)})" if title else ""
+            titled += (_value(value, locale) + remark for value in branch.values or ())
+        return locale.say("constraint.enum", value=", ".join(titled))
+    if len(options) == 1:
+        return options[0]
+    if tests_presence(choice) and all(map(_requires_one_name, choice.branches)):
+        names = (locale.code(branch.required[0]) for branch in choice.branches)
+        key = f"rule.{choice.keyword}_names"
+        return locale.say(key, names=locale.listed(names, "or"))
+    listed = locale.listed((f"({option})" for option in options), "or")
+    return locale.say(f"rule.{choice.keyword}", options=listed)
 
 
 def summary(schema: Schema, locale: Locale, depth: int = _DEPTH) -> str:
-    """A whole schema in a few words. A definition is only named."""
+    """A whole schema in a few words. A definition with fields is only named."""
     name = dereferenced(schema).name
-    if name is not None and schema.objects.properties:
+    if name is not None and schema.properties:
         return locale.code(name)
     if depth <= 0:
         return locale.say("rule.see_schema")
     typed = schema.types not in (Kind.ANY, Kind.NONE)
     parts = [kind_names(schema.types, locale)] if typed else []
-    if names := [locale.code(name) for name in schema.objects.required]:
+    if names := [locale.code(name) for name in schema.required]:
         parts.append(locale.say("rule.present", names=locale.listed(names, "and")))
-    inner = [(locale.code(n), s) for n, s in schema.objects.properties.items()]
-    for index, item in enumerate(schema.arrays.prefix):
+    inner = [(locale.code(n), s) for n, s in schema.properties.items()]
+    for index, item in enumerate(schema.prefix):
         inner.append((locale.say("rule.item", number=index + 1), item))
-    if schema.arrays.items:
-        inner.append((locale.say("rule.items"), schema.arrays.items))
+    if schema.items:
+        inner.append((locale.say("rule.items"), schema.items))
     parts += (f"{label} [{summary(s, locale, depth - 1)}]" for label, s in inner)
     parts += constraints(schema, locale, depth)
     return ", ".join(parts) or locale.say("kind.any")
 
 
-def others_in_words(rule: Others, locale: Locale, depth: int = _DEPTH) -> str:
-    demand = summary(rule.schema, locale, depth - 1)
-    if rule.matching:
-        pattern = locale.code(rule.matching.source)
-        return locale.say("constraint.matching", pattern=pattern, demand=demand)
-    return locale.say("constraint.others", demand=demand)
-
-
-def _on_scalars(schema: Schema, locale: Locale) -> Iterator[str]:
-    if schema.values is not None:
-        values = ", ".join(_value(value, locale) for value in schema.values)
-        key = "const" if len(schema.values) == 1 else "enum"
-        yield locale.say(f"constraint.{key}", value=values or locale.say("word.none"))
-    for name in schema.strings.formats:
-        yield locale.say("constraint.format", value=locale.code(name))
-    for name in schema.strings.unchecked:
-        yield locale.say("note.unchecked", keyword="format", value=locale.code(name))
-    for pattern in schema.strings.patterns:
-        yield locale.say("constraint.pattern", value=locale.code(pattern.source))
-    yield from _span(schema.strings.length, "Length", locale)
-    numbers = schema.numbers
-    for key, bound in (("minimum", numbers.minimum), ("maximum", numbers.maximum)):
-        if bound:
-            exclusive = "_exclusive" * bound.exclusive
-            yield locale.say(f"constraint.{key}{exclusive}", value=bound.value)
-    for step in numbers.steps:
-        yield locale.say("constraint.multipleOf", value=step)
-
-
-def _on_arrays(schema: Schema, locale: Locale, depth: int) -> Iterator[str]:
-    arrays = schema.arrays
-    yield from _span(arrays.length, "Items", locale)
-    if arrays.unique:
-        yield locale.say("constraint.uniqueItems")
-    for rule in arrays.contains:
-        least, most = rule.count.least, rule.count.most
-        key = "contains" if most is None else "contains_between"
-        demand = summary(rule.schema, locale, depth - 1)
-        yield locale.say(f"constraint.{key}", least=least, most=most, demand=demand)
-    for rest in arrays.unevaluated:
-        demand = summary(rest.schema, locale, depth - 1)
-        yield locale.say("constraint.unevaluatedItems", demand=demand)
-
-
-def _on_objects(schema: Schema, locale: Locale, depth: int) -> Iterator[str]:
-    objects = schema.objects
-    yield from _span(objects.size, "Properties", locale)
-    for name, needed in objects.dependent_required:
-        names = {"name": locale.code(name), "needed": locale.code(needed)}
-        yield locale.say("constraint.dependentRequired", **names)
-    if objects.names:
-        demand = summary(objects.names, locale, depth - 1)
-        yield locale.say("constraint.propertyNames", demand=demand)
-    if not objects.closure:
-        yield from (others_in_words(rule, locale, depth) for rule in objects.others)
-    for rest in objects.unevaluated:
-        demand = summary(rest.schema, locale, depth - 1)
-        yield locale.say("constraint.unevaluatedProperties", demand=demand)
-
-
-def _span(span: Span, counted: str, locale: Locale) -> Iterator[str]:
-    if span.least:
-        yield locale.say(f"constraint.min{counted}", value=span.least)
-    if span.most is not None:
-        yield locale.say(f"constraint.max{counted}", value=span.most)
-
-
-def _is_one_name(schema: Schema) -> bool:
-    return len(schema.objects.required) == 1 and not schema.rules
+def _requires_one_name(schema: Schema) -> bool:
+    return len(schema.required) == 1 and not schema.applicators
 
 
 def _value(value: Any, locale: Locale) -> str:

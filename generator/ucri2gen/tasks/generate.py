@@ -10,6 +10,7 @@ from ..common.errors import Problem, ToolError, Warn
 from ..common.options import Options, Target, place_of
 from ..output.templates import Renderer
 from ..python.bindings.package import package_files, project_file
+from ..python.targets import target_named
 from ..python.types.renaming import renamed
 from ..python.types.versions import build_versions
 from ..schema.catalog import Message
@@ -28,10 +29,11 @@ def generate_files(
     versions = renamed(
         build_versions(messages, fingerprints, warn), options.names, warn
     )
-    pages = package_files(options, versions, fingerprints)
-    files = {page.path: renderer.file(page) for page in pages}
+    target = target_named(options.target)
+    package = package_files(options.package, target, versions, fingerprints)
+    files = {file.path: renderer.file(file) for file in package}
     if options.installable:
-        project = project_file(options, files)
+        project = project_file(options.package, target, files)
         files[project.path] = renderer.file(project)
     if options.docs:
         from ..docs.library import Library  # Slow to import.

@@ -34,7 +34,7 @@ class Unmatched:
 
     @property
     def required(self) -> bool:
-        return self.name in self.holder.objects.required
+        return self.name in self.holder.required
 
     @property
     def path(self) -> str:
@@ -46,7 +46,7 @@ def demands(site: Site, *names: str) -> list[tuple[Fragment, Fragment]]:
     old, new = site.old.schema, site.new.schema
 
     def present(schema: Schema) -> Fragment:
-        return {"required": [name for name in names if name in schema.objects.required]}
+        return {"required": [name for name in names if name in schema.required]}
 
     def fitting(schema: Schema, name: str) -> Fragment:
         return {"properties": {name: schema.member(name)}}
@@ -115,9 +115,9 @@ def unmatched_candidates(unmatched: list[Unmatched], key: Key) -> Iterator[Candi
 def _with_contents(field: Unmatched, depth: int = _MOVE_DEPTH) -> Iterator[Unmatched]:
     yield field
     site, schema = field.owner.member(field.name), field.schema
-    if schema.kinds == Kind.ARRAY and not schema.arrays.prefix:
+    if schema.kinds == Kind.ARRAY and not schema.prefix:
         site, schema = site.item(0, and_later=True), schema.item(0)
-    for name in schema.objects.properties if depth else ():
+    for name in schema.properties if depth else ():
         inner = Unmatched(site, name, field.is_new, field.within or field)
         yield from _with_contents(inner, depth - 1)
 

@@ -57,7 +57,8 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
         if unlisted is not UNDECIDED or UNDECIDED not in outcomes:
             rest = _judged(rest, direction, unlisted)
         verdicts[direction] = together(map(_verdict, [whole, unlisted, *outcomes]))
-    told = [rest] * rest.on_wire + [
+    told = [rest] if rest.on_wire else []
+    told += [
         change
         for change, candidate in zip(changes, candidates, strict=True)
         if change.on_wire

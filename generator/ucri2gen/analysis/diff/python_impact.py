@@ -7,6 +7,7 @@ from itertools import groupby
 from ...common.errors import silence
 from ...common.locales import Locale
 from ...python.bindings.annotations import Annotator
+from ...python.source.code import Code
 from ...python.types.graph import Enumeration, Field, Named, Record
 from ...python.types.versions import Version, build_versions
 from ...schema.catalog import Message
@@ -45,7 +46,8 @@ def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
     for sentence, names in classes.items():
         owners = some(map(locale.code, sorted(filter(None, names))), most, locale)
         sentences.setdefault(owners, []).append(sentence)
-    return [f"{k}: " * bool(k) + "; ".join(said) for k, said in sentences.items()]
+    lines = ((owners, "; ".join(said)) for owners, said in sentences.items())
+    return [f"{owners}: {text}" if owners else text for owners, text in lines]
 
 
 def _successor(comparison: Comparison) -> Message:
@@ -116,5 +118,5 @@ class _Versions:
 
 
 def _annotation(field: Field, version: Version) -> str:
-    absent = [] if field.required else ["Unset" if field.nullable else "None"]
-    return Annotator(version.names.__getitem__).spell(field.type, *absent)
+    absent = [] if field.required else [Code("Unset" if field.nullable else "None")]
+    return Annotator(version.names.__getitem__).spell(field.type, *absent).text

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from ...schema.fragments import Fragment
 from ...schema.model import Schema
 from ...sources.document import Position
-from .branches import real_rules
+from .branches import real_applicators
 from .changes import Change, Detail, Direction, RuleId
 
 Wrap = Callable[[Fragment], Fragment]
@@ -103,5 +103,7 @@ class Site:
             Direction.FORWARD: [self.old.probe(old) for old, _ in demands],
         }
         sides = (self.old, self.new)
-        branching = any(side.in_branch or real_rules(side.schema) for side in sides)
+        branching = any(
+            side.in_branch or real_applicators(side.schema) for side in sides
+        )
         return Candidate(replace(change, definition=self.definition), probes, branching)

@@ -1,32 +1,33 @@
 """Walks two schemas side by side, and lists what looks different.
 
-Nothing here decides whether a difference matters; a needless suspect costs only time.
+Nothing here decides whether a difference matters; a needless candidate costs only time.
 """
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from functools import partial
 
 from ...python.types.names import class_name
+from ...schema.constraints import Choice, Constraint, IfThenElse, Unevaluated, of_type
 from ...schema.fingerprints import dereferenced
-from ...schema.fragments import Fragment, of_applicator, of_kinds, of_others
-from ...schema.model import Choice, IfThenElse, Kind, Notes, Others, Schema
+from ...schema.fragments import Fragment, joined, of_others
+from ...schema.model import Kind, Notes, Others, Schema
 from ...schema.scalars import written
 from ...sources.document import Position
 from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
-from ..solver.unevaluated import spelt_out
 from .branches import (
     bare_choice,
     branch_pairs,
     finite_values,
     likeness,
     narrowed,
-    real_rules,
+    real_applicators,
 )
 from .changes import Change, Detail, Direction, RuleId
-from .facets import FACETS, RULE_KEYWORDS
+from .facets import facets
 from .fields import Unmatched, demands, renamed, renames, unmatched_candidates
 from .sites import Candidate, Side, Site, Wrap
 
@@ -80,9 +81,9 @@ class _Walker:
     def _compare(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
         was, now = bare_choice(old), bare_choice(new)
-        if (union := was or now) and not real_rules(new if was else old):
+        if (union := was or now) and not real_applicators(new if was else old):
             # What is not a union is a union of one.
-            alone = Choice((new if was else old,), union.exclusive)
+            alone = Choice((new if was else old,), union.keyword)
             if branch_pairs(was or alone, now or alone, self.solver.key):
                 self._choice(site, was or alone, now or alone)
                 return
@@ -92,7 +93,7 @@ class _Walker:
             self._members(_narrowed(site, Kind.OBJECT))
         if Kind.ARRAY in old.kinds & new.kinds:
             self._items(_narrowed(site, Kind.ARRAY))
-        self._rules(site)
+        self._applicators(site)
 
     def _texts(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -111,14 +112,28 @@ class _Walker:
 
     def _facets(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
-        if old.kinds != new.kinds and None in (finite_values(old), finite_values(new)):
-            asked = of_kinds(old.kinds), of_kinds(new.kinds)
-            self._differ(site, RuleId.TYPE_CHANGED, ("type",), *asked)
-        for facet in FACETS:
-            if facet.kind & old.kinds and facet.kind & new.kinds:
-                seen = _narrowed(site, facet.kind)
-                asked = facet.of(seen.old.schema), facet.of(seen.new.schema)
-                self._differ(seen, facet.rule, facet.keywords, *asked)
+        values = finite_values(old), finite_values(new)
+        if old.kinds != new.kinds and None in values:
+            types = ({"type": side.kinds.names} for side in (old, new))
+            self._differ(site, RuleId.TYPE_CHANGED, ("type",), *types)
+        if old.kinds and new.kinds:
+            enums = ({} if each is None else {"enum": each} for each in values)
+            self._differ(site, RuleId.ENUM_CHANGED, ("enum", "const"), *enums)
+        for kind in (k for k in old.by_kind() if k & old.kinds and k & new.kinds):
+            seen = _narrowed(site, kind)
+            before, after = facets(seen.old.schema, kind), facets(seen.new.schema, kind)
+            for rule in before | after:
+                self._constraints(seen, rule, before.get(rule, []), after.get(rule, []))
+
+    def _constraints(
+        self,
+        site: Site,
+        rule: RuleId,
+        old: Sequence[Constraint],
+        new: Sequence[Constraint],
+    ) -> None:
+        if keywords := tuple(constraint.keyword for constraint in (*old, *new)):
+            self._differ(site, rule, keywords, joined(old), joined(new))
 
     def _differ(
         self,
@@ -134,7 +149,7 @@ class _Walker:
             self.candidates.append(site.candidate(change, (old, new)))
 
     def _members(self, site: Site) -> None:
-        old, new = site.old.schema.objects, site.new.schema.objects
+        old, new = site.old.schema, site.new.schema
         was, now = old.properties, new.properties
         gone = [Unmatched(site, name, is_new=False) for name in was if name not in now]
         come = [Unmatched(site, name, is_new=True) for name in now if name not in was]
@@ -177,20 +192,17 @@ class _Walker:
         return replace(candidate, change=replace(candidate.change, inner=tuple(inner)))
 
     def _others(self, site: Site) -> None:
-        old, new = site.old.schema.objects, site.new.schema.objects
+        old, new = site.old.schema, site.new.schema
         declared = list({**old.properties, **new.properties})
         scopes = [[(r.matching, r.excepting) for r in o.others] for o in (old, new)]
-        shut = [
-            bool(o.closure) or any(rest.schema.is_false for rest in o.unevaluated)
-            for o in (old, new)
-        ]
+        shut = [_is_closed(old), _is_closed(new)]
         if all(shut):
             return
         if scopes[0] == scopes[1] and not any(shut):
             for before, after in zip(old.others, new.others, strict=True):
 
-                def wrap(inner: Fragment, rule: Others = before) -> Fragment:
-                    return of_others(rule, declared, inner)
+                def wrap(inner: Fragment, others: Others = before) -> Fragment:
+                    return of_others(others, declared, inner)
 
                 olds = site.old.below(before.schema, wrap)
                 news = site.new.below(after.schema, wrap)
@@ -203,14 +215,16 @@ class _Walker:
         self._differ(site, rule, _ON_OTHERS, *asked)
 
     def _items(self, site: Site) -> None:
-        old, new = site.old.schema.arrays, site.new.schema.arrays
+        old, new = site.old.schema, site.new.schema
         count = max(len(old.prefix), len(new.prefix))
-        for index in range(count + bool(old.items or new.items)):
+        for index in range(count + 1 if old.items or new.items else count):
             self.visit(site.item(index, and_later=index == count))
 
-    def _rules(self, site: Site) -> None:
-        """Descend into rules that correspond. Compare what is left as a whole."""
-        before, after = real_rules(site.old.schema), real_rules(site.new.schema)
+    def _applicators(self, site: Site) -> None:
+        """Descend into applicators that correspond, and compare the rest as a whole."""
+        before, after = real_applicators(site.old.schema), real_applicators(
+            site.new.schema
+        )
         for old in list(before):
             alike = partial(likeness, old, key=self.solver.key)
             new = max(after, key=alike, default=None)
@@ -222,10 +236,7 @@ class _Walker:
                 self._choice(site, old, new)
             elif isinstance(old, IfThenElse) and isinstance(new, IfThenElse):
                 self._condition(site, old, new)
-        asked = (
-            {"allOf": list(map(of_applicator, rules))} for rules in (before, after)
-        )
-        self._differ(site, RuleId.RULE_CHANGED, RULE_KEYWORDS, *asked)
+        self._constraints(site, RuleId.RULE_CHANGED, before, after)
 
     def _choice(self, site: Site, old: Choice, new: Choice) -> None:
         pairs = branch_pairs(old, new, self.solver.key)
@@ -242,7 +253,7 @@ class _Walker:
                 positions = (was, at) if own is new else (at, now)
                 change = site.change(rule, positions, Detail(branch, branch))
                 take = _if(branch, "then")
-                asked = take(of_applicator(old)), take(of_applicator(new))
+                asked = take(old.as_json()), take(new.as_json())
                 self.candidates.append(site.candidate(change, asked))
 
     def _condition(self, site: Site, old: IfThenElse, new: IfThenElse) -> None:
@@ -267,9 +278,13 @@ def _if(test: Schema, keyword: str) -> Wrap:
 
 def _on_others(schema: Schema, declared: list[str]) -> Fragment:
     """What a schema demands of the members that neither side declares."""
-    objects = schema.objects
-    rules = [of_others(rule, declared, rule.schema) for rule in objects.others]
-    return {"allOf": [*rules, *filter(None, map(spelt_out, objects.unevaluated))]}
+    others = [of_others(each, declared, each.schema) for each in schema.others]
+    return {"allOf": [*others, joined(of_type(Unevaluated, schema.objects))]}
+
+
+def _is_closed(schema: Schema) -> bool:
+    unevaluated = of_type(Unevaluated, schema.objects)
+    return bool(schema.closure) or any(rest.schema.is_false for rest in unevaluated)
 
 
 def _narrowed(site: Site, kind: Kind) -> Site:
@@ -279,7 +294,7 @@ def _narrowed(site: Site, kind: Kind) -> Site:
 
 
 def _positions(site: Site, keywords: tuple[str, ...]) -> tuple[Position, Position]:
-    """Of the keywords, the first that differs."""
+    """The position on each side of the first of these keywords that differs."""
     old, new = site.old.schema, site.new.schema
     differing = (k for k in keywords if written(old.parts, k) != written(new.parts, k))
     keyword = next(differing, keywords[0])

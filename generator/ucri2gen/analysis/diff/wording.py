@@ -12,7 +12,7 @@ _WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHAN
 
 
 def describe(change: Change, locale: Locale) -> str:
-    """Equal for a change to a definition at whichever path it shows."""
+    """A change in words. It leaves out the path, so a definition's changes merge."""
     if change.rule == RuleId.TEXT_CHANGED:
         texts = (locale.say(f"text.{name}") for name in change.texts)
         return locale.say("detail.texts", texts=", ".join(texts))
@@ -29,9 +29,9 @@ def describe(change: Change, locale: Locale) -> str:
 
 
 def headline(change: Change, locale: Locale) -> str:
-    """With the field's name in front, where the description lacks it."""
+    """The description, with the field's name in front if it lacks that."""
     said = describe(change, locale)
-    name = change.subject + "[]" * change.path.endswith("[]")
+    name = f"{change.subject}[]" if change.path.endswith("[]") else change.subject
     return f"{locale.code(name)}: {said}" if change.detail and change.subject else said
 
 

@@ -1,4 +1,4 @@
-"""Messages that each break exactly one rule."""
+"""Messages that each break exactly one constraint."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -8,22 +8,14 @@ from typing import Any
 from ...runtime.errors import Issue
 from ...runtime.values import identity
 from ...schema.choices import tests_presence
+from ...schema.constraints import Choice, Contains, IfThenElse, Json
 from ...schema.fingerprints import dereferenced
-from ...schema.fragments import (
-    Fragment,
-    of_applicator,
-    of_contains,
-    of_kinds,
-    of_others,
-    of_range,
-    of_span,
-)
-from ...schema.model import Choice, IfThenElse, Kind, Schema, Span
+from ...schema.fragments import Fragment, of_others
+from ...schema.model import Kind, Schema, Span
 from ..solver.goals import IMPOSSIBLE, Found, Outcome
-from ..solver.unevaluated import spelt_out
 from .valid import Sampler
 
-MAX_RULES = 5_000
+MAX_CONSTRAINTS = 5_000
 _ATTEMPTS = 14
 _SMALLEST = 8
 
@@ -31,7 +23,9 @@ _Step = tuple[Schema, str | int]  # A container, and the member or item to enter
 
 
 @dataclass(frozen=True)
-class _Rule:
+class _Site:
+    """One constraint, at one place in a message."""
+
     steps: tuple[_Step, ...]
     demand: Schema
     others: Schema
@@ -47,56 +41,56 @@ class _Rule:
 def broken_messages(
     sampler: Sampler, passed_over: Callable[[str], None]
 ) -> Iterator[tuple[Any, Issue]]:
-    """Round by round through all rules that can be broken alone.
+    """Breaks each constraint that can be broken alone, and then starts over.
 
-    `passed_over` hears of each rule for which that was neither done nor ruled out.
+    `passed_over` is called for each that was neither broken nor proven unbreakable.
     """
     solver = sampler.solver
-    rules = [
-        rule
-        for rule in islice(_rules(sampler, sampler.root, (), ()), MAX_RULES)
-        if solver.find(rule.others, [rule.demand]) is not IMPOSSIBLE
+    sites = [
+        site
+        for site in islice(_sites(sampler, sampler.root, (), ()), MAX_CONSTRAINTS)
+        if solver.find(site.others, [site.demand]) is not IMPOSSIBLE
     ]
-    sampler.random.shuffle(rules)
+    sampler.random.shuffle(sites)
     validator = solver.validator(sampler.root)
     seen: set[object] = set()
-    covered: set[_Rule] = set()
-    while rules:
-        for rule in list(rules):
-            for message in _attempts(sampler, rule):
+    covered: set[_Site] = set()
+    while sites:
+        for site in list(sites):
+            for message in _attempts(sampler, site):
                 # It must be wrong for a lenient receiver too, and in no other way.
                 issues = list(validator.iter_errors(message, formats="strict"))
                 if len(issues) != 1 or validator.is_valid(message):
                     continue
-                covered.add(rule)
+                covered.add(site)
                 if identity(message) not in seen:
                     seen.add(identity(message))
                     yield message, issues[0]
                     break
             else:
-                rules.remove(rule)
-                if rule not in covered:
-                    passed_over(rule.name)
+                sites.remove(site)
+                if site not in covered:
+                    passed_over(site.name)
 
 
-def _attempts(sampler: Sampler, rule: _Rule) -> Iterator[Any]:
-    """Chance has the first tries, and the solver the last."""
+def _attempts(sampler: Sampler, site: _Site) -> Iterator[Any]:
+    """Random wrong values first, and then the solver's."""
     solver = sampler.solver
-    wrong = rule.others & solver.schema({"not": rule.demand})
+    wrong = site.others & solver.schema({"not": site.demand})
     for left in reversed(range(_ATTEMPTS)):
-        by_chance = left >= _SMALLEST
-        found = sampler.message(wrong) if by_chance else _near_miss(sampler, rule)
-        for schema, key in reversed(rule.steps):
+        is_random = left >= _SMALLEST
+        found = sampler.message(wrong) if is_random else _near_miss(sampler, site)
+        for schema, key in reversed(site.steps):
             if isinstance(found, Found):
                 found = _within(sampler, schema, key, found.value)
         if isinstance(found, Found):
             yield found.value
 
 
-def _near_miss(sampler: Sampler, rule: _Rule) -> Outcome:
+def _near_miss(sampler: Sampler, site: _Site) -> Outcome:
     """The smallest wrong value, or a right object with one member of that."""
-    wrong = sampler.solver.find(rule.others, [rule.demand])
-    right, random = sampler.value(rule.others & rule.demand), sampler.random
+    wrong = sampler.solver.find(site.others, [site.demand])
+    right, random = sampler.value(site.others & site.demand), sampler.random
     match wrong, right:
         case Found(dict(bad)), Found(dict(good)) if bad and random.random() < 0.5:
             return Found(good | dict([random.choice(list(bad.items()))]))
@@ -105,7 +99,7 @@ def _near_miss(sampler: Sampler, rule: _Rule) -> Outcome:
 
 def _within(sampler: Sampler, schema: Schema, key: str | int, inner: Any) -> Outcome:
     """A container that is valid but for this member or item."""
-    is_declared = key in schema.objects.properties
+    is_declared = key in schema.properties
     needs: dict[str, Any] = {"required": [key]} if is_declared else {"minProperties": 1}
     if isinstance(key, int):
         needs = {"minItems": key + 1}
@@ -114,22 +108,22 @@ def _within(sampler: Sampler, schema: Schema, key: str | int, inner: Any) -> Out
         return found
     outer = found.value.copy()
     if isinstance(key, str):
-        free = [name for name in outer if name not in schema.objects.properties]
+        free = [name for name in outer if name not in schema.properties]
         outer[sampler.random.choice(free) if free and not is_declared else key] = inner
     else:  # Beyond the prefix, any place will do, and so will a new one at the end.
-        is_free = key == len(schema.arrays.prefix)
+        is_free = key == len(schema.prefix)
         at = sampler.random.randint(key, len(outer)) if is_free else key
         outer[at : at + 1] = [inner]
     return Found(outer)
 
 
-def _rules(
+def _sites(
     sampler: Sampler,
     schema: Schema,
     steps: tuple[_Step, ...],
     entered: tuple[Schema, ...],
     outer: Schema | None = None,
-) -> Iterator[_Rule]:
+) -> Iterator[_Site]:
     """`outer` is the schema that this one is a branch of."""
     if dereferenced(schema) in entered:
         return
@@ -142,77 +136,59 @@ def _rules(
     }
     around = [_contents(schema)]
     if outer:
-        around += (_contents(outer), {"required": list(outer.objects.required)})
+        around += (_contents(outer), {"required": list(outer.required)})
     for demand, keyword in demands.items():
         others = [*(other for other in demands if other is not demand), *around]
-        yield _Rule(steps, demand, solver.schema({"allOf": others}), keyword)
+        yield _Site(steps, demand, solver.schema({"allOf": others}), keyword)
     whole = outer & schema if outer else schema
     for key, inner in _inner(schema):
         kind = Kind.OBJECT if isinstance(key, str) else Kind.ARRAY
         if kind in whole.kinds and inner.kinds:
             step = (whole.only(kind), key)
-            yield from _rules(sampler, inner, (*steps, step), entered)
-    for rule in schema.rules:
-        if isinstance(rule, Choice) and not tests_presence(rule):
-            for branch in rule.branches:
-                yield from _rules(sampler, branch, steps, entered, whole)
-        elif isinstance(rule, IfThenElse):
-            otherwise = solver.schema({"not": rule.test})
-            for test, then in ((rule.test, rule.then), (otherwise, rule.otherwise)):
+            yield from _sites(sampler, inner, (*steps, step), entered)
+    for each in schema.applicators:
+        if isinstance(each, Choice) and not tests_presence(each):
+            for branch in each.branches:
+                yield from _sites(sampler, branch, steps, entered, whole)
+        elif isinstance(each, IfThenElse):
+            otherwise = solver.schema({"not": each.test})
+            for test, then in ((each.test, each.then), (otherwise, each.otherwise)):
                 if then is None:
                     continue
-                for own in _rules(sampler, then, steps, entered, whole & test):
+                for own in _sites(sampler, then, steps, entered, whole & test):
                     is_here = own.steps == steps
                     yield replace(own, others=own.others & test) if is_here else own
 
 
-def _demands(schema: Schema) -> Iterator[dict[str, Any]]:
+def _demands(schema: Schema) -> Iterator[Json]:
     """Each demand as a schema of its own, which is named by its last keyword."""
-    strings, arrays, objects = schema.strings, schema.arrays, schema.objects
     if schema.types != Kind.ANY:
-        yield of_kinds(schema.types)
+        yield {"type": schema.types.names}
     if schema.values is not None:
         yield {"enum": list(schema.values)}
-    yield from _one_by_one(of_range(schema.numbers))
-    yield from ({"multipleOf": step} for step in schema.numbers.steps)
-    yield from _one_by_one(of_span(strings.length, "Length"))
-    yield from ({"pattern": pattern.source} for pattern in strings.patterns)
-    yield from ({"format": name} for name in (*strings.formats, *strings.unchecked))
-    yield from _one_by_one(of_span(arrays.length, "Items"))
-    if arrays.unique:
-        yield {"uniqueItems": True}
-    yield from _one_by_one(of_span(objects.size, "Properties"))
-    if objects.names:
-        yield {"propertyNames": objects.names}
-    for each in arrays.contains:
-        for span in (Span(each.count.least), Span(0, each.count.most)):
-            if span != Span():
-                yield of_contains(replace(each, count=span))
-    yield from ({"required": [name]} for name in objects.required)
-    yield from ({"dependentRequired": {a: [b]}} for a, b in objects.dependent_required)
-    for rule in objects.others:
-        yield of_others(rule, list(objects.properties), rule.schema)
-    yield from filter(None, map(spelt_out, objects.unevaluated))
-    yield from map(of_applicator, schema.rules)
-    if arrays.items and arrays.items.is_false:
-        yield {"maxItems": len(arrays.prefix)}
-
-
-def _one_by_one(bounds: dict[str, Any]) -> list[dict[str, Any]]:
-    return [{keyword: bound} for keyword, bound in bounds.items()]
+    yield from ({"required": [name]} for name in schema.required)
+    for others in schema.others:
+        yield of_others(others, list(schema.properties), others.schema)
+    if schema.items and schema.items.is_false:
+        yield {"maxItems": len(schema.prefix)}
+    for each in schema.constraints:
+        if isinstance(each, Contains):  # Too few and too many are two ways to break it.
+            spans = (Span(each.count.least), Span(0, each.count.most))
+            yield from (replace(each, count=s).as_json() for s in spans if s != Span())
+        else:
+            yield each.as_json()
 
 
 def _contents(schema: Schema) -> Fragment:
-    arrays = schema.arrays
-    contents: dict[str, Any] = {"properties": dict(schema.objects.properties)}
-    contents["prefixItems"] = list(arrays.prefix)
-    if arrays.items and not arrays.items.is_false:
-        contents["items"] = arrays.items
+    contents: Json = {"properties": dict(schema.properties)}
+    contents["prefixItems"] = list(schema.prefix)
+    if schema.items and not schema.items.is_false:
+        contents["items"] = schema.items
     return contents
 
 
 def _inner(schema: Schema) -> Iterator[tuple[str | int, Schema]]:
-    yield from schema.objects.properties.items()
-    if any(rule.is_total for rule in schema.objects.others):
+    yield from schema.properties.items()
+    if any(others.is_total for others in schema.others):
         yield "key", schema.member("key")
-    yield from enumerate([*schema.arrays.prefix, *filter(None, [schema.arrays.items])])
+    yield from enumerate([*schema.prefix, *filter(None, [schema.items])])

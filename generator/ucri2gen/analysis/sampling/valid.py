@@ -1,4 +1,4 @@
-"""Varied, realistic values. Chance proposes, the checks decide, the solver steps in."""
+"""Makes random valid messages, and asks the solver when random values keep failing."""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +10,16 @@ from uuid import UUID
 
 from ...runtime.values import identity
 from ...schema.choices import tests_presence
-from ...schema.model import Choice, Kind, Schema
+from ...schema.constraints import (
+    Bound,
+    Choice,
+    Contains,
+    MultipleOf,
+    UniqueItems,
+    of_type,
+    size_of,
+)
+from ...schema.model import Kind, Schema
 from ..solver.goals import Found, Outcome
 from ..solver.solver import Solver
 
@@ -61,14 +70,14 @@ class Sampler:
 
     def _propose(self, schema: Schema, depth: int) -> Any:
         random = self.random
-        for rule in schema.rules:
-            if isinstance(rule, Choice) and not tests_presence(rule):
-                schema &= random.choice(rule.branches)
+        for choice in of_type(Choice, schema.applicators):
+            if not tests_presence(choice):
+                schema &= random.choice(choice.branches)
         if schema.values:
             return random.choice(schema.values)
         kinds = [kind for kind in Kind.ANY if kind in schema.kinds]
         if schema.kinds == Kind.ANY:  # Go by what its keywords are about.
-            kinds = [Kind.OBJECT if schema.objects.properties else Kind.STRING]
+            kinds = [Kind.OBJECT if schema.properties else Kind.STRING]
         match random.choice(kinds or [Kind.NULL]):
             case Kind.OBJECT:
                 return self._object(schema, depth)
@@ -83,30 +92,30 @@ class Sampler:
         return None
 
     def _object(self, schema: Schema, depth: int) -> dict[str, Any]:
-        objects, random = schema.objects, self.random
+        random = self.random
         fullness = random.uniform(0.2, 1) / (1 + depth / 4)
         names = [
             name
-            for name in objects.properties
-            if name in objects.required or random.random() < fullness
+            for name in schema.properties
+            if name in schema.required or random.random() < fullness
         ]
-        if not objects.properties and not objects.closure:
+        if not schema.properties and not schema.closure:
             names = [f"key{n}" for n in range(random.randint(0, _MOST_EXTRA_ITEMS))]
         members = {}
-        for name in dict.fromkeys([*names, *objects.required]):
+        for name in dict.fromkeys([*names, *schema.required]):
             if isinstance(found := self.value(schema.member(name), depth + 1), Found):
                 members[name] = found.value
         return members
 
     def _array(self, schema: Schema, depth: int) -> list[Any]:
-        arrays, random = schema.arrays, self.random
+        length, random = size_of(schema.arrays), self.random
         needed: list[Schema] = []
-        for rule in arrays.contains:
-            needed += [rule.schema] * min(rule.count.least, _MOST_ITEMS)
-        least = max(arrays.length.least, len(needed))
-        most = least + max(_MOST_EXTRA_ITEMS - depth, 1, len(arrays.prefix))
-        if arrays.length.most is not None:
-            most = max(least, min(most, arrays.length.most))
+        for each in of_type(Contains, schema.arrays):
+            needed += [each.schema] * min(each.count.least, _MOST_ITEMS)
+        least = max(length.least, len(needed))
+        most = least + max(_MOST_EXTRA_ITEMS - depth, 1, len(schema.prefix))
+        if length.most is not None:
+            most = max(least, min(most, length.most))
         count = min(random.randint(least, most), _MOST_ITEMS)
         indices = random.sample(range(count), min(count, len(needed)))
         places = dict(zip(indices, needed, strict=False))
@@ -118,13 +127,13 @@ class Sampler:
                 found = self.value(item, depth + 1)
                 if not isinstance(found, Found):
                     break
-                if not (arrays.unique and found.value in items):
+                if not (UniqueItems() in schema.arrays and found.value in items):
                     items.append(found.value)
                     break
         return items
 
     def _string(self, schema: Schema) -> str:
-        random, formats = self.random, schema.strings.formats
+        random, formats = self.random, schema.formats
         if "uuid" in formats:
             return str(UUID(int=random.getrandbits(128), version=4))
         if "date" in formats:
@@ -145,8 +154,8 @@ class Sampler:
         return re.sub(last, lambda _: str(random.randint(1, 9)), text)
 
     def _guess(self, schema: Schema) -> str:
-        """For patterns that are beyond the solver, such as lookarounds."""
-        random, least = self.random, min(schema.strings.length.least, _MOST_ITEMS)
+        """Tries random text, for patterns beyond the solver, such as lookarounds."""
+        random, least = self.random, min(size_of(schema.strings).least, _MOST_ITEMS)
         for _ in range(_ATTEMPTS**2):
             alphabet = "".join(random.sample(_ALPHABETS, random.randint(1, 4)))
             text = "".join(random.choices(alphabet, k=least + random.randrange(10)))
@@ -155,18 +164,19 @@ class Sampler:
         return text
 
     def _number(self, schema: Schema) -> float:
-        random, numbers = self.random, schema.numbers
+        random = self.random
+        bounds = {b.operator[0]: b.value for b in of_type(Bound, schema.numbers)}
         known = [each for each in self._known(schema) if Kind.of(each) in Kind.NUMBER]
         near: float = random.choice(known or [0])
         reach = 50 if isinstance(near, int) else 1  # A coordinate stays in its region.
         low, high = near - reach, near + reach
-        low = max(low, numbers.minimum.value if numbers.minimum else min(near, 0))
-        high = min(high, numbers.maximum.value if numbers.maximum else high)
+        low = max(low, bounds.get(">", min(near, 0)))
+        high = min(high, bounds.get("<", high))
         if max(abs(low), abs(high)) > 2**53:
             return near
         number: float = random.uniform(low, high)
-        if numbers.steps:
-            return round(round(number / numbers.steps[-1]) * numbers.steps[-1], 10)
+        for multiple in of_type(MultipleOf, schema.numbers)[-1:]:
+            return round(round(number / multiple.step) * multiple.step, 10)
         looks_whole = isinstance(near, int) and high - low > 9
         is_whole = looks_whole or Kind.FRACTION not in schema.kinds
         return round(number) if is_whole else round(number, 5)

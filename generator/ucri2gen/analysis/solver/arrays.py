@@ -5,6 +5,14 @@ from dataclasses import dataclass, replace
 from itertools import combinations, product
 from typing import Any
 
+from ...schema.constraints import (
+    Contains,
+    Size,
+    Unevaluated,
+    UniqueItems,
+    UnknownConstraint,
+    of_type,
+)
 from ...schema.model import Schema, Span
 from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Goal, Outcome, Search, first
 from .unevaluated import is_implied
@@ -22,39 +30,41 @@ class _Tally:
     indices: Span = Span()
 
 
-class _Twice:
-    """Some item occurs twice."""
-
-
-class _Unsure:
-    """The other demands only approximate a break."""
+class _Approximate:
+    """The other demands only approximate a break, so the result must be checked."""
 
 
 def breaks(
     unwanted: Schema, case: Case, search: Search
 ) -> Iterator[tuple[object, ...]]:
-    own, arrays = case.schema.arrays, unwanted.arrays
-    count = len(arrays.prefix)
-    tests = [(item, Span(index, index)) for index, item in enumerate(arrays.prefix)]
-    tests += [(arrays.items, Span(count))] if arrays.items else []
+    tests = [(item, Span(index, index)) for index, item in enumerate(unwanted.prefix)]
+    if unwanted.items:
+        tests.append((unwanted.items, Span(len(unwanted.prefix))))
     for item, indices in tests:
         yield (_Tally(item, False, Span(1), indices),)
-    yield from ((span,) for span in arrays.length.outside())
-    if arrays.unique and not own.unique:
-        yield (_Twice(), Span(2))
-    for rule in arrays.contains:
-        yield from ((_Tally(rule.schema, True, span),) for span in rule.count.outside())
-    for rest in arrays.unevaluated:
-        if not is_implied(rest, own.unevaluated, search):
-            sure = rest.claims[0]
-            fine = search.schema({"anyOf": [rest.schema, *sure.matching]})
-            yield (_Tally(fine, False, Span(1), Span(sure.prefix)), _Unsure())
+    for constraint in unwanted.arrays:
+        match constraint:
+            case Size():
+                yield tuple(constraint.span.outside())
+            case UniqueItems():
+                if constraint not in case.schema.arrays:
+                    yield (constraint, Span(2))
+            case Contains(schema, count):
+                yield from ((_Tally(schema, True, span),) for span in count.outside())
+            case Unevaluated(schema, evaluated):
+                if not is_implied(constraint, case.schema.arrays, search):
+                    always = evaluated[0]
+                    fine = search.schema({"anyOf": [schema, *always.matching]})
+                    tally = _Tally(fine, False, Span(1), Span(always.prefix))
+                    yield (tally, _Approximate())
+            case _:
+                raise UnknownConstraint(constraint)
 
 
 def build(case: Case, search: Search) -> Outcome:
-    if not any(isinstance(demand, _Twice) for demand in case.demands):
+    if UniqueItems() not in case.demands:
         return _build(case, search)
-    if case.schema.arrays.unique:
+    if UniqueItems() in case.schema.arrays:
         return IMPOSSIBLE
     if (outcome := _build(case, search)) is IMPOSSIBLE:
         return outcome
@@ -68,18 +78,16 @@ def build(case: Case, search: Search) -> Outcome:
         outcome = _build(replace(case, demands=(*case.demands, *pinned)), search)
         return outcome if isinstance(outcome, Found) else UNDECIDED
 
-    indices = range(len(case.schema.arrays.prefix) + 2)
+    indices = range(len(case.schema.prefix) + 2)
     return first(map(doubled, combinations(indices, 2)))
 
 
 def _build(case: Case, search: Search) -> Outcome:
     """Search by length. Past the last special index, only the counts matter."""
-    arrays = case.schema.arrays
-    length = case.span(arrays.length)
-    tallies = [_Tally(rule.schema, True, rule.count) for rule in arrays.contains]
-    tallies += (demand for demand in case.demands if isinstance(demand, _Tally))
+    prefix, length = case.schema.prefix, case.size
+    tallies = [*_own_tallies(case.schema), *case.demanded(_Tally)]
     starts = (tally.indices.least + 1 for tally in tallies)
-    special = [len(arrays.prefix), length.least, *starts]
+    special = [len(prefix), length.least, *starts]
     if length.is_empty:
         return IMPOSSIBLE
     if max(special) > _MAX_LENGTH:
@@ -95,8 +103,8 @@ def _build(case: Case, search: Search) -> Outcome:
                 outcome = _fill(case, goals, search)
                 if isinstance(outcome, Found):
                     return outcome
-                # Alike items that cannot all differ will not do so in a longer array.
-                sure = outcome is IMPOSSIBLE and not tallies and not arrays.prefix
+                # If items of one schema cannot all differ, a longer array is no help.
+                sure = outcome is IMPOSSIBLE and not tallies and not prefix
                 failure = failure if sure else UNDECIDED
         if index == length.most:
             break
@@ -115,8 +123,19 @@ def _build(case: Case, search: Search) -> Outcome:
     return failure
 
 
+def _own_tallies(schema: Schema) -> Iterator[_Tally]:
+    for constraint in schema.arrays:
+        match constraint:
+            case Contains(wanted, count):
+                yield _Tally(wanted, True, count)
+            case Size() | UniqueItems() | Unevaluated():  # See `_build` and `_fill`.
+                pass
+            case _:
+                raise UnknownConstraint(constraint)
+
+
 def _counted(count: int, hit: bool, tally: _Tally) -> int:
-    """-1 for too many. Without a top, all counts that are enough are alike."""
+    """The new count, or -1 for too many. Without a maximum, it stops at the minimum."""
     if tally.count.most is None:
         return min(count + hit, tally.count.least)
     return count + hit if count + hit <= tally.count.most else -1
@@ -130,7 +149,7 @@ def _ways(
     for hits in product(*options):
         wanted, unwanted = item, []
         for tally, hit in zip(tallies, hits, strict=True):
-            # Where there is no top, an item may as well count without being meant to.
+            # Without a maximum, it does no harm if an item counts unintentionally.
             if index not in tally.indices or (not hit and tally.count.most is None):
                 continue
             if hit == tally.accepted:
@@ -143,13 +162,13 @@ def _ways(
 def _fill(case: Case, goals: tuple[Goal, ...], search: Search) -> Outcome:
     items: list[Any] = []
     for goal in goals:
-        unique = case.schema.arrays.unique and items
+        unique = UniqueItems() in case.schema.arrays and items
         taken = [search.schema({"enum": list(items)})] if unique else []
         outcome = search.solve(goal.wanted, [*goal.unwanted, *taken])
         if not isinstance(outcome, Found):
             return outcome
         items.append(outcome.value)
-    unsure = any(isinstance(demand, _Unsure | _Twice) for demand in case.demands)
-    if unsure or case.schema.arrays.unevaluated:
+    is_approximate = case.demanded(_Approximate) or UniqueItems() in case.demands
+    if is_approximate or of_type(Unevaluated, case.schema.arrays):
         return search.confirmed(case.goal, items)
     return Found(items)

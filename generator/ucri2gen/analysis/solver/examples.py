@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...common.graphs import reachable
+from ...schema.constraints import size_of
 from ...schema.fingerprints import needs
 from ...schema.model import Schema
 
@@ -54,23 +55,23 @@ class Examples:
         """The scalars that are known for a schema. None of them need be valid."""
         own = [*schema.notes.examples, *schema.notes.default]
         own += (value for head in schema.heads for value in self._seen.get(head, ()))
-        if not own and not schema.strings.unchecked:
+        if not own and not schema.unchecked_formats:
             own += (v for name in _names(schema) for v in self._seen.get(name, ()))
-        formats = (*schema.strings.formats, *schema.strings.unchecked)
+        formats = (*schema.formats, *schema.unchecked_formats)
         own += (_BY_FORMAT[name] for name in formats if name in _BY_FORMAT)
         return [value for value in own if not isinstance(value, dict | list)]
 
     def candidates(self, wanted: Schema, unwanted: tuple[Schema, ...]) -> Iterator[Any]:
         # Nothing could tell whether a made-up string has a format that we do not check.
-        if any(s.strings.unchecked for s in reachable([wanted], Schema.branches)):
+        if any(s.unchecked_formats for s in reachable([wanted], Schema.branches)):
             yield from self.of(wanted)
             return
         own = [*self.of(wanted), "text"]
         yield from own
         # Cut or repeated, an example is still easier to read than a made-up string.
-        spans = [s for schema in unwanted for s in schema.strings.length.outside()]
+        spans = [s for schema in unwanted for s in size_of(schema.strings).outside()]
         lengths = [span.least or span.most or 0 for span in spans]
-        allowed = wanted.strings.length
+        allowed = size_of(wanted.strings)
         lengths += filter(None, [allowed.least, allowed.most])
         for text in (value for value in own if isinstance(value, str) and value):
             longest = _MAX_STRETCH // len(text)
@@ -82,13 +83,13 @@ def _parts(
 ) -> Iterator[tuple[Schema, Any]]:
     for holder in reachable([schema], Schema.branches):
         if isinstance(value, dict):
-            declared = holder.objects.properties
+            declared = holder.properties
             yield from ((declared[k], v) for k, v in value.items() if k in declared)
-        elif holder.arrays.items or holder.arrays.prefix:
+        elif holder.items or holder.prefix:
             yield from ((holder.item(index), item) for index, item in enumerate(value))
 
 
 def _names(schema: Schema) -> list[str]:
-    """Of the fields that have this schema."""
+    """The names of the fields that have this schema."""
     pointers = (head.position.pointer for head in schema.heads)
     return [name for at in pointers for name in re.findall("/properties/([^/]+)$", at)]

@@ -4,10 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any
+from functools import reduce
+from operator import and_
+from typing import Any, TypeVar
 
+from ...schema.constraints import Applicator, size_of
 from ...schema.fragments import Fragment
-from ...schema.model import Applicator, Kind, Schema, Span
+from ...schema.model import Kind, Schema, Span
 from .examples import Examples
 
 
@@ -24,10 +27,11 @@ class NotFound(Enum):
 IMPOSSIBLE, UNDECIDED = NotFound.IMPOSSIBLE, NotFound.UNDECIDED
 
 Outcome = Found | NotFound
+Demand = TypeVar("Demand")
 
 
 def first(outcomes: Iterable[Outcome]) -> Outcome:
-    """Of alternatives: impossible only if each of them is."""
+    """The first value found among alternatives. Impossible only if each of them is."""
     result = IMPOSSIBLE
     for outcome in outcomes:
         if isinstance(outcome, Found):
@@ -39,6 +43,8 @@ def first(outcomes: Iterable[Outcome]) -> Outcome:
 
 @dataclass(frozen=True)
 class Goal:
+    """Asks for a value that `wanted` accepts and each of `unwanted` rejects."""
+
     wanted: Schema
     unwanted: tuple[Schema, ...] = ()
 
@@ -47,8 +53,8 @@ class Goal:
 class Case:
     """One way to reach a goal with a string, an array or an object.
 
-    Each unwanted schema is given up for one of the ways to break it, and each rule for
-    one of the ways to keep it. What remains holds no alternatives.
+    The search replaces each unwanted schema by one way to break it, and each applicator
+    by one way to satisfy it, until the case holds no alternatives.
     """
 
     goal: Goal
@@ -60,13 +66,16 @@ class Case:
     """The fingerprints of the schemas that were merged into `schema`."""
     settled: tuple[Applicator, ...] = ()
     demands: tuple[object, ...] = ()
-    """The chosen breaks. A `Span` bounds the length; each kind has its own others."""
+    """How the unwanted schemas are broken: by a size within a `Span`, by failing a
+    constraint, or in a way that the module for this kind of value defines."""
 
-    def span(self, own: Span) -> Span:
-        for demand in self.demands:
-            if isinstance(demand, Span):
-                own &= demand
-        return own
+    def demanded(self, kind: type[Demand]) -> list[Demand]:
+        return [demand for demand in self.demands if isinstance(demand, kind)]
+
+    @property
+    def size(self) -> Span:
+        own = size_of(self.schema.by_kind()[self.kind])
+        return reduce(and_, self.demanded(Span), own)
 
 
 class Search(ABC):
@@ -96,9 +105,9 @@ class Search(ABC):
         return self.accepts(goal.wanted, value) and all(rejected)
 
     def confirmed(self, goal: Goal, value: Any) -> Outcome:
-        """For a value that was built with a constraint left out."""
+        """Check a value that was built without regard to some constraint."""
         return Found(value) if self.meets(goal, value) else UNDECIDED
 
     def among(self, goal: Goal, values: Iterable[Any]) -> Outcome:
-        """For values that stand for all that there are."""
+        """Try each value. For an exhaustive list, no match proves it impossible."""
         return next((Found(v) for v in values if self.meets(goal, v)), IMPOSSIBLE)

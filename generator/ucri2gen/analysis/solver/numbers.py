@@ -1,4 +1,4 @@
-"""Numbers: a few candidates stand for all.
+"""Finds a number by trying one candidate from each class of numbers.
 
 Bounds and listed values cut the line into intervals. Within one, two numbers get the
 same verdicts if they are multiples of the same steps, of which 1 is always one.
@@ -11,7 +11,17 @@ from itertools import combinations, pairwise
 
 from ...common.graphs import reachable
 from ...runtime.values import as_fraction, is_integer, is_number
-from ...schema.model import Applicator, Choice, Kind, Not, Schema
+from ...schema.constraints import (
+    Applicator,
+    Bound,
+    Choice,
+    IfThenElse,
+    MultipleOf,
+    Not,
+    OnNumber,
+    UnknownConstraint,
+)
+from ...schema.model import Kind, Schema
 from .goals import IMPOSSIBLE, UNDECIDED, Found, Goal, Outcome, Search
 
 _MAX_STEPS = 6
@@ -19,9 +29,16 @@ _MAX_STEPS = 6
 
 def find_number(goal: Goal, search: Search) -> Outcome:
     schemas = reachable([goal.wanted, *goal.unwanted], Schema.branches)
-    steps = {as_fraction(s) for schema in schemas for s in schema.numbers.steps}
-    cuts = {_exact(cut) for schema in schemas for cut in _cuts(schema)}
-    steps.add(Fraction(1))
+    steps = {Fraction(1)}
+    cuts = {_exact(v) for s in schemas for v in s.values or () if is_number(v)}
+    for constraint in (each for schema in schemas for each in schema.numbers):
+        match constraint:
+            case Bound(_, value):
+                cuts.add(_exact(value))
+            case MultipleOf(step):
+                steps.add(as_fraction(step))
+            case _:
+                raise UnknownConstraint(constraint)
     if len(steps) > _MAX_STEPS:
         return UNDECIDED
     candidates = {Fraction(0), *cuts}
@@ -38,7 +55,7 @@ def find_number(goal: Goal, search: Search) -> Outcome:
         if search.meets(goal, number):
             return Found(number)
         if _exact(number) != exact and _would_meet(goal, exact):
-            outcome = UNDECIDED  # No double stands for it.
+            outcome = UNDECIDED  # It would do, but no double equals it.
     return outcome
 
 
@@ -53,38 +70,34 @@ def _would_meet(goal: Goal, number: Fraction) -> bool:
 
 
 def _allows(schema: Schema, number: Fraction) -> bool:
-    """For a fraction that no double holds, and so no bound or listed value is."""
-    low, high = schema.numbers.minimum, schema.numbers.maximum
-    return (
-        Kind.FRACTION in schema.types
-        and schema.values is None
-        and (low is None or number > _exact(low.value))
-        and (high is None or number < _exact(high.value))
-        and all(number % as_fraction(step) == 0 for step in schema.numbers.steps)
-        and all(_keeps(rule, number) for rule in schema.rules)
-    )
+    """Judges a fraction that no double holds, and that so equals no bound or value."""
+    is_possible = Kind.FRACTION in schema.types and schema.values is None
+    constraints = (*schema.numbers, *schema.applicators)
+    return is_possible and all(_holds(each, number) for each in constraints)
 
 
-def _keeps(rule: Applicator, number: Fraction) -> bool:
-    if isinstance(rule, Choice):
-        count = sum(_allows(branch, number) for branch in rule.branches)
-        return count == 1 if rule.exclusive else count > 0
-    if isinstance(rule, Not):
-        return not _allows(rule.schema, number)
-    taken = rule.then if _allows(rule.test, number) else rule.otherwise
-    return taken is None or _allows(taken, number)
-
-
-def _cuts(schema: Schema) -> Iterator[float]:
-    bounds = (schema.numbers.minimum, schema.numbers.maximum)
-    yield from (bound.value for bound in bounds if bound)
-    yield from filter(is_number, schema.values or ())
+def _holds(constraint: OnNumber | Applicator, number: Fraction) -> bool:
+    match constraint:
+        case Bound(_, value):
+            return (number > _exact(value)) == constraint.operator.startswith(">")
+        case MultipleOf(step):
+            return number % as_fraction(step) == 0
+        case Choice(branches):
+            count = sum(_allows(branch, number) for branch in branches)
+            return count == 1 if constraint.exclusive else count > 0
+        case Not(schema):
+            return not _allows(schema, number)
+        case IfThenElse(test, then, otherwise):
+            taken = then if _allows(test, number) else otherwise
+            return taken is None or _allows(taken, number)
+        case _:
+            raise UnknownConstraint(constraint)
 
 
 def _between(
     low: Fraction | None, high: Fraction | None, steps: list[Fraction]
 ) -> Iterator[Fraction]:
-    """Of each set of steps, a multiple that no other step divides, if there is one."""
+    """For each set of steps, a multiple that no other step divides, if any exists."""
     strides = {
         Fraction(
             math.lcm(*(step.numerator for step in some)),
@@ -93,7 +106,7 @@ def _between(
         for size in range(1, len(steps) + 1)
         for some in combinations(steps, size)
     }
-    # And of no step at all: a stride that is finer than each, and fits the interval.
+    # A stride that is finer than every step gives a multiple of none of them.
     fine = Fraction(1, 2 * math.lcm(*(step.denominator for step in steps)))
     strides.add(fine)
     while low is not None and high is not None and 2 * fine >= high - low:

@@ -6,9 +6,17 @@ from itertools import product
 from typing import Any
 
 from ...common.graphs import reachable
+from ...schema.constraints import (
+    DependentRequired,
+    Evaluated,
+    PropertyNames,
+    Size,
+    Unevaluated,
+    UnknownConstraint,
+)
 from ...schema.model import Others, Schema
 from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Outcome, Search, first
-from .unevaluated import is_implied, spelt_out
+from .unevaluated import is_implied
 
 _Members = dict[str, tuple[Schema, ...]]  # Each with the schemas that it must break.
 
@@ -28,41 +36,43 @@ class _Has:
 
 @dataclass(frozen=True)
 class _HasOther:
-    """Some member, other than the declared ones, breaks a rule that covers it."""
+    """Some member, other than the declared ones, breaks the schema that covers it."""
 
-    rule: Others
+    others: Others
     declared: tuple[str, ...]
-    unsure: bool = False
+    is_approximate: bool = False
 
 
-@dataclass(frozen=True)
-class _HasBadName:
-    names: Schema
-
-
-_Unnamed = _HasOther | _HasBadName
+_Unnamed = _HasOther | PropertyNames
 
 
 def breaks(
     unwanted: Schema, case: Case, search: Search
 ) -> Iterator[tuple[object, ...]]:
-    own, objects = case.schema.objects, unwanted.objects
-    yield from ((_Lacks(n),) for n in objects.required if n not in own.required)
-    for name, member in objects.properties.items():
-        if search.solve(case.schema.member(name), [member]) is not IMPOSSIBLE:
+    own = case.schema
+    yield from ((_Lacks(n),) for n in unwanted.required if n not in own.required)
+    for name, member in unwanted.properties.items():
+        if search.solve(own.member(name), [member]) is not IMPOSSIBLE:
             yield (_Has(name, (member,)),)
-    for rule in objects.others:
-        yield (_HasOther(rule, tuple(objects.properties)),)
-    yield from ((span,) for span in objects.size.outside())
-    for name, needed in objects.dependent_required:
-        yield (_Has(name), _Lacks(needed))
-    if objects.names:
-        yield (_HasBadName(objects.names),)
-    for rest in objects.unevaluated:
-        sure = rest.claims[0]
-        if spelt_out(rest) is None and not is_implied(rest, own.unevaluated, search):
-            others = Others(rest.schema, None, sure.patterns)
-            yield (_HasOther(others, sure.names, unsure=True),)
+    for others in unwanted.others:
+        yield (_HasOther(others, tuple(unwanted.properties)),)
+    for constraint in unwanted.objects:
+        match constraint:
+            case Size():
+                yield tuple(constraint.span.outside())
+            case DependentRequired(name, needed):
+                yield (_Has(name), _Lacks(needed))
+            case PropertyNames():
+                yield (constraint,)
+            case Unevaluated(schema, evaluated):
+                # The solver itself breaks one that can be written in other keywords.
+                if not (
+                    constraint.as_json() or is_implied(constraint, own.objects, search)
+                ):
+                    others = Others(schema, None, evaluated[0].patterns)
+                    yield (_HasOther(others, evaluated[0].names, is_approximate=True),)
+            case _:
+                raise UnknownConstraint(constraint)
 
 
 def build(case: Case, search: Search) -> Outcome:
@@ -71,37 +81,47 @@ def build(case: Case, search: Search) -> Outcome:
 
 class _Builder:
     def __init__(self, case: Case, search: Search) -> None:
-        self.case = case
-        self.search = search
-        self.objects = objects = case.schema.objects
-        self.size = case.span(objects.size)
-        self.absent = {d.name for d in case.demands if isinstance(d, _Lacks)}
-        self.unnamed = [d for d in case.demands if isinstance(d, _Unnamed)]
-        claims = [claim for rest in objects.unevaluated for claim in rest.claims]
-        others = [d for d in self.unnamed if isinstance(d, _HasOther)]
+        self.case, self.search, self.size = case, search, case.size
+        self.absent = {demand.name for demand in case.demanded(_Lacks)}
+        self.needs: list[tuple[str, str]] = []
+        self.allowed_names: Schema | None = None
+        evaluated: list[Evaluated] = []
+        for constraint in case.schema.objects:
+            match constraint:
+                case DependentRequired(name, needed):
+                    self.needs.append((name, needed))
+                case PropertyNames(schema):
+                    self.allowed_names = schema
+                case Unevaluated():
+                    evaluated += constraint.evaluated
+                case Size():
+                    pass
+                case _:
+                    raise UnknownConstraint(constraint)
+        broken = case.demanded(_HasOther)
         # The names that something singles out. Any other is like the rest of its class.
         self.known = [
-            *objects.properties,
-            *(name for pair in objects.dependent_required for name in pair),
-            *(name for claim in claims for name in claim.names),
-            *(name for other in others for name in other.declared),
+            *case.schema.properties,
+            *(name for pair in self.needs for name in pair),
+            *(name for each in evaluated for name in each.names),
+            *(name for each in broken for name in each.declared),
             *sorted(self.absent),
         ]
-        rules = [*objects.others, *(other.rule for other in others)]
-        patterns = [p for r in rules for p in (r.matching, *r.excepting) if p]
-        patterns += (pattern for claim in claims for pattern in claim.patterns)
+        others = [*case.schema.others, *(each.others for each in broken)]
+        patterns = [p for each in others for p in (each.matching, *each.excepting) if p]
+        patterns += (pattern for each in evaluated for pattern in each.patterns)
         self.name_tests = [
             *(search.schema({"pattern": p.source}) for p in dict.fromkeys(patterns)),
-            *(d.names for d in self.unnamed if isinstance(d, _HasBadName)),
+            *(demand.schema for demand in case.demanded(PropertyNames)),
         ]
-        self.unsure = bool(claims) or any(other.unsure for other in others)
+        self.is_approximate = bool(evaluated) or any(b.is_approximate for b in broken)
 
     def build(self) -> Outcome:
-        members: _Members = dict.fromkeys(self.objects.required, ())
-        for demand in self.case.demands:
-            if isinstance(demand, _Has):
-                members[demand.name] = members.get(demand.name, ()) + demand.breaking
-        return IMPOSSIBLE if self.size.is_empty else self._place(members, self.unnamed)
+        members: _Members = dict.fromkeys(self.case.schema.required, ())
+        for demand in self.case.demanded(_Has):
+            members[demand.name] = members.get(demand.name, ()) + demand.breaking
+        unnamed = [d for d in self.case.demands if isinstance(d, _Unnamed)]
+        return IMPOSSIBLE if self.size.is_empty else self._place(members, unnamed)
 
     def _place(self, members: _Members, unnamed: list[_Unnamed]) -> Outcome:
         """Find a member for each demand that names none."""
@@ -116,11 +136,11 @@ class _Builder:
             if name is None:
                 return UNDECIDED
             breaking = members.get(name, ())
-            if isinstance(demand, _HasBadName):
-                fits = not self.search.accepts(demand.names, name)
+            if isinstance(demand, PropertyNames):
+                fits = not self.search.accepts(demand.schema, name)
             else:
-                fits = name not in demand.declared and demand.rule.covers(name)
-                breaking += (demand.rule.schema,)
+                fits = name not in demand.declared and demand.others.covers(name)
+                breaking += (demand.others.schema,)
             if not fits:
                 return IMPOSSIBLE
             return self._place({**members, name: breaking}, rest)
@@ -128,8 +148,8 @@ class _Builder:
         return first(map(attempt, self._names(members)))
 
     def _pad(self, members: _Members, so_far: Outcome) -> Outcome:
-        """Add members until there are enough. Without a top, any that fits will do."""
-        sure = self.size.most is None or not self.objects.dependent_required
+        """Add members until there are enough. Without a maximum, any will do."""
+        sure = self.size.most is None or not self.needs
         while isinstance(so_far, Found) and len(so_far.value) < self.size.least:
             for name in self._names(so_far.value):
                 if name in so_far.value:
@@ -144,7 +164,7 @@ class _Builder:
                 sure = sure and more is IMPOSSIBLE
             else:
                 return IMPOSSIBLE if sure else UNDECIDED
-        if isinstance(so_far, Found) and self.unsure:
+        if isinstance(so_far, Found) and self.is_approximate:
             return self.search.confirmed(self.case.goal, so_far.value)
         return so_far
 
@@ -153,15 +173,17 @@ class _Builder:
         search = self.search
         known = list(dict.fromkeys([*self.known, *members]))
         yield from known
-        if self.objects.closure:
+        if self.case.schema.closure:
             return
         taken = search.schema({"enum": known})
         any_name = search.schema({"type": "string", "examples": [_NEW_NAME]})
         for passed in product((False, True), repeat=len(self.name_tests)):
-            wanted, unwanted = any_name & (self.objects.names or any_name), [taken]
+            wanted, unwanted = any_name & (self.allowed_names or any_name), [taken]
             for test, passes in zip(self.name_tests, passed, strict=True):
-                wanted = wanted & test if passes else wanted
-                unwanted += [test] * (not passes)
+                if passes:
+                    wanted &= test
+                else:
+                    unwanted.append(test)
             outcome = search.solve(wanted, unwanted)
             if outcome is not IMPOSSIBLE:
                 yield outcome.value if isinstance(outcome, Found) else None
@@ -169,13 +191,12 @@ class _Builder:
     def _values(self, members: _Members) -> Outcome:
         """The object with these members and those that they depend on."""
         self.search.spend()
-        objects, schema = self.objects, self.case.schema
-        pairs = objects.dependent_required
+        schema, pairs = self.case.schema, self.needs
         names = reachable(members, lambda name: [b for a, b in pairs if a == name])
         too_many = self.size.most is not None and len(names) > self.size.most
         if too_many or not self.absent.isdisjoint(names):
             return IMPOSSIBLE
-        allowed = objects.names
+        allowed = self.allowed_names
         if allowed and not all(self.search.accepts(allowed, name) for name in names):
             return IMPOSSIBLE
         values = {}
@@ -187,5 +208,5 @@ class _Builder:
                 values[name] = outcome.value
         if len(values) < len(names):
             return UNDECIDED
-        order = [name for name in objects.properties if name in values]
+        order = [name for name in schema.properties if name in values]
         return Found({name: values[name] for name in (*order, *values)})

@@ -10,16 +10,26 @@ from ...common.graphs import reachable
 from ...python.compiling import compile_model
 from ...runtime.validator import Validator
 from ...schema.choices import tests_presence
+from ...schema.constraints import (
+    Applicator,
+    Choice,
+    Constraint,
+    IfThenElse,
+    Not,
+    Unevaluated,
+    UnknownConstraint,
+    of_type,
+)
 from ...schema.fingerprints import Fingerprints, needs
-from ...schema.fragments import Fragment, exactly, node_of, of_applicator
+from ...schema.fragments import Fragment, exactly, node_of
 from ...schema.merging import Merger
-from ...schema.model import Applicator, Choice, Kind, Not, Schema, Unevaluated
+from ...schema.model import Kind, Schema
 from ...schema.nodes import Node
 from . import arrays, objects, strings
 from .examples import Examples
 from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Goal, Outcome, Search, first
 from .numbers import find_number
-from .unevaluated import is_implied, spelt_out
+from .unevaluated import is_implied
 
 BUDGET = 30_000
 """Steps for one question. Steps and not seconds, so that answers are reproducible."""
@@ -66,7 +76,7 @@ class Solver(Search):
         self._steps = 0
         try:
             return self.solve(self.schema(wanted), [self.schema(s) for s in unwanted])
-        except (_OutOfSteps, RecursionError):
+        except (_OutOfSteps, RecursionError, UnknownConstraint):
             self._open.clear()
             return UNDECIDED
 
@@ -134,8 +144,8 @@ class Solver(Search):
     def _listed(self, goal: Goal, schema: Schema) -> Outcome:
         outcome = self.among(goal, schema.values or ())
         others = reachable(goal.unwanted, needs) if outcome is IMPOSSIBLE else []
-        unchecked = {name for other in others for name in other.strings.unchecked}
-        return outcome if unchecked <= {*schema.strings.unchecked} else UNDECIDED
+        unchecked = {name for other in others for name in other.unchecked_formats}
+        return outcome if unchecked <= {*schema.unchecked_formats} else UNDECIDED
 
     def _of_kind(self, goal: Goal, kind: Kind) -> Outcome:
         if kind == Kind.NUMBER:
@@ -154,45 +164,47 @@ class Solver(Search):
             return IMPOSSIBLE
         if schema.values is not None:
             return self._listed(case.goal, schema)
-        # Splitting on a rule doubles the work, so it waits unless it is needed to tell
+        # A split doubles the work, so it waits unless it is needed to tell
         # which branch of the unwanted schema is meant.
-        rules = [rule for rule in schema.rules if rule not in case.settled]
-        rule = min(rules, key=tests_presence, default=None)
-        if rule and (not case.unwanted or self._needs_branch(rule, case)):
+        splits = [split for split in schema.applicators if split not in case.settled]
+        split = min(splits, key=tests_presence, default=None)
+        if split and (not case.unwanted or self._needs_branch(split, case)):
             if case.demands and _BUILD[case.kind](case, self) is IMPOSSIBLE:
                 return IMPOSSIBLE
-            settled = replace(case, settled=(*case.settled, rule))
-            outcomes = (self._expand(self._go(settled, way)) for way in _to_keep(rule))
+            settled = replace(case, settled=(*case.settled, split))
+            outcomes = (
+                self._expand(self._with(settled, way)) for way in _to_keep(split)
+            )
             return first(outcomes) if case.settled else _smallest(outcomes)
         if not case.unwanted:
             equivalents = self._spelt_out(schema, case.kind)
             if more := [s for s in equivalents if self.key(s) not in case.kept]:
-                return self._expand(self._go(case, (more, [])))
+                return self._expand(self._with(case, (more, [])))
             return _BUILD[case.kind](case, self)
         unwanted, rest = case.unwanted[0], replace(case, unwanted=case.unwanted[1:])
         if case.kind not in unwanted.kinds or self._excludes(case, unwanted):
             return self._expand(rest)
         return first(map(self._expand, self._breaks(unwanted, rest)))
 
-    def _needs_branch(self, rule: Applicator, case: Case) -> bool:
-        is_union = isinstance(rule, Choice) and not tests_presence(rule)
-        return is_union and bool(self._other_rules(case.unwanted[0], case.schema))
+    def _needs_branch(self, split: Applicator, case: Case) -> bool:
+        is_union = isinstance(split, Choice) and not tests_presence(split)
+        return is_union and bool(self._other_applicators(case.unwanted[0], case.schema))
 
-    def _other_rules(self, unwanted: Schema, wanted: Schema) -> list[Applicator]:
-        """The rules that the wanted schema does not have too."""
+    def _other_applicators(self, unwanted: Schema, wanted: Schema) -> list[Applicator]:
+        """The applicators that the wanted schema does not have too."""
 
-        def key(rule: Applicator) -> str:
-            return self.key(self.schema(of_applicator(rule)))
+        def key(split: Applicator) -> str:
+            return self.key(self.schema(split.as_json()))
 
-        own = set(map(key, wanted.rules))
-        return [rule for rule in unwanted.rules if key(rule) not in own]
+        own = set(map(key, wanted.applicators))
+        return [split for split in unwanted.applicators if key(split) not in own]
 
     def _excludes(self, case: Case, unwanted: Schema) -> bool:
         """Whether a tag already breaks it, which saves multiplying the cases."""
         return case.kind == Kind.OBJECT and any(
-            name in unwanted.objects.properties
+            name in unwanted.properties
             and not (case.schema.member(name) & unwanted.member(name)).kinds
-            for name in case.schema.objects.required
+            for name in case.schema.required
             if case.schema.member(name).values
         )
 
@@ -203,22 +215,22 @@ class Solver(Search):
             if case.kind == Kind.STRING:
                 demands.append((strings.Unlisted(frozenset(listed)),))
             else:
-                yield self._go(case, ([], [self.schema(exactly(v)) for v in listed]))
+                yield self._with(case, ([], [self.schema(exactly(v)) for v in listed]))
         yield from (replace(case, demands=case.demands + more) for more in demands)
-        known = case.schema.objects.unevaluated
-        for equivalent in self._spelt_out(unwanted, case.kind, known):
-            yield self._go(case, ([], [equivalent]))
-        for rule in self._other_rules(unwanted, case.schema):
-            yield from (self._go(case, way) for way in _to_break(rule))
+        for equivalent in self._spelt_out(unwanted, case.kind, case.schema.objects):
+            yield self._with(case, ([], [equivalent]))
+        for split in self._other_applicators(unwanted, case.schema):
+            yield from (self._with(case, way) for way in _to_break(split))
 
     def _spelt_out(
-        self, schema: Schema, kind: Kind, known: Sequence[Unevaluated] = ()
+        self, schema: Schema, kind: Kind, known: Sequence[Constraint] = ()
     ) -> list[Schema]:
-        rules = schema.objects.unevaluated if kind == Kind.OBJECT else ()
-        fragments = (spelt_out(r) for r in rules if not is_implied(r, known, self))
+        """Its `unevaluatedProperties` in other keywords, unless `known` implies it."""
+        own = of_type(Unevaluated, schema.objects) if kind == Kind.OBJECT else ()
+        fragments = (r.as_json() for r in own if not is_implied(r, known, self))
         return [self.schema(fragment) for fragment in fragments if fragment]
 
-    def _go(self, case: Case, way: _Way) -> Case:
+    def _with(self, case: Case, way: _Way) -> Case:
         keep, broken = way
         heads = [head for schema in (case.schema, *keep) for head in schema.heads]
         return replace(
@@ -229,30 +241,36 @@ class Solver(Search):
         )
 
 
-def _to_keep(rule: Applicator) -> Iterator[_Way]:
-    if isinstance(rule, Choice):
-        for index, branch in enumerate(rule.branches):
-            others = rule.branches[:index] + rule.branches[index + 1 :]
-            yield [branch], others if rule.exclusive else ()
-    elif isinstance(rule, Not):
-        yield [], [rule.schema]
-    else:
-        yield [*filter(None, [rule.otherwise])], [rule.test]
-        yield [rule.test, *filter(None, [rule.then])], []
+def _to_keep(applicator: Applicator) -> Iterator[_Way]:
+    match applicator:
+        case Choice(branches):
+            for index, branch in enumerate(branches):
+                others = branches[:index] + branches[index + 1 :]
+                yield [branch], others if applicator.exclusive else ()
+        case Not(schema):
+            yield [], [schema]
+        case IfThenElse(test, then, otherwise):
+            yield [*filter(None, [otherwise])], [test]
+            yield [test, *filter(None, [then])], []
+        case _:
+            raise UnknownConstraint(applicator)
 
 
-def _to_break(rule: Applicator) -> Iterator[_Way]:
-    if isinstance(rule, Choice):
-        yield [], rule.branches
-        if rule.exclusive:
-            yield from ((pair, []) for pair in combinations(rule.branches, 2))
-    elif isinstance(rule, Not):
-        yield [rule.schema], []
-    else:
-        if rule.then:
-            yield [rule.test], [rule.then]
-        if rule.otherwise:
-            yield [], [rule.test, rule.otherwise]
+def _to_break(applicator: Applicator) -> Iterator[_Way]:
+    match applicator:
+        case Choice(branches):
+            yield [], branches
+            if applicator.exclusive:
+                yield from ((pair, []) for pair in combinations(branches, 2))
+        case Not(schema):
+            yield [schema], []
+        case IfThenElse(test, then, otherwise):
+            if then:
+                yield [test], [then]
+            if otherwise:
+                yield [], [test, otherwise]
+        case _:
+            raise UnknownConstraint(applicator)
 
 
 def _smallest(outcomes: Iterator[Outcome]) -> Outcome:

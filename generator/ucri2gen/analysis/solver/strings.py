@@ -1,30 +1,28 @@
 """Strings: patterns, formats and listed values are all regular languages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from ...runtime.automaton import Automaton
+from ...runtime.dates import HOUR, MONTH_AND_DAY
+from ...schema.constraints import Format, Matches, OnString, Size, UnknownConstraint
 from ...schema.model import Schema
-from ...schema.patterns import Pattern, read_pattern
+from ...schema.patterns import read_pattern
 from ...schema.patterns.languages import TooHard, find_string
 from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Outcome, Search
 
-_DAY = (
-    r"-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)"
-    r"|(?:0[13578]|1[02])-31)"
-)
 _BY_FOUR = "(?:0[48]|[2468][048]|[13579][26])"
 _YEAR = r"(?:[1-9]\d{3}|0[1-9]\d\d|00[1-9]\d|000[1-9])"
-_DATE = rf"(?:{_YEAR}{_DAY}|(?:\d\d{_BY_FOUR}|{_BY_FOUR}00)-02-29)"
-_ANY_DATE = rf"(?:{_DATE}|0000{_DAY}|0000-02-29)"
-_HOUR = r"(?:[01]\d|2[0-3]):[0-5]\d"
-_TIME = rf"{_HOUR}:[0-5]\d(?:\.\d+)?(?:[Zz]|[+-]{_HOUR})"
+_DATE = rf"(?:{_YEAR}-{MONTH_AND_DAY}|(?:\d\d{_BY_FOUR}|{_BY_FOUR}00)-02-29)"
+_ANY_DATE = rf"(?:{_DATE}|0000-{MONTH_AND_DAY}|0000-02-29)"
+_TIME = rf"{HOUR}:[0-5]\d(?:\.\d+)?(?:[Zz]|[+-]{HOUR})"
 _ANY_TIME = _TIME.replace(r":[0-5]\d(?:\.", r":(?:[0-5]\d|60)(?:\.")
 _UUID = "-".join(f"[0-9a-fA-F]{{{count}}}" for count in (8, 4, 4, 4, 12))
 _BYTE = r"(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)"
 _IPV4 = rf"{_BYTE}(?:\.{_BYTE}){{3}}"
 _HOST = r"[a-z0-9]{1,60}(?:\.[a-z]{1,60}){0,3}"
 
-# For each format: a language that lies within it, and one that it lies within.
+# For each format: a narrow language that lies within it, and a wide one around it.
 _FORMATS = {
     "date": (_DATE, _ANY_DATE),
     "time": (_TIME, _ANY_TIME),
@@ -39,61 +37,67 @@ _FORMATS = {
 
 
 @dataclass(frozen=True)
-class _Misses:
-    pattern: Pattern
-
-
-@dataclass(frozen=True)
-class _Malformed:
-    format: str
-
-
-@dataclass(frozen=True)
 class Unlisted:
+    """The string is none of these values."""
+
     values: frozenset[str]
 
 
 def breaks(
     unwanted: Schema, case: Case, search: Search
 ) -> Iterator[tuple[object, ...]]:
-    own, strings = case.schema.strings, unwanted.strings
-    yield from ((span,) for span in strings.length.outside())
-    yield from ((_Misses(p),) for p in strings.patterns if p not in own.patterns)
-    yield from ((_Malformed(f),) for f in strings.formats if f not in own.formats)
-    yield from ((_Malformed(f),) for f in strings.unchecked if f not in own.unchecked)
+    for constraint in unwanted.strings:
+        match constraint:
+            case Size():
+                yield tuple(constraint.span.outside())
+            case Matches() | Format():
+                if constraint not in case.schema.strings:
+                    yield (constraint,)
+            case _:
+                raise UnknownConstraint(constraint)
 
 
 def build(case: Case, search: Search) -> Outcome:
-    own = case.schema.strings
-    length = case.span(own.length)
-    missed = [d.pattern for d in case.demands if isinstance(d, _Misses)]
-    malformed = [d.format for d in case.demands if isinstance(d, _Malformed)]
-    excluded = {v for d in case.demands if isinstance(d, Unlisted) for v in d.values}
-    if length.is_empty or {*missed} & {*own.patterns} or {*malformed} & {*own.formats}:
+    own, length = case.schema, case.size
+    formats = case.demanded(Format)
+    broken: list[OnString] = [*case.demanded(Matches), *formats]
+    excluded = {value for each in case.demanded(Unlisted) for value in each.values}
+    if length.is_empty or any(constraint in own.strings for constraint in broken):
         return IMPOSSIBLE
-    if not _FORMATS.keys() >= {*malformed}:
-        return IMPOSSIBLE if {*malformed} & {*own.unchecked} else UNDECIDED
-    # First ask for too much, which gives a sure hit; then for too little, which gives a
-    # sure miss. Lookarounds are left out of both.
+    if not all(format_.is_checked for format_ in formats):
+        return UNDECIDED
+    # The narrow language of each format can only give a valid string, and the wide one
+    # can prove that there is none. Lookarounds are left out of both.
     outcome: Outcome = UNDECIDED
-    for lax in (False, True) if own.formats or malformed else (True,):
-        matching = [*own.patterns, *(_format(name, lax) for name in own.formats)]
-        avoiding = [*missed, *(_format(name, not lax) for name in malformed)]
-        hit = [p.automaton for p in matching if p.automaton]
-        miss = [p.automaton for p in avoiding if p.automaton and not p.automaton.looks]
+    for wide in (False, True) if own.formats or formats else (True,):
+        hit = list(_automata(own.strings, wide))
+        miss = [each for each in _automata(broken, not wide) if not each.looks]
         try:
             text = find_string(hit, miss, excluded, length.least, length.most)
         except TooHard:
             continue
         if text is None:
-            outcome = IMPOSSIBLE if lax else UNDECIDED
+            outcome = IMPOSSIBLE if wide else UNDECIDED
         elif (outcome := search.confirmed(case.goal, text)) is not UNDECIDED:
             break
-    if own.unchecked and isinstance(outcome, Found):  # Only a known value will do.
+    if own.unchecked_formats and isinstance(outcome, Found):
+        # Nothing could confirm a made-up string, so only an example will do.
         known = search.among(case.goal, search.examples.of(case.schema))
         return known if isinstance(known, Found) else UNDECIDED
     return outcome
 
 
-def _format(name: str, wider: bool) -> Pattern:
-    return read_pattern(f"^{_FORMATS[name][wider]}$")
+def _automata(constraints: Iterable[OnString], wide: bool) -> Iterator[Automaton]:
+    for constraint in constraints:
+        match constraint:
+            case Matches(pattern):
+                yield from filter(None, [pattern.automaton])
+            case Format(name):
+                if constraint.is_checked:
+                    narrow, around = _FORMATS[name]
+                    pattern = read_pattern(f"^{around if wide else narrow}$")
+                    yield from filter(None, [pattern.automaton])
+            case Size():  # `find_string` takes the length by itself.
+                pass
+            case _:
+                raise UnknownConstraint(constraint)

@@ -22,7 +22,7 @@ from ...runtime.limits import MAX_ISSUES
 from ...runtime.mode import Formats
 from ...runtime.respelling import strict_spellings
 from ...schema.catalog import Message, named
-from ...schema.model import Arrays, Kind, Schema
+from ...schema.model import Kind, Schema
 from .findings import Excerpt, MessageFinding, path_and_title
 from .reading import Entry
 from .shapes import is_batch, is_meant, is_payload
@@ -157,5 +157,5 @@ class Checker:
 
 def _ignores_arrays(schema: Schema) -> bool:
     """Whether it describes an object without saying so, and thus allows any array."""
-    is_silent = schema.kinds == Kind.ANY and schema.arrays == Arrays()
-    return is_silent and bool(schema.objects.properties or schema.objects.required)
+    is_silent = schema.kinds == Kind.ANY and not schema.describes_arrays
+    return is_silent and bool(schema.properties or schema.required)

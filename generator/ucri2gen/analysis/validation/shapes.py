@@ -13,7 +13,7 @@ def is_payload(data: Any) -> bool:
 
 def is_meant(schema: Schema, data: Any) -> bool:
     """Whether the data is that message, however much it may look like a payload."""
-    declared = schema.objects.properties.keys()
+    declared = schema.properties.keys()
     if is_payload(dict.fromkeys(declared)):
         return True
     is_envelope = isinstance(data, dict) and "payload" in data.keys() - declared
@@ -42,10 +42,10 @@ def _is_addressed(data: Any) -> bool:
 
 
 def _describes(schema: Schema, data: dict[str, Any]) -> bool:
-    """Whether the schema declares one of the members, or has a rule for `messages`."""
-    objects, member = schema.objects, schema.member("messages")
+    """Whether the schema declares one of the members, or constrains `messages`."""
+    member = schema.member("messages")
     return (
-        not data.keys().isdisjoint([*objects.properties, *objects.required])
+        not data.keys().isdisjoint([*schema.properties, *schema.required])
         or not (member.is_true or member.is_false)
         or any(_describes(branch, data) for branch in schema.branches())
     )

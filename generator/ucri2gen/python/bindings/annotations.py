@@ -1,27 +1,30 @@
-"""Spells types as annotations."""
+"""Writes types as annotations."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import ClassVar
 
-from ...common.options import Target
 from ...runtime.values import to_literal
+from ...schema.constraints import size_of
 from ...schema.model import Kind
-from ..source.imports import Import
-from ..source.literals import listing
+from ..source.code import Code, fill, listed, name
+from ..source.imports import Import, import_as, relative
+from ..source.literals import literal
 from ..types.graph import (
-    Alias,
     Constants,
     Formatted,
     ListOf,
     MapOf,
     Named,
     Plain,
-    Record,
     TupleOf,
     Type,
     Union,
 )
+from .layout import RUNTIME
 
+NONE = Code("None")
 _HOMES = {
     **dict.fromkeys(["date", "datetime", "time"], "datetime"),
     **dict.fromkeys(["Any", "Literal", "Never", "TypeAlias"], "typing"),
@@ -30,116 +33,110 @@ _HOMES = {
     **dict.fromkeys(["IntEnum", "StrEnum"], "enum"),
     "UUID": "uuid",
 }
+_SCALARS = {"string": "str", "integer": "int", "number": "float", "boolean": "bool"}
+_LAST_IN_A_UNION = {"None": 1, "Unset": 2, "UnsetType": 3}
 
 
-_LIBRARIES = {
-    Target.PYDANTIC: dict.fromkeys(["AwareDatetime", "Field"], "pydantic"),
-    Target.MSGSPEC: dict.fromkeys(["Meta", "UNSET", "UnsetType", "field"], "msgspec"),
-}
-_ABSENT_LAST = ("None", "Unset", "UnsetType")
+@dataclass(frozen=True)
+class _Constant(Code):
+    """An option of a union that joins the other constants in one `Literal`."""
 
 
 class Annotator:
-    """Notes the imports that the annotations of one module need."""
+    """Writes the annotations of one module, and notes the imports that they need."""
+
+    library: ClassVar[Mapping[str, str]] = {}
+    """The modules of the names that come from the target's library."""
 
     def __init__(
         self,
         name_of: Callable[[Named], str],
-        target: Target = Target.DATACLASSES,
         classes: Iterable[str] = (),
+        path: tuple[str, ...] = (),
     ) -> None:
         self.name_of = name_of
-        self.target = target
+        self.path = path
         self.imports: set[Import] = set()
+        self.undefined: set[str] = set()
+        """The module's classes that stand further down than the current one."""
         self._shadowed = set(classes)
 
     @contextmanager
     def shadowing(self, fields: Iterable[str]) -> Iterator[None]:
-        """Within a class, which may well have a field called `date` or `list`."""
+        """For the body of a class, which may have a field called `date` or `list`."""
         outer, self._shadowed = self._shadowed, self._shadowed.union(fields)
         yield
         self._shadowed = outer
 
-    def standard(self, name: str) -> str:
+    def standard(self, text: str) -> Code:
         """A name from the standard library, or from the target's."""
-        module = (_HOMES | _LIBRARIES.get(self.target, {})).get(name, "builtins")
-        if name in self._shadowed:
+        module = self.library.get(text) or _HOMES.get(text, "builtins")
+        if text in self._shadowed:
             self.imports.add(Import(module, alias=f"_{module}"))
-            return f"_{module}.{name}"
+            return name(f"_{module}").dot(text)
         if module != "builtins":
-            self.imports.add(Import(module, name))
-        return name
+            self.imports.add(Import(module, text))
+        return name(text)
 
-    def spell(self, type_: Type, *also: str) -> str:
-        return self.join([*self.options(type_), *also])
+    def runtime(self, module: str, text: str, prefix: str = "") -> Code:
+        """A name from a module of the runtime, imported with a prefix."""
+        source = relative(self.path, (RUNTIME, module))
+        self.imports.add(import_as(source, text, prefix + text))
+        return name(prefix + text)
 
-    def join(self, options: Iterable[str]) -> str:
-        options = list(dict.fromkeys(options))
-        constants = [o[8:-1] for o in options if o.startswith("Literal[")]
-        options = [o for o in options if not o.startswith("Literal[")]
-        if constants:
-            options.insert(0, f"Literal[{', '.join(constants)}]")
-        # In a union, Pydantic would warn about an `int`, and quote it.
-        is_union = len({*options} - {"None"}) > 1
-        if self.target == Target.PYDANTIC and is_union and "float" in options:
-            options = list(dict.fromkeys([*options, self.standard("int")]))
-        options.sort(key=lambda o: _ABSENT_LAST.index(o) if o in _ABSENT_LAST else -1)
-        never = "None" if self.target == Target.PYDANTIC else None
-        return " | ".join(options) or never or self.standard("Never")
+    def spell(self, type_: Type, *also: Code) -> Code:
+        return self.union([*self.options(type_), *also])
 
-    def options(self, type_: Type) -> list[str]:
-        name = self.standard
-        is_json = self.target == Target.TYPEDDICT
+    def union(self, options: Iterable[Code]) -> Code:
+        unique = list(dict.fromkeys(options))
+        others = [each for each in unique if not isinstance(each, _Constant)]
+        others.sort(key=lambda option: _LAST_IN_A_UNION.get(option.text, 0))
+        if constants := [each for each in unique if isinstance(each, _Constant)]:
+            others.insert(0, self.standard("Literal").at(*constants))
+        return listed(others, " | ") if others else self.standard("Never")
+
+    def options(self, type_: Type) -> list[Code]:
+        """The members of the union that a type's annotation is."""
+        standard = self.standard
         match type_:
-            # Pydantic can neither follow an alias into itself, nor unpack a tuple.
-            case Alias() if self.target == Target.PYDANTIC:
-                return [name("Any")]
-            case TupleOf(_, _, rest) if rest and self.target == Target.PYDANTIC:
-                return [f"{name('tuple')}[{name('Any')}, ...]"]
-            case Formatted() | TupleOf() if is_json:
-                return self._plain(type_.schema.kinds)
-            case Record(wrapped=inner) if inner and is_json:
-                return [name("Any")]
             case Plain(schema):
                 return self._plain(schema.kinds)
             case Constants(schema):
-                values = [to_literal(v) for v in schema.values or () if v is not None]
-                options = [f"{name('Literal')}[{listing([v])}]" for v in values]
-                return options + ["None"] * (Kind.NULL in schema.kinds)
+                values = [to_literal(value) for value in schema.values or ()]
+                return [NONE if v is None else _Constant(literal(v)) for v in values]
             case Formatted():
-                return [name(type_.class_name)]
+                return [standard(type_.class_name)]
             case ListOf(_, item):
-                return [f"{name('list')}[{self.spell(item)}]"]
+                return [standard("list").at(self.spell(item))]
             case MapOf(_, value):
-                return [f"{name('dict')}[{name('str')}, {self.spell(value)}]"]
+                return [standard("dict").at(standard("str"), self.spell(value))]
             case TupleOf():
                 return self._tuples(type_)
             case Union(_, variants):
                 return [option for v in variants for option in self.options(v)]
-        return [self.name_of(type_)]
+        return [name(self.name_of(type_))]
 
-    def _plain(self, kinds: Kind) -> list[str]:
-        name = self.standard
-        if kinds == Kind.ANY:
-            return [name("Any")]
-        spellings: dict[str, Callable[[], str]] = {
-            "object": lambda: f"{name('dict')}[{name('str')}, {name('Any')}]",
-            "array": lambda: f"{name('list')}[{name('Any')}]",
-            "string": lambda: name("str"),
-            "integer": lambda: name("int"),
-            "number": lambda: name("float"),
-            "boolean": lambda: name("bool"),
-            "null": lambda: "None",
-        }
-        return [spellings[kind]() for kind in kinds.names]
+    def _plain(self, kinds: Kind) -> list[Code]:
+        standard = self.standard
 
-    def _tuples(self, type_: TupleOf) -> list[str]:
+        def option(kind: str) -> Code:
+            if kind == "object":
+                return standard("dict").at(standard("str"), standard("Any"))
+            if kind == "array":
+                return standard("list").at(standard("Any"))
+            return NONE if kind == "null" else standard(_SCALARS[kind])
+
+        return [standard("Any")] if kinds == Kind.ANY else [*map(option, kinds.names)]
+
+    def _tuples(self, type_: TupleOf) -> list[Code]:
         """One option for each length at which the array may end."""
-        length, name = type_.schema.arrays.length, self.standard("tuple")
+        length, tuple_ = size_of(type_.schema.arrays), self.standard("tuple")
         slots = [self.spell(item) for item in type_.prefix]
         shapes = [slots[:count] for count in range(len(slots)) if count in length]
         if type_.rest:
-            shapes.append([*slots, f"*{name}[{self.spell(type_.rest)}, ...]"])
+            shapes.append(
+                [*slots, fill("*{}[{}, ...]", tuple_, self.spell(type_.rest))]
+            )
         elif len(slots) in length or not shapes:
             shapes.append(slots)
-        return [f"{name}[{', '.join(shape) or '()'}]" for shape in shapes]
+        return [tuple_.at(*shape) if shape else tuple_.at(()) for shape in shapes]

@@ -1,15 +1,16 @@
-"""What the compilers of `decode`, `write` and `finish` functions have in common."""
+"""What the compilers of one module's `decode` and `write` functions have in common."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
+from ...schema.fingerprints import Fingerprints
 from ..checks.compiler import Compiler
+from ..checks.traits import Traits
+from ..source.code import Code, fill, name
 from ..source.conditions import Condition
-from ..source.namespace import Function
-from ..source.statements import If, Statement, lines_of
+from ..source.namespace import Namespace
+from ..source.statements import Exit, If, Statement
 from ..types.graph import Named
+from .layout import Layout, Module
 
-GIVE_UP = "raise Invalid"
+GIVE_UP = Exit(fill("raise {}", name("Invalid")))
 
 
 def demand(holds: Condition) -> Statement:
@@ -17,23 +18,31 @@ def demand(holds: Condition) -> Statement:
     return If(~holds, [GIVE_UP])
 
 
-@dataclass(frozen=True)
-class Context:
-    """One module of checks, and what it calls the types that it sees."""
+class Context(Compiler):
+    """A module of checks, which also knows the classes and functions of its types."""
 
-    compiler: Compiler
-    class_of: Callable[[Named], str]
-    stem_of: Callable[[Named], str]
-
-    def function(
+    def __init__(
         self,
-        role: str,
-        stem: str,
-        body: Callable[[], list[Statement]],
-        returns: str = "",
-    ) -> str:
-        """Returns its name. `body` runs only if the function is used."""
-        name = f"{role}_{stem}"
-        return self.compiler.namespace.function(
-            name, lambda: Function(name, role, lines_of(body()), returns)
-        )
+        module: Module,
+        layout: Layout,
+        namespace: Namespace,
+        fingerprints: Fingerprints,
+        traits: Traits,
+    ) -> None:
+        super().__init__(namespace, fingerprints, traits)
+        self._chosen = layout.chosen
+        self._type_stems = {n: namespace.stem(n, s) for n, s in module.stems.items()}
+        # In here, a class called `Issue` or `Mode` must give way to the runtime's own.
+        self._classes = {
+            named: f"_{text}_class" if text in namespace else text
+            for named, text in module.names.items()
+        }
+
+    def class_of(self, named: Named) -> Code:
+        return name(self._classes[self._chosen(named)])
+
+    def stem_of(self, named: Named) -> str:
+        return self._type_stems[self._chosen(named)]
+
+    def function_of(self, role: str, named: Named) -> Code:
+        return name(f"{role}_{self.stem_of(named)}")

@@ -13,9 +13,10 @@ def for_class(named: Named) -> str:
     schema = named.schema
     facts = _facts(schema) if isinstance(named, Record) else []
     if isinstance(named, Record) and named.base:
-        added = set(schema.objects.required) - set(named.base.schema.objects.required)
+        added = set(schema.required) - set(named.base.schema.required)
         names = _LOCALE.listed(map(_LOCALE.code, sorted(added)), "and")
-        facts += [f"here also required: {names}"] * bool(added)
+        if added:
+            facts.append(f"here also required: {names}")
     texts = _texts(schema) or ["The schema has no title for this type."]
     return docstring([*texts, _sentence(facts)], indent=4)
 
@@ -34,7 +35,7 @@ def for_field(field: Field) -> str:
 def _texts(schema: Schema) -> list[str]:
     title, description = schema.notes.title, schema.notes.description
     if description.rstrip(".") in title:
-        return [title] * bool(title)
+        return [title] if title else []
     return [text for text in (title, description) if text]
 
 

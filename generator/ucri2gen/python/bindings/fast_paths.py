@@ -1,69 +1,66 @@
-"""Checks on built objects, for the fast paths that never see the plain data."""
+"""The constraints that can be checked on a built object, without its plain data.
 
-from ...common.options import Target
-from ...schema.model import Arrays, Schema, Span
+Each function gives `FALSE` for a constraint that it does not know. The fast path then
+gives up, and the full check decides. So a new constraint needs nothing here.
+"""
+
+from collections.abc import Callable
+
+from ...schema.choices import tests_presence
+from ...schema.constraints import (
+    Choice,
+    Constraint,
+    DependentRequired,
+    IfThenElse,
+    Not,
+    Size,
+)
+from ...schema.model import Schema
 from ..checks.applicators import presence
+from ..checks.guards import has_needed, has_size
 from ..checks.scope import Place
 from ..checks.traits import Traits
-from ..source.conditions import FALSE, TRUE, Condition, all_of, any_of, compare
-from ..source.literals import literal
+from ..source.code import OBJ, VALUE, Code
+from ..source.conditions import FALSE, Condition, all_of, any_of
 from ..types.graph import Field, Record
 from ..types.names import snake
 
-
-def is_simple(record: Record, traits: Traits) -> bool:
-    """Whether its fields and `presence_rules` are all there is to check."""
-    objects = record.schema.objects
-    return not (
-        record.wrapped
-        or traits.needs_precheck(record.schema)
-        or objects.names
-        or objects.size not in (Span(0), Span(1))
-        or not {field.key for field in record.fields} >= set(objects.required)
-    )
+IsSet = Callable[[Field, Code], Condition]
+"""Tests whether `obj` has a field, given the code that reads its attribute."""
 
 
-def is_set(field: Field, value: str, target: Target) -> Condition:
-    """Whether `obj` has the field, whose attribute has been read into `value`."""
-    if target == Target.MSGSPEC:
-        return compare(value, "is not", "ABSENT")
-    if not field.nullable:
-        return compare(value, "is not", None)
-    if target == Target.PYDANTIC:
-        given = compare(literal(field.attribute), "in", "obj.model_fields_set")
-        return compare(value, "is not", None) | given
-    return compare(value, "is not", "UNSET")
-
-
-def presence_rules(record: Record, target: Target) -> list[Condition]:
-    """What must hold of `obj`, if it has no extra members."""
-    objects, fields = record.schema.objects, {f.key: f for f in record.fields}
+def record_conditions(record: Record, is_set: IsSet, traits: Traits) -> list[Condition]:
+    """What `obj` must meet beyond its fields' checks, if it has no extra members."""
+    schema, fields = record.schema, {field.key: field for field in record.fields}
+    lacks_fields = record.wrapped or not fields.keys() >= set(schema.required)
+    if lacks_fields or traits.needs_precheck(schema):
+        return [FALSE]
 
     def has(key: str) -> Condition:
         field = fields.get(key)
-        return is_set(field, f"obj.{field.attribute}", target) if field else FALSE
+        return is_set(field, OBJ.dot(field.attribute)) if field else FALSE
 
-    return [
-        *(presence(rule, has) for rule in record.schema.rules),
-        *(~has(name) | has(needed) for name, needed in objects.dependent_required),
-        any_of(map(has, fields)) if objects.size.least else TRUE,
-    ]
+    def holds(constraint: Constraint) -> Condition:
+        match constraint:
+            case Choice() | Not() | IfThenElse() if tests_presence(constraint):
+                return presence(constraint, has)
+            case DependentRequired():
+                return has_needed(constraint, has)
+            case Size("minProperties", 1):
+                return any_of(map(has, fields))
+        return FALSE
+
+    return [holds(each) for each in (*schema.applicators, *schema.objects)]
 
 
-def is_simple_list(schema: Schema) -> bool:
-    """Whether its items and its length are all there is to check."""
-    arrays = schema.arrays
-    plain = Arrays(items=arrays.items, length=arrays.length)
-    return not schema.rules and arrays == plain
-
-
-def length_fits(schema: Schema, value: str) -> Condition:
-    length = schema.arrays.length
-    least = compare(f"len({value})", ">=", length.least) if length.least else TRUE
-    most = TRUE if length.most is None else compare(f"len({value})", "<=", length.most)
-    return all_of([least, most])
+def list_condition(schema: Schema, value: Code) -> Condition:
+    """What must hold of a list besides the checks of its items."""
+    return all_of(
+        has_size(each, value) if isinstance(each, Size) else FALSE
+        for each in (*schema.arrays, *schema.applicators)
+    )
 
 
 def place_of(field: Field) -> Place:
-    """A field that has been read into `value`."""
-    return Place("value", "", snake(field.key) or "member")
+    """The place of a field that has been read into `value`."""
+    return Place(VALUE, snake(field.key) or "member")

@@ -1,4 +1,4 @@
-"""The checks made of branches: `anyOf`, `oneOf`, `not`, `if`, `dependentSchemas`."""
+"""The checks of `anyOf`, `oneOf`, `not`, `if` and `dependentSchemas`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,10 +6,18 @@ from functools import partial
 
 from ...common.unicode import stable_repr
 from ...schema.choices import listed_values, tag_of, tests_presence
-from ...schema.model import Applicator, Choice, Kind, Not, Schema
-from ...schema.wording import applicator_in_words
-from ..source.conditions import TRUE, Condition, all_of, any_of, exactly_one
-from ..source.literals import literal
+from ...schema.constraints import (
+    Applicator,
+    Choice,
+    Contains,
+    IfThenElse,
+    Not,
+    Unevaluated,
+    UnknownConstraint,
+)
+from ...schema.model import Kind, Schema
+from ...schema.wording import in_words
+from ..source.conditions import FALSE, TRUE, Condition, all_of, any_of, exactly_one
 from ..source.statements import If, Statement
 from .guards import (
     LOCALE,
@@ -25,35 +33,36 @@ from .scope import Guard, Place, Scope
 
 def guards(schema: Schema, place: Place, scope: Scope) -> list[Guard]:
     """All checks on a value itself, as opposed to those on its members and items."""
-    rules = schema.rules if schema.types else ()
+    applicators = schema.applicators if schema.types else ()
     own = keyword_guards(schema, place, scope)
-    return own + [applicator_guard(schema, rule, place, scope) for rule in rules]
+    return own + [applicator_guard(schema, each, place, scope) for each in applicators]
 
 
 def applicator_guard(
-    schema: Schema, rule: Applicator, place: Place, scope: Scope
+    schema: Schema, applicator: Applicator, place: Place, scope: Scope
 ) -> Guard:
-    place = replace(place, hint=f"{place.hint}_{rule.keyword.lower()}")
-    values = listed_values(rule)
-    words = must_be(values) if values else applicator_in_words(rule, LOCALE)
-    report: list[Statement] = [issue(place.at, rule.keyword, words)]
-    if _is_inline(schema, rule):
-        return Guard(~presence(rule, partial(has_member, place.value)), report)
-    if isinstance(rule, Choice) and not values:
-        report = _explain_choice(rule, place, scope, report)
-    elif not isinstance(rule, Choice | Not):
+    place = replace(place, hint=f"{place.hint}_{applicator.keyword.lower()}")
+    values = listed_values(applicator)
+    words = must_be(values) if values else in_words(applicator, LOCALE)
+    report: list[Statement] = [issue(place.at, applicator.keyword, words)]
+    if _is_inline(schema, applicator):
+        return Guard(~presence(applicator, partial(has_member, place.value)), report)
+    if isinstance(applicator, Choice) and not values:
+        report = _explain_choice(applicator, place, scope, report)
+    elif isinstance(applicator, IfThenElse):
         then, otherwise = (
             scope.explains(branch, place) if branch else []
-            for branch in (rule.then, rule.otherwise)
+            for branch in (applicator.then, applicator.otherwise)
         )
-        both = If(scope.accepts(rule.test, place), then, otherwise)
+        both = If(scope.accepts(applicator.test, place), then, otherwise)
         report = [both] if then and otherwise else then or otherwise
 
     def accepts(reading: Place, branch: Schema) -> Condition:
-        return scope.accepts(branch, reading) if branch.kinds & schema.types else ~TRUE
+        return scope.accepts(branch, reading) if branch.kinds & schema.types else FALSE
 
-    readings = scope.readings(rule.branches, place)
-    return Guard(~any_of(_holds(rule, partial(accepts, r)) for r in readings), report)
+    readings = scope.readings(applicator.branches, place)
+    holds = any_of(_holds(applicator, partial(accepts, each)) for each in readings)
+    return Guard(~holds, report)
 
 
 def selectors(
@@ -61,44 +70,44 @@ def selectors(
 ) -> list[Condition | None]:
     """For each option, a cheap test that rules out all the others, if there is one."""
     tag = tag_of(options)
+    if any(Kind.OBJECT in each.kinds and tag not in each.required for each in options):
+        tag = None
     tests: list[Condition | None] = []
     for index, option in enumerate(options):
         others = options[:index] + options[index + 1 :]
-        test: Condition | None = is_kind(option.kinds, place.value)
-        if any(other.kinds & option.kinds for other in others):
-            test = None
-            objects = [each for each in options if Kind.OBJECT in each.kinds]
-            tagged = tag is not None and all(tag in o.objects.required for o in objects)
-            if tag is not None and tagged and option.kinds == Kind.OBJECT:
-                member = replace(place, value=f"{place.value}.get({literal(tag)})")
-                values = option.member(tag).values or ()
-                has_tag = is_one_of(values, Kind.ANY, member, scope)
-                test = is_kind(Kind.OBJECT, place.value) & has_tag
-        tests.append(test)
+        if not any(other.kinds & option.kinds for other in others):
+            tests.append(is_kind(option.kinds, place.value))
+        elif tag is not None and option.kinds == Kind.OBJECT:
+            member = replace(place, value=place.value.dot("get")(tag))
+            has_tag = is_one_of(
+                option.member(tag).values or (), Kind.ANY, member, scope
+            )
+            tests.append(is_kind(Kind.OBJECT, place.value) & has_tag)
+        else:
+            tests.append(None)
     return tests
 
 
 def tries_branches(schema: Schema) -> bool:
-    """Whether a check asks another schema, and may take no for an answer."""
-    arrays, objects = schema.arrays, schema.objects
-    if arrays.contains or arrays.unevaluated or objects.unevaluated:
+    """Whether a value can be valid although a subschema has rejected it."""
+    if any(isinstance(each, Contains | Unevaluated) for each in schema.constraints):
         return True
-    return not all(_is_inline(schema, rule) for rule in schema.rules)
+    return not all(_is_inline(schema, each) for each in schema.applicators)
 
 
-def _is_inline(schema: Schema, rule: Applicator) -> bool:
-    return schema.types == Kind.OBJECT and tests_presence(rule)
+def _is_inline(schema: Schema, applicator: Applicator) -> bool:
+    return schema.types == Kind.OBJECT and tests_presence(applicator)
 
 
 def _explain_choice(
-    rule: Choice, place: Place, scope: Scope, fallback: list[Statement]
+    choice: Choice, place: Place, scope: Scope, fallback: list[Statement]
 ) -> list[Statement]:
-    """Where only one branch can be meant, its own faults say more than the rule."""
-    value, branches = place.value, list(rule.branches)
+    """Where only one branch can be meant, report the issues of that branch."""
+    value, branches = place.value, list(choice.branches)
     is_object = is_kind(Kind.OBJECT, value)
 
     def resembles(branch: Schema) -> Condition:
-        present = all_of(has_member(value, name) for name in branch.objects.required)
+        present = all_of(has_member(value, name) for name in branch.required)
         others = is_kind(branch.kinds & ~Kind.OBJECT, value)
         return others | (is_object & present) if Kind.OBJECT in branch.kinds else others
 
@@ -109,7 +118,7 @@ def _explain_choice(
         objects = (branch for branch in branches if Kind.OBJECT in branch.kinds)
         values = [v for branch in objects for v in branch.member(tag).values or ()]
         words = f"the field {stable_repr(tag)} {must_be(values)}"
-        fallback = [If(is_object, [issue(place.at, rule.keyword, words)], fallback)]
+        fallback = [If(is_object, [issue(place.at, choice.keyword, words)], fallback)]
     explained: list[Statement] = [
         If(test, scope.explains(branch, place))
         for test, branch in zip(meant, branches, strict=True)
@@ -117,23 +126,26 @@ def _explain_choice(
     return [If(exactly_one(meant), explained, fallback)]
 
 
-def _holds(rule: Applicator, accepts: Callable[[Schema], Condition]) -> Condition:
-    if isinstance(rule, Choice):
-        combine = exactly_one if rule.exclusive and rule.branches[1:] else any_of
-        return combine(map(accepts, rule.branches))
-    if isinstance(rule, Not):
-        return ~accepts(rule.schema)
-    test = accepts(rule.test)
-    then = accepts(rule.then) if rule.then else TRUE
-    otherwise = accepts(rule.otherwise) if rule.otherwise else TRUE
-    return (~test | then) & (test | otherwise)
+def _holds(applicator: Applicator, accepts: Callable[[Schema], Condition]) -> Condition:
+    match applicator:
+        case Choice(branches):
+            combine = exactly_one if applicator.exclusive and branches[1:] else any_of
+            return combine(map(accepts, branches))
+        case Not(schema):
+            return ~accepts(schema)
+        case IfThenElse(test, then, otherwise):
+            holds = accepts(test)
+            if_true, if_false = (accepts(b) if b else TRUE for b in (then, otherwise))
+            return (~holds | if_true) & (holds | if_false)
+        case _:
+            raise UnknownConstraint(applicator)
 
 
-def presence(rule: Applicator, has: Callable[[str], Condition]) -> Condition:
-    """A rule that asks only which members there are."""
+def presence(applicator: Applicator, has: Callable[[str], Condition]) -> Condition:
+    """The check of an applicator that asks only which members there are."""
 
     def accepts(branch: Schema) -> Condition:
-        inner = (presence(each, has) for each in branch.rules)
-        return all_of([*map(has, branch.objects.required), *inner])
+        inner = (presence(each, has) for each in branch.applicators)
+        return all_of([*map(has, branch.required), *inner])
 
-    return _holds(rule, accepts)
+    return _holds(applicator, accepts)

@@ -1,223 +1,249 @@
 """The checks on the members of an object and the items of an array."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 from ...common.locales import Locale
 from ...common.unicode import stable_repr
-from ...schema.model import Evaluated, Kind, Others, Schema, Unevaluated
+from ...schema.constraints import (
+    Constraint,
+    Evaluated,
+    PropertyNames,
+    Unevaluated,
+    UnknownConstraint,
+)
+from ...schema.model import Kind, Others, Schema
 from ...schema.wording import summary
-from ..source.conditions import TRUE, Condition, all_of, any_of, compare, truth
-from ..source.literals import listing, literal
-from ..source.statements import Block, If, Statement, for_items, for_members
+from ..source.code import (
+    AT,
+    DATA,
+    INDEX,
+    KEY,
+    MODE,
+    VALUE,
+    Code,
+    call,
+    fill,
+    listed,
+    name,
+)
+from ..source.conditions import FALSE, TRUE, Condition, all_of, any_of, compare, truth
+from ..source.statements import (
+    REFUSE,
+    Assign,
+    Block,
+    If,
+    Statement,
+    for_items,
+    for_members,
+    loop,
+)
 from ..types.names import snake
 from .applicators import applicator_guard
-from .guards import entered_kinds, has_member, is_kind, issue
+from .guards import PER_MEMBER, entered_kinds, has_member, is_kind, issue, json_guard
 from .scope import Place, Scope
 
-REFUSE = ["return False"]
+_AT_KEY, _AT_INDEX = call("below", AT, KEY), call("below", AT, INDEX)
 
 
 @dataclass
-class Code:
-    """One check, for the `accept` function and for the `explain` function."""
+class Check:
+    """The statements of one check, for the `accept` and the `explain` function."""
 
     accept: list[Statement] = field(default_factory=list)
     explain: list[Statement] = field(default_factory=list)
 
-    def __add__(self, other: "Code") -> "Code":
-        return Code(self.accept + other.accept, self.explain + other.explain)
+    def __add__(self, other: "Check") -> "Check":
+        return Check(self.accept + other.accept, self.explain + other.explain)
 
-    def when(self, condition: Condition) -> "Code":
-        return self._within(partial(If, condition))
+    def when(self, condition: Condition) -> "Check":
+        return self.within(partial(If, condition))
 
-    def for_members(self, source: str) -> "Code":
-        return self._within(partial(for_members, source))
-
-    def for_items(self, start: int) -> "Code":
-        return self._within(partial(for_items, "data", start))
-
-    def _within(self, block: Callable[[list[Statement]], Statement]) -> "Code":
-        return Code([block(self.accept)], [block(self.explain)])
+    def within(self, block: Callable[[list[Statement]], Statement]) -> "Check":
+        return Check([block(self.accept)], [block(self.explain)])
 
 
-def _refusal(fails: Condition, *report: Statement) -> Code:
-    return Code([If(fails, REFUSE)], [If(fails, report)])
+def _refusal(fails: Condition, *report: Statement) -> Check:
+    return Check([If(fails, [REFUSE])], [If(fails, report)])
 
 
-def contents(schema: Schema, hint: str, scope: Scope) -> Code:
+def contents(schema: Schema, hint: str, scope: Scope) -> Check:
     """For a function whose value is `data`, and whose own guards have passed."""
-    code = Code()
-    entered = entered_kinds(schema)
+    check, entered = Check(), entered_kinds(schema)
     if Kind.OBJECT in schema.types:
         members = _required(schema)
         if Kind.OBJECT in entered:
             members += _undeclared(schema, hint, scope) + _declared(schema, hint, scope)
-            members += _names(schema, hint, scope)
-            rules = schema.objects.unevaluated
-            members += _unevaluated(schema, rules, "key", hint, scope)
-        code += members.when(is_kind(Kind.OBJECT, "data", schema.types))
+            members += _per_member(schema, schema.objects, hint, scope)
+        check += members.when(is_kind(Kind.OBJECT, DATA, schema.types))
     if Kind.ARRAY in entered:
         items = _items(schema, hint, scope)
-        items += _unevaluated(schema, schema.arrays.unevaluated, "index", hint, scope)
-        code += items.when(is_kind(Kind.ARRAY, "data", schema.types))
-    return code
+        items += _per_member(schema, schema.arrays, hint, scope)
+        check += items.when(is_kind(Kind.ARRAY, DATA, schema.types))
+    return check
 
 
-def read_member(schema: Schema, name: str) -> str:
+def read_member(schema: Schema, key: str) -> Code:
     """A required member that cannot be null needs no test: `get` makes it null."""
-    key = literal(name)
-    return f"data.get({key})" if _gets(schema, name) else f"data[{key}]"
+    return DATA.dot("get")(key) if _fails_as_null(schema, key) else DATA.at(key)
 
 
-def must_be_tested(schema: Schema) -> list[str]:
-    """The required members whose absence `read_member` would not reveal."""
-    return [name for name in schema.objects.required if not _gets(schema, name)]
+def has_required(schema: Schema) -> Condition:
+    """Tests the required members whose absence `read_member` would not reveal."""
+    tested = (key for key in schema.required if not _fails_as_null(schema, key))
+    return all_of(has_member(DATA, key) for key in tested)
 
 
-def _gets(schema: Schema, name: str) -> bool:
-    objects = schema.objects
-    declared = name in objects.required and name in objects.properties
-    return declared and Kind.NULL not in objects.properties[name].kinds
+def _fails_as_null(schema: Schema, key: str) -> bool:
+    is_declared = key in schema.required and key in schema.properties
+    return is_declared and Kind.NULL not in schema.properties[key].kinds
 
 
-def _descend(schema: Schema, place: Place, scope: Scope) -> Code:
+def _descend(schema: Schema, place: Place, scope: Scope) -> Check:
     fails = ~scope.accepts(schema, place)
-    return Code([If(fails, REFUSE)], scope.explains(schema, place))
+    return Check([If(fails, [REFUSE])], scope.explains(schema, place))
 
 
-def _required(schema: Schema) -> Code:
-    if not schema.objects.required:
-        return Code()
-    present = all_of(has_member("data", name) for name in must_be_tested(schema))
-    report = f"yield from missing_fields(at, data, {listing(schema.objects.required)})"
-    return Code([If(~present, REFUSE)], [report])
+def _unknown_field(keyword: str, known: Code) -> Code:
+    return fill("yield {}", call("unknown_field", AT, keyword, KEY, known))
 
 
-def _declared(schema: Schema, hint: str, scope: Scope) -> Code:
+def _required(schema: Schema) -> Check:
+    if not schema.required:
+        return Check()
+    report = fill("yield from {}", call("missing_fields", AT, DATA, *schema.required))
+    return Check([If(~has_required(schema), [REFUSE])], [report])
+
+
+def _declared(schema: Schema, hint: str, scope: Scope) -> Check:
     accept: list[Statement] = []
     alike: dict[str, list[str]] = {}
-    for name, member in schema.objects.properties.items():
-        alike.setdefault(scope.key(member), []).append(name)
-        source, word = read_member(schema, name), snake(name) or hint
-        fails = ~scope.accepts(member, Place(source, "", word))
-        check: list[Statement] = [If(fails, REFUSE)]
-        if str(fails).count(source) > 1:
-            fails = ~scope.accepts(member, Place("value", "", word))
-            check = [f"value = {source}", If(fails, REFUSE)]
-        present = TRUE if name in schema.objects.required else has_member("data", name)
+    for key, member in schema.properties.items():
+        alike.setdefault(scope.key(member), []).append(key)
+        source, word = read_member(schema, key), snake(key) or hint
+        fails = ~scope.accepts(member, Place(VALUE, word))
+        check: list[Statement] = [Assign([VALUE], source), If(fails, [REFUSE])]
+        if fails.names.count(VALUE.text) <= 1:  # It needs no variable.
+            check = [If(~scope.accepts(member, Place(source, word)), [REFUSE])]
+        present = TRUE if key in schema.required else has_member(DATA, key)
         accept.append(If(present, check))
+    here = name("here")
     cases: list[Statement] = []
-    for names in alike.values():
-        place = Place("value", "here", snake(names[0]) or hint)
-        body = scope.explains(schema.objects.properties[names[0]], place)
-        cases.append(Block(f"case {' | '.join(map(literal, names))}", body))
-    loop: list[Statement] = ["here = below(at, key)", Block("match key", cases)]
-    return Code(accept, [for_members("data", loop if cases else [])])
+    for keys in alike.values():
+        place = Place(VALUE, snake(keys[0]) or hint, here)
+        body = scope.explains(schema.properties[keys[0]], place)
+        cases.append(Block(fill("case {}", listed(keys, " | ")), body))
+    each: list[Statement] = [
+        Assign([here], _AT_KEY),
+        Block(fill("match {}", KEY), cases),
+    ]
+    return Check(accept, [for_members(DATA, each if cases else [])])
 
 
-def _undeclared(schema: Schema, hint: str, scope: Scope) -> Code:
-    objects = schema.objects
-    keys = scope.key_set(list(objects.properties), hint)
-    rest = f"undeclared(data, {keys})" if objects.properties else "data"
+def _undeclared(schema: Schema, hint: str, scope: Scope) -> Check:
+    keys = scope.key_set(list(schema.properties), hint)
+    rest = call("undeclared", DATA, keys) if schema.properties else DATA
 
-    def unknown(rule: Others) -> list[Statement]:
-        keyword = literal(rule.schema.refusing_keyword)
-        return [f"yield unknown_field(at, {keyword}, key, {keys})"]
+    def unknown(others: Others) -> list[Statement]:
+        return [_unknown_field(others.schema.refusing_keyword, keys)]
 
-    if closure := objects.closure:
-        closed = truth(f"{keys}.issuperset(data)")
-        report = Block(f"for key in {rest}", unknown(closure))
-        return Code([If(~closed, REFUSE)], [report])
-    code = Code()
-    if not any(rule.is_total for rule in objects.others):
-        fails = ~truth(f"is_data({rest}, mode)")
-        code += _refusal(fails, f"yield from not_json(at, {rest})")
-    if not objects.others:
-        return code
-    each = _refusal(~is_kind(Kind.STRING, "key"), "yield wrong_key(at)", "continue")
-    for rule in objects.others:
-        covered = scope.matches(rule.matching, "key", hint) if rule.matching else TRUE
-        covered &= all_of(~scope.matches(p, "key", hint) for p in rule.excepting)
-        place = Place("value", "below(at, key)", f"{hint}_value")
-        check = _descend(rule.schema, place, scope)
-        if rule.schema.is_false:
-            check.explain = unknown(rule)
-        each += check.when(covered)
-    return code + each.for_members(rest)
+    if closure := schema.closure:
+        is_closed = truth(keys.dot("issuperset")(DATA))
+        return Check([If(~is_closed, [REFUSE])], [loop([KEY], rest, unknown(closure))])
+    check = Check()
+    if not any(others.is_total for others in schema.others):
+        guard = json_guard(rest, AT, MODE)
+        check += _refusal(guard.fails, *guard.report)
+    if not schema.others:
+        return check
+    wrong_key = fill("yield {}", call("wrong_key", AT))
+    each = _refusal(~is_kind(Kind.STRING, KEY), wrong_key, Code("continue"))
+    for others in schema.others:
+        covered = scope.matches(others.matching, KEY, hint) if others.matching else TRUE
+        covered &= all_of(~scope.matches(p, KEY, hint) for p in others.excepting)
+        member = _descend(others.schema, Place(VALUE, f"{hint}_value", _AT_KEY), scope)
+        if others.schema.is_false:
+            member.explain = unknown(others)
+        each += member.when(covered)
+    return check + each.within(partial(for_members, rest))
 
 
-def _names(schema: Schema, hint: str, scope: Scope) -> Code:
-    names = schema.objects.names
-    if names is None:
-        return Code()
-    fails = ~scope.accepts(names, Place("key", "", f"{hint}_name"))
-    wanted = summary(names, Locale(code=stable_repr))
-    words = f"the field's name must be like this: {wanted}"
-    report = issue("below(at, key)", "propertyNames", words)
-    return _refusal(fails, report).for_members("data")
+def _items(schema: Schema, hint: str, scope: Scope) -> Check:
+    check, start = Check(), len(schema.prefix)
+    for index, item in enumerate(schema.prefix):
+        place = Place(DATA.at(index), f"{hint}_item", call("below", AT, index))
+        is_there = compare(call("len", DATA), ">", index)
+        check += _descend(item, place, scope).when(is_there)
+    rest = _descend(schema.item(start), Place(VALUE, f"{hint}_item", _AT_INDEX), scope)
+    return check + rest.within(partial(for_items, DATA, start))
 
 
-def _items(schema: Schema, hint: str, scope: Scope) -> Code:
-    prefix = schema.arrays.prefix
-    code = Code()
-    for index, item in enumerate(prefix):
-        place = Place(f"data[{index}]", f"below(at, {index})", f"{hint}_item")
-        code += _descend(item, place, scope).when(compare("len(data)", ">", index))
-    place = Place("value", "below(at, index)", f"{hint}_item")
-    rest = _descend(schema.item(len(prefix)), place, scope)
-    return code + rest.for_items(len(prefix))
+def _per_member(
+    schema: Schema, constraints: Sequence[Constraint], hint: str, scope: Scope
+) -> Check:
+    check = Check()
+    for constraint in (each for each in constraints if isinstance(each, PER_MEMBER)):
+        match constraint:
+            case PropertyNames(names):
+                fails = ~scope.accepts(names, Place(KEY, f"{hint}_name"))
+                wanted = summary(names, Locale(code=stable_repr))
+                words = f"the field's name must be like this: {wanted}"
+                each = _refusal(fails, issue(_AT_KEY, constraint.keyword, words))
+                check += each.within(partial(for_members, DATA))
+            case Unevaluated():
+                check += _unevaluated(schema, constraint, hint, scope)
+            case _:
+                raise UnknownConstraint(constraint)
+    return check
 
 
-def _unevaluated(
-    owner: Schema, rules: tuple[Unevaluated, ...], key: str, hint: str, scope: Scope
-) -> Code:
-    code = Code()
-    whole = Place("data", "at", f"{hint}_branch")
-    for rule in rules:
-        evaluated = []
-        for number, claim in enumerate(rule.claims):
-            applies = any_of(
-                all_of(scope.accepts(schema, reading) for schema in claim.when)
-                & all_of(~scope.accepts(schema, reading) for schema in claim.unless)
-                for reading in scope.readings([*claim.when, *claim.unless], whole)
-            )
-            if applies not in (TRUE, ~TRUE):
-                line = f"branch_{number} = {applies}"
-                code += Code([line], [line])
-                applies = truth(f"branch_{number}")
-            evaluated.append(applies & any_of(_covered(claim, hint, scope)))
-        place = Place("value", f"below(at, {key})", f"{hint}_rest")
-        check = _descend(rule.schema, place, scope)
-        if key == "key" and rule.schema.is_false:
-            check.explain = _not_evaluated(owner, rule, hint, scope)
-        check = check.when(~any_of(evaluated))
-        code += check.for_members("data") if key == "key" else check.for_items(0)
-    return code
+def _unevaluated(owner: Schema, rest: Unevaluated, hint: str, scope: Scope) -> Check:
+    check, whole = Check(), Place(DATA, f"{hint}_branch")
+    is_evaluated = FALSE
+    for number, evaluated in enumerate(rest.evaluated):
+        applies = any_of(
+            all_of(scope.accepts(schema, reading) for schema in evaluated.when)
+            & all_of(~scope.accepts(schema, reading) for schema in evaluated.unless)
+            for reading in scope.readings([*evaluated.when, *evaluated.unless], whole)
+        )
+        if applies not in (TRUE, FALSE):
+            line = Assign([name(f"branch_{number}")], applies)
+            check += Check([line], [line])
+            applies = truth(line.targets[0])
+        is_evaluated |= applies & any_of(_covered(evaluated, hint, scope))
+    of_items = rest.keyword == "unevaluatedItems"
+    place = Place(VALUE, f"{hint}_rest", _AT_INDEX if of_items else _AT_KEY)
+    each = _descend(rest.schema, place, scope)
+    if of_items:
+        return check + each.when(~is_evaluated).within(partial(for_items, DATA, 0))
+    if rest.schema.is_false:
+        each.explain = _not_evaluated(owner, rest, hint, scope)
+    return check + each.when(~is_evaluated).within(partial(for_members, DATA))
 
 
 def _not_evaluated(
-    owner: Schema, rule: Unevaluated, hint: str, scope: Scope
+    owner: Schema, rest: Unevaluated, hint: str, scope: Scope
 ) -> list[Statement]:
     """A branch's field is not to blame if the branch failed for another reason."""
-    names = sorted({name for claim in rule.claims for name in claim.names})
-    known, keyword = scope.key_set(names, f"{hint}_known"), "unevaluatedProperties"
-    whole = Place("data", "at", hint)
-    broken = any_of(applicator_guard(owner, r, whole, scope).fails for r in owner.rules)
+    keys = sorted({key for evaluated in rest.evaluated for key in evaluated.names})
+    known, whole = scope.key_set(keys, f"{hint}_known"), Place(DATA, hint)
+    guards = (applicator_guard(owner, each, whole, scope) for each in owner.applicators)
     words = "belongs to a branch of the schema that does not apply"
-    misplaced = If(~broken, [issue("below(at, key)", keyword, words)])
-    unknown = f"yield unknown_field(at, {literal(keyword)}, key, {known})"
-    return [If(compare("key", "not in", known), [unknown], [misplaced])]
+    report = issue(_AT_KEY, rest.keyword, words)
+    misplaced = If(~any_of(guard.fails for guard in guards), [report])
+    unknown = _unknown_field(rest.keyword, known)
+    return [If(compare(KEY, "not in", known), [unknown], [misplaced])]
 
 
-def _covered(claim: Evaluated, hint: str, scope: Scope) -> Iterator[Condition]:
-    if claim.everything:
+def _covered(evaluated: Evaluated, hint: str, scope: Scope) -> Iterator[Condition]:
+    if evaluated.everything:
         yield TRUE
-    if claim.names:
-        yield compare("key", "in", scope.key_set(list(claim.names), f"{hint}_claimed"))
-    if claim.prefix:
-        yield compare("index", "<", claim.prefix)
-    yield from (scope.matches(pattern, "key", hint) for pattern in claim.patterns)
-    item = Place("value", "", f"{hint}_wanted")
-    yield from (scope.accepts(schema, item) for schema in claim.matching)
+    if evaluated.names:
+        keys = scope.key_set(list(evaluated.names), f"{hint}_evaluated")
+        yield compare(KEY, "in", keys)
+    if evaluated.prefix:
+        yield compare(INDEX, "<", evaluated.prefix)
+    yield from (scope.matches(pattern, KEY, hint) for pattern in evaluated.patterns)
+    item = Place(VALUE, f"{hint}_wanted")
+    yield from (scope.accepts(schema, item) for schema in evaluated.matching)

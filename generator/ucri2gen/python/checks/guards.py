@@ -1,18 +1,46 @@
-"""The checks on a value itself, other than those made of branches."""
+"""The checks of a value's type, and of each constraint that is not an applicator."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ...common.locales import Locale
 from ...common.terminal import plain
 from ...common.unicode import stable_repr
-from ...schema.model import Kind, Schema, Span
+from ...schema.constraints import (
+    Applicator,
+    Bound,
+    Constraint,
+    Contains,
+    DependentRequired,
+    Format,
+    Matches,
+    MultipleOf,
+    PropertyNames,
+    Size,
+    Unevaluated,
+    UniqueItems,
+    UnknownConstraint,
+    size_of,
+    sizes,
+)
+from ...schema.model import Kind, Schema
 from ...schema.wording import as_json, summary
-from ..source.conditions import TRUE, Condition, any_of, compare, truth
-from ..source.literals import listing, literal
+from ..source.code import Code, call, fill, listed, name
+from ..source.conditions import (
+    FALSE,
+    TRUE,
+    Condition,
+    any_of,
+    compare,
+    is_instance,
+    truth,
+)
 from .scope import Guard, Place, Scope
 
 LOCALE = Locale(code=plain, text=plain)
+PER_MEMBER = PropertyNames | Unevaluated
+"""The constraints that `contents.py` checks, for each member or item."""
+
 _CLASSES = {
     Kind.OBJECT: "dict",
     Kind.ARRAY: "list",
@@ -30,51 +58,116 @@ _FORMATS = {
     "ipv6": "an IPv6 address",
     "uri": "a URI with a scheme",
 }
-_BOUNDS = {
-    "minimum": (">=", "at least"),
-    "maximum": ("<=", "at most"),
-    "exclusiveMinimum": (">", "over"),
-    "exclusiveMaximum": ("<", "under"),
-}
+_COMPARISONS = {">=": "at least", "<=": "at most", ">": "over", "<": "under"}
+_COUNTED = {"Length": "character", "Properties": "field"}
 _LONGEST_MESSAGE = 400
 
-_Demand = tuple[Condition, str, str]  # What must hold, its keyword, and its words.
+_Check = tuple[Condition, str, str]  # What must hold, its keyword, and its message.
 
 
 def keyword_guards(schema: Schema, place: Place, scope: Scope) -> list[Guard]:
     if schema.is_false or not schema.types:
         keyword = schema.refusing_keyword if schema.is_false else "type"
-        return [_guard(place, ~TRUE, keyword, "is not allowed here")]
-    found = list(_on_type(schema, place))
+        return [_guard(place, FALSE, keyword, "is not allowed here")]
+    found = list(_type_guards(schema, place))
     if schema.values is not None:
         keyword = "const" if schema.has("const") else "enum"
         holds = is_one_of(schema.values, schema.types, place, scope)
         found.append(_guard(place, holds, keyword, must_be(schema.values)))
-    for kind, demands in (
-        (Kind.STRING, _on_string(schema, place, scope)),
-        (Kind.NUMBER, _on_number(schema, place)),
-        (Kind.ARRAY, _on_array(schema, place, scope)),
-        (Kind.OBJECT, _on_object(schema, place)),
-    ):
-        if kind & schema.types:
-            other = ~is_kind(kind, place.value, schema.types)
-            found += (_guard(place, other | c, key, text) for c, key, text in demands)
+    for kind, constraints in schema.by_kind().items():
+        for constraint in constraints if kind & schema.types else ():
+            is_other = ~is_kind(kind, place.value, schema.types)
+            for holds, keyword, words in _checks(constraint, schema, place, scope):
+                found.append(_guard(place, is_other | holds, keyword, words))
     return found
 
 
-def is_kind(kinds: Kind, value: str, known: Kind | None = None) -> Condition:
+def _checks(
+    constraint: Constraint, schema: Schema, place: Place, scope: Scope
+) -> Iterator[_Check]:
+    """For a value that is known to be of the kind that the constraint applies to."""
+    value, keyword = place.value, constraint.keyword
+    match constraint:
+        case Bound(_, bound):
+            words = f"must be {_COMPARISONS[constraint.operator]} {bound}"
+            yield compare(value, constraint.operator, bound), keyword, words
+        case MultipleOf(step):
+            holds = truth(call("is_multiple", value, step))
+            yield holds, keyword, f"must be a multiple of {step}"
+        case Size():
+            yield has_size(constraint, value), keyword, _size_in_words(constraint)
+        case Matches(pattern):
+            holds = scope.matches(pattern, value, place.hint)
+            # A slow pattern is not tried on a text that is too long anyway.
+            if pattern.risk and (most := size_of(schema.strings).most) is not None:
+                holds = compare(call("len", value), ">", most) | holds
+            yield holds, keyword, f"must match {LOCALE.code(pattern.source)}"
+        case Format(format_):
+            if constraint.is_checked:
+                test = call(f"is_{format_.replace('-', '_')}", value, place.mode)
+                yield truth(test), keyword, f"must be {_FORMATS[format_]}"
+        case UniqueItems():
+            yield truth(
+                call("is_unique", value)
+            ), keyword, "must not hold an item twice"
+        case Contains():
+            yield from _contains(constraint, schema, place, scope)
+        case DependentRequired(given, needed):
+            holds = has_needed(constraint, lambda key: has_member(value, key))
+            words = f"the field {stable_repr(given)} needs {stable_repr(needed)}"
+            yield holds, keyword, words
+        case _:
+            if not isinstance(constraint, PER_MEMBER | Applicator):
+                raise UnknownConstraint(constraint)
+
+
+def has_size(size: Size, value: Code) -> Condition:
+    return compare(call("len", value), size.operator, size.limit)
+
+
+def has_member(value: Code, key: str) -> Condition:
+    return compare(key, "in", value)
+
+
+def has_needed(needs: DependentRequired, has: Callable[[str], Condition]) -> Condition:
+    return ~has(needs.name) | has(needs.needed)
+
+
+def _size_in_words(size: Size) -> str:
+    noun = _COUNTED.get(size.keyword[3:], "item")
+    plural = noun if size.limit == 1 else f"{noun}s"
+    return f"must have {_COMPARISONS[size.operator]} {size.limit} {plural}"
+
+
+def _contains(
+    contains: Contains, schema: Schema, place: Place, scope: Scope
+) -> Iterator[_Check]:
+    each = Place(name("each"), f"{place.hint}_wanted")
+    for size in sizes(contains.count, "Contains"):
+        tests = (
+            scope.accepts(contains.schema, r)
+            for r in scope.readings([contains.schema], each)
+        )
+        counts = (fill("sum(1 for each in {} if {})", place.value, t) for t in tests)
+        yield (
+            any_of(compare(count, size.operator, size.limit) for count in counts),
+            size.keyword if schema.has(size.keyword) else "contains",
+            f"{_size_in_words(size)} like this: {summary(contains.schema, LOCALE)}",
+        )
+
+
+def is_kind(kinds: Kind, value: Code, known: Kind | None = None) -> Condition:
     """Test a value's kind, given the kinds that it is known to have."""
     if known is not None and known != Kind.ANY and known in kinds:
         return TRUE
     tests: list[Condition] = []
-    if classes := [name for kind, name in _CLASSES.items() if kind in kinds]:
-        named = classes[0] if len(classes) == 1 else f"({', '.join(classes)})"
-        tests.append(truth(f"isinstance({value}, {named})"))
-    number, integer = truth(f"is_number({value})"), truth(f"is_integer({value})")
-    if Kind.FRACTION in kinds:
-        tests.append(number if Kind.INTEGER in kinds else number & ~integer)
-    elif Kind.INTEGER in kinds:
-        tests.append(integer)
+    if classes := [cls for kind, cls in _CLASSES.items() if kind in kinds]:
+        tests.append(is_instance(value, classes))
+    if kinds & Kind.NUMBER:
+        test = "is_number" if Kind.FRACTION in kinds else "is_integer"
+        tests.append(truth(call(test, value)))
+        if Kind.INTEGER not in kinds:
+            tests[-1] &= ~truth(call("is_integer", value))
     if Kind.NULL in kinds:
         tests.append(compare(value, "is", None))
     return any_of(tests)
@@ -83,133 +176,70 @@ def is_kind(kinds: Kind, value: str, known: Kind | None = None) -> Condition:
 def is_one_of(
     values: tuple[Any, ...], known: Kind, place: Place, scope: Scope
 ) -> Condition:
-    for kind in (Kind.STRING, Kind.NUMBER):
-        if values and all(Kind.of(value) in kind for value in values):
-            if len(values) == 1:
-                equal = compare(place.value, "==", literal(values[0]))
-            else:
-                equal = compare(place.value, "in", f"{{{listing(values)}}}")
-            return is_kind(kind, place.value, known) & equal
     if not values:
-        return ~TRUE
-    source = f"frozenset(map(identity, {literal(list(values))}))"
-    name = scope.namespace.constant(source, f"{place.hint}_values")
-    return compare(f"identity({place.value})", "in", name)
+        return FALSE
+    for kind in (Kind.STRING, Kind.NUMBER):
+        if all(Kind.of(value) in kind for value in values):
+            if len(values) == 1:
+                equal = compare(place.value, "==", values[0])
+            else:
+                equal = compare(place.value, "in", fill("{{{}}}", listed(values)))
+            return is_kind(kind, place.value, known) & equal
+    source = call("frozenset", call("map", name("identity"), list(values)))
+    identities = scope.namespace.constant(source, f"{place.hint}_values")
+    return compare(call("identity", place.value), "in", identities)
 
 
 def entered_kinds(schema: Schema) -> Kind:
     """The kinds of container whose contents have checks of their own."""
-    arrays, objects = schema.arrays, schema.objects
     kinds = Kind.NONE
-    if arrays.prefix or arrays.items or arrays.unevaluated:
+    if schema.prefix or schema.items or _has_per_member(schema.arrays):
         kinds |= Kind.ARRAY
-    if objects.properties or objects.others or objects.names or objects.unevaluated:
+    if schema.properties or schema.others or _has_per_member(schema.objects):
         kinds |= Kind.OBJECT
     return kinds & schema.types
 
 
-def issue(at: str, keyword: str, words: str) -> str:
+def _has_per_member(constraints: Sequence[Constraint]) -> bool:
+    return any(isinstance(constraint, PER_MEMBER) for constraint in constraints)
+
+
+def issue(at: Code, keyword: str, words: str) -> Code:
     if len(words) > _LONGEST_MESSAGE:
         words = words[:_LONGEST_MESSAGE] + "..."
-    return f"yield Issue({at}, {literal(keyword)}, {literal(words)})"
+    return fill("yield {}", call("Issue", at, keyword, words))
 
 
 def must_be(values: Sequence[Any]) -> str:
     allowed = ", ".join(map(as_json, values)) or "no value at all"
-    return f"must be {'one of ' * (len(values) > 1)}{allowed}"
+    return f"must be one of {allowed}" if values[1:] else f"must be {allowed}"
+
+
+def json_guard(value: Code, at: Code, mode: Code) -> Guard:
+    """Where the schema says nothing about a value, it must still be JSON."""
+    report = fill("yield from {}", call("not_json", at, value))
+    return Guard(~truth(call("is_data", value, mode)), [report])
 
 
 def _guard(place: Place, holds: Condition, keyword: str, words: str) -> Guard:
     return Guard(~holds, [issue(place.at, keyword, words)])
 
 
-def _on_type(schema: Schema, place: Place) -> Iterator[Guard]:
+def _type_guards(schema: Schema, place: Place) -> Iterator[Guard]:
     value, at, types = place.value, place.at, schema.types
     if types != Kind.ANY:
         expected = LOCALE.listed(map(_with_article, types.names), "or")
-        report = f"yield wrong_type({at}, {literal(expected)}, {value})"
+        report = fill("yield {}", call("wrong_type", at, expected, value))
         yield Guard(~is_kind(types, value), [report], final=True)
-    if schema.values is None:
-        # Where the schema is silent, a value must still be JSON.
-        entered = entered_kinds(schema)
-        free = types & (Kind.OBJECT | Kind.ARRAY) & ~entered
-        if types == Kind.ANY or free:
-            applies = is_kind(free, value, types)
-            if types == Kind.ANY:
-                applies = ~is_kind(entered, value)
-            fails = applies & ~truth(f"is_data({value}, {place.mode})")
-            yield Guard(fails, [f"yield from not_json({at}, {value})"])
+    entered = entered_kinds(schema)
+    free = types & (Kind.OBJECT | Kind.ARRAY) & ~entered
+    if schema.values is None and (types == Kind.ANY or free):
+        applies = is_kind(free, value, types)
+        if types == Kind.ANY:
+            applies = ~is_kind(entered, value)
+        guard = json_guard(value, at, place.mode)
+        yield Guard(applies & guard.fails, guard.report)
 
 
 def _with_article(kind: str) -> str:
     return kind if kind == "null" else f"{'an' if kind[0] in 'aio' else 'a'} {kind}"
-
-
-def _on_string(schema: Schema, place: Place, scope: Scope) -> Iterator[_Demand]:
-    strings, value = schema.strings, place.value
-    yield from _on_count(strings.length, f"len({value})", "Length", "character")
-    for pattern in strings.patterns:
-        holds = scope.matches(pattern, value, place.hint)
-        if pattern.risk and strings.length.most is not None:
-            holds = compare(f"len({value})", ">", strings.length.most) | holds
-        yield holds, "pattern", f"must match {LOCALE.code(pattern.source)}"
-    for name in strings.formats:
-        holds = truth(f"is_{name.replace('-', '_')}({value}, {place.mode})")
-        yield holds, "format", f"must be {_FORMATS[name]}"
-
-
-def _on_number(schema: Schema, place: Place) -> Iterator[_Demand]:
-    numbers = schema.numbers
-    for keyword, bound in (("minimum", numbers.minimum), ("maximum", numbers.maximum)):
-        if bound:
-            keyword = f"exclusive{keyword.title()}" if bound.exclusive else keyword
-            operator, words = _BOUNDS[keyword]
-            holds = compare(place.value, operator, literal(bound.value))
-            yield holds, keyword, f"must be {words} {bound.value}"
-    for step in numbers.steps:
-        holds = truth(f"is_multiple({place.value}, {literal(step)})")
-        yield holds, "multipleOf", f"must be a multiple of {step}"
-
-
-def _on_array(schema: Schema, place: Place, scope: Scope) -> Iterator[_Demand]:
-    arrays, value = schema.arrays, place.value
-    yield from _on_count(arrays.length, f"len({value})", "Items", "item")
-    if arrays.unique:
-        yield truth(f"is_unique({value})"), "uniqueItems", "must not hold an item twice"
-    for rule in arrays.contains:
-        each = Place("each", "", f"{place.hint}_wanted")
-        counts = (
-            f"sum(1 for each in {value} if {scope.accepts(rule.schema, reading)})"
-            for reading in scope.readings([rule.schema], each)
-        )
-        readings = [list(_on_count(rule.count, n, "Contains", "item")) for n in counts]
-        for alike in zip(*readings, strict=True):
-            _, keyword, words = alike[0]
-            yield (
-                any_of(holds for holds, _, _ in alike),
-                keyword if schema.has(keyword) else "contains",
-                f"{words} like this: {summary(rule.schema, LOCALE)}",
-            )
-
-
-def _on_object(schema: Schema, place: Place) -> Iterator[_Demand]:
-    objects, value = schema.objects, place.value
-    yield from _on_count(objects.size, f"len({value})", "Properties", "field")
-    for name, needed in objects.dependent_required:
-        holds = ~has_member(value, name) | has_member(value, needed)
-        words = f"the field {stable_repr(name)} needs {stable_repr(needed)}"
-        yield holds, "dependentRequired", words
-
-
-def _on_count(span: Span, count: str, counted: str, noun: str) -> Iterator[_Demand]:
-    for limit, operator, side, words in (
-        (span.least or None, ">=", "min", "at least"),
-        (span.most, "<=", "max", "at most"),
-    ):
-        if limit is not None:
-            text = f"must have {words} {limit} {noun}{'s' * (limit != 1)}"
-            yield compare(count, operator, limit), side + counted, text
-
-
-def has_member(value: str, name: str) -> Condition:
-    return compare(literal(name), "in", value)

@@ -1,20 +1,19 @@
 """What the checks of one module can refer to."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from ...schema.model import Schema
 from ...schema.patterns import Pattern
+from ..source.code import AT, MODE, Code, call, name
 from ..source.conditions import Condition, compare, truth
 from ..source.imports import Import
-from ..source.literals import literal
 from ..source.namespace import Namespace
 from ..source.statements import Statement
 
 _RUNTIME = {
     "automaton": ["Automaton"],
-    "codec": ["Codec"],
     "dates": [
         *("is_date", "is_date_time", "is_time"),
         *("to_date", "to_date_time", "to_time"),
@@ -42,21 +41,22 @@ _RUNTIME = {
 }
 
 
-def new_namespace(runtime: str) -> Namespace:
-    """`runtime` is how the module names the runtime package."""
+def new_namespace(runtime: str, more: Mapping[str, Iterable[str]]) -> Namespace:
+    """`runtime` is the module's path to the runtime; `more` adds to `_RUNTIME`."""
     standard = [Import("re"), Import("collections.abc", "Iterator")]
-    own = [Import(f"{runtime}.{m}", n) for m, names in _RUNTIME.items() for n in names]
+    modules = [*_RUNTIME.items(), *more.items()]
+    own = [Import(f"{runtime}.{m}", n) for m, names in modules for n in names]
     return Namespace([*standard, Import("typing", "Any"), *own])
 
 
 @dataclass(frozen=True)
 class Place:
-    """Source for a value and for its pointer, and a hint for naming helpers."""
+    """The code for a value and its pointer, and a hint for naming its functions."""
 
-    value: str
-    at: str
+    value: Code
     hint: str
-    mode: str = "mode"
+    at: Code = AT
+    mode: Code = MODE
 
     @property
     def stem(self) -> str:
@@ -66,6 +66,8 @@ class Place:
 
 @dataclass(frozen=True)
 class Guard:
+    """One check: when it fails, and the statements that then yield its issues."""
+
     fails: Condition
     report: list[Statement]
     final: bool = False
@@ -73,6 +75,8 @@ class Guard:
 
 
 class Scope(ABC):
+    """What the code for one keyword can ask of the compiler."""
+
     namespace: Namespace
 
     @abstractmethod
@@ -81,7 +85,7 @@ class Scope(ABC):
 
     @abstractmethod
     def explains(self, schema: Schema, place: Place) -> list[Statement]:
-        """Statements that yield the value's faults."""
+        """Statements that yield the value's issues."""
 
     @abstractmethod
     def key(self, schema: Schema) -> str:
@@ -93,28 +97,28 @@ class Scope(ABC):
 
     def readings(self, schemas: Iterable[Schema], place: Place) -> list[Place]:
         """The modes in which to try branches: the strict one first, if it matters."""
-        strictly = replace(place, mode="mode.strict")
+        strictly = replace(place, mode=MODE.dot("strict"))
         return (
             [strictly, place]
             if any(map(self.has_lenient_formats, schemas))
             else [place]
         )
 
-    def matches(self, pattern: Pattern, text: str, hint: str) -> Condition:
+    def matches(self, pattern: Pattern, text: Code, hint: str) -> Condition:
         if pattern.regex in (r"^[0-9]+\Z", r"^[0-9]*\Z"):  # Twice as quick as `re`.
-            digits = truth(f"{text}.isdigit()") & truth(f"{text}.isascii()")
-            return digits if "+" in pattern.regex else digits | ~truth(text)
+            digits = truth(text.dot("isdigit")()) & truth(text.dot("isascii")())
+            return digits | ~truth(text) if pattern.matches("") else digits
         if pattern.regex is not None:
-            method = "match" if pattern.anchored else "search"
-            source = f're.compile(r"{pattern.regex}").{method}'
-            name = self.namespace.constant(source, f"{hint}_pattern")
-            return compare(f"{name}({text})", "is not", None)
+            regex = name("re").dot("compile")(Code(f'r"{pattern.regex}"'))
+            method = regex.dot("match" if pattern.anchored else "search")
+            matcher = self.namespace.constant(method, f"{hint}_pattern")
+            return compare(matcher(text), "is not", None)
         automaton = pattern.automaton
         assert automaton is not None
         tables = [automaton.entry, automaton.states, *filter(None, [automaton.looks])]
-        source = f"Automaton({', '.join(map(literal, tables))}).search"
-        return truth(f"{self.namespace.constant(source, f'{hint}_pattern')}({text})")
+        method = call("Automaton", *tables).dot("search")
+        return truth(self.namespace.constant(method, f"{hint}_pattern")(text))
 
-    def key_set(self, keys: list[str], hint: str) -> str:
-        source = f"frozenset({literal(keys)})" if keys else "frozenset[str]()"
+    def key_set(self, keys: list[str], hint: str) -> Code:
+        source = call("frozenset", keys) if keys else Code("frozenset[str]()")
         return self.namespace.constant(source, f"{hint}_keys")

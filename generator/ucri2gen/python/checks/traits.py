@@ -1,4 +1,4 @@
-"""Finds the schemas whose checks need care at run time."""
+"""Finds the traits of a schema that depend on all that it leads to."""
 
 from ...common.graphs import components
 from ...schema.fingerprints import dereferenced, needs
@@ -14,16 +14,16 @@ class Traits:
 
     def needs_precheck(self, schema: Schema) -> bool:
         """Whether it leads to a cycle or to branches. See `Validator`."""
-        return self._precheck[self._survey(schema)]
+        return self._precheck[self._analysed(schema)]
 
     def revisits(self, schema: Schema) -> bool:
         """Whether it is on a cycle that can look at a value twice. See `remembered`."""
-        return self._survey(schema) in self._revisiting
+        return self._analysed(schema) in self._revisiting
 
     def has_lenient_formats(self, schema: Schema) -> bool:
-        return self._survey(schema) in self._lenient
+        return self._analysed(schema) in self._lenient
 
-    def _survey(self, schema: Schema) -> Schema:
+    def _analysed(self, schema: Schema) -> Schema:
         schema = dereferenced(schema)
         known = self._precheck
         roots = [] if schema in known else [schema]
@@ -37,12 +37,12 @@ class Traits:
             branching = any(map(tries_branches, group))
             precheck = cyclic or branching or any(known[child] for child in children)
             known.update(dict.fromkeys(group, precheck))
-            formats = {name for member in group for name in member.strings.formats}
+            formats = {name for member in group for name in member.formats}
             if (
                 formats & {"date", "date-time", "time", "uuid"}
                 or children & self._lenient
             ):
                 self._lenient.update(group)
-            if cyclic and (branching or any(s.objects.others[1:] for s in group)):
+            if cyclic and (branching or any(s.others[1:] for s in group)):
                 self._revisiting.update(group)
         return schema

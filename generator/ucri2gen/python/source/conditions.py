@@ -1,14 +1,16 @@
-"""Boolean expressions that can be negated and joined without losing their looks."""
+"""Boolean expressions that stay readable when they are negated and joined."""
 
 from __future__ import annotations
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from .code import Code, call, fill, listed, name
 
-class Condition(ABC):
+
+@dataclass(frozen=True)
+class Condition(Code, ABC):
     @abstractmethod
     def __invert__(self) -> Condition: ...
 
@@ -19,46 +21,72 @@ class Condition(ABC):
         return any_of([self, other])
 
 
-@dataclass(frozen=True)
-class Test(Condition):
-    text: str
+@dataclass(frozen=True, kw_only=True)
+class _Test(Condition):
     negation: str
 
-    def __invert__(self) -> Test:
-        return Test(self.negation, self.text)
-
-    def __str__(self) -> str:
-        return self.text
+    def __invert__(self) -> Condition:
+        return _Test(self.negation, self.names, negation=self.text)
 
 
-@dataclass(frozen=True)
-class Junction(Condition):
-    conjunctive: bool
+@dataclass(frozen=True, kw_only=True)
+class _IsInstance(Condition):
+    value: Code
+    classes: tuple[str, ...]
+    holds: bool
+
+    def __invert__(self) -> Condition:
+        return is_instance(self.value, self.classes, not self.holds)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Junction(Condition):
+    is_and: bool
     terms: tuple[Condition, ...]
 
-    def __invert__(self) -> Junction:
-        return Junction(not self.conjunctive, tuple(~term for term in self.terms))
-
-    def __str__(self) -> str:
-        terms = [f"({t})" if isinstance(t, Junction) else str(t) for t in self.terms]
-        terms = terms if self.conjunctive else _one_isinstance_each(terms)
-        word = " and " if self.conjunctive else " or "
-        return word.join(terms) or str(self.conjunctive)
+    def __invert__(self) -> Condition:
+        return _junction(not self.is_and, tuple(~term for term in self.terms))
 
 
-TRUE = Junction(True, ())
-FALSE = Junction(False, ())
+def _junction(is_and: bool, terms: tuple[Condition, ...]) -> Condition:
+    shown = terms if is_and else _one_isinstance_each(terms)
+    parts = (fill("({})", t) if isinstance(t, _Junction) else t for t in shown)
+    code = listed(parts, " and " if is_and else " or ")
+    return _Junction(code.text or str(is_and), code.names, is_and=is_and, terms=terms)
+
+
+def _one_isinstance_each(alternatives: Iterable[Condition]) -> list[Condition]:
+    """Join the `isinstance` tests of one value, as a person would."""
+    merged: dict[Code, Condition] = {}
+    for term in alternatives:
+        if not (isinstance(term, _IsInstance) and term.holds):
+            merged[term] = term
+        elif isinstance(earlier := merged.setdefault(term.value, term), _IsInstance):
+            merged[term.value] = is_instance(term.value, earlier.classes + term.classes)
+    return list(merged.values())
+
+
+TRUE, FALSE = _junction(True, ()), _junction(False, ())
 
 _OPPOSITES = {"<": ">=", ">": "<=", "==": "!=", "in": "not in", "is": "is not"}
 _OPPOSITES |= {opposite: operator for operator, opposite in _OPPOSITES.items()}
 
 
-def truth(expression: str) -> Test:
-    return Test(expression, f"not {expression}")
+def truth(code: Code) -> Condition:
+    return _Test(code.text, code.names, negation=f"not {code}")
 
 
-def compare(left: str, operator: str, right: object) -> Test:
-    return Test(f"{left} {operator} {right}", f"{left} {_OPPOSITES[operator]} {right}")
+def compare(left: object, operator: str, right: object) -> Condition:
+    code = fill(f"{{}} {operator} {{}}", left, right)
+    negation = fill(f"{{}} {_OPPOSITES[operator]} {{}}", left, right)
+    return _Test(code.text, code.names, negation=negation.text)
+
+
+def is_instance(value: Code, classes: Iterable[str], holds: bool = True) -> Condition:
+    unique = tuple(dict.fromkeys(classes))
+    named = fill("({})" if unique[1:] else "{}", listed(map(name, unique)))
+    code = fill("{}" if holds else "not {}", call("isinstance", value, named))
+    return _IsInstance(code.text, code.names, value=value, classes=unique, holds=holds)
 
 
 def all_of(conditions: Iterable[Condition]) -> Condition:
@@ -70,33 +98,17 @@ def any_of(conditions: Iterable[Condition]) -> Condition:
 
 
 def exactly_one(conditions: Iterable[Condition]) -> Condition:
-    return compare(f"[{', '.join(map(str, conditions))}].count(True)", "==", 1)
+    return compare(fill("[{}].count(True)", listed(conditions)), "==", 1)
 
 
-def _join(conjunctive: bool, conditions: Iterable[Condition]) -> Condition:
+def _join(is_and: bool, conditions: Iterable[Condition]) -> Condition:
     terms: list[Condition] = []
     for condition in conditions:
-        if isinstance(condition, Junction) and condition.conjunctive == conjunctive:
+        if isinstance(condition, _Junction) and condition.is_and == is_and:
             terms += condition.terms
         elif condition in (TRUE, FALSE):
             return condition
         else:
             terms.append(condition)
     unique = tuple(dict.fromkeys(terms))
-    return unique[0] if len(unique) == 1 else Junction(conjunctive, unique)
-
-
-def _one_isinstance_each(alternatives: list[str]) -> list[str]:
-    """Join the `isinstance` tests of one value, as a person would."""
-    merged: dict[str, dict[str, None]] = {}
-    for text in alternatives:
-        found = re.fullmatch(r"(isinstance\(.*?), \(?([a-z, ]+)\)?\)", text)
-        classes = dict.fromkeys(found[2].split(", ")) if found else {}
-        merged.setdefault(found[1] if found else text, {}).update(classes)
-    return [_isinstance(start, list(classes)) for start, classes in merged.items()]
-
-
-def _isinstance(start: str, classes: list[str]) -> str:
-    if len(classes) > 1:
-        return f"{start}, ({', '.join(classes)}))"
-    return f"{start}, {classes[0]})" if classes else start
+    return unique[0] if len(unique) == 1 else _junction(is_and, unique)

@@ -16,8 +16,12 @@ class Import:
     alias: str = ""
 
 
+def import_as(module: str, name: str, local: str) -> Import:
+    return Import(module, name, "" if local == name else local)
+
+
 def import_lines(imports: Iterable[Import]) -> str:
-    ordered = sorted(set(imports), key=_order)
+    ordered = sorted(set(imports), key=import_order)
     sections = (list(group) for _, group in groupby(ordered, _section))
     return "\n\n".join("\n".join(_lines(section)) for section in sections)
 
@@ -32,7 +36,7 @@ def relative(importer: tuple[str, ...], target: tuple[str, ...]) -> str:
 
 
 def name_order(name: str) -> tuple[int, list[str | int]]:
-    """Constants, then classes, then the rest; numbers by their value."""
+    """Sorts constants before classes before the rest, and numbers by their value."""
     group = 0 if len(name) > 1 and name.isupper() else 1 if name[:1].isupper() else 2
     return group, _natural(name)
 
@@ -45,12 +49,14 @@ def _natural(name: str) -> list[str | int]:
 
 
 def _section(item: Import) -> int:
-    if item.module == "__future__" or item.module[0] == ".":
-        return 3 * (item.module[0] == ".")
+    if item.module == "__future__":
+        return 0
+    if item.module.startswith("."):
+        return 3
     return 1 if item.module.partition(".")[0] in sys.stdlib_module_names else 2
 
 
-def _order(item: Import) -> tuple[object, ...]:
+def import_order(item: Import) -> tuple[object, ...]:
     module = item.module.lstrip(".")
     dots = len(item.module) - len(module)
     group, _ = name_order(item.name)
@@ -63,9 +69,10 @@ def _lines(section: list[Import]) -> Iterable[str]:
         items = list(group)
         plain = [item for item in items if not item.alias]
         for item in items:
+            renamed = f" as {item.alias}" if item.alias else ""
             if not item.name:
-                yield f"import {item.module}" + f" as {item.alias}" * bool(item.alias)
+                yield f"import {item.module}{renamed}"
             elif item.alias:
-                yield f"from {item.module} import {item.name} as {item.alias}"
+                yield f"from {item.module} import {item.name}{renamed}"
             elif item is plain[0]:
                 yield f"from {module[0]} import {', '.join(i.name for i in plain)}"

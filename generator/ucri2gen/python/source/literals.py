@@ -8,8 +8,6 @@ from typing import Any
 from ...common.unicode import escape, is_printable
 from ...output.formatting import WIDTH
 
-_QUOTE = '"'
-
 
 def literal(value: Any) -> str:
     """Source for a JSON value, or a tuple of such."""
@@ -22,7 +20,7 @@ def literal(value: Any) -> str:
         case list():
             return f"[{listing(value)}]"
         case tuple():
-            return f"({listing(value)}{',' * (len(value) == 1)})"
+            return f"({listing(value)},)" if len(value) == 1 else f"({listing(value)})"
         case dict():
             pairs = (f"{literal(key)}: {literal(v)}" for key, v in value.items())
             return f"{{{', '.join(pairs)}}}"
@@ -34,13 +32,14 @@ def listing(values: Iterable[Any]) -> str:
 
 
 def docstring(paragraphs: Iterable[str], indent: int = 0) -> str:
-    """All lines but the first are indented. Empty if there is nothing to say."""
+    """A docstring whose lines after the first are indented; empty for no text."""
     said = [paragraph.strip() for paragraph in paragraphs if paragraph.strip()]
     lines = _wrapped(said, WIDTH - indent - 3)
     if len(lines) == 1:  # The closing quotes need room too.
         lines = _wrapped(said, WIDTH - indent - 7)
     if len(lines) <= 1:
-        return "".join(f'"""{line}{" " * (line[-1] == _QUOTE)}"""' for line in lines)
+        text = "".join(lines)
+        return text and (f'"""{text} """' if text.endswith('"') else f'"""{text}"""')
     margin = " " * indent
     rest = "".join(f"\n{margin}{line}".rstrip(" ") for line in lines[1:])
     return f'"""{lines[0]}{rest}\n{margin}"""'

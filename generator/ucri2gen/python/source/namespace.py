@@ -1,17 +1,11 @@
 """The top-level names of a module. Only those that its code uses are written out."""
 
-import re
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
 
-from .imports import Import
-
-_NAME = re.compile(r"""r?"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\.\w+|([A-Za-z_]\w*)""")
-
-
-def names_in(line: str) -> list[str]:
-    """The names in a line of code, other than attributes and words in strings."""
-    return [name for name in _NAME.findall(line) if name]
+from .code import Code, name
+from .imports import Import, import_lines
+from .statements import Statement, lines_of
 
 
 @dataclass(frozen=True)
@@ -19,21 +13,25 @@ class Function:
     name: str
     role: str
     """Selects the signature in the template."""
-    body: list[str]
-    returns: str = ""
-    decorator: str = ""
+    body: list[Code]
+    returns: str
+    decorator: str
 
 
-@dataclass
-class Contents:
-    imports: list[Import] = field(default_factory=list)
-    constants: dict[str, str] = field(default_factory=dict)
-    functions: list[Function] = field(default_factory=list)
+@dataclass(frozen=True)
+class ModuleSource:
+    """What `checks.py.jinja` prints."""
+
+    imports: str
+    constants: dict[str, Code]
+    functions: list[Function]
+    statements: list[Code]
+    """They end the module, and put its functions to use."""
 
 
 class Namespace:
     def __init__(self, imports: Iterable[Import]) -> None:
-        self._entries: dict[str, Import | str | Callable[[], Function]] = {}
+        self._entries: dict[str, Import | Code | Callable[[], Function]] = {}
         self._stems: dict[Hashable, str] = {}
         self._taken: set[str] = set()
         for item in imports:
@@ -56,35 +54,47 @@ class Namespace:
             self._taken.add(stem)
         return self._stems[key]
 
-    def constant(self, source: str, hint: str) -> str:
-        return self.assign("_" + self.stem(("constant", source), hint.upper()), source)
+    def constant(self, source: Code, hint: str) -> Code:
+        return self.assign("_" + self.stem(source, hint.upper()), source)
 
-    def assign(self, name: str, source: str) -> str:
-        self._entries[name] = source
-        return name
+    def assign(self, target: str, source: Code) -> Code:
+        self._entries[target] = source
+        return name(target)
 
-    def function(self, name: str, write: Callable[[], Function]) -> str:
-        """`write` runs only if the function is used. The first to claim a name wins."""
-        self._entries.setdefault(name, write)
-        return name
+    def function(
+        self,
+        role: str,
+        stem: str,
+        body: Callable[[], Sequence[Statement]],
+        returns: str = "",
+        decorator: str = "",
+    ) -> Code:
+        """`body` runs only if the function is used. A name's first definition wins."""
+        own = f"{role}_{stem}"
+        self._entries.setdefault(
+            own, lambda: Function(own, role, lines_of(body()), returns, decorator)
+        )
+        return name(own)
 
-    def used_by(self, code: Iterable[str]) -> Contents:
-        contents = Contents()
+    def module(self, exports: Sequence[str], last: Sequence[Statement]) -> ModuleSource:
+        """The exported functions, the statements that come last, and all they use."""
+        statements = lines_of(last)
+        imports, constants, functions = [], {}, []
+        pending = [*exports, *(used for line in statements for used in line.names)]
+        pending += ("Any", "Iterator", "Issue", "Mode")  # The signatures use these.
         seen: set[str] = set()
-        pending = list(code)
-        for line in pending:  # Grows with each definition that is found.
-            for name in names_in(line):
-                if name in seen or name not in self._entries:
-                    continue
-                seen.add(name)
-                entry = self._entries[name]
-                if isinstance(entry, Import):
-                    contents.imports.append(entry)
-                elif isinstance(entry, str):
-                    contents.constants[name] = entry
-                    pending.append(entry)
-                else:
-                    function = entry()
-                    contents.functions.append(function)
-                    pending += (*function.body, function.returns, function.decorator)
-        return contents
+        for used in pending:  # Grows with each definition that is found.
+            if used in seen or used not in self._entries:
+                continue
+            seen.add(used)
+            entry = self._entries[used]
+            if isinstance(entry, Import):
+                imports.append(entry)
+            elif isinstance(entry, Code):
+                constants[used] = entry
+                pending += entry.names
+            else:
+                functions.append(function := entry())
+                pending += (inner for line in function.body for inner in line.names)
+                pending += (function.returns, function.decorator)
+        return ModuleSource(import_lines(imports), constants, functions, statements)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from .code import INDEX, KEY, VALUE, Code, call, fill, listed, name
 from .conditions import FALSE, TRUE, Condition
-from .namespace import names_in
 
 
 @dataclass(frozen=True)
@@ -21,53 +20,83 @@ class If:
 class Block:
     """Any other compound statement. It is left out if its body is empty."""
 
-    header: str
+    header: Code
     body: Sequence[Statement]
 
 
-Statement = str | If | Block
+@dataclass(frozen=True)
+class Assign:
+    targets: Sequence[Code]
+    value: object
 
 
-def lines_of(statements: Sequence[Statement]) -> list[str]:
+@dataclass(frozen=True)
+class Exit:
+    """A `return` or a `raise`."""
+
+    code: Code
+
+
+Statement = Code | If | Block | Assign | Exit
+
+
+def returns(value: object) -> Exit:
+    return Exit(fill("return {}", value))
+
+
+RETURN, ACCEPT, REFUSE = Exit(Code("return")), returns(True), returns(False)
+
+
+def lines_of(statements: Sequence[Statement]) -> list[Code]:
     """The lines of a function's body."""
     body = simplified(statements)
     match body[-2:]:
-        case [If(condition, ["return False"], []), "return True"]:
-            body[-2:] = [f"return {~condition}"]
+        case [If(condition, [inner], []), last] if (inner, last) == (REFUSE, ACCEPT):
+            body[-2:] = [returns(~condition)]
     lines = list(_lines(body, ""))
     # One variable holds values of many types in turn, which mypy must be told.
-    reused = any(re.match(r" *(out\.\w+ = )?value = ", line) for line in lines)
-    return ["value: Any"] * reused + lines
+    return [fill("value: {}", name("Any")), *lines] if _assigns_value(body) else lines
 
 
-def for_members(source: str, body: Sequence[Statement]) -> Block:
+def _assigns_value(statements: Sequence[Statement]) -> bool:
+    return any(
+        (isinstance(each, Assign) and VALUE in each.targets)
+        or (isinstance(each, If | Block) and _assigns_value(each.body))
+        or (isinstance(each, If) and _assigns_value(each.otherwise))
+        for each in statements
+    )
+
+
+def loop(targets: Sequence[Code], source: Code, body: Sequence[Statement]) -> Block:
+    return Block(fill("for {} in {}", listed(targets or [name("_")]), source), body)
+
+
+def for_members(source: Code, body: Sequence[Statement]) -> Block:
     """A loop over a dict that binds `key` and `value`, as far as the body uses them."""
-    used = _names(body)
-    if "value" not in used:
-        return Block(f"for {'key' if 'key' in used else '_'} in {source}", body)
-    if "key" not in used:
-        return Block(f"for value in {source}.values()", body)
-    return Block(f"for key, value in {source}.items()", body)
+    used = _used([KEY, VALUE], body)
+    if VALUE in used:
+        source = source.dot("items" if KEY in used else "values")()
+    return loop(used, source, body)
 
 
-def for_items(source: str, start: int, body: Sequence[Statement]) -> Block:
-    """The same for a list, with `index` and `value`."""
-    used = _names(body)
-    items, first = (f"{source}[{start}:]", f"{start}") if start else (source, "")
-    if "index" not in used:
-        return Block(f"for {'value' if 'value' in used else '_'} in {items}", body)
-    if "value" not in used:
-        return Block(f"for index in range({first and first + ', '}len({source}))", body)
-    arguments = f"{items}, {first}" if first else items
-    return Block(f"for index, value in enumerate({arguments})", body)
+def for_items(source: Code, start: int, body: Sequence[Statement]) -> Block:
+    """A loop over a list that binds `index` and `value`, as far as they are used."""
+    used, first = _used([INDEX, VALUE], body), [start] if start else []
+    items = fill("{}[{}:]", source, start) if start else source
+    if used == [INDEX]:
+        items = call("range", *first, call("len", source))
+    elif INDEX in used:
+        items = call("enumerate", items, *first)
+    return loop(used, items, body)
 
 
-def _names(body: Sequence[Statement]) -> set[str]:
-    return {name for line in _lines(simplified(body), "") for name in names_in(line)}
+def _used(variables: list[Code], body: Sequence[Statement]) -> list[Code]:
+    names = {name for line in _lines(simplified(body), "") for name in line.names}
+    return [variable for variable in variables if variable.text in names]
 
 
 def simplified(statements: Sequence[Statement]) -> list[Statement]:
-    """Without what is empty or cannot be reached, and with nested `if`s joined."""
+    """Drop what is empty or cannot be reached, and join nested `if`s."""
     result: list[Statement] = []
     for statement in statements:
         match statement:
@@ -75,10 +104,9 @@ def simplified(statements: Sequence[Statement]) -> list[Statement]:
                 result += _branch(condition, simplified(body), simplified(otherwise))
             case Block(header, body):
                 result += [Block(header, kept)] if (kept := simplified(body)) else []
-            case str():
+            case _:
                 result.append(statement)
-        last = result[-1] if result else None
-        if isinstance(last, str) and last.split()[0] in ("return", "raise"):
+        if result and isinstance(result[-1], Exit):
             break
     return result
 
@@ -96,21 +124,22 @@ def _branch(
     return [If(condition, body, otherwise)]
 
 
-def _lines(statements: Sequence[Statement], margin: str) -> Iterator[str]:
+def _lines(body: Sequence[Statement], margin: str, word: str = "if") -> Iterator[Code]:
     deeper = margin + "    "
-    for statement in statements:
+    for statement in body:
         match statement:
-            case If(condition, body, otherwise):
-                yield f"{margin}if {condition}:"
-                yield from _lines(body, deeper)
+            case If(condition, then, otherwise):
+                yield fill(f"{margin}{word} {{}}:", condition)
+                yield from _lines(then, deeper)
                 if len(otherwise) == 1 and isinstance(otherwise[0], If):
-                    first, *rest = _lines(otherwise, margin)
-                    yield from (f"{margin}el{first.lstrip()}", *rest)
+                    yield from _lines(otherwise, margin, "elif")
                 elif otherwise:
-                    yield f"{margin}else:"
+                    yield Code(f"{margin}else:")
                     yield from _lines(otherwise, deeper)
-            case Block(header, body):
-                yield f"{margin}{header}:"
-                yield from _lines(body, deeper)
-            case str():
-                yield margin + statement
+            case Block(header, inner):
+                yield fill(margin + "{}:", header)
+                yield from _lines(inner, deeper)
+            case Assign(targets, value):
+                yield fill(margin + "{}", listed([*targets, value], " = "))
+            case Exit(code) | (Code() as code):
+                yield fill(margin + "{}", code)

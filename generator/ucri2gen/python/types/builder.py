@@ -1,16 +1,24 @@
 """Chooses a type for each schema of one version."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 
 from ...common.graphs import reachable
 from ...runtime.values import is_number
 from ...schema.catalog import Message
 from ...schema.choices import listed_values
+from ...schema.constraints import (
+    DependentRequired,
+    Format,
+    Not,
+    Size,
+    Unevaluated,
+    of_type,
+    size_of,
+)
 from ...schema.fingerprints import dereferenced
 from ...schema.fragments import node_of
-from ...schema.model import Arrays, Kind, Not, Objects, Schema, Span, Strings
+from ...schema.model import Kind, Schema
 from ...schema.nodes import made_up
 from .graph import (
     CLASS_OF_FORMAT,
@@ -93,7 +101,7 @@ class TypeBuilder:
         kinds = [kind for kind in _KINDS if kind & schema.kinds]
         if schema.values is not None:
             return self._fixed(schema, name)
-        for values in filter(None, map(listed_values, schema.rules)):
+        for values in filter(None, map(listed_values, schema.applicators)):
             as_enum = schema.merge([made_up({"enum": values}), *schema.heads])
             return self._fixed(as_enum, name)
         if split := variants_of(schema):
@@ -123,42 +131,41 @@ class TypeBuilder:
 
     def _of_kind(self, schema: Schema, kind: Kind, name: Name, scope: Schema) -> Type:
         if kind == Kind.OBJECT:
-            if _keys(schema) or schema.objects.closure:
+            if _keys(schema) or schema.closure:
                 return self._record(schema, name, scope)
-            if schema.objects.others:
+            if schema.others:
                 return MapOf(schema, self._others(schema, name + "Value", scope))
-        if kind == Kind.ARRAY and (schema.arrays.prefix or schema.arrays.items):
+        if kind == Kind.ARRAY and (schema.prefix or schema.items):
             return self._array(schema, name, scope)
         # Writing respells a value, so one with further demands must stay a string.
-        formats = schema.strings.formats
-        only_format = schema.strings == Strings(formats=formats[:1])
-        only_format &= all(is_settled(rule, schema) for rule in schema.rules)
-        if kind == Kind.STRING and only_format and CLASS_OF_FORMAT.keys() & formats:
-            return Formatted(schema, formats[0])
+        match schema.strings:
+            case [Format(format_)] if (
+                kind == Kind.STRING and format_ in CLASS_OF_FORMAT
+            ):
+                if all(is_settled(each, schema) for each in schema.applicators):
+                    return Formatted(schema, format_)
         return Plain(schema)
 
     def _array(self, schema: Schema, name: Name, scope: Schema) -> Type:
-        arrays = schema.arrays
-        rest = schema.item(len(arrays.prefix))
-        if not arrays.prefix:
+        rest = schema.item(len(schema.prefix))
+        if not schema.prefix:
             return ListOf(schema, self._type(rest, name + "Item", scope))
         prefix = tuple(
             self._type(item, name + f"Item{index + 1}", scope)
-            for index, item in enumerate(arrays.prefix)
+            for index, item in enumerate(schema.prefix)
         )
-        most = arrays.length.most
+        most = size_of(schema.arrays).most
         if not rest.kinds or (most is not None and most <= len(prefix)):
             return TupleOf(schema, prefix, None)
         return TupleOf(schema, prefix, self._type(rest, name + "Item", scope))
 
     def _others(self, schema: Schema, name: Name, scope: Schema) -> Type:
         """Undeclared members get a type if one schema applies to all of them."""
-        rules = schema.objects.others
-        total = [head for r in rules if r.is_total for head in r.schema.heads]
-        allowing = [rule for rule in rules if not rule.schema.is_false]
+        total = [head for o in schema.others if o.is_total for head in o.schema.heads]
+        allowing = [others for others in schema.others if not others.schema.is_false]
         if len(allowing) == 1 and any(
-            rule.schema.is_false and rule.excepting == (allowing[0].matching,)
-            for rule in rules
+            others.schema.is_false and others.excepting == (allowing[0].matching,)
+            for others in schema.others
         ):
             return self._type(allowing[0].schema, name, scope)
         return self._type(schema.merge(total), name, scope)
@@ -187,10 +194,10 @@ class TypeBuilder:
             member = _member(schema, key)
             owner, within = home(origin is not None and origin.member(key) is member)
             type_ = self._type(member, owner + suffixes(owner)[key], within)
-            required = key in schema.objects.required
+            required = key in schema.required
             record.fields.append(Field(key, attribute, member, type_, required))
-        if not schema.objects.closure:
-            same = origin is not None and origin.objects.others == schema.objects.others
+        if not schema.closure:
+            same = origin is not None and origin.others == schema.others
             owner, within = home(same)
             record.extra = self._others(schema, owner + "Extra", within)
         if origin and origin not in self._messages and _only_stricter(schema, origin):
@@ -209,10 +216,12 @@ def _length(type_: Type) -> int:
 def _member(schema: Schema, key: str) -> Schema:
     """In a closed object, a branch's field can only be what some branch says it is."""
     member = schema.member(key)
-    for rest in schema.objects.unevaluated:
-        claims = [claim for claim in rest.claims if claim.covers(key)]
-        sources = [c.source for c in claims if c.source and key in c.names]
-        if rest.schema.is_false and sources and len(sources) == len(claims):
+    for rest in of_type(Unevaluated, schema.objects):
+        covering = [each for each in rest.evaluated if each.covers(key)]
+        sources = [
+            each.source for each in covering if each.source and key in each.names
+        ]
+        if rest.schema.is_false and sources and len(sources) == len(covering):
             first, *more = dict.fromkeys(source.member(key) for source in sources)
             either = node_of({"anyOf": [first, *more]})
             return member & (schema.merge([either]) if more else first)
@@ -225,8 +234,8 @@ def _name_of(definition: Schema) -> Name:
 
 def _is_record_message(schema: Schema) -> bool:
     """Also without `"type": "object"`, a message with fields is meant to be one."""
-    untyped = schema.kinds == Kind.ANY and bool(schema.objects.properties)
-    is_object = schema.kinds == Kind.OBJECT or (untyped and schema.arrays == Arrays())
+    untyped = schema.kinds == Kind.ANY and bool(schema.properties)
+    is_object = schema.kinds == Kind.OBJECT or (untyped and not schema.describes_arrays)
     return is_object and schema.values is None and not variants_of(schema)
 
 
@@ -234,20 +243,27 @@ def _keys(schema: Schema) -> list[str]:
     """The members that get a field: all that the object or its branches name."""
 
     def branches(outer: Schema) -> list[Schema]:
-        rules = (rule for rule in outer.rules if not isinstance(rule, Not))
-        return [b for r in rules if not is_settled(r, schema) for b in r.branches]
+        positive = (each for each in outer.applicators if not isinstance(each, Not))
+        return [
+            b
+            for each in positive
+            if not is_settled(each, schema)
+            for b in each.branches
+        ]
 
     keys = [
         key
         for holder in reachable([schema], branches)
-        for key in (*holder.objects.properties, *holder.objects.required)
+        for key in (*holder.properties, *holder.required)
     ]
     return [key for key in dict.fromkeys(keys) if schema.member(key).kinds]
 
 
 def _only_stricter(schema: Schema, origin: Schema) -> bool:
-    def members(objects: Objects) -> Objects:
-        return replace(objects, required=(), size=Span(), dependent_required=())
+    """Whether it differs from its definition only in which members must be there."""
 
-    same = members(schema.objects) == members(origin.objects)
-    return same and _keys(schema) == _keys(origin)
+    def members(each: Schema) -> object:
+        rest = [c for c in each.objects if not isinstance(c, Size | DependentRequired)]
+        return each.properties, each.others, rest, _keys(each)
+
+    return members(schema) == members(origin)

@@ -1,55 +1,44 @@
 """Decides which choices are unions, and what tells their variants apart."""
 
 from ...schema.choices import tag_of, tests_presence
+from ...schema.constraints import Applicator, Choice, of_type
 from ...schema.fingerprints import dereferenced
-from ...schema.model import (
-    Applicator,
-    Arrays,
-    Choice,
-    Kind,
-    Numbers,
-    Objects,
-    Schema,
-    Strings,
-)
+from ...schema.model import Kind, Schema
 from .names import pascal
 
 
 def variants_of(schema: Schema) -> list[tuple[Schema, str]] | None:
     """Each variant with the suffix for its name; `None` if the schema is no union.
 
-    An object that declares its own fields is one class with a rule, unless a tag
+    An object that declares its own fields is one class with a check, unless a tag
     says that its branches are different things.
     """
     choices = [
-        rule
-        for rule in schema.rules
-        if isinstance(rule, Choice)
-        and not tests_presence(rule)
-        and not is_settled(rule, schema)
+        choice
+        for choice in of_type(Choice, schema.applicators)
+        if not tests_presence(choice) and not is_settled(choice, schema)
     ]
     # Several choices side by side would multiply their variants.
-    if len(choices) != 1 or schema.arrays != Arrays():
+    if len(choices) != 1 or schema.describes_arrays:
         return None
     tag = tag_of(choices[0].branches)
-    if schema.objects.properties and tag is None:
+    if schema.properties and tag is None:
         return None
     branches = [branch for branch in choices[0].branches if branch.kinds & schema.kinds]
     return [(_variant(schema, b), _suffix(b, branches, tag)) for b in branches]
 
 
-def is_settled(rule: Applicator, schema: Schema) -> bool:
-    """Whether the schema already is one of the rule's variants."""
-    return any(branch.heads[0] in schema.parts for branch in rule.branches)
+def is_settled(applicator: Applicator, schema: Schema) -> bool:
+    """Whether the schema already is one of the applicator's variants."""
+    return any(branch.heads[0] in schema.parts for branch in applicator.branches)
 
 
 def _variant(schema: Schema, branch: Schema) -> Schema:
     """The branch alone where possible, so that a definition keeps its class."""
     adds_nothing = (
-        len(schema.rules) == 1
-        and (schema.numbers, schema.strings) == (Numbers(), Strings())
-        and not schema.objects.properties
-        and (schema.objects == Objects() or bool(branch.objects.properties))
+        len(schema.applicators) == 1
+        and not (schema.numbers or schema.strings or schema.properties)
+        and (not schema.describes_objects or bool(branch.properties))
     )
     return branch.only(schema.types) if adds_nothing else schema & branch
 

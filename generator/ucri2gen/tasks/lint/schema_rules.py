@@ -11,8 +11,9 @@ from ...common.graphs import reachable
 from ...runtime.issues import tokens, value_at
 from ...runtime.respelling import strict_spellings
 from ...schema import keywords, unsupported
+from ...schema.constraints import Choice, Unevaluated, of_type
 from ...schema.fingerprints import dereferenced
-from ...schema.model import Choice, Kind, Schema
+from ...schema.model import Kind, Schema
 from ...schema.nodes import Node
 from ...schema.patterns import read_pattern
 from ...schema.patterns.ambiguity import backtracks_exponentially
@@ -105,11 +106,11 @@ class _Check:
         schema, node = self.schema, self.node
         is_own = dereferenced(schema) is schema or node.name is not None
         is_typed = schema.kinds & ~Kind.NULL == Kind.OBJECT
-        is_object = is_typed or bool(schema.objects.properties)
+        is_object = is_typed or bool(schema.properties)
         if self.place.in_branch or not is_object or not is_own:
             return
         if is_base_block(node):
-            if schema.objects.closure and not node.position.pointer:
+            if schema.closure and not node.position.pointer:
                 message = "a Base block is closed, so nothing can add fields to it"
                 remedy = "Close what inherits from it."
                 yield self.found(LintRule.CLOSED_BASE, message, remedy)
@@ -126,7 +127,7 @@ class _Check:
         declared = {name for node in around for name in node.mapped("properties")}
         sources = [s for node in around for s in node.mapped("patternProperties")]
         # A branch's own field only adds to what is declared for it elsewhere.
-        if not declared and (self.place.in_branch or not self.schema.objects.closure):
+        if not declared and (self.place.in_branch or not self.schema.closure):
             return
         for position, name in needed.items():
             if name in declared or any(read_pattern(s).matches(name) for s in sources):
@@ -187,11 +188,11 @@ def is_base_block(node: Node) -> bool:
 
 def _is_limited(schema: Schema) -> bool:
     """Whether something decides on undeclared members, in itself or in each branch."""
-    objects = schema.objects
-    if objects.unevaluated or any(rule.matching is None for rule in objects.others):
+    if of_type(Unevaluated, schema.objects) or any(
+        not o.matching for o in schema.others
+    ):
         return True
-    choices = (rule.branches for rule in schema.rules if isinstance(rule, Choice))
     return any(
-        all(_is_limited(b) for b in branches if Kind.OBJECT in b.kinds)
-        for branches in choices
+        all(_is_limited(b) for b in choice.branches if Kind.OBJECT in b.kinds)
+        for choice in of_type(Choice, schema.applicators)
     )

@@ -1,0 +1,71 @@
+"""The interface of a target. Each module in `python/targets/` implements it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from ..source.statements import Statement
+from ..types.graph import Alias, Enumeration, Record
+from .annotations import Annotator
+from .context import Context
+
+
+@dataclass(frozen=True)
+class Member:
+    name: str
+    annotation: str = ""
+    value: str = ""
+    docstring: str = ""
+
+
+@dataclass(frozen=True)
+class Class:
+    """What `classes.py.jinja` prints for one type."""
+
+    kind: Literal["dataclass", "class", "enum", "assignment"]
+    name: str
+    base: str
+    """With the keywords of the class statement."""
+    docstring: str
+    members: list[Member]
+    call: str = ""
+    """The right side of an assignment, for a type that no class statement can make."""
+
+    @property
+    def is_dataclass(self) -> bool:
+        return self.kind == "dataclass"
+
+
+class Target(ABC):
+    runtime: ClassVar[Mapping[str, Sequence[str]]]
+    """The optional modules of the runtime that it needs, with the names in each that
+    its compiled functions use."""
+    requirements: ClassVar[Sequence[str]] = ()
+    """The libraries that the generated package needs."""
+    annotator: ClassVar[type[Annotator]] = Annotator
+    has_methods: ClassVar[bool] = True
+    """Whether a message is an object with methods such as `to_json`, or plain data."""
+    roles: ClassVar[Sequence[str]] = ()
+    """Besides `accept` and `explain`, what other modules can import for a type."""
+
+    def __init__(self, records: Sequence[Record]) -> None:
+        self.records = records
+
+    @abstractmethod
+    def package(self) -> tuple[str, dict[str, str]]:
+        """The template of the package's `__init__.py`, and values for it."""
+
+    @abstractmethod
+    def enum(self, enum: Enumeration, annotator: Annotator) -> Class: ...
+
+    @abstractmethod
+    def record(self, record: Record, annotator: Annotator) -> Class: ...
+
+    @abstractmethod
+    def define(self, named: Record | Alias, context: Context) -> list[str]:
+        """Define a type's own functions, and return their roles."""
+
+    @abstractmethod
+    def bind(self, record: Record, context: Context) -> list[Statement]:
+        """The statements that give a class its compiled functions."""

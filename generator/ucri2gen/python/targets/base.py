@@ -1,0 +1,140 @@
+"""What all targets have in common whose messages are objects with methods."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, Literal
+
+from ...runtime.values import to_literal
+from ...schema.model import Kind
+from ..bindings import docstrings
+from ..bindings.annotations import Annotator
+from ..bindings.context import Context
+from ..bindings.decoders import Decoders
+from ..bindings.layout import RUNTIME
+from ..bindings.target import Class, Member, Target
+from ..bindings.writers import write_body
+from ..source.code import OUT, Code, call, name
+from ..source.conditions import Condition
+from ..source.imports import Import, import_lines, name_order
+from ..source.literals import docstring, literal
+from ..source.statements import Assign, Statement
+from ..types.graph import Alias, Constants, Enumeration, Field, MapOf, Record
+
+RUNTIME_OF_CLASSES = dict.fromkeys(["base", "codec", "spelling", "unset"], ())
+RUNTIME_OF_DRAFTS = {**RUNTIME_OF_CLASSES, "drafts": ("Draft", "construct")}
+_EXTRA = docstring(["Members that the schema does not declare, by wire name."])
+
+
+class ClassTarget(Target):
+    roles: ClassVar[Sequence[str]] = ("decode", "write")
+    class_kind: ClassVar[Literal["dataclass", "class"]] = "class"
+    base_module: ClassVar[str]
+    """The module of the runtime that has its `Model` and `Message`."""
+    codec: ClassVar[str]
+    exports: ClassVar[Mapping[str, str]] = {}
+    """Further names of the package, each with its module in the runtime."""
+
+    @abstractmethod
+    def field(
+        self, record: Record, field: Field, annotator: Annotator
+    ) -> tuple[Code, Code | None]:
+        """The annotation and the default of a field."""
+
+    @abstractmethod
+    def is_set(self, field: Field, value: Code) -> Condition:
+        """Tests whether `obj` has an optional field, whose attribute is `value`."""
+
+    def keywords(self, record: Record) -> list[str]:
+        """The keyword arguments of the class statement."""
+        return []
+
+    def construction(self, cls: Code) -> tuple[Code, Code]:
+        """A decoder fills a draft, from which the codec then builds the instance."""
+        return call("Draft"), call("construct", cls, OUT)
+
+    def extra(self, record: Record, annotator: Annotator) -> list[Member]:
+        """The field that holds undeclared members."""
+        if record.extra is None or record.base:
+            return []
+        annotation = annotator.spell(MapOf(record.schema, record.extra))
+        empty = annotator.standard("field")(default_factory=annotator.standard("dict"))
+        return [Member("extra", annotation.text, empty.text, _EXTRA)]
+
+    def package(self) -> tuple[str, dict[str, str]]:
+        names = {"Issue": "errors", "ValidationError": "errors", **self.exports}
+        names |= dict.fromkeys(["Message", "Model"], self.base_module)
+        imports = [
+            Import(f".{RUNTIME}", "payload", "_payload"),
+            Import(f".{RUNTIME}.mode", "DecodingFormats", "_Formats"),
+            *(Import(f".{RUNTIME}.{home}", name) for name, home in names.items()),
+        ]
+        exports = sorted([*names, "from_payload", "lookup"], key=name_order)
+        return "package", {
+            "imports": import_lines(imports),
+            "exports": literal(exports),
+        }
+
+    def enum(self, enum: Enumeration, annotator: Annotator) -> Class:
+        is_text = enum.schema.kinds == Kind.STRING
+        base = annotator.standard("StrEnum" if is_text else "IntEnum").text
+        members = [Member(key, value=literal(v)) for key, v in enum.members.items()]
+        about = docstrings.for_class(enum)
+        return Class("enum", annotator.name_of(enum), base, about, members)
+
+    def record(self, record: Record, annotator: Annotator) -> Class:
+        fields, members = record.fields, []
+        if record.base:  # It declares again only what has become required.
+            base = name(annotator.name_of(record.base))
+            optional = {field.key for field in record.base.fields if not field.required}
+            fields = [f for f in fields if f.required and f.key in optional]
+        else:
+            kind = "Message" if record.address else "Model"
+            base = annotator.runtime(self.base_module, kind, prefix="_")
+        with annotator.shadowing(field.attribute for field in record.fields):
+            for field in fields:
+                annotation, default = self.field(record, field, annotator)
+                value, about = default.text if default else "", docstrings.for_field(
+                    field
+                )
+                members.append(Member(field.attribute, annotation.text, value, about))
+            if record.wrapped:
+                members.append(Member("value", annotator.spell(record.wrapped).text))
+            members += self.extra(record, annotator)
+        bases, about = ", ".join(
+            [base.text, *self.keywords(record)]
+        ), docstrings.for_class(record)
+        return Class(self.class_kind, annotator.name_of(record), bases, about, members)
+
+    def define(self, named: Record | Alias, context: Context) -> list[str]:
+        Decoders(context, self.construction).define(named)
+        if isinstance(named, Alias):
+            return ["decode"]
+        context.namespace.function(
+            "write",
+            context.stem_of(named),
+            lambda: write_body(named, self.is_set, context),
+        )
+        return ["decode", "write"]
+
+    def bind(self, record: Record, context: Context) -> list[Statement]:
+        cls, options = context.class_of(record), dict[str, object]()
+        if context.traits.needs_precheck(record.schema):
+            options["precheck"] = True
+        if nullable := [field.key for field in record.fields if field.nullable]:
+            options["nullable"] = nullable
+        fields = None if record.wrapped else {f.key: f.attribute for f in record.fields}
+        roles = ("accept", "explain", "decode", "write")
+        functions = (context.function_of(role, record) for role in roles)
+        codec = call(self.codec, cls, fields, *functions, **options)
+        statements: list[Statement] = [Assign([cls.dot("_codec")], codec)]
+        if record.address:
+            statements.append(Assign([cls.dot("_address")], tuple(record.address)))
+        return statements
+
+
+def fixed_value(field: Field) -> Code | None:
+    """The default of a required field that can have only one value."""
+    values = field.schema.values or ()
+    if isinstance(field.type, Constants) and len(values) == 1:
+        return Code(literal(to_literal(values[0])))
+    return None

@@ -1,0 +1,90 @@
+"""Typed dicts, which describe plain JSON data and have no methods."""
+
+import keyword
+import re
+
+from ..bindings import docstrings
+from ..bindings.annotations import Annotator
+from ..bindings.context import Context
+from ..bindings.target import Class, Member, Target
+from ..source.code import Code, call, fill, listed
+from ..source.statements import Statement
+from ..types.graph import (
+    Alias,
+    Constants,
+    Enumeration,
+    Formatted,
+    Plain,
+    Record,
+    TupleOf,
+    Type,
+)
+
+
+class _Annotator(Annotator):
+    def options(self, type_: Type) -> list[Code]:
+        if isinstance(type_, Record) and type_.wrapped:
+            return [self.standard("Any")]
+        is_converted = isinstance(type_, Formatted | TupleOf)
+        return super().options(Plain(type_.schema) if is_converted else type_)
+
+
+class TypedDicts(Target):
+    runtime = dict.fromkeys(["for_typeddict"], ("bind",))
+    annotator, has_methods = _Annotator, False
+
+    def package(self) -> tuple[str, dict[str, str]]:
+        return "package_of_dicts", {}
+
+    def enum(self, enum: Enumeration, annotator: Annotator) -> Class:
+        values, about = annotator.spell(Constants(enum.schema)), docstrings.for_class(
+            enum
+        )
+        return Class("assignment", annotator.name_of(enum), "", about, [], values.text)
+
+    def record(self, record: Record, annotator: Annotator) -> Class:
+        name, about = annotator.name_of(record), docstrings.for_class(record)
+        if record.wrapped:  # The class only lends its name to the checks.
+            value = Member("value", _annotation(record.wrapped, annotator).text)
+            return Class("class", name, "", about, [value])
+        base, members = annotator.standard("TypedDict"), []
+        with annotator.shadowing(field.key for field in record.fields):
+            for field in record.fields:
+                annotation = _annotation(field.type, annotator)
+                if not field.required:
+                    annotation = annotator.standard("NotRequired").at(annotation)
+                said = docstrings.for_field(field)
+                members.append(Member(field.key, annotation.text, docstring=said))
+        if all(_is_plain_name(member.name) for member in members):
+            return Class("class", name, base.text, about, members)
+        pairs = listed(fill("{}: {}", m.name, Code(m.annotation)) for m in members)
+        made = base(name, fill("{{{}}}", pairs))
+        return Class("assignment", name, base.text, about, [], made.text)
+
+    def define(self, named: Record | Alias, context: Context) -> list[str]:
+        return []
+
+    def bind(self, record: Record, context: Context) -> list[Statement]:
+        functions = (
+            context.function_of(role, record) for role in ("accept", "explain")
+        )
+        options = (
+            {"precheck": True} if context.traits.needs_precheck(record.schema) else {}
+        )
+        validator = call("Validator", *functions, **options)
+        address = [tuple(record.address)] if record.address else []
+        return [call("bind", context.class_of(record), validator, *address)]
+
+
+def _annotation(type_: Type, annotator: Annotator) -> Code:
+    """Quoted only where it must be, so that `__required_keys__` stays right."""
+    code = annotator.spell(type_)
+    return code if annotator.undefined.isdisjoint(code.names) else fill("{}", code.text)
+
+
+def _is_plain_name(key: str) -> bool:
+    is_word = re.fullmatch("[A-Za-z][A-Za-z0-9_]*", key) is not None
+    return is_word and not keyword.iskeyword(key)
+
+
+TARGET = TypedDicts

@@ -1,0 +1,76 @@
+"""The kinds of JSON value, and ranges of counts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Flag, auto
+from functools import reduce
+from operator import or_
+
+
+class Kind(Flag):
+    """The kinds of JSON value. A number is an integer or a fraction."""
+
+    OBJECT = auto()
+    ARRAY = auto()
+    STRING = auto()
+    INTEGER = auto()
+    FRACTION = auto()
+    BOOLEAN = auto()
+    NULL = auto()
+
+    NONE = 0
+    NUMBER = INTEGER | FRACTION
+    ANY = OBJECT | ARRAY | STRING | NUMBER | BOOLEAN | NULL
+
+    @classmethod
+    def of(cls, value: object) -> Kind:
+        match value:
+            case bool():
+                return cls.BOOLEAN
+            case float() if not value.is_integer():
+                return cls.FRACTION
+            case int() | float():
+                return cls.INTEGER
+            case str():
+                return cls.STRING
+            case list():
+                return cls.ARRAY
+            case dict():
+                return cls.OBJECT
+        return cls.NULL
+
+    @classmethod
+    def union(cls, kinds: Iterable[Kind]) -> Kind:
+        return reduce(or_, kinds, cls.NONE)
+
+    @property
+    def names(self) -> list[str]:
+        """As the keyword `type` spells them."""
+        kinds = self & ~Kind.INTEGER if Kind.FRACTION in self else self
+        return [str(k.name).lower().replace("fraction", "number") for k in kinds]
+
+
+@dataclass(frozen=True)
+class Span:
+    """Bounds on a count."""
+
+    least: int = 0
+    most: int | None = None
+
+    def __contains__(self, count: int) -> bool:
+        return self.least <= count and (self.most is None or count <= self.most)
+
+    def __and__(self, other: Span) -> Span:
+        tops = [most for most in (self.most, other.most) if most is not None]
+        return Span(max(self.least, other.least), min(tops, default=None))
+
+    @property
+    def is_empty(self) -> bool:
+        return self.least not in self
+
+    def outside(self) -> list[Span]:
+        """The counts below this span and those above it."""
+        below = [Span(0, self.least - 1)] if self.least else []
+        return below if self.most is None else [*below, Span(self.most + 1)]
