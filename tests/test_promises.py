@@ -94,3 +94,28 @@ def test_a_project_with_files_of_format_1(cli, tmp_path):
     assert (tmp_path / "schemas" / JOB).read_bytes() == SCHEMA
     assert json.loads((tmp_path / "schemas/ucri2gen.lock").read_text()) == LOCK
     assert not (tmp_path / "src/old.py").exists()
+
+
+def test_a_name_that_ends_in_a_digest(module_of):
+    """The digest covers every kind of constraint, so its form must never change."""
+    number = {"type": "number", "exclusiveMinimum": 0, "maximum": 9, "multipleOf": 0.5}
+    text = {"type": "string", "minLength": 1, "pattern": "ä", "format": "uuid"}
+    array = {"type": "array", "prefixItems": [True], "uniqueItems": True}
+    array |= {"contains": {"const": 1}, "unevaluatedItems": False}
+    rich = {
+        "type": "object",
+        "required": ["n"],
+        "minProperties": 1,
+        "dependentRequired": {"n": ["s"]},
+        "propertyNames": {"maxLength": 9},
+        "patternProperties": {"^x": {"type": "null"}},
+        "properties": {"n": number, "s": text, "l": array},
+        "oneOf": [{"required": ["s"]}, {"properties": {"z": True}}],
+        "not": {"required": ["q"]},
+        "if": {"required": ["l"]},
+        "then": {"required": ["s"]},
+        "unevaluatedProperties": False,
+    }
+    plain = {"type": "object", "properties": {"c": True}}
+    module = module_of({"type": "object", "properties": {"aB": rich, "a_b": plain}})
+    assert set(module.__all__) >= {"JobAB_c88bb61c", "JobAB_17b54314"}
