@@ -5,8 +5,10 @@ import os
 
 import pytest
 
+from tests.support.archives import zipped
 from tests.support.building import python
 from tests.support.data import INTEGER, STRING, record, snapshot_of, write_files
+from tests.support.repositories import commit
 
 A, B = "app/1.0/a.schema.json", "app/1.0/b.schema.json"
 OLD = {A: record(x=STRING), B: record(y=STRING)}
@@ -68,3 +70,13 @@ def test_check_refuses_half_an_output_and_generate_repairs_it(cli, tmp_path):
     write_files(tmp_path / "schemas", OLD)
     assert python("-c", KILLED_AT, "v1_0.py", "generate", cwd=tmp_path).returncode == 9
     assert [cli(name).status for name in ("check", "generate", "check")] == [2, 0, 0]
+
+
+def test_half_a_set_is_also_refused_in_a_zip_and_in_a_commit(cli, tmp_path, before):
+    files = snapshot_of(tmp_path / "schemas")
+    within = {f"schemas/{name}": content for name, content in files.items()}
+    write_files(tmp_path, {"a.zip": zipped(files), "b.zip": zipped(within)})
+    commit(write_files(tmp_path / "clone", {}), within, "v1")
+    for source in ("a.zip", "b.zip", "git+clone@v1"):
+        run = cli("list", source)
+        assert (run.status, "is half changed" in run.err) == (2, True), source

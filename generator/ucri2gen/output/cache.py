@@ -18,9 +18,10 @@ from platformdirs import user_cache_path
 
 from ..common.assets import PACKAGE, asset_folder, files_in
 from ..common.errors import Problem, ToolError
+from ..sources.gaps import WORK
 from ..sources.layout import Source
 from . import manifest
-from .transaction import WORK, write_file
+from .transaction import write_file
 
 FORMAT = 1
 _LIBRARIES = (

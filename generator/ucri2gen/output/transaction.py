@@ -15,9 +15,9 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ..common.errors import Problem, Warn, refuse
+from ..sources.gaps import WORK
 from .manifest import digest, is_writable_name
 
-WORK = ".ucri2gen-work"
 _LOCK = ".ucri2gen-busy"
 _JOURNAL_FORMAT = 1
 _WAIT_SECONDS = 60

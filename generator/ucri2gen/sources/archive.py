@@ -13,7 +13,7 @@ from ..common.errors import refuse
 from .compression import packed_format
 from .decoding import MAX_FILE_SIZE
 from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot, is_ignored
-from .gaps import GITMODULES, Gap, folder_links, submodules
+from .gaps import GITMODULES, Gap, folder_links, half_changed, submodules
 from .placeholders import refuse_placeholder
 
 MAX_ENTRIES = 100_000
@@ -39,7 +39,8 @@ def read_zip(raw: bytes, label: str) -> Snapshot:
     except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
         refuse(label, f"is not a whole zip archive: {error}", "Download it again.")
     tops = {path.parts[0] if path.parts[1:] else "" for path in entries}
-    tops |= {gap.path.parts[0] if gap.path.parts[1:] else "" for gap in gaps}
+    outside = (gap.path for gap in gaps if str(gap.path) not in tops)
+    tops |= {path.parts[0] if path.parts[1:] else "" for path in outside}
     top = tops.pop() if len(tops) == 1 else ""
     inside = {str(path.relative_to(top)): raw for path, raw in contents.items()}
     gaps = [seen for gap in gaps for seen in gap.seen_from(PurePosixPath(top))]
@@ -53,6 +54,7 @@ def _gaps(archive: ZipFile, entries: dict[PurePosixPath, ZipInfo]) -> Iterator[G
         yield Gap(path, cause, "Give a clone made with `--recurse-submodules`.")
     links = {p: _target(archive, e) for p, e in entries.items() if _is_link(e)}
     yield from folder_links(links, entries, modules)
+    yield from half_changed(PurePosixPath(_name(entry)) for entry in archive.infolist())
 
 
 def _empty_submodules(

@@ -13,6 +13,8 @@ from ..common.portability import stays_inside
 from .address import VERSION
 
 GITMODULES = ".gitmodules"
+WORK = ".ucri2gen-work"
+"""The folder in which `output/transaction.py` keeps its journal."""
 
 _SECTION = re.compile(r'(?im)^[ \t]*\[submodule[ \t]+"((?:[^"\\\n]|\\.)*)"\]')
 _PATH = re.compile(r'(?im)^[ \t]*path[ \t]*=((?:"(?:[^"\\\n]|\\.)*"|[^"#;\n])*)')
@@ -34,6 +36,15 @@ class Gap:
         if self.overlaps(folder):
             inner = "/".join(self.path.parts[len(folder.parts) :])
             yield replace(self, path=PurePosixPath(normalize("NFC", inner)))
+
+
+def half_changed(files: Iterable[PurePosixPath]) -> Iterator[Gap]:
+    """The folders of an archive or a commit that hold the journal of a killed run."""
+    for path in (path for path in files if path.parts[-2:] == (WORK, "journal")):
+        cause = "is half changed: it was saved after a run that wrote to it was killed"
+        yield Gap(
+            path.parent.parent, cause, "Run that command again, and save it anew."
+        )
 
 
 def submodules(gitmodules: bytes) -> dict[PurePosixPath, str]:

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from ...common import progress
 from ..decoding import MAX_FILE_SIZE
 from ..files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot
-from ..gaps import GITMODULES, Gap, folder_links, submodules
+from ..gaps import GITMODULES, Gap, folder_links, half_changed, submodules
 from .program import Git, GitError
 from .remote import download
 from .url import GitSource, parse_git
@@ -70,6 +70,7 @@ class _Reader:
             return False
         self.contents |= dict.fromkeys(self.useful(links), IS_LINK)
         self.gaps += folder_links(_read_blobs(git, links), files, modules)
+        self.gaps += half_changed(files)
         for path, pinned in modules.items():
             if path.is_relative_to(self.top) or self.top.is_relative_to(path):
                 stores = _local_repositories(git, commit, path.relative_to(mount))
