@@ -133,3 +133,18 @@ def test_lint_reports_a_manual_that_cannot_be_decoded(cli, tmp_path):
     write_files(tmp_path / "in", GOOD | {MANUAL: "# Ü".encode() + b"\xff"})
     run = cli("lint", "in")
     assert (run.status, "is not valid UTF-8" in run.out) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        (JOB, {"title": "Not Found", "detail": "no"}, "a server's error message"),
+        (JOB, {"code": "NotFound", "description": "no"}, "a server's error message"),
+        (JOB, {"encoding": "base64", "content": "e30="}, "a repository's API"),
+        (IMAGE, b"", "is no image"),
+        (IMAGE, "../../img/a.png", "is no image"),
+    ],
+)
+def test_fetch_pins_no_other_stand_in(cli, tmp_path, name, content, words):
+    run = cli("fetch", write_files(tmp_path / "upstream", GOOD | {name: content}))
+    assert run.status == 2 and words in run.err

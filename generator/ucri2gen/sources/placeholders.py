@@ -7,6 +7,7 @@ from http import HTTPStatus
 
 from ..common.errors import Problem, Spot, ToolError
 from .compression import packed_format
+from .files import IMAGES
 
 _LONGEST = 16 * 1024
 """No LFS pointer and no server's error message has more bytes than this."""
@@ -17,6 +18,7 @@ _POINTER = re.compile(
 _PAGE = re.compile(
     r"(?i)(<\?xml[^>]*>\s*)?(<!doctype html|<html[\s>]|<Error>\s*<Code>)"
 )
+_NO_IMAGE = re.compile(r"(?i)|[\w./ -]+\.(png|jpe?g|gif|svg|webp)")
 _PHRASES = "|".join(re.escape(status.phrase) for status in HTTPStatus if status >= 400)
 _STATUS_LINE = re.compile(
     rf'(?i)"?(HTTP\S* )?(error\W*)?([45]\d\d\W+({_PHRASES}|invalid request)'
@@ -68,10 +70,21 @@ def refuse_placeholder(raw: bytes, shown: str) -> None:
     if _POINTER.match(text):
         remedy = "Run `git lfs pull` in a clone, and give that folder as the source."
         raise PlaceholderError(problem("is a Git LFS pointer, not the file", remedy))
+    if shown.lower().endswith(IMAGES) and _NO_IMAGE.fullmatch(text):
+        cause = "is no image: it is empty, or a symbolic link that was saved as text"
+        raise PlaceholderError(problem(cause, "Put the image itself in its place."))
     if _STATUS_LINE.fullmatch(text):
         raise PlaceholderError(problem(f"is a server's error message: {text}", _RETRY))
     with suppress(ValueError, RecursionError):
-        if _reports_error(value := json.loads(text)) and not _has_keywords(value):
+        value = json.loads(text)
+        if (
+            isinstance(value, dict)
+            and {"content", "encoding"} <= value.keys()
+            and not _has_keywords(value)
+        ):
+            cause = "is the answer of a repository's API, which wraps the file"
+            raise ErrorBodyError(problem(cause, "Download the raw file."))
+        if _reports_error(value) and not _has_keywords(value):
             cause = "is a server's error message in JSON"
             # Only the status is quoted, since a server may repeat a token.
             if status := _STATUS_LINE.search(text):
@@ -85,7 +98,7 @@ def _reports_error(value: object) -> bool:
     if any(re.fullmatch(r"[45]\d\d", str(value.get(key))) for key in _STATUS_KEYS):
         return True
     if "title" in value or "description" in value:  # It may be an empty schema.
-        return False
+        return not value.keys().isdisjoint(("detail", *_STATUS_KEYS))
     texts = [value[key] for key in value if key.lower() in _MESSAGE_KEYS]
     items = (i for each in texts for i in (each if isinstance(each, list) else [each]))
     return any(isinstance(item, str) or _reports_error(item) for item in items)
