@@ -377,3 +377,25 @@ def test_a_byte_order_mark_in_data_is_an_error(cli, tmp_path, marks):
     [finding] = report["findings"]
     assert (status, finding["code"], finding["line"]) == (1, 465, 6)
     assert finding["message"].endswith("the reference broker refuses")
+
+
+STATUS = "--schema=transport_layer_messages/1.0/participant_availability_update"
+ONLINE = '{"id": "2.999.7", "status": "online"}'
+
+
+def test_an_empty_batch_gets_a_warning(cli, tmp_path):
+    write_files(tmp_path, {"a.jsonl": f'{ONLINE}\n[]\n{{"messages": []}}\n'})
+    run = cli("validate", "a.jsonl", STATUS)
+    assert run.status == 0 and "a.jsonl: has 2 empty arrays" in run.err
+
+
+def test_an_array_within_an_array_is_no_bare_message(cli, tmp_path):
+    write_files(tmp_path, {"a.json": f"[[{ONLINE}]]"})
+    assert "must be an object, not an array" in cli("validate", "a.json", STATUS).out
+
+
+def test_what_log_rotation_leaves_behind(cli, tmp_path):
+    hole = bytes(200_000) + ONLINE.encode()
+    write_files(tmp_path / "logs", {"a.jsonl": hole, "b.json.1": b""})
+    run = cli("validate", "logs", STATUS)
+    assert run.status == 0 and "1 message: 1 valid" in run.out

@@ -66,6 +66,8 @@ def validate(
     """
     from ..analysis.validation.checking import NO_SCHEMA, Checker
 
+    if sys.stdin is None and _STANDARD_INPUT in (files or [_STANDARD_INPUT]):
+        refuse("", "standard input is closed")
     if not files and sys.stdin.isatty():
         refuse("", "name a file, a folder, or - for standard input")
     checker = Checker(find_messages(source), schema, formats.value)

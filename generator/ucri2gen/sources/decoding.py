@@ -41,6 +41,9 @@ def utf8_chunks(chunks: Iterator[bytes], shown: str) -> Iterator[bytes]:
     Other bytes stay as they are, so that each line can be decoded on its own.
     """
     head = next(chunks, b"")
+    if head.startswith(bytes(4)):  # logrotate's `copytruncate` leaves a hole of zeros.
+        filled = (chunk.lstrip(b"\0") for chunk in chain([head], chunks))
+        head = next(filter(None, filled), b"")
     encoding = json.detect_encoding(head[:4])
     chunks = chain([head], chunks)
     if not encoding.startswith("utf-8"):

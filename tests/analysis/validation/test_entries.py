@@ -183,8 +183,8 @@ def with_peak(chunks):
     try:
         for entry in entries(Pipe(chunk.encode() for chunk in chunks), "a", silence):
             count += 1
-            if entry.fault:
-                faults[entry.line] = entry.fault.message
+            if entry.issue:
+                faults[entry.line] = entry.issue.message
         return count, faults, tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

@@ -58,8 +58,8 @@ class Checker:
 
     def _entry(self, entry: Entry) -> Iterator[MessageFinding]:
         text = Excerpt.of(entry)
-        if entry.fault:
-            yield text.error(entry.fault, NOT_JSON)
+        if entry.issue:
+            yield text.error(entry.issue, NOT_JSON)
             return
         try:
             data, duplicates = text.read()

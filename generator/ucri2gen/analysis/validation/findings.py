@@ -89,15 +89,15 @@ class Excerpt:
     def unreadable(self, error: ValidationError, at: str = "") -> MessageFinding:
         """Where the text stops being JSON. `at` leads to an embedded one."""
         finding = next(self.errors(error, at))
-        fault = self.json.first_failure() if finding.keyword == "json" else None
-        if fault is None:
+        issue = self.json.first_failure() if finding.keyword == "json" else None
+        if issue is None:
             return finding
         if self.holder:
-            place = f"line {fault.line}, column {fault.column} of its text"
+            place = f"line {issue.line}, column {issue.column} of its text"
         else:
-            place = f"column {self.entry.locate(fault.line, fault.column)[1]}"
-        said = f"is not JSON: {fault.cause} at {place}"
-        return replace(finding, line=self._in_file(fault.line), message=said)
+            place = f"column {self.entry.locate(issue.line, issue.column)[1]}"
+        said = f"is not JSON: {issue.cause} at {place}"
+        return replace(finding, line=self._in_file(issue.line), message=said)
 
     def _duplicates(self, data: Any) -> Iterator[MessageFinding]:
         said = "the key occurs twice, and only its last value counts"

@@ -10,7 +10,7 @@ from ...sources.files import is_ignored
 
 _NAME = re.compile(
     r"\.(?:(?P<schema>schema\.json)|json|(?P<log>jsonl|ndjson))"
-    r"(?:[._-][0-9][0-9TZ:+._-]*?)?"  # A rotated file's number or date.
+    r"(?P<rotation>[._-][0-9][0-9TZ:+._-]*?)?"  # A number or a date.
     r"(?:\.(?:gz|bz2|xz|zst|lz4|z|zip|7z))*\Z",
     re.IGNORECASE,
 )
@@ -29,6 +29,11 @@ class Unread:
 def is_log_name(name: str) -> bool:
     found = _NAME.search(name)
     return bool(found and found["log"])
+
+
+def may_be_empty(name: str) -> bool:
+    found = _NAME.search(name)
+    return bool(found and (found["log"] or found["rotation"]))
 
 
 def contents(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path | Unread]:

@@ -13,7 +13,8 @@ from io import BufferedReader
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ...common.errors import ToolError, Warn
+from ...common.errors import Problem, ToolError, Warn
+from ...common.terminal import counted
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.text import TOO_LONG, read_json
 from ...sources.compression import CHUNK_SIZE, unpacked
@@ -22,7 +23,7 @@ from ...sources.json_text import JsonText
 from . import shapes
 from .boundaries import BLANKS, OPENING, Scanner, is_pretty_printed
 from .cursor import BETWEEN_TEXTS, SPACE, Cursor
-from .folders import is_log_name
+from .folders import is_log_name, may_be_empty
 
 _TRIAL_SIZES = (8 * 1024, 64 * 1024, 512 * 1024)
 """A trial parse within these many bytes is the fastest way to find a text's end."""
@@ -43,7 +44,7 @@ class Entry(NamedTuple):
     column: int = 1
     shares_line: bool = False
     """Whether other text comes before it on its line."""
-    fault: Issue | None = None
+    issue: Issue | None = None
     """The reason why no text could be read, if there is one."""
 
     def locate(self, line: int, column: int) -> tuple[int, int]:
@@ -64,15 +65,19 @@ class _Reader:
         self.cursor, self.file, self.warn, self.is_batch = cursor, file, warn, is_batch
         self.is_log = is_log_name(file)
         """Whether the file is known to hold one text on each line."""
+        self.empty_batches = 0
 
     def entries(self) -> Iterator[Entry]:
-        if not self.cursor.skip(BETWEEN_TEXTS) and not self.is_log:
-            yield Entry(self.file, 1, "")  # Only a log may be empty.
+        if not self.cursor.skip(BETWEEN_TEXTS) and not may_be_empty(self.file):
+            yield Entry(self.file, 1, "")
         while self.cursor.skip(BETWEEN_TEXTS):
             line = self.cursor.line
             yield from self._text(0)
             if self.is_log and self.cursor.line == line:
                 yield from self._whole_lines()
+        if self.empty_batches:
+            found = counted(self.empty_batches, "empty array")
+            self.warn(Problem(self.file, f"has {found} in place of messages"))
 
     def _whole_lines(self) -> Iterator[Entry]:
         """Take buffered lines that are one message each: the JSON Lines fast path."""
@@ -97,7 +102,7 @@ class _Reader:
         data, length = self._try_parse(depth)
         if length and not depth and b"\n" not in cursor.ahead[:length]:
             self.is_log = True
-        if depth < _MAX_NESTING and (head := self._batch_head(data, length)):
+        if depth < _MAX_NESTING and (head := self._batch_head(data, length, depth)):
             return (yield from self._batch(head, depth + 1))
         entry = self._take(length) if length else self._scan(depth, self.is_log)
         yield entry
@@ -136,11 +141,15 @@ class _Reader:
             return depth > 0 or ahead[after : after + 1] in b"\n{[\xef\x1e"
         return ahead[after : after + 1] in (b"\n,]" if depth else b"\n")
 
-    def _batch_head(self, data: Any, length: int) -> int:
+    def _batch_head(self, data: Any, length: int, depth: int) -> int:
         """Count the bytes before a batch's first item. Returns 0 for no batch."""
         ahead = self.cursor.ahead
         if length and not self.is_batch(data):
             return 0
+        if depth and isinstance(data, list) and not any(map(shapes.is_addressed, data)):
+            return (
+                0  # Within a batch, only an array of payloads or envelopes is another.
+            )
         if ahead.startswith(b"["):
             is_array = length or (_ARRAY_START.match(ahead) and self.is_batch([]))
             return 1 if is_array else 0
@@ -172,7 +181,8 @@ class _Reader:
         cursor = self.cursor
         last = gap = None
         place = self._here()
-        byte = cursor.skip(SPACE)
+        if (byte := cursor.skip(SPACE)) == b"]":
+            self.empty_batches += 1
         while byte != b"]":
             if byte:
                 last = yield from self._text(depth)
@@ -189,7 +199,7 @@ class _Reader:
                 # follow. It is cut off if no comma comes after the next one either.
                 if gap and (cursor.column == 1 or not byte):
                     return gap
-                if last and (last.fault or not _is_json(last.text)):
+                if last and (last.issue or not _is_json(last.text)):
                     gap = last
                 else:
                     cause = "the array needs a comma or its closing bracket"
@@ -209,7 +219,7 @@ class _Reader:
         _, length = self._try_parse(1)
         in_log = self.is_log and cursor.line == first_line
         rest = self._take(length) if length else self._scan(1, in_log)
-        if rest.fault:
+        if rest.issue:
             return rest
         if failure := JsonText(rest.text, "").first_failure():
             line, column = rest.locate(failure.line, failure.column)
@@ -219,7 +229,7 @@ class _Reader:
             if "messages" not in members and self.is_batch(members | {"messages": []}):
                 return None
         cause = "is not a receive response: a member after `messages` does not fit one"
-        return Entry(self.file, rest.line, "", fault=Issue("", "json", cause))
+        return Entry(self.file, rest.line, "", issue=Issue("", "json", cause))
 
     def _scan(self, depth: int, in_log: bool) -> Entry:
         """Take a text that could not be parsed, by scanning for its end."""
@@ -227,7 +237,7 @@ class _Reader:
         found = Scanner(cursor, in_array=depth > 0, in_log=in_log).run()
         if found.is_oversize:
             cursor.drop(found.length)
-            return place._replace(fault=TOO_LONG)
+            return place._replace(issue=TOO_LONG)
         # A log may begin with a banner or a cut-off line.
         may_be_log = not (in_log or found.is_balanced or is_pretty_printed(cursor))
         if may_be_log and self._has_record_after(found.length):
@@ -257,7 +267,7 @@ class _Reader:
                 lines.append(decode_text(bytes(line), self.file, self.warn, "utf-8"))
             except ToolError as error:
                 issue = Issue("", "json", f"is not JSON: {error.problems[0].cause}")
-                return place._replace(line=number, fault=issue)
+                return place._replace(line=number, issue=issue)
         return place._replace(text="\n".join(lines))
 
     def _here(self) -> Entry:
@@ -268,7 +278,7 @@ class _Reader:
 
 def _not_json(place: Entry, cause: str) -> Entry:
     issue = Issue("", "json", f"is not JSON: {cause} at column {place.column}")
-    return Entry(place.file, place.line, "", fault=issue)
+    return Entry(place.file, place.line, "", issue=issue)
 
 
 def _is_json(text: str) -> bool:

@@ -28,16 +28,16 @@ def is_batch(schema: Schema | None, data: Any) -> bool:
     if isinstance(data, list):
         return schema is None or Kind.ARRAY not in schema.kinds
     items = data.get("messages") if isinstance(data, dict) else None
-    if not isinstance(items, list) or _is_addressed(data):
+    if not isinstance(items, list) or is_addressed(data):
         return False
     if schema is None:
         return True
     if _describes(schema, data):
         return False
-    return not items or any(map(_is_addressed, items))
+    return not items or any(map(is_addressed, items))
 
 
-def _is_addressed(data: Any) -> bool:
+def is_addressed(data: Any) -> bool:
     return is_payload(data) or (isinstance(data, dict) and "payload" in data)
 
 
