@@ -26,6 +26,8 @@ def main() -> None:
     gc.set_threshold(100_000)
     try:
         status = _run()
+        if signals:  # Python swallows an exception that is raised in a finalizer.
+            status = _INTERRUPTED
     except BaseException as error:  # noqa: BLE001
         # Within an import, an interrupt can turn into another exception.
         status = _INTERRUPTED if signals else _report(error)
