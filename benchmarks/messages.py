@@ -15,7 +15,7 @@ import jsonschema
 import jsonschema_rs
 import msgspec
 
-from ucri2gen.common.options import Target
+from ucri2gen.common.options import TargetName
 
 from .setup import ours, print_table, theirs
 
@@ -34,7 +34,7 @@ Work = dict[str, Callable[[], object]]
 
 
 def run(apps: Path, folder: Path) -> None:
-    for target in Target:
+    for target in TargetName:
         options = ("--no-docs", f"--target={target}", f"--package=ours_{target}")
         command = ours(apps, folder / target.name, *options)
         subprocess.run(command, check=True, capture_output=True)
@@ -72,7 +72,7 @@ def run(apps: Path, folder: Path) -> None:
         ]
         for own, peer, target in TARGETS
     ]
-    print_table(["Share of the peer's time", "Target", *cases], shares)
+    print_table(["Share of the peer's time", "TargetName", *cases], shares)
 
 
 def _example(file: Path) -> Any:
@@ -97,7 +97,7 @@ def _work(file: Path, name: str, data: Any, folder: Path) -> Work:
         importlib.import_module(f"ours_{target}").lookup(
             "patient_transport", "1.0", name
         )
-        for target in (Target.DATACLASSES, Target.PYDANTIC, Target.MSGSPEC)
+        for target in (TargetName.DATACLASSES, TargetName.PYDANTIC, TargetName.MSGSPEC)
     )
     model = _peer_class(file, folder / f"p_{name}", "pydantic_v2.BaseModel")
     struct = _peer_class(file, folder / f"m_{name}", "msgspec.Struct")

@@ -16,7 +16,7 @@ from ..common.options import (
     Language,
     Options,
     Severity,
-    Target,
+    TargetName,
 )
 from ..sources.decoding import read_text_file
 from ..sources.opening import rebased
@@ -88,7 +88,7 @@ def _read(table: "_Table") -> Configuration:
             templates=folder / templates if templates else None,
             docs=table.get("docs", default.docs),
             installable=table.get("installable", default.installable),
-            target=table.choice("target", Target, default.target),
+            target=table.choice("target", TargetName, default.target),
             names={key: names.get(key, "") for key in names.values},
         ),
         fail_on=table.choice("fail-on", FailOn, Configuration.fail_on),

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..common.errors import Problem, Warn
-from ..common.options import Options, Target
+from ..common.options import Options, TargetName
 from ..common.terminal import counted
 from ..output import manifest
 from ..output.cache import Cache, Run
@@ -64,7 +64,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
         package: Package = None,
         only: Only = None,
         target: Annotated[
-            Target | None,
+            TargetName | None,
             typer.Option(help="The kind of classes. Default: dataclasses."),
         ] = None,
         language: Lang = None,

@@ -24,7 +24,7 @@ class Language(StrEnum):
     EN = "en"
 
 
-class Target(StrEnum):
+class TargetName(StrEnum):
     DATACLASSES = "dataclasses"
     PYDANTIC = "pydantic"
     MSGSPEC = "msgspec"
@@ -67,7 +67,7 @@ class Options:
     templates: Path | None = None
     docs: bool = True
     installable: bool = False
-    target: Target = Target.DATACLASSES
+    target: TargetName = TargetName.DATACLASSES
     names: Mapping[str, str] = field(default_factory=dict)
     """From `Class` or `app.Class` to the name that it gets instead."""
 

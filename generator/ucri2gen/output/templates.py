@@ -85,7 +85,8 @@ def _read_overrides(folder: Path, own: Mapping[str, str], warn: Warn) -> dict[st
     custom = _read_folder(folder, warn)
     if own.keys().isdisjoint(custom):
         cause = "holds no template to override" if folder.is_dir() else "no such folder"
-        refuse(folder, cause, f"The names are {', '.join(own)}.")
+        named_by = "--templates, or templates in pyproject.toml, names this folder."
+        refuse(folder, cause, f"{named_by} The names are {', '.join(own)}.")
     for name in sorted(custom.keys() - own.keys()):
         if not any(name in text for text in custom.values()):
             cause = "overrides no template, and none includes it"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from ..common.errors import Problem, ToolError, Warn
-from ..common.options import Options, Target, place_of
+from ..common.options import Options, TargetName, place_of
 from ..output.templates import Renderer
 from ..python.bindings.package import package_files, project_file
 from ..python.targets import target_named
@@ -46,7 +46,11 @@ def generate_files(
 def _check_package_name(name: str) -> None:
     if not re.fullmatch("_?[A-Za-z][A-Za-z0-9_]*", name) or keyword.iskeyword(name):
         cause = "is not a name that Python can import"
-    elif name in sys.stdlib_module_names or name.lower() in (DOCS, "ucri2gen", *Target):
+    elif name in sys.stdlib_module_names or name.lower() in (
+        DOCS,
+        "ucri2gen",
+        *TargetName,
+    ):
         cause = "is taken by a library, by ucri2gen or by the docs folder"
     else:
         return

@@ -11,7 +11,7 @@ import pytest
 
 from tests.support.data import FIRST_SEED, ROOT, record, write_files
 from ucri2gen import compile_schema
-from ucri2gen.common.options import Target
+from ucri2gen.common.options import TargetName
 
 AJV = ROOT / "tests/support/ajv"
 ROUNDED = "9" * 15  # RFC 3339 allows this fraction. Ajv rounds it up by a second.
@@ -80,7 +80,7 @@ def round_trip(built, target, name, message):
         received = package.from_payload(payload)
     except package.ValidationError:
         return None
-    if target == Target.TYPEDDICT:
+    if target == TargetName.TYPEDDICT:
         sent = package.to_payload(received, package.lookup("app", "1.0", name))
         assert received == message
     else:
@@ -88,7 +88,7 @@ def round_trip(built, target, name, message):
     return json.loads(sent["data"])
 
 
-@pytest.mark.parametrize("target", Target)
+@pytest.mark.parametrize("target", TargetName)
 def test_both_directions(ajv, generate, target):
     schemas = {name: {"type": "string", "format": name} for name in FORMATS}
     # With a length, the value is held as a string.

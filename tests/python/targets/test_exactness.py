@@ -16,9 +16,9 @@ from tests.support.data import (
 )
 from tests.support.oracle import edits, full_message
 from tests.support.random_schemas import HOSTILE_NAMES, HOSTILE_TEXTS, RandomSchemas
-from ucri2gen.common.options import Target
+from ucri2gen.common.options import TargetName
 
-pytestmark = pytest.mark.parametrize("target", list(Target)[1:])
+pytestmark = pytest.mark.parametrize("target", list(TargetName)[1:])
 
 
 def outcome(read_, value, error):
@@ -38,9 +38,9 @@ def differences(built, cls, reference, messages, target):
             != list(map(str, reference.iter_errors(message)))
         ):
             yield message
-        if target == Target.TYPEDDICT:
+        if target == TargetName.TYPEDDICT:
             continue
-        if target == Target.PYDANTIC:
+        if target == TargetName.PYDANTIC:
             first = outcome(cls.model_validate, message, pydantic.ValidationError)
             second = outcome(cls.model_validate_json, text, pydantic.ValidationError)
         else:
@@ -52,7 +52,9 @@ def differences(built, cls, reference, messages, target):
             wanted := outcome(type(expected).to_json, expected, ValueError)
         ):
             write = (
-                second.model_dump_json if target == Target.PYDANTIC else second.to_json
+                second.model_dump_json
+                if target == TargetName.PYDANTIC
+                else second.to_json
             )
             if json.loads(write()) != json.loads(wanted) or type(second) is not cls:
                 yield message
@@ -80,9 +82,9 @@ def test_the_same_modules_classes_and_fields(snapshot, target):
         for name in module.__all__:
             cls = getattr(module, name)
             fields = set(getattr(getattr(reference, name), "__dataclass_fields__", ()))
-            if fields and target == Target.PYDANTIC:
+            if fields and target == TargetName.PYDANTIC:
                 assert set(cls.model_fields) == fields - {"extra"}
-            elif fields and target == Target.MSGSPEC:
+            elif fields and target == TargetName.MSGSPEC:
                 assert set(cls.__struct_fields__) == fields
             elif fields:
                 assert len(cls.__annotations__) == len(fields - {"extra"})

@@ -7,14 +7,14 @@ import pytest
 
 from tests.support.building import build, python
 from tests.support.data import STARTER, read
-from ucri2gen.common.options import Target
+from ucri2gen.common.options import TargetName
 
 EXAMPLE = read(STARTER / "patient_transport/1.0/incident.schema.json")["examples"][0]
 
 
 @pytest.fixture(scope="module")
 def structs(tmp_path_factory):
-    return build(STARTER, tmp_path_factory.mktemp("msgspec"), target=Target.MSGSPEC)
+    return build(STARTER, tmp_path_factory.mktemp("msgspec"), target=TargetName.MSGSPEC)
 
 
 def test_msgspec_itself_decodes_a_location_as_one_struct(structs):
@@ -67,7 +67,7 @@ def test_odd_json_text_is_read_as_by_the_dataclasses(structs, starter, text):
 
 @pytest.fixture(scope="module")
 def dicts(tmp_path_factory):
-    return build(STARTER, tmp_path_factory.mktemp("dicts"), target=Target.TYPEDDICT)
+    return build(STARTER, tmp_path_factory.mktemp("dicts"), target=TargetName.TYPEDDICT)
 
 
 def test_typed_dicts_have_wire_keys_and_checks(dicts):

@@ -10,7 +10,7 @@ from fastapi.testclient import TestClient
 from tests.support.building import build
 from tests.support.data import STARTER, read
 from tests.support.oracle import oracle
-from ucri2gen.common.options import Target
+from ucri2gen.common.options import TargetName
 
 SCHEMA = read(STARTER / "patient_transport/1.0/incident.schema.json")
 EXAMPLE = SCHEMA["examples"][0]
@@ -18,7 +18,9 @@ EXAMPLE = SCHEMA["examples"][0]
 
 @pytest.fixture(scope="module")
 def models(tmp_path_factory):
-    built = build(STARTER, tmp_path_factory.mktemp("pydantic"), target=Target.PYDANTIC)
+    built = build(
+        STARTER, tmp_path_factory.mktemp("pydantic"), target=TargetName.PYDANTIC
+    )
     return built.module("patient_transport", "v1_0")
 
 
@@ -140,7 +142,7 @@ def test_a_model_reads_its_own_dump_and_models_within_data(models):
 
 def test_null_is_not_absence(generate):
     schema = {"type": "object", "properties": {"aB": {"type": ["string", "null"]}}}
-    job = generate({"job.json": schema}, target=Target.PYDANTIC).module("job").Job
+    job = generate({"job.json": schema}, target=TargetName.PYDANTIC).module("job").Job
     absent, null = job(), job(a_b=None)
     assert absent != null
     assert job(**dict(absent)).model_dump_json() == "{}"
@@ -160,7 +162,7 @@ def test_the_published_schema_has_the_rules_on_presence(generate):
         "dependentRequired": {"c": ["d"]},
         "maxProperties": 3,
     }
-    job = generate({"job.json": schema}, target=Target.PYDANTIC).module("job").Job
+    job = generate({"job.json": schema}, target=TargetName.PYDANTIC).module("job").Job
     written, published = oracle(schema), oracle(job.model_json_schema())
     for size in range(5):
         for message in (dict.fromkeys(some, 1) for some in combinations("abcd", size)):

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.building import build
 from tests.support.data import write_files
-from ucri2gen.common.options import Target
+from ucri2gen.common.options import TargetName
 
 UNIT = {
     "type": "object",
@@ -30,7 +30,7 @@ JOB = {
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("pydantic")
     files = {"fleet/1.0/job.schema.json": JOB, "names.json": {"type": "array"}}
-    return build(write_files(folder / "in", files), folder, target=Target.PYDANTIC)
+    return build(write_files(folder / "in", files), folder, target=TargetName.PYDANTIC)
 
 
 @pytest.fixture(scope="module")
