@@ -15,14 +15,15 @@ from .mode import Mode
 
 # One match of these two patterns settles nearly all values. The rest (29 February, leap
 # seconds, lower case, lenient spellings) go to the `_read_*` functions.
-_DAY = (
-    r"(?!0000)\d\d\d\d-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])"
+MONTH_AND_DAY = (
+    r"(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])"
     r"|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
 )
-_HOUR = r"(?:[01]\d|2[0-3]):[0-5]\d"
+HOUR = r"(?:[01]\d|2[0-3]):[0-5]\d"
+_DAY = rf"(?!0000)\d\d\d\d-{MONTH_AND_DAY}"
 _common_date = re.compile(_DAY, re.ASCII).fullmatch
 _common_date_time = re.compile(
-    rf"{_DAY}T{_HOUR}:[0-5]\d(?:\.\d+)?(?:Z|[+-]{_HOUR})", re.ASCII
+    rf"{_DAY}T{HOUR}:[0-5]\d(?:\.\d+)?(?:Z|[+-]{HOUR})", re.ASCII
 ).fullmatch
 
 _from_iso = datetime.fromisoformat
@@ -33,7 +34,7 @@ _time = re.compile(
     re.ASCII,
 ).fullmatch
 _strict_time = re.compile(
-    rf"{_HOUR}:\d\d(?:\.\d+)?(?:[Zz]|[+-]{_HOUR})", re.ASCII
+    rf"{HOUR}:\d\d(?:\.\d+)?(?:[Zz]|[+-]{HOUR})", re.ASCII
 ).fullmatch
 # These are the characters that `\s` matches in JavaScript.
 _SPACES = (

@@ -24,7 +24,7 @@ from ..runtime.values import to_literal
 _LONGEST_LINE = 72
 
 
-class _TooInvolved(Exception):
+class _NoConstructorCall(Exception):
     pass
 
 
@@ -42,7 +42,7 @@ def snippet(record: Record, version: Version, options: Options, solver: Solver) 
     else:
         try:
             built = writer.spell(record, smallest.value, 0)
-        except _TooInvolved:
+        except _NoConstructorCall:
             writer.imports = {Import(writer.module, name)}
             built = f"{name}.from_dict({literal(smallest.value)})"
     standard = import_lines(i for i in writer.imports if i.module != writer.module)
@@ -86,12 +86,12 @@ class _Writer:
                 return f"{type_.class_name}.fromisoformat({literal(value.upper())})"
             case Plain():
                 return literal(value)
-        raise _TooInvolved
+        raise _NoConstructorCall
 
     def fields(self, record: Record, value: Any, depth: int) -> Iterator[str]:
         known = {field.key: field for field in record.fields}
         if not isinstance(value, dict) or not value.keys() <= known.keys():
-            raise _TooInvolved
+            raise _NoConstructorCall
         for key, member in value.items():
             field = known[key]
             yield f"{field.attribute}={self.spell(field.type, member, depth + 1)}"

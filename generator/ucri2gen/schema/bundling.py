@@ -11,7 +11,7 @@ from .nodes import Node
 
 _IDENTIFYING = frozenset({"$id", "$schema", "$anchor", "$dynamicAnchor"})
 _ADDITIVE = frozenset({"properties", "required"})
-# These mean what they do only among their own neighbours.
+# The meaning of these keywords depends on the keywords beside them.
 _POSITIONAL = frozenset(
     {"additionalProperties", "items", "prefixItems", "if", "then", "else"}
     | {"contains", "minContains", "maxContains"}
@@ -20,7 +20,7 @@ _CLOSING = frozenset({"unevaluatedProperties", "unevaluatedItems"})
 
 
 def self_contained(root: Node) -> Any:
-    """The file as it is if it needs no other, and otherwise its bundle."""
+    """The file's own value if it refers to no other file, or else its bundle."""
     nodes = reachable([root], Node.links)
     alone = all(node.position.document is root.position.document for node in nodes)
     return root.value if alone else bundle(root)
@@ -72,7 +72,7 @@ class _Bundler:
             return self.own(node, ())
         merged: dict[str, Any] = {}
         for part in lineage:
-            if part.constrains:  # They were written for something looser.
+            if part.constrains:  # Inherited examples may be invalid here.
                 merged.pop("examples", None)
             for keyword, value in self.own(part, ("$ref", "allOf")).items():
                 if keyword == "required":
@@ -96,7 +96,7 @@ class _Bundler:
 
 
 def _flat_lineage(node: Node) -> list[Node]:
-    """Ancestors first; just the node where writing them into it would change it."""
+    """The node's ancestors and the node; only the node if inlining would be unsafe."""
     lineage = [part for (part,) in components([node], Node.parents)]
     seen: dict[str, Any] = {}
     for part in lineage:

@@ -30,7 +30,7 @@ class Message:
 
     @property
     def definitions(self) -> list[Schema]:
-        """Those of the message's own file, used or not."""
+        """The definitions in the message's own file, whether or not they are used."""
         nodes = self.root.children.values()
         held = (node for node in nodes if node.keyword in keywords.HOLD_DEFINITIONS)
         return [self.schema.merge([node]) for node in held]
@@ -39,7 +39,7 @@ class Message:
 def load_messages(
     sources: Sequence[Source], warn: Warn, only: Sequence[str] = ()
 ) -> list[Message]:
-    """Sorted by address. Raises `SchemaError` with the problems of all together."""
+    """The messages, sorted by address. Raises one `SchemaError` for all problems."""
     owners = _owners(sources, warn)
     addresses = select(owners, only)
     merger = Merger()

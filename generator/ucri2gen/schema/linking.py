@@ -190,6 +190,6 @@ def _without_id(resource: Any) -> Any:
 
 
 def _shared_tail(uri: str, document: Document) -> int:
-    """Of files that share an `$id`, the one at that path is the original."""
+    """Counts the final path segments that an `$id` and a file have in common."""
     pairs = zip(uri.split("/")[::-1], _key(document.uri).split("/")[::-1], strict=False)
     return next((n for n, (a, b) in enumerate(pairs) if a != b), len(uri))

@@ -23,7 +23,7 @@ from .constraints import (
     UniqueItems,
 )
 from .model import Others, Schema
-from .nodes import Node, made_up
+from .nodes import Node, synthetic
 from .patterns import Pattern, read_pattern
 
 # Recursive schemas joined by `allOf` can have exponentially many combinations.
@@ -53,7 +53,7 @@ class Merger:
 
     def merge(self, nodes: Sequence[Node]) -> Schema:
         schema = self._schema(*nodes)
-        for count, (empty, heads) in enumerate(self._unfilled):  # Grows on the way.
+        for count, (empty, heads) in enumerate(self._unfilled):  # The loop adds to it.
             if count > _MAX_SCHEMAS_AT_ONCE:
                 raise _too_complex(nodes[-1])
             self._fill(empty, heads)
@@ -195,7 +195,7 @@ class Merger:
         """`dependentSchemas` is an `if` that tests for a member."""
         for keyword in ("dependentSchemas", "dependencies"):
             for name, then in node.mapped(keyword).items():
-                yield made_up({"type": "object", "required": [name]}), then
+                yield synthetic({"type": "object", "required": [name]}), then
 
     def _evaluated(self, owner: Node, keyword: str) -> list[Evaluated]:
         """What `owner` always evaluates, then what its branches may add to that."""

@@ -21,7 +21,7 @@ from .constraints import (
     of_type,
 )
 from .kinds import Kind, Span
-from .nodes import NOWHERE, Node, made_up
+from .nodes import NOWHERE, Node, synthetic
 from .patterns import Pattern
 
 __all__ = ["Kind", "Notes", "Others", "Schema", "Span"]
@@ -78,14 +78,14 @@ class Schema:
     types: Kind
     """What `type` allows. See also `kinds`."""
     values: tuple[Any, ...] | None
-    """From `enum` and `const`."""
+    """The values that `enum` and `const` allow, if there is either."""
     properties: Mapping[str, Schema]
-    """Each holds all that applies to its name, also by pattern or inheritance."""
+    """Each includes what applies to its name through patterns and inheritance."""
     required: tuple[str, ...]
     others: tuple[Others, ...]
     prefix: tuple[Schema, ...]
     items: Schema | None
-    """For the items after the prefix."""
+    """The schema of the items after the prefix."""
     strings: tuple[OnString, ...]
     numbers: tuple[OnNumber, ...]
     arrays: tuple[OnArray, ...]
@@ -100,10 +100,10 @@ class Schema:
         return self.merge((*self.heads, *other.heads))
 
     def only(self, kinds: Kind) -> Schema:
-        """The schema of this one's values of some kinds."""
+        """This schema, restricted to some kinds of value."""
         if self.types in kinds:
             return self
-        return self.merge((made_up({"type": kinds.names}), *self.heads))
+        return self.merge((synthetic({"type": kinds.names}), *self.heads))
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:

@@ -24,7 +24,7 @@ class Node:
     keyword: str = ""
     """The keyword that holds this node."""
     name: str | None = None
-    """Of a file or a definition; `None` for an inline schema."""
+    """The name of a file or a definition; `None` for an inline schema."""
     children: dict[keywords.Keys, Node] = field(default_factory=dict, repr=False)
     target: Node | None = field(default=None, repr=False)
     """What `$ref` points to."""
@@ -68,11 +68,11 @@ class Node:
                 yield node
 
 
-def made_up(value: dict[str, Any]) -> Node:
-    """A node that no file holds, the same each time. It must have no subschema."""
-    return _made_up(json.dumps(value))
+def synthetic(value: dict[str, Any]) -> Node:
+    """A cached node that belongs to no file. The value must have no subschema."""
+    return _synthetic(json.dumps(value))
 
 
 @lru_cache(maxsize=4096)
-def _made_up(text: str) -> Node:
+def _synthetic(text: str) -> Node:
     return Node(json.loads(text), NOWHERE)

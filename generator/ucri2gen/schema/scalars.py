@@ -81,7 +81,7 @@ def notes(parts: Sequence[Node]) -> Notes:
     said = {key: value for node in parts for key, value in node.keywords.items()}
     narrowing = [n for n in parts if n.constrains or "examples" in n.keywords]
     if narrowing and "examples" not in narrowing[-1].keywords:
-        said.pop("examples", None)  # They were written for something looser.
+        said.pop("examples", None)  # Inherited examples may be invalid here.
     if said.get("format") in keywords.CHECKED_FORMATS | keywords.OTHER_FORMATS:
         del said["format"]
     return Notes(

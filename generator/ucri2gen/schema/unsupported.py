@@ -38,7 +38,7 @@ def warnings(node: Node) -> Iterator[Problem]:
 
 
 def unknown_keywords(node: Node) -> Iterator[tuple[Problem, bool]]:
-    """Each with whether it is nearly a keyword."""
+    """A problem for each unknown key, and whether the key is a misspelt keyword."""
     for keyword in node.keywords:
         if keyword not in keywords.KNOWN and not keyword.startswith("x-"):
             cause = f"{keyword!r} is not a keyword of JSON Schema, and has no effect"

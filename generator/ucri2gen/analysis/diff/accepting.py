@@ -11,13 +11,13 @@ from .changes import Change, Comparison, Report, RuleId
 
 
 def with_acceptances(
-    report: Report, entries: Sequence[Acceptance], file: str, doubt: Warn
+    report: Report, entries: Sequence[Acceptance], file: str, warn: Warn
 ) -> Report:
-    """`doubt` hears of each entry that does less than its author may think."""
+    """`warn` is called for each entry that accepts less than it seems to."""
     for rule in (entry.rule for entry in entries if entry.rule not in list(RuleId)):
         remedy = suggestion(rule, map(str, RuleId)) or "docs/diff.md lists the rules."
         raise ToolError(Problem(file, f"there is no diff rule {rule!r}", remedy))
-    marker = _Marker(entries, file, doubt)
+    marker = _Marker(entries, file, warn)
     set_changes = tuple(
         replace(each, change=marker.mark(each.change, each.addresses, each.version))
         for each in report.set_changes
@@ -25,15 +25,15 @@ def with_acceptances(
     comparisons = tuple(map(marker.mark_all, report.comparisons))
     for entry in (entry for entry in entries if entry not in marker.used):
         cause = f"no change fits the accepted {entry.rule} at {entry.path!r}"
-        doubt(Problem(file, cause))
+        warn(Problem(file, cause))
     return replace(report, set_changes=set_changes, comparisons=comparisons)
 
 
 class _Marker:
-    def __init__(self, entries: Sequence[Acceptance], file: str, doubt: Warn) -> None:
+    def __init__(self, entries: Sequence[Acceptance], file: str, warn: Warn) -> None:
         self.entries = entries
         self.file = file
-        self.doubt = doubt
+        self.warn = warn
         self.used: set[Acceptance] = set()
 
     def mark_all(self, comparison: Comparison) -> Comparison:
@@ -49,7 +49,7 @@ class _Marker:
     def _reason(
         self, change: Change, paths: list[str], entries: list[Acceptance]
     ) -> str:
-        """A rename must not carry along what else happens to its field."""
+        """Accepting a rename does not accept the other changes to the renamed field."""
         fitting = [
             entry
             for entry in entries
@@ -61,7 +61,7 @@ class _Marker:
             below = [_joined(path, inner.path) for path in paths]
             if not self._reason(inner, below, entries):
                 cause = f"the renamed field also has {inner.rule} at {below[-1]!r}"
-                self.doubt(Problem(self.file, cause, "To pass, accept that too."))
+                self.warn(Problem(self.file, cause, "To pass, accept that too."))
                 reason = ""
         return reason
 

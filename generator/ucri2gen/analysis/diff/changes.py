@@ -93,7 +93,7 @@ class Change:
     old_position: Position | None = None
     new_position: Position | None = None
     new_path: str | None = None
-    """For what was renamed or moved."""
+    """The new path of what was renamed or moved."""
     subject: str = ""
     """The field's own name, where the change is about one."""
     new_subject: str = ""
@@ -103,7 +103,7 @@ class Change:
     inner: tuple[Change, ...] = ()
     """What else changed in a field that was renamed."""
     texts: tuple[str, ...] = ()
-    """For a change to texts, which ones."""
+    """The annotations that differ, if the change is one to texts."""
     backward: Verdict = True
     forward: Verdict = True
     witnesses: Mapping[Direction, Any] = field(default_factory=dict)
@@ -116,7 +116,7 @@ class Change:
 
     @property
     def bump(self) -> Bump:
-        """By the standard's rules, which go by the kind of change."""
+        """The version step that the standard asks for this kind of change."""
         if not self.on_wire:
             return Bump.PATCH
         if self.rule == RuleId.PROPERTY_ADDED and (self.backward or self.forward):
@@ -127,7 +127,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Of one message."""
+    """The verdicts and the changes for one message."""
 
     old: Message
     new: Message
@@ -152,12 +152,12 @@ class SetChange:
 
     @property
     def version(self) -> str:
-        """The newer of those that it is about."""
+        """The newer of the versions that the change is about."""
         return self.versions[1] if self.versions else self.addresses[-1].version
 
     @property
     def addresses(self) -> list[Address]:
-        """Where it is, or would be, in either version."""
+        """The addresses that it has, or would have, in the two versions."""
         known = [address for address in (self.old, self.new) if address]
         versions = self.versions or ()
         return known + [a._replace(version=v) for a in known for v in versions]

@@ -40,7 +40,7 @@ def compare_sets(
 
 
 def _covers(address: Address, message: Address) -> bool:
-    """The address of an app has no version, and stands for each."""
+    """Whether a message is at an address. An app's address covers all versions."""
     if not address.app:
         return address == message
     return address.app == message.app and address.version in ("", message.version)

@@ -67,7 +67,7 @@ def _validator_class() -> Any:
 class CrossCheck:
     def __init__(self, root: Schema) -> None:
         schema = bundle(root.heads[0], flatten=False)
-        if isinstance(schema, dict):  # It would send jsonschema back to its own class.
+        if isinstance(schema, dict):  # jsonschema would switch classes for it.
             schema.pop("$schema", None)
         self._validator = _validator_class()(schema)
 

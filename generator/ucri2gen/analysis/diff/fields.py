@@ -99,7 +99,7 @@ def renamed(old: Unmatched, new: Unmatched) -> Candidate:
 
 
 def unmatched_candidates(unmatched: list[Unmatched], key: Key) -> Iterator[Candidate]:
-    """Those of a whole message, since a field can move anywhere in it."""
+    """Takes the fields of a whole message, since a field can move anywhere in it."""
     places: dict[tuple[str, str], tuple[list[Unmatched], list[Unmatched]]] = {}
     for field in (inner for top in unmatched for inner in _with_contents(top)):
         alike = places.setdefault((field.name, key(field.schema)), ([], []))

@@ -1,4 +1,4 @@
-"""Tells a report to people: each change once, with all that it reaches."""
+"""The text of a report for people. It has each change once, with all its paths."""
 
 import json
 import sys
@@ -46,9 +46,9 @@ class Entry:
     effect: str
     bump: Bump
     reach: str
-    """In a line; empty for an app, a version or a message."""
+    """One line on where the change shows; empty for a whole app, version or message."""
     paths: dict[str, str]
-    """For each message."""
+    """The paths at which the change shows, by message."""
     positions: list[tuple[str, str]]
     witnesses: list[Witness]
     accepted: str
@@ -66,7 +66,7 @@ class Row:
 
 @dataclass(frozen=True)
 class HumanReport:
-    """Names and values in it are already set off for the medium."""
+    """The values for a report's template. They are already escaped for its format."""
 
     title: str
     summary: str
@@ -79,7 +79,7 @@ class HumanReport:
     rows: list[Row]
 
 
-def tell(
+def human_report(
     report: Report, gate: FailOn | None, locale: Locale, most: int = sys.maxsize
 ) -> HumanReport:
     """Lists of apps and classes are cut after `most` names."""
@@ -173,7 +173,7 @@ def _reach(group: list[Occurrence], paths: dict[str, list[str]], locale: Locale)
 
 
 def _positions(group: list[Occurrence], locale: Locale) -> list[tuple[str, str]]:
-    """Before and after, once for each definition."""
+    """The old and the new position, once for each definition."""
 
     def place(at: Position | None) -> str:
         return locale.code(f"{at.document.shown}:{at.line}") if at else ""
@@ -187,7 +187,7 @@ def _positions(group: list[Occurrence], locale: Locale) -> list[tuple[str, str]]
 def _witness(
     group: list[Occurrence], direction: Direction, locale: Locale
 ) -> Witness | None:
-    """The smallest."""
+    """The smallest witness of the group."""
     shown = [each for each in group if direction in each.change.witnesses]
     if not shown:
         return None

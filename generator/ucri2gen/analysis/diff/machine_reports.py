@@ -1,4 +1,4 @@
-"""Tells a report to programs: as JSON, and as annotations for GitHub."""
+"""A report for programs: as JSON, and as annotations for GitHub."""
 
 from typing import Any
 
@@ -59,7 +59,7 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
 
 
 def as_annotations(report: Report, gate: FailOn, locale: Locale) -> list[Annotation]:
-    """One for each line at which a change is written."""
+    """One annotation for each line at which a change is written."""
     worst_first = sorted(occurrences(report), key=lambda each: not each.fails(gate))
     annotations: dict[object, Annotation] = {}
     for each in worst_first:

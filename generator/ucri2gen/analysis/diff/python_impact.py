@@ -34,7 +34,7 @@ def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
         old = version([comparison.old for comparison in compared])
         new = version([_successor(comparison) for comparison in compared])
         if old.module != new.module:
-            # Of apps that only go to the next version, one line is enough.
+            # Apps that only change their version number share one line.
             skip = old.module[:-1] == new.module[:-1] != ()
             before, after = (".".join(v.module[skip:]) for v in (old, new))
             notes.append((_say(locale, "module", old=before, new=after), ""))
@@ -51,7 +51,7 @@ def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
 
 
 def _successor(comparison: Comparison) -> Message:
-    """Two files stand for one message, whatever their names."""
+    """The new message under the old name, for comparing two single files."""
     old, new = comparison.old, comparison.new
     is_alike = old.address.name == new.address.name
     return new if is_alike else replace(new, address=old.address)

@@ -9,7 +9,7 @@ from ...common.options import DiffFormat, FailOn, Language
 from ...common.terminal import Terminal, plain
 from ...output.templates import TemplateFile
 from .changes import Report
-from .human_reports import tell
+from .human_reports import human_report
 from .machine_reports import as_annotations, as_record
 
 
@@ -29,10 +29,10 @@ def report_file(
         values = {"annotations": annotations}
     elif format_ == DiffFormat.MARKDOWN:
         locale = Locale(language, markdown.code, markdown.heading)
-        story = tell(report, gate, locale)
+        story = human_report(report, gate, locale)
         values = {"story": story, "voice": locale, "markdown": markdown}
     else:
         locale = Locale(language, plain)
-        story = tell(report, gate, locale, most=3)
+        story = human_report(report, gate, locale, most=3)
         values = {"story": story, "voice": locale, "terminal": terminal}
     return TemplateFile(PurePosixPath(), f"diff/{format_}.jinja", values)

@@ -24,9 +24,9 @@ class Candidate:
 
     change: Change
     probes: Mapping[Direction, Sequence[Probe]]
-    """The best first. They break the new schema backward, and the old one forward."""
+    """Best first. Backward ones break the new schema, and forward ones the old."""
     beside_branches: bool = False
-    """Then a field that seems to come or go may only have moved between them."""
+    """If true, a field that seems to come or go may only have changed its branch."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ class Side:
     root: Schema
     schema: Schema
     around: Position
-    """Stands in where nothing is written for this place."""
+    """The position of the enclosing schema, for a place that has no schema."""
     wraps: tuple[Wrap, ...] = ()
     in_branch: bool = False
-    """Then a message may break a demand here and still be valid by another branch."""
+    """If true, a message can break a demand here and be valid by another branch."""
 
     def below(self, schema: Schema, wrap: Wrap, in_branch: bool = False) -> Side:
         wraps, in_branch = (*self.wraps, wrap), self.in_branch or in_branch

@@ -82,7 +82,7 @@ class _Walker:
         old, new = site.old.schema, site.new.schema
         was, now = bare_choice(old), bare_choice(new)
         if (union := was or now) and not real_applicators(new if was else old):
-            # What is not a union is a union of one.
+            # Treat the other side as a union with one variant.
             alone = Choice((new if was else old,), union.keyword)
             if branch_pairs(was or alone, now or alone, self.solver.key):
                 self._choice(site, was or alone, now or alone)

@@ -44,7 +44,7 @@ def effect(backward: Verdict, forward: Verdict, locale: Locale) -> str:
 
 
 def upgrade_order(backward: Verdict, forward: Verdict, locale: Locale) -> str:
-    """What is undecided is taken to break."""
+    """Advises who should upgrade first. An undecided verdict counts as a break."""
     key = "any" if forward else "receivers"
     if not backward:
         key = "senders" if forward else "together"

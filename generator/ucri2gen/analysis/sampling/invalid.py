@@ -88,7 +88,7 @@ def _attempts(sampler: Sampler, site: _Site) -> Iterator[Any]:
 
 
 def _near_miss(sampler: Sampler, site: _Site) -> Outcome:
-    """The smallest wrong value, or a right object with one member of that."""
+    """The smallest wrong value, or a valid object with one of its members in it."""
     wrong = sampler.solver.find(site.others, [site.demand])
     right, random = sampler.value(site.others & site.demand), sampler.random
     match wrong, right:

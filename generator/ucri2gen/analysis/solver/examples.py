@@ -42,7 +42,7 @@ class Examples:
     def learn(self, root: Schema) -> None:
         """Note each value of each example at its schema, and under its field's name."""
         pending = [(s, e) for s in reachable([root], needs) for e in s.notes.examples]
-        for schema, value in pending:  # Grows on the way.
+        for schema, value in pending:  # The loop adds to it.
             if isinstance(value, dict | list):
                 pending += _parts(schema, value)
                 continue

@@ -61,7 +61,7 @@ class Case:
     kind: Kind
     schema: Schema
     unwanted: tuple[Schema, ...]
-    """Those for which no way has been chosen yet."""
+    """The unwanted schemas for which no way to break them has been chosen yet."""
     kept: frozenset[str] = frozenset()
     """The fingerprints of the schemas that were merged into `schema`."""
     settled: tuple[Applicator, ...] = ()

@@ -169,7 +169,7 @@ class _Builder:
         return so_far
 
     def _names(self, members: dict[str, Any]) -> Iterator[str | None]:
-        """The known names, and a new one of each class; `None` for a class in doubt."""
+        """The known names and a new one of each class, or `None` where undecided."""
         search = self.search
         known = list(dict.fromkeys([*self.known, *members]))
         yield from known

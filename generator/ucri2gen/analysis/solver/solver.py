@@ -115,7 +115,7 @@ class Solver(Search):
         if goal in self._solved:
             return self._solved[goal]
         if goal in self._open:
-            # The smallest value for a goal does not hold another for the same goal.
+            # A smallest solution never contains a solution of the same goal.
             self._assumed = min(self._assumed, self._open[goal])
             return IMPOSSIBLE
         depth = self._open[goal] = len(self._open)

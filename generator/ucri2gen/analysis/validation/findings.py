@@ -34,7 +34,7 @@ class MessageFinding:
     """Where the message begins, if it is on one line and follows other text there."""
 
     def only(self, severity: str) -> "MessageFinding":
-        """The same as a warning or a note, which have no error code."""
+        """This finding as a warning or a note. Those have no error code."""
         return replace(self, severity=severity, code=None)
 
 
@@ -121,7 +121,7 @@ class Excerpt:
 
 
 def path_and_title(schema: Schema, data: Any, issue: Issue) -> tuple[str, str | None]:
-    """Of the field that an issue is about."""
+    """The path and the title of the field that an issue is about."""
     steps, title = steps_to(data, issue.pointer), ""
     if issue.keyword == "required" and issue.field is not None:
         steps.append(issue.field)

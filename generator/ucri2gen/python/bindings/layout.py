@@ -53,7 +53,7 @@ class Layout:
     """
 
     def __init__(self, versions: Sequence[Version]) -> None:
-        # Of the copies of a type, the one in the newest version lends its texts.
+        # The copy of a type in the newest version supplies the docstrings.
         chosen: dict[str, Named] = {}
         self._chosen: dict[Named, Named] = {}
         for version in sorted(versions, key=_age, reverse=True):

@@ -19,7 +19,7 @@ from ...schema.constraints import (
 from ...schema.fingerprints import dereferenced
 from ...schema.fragments import node_of
 from ...schema.model import Kind, Schema
-from ...schema.nodes import made_up
+from ...schema.nodes import synthetic
 from .graph import (
     CLASS_OF_FORMAT,
     Alias,
@@ -65,7 +65,7 @@ class TypeBuilder:
     def type_of(self, definition: Schema) -> Type:
         """The complete type of a message or a definition."""
         type_ = self._messages.get(definition) or self._definition(definition)
-        for record, scope in self._unfilled:  # Grows on the way.
+        for record, scope in self._unfilled:  # The loop adds to it.
             self._fill(record, scope)
         self._unfilled.clear()
         return type_
@@ -102,7 +102,7 @@ class TypeBuilder:
         if schema.values is not None:
             return self._fixed(schema, name)
         for values in filter(None, map(listed_values, schema.applicators)):
-            as_enum = schema.merge([made_up({"enum": values}), *schema.heads])
+            as_enum = schema.merge([synthetic({"enum": values}), *schema.heads])
             return self._fixed(as_enum, name)
         if split := variants_of(schema):
             variants = (self._type(s, name + suffix, scope) for s, suffix in split)
@@ -183,7 +183,7 @@ class TypeBuilder:
         origin = schema.definition if record.name.rank == Rank.INLINE else None
 
         def home(inherited: bool) -> tuple[Name, Schema]:
-            """What a refinement takes over unchanged keeps the definition's name."""
+            """An inherited field's type is named after the definition that it is from."""
             if origin and inherited:
                 return _name_of(origin), origin
             return record.name, scope
@@ -233,7 +233,7 @@ def _name_of(definition: Schema) -> Name:
 
 
 def _is_record_message(schema: Schema) -> bool:
-    """Also without `"type": "object"`, a message with fields is meant to be one."""
+    """A message with fields counts as an object, even without `"type": "object"`."""
     untyped = schema.kinds == Kind.ANY and bool(schema.properties)
     is_object = schema.kinds == Kind.OBJECT or (untyped and not schema.describes_arrays)
     return is_object and schema.values is None and not variants_of(schema)

@@ -22,7 +22,7 @@ CLASS_OF_FORMAT = {
 
 
 class Rank(IntEnum):
-    """Of types that want one name, the one with the lowest rank gets it."""
+    """If several types want one name, the one with the lowest rank gets it."""
 
     MESSAGE = 0
     DEFINITION = 1
@@ -40,7 +40,7 @@ class Name:
 
 @dataclass(frozen=True)
 class Plain:
-    """Held as JSON has it."""
+    """A value that is held as the JSON parser gives it."""
 
     schema: Schema
 
@@ -101,7 +101,7 @@ class Field:
     key: str
     attribute: str
     schema: Schema
-    """With the texts that were written for this place."""
+    """The field's schema, which has the texts that were written for this place."""
     type: Type
     required: bool
 
@@ -119,13 +119,13 @@ class Record:
     schema: Schema
     fields: list[Field] = field(default_factory=list)
     extra: Type | None = None
-    """Of undeclared members; `None` where there can be none."""
+    """The type of undeclared members; `None` if there can be none."""
     wrapped: Type | None = None
-    """Of the only field, `value`, of a message that is not an object."""
+    """For a message that is not an object, the type of its only field, `value`."""
     base: Record | None = None
     """The definition that this one only makes stricter."""
     address: Address | None = None
-    """Of a message that belongs to an app."""
+    """The address, if this is a message of an app."""
 
 
 @dataclass(eq=False)

@@ -55,7 +55,7 @@ def words(text: str) -> list[str]:
 
 
 def pascal(text: str) -> str:
-    """For a part of a class name. May be empty, or begin with a digit."""
+    """A part of a class name, which may be empty or begin with a digit."""
     found = words(text) or words(_spelt_out(text))
     return "".join(word[0].upper() + word[1:] for word in found)
 
@@ -90,7 +90,7 @@ def class_name(text: str) -> str:
 
 
 def module_path(address: Address) -> tuple[str, ...]:
-    """Below the package: `("patient_transport", "v1_0")`."""
+    """The module's path within the package, such as `("patient_transport", "v1_0")`."""
     name = _identifier(address.app or address.name, "schema", _TAKEN_MODULE_NAMES)
     return (name, "v" + address.version.replace(".", "_")) if address.app else (name,)
 

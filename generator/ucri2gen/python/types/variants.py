@@ -34,7 +34,7 @@ def is_settled(applicator: Applicator, schema: Schema) -> bool:
 
 
 def _variant(schema: Schema, branch: Schema) -> Schema:
-    """The branch alone where possible, so that a definition keeps its class."""
+    """A variant's schema. If it is just the branch, a definition keeps its class."""
     adds_nothing = (
         len(schema.applicators) == 1
         and not (schema.numbers or schema.strings or schema.properties)

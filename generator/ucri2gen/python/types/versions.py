@@ -23,13 +23,13 @@ class Version:
     messages: Mapping[Message, Record]
     exports: Mapping[str, Named]
     names: Mapping[Named, str]
-    """Also for the copies that each self-contained file has of a definition."""
+    """The name of each type, and of each file's own copy of a definition."""
     identities: Mapping[Named, str]
-    """Equal, also across versions, for types with one name and one structure."""
+    """Digests that are equal, even across versions, if name and structure are."""
 
     @property
     def address(self) -> Address:
-        """Of its first message."""
+        """The address of its first message."""
         return next(iter(self.messages)).address
 
 

@@ -36,7 +36,7 @@ class Place:
     owner: Node
     """The file or the definition that holds it."""
     subject: Node
-    """The node that introduces the value, which a branch only says more about."""
+    """The schema that declares the value. It differs from `node` in a branch."""
     in_branch: bool = False
 
     def below(self) -> Iterator["Place"]:
@@ -144,7 +144,7 @@ class _Check:
             yield of_problem(LintRule.UNCHECKED_FORMAT, problem, self.place.owner)
 
     def bounds(self) -> Iterator[LintFinding]:
-        """Told where it begins, and not again at all that holds or uses it."""
+        """Reports an unsatisfiable schema, but not those that hold or use it."""
         held = (n for n in self.node.children.values() if n.name is None)
         causes = [n for n in (*held, *self.node.parents()) if n.value is not False]
         is_dead = self.node.constrains and self._is_dead(self.node)
