@@ -25,7 +25,7 @@ class Pairing:
         new: Message | None,
         versions: tuple[str, str] | None = None,
     ) -> None:
-        """Add a change. For a rule about an app or version, give any of its messages."""
+        """Add a change. For a whole app or version, give any of its messages."""
         kept = {"app": 1, "version": 2, "message": 3}[rule.partition("-")[0]]
         before, after = (
             Address(*(*side.address[:kept], "", "")[:3]) if side else None

@@ -55,7 +55,7 @@ class Sampler:
             yield found.value
 
     def message(self, schema: Schema) -> Outcome:
-        """A message whose times lie within a few hours, and rise from field to field."""
+        """A message whose times lie close together, and rise from field to field."""
         self._now = _EARLIEST + timedelta(seconds=self.random.randrange(3 * 10**7))
         return self.value(schema)
 

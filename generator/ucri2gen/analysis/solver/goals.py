@@ -30,6 +30,10 @@ Outcome = Found | NotFound
 Demand = TypeVar("Demand")
 
 
+class GiveUp(Exception):
+    """Ends the whole search as undecided."""
+
+
 def first(outcomes: Iterable[Outcome]) -> Outcome:
     """The first value found among alternatives. Impossible only if each of them is."""
     result = IMPOSSIBLE

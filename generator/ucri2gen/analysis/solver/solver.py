@@ -27,7 +27,17 @@ from ...schema.model import Kind, Schema
 from ...schema.nodes import Node
 from . import arrays, objects, strings
 from .examples import Examples
-from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Goal, Outcome, Search, first
+from .goals import (
+    IMPOSSIBLE,
+    UNDECIDED,
+    Case,
+    Found,
+    GiveUp,
+    Goal,
+    Outcome,
+    Search,
+    first,
+)
 from .numbers import find_number
 from .unevaluated import is_implied
 
@@ -47,10 +57,6 @@ _BUILD = {
 }
 
 _Way = tuple[Sequence[Schema], Sequence[Schema]]  # Schemas to keep, and to break.
-
-
-class _OutOfSteps(Exception):
-    pass
 
 
 class Solver(Search):
@@ -76,7 +82,7 @@ class Solver(Search):
         self._steps = 0
         try:
             return self.solve(self.schema(wanted), [self.schema(s) for s in unwanted])
-        except (_OutOfSteps, RecursionError, UnknownConstraint):
+        except (GiveUp, RecursionError, UnknownConstraint):
             self._open.clear()
             return UNDECIDED
 
@@ -108,7 +114,7 @@ class Solver(Search):
     def spend(self) -> None:
         self._steps += 1
         if self._steps > BUDGET:
-            raise _OutOfSteps
+            raise GiveUp
 
     def solve(self, wanted: Schema, unwanted: Sequence[Schema] = ()) -> Outcome:
         goal = Goal(wanted, tuple(dict.fromkeys(unwanted)))

@@ -183,7 +183,7 @@ class TypeBuilder:
         origin = schema.definition if record.name.rank == Rank.INLINE else None
 
         def home(inherited: bool) -> tuple[Name, Schema]:
-            """An inherited field's type is named after the definition that it is from."""
+            """An inherited field's type is named after its own definition."""
             if origin and inherited:
                 return _name_of(origin), origin
             return record.name, scope
