@@ -6,7 +6,6 @@ left to `unknown`. mypy then names each `match` that a new constraint is missing
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Never, TypeVar
@@ -23,12 +22,14 @@ Json = dict[str, Any]
 """JSON Schema in which a `Schema` can stand for a subschema."""
 
 
-class BaseConstraint(ABC):
+class BaseConstraint:
+    """Not an `ABC`, since that makes each `isinstance` slow."""
+
     keyword: str
 
-    @abstractmethod
     def as_json(self) -> Json:
         """A schema that has this constraint and no other."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)

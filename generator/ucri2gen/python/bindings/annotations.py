@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import ClassVar
 
 from ...runtime.values import to_literal
@@ -37,7 +36,6 @@ _SCALARS = {"string": "str", "integer": "int", "number": "float", "boolean": "bo
 _LAST_IN_A_UNION = {"None": 1, "Unset": 2, "UnsetType": 3}
 
 
-@dataclass(frozen=True)
 class _Constant(Code):
     """An option of a union that joins the other constants in one `Literal`."""
 

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from .literals import literal
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True, slots=True)  # A frozen one is slower to build.
 class Code:
     text: str
     names: tuple[str, ...] = ()
@@ -22,17 +23,21 @@ class Code:
         return self.text
 
     def __call__(self, /, *arguments: object, **keywords: object) -> Code:
-        named = (fill(f"{key}={{}}", value) for key, value in keywords.items())
-        return fill("{}({})", self, listed([*arguments, *named]))
+        if keywords:
+            arguments += tuple(fill(f"{key}={{}}", v) for key, v in keywords.items())
+        texts, names = _split(arguments)
+        return Code(f"{self.text}({', '.join(texts)})", self.names + names)
 
     def dot(self, attribute: str) -> Code:
         return Code(f"{self.text}.{attribute}", self.names)
 
     def at(self, *indices: object) -> Code:
         """A subscript, such as `data["a"]` or `dict[str, int]`."""
-        return fill("{}[{}]", self, listed(indices))
+        texts, names = _split(indices)
+        return Code(f"{self.text}[{', '.join(texts)}]", self.names + names)
 
 
+@lru_cache(maxsize=4096)
 def name(text: str) -> Code:
     return Code(text, (text,))
 
@@ -43,14 +48,25 @@ def call(function: str, /, *arguments: object, **keywords: object) -> Code:
 
 def fill(template: str, *parts: object) -> Code:
     """Put parts in place of each `{}`. Names in the template itself are not noted."""
-    pieces = [p if isinstance(p, Code) else Code(literal(p)) for p in parts]
-    names = tuple(name for piece in pieces for name in piece.names)
-    return Code(template.format(*[piece.text for piece in pieces]), names)
+    texts, names = _split(parts)
+    return Code(template.format(*texts), names)
 
 
 def listed(parts: Iterable[object], separator: str = ", ") -> Code:
-    parts = list(parts)
-    return fill(separator.join(["{}"] * len(parts)), *parts)
+    texts, names = _split(parts)
+    return Code(separator.join(texts), names)
+
+
+def _split(parts: Iterable[object]) -> tuple[list[str], tuple[str, ...]]:
+    texts: list[str] = []
+    names: list[str] = []
+    for part in parts:
+        if isinstance(part, Code):
+            texts.append(part.text)
+            names += part.names
+        else:
+            texts.append(literal(part))
+    return texts, tuple(names)
 
 
 # The variables of the compiled functions.

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .code import Code, call, fill, listed, name
+from .code import Code, fill, listed
 
 
-@dataclass(frozen=True)
-class Condition(Code, ABC):
-    @abstractmethod
-    def __invert__(self) -> Condition: ...
+class Condition(Code):
+    def __invert__(self) -> Condition:
+        raise NotImplementedError
 
     def __and__(self, other: Condition) -> Condition:
         return all_of([self, other])
@@ -21,7 +19,7 @@ class Condition(Code, ABC):
         return any_of([self, other])
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(unsafe_hash=True, kw_only=True)
 class _Test(Condition):
     negation: str
 
@@ -29,7 +27,7 @@ class _Test(Condition):
         return _Test(self.negation, self.names, negation=self.text)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(unsafe_hash=True, kw_only=True)
 class _IsInstance(Condition):
     value: Code
     classes: tuple[str, ...]
@@ -39,7 +37,7 @@ class _IsInstance(Condition):
         return is_instance(self.value, self.classes, not self.holds)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(unsafe_hash=True, kw_only=True)
 class _Junction(Condition):
     is_and: bool
     terms: tuple[Condition, ...]
@@ -77,16 +75,19 @@ def truth(code: Code) -> Condition:
 
 
 def compare(left: object, operator: str, right: object) -> Condition:
-    code = fill(f"{{}} {operator} {{}}", left, right)
-    negation = fill(f"{{}} {_OPPOSITES[operator]} {{}}", left, right)
-    return _Test(code.text, code.names, negation=negation.text)
+    a, b = (
+        side if isinstance(side, Code) else fill("{}", side) for side in (left, right)
+    )
+    negation = f"{a.text} {_OPPOSITES[operator]} {b.text}"
+    return _Test(f"{a.text} {operator} {b.text}", a.names + b.names, negation=negation)
 
 
 def is_instance(value: Code, classes: Iterable[str], holds: bool = True) -> Condition:
+    """`classes` are builtins, and so need no import."""
     unique = tuple(dict.fromkeys(classes))
-    named = fill("({})" if unique[1:] else "{}", listed(map(name, unique)))
-    code = fill("{}" if holds else "not {}", call("isinstance", value, named))
-    return _IsInstance(code.text, code.names, value=value, classes=unique, holds=holds)
+    named = f"({', '.join(unique)})" if unique[1:] else unique[0]
+    text = f"{'' if holds else 'not '}isinstance({value.text}, {named})"
+    return _IsInstance(text, value.names, value=value, classes=unique, holds=holds)
 
 
 def all_of(conditions: Iterable[Condition]) -> Condition:
@@ -106,7 +107,7 @@ def _join(is_and: bool, conditions: Iterable[Condition]) -> Condition:
     for condition in conditions:
         if isinstance(condition, _Junction) and condition.is_and == is_and:
             terms += condition.terms
-        elif condition in (TRUE, FALSE):
+        elif isinstance(condition, _Junction) and not condition.terms:
             return condition
         else:
             terms.append(condition)

@@ -9,14 +9,14 @@ from .code import INDEX, KEY, VALUE, Code, call, fill, listed, name
 from .conditions import FALSE, TRUE, Condition
 
 
-@dataclass(frozen=True)
+@dataclass
 class If:
     condition: Condition
     body: Sequence[Statement]
     otherwise: Sequence[Statement] = ()
 
 
-@dataclass(frozen=True)
+@dataclass
 class Block:
     """Any other compound statement. It is left out if its body is empty."""
 
@@ -24,13 +24,13 @@ class Block:
     body: Sequence[Statement]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Assign:
     targets: Sequence[Code]
     value: object
 
 
-@dataclass(frozen=True)
+@dataclass
 class Exit:
     """A `return` or a `raise`."""
 
@@ -142,4 +142,4 @@ def _lines(body: Sequence[Statement], margin: str, word: str = "if") -> Iterator
             case Assign(targets, value):
                 yield fill(margin + "{}", listed([*targets, value], " = "))
             case Exit(code) | (Code() as code):
-                yield fill(margin + "{}", code)
+                yield Code(margin + code.text, code.names)
