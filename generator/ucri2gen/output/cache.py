@@ -32,6 +32,7 @@ _LIBRARIES = (
     "markdown_it",
     "referencing",
     "regress",
+    "ruamel.yaml",
 )
 
 

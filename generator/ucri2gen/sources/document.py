@@ -1,13 +1,16 @@
-"""A parsed JSON file, and places in it."""
+"""A parsed file, and places in it."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from ..common.errors import Problem, Spot
 from ..runtime.issues import below
-from .json_text import JsonText
+from .source_text import SourceText
+
+_FILE_ENDING = re.compile(r"(?i)(\.schema)?(\.(json[c5]?|jsonschema|ya?ml|txt))?\Z")
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +19,8 @@ class Document:
     """The base for references by file name. It is never shown or opened."""
     name: str
     """The file's name without its ending, which names its type."""
-    json: JsonText
+    json: SourceText
+    """The file's text, in whichever format it is written."""
     value: Any
 
     @property
@@ -52,8 +56,13 @@ class Position:
         return f"{place} (at {self.pointer})" if self.pointer else place
 
 
+def file_stem(name: str) -> str:
+    """Remove an ending such as `.schema.yaml` or `.json` from a file name."""
+    return _FILE_ENDING.sub("", name, count=1)
+
+
 def stem(name: str) -> str:
-    """Remove `.schema.json` or `.json` from a file name or a key in `$defs`."""
+    """Remove `.schema.json` or `.json` from a key in `$defs`."""
     for ending in (".schema.json", ".json"):
         if name.lower().endswith(ending):
             return name[: -len(ending)]

@@ -3,16 +3,16 @@
 import json
 import math
 import re
-from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..common.errors import Problem, SchemaError, Spot
+from ..common.errors import Problem, SchemaError
 from ..runtime.issues import below
 from ..runtime.limits import MAX_DEPTH, MAX_DIGITS
 from ..runtime.text import parser_words
+from .source_text import TOO_DEEP, SourceText
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{},:]|[^][{},:"\s]++', re.DOTALL)
 _DEPTH_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
@@ -27,15 +27,10 @@ class ParseFailure(NamedTuple):
     remedy: str
 
 
-class JsonText:
+class JsonText(SourceText):
     """JSON text that can locate its values. Positions are computed on demand."""
 
-    def __init__(self, text: str, shown: str) -> None:
-        self.text = text
-        self.shown = shown
-
     def parse(self) -> Any:
-        """Parse strictly. Raises `SchemaError` with line, column and cause."""
         if self.text.count("[") + self.text.count("{") > MAX_DEPTH:
             self._check_depth()
         try:
@@ -53,7 +48,6 @@ class JsonText:
         return None
 
     def line_and_column(self, pointer: str) -> tuple[int, int]:
-        """Locate a value or, if it is absent, the nearest value that encloses it."""
         while pointer and pointer not in self._offsets:
             pointer = pointer.rpartition("/")[0]
         return self._locate(self._offsets.get(pointer, 0))
@@ -91,18 +85,6 @@ class JsonText:
     def _offsets(self) -> dict[str, int]:
         return {pointer: offset for pointer, offset, _ in self._values()}
 
-    @cached_property
-    def _line_starts(self) -> list[int]:
-        return [0, *(found.end() for found in re.finditer("\n", self.text))]
-
-    def _locate(self, offset: int) -> tuple[int, int]:
-        line = bisect_right(self._line_starts, offset)
-        return line, offset - self._line_starts[line - 1] + 1
-
-    def _problem(self, line: int, column: int, cause: str, remedy: str = "") -> Problem:
-        spot = Spot(self.shown, line=line)
-        return Problem(f"{self.shown}:{line}:{column}", cause, remedy, spot)
-
     def _values(self) -> Iterator[tuple[str, int, str]]:
         """Each value's pointer, offset (of its key, if it has one) and first token."""
         open_values: list[tuple[str, int | None]] = []  # Arrays hold their next index.
@@ -133,8 +115,8 @@ class JsonText:
         for token in _TOKEN.finditer(self.text):
             depth += _DEPTH_STEPS.get(token[0], 0)
             if depth > MAX_DEPTH:
-                cause = f"is nested more than {MAX_DEPTH} levels deep"
-                raise SchemaError(self._problem(*self._locate(token.start()), cause))
+                place = self._locate(token.start())
+                raise SchemaError(self._problem(*place, TOO_DEEP))
 
     def _syntax_failure(self, error: json.JSONDecodeError) -> ParseFailure:
         offset = error.pos
@@ -160,7 +142,7 @@ class JsonText:
 
     def _problems(self) -> Iterator[Problem]:
         if not self.text.strip():
-            yield Problem(self.shown, "is empty", "Put a schema in it, or delete it.")
+            yield self._empty()
             return
         if error := self._syntax_error():
             line, column, cause, remedy = self._syntax_failure(error)

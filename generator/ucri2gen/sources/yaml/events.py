@@ -1,0 +1,76 @@
+"""Turns a text into ruamel.yaml's parser events, and words its syntax errors."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError
+from ruamel.yaml.reader import Reader, ReaderError
+
+_AFTER_INDENTATION = re.compile(r"[^ \t\n].*")
+_UNESCAPED_TAB = re.compile(r"(?<!\\)\t")
+_BREAKS_OF_YAML_1_1 = re.compile("[\x85\u2028\u2029]")
+
+
+@dataclass(eq=False)
+class YamlError(Exception):
+    offset: int
+    cause: str
+    remedy: str = ""
+
+
+class _Reader(Reader):
+    """Corrects two points in which ruamel.yaml's scanner does not follow YAML 1.2.
+
+    It refuses tabs between words, and it takes three more characters for line breaks.
+    The scanner decides by `peek` and copies by `prefix`, so values keep their text.
+    """
+
+    _masked = ""
+
+    def peek(self, index: int = 0) -> str:
+        if not self._masked:
+            text = _BREAKS_OF_YAML_1_1.sub("\ufffd", self.buffer)
+            if "\t" in text:
+                text = _AFTER_INDENTATION.sub(_tabs_as_spaces, text)
+            self._masked = text
+        return self._masked[self.pointer + index]
+
+
+def _tabs_as_spaces(found: re.Match[str]) -> str:
+    return _UNESCAPED_TAB.sub(" ", found[0])
+
+
+def events(text: str) -> Iterator[Any]:
+    """Raises `YamlError`. The library neither resolves nor constructs any value."""
+    yaml = YAML(typ="safe", pure=True)
+    yaml.Reader = _Reader
+    offset = 0
+    try:
+        for event in yaml.parse(text):
+            offset = event.end_mark.index
+            yield event
+    except ReaderError as error:
+        cause = f"not valid YAML: it has the character U+{error.character:04X}"
+        remedy = "Remove it, or write it as an escape within double quotes."
+        raise YamlError(error.position, cause, remedy) from None
+    except MarkedYAMLError as error:
+        raise _syntax_error(error, text) from None
+    except (AssertionError, ValueError, OverflowError):
+        # This is how the library refuses `%YAML 1.3` and an escape beyond Unicode.
+        cause = "not valid YAML 1.2: a directive or an escape is out of range"
+        raise YamlError(offset, cause, "Correct the YAML there.") from None
+
+
+def _syntax_error(error: MarkedYAMLError, text: str) -> YamlError:
+    offset = (error.problem_mark or error.context_mark).index
+    cause, remedy = error.problem or error.context, "Correct the YAML there."
+    if text.startswith("\t", offset):
+        cause, remedy = "a tab cannot indent a line", "Use spaces."
+    elif cause == "mapping values are not allowed here":
+        remedy = "Check the indentation, and put quotes around a text that holds ': '."
+    elif error.context and error.context_mark and error.context_mark.index != offset:
+        cause += f" ({error.context} from line {error.context_mark.line + 1})"
+    return YamlError(offset, f"not valid YAML: {cause}", remedy)
