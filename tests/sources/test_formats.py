@@ -163,7 +163,7 @@ def test_broken_jsonc(text, words):
 
 
 @pytest.mark.parametrize(
-    "text", ['{"a": None}', '{"a": 1,}', '# b\n{"a" 1}', '// b: c\n"a": 1', "{a: 1}"]
+    "text", ['{"a": None}', '{"a": 1,,}', '# b\n{"a" 1}', '// b: c\n"a": 1', "{a: 1}"]
 )
 def test_broken_json_does_not_pass_as_yaml(text):
     assert "not valid JSON" in error_of(text, "order.schema")

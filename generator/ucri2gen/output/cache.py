@@ -105,6 +105,7 @@ def _own_files(templates: Path | None) -> Iterator[str | bytes]:
 def _user_files(sources: Sequence[Source]) -> Iterator[str | bytes]:
     for source in sources:
         yield repr([(address, file.uri) for address, file in source.messages.items()])
+        yield repr(sorted(source.optional))
         for document in source.documents.values():
             yield from (document.shown, document.json.text)
         for path in sorted(source.other_files):

@@ -12,7 +12,16 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 from ..common.errors import refuse
 from .compression import packed_format
 from .decoding import MAX_FILE_SIZE
-from .files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot, is_ignored
+from .files import (
+    IS_LINK,
+    MAX_TOTAL_SIZE,
+    NO_ROOM,
+    TOO_LARGE,
+    USEFUL,
+    Snapshot,
+    is_ignored,
+)
+from .formats import OTHER_SUFFIXES
 from .gaps import GITMODULES, Gap, folder_links, half_changed, submodules
 from .placeholders import refuse_placeholder
 
@@ -30,11 +39,7 @@ def read_zip(raw: bytes, label: str) -> Snapshot:
     try:
         with ZipFile(BytesIO(raw)) as archive:
             entries = _entries(archive, label)
-            wanted = {p: e for p, e in entries.items() if p.suffix.lower() in USEFUL}
-            sizes = (min(entry.file_size, MAX_FILE_SIZE) for entry in wanted.values())
-            if sum(sizes) > MAX_TOTAL_SIZE:
-                refuse(label, f"unpacks to over {MAX_TOTAL_SIZE // 2**20} MiB")
-            contents = {p: _content(archive, entry) for p, entry in wanted.items()}
+            contents = _contents(archive, entries, label)
             gaps = list(_gaps(archive, entries))
     except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
         refuse(label, f"is not a whole zip archive: {error}", "Download it again.")
@@ -45,6 +50,22 @@ def read_zip(raw: bytes, label: str) -> Snapshot:
     inside = {str(path.relative_to(top)): raw for path, raw in contents.items()}
     gaps = [seen for gap in gaps for seen in gap.seen_from(PurePosixPath(top))]
     return Snapshot(label, inside, [top], gaps)
+
+
+def _contents(
+    archive: ZipFile, entries: dict[PurePosixPath, ZipInfo], label: str
+) -> dict[PurePosixPath, bytes | str]:
+    """YAML and the like may be unrelated, so they only get the room that is left."""
+    useful = (path for path in entries if path.suffix.lower() in USEFUL)
+    sizes = {path: min(entries[path].file_size, MAX_FILE_SIZE) for path in useful}
+    left_out = set()
+    if sum(sizes.values()) > MAX_TOTAL_SIZE:
+        left_out = {path for path in sizes if path.suffix.lower() in OTHER_SUFFIXES}
+    if sum(sizes[path] for path in sizes.keys() - left_out) > MAX_TOTAL_SIZE:
+        refuse(label, f"unpacks to over {MAX_TOTAL_SIZE // 2**20} MiB")
+    return {
+        p: NO_ROOM if p in left_out else _content(archive, entries[p]) for p in sizes
+    }
 
 
 def _gaps(archive: ZipFile, entries: dict[PurePosixPath, ZipInfo]) -> Iterator[Gap]:

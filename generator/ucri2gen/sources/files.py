@@ -8,15 +8,20 @@ from unicodedata import normalize
 
 from ..common.errors import refuse
 from .decoding import MAX_FILE_SIZE, read_bytes
+from .formats import SCHEMA_SUFFIXES
 from .gaps import Gap, empty_submodules
 
 IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
-USEFUL = (".json", ".md", *IMAGES)
+MANUAL_PARTS = (".md", *IMAGES)
+USEFUL = (*SCHEMA_SUFFIXES, *MANUAL_PARTS)
 """Only files with these endings are read from a repository or an archive."""
 MAX_TOTAL_SIZE = 256 * 1024 * 1024
 
 IS_LINK = "is a symbolic link; put the file itself in its place"
 TOO_LARGE = f"is over {MAX_FILE_SIZE // 2**20} MiB"
+NO_ROOM = (
+    f"is not read, since with YAML the source is over {MAX_TOTAL_SIZE // 2**20} MiB"
+)
 
 _IGNORED = frozenset({"__MACOSX", "__pycache__", "node_modules"})
 
@@ -33,6 +38,12 @@ class Files(ABC):
     above: tuple[str, ...] = ()
     """The folders that lead to the source. They may name its app and version."""
     commit: str | None = None
+    are_named = False
+    """Whether the user named each file that `walk` yields."""
+
+    def reach(self, path: PurePosixPath) -> bool:
+        """Make a file readable that named files refer to. Says whether it exists."""
+        return False
 
     @abstractmethod
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
@@ -40,7 +51,7 @@ class Files(ABC):
 
     @abstractmethod
     def read(self, path: PurePosixPath) -> bytes:
-        """Read a file that `walk` has yielded."""
+        """Read a file that `walk` has yielded or `reach` has found."""
 
     @abstractmethod
     def show(self, path: PurePosixPath) -> str:
@@ -57,6 +68,7 @@ class Folder(Files):
     def __init__(self, root: Path, only: Sequence[Path] = ()) -> None:
         self.root = root
         self.only = only
+        self.are_named = bool(only)
         self.label = ", ".join(map(str, only)) or str(root)
         self.above = _nfc(Path(os.path.abspath(root))).parts  # noqa: PTH100
         self._on_disk: dict[PurePosixPath, Path] = {}
@@ -68,9 +80,17 @@ class Folder(Files):
                 self._on_disk[path] = file
                 yield path
 
+    def reach(self, path: PurePosixPath) -> bool:
+        if not any(map(is_ignored, path.parts)):
+            for form in ("NFC", "NFD"):
+                file = self.root / normalize(form, str(path))
+                if os.path.isfile(file):  # noqa: PTH113 (It takes any name.)
+                    self._on_disk.setdefault(path, file)
+        return path in self._on_disk
+
     def read(self, path: PurePosixPath) -> bytes:
         file = self._on_disk[path]
-        if not self.only:
+        if file not in self.only:
             self._refuse_outside(file)
         return read_bytes(file, self.show(path))
 
@@ -118,7 +138,7 @@ class Snapshot(Files):
         """A string in `contents` gives the reason why that file cannot be read."""
         self.label = label
         self.above = tuple(above)
-        self._single = single
+        self.are_named = single
         self._gaps = _without_ignored(gaps)
         self._contents = {_nfc(PurePosixPath(n)): contents[n] for n in contents}
 
@@ -135,7 +155,9 @@ class Snapshot(Files):
         return raw
 
     def show(self, path: PurePosixPath) -> str:
-        return f"{self.label}:{path}" if path.parts and not self._single else self.label
+        return (
+            f"{self.label}:{path}" if path.parts and not self.are_named else self.label
+        )
 
     def gaps(self) -> list[Gap]:
         return self._gaps

@@ -38,9 +38,9 @@ def source_text(text: str, name: str, shown: str) -> SourceText:
         from .yaml.text import YamlText  # Slow to import.
 
         return YamlText(text, shown)
-    if name.lower().endswith(".jsonc"):
-        return JsoncText(text, shown)
-    return JsonText(text, shown)
+    if name.lower().endswith(".json"):
+        return JsonText(text, shown)
+    return JsoncText(text, shown)  # Published `.schema` files have trailing commas.
 
 
 def parse_text(text: str, name: str) -> Any:

@@ -11,6 +11,7 @@ from unicodedata import normalize
 
 from ..common.portability import stays_inside
 from .address import VERSION
+from .formats import is_declared, is_json
 
 GITMODULES = ".gitmodules"
 WORK = ".ucri2gen-work"
@@ -101,8 +102,8 @@ def folder_links(
 
     `links` holds the target of each link, and `modules` are the submodules.
     """
-    with_json = {path.parent for path in files if path.suffix.lower() == ".json"}
-    versions = [folder for folder in with_json if VERSION.fullmatch(folder.name)]
+    with_schemas = {p.parent for p in files if is_json(p) or is_declared(p.name)}
+    versions = [folder for folder in with_schemas if VERSION.fullmatch(folder.name)]
     holders = {folder for path in (*versions, *modules) for folder in path.parents}
     for link in links:
         target = link
@@ -110,7 +111,9 @@ def folder_links(
             if target in links:
                 text = links[target].decode("utf-8", "replace")
                 target = PurePosixPath(posixpath.normpath(target.parent / text))
-        if target in holders or (target in with_json and VERSION.fullmatch(link.name)):
+        if target in holders or (
+            target in with_schemas and VERSION.fullmatch(link.name)
+        ):
             yield Gap(link, "is a symbolic link to a folder", _REPLACE_LINK)
         elif any(path in modules for path in (target, *target.parents)):
             yield Gap(link, "is a symbolic link into a git submodule", _REPLACE_LINK)

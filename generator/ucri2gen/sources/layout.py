@@ -1,33 +1,25 @@
-"""Decides from its path what each file of a source is, and reads the schemas."""
+"""Finds the folder of a source that holds the schemas, and reads them."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
 
-from ..common.errors import Problem, SchemaError, ToolError, Warn, refuse
+from ..common.errors import Problem, SchemaError, ToolError, Warn, refuse, silence
 from .address import VERSION, Address
-from .decoding import decode_text
-from .document import Document, stem
-from .files import IMAGES, Files
+from .document import Document, file_stem
+from .files import MANUAL_PARTS, Files
+from .formats import is_json
 from .gaps import Gap
-from .json_text import JsonText
-from .placeholders import (
-    ErrorBodyError,
-    PlaceholderError,
-    names_a_type,
-    refuse_placeholder,
-)
+from .reader import Reader
+from .sorting import Sorter, is_json_schema, passed_over
 
 BUILDING_BLOCKS = "building_blocks"
 
 PUBLISHED, STAGING, CHAPTERS = map(PurePosixPath, ["apps", "staging/apps", "docs/apps"])
 
 _SCHEMA_FOLDERS = (PUBLISHED, STAGING, PurePosixPath("schemas"), PurePosixPath())
-_SIGNS_OF_A_SCHEMA = frozenset(
-    {"$schema", "$id", "$ref", "$defs", "definitions", "properties", "required"}
-    | {"allOf", "anyOf", "oneOf", "enum", "additionalProperties"}
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +28,15 @@ class Source:
     top: PurePosixPath
     """The folder of the source that holds the schemas."""
     documents: Mapping[PurePosixPath, Document]
-    """This holds every JSON file, since a reference may point to any of them."""
+    """All that a reference can reach: each JSON file, schema and referenced file."""
     schemas: Mapping[PurePosixPath, Document]
     """The documents that are evidently schemas, whether of messages or of parts."""
     messages: Mapping[Address, Document]
+    optional: frozenset[Address] = frozenset()
+    """The messages in YAML, JSONC, OpenAPI and the like, if there are JSON ones too.
+
+    Release 0.1 passes over them, so they must not fail a run or change a name.
+    """
 
     def path_of(self, address: Address) -> PurePosixPath:
         document = self.messages[address]
@@ -51,14 +48,15 @@ class Source:
         has_apps = any(address.app for address in self.messages)
         folders = (self.top, STAGING, CHAPTERS) if has_apps else ()
         paths = (path for folder in folders for path in self.files.walk(folder))
-        return frozenset(p for p in paths if p.suffix.lower() in (".md", *IMAGES))
+        return frozenset(p for p in paths if p.suffix.lower() in MANUAL_PARTS)
 
 
 def staging_of(source: Source, warn: Warn, broken: Warn | None = None) -> Source | None:
     """Read a repository's `staging/apps/`, from which its `apps/` are bundled."""
-    has_staging = any(path.suffix == ".json" for path in source.files.walk(STAGING))
-    has_staging |= any(gap.overlaps(STAGING) for gap in source.files.gaps())
-    if source.top != PUBLISHED or not has_staging:
+    if source.top != PUBLISHED:
+        return None
+    has_gap = any(gap.overlaps(STAGING) for gap in source.files.gaps())
+    if not has_gap and not any(_schema_files(source, STAGING)):
         return None
     return read_source(source.files, warn, broken, [STAGING])
 
@@ -67,8 +65,11 @@ def only_staging_differs(old: Source, new: Source) -> bool:
     """Whether two repositories differ in `staging/apps/`, but not in `apps/`."""
 
     def contents(source: Source, folder: PurePosixPath) -> dict[PurePosixPath, bytes]:
-        paths = (path for path in source.files.walk(folder) if path.suffix == ".json")
-        return {path: source.files.read(path).replace(b"\r", b"") for path in paths}
+        found = {}
+        for path in _schema_files(source, folder):
+            with suppress(ToolError):  # Reading the schemas reports it.
+                found[path] = source.files.read(path).replace(b"\r", b"")
+        return found
 
     if not old.top == new.top == PUBLISHED:
         return False
@@ -83,66 +84,91 @@ def read_source(
     tops: Sequence[PurePosixPath] = _SCHEMA_FOLDERS,
 ) -> Source:
     """Read the schemas. Problems go to `broken`, or else into one `SchemaError`."""
-    top, paths = _schema_paths(files, tops, warn)
-    documents: dict[PurePosixPath, Document] = {}
-    schemas: dict[PurePosixPath, Document] = {}
-    messages: dict[Address, Document] = {}
-    problems: list[Problem] = []
-    placeholders: dict[PurePosixPath, Problem] = {}
-    for path in paths:
-        address = _address(files, top, path)
-        declared = path.name.lower().endswith(".schema.json")
-        try:
-            document = _read(files, path, warn)
-        except ToolError as error:
-            if declared or (address and not isinstance(error, ErrorBodyError)):
-                problems += error.problems
-            elif address:
-                warn(_passed_over(error.problems[0]))
-            elif isinstance(error, PlaceholderError):
-                placeholders[path] = error.problems[0]
-            continue
-        documents[path] = document
-        if not declared and not _looks_like_a_schema(document.value):
-            if address:
-                remedy = "If it is one, add $schema or name it *.schema.json."
-                warn(Problem(document.shown, "passed over: not a schema", remedy))
-            continue
-        schemas[path] = document
-        if address and messages.setdefault(address, document) is not document:
-            cause = f"is the same message as {messages[address].shown}"
-            problems.append(Problem(document.shown, cause, "Remove one of the two."))
-    for path, problem in placeholders.items():  # A reference to it would fail.
-        if any(path.name in each.json.text for each in schemas.values()):
-            warn(_passed_over(problem))
+    reader = Reader(files, warn)
+    top, has_json = _choose_top(reader, tops, warn)
+    _check_gaps(reader, tops[: tops.index(top) + 1], warn, has_json=has_json)
+    paths = filter(reader.is_candidate, files.walk(top))
+    candidates = {path: _address(files, top, path) for path in paths}
+    found = Sorter(reader, candidates, warn, has_json=has_json)
+    found.sort(top)
     if broken:
-        for problem in problems:
+        for problem in found.problems:
             broken(problem)
-    elif problems:
-        raise SchemaError(*problems)
-    if not messages and not problems:
+    elif found.problems:
+        raise SchemaError(*found.problems)
+    if not found.messages and not found.problems:
         remedy = (
             "Give a folder with <app>/<MAJOR.MINOR>/<message>.schema.json below it, "
-            "a folder with *.json schemas in it, or one schema file."
+            "a folder with JSON or YAML schemas in it, or one schema file."
         )
         refuse(files.label, "holds no message schema", remedy)
-    return Source(files, top, documents, schemas, messages)
+    optional = frozenset(found.optional)
+    return Source(files, top, found.documents, found.schemas, found.messages, optional)
 
 
-def _schema_paths(
-    files: Files, tops: Sequence[PurePosixPath], warn: Warn
-) -> tuple[PurePosixPath, list[PurePosixPath]]:
+def _address(files: Files, top: PurePosixPath, path: PurePosixPath) -> Address | None:
+    """Derive the address from the path, since an `$id` can be wrong or used twice."""
+    *_, app, version = ("", "", *files.above, *path.parent.parts)
+    depth, name = len(path.relative_to(top).parts), file_stem(path.name)
+    if VERSION.fullmatch(version) and app.strip("/") and depth <= 3:
+        return None if app == BUILDING_BLOCKS else Address(app, version, name)
+    return Address("", "", name) if len(path.parts) == 1 else None
+
+
+def _schema_files(source: Source, folder: PurePosixPath) -> Iterator[PurePosixPath]:
+    reader = Reader(source.files, silence)
+    for path in source.files.walk(folder):
+        if is_json(path) or path in source.documents or _is_other_schema(reader, path):
+            yield path
+
+
+def _is_other_schema(reader: Reader, path: PurePosixPath) -> bool:
+    return not is_json(path) and reader.is_candidate(path) and reader.is_schema(path)
+
+
+def _choose_top(
+    reader: Reader, tops: Sequence[PurePosixPath], warn: Warn
+) -> tuple[PurePosixPath, bool]:
+    """Also say whether it has a JSON message. If so, other formats have no say."""
+    files = reader.files
+
+    def in_versions(top: PurePosixPath) -> Iterator[PurePosixPath]:
+        return (p for p in files.walk(top) if VERSION.fullmatch(p.parent.name))
+
+    def first_with(counts: Callable[[PurePosixPath], bool]) -> PurePosixPath:
+        return next(
+            (t for t in tops[:-1] if any(map(counts, in_versions(t)))), tops[-1]
+        )
+
+    top = first_with(is_json)
+    addressed = (path for path in files.walk(top) if _address(files, top, path))
+    if not any(is_json_schema(reader, path) for path in addressed):
+        return first_with(lambda p: is_json(p) or _is_other_schema(reader, p)), False
+    for earlier in tops[: tops.index(top)] if top.parts else ():
+        if any(_is_other_schema(reader, path) for path in in_versions(earlier)):
+            cause = f"passed over: it has no JSON schema, but {files.show(top)} has"
+            remedy = "To read it, give this folder as the source."
+            warn(Problem(files.show(earlier), cause, remedy))
+    return top, True
+
+
+def _check_gaps(
+    reader: Reader, tried: Sequence[PurePosixPath], warn: Warn, *, has_json: bool
+) -> None:
+    """Refuse the gaps that can hold messages. The last folder tried is the top."""
+    files = reader.files
     gaps = {g: Problem(files.show(g.path), g.cause, g.remedy) for g in files.gaps()}
-    for top in tops:
-        paths = sorted(p for p in files.walk(top) if p.suffix.lower() == ".json")
+    for top in tried if gaps else ():
+        paths = [
+            path
+            for path in files.walk(top)
+            if is_json(path) or (not has_json and _is_other_schema(reader, path))
+        ]
         if lost := [gap for gap in gaps if _can_hold_messages(gap, files, top, paths)]:
             raise ToolError(*(gaps[gap] for gap in lost))
-        if any(VERSION.fullmatch(path.parent.name) for path in paths):
-            break
     for gap, problem in gaps.items():  # It may hold a manual or a referenced schema.
-        if any(map(gap.overlaps, (top, STAGING, CHAPTERS))):
-            warn(_passed_over(problem))
-    return top, paths
+        if any(map(gap.overlaps, (tried[-1], STAGING, CHAPTERS))):
+            warn(passed_over(problem))
 
 
 def _can_hold_messages(
@@ -160,32 +186,3 @@ def _can_hold_messages(
     names = [path.parent.name for path in paths if path.parent.parent == top]
     names.append(("", *files.above, *top.parts)[-1])
     return depth == 1 and not any(map(VERSION.fullmatch, names))
-
-
-def _passed_over(problem: Problem) -> Problem:
-    return replace(problem, cause=f"passed over: it {problem.cause}")
-
-
-def _address(files: Files, top: PurePosixPath, path: PurePosixPath) -> Address | None:
-    """Derive the address from the path, since an `$id` can be wrong or used twice."""
-    *_, app, version = ("", "", *files.above, *path.parent.parts)
-    depth = len(path.relative_to(top).parts)
-    if VERSION.fullmatch(version) and app.strip("/") and depth <= 3:
-        is_block = app == BUILDING_BLOCKS
-        return None if is_block else Address(app, version, stem(path.name))
-    return Address("", "", stem(path.name)) if len(path.parts) == 1 else None
-
-
-def _read(files: Files, path: PurePosixPath, warn: Warn) -> Document:
-    raw, shown = files.read(path), files.show(path)
-    refuse_placeholder(raw, shown)
-    text = JsonText(decode_text(raw, shown, warn), shown)
-    # The made-up folder keeps a reference that climbs out from landing inside again.
-    uri = f"file:///source/{path}".replace("%", "%25").replace("#", "%23")
-    return Document(uri.replace("?", "%3F"), stem(path.name), text, text.parse())
-
-
-def _looks_like_a_schema(value: object) -> bool:
-    if not isinstance(value, dict):
-        return False
-    return names_a_type(value.get("type")) or not _SIGNS_OF_A_SCHEMA.isdisjoint(value)

@@ -9,11 +9,12 @@ from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 from urllib.parse import unquote, urlsplit
 
-from ..common.errors import Warn, refuse, suggestion
+from ..common.errors import ToolError, Warn, refuse, silence, suggestion
 from .compression import packed_format
 from .credentials import without_credentials
-from .decoding import read_bytes
+from .decoding import decode_text, read_bytes
 from .files import MAX_TOTAL_SIZE, Files, Folder, Snapshot
+from .formats import SCHEMA_SUFFIXES, is_yaml, parse_text
 from .git.reading import read_git
 from .git.url import parse_git
 from .layout import Source, read_source
@@ -103,6 +104,19 @@ def _downloaded(url: str) -> Files:
     refuse_placeholder(raw, label)
     if path.suffix.lower() == ".zip":
         return read_zip(raw, label)
-    is_named = path.suffix.lower() == ".json"
-    name = path.name if is_named else f"{path.name or 'schema'}.json"
+    name = _file_name(path.name or "schema", raw)
     return Snapshot(label, {name: raw}, path.parent.parts, single=True)
+
+
+def _file_name(name: str, raw: bytes) -> str:
+    """Give a download an ending by which it is also read after `fetch`."""
+    if name.lower().endswith(".json"):
+        return name
+    text = "{"  # What cannot be decoded is refused later, under any name.
+    with suppress(ToolError):
+        text = decode_text(raw, name, silence)
+        parse_text(text, ".json")
+        return f"{name}.json"  # Locks pin this name for JSON, whatever its ending.
+    if name.lower().endswith(SCHEMA_SUFFIXES):
+        return name
+    return f"{name}.yaml" if is_yaml(text, name) else f"{name}.jsonc"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...sources.files import is_ignored
+from ...sources.formats import is_declared
 
 _NAME = re.compile(
     r"\.(?:(?P<schema>schema\.json)|json|(?P<log>jsonl|ndjson))"
@@ -66,8 +67,8 @@ def _why_skip(path: Path, above: tuple[Path, ...]) -> str | None:
                 return "it is a virtual environment"
         return None
     found = _NAME.search(path.name)
-    if not found:
+    if not found and not is_declared(path.name):
         return "its name does not end in .json, .jsonl or .ndjson"
-    if found["schema"]:
+    if not found or found["schema"]:
         return "it is a schema"
     return "it is not a regular file" if path.exists() and not path.is_file() else None

@@ -8,7 +8,8 @@ from tempfile import TemporaryDirectory
 
 from ...common import progress
 from ..decoding import MAX_FILE_SIZE
-from ..files import IS_LINK, MAX_TOTAL_SIZE, TOO_LARGE, USEFUL, Snapshot
+from ..files import IS_LINK, MAX_TOTAL_SIZE, NO_ROOM, TOO_LARGE, USEFUL, Snapshot
+from ..formats import OTHER_SUFFIXES
 from ..gaps import GITMODULES, Gap, folder_links, half_changed, submodules
 from .program import Git, GitError
 from .remote import download
@@ -47,6 +48,9 @@ def _snapshot(source: GitSource, git: Git, commit: str | None, prefix: str) -> S
     reader = _Reader(top)
     if not reader.add(git, commit, PurePosixPath()):
         source.refuse(_OVER_THE_LIMIT, _USE_SUBDIRECTORY)
+    for store, blobs in reader.deferred:
+        if not reader.add_files(store, blobs):
+            reader.contents |= dict.fromkeys(blobs, NO_ROOM)
     contents = {str(p.relative_to(top)): raw for p, raw in reader.contents.items()}
     gaps = (seen for gap in reader.gaps for seen in gap.seen_from(top))
     snapshot = Snapshot(source.label, contents, top.parts, gaps)
@@ -62,12 +66,18 @@ class _Reader:
         self.contents: dict[PurePosixPath, bytes | str] = {}
         self.gaps: list[Gap] = []
         self.room = MAX_TOTAL_SIZE
+        self.deferred: list[tuple[Git, _Hashes]] = []
+        """YAML and the like may be unrelated, so they get only the room left over."""
 
     def add(self, git: Git, commit: str, mount: PurePosixPath) -> bool:
         """Add a repository that lies at `mount`. Returns false if it is too large."""
         files, links, modules = _tree(git, commit, mount)
-        if not self.add_files(git, self.useful(files)):
+        useful = self.useful(files)
+        later = {p: useful[p] for p in useful if p.suffix.lower() in OTHER_SUFFIXES}
+        if not self.add_files(git, {p: useful[p] for p in useful if p not in later}):
             return False
+        if later:
+            self.deferred.append((git, later))
         self.contents |= dict.fromkeys(self.useful(links), IS_LINK)
         self.gaps += folder_links(_read_blobs(git, links), files, modules)
         self.gaps += half_changed(files)
