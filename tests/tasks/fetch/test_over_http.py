@@ -228,3 +228,19 @@ def test_a_refused_certificate_gets_its_reason(
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / trusted))
     with serving(answering(OK), context) as url:
         assert words in cli("fetch", url).err
+
+
+@pytest.mark.parametrize(
+    ("name", "body", "fetched"),
+    [
+        ("job.yaml", b"type: object", "job.yaml"),
+        ("job", b"type: object", "job.yaml"),
+        ("job.schema", b'{"type": "object",}', "job.schema"),
+        ("job.schema", b'{"type": "object"}', "job.schema.json"),
+    ],
+)
+def test_a_download_is_read_by_its_content(cli, tmp_path, name, body, fetched):
+    with serving(answering((200, {}, body))) as url:
+        assert cli("fetch", f"{url}/{name}").status == 0
+    assert (tmp_path / "schemas" / fetched).read_bytes() == body
+    assert "job" in cli("list").out.split()

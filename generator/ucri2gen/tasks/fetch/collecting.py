@@ -1,6 +1,7 @@
 """Selects the files of the sources that the other commands need."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 from ...common.errors import Problem, Warn, refuse, silence
@@ -8,7 +9,13 @@ from ...common.graphs import reachable
 from ...docs.handbook import survey
 from ...schema.catalog import Message, by_version, load_messages
 from ...schema.nodes import Node
+from ...sources.address import Address
+from ...sources.document import Document
+from ...sources.files import MANUAL_PARTS
+from ...sources.formats import OTHER_SUFFIXES, is_declared, is_json
 from ...sources.layout import CHAPTERS, STAGING, Source
+from ...sources.references import referenced_paths
+from ...sources.signs import is_clearly_a_schema, is_openapi
 
 
 def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]:
@@ -18,10 +25,11 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
     for group in sorted(groups, key=lambda group: sources.index(group[0].source)):
         source = group[0].source
         for path in _needed(group):
-            content, target = source.files.read(path), _target(path, group[0])
+            content = source.files.read(path)
+            target = _target(path, source, group[0].address)
             if files.setdefault(target, content) == content:
                 continue
-            if path.suffix == ".json":
+            if path.suffix.lower() not in MANUAL_PARTS:
                 cause = f"an earlier source has another {target}, and both are needed"
                 remedy = "Fetch the bundled apps/, or fetch them into separate folders."
                 refuse(source.files.show(path), cause, remedy)
@@ -30,20 +38,65 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
     return files
 
 
+def collect_pinned(
+    sources: Sequence[Source], pinned: Collection[PurePosixPath], warn: Warn
+) -> dict[PurePosixPath, bytes]:
+    """Collect for a lock of release 0.1, which lacks most optional messages."""
+    files: dict[PurePosixPath, bytes] = {}
+    narrowed = []
+    for source in sources:
+        schemas, messages = dict(source.schemas), dict(source.messages)
+        for address in sorted(source.optional):
+            path = source.path_of(address)
+            if (target := _target(path, source, address)) in pinned:
+                files.setdefault(target, source.files.read(path))
+                continue
+            del schemas[path], messages[address]
+            cause = "passed over: the lock does not pin it"
+            remedy = "To take it too, fetch without --locked."
+            warn(Problem(source.files.show(path), cause, remedy))
+        optional = source.optional.intersection(messages)
+        narrowed.append(
+            replace(source, schemas=schemas, messages=messages, optional=optional)
+        )
+    return files | collect(narrowed, warn)
+
+
 def _needed(messages: list[Message]) -> Iterator[PurePosixPath]:
     source = messages[0].source
     nodes = reachable((message.root for message in messages), Node.links)
-    documents = {node.position.document for node in nodes}
-    yield from (path for path, each in source.documents.items() if each in documents)
+    uris = {node.position.document.uri for node in nodes}
+    yield from (path for path, each in source.documents.items() if each.uri in uris)
+
+    def parts(path: PurePosixPath) -> list[PurePosixPath]:
+        targets = referenced_paths(path, source.documents[path].value)
+        return [target for target in targets if target in source.documents]
+
+    # OpenAPI also refers to files that are no schemas, such as responses.
+    paths = (source.path_of(message.address) for message in messages)
+    apis = (path for path in paths if is_openapi(source.documents[path].value))
+    yield from reachable(apis, parts)
     if handbook := survey(messages, silence):
         yield from handbook.sources
 
 
-def _target(path: PurePosixPath, message: Message) -> PurePosixPath:
-    source = message.source
+def _target(path: PurePosixPath, source: Source, address: Address) -> PurePosixPath:
     if path.is_relative_to(CHAPTERS) or not path.is_relative_to(source.top):
         return path.relative_to(STAGING) if path.is_relative_to(STAGING) else path
     # If the source is only a part of `apps/`, its paths lack the app or the version.
-    own = source.path_of(message.address).relative_to(source.top)
-    prefix = message.address[: 3 - len(own.parts)] if message.address.app else ()
+    own = source.path_of(address).relative_to(source.top)
+    prefix = address[: 3 - len(own.parts)] if address.app else ()
+    if source.files.are_named and path in source.schemas:
+        path = path.with_name(_name_in_a_folder(source.schemas[path], path))
     return PurePosixPath(*prefix, path.relative_to(source.top))
+
+
+def _name_in_a_folder(document: Document, path: PurePosixPath) -> str:
+    """Rename a file that was only read as a schema because the user named it."""
+    if is_json(path) or is_declared(path.name):
+        return path.name
+    if path.suffix.lower() not in OTHER_SUFFIXES:
+        return f"{document.name}.schema"
+    if is_clearly_a_schema(document.value):
+        return path.name
+    return f"{document.name}.schema{path.suffix}"

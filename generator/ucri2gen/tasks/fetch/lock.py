@@ -14,6 +14,7 @@ from ...output import manifest
 from ...sources.address import VERSION
 from ...sources.decoding import decode_text
 from ...sources.files import Folder
+from ...sources.formats import OTHER_SUFFIXES
 from ...sources.layout import Source
 
 NAME = PurePosixPath("ucri2gen.lock")
@@ -32,6 +33,11 @@ class Pin:
 class Lock:
     sources: tuple[Pin, ...]
     files: Mapping[PurePosixPath, str]
+
+    @property
+    def is_json_only(self) -> bool:
+        """If so, release 0.1 may have written it, without the optional messages."""
+        return not any(path.suffix.lower() in OTHER_SUFFIXES for path in self.files)
 
     def dump(self) -> bytes:
         return manifest.dump(self.files, FORMAT, sources=[*map(asdict, self.sources)])
@@ -72,7 +78,9 @@ def find_drift(source: Source) -> Iterator[tuple[Path, str]]:
         folder = Path(os.path.normpath(root.joinpath(*[".."] * levels)))
         if lock := load_lock(folder):
             inner = PurePosixPath(*source.files.above[-levels:] if levels else ())
-            messages = [inner / source.path_of(address) for address in source.messages]
+            exempt = source.optional if lock.is_json_only else frozenset()
+            addresses = (a for a in source.messages if a not in exempt)
+            messages = [inner / source.path_of(address) for address in addresses]
             for path, how in lock.drift(folder, messages):
                 yield folder / path, how
             return

@@ -17,12 +17,12 @@ from ...output.transaction import (
 from ...output.writing import foreign_paths, refuse_foreign, warn_of_windows
 from ...schema.catalog import Message, load_messages
 from ...sources.credentials import without_credentials
-from ...sources.files import USEFUL, Snapshot
+from ...sources.files import MANUAL_PARTS, USEFUL, Snapshot
 from ...sources.git.url import parse_git
-from ...sources.layout import read_source
+from ...sources.layout import Source, read_source
 from ...sources.opening import is_remote, open_files, rebased
 from . import lock
-from .collecting import collect
+from .collecting import collect, collect_pinned
 from .lock import Lock, Pin, load_lock
 
 OFFICIAL = "git+https://github.com/PMeV-EFUL/ucri2"
@@ -51,7 +51,8 @@ def at_refs(words: Sequence[str], refs: Sequence[str]) -> list[str]:
 
 
 def fetch(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
-    files, pins = _read(words, folder, warn)
+    sources, pins = _read(words, folder, warn)
+    files = collect(sources, warn)
     for word in (word for word in words if without_credentials(word) != word):
         cause = "is pinned without its user, password or query parameters"
         remedy = "If it needs them, name it again in full on each fetch."
@@ -74,7 +75,11 @@ def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
     for pin in pinned.sources:
         word = given.get(pin.source) or rebased(pin.source, folder, Path())
         exact.append(parse_git(word).at(pin.commit).word if pin.commit else word)
-    files, _ = _read(exact, folder, warn)
+    sources, _ = _read(exact, folder, warn)
+    if pinned.is_json_only:
+        files = collect_pinned(sources, pinned.files, warn)
+    else:
+        files = collect(sources, warn)
     cause = "the source no longer gives what the lock pins"
     remedy = "Nothing was changed. To take the source as it is, fetch without --locked."
     problems = [
@@ -102,13 +107,12 @@ def unpinned(words: Sequence[str], folder: Path) -> list[str]:
 
 def _read(
     words: Sequence[str], folder: Path, warn: Warn
-) -> tuple[Files, tuple[Pin, ...]]:
+) -> tuple[list[Source], tuple[Pin, ...]]:
     for word in (word for word in words if not is_remote(word)):
         refuse_half_changed(Path(word), USEFUL)
     opened = open_files(words)
     pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
-    sources = [read_source(files, warn) for _, files in opened]
-    return collect(sources, warn), tuple(pins)
+    return [read_source(files, warn) for _, files in opened], tuple(pins)
 
 
 def _recorded(word: str, folder: Path) -> str:
@@ -154,7 +158,7 @@ def _earlier(
     """Load the earlier messages. A new file stands in for an edited or deleted one."""
     lost = {p: new[p] for p in sorted(old.files.keys() - intact) if p in new}
     for path, content in lost.items():
-        if path.suffix == ".json" and not old.holds(path, content):
+        if path.suffix.lower() not in MANUAL_PARTS and not old.holds(path, content):
             cause = "HAS CHANGED AT ITS SOURCE, UNDER THE SAME VERSION NUMBER"
             remedy = "Your copy was edited or missing, so the two cannot be compared."
             warn(Problem(str(folder / path), cause, remedy))
