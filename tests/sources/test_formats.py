@@ -97,6 +97,8 @@ def test_json_means_the_same_in_each_format(value, name, indent):
         ("<<: 1", "1:5: << can only merge"),
         ("[a]: 1", "1:1: a key must be a text"),
         ("a:\n\tb: 1", "2:1: not valid YAML: a tab cannot indent"),
+        ("a:\xa0b\nc: d", "1:3: not valid YAML: a no-break space"),
+        ("```yaml\na: b\n```", "1:1: not valid YAML: this is a code fence"),
         ("a: b: c", "1:5: not valid YAML: mapping values"),
         ("a: 'b\nc: d", "quoted scalar from line 1"),
         ("a: 1\nb: \x01", "2:4: not valid YAML: it has the character U+0001"),

@@ -12,6 +12,7 @@ from ruamel.yaml.reader import Reader, ReaderError
 _AFTER_INDENTATION = re.compile(r"[^ \t\n].*")
 _UNESCAPED_TAB = re.compile(r"(?<!\\)\t")
 _BREAKS_OF_YAML_1_1 = re.compile("[\x85\u2028\u2029]")
+_MISPLACED_NO_BREAK_SPACE = re.compile(r"(?m)^ *(?:-|[\w$]+:)?\xa0")
 
 
 @dataclass(eq=False)
@@ -69,6 +70,11 @@ def _syntax_error(error: MarkedYAMLError, text: str) -> YamlError:
     cause, remedy = error.problem or error.context, "Correct the YAML there."
     if text.startswith("\t", offset):
         cause, remedy = "a tab cannot indent a line", "Use spaces."
+    elif found := _MISPLACED_NO_BREAK_SPACE.search(text, 0, offset + 1):
+        offset, cause = found.end() - 1, "a no-break space cannot separate or indent"
+        remedy = "Write a plain space."
+    elif text.startswith("```", offset):
+        cause, remedy = "this is a code fence of Markdown", "Remove the line."
     elif cause == "mapping values are not allowed here":
         remedy = "Check the indentation, and put quotes around a text that holds ': '."
     elif error.context and error.context_mark and error.context_mark.index != offset:
