@@ -50,8 +50,7 @@ def diff(
     fail_on = fail_on or configuration.fail_on
     before, after = _sides(old, new, source or [])
     labels = without_credentials(old), without_credentials(new)
-    are_files = all(word.lower().endswith(".json") for word in labels)
-    are_files &= len(before) == len(after) == 1
+    are_files = _is_one_file(old, before) and _is_one_file(new, after)
     report = compare_sets(before, after, labels, only or (), as_files=are_files)
     warnings: list[Problem] = []
     file = str(configuration.file)
@@ -65,6 +64,13 @@ def diff(
         raise typer.Exit(1)
 
 
+def _is_one_file(word: str, messages: list[Message]) -> bool:
+    """Whether a source is a single schema or a single OpenAPI document."""
+    name = Path(messages[0].document.shown).name
+    is_alone = len({message.document for message in messages}) == 1
+    return is_alone and (Path(word).is_file() or word.endswith((name, ".json")))
+
+
 def _sides(
     old: str, new: str, sources: list[str]
 ) -> tuple[list[Message], list[Message]]:
@@ -75,7 +81,9 @@ def _sides(
     if sources or numbers:
         cause = "give two version numbers, or two sources without --source"
         refuse(numbers[0] if numbers else "--source", cause)
-    before, after = find_messages([old]), find_messages([new])
+    before, after = (
+        find_messages([word], with_shared_bodies=True) for word in (old, new)
+    )
     if only_staging_differs(before[0].source, after[0].source):
         cause = "staging/apps/ has changed, but only apps/ is compared, which has not"
         remedy = "Run `ucri2gen bundle`, or name staging/apps as the source."

@@ -11,7 +11,7 @@ import typer
 
 from ..common.assets import asset_folder
 from ..common.errors import Warn, refuse
-from ..common.options import Language, Options
+from ..common.options import LATEST_EDITION, Language, Options
 from ..output.transaction import refuse_half_changed
 from ..sources.credentials import without_credentials
 from ..sources.files import USEFUL
@@ -41,6 +41,15 @@ Only = Annotated[
     typer.Option(metavar="APP[@VERSION]", help="Only this app. Can be repeated."),
 ]
 Package = Annotated[str | None, typer.Option(metavar="NAME", help="Default: ucri2.")]
+Edition = Annotated[
+    int | None,
+    typer.Option(
+        min=1,
+        max=LATEST_EDITION,
+        metavar="N",
+        help="2 gives better types for some schemas, under other names. Default: 1.",
+    ),
+]
 Templates = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Templates that replace ours.")
 ]
@@ -86,8 +95,16 @@ def _default_source() -> Sequence[str]:
 
 
 def find_messages(
-    words: Sequence[str] | None, only: Sequence[str] | None = None
+    words: Sequence[str] | None,
+    only: Sequence[str] | None = None,
+    *,
+    with_shared_bodies: bool = False,
 ) -> list[Message]:
     from ..schema.catalog import load_messages
 
-    return load_messages(find_sources(words), console.warn, only or ())
+    return load_messages(
+        find_sources(words),
+        console.warn,
+        only or (),
+        with_shared_bodies=with_shared_bodies,
+    )

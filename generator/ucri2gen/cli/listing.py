@@ -14,8 +14,9 @@ def list_messages(sources: Sources = None) -> None:
     rows = [("APP", "VERSION", "MESSAGES")]
     for group in by_version(find_messages(sources)):
         app, version, _ = group[0].address
-        names = ", ".join(message.address.name for message in group)
-        rows.append((app or "-", version or "-", names))
+        names = ", ".join(message.address.short_name for message in group)
+        document = group[0].address.folder.name if group[0].is_of_api else "-"
+        rows.append((app or document, version or "-", names))
     widths = [max(len(row[column]) for row in rows) for column in (0, 1)]
     for app, version, names in rows:
         console.result(f"{app:{widths[0]}}  {version:{widths[1]}}  {names}")

@@ -1,7 +1,8 @@
 """The errors and warnings that the tool reports about its user's input."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn
@@ -61,3 +62,19 @@ def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """A sentence that offers the nearest known word, or nothing."""
     nearest = get_close_matches(word, sorted(known), n=1, cutoff=cutoff)
     return f"Did you mean {nearest[0]!r}?" if nearest else ""
+
+
+@contextmanager
+def once_for_each_cause(warn: Warn) -> Iterator[Warn]:
+    """Holds warnings back, and then gives the first of each cause with their number."""
+    found: dict[tuple[str, str], dict[Problem, None]] = {}
+
+    def collect(problem: Problem) -> None:
+        found.setdefault((problem.cause, problem.remedy), {})[problem] = None
+
+    try:
+        yield collect
+    finally:
+        for first, *others in found.values():
+            count = f" (in {len(others) + 1} places)" if others else ""
+            warn(replace(first, cause=first.cause + count))

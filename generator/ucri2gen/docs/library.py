@@ -43,12 +43,12 @@ class Volume:
 
     @property
     def folder(self) -> PurePosixPath:
-        return PurePosixPath(self.app, self.version)
+        return next(iter(self.pages)).address.folder
 
     @property
     def schemas(self) -> dict[str, bytes]:
         """Write each message's schema as a self-contained file."""
-        values = {m.address.name: self_contained(m.root) for m in self.pages}
+        values = {m.address.short_name: self_contained(m.root) for m in self.pages}
         texts = {name: visible_json(value, 2) for name, value in values.items()}
         return {f"{n}.schema.json": f"{text}\n".encode() for n, text in texts.items()}
 
@@ -73,7 +73,7 @@ class Library:
         messages = [message for version in versions for message in version.messages]
         pages = MessagePages(messages, options, self.locale)
         self.volumes = []
-        for version in versions:
+        for version in (version for version in versions if version.messages):
             first = next(iter(version.messages))
             app, number, _ = first.address
             manual = find_manual(first.source, first.address, warn) if app else None
@@ -87,7 +87,7 @@ class Library:
         for volume in self.volumes:
             pages = self._pages(volume, medium)
             for message, page in pages.items():
-                texts[volume.folder / f"{message.address.name}.schema.md"] = page
+                texts[volume.folder / f"{message.address.short_name}.schema.md"] = page
             own = self.diagrams(volume)
             if volume.app:
                 text, handbook = self.handbook(volume, medium, pages, with_pdf=with_pdf)
@@ -98,7 +98,7 @@ class Library:
         return raw | images
 
     def diagrams(self, volume: Volume) -> dict[str, bytes]:
-        drawn = {m.address.name: page.diagram for m, page in volume.pages.items()}
+        drawn = {m.address.short_name: page.diagram for m, page in volume.pages.items()}
         return {
             f"{name}.schema.svg": self._render("diagram.svg", diagram=diagram).encode()
             for name, diagram in drawn.items()
@@ -134,7 +134,9 @@ class Library:
         }
 
     def _default_manual(self, volume: Volume) -> Text:
-        pages = {f"{m.address.name}.schema.md": p for m, p in volume.pages.items()}
+        pages = {
+            f"{m.address.short_name}.schema.md": p for m, p in volume.pages.items()
+        }
         app = markdown.heading(volume.app)
         text = self._render("manual.md", app=app, version=volume.version, pages=pages)
         return Text(PurePosixPath(), "docs/manual.md.jinja", text)
@@ -146,7 +148,9 @@ class Library:
                 app=markdown.heading(volume.app) or others,
                 version=volume.version,
                 name=markdown.heading(message.address.name),
-                link=quote(str(volume.folder / f"{message.address.name}.schema.md")),
+                link=quote(
+                    str(volume.folder / f"{message.address.short_name}.schema.md")
+                ),
                 title=page.title,
                 python=page.python,
                 handbook=volume.app and quote(str(volume.folder / f"{volume.stem}.md")),

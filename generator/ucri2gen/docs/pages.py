@@ -85,11 +85,11 @@ class MessagePages:
         if tables.cut:
             path_notes.append(locale.say("docs.cut_note", count=len(paths)))
         return MessagePage(
-            title=markdown.heading(notes.title or name),
+            title=markdown.heading(notes.title or message.address.short_name),
             description=markdown.text(notes.description),
             facts=shown | {locale.say("docs.python"): python},
             python=python,
-            stem=quote(f"{name}.schema"),
+            stem=quote(f"{message.address.short_name}.schema"),
             diagram=diagram(tables),
             tables=tables.tables(),
             examples=[markdown.json_block(example) for example in notes.examples],

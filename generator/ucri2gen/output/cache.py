@@ -29,8 +29,8 @@ _LIBRARIES = (
     "datamodel_code_generator",
     "jinja2",
     "jsonschema",
+    "jsonschema_specifications",
     "markdown_it",
-    "referencing",
     "regress",
     "ruamel.yaml",
 )

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from ..common.errors import Problem, SchemaError, Warn, silence
+from ..common.errors import Problem, SchemaError, Warn, once_for_each_cause, silence
 from ..output.templates import Renderer
 from ..runtime.issues import not_json
 from ..runtime.validator import Validator
@@ -14,7 +14,7 @@ from ..schema.fingerprints import Fingerprints
 from ..schema.linking import Linker
 from ..schema.merging import Merger
 from ..schema.model import Schema
-from ..sources.document import Document
+from ..sources.document import Document, Position
 from ..sources.json_text import JsonText
 from .checks.compiler import Compiler
 from .checks.scope import new_namespace
@@ -24,7 +24,7 @@ from .checks.traits import Traits
 def compile_schema(
     schema: Any, resources: Mapping[str, Any] | None = None
 ) -> Validator:
-    """An object with `is_valid` and `iter_errors` for a JSON Schema of draft 2020-12.
+    """An object with `is_valid` and `iter_errors` for a schema of draft 4 or later.
 
     `resources` holds the schemas that it refers to, by URI; nothing is downloaded.
     Raises `SchemaError` if the schema is broken or cannot be enforced.
@@ -39,7 +39,8 @@ def compile_schema(
 def model_of(schema: Any, resources: Mapping[str, Any], warn: Warn) -> Schema:
     root = _document(schema, "", "schema")
     others = [_document(v, uri.removesuffix("#"), uri) for uri, v in resources.items()]
-    return Merger().merge(Linker([root, *others], warn).link([root]))
+    with once_for_each_cause(warn) as collect:
+        return Merger().merge(Linker([root, *others], collect).link([Position(root)]))
 
 
 def compile_model(

@@ -1,4 +1,4 @@
-"""Writes a message as one self-contained file, as the standard publishes it."""
+"""Writes a message as one self-contained file in 2020-12, as the standard does."""
 
 import copy
 from typing import Any
@@ -7,6 +7,7 @@ from urllib.parse import quote
 from ..common.graphs import components, reachable
 from ..runtime.issues import below, tokens
 from . import keywords
+from .dialects import LATEST
 from .nodes import Node
 
 _IDENTIFYING = frozenset({"$id", "$schema", "$anchor", "$dynamicAnchor"})
@@ -23,7 +24,8 @@ def self_contained(root: Node) -> Any:
     """The file's own value if it refers to no other file, or else its bundle."""
     nodes = reachable([root], Node.links)
     alone = all(node.position.document is root.position.document for node in nodes)
-    return root.value if alone else bundle(root)
+    is_file = alone and not root.position.pointer
+    return root.position.document.value if is_file else bundle(root)
 
 
 def bundle(root: Node, flatten: bool = True) -> Any:
@@ -37,6 +39,8 @@ class _Bundler:
         self.root = root
         self.keys: dict[Node, str] = {}
         self.pending: list[Node] = []
+        nodes = reachable([root], Node.links)
+        self.counts_items = any("unevaluatedItems" in node.keywords for node in nodes)
 
     def write(self) -> Any:
         for keyword in sorted(keywords.HOLD_DEFINITIONS):
@@ -47,6 +51,8 @@ class _Bundler:
             return body
         definitions = {self.keys[node]: self.schema(node) for node in self.pending}
         head = {k: v for k in ("$schema", "$id") if (v := self.root.keywords.get(k))}
+        if self.root.dialect != LATEST:
+            head = {"$schema": "", **head} | {"$schema": keywords.DRAFT}
         return head | body | ({"$defs": definitions} if definitions else {})
 
     def reference(self, target: Node) -> str:
@@ -92,6 +98,12 @@ class _Bundler:
                 value[keyword] = self.schema(child)
         if node.target and "$ref" in value:
             value["$ref"] = self.reference(node.target)
+        if "contains" in value and node.dialect.draft < 2020 and self.counts_items:
+            # Only since 2020-12 do its items count as evaluated. `not` prevents that.
+            inner = {
+                k: value.pop(k) for k in list(value) if k.lower().endswith("contains")
+            }
+            value["allOf"] = [*value.get("allOf", ()), {"not": {"not": inner}}]
         return value
 
 

@@ -1,15 +1,23 @@
 """The messages of some sources, resolved."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from unicodedata import normalize
 
-from ..common.errors import Problem, SchemaError, ToolError, Warn, suggestion
+from ..common.errors import (
+    Problem,
+    SchemaError,
+    ToolError,
+    Warn,
+    once_for_each_cause,
+    suggestion,
+)
 from ..sources.address import Address, select
-from ..sources.document import Document
+from ..sources.document import Document, Position
 from ..sources.layout import BUILDING_BLOCKS, Source
-from . import keywords
+from . import keywords, openapi
+from .dialects import is_openapi, is_swagger_library
 from .linking import Linker
 from .merging import Merger
 from .model import Schema
@@ -22,10 +30,28 @@ class Message:
     source: Source
     document: Document
     schema: Schema
+    is_shared_body: bool = False
+    """True for an OpenAPI body whose schema is another message. Only for `diff`."""
+
+    @property
+    def is_of_api(self) -> bool:
+        return is_openapi(self.document.value)
+
+    @property
+    def file_address(self) -> Address:
+        """Its key in `Source.messages`. The messages of an OpenAPI file share one."""
+        if not self.is_of_api:
+            return self.address
+        return next(a for a, d in self.source.messages.items() if d is self.document)
+
+    @property
+    def is_optional(self) -> bool:
+        """See `Source.optional`."""
+        return self.file_address in self.source.optional
 
     @property
     def root(self) -> Node:
-        """The schema as it is written."""
+        """The node at the top of the schema."""
         return self.schema.heads[0]
 
     @property
@@ -37,35 +63,92 @@ class Message:
 
 
 def load_messages(
-    sources: Sequence[Source], warn: Warn, only: Sequence[str] = ()
+    sources: Sequence[Source],
+    warn: Warn,
+    only: Sequence[str] = (),
+    *,
+    with_shared_bodies: bool = False,
 ) -> list[Message]:
     """The messages, sorted by address. Raises one `SchemaError` for all problems."""
     owners = _owners(sources, warn)
     addresses = select(owners, only)
     merger = Merger()
-    messages = []
+    messages: list[Message] = []
     problems: list[Problem] = []
     for source in sources:
-        own = {a: source.messages[a] for a in addresses if owners[a] is source}
-        linker = Linker(source.documents.values(), warn)
+        own = [address for address in addresses if owners[address] is source]
         try:
-            roots = linker.link(own.values())
+            with once_for_each_cause(warn) as collect:
+                found, used = _load(source, own, merger, collect)
         except SchemaError as error:
             problems += error.problems
             continue
-        for (address, document), root in zip(own.items(), roots, strict=True):
-            messages.append(Message(address, source, document, merger.merge([root])))
+        messages += (m for m in found if with_shared_bodies or not m.is_shared_body)
         if not only:
-            _warn_of_unused(source, linker, warn)
+            _warn_of_unused(source, used, warn)
     if problems:
         raise SchemaError(*problems)
     return sorted(messages, key=lambda message: message.address.order)
 
 
+def _load(
+    source: Source, addresses: list[Address], merger: Merger, warn: Warn
+) -> tuple[list[Message], set[Document]]:
+    """Also returns the documents that are in use."""
+    linker = Linker(source.documents.values(), warn)
+    needed = [address for address in addresses if address not in source.optional]
+    messages = link_messages(source, needed, linker, merger, warn)
+    used = set(linker.used)
+    for address in (address for address in addresses if address in source.optional):
+        try:
+            more = link_messages(source, [address], linker, merger, warn)
+        except SchemaError as error:
+            first = error.problems[0]
+            shown = source.messages[address].shown
+            warn(replace(first, cause=f"{shown} is passed over: {first.cause}"))
+            used |= linker.used
+            linker = Linker(source.documents.values(), warn)  # It holds the problems.
+        else:
+            messages += more
+    return messages, used | linker.used
+
+
+def link_messages(
+    source: Source, addresses: list[Address], linker: Linker, merger: Merger, warn: Warn
+) -> list[Message]:
+    """An OpenAPI document gives a message for each of its schemas."""
+    documents = {address: source.messages[address] for address in addresses}
+    plain = {a: d for a, d in documents.items() if not is_openapi(d.value)}
+    roots = linker.link(Position(document) for document in plain.values())
+    messages = [
+        Message(address, source, document, merger.merge([root]))
+        for (address, document), root in zip(plain.items(), roots, strict=True)
+    ]
+    for document in filter(lambda each: is_swagger_library(each.value), plain.values()):
+        cause = "of a Swagger 2.0 document only the definitions are read"
+        remedy = "For its bodies and x-nullable, convert it to OpenAPI 3.0 or 3.1."
+        warn(Position(document).below("swagger").problem(cause, remedy))
+    for address in (address for address in addresses if address not in plain):
+        document, unit = documents[address], "_".join(filter(None, address))
+        linker.used.add(document)
+        entries = openapi.entries(document, linker, warn)
+        if not entries:
+            cause = "has no schema in its components, and no body in JSON"
+            raise SchemaError(Position(document).problem(cause))
+        for name, node, is_shared_body in entries:
+            own, schema = Address("", "", f"{unit}/{name}"), merger.merge([node])
+            messages.append(Message(own, source, document, schema, is_shared_body))
+    return messages
+
+
 def named(name: str, messages: Iterable[Message]) -> Message:
     """The message that a user calls `APP/VERSION/MESSAGE`."""
     known = {str(message.address): message for message in messages}
-    if (name := normalize("NFC", name)) not in known:
+    name = normalize("NFC", name)
+    within = [m for m in known.values() if m.is_of_api and m.address.short_name == name]
+    if name not in known and len(within) == 1:
+        return within[0]
+    if name not in known:
         begun = [each for each in known if each.startswith(name)]
         remedy = (
             suggestion(name, begun or known) or "`ucri2gen list` shows what there is."
@@ -76,19 +159,21 @@ def named(name: str, messages: Iterable[Message]) -> Message:
 
 def by_version(messages: Iterable[Message]) -> list[list[Message]]:
     """The messages of each version of each app. A message without an app is alone."""
-    groups = groupby(messages, lambda message: _unit(message.address))
+    groups = groupby(messages, lambda message: message.address.unit)
     return [list(group) for _, group in groups]
 
 
-def _unit(address: Address) -> str:
-    return f"{address.app} {address.version}" if address.app else address.name
-
-
 def _owners(sources: Sequence[Source], warn: Warn) -> dict[Address, Source]:
-    """A version is taken whole from the first source that has it."""
+    """A version is taken whole from the first source that has it.
+
+    A source in which all of it is optional comes last.
+    """
     first: dict[str, Source] = {}
     for source in sources:
-        for unit in dict.fromkeys(map(_unit, source.messages)):
+        for address in source.messages.keys() - source.optional:
+            first.setdefault(address.unit, source)
+    for source in sources:
+        for unit in dict.fromkeys(address.unit for address in source.messages):
             if first.setdefault(unit, source) is not source:
                 cause = f"{unit} is passed over: {first[unit].files.label} has it too"
                 warn(Problem(source.files.label, cause))
@@ -96,13 +181,13 @@ def _owners(sources: Sequence[Source], warn: Warn) -> dict[Address, Source]:
         address: source
         for source in sources
         for address in source.messages
-        if first[_unit(address)] is source
+        if first[address.unit] is source
     }
 
 
-def _warn_of_unused(source: Source, linker: Linker, warn: Warn) -> None:
+def _warn_of_unused(source: Source, used: set[Document], warn: Warn) -> None:
     """A message in the wrong folder must not go missing in silence."""
-    known = {*linker.used, *source.messages.values()}
+    known = {*used, *source.messages.values()}
     for path, document in source.schemas.items():
         if document not in known and BUILDING_BLOCKS not in path.parts:
             cause = "passed over: no message refers to it, and it is not one itself"

@@ -6,7 +6,7 @@ from dataclasses import fields, is_dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..common.graphs import add_digests
+from ..common.graphs import add_digests, reachable
 from ..common.unicode import stable_repr
 from .constraints import (
     Applicator,
@@ -25,6 +25,7 @@ from .constraints import (
     size_of,
 )
 from .model import Schema
+from .nodes import Node
 from .patterns import Pattern
 
 _SCALAR = Bound | MultipleOf | Size | Matches | Format | UniqueItems
@@ -137,3 +138,25 @@ def dereferenced(schema: Schema) -> Schema:
     """The definition to which the schema adds only texts, or else the schema."""
     target = schema.definition
     return target if target and outline(target) == outline(schema) else schema
+
+
+def referenced_part(schema: Schema) -> Schema | None:
+    """The inline target of some `$ref` that a schema is, refers to or refines."""
+
+    def is_definition(node: Node) -> bool:
+        return node.name is not None or node.is_referenced
+
+    if not any(node.is_referenced and node.name is None for node in schema.parts):
+        return None
+    nearest = reachable(schema.heads, lambda n: [] if is_definition(n) else n.parents())
+    match [node for node in nearest if is_definition(node)]:
+        case [node] if node.name is None:
+            return schema.merge([node])
+    return None
+
+
+def referred_to(schema: Schema) -> Schema | None:
+    """The definition or the target of a `$ref` to which the schema adds only texts."""
+    schema = dereferenced(schema)
+    target = schema if schema.name is not None else referenced_part(schema)
+    return target if target and outline(target) == outline(schema) else None

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 DRAFT = "https://json-schema.org/draft/2020-12/schema"
+DISCRIMINATOR = "x-discriminator"
+"""What the `discriminator` of OpenAPI is translated into."""
 
 HOLD_ONE = frozenset(
     {"additionalProperties", "unevaluatedProperties", "propertyNames"}
@@ -44,13 +46,13 @@ CONSTRAINTS = IN_PLACE.union(
 )
 
 REFUSED = {
-    "$dynamicRef": "Use $ref.",
-    "$recursiveRef": "It belongs to draft 2019-09. Use $ref.",
-    "additionalItems": "It belongs to older drafts. Use prefixItems and items.",
+    "$recursiveRef": 'It belongs to draft 2019-09, and must be "#". Use $dynamicRef.',
+    "additionalItems": "Name an older draft in $schema, or use prefixItems and items.",
 }
 
 KNOWN = frozenset({*CONSTRAINTS, *HOLD_DEFINITIONS, *REFUSED}) | (
     {"$schema", "$id", "$ref", "$anchor", "$dynamicAnchor", "$vocabulary", "$comment"}
+    | {"$dynamicRef"}
     | {"title", "description", "default", "examples", "deprecated"}
     | {"readOnly", "writeOnly", "contentEncoding", "contentMediaType", "contentSchema"}
 )

@@ -1,195 +1,230 @@
 """Resolves references among the documents of one source. Never opens anything."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
-from unicodedata import normalize
-from urllib.parse import unquote, urljoin
-
-from referencing import Registry
-from referencing.exceptions import Unresolvable
-from referencing.jsonschema import DRAFT202012
+from urllib.parse import unquote
 
 from ..common.errors import Problem, SchemaError, Warn, suggestion
-from ..common.graphs import cycles
+from ..common.graphs import cycles, reachable
+from ..runtime.issues import tokens
 from ..sources.document import Document, Position, stem
-from . import keywords, metaschema, unsupported
+from . import dialects, keywords, metaschema, unsupported
+from .dialects import LATEST, Dialect
+from .dynamic import DynamicScopes
 from .nodes import Node
+from .resources import Resource, Resources, Subschema, is_built_in
+from .translating import RECURSIVE_ANCHOR
+
+_NOTHING = object()
 
 
 class Linker:
-    """Checks each document that is used, and turns it into linked nodes."""
+    """Checks each schema that is used, and turns it into linked nodes."""
 
     def __init__(self, documents: Iterable[Document], warn: Warn) -> None:
-        self._warn = warn
-        self._owners: dict[str, list[Document]] = {}
-        self._resources: dict[Document, dict[str, Any]] = {}
-        self._roots: dict[Document, Node] = {}
-        self._nodes: dict[int, Node] = {}
-        self._unlinked: list[Node] = []
+        self._documents, self._warn = list(documents), warn
+        self._readings: dict[Dialect, Resources] = {}
+        self._nodes: dict[tuple[Position, Dialect], Node] = {}
+        self._broken: set[Node] = set()
+        self._unlinked: list[tuple[Node, Subschema, Resources]] = []
+        self._scopes = DynamicScopes()
         self._problems: list[Problem] = []
-        for document in documents:
-            resources = dict(_embedded(document.value, document.uri))
-            resources = {document.uri: document.value, **resources}
-            self._resources[document] = {_key(u): v for u, v in resources.items()}
-            for uri in self._resources[document]:
-                self._owners.setdefault(uri, []).append(document)
-
-    @property
-    def used(self) -> Mapping[Document, Node]:
+        self.used: set[Document] = set()
         """The documents that were linked, or reached from one that was."""
-        return self._roots
 
-    def link(self, documents: Iterable[Document]) -> list[Node]:
+    def link(self, places: Iterable[Position], default: Dialect = LATEST) -> list[Node]:
         """Raises `SchemaError` with every problem of these and what they refer to."""
-        roots = [self._root(document) for document in documents]
-        for node in self._unlinked:  # Grows as references reach other documents.
-            node.target = self._resolve(node)
-        for cycle in cycles(self._unlinked, Node.in_place):
-            culprit = next(node for node in cycle if node.target in cycle)
+        roots = [self._node(place, self._resources(default)) for place in places]
+        for node, subschema, resources in self._unlinked:  # The loop adds to it.
+            node.target = self._resolve(node, subschema, resources)
+        referring = [node for node, _, _ in self._unlinked]
+        self._unlinked.clear()
+        if self._scopes.are_needed and not self._problems:
+            roots = self._scopes.specialise(roots)
+            referring = reachable(roots, Node.links)
+        for cycle in cycles(referring, Node.in_place):
             self._complain(
-                culprit,
+                next(node for node in cycle if node.target in cycle),
                 "leads back to itself without entering a field or an item",
                 "No value could ever be checked against it. Break the loop.",
             )
-        self._unlinked.clear()
         if self._problems:
             raise SchemaError(*self._problems)
         return roots
 
-    def _root(self, document: Document) -> Node:
-        if document not in self._roots:
-            root = self._checked(document.value, Position(document), document.uri)
-            root.name = document.name
-            self._roots[document] = root
-        return self._roots[document]
+    def follow(self, origin: Position, reference: str) -> tuple[Position, Any]:
+        """Follow a `$ref` that is in no schema, such as one to an OpenAPI response."""
+        resources = self._resources(LATEST)
+        file = resources.files[origin.document]
+        address, _, fragment = reference.partition("#")
+        for resource in resources.find(origin, file, address)[:1]:
+            value = _at(resource.value, unquote(fragment))
+            if value is not _NOTHING:
+                self.used.add(resource.position.document)
+                return Position(resource.position.document, unquote(fragment)), value
+        cause = f"the $ref {reference!r} points to nothing in the source"
+        raise SchemaError(origin.below("$ref").problem(cause, "Correct it."))
 
-    def _checked(self, value: Any, position: Position, base: str) -> Node:
-        problems = list(metaschema.check(value, position))
+    def _resources(self, default: Dialect) -> Resources:
+        if default not in self._readings:
+            self._readings[default] = Resources(self._documents, default)
+        return self._readings[default]
+
+    def _node(self, position: Position, resources: Resources) -> Node:
+        """The node of any place that holds a schema. A whole file is built at once."""
+        document = position.document
+        self.used.add(document)
+        # What stands around an OpenAPI schema need not be a schema.
+        is_schema = not (
+            resources.default.is_openapi or dialects.is_openapi(document.value)
+        )
+        if position.pointer and is_schema:
+            root = self._node(Position(document), resources)
+            if root in self._broken:
+                return root
+        subschema = resources.at(position, _at(document.value, position.pointer))
+        known = self._nodes.get((position, subschema.dialect))
+        if known and not (position.pointer and isinstance(known.value, bool)):
+            return known
+        problems = list(metaschema.check(subschema, resources))
         self._problems += problems
-        return Node(True, position) if problems else self._build(value, position, base)
+        node = Node(True, position) if problems else self._build(subschema, resources)
+        if problems:
+            self._broken.add(node)
+        self._nodes.setdefault((position, subschema.dialect), node)
+        node.name = stem(tokens(position.pointer)[-1]) if position.pointer else ""
+        node.name = node.name or document.name
+        return node
 
-    def _build(self, value: Any, position: Position, base: str) -> Node:
-        node = Node(value, position, _base(value, base))
-        if isinstance(value, dict):
-            self._nodes[id(value)] = node
-            self._problems += unsupported.refusals(node)
-            for warning in unsupported.warnings(node):
-                self._warn(warning)
-        for keys, subschema in keywords.subschemas(value):
-            child = self._build(subschema, position.below(*keys), node.base)
-            child.keyword = keys[0]
+    def _build(self, subschema: Subschema, resources: Resources) -> Node:
+        position, translation = subschema.position, subschema.translation
+        node = Node(translation.value, position, subschema.resource.uri)
+        node.dialect, node.origins = subschema.dialect, translation.origins
+        node.ignored = [
+            position.below(k).problem(*why) for k, *why in translation.warnings
+        ]
+        self._nodes.setdefault((position, node.dialect), node)
+        self._scopes.add(node, subschema.resource)
+        self._problems += unsupported.refusals(node)
+        for warning in (
+            () if is_built_in(position.document) else unsupported.warnings(node)
+        ):
+            self._warn(warning)
+        for keys, inner, _ in subschema.children():
+            own = resources.subschemas[inner]
+            child = self._nodes.get((inner, own.dialect)) or self._build(own, resources)
+            child.keyword = node.origins.get(keys[0], keys[0])
             if keys[0] in keywords.HOLD_DEFINITIONS:
                 child.name = stem(str(keys[-1]))
             node.children[keys] = child
         if "$ref" in node.keywords:
-            self._unlinked.append(node)
+            self._unlinked.append((node, subschema, resources))
+        if (
+            node.dialect.draft >= 2019
+            and (resource := subschema.resource).position == position
+        ):
+            for name, anchored in resource.dynamic_anchors.items():
+                own = resources.subschemas[anchored]
+                self._scopes.add_anchor(
+                    resource, name, self._nodes[anchored, own.dialect]
+                )
         return node
 
-    def _resolve(self, node: Node) -> Node | None:
+    def _resolve(
+        self, node: Node, origin: Subschema, resources: Resources
+    ) -> Node | None:
         address, _, fragment = node.keywords["$ref"].partition("#")
-        found = self._find(node, address)
-        if found is None:
+        if address:  # A file without `$schema` has the dialect of the one that uses it.
+            is_standard = node.dialect.draft < 2020 or node.dialect.is_openapi
+            other = self._resources(node.dialect) if is_standard else resources
+            resource = self._find(node, origin, other, address)
+            if resource and resource.position.document is not origin.position.document:
+                resources = other
+            elif resource:
+                resource = self._find(node, origin, resources, address)
+        else:
+            resource = origin.resource
+        if resource is None:
             return None
-        document, resource = found
-        self._root(document)
-        if isinstance(resource, dict) and id(resource) not in self._nodes:
-            return None  # The document is broken, which has been reported.
-        registry: Registry[Any] = Registry().with_resource(
-            "urn:here", DRAFT202012.create_resource(_without_id(resource))
+        fragment = unquote(fragment)
+        if fragment and not fragment.startswith("/"):
+            position = resource.anchors.get(fragment)
+            value = _NOTHING if position is None else {}
+        else:
+            position = replace(
+                resource.position, pointer=resource.position.pointer + fragment
+            )
+            value = _at(resource.value, fragment)
+        if position is None or value is _NOTHING:
+            self._complain(node, "points to nothing", _hint(resource, fragment))
+            return None
+        is_api = not position.pointer and dialects.is_openapi(value)
+        if is_api or not isinstance(value, dict | bool):
+            self._complain(
+                node, "points to a value that is not a schema", "Correct it."
+            )
+            return None
+        anchor = {"$dynamicRef": fragment, "$recursiveRef": RECURSIVE_ANCHOR}.get(
+            node.origins.get("$ref", "")
         )
-        try:
-            value = registry.resolver().lookup(f"urn:here#{fragment}").contents
-        except (Unresolvable, ValueError, TypeError, AttributeError):
-            self._complain(node, "points to nothing", self._hint(resource, fragment))
-            return None
-        if value is registry.contents("urn:here"):
-            value = resource
-        if id(value) in self._nodes:
-            return self._nodes[id(value)]
-        if not isinstance(value, dict | bool):
-            cause = "points to a value that is not a schema"
-            self._complain(node, cause, "Correct it.")
-            return None
-        # A boolean, or a schema under a keyword that is not known to hold any.
-        start = self._nodes.get(id(resource), self._roots[document])
-        pointer = start.position.pointer + unquote(fragment)
-        target = self._checked(value, Position(document, pointer), start.base)
-        target.name = stem(pointer.rpartition("/")[2]) or document.name
+        if anchor in resource.dynamic_anchors:
+            self._scopes.add_reference(node, str(anchor))
+        target = self._node(position, resources)
+        target.is_referenced = True
         return target
 
-    def _find(self, node: Node, address: str) -> tuple[Document, Any] | None:
-        """Look by `$id`, then by file name: the two can disagree."""
-        here = node.position.document
-        uris = [_key(_join(base, address)) for base in (node.base, here.uri)]
-        for uri in uris:
-            owners = self._owners.get(uri, [])
-            if here in owners:
-                owners = [here]
-            elif len(owners) > 1:
-                best = max(_shared_tail(uri, owner) for owner in owners)
-                owners = [o for o in owners if _shared_tail(uri, o) == best]
-            if len(owners) == 1:
-                return owners[0], self._resources[owners[0]][uri]
-            if owners:
-                files = " and ".join(owner.shown for owner in owners)
-                remedy = "Give each file its own $id."
-                self._complain(node, f"could mean {files}", remedy)
-                return None
-        if "//json-schema.org/" in uris[0]:
-            cause = "points to the meta-schema, which is not supported"
-            self._complain(node, cause, 'Use {"type": ["object", "boolean"]}.')
-        else:
-            self._complain(
-                node,
-                "points to a schema that is not in the source",
-                "Nothing is downloaded, or read from outside the source. Correct the "
-                "reference, or give a folder that holds both schemas.",
-            )
+    def _find(
+        self, node: Node, origin: Subschema, resources: Resources, address: str
+    ) -> Resource | None:
+        found = resources.find(origin.position, origin.resource, address)
+        if (
+            not found
+            and len(found := resources.by_file_name(origin.position, address)) == 1
+        ):
+            cause = f"no $id is {address}, so {_named(found[0])} is taken by its name"
+            remedy = "Make the reference and the $id agree."
+            self._warn(node.position_of("$ref").problem(cause, remedy))
+        if len(found) == 1:
+            return found[0]
+        if found:
+            files = " and ".join(each.position.document.shown for each in found)
+            self._complain(node, f"could mean {files}", "Give each file its own $id.")
+            return None
+        remedy = (
+            "Nothing is downloaded, or read from outside the source. Correct the "
+            "reference, or give a folder that holds both schemas."
+        )
+        if near := resources.near_miss(origin.position, address):
+            remedy = f"Did you mean {_named(near)}? {remedy}"
+        self._complain(node, "points to a schema that is not in the source", remedy)
         return None
 
-    def _hint(self, resource: Any, fragment: str) -> str:
-        names = resource.get("$defs", ()) if isinstance(resource, dict) else ()
-        nearest = suggestion(fragment.rpartition("/")[2], names)
-        return nearest or "Add the definition, or correct the reference."
-
     def _complain(self, node: Node, cause: str, remedy: str) -> None:
-        cause = f"the $ref {node.keywords['$ref']!r} {cause}"
-        self._problems.append(node.position.below("$ref").problem(cause, remedy))
+        keyword = node.origins.get("$ref", "$ref")
+        cause = f"the {keyword} {node.keywords['$ref']!r} {cause}"
+        self._problems.append(node.position_of("$ref").problem(cause, remedy))
 
 
-def _embedded(value: Any, base: str) -> Iterator[tuple[str, Any]]:
-    """Every subschema that has an `$id`."""
-    if isinstance(value, dict) and isinstance(value.get("$id"), str):
-        base = _base(value, base)
-        yield base, value
-    for _, subschema in keywords.subschemas(value):
-        yield from _embedded(subschema, base)
+def _at(value: Any, pointer: str) -> Any:
+    for token in tokens(pointer):
+        if isinstance(value, list):
+            value = dict(zip(map(str, range(len(value))), value, strict=True))
+        value = value.get(token, _NOTHING) if isinstance(value, dict) else _NOTHING
+    return value
 
 
-def _base(value: Any, outer: str) -> str:
-    if isinstance(value, dict) and "$id" in value:
-        return _join(outer, value["$id"].partition("#")[0])
-    return outer
+def _named(file: Resource) -> str:
+    has_id = file.uri != file.position.document.uri
+    own = f"its $id is {file.uri}" if has_id else "it has no $id"
+    return f"{file.position.document.shown} ({own})"
 
 
-def _join(base: str, address: str) -> str:
-    try:
-        return urljoin(base, address)
-    except ValueError:
-        return address
-
-
-def _key(uri: str) -> str:
-    return normalize("NFC", unquote(uri))
-
-
-def _without_id(resource: Any) -> Any:
-    if not isinstance(resource, dict):
-        return resource
-    return {keyword: value for keyword, value in resource.items() if keyword != "$id"}
-
-
-def _shared_tail(uri: str, document: Document) -> int:
-    """Counts the final path segments that an `$id` and a file have in common."""
-    pairs = zip(uri.split("/")[::-1], _key(document.uri).split("/")[::-1], strict=False)
-    return next((n for n, (a, b) in enumerate(pairs) if a != b), len(uri))
+def _hint(resource: Resource, fragment: str) -> str:
+    parent, is_pointer, name = fragment.rpartition("/")
+    homes = [_at(resource.value, each) for each in (parent, "/$defs", "/definitions")]
+    names = [key for home in homes if isinstance(home, dict) for key in home]
+    nearest = suggestion(name, names if is_pointer else resource.anchors)
+    if is_pointer and name in names:
+        nearest = f"There is {name!r}, but not below {parent}."
+    return nearest or "Add the definition, or correct the reference."

@@ -238,7 +238,9 @@ class Merger:
                 yield then, True, test
 
     def _evaluated_items(self, parts: Sequence[Node]) -> Evaluated:
-        wanted = filter(None, (node.child("contains") for node in parts))
+        # Up to 2019-09, the items that `contains` matches do not count as evaluated.
+        counting = (node for node in parts if node.dialect.draft == 2020)
+        wanted = filter(None, (node.child("contains") for node in counting))
         return Evaluated(
             prefix=max(len(node.listed("prefixItems")) for node in parts),
             matching=tuple(self._schema(node) for node in wanted),

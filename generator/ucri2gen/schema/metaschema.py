@@ -1,4 +1,4 @@
-"""Checks a schema against the meta-schema of draft 2020-12."""
+"""Checks a translated schema against the meta-schema of draft 2020-12."""
 
 import json
 from collections.abc import Iterator
@@ -8,8 +8,8 @@ from typing import Any
 from jsonschema import Draft202012Validator, ValidationError
 
 from ..common.errors import Problem, suggestion
-from ..sources.document import Position
 from . import keywords
+from .resources import Resources, Subschema
 
 _TYPES = ["array", "boolean", "integer", "null", "number", "object", "string"]
 _SURELY_VALID: dict[str, type] = {
@@ -19,7 +19,7 @@ _SURELY_VALID: dict[str, type] = {
 }
 _REMEDIES = {
     "required": "List the required names on the object that holds the fields.",
-    "items": "For a tuple, use prefixItems.",
+    "items": "For a tuple, use prefixItems, or name an older draft in $schema.",
     "exclusiveMinimum": "Give the bound itself, in place of minimum.",
     "exclusiveMaximum": "Give the bound itself, in place of maximum.",
     "$id": "To name a place inside a schema, use $anchor.",
@@ -28,23 +28,24 @@ _REMEDIES = {
 _Violation = tuple[tuple[str | int, ...], str, str]
 
 
-def check(schema: Any, position: Position) -> Iterator[Problem]:
+def check(subschema: Subschema, resources: Resources) -> Iterator[Problem]:
     """The problems of a schema and all its subschemas."""
-    if isinstance(schema, dict):
-        draft = schema.get("$schema", keywords.DRAFT)
-        if not isinstance(draft, str) or draft.rstrip("#") != keywords.DRAFT:
-            yield position.below("$schema").problem(
-                f"the $schema {json.dumps(draft)} is not supported: other drafts and "
-                "custom vocabularies give keywords other meanings",
-                f"Convert the schema to {keywords.DRAFT}.",
-            )
-            return
-    for keys, cause, remedy in _violations(
-        json.dumps(_outline(schema), sort_keys=True)
-    ):
-        yield position.below(*keys).problem(f"not a valid schema: {cause}", remedy)
-    for keys, subschema in keywords.subschemas(schema):
-        yield from check(subschema, position.below(*keys))
+    position, translation = subschema.position, subschema.translation
+    if subschema.unknown_dialect:
+        named = json.dumps(translation.value["$schema"])
+        yield position.below("$schema").problem(
+            f"the $schema {named} is not supported: {subschema.unknown_dialect}",
+            "The drafts are 4, 6, 7, 2019-09 and 2020-12. Name one by its URI, "
+            f"such as {keywords.DRAFT}.",
+        )
+        return
+    outline = json.dumps(_outline(translation.value), sort_keys=True)
+    for keys, cause, remedy in _violations(outline):
+        written = [translation.origins.get(str(key), key) for key in keys[:1]]
+        place = position.below(*written, *keys[1:])
+        yield place.problem(f"not a valid schema: {cause}", remedy)
+    for _, inner, _ in subschema.children():
+        yield from check(resources.subschemas[inner], resources)
 
 
 def _outline(schema: Any) -> Any:

@@ -150,8 +150,15 @@ class Schema:
         """Where a keyword is written, or else the schema."""
         for node in reversed(self.parts):
             if keyword in node.keywords:
-                return node.position.below(keyword)
+                return node.position_of(keyword)
         return self.position
+
+    def as_written(self, keyword: str) -> str:
+        """The keyword of the user's own dialect that a keyword was translated from."""
+        origins = (node.origins.get(keyword) for node in reversed(self.parts))
+        origin = next(filter(None, origins), keyword)
+        # Draft 4 has `exclusiveMinimum` too, as a flag beside `minimum`.
+        return keyword if keyword.startswith("exclusive") else origin
 
     def has(self, keyword: str) -> bool:
         return any(keyword in node.keywords for node in self.parts)

@@ -1,33 +1,65 @@
-"""Subschemas as they are written, with their references resolved."""
+"""Subschemas in the keywords of 2020-12, with their references resolved."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
+from ..common.errors import Problem
+from ..runtime.issues import tokens
 from ..sources.document import Document, Position
 from ..sources.json_text import JsonText
 from . import keywords
+from .dialects import LATEST, Dialect
 
 NOWHERE = Position(Document("", "", JsonText("", "(derived)"), None))
+_STEPS = {"items": "item", "prefixItems": "item", "additionalProperties": "value"}
+_STEPS |= dict.fromkeys(["anyOf", "oneOf", "allOf"], "option")
 
 
 @dataclass(eq=False)
 class Node:
     value: dict[str, Any] | bool
+    """In the keywords of 2020-12. Its subschemas are as written: see `children`."""
     position: Position
     base: str = ""
     """The URI that a reference in this node is resolved against."""
     keyword: str = ""
-    """The keyword that holds this node."""
+    """The keyword that holds this node, as it is written."""
     name: str | None = None
     """The name of a file or a definition; `None` for an inline schema."""
     children: dict[keywords.Keys, Node] = field(default_factory=dict, repr=False)
     target: Node | None = field(default=None, repr=False)
     """What `$ref` points to."""
+    dialect: Dialect = LATEST
+    origins: Mapping[str, str] = field(default_factory=dict)
+    """The written keyword behind each one that translation has renamed or added."""
+    ignored: Sequence[Problem] = ()
+    """A warning for each keyword that has no effect in the dialect."""
+    is_referenced: bool = False
+
+    def position_of(self, keyword: str, *keys: str | int) -> Position:
+        return self.position.below(self.origins.get(keyword, keyword), *keys)
+
+    @property
+    def label(self) -> str:
+        """Its name, or else the last key in its path and the steps after that."""
+        if self.name is not None:
+            return self.name
+        words, steps = [self.position.document.name], iter(
+            tokens(self.position.pointer)
+        )
+        for step in steps:
+            if step in ("properties", "schemas", *keywords.HOLD_DEFINITIONS):
+                words = [next(steps, step)]
+            else:
+                words.append(
+                    str(int(step) + 1) if step.isdecimal() else _STEPS.get(step, step)
+                )
+        return " ".join(words)
 
     @property
     def keywords(self) -> dict[str, Any]:

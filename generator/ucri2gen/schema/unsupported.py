@@ -23,6 +23,7 @@ def refusals(node: Node) -> Iterator[Problem]:
 
 
 def warnings(node: Node) -> Iterator[Problem]:
+    yield from node.ignored
     yield from (problem for problem, _ in unknown_keywords(node))
     yield from unchecked_formats(node)
     for source, position in patterns(node):

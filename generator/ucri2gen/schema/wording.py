@@ -23,7 +23,7 @@ from .constraints import (
     UniqueItems,
     unknown,
 )
-from .fingerprints import dereferenced
+from .fingerprints import referred_to
 from .model import Kind, Others, Schema
 
 _DEPTH = 3  # How many levels of subschemas a phrase describes.
@@ -135,9 +135,8 @@ def _choice(choice: Choice, options: list[str], locale: Locale) -> str:
 
 def summary(schema: Schema, locale: Locale, depth: int = _DEPTH) -> str:
     """A whole schema in a few words. A definition with fields is only named."""
-    name = dereferenced(schema).name
-    if name is not None and schema.properties:
-        return locale.code(name)
+    if schema.properties and (definition := referred_to(schema)):
+        return locale.code(definition.heads[0].label)
     if depth <= 0:
         return locale.say("rule.see_schema")
     typed = schema.types not in (Kind.ANY, Kind.NONE)

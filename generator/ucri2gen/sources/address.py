@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from pathlib import PurePosixPath
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -12,7 +13,10 @@ VERSION = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}")
 
 
 class Address(NamedTuple):
-    """Outside the app layout, `app` and `version` are empty."""
+    """Outside the app layout, `app` and `version` are empty.
+
+    A message of an OpenAPI document is then named `<document>/<schema>`.
+    """
 
     app: str
     version: str
@@ -22,8 +26,27 @@ class Address(NamedTuple):
         return "/".join(filter(None, self))
 
     @property
-    def order(self) -> tuple[str, tuple[int, ...], str, str]:
-        return (self.app, version_order(self.version), self.version, self.name)
+    def unit(self) -> str:
+        """Messages of one unit, which is a version or a file, share a module."""
+        return f"{self.app} {self.version}" if self.app else self.name.partition("/")[0]
+
+    @property
+    def short_name(self) -> str:
+        return self.name.rpartition("/")[2]
+
+    @property
+    def folder(self) -> PurePosixPath:
+        """Where its schema and its page are published."""
+        return PurePosixPath(self.app, self.version, self.name.rpartition("/")[0])
+
+    @property
+    def order(self) -> tuple[str, tuple[int, ...], str, list[str]]:
+        return (
+            self.app,
+            version_order(self.version),
+            self.version,
+            self.name.split("/"),
+        )
 
 
 def version_order(version: str) -> tuple[int, ...]:
@@ -52,5 +75,5 @@ def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]
 
 def _selectors(address: Address) -> set[str]:
     if not address.app:
-        return {address.name}
+        return {address.unit}
     return {address.app, f"{address.app}@{address.version}"}

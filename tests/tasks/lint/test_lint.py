@@ -10,6 +10,7 @@ from ucri2gen.tasks.lint.findings import LintRule
 
 TEXTS = {"title": "T", "description": "D"}
 FIELD = TEXTS | {"type": "string"}
+SHORT = {"$ref": "#/definitions/x", "maxLength": 3}
 JOB = "apps/app/1.0/job.schema.json"
 MANUAL = "apps/app/1.0/manual_documentation.md"
 
@@ -20,6 +21,12 @@ def job(name="job", **more):
         "examples": [{}],
     }
     return own | TEXTS | record(a=FIELD) | more
+
+
+def old_job(**more):
+    schema = job(**more, additionalProperties=False)
+    del schema["unevaluatedProperties"]
+    return schema | {"$schema": "http://json-schema.org/draft-07/schema#"}
 
 
 def field(**keywords):
@@ -38,6 +45,12 @@ CASES = [
     ({JOB: '{"a": 1,}'}, "invalid-json", ""),
     ({JOB: field(minLength="x")}, "invalid-schema", "/properties/a/minLength"),
     ({JOB: job(**{"$ref": "#/x"})}, "invalid-schema", "/$ref"),
+    ({JOB: old_job()}, "old-draft", "/$schema"),
+    (
+        {"job.json": old_job(definitions={"x": FIELD}, properties={"a": SHORT})},
+        "ignored-keyword",
+        "/properties/a/maxLength",
+    ),
     ({JOB: job("other")}, "id-mismatch", "/$id"),
     ({"a.json": job(), "b.json": job()}, "id-duplicate", "/$id"),
     ({JOB: field(title=" ")}, "missing-text", "/properties/a"),

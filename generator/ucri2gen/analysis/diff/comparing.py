@@ -1,6 +1,7 @@
 """From two sets of messages to a report."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...schema.catalog import Message
 from ...sources.address import Address, select
@@ -18,11 +19,15 @@ def compare_sets(
     *,
     as_files: bool = False,
 ) -> Report:
-    """With `as_files`, each side is one message, and their names do not matter."""
+    """With `as_files`, each side is one file, and the files' names do not matter."""
     solver = Solver()
-    if as_files:
+    if as_files and not (old[0].is_of_api or new[0].is_of_api):
         pairing = Pairing([(old[0], new[0])])
     else:
+        if as_files and old[0].is_of_api and new[0].is_of_api:
+            unit = new[0].address.unit
+            names = (Address("", "", f"{unit}/{m.address.short_name}") for m in old)
+            old = [replace(m, address=a) for m, a in zip(old, names, strict=True)]
         pairing = pair_messages(old, new, solver.fingerprints)
     chosen = select({message.address for message in (*old, *new)}, only)
 

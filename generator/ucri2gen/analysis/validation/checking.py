@@ -44,7 +44,10 @@ class Checker:
             if app:
                 self.apps.setdefault(app, {}).setdefault(version, {})[own] = message
         self.is_named = name is not None
-        only = messages[0] if len(messages) == 1 else None
+        needed = [
+            message for message in messages if not message.is_optional
+        ] or messages
+        only = needed[0] if len(needed) == 1 else None
         self.default = only if name is None else named(name, messages)
 
     def is_batch(self, data: Any) -> bool:

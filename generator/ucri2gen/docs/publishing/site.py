@@ -81,7 +81,7 @@ def _navigation(library: Library) -> list[_Entry]:
     say = library.locale.say
     apps: dict[str, list[_Entry]] = {}
     for volume in library.volumes:
-        names = (message.address.name for message in volume.pages)
+        names = (message.address.short_name for message in volume.pages)
         files = {escape(name): f"{name}.schema.md" for name in names}
         pages: list[_Entry] = [{k: str(volume.folder / v)} for k, v in files.items()]
         if volume.app:

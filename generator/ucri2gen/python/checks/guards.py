@@ -78,7 +78,8 @@ def keyword_guards(schema: Schema, place: Place, scope: Scope) -> list[Guard]:
         for constraint in constraints if kind & schema.types else ():
             is_other = ~is_kind(kind, place.value, schema.types)
             for holds, keyword, words in _checks(constraint, schema, place, scope):
-                found.append(_guard(place, is_other | holds, keyword, words))
+                written = schema.as_written(keyword)
+                found.append(_guard(place, is_other | holds, written, words))
     return found
 
 

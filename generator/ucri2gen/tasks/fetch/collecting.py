@@ -15,7 +15,7 @@ from ...sources.files import MANUAL_PARTS
 from ...sources.formats import OTHER_SUFFIXES, is_declared, is_json
 from ...sources.layout import CHAPTERS, STAGING, Source
 from ...sources.references import referenced_paths
-from ...sources.signs import is_clearly_a_schema, is_openapi
+from ...sources.signs import is_clearly_a_schema
 
 
 def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]:
@@ -26,7 +26,7 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
         source = group[0].source
         for path in _needed(group):
             content = source.files.read(path)
-            target = _target(path, source, group[0].address)
+            target = _target(path, source, group[0].file_address)
             if files.setdefault(target, content) == content:
                 continue
             if path.suffix.lower() not in MANUAL_PARTS:
@@ -73,9 +73,8 @@ def _needed(messages: list[Message]) -> Iterator[PurePosixPath]:
         return [target for target in targets if target in source.documents]
 
     # OpenAPI also refers to files that are no schemas, such as responses.
-    paths = (source.path_of(message.address) for message in messages)
-    apis = (path for path in paths if is_openapi(source.documents[path].value))
-    yield from reachable(apis, parts)
+    if messages[0].is_of_api:
+        yield from reachable([source.path_of(messages[0].file_address)], parts)
     if handbook := survey(messages, silence):
         yield from handbook.sources
 

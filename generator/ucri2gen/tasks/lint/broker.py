@@ -29,7 +29,7 @@ _LARGEST_EXACT_INTEGER = 2**53
 
 def broker_differences(node: Node) -> Iterator[Problem]:
     for keys, cause, remedy in _differences(node):
-        position = node.position.below(*keys)
+        position = node.position_of(*keys)
         yield position.problem(f"the reference broker {cause}", remedy)
     for source, position in unsupported.patterns(node):
         try:
@@ -41,7 +41,10 @@ def broker_differences(node: Node) -> Iterator[Problem]:
 
 
 def _differences(node: Node) -> Iterator[tuple[tuple[str, ...], str, str]]:
-    written = node.keywords
+    # Without the bounds that stand for `int64`, which Ajv reads as a format.
+    written = {
+        k: v for k, v in node.keywords.items() if node.origins.get(k) != "format"
+    }
     step = written.get("multipleOf", 1)
     if Fraction(step) != as_fraction(step):
         cause = f"divides in binary, and so refuses some multiples of {step}"

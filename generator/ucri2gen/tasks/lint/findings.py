@@ -14,6 +14,7 @@ class LintRule(StrEnum):
 
     INVALID_JSON = "invalid-json"
     INVALID_SCHEMA = "invalid-schema"
+    OLD_DRAFT = "old-draft"
     ID_MISMATCH = "id-mismatch"
     ID_DUPLICATE = "id-duplicate"
     MISSING_TEXT = "missing-text"
@@ -25,6 +26,7 @@ class LintRule(StrEnum):
     UNKNOWN_REQUIRED = "unknown-required"
     MISSPELT_KEYWORD = "misspelt-keyword"
     UNKNOWN_KEYWORD = "unknown-keyword"
+    IGNORED_KEYWORD = "ignored-keyword"
     UNCHECKED_FORMAT = "unchecked-format"
     BROKER_DIFFERS = "broker-differs"
     UNSATISFIABLE = "unsatisfiable"
@@ -43,7 +45,7 @@ _WARNINGS = frozenset(
     {LintRule.MISSING_TEXT, LintRule.MISSING_EXAMPLE, LintRule.LENIENT_DATE}
     | {LintRule.OPEN_OBJECT, LintRule.UNKNOWN_KEYWORD, LintRule.UNCHECKED_FORMAT}
     | {LintRule.SLOW_PATTERN, LintRule.UNUSED_DEFINITION, LintRule.MANUAL_OMITS_MESSAGE}
-    | {LintRule.BROKER_DIFFERS}
+    | {LintRule.BROKER_DIFFERS, LintRule.IGNORED_KEYWORD}
 )
 
 

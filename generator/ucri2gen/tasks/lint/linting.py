@@ -7,10 +7,12 @@ from pathlib import PurePosixPath
 
 from ...analysis.solver.solver import Solver
 from ...common.errors import Problem, SchemaError, Spot, Warn, silence
-from ...schema.catalog import Message
+from ...schema.catalog import Message, link_messages
+from ...schema.dialects import is_openapi
 from ...schema.linking import Linker
+from ...schema.merging import Merger
 from ...schema.nodes import Node
-from ...sources.document import Document
+from ...sources.document import Document, Position
 from ...sources.layout import BUILDING_BLOCKS, Source, staging_of
 from . import set_rules
 from .findings import LintFinding, LintRule, of_problem
@@ -39,7 +41,9 @@ def lint(
 def _lint_source(
     source: Source, solver: Solver
 ) -> tuple[list[LintFinding], list[Message]]:
-    roots, problems = _link(source)
+    of_apis, used, problems = _link_apis(source)
+    roots, more = _link(source, [d for d in source.schemas.values() if d not in used])
+    problems += more
     messages = [
         Message(address, source, document, solver.merged(roots[document]))
         for address, document in source.messages.items()
@@ -49,27 +53,48 @@ def _lint_source(
     findings = [
         *(of_problem(LintRule.INVALID_SCHEMA, problem) for problem in problems),
         *(finding for root in roots.values() for finding in check_file(root, solver)),
+        *(finding for each in of_apis for finding in check_file(each.root, solver)),
         *set_rules.identifiers(source, roots),
+        *set_rules.drafts(messages),
         *set_rules.examples(messages),
     ]
-    if len(messages) == len(source.messages):  # A broken one may use a definition.
+    if not problems:  # A broken one may use a definition.
         findings += set_rules.unused(source, roots, messages)
     return findings, messages
 
 
-def _link(source: Source) -> tuple[dict[Document, Node], list[Problem]]:
+def _link_apis(source: Source) -> tuple[list[Message], set[Document], list[Problem]]:
+    """The messages of the OpenAPI documents, the files that they use, and problems."""
+    messages: list[Message] = []
+    used: set[Document] = set()
+    problems: list[Problem] = []
+    for address in (a for a, d in source.messages.items() if is_openapi(d.value)):
+        linker = Linker(source.documents.values(), silence)
+        try:
+            messages += link_messages(source, [address], linker, Merger(), silence)
+        except SchemaError as error:
+            problems += error.problems
+        used |= linker.used
+    used.update(d for d in source.schemas.values() if is_openapi(d.value))
+    own = {d for d in source.messages.values() if not is_openapi(d.value)}
+    return [m for m in messages if not m.is_shared_body], used - own, problems
+
+
+def _link(
+    source: Source, files: list[Document]
+) -> tuple[dict[Document, Node], list[Problem]]:
     """Link the valid files. Returns their roots, and the problems of the others."""
 
     def link(documents: list[Document]) -> dict[Document, Node]:
         linker = Linker(source.documents.values(), silence)
-        return dict(zip(documents, linker.link(documents), strict=True))
+        return dict(zip(documents, linker.link(map(Position, documents)), strict=True))
 
     try:
-        return link(list(source.schemas.values())), []
+        return link(files), []
     except SchemaError as error:
         problems = list(error.problems)
     valid: list[Document] = []
-    for document in source.schemas.values():
+    for document in files:
         with suppress(SchemaError):
             valid += link([document])
     return link(valid), problems

@@ -90,7 +90,7 @@ class _Check:
     def examples(self) -> Iterator[LintFinding]:
         for index, example in enumerate(self.node.keywords.get("examples", ())):
             validator = self.solver.validator(self.schema)
-            start = self.node.position.below("examples", index)
+            start = self.node.position_of("examples", index)
             for issue in validator.iter_errors(example):
                 message = f"the example is invalid: {issue}"
                 remedy = "Correct the example, or the schema."
@@ -140,6 +140,8 @@ class _Check:
         for problem, is_near in unsupported.unknown_keywords(self.node):
             rule = LintRule.MISSPELT_KEYWORD if is_near else LintRule.UNKNOWN_KEYWORD
             yield of_problem(rule, problem, self.place.owner)
+        for problem in self.node.ignored:
+            yield of_problem(LintRule.IGNORED_KEYWORD, problem, self.place.owner)
         for problem in unsupported.unchecked_formats(self.node):
             yield of_problem(LintRule.UNCHECKED_FORMAT, problem, self.place.owner)
 
@@ -178,7 +180,7 @@ def _needed_names(node: Node) -> Iterator[tuple[Position, str]]:
         yield node.position.below("required", index), name
     for given, names in node.keywords.get("dependentRequired", {}).items():
         for index, name in enumerate(names):
-            yield node.position.below("dependentRequired", given, index), name
+            yield node.position_of("dependentRequired", given, index), name
 
 
 def is_base_block(node: Node) -> bool:

@@ -33,7 +33,7 @@ def identifiers(source: Source, roots: Roots) -> Iterator[LintFinding]:
         if in_app and not f"/{unquote(written).rstrip('#')}".endswith(f"/{tail}"):
             message = f"the $id {written} does not match the path"
             message = message if written else "there is no $id"
-            position = root.position.below("$id") if written else root.position
+            position = root.position_of("$id") if written else root.position
             remedy = f"End it in /{tail}."
             yield at(LintRule.ID_MISMATCH, root, message, remedy, position)
         if written:
@@ -41,8 +41,20 @@ def identifiers(source: Source, roots: Roots) -> Iterator[LintFinding]:
     for first, *others in owners.values():
         for root in others:
             message = f"the $id is also that of {first.position.document.shown}"
-            remedy, position = "Give each file its own.", root.position.below("$id")
+            remedy, position = "Give each file its own.", root.position_of("$id")
             yield at(LintRule.ID_DUPLICATE, root, message, remedy, position)
+
+
+def drafts(messages: list[Message]) -> Iterator[LintFinding]:
+    for root in (message.root for message in messages if message.address.app):
+        if root.dialect.draft < 2020:
+            message = (
+                f"the message is in {root.dialect.title}, but UCRI2 asks for 2020-12"
+            )
+            remedy = "`ucri2gen bundle` writes it in 2020-12."
+            yield at(
+                LintRule.OLD_DRAFT, root, message, remedy, root.position_of("$schema")
+            )
 
 
 def examples(messages: list[Message]) -> Iterator[LintFinding]:

@@ -1,0 +1,204 @@
+"""Translates one level of a schema from its own dialect into draft 2020-12.
+
+A value of the wrong type passes through unchanged, for the meta-schema to refuse.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..runtime.values import is_number
+from . import keywords
+from .dialects import LATEST, Dialect
+
+RECURSIVE_ANCHOR = "-recursive"
+"""Stands for `$recursiveAnchor`. No anchor that a user writes can begin like this."""
+
+_INTEGER_BITS = {"int32": 32, "int64": 64}
+_OPENAPI_NOTES = ("externalDocs", "xml")
+_OPENAPI_FORMATS = ("float", "double", "binary", "password")
+
+
+@dataclass
+class Translation:
+    value: Any
+    origins: dict[str, str] = field(default_factory=dict)
+    """The written keyword behind each one that was renamed or added."""
+    warnings: list[tuple[str, str, str]] = field(default_factory=list)
+    """The written keyword, the cause and the remedy of each."""
+    anchor: str | None = None
+    """An anchor in a form that 2020-12 cannot write."""
+
+    def rename(self, old: str, new: str) -> None:
+        self.value = {new if key == old else key: v for key, v in self.value.items()}
+        self.origins[new] = self.origins.pop(old, old)
+
+    def add(self, keyword: str, value: Any, origin: str) -> None:
+        self.value[keyword], self.origins[keyword] = value, origin
+
+    def drop(self, keyword: str, cause: str, remedy: str) -> None:
+        del self.value[keyword]
+        self.warnings.append((keyword, cause, remedy))
+
+    def also(self, schema: dict[str, Any]) -> None:
+        """Add a subschema that must hold too."""
+        if isinstance(earlier := self.value.get("allOf", []), list):
+            self.value["allOf"] = [*earlier, schema]
+
+
+def translate(written: Any, dialect: Dialect, *, is_root: bool) -> Translation:
+    if not isinstance(written, dict) or (
+        dialect is LATEST and "$dynamicRef" not in written
+    ):
+        return Translation(written)
+    out = Translation(dict(written))
+    for keyword in [keyword for keyword in written if keyword in dialect.lacks]:
+        remedy = "Name a newer draft in $schema, or remove it."
+        out.drop(keyword, f"{keyword} has no effect in {dialect.title}", remedy)
+    if dialect.draft <= 7:
+        _beside_reference(out, dialect, is_root)
+        _identifier(out, dialect)
+        _dependencies(out)
+    if dialect.draft == 4:
+        _exclusive_bounds(out)
+    if dialect.draft <= 2019:
+        _items(out)
+    if dialect.draft == 2019:
+        _recursion(out)
+    if dialect.is_openapi:
+        _openapi(out, dialect)
+    _dynamic_reference(out)
+    return out
+
+
+def _beside_reference(out: Translation, dialect: Dialect, is_root: bool) -> None:
+    """Texts and definitions are kept, and so is the name by which a file is found."""
+    if not isinstance(out.value.get("$ref"), str):
+        return
+    ignored = keywords.CONSTRAINTS | {"additionalItems", "nullable"}
+    for keyword in [keyword for keyword in out.value if keyword in ignored]:
+        cause = f"{keyword} has no effect beside $ref in {dialect.title}"
+        out.drop(keyword, cause, "To apply both, put the $ref into an allOf.")
+    if not is_root:
+        out.value.pop(dialect.id_keyword, None)
+
+
+def _identifier(out: Translation, dialect: Dialect) -> None:
+    if isinstance(out.value.get(dialect.id_keyword), str):
+        out.rename(dialect.id_keyword, "$id")
+        out.value["$id"], _, fragment = out.value["$id"].partition("#")
+        out.anchor = fragment or None
+        if not out.value["$id"]:
+            del out.value["$id"]
+
+
+def _dependencies(out: Translation) -> None:
+    if isinstance(out.value.get("dependencies"), dict):
+        entries = out.value.pop("dependencies")
+        lists = {name: v for name, v in entries.items() if isinstance(v, list)}
+        schemas = {name: v for name, v in entries.items() if name not in lists}
+        for keyword, own in (
+            ("dependentRequired", lists),
+            ("dependentSchemas", schemas),
+        ):
+            if own:
+                out.add(keyword, own, "dependencies")
+
+
+def _exclusive_bounds(out: Translation) -> None:
+    for bound, flag in (
+        ("minimum", "exclusiveMinimum"),
+        ("maximum", "exclusiveMaximum"),
+    ):
+        is_flag = isinstance(out.value.get(flag), bool)
+        if is_flag and out.value.pop(flag) and bound in out.value:
+            out.rename(bound, flag)
+
+
+def _items(out: Translation) -> None:
+    if isinstance(out.value.get("items"), list):
+        out.rename("items", "prefixItems")
+        if not out.value["prefixItems"]:
+            del out.value["prefixItems"]
+        if "additionalItems" in out.value:
+            out.rename("additionalItems", "items")
+    elif out.value.get("additionalItems", True) in (True, {}):
+        out.value.pop("additionalItems", None)
+    else:
+        cause = "additionalItems has no effect unless items is an array"
+        out.drop("additionalItems", cause, "Remove it.")
+
+
+def _recursion(out: Translation) -> None:
+    if out.value.pop("$recursiveAnchor", False) is True:
+        out.anchor = RECURSIVE_ANCHOR
+    if out.value.get("$recursiveRef") == "#":
+        out.rename("$recursiveRef", "$dynamicRef")
+
+
+def _dynamic_reference(out: Translation) -> None:
+    """The linker sees from the origin of a `$ref` that it is dynamic."""
+    if "$dynamicRef" in out.value and "$ref" in out.value:
+        written = out.origins.get("$dynamicRef", "$dynamicRef")
+        out.also({written: out.value.pop("$dynamicRef")})
+    elif "$dynamicRef" in out.value:
+        out.rename("$dynamicRef", "$ref")
+
+
+def _openapi(out: Translation, dialect: Dialect) -> None:
+    if "discriminator" in out.value:  # It chooses a class, and decides no verdict.
+        out.rename("discriminator", keywords.DISCRIMINATOR)
+    value = out.value
+    for keyword in _OPENAPI_NOTES:
+        value.pop(keyword, None)
+    if "example" in value and isinstance(examples := value.get("examples", []), list):
+        out.add("examples", [*examples, value.pop("example")], "example")
+    if value.get("format") in _OPENAPI_FORMATS:
+        del value["format"]
+    if bits := _INTEGER_BITS.get(str(value.get("format"))):
+        del value["format"]
+        for keyword, limit in (
+            ("minimum", -(2 ** (bits - 1))),
+            ("maximum", 2 ** (bits - 1) - 1),
+        ):
+            own = value.get(keyword)
+            if own is None or (is_number(own) and own * limit > limit * limit):
+                out.add(keyword, limit, "format")
+    if "nullable" in value:
+        _nullable(out, dialect)
+    if dialect.draft == 4:
+        _required_one_way(out)
+
+
+def _nullable(out: Translation, dialect: Dialect) -> None:
+    kind = out.value.get("type")
+    if out.value["nullable"] is not True:
+        del out.value["nullable"]
+    elif dialect.draft != 4:
+        cause = f"nullable has no effect in {dialect.title}"
+        out.drop("nullable", cause, 'Add "null" to the type.')
+    elif not isinstance(kind, str):
+        remedy = "Null is allowed only if each schema that applies has a nullable type."
+        out.drop("nullable", "nullable has no effect without a type beside it", remedy)
+    elif isinstance(values := out.value.get("enum"), list) and None not in values:
+        cause = "nullable has no effect beside an enum that lacks null"
+        out.drop("nullable", cause, "Add null to the enum.")
+    else:
+        del out.value["nullable"]
+        out.value["type"] = [kind, "null"]
+
+
+def _required_one_way(out: Translation) -> None:
+    """In 3.0, `readOnly` and `writeOnly` fields are required in one direction only."""
+    required, properties = out.value.get("required"), out.value.get("properties")
+    if isinstance(required, list) and isinstance(properties, dict):
+        one_way = [
+            name
+            for name, member in properties.items()
+            if isinstance(member, dict)
+            and True in (member.get("readOnly"), member.get("writeOnly"))
+        ]
+        if any(name in required for name in one_way):
+            out.value["required"] = [name for name in required if name not in one_way]
+            cause = "a required readOnly or writeOnly field is taken to be optional"
+            remedy = "Give requests and responses their own schemas to enforce it."
+            out.warnings.append(("required", cause, remedy))
