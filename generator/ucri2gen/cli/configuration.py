@@ -10,6 +10,7 @@ from typing import Any, NoReturn, TypeVar
 
 from ..common.errors import Warn, refuse, suggestion
 from ..common.options import (
+    LATEST_EDITION,
     Acceptance,
     Configured,
     FailOn,
@@ -23,7 +24,16 @@ from ..sources.opening import rebased
 
 _KEYS = (
     *("source", "fetch", "into", "out", "only", "package", "target", "lang"),
-    *("templates", "docs", "installable", "names", "fail-on", "accept", "lint"),
+    *(
+        "templates",
+        "docs",
+        "installable",
+        "edition",
+        "names",
+        "fail-on",
+        "accept",
+        "lint",
+    ),
 )
 # Users may try these names, which are spelt too differently to be suggested.
 _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
@@ -31,6 +41,7 @@ _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint
 _KINDS: dict[type, str] = {
     str: "a string",
     bool: "true or false",
+    int: "a number",
     list: "a list",
     dict: "a table",
 }
@@ -75,6 +86,9 @@ def _read(table: "_Table") -> Configuration:
     folder, default = table.file.parent, Options()
     names, lint = table.table("names"), table.table("lint")
     templates, accept = table.get("templates", ""), table.get("accept", list[Any]())
+    edition = table.get("edition", default.edition)
+    if isinstance(edition, bool) or not 1 <= edition <= LATEST_EDITION:
+        table.refuse("edition", f"must be a number from 1 to {LATEST_EDITION}")
     return Configuration(
         file=table.file,
         source=tuple(rebased(word, folder, Path()) for word in table.words("source")),
@@ -89,6 +103,7 @@ def _read(table: "_Table") -> Configuration:
             docs=table.get("docs", default.docs),
             installable=table.get("installable", default.installable),
             target=table.choice("target", TargetName, default.target),
+            edition=edition,
             names={key: names.get(key, "") for key in names.values},
         ),
         fail_on=table.choice("fail-on", FailOn, Configuration.fail_on),

@@ -18,6 +18,7 @@ from ..output.transaction import recover, refuse_half_changed
 from ..sources.layout import Source
 from . import console
 from .inputs import (
+    Edition,
     Lang,
     Only,
     Package,
@@ -67,6 +68,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             TargetName | None,
             typer.Option(help="The kind of classes. Default: dataclasses."),
         ] = None,
+        edition: Edition = None,
         language: Lang = None,
         templates: Templates = None,
         docs: Annotated[
@@ -89,6 +91,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             configuration.options,
             package=package,
             target=target,
+            edition=edition,
             language=language,
             templates=templates,
             docs=docs,

@@ -1,7 +1,7 @@
 """The `docs` and `bundle` commands."""
 
 from importlib.util import find_spec
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,6 +12,7 @@ from ..common.terminal import counted, visible_json
 from ..output.transaction import recover
 from . import console
 from .inputs import (
+    Edition,
     Lang,
     Only,
     Package,
@@ -36,6 +37,7 @@ def docs(
     ] = None,
     only: Only = None,
     package: Package = None,
+    edition: Edition = None,
     language: Lang = None,
     templates: Templates = None,
 ) -> None:
@@ -60,10 +62,14 @@ def docs(
     recover(out, console.warn)
     configuration = settings()
     options = with_flags(
-        configuration.options, package=package, language=language, templates=templates
+        configuration.options,
+        package=package,
+        edition=edition,
+        language=language,
+        templates=templates,
     )
     messages = find_messages(sources, only or configuration.only)
-    versions = build_versions(messages, Fingerprints(), console.warn)
+    versions = build_versions(messages, Fingerprints(), console.warn, options.edition)
     versions = renamed(versions, options.names, console.warn)
     renderer = Renderer(console.warn, options.templates)
     library = Library(versions, options, renderer, console.warn)
@@ -104,8 +110,8 @@ def bundle(
     staged = staging_of(found, console.warn) or found
     files = {}
     for message in load_messages([staged], console.warn):
-        app, version, name = message.address
+        folder, name = message.address.folder, message.address.short_name
         text = visible_json(bundling.bundle(message.root), indent=2)
-        files[PurePosixPath(app, version, f"{name}.schema.json")] = f"{text}\n".encode()
+        files[folder / f"{name}.schema.json"] = f"{text}\n".encode()
     write_parts(out, {"bundle": files}, console.warn)
     console.result(f"Bundled {counted(len(files), 'message')} in {out}.")

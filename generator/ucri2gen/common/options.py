@@ -31,6 +31,10 @@ class TargetName(StrEnum):
     TYPEDDICT = "typeddict"
 
 
+LATEST_EDITION = 2
+"""A new edition brings better types, where those need other generated names."""
+
+
 class FailOn(StrEnum):
     BREAKING = "breaking"
     VERSION = "version"
@@ -68,6 +72,7 @@ class Options:
     docs: bool = True
     installable: bool = False
     target: TargetName = TargetName.DATACLASSES
+    edition: int = 1
     names: Mapping[str, str] = field(default_factory=dict)
     """From `Class` or `app.Class` to the name that it gets instead."""
 

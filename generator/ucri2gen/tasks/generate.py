@@ -26,9 +26,12 @@ def generate_files(
     _check_package_name(options.package)
     renderer = Renderer(warn, options.templates)
     fingerprints = Fingerprints()
-    versions = renamed(
-        build_versions(messages, fingerprints, warn), options.names, warn
-    )
+    versions = build_versions(messages, fingerprints, warn, options.edition)
+    if better := [v.address.unit for v in versions if v.builder.edition_2_differs]:
+        more = f" and {len(better) - 1} more" if better[1:] else ""
+        cause = "--edition 2 would give better types, under other names"
+        warn(Problem(better[0] + more, cause))
+    versions = renamed(versions, options.names, warn)
     target = target_named(options.target)
     package = package_files(options.package, target, versions, fingerprints)
     files = {file.path: renderer.file(file) for file in package}

@@ -1,21 +1,35 @@
 """The official JSON Schema Test Suite, through `compile_schema` and the bindings."""
 
-import re
 from collections import Counter
 
 import pytest
 
 from tests.support.data import outside, read
 from tests.support.readme import stated_in_readme
-from ucri2gen import SchemaError, compile_schema
+from ucri2gen import compile_schema
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-MAY_BE_REFUSED = re.compile(r"\$dynamicRef|custom vocabularies|the meta-schema")
+DRAFTS = {
+    "draft4": "http://json-schema.org/draft-04/schema#",
+    "draft6": "http://json-schema.org/draft-06/schema#",
+    "draft7": "http://json-schema.org/draft-07/schema#",
+    "draft2019-09": "https://json-schema.org/draft/2019-09/schema",
+    "draft2020-12": "https://json-schema.org/draft/2020-12/schema",
+}
 
 
-def suite(*parts):
-    return outside("json-schema-test-suite", "tests", "draft2020-12", *parts)
+def suite(*parts, draft="draft2020-12"):
+    return outside("json-schema-test-suite", "tests", draft, *parts)
+
+
+def required_groups(draft):
+    """The suite tells a schema's draft only by its folder, so `$schema` is added."""
+    for path in sorted(suite(draft=draft).glob("*.json")):
+        for group in read(path):
+            if isinstance(group["schema"], dict):
+                group["schema"] = {"$schema": DRAFTS[draft]} | group["schema"]
+            yield group | {"file": path.stem}
 
 
 @pytest.fixture(scope="module")
@@ -29,12 +43,7 @@ def remotes():
 
 def outcomes(groups, remotes, formats):
     for group in groups:
-        try:
-            validator = compile_schema(group["schema"], resources=remotes)
-        except SchemaError as error:
-            allowed = MAY_BE_REFUSED.search(str(error))
-            yield from ["refused" if allowed else str(error)] * len(group["tests"])
-            continue
+        validator = compile_schema(group["schema"], resources=remotes)
         for test in group["tests"]:
             verdicts = {
                 test["valid"],
@@ -46,13 +55,9 @@ def outcomes(groups, remotes, formats):
 
 
 def test_no_required_test_gets_a_wrong_verdict(remotes):
-    groups = [group for path in sorted(suite().glob("*.json")) for group in read(path)]
-    counts = Counter(outcomes(groups, remotes, "ignore"))
-    total, right, refused = stated_in_readme(
-        r"the (\S+) required tests .*?: (\S+) are right, and (\S+) are refused"
-    )
-    assert counts == {"right": right, "refused": refused}
-    assert counts.total() == total
+    groups = [group for draft in DRAFTS for group in required_groups(draft)]
+    (total,) = stated_in_readme(r"right verdict on all (\S+) required tests")
+    assert Counter(outcomes(groups, remotes, "ignore")) == {"right": total}
 
 
 @pytest.mark.parametrize(
@@ -75,13 +80,14 @@ def test_host_names_pass_but_for_the_tables_of_idna(remotes):
     assert set(outcomes([plain], remotes, "strict")) == {"right"}
 
 
-def test_the_bindings_of_the_suites_schemas_hold_every_valid_value(generate):
+@pytest.mark.parametrize(("draft", "edition"), [("draft2020-12", 1), ("draft7", 2)])
+def test_the_bindings_of_the_suites_schemas_hold_every_valid_value(
+    generate, draft, edition
+):
     groups = [
         group
-        for path in sorted(suite().glob("*.json"))
-        if path.stem not in ("format", "refRemote", "dynamicRef", "vocabulary", "defs")
-        for group in read(path)
-        if not re.search(r"\$dynamicRef|\$ref': 'https://json-schema", str(group))
+        for group in required_groups(draft)
+        if group["file"] not in ("format", "refRemote", "dynamicRef", "vocabulary")
     ]
     # Inside an object, since a message's own class cannot hold every kind of value.
     files = {
@@ -94,7 +100,7 @@ def test_the_bindings_of_the_suites_schemas_hold_every_valid_value(generate):
         }
         for number in range(len(groups))
     }
-    built = generate(files, docs=True)
+    built = generate(files, docs=True, edition=edition)
     for number, group in enumerate(groups):
         cls = getattr(built.module(f"case{number}"), f"Case{number}")
         for test in group["tests"]:

@@ -29,7 +29,12 @@ def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
     def version(messages: list[Message]) -> Version:
         return build_versions(messages, fingerprints, silence)[0]
 
-    for _, group in groupby(report.comparisons, _modules):
+    with_classes = (
+        c
+        for c in report.comparisons
+        if not (c.old.is_shared_body or c.new.is_shared_body)
+    )
+    for _, group in groupby(with_classes, _modules):
         compared = list(group)
         old = version([comparison.old for comparison in compared])
         new = version([_successor(comparison) for comparison in compared])
@@ -59,7 +64,7 @@ def _successor(comparison: Comparison) -> Message:
 
 def _modules(comparison: Comparison) -> tuple[object, ...]:
     old, new = comparison.old.address, comparison.new.address
-    return (old[:2], new[:2]) if new.app else (old, new)
+    return old.unit, new.unit
 
 
 def _say(locale: Locale, key: str, **names: str) -> str:

@@ -63,8 +63,9 @@ def _about(module: Module) -> list[str]:
     version = module.version
     if version is None:
         return ["Shared by several versions. Import it from those."]
-    app, number, name = version.address
+    app, number, _ = version.address
     if not app:
-        return [f"The schema {name}."]
+        what = "OpenAPI document" if version.address.folder.parts else "schema"
+        return [f"The {what} {version.address.unit}."]
     names = ", ".join(version.names[record] for record in version.messages.values())
     return [f"Version {number} of the app {app}.", f"Messages: {names}."]

@@ -153,10 +153,17 @@ class Decoders:
             set(schema.heads) <= set(option.parts) for option in options
         )
         body: list[Statement] = []
-        if None in tests or not is_whole:
+        if None in tests or not is_whole or union.preferred:
             body.append(demand(self.context.accepts(schema, place)))
         inner = replace(place, hint=f"{place.hint}_variant")
         readings = self.context.readings(options, inner) if None in tests else [inner]
+        for wanted, variant in union.preferred if None in tests else ():
+            fits = (
+                self.context.accepts(wanted, each)
+                & self.context.accepts(variant.schema, each)
+                for each in self.context.readings([wanted, variant.schema], inner)
+            )
+            body.append(If(any_of(fits), self._take(variant, inner, returns)))
         for reading in readings:
             for variant, test in zip(union.variants, tests, strict=True):
                 if test is None or reading is inner:

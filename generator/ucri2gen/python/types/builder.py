@@ -8,18 +8,23 @@ from ...runtime.values import is_number
 from ...schema.catalog import Message
 from ...schema.choices import listed_values
 from ...schema.constraints import (
+    Applicator,
     DependentRequired,
     Format,
+    IfThenElse,
     Not,
     Size,
     Unevaluated,
     of_type,
     size_of,
 )
-from ...schema.fingerprints import dereferenced
+from ...schema.fingerprints import dereferenced, referenced_part, referred_to
 from ...schema.fragments import node_of
 from ...schema.model import Kind, Schema
 from ...schema.nodes import synthetic
+from ...schema.openapi import only_refers
+from .conditionals import conditional_variants, outcome
+from .definitions import Inheritance, name_of, without_aliases
 from .graph import (
     CLASS_OF_FORMAT,
     Alias,
@@ -37,10 +42,11 @@ from .graph import (
     TupleOf,
     Type,
     Union,
+    named_in,
     parts_of,
 )
 from .names import class_name, field_names, field_suffixes, member_names
-from .variants import is_settled, variants_of
+from .variants import Variant, is_settled, variants_of
 
 _LONGEST_ANNOTATION = 60
 _KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
@@ -51,37 +57,76 @@ _Place = tuple[Schema, Schema]
 
 
 class TypeBuilder:
-    def __init__(self, messages: Sequence[Message]) -> None:
+    def __init__(self, messages: Sequence[Message], edition: int) -> None:
+        self._is_api = messages[0].is_of_api
+        # No earlier release read OpenAPI, so there no name has to stay as it was.
+        self.is_edition_2 = edition >= 2 or self._is_api
+        self.edition_2_differs = False
         self._types: dict[_Place, Type] = {}
         self._open: dict[_Place, Alias | None] = {}
         self._unfilled: list[tuple[Record, Schema]] = []
-        self._messages: dict[Schema, Record] = {}
+        self.records: dict[Schema, Record] = {}
+        """The class of each message that has one of its own."""
+        self._wrappers: set[Schema] = set()
+        if self._is_api:
+            messages = [m for m in messages if _needs_class(m.schema)]
+        self._inheritance = Inheritance([m.schema for m in messages if self._is_api])
         for message in messages:
-            name = Name(class_name(message.address.name), Rank.MESSAGE)
+            name = Name(class_name(message.address.short_name), Rank.MESSAGE)
             record = self._record(message.schema, name, message.schema)
             record.address = message.address if message.address.app else None
-            self._messages[message.schema] = record
+            self.records[message.schema] = record
+            if not self._is_object(message.schema):
+                self._wrappers.add(message.schema)
 
-    def type_of(self, definition: Schema) -> Type:
-        """The complete type of a message or a definition."""
-        type_ = self._messages.get(definition) or self._definition(definition)
+    def type_of(self, schema: Schema, name: Name | None = None) -> Type:
+        """The complete type of a message, a definition or, with a name, any schema."""
+        type_ = self.records.get(schema) or self._type(
+            schema, name or name_of(schema), schema
+        )
         for record, scope in self._unfilled:  # The loop adds to it.
             self._fill(record, scope)
         self._unfilled.clear()
         return type_
 
     def _definition(self, schema: Schema) -> Type:
-        return self._type(schema, _name_of(schema), schema)
+        return self._type(schema, name_of(schema), schema)
+
+    def _is_object(self, schema: Schema) -> bool:
+        """Whether a message's class has its fields, and does not just wrap a value."""
+        kinds = schema.kinds & ~Kind.NULL if self._is_api else schema.kinds
+        # A message with fields counts as an object, even without `"type": "object"`.
+        untyped = schema.kinds == Kind.ANY and schema.properties
+        if self._is_api and not (self._keys(schema) or schema.closure):
+            return False
+        is_object = kinds == Kind.OBJECT or bool(
+            untyped and not schema.describes_arrays
+        )
+        return is_object and schema.values is None and not self._variants(schema)
+
+    def _variants(self, schema: Schema) -> list[Variant]:
+        if variants := variants_of(schema):
+            return variants
+        variants = conditional_variants(schema) if schema.applicators else []
+        self.edition_2_differs |= bool(variants) and not self.is_edition_2
+        return variants if self.is_edition_2 else []
 
     def _type(self, schema: Schema, name: Name, scope: Schema) -> Type:
         schema = dereferenced(schema)
-        if record := self._messages.get(schema):
-            if schema.kinds == Kind.OBJECT or not _is_record_message(schema):
+        if self._is_api:
+            schema = without_aliases(schema)
+        is_wrapped = schema in self._wrappers
+        # Within an API, a list or a union is held as such, and not in its wrapper.
+        if (record := self.records.get(schema)) and not (is_wrapped and self._is_api):
+            if schema.kinds == Kind.OBJECT or is_wrapped:
                 return record
             others = schema.only(schema.kinds & ~Kind.OBJECT)
             return Union(schema, (Plain(others), record))
-        if schema.name is not None:
-            name, scope = _name_of(schema), schema
+        target = referenced_part(schema)
+        if self.is_edition_2 and target and referred_to(schema) is target:
+            schema, name, scope = target, name_of(target), target
+        elif schema.name is not None:
+            name, scope = name_of(schema), schema
         place = (schema, scope)
         if place in self._open:
             alias = self._open[place] = self._open[place] or Alias(name, schema)
@@ -94,7 +139,13 @@ class TypeBuilder:
                 finished = Alias(name, schema)
             if finished:
                 finished.target = type_
-            self._types[place] = finished or type_
+            self._types[place] = type_ = finished or type_
+            if (
+                target
+                and not self.is_edition_2
+                and (isinstance(type_, Named) or any(named_in(type_)))
+            ):
+                self.edition_2_differs = True
         return self._types[place]
 
     def _choose(self, schema: Schema, name: Name, scope: Schema) -> Type:
@@ -104,9 +155,11 @@ class TypeBuilder:
         for values in filter(None, map(listed_values, schema.applicators)):
             as_enum = schema.merge([synthetic({"enum": values}), *schema.heads])
             return self._fixed(as_enum, name)
-        if split := variants_of(schema):
-            variants = (self._type(s, name + suffix, scope) for s, suffix in split)
-            return Union(schema, tuple(variants))
+        if variants := self._variants(schema):
+            types = [self._type(v.schema, name + v.suffix, scope) for v in variants]
+            tests = (variant.preferred_if for variant in variants)
+            preferred = ((s, t) for s, t in zip(tests, types, strict=True) if s)
+            return Union(schema, tuple(types), tuple(preferred))
         if len(kinds) == 1:
             return self._of_kind(schema, kinds[0], name, scope)
         types = [self._of_kind(schema.only(k), k, name, scope) for k in kinds]
@@ -131,7 +184,7 @@ class TypeBuilder:
 
     def _of_kind(self, schema: Schema, kind: Kind, name: Name, scope: Schema) -> Type:
         if kind == Kind.OBJECT:
-            if _keys(schema) or schema.closure:
+            if self._keys(schema) or schema.closure:
                 return self._record(schema, name, scope)
             if schema.others:
                 return MapOf(schema, self._others(schema, name + "Value", scope))
@@ -177,32 +230,84 @@ class TypeBuilder:
 
     def _fill(self, record: Record, scope: Schema) -> None:
         schema = record.schema
-        if record.name.rank == Rank.MESSAGE and not _is_record_message(schema):
-            record.wrapped = self._choose(schema, record.name + "Value", scope)
+        if record.name.rank == Rank.MESSAGE and schema in self._wrappers:
+            if self._is_api:
+                record.wrapped = self._definition(schema)
+            else:
+                record.wrapped = self._choose(schema, record.name + "Value", scope)
             return
-        origin = schema.definition if record.name.rank == Rank.INLINE else None
+        origin = None
+        if record.name.rank == Rank.INLINE:
+            origin = (
+                self.is_edition_2 and referenced_part(schema)
+            ) or schema.definition
 
         def home(inherited: bool) -> tuple[Name, Schema]:
             """An inherited field's type is named after its own definition."""
             if origin and inherited:
-                return _name_of(origin), origin
+                return name_of(origin), origin
             return record.name, scope
 
-        keys = _keys(schema)
+        keys = self._keys(schema)
         suffixes = cache(lambda owner: field_suffixes(owner.text, keys))
         for key, attribute in field_names(keys).items():
             member = _member(schema, key)
             owner, within = home(origin is not None and origin.member(key) is member)
-            type_ = self._type(member, owner + suffixes(owner)[key], within)
+            name = None
+            if base := self._inheritance.declaring(schema, key):
+                owner, within, name = (
+                    name_of(base),
+                    base,
+                    self._inheritance.own_name(key),
+                )
+            type_ = self._type(member, name or owner + suffixes(owner)[key], within)
             required = key in schema.required
             record.fields.append(Field(key, attribute, member, type_, required))
         if not schema.closure:
             same = origin is not None and origin.others == schema.others
             owner, within = home(same)
             record.extra = self._others(schema, owner + "Extra", within)
-        if origin and origin not in self._messages and _only_stricter(schema, origin):
-            base = self._definition(origin)
-            record.base = base if isinstance(base, Record) else None
+        is_definition = origin and (self._is_api or origin not in self.records)
+        if origin and is_definition and self._only_stricter(schema, origin):
+            parent = self._definition(origin)
+            record.base = parent if isinstance(parent, Record) else None
+
+    def _keys(self, schema: Schema) -> list[str]:
+        """The members that get a field: all that the object or its branches name."""
+
+        def is_open(applicator: Applicator) -> bool:
+            if self.is_edition_2 and isinstance(applicator, IfThenElse):
+                holds = outcome(applicator, schema)
+                if holds is not None and not (
+                    applicator.then if holds else applicator.otherwise
+                ):
+                    return False
+            return not isinstance(applicator, Not) and not is_settled(
+                applicator, schema
+            )
+
+        def branches(outer: Schema) -> list[Schema]:
+            return [
+                b for each in filter(is_open, outer.applicators) for b in each.branches
+            ]
+
+        keys = [
+            key
+            for holder in reachable([schema], branches)
+            for key in (*holder.properties, *holder.required)
+        ]
+        return [key for key in dict.fromkeys(keys) if schema.member(key).kinds]
+
+    def _only_stricter(self, schema: Schema, origin: Schema) -> bool:
+        """Whether it differs from its definition only in which members it needs."""
+
+        def members(each: Schema) -> object:
+            rest = [
+                c for c in each.objects if not isinstance(c, Size | DependentRequired)
+            ]
+            return each.properties, each.others, rest, self._keys(each)
+
+        return members(schema) == members(origin)
 
 
 def _length(type_: Type) -> int:
@@ -228,42 +333,7 @@ def _member(schema: Schema, key: str) -> Schema:
     return member
 
 
-def _name_of(definition: Schema) -> Name:
-    return Name(class_name(definition.name or ""), Rank.DEFINITION)
-
-
-def _is_record_message(schema: Schema) -> bool:
-    """A message with fields counts as an object, even without `"type": "object"`."""
-    untyped = schema.kinds == Kind.ANY and bool(schema.properties)
-    is_object = schema.kinds == Kind.OBJECT or (untyped and not schema.describes_arrays)
-    return is_object and schema.values is None and not variants_of(schema)
-
-
-def _keys(schema: Schema) -> list[str]:
-    """The members that get a field: all that the object or its branches name."""
-
-    def branches(outer: Schema) -> list[Schema]:
-        positive = (each for each in outer.applicators if not isinstance(each, Not))
-        return [
-            b
-            for each in positive
-            if not is_settled(each, schema)
-            for b in each.branches
-        ]
-
-    keys = [
-        key
-        for holder in reachable([schema], branches)
-        for key in (*holder.properties, *holder.required)
-    ]
-    return [key for key in dict.fromkeys(keys) if schema.member(key).kinds]
-
-
-def _only_stricter(schema: Schema, origin: Schema) -> bool:
-    """Whether it differs from its definition only in which members must be there."""
-
-    def members(each: Schema) -> object:
-        rest = [c for c in each.objects if not isinstance(c, Size | DependentRequired)]
-        return each.properties, each.others, rest, _keys(each)
-
-    return members(schema) == members(origin)
+def _needs_class(schema: Schema) -> bool:
+    """In an API, a scalar needs none, and nor does a second name for a schema."""
+    is_container = schema.kinds & (Kind.OBJECT | Kind.ARRAY)
+    return bool(is_container) and not only_refers(schema.heads[0])

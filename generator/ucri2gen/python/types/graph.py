@@ -94,6 +94,8 @@ class Union:
 
     schema: Schema
     variants: tuple[Type, ...]
+    preferred: tuple[tuple[Schema, Type], ...] = ()
+    """Variants that are tried first, each for the values that a schema accepts."""
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,7 @@ def class_name(text: str) -> str:
 
 def module_path(address: Address) -> tuple[str, ...]:
     """The module's path within the package, such as `("patient_transport", "v1_0")`."""
-    name = _identifier(address.app or address.name, "schema", _TAKEN_MODULE_NAMES)
+    name = _identifier(address.app or address.unit, "schema", _TAKEN_MODULE_NAMES)
     return (name, "v" + address.version.replace(".", "_")) if address.app else (name,)
 
 

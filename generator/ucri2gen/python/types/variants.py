@@ -1,14 +1,27 @@
 """Decides which choices are unions, and what tells their variants apart."""
 
+from typing import NamedTuple
+
+from ...schema import keywords
 from ...schema.choices import tag_of, tests_presence
 from ...schema.constraints import Applicator, Choice, of_type
 from ...schema.fingerprints import dereferenced
+from ...schema.fragments import node_of
 from ...schema.model import Kind, Schema
+from ...schema.scalars import written
 from .names import pascal
 
 
-def variants_of(schema: Schema) -> list[tuple[Schema, str]] | None:
-    """Each variant with the suffix for its name; `None` if the schema is no union.
+class Variant(NamedTuple):
+    schema: Schema
+    suffix: str
+    """What its name adds to the union's."""
+    preferred_if: Schema | None = None
+    """For a value that this accepts, it goes before other variants that would fit."""
+
+
+def variants_of(schema: Schema) -> list[Variant]:
+    """The variants of a choice; none if the schema is no union.
 
     An object that declares its own fields is one class with a check, unless a tag
     says that its branches are different things.
@@ -20,12 +33,33 @@ def variants_of(schema: Schema) -> list[tuple[Schema, str]] | None:
     ]
     # Several choices side by side would multiply their variants.
     if len(choices) != 1 or schema.describes_arrays:
-        return None
+        return []
     tag = tag_of(choices[0].branches)
     if schema.properties and tag is None:
-        return None
+        return []
     branches = [branch for branch in choices[0].branches if branch.kinds & schema.kinds]
-    return [(_variant(schema, b), _suffix(b, branches, tag)) for b in branches]
+    return [
+        Variant(
+            narrowed_to(schema, b), _suffix(b, branches, tag), _discriminated(schema, b)
+        )
+        for b in branches
+    ]
+
+
+def _discriminated(schema: Schema, branch: Schema) -> Schema | None:
+    """The objects that the `discriminator` of OpenAPI assigns to a branch."""
+    reference = branch.heads[0].keywords.get("$ref")
+    match written(schema.parts, keywords.DISCRIMINATOR):
+        case [*_, {"propertyName": str(tag)} as discriminator] if reference:
+            name, mapping = reference.rpartition("/")[2], discriminator.get("mapping")
+            pairs = mapping.items() if isinstance(mapping, dict) else ()
+            values = [value for value, target in pairs if target in (reference, name)]
+            has_tag = {
+                "properties": {tag: {"enum": values or [name]}},
+                "required": [tag],
+            }
+            return schema.merge([node_of(has_tag)])
+    return None
 
 
 def is_settled(applicator: Applicator, schema: Schema) -> bool:
@@ -33,7 +67,7 @@ def is_settled(applicator: Applicator, schema: Schema) -> bool:
     return any(branch.heads[0] in schema.parts for branch in applicator.branches)
 
 
-def _variant(schema: Schema, branch: Schema) -> Schema:
+def narrowed_to(schema: Schema, branch: Schema) -> Schema:
     """A variant's schema. If it is just the branch, a definition keeps its class."""
     adds_nothing = (
         len(schema.applicators) == 1

@@ -1,23 +1,26 @@
 """The types of each version, under the names that its module exports."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from ...common.errors import SchemaError, Warn
+from ...common.errors import SchemaError, Warn, once_for_each_cause
 from ...common.graphs import add_digests, reachable
 from ...schema.catalog import Message, by_version
 from ...schema.fingerprints import Fingerprints
 from ...schema.model import Kind
+from ...schema.openapi import only_refers
 from ...sources.address import Address
+from ...sources.document import Position
 from .builder import TypeBuilder
+from .definitions import without_aliases
 from .graph import Named, Record, Type, named_in, parts_of
 from .names import TAKEN_CLASS_NAMES, class_name, module_path
 
 
 @dataclass(frozen=True, eq=False)
 class Version:
-    """One version of an app, or one schema that belongs to no app."""
+    """One version of an app, or one schema or OpenAPI document outside any app."""
 
     module: tuple[str, ...]
     messages: Mapping[Message, Record]
@@ -27,36 +30,52 @@ class Version:
     identities: Mapping[Named, str]
     """Digests that are equal, even across versions, if name and structure are."""
 
-    @property
-    def address(self) -> Address:
-        """The address of its first message."""
-        return next(iter(self.messages)).address
+    address: Address
+    """The address of its first message."""
+    builder: TypeBuilder
+    """Gives the types of other schemas, such as the fields of branches in the docs."""
 
 
 def build_versions(
-    messages: Sequence[Message], fingerprints: Fingerprints, warn: Warn
+    messages: Sequence[Message],
+    fingerprints: Fingerprints,
+    warn: Warn,
+    edition: int = 1,
 ) -> list[Version]:
-    groups = by_version(messages)
-    _refuse_rivals(groups)
-    return [_build(group, fingerprints, warn) for group in groups]
+    with once_for_each_cause(warn) as collect:
+        groups = by_version(_without_rivals(messages, collect))
+        return [_build(group, fingerprints, collect, edition) for group in groups]
 
 
-def _build(messages: list[Message], fingerprints: Fingerprints, warn: Warn) -> Version:
-    builder = TypeBuilder(messages)
+def _build(
+    messages: list[Message], fingerprints: Fingerprints, warn: Warn, edition: int
+) -> Version:
+    builder = TypeBuilder(messages, edition)
     records: dict[Message, Record] = {}
-    users: dict[Named, list[Record]] = {}
+    users: dict[Named, list[Message]] = {}
+    aliases: dict[str, Named] = {}
     for message in messages:
-        record = builder.type_of(message.schema)
-        assert isinstance(record, Record)
-        records[message] = record
-        if record.wrapped is None and message.schema.kinds != Kind.OBJECT:
-            cause = "also allows values other than objects, which its class cannot hold"
-            warn(message.schema.position.problem(cause, 'Add "type": "object".'))
+        schema = message.schema
+        own = builder.type_of(schema)
+        if record := builder.records.get(schema):
+            records[message] = record
+            kinds = schema.kinds & ~Kind.NULL if message.is_of_api else schema.kinds
+            if record.wrapped is None and kinds != Kind.OBJECT:
+                cause = (
+                    "also allows values other than objects, which its class cannot hold"
+                )
+                warn(schema.position.problem(cause, 'Add "type": "object".'))
+        elif only_refers(message.root):
+            target = builder.type_of(without_aliases(schema))
+            if isinstance(target, Named):
+                own = aliases[class_name(message.address.short_name)] = target
         # A file with nothing but definitions is a library of types.
-        library = message.definitions if message.schema.is_true else []
-        tops = [record, *(n for d in library for n in _named(builder.type_of(d)))]
+        library = message.definitions if schema.is_true else []
+        tops = [
+            n for each in (own, *map(builder.type_of, library)) for n in _named(each)
+        ]
         for named in reachable(tops, named_in):
-            users.setdefault(named, []).append(record)
+            users.setdefault(named, []).append(message)
 
     def shape(type_: Type) -> str:
         inner = ("@" if isinstance(p, Named) else shape(p) for p in parts_of(type_))
@@ -69,11 +88,23 @@ def _build(messages: list[Message], fingerprints: Fingerprints, warn: Warn) -> V
 
     identities: dict[Named, str] = {}
     add_digests(users, label, lambda named: list(named_in(named)), identities)
-    exports = _exports(users, identities, warn)
+    # A message in a format that was not always read must not take an existing name.
+    settled = {n: [m for m in own if not m.is_optional] for n, own in users.items()}
+    exports = _exports(
+        {n: own for n, own in settled.items() if own},
+        identities,
+        warn,
+        {},
+        builder.is_edition_2,
+    )
+    named_already = {identities[named] for named in exports.values()}
+    rest = {n: own for n, own in users.items() if identities[n] not in named_already}
+    exports = _exports(rest, identities, warn, exports, builder.is_edition_2)
     first = {identities[named]: name for name, named in reversed(exports.items())}
     names = {named: first[identities[named]] for named in users}
-    module = module_path(messages[0].address)
-    return Version(module, records, exports, names, identities)
+    address, exports = messages[0].address, dict(sorted((aliases | exports).items()))
+    module = module_path(address)
+    return Version(module, records, exports, names, identities, address, builder)
 
 
 def _named(type_: Type) -> list[Named]:
@@ -81,14 +112,21 @@ def _named(type_: Type) -> list[Named]:
 
 
 def _exports(
-    users: Mapping[Named, list[Record]], identities: Mapping[Named, str], warn: Warn
+    users: Mapping[Named, list[Message]],
+    identities: Mapping[Named, str],
+    warn: Warn,
+    earlier: Mapping[str, Named],
+    by_file: bool,
 ) -> dict[str, Named]:
-    """Settle who gets a name that several types want. See docs/bindings.md."""
+    """Settle who gets a name that several types want. See docs/bindings.md.
+
+    With `by_file`, the name of a type's file is tried before a digest.
+    """
     wanted: dict[str, dict[str, list[Named]]] = {}
     for named in sorted(users, key=lambda named: named.name.rank):
         rivals = wanted.setdefault(named.name.text, {})
         rivals.setdefault(identities[named], []).append(named)
-    exports: dict[str, Named] = {}
+    exports = dict(earlier)
     second_choices: list[tuple[str, Named]] = []
     for name, rivals in wanted.items():
         ranks = Counter(copies[0].name.rank for copies in rivals.values())
@@ -96,44 +134,74 @@ def _exports(
             named = copies[0]
             rank = named.name.rank
             is_first = ranks[rank] == 1 and rank == min(ranks)
-            if is_first and name not in TAKEN_CLASS_NAMES:
+            if is_first and name not in TAKEN_CLASS_NAMES and name not in earlier:
                 exports[name] = named
             elif ranks[rank] == 1:
                 second_choices.append((f"{name}Data", named))
             else:
-                owners = {user.name.text for copy in copies for user in users[copy]}
-                second_choices += (
-                    (name if name.startswith(owner) else owner + name, named)
-                    for owner in sorted(owners)
-                )
+                owners = _class_names(user for copy in copies for user in users[copy])
+                for owner in sorted(owners):
+                    own = name if name.startswith(owner) else owner + name
+                    second_choices.append((own, named))
     counts = Counter(name for name, _ in second_choices)
+    if by_file:
+        second_choices = [
+            (_with_file(named) if counts[name] > 1 else name, named)
+            for name, named in second_choices
+        ]
+        second_choices = list(dict.fromkeys(second_choices))
+        counts = Counter(name for name, _ in second_choices)
+    surprises = []
     for name, named in second_choices:
-        if counts[name] > 1 or name in wanted:
+        if counts[name] > 1 or name in wanted or name in earlier:
             name = f"{name}_{identities[named][:8]}"
         exports[name] = named
         # A message and its own definition often have one name, and that is no surprise.
-        owners = {user.name.text for user in users[named]}
+        owners = _class_names(users[named])
         if name != f"{named.name.text}Data" or named.name.text not in owners:
-            cause = f"different types want the name {named.name.text}; this is {name}"
-            warn(named.schema.position.problem(cause, "Give them different keys."))
+            surprises.append((name, named))
+    for name, named in surprises[:1]:
+        cause = f"different types want the name {named.name.text}; this is {name}"
+        if surprises[1:]:
+            cause += f" (and {len(surprises) - 1} more got another name)"
+        warn(named.schema.position.problem(cause, "Give them different keys."))
     return dict(sorted(exports.items()))
 
 
-def _refuse_rivals(groups: list[list[Message]]) -> None:
+def _with_file(named: Named) -> str:
+    """The name that a type wants, behind that of the file that it is written in."""
+    file = class_name(named.schema.position.document.name)
+    return (
+        named.name.text if named.name.text.startswith(file) else file + named.name.text
+    )
+
+
+def _class_names(messages: Iterable[Message]) -> set[str]:
+    return {class_name(message.address.short_name) for message in messages}
+
+
+def _without_rivals(messages: Sequence[Message], warn: Warn) -> list[Message]:
     """Modules and messages are looked up by name, so neither can be renamed."""
-    claims: dict[tuple[str, ...], tuple[str, Message]] = {}
-    problems = []
-    for message in (message for group in groups for message in group):
-        app, _, name = message.address
-        path = module_path(message.address)
-        for key, claimant in (
-            (path[:1], f"app {app}" if app else f"schema {name}"),
-            ((*path, class_name(name)), name),
-        ):
-            first, holder = claims.setdefault(key, (claimant, message))
-            if first != claimant:
+    holders: dict[tuple[str, ...], tuple[str, Message]] = {}
+    problems, left_out = [], set()
+    for message in sorted(messages, key=lambda message: message.is_optional):
+        address, path = message.address, module_path(message.address)
+        wanted = {
+            path[:1]: f"app {address.app}" if address.app else f"file {address.unit}"
+        }
+        if not message.is_of_api:
+            wanted[*path, class_name(address.name)] = address.name
+        for key, owner in wanted.items():
+            first, holder = holders.setdefault(key, (owner, message))
+            if first != owner:
                 cause = f"would be {'.'.join(key)}, as would {holder.document.shown}"
-                problems.append(message.schema.position.problem(cause, "Rename one."))
+                problem = Position(message.document).problem(cause, "Rename one.")
+                if message.is_optional:
+                    warn(replace(problem, cause=f"passed over: it {cause}"))
+                    left_out.add(message)
+                else:
+                    problems.append(problem)
                 break
     if problems:
         raise SchemaError(*problems)
+    return [message for message in messages if message not in left_out]

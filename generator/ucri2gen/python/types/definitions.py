@@ -1,0 +1,53 @@
+"""Decides which schemas are definitions, and so have one type under their own name."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ...schema.fingerprints import dereferenced
+from ...schema.model import Schema
+from ...schema.openapi import only_refers
+from .graph import Name, Rank
+from .names import class_name
+
+
+def name_of(definition: Schema) -> Name:
+    """From the file, the key in `$defs`, or the key that a reference points to."""
+    return Name(class_name(definition.heads[0].label), Rank.DEFINITION)
+
+
+def without_aliases(schema: Schema) -> Schema:
+    """The schema that a definition stands for, if it is only another name for it."""
+    while schema.name is not None and only_refers(node := schema.heads[0]):
+        schema = dereferenced(schema.merge(node.parents()))
+    return schema
+
+
+class Inheritance:
+    """In OpenAPI, a field has one type in its schema and in all that inherit it."""
+
+    def __init__(self, schemas: Sequence[Schema]) -> None:
+        self._bases = {
+            part: schema.merge([part])
+            for schema in schemas
+            for part in schema.parts
+            if part.name is not None and part not in schema.heads
+        }
+        fields = [
+            key
+            for base in self._bases.values()
+            for key in base.properties
+            if self.declaring(base, key) is base
+        ]
+        names = [*fields, *(schema.name or "" for schema in schemas)]
+        self._wanted = Counter(map(class_name, names))
+
+    def declaring(self, schema: Schema, key: str) -> Schema | None:
+        """The first inherited schema that has the field just as this one does."""
+        bases = (self._bases[part] for part in schema.parts if part in self._bases)
+        member = schema.member(key)
+        return next((b for b in bases if b.properties.get(key) is member), None)
+
+    def own_name(self, key: str) -> Name | None:
+        """The type of an inherited field is named by its key, if that is unique."""
+        name = class_name(key)
+        return Name(name, Rank.INLINE) if self._wanted[name] == 1 else None
