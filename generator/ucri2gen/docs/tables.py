@@ -7,11 +7,23 @@ from ..common import markdown
 from ..common.graphs import reachable
 from ..common.locales import Locale
 from ..python.checks.guards import PER_MEMBER
-from ..python.types.graph import Alias, ListOf, MapOf, Record, TupleOf, Type, Union
-from ..python.types.names import words
+from ..python.types.graph import (
+    Alias,
+    ListOf,
+    MapOf,
+    Name,
+    Named,
+    Rank,
+    Record,
+    TupleOf,
+    Type,
+    Union,
+)
+from ..python.types.names import pascal, words
 from ..python.types.versions import Version
 from ..schema.model import Kind, Schema
 from ..schema.wording import annotations, as_json, constraints, kind_names
+from .branch_fields import branch_fields
 
 MAX_PATHS = 2000
 
@@ -60,15 +72,29 @@ class _Slot:
     schema: Schema
     type: Type
     required: bool
+    conditions: tuple[str, ...] = ()
+    """For a field that a branch declares, when that branch applies."""
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        return (self.label, *self.conditions)
+
+
+class _Names(dict[Named, str]):
+    def __missing__(self, named: Named) -> str:
+        """The type of a branch's field may have no class, and is still shown."""
+        return named.name.text
 
 
 class Tables:
     def __init__(self, root: Record, version: Version, locale: Locale) -> None:
         self.root = root
-        self.names = version.names
+        self.names = _Names(version.names)
+        self._builder = version.builder
+        self._known_slots: dict[Tabled, list[_Slot]] = {}
         self.locale = locale
         self.recursive = self.cut = False
-        self._anchors: dict[tuple[str, str], str] = {}
+        self._anchors: dict[tuple[str, ...], str] = {}
         self._taken: set[str] = set()
 
     def tables(self) -> list[Table]:
@@ -87,8 +113,8 @@ class Tables:
             Use(
                 inner,
                 ("*" if slot.key is None else slot.key) + suffix,
-                slot.required,
-                self._anchor(owner, slot.label),
+                slot.required and not slot.conditions,
+                self._anchor(owner, *slot.identity),
             )
             for slot in self._slots(owner)
             for suffix, inner in _tabled_in(slot.type)
@@ -102,7 +128,7 @@ class Tables:
                 break
             path, slot, owners = pending.pop()
             if slot.key is not None:
-                anchor = self._anchor(owners[-1], slot.label)
+                anchor = self._anchor(owners[-1], *slot.identity)
                 title = markdown.heading(slot.schema.notes.title)
                 kind, required = self._kind(slot.type), self._required(slot)
                 yield Row(anchor, markdown.code(path), kind, required, [], title)
@@ -124,15 +150,38 @@ class Tables:
         return [(below(s), s, (*owners, owner)) for s in reversed(self._slots(owner))]
 
     def _slots(self, owner: Tabled) -> list[_Slot]:
+        if owner not in self._known_slots:
+            self._known_slots[owner] = self._find_slots(owner)
+        return self._known_slots[owner]
+
+    def _field_slots(self, owner: Record) -> Iterator[_Slot]:
+        in_branches = list(branch_fields(owner.schema, self.locale))
+        for field in owner.fields:
+            key, label = field.key, markdown.code(field.key)
+            declared = [each for each in in_branches if each.key == key]
+            if key in owner.schema.properties or not declared:
+                yield _Slot(key, label, field.schema, field.type, field.required)
+            for each in declared:
+                type_ = field.type
+                if (
+                    field.schema.is_true
+                    or declared[1:]
+                    or key in owner.schema.properties
+                ):
+                    name = Name(self.names[owner], Rank.INLINE) + pascal(key)
+                    number = str(declared.index(each) + 1) if declared[1:] else ""
+                    type_ = self._builder.type_of(each.schema, name + number)
+                yield _Slot(
+                    key, label, each.schema, type_, each.required, each.conditions
+                )
+
+    def _find_slots(self, owner: Tabled) -> list[_Slot]:
         say = self.locale.say
         whole = owner.target if isinstance(owner, Alias) else owner.wrapped
         if whole or isinstance(owner, Alias):
             assert whole is not None
             return [_Slot(None, say("docs.value"), owner.schema, whole, True)]
-        slots = [
-            _Slot(f.key, markdown.code(f.key), f.schema, f.type, f.required)
-            for f in owner.fields
-        ]
+        slots = list(self._field_slots(owner))
         if (extra := owner.extra) and not extra.schema.is_true:
             label = say("docs.other_fields")
             slots.append(_Slot(None, label, extra.schema, extra, required=False))
@@ -173,15 +222,17 @@ class Tables:
             if item and item != texts[0]:
                 texts.append(f"{self.locale.say('docs.each')}: {item}")
         return Row(
-            anchor=self._anchor(owner, slot.label),
+            anchor=self._anchor(owner, *slot.identity),
             name=slot.label,
             type=self._kind(slot.type),
             required=self._required(slot),
-            constraints=self._facts(slot.schema, slot.type),
+            constraints=[*slot.conditions, *self._facts(slot.schema, slot.type)],
             description="<br>".join(filter(None, texts)),
         )
 
     def _required(self, slot: _Slot) -> str:
+        if slot.required and slot.conditions:
+            return self.locale.say("docs.then_required")
         return self.locale.say("word.yes" if slot.required else "word.no")
 
     def _facts(self, schema: Schema, type_: Type) -> list[str]:
@@ -239,12 +290,12 @@ class Tables:
             return locale.say("kind.any")
         return kind_names(kinds, locale) or locale.say("word.none")
 
-    def _anchor(self, owner: Tabled, label: str = "") -> str:
+    def _anchor(self, owner: Tabled, label: str = "", *conditions: str) -> str:
         """Plain ASCII, so that no renderer's way of making anchors matters."""
-        key = (self.names[owner], label)
+        key = (self.names[owner], label, *conditions)
         if key not in self._anchors:
             kind = "field" if label else "type"
-            wanted = "-".join([kind, *words(" ".join(key))]).lower()
+            wanted = "-".join([kind, *words(" ".join(key[:2]))]).lower()
             anchor, number = wanted, 1
             while anchor in self._taken:
                 number += 1
