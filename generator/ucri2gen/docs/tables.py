@@ -1,6 +1,6 @@
 """The types of one message, as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ..common import markdown
@@ -81,9 +81,18 @@ class _Slot:
 
 
 class _Names(dict[Named, str]):
+    def __init__(self, names: Mapping[Named, str]) -> None:
+        super().__init__(names)
+        self._taken = set(names.values())
+
     def __missing__(self, named: Named) -> str:
         """The type of a branch's field may have no class, and is still shown."""
-        return named.name.text
+        name, number = named.name.text, 1
+        while name in self._taken:
+            number += 1
+            name = f"{named.name.text}{number}"
+        self._taken.add(name)
+        return self.setdefault(named, name)
 
 
 class Tables:
@@ -170,7 +179,7 @@ class Tables:
                 ):
                     name = Name(self.names[owner], Rank.INLINE) + pascal(key)
                     number = str(declared.index(each) + 1) if declared[1:] else ""
-                    type_ = self._builder.type_of(each.schema, name + number)
+                    type_ = self._builder.type_of_part(each.schema, name + number)
                 yield _Slot(
                     key, label, each.schema, type_, each.required, each.conditions
                 )

@@ -79,11 +79,15 @@ class TypeBuilder:
             if not self._is_object(message.schema):
                 self._wrappers.add(message.schema)
 
-    def type_of(self, schema: Schema, name: Name | None = None) -> Type:
-        """The complete type of a message, a definition or, with a name, any schema."""
-        type_ = self.records.get(schema) or self._type(
-            schema, name or name_of(schema), schema
-        )
+    def type_of(self, schema: Schema) -> Type:
+        """The complete type of a message or a definition."""
+        return self._filled(self.records.get(schema) or self._definition(schema))
+
+    def type_of_part(self, schema: Schema, name: Name) -> Type:
+        """For the docs. All parts share one scope, so nothing is copied for each."""
+        return self._filled(self._type(schema, name, schema.merge([])))
+
+    def _filled(self, type_: Type) -> Type:
         for record, scope in self._unfilled:  # The loop adds to it.
             self._fill(record, scope)
         self._unfilled.clear()
