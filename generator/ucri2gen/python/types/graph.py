@@ -109,6 +109,9 @@ class Field:
 
     @property
     def nullable(self) -> bool:
+        if isinstance(self.type, Union) and self.type.preferred:
+            # The kinds of a schema do not reflect its `then` and `else`.
+            return any(Kind.NULL in each.schema.kinds for each in self.type.variants)
         return Kind.NULL in self.schema.kinds
 
 
