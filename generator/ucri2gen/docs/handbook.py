@@ -12,6 +12,7 @@ from ..common.locales import Locale
 from ..python.types.names import words
 from ..schema.catalog import Message
 from ..sources import manuals
+from ..sources.formats import SCHEMA_SUFFIXES
 from ..sources.layout import CHAPTERS, PUBLISHED, STAGING
 from ..sources.manuals import Text
 from . import outline
@@ -179,7 +180,8 @@ class _Assembler:
         stem = ["message", *words(name.removesuffix(".schema.md"))]
         prefix = self.add_heading(title.level + shift, title.text, stem)
         self.targets.files[self.folder / name] = prefix
-        self.targets.files[self.folder / f"{name.removesuffix('.md')}.json"] = prefix
+        for suffix in SCHEMA_SUFFIXES:
+            self.targets.files[(self.folder / name).with_suffix(suffix)] = prefix
 
         def prefixed(found: re.Match[str]) -> str:
             if not found["id"]:
