@@ -40,6 +40,10 @@ _BY_PATH = {
     "draft/2019-09": Dialect("draft 2019-09", 2019, _NOT_IN_2019),
     "draft/2020-12": LATEST,
 }
+UNVERSIONED = replace(_BY_PATH["draft-07"], title="draft 7, which is assumed")
+"""Up to draft 7, `json-schema.org/schema` stood for the latest draft."""
+
+_UNVERSIONED = re.compile(r"https?://json-schema\.org/schema#*")
 _OFFICIAL = re.compile(r"https?://json-schema\.org/(.*)/(?:hyper-)?schema#*")
 _OF_OPENAPI = re.compile(r"https://spec\.openapis\.org/oas/3\.1/dialect/[\w-]+#*")
 
@@ -63,6 +67,8 @@ def official(uri: Any) -> Dialect | None:
     """The dialect that a value of `$schema` names, if it is a well-known one."""
     if not isinstance(uri, str):
         return None
+    if _UNVERSIONED.fullmatch(uri):
+        return UNVERSIONED
     if found := _OFFICIAL.fullmatch(uri):
         return _BY_PATH.get(found[1])
     return OPENAPI_31 if _OF_OPENAPI.fullmatch(uri) else None

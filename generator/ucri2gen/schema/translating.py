@@ -8,7 +8,7 @@ from typing import Any
 
 from ..runtime.values import is_number
 from . import keywords
-from .dialects import LATEST, Dialect
+from .dialects import LATEST, UNVERSIONED, Dialect
 
 RECURSIVE_ANCHOR = "-recursive"
 """Stands for `$recursiveAnchor`. No anchor that a user writes can begin like this."""
@@ -51,6 +51,9 @@ def translate(written: Any, dialect: Dialect, *, is_root: bool) -> Translation:
     ):
         return Translation(written)
     out = Translation(dict(written))
+    if dialect is UNVERSIONED and "$schema" in written:
+        cause = "$schema names no draft, so draft 7 is assumed"
+        out.warnings.append(("$schema", cause, "Name the draft."))
     for keyword in [keyword for keyword in written if keyword in dialect.lacks]:
         remedy = "Name a newer draft in $schema, or remove it."
         out.drop(keyword, f"{keyword} has no effect in {dialect.title}", remedy)

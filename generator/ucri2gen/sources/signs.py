@@ -39,8 +39,10 @@ def numeric_openapi_key(value: object) -> str | None:
 def looks_like_a_schema(value: object) -> bool:
     if not isinstance(value, dict):
         return False
-    has_sign = names_a_type(value.get("type")) or not _SIGNS.isdisjoint(value)
-    return has_sign or is_openapi(value)
+    # A message or a tool's settings may name their schema in `$schema`, for editors.
+    names_a_dialect = re.search(_DIALECT, str(value.get("$schema")))
+    has_sign = names_a_type(value.get("type")) or value.keys() & (_SIGNS - {"$schema"})
+    return bool(names_a_dialect or has_sign) or is_openapi(value)
 
 
 def is_clearly_a_schema(value: object) -> bool:
