@@ -16,7 +16,7 @@ from tests.support.repositories import git
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?ms)^```(\w+)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?")
-GIVEN_FILE = re.compile(r"(?ms)With this as `(\S+)`:\n\n```json\n(.*?)^```")
+GIVEN_FILE = re.compile(r"(?ms)With this as `(\S+)`:\n\n```(?:json|yaml)\n(.*?)^```")
 
 
 def blocks(page, language):
