@@ -11,6 +11,7 @@ from ...schema.catalog import Message
 from ...schema.model import Schema
 from ...sources.address import Address
 from ...sources.document import Position
+from ..solver.goals import IMPOSSIBLE, UNDECIDED, Outcome
 
 
 class RuleId(StrEnum):
@@ -59,6 +60,23 @@ class Direction(StrEnum):
     """New senders, old receivers."""
 
 
+class Evidence(StrEnum):
+    """A reason to take two fields for one. These ids are public."""
+
+    SAME_NAME = "same-name"
+    SAME_WORDS = "same-words"
+    PART_OF_NAME = "part-of-name"
+    SAME_DESCRIPTION = "same-description"
+    SIMILAR_DESCRIPTION = "similar-description"
+    NAMED_IN_DESCRIPTION = "named-in-description"
+    SAME_TITLE = "same-title"
+    SAME_EXAMPLE = "same-example"
+    SAME_FIELDS = "same-fields"
+    SAME_VALUES = "same-values"
+    MOVED_TOGETHER = "moved-together"
+    ONE_LEVEL = "one-level"
+
+
 class Bump(IntEnum):
     NONE = 0
     PATCH = 1
@@ -73,6 +91,10 @@ Verdict = bool | None
 """Proven compatible, shown to break, or undecided."""
 
 
+def verdict_of(witness: Outcome) -> Verdict:
+    return None if witness is UNDECIDED else witness is IMPOSSIBLE
+
+
 def together(verdicts: Iterable[Verdict]) -> Verdict:
     found = set(verdicts)
     return False if False in found else None if None in found else True
@@ -84,6 +106,16 @@ class Detail:
 
     old: Schema
     new: Schema
+
+
+@dataclass(frozen=True)
+class Hint:
+    """Where a removed field may have gone, on too little evidence to say so."""
+
+    rule: RuleId
+    new_path: str
+    new_subject: str
+    evidence: tuple[Evidence, ...]
 
 
 @dataclass(frozen=True)
@@ -101,7 +133,13 @@ class Change:
     """The definition or message that the change is written in."""
     detail: Detail | None = None
     inner: tuple[Change, ...] = ()
-    """What else changed in a field that was renamed."""
+    """What else changed in a renamed or moved field. Its paths start at the field."""
+    evidence: tuple[Evidence, ...] = ()
+    into_list: bool = False
+    """Whether a renamed or moved value is now an item of a list, or part of one."""
+    moved_into: str | None = None
+    """The path of the added field that now holds a moved one."""
+    hints: tuple[Hint, ...] = ()
     texts: tuple[str, ...] = ()
     """The annotations that differ, if the change is one to texts."""
     backward: Verdict = True

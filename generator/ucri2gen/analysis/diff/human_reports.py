@@ -24,7 +24,15 @@ from .changes import (
 )
 from .gate import Occurrence, allowance, occurrences
 from .python_impact import python_impact
-from .wording import effect, headline, path_in_words, some, upgrade_order
+from .wording import (
+    details,
+    effect,
+    headline,
+    path_in_words,
+    some,
+    title,
+    upgrade_order,
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,7 @@ class Witness:
 class Entry:
     rule: RuleId
     headline: str
+    details: list[str]
     effect: str
     bump: Bump
     reach: str
@@ -117,7 +126,7 @@ def _alike(found: Iterable[Occurrence], locale: Locale) -> list[list[Occurrence]
     for each in found:
         change = each.change
         about = (change.subject, "" if change.on_wire else change.definition)
-        said = (change.rule, headline(change, locale), change.accepted)
+        said = (change.rule, headline(change, locale), change.evidence, change.accepted)
         key = (about, said, change.backward, change.forward)
         groups.setdefault(key, []).append(each)
     rules = list(RuleId)
@@ -149,7 +158,8 @@ def _entry(group: list[Occurrence], gate: FailOn, locale: Locale) -> Entry:
     witnesses = (_witness(group, direction, locale) for direction in Direction)
     return Entry(
         rule=change.rule,
-        headline=headline(change, locale),
+        headline=title(change, locale),
+        details=details(change, locale),
         effect=effect(change.backward, change.forward, locale),
         bump=change.bump,
         reach=_reach(group, paths, locale) if paths else "",

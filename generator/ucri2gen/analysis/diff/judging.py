@@ -12,7 +12,15 @@ from ...schema.catalog import Message
 from ...schema.fragments import Fragment
 from ..solver.goals import IMPOSSIBLE, UNDECIDED, Found, Outcome, first
 from ..solver.solver import Solver
-from .changes import Change, Comparison, Direction, RuleId, Verdict, together
+from .changes import (
+    Change,
+    Comparison,
+    Direction,
+    RuleId,
+    Verdict,
+    together,
+    verdict_of,
+)
 from .cross_check import CrossCheck
 from .sites import Probe
 from .walking import find_candidates
@@ -36,7 +44,7 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     for direction, (sender, receiver) in roles.items():
         trial = _Trial(sender, receiver, solver)
         whole = trial.witness([(receiver.schema,)])
-        verdicts[direction] = _verdict(whole)
+        verdicts[direction] = verdict_of(whole)
         if whole is IMPOSSIBLE:
             continue
         outcomes = [
@@ -56,7 +64,7 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
             rest = replace(rest, path=trial.path_of_issue(unlisted.value))
         if unlisted is not UNDECIDED or UNDECIDED not in outcomes:
             rest = _judged(rest, direction, unlisted)
-        verdicts[direction] = together(map(_verdict, [whole, unlisted, *outcomes]))
+        verdicts[direction] = together(map(verdict_of, [whole, unlisted, *outcomes]))
     told = [rest] if rest.on_wire else []
     told += [
         change
@@ -118,14 +126,10 @@ class _Trial:
         return outcome
 
 
-def _verdict(outcome: Outcome) -> Verdict:
-    return None if outcome is UNDECIDED else outcome is IMPOSSIBLE
-
-
 def _judged(change: Change, direction: Direction, outcome: Outcome) -> Change:
     if isinstance(outcome, Found):
         witnesses = {**change.witnesses, direction: outcome.value}
         change = replace(change, witnesses=witnesses)
     if direction == Direction.BACKWARD:
-        return replace(change, backward=_verdict(outcome))
-    return replace(change, forward=_verdict(outcome))
+        return replace(change, backward=verdict_of(outcome))
+    return replace(change, forward=verdict_of(outcome))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ...schema.fragments import Fragment
 from ...schema.model import Schema
@@ -28,6 +29,9 @@ class Candidate:
     beside_branches: bool = False
     """If true, a field that seems to come or go may only have changed its branch."""
 
+    def amended(self, **fields: Any) -> Candidate:
+        return replace(self, change=replace(self.change, **fields))
+
 
 @dataclass(frozen=True)
 class Side:
@@ -38,10 +42,33 @@ class Side:
     wraps: tuple[Wrap, ...] = ()
     in_branch: bool = False
     """If true, a message can break a demand here and be valid by another branch."""
+    outer_examples: tuple[Any, ...] = ()
+    """What the examples of the enclosing schemas have at this place."""
+
+    @property
+    def examples(self) -> tuple[Any, ...]:
+        return (*self.schema.notes.examples, *self.outer_examples)
 
     def below(self, schema: Schema, wrap: Wrap, in_branch: bool = False) -> Side:
         wraps, in_branch = (*self.wraps, wrap), self.in_branch or in_branch
         return Side(self.root, schema, self.position_of(""), wraps, in_branch)
+
+    def member(self, name: str) -> Side:
+        side = self.below(self.schema.member(name), lambda s: {"properties": {name: s}})
+        found = (e[name] for e in self.examples if isinstance(e, dict) and name in e)
+        return replace(side, outer_examples=tuple(found))
+
+    def item(self, index: int, and_later: bool) -> Side:
+        def wrap(inner: Fragment) -> Fragment:
+            skipped: list[Fragment] = [True] * index
+            if and_later:
+                return {"prefixItems": skipped, "items": inner}
+            return {"prefixItems": [*skipped, inner]}
+
+        slots = slice(index, None if and_later else index + 1)
+        found = (i for e in self.examples if isinstance(e, list) for i in e[slots])
+        side = self.below(self.schema.item(index), wrap)
+        return replace(side, outer_examples=tuple(found))
 
     def position_of(self, keyword: str) -> Position:
         return self.schema.position_of(keyword) if self.schema.heads else self.around
@@ -60,25 +87,18 @@ class Site:
     definition: str
     old: Side
     new: Side
+    variants: tuple[Schema, ...] = ()
+    """The branches of unions that lead here, from the new side."""
 
     def path_of(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name
 
     def member(self, name: str) -> Site:
-        def wrap(inner: Fragment) -> Fragment:
-            return {"properties": {name: inner}}
-
-        old, new = (s.below(s.schema.member(name), wrap) for s in (self.old, self.new))
-        return Site(self.path_of(name), name, self.definition, old, new)
+        old, new = self.old.member(name), self.new.member(name)
+        return replace(self, path=self.path_of(name), subject=name, old=old, new=new)
 
     def item(self, index: int, and_later: bool) -> Site:
-        def wrap(inner: Fragment) -> Fragment:
-            skipped: list[Fragment] = [True] * index
-            if and_later:
-                return {"prefixItems": skipped, "items": inner}
-            return {"prefixItems": [*skipped, inner]}
-
-        old, new = (s.below(s.schema.item(index), wrap) for s in (self.old, self.new))
+        old, new = (side.item(index, and_later) for side in (self.old, self.new))
         path = self.path + ("[]" if and_later else f"[{index}]")
         return replace(self, path=path, old=old, new=new)
 

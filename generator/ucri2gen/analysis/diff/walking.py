@@ -16,7 +16,7 @@ from ...schema.fragments import Fragment, joined, of_others
 from ...schema.model import Kind, Notes, Others, Schema
 from ...schema.scalars import written
 from ...sources.document import Position
-from ..solver.goals import IMPOSSIBLE
+from ..solver.goals import first
 from ..solver.solver import Solver
 from .branches import (
     bare_choice,
@@ -26,10 +26,13 @@ from .branches import (
     narrowed,
     real_applicators,
 )
-from .changes import Change, Detail, Direction, RuleId
+from .changes import Change, Detail, Direction, Hint, RuleId, verdict_of
+from .evidence import goes_into_list
 from .facets import facets
-from .fields import Unmatched, demands, renamed, renames, unmatched_candidates
+from .fields import Unmatched, alone, demands, moved, renamed
+from .matching import Match, moves, renames
 from .sites import Candidate, Side, Site, Wrap
+from .terms import Glossary, glossary_of
 
 MAX_PATHS = 25
 """At how many paths of one message the changes of a definition are listed."""
@@ -40,24 +43,31 @@ def find_candidates(
     old: Schema, new: Schema, solver: Solver
 ) -> tuple[list[Candidate], list[Site]]:
     """Also returns the sites that were passed over, being known from another path."""
-    return _Walker(solver, set()).walk(old, new)
+    sides = (Side(root, root, root.position) for root in (old, new))
+    return _Walker(solver, glossary_of(old, new), set()).walk(*sides)
 
 
 class _Walker:
-    def __init__(self, solver: Solver, entered: set[tuple[Schema, Schema]]) -> None:
+    def __init__(
+        self, solver: Solver, glossary: Glossary, entered: set[tuple[Schema, Schema]]
+    ) -> None:
         self.solver = solver
+        self.glossary = glossary
         self.candidates: list[Candidate] = []
         self.unmatched: list[Unmatched] = []
+        self.hints: dict[Unmatched, list[Hint]] = {}
         self.repeats: list[Site] = []
         self._open = entered
         self._quiet: set[tuple[Schema, Schema]] = set()
         self._visits: Counter[tuple[Schema, Schema]] = Counter()
 
-    def walk(self, old: Schema, new: Schema) -> tuple[list[Candidate], list[Site]]:
-        sides = (Side(root, root, root.position) for root in (old, new))
-        self.visit(Site("", "", "", *sides))
-        unmatched = unmatched_candidates(self.unmatched, self.solver.key)
-        return [*self.candidates, *unmatched], self.repeats
+    def walk(self, old: Side, new: Side) -> tuple[list[Candidate], list[Site]]:
+        self.visit(Site("", "", "", old, new))
+        found = moves(self.unmatched, self.glossary, self.solver.key)
+        for field in self._relocate(RuleId.PROPERTY_MOVED, self.unmatched, *found):
+            hints = tuple(self.hints.get(field, ()))
+            self.candidates.append(alone(field).amended(hints=hints))
+        return self.candidates, self.repeats
 
     def visit(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -83,9 +93,9 @@ class _Walker:
         was, now = bare_choice(old), bare_choice(new)
         if (union := was or now) and not real_applicators(new if was else old):
             # Treat the other side as a union with one variant.
-            alone = Choice((new if was else old,), union.keyword)
-            if branch_pairs(was or alone, now or alone, self.solver.key):
-                self._choice(site, was or alone, now or alone)
+            single = Choice((new if was else old,), union.keyword)
+            if branch_pairs(was or single, now or single, self.solver.key):
+                self._choice(site, was or single, now or single)
                 return
         if self.solver.key(old) != self.solver.key(new):
             self._facets(site)
@@ -158,10 +168,8 @@ class _Walker:
             known = any(field.name == name for field in unmatched)
             if not known and (name in old.required) != (name in new.required):
                 self._required(site, name, added=name in new.required)
-        for before, after in renames(gone, come, self.solver.key):
-            self.candidates.append(self._renamed(before, after))
-            unmatched = [field for field in unmatched if field not in (before, after)]
-        self.unmatched += unmatched
+        found = renames(gone, come, self.glossary, self.solver.key)
+        self.unmatched += self._relocate(RuleId.PROPERTY_RENAMED, unmatched, *found)
         self._others(site)
         for name in new.properties:
             if name in old.properties:
@@ -172,24 +180,59 @@ class _Walker:
         change = site.member(name).change(rule, _positions(site, ("required",)))
         self.candidates.append(site.candidate(change, demands(site, name)[-1]))
 
-    def _renamed(self, old: Unmatched, new: Unmatched) -> Candidate:
-        """No message holds both fields, so what else changed is part of the rename."""
-        candidates, _ = _Walker(self.solver, self._open).walk(old.schema, new.schema)
-        senders = {Direction.BACKWARD: old.schema, Direction.FORWARD: new.schema}
-        inner = [
-            candidate.change
-            for candidate in candidates
-            if any(
-                self.solver.find(senders[direction], probe) is not IMPOSSIBLE
-                for direction, probes in candidate.probes.items()
-                for probe in probes
+    def _relocate(
+        self,
+        rule: RuleId,
+        unmatched: list[Unmatched],
+        sure: list[Match],
+        possible: list[Match],
+    ) -> list[Unmatched]:
+        """Note renames or moves, and return the fields that are still unmatched."""
+        for match in possible:
+            hint = Hint(rule, match.new.path, match.new.name, match.weight.evidence)
+            self.hints.setdefault(match.old, []).append(hint)
+        order = {field: index for index, field in enumerate(unmatched)}
+        for match in sorted(sure, key=lambda m: order[m.old.within or m.old]):
+            old, new = match.old, match.new
+            candidate = (renamed if rule == RuleId.PROPERTY_RENAMED else moved)(
+                old, new
             )
-        ]
+            wrapped = goes_into_list(old.schema, new.schema)
+            candidate = candidate.amended(
+                evidence=match.weight.evidence,
+                into_list=wrapped or new.path.count("[]") > old.path.count("[]"),
+                inner=tuple(self._inner(old, new)),
+            )
+            self.candidates.append(candidate)
+        taken = {field for match in sure for field in (match.old, match.new)}
+        return [field for field in unmatched if field not in taken]
+
+    def _inner(self, old: Unmatched, new: Unmatched) -> list[Change]:
+        """No message holds both fields, so what else changed is judged on its own."""
+        before, after = (
+            Side(f.schema, f.schema, f.schema.position, outer_examples=examples)
+            for f in (old, new)
+            for examples in [f.side.member(f.name).outer_examples]
+        )
+        walker = _Walker(self.solver, self.glossary, self._open)
+        candidates, _ = walker.walk(before, after)
+
+        def judged(candidate: Candidate) -> Change:
+            backward, forward = (
+                verdict_of(first(self.solver.find(sender, p) for p in probes))
+                for sender, probes in (
+                    (old.schema, candidate.probes[Direction.BACKWARD]),
+                    (new.schema, candidate.probes[Direction.FORWARD]),
+                )
+            )
+            return replace(candidate.change, backward=backward, forward=forward)
+
+        inner = [change for change in map(judged, candidates) if change.on_wire]
         if old.required != new.required:
             rule = RuleId.REQUIRED_ADDED if new.required else RuleId.REQUIRED_REMOVED
-            inner.append(Change(rule, "", subject=new.name))
-        candidate = renamed(old, new)
-        return replace(candidate, change=replace(candidate.change, inner=tuple(inner)))
+            change = Change(rule, "", subject=new.name)
+            inner.append(replace(change, backward=old.required, forward=new.required))
+        return inner
 
     def _others(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -244,7 +287,8 @@ class _Walker:
             # A witness takes the branch on the side that accepts it.
             olds = site.old.below(before, _if(after, "then"), in_branch=True)
             news = site.new.below(after, _if(before, "then"), in_branch=True)
-            self.visit(replace(site, old=olds, new=news))
+            variants = (*site.variants, after)
+            self.visit(replace(site, old=olds, new=news, variants=variants))
         paired = {branch for pair in pairs for branch in pair}
         for rule, own in ((RuleId.VARIANT_REMOVED, old), (RuleId.VARIANT_ADDED, new)):
             for branch in (b for b in own.branches if b not in paired):

@@ -6,13 +6,72 @@ from ...common.locales import Locale
 from ...runtime.values import identity
 from ...schema.model import Kind, Schema
 from ...schema.wording import as_json, constraints, kind_names, summary
-from .changes import Change, Detail, RuleId, Verdict
+from .changes import Change, Detail, Evidence, RuleId, Verdict
 
 _WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHANGED)
 
 
 def describe(change: Change, locale: Locale) -> str:
     """A change in words. It leaves out the path, so a definition's changes merge."""
+    return "; ".join([_sentence(change, locale), *_additions(change, locale)])
+
+
+def headline(change: Change, locale: Locale) -> str:
+    """The description, with the field's name in front if it lacks that."""
+    return "; ".join([title(change, locale), *_additions(change, locale)])
+
+
+def title(change: Change, locale: Locale) -> str:
+    """The headline without the details."""
+    said = _sentence(change, locale)
+    name = f"{change.subject}[]" if change.path.endswith("[]") else change.subject
+    return f"{locale.code(name)}: {said}" if change.detail and change.subject else said
+
+
+def details(change: Change, locale: Locale) -> list[str]:
+    """The lines below a title: the evidence, and what else there is to say."""
+    lines = _remarks(change, locale)
+    if change.evidence:
+        reasons = _reasons(change.evidence, locale)
+        lines.append(locale.say("detail.evidence", evidence=reasons))
+    for inner in change.inner:
+        told = title(inner, locale)
+        if more := details(inner, locale):
+            told += f" ({'; '.join(more)})"
+        lines.append(_placed(inner, told, locale))
+    return lines
+
+
+def _additions(change: Change, locale: Locale) -> list[str]:
+    inner = (_placed(each, headline(each, locale), locale) for each in change.inner)
+    return [*_remarks(change, locale), *inner]
+
+
+def _placed(inner: Change, told: str, locale: Locale) -> str:
+    """An inner change has no line for its path, so it says in which object it is."""
+    holder = inner.path.removesuffix("[]").removesuffix(inner.subject).removesuffix(".")
+    holder = holder.removeprefix("[]").removeprefix(".")
+    if not holder or inner.rule == RuleId.PROPERTY_MOVED:
+        return told
+    return locale.say("detail.within", path=locale.code(holder), change=told)
+
+
+def _remarks(change: Change, locale: Locale) -> list[str]:
+    remarks = []
+    for hint in change.hints[:3]:
+        is_rename = hint.rule == RuleId.PROPERTY_RENAMED
+        new = locale.code(hint.new_subject if is_rename else hint.new_path)
+        remark = locale.say(f"possibly.{hint.rule}", new=new)
+        reasons = _reasons(hint.evidence, locale)
+        remarks.append(f"{remark} ({reasons})" if reasons else remark)
+    return remarks
+
+
+def _reasons(evidence: Iterable[Evidence], locale: Locale) -> str:
+    return ", ".join(locale.say(f"evidence.{each}") for each in evidence)
+
+
+def _sentence(change: Change, locale: Locale) -> str:
     if change.rule == RuleId.TEXT_CHANGED:
         texts = (locale.say(f"text.{name}") for name in change.texts)
         return locale.say("detail.texts", texts=", ".join(texts))
@@ -24,15 +83,7 @@ def describe(change: Change, locale: Locale) -> str:
     old = change.subject if by_name else change.path
     new = change.new_subject if by_name else change.new_path or ""
     names = {"old": locale.code(old), "new": locale.code(new)}
-    sentence = locale.say(f"change.{change.rule}", **names)
-    return "; ".join([sentence, *(headline(inner, locale) for inner in change.inner)])
-
-
-def headline(change: Change, locale: Locale) -> str:
-    """The description, with the field's name in front if it lacks that."""
-    said = describe(change, locale)
-    name = f"{change.subject}[]" if change.path.endswith("[]") else change.subject
-    return f"{locale.code(name)}: {said}" if change.detail and change.subject else said
+    return locale.say(f"change.{change.rule}", **names)
 
 
 def path_in_words(change: Change, locale: Locale) -> str:
