@@ -62,6 +62,15 @@ def test_components_and_inline_bodies_become_one_module(generate, target):
     built.assert_clean()
 
 
+@pytest.mark.parametrize("target", TargetName)
+def test_a_scalar_component_is_an_alias(generate, target):
+    document = api(Plate=STRING, Day=STRING | {"format": "date"}, Tag=ref("Plate"))
+    built = generate({"fleet.json": document}, target=target)
+    assert built.module("fleet").__all__ == ["Day", "Plate", "Tag"]
+    assert built.module("fleet").Tag == "str"
+    built.assert_clean()
+
+
 def test_the_keywords_of_openapi_are_understood(generate):
     built = generate({"fleet.json": FLEET})
     fleet = built.module("fleet")

@@ -14,7 +14,7 @@ from ...sources.address import Address
 from ...sources.document import Position
 from .builder import TypeBuilder
 from .definitions import without_aliases
-from .graph import Named, Record, Type, named_in, parts_of
+from .graph import Alias, Name, Named, Rank, Record, Type, named_in, parts_of
 from .names import TAKEN_CLASS_NAMES, class_name, module_path
 
 
@@ -69,6 +69,10 @@ def _build(
             target = builder.type_of(without_aliases(schema))
             if isinstance(target, Named):
                 own = aliases[class_name(message.address.short_name)] = target
+        if message not in records and not isinstance(own, Named):
+            name = Name(class_name(message.address.short_name), Rank.MESSAGE)
+            scalar, own = own, Alias(name, schema)
+            own.target = scalar
         # A file with nothing but definitions is a library of types.
         library = message.definitions if schema.is_true else []
         tops = [
