@@ -36,12 +36,16 @@ def tag_of(branches: Sequence[Schema]) -> str | None:
     return None
 
 
+def is_enum(schema: Schema) -> bool:
+    """Whether the schema accepts the values that it lists, and nothing else."""
+    return bool(schema.values) and not (
+        schema.constraints or schema.describes_arrays or schema.describes_objects
+    )
+
+
 def listed_values(applicator: Applicator) -> list[Any]:
     """The values of a choice that is an enum, written so that each can have a title."""
-    if not isinstance(applicator, Choice) or not all(
-        b.values and not (b.constraints or b.describes_arrays or b.describes_objects)
-        for b in applicator.branches
-    ):
+    if not isinstance(applicator, Choice) or not all(map(is_enum, applicator.branches)):
         return []
     values = [value for branch in applicator.branches for value in branch.values or ()]
     return values if is_unique(values) else []

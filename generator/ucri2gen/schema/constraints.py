@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Never, TypeVar
 
 from ..common.errors import Problem, SchemaError
 from . import keywords
-from .kinds import Span
+from .kinds import Kind, Span
 from .patterns import Pattern
 
 if TYPE_CHECKING:
@@ -173,11 +174,17 @@ class Unevaluated(BaseConstraint):
     """First what is always evaluated, and then what each branch adds."""
     keyword: str = field(kw_only=True)
 
+    @property
+    def has_equivalent(self) -> bool:
+        """False for items, and where a branch adds patterns."""
+        partial = (each for each in self.evaluated[1:] if not each.everything)
+        is_on_members = self.keyword != "unevaluatedItems"
+        return is_on_members and not any(each.patterns for each in partial)
+
     def as_json(self) -> Json:
-        """In other keywords. Empty for items, and where a branch adds patterns."""
+        """In other keywords. Empty if it has no equivalent in them."""
         always, *branches = self.evaluated
-        partial = [each for each in branches if not each.everything]
-        if self.keyword == "unevaluatedItems" or any(b.patterns for b in partial):
+        if not self.has_equivalent:
             return {}
 
         def allowed(name: str) -> Json:
@@ -205,6 +212,10 @@ class Choice(BaseConstraint):
     @property
     def exclusive(self) -> bool:
         return self.keyword == "oneOf"
+
+    @cached_property
+    def kinds(self) -> Kind:
+        return Kind.union(branch.kinds for branch in self.branches)
 
     def as_json(self) -> Json:
         return {self.keyword: list(self.branches)}

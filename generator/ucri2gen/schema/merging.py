@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -50,6 +51,9 @@ class Merger:
     def __init__(self) -> None:
         self._schemas: dict[tuple[Node, ...], Schema] = {}
         self._unfilled: list[tuple[Schema, tuple[Node, ...]]] = []
+        # A union is merged with each of its branches, so it must be read only once.
+        self._applicators = cache(lambda node: tuple(self._applied(node)))
+        self._evaluated = cache(self._find_evaluated)
 
     def merge(self, nodes: Sequence[Node]) -> Schema:
         schema = self._schema(*nodes)
@@ -88,7 +92,9 @@ class Merger:
             values=scalars.values(parts) if said & {"enum", "const"} else None,
             strings=tuple(scalars.strings(parts) if said & keywords.ON_STRINGS else ()),
             numbers=tuple(scalars.numbers(parts) if said & keywords.ON_NUMBERS else ()),
-            applicators=tuple(a for n in parts if n.children for a in self._applied(n)),
+            applicators=tuple(
+                a for n in parts if n.children for a in self._applicators(n)
+            ),
             **members._asdict(),
             **items._asdict(),
         )
@@ -197,7 +203,7 @@ class Merger:
             for name, then in node.mapped(keyword).items():
                 yield synthetic({"type": "object", "required": [name]}), then
 
-    def _evaluated(self, owner: Node, keyword: str) -> list[Evaluated]:
+    def _find_evaluated(self, owner: Node, keyword: str) -> list[Evaluated]:
         """What `owner` always evaluates, then what its branches may add to that."""
         found: list[Evaluated] = []
         pending = [(owner, Evaluated())]

@@ -184,7 +184,7 @@ class Schema:
         if self.values is not None:
             kinds &= Kind.union([Kind.of(value) for value in self.values])
         for choice in of_type(Choice, self.applicators):
-            kinds &= Kind.union([branch.kinds for branch in choice.branches])
+            kinds &= choice.kinds
         return kinds
 
     def branches(self) -> list[Schema]:

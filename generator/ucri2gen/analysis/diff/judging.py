@@ -108,7 +108,9 @@ class _Trial:
 
     def unlisted(self, listed: list[Probe]) -> Outcome:
         """A witness that fails in none of the known ways."""
-        kept = [each[0] if len(each) == 1 else {"anyOf": list(each)} for each in listed]
+        # A witness breaks the receiver's schema, so it must keep the rest of a probe.
+        rests = ([d for d in each if d is not self.receiver.schema] for each in listed)
+        kept = [each[0] if len(each) == 1 else {"anyOf": each} for each in rests if each]
         return self.witness([(self.receiver.schema,)], kept)
 
     def path_of_issue(self, witness: Any) -> str:

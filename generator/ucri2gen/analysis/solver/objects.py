@@ -46,6 +46,11 @@ class _HasOther:
 _Unnamed = _HasOther | PropertyNames
 
 
+def present_in(case: Case) -> list[str]:
+    """The members that the case has chosen to have, beside the required ones."""
+    return [demand.name for demand in case.demanded(_Has)]
+
+
 def breaks(
     unwanted: Schema, case: Case, search: Search
 ) -> Iterator[tuple[object, ...]]:
@@ -67,7 +72,7 @@ def breaks(
             case Unevaluated(schema, evaluated):
                 # The solver itself breaks one that can be written in other keywords.
                 if not (
-                    constraint.as_json() or is_implied(constraint, own.objects, search)
+                    constraint.has_equivalent or is_implied(constraint, own.objects, search)
                 ):
                     others = Others(schema, None, evaluated[0].patterns)
                     yield (_HasOther(others, evaluated[0].names, is_approximate=True),)

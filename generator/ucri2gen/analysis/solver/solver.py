@@ -3,23 +3,16 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, islice
+from functools import partial
+from itertools import dropwhile, islice
 from typing import Any
 
 from ...common.graphs import reachable
 from ...python.compiling import compile_model
 from ...runtime.validator import Validator
-from ...schema.choices import tests_presence
-from ...schema.constraints import (
-    Applicator,
-    Choice,
-    Constraint,
-    IfThenElse,
-    Not,
-    Unevaluated,
-    UnknownConstraint,
-    of_type,
-)
+from ...runtime.values import identity
+from ...schema.choices import is_enum
+from ...schema.constraints import UnknownConstraint
 from ...schema.fingerprints import Fingerprints, needs
 from ...schema.fragments import Fragment, exactly, node_of
 from ...schema.merging import Merger
@@ -39,6 +32,7 @@ from .goals import (
     first,
 )
 from .numbers import find_number
+from .splitting import Splitting, Way
 from .unevaluated import is_implied
 
 BUDGET = 30_000
@@ -56,7 +50,7 @@ _BUILD = {
     Kind.OBJECT: objects.build,
 }
 
-_Way = tuple[Sequence[Schema], Sequence[Schema]]  # Schemas to keep, and to break.
+_Question = tuple[str, frozenset[str]]  # A goal, by the fingerprints of its schemas.
 
 
 class Solver(Search):
@@ -67,7 +61,9 @@ class Solver(Search):
         self._made: dict[str, Schema] = {}
         self._validators: dict[str, Validator] = {}
         self._solved: dict[Goal, Outcome] = {}
-        self._open: dict[Goal, int] = {}
+        self._impossible: set[_Question] = set()
+        self._open: dict[_Question, int] = {}
+        self._splitting = Splitting(self)
         self._assumed = 0  # The outermost open goal on which the current one relies.
         self._steps = 0
 
@@ -109,6 +105,8 @@ class Solver(Search):
     def accepts(self, schema: Schema, value: Any) -> bool:
         if Kind.of(value) not in schema.kinds:
             return False
+        if is_enum(schema) and len(schema.values or ()) == 1:  # Not worth compiling.
+            return identity(value) == identity((schema.values or ())[0])
         return self.validator(schema).is_valid(value, formats="strict")
 
     def spend(self) -> None:
@@ -120,16 +118,24 @@ class Solver(Search):
         goal = Goal(wanted, tuple(dict.fromkeys(unwanted)))
         if goal in self._solved:
             return self._solved[goal]
-        if goal in self._open:
-            # A smallest solution never contains a solution of the same goal.
-            self._assumed = min(self._assumed, self._open[goal])
+        question = self.key(wanted), frozenset(map(self.key, goal.unwanted))
+        if question in self._impossible:
             return IMPOSSIBLE
-        depth = self._open[goal] = len(self._open)
-        outer, self._assumed = self._assumed, depth
+        if question in self._open:
+            # A smallest solution never contains a solution of the same goal.
+            self._assumed = min(self._assumed, self._open[question])
+            return IMPOSSIBLE
+        place = self._open[question] = len(self._open)
+        outer, self._assumed = self._assumed, place
         outcome = self._solve(goal)
-        del self._open[goal]
-        if isinstance(outcome, Found) or self._assumed == depth:
+        is_final = self._assumed == place
+        if is_final or isinstance(outcome, Found):
             self._solved[goal] = outcome
+        # A proof that relies on an outer goal stays open, and stands or falls with it.
+        while len(self._open) > place and (is_final or outcome is not IMPOSSIBLE):
+            inner, _ = self._open.popitem()
+            if outcome is IMPOSSIBLE:
+                self._impossible.add(inner)
         self._assumed = min(outer, self._assumed)
         return outcome
 
@@ -170,49 +176,25 @@ class Solver(Search):
             return IMPOSSIBLE
         if schema.values is not None:
             return self._listed(case.goal, schema)
-        # A split doubles the work, so it waits unless it is needed to tell
-        # which branch of the unwanted schema is meant.
-        splits = [split for split in schema.applicators if split not in case.settled]
-        split = min(splits, key=tests_presence, default=None)
-        if split and (not case.unwanted or self._needs_branch(split, case)):
-            if case.demands and _BUILD[case.kind](case, self) is IMPOSSIBLE:
-                return IMPOSSIBLE
+        unwanted = dropwhile(partial(self._splitting.excludes, case), case.unwanted)
+        case = replace(case, unwanted=tuple(unwanted))
+        split = self._splitting.next_split(case)
+        # Before the cases multiply, see whether the demands so far can be met at all.
+        multiplies = case.demands and (split or case.unwanted[1:])
+        if multiplies and _BUILD[case.kind](case, self) is IMPOSSIBLE:
+            return IMPOSSIBLE
+        if split:
             settled = replace(case, settled=(*case.settled, split))
-            outcomes = (
-                self._expand(self._with(settled, way)) for way in _to_keep(split)
-            )
+            ways = self._splitting.to_keep(split, case)
+            outcomes = (self._expand(self._with(settled, way)) for way in ways)
             return first(outcomes) if case.settled else _smallest(outcomes)
         if not case.unwanted:
-            equivalents = self._spelt_out(schema, case.kind)
+            equivalents = self._spelt_out(schema, case)
             if more := [s for s in equivalents if self.key(s) not in case.kept]:
                 return self._expand(self._with(case, (more, [])))
             return _BUILD[case.kind](case, self)
-        unwanted, rest = case.unwanted[0], replace(case, unwanted=case.unwanted[1:])
-        if case.kind not in unwanted.kinds or self._excludes(case, unwanted):
-            return self._expand(rest)
-        return first(map(self._expand, self._breaks(unwanted, rest)))
-
-    def _needs_branch(self, split: Applicator, case: Case) -> bool:
-        is_union = isinstance(split, Choice) and not tests_presence(split)
-        return is_union and bool(self._other_applicators(case.unwanted[0], case.schema))
-
-    def _other_applicators(self, unwanted: Schema, wanted: Schema) -> list[Applicator]:
-        """The applicators that the wanted schema does not have too."""
-
-        def key(split: Applicator) -> str:
-            return self.key(self.schema(split.as_json()))
-
-        own = set(map(key, wanted.applicators))
-        return [split for split in unwanted.applicators if key(split) not in own]
-
-    def _excludes(self, case: Case, unwanted: Schema) -> bool:
-        """Whether a tag already breaks it, which saves multiplying the cases."""
-        return case.kind == Kind.OBJECT and any(
-            name in unwanted.properties
-            and not (case.schema.member(name) & unwanted.member(name)).kinds
-            for name in case.schema.required
-            if case.schema.member(name).values
-        )
+        rest = replace(case, unwanted=case.unwanted[1:])
+        return first(map(self._expand, self._breaks(case.unwanted[0], rest)))
 
     def _breaks(self, unwanted: Schema, case: Case) -> Iterator[Case]:
         demands = list(_BREAKS[case.kind](unwanted, case, self))
@@ -223,60 +205,31 @@ class Solver(Search):
             else:
                 yield self._with(case, ([], [self.schema(exactly(v)) for v in listed]))
         yield from (replace(case, demands=case.demands + more) for more in demands)
-        for equivalent in self._spelt_out(unwanted, case.kind, case.schema.objects):
+        for equivalent in self._spelt_out(unwanted, case, unless_implied=True):
             yield self._with(case, ([], [equivalent]))
-        for split in self._other_applicators(unwanted, case.schema):
-            yield from (self._with(case, way) for way in _to_break(split))
+        for split in self._splitting.unshared(unwanted, case.schema):
+            ways = self._splitting.to_break(split, case)
+            yield from (self._with(case, way) for way in ways)
 
     def _spelt_out(
-        self, schema: Schema, kind: Kind, known: Sequence[Constraint] = ()
+        self, schema: Schema, case: Case, *, unless_implied: bool = False
     ) -> list[Schema]:
-        """Its `unevaluatedProperties` in other keywords, unless `known` implies it."""
-        own = of_type(Unevaluated, schema.objects) if kind == Kind.OBJECT else ()
-        fragments = (r.as_json() for r in own if not is_implied(r, known, self))
-        return [self.schema(fragment) for fragment in fragments if fragment]
+        """Its `unevaluatedProperties` in other keywords, unless the case implies it."""
+        own = self._splitting.unevaluated(schema, case)
+        if own and unless_implied:
+            known = self._splitting.unevaluated(case.schema, case)
+            own = [rest for rest in own if not is_implied(rest, known, self)]
+        return [self.schema(rest.as_json()) for rest in own if rest.has_equivalent]
 
-    def _with(self, case: Case, way: _Way) -> Case:
+    def _with(self, case: Case, way: Way) -> Case:
         keep, broken = way
         heads = [head for schema in (case.schema, *keep) for head in schema.heads]
         return replace(
             case,
             schema=self._merger.merge(heads),
             kept=case.kept.union(map(self.key, keep)),
-            unwanted=(*case.unwanted, *broken),
+            unwanted=(*broken, *case.unwanted),
         )
-
-
-def _to_keep(applicator: Applicator) -> Iterator[_Way]:
-    match applicator:
-        case Choice(branches):
-            for index, branch in enumerate(branches):
-                others = branches[:index] + branches[index + 1 :]
-                yield [branch], others if applicator.exclusive else ()
-        case Not(schema):
-            yield [], [schema]
-        case IfThenElse(test, then, otherwise):
-            yield [*filter(None, [otherwise])], [test]
-            yield [test, *filter(None, [then])], []
-        case _:
-            raise UnknownConstraint(applicator)
-
-
-def _to_break(applicator: Applicator) -> Iterator[_Way]:
-    match applicator:
-        case Choice(branches):
-            yield [], branches
-            if applicator.exclusive:
-                yield from ((pair, []) for pair in combinations(branches, 2))
-        case Not(schema):
-            yield [schema], []
-        case IfThenElse(test, then, otherwise):
-            if then:
-                yield [test], [then]
-            if otherwise:
-                yield [], [test, otherwise]
-        case _:
-            raise UnknownConstraint(applicator)
 
 
 def _smallest(outcomes: Iterator[Outcome]) -> Outcome:

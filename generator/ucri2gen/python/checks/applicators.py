@@ -47,7 +47,9 @@ def applicator_guard(
     report: list[Statement] = [issue(place.at, applicator.keyword, words)]
     if _is_inline(schema, applicator):
         return Guard(~presence(applicator, partial(has_member, place.value)), report)
-    if isinstance(applicator, Choice) and not values:
+    if values:
+        return Guard(~is_one_of(tuple(values), Kind.ANY, place, scope), report)
+    if isinstance(applicator, Choice):
         report = _explain_choice(applicator, place, scope, report)
     elif isinstance(applicator, IfThenElse):
         then, otherwise = (
