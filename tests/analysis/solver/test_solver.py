@@ -11,7 +11,7 @@ from tests.support.data import FIRST_SEED, INTEGER, STRING, record
 from tests.support.oracle import oracle
 from tests.support.patterns import random_pattern
 from tests.support.random_schemas import RandomSchemas
-from ucri2gen.analysis.solver.goals import IMPOSSIBLE, UNDECIDED, Found
+from ucri2gen.analysis.solver.goals import IMPOSSIBLE, Found, Undecided
 from ucri2gen.analysis.solver.solver import Solver
 from ucri2gen.python.compiling import model_of
 
@@ -28,14 +28,14 @@ def test_random_pairs_of_schemas():
         wanted, unwanted = (maker.schema(2, inside=False) for _ in range(2))
         yes, no = oracle(wanted).is_valid, oracle(unwanted).is_valid
         outcome = find(wanted, unwanted)
-        answers[Found if isinstance(outcome, Found) else outcome] += 1
+        answers[outcome if outcome is IMPOSSIBLE else type(outcome)] += 1
         if isinstance(outcome, Found):
             assert yes(outcome.value) and not no(outcome.value), seed
         elif outcome is IMPOSSIBLE:
             values = (maker.value() for _ in range(300))
             assert not [v for v in values if yes(v) and not no(v)], seed
     assert answers[IMPOSSIBLE] > 30 and answers[Found] > 300
-    assert answers[UNDECIDED] < 10
+    assert answers[Undecided] < 10
 
 
 def test_random_patterns_with_lengths():

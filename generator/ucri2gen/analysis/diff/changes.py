@@ -11,7 +11,7 @@ from ...schema.catalog import Message
 from ...schema.model import Schema
 from ...sources.address import Address
 from ...sources.document import Position
-from ..solver.goals import IMPOSSIBLE, UNDECIDED, Outcome
+from ..solver.goals import IMPOSSIBLE, Outcome, Undecided
 
 
 class RuleId(StrEnum):
@@ -145,6 +145,7 @@ class Change:
     backward: Verdict = True
     forward: Verdict = True
     witnesses: Mapping[Direction, Any] = field(default_factory=dict)
+    undecided: Mapping[Direction, Undecided] = field(default_factory=dict)
     accepted: str = ""
     """The reason for which the configuration accepts it."""
 

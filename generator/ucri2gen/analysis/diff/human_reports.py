@@ -24,6 +24,7 @@ from .changes import (
 )
 from .gate import Occurrence, allowance, occurrences
 from .python_impact import python_impact
+from .undecided import why_undecided
 from .wording import (
     details,
     effect,
@@ -159,7 +160,10 @@ def _entry(group: list[Occurrence], gate: FailOn, locale: Locale) -> Entry:
     return Entry(
         rule=change.rule,
         headline=title(change, locale),
-        details=details(change, locale),
+        details=[
+            *details(change, locale),
+            *why_undecided((each.change for each in group), locale),
+        ],
         effect=effect(change.backward, change.forward, locale),
         bump=change.bump,
         reach=_reach(group, paths, locale) if paths else "",

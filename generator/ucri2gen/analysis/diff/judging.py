@@ -10,7 +10,7 @@ from ...common.paths import dotted
 from ...runtime.issues import steps_to
 from ...schema.catalog import Message
 from ...schema.fragments import Fragment
-from ..solver.goals import IMPOSSIBLE, UNDECIDED, Found, Outcome, first
+from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided, first
 from ..solver.solver import Solver
 from .changes import (
     Change,
@@ -62,7 +62,7 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
         unlisted = trial.unlisted(listed)
         if isinstance(unlisted, Found):
             rest = replace(rest, path=trial.path_of_issue(unlisted.value))
-        if unlisted is not UNDECIDED or UNDECIDED not in outcomes:
+        if verdict_of(unlisted) is not None or None not in map(verdict_of, outcomes):
             rest = _judged(rest, direction, unlisted)
         verdicts[direction] = together(map(verdict_of, [whole, unlisted, *outcomes]))
     told = [rest] if rest.on_wire else []
@@ -110,7 +110,9 @@ class _Trial:
         """A witness that fails in none of the known ways."""
         # A witness breaks the receiver's schema, so it must keep the rest of a probe.
         rests = ([d for d in each if d is not self.receiver.schema] for each in listed)
-        kept = [each[0] if len(each) == 1 else {"anyOf": each} for each in rests if each]
+        kept = [
+            each[0] if len(each) == 1 else {"anyOf": each} for each in rests if each
+        ]
         return self.witness([(self.receiver.schema,)], kept)
 
     def path_of_issue(self, witness: Any) -> str:
@@ -124,7 +126,7 @@ class _Trial:
             self.sender.verdicts(outcome.value) != {True}
             or self.receiver.verdicts(outcome.value) != {False}
         ):
-            return UNDECIDED
+            return Undecided(Cause.UNCONFIRMED)
         return outcome
 
 
@@ -132,6 +134,10 @@ def _judged(change: Change, direction: Direction, outcome: Outcome) -> Change:
     if isinstance(outcome, Found):
         witnesses = {**change.witnesses, direction: outcome.value}
         change = replace(change, witnesses=witnesses)
+    elif isinstance(outcome, Undecided):
+        position = outcome.position or change.new_position or change.old_position
+        why = replace(outcome, position=position)
+        change = replace(change, undecided={**change.undecided, direction: why})
     if direction == Direction.BACKWARD:
         return replace(change, backward=verdict_of(outcome))
     return replace(change, forward=verdict_of(outcome))

@@ -8,6 +8,7 @@ from ...common.options import FailOn
 from ...sources.document import Position
 from .changes import Change, Report
 from .gate import occurrences
+from .undecided import why_undecided
 from .wording import describe, effect, headline
 
 FORMAT = 1
@@ -32,6 +33,10 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
             "accepted": change.accepted or None,
             "fails": id(change) in failing,
             "witnesses": dict(change.witnesses),
+            "undecided": {
+                direction: {"cause": why.cause, "position": _position(why.position)}
+                for direction, why in change.undecided.items()
+            },
         }
 
     return {
@@ -69,6 +74,7 @@ def as_annotations(report: Report, gate: FailOn, locale: Locale) -> list[Annotat
         if change.on_wire:
             breaks = effect(change.backward, change.forward, locale)
             text += f" ({breaks}; {change.bump})"
+        text = " ".join([text, *why_undecided([change], locale)])
         if change.accepted:
             text += f" {locale.say('diff.accepted')}: {change.accepted}"
         position = change.new_position or change.old_position

@@ -14,7 +14,17 @@ from ...schema.constraints import (
     of_type,
 )
 from ...schema.model import Schema, Span
-from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Goal, Outcome, Search, first
+from .goals import (
+    IMPOSSIBLE,
+    Case,
+    Cause,
+    Found,
+    Goal,
+    Outcome,
+    Search,
+    Undecided,
+    first,
+)
 from .unevaluated import is_implied
 
 _MAX_LENGTH = 10_000
@@ -76,7 +86,7 @@ def build(case: Case, search: Search) -> Outcome:
         same = search.schema({"const": both.value})
         pinned = [_Tally(same, True, Span(1), Span(index, index)) for index in pair]
         outcome = _build(replace(case, demands=(*case.demands, *pinned)), search)
-        return outcome if isinstance(outcome, Found) else UNDECIDED
+        return _unsure_of_repeats(case) if outcome is IMPOSSIBLE else outcome
 
     indices = range(len(case.schema.prefix) + 2)
     return first(map(doubled, combinations(indices, 2)))
@@ -91,7 +101,7 @@ def _build(case: Case, search: Search) -> Outcome:
     if length.is_empty:
         return IMPOSSIBLE
     if max(special) > _MAX_LENGTH:
-        return UNDECIDED
+        return case.goal.undecided(Cause.SIZE, "maxItems", "minItems")
     failure: Outcome = IMPOSSIBLE
     layer: dict[tuple[int, ...], tuple[Goal, ...]] = {(0,) * len(tallies): ()}
     seen: set[tuple[int, ...]] = set()
@@ -103,9 +113,11 @@ def _build(case: Case, search: Search) -> Outcome:
                 outcome = _fill(case, goals, search)
                 if isinstance(outcome, Found):
                     return outcome
-                # If items of one schema cannot all differ, a longer array is no help.
-                sure = outcome is IMPOSSIBLE and not tallies and not prefix
-                failure = failure if sure else UNDECIDED
+                if outcome is not IMPOSSIBLE:
+                    failure = outcome
+                elif tallies or prefix:
+                    # Only if all items have one schema is a longer array no help.
+                    failure = _unsure_of_repeats(case)
         if index == length.most:
             break
         if index >= max(special):
@@ -113,7 +125,7 @@ def _build(case: Case, search: Search) -> Outcome:
         following: dict[tuple[int, ...], tuple[Goal, ...]] = {}
         for goal, hits in _ways(case.schema.item(index), index, tallies):
             outcome = search.solve(goal.wanted, goal.unwanted)
-            failure = UNDECIDED if outcome is UNDECIDED else failure
+            failure = outcome if isinstance(outcome, Undecided) else failure
             for counts, goals in layer.items() if isinstance(outcome, Found) else ():
                 after = tuple(map(_counted, counts, hits, tallies))
                 if after not in seen and -1 not in after:
@@ -168,7 +180,12 @@ def _fill(case: Case, goals: tuple[Goal, ...], search: Search) -> Outcome:
         if not isinstance(outcome, Found):
             return outcome
         items.append(outcome.value)
-    is_approximate = case.demanded(_Approximate) or UniqueItems() in case.demands
-    if is_approximate or of_type(Unevaluated, case.schema.arrays):
-        return search.confirmed(case.goal, items)
+    if case.demanded(_Approximate) or of_type(Unevaluated, case.schema.arrays):
+        return search.confirmed(case.goal, items, Cause.UNEVALUATED, "unevaluatedItems")
+    if UniqueItems() in case.demands:
+        return search.confirmed(case.goal, items, Cause.UNIQUE_ITEMS, "uniqueItems")
     return Found(items)
+
+
+def _unsure_of_repeats(case: Case) -> Undecided:
+    return case.goal.undecided(Cause.UNIQUE_ITEMS, "uniqueItems")

@@ -3,14 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, StrEnum
 from functools import reduce
 from operator import and_
 from typing import Any, TypeVar
 
+from ...common.graphs import reachable
 from ...schema.constraints import Applicator, size_of
 from ...schema.fragments import Fragment
 from ...schema.model import Kind, Schema, Span
+from ...sources.document import Position
 from .examples import Examples
 
 
@@ -19,29 +21,48 @@ class Found:
     value: Any
 
 
-class NotFound(Enum):
+class Impossible(Enum):
     IMPOSSIBLE = "proven not to exist"
-    UNDECIDED = "neither found nor ruled out"
 
 
-IMPOSSIBLE, UNDECIDED = NotFound.IMPOSSIBLE, NotFound.UNDECIDED
+class Cause(StrEnum):
+    """Why there is no answer. These ids are public. docs/diff.md describes each."""
 
-Outcome = Found | NotFound
+    PATTERN = "pattern"
+    FORMAT = "format"
+    NUMBER = "number"
+    UNEVALUATED = "unevaluated"
+    UNIQUE_ITEMS = "unique-items"
+    PROPERTY_COUNT = "property-count"
+    SIZE = "size"
+    STEPS = "steps"
+    DEPTH = "depth"
+    KEYWORD = "keyword"
+    UNCONFIRMED = "unconfirmed"
+
+
+@dataclass(frozen=True)
+class Undecided:
+    """Neither found nor ruled out."""
+
+    cause: Cause
+    position: Position | None = None
+
+
+IMPOSSIBLE = Impossible.IMPOSSIBLE
+
+Outcome = Found | Impossible | Undecided
 Demand = TypeVar("Demand")
-
-
-class GiveUp(Exception):
-    """Ends the whole search as undecided."""
 
 
 def first(outcomes: Iterable[Outcome]) -> Outcome:
     """The first value found among alternatives. Impossible only if each of them is."""
-    result = IMPOSSIBLE
+    result: Outcome = IMPOSSIBLE
     for outcome in outcomes:
         if isinstance(outcome, Found):
             return outcome
-        if outcome is UNDECIDED:
-            result = UNDECIDED
+        if result is IMPOSSIBLE:
+            result = outcome
     return result
 
 
@@ -51,6 +72,16 @@ class Goal:
 
     wanted: Schema
     unwanted: tuple[Schema, ...] = ()
+
+    def undecided(self, cause: Cause, *keywords: str) -> Undecided:
+        """Points at the first of the keywords, or else at a schema, if in a file."""
+        schemas = reachable([*self.unwanted, self.wanted], Schema.branches)
+        nodes = [node for schema in schemas for node in reversed(schema.parts)]
+        places = [
+            n.position.below(k) for k in keywords for n in nodes if k in n.keywords
+        ]
+        places = places or [node.position for node in nodes]
+        return Undecided(cause, next((at for at in places if at.document.uri), None))
 
 
 @dataclass(frozen=True)
@@ -108,9 +139,15 @@ class Search(ABC):
         rejected = (not self.accepts(schema, value) for schema in goal.unwanted)
         return self.accepts(goal.wanted, value) and all(rejected)
 
-    def confirmed(self, goal: Goal, value: Any) -> Outcome:
-        """Check a value that was built without regard to some constraint."""
-        return Found(value) if self.meets(goal, value) else UNDECIDED
+    def confirmed(
+        self, goal: Goal, value: Any, cause: Cause, *keywords: str
+    ) -> Outcome:
+        """Check a value that was built without regard to these keywords."""
+        return (
+            Found(value)
+            if self.meets(goal, value)
+            else goal.undecided(cause, *keywords)
+        )
 
     def among(self, goal: Goal, values: Iterable[Any]) -> Outcome:
         """Try each value. For an exhaustive list, no match proves it impossible."""

@@ -22,7 +22,7 @@ from ...schema.constraints import (
     UnknownConstraint,
 )
 from ...schema.model import Kind, Schema
-from .goals import IMPOSSIBLE, UNDECIDED, Found, Goal, Outcome, Search
+from .goals import IMPOSSIBLE, Cause, Found, Goal, Outcome, Search
 
 _MAX_STEPS = 6
 
@@ -40,13 +40,13 @@ def find_number(goal: Goal, search: Search) -> Outcome:
             case _:
                 raise UnknownConstraint(constraint)
     if len(steps) > _MAX_STEPS:
-        return UNDECIDED
+        return goal.undecided(Cause.NUMBER, "multipleOf")
     candidates = {Fraction(0), *cuts}
     edges = [None, *sorted(candidates), None]
     for low, high in pairwise(edges):
         search.spend()
         candidates.update(_between(low, high, sorted(steps)))
-    outcome = IMPOSSIBLE
+    outcome: Outcome = IMPOSSIBLE
     for exact in sorted(candidates, key=lambda n: (n.denominator, abs(n), n < 0)):
         try:
             number = int(exact) if exact.denominator == 1 else float(exact)
@@ -55,7 +55,8 @@ def find_number(goal: Goal, search: Search) -> Outcome:
         if search.meets(goal, number):
             return Found(number)
         if _exact(number) != exact and _would_meet(goal, exact):
-            outcome = UNDECIDED  # It would do, but no double equals it.
+            # It would do, but no double equals it.
+            outcome = goal.undecided(Cause.NUMBER)
     return outcome
 
 

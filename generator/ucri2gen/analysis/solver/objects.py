@@ -15,7 +15,7 @@ from ...schema.constraints import (
     UnknownConstraint,
 )
 from ...schema.model import Others, Schema
-from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Outcome, Search, first
+from .goals import IMPOSSIBLE, Case, Cause, Found, Outcome, Search, Undecided, first
 from .unevaluated import is_implied
 
 _Members = dict[str, tuple[Schema, ...]]  # Each with the schemas that it must break.
@@ -72,7 +72,8 @@ def breaks(
             case Unevaluated(schema, evaluated):
                 # The solver itself breaks one that can be written in other keywords.
                 if not (
-                    constraint.has_equivalent or is_implied(constraint, own.objects, search)
+                    constraint.has_equivalent
+                    or is_implied(constraint, own.objects, search)
                 ):
                     others = Others(schema, None, evaluated[0].patterns)
                     yield (_HasOther(others, evaluated[0].names, is_approximate=True),)
@@ -137,9 +138,9 @@ class _Builder:
             return self._pad(members, so_far)
         demand, *rest = unnamed
 
-        def attempt(name: str | None) -> Outcome:
-            if name is None:
-                return UNDECIDED
+        def attempt(name: str | Undecided) -> Outcome:
+            if isinstance(name, Undecided):
+                return name
             breaking = members.get(name, ())
             if isinstance(demand, PropertyNames):
                 fits = not self.search.accepts(demand.schema, name)
@@ -154,27 +155,29 @@ class _Builder:
 
     def _pad(self, members: _Members, so_far: Outcome) -> Outcome:
         """Add members until there are enough. Without a maximum, any will do."""
-        sure = self.size.most is None or not self.needs
+        goal = self.case.goal
+        failure: Outcome = IMPOSSIBLE
+        if self.size.most is not None and self.needs:
+            failure = goal.undecided(Cause.PROPERTY_COUNT, "maxProperties")
         while isinstance(so_far, Found) and len(so_far.value) < self.size.least:
             for name in self._names(so_far.value):
-                if name in so_far.value:
-                    continue
-                if name is None:
-                    sure = False
-                    continue
-                more = self._values({name: (), **members})
-                if isinstance(more, Found):
-                    members, so_far = {name: (), **members}, more
-                    break
-                sure = sure and more is IMPOSSIBLE
+                if isinstance(name, Undecided):
+                    failure = name
+                elif name not in so_far.value:
+                    more = self._values({name: (), **members})
+                    if isinstance(more, Found):
+                        members, so_far = {name: (), **members}, more
+                        break
+                    failure = first([failure, more])
             else:
-                return IMPOSSIBLE if sure else UNDECIDED
+                return failure
         if isinstance(so_far, Found) and self.is_approximate:
-            return self.search.confirmed(self.case.goal, so_far.value)
+            unsure = Cause.UNEVALUATED, "unevaluatedProperties"
+            return self.search.confirmed(goal, so_far.value, *unsure)
         return so_far
 
-    def _names(self, members: dict[str, Any]) -> Iterator[str | None]:
-        """The known names and a new one of each class, or `None` where undecided."""
+    def _names(self, members: dict[str, Any]) -> Iterator[str | Undecided]:
+        """The known names and a new one of each class that has any."""
         search = self.search
         known = list(dict.fromkeys([*self.known, *members]))
         yield from known
@@ -191,7 +194,7 @@ class _Builder:
                     unwanted.append(test)
             outcome = search.solve(wanted, unwanted)
             if outcome is not IMPOSSIBLE:
-                yield outcome.value if isinstance(outcome, Found) else None
+                yield outcome.value if isinstance(outcome, Found) else outcome
 
     def _values(self, members: _Members) -> Outcome:
         """The object with these members and those that they depend on."""
@@ -204,14 +207,16 @@ class _Builder:
         allowed = self.allowed_names
         if allowed and not all(self.search.accepts(allowed, name) for name in names):
             return IMPOSSIBLE
-        values = {}
+        values, undecided = {}, None
         for name in names:
             outcome = self.search.solve(schema.member(name), members.get(name, ()))
             if outcome is IMPOSSIBLE:
                 return outcome
             if isinstance(outcome, Found):
                 values[name] = outcome.value
-        if len(values) < len(names):
-            return UNDECIDED
+            else:
+                undecided = outcome
+        if undecided:
+            return undecided
         order = [name for name in schema.properties if name in values]
         return Found({name: values[name] for name in (*order, *values)})

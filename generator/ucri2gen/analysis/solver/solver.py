@@ -22,13 +22,13 @@ from . import arrays, objects, strings
 from .examples import Examples
 from .goals import (
     IMPOSSIBLE,
-    UNDECIDED,
     Case,
+    Cause,
     Found,
-    GiveUp,
     Goal,
     Outcome,
     Search,
+    Undecided,
     first,
 )
 from .numbers import find_number
@@ -53,6 +53,10 @@ _BUILD = {
 _Question = tuple[str, frozenset[str]]  # A goal, by the fingerprints of its schemas.
 
 
+class _OutOfSteps(Exception):
+    """Ends the whole search as undecided."""
+
+
 class Solver(Search):
     def __init__(self) -> None:
         self.examples = Examples()
@@ -66,6 +70,7 @@ class Solver(Search):
         self._splitting = Splitting(self)
         self._assumed = 0  # The outermost open goal on which the current one relies.
         self._steps = 0
+        self._path: list[tuple[Goal, int]] = []  # Each with the steps spent before it.
 
     def with_own_examples(self) -> "Solver":
         """A solver that shares this one's compiled checks, but none of its answers."""
@@ -78,9 +83,17 @@ class Solver(Search):
         self._steps = 0
         try:
             return self.solve(self.schema(wanted), [self.schema(s) for s in unwanted])
-        except (GiveUp, RecursionError, UnknownConstraint):
+        except _OutOfSteps:
+            costly = [goal for goal, start in self._path if start <= BUDGET // 2]
+            return costly[-1].undecided(Cause.STEPS)
+        except (RecursionError, UnknownConstraint) as error:
+            cause = Cause.DEPTH if isinstance(error, RecursionError) else Cause.KEYWORD
+            return (
+                self._path[-1][0].undecided(cause) if self._path else Undecided(cause)
+            )
+        finally:
             self._open.clear()
-            return UNDECIDED
+            self._path.clear()
 
     def schema(self, fragment: Fragment) -> Schema:
         if isinstance(fragment, Schema):
@@ -112,7 +125,7 @@ class Solver(Search):
     def spend(self) -> None:
         self._steps += 1
         if self._steps > BUDGET:
-            raise GiveUp
+            raise _OutOfSteps
 
     def solve(self, wanted: Schema, unwanted: Sequence[Schema] = ()) -> Outcome:
         goal = Goal(wanted, tuple(dict.fromkeys(unwanted)))
@@ -127,7 +140,9 @@ class Solver(Search):
             return IMPOSSIBLE
         place = self._open[question] = len(self._open)
         outer, self._assumed = self._assumed, place
+        self._path.append((goal, self._steps))
         outcome = self._solve(goal)
+        self._path.pop()
         is_final = self._assumed == place
         if is_final or isinstance(outcome, Found):
             self._solved[goal] = outcome
@@ -157,7 +172,12 @@ class Solver(Search):
         outcome = self.among(goal, schema.values or ())
         others = reachable(goal.unwanted, needs) if outcome is IMPOSSIBLE else []
         unchecked = {name for other in others for name in other.unchecked_formats}
-        return outcome if unchecked <= {*schema.unchecked_formats} else UNDECIDED
+        if unchecked <= {*schema.unchecked_formats}:
+            return outcome
+        unsure = (
+            s for s in others if {*s.unchecked_formats} - {*schema.unchecked_formats}
+        )
+        return Goal(next(unsure)).undecided(Cause.FORMAT, "format")
 
     def _of_kind(self, goal: Goal, kind: Kind) -> Outcome:
         if kind == Kind.NUMBER:
@@ -206,10 +226,10 @@ class Solver(Search):
                 yield self._with(case, ([], [self.schema(exactly(v)) for v in listed]))
         yield from (replace(case, demands=case.demands + more) for more in demands)
         for equivalent in self._spelt_out(unwanted, case, unless_implied=True):
-            yield self._with(case, ([], [equivalent]))
+            yield self._with(case, ([], [equivalent]), urgent=True)
         for split in self._splitting.unshared(unwanted, case.schema):
             ways = self._splitting.to_break(split, case)
-            yield from (self._with(case, way) for way in ways)
+            yield from (self._with(case, way, urgent=True) for way in ways)
 
     def _spelt_out(
         self, schema: Schema, case: Case, *, unless_implied: bool = False
@@ -221,14 +241,15 @@ class Solver(Search):
             own = [rest for rest in own if not is_implied(rest, known, self)]
         return [self.schema(rest.as_json()) for rest in own if rest.has_equivalent]
 
-    def _with(self, case: Case, way: Way) -> Case:
+    def _with(self, case: Case, way: Way, *, urgent: bool = False) -> Case:
+        """What is `urgent` is broken first, since a proof most likely rests on it."""
         keep, broken = way
         heads = [head for schema in (case.schema, *keep) for head in schema.heads]
         return replace(
             case,
             schema=self._merger.merge(heads),
             kept=case.kept.union(map(self.key, keep)),
-            unwanted=(*broken, *case.unwanted),
+            unwanted=(*broken, *case.unwanted) if urgent else (*case.unwanted, *broken),
         )
 
 

@@ -5,11 +5,18 @@ from dataclasses import dataclass
 
 from ...runtime.automaton import Automaton
 from ...runtime.dates import HOUR, MONTH_AND_DAY
-from ...schema.constraints import Format, Matches, OnString, Size, UnknownConstraint
+from ...schema.constraints import (
+    Format,
+    Matches,
+    OnString,
+    Size,
+    UnknownConstraint,
+    of_type,
+)
 from ...schema.model import Schema
 from ...schema.patterns import read_pattern
-from ...schema.patterns.languages import TooHard, find_string
-from .goals import IMPOSSIBLE, UNDECIDED, Case, Found, Outcome, Search
+from ...schema.patterns.languages import MAX_LENGTH, TooHard, find_string
+from .goals import IMPOSSIBLE, Case, Cause, Found, Outcome, Search, Undecided
 
 _BY_FOUR = "(?:0[48]|[2468][048]|[13579][26])"
 _YEAR = r"(?:[1-9]\d{3}|0[1-9]\d\d|00[1-9]\d|000[1-9])"
@@ -65,10 +72,10 @@ def build(case: Case, search: Search) -> Outcome:
     if length.is_empty or any(constraint in own.strings for constraint in broken):
         return IMPOSSIBLE
     if not all(format_.is_checked for format_ in formats):
-        return UNDECIDED
+        return case.goal.undecided(Cause.FORMAT, "format")
     # The narrow language of each format can only give a valid string, and the wide one
     # can prove that there is none. Lookarounds are left out of both.
-    outcome: Outcome = UNDECIDED
+    outcome: Outcome | None = None
     for wide in (False, True) if own.formats or formats else (True,):
         hit = list(_automata(own.strings, wide))
         miss = [each for each in _automata(broken, not wide) if not each.looks]
@@ -76,15 +83,25 @@ def build(case: Case, search: Search) -> Outcome:
             text = find_string(hit, miss, excluded, length.least, length.most)
         except TooHard:
             continue
-        if text is None:
-            outcome = IMPOSSIBLE if wide else UNDECIDED
-        elif (outcome := search.confirmed(case.goal, text)) is not UNDECIDED:
+        if text is None and wide:
+            return IMPOSSIBLE
+        if text is not None and search.meets(case.goal, text):
+            outcome = Found(text)
             break
-    if own.unchecked_formats and isinstance(outcome, Found):
+    if own.unchecked_formats and outcome:
         # Nothing could confirm a made-up string, so only an example will do.
         known = search.among(case.goal, search.examples.of(case.schema))
-        return known if isinstance(known, Found) else UNDECIDED
-    return outcome
+        outcome = known if isinstance(known, Found) else None
+    return outcome or _undecided(case, [*own.strings, *broken])
+
+
+def _undecided(case: Case, constraints: list[OnString]) -> Undecided:
+    automata = [each.pattern.automaton for each in of_type(Matches, constraints)]
+    if case.size.least > MAX_LENGTH:
+        return case.goal.undecided(Cause.SIZE, "maxLength", "minLength")
+    if of_type(Format, constraints) and all(a and not a.looks for a in automata):
+        return case.goal.undecided(Cause.FORMAT, "format")
+    return case.goal.undecided(Cause.PATTERN, "pattern")
 
 
 def _automata(constraints: Iterable[OnString], wide: bool) -> Iterator[Automaton]:

@@ -1,0 +1,43 @@
+"""An undecided verdict says where and why."""
+
+import pytest
+
+from tests.support.data import STRING, record
+from tests.support.diffing import compare
+from ucri2gen.analysis.diff.undecided import why_undecided
+from ucri2gen.analysis.solver import solver
+from ucri2gen.analysis.solver.goals import Cause
+from ucri2gen.common.locales import Locale, catalogue
+from ucri2gen.common.options import Language
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause", "keyword"),
+    [
+        ({"pattern": "^b"}, {"pattern": "^(?!a)"}, "pattern", "pattern"),
+        ({"pattern": "^P1D$"}, {"format": "duration"}, "format", "format"),
+        ({}, {"maxLength": 10**7}, "size", "maxLength"),
+    ],
+)
+def test_the_cause_and_its_keyword(tmp_path, old, new, cause, keyword):
+    found = compare(tmp_path, record(a=STRING | old), record(a=STRING | new))
+    assert found.backward is None
+    reasons = [c.undecided["backward"] for c in found.changes if c.backward is None]
+    assert {(why.cause, why.position.pointer) for why in reasons} == {
+        (cause, f"/properties/a/{keyword}")
+    }
+    (sentence,) = why_undecided(found.changes, Locale())[:1]
+    assert sentence.startswith("Undecided at `") and "job.schema.json:" in sentence
+
+
+def test_a_search_that_runs_out_of_steps(tmp_path, monkeypatch):
+    monkeypatch.setattr(solver, "BUDGET", 2)
+    found = compare(tmp_path, record(a=STRING), record(a=STRING | {"maxLength": 3}))
+    assert {why.cause for c in found.changes for why in c.undecided.values()} == {
+        "steps"
+    }
+
+
+@pytest.mark.parametrize("language", Language)
+def test_each_cause_has_its_words(language):
+    assert {f"undecided.{cause}" for cause in Cause} <= catalogue(language).keys()
