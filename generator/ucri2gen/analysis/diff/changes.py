@@ -92,7 +92,7 @@ Verdict = bool | None
 
 
 def verdict_of(witness: Outcome) -> Verdict:
-    return None if witness is UNDECIDED else witness is IMPOSSIBLE
+    return None if isinstance(witness, Undecided) else witness is IMPOSSIBLE
 
 
 def together(verdicts: Iterable[Verdict]) -> Verdict:
