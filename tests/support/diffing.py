@@ -3,7 +3,7 @@
 from tests.support.building import load
 from tests.support.data import write_files
 from tests.support.oracle import oracle
-from ucri2gen.analysis.diff.changes import Direction
+from ucri2gen.analysis.diff.changes import Direction, path_below
 from ucri2gen.analysis.diff.comparing import compare_sets
 
 
@@ -25,3 +25,12 @@ def compare(folder, old, new):
                 ]
                 assert accepted == [direction == "backward", direction == "forward"]
     return comparison
+
+
+def flattened(changes, start=""):
+    """Each change with its whole path, and those that are told within it."""
+    for change in changes:
+        path = path_below(start, change.path)
+        yield path, change
+        yield from flattened(change.limits, start)
+        yield from flattened(change.inner, path)

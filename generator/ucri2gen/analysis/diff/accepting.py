@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...common.errors import Problem, ToolError, Warn, suggestion
 from ...common.options import Acceptance
 from ...sources.address import Address
-from .changes import Change, Comparison, Report, RuleId
+from .changes import Change, Comparison, Report, RuleId, path_below
 
 
 def with_acceptances(
@@ -44,12 +44,24 @@ class _Marker:
     def mark(self, change: Change, addresses: list[Address], version: str) -> Change:
         entries = [e for e in self.entries if _applies(e, addresses, version)]
         paths = [change.path, *filter(None, [change.new_path])]
+        return self._marked(change, paths, entries)
+
+    def _marked(
+        self, change: Change, paths: list[str], entries: list[Acceptance]
+    ) -> Change:
+        """A replaced definition is accepted as a whole, or difference by difference."""
+        if change.rule == RuleId.DEFINITION_REPLACED:
+            inner = (
+                self._marked(each, _below(paths, each), entries)
+                for each in change.inner
+            )
+            change = replace(change, inner=tuple(inner))
         return replace(change, accepted=self._reason(change, paths, entries))
 
     def _reason(
         self, change: Change, paths: list[str], entries: list[Acceptance]
     ) -> str:
-        """Accepting a rename does not accept the other changes to the renamed field."""
+        """Accepting a rename does not accept the other changes to the field."""
         fitting = [
             entry
             for entry in entries
@@ -57,9 +69,11 @@ class _Marker:
         ]
         self.used.update(fitting)
         reason = fitting[0].reason if fitting else ""
-        for inner in change.inner if fitting else ():
-            below = [_joined(path, inner.path) for path in paths]
-            if not self._reason(inner, below, entries):
+        if not fitting or change.rule == RuleId.DEFINITION_REPLACED:
+            return reason
+        for inner in change.inner:
+            below = _below(paths, inner)
+            if not _is_accepted(self._marked(inner, below, entries)):
                 cause = f"the renamed field also has {inner.rule} at {below[-1]!r}"
                 self.warn(Problem(self.file, cause, "To pass, accept that too."))
                 reason = ""
@@ -73,8 +87,14 @@ def _applies(entry: Acceptance, addresses: list[Address], version: str) -> bool:
     )
 
 
-def _joined(outer: str, inner: str) -> str:
-    return outer + inner if inner[:1] in ("", "[") else f"{outer}.{inner}"
+def _is_accepted(change: Change) -> bool:
+    by_parts = change.rule == RuleId.DEFINITION_REPLACED
+    return bool(change.accepted) or (by_parts and all(map(_is_accepted, change.inner)))
+
+
+def _below(paths: list[str], inner: Change) -> list[str]:
+    own = [inner.path, *filter(None, [inner.new_path])]
+    return [path_below(path, each) for path in paths for each in own]
 
 
 def _fits(glob: str, text: str) -> bool:

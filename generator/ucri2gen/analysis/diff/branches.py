@@ -1,16 +1,20 @@
 """Finds what corresponds among the applicators and branches of two schemas."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
+from ...runtime.values import identity
 from ...schema.choices import tag_of, tests_presence
 from ...schema.constraints import Applicator, Choice, IfThenElse
 from ...schema.fingerprints import dereferenced
 from ...schema.model import Kind, Schema
+from .changes import Variant
+from .terms import overlap
 
 Key = Callable[[Schema], str]
 
 _GROUPS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER)
+_OUTLINE_DEPTH = 3
 
 
 def finite_values(schema: Schema) -> list[Any] | None:
@@ -54,31 +58,105 @@ def bare_choice(schema: Schema) -> Choice | None:
 
 def likeness(old: Applicator, new: Applicator, key: Key) -> int:
     if isinstance(old, Choice) and isinstance(new, Choice):
-        return len(branch_pairs(old, new, key)) if old.keyword == new.keyword else 0
+        count = len(branch_pairs(old, new, key))
+        return count and 2 * count + (old.keyword == new.keyword)
     if isinstance(old, IfThenElse) and isinstance(new, IfThenElse):
         return key(old.test) == key(new.test)
     return 0
 
 
 def branch_pairs(old: Choice, new: Choice, key: Key) -> list[tuple[Schema, Schema]]:
-    """Pairs branches by their structure, or else by tag, by name or by type."""
+    """Pairs branches by structure, or else by tag, name, type or common fields."""
     tag = tag_of(old.branches) or tag_of(new.branches)
-    marks: list[Callable[[Schema], object]] = [
+
+    def tags(branch: Schema) -> frozenset[Hashable]:
+        return frozenset(map(identity, (tag and branch.member(tag).values) or ()))
+
+    def is_tagged(branch: Schema) -> bool:
+        return bool(tags(branch)) and Kind.OBJECT in branch.kinds
+
+    marks: list[Callable[[Schema], Hashable]] = [
         key,
-        lambda branch: tag and branch.member(tag).values,
+        tags,
         lambda branch: dereferenced(branch).name,
-        lambda branch: not (tag and Kind.OBJECT in branch.kinds) and branch.kinds,
+        lambda branch: not is_tagged(branch) and branch.kinds,
     ]
-    before, after, pairs = list(old.branches), list(new.branches), []
+    before, after = dict.fromkeys(old.branches), dict.fromkeys(new.branches)
+    pairs: list[tuple[Schema, Schema]] = []
+
+    def take(found: Iterable[tuple[Schema, Schema]]) -> None:
+        for pair in list(found):
+            pairs.append(pair)
+            del before[pair[0]], after[pair[1]]
+
     for mark in marks:
-        for branch in list(before):
-            rivals = [b for b in before if mark(b) == mark(branch)]
-            alike = [b for b in after if mark(b) == mark(branch)]
-            if mark(branch) and len(rivals) == len(alike) == 1:
-                pairs.append((branch, alike[0]))
-                before.remove(branch)
-                after.remove(alike[0])
+        olds, news = _by_own_mark(before, mark), _by_own_mark(after, mark)
+        take((olds[each], news[each]) for each in olds if each in news)
+    features = (
+        {b: tags(b) if is_tagged(b) else frozenset(_outline(b)) for b in side}
+        for side in (before, after)
+    )
+    take(_closest(*features))
     return pairs
+
+
+def variants_of(choice: Choice) -> dict[Schema, Variant]:
+    tag = tag_of(choice.branches)
+    variants = {}
+    for number, branch in enumerate(choice.branches, start=1):
+        values = (tag and branch.member(tag).values) or ()
+        name = dereferenced(branch).name
+        variants[branch] = Variant(number, name, tag if values else None, values)
+    return variants
+
+
+def _by_own_mark(
+    branches: Iterable[Schema], mark: Callable[[Schema], Hashable]
+) -> dict[Hashable, Schema]:
+    """The branches that have a mark which no other has."""
+    groups: dict[Hashable, list[Schema]] = {}
+    for branch in branches:
+        groups.setdefault(mark(branch), []).append(branch)
+    return {
+        each: group[0] for each, group in groups.items() if each and len(group) == 1
+    }
+
+
+def _outline(schema: Schema, depth: int = _OUTLINE_DEPTH) -> Iterator[Hashable]:
+    """The paths that a branch declares or requires, and the keywords of a scalar."""
+    yield from (("required", name) for name in schema.required)
+    if depth == _OUTLINE_DEPTH:
+        yield from (
+            (c.keyword, str(c.as_json())) for c in (*schema.strings, *schema.numbers)
+        )
+    parts = [
+        *schema.properties.items(),
+        *enumerate(schema.prefix),
+        (None, schema.items),
+    ]
+    for step, part in parts if depth else ():
+        if part and not part.is_false:
+            yield (step,)
+            yield from ((step, rest) for rest in _outline(part, depth - 1))
+
+
+def _closest(
+    old: dict[Schema, frozenset[Hashable]], new: dict[Schema, frozenset[Hashable]]
+) -> Iterator[tuple[Schema, Schema]]:
+    """The pairs in which each is more like the other than like any third branch."""
+
+    def closest(
+        features: frozenset[Hashable], among: dict[Schema, frozenset[Hashable]]
+    ) -> Schema | None:
+        shares = {branch: overlap(features, own) for branch, own in among.items()}
+        most = max(shares.values(), default=0)
+        best = [branch for branch, share in shares.items() if share == most]
+        return best[0] if most >= 0.5 and len(best) == 1 else None
+
+    for branch, features in old.items():
+        partner = closest(features, new)
+        if partner and closest(new[partner], old) is branch:
+            yield branch, partner
 
 
 def _lists_values(applicator: Applicator) -> bool:
@@ -90,7 +168,9 @@ def _lists_types(applicator: Applicator) -> bool:
     """Whether a choice is only another way to write a list of types."""
     if not isinstance(applicator, Choice) or tests_presence(applicator):
         return False
-    overlap = any(
+    is_shared = any(
         sum(bool(g & b.kinds) for b in applicator.branches) > 1 for g in _GROUPS
     )
-    return not overlap and all(branch.values is None for branch in applicator.branches)
+    return not is_shared and all(
+        branch.values is None for branch in applicator.branches
+    )

@@ -23,6 +23,7 @@ class RuleId(StrEnum):
     VERSION_REMOVED = "version-removed"
     MESSAGE_ADDED = "message-added"
     MESSAGE_REMOVED = "message-removed"
+    DEFINITION_REPLACED = "definition-replaced"
     PROPERTY_RENAMED = "property-renamed"
     PROPERTY_MOVED = "property-moved"
     PROPERTY_REMOVED = "property-removed"
@@ -109,6 +110,26 @@ class Detail:
 
 
 @dataclass(frozen=True)
+class Value:
+    """All that one side demands of the value at a change's path."""
+
+    schema: Schema
+    required: bool | None = None
+    """`None` if the value is not a field."""
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A branch of a union, as the new side has it."""
+
+    number: int
+    name: str | None = field(compare=False)
+    tag: str | None = field(compare=False)
+    values: tuple[Any, ...] = field(compare=False)
+    """The values of the tag that choose this branch."""
+
+
+@dataclass(frozen=True)
 class Hint:
     """Where a removed field may have gone, on too little evidence to say so."""
 
@@ -132,8 +153,16 @@ class Change:
     definition: str = ""
     """The definition or message that the change is written in."""
     detail: Detail | None = None
+    old_value: Value | None = None
+    new_value: Value | None = None
+    variants: tuple[Variant, ...] = ()
+    """The variants to which the change is confined, outermost first."""
     inner: tuple[Change, ...] = ()
-    """What else changed in a renamed or moved field. Its paths start at the field."""
+    """What differs in a renamed, moved or replaced field. Paths start at the field."""
+    limits: tuple[Change, ...] = ()
+    """Rules that came or went at the same place, and break nothing by themselves."""
+    in_open_object: bool = False
+    """Whether the side that lacks a field allows it as an undeclared one."""
     evidence: tuple[Evidence, ...] = ()
     into_list: bool = False
     """Whether a renamed or moved value is now an item of a list, or part of one."""
@@ -158,10 +187,18 @@ class Change:
         """The version step that the standard asks for this kind of change."""
         if not self.on_wire:
             return Bump.PATCH
+        if self.rule == RuleId.DEFINITION_REPLACED:
+            return max(change.bump for change in self.inner)
         if self.rule == RuleId.PROPERTY_ADDED and (self.backward or self.forward):
             return Bump.MINOR
         gone = (RuleId.PROPERTY_REMOVED, RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED)
         return Bump.MINOR if self.backward and self.rule not in gone else Bump.MAJOR
+
+
+def path_below(outer: str, inner: str) -> str:
+    """The whole path of a change that is listed within another."""
+    is_member = outer and inner[:1] not in ("", "[")
+    return f"{outer}.{inner}" if is_member else outer + inner
 
 
 @dataclass(frozen=True)

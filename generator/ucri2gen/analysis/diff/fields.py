@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ...schema.fragments import Fragment
 from ...schema.model import Schema
-from .changes import Change, Direction, RuleId
+from .changes import Change, Direction, RuleId, Value
 from .sites import Candidate, Probe, Side, Site
 
 
@@ -34,6 +34,10 @@ class Unmatched:
     @property
     def required(self) -> bool:
         return self.name in self.holder.required
+
+    @property
+    def value(self) -> Value:
+        return Value(self.schema, self.required)
 
     @property
     def path(self) -> str:
@@ -76,14 +80,17 @@ def moved(old: Unmatched, new: Unmatched) -> Candidate:
     change = replace(
         _relocation(RuleId.PROPERTY_MOVED, old, new),
         definition=(old.within or old).owner.definition,
+        variants=old.owner.variants,
         moved_into=new.within.path if new.within else None,
     )
+    is_within_one = old.owner.replacement is new.owner.replacement
     return Candidate(
         change,
         {
             Direction.BACKWARD: list(probes(Direction.BACKWARD, old, new)),
             Direction.FORWARD: list(probes(Direction.FORWARD, new, old)),
         },
+        old.owner if is_within_one else replace(old.owner, replacement=None),
     )
 
 
@@ -95,10 +102,17 @@ def alone(field: Unmatched) -> Candidate:
         old, new = site.old.position_of("properties"), written
         rule = RuleId.PROPERTY_ADDED
         rule = RuleId.REQUIRED_PROPERTY_ADDED if field.required else rule
-    change = Change(rule, field.path, old, new, subject=field.name)
+    other = site.old if field.is_new else site.new
+    change = replace(
+        Change(rule, field.path, old, new, subject=field.name),
+        old_value=None if field.is_new else field.value,
+        new_value=field.value if field.is_new else None,
+        in_open_object=not other.schema.member(field.name).is_false,
+    )
     return site.candidate(change, *(reversed(asked) if field.required else asked))
 
 
 def _relocation(rule: RuleId, old: Unmatched, new: Unmatched) -> Change:
     positions = old.schema.position, new.schema.position
-    return Change(rule, old.path, *positions, new.path, old.name, new.name)
+    change = Change(rule, old.path, *positions, new.path, old.name, new.name)
+    return replace(change, old_value=old.value, new_value=new.value)

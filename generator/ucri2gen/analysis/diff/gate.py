@@ -1,7 +1,7 @@
 """Decides whether a report fails the run."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...common.options import FailOn
 from ...sources.address import Address, version_order
@@ -21,6 +21,8 @@ class Occurrence:
         change = self.change
         if change.accepted:
             return False
+        if change.rule == RuleId.DEFINITION_REPLACED:
+            return any(replace(self, change=each).fails(gate) for each in change.inner)
         return {
             FailOn.BREAKING: not change.backward,
             FailOn.VERSION: not self.is_covered,

@@ -22,15 +22,9 @@ from .changes import (
     verdict_of,
 )
 from .cross_check import CrossCheck
+from .folding import folded
 from .sites import Probe
 from .walking import find_candidates
-
-# These are worth telling even if the same messages pass: the bindings change.
-_DECLARATIONS = (
-    RuleId.PROPERTY_ADDED,
-    RuleId.PROPERTY_REMOVED,
-    RuleId.PROPERTY_RENAMED,
-)
 
 
 def compare(old: Message, new: Message, solver: Solver) -> Comparison:
@@ -65,15 +59,10 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
         if verdict_of(unlisted) is not None or None not in map(verdict_of, outcomes):
             rest = _judged(rest, direction, unlisted)
         verdicts[direction] = together(map(verdict_of, [whole, unlisted, *outcomes]))
-    told = [rest] if rest.on_wire else []
-    told += [
-        change
-        for change, candidate in zip(changes, candidates, strict=True)
-        if change.on_wire
-        or change.rule == RuleId.TEXT_CHANGED
-        or (change.rule in _DECLARATIONS and not candidate.beside_branches)
-    ]
-    told.sort(key=lambda change: list(RuleId).index(change.rule))
+    judged = [replace(c, change=x) for c, x in zip(candidates, changes, strict=True)]
+    told = folded(judged, solver)
+    if rest.on_wire:
+        told.insert(sum(c.rule != RuleId.TEXT_CHANGED for c in told), rest)
     backward, forward = verdicts.values()
     return Comparison(old, new, backward, forward, tuple(told))
 

@@ -6,11 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ...python.types.names import class_name
 from ...schema.fragments import Fragment
-from ...schema.model import Schema
+from ...schema.model import Kind, Schema
 from ...sources.document import Position
-from .branches import real_applicators
-from .changes import Change, Detail, Direction, RuleId
+from .branches import Key, narrowed, real_applicators
+from .changes import Change, Detail, Direction, RuleId, Value, Variant
 
 Wrap = Callable[[Fragment], Fragment]
 """Turns a demand on an inner value into one on the value around it."""
@@ -26,8 +27,13 @@ class Candidate:
     change: Change
     probes: Mapping[Direction, Sequence[Probe]]
     """Best first. Backward ones break the new schema, and forward ones the old."""
-    beside_branches: bool = False
-    """If true, a field that seems to come or go may only have changed its branch."""
+    site: Site
+
+    @property
+    def beside_branches(self) -> bool:
+        """Whether a field that comes or goes may only have changed its branch."""
+        sides = (self.site.old, self.site.new)
+        return any(side.in_branch or real_applicators(side.schema) for side in sides)
 
     def amended(self, **fields: Any) -> Candidate:
         return replace(self, change=replace(self.change, **fields))
@@ -44,6 +50,11 @@ class Side:
     """If true, a message can break a demand here and be valid by another branch."""
     outer_examples: tuple[Any, ...] = ()
     """What the examples of the enclosing schemas have at this place."""
+    required: bool | None = None
+
+    @property
+    def value(self) -> Value:
+        return Value(self.schema, self.required)
 
     @property
     def examples(self) -> tuple[Any, ...]:
@@ -56,7 +67,8 @@ class Side:
     def member(self, name: str) -> Side:
         side = self.below(self.schema.member(name), lambda s: {"properties": {name: s}})
         found = (e[name] for e in self.examples if isinstance(e, dict) and name in e)
-        return replace(side, outer_examples=tuple(found))
+        required = name in self.schema.required
+        return replace(side, outer_examples=tuple(found), required=required)
 
     def item(self, index: int, and_later: bool) -> Side:
         def wrap(inner: Fragment) -> Fragment:
@@ -87,8 +99,9 @@ class Site:
     definition: str
     old: Side
     new: Side
-    variants: tuple[Schema, ...] = ()
-    """The branches of unions that lead here, from the new side."""
+    variants: tuple[Variant, ...] = ()
+    replacement: Change | None = None
+    """The outermost place on the way here at which the sides use other definitions."""
 
     def path_of(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name
@@ -106,13 +119,43 @@ class Site:
         before, after = replace(self.old, schema=old), replace(self.new, schema=new)
         return replace(self, old=before, new=after)
 
+    def narrowed(self, kind: Kind, key: Key) -> Site:
+        old, new = narrowed(self.old.schema, kind), narrowed(self.new.schema, kind)
+        if old is self.old.schema and new is self.new.schema:
+            return self
+        return self.seen_as(old, new).entered(key)
+
+    def entered(self, key: Key) -> Site:
+        """This site, with the definition in which its changes are written."""
+        old, new = self.old.schema, self.new.schema
+        was, now = (
+            class_name(s.definition.name or "") if s.definition else ""
+            for s in (old, new)
+        )
+        if old is self.old.root:
+            return replace(self, definition=was or now)
+        if not (old.definition and new.definition):
+            return replace(self, definition=now or self.definition)
+        if was != now:
+            positions = old.position, new.position
+            detail = Detail(old.definition, new.definition)
+            lead = self.change(RuleId.DEFINITION_REPLACED, positions, detail)
+            lead = self.candidate(lead).change
+            return replace(self, definition=now, replacement=self.replacement or lead)
+        # A rule beside the reference has changed, and the definition has not.
+        is_beside = key(old) != key(new) and key(old.definition) == key(new.definition)
+        return self if is_beside else replace(self, definition=now)
+
     def change(
         self,
         rule: RuleId,
         positions: tuple[Position, Position],
         detail: Detail | None = None,
     ) -> Change:
-        return Change(rule, self.path, *positions, subject=self.subject, detail=detail)
+        change = Change(
+            rule, self.path, *positions, subject=self.subject, detail=detail
+        )
+        return replace(change, old_value=self.old.value, new_value=self.new.value)
 
     def candidate(
         self, change: Change, *demands: tuple[Fragment, Fragment]
@@ -122,8 +165,5 @@ class Site:
             Direction.BACKWARD: [self.new.probe(new) for _, new in demands],
             Direction.FORWARD: [self.old.probe(old) for old, _ in demands],
         }
-        sides = (self.old, self.new)
-        branching = any(
-            side.in_branch or real_applicators(side.schema) for side in sides
-        )
-        return Candidate(replace(change, definition=self.definition), probes, branching)
+        change = replace(change, definition=self.definition, variants=self.variants)
+        return Candidate(change, probes, self)

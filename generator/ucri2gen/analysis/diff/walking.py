@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from functools import partial
 
-from ...python.types.names import class_name
 from ...schema.constraints import Choice, Constraint, IfThenElse, Unevaluated, of_type
 from ...schema.fingerprints import dereferenced
 from ...schema.fragments import Fragment, joined, of_others
@@ -23,13 +22,14 @@ from .branches import (
     branch_pairs,
     finite_values,
     likeness,
-    narrowed,
     real_applicators,
+    variants_of,
 )
-from .changes import Change, Detail, Direction, Hint, RuleId, verdict_of
+from .changes import Change, Detail, Direction, Hint, RuleId, Value, verdict_of
 from .evidence import goes_into_list
 from .facets import facets
 from .fields import Unmatched, alone, demands, moved, renamed
+from .folding import folded
 from .matching import Match, moves, renames
 from .sites import Candidate, Side, Site, Wrap
 from .terms import Glossary, glossary_of
@@ -71,8 +71,7 @@ class _Walker:
 
     def visit(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
-        if named := old.definition or new.definition:
-            site = replace(site, definition=class_name(named.name or ""))
+        site = site.entered(self.solver.key)
         self._texts(site)
         pair = (dereferenced(old), dereferenced(new))
         if pair in self._quiet:
@@ -100,9 +99,9 @@ class _Walker:
         if self.solver.key(old) != self.solver.key(new):
             self._facets(site)
         if Kind.OBJECT in old.kinds & new.kinds:
-            self._members(_narrowed(site, Kind.OBJECT))
+            self._members(site.narrowed(Kind.OBJECT, self.solver.key))
         if Kind.ARRAY in old.kinds & new.kinds:
-            self._items(_narrowed(site, Kind.ARRAY))
+            self._items(site.narrowed(Kind.ARRAY, self.solver.key))
         self._applicators(site)
 
     def _texts(self, site: Site) -> None:
@@ -130,7 +129,7 @@ class _Walker:
             enums = ({} if each is None else {"enum": each} for each in values)
             self._differ(site, RuleId.ENUM_CHANGED, ("enum", "const"), *enums)
         for kind in (k for k in old.by_kind() if k & old.kinds and k & new.kinds):
-            seen = _narrowed(site, kind)
+            seen = site.narrowed(kind, self.solver.key)
             before, after = facets(seen.old.schema, kind), facets(seen.new.schema, kind)
             for rule in before | after:
                 self._constraints(seen, rule, before.get(rule, []), after.get(rule, []))
@@ -189,6 +188,8 @@ class _Walker:
     ) -> list[Unmatched]:
         """Note renames or moves, and return the fields that are still unmatched."""
         for match in possible:
+            if match.old.owner.replacement is not match.new.owner.replacement:
+                continue
             hint = Hint(rule, match.new.path, match.new.name, match.weight.evidence)
             self.hints.setdefault(match.old, []).append(hint)
         order = {field: index for index, field in enumerate(unmatched)}
@@ -217,7 +218,7 @@ class _Walker:
         walker = _Walker(self.solver, self.glossary, self._open)
         candidates, _ = walker.walk(before, after)
 
-        def judged(candidate: Candidate) -> Change:
+        def judged(candidate: Candidate) -> Candidate:
             backward, forward = (
                 verdict_of(first(self.solver.find(sender, p) for p in probes))
                 for sender, probes in (
@@ -225,12 +226,19 @@ class _Walker:
                     (new.schema, candidate.probes[Direction.FORWARD]),
                 )
             )
-            return replace(candidate.change, backward=backward, forward=forward)
+            return candidate.amended(backward=backward, forward=forward)
 
-        inner = [change for change in map(judged, candidates) if change.on_wire]
+        told = folded([*map(judged, candidates)], self.solver)
+        inner = [change for change in told if change.on_wire]
+        if not inner and self.solver.key(old.schema) != self.solver.key(new.schema):
+            site = Site("", "", "", before, after)
+            change = Change(RuleId.SCHEMA_CHANGED, "")
+            rest = judged(site.candidate(change, (old.schema, new.schema))).change
+            inner += [rest] if rest.on_wire else []
         if old.required != new.required:
             rule = RuleId.REQUIRED_ADDED if new.required else RuleId.REQUIRED_REMOVED
             change = Change(rule, "", subject=new.name)
+            change = replace(change, old_value=old.value, new_value=new.value)
             inner.append(replace(change, backward=old.required, forward=new.required))
         return inner
 
@@ -277,17 +285,19 @@ class _Walker:
             after.remove(new)
             if isinstance(old, Choice) and isinstance(new, Choice):
                 self._choice(site, old, new)
+                self._exclusiveness(site, old, new)
             elif isinstance(old, IfThenElse) and isinstance(new, IfThenElse):
                 self._condition(site, old, new)
         self._constraints(site, RuleId.RULE_CHANGED, before, after)
 
     def _choice(self, site: Site, old: Choice, new: Choice) -> None:
         pairs = branch_pairs(old, new, self.solver.key)
+        variants_by_branch = variants_of(new)
         for before, after in pairs:
             # A witness takes the branch on the side that accepts it.
             olds = site.old.below(before, _if(after, "then"), in_branch=True)
             news = site.new.below(after, _if(before, "then"), in_branch=True)
-            variants = (*site.variants, after)
+            variants = (*site.variants, variants_by_branch[after])
             self.visit(replace(site, old=olds, new=news, variants=variants))
         paired = {branch for pair in pairs for branch in pair}
         for rule, own in ((RuleId.VARIANT_REMOVED, old), (RuleId.VARIANT_ADDED, new)):
@@ -295,10 +305,25 @@ class _Walker:
                 was, now = _positions(site, (own.keyword,))
                 at = branch.position
                 positions = (was, at) if own is new else (at, now)
-                change = site.change(rule, positions, Detail(branch, branch))
+                change = replace(
+                    site.change(rule, positions, Detail(branch, branch)),
+                    old_value=Value(branch) if own is old else None,
+                    new_value=Value(branch) if own is new else None,
+                )
                 take = _if(branch, "then")
                 asked = take(old.as_json()), take(new.as_json())
                 self.candidates.append(site.candidate(change, asked))
+
+    def _exclusiveness(self, site: Site, old: Choice, new: Choice) -> None:
+        if old.keyword == new.keyword:
+            return
+        positions = site.old.position_of(old.keyword), site.new.position_of(new.keyword)
+        change = site.change(RuleId.RULE_CHANGED, positions)
+        change = replace(change, subject=old.keyword, new_subject=new.keyword)
+        was, now = (
+            {"if": {"anyOf": [*c.branches]}, "then": c.as_json()} for c in (old, new)
+        )
+        self.candidates.append(site.candidate(change, (was, now)))
 
     def _condition(self, site: Site, old: IfThenElse, new: IfThenElse) -> None:
         anything = self.solver.schema(True)
@@ -329,12 +354,6 @@ def _on_others(schema: Schema, declared: list[str]) -> Fragment:
 def _is_closed(schema: Schema) -> bool:
     unevaluated = of_type(Unevaluated, schema.objects)
     return bool(schema.closure) or any(rest.schema.is_false for rest in unevaluated)
-
-
-def _narrowed(site: Site, kind: Kind) -> Site:
-    seen = site.seen_as(*(narrowed(side.schema, kind) for side in (site.old, site.new)))
-    named = seen.old.schema.definition or seen.new.schema.definition
-    return replace(seen, definition=class_name(named.name or "")) if named else seen
 
 
 def _positions(site: Site, keywords: tuple[str, ...]) -> tuple[Position, Position]:

@@ -1,12 +1,14 @@
 """One change in words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ...common.locales import Locale
+from ...python.types.names import class_name
 from ...runtime.values import identity
 from ...schema.model import Kind, Schema
-from ...schema.wording import as_json, constraints, kind_names, summary
-from .changes import Change, Detail, Evidence, RuleId, Verdict
+from ...schema.wording import as_json, constraints, in_words, kind_names, summary
+from .branches import narrowed
+from .changes import Change, Detail, Evidence, RuleId, Variant, Verdict
 
 _WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHANGED)
 
@@ -51,13 +53,26 @@ def _placed(inner: Change, told: str, locale: Locale) -> str:
     """An inner change has no line for its path, so it says in which object it is."""
     holder = inner.path.removesuffix("[]").removesuffix(inner.subject).removesuffix(".")
     holder = holder.removeprefix("[]").removeprefix(".")
+    told = _in_variants(told, inner, locale)
+    if inner.accepted:
+        told += f" ({locale.say('diff.accepted')}: {locale.text(inner.accepted)})"
     if not holder or inner.rule == RuleId.PROPERTY_MOVED:
         return told
     return locale.say("detail.within", path=locale.code(holder), change=told)
 
 
 def _remarks(change: Change, locale: Locale) -> list[str]:
-    remarks = []
+    remarks = [describe(limit, locale) for limit in change.limits]
+    if change.in_open_object:
+        is_optional = not (change.old_value and change.old_value.required)
+        if change.rule == RuleId.PROPERTY_ADDED and not change.backward:
+            remarks.append(locale.say("detail.open_before"))
+        elif (
+            change.rule == RuleId.PROPERTY_REMOVED
+            and is_optional
+            and not change.forward
+        ):
+            remarks.append(locale.say("detail.open_now"))
     for hint in change.hints[:3]:
         is_rename = hint.rule == RuleId.PROPERTY_RENAMED
         new = locale.code(hint.new_subject if is_rename else hint.new_path)
@@ -77,6 +92,8 @@ def _sentence(change: Change, locale: Locale) -> str:
         return locale.say("detail.texts", texts=", ".join(texts))
     if change.rule in _WITHOUT_SIDES:
         return locale.say(f"detail.{change.rule}")
+    if change.rule == RuleId.TYPE_CHANGED and change.old_value and change.new_value:
+        return _types(change.old_value.schema, change.new_value.schema, locale)
     if change.detail:
         return _detail(change.rule, change.detail, locale)
     by_name = change.subject and change.rule != RuleId.PROPERTY_MOVED
@@ -87,7 +104,19 @@ def _sentence(change: Change, locale: Locale) -> str:
 
 
 def path_in_words(change: Change, locale: Locale) -> str:
-    return locale.code(change.path) if change.path else locale.say("diff.root")
+    path = locale.code(change.path) if change.path else locale.say("diff.root")
+    return _in_variants(path, change, locale)
+
+
+def _in_variants(text: str, change: Change, locale: Locale) -> str:
+    def label(variant: Variant) -> str:
+        if variant.tag is None:
+            return locale.code(variant.name) if variant.name else str(variant.number)
+        values = some((locale.code(as_json(v)) for v in variant.values), 2, locale)
+        return f"{locale.code(variant.tag)} = {values}"
+
+    labels = " / ".join(map(label, change.variants))
+    return locale.say("detail.variant", text=text, variant=labels) if labels else text
 
 
 def effect(backward: Verdict, forward: Verdict, locale: Locale) -> str:
@@ -118,6 +147,9 @@ def _detail(rule: RuleId, detail: Detail, locale: Locale) -> str:
     old, new = detail.old, detail.new
     if rule in (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED):
         return locale.say(f"detail.{rule}", variant=summary(new, locale))
+    if rule == RuleId.DEFINITION_REPLACED:
+        was, now = (locale.code(class_name(side.name or "")) for side in (old, new))
+        return locale.say(f"detail.{rule}", old=was, new=now)
     if old.values is not None and new.values is not None:
         changed = {
             "values_added": _only(new, old, locale),
@@ -125,7 +157,7 @@ def _detail(rule: RuleId, detail: Detail, locale: Locale) -> str:
         }
         told = (locale.say(f"detail.{k}", values=v) for k, v in changed.items() if v)
         return "; ".join(told)
-    before, after = _aspect(old, rule, locale), _aspect(new, rule, locale)
+    before, after = constraints(old, locale), constraints(new, locale)
     was = ", ".join(phrase for phrase in before if phrase not in after)
     now = ", ".join(phrase for phrase in after if phrase not in before)
     if not was and not now:
@@ -140,9 +172,34 @@ def _only(one: Schema, other: Schema, locale: Locale) -> str:
     return some((locale.code(as_json(value)) for value in own), 10, locale)
 
 
-def _aspect(schema: Schema, rule: RuleId, locale: Locale) -> list[str]:
-    if rule != RuleId.TYPE_CHANGED:
-        return constraints(schema, locale)
-    if schema.types in (Kind.ANY, Kind.NONE):
-        return [locale.say("kind.any" if schema.types else "constraint.false")]
-    return [kind_names(schema.types, locale)]
+def _types(old: Schema, new: Schema, locale: Locale) -> str:
+    was, now = _typed(old, new.kinds, locale), _typed(new, old.kinds, locale)
+    return locale.say("detail.replaced", old=was, new=now)
+
+
+def _typed(schema: Schema, known: Kind, locale: Locale, depth: int = 2) -> str:
+    """A schema's type, with the limits on each kind of value that the other lacks."""
+    if schema.kinds in (Kind.ANY, Kind.NONE):
+        name = locale.say("kind.any" if schema.kinds else "constraint.false")
+    else:
+        name = kind_names(schema.kinds, locale)
+    limits = [
+        limit
+        for kind in schema.by_kind()
+        if depth and kind & schema.kinds and not kind & known
+        for limit in _limits(narrowed(schema, kind), kind, locale, depth)
+    ]
+    return f"{name} ({', '.join(limits)})" if limits else name
+
+
+def _limits(schema: Schema, kind: Kind, locale: Locale, depth: int) -> Iterator[str]:
+    yield from (in_words(each, locale) for each in schema.by_kind()[kind])
+    if kind == Kind.OBJECT:
+        optional = [name for name in schema.properties if name not in schema.required]
+        for key, names in (("required", schema.required), ("optional", optional)):
+            if names:
+                listed = some(map(locale.code, names), 10, locale)
+                yield locale.say(f"detail.{key}_fields", names=listed)
+    if kind == Kind.ARRAY and schema.items:
+        items = _typed(schema.items, Kind.NONE, locale, depth - 1)
+        yield f"{locale.say('rule.items')}: {items}"

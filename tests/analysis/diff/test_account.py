@@ -1,0 +1,116 @@
+"""What the list of changes says, as a reader gets it."""
+
+import pytest
+
+from tests.support.data import INTEGER, STRING, record, write_files
+from tests.support.diffing import compare
+from ucri2gen.analysis.diff.wording import headline, path_in_words
+from ucri2gen.common.locales import Locale
+
+NULL = {"type": "null"}
+PEOPLE = {
+    "patient": record(name=STRING, age=INTEGER),
+    "location": record(name=STRING, floor=STRING),
+}
+
+
+def told(folder, old, new):
+    locale = Locale(code=str)
+    return [
+        f"{path_in_words(change, locale)}: {headline(change, locale)}"
+        for change in compare(folder, old, new).changes
+    ]
+
+
+def using(definition, wrap=lambda schema: schema, **beside):
+    place = wrap({"$ref": f"#/$defs/{definition}", **beside})
+    return record(place=place) | {"$defs": PEOPLE}
+
+
+@pytest.fixture
+def diff(cli, tmp_path):
+    """Runs the command on two sets of schemas, and gives its text unwrapped."""
+
+    def run(old, new, *options):
+        for side, schemas in (("old", old), ("new", new)):
+            files = {f"{name}.schema.json": each for name, each in schemas.items()}
+            write_files(tmp_path / side, files)
+        result = cli("diff", "old", "new", *options)
+        return result.status, " ".join(result.out.split())
+
+    return run
+
+
+def test_a_new_type_is_told_with_its_limits(tmp_path):
+    rows = {"type": "array", "minItems": 1, "items": record("a", a=STRING, b=STRING)}
+    (line,) = told(tmp_path, INTEGER | {"maximum": 9}, rows)
+    assert "was integer (maximum: 9); now array (minimum items: 1, items: " in line
+    assert line.endswith("items: object (required: a, optional: b))")
+
+
+def test_a_respelt_rule_is_not_told_beside_a_real_change(tmp_path):
+    old = record(a=STRING | {"pattern": "^[0-9]+$", "maxLength": 5})
+    new = record(a=STRING | {"pattern": r"^\d+$", "maxLength": 6})
+    assert told(tmp_path, old, new) == [
+        "a: a: was maximum length: 5; now maximum length: 6"
+    ]
+
+
+def test_a_change_in_one_variant_names_it(tmp_path):
+    def union(keyword, **more):
+        variants = [
+            record("k", k={"const": "a"}),
+            record("k", k={"const": "b"}, **more),
+        ]
+        return {keyword: variants}
+
+    expected = ['n (variant k = "b"): n is new and optional']
+    assert told(tmp_path, union("oneOf"), union("oneOf", n=STRING)) == expected
+    assert told(tmp_path, union("anyOf"), union("oneOf", n=STRING)) == expected
+
+
+def test_variants_that_may_no_longer_overlap(tmp_path):
+    variants = [record(a=STRING), record(b=STRING)]
+    (line,) = told(tmp_path, {"anyOf": variants}, {"oneOf": variants})
+    assert line.endswith("were joined by anyOf, and are now joined by oneOf")
+
+
+@pytest.mark.parametrize("wrap", [lambda s: s, lambda s: {"anyOf": [s, NULL]}])
+def test_a_swapped_reference_is_one_change(tmp_path, wrap):
+    old, new = using("patient", wrap), using("location", wrap)
+    (line,) = told(tmp_path, old, new)
+    assert line.endswith(
+        "Patient, now Location; age is gone; floor is new and optional"
+    )
+    (change,) = compare(tmp_path, old, new).changes
+    assert (change.rule, change.definition) == ("definition-replaced", "Job")
+
+
+@pytest.mark.parametrize(
+    ("rule", "path", "status"),
+    [
+        ("definition-replaced", "place", 0),
+        ("property-removed", "place.age", 0),
+        ("property-added", "place.floor", 1),
+    ],
+)
+def test_a_swap_is_accepted_whole_or_by_its_parts(diff, tmp_path, rule, path, status):
+    entry = (
+        f'[[tool.ucri2gen.accept]]\nrule = "{rule}"\npath = "{path}"\nreason = "Ok!"'
+    )
+    write_files(tmp_path, {"pyproject.toml": entry})
+    found, text = diff({"job": using("patient")}, {"job": using("location")})
+    assert (found, "Ok!" in text) == (status, True)
+
+
+def test_a_rule_beside_a_reference_is_no_change_in_the_definition(tmp_path):
+    old, new = using("patient"), using("patient", required=["age"])
+    (change,) = compare(tmp_path, old, new).changes
+    assert (change.path, change.definition) == ("place.age", "Job")
+
+
+def test_why_an_optional_field_breaks_an_open_object(tmp_path):
+    few, more = record(closed=False), record(closed=False, a=STRING)
+    assert "old senders may already use this name" in told(tmp_path, few, more)[0]
+    assert "new senders may use this name" in told(tmp_path, more, few)[0]
+    assert told(tmp_path, record(), record(a=STRING)) == ["a: a is new and optional"]
