@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..common.errors import Problem, refuse
+from ..common.errors import Problem, SchemaError, refuse
 from ..common.options import DiffFormat, FailOn
-from ..sources.address import VERSION
+from ..sources.address import VERSION, Address
 from ..sources.credentials import without_credentials
-from ..sources.layout import only_staging_differs
+from ..sources.layout import Source, only_staging_differs
 from . import console
-from .inputs import Lang, Only, SourceOption, find_messages, settings
+from .inputs import Lang, Only, SourceOption, find_sources, settings
 
 if TYPE_CHECKING:
     from ..schema.catalog import Message
@@ -41,6 +44,7 @@ def diff(
     Examples: ucri2gen diff 0.1 1.0; ucri2gen diff git+.@main .
     """
     from ..analysis.diff.accepting import with_acceptances
+    from ..analysis.diff.changes import NotCompared
     from ..analysis.diff.comparing import compare_sets
     from ..analysis.diff.gate import occurrences
     from ..analysis.diff.reports import report_file
@@ -48,16 +52,26 @@ def diff(
 
     configuration = settings()
     fail_on = fail_on or configuration.fail_on
-    before, after = _sides(old, new, source or [])
+    unparsed: list[Problem] = []
+    before, after = _sides(old, new, source or [], only or [], unparsed)
     labels = without_credentials(old), without_credentials(new)
     are_files = _is_one_file(old, before) and _is_one_file(new, after)
+    if are_files and (problems := before[0].problems + after[0].problems):
+        raise SchemaError(*problems)
     report = compare_sets(before, after, labels, only or (), as_files=are_files)
+    # A file that is no message can be the reason why a message cannot be read.
+    if unparsed and (report.not_compared or not only):
+        others = NotCompared(None, tuple(dict.fromkeys(unparsed)))
+        report = replace(report, not_compared=(others, *report.not_compared))
     warnings: list[Problem] = []
     file = str(configuration.file)
     report = with_acceptances(report, configuration.accept, file, warnings.append)
     language = language or configuration.options.language
-    page = report_file(report, format_, fail_on, language, console.terminal(output))
+    terminal = console.terminal(output)
+    page = report_file(report, format_, fail_on, language, terminal)
     console.deliver(Renderer(console.warn).text(page.template, page.values), output)
+    if report.not_compared:
+        raise SchemaError(*(p for each in report.not_compared for p in each.problems))
     if any(each.fails(fail_on) for each in occurrences(report)):
         for warning in warnings:  # An unused acceptance matters only on failure.
             console.warn(warning)
@@ -66,48 +80,74 @@ def diff(
 
 def _is_one_file(word: str, messages: list[Message]) -> bool:
     """Whether a source is a single schema or a single OpenAPI document."""
+    if len({message.document for message in messages}) != 1:
+        return False
     name = Path(messages[0].document.shown).name
-    is_alone = len({message.document for message in messages}) == 1
-    return is_alone and (Path(word).is_file() or word.endswith((name, ".json")))
+    return Path(word).is_file() or word.endswith((name, ".json"))
 
 
 def _sides(
-    old: str, new: str, sources: list[str]
+    old: str, new: str, words: list[str], only: list[str], unparsed: list[Problem]
 ) -> tuple[list[Message], list[Message]]:
+    """Adds to `unparsed` the problems of the broken files that are no messages."""
+    from ..analysis.diff.loading import addresses_to_read, load_side
+
     numbers = [word for word in (old, new) if VERSION.fullmatch(word)]
     if len(numbers) == 2:
-        return _versions(old, new, find_messages(sources))
+        owners = _open(words, unparsed)
+        versions = _versions(old, new, owners)
+        chosen = {
+            a
+            for own, other in permutations(versions)
+            for a in addresses_to_read(own, other, only)
+        }
+        read = load_side(
+            owners, [a for a in owners if a in chosen or not only], console.warn
+        )
+        before, after = ([m for m in read if m.address in own] for own in versions)
+        return before, after
     numbers = [number for number in numbers if not Path(number).exists()]
-    if sources or numbers:
+    if words or numbers:
         cause = "give two version numbers, or two sources without --source"
         refuse(numbers[0] if numbers else "--source", cause)
+    sides = _open([old], unparsed), _open([new], unparsed)
     before, after = (
-        find_messages([word], with_shared_bodies=True) for word in (old, new)
+        load_side(own, addresses_to_read(own, other, only), console.warn)
+        for own, other in permutations(sides)
     )
-    if only_staging_differs(before[0].source, after[0].source):
+    was, now = (next(iter(owners.values())) for owners in sides)
+    if only_staging_differs(was, now):
         cause = "staging/apps/ has changed, but only apps/ is compared, which has not"
         remedy = "Run `ucri2gen bundle`, or name staging/apps as the source."
-        console.warn(Problem(after[0].source.files.label, cause, remedy))
+        console.warn(Problem(now.files.label, cause, remedy))
     return before, after
 
 
-def _versions(
-    old: str, new: str, messages: list[Message]
-) -> tuple[list[Message], list[Message]]:
-    known = list(dict.fromkeys(m.address.version for m in messages if m.address.app))
+def _open(words: list[str], unparsed: list[Problem]) -> dict[Address, Source]:
+    from ..schema.catalog import owners_of
+
+    problems: list[Problem] = []
+    sources = find_sources(words, problems.append)
+    if not any(source.messages for source in sources):
+        raise SchemaError(*problems)
+    own = {p for source in sources for each in source.unreadable.values() for p in each}
+    unparsed += (problem for problem in problems if problem not in own)
+    return owners_of(sources, console.warn)
+
+
+def _versions(old: str, new: str, addresses: Iterable[Address]) -> list[set[Address]]:
+    addresses = sorted(addresses, key=lambda address: address.order)
+    known = list(dict.fromkeys(address.version for address in addresses if address.app))
     for number in (n for n in (old, new) if n not in known):
         remedy = f"They have {', '.join(known) or 'none'}. Add others with --source."
         refuse(number, "the schemas have no such version", remedy)
-
-    def side(number: str) -> list[Message]:
-        return [message for message in messages if message.address.version == number]
-
+    sides = [{a for a in addresses if a.version == number} for number in (old, new)]
     # Apps get minor versions independently, so an app without 1.1 was not removed.
     if old.partition(".")[0] == new.partition(".")[0]:
-        apart = {m.address.app for m in side(old)} ^ {m.address.app for m in side(new)}
-        messages = [message for message in messages if message.address.app not in apart]
+        apart = {a.app for a in sides[0]} ^ {a.app for a in sides[1]}
+        sides = [{a for a in side if a.app not in apart} for side in sides]
         if names := ", ".join(sorted(apart)):
             console.note(f"Not compared, lacking one of the two: {names}.")
-        if not side(old):
+        if not sides[0]:
             refuse("", f"no app has both {old} and {new}")
-    return side(old), side(new)
+    return sides

@@ -95,16 +95,8 @@ def _default_source() -> Sequence[str]:
 
 
 def find_messages(
-    words: Sequence[str] | None,
-    only: Sequence[str] | None = None,
-    *,
-    with_shared_bodies: bool = False,
+    words: Sequence[str] | None, only: Sequence[str] | None = None
 ) -> list[Message]:
     from ..schema.catalog import load_messages
 
-    return load_messages(
-        find_sources(words),
-        console.warn,
-        only or (),
-        with_shared_bodies=with_shared_bodies,
-    )
+    return load_messages(find_sources(words), console.warn, only or ())

@@ -32,6 +32,8 @@ class Message:
     schema: Schema
     is_shared_body: bool = False
     """True for an OpenAPI body whose schema is another message. Only for `diff`."""
+    problems: tuple[Problem, ...] = ()
+    """Why the file cannot be read, if this only stands in for it. Only for `diff`."""
 
     @property
     def is_of_api(self) -> bool:
@@ -63,14 +65,10 @@ class Message:
 
 
 def load_messages(
-    sources: Sequence[Source],
-    warn: Warn,
-    only: Sequence[str] = (),
-    *,
-    with_shared_bodies: bool = False,
+    sources: Sequence[Source], warn: Warn, only: Sequence[str] = ()
 ) -> list[Message]:
     """The messages, sorted by address. Raises one `SchemaError` for all problems."""
-    owners = _owners(sources, warn)
+    owners = owners_of(sources, warn)
     addresses = select(owners, only)
     merger = Merger()
     messages: list[Message] = []
@@ -79,19 +77,19 @@ def load_messages(
         own = [address for address in addresses if owners[address] is source]
         try:
             with once_for_each_cause(warn) as collect:
-                found, used = _load(source, own, merger, collect)
+                found, used = load_from(source, own, merger, collect)
         except SchemaError as error:
             problems += error.problems
             continue
-        messages += (m for m in found if with_shared_bodies or not m.is_shared_body)
+        messages += (m for m in found if not m.is_shared_body)
         if not only:
-            _warn_of_unused(source, used, warn)
+            warn_of_unused(source, used, warn)
     if problems:
         raise SchemaError(*problems)
     return sorted(messages, key=lambda message: message.address.order)
 
 
-def _load(
+def load_from(
     source: Source, addresses: list[Address], merger: Merger, warn: Warn
 ) -> tuple[list[Message], set[Document]]:
     """Also returns the documents that are in use."""
@@ -163,29 +161,29 @@ def by_version(messages: Iterable[Message]) -> list[list[Message]]:
     return [list(group) for _, group in groups]
 
 
-def _owners(sources: Sequence[Source], warn: Warn) -> dict[Address, Source]:
+def owners_of(sources: Sequence[Source], warn: Warn) -> dict[Address, Source]:
     """A version is taken whole from the first source that has it.
 
     A source in which all of it is optional comes last.
     """
     first: dict[str, Source] = {}
     for source in sources:
-        for address in source.messages.keys() - source.optional:
+        for address in set(source.addresses) - source.optional:
             first.setdefault(address.unit, source)
     for source in sources:
-        for unit in dict.fromkeys(address.unit for address in source.messages):
+        for unit in dict.fromkeys(address.unit for address in source.addresses):
             if first.setdefault(unit, source) is not source:
                 cause = f"{unit} is passed over: {first[unit].files.label} has it too"
                 warn(Problem(source.files.label, cause))
     return {
         address: source
         for source in sources
-        for address in source.messages
+        for address in source.addresses
         if first[address.unit] is source
     }
 
 
-def _warn_of_unused(source: Source, used: set[Document], warn: Warn) -> None:
+def warn_of_unused(source: Source, used: set[Document], warn: Warn) -> None:
     """A message in the wrong folder must not go missing in silence."""
     known = {*used, *source.messages.values()}
     for path, document in source.schemas.items():

@@ -56,7 +56,7 @@ def version_order(version: str) -> tuple[int, ...]:
 def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]:
     """Select the addresses that match `APP` or `APP@VERSION`, or all by default."""
     given = {normalize("NFC", word): word for word in only}
-    words = {address: _selectors(address) for address in addresses}
+    words = {address: selectors(address) for address in addresses}
     known = {word for names in words.values() for word in names}
     problems = [
         Problem(
@@ -73,7 +73,7 @@ def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]
     return sorted(chosen, key=lambda address: address.order)
 
 
-def _selectors(address: Address) -> set[str]:
+def selectors(address: Address) -> set[str]:
     if not address.app:
         return {address.unit}
     return {address.app, f"{address.app}@{address.version}"}

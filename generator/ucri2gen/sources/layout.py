@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
 
@@ -37,6 +37,12 @@ class Source:
 
     Release 0.1 passes over them, so they must not fail a run or change a name.
     """
+    unreadable: Mapping[Address, tuple[Problem, ...]] = field(default_factory=dict)
+    """The messages whose files cannot be parsed, if the caller takes broken files."""
+
+    @property
+    def addresses(self) -> list[Address]:
+        return list({**self.messages, **self.unreadable})
 
     def path_of(self, address: Address) -> PurePosixPath:
         document = self.messages[address]
@@ -103,7 +109,15 @@ def read_source(
         )
         refuse(files.label, "holds no message schema", remedy)
     optional = frozenset(found.optional)
-    return Source(files, top, found.documents, found.schemas, found.messages, optional)
+    return Source(
+        files,
+        top,
+        found.documents,
+        found.schemas,
+        found.messages,
+        optional,
+        found.unreadable,
+    )
 
 
 def _address(files: Files, top: PurePosixPath, path: PurePosixPath) -> Address | None:

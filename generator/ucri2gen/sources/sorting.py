@@ -41,6 +41,7 @@ class Sorter:
         self.messages: dict[Address, Document] = {}
         self.optional: set[Address] = set()
         self.problems: list[Problem] = []
+        self.unreadable: dict[Address, tuple[Problem, ...]] = {}
         self._reader, self._addresses, self._warn = reader, candidates, warn
         self._has_json = has_json
         self._json_ids: dict[str, Document] = {}
@@ -88,7 +89,7 @@ class Sorter:
         if is_primary and (identifier := _identifier(document)):
             self._json_ids.setdefault(identifier, document)
         if address and self.messages.setdefault(address, document) is not document:
-            self.problems.append(_duplicate(document, self.messages[address]))
+            self._fail(address, _duplicate(document, self.messages[address]))
         elif address and self._has_json and not is_primary:
             self.optional.add(address)
 
@@ -116,12 +117,17 @@ class Sorter:
             is_fatal = False
             is_worth_a_warning = bool(address) and self._reader.glance(path) is None
         if is_fatal:
-            self.problems += error.problems
+            self._fail(address, *error.problems)
         elif is_worth_a_warning:
             self._warn(passed_over(error.problems[0]))
         else:
             return
         self._reported.add(path)
+
+    def _fail(self, address: Address | None, *problems: Problem) -> None:
+        self.problems += problems
+        if address:
+            self.unreadable[address] = (*self.unreadable.get(address, ()), *problems)
 
     def _warn_of_placeholder(self, path: PurePosixPath) -> None:
         """A reference to it would fail."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 from typing import Any
 
+from ...common.errors import Problem
 from ...schema.catalog import Message
 from ...schema.model import Schema
 from ...sources.address import Address
@@ -240,8 +241,16 @@ class SetChange:
 
 
 @dataclass(frozen=True)
+class NotCompared:
+    address: Address | None
+    """`None` for a broken file that is no message, such as a building block."""
+    problems: tuple[Problem, ...]
+
+
+@dataclass(frozen=True)
 class Report:
     old_label: str
     new_label: str
     set_changes: tuple[SetChange, ...]
     comparisons: tuple[Comparison, ...]
+    not_compared: tuple[NotCompared, ...] = ()

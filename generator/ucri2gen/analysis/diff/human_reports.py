@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ...common.errors import SchemaError
+from ...common.errors import Problem, SchemaError
 from ...common.locales import Locale
 from ...common.options import FailOn
 from ...sources.document import Position
@@ -17,6 +17,7 @@ from .changes import (
     Change,
     Comparison,
     Direction,
+    NotCompared,
     Report,
     RuleId,
     Verdict,
@@ -87,6 +88,7 @@ class HumanReport:
     advice: list[str]
     python: list[str]
     rows: list[Row]
+    not_compared: list[str]
 
 
 def human_report(
@@ -106,19 +108,29 @@ def human_report(
     }
     try:
         python = python_impact(report, locale, most)
-    except SchemaError:
+    except (SchemaError, RecursionError):
         python = [locale.say("python.unknown")]
     return HumanReport(
         title=locale.say("diff.title", **labels),
         summary=_summary(report, locale),
-        verdict=_verdict(failing, gate, locale) if gate else "",
+        verdict=_verdict(report, failing, gate, locale) if gate else "",
         set_entries=of_sets,
         wire_entries=on_wire,
         text_entries=in_texts,
         advice=_advice(found, locale, most),
         python=python,
         rows=[_row(comparison, locale) for comparison in report.comparisons],
+        not_compared=[
+            _not_compared(each, problem, locale)
+            for each in report.not_compared
+            for problem in each.problems[:most]
+        ],
     )
+
+
+def _not_compared(entry: NotCompared, problem: Problem, locale: Locale) -> str:
+    names = filter(None, [entry.address and str(entry.address), problem.place])
+    return ": ".join([*map(locale.code, names), locale.text(problem.cause)])
 
 
 def _alike(found: Iterable[Occurrence], locale: Locale) -> list[list[Occurrence]]:
@@ -134,7 +146,9 @@ def _alike(found: Iterable[Occurrence], locale: Locale) -> list[list[Occurrence]
     return sorted(groups.values(), key=lambda group: rules.index(group[0].change.rule))
 
 
-def _verdict(failing: int, gate: FailOn, locale: Locale) -> str:
+def _verdict(report: Report, failing: int, gate: FailOn, locale: Locale) -> str:
+    if report.not_compared and not failing:
+        return locale.say("diff.incomplete")
     return locale.say(
         "diff.fails" if failing else "diff.passes",
         gate=locale.code(f"--fail-on {gate}"),
@@ -147,7 +161,11 @@ def _summary(report: Report, locale: Locale) -> str:
     outcomes = "; ".join(f"{what}: {count}" for what, count in counts.most_common())
     compared = locale.count(len(report.comparisons), "message")
     sentence = locale.say("diff.compared", messages=compared)
-    return f"{sentence} {outcomes[:1].upper()}{outcomes[1:]}." if counts else sentence
+    if counts:
+        sentence += f" {outcomes[:1].upper()}{outcomes[1:]}."
+    if missing := sum(each.address is not None for each in report.not_compared):
+        sentence += f" {locale.say('diff.not_compared')}: {missing}."
+    return sentence
 
 
 def _entry(group: list[Occurrence], gate: FailOn, locale: Locale) -> Entry:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...common.errors import Problem, Spot
 from ...common.github import Annotation
 from ...common.locales import Locale
 from ...common.options import FailOn
@@ -44,7 +45,21 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
         "old": report.old_label,
         "new": report.new_label,
         "fail_on": gate,
-        "passed": not failing,
+        "passed": not (failing or report.not_compared),
+        "not_compared": [
+            {
+                "path": each.address and str(each.address),
+                "problems": [
+                    {
+                        "cause": p.cause,
+                        "remedy": p.remedy or None,
+                        "position": vars(_spot(p)),
+                    }
+                    for p in each.problems
+                ],
+            }
+            for each in report.not_compared
+        ],
         "changes": [record(found.change) for found in report.set_changes],
         "messages": [
             {
@@ -66,7 +81,11 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
 def as_annotations(report: Report, gate: FailOn, locale: Locale) -> list[Annotation]:
     """One annotation for each line at which a change is written."""
     worst_first = sorted(occurrences(report), key=lambda each: not each.fails(gate))
-    annotations: dict[object, Annotation] = {}
+    annotations: dict[object, Annotation] = {
+        problem: Annotation("error", _spot(problem), "not-compared", problem.cause)
+        for each in report.not_compared
+        for problem in each.problems
+    }
     for each in worst_first:
         change = each.change
         level = "warning" if change.on_wire and not change.accepted else "notice"
@@ -86,6 +105,10 @@ def as_annotations(report: Report, gate: FailOn, locale: Locale) -> list[Annotat
         )
         annotations.setdefault((position, text), annotation)
     return list(annotations.values())
+
+
+def _spot(problem: Problem) -> Spot:
+    return problem.spot or Spot(problem.place)
 
 
 def _position(position: Position | None) -> dict[str, Any] | None:
