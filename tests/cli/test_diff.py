@@ -94,7 +94,9 @@ def test_a_pull_request(cli, tmp_path):
     assert run.status == 1
     assert run.out == (
         "::error file=apps/app/1.0/job.schema.json,line=8,title=required-added::"
+        "apps/app/1.0/job.schema.json:8: "
         "`a` is now required (breaks old senders; major)\n"
+        "1 error, 0 warnings, 0 notices.\n"
     )
 
 

@@ -38,6 +38,12 @@ def diff(
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the report here.")
     ] = None,
+    max_size: Annotated[
+        int | None,
+        typer.Option(
+            min=2000, metavar="BYTES", help="Shorten a Markdown report to this size."
+        ),
+    ] = None,
 ) -> None:
     """Show what changed between two versions, and whom it breaks.
 
@@ -50,6 +56,12 @@ def diff(
     from ..analysis.diff.reports import report_file
     from ..output.templates import Renderer
 
+    if max_size and format_ != DiffFormat.MARKDOWN:
+        refuse(
+            "--max-size",
+            "only a Markdown report can be shortened",
+            "Add --format markdown.",
+        )
     configuration = settings()
     fail_on = fail_on or configuration.fail_on
     unparsed: list[Problem] = []
@@ -68,7 +80,7 @@ def diff(
     report = with_acceptances(report, configuration.accept, file, warnings.append)
     language = language or configuration.options.language
     terminal = console.terminal(output)
-    page = report_file(report, format_, fail_on, language, terminal)
+    page = report_file(report, format_, fail_on, language, terminal, max_size)
     console.deliver(Renderer(console.warn).text(page.template, page.values), output)
     if report.not_compared:
         raise SchemaError(*(p for each in report.not_compared for p in each.problems))

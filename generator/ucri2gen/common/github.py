@@ -1,12 +1,18 @@
 """Workflow commands, which GitHub Actions shows beside the lines that they name."""
 
 import os
+from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from .errors import Spot
-from .terminal import plain
+from .terminal import counted, plain
+
+_LEVELS = ("error", "warning", "notice")
+_SHOWN = 10
+"""How many annotations of one level the runner keeps for a step."""
 
 
 @dataclass(frozen=True)
@@ -19,20 +25,32 @@ class Annotation:
 
     def __str__(self) -> str:
         properties, text = {}, self.text
+        file = self.spot.file if self.spot else ""
         # An annotation can point at a file of the checkout, but not of another commit.
-        if self.spot and Path(self.spot.file).is_file():
+        if self.spot and Path(file).is_file():
             checkout = os.environ.get("GITHUB_WORKSPACE", ".")
-            file = Path(self.spot.file)
             with suppress(ValueError):  # On Windows, it may be on another drive.
-                file = Path(os.path.relpath(file, checkout))
-            properties = {"file": file.as_posix(), "line": str(self.spot.line)}
-        elif self.spot:
-            text = f"{self.spot.file}:{self.spot.line}: {text}"
+                file = os.path.relpath(file, checkout)
+            file = Path(file).as_posix()
+            properties = {"file": file, "line": str(self.spot.line)}
+        if (
+            self.spot
+        ):  # The log shows only the text, and most annotations are only there.
+            text = f"{file}:{self.spot.line}: {text}"
         listed = ",".join(
             f"{key}={_escaped(value).replace(':', '%3A').replace(',', '%2C')}"
             for key, value in (properties | {"title": self.title}).items()
         )
         return f"::{self.level} {listed}::{_escaped(text)}"
+
+
+def total(annotations: Iterable[Annotation]) -> str:
+    """A plain line, since one more annotation could be among those that are dropped."""
+    counts = Counter(annotation.level for annotation in annotations)
+    line = ", ".join(counted(counts[level], level) for level in _LEVELS) + "."
+    if max(counts.values(), default=0) > _SHOWN:
+        line += f" GitHub shows only the first {_SHOWN} of each; this log has them all."
+    return line
 
 
 def _escaped(text: str) -> str:

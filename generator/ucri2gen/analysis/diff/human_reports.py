@@ -89,6 +89,8 @@ class HumanReport:
     python: list[str]
     rows: list[Row]
     not_compared: list[str]
+    note: str = ""
+    """Says that the report is shortened, if it is."""
 
 
 def human_report(

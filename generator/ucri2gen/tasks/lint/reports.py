@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 
 from ...common.errors import refuse, suggestion
-from ...common.github import Annotation
+from ...common.github import Annotation, total
 from ...common.options import Severity
 from ...common.terminal import counted
 from .findings import LintFinding, LintRule
@@ -43,11 +43,11 @@ class Report:
         return json.dumps({"format": FORMAT, "findings": records}, indent=2) + "\n"
 
     def as_annotations(self) -> str:
-        annotations = (
+        annotations = [
             Annotation(severity, each.spot, each.rule, f"{each.message}. {each.remedy}")
             for each, severity in self._rated
-        )
-        return "".join(f"{annotation}\n" for annotation in annotations)
+        ]
+        return "".join(f"{line}\n" for line in (*annotations, total(annotations)))
 
     def as_lines(self) -> Iterator[str]:
         for finding, severity in self._rated:
