@@ -202,3 +202,11 @@ MOVES = [
 @pytest.mark.parametrize(("old", "new", "expected"), MOVES)
 def test_a_move_needs_evidence(tmp_path, old, new, expected):
     assert told(tmp_path, old, new) == set(filter(None, expected.split(", ")))
+
+
+@pytest.mark.parametrize("path", ["parts", "all.kids"])
+def test_a_field_that_holds_its_own_message(tmp_path, path):
+    kids = said("The jobs that make up this one.", listed({"$ref": "#"}))
+    new = record(parts=kids) if path == "parts" else record(all=record(kids=kids))
+    change = compare(tmp_path, record(kids=kids), new).changes[0]
+    assert (change.path, change.new_path, change.inner) == ("kids", path, ())

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from ...schema.fingerprints import dereferenced
 from ...schema.model import Kind
 from .branches import Key
 from .changes import Evidence
@@ -111,7 +112,9 @@ def _with_contents(field: Unmatched, depth: int = _MOVE_DEPTH) -> Iterator[Unmat
     site, schema = field.owner.member(field.name), field.schema
     if schema.kinds & ~Kind.NULL == Kind.ARRAY and not schema.prefix:
         site, schema = site.item(0, and_later=True), schema.item(0)
-    for name in schema.properties if depth else ():
+    around = (field.side.root, (field.within or field).holder)
+    is_recursive = dereferenced(schema) in map(dereferenced, around)
+    for name in schema.properties if depth and not is_recursive else ():
         inner = Unmatched(site, name, field.is_new, field.within or field)
         yield from _with_contents(inner, depth - 1)
 

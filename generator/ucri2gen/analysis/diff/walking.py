@@ -15,7 +15,6 @@ from ...schema.fragments import Fragment, joined, of_others
 from ...schema.model import Kind, Notes, Others, Schema
 from ...schema.scalars import written
 from ...sources.document import Position
-from ..solver.goals import first
 from ..solver.solver import Solver
 from .branches import (
     bare_choice,
@@ -25,12 +24,11 @@ from .branches import (
     real_applicators,
     variants_of,
 )
-from .changes import Change, Detail, Direction, Hint, RuleId, Value, verdict_of
-from .evidence import goes_into_list
+from .changes import Detail, Hint, RuleId, Value
 from .facets import facets
-from .fields import Unmatched, alone, demands, moved, renamed
-from .folding import folded
+from .fields import Unmatched, alone, demands
 from .matching import Match, moves, renames
+from .relocating import relocated
 from .sites import Candidate, Side, Site, Wrap
 from .terms import Glossary, glossary_of
 
@@ -43,8 +41,10 @@ def find_candidates(
     old: Schema, new: Schema, solver: Solver
 ) -> tuple[list[Candidate], list[Site]]:
     """Also returns the sites that were passed over, being known from another path."""
-    sides = (Side(root, root, root.position) for root in (old, new))
-    return _Walker(solver, glossary_of(old, new), set()).walk(*sides)
+    before, after = (Side(root, root, root.position) for root in (old, new))
+    return _Walker(solver, glossary_of(old, new), set()).walk(
+        Site("", "", "", before, after)
+    )
 
 
 class _Walker:
@@ -61,8 +61,11 @@ class _Walker:
         self._quiet: set[tuple[Schema, Schema]] = set()
         self._visits: Counter[tuple[Schema, Schema]] = Counter()
 
-    def walk(self, old: Side, new: Side) -> tuple[list[Candidate], list[Site]]:
-        self.visit(Site("", "", "", old, new))
+    def walk(self, site: Site) -> tuple[list[Candidate], list[Site]]:
+        self.visit(site)
+        # A moved field can hold the schema that it moved in.
+        pair = (dereferenced(site.old.schema), dereferenced(site.new.schema))
+        self._open = self._open | {pair}
         found = moves(self.unmatched, self.glossary, self.solver.key)
         for field in self._relocate(RuleId.PROPERTY_MOVED, self.unmatched, *found):
             hints = tuple(self.hints.get(field, ()))
@@ -194,53 +197,10 @@ class _Walker:
             self.hints.setdefault(match.old, []).append(hint)
         order = {field: index for index, field in enumerate(unmatched)}
         for match in sorted(sure, key=lambda m: order[m.old.within or m.old]):
-            old, new = match.old, match.new
-            candidate = (renamed if rule == RuleId.PROPERTY_RENAMED else moved)(
-                old, new
-            )
-            wrapped = goes_into_list(old.schema, new.schema)
-            candidate = candidate.amended(
-                evidence=match.weight.evidence,
-                into_list=wrapped or new.path.count("[]") > old.path.count("[]"),
-                inner=tuple(self._inner(old, new)),
-            )
-            self.candidates.append(candidate)
+            walker = _Walker(self.solver, self.glossary, self._open)
+            self.candidates.append(relocated(match, walker.walk, self.solver))
         taken = {field for match in sure for field in (match.old, match.new)}
         return [field for field in unmatched if field not in taken]
-
-    def _inner(self, old: Unmatched, new: Unmatched) -> list[Change]:
-        """No message holds both fields, so what else changed is judged on its own."""
-        before, after = (
-            Side(f.schema, f.schema, f.schema.position, outer_examples=examples)
-            for f in (old, new)
-            for examples in [f.side.member(f.name).outer_examples]
-        )
-        walker = _Walker(self.solver, self.glossary, self._open)
-        candidates, _ = walker.walk(before, after)
-
-        def judged(candidate: Candidate) -> Candidate:
-            backward, forward = (
-                verdict_of(first(self.solver.find(sender, p) for p in probes))
-                for sender, probes in (
-                    (old.schema, candidate.probes[Direction.BACKWARD]),
-                    (new.schema, candidate.probes[Direction.FORWARD]),
-                )
-            )
-            return candidate.amended(backward=backward, forward=forward)
-
-        told = folded([*map(judged, candidates)], self.solver)
-        inner = [change for change in told if change.on_wire]
-        if not inner and self.solver.key(old.schema) != self.solver.key(new.schema):
-            site = Site("", "", "", before, after)
-            change = Change(RuleId.SCHEMA_CHANGED, "")
-            rest = judged(site.candidate(change, (old.schema, new.schema))).change
-            inner += [rest] if rest.on_wire else []
-        if old.required != new.required:
-            rule = RuleId.REQUIRED_ADDED if new.required else RuleId.REQUIRED_REMOVED
-            change = Change(rule, "", subject=new.name)
-            change = replace(change, old_value=old.value, new_value=new.value)
-            inner.append(replace(change, backward=old.required, forward=new.required))
-        return inner
 
     def _others(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
