@@ -114,3 +114,10 @@ def test_why_an_optional_field_breaks_an_open_object(tmp_path):
     assert "old senders may already use this name" in told(tmp_path, few, more)[0]
     assert "new senders may use this name" in told(tmp_path, more, few)[0]
     assert told(tmp_path, record(), record(a=STRING)) == ["a: a is new and optional"]
+
+
+def test_a_change_under_a_condition_names_it(tmp_path):
+    job = record(a=STRING, b=STRING) | {"if": {"required": ["a"]}, "then": {}}
+    assert told(tmp_path, job, job | {"then": {"required": ["b"]}}) == [
+        "b (only if: with a): b is now required"
+    ]

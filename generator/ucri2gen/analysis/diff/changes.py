@@ -131,6 +131,14 @@ class Variant:
 
 
 @dataclass(frozen=True)
+class Condition:
+    """The `then` or the `else` of an `if`."""
+
+    test: Schema
+    holds: bool
+
+
+@dataclass(frozen=True)
 class Hint:
     """Where a removed field may have gone, on too little evidence to say so."""
 
@@ -156,8 +164,8 @@ class Change:
     detail: Detail | None = None
     old_value: Value | None = None
     new_value: Value | None = None
-    variants: tuple[Variant, ...] = ()
-    """The variants to which the change is confined, outermost first."""
+    branches: tuple[Variant | Condition, ...] = ()
+    """The branches to which the change is confined, outermost first."""
     inner: tuple[Change, ...] = ()
     """What differs in a renamed, moved or replaced field. Paths start at the field."""
     limits: tuple[Change, ...] = ()

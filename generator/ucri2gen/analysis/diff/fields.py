@@ -80,7 +80,7 @@ def moved(old: Unmatched, new: Unmatched) -> Candidate:
     change = replace(
         _relocation(RuleId.PROPERTY_MOVED, old, new),
         definition=(old.within or old).owner.definition,
-        variants=old.owner.variants,
+        branches=old.owner.branches,
         moved_into=new.within.path if new.within else None,
     )
     is_within_one = old.owner.replacement is new.owner.replacement

@@ -55,7 +55,7 @@ def _with_masked_rules(judged: Sequence[Candidate], solver: Solver) -> list[Cand
     for index, candidate in enumerate(told):
         if candidate.change.rule not in _OF_FIELDS:
             site = candidate.site
-            places.setdefault((site.path, site.variants), []).append(index)
+            places.setdefault((site.path, site.branches), []).append(index)
     for indices in places.values():
         if not (hosts := [index for index in indices if told[index].change.on_wire]):
             continue

@@ -121,7 +121,7 @@ def _with_contents(field: Unmatched, depth: int = _MOVE_DEPTH) -> Iterator[Unmat
 
 def _can_move(old: Unmatched, new: Unmatched) -> bool:
     """A field does not move from one variant of a union to another."""
-    ours, theirs = old.owner.variants, new.owner.variants
+    ours, theirs = old.owner.branches, new.owner.branches
     is_apart = any(a != b for a, b in zip(ours, theirs, strict=False))
     return not (is_apart or (old.within and new.within) or old.path == new.path)
 

@@ -11,7 +11,7 @@ from ...schema.fragments import Fragment
 from ...schema.model import Kind, Schema
 from ...sources.document import Position
 from .branches import Key, narrowed, real_applicators
-from .changes import Change, Detail, Direction, RuleId, Value, Variant
+from .changes import Change, Condition, Detail, Direction, RuleId, Value, Variant
 
 Wrap = Callable[[Fragment], Fragment]
 """Turns a demand on an inner value into one on the value around it."""
@@ -99,7 +99,7 @@ class Site:
     definition: str
     old: Side
     new: Side
-    variants: tuple[Variant, ...] = ()
+    branches: tuple[Variant | Condition, ...] = ()
     replacement: Change | None = None
     """The outermost place on the way here at which the sides use other definitions."""
 
@@ -165,5 +165,5 @@ class Site:
             Direction.BACKWARD: [self.new.probe(new) for _, new in demands],
             Direction.FORWARD: [self.old.probe(old) for old, _ in demands],
         }
-        change = replace(change, definition=self.definition, variants=self.variants)
+        change = replace(change, definition=self.definition, branches=self.branches)
         return Candidate(change, probes, self)

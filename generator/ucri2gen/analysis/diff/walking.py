@@ -24,7 +24,7 @@ from .branches import (
     real_applicators,
     variants_of,
 )
-from .changes import Detail, Hint, RuleId, Value
+from .changes import Condition, Detail, Hint, RuleId, Value
 from .facets import facets
 from .fields import Unmatched, alone, demands
 from .matching import Match, moves, renames
@@ -257,8 +257,8 @@ class _Walker:
             # A witness takes the branch on the side that accepts it.
             olds = site.old.below(before, _if(after, "then"), in_branch=True)
             news = site.new.below(after, _if(before, "then"), in_branch=True)
-            variants = (*site.variants, variants_by_branch[after])
-            self.visit(replace(site, old=olds, new=news, variants=variants))
+            branches = (*site.branches, variants_by_branch[after])
+            self.visit(replace(site, old=olds, new=news, branches=branches))
         paired = {branch for pair in pairs for branch in pair}
         for rule, own in ((RuleId.VARIANT_REMOVED, old), (RuleId.VARIANT_ADDED, new)):
             for branch in (b for b in own.branches if b not in paired):
@@ -294,7 +294,8 @@ class _Walker:
             if before or after:
                 olds = site.old.below(before or anything, _if(old.test, keyword))
                 news = site.new.below(after or anything, _if(new.test, keyword))
-                self.visit(replace(site, old=olds, new=news))
+                branches = (*site.branches, Condition(new.test, keyword == "then"))
+                self.visit(replace(site, old=olds, new=news, branches=branches))
 
 
 def _text(notes: Notes, name: str) -> str:

@@ -8,7 +8,7 @@ from ...runtime.values import identity
 from ...schema.model import Kind, Schema
 from ...schema.wording import as_json, constraints, in_words, kind_names, summary
 from .branches import narrowed
-from .changes import Change, Detail, Evidence, RuleId, Variant, Verdict
+from .changes import Change, Condition, Detail, Evidence, RuleId, Variant, Verdict
 
 _WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHANGED)
 
@@ -53,7 +53,7 @@ def _placed(inner: Change, told: str, locale: Locale) -> str:
     """An inner change has no line for its path, so it says in which object it is."""
     holder = inner.path.removesuffix("[]").removesuffix(inner.subject).removesuffix(".")
     holder = holder.removeprefix("[]").removeprefix(".")
-    told = _in_variants(told, inner, locale)
+    told = _in_branches(told, inner, locale)
     if inner.accepted:
         told += f" ({locale.say('diff.accepted')}: {locale.text(inner.accepted)})"
     if not holder or inner.rule == RuleId.PROPERTY_MOVED:
@@ -105,18 +105,23 @@ def _sentence(change: Change, locale: Locale) -> str:
 
 def path_in_words(change: Change, locale: Locale) -> str:
     path = locale.code(change.path) if change.path else locale.say("diff.root")
-    return _in_variants(path, change, locale)
+    return _in_branches(path, change, locale)
 
 
-def _in_variants(text: str, change: Change, locale: Locale) -> str:
-    def label(variant: Variant) -> str:
-        if variant.tag is None:
-            return locale.code(variant.name) if variant.name else str(variant.number)
-        values = some((locale.code(as_json(v)) for v in variant.values), 2, locale)
-        return f"{locale.code(variant.tag)} = {values}"
+def _in_branches(text: str, change: Change, locale: Locale) -> str:
+    labels = "; ".join(_branch(branch, locale) for branch in change.branches)
+    return f"{text} ({labels})" if labels else text
 
-    labels = " / ".join(map(label, change.variants))
-    return locale.say("detail.variant", text=text, variant=labels) if labels else text
+
+def _branch(branch: Variant | Condition, locale: Locale) -> str:
+    if isinstance(branch, Condition):
+        key = "branch.then" if branch.holds else "branch.else"
+        return locale.say(key, test=summary(branch.test, locale))
+    label = locale.code(branch.name) if branch.name else str(branch.number)
+    if branch.tag is not None:
+        values = some((locale.code(as_json(v)) for v in branch.values), 2, locale)
+        label = f"{locale.code(branch.tag)} = {values}"
+    return locale.say("branch.variant", variant=label)
 
 
 def effect(backward: Verdict, forward: Verdict, locale: Locale) -> str:
