@@ -121,3 +121,13 @@ def test_a_change_under_a_condition_names_it(tmp_path):
     assert told(tmp_path, job, job | {"then": {"required": ["b"]}}) == [
         "b (only if: with a): b is now required"
     ]
+
+
+def test_a_swap_says_why_it_is_undecided(tmp_path):
+    codes = {
+        "a": STRING | {"pattern": r"^(a+)b\1$"},
+        "b": STRING | {"pattern": r"^(aa*)b\1$"},
+    }
+    old, new = (using(name) | {"$defs": codes} for name in codes)
+    (change,) = compare(tmp_path, old, new).changes
+    assert (change.rule, len(change.undecided)) == ("definition-replaced", 2)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
-from .changes import Change, RuleId, together
+from .changes import Change, Direction, RuleId, together
 from .sites import Candidate
 
 # These are worth telling even if the same messages pass: the bindings change.
@@ -79,11 +79,14 @@ def _is_masked(change: Change, solver: Solver) -> bool:
 def _with_consequences(lead: Change, changes: list[Change]) -> Change:
     """Two different definitions have different texts, so those are left out."""
     inner = [change for change in changes if change.on_wire]
+    verdicts = {d: together(getattr(each, d) for each in inner) for d in Direction}
+    causes = {d: why for each in inner for d, why in each.undecided.items()}
     return replace(
         lead,
         inner=tuple(_relative(change, lead.path) for change in inner),
-        backward=together(change.backward for change in inner),
-        forward=together(change.forward for change in inner),
+        backward=verdicts[Direction.BACKWARD],
+        forward=verdicts[Direction.FORWARD],
+        undecided={d: why for d, why in causes.items() if verdicts[d] is None},
         witnesses={d: w for change in inner[::-1] for d, w in change.witnesses.items()},
     )
 
