@@ -131,3 +131,20 @@ def test_a_swap_says_why_it_is_undecided(tmp_path):
     old, new = (using(name) | {"$defs": codes} for name in codes)
     (change,) = compare(tmp_path, old, new).changes
     assert (change.rule, len(change.undecided)) == ("definition-replaced", 2)
+
+
+def test_classes_of_one_name_are_kept_apart(diff):
+    old = {f"{app}/1.0/note": record(id=STRING, text=STRING) for app in "abc"}
+    new = {"a/1.0/note": record(id=STRING), "b/1.0/note": record(id=STRING)}
+    _, text = diff(old, new | {"c/1.0/note": record(text=STRING)})
+    assert "Note in a.v1_0, b.v1_0: text is gone" in text
+    assert "c.v1_0.Note: id is gone Note in" in text
+
+
+def test_a_rename_in_one_class_says_nothing_of_another(diff):
+    def job(name, text):
+        kept, other = (STRING | {"description": each} for each in ("Who pays.", text))
+        return record(one=record(**{name: kept}), two=record(**{name: other}))
+
+    _, text = diff({"job": job("a", "The colour.")}, {"job": job("b", "A weight.")})
+    assert "job.JobOne: a is now b job.JobTwo: a is gone; b is new" in text

@@ -96,7 +96,7 @@ class HumanReport:
 def human_report(
     report: Report, gate: FailOn | None, locale: Locale, most: int = sys.maxsize
 ) -> HumanReport:
-    """Lists of apps and classes are cut after `most` names."""
+    """Lists of apps and modules are cut after `most` names."""
     found = list(occurrences(report))
     of_sets, on_wire, in_texts = list[Entry](), list[Entry](), list[Entry]()
     for group in _alike(found, locale):

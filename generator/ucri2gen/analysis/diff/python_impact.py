@@ -1,6 +1,6 @@
 """What changes for code that uses the bindings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 
@@ -12,29 +12,24 @@ from ...python.types.graph import Enumeration, Field, Named, Record
 from ...python.types.versions import Version, build_versions
 from ...schema.catalog import Message
 from ...schema.fingerprints import Fingerprints
-from .changes import Comparison, Report, RuleId
+from .changes import Change, Comparison, Report, RuleId
 from .wording import some
-
-_Note = tuple[str, str]  # A sentence, and the class that it is about.
 
 
 def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
     """Read off the same types that `generate` would write.
 
-    A line names at most about `most` classes.
+    Each class has its own line, which names at most about `most` of the modules in
+    which the class changes in just this way.
     """
-    notes: list[_Note] = []
+    imports: dict[str, None] = {}
+    classes: dict[tuple[str, str], list[str]] = {}
     fingerprints = Fingerprints()
 
     def version(messages: list[Message]) -> Version:
         return build_versions(messages, fingerprints, silence)[0]
 
-    with_classes = (
-        c
-        for c in report.comparisons
-        if not (c.old.is_shared_body or c.new.is_shared_body)
-    )
-    for _, group in groupby(with_classes, _modules):
+    for _, group in groupby(report.comparisons, _modules):
         compared = list(group)
         old = version([comparison.old for comparison in compared])
         new = version([_successor(comparison) for comparison in compared])
@@ -42,17 +37,17 @@ def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
             # Apps that only change their version number share one line.
             skip = old.module[:-1] == new.module[:-1] != ()
             before, after = (".".join(v.module[skip:]) for v in (old, new))
-            notes.append((_say(locale, "module", old=before, new=after), ""))
-        notes += _Versions(old, new, compared, locale).notes()
-    classes: dict[str, dict[str, None]] = {}
-    for sentence, name in notes:
-        classes.setdefault(sentence, {})[name] = None
-    sentences: dict[str, list[str]] = {}
-    for sentence, names in classes.items():
-        owners = some(map(locale.code, sorted(filter(None, names))), most, locale)
-        sentences.setdefault(owners, []).append(sentence)
-    lines = ((owners, "; ".join(said)) for owners, said in sentences.items())
-    return [f"{owners}: {text}" if owners else text for owners, text in lines]
+            imports[_say(locale, "module", old=before, new=after)] = None
+        for note in _Versions(old, new, compared, locale).notes():
+            classes.setdefault(note, []).append(".".join(new.module))
+    lines = list(imports)
+    for (name, said), modules in sorted(classes.items()):
+        owner = locale.code(f"{modules[0]}.{name}")
+        if len(modules) > 1:
+            listed = some(map(locale.code, modules), most, locale)
+            owner = locale.say("python.shared", name=locale.code(name), modules=listed)
+        lines.append(f"{owner}: {said}")
+    return lines
 
 
 def _successor(comparison: Comparison) -> Message:
@@ -71,25 +66,32 @@ def _say(locale: Locale, key: str, **names: str) -> str:
     return locale.say(f"python.{key}", **{k: locale.code(v) for k, v in names.items()})
 
 
+def _renames(changes: Iterable[Change]) -> Iterator[Change]:
+    for change in changes:
+        if change.rule == RuleId.PROPERTY_RENAMED:
+            yield change
+        yield from _renames(change.inner)
+
+
 class _Versions:
     def __init__(
         self, old: Version, new: Version, compared: list[Comparison], locale: Locale
     ) -> None:
         self.old, self.new, self.locale = old, new, locale
+        changes = (change for each in compared for change in each.changes)
         self.renamed = {
-            (change.subject, change.new_subject)
-            for comparison in compared
-            for change in comparison.changes
-            if change.rule == RuleId.PROPERTY_RENAMED
+            (change.old_position, change.subject): change.new_subject
+            for change in _renames(changes)
         }
 
-    def notes(self) -> Iterator[_Note]:
+    def notes(self) -> Iterator[tuple[str, str]]:
+        """The name of each class that changes, and how it does."""
         for name, before in self.old.exports.items():
             after = self.new.exports.get(name)
             if after is None:
-                yield self.locale.say("python.class_gone"), name
-            else:
-                yield from ((sentence, name) for sentence in self._class(before, after))
+                yield name, self.locale.say("python.class_gone")
+            elif said := "; ".join(self._class(before, after)):
+                yield name, said
 
     def _class(self, old: Named, new: Named) -> Iterator[str]:
         if isinstance(old, Enumeration) and isinstance(new, Enumeration):
@@ -101,9 +103,9 @@ class _Versions:
         unmatched = {field.key: field for field in new.fields}
         own = {field.key for field in old.fields}
         for before in old.fields:
-            later = (b for a, b in self.renamed if a == before.key and b not in own)
-            keys = [before.key, *sorted(later)]
-            after = next((unmatched.pop(key) for key in keys if key in unmatched), None)
+            key = self.renamed.get((before.schema.position, before.key), before.key)
+            is_renamed = before.key not in unmatched and key not in own
+            after = unmatched.pop(key if is_renamed else before.key, None)
             yield from self._field(before, after)
         for added in unmatched.values():
             key = "new_required" if added.required else "new"
