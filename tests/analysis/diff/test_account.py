@@ -148,3 +148,20 @@ def test_a_rename_in_one_class_says_nothing_of_another(diff):
 
     _, text = diff({"job": job("a", "The colour.")}, {"job": job("b", "A weight.")})
     assert "job.JobOne: a is now b job.JobTwo: a is gone; b is new" in text
+
+
+@pytest.mark.parametrize(
+    "using_values",
+    [
+        lambda values: {"enum": values},
+        lambda values: {"enum": [*values, 1, True]},
+        lambda values: {"type": "array", "items": {"enum": [*values, 1]}},
+        lambda values: {"oneOf": [{"const": value} for value in values]},
+        lambda values: {"type": "object", "propertyNames": {"enum": values}},
+    ],
+)
+def test_an_enum_lists_only_what_came_and_went(diff, using_values):
+    old, new = (record(it=using_values(["kept", last])) for last in ("went", "came"))
+    _, text = diff({"job": old}, {"job": new})
+    assert 'now also allows "came"; no longer allows "went"' in text
+    assert "kept" not in text.lower()

@@ -3,17 +3,18 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
 from ...common.errors import silence
 from ...common.locales import Locale
 from ...python.bindings.annotations import Annotator
 from ...python.source.code import Code
-from ...python.types.graph import Enumeration, Field, Named, Record
+from ...python.types.graph import Constants, Enumeration, Field, Named, Record, Type
 from ...python.types.versions import Version, build_versions
 from ...schema.catalog import Message
 from ...schema.fingerprints import Fingerprints
 from .changes import Change, Comparison, Report, RuleId
-from .wording import some
+from .wording import changed_values, some
 
 
 def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
@@ -119,11 +120,28 @@ class _Versions:
             return
         if old.attribute != new.attribute:
             yield _say(self.locale, "renamed", old=old.attribute, new=new.attribute)
-        before, after = _annotation(old, self.old), _annotation(new, self.new)
-        if before != after:
-            yield _say(self.locale, "type", name=new.attribute, old=before, new=after)
+        before, after = _Annotation(old, self.old), _Annotation(new, self.new)
+        if before.text != after.text:
+            name = new.attribute
+            yield _say(
+                self.locale, "type", name=name, old=before.whole, new=after.whole
+            )
+        elif values := changed_values(before.values, after.values, self.locale):
+            yield f"{self.locale.code(new.attribute)} {values}"
 
 
-def _annotation(field: Field, version: Version) -> str:
-    absent = [] if field.required else [Code("Unset" if field.nullable else "None")]
-    return Annotator(version.names.__getitem__).spell(field.type, *absent).text
+class _Annotation(Annotator):
+    """A field's annotation, whole and with the values of its `Literal`s set apart."""
+
+    def __init__(self, field: Field, version: Version) -> None:
+        super().__init__(version.names.__getitem__)
+        absent = [] if field.required else [Code("Unset" if field.nullable else "None")]
+        self.values: list[Any] = []
+        self.text = self.spell(field.type, *absent).text
+        self.whole = Annotator(self.name_of).spell(field.type, *absent).text
+
+    def options(self, type_: Type) -> list[Code]:
+        if not isinstance(type_, Constants):
+            return super().options(type_)
+        self.values += type_.schema.values or ()
+        return [Code("Literal")]

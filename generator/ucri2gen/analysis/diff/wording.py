@@ -1,10 +1,13 @@
 """One change in words."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from ...common.locales import Locale
 from ...python.types.names import class_name
 from ...runtime.values import identity
+from ...schema.choices import is_enum
+from ...schema.constraints import PropertyNames
 from ...schema.model import Kind, Schema
 from ...schema.wording import as_json, constraints, in_words, kind_names, summary
 from .branches import narrowed
@@ -136,6 +139,17 @@ def upgrade_order(backward: Verdict, forward: Verdict, locale: Locale) -> str:
     return locale.say(f"upgrade.{key}")
 
 
+def changed_values(old: Sequence[Any], new: Sequence[Any], locale: Locale) -> str:
+    """The values that came and went, without those that stayed."""
+    told = []
+    for key, own, other in (("added", new, old), ("removed", old, new)):
+        known = set(map(identity, other))
+        if values := [as_json(value) for value in own if identity(value) not in known]:
+            listed = some(map(locale.code, values), 10, locale)
+            told.append(locale.say(f"detail.values_{key}", values=listed))
+    return "; ".join(told)
+
+
 def some(items: Iterable[str], most: int, locale: Locale) -> str:
     unique = list(dict.fromkeys(items))
     if len(unique) <= most + 1:
@@ -155,13 +169,13 @@ def _detail(rule: RuleId, detail: Detail, locale: Locale) -> str:
     if rule == RuleId.DEFINITION_REPLACED:
         was, now = (locale.code(class_name(side.name or "")) for side in (old, new))
         return locale.say(f"detail.{rule}", old=was, new=now)
-    if old.values is not None and new.values is not None:
-        changed = {
-            "values_added": _only(new, old, locale),
-            "values_removed": _only(old, new, locale),
-        }
-        told = (locale.say(f"detail.{k}", values=v) for k, v in changed.items() if v)
-        return "; ".join(told)
+    was_listed, is_listed = _listed(old), _listed(new)
+    if was_listed and is_listed:
+        values = changed_values(was_listed, is_listed, locale)
+        if rule == RuleId.ENUM_CHANGED:
+            return values
+        if values:
+            return locale.say("constraint.propertyNames", demand=values)
     before, after = constraints(old, locale), constraints(new, locale)
     was = ", ".join(phrase for phrase in before if phrase not in after)
     now = ", ".join(phrase for phrase in after if phrase not in before)
@@ -171,10 +185,12 @@ def _detail(rule: RuleId, detail: Detail, locale: Locale) -> str:
     return locale.say(f"detail.{key}", old=was, new=now)
 
 
-def _only(one: Schema, other: Schema, locale: Locale) -> str:
-    known = set(map(identity, other.values or ()))
-    own = [value for value in one.values or () if identity(value) not in known]
-    return some((locale.code(as_json(value)) for value in own), 10, locale)
+def _listed(schema: Schema) -> Sequence[Any] | None:
+    """The values of an enum, or the names that `propertyNames` lists."""
+    match schema.objects:
+        case [PropertyNames(names)] if is_enum(names):
+            return names.values
+    return schema.values
 
 
 def _types(old: Schema, new: Schema, locale: Locale) -> str:
