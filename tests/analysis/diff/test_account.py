@@ -8,6 +8,7 @@ from ucri2gen.analysis.diff.wording import headline, path_in_words
 from ucri2gen.common.locales import Locale
 
 NULL = {"type": "null"}
+AB = record(a=STRING, b=STRING)
 PEOPLE = {
     "patient": record(name=STRING, age=INTEGER),
     "location": record(name=STRING, floor=STRING),
@@ -117,8 +118,8 @@ def test_why_an_optional_field_breaks_an_open_object(tmp_path):
 
 
 def test_a_change_under_a_condition_names_it(tmp_path):
-    job = record(a=STRING, b=STRING) | {"if": {"required": ["a"]}, "then": {}}
-    assert told(tmp_path, job, job | {"then": {"required": ["b"]}}) == [
+    job = {"if": {"required": ["a"]}, "then": AB}
+    assert told(tmp_path, job, job | {"then": AB | {"required": ["b"]}}) == [
         "b (only if: with a): b is now required"
     ]
 
@@ -165,3 +166,12 @@ def test_an_enum_lists_only_what_came_and_went(diff, using_values):
     _, text = diff({"job": old}, {"job": new})
     assert 'now also allows "came"; no longer allows "went"' in text
     assert "kept" not in text.lower()
+
+
+def test_a_new_version_number_alone_is_told(diff):
+    job, wider = record(), record(a=STRING)
+    old = {"a/0.1/job": job, "b/0.1/job": job, "b/0.1/more": job, "c/1.0/job": job}
+    new = {"a/1.0/job": job, "b/1.0/job": job, "b/1.0/more": wider, "c/1.0/job": job}
+    status, text = diff(old, new)
+    assert (status, text.count("Only the version number changed")) == (0, 1)
+    assert ". a: Only the version" in text and "appVersion goes from 0.1 to 1.0" in text

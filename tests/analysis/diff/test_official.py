@@ -71,7 +71,7 @@ def test_june_2025_to_the_release(diff, cli):
             assert before.is_valid(witness) is (direction == "backward")
             assert after.is_valid(witness) is (direction == "forward")
     lines = cli("diff", official("v0.0.7"), official("v2.0.0")).out.splitlines()
-    assert len(lines) <= 64 and max(map(len, lines)) <= 100
+    assert len(lines) <= 70 and max(map(len, lines)) <= 100
 
 
 def test_october_2025_to_the_release(diff):

@@ -119,7 +119,7 @@ def human_report(
         set_entries=of_sets,
         wire_entries=on_wire,
         text_entries=in_texts,
-        advice=_advice(found, locale, most),
+        advice=_advice(report, found, locale, most),
         python=python,
         rows=[_row(comparison, locale) for comparison in report.comparisons],
         not_compared=[
@@ -231,7 +231,9 @@ def _witness(
     return Witness(label, message, best.change.witnesses[direction])
 
 
-def _advice(found: Iterable[Occurrence], locale: Locale, most: int) -> list[str]:
+def _advice(
+    report: Report, found: Iterable[Occurrence], locale: Locale, most: int
+) -> list[str]:
     """One paragraph for all apps that need the same."""
     apps: dict[tuple[str, tuple[str, str]], list[Occurrence]] = {}
     for each in found:
@@ -249,6 +251,12 @@ def _advice(found: Iterable[Occurrence], locale: Locale, most: int) -> list[str]
         number = locale.say(f"upgrade.{key}", bump=bump, old=old, new=new)
         text = f"{upgrade_order(backward, forward, locale)} {number}"
         advice.setdefault(text, []).append(locale.code(app))
+    for comparison in report.comparisons:
+        app = comparison.new.address.app
+        old, new = comparison.old.address.version, comparison.new.address.version
+        if old and new and old != new and (app, (old, new)) not in apps:
+            text = locale.say("upgrade.only_number", old=old, new=new)
+            advice.setdefault(text, []).append(locale.code(app))
     return [f"{some(names, most, locale)}: {text}" for text, names in advice.items()]
 
 
