@@ -1,5 +1,7 @@
 """A report for programs: as JSON, and as annotations for GitHub."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from ...common.errors import Problem, Spot
@@ -7,28 +9,24 @@ from ...common.github import Annotation
 from ...common.locales import Locale
 from ...common.options import FailOn
 from ...sources.document import Position
-from .changes import Change, Report
+from .changes import Change, Condition, Report, RuleId, Variant, path_below
+from .facts import facts, keywords
 from .gate import occurrences
 from .undecided import why_undecided
 from .wording import describe, effect, headline
 
 FORMAT = 1
 
+_ADDITIONS = (RuleId.PROPERTY_ADDED, RuleId.REQUIRED_PROPERTY_ADDED)
+_Account = dict[str, Any]
+
 
 def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
     found = list(occurrences(report))
     failing = {id(each.change) for each in found if each.fails(gate)}
 
-    def record(change: Change) -> dict[str, Any]:
-        return {
-            "rule": change.rule,
-            "path": change.path,
-            "new_path": change.new_path,
-            "definition": change.definition or None,
-            "description": describe(change, locale),
-            "backward": change.backward,
-            "forward": change.forward,
-            "bump": str(change.bump),
+    def record(change: Change, told: _Account) -> dict[str, Any]:
+        return told | {
             "old_position": _position(change.old_position),
             "new_position": _position(change.new_position),
             "accepted": change.accepted or None,
@@ -39,6 +37,9 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
                 for direction, why in change.undecided.items()
             },
         }
+
+    def records(changes: Sequence[Change]) -> list[dict[str, Any]]:
+        return [*map(record, changes, _accounts(changes, "", "", locale))]
 
     return {
         "format": FORMAT,
@@ -60,7 +61,7 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
             }
             for each in report.not_compared
         ],
-        "changes": [record(found.change) for found in report.set_changes],
+        "changes": records([found.change for found in report.set_changes]),
         "messages": [
             {
                 "app": each.new.address.app or None,
@@ -71,11 +72,59 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
                 "backward": each.backward,
                 "forward": each.forward,
                 "bump": str(each.bump),
-                "changes": [record(change) for change in each.changes],
+                "changes": records(each.changes),
             }
             for each in report.comparisons
         ],
     }
+
+
+def _accounts(
+    changes: Sequence[Change], old: str, new: str, locale: Locale
+) -> Iterator[_Account]:
+    """`old` and `new` are the paths of the field in which the changes are listed."""
+    received: dict[str | None, list[str]] = {}
+    for change in changes:
+        received.setdefault(change.moved_into, []).append(path_below(old, change.path))
+    for change in changes:
+        is_added = change.rule in _ADDITIONS
+        path = path_below(new if is_added else old, change.path)
+        later = path_below(new, change.new_path or change.path)
+        yield {
+            "rule": change.rule,
+            "path": path,
+            "new_path": later if change.new_path else None,
+            "definition": change.definition or None,
+            "description": describe(change, locale),
+            "backward": change.backward,
+            "forward": change.forward,
+            "bump": str(change.bump),
+            "old": facts(change, change.old_value),
+            "new": facts(change, change.new_value),
+            "branches": [_branch(branch) for branch in change.branches],
+            "evidence": list(change.evidence),
+            "into_list": change.into_list if change.evidence else None,
+            "moved_into": change.moved_into and path_below(new, change.moved_into),
+            "receives": received.get(change.path, []) if is_added else [],
+            "possibly": [
+                {
+                    "rule": hint.rule,
+                    "new_path": path_below(new, hint.new_path),
+                    "evidence": list(hint.evidence),
+                }
+                for hint in change.hints
+            ],
+            "inner": [
+                *_accounts(change.limits, old, new, locale),
+                *_accounts(change.inner, path, later, locale),
+            ],
+        }
+
+
+def _branch(branch: Variant | Condition) -> dict[str, Any]:
+    if isinstance(branch, Condition):
+        return {"if": keywords(branch.test), "holds": branch.holds}
+    return asdict(branch)
 
 
 def as_annotations(report: Report, gate: FailOn, locale: Locale) -> list[Annotation]:
