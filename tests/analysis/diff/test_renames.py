@@ -126,6 +126,7 @@ RENAMES = [
         {"size": said("The size of the map.", POINT)},
         "origin size?",
     ),
+    ({"homeSpot": POINT}, {"workSpot": POINT, "a": STRING}, "homeSpot workSpot?"),
     ({"a": NOTE, "b": NOTE}, {"c": NOTE, "b": NOTE}, "a c?"),
     # Another form of the value, and a split.
     ({"load": record()}, {"loads": listed(POINT)}, "load loads?"),

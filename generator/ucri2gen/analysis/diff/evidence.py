@@ -129,8 +129,8 @@ def weigh(old: Profile, new: Profile) -> Weight | None:
     is_contrast = bool(lost and gained) and len(lost) < len(old.name)
     texts = overlap(old.description, new.description)
     evidence = [*_of_names(old, new, lost, gained), *_of_texts(old, new, is_contrast)]
-    if not is_contrast:
-        evidence += _of_contents(old, new)
+    contents = list(_of_contents(old, new))
+    evidence += [] if is_contrast else contents
     are_alike = {Evidence.SIMILAR_DESCRIPTION, Evidence.SAME_FIELDS} & {*evidence}
     if are_alike and (_names(new, old) or _names(old, new)):
         evidence.append(Evidence.NAMED_IN_DESCRIPTION)
@@ -149,6 +149,9 @@ def weigh(old: Profile, new: Profile) -> Weight | None:
         points = (
             points - ENOUGH if is_scalar and points > ENOUGH + 1 else min(points, 1)
         )
+    if is_contrast and Evidence.SAME_FIELDS in contents and points < ENOUGH:
+        evidence.append(Evidence.SAME_FIELDS)
+        points = max(points, 1)  # Enough for a hint.
     names = 1 - len(lost + gained) / len(old.name + new.name)
     return Weight(tuple(evidence), points, (names + texts) / 2)
 
