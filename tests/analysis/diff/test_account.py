@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.data import INTEGER, STRING, record, write_files
 from tests.support.diffing import compare
+from tests.support.pages import Rendered
 from ucri2gen.analysis.diff.wording import headline, path_in_words
 from ucri2gen.common.locales import Locale
 
@@ -175,3 +176,20 @@ def test_a_new_version_number_alone_is_told(diff):
     status, text = diff(old, new)
     assert (status, text.count("Only the version number changed")) == (0, 1)
     assert ". a: Only the version" in text and "appVersion goes from 0.1 to 1.0" in text
+
+
+def test_a_schemas_text_stays_text_in_the_details(cli, tmp_path):
+    bad = "x|`b`\n\n<script>\x1b[2J"
+
+    def job(name, inner):
+        field = record(**{inner: STRING}) | {"description": "Where to go."}
+        own = record(bad, **{bad: {"const": bad}, name: field})
+        return {"oneOf": [own, record(bad, **{bad: {"const": 1}})]}
+
+    write_files(tmp_path, {"a.json": job("a", bad), "b.json": job("b", f"{bad} more")})
+    text, page = (
+        cli("diff", "a.json", "b.json", f"--format={each}").out
+        for each in ("text", "markdown")
+    )
+    assert "possibly renamed" in page and "variant" in page
+    assert "\x1b" not in text + page and "script" not in Rendered(page).tags
