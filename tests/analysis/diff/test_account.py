@@ -193,3 +193,10 @@ def test_a_schemas_text_stays_text_in_the_details(cli, tmp_path):
     )
     assert "possibly renamed" in page and "variant" in page
     assert "\x1b" not in text + page and "script" not in Rendered(page).tags
+
+
+def test_an_app_with_an_unread_message_may_have_changed_in_more(diff):
+    old = {"a/0.1/job": record(), "a/0.1/more": record()}
+    status, text = diff(old, {"a/1.0/job": record(), "a/1.0/more": "{"})
+    assert (status, "1 message compared" in text) == (2, True)
+    assert "Only the version" not in text

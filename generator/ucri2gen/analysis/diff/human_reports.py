@@ -251,8 +251,11 @@ def _advice(
         number = locale.say(f"upgrade.{key}", bump=bump, old=old, new=new)
         text = f"{upgrade_order(backward, forward, locale)} {number}"
         advice.setdefault(text, []).append(locale.code(app))
+    unread = {each.address.app for each in report.not_compared if each.address}
     for comparison in report.comparisons:
         app = comparison.new.address.app
+        if not unread.isdisjoint((app, comparison.old.address.app)):
+            continue
         old, new = comparison.old.address.version, comparison.new.address.version
         if old and new and old != new and (app, (old, new)) not in apps:
             text = locale.say("upgrade.only_number", old=old, new=new)
