@@ -103,8 +103,8 @@ class Solver(Search):
             self._made[text] = self._merger.merge([node_of(fragment)])
         return self._made[text]
 
-    def merged(self, node: Node) -> Schema:
-        return self._merger.merge([node])
+    def merged(self, *nodes: Node) -> Schema:
+        return self._merger.merge(nodes)
 
     def key(self, schema: Schema) -> str:
         return self.fingerprints(schema)

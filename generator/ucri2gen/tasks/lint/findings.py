@@ -20,6 +20,7 @@ class LintRule(StrEnum):
     MISSING_TEXT = "missing-text"
     MISSING_EXAMPLE = "missing-example"
     INVALID_EXAMPLE = "invalid-example"
+    INVALID_DEFAULT = "invalid-default"
     LENIENT_DATE = "lenient-date"
     OPEN_OBJECT = "open-object"
     CLOSED_BASE = "closed-base"
@@ -27,10 +28,12 @@ class LintRule(StrEnum):
     MISSPELT_KEYWORD = "misspelt-keyword"
     UNKNOWN_KEYWORD = "unknown-keyword"
     IGNORED_KEYWORD = "ignored-keyword"
+    INAPPLICABLE_KEYWORD = "inapplicable-keyword"
     UNCHECKED_FORMAT = "unchecked-format"
     BROKER_DIFFERS = "broker-differs"
     UNSATISFIABLE = "unsatisfiable"
     SLOW_PATTERN = "slow-pattern"
+    VACUOUS_PATTERN = "vacuous-pattern"
     UNUSED_DEFINITION = "unused-definition"
     MANUAL_OMITS_MESSAGE = "manual-omits-message"
     BROKEN_MANUAL = "broken-manual"
@@ -45,7 +48,8 @@ _WARNINGS = frozenset(
     {LintRule.MISSING_TEXT, LintRule.MISSING_EXAMPLE, LintRule.LENIENT_DATE}
     | {LintRule.OPEN_OBJECT, LintRule.UNKNOWN_KEYWORD, LintRule.UNCHECKED_FORMAT}
     | {LintRule.SLOW_PATTERN, LintRule.UNUSED_DEFINITION, LintRule.MANUAL_OMITS_MESSAGE}
-    | {LintRule.BROKER_DIFFERS, LintRule.IGNORED_KEYWORD}
+    | {LintRule.BROKER_DIFFERS, LintRule.IGNORED_KEYWORD, LintRule.INVALID_DEFAULT}
+    | {LintRule.INAPPLICABLE_KEYWORD, LintRule.VACUOUS_PATTERN}
 )
 
 

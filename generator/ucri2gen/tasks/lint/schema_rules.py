@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from ...analysis.solver.goals import IMPOSSIBLE
 from ...analysis.solver.solver import Solver
@@ -20,6 +21,7 @@ from ...schema.patterns.ambiguity import backtracks_exponentially
 from ...sources.document import Position
 from .broker import broker_differences
 from .findings import LintFinding, LintRule, at, of_problem
+from .idle_keywords import inapplicable_keywords, vacuous_patterns
 
 _BOUNDED = {
     Kind.NUMBER: keywords.ON_NUMBERS,
@@ -38,24 +40,39 @@ class Place:
     subject: Node
     """The schema that declares the value. It differs from `node` in a branch."""
     in_branch: bool = False
+    around: tuple[Node, ...] = ()
+    """What the enclosing schemas demand of the same value."""
 
-    def below(self) -> Iterator["Place"]:
-        for child in self.node.children.values():
+    def below(self, solver: Solver) -> Iterator["Place"]:
+        for keys, child in self.node.children.items():
             if child.name is not None:
                 yield Place(child, child, child)
             elif child.keyword in keywords.IN_PLACE:
-                yield Place(child, self.owner, self.subject, in_branch=True)
+                around = (*self.around, self.node)
+                yield Place(child, self.owner, self.subject, True, around)
             else:
-                yield Place(child, self.owner, child, self.in_branch)
+                inner = _inner(solver.merged(*self.around, self.node), keys)
+                yield Place(child, self.owner, child, self.in_branch, inner)
+
+
+def _inner(schema: Schema, keys: keywords.Keys) -> tuple[Node, ...]:
+    """All that is declared for a member or for the items."""
+    match keys:
+        case ("properties", str(name)):
+            return schema.member(name).heads
+        case ("items",) if schema.items and not schema.prefix:
+            return schema.items.heads
+    return ()
 
 
 def check_file(root: Node, solver: Solver) -> Iterator[LintFinding]:
-    for place in reachable([Place(root, root, root)], Place.below):
+    for place in reachable([Place(root, root, root)], lambda p: p.below(solver)):
         if isinstance(place.node.value, dict):
             check = _Check(place, solver)
             for rule in (
                 *(check.texts, check.examples, check.openness, check.required),
                 *(check.spelling, check.bounds, check.patterns, check.broker),
+                *(check.default, check.idleness),
             ):
                 yield from rule()
 
@@ -101,6 +118,31 @@ class _Check:
                 message = f"{written}: {spelling_risk(written)}"
                 remedy, position = f"Write {right}.", start.below(*tokens(pointer))
                 yield self.found(LintRule.LENIENT_DATE, message, remedy, position)
+
+    def default(self) -> Iterator[LintFinding]:
+        """An inherited default is reported where a schema narrows it away."""
+        node, is_own = self.node, "default" in self.node.keywords
+        for default in self.schema.notes.default if is_own or node.constrains else ():
+            parents = () if is_own else map(self.solver.merged, node.parents())
+            if not all(self.solver.validator(p).is_valid(default) for p in parents):
+                continue
+            position = node.position_of("default") if is_own else node.position
+            for issue in islice(
+                self.solver.validator(self.schema).iter_errors(default), 1
+            ):
+                message = (
+                    f"the {'' if is_own else 'inherited '}default is invalid: {issue}"
+                )
+                remedy = "Correct the default, or the schema."
+                yield self.found(LintRule.INVALID_DEFAULT, message, remedy, position)
+
+    def idleness(self) -> Iterator[LintFinding]:
+        node, owner = self.node, self.place.owner
+        kinds = self.solver.merged(*self.place.around, node).kinds
+        for problem in inapplicable_keywords(node, kinds):
+            yield of_problem(LintRule.INAPPLICABLE_KEYWORD, problem, owner)
+        for problem in vacuous_patterns(node, self.solver):
+            yield of_problem(LintRule.VACUOUS_PATTERN, problem, owner)
 
     def openness(self) -> Iterator[LintFinding]:
         schema, node = self.schema, self.node
