@@ -35,9 +35,10 @@ def translated(text: Words, glossary: Glossary) -> Words:
     return tuple(new for word in text for new in glossary.get(word, (word,)))
 
 
-@lru_cache(maxsize=4096)
 def is_form_of(one: str, other: str) -> bool:
     """Whether two words differ only by abbreviation or by their ending."""
+    if one[:1] != other[:1]:
+        return False
     short, long = sorted((one, other), key=len)
     if long in (short, f"{short}s") or (short, long) == ("id", "identifier"):
         return True
@@ -52,7 +53,7 @@ def is_form_of(one: str, other: str) -> bool:
         return True
     # An abbreviation can keep only consonants, as in `msg`.
     letters = iter(long)
-    is_skeleton = stem > 0 and not re.search("[aeiouy]", short)
+    is_skeleton = not re.search("[aeiouy]", short)
     return is_skeleton and all(letter in letters for letter in short)
 
 
@@ -67,11 +68,15 @@ def are_opposed(one: Words, other: Words) -> bool:
     numbers = [re.findall(r"[0-9]+", " ".join(name)) for name in (one, other)]
     if all(numbers) and numbers[0] != numbers[1]:
         return True
-    return bool({"no", "not", "non"} & {*ours, *theirs}) or any(
-        not lacking((a,), ours) and not lacking((b,), theirs)
-        for pair in _OPPOSITES
-        for a, b in (pair, pair[::-1])
-    )
+    if {"no", "not", "non"} & {*ours, *theirs}:
+        return True
+    return any(not lacking((o,), theirs) for word in ours for o in _opposites(word))
+
+
+@lru_cache(maxsize=4096)
+def _opposites(word: str) -> Words:
+    pairs = (each for pair in _OPPOSITES for each in (pair, pair[::-1]))
+    return tuple(other for own, other in pairs if is_form_of(own, word))
 
 
 def overlap(one: Collection[object], other: Collection[object]) -> float:
