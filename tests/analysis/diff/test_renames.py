@@ -6,15 +6,22 @@ within a renamed field have a label only if they did not come along under their 
 """
 
 import tomllib
+from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import pytest
 
 from tests.support.building import load
-from tests.support.data import INTEGER, STRING, outside, record
+from tests.support.data import INTEGER, STRING, official, outside, record
 from tests.support.diffing import compare
+from ucri2gen.analysis.diff.fields import Unmatched
+from ucri2gen.analysis.diff.matching import renames
+from ucri2gen.analysis.diff.sites import Side, Site
 from ucri2gen.analysis.diff.walking import find_candidates
 from ucri2gen.analysis.solver.solver import Solver
+from ucri2gen.common.graphs import reachable
+from ucri2gen.schema.fingerprints import needs
 
 LABELS = Path(__file__).with_name("labels")
 STANDARDS = {"gbfs": ("v2.3", "v3.0"), "vda5050": ("2.1.0", "3.0.0")}
@@ -56,6 +63,39 @@ def test_precision_and_recall_on_two_other_standards():
     results = [measure(standard) for standard in STANDARDS]
     assert [told - true for true, told in results] == [set(), set()]
     assert [(len(told), len(true)) for true, told in results] == [(7, 10), (55, 59)]
+
+
+def neighbours(schemas):
+    """Each two fields of one object, as if one were removed and the other added."""
+    seen = set()
+    for schema in reachable(schemas, needs):
+        fields = schema.properties
+        for names in combinations(fields, 2):
+            if (key := (*names, fields[names[0]].notes.description)) not in seen:
+                seen.add(key)
+                old, new = (
+                    replace(
+                        schema, properties={n: fields[n] for n in fields if n != gone}
+                    )
+                    for gone in names[::-1]
+                )
+                site = Site("", "", "", *(Side(s, s, s.position) for s in (old, new)))
+                yield [Unmatched(site, names[0], False)], [
+                    Unmatched(site, names[1], True)
+                ]
+
+
+def test_neighbouring_fields_are_seldom_taken_for_one():
+    """These need no labels: two fields that stand side by side are different fields."""
+    sources = ["cyclonedx", "samu-hub/3.3.0", "gbfs/v3.0", "vda5050/3.0.0"]
+    folders = [official("v2.0.0"), *(outside("real-schemas", each) for each in sources)]
+    key = Solver().key
+    mistaken = [
+        bool(renames(*pair, {}, key)[0])
+        for folder in folders
+        for pair in neighbours(message.schema for message in load(folder))
+    ]
+    assert (sum(mistaken), len(mistaken)) == (11, 7687)
 
 
 def said(description, schema=STRING, **more):
@@ -127,6 +167,12 @@ RENAMES = [
         "origin size?",
     ),
     ({"homeSpot": POINT}, {"workSpot": POINT, "a": STRING}, "homeSpot workSpot?"),
+    (
+        {"vendor": said("The name of the vendor that made it.")},
+        {"name": said("The name of the product that it is.")},
+        "vendor name?",
+    ),
+    ({"licensor": STRING}, {"licensee": STRING}, "licensor licensee?"),
     ({"a": NOTE, "b": NOTE}, {"c": NOTE, "b": NOTE}, "a c?"),
     # Another form of the value, and a split.
     ({"load": record()}, {"loads": listed(POINT)}, "load loads?"),

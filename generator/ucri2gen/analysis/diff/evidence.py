@@ -33,7 +33,7 @@ _POINTS = {
     Evidence.ONE_LEVEL: 2,
 }
 # Shares of the words, fields or values that two fields have in common.
-_UNRELATED, _SIMILAR, _MOSTLY = 0.25, 0.5, 0.7
+_UNRELATED, _SIMILAR, _MOSTLY, _NEARLY = 0.25, 0.5, 0.7, 0.8
 _MANY_FIELDS = 6  # Enough by themselves, where there are no descriptions.
 _SCALAR = ~(Kind.OBJECT | Kind.ARRAY)
 
@@ -125,35 +125,46 @@ def weigh(old: Profile, new: Profile) -> Weight | None:
     if are_opposed(words_of(old.field.name), words_of(new.field.name)):
         return None
     lost, gained = lacking(old.name, new.name), lacking(new.name, old.name)
+    unexplained = {*lost} - {word[0] for word in gained}  # `e` may be `emergency`.
     # As in `homePhone` and `workPhone`, which are bound to be alike in all else.
-    is_contrast = bool(lost and gained) and len(lost) < len(old.name)
+    is_contrast = bool(unexplained and gained) and len(lost) < len(old.name)
     texts = overlap(old.description, new.description)
     evidence = [*_of_names(old, new, lost, gained), *_of_texts(old, new, is_contrast)]
     contents = list(_of_contents(old, new))
     evidence += [] if is_contrast else contents
-    are_alike = {Evidence.SIMILAR_DESCRIPTION, Evidence.SAME_FIELDS} & {*evidence}
+    is_reworded = texts >= _NEARLY and not _is_from_template(old, new, lost, gained)
+    are_alike = {Evidence.SAME_FIELDS, Evidence.SAME_VALUES} & {*evidence} or (
+        is_reworded and Evidence.SIMILAR_DESCRIPTION in evidence
+    )
     if are_alike and (_names(new, old) or _names(old, new)):
         evidence.append(Evidence.NAMED_IN_DESCRIPTION)
-    points = sum(_POINTS[each] for each in evidence)
-    if Evidence.SAME_FIELDS in evidence:
-        common = old.content.properties.keys() & new.content.properties.keys()
-        is_described = bool(old.description and new.description)
-        points += Evidence.PART_OF_NAME in evidence
-        points += 2 * (len(common) >= _MANY_FIELDS and not is_described)
-    if old.description and new.description and texts < _UNRELATED:
-        # A new description does not outweigh a name that only changed its spelling.
-        is_respelt = len(old.name) > 1 or _stem(old.name) == _stem(new.name)
-        points -= not (Evidence.SAME_WORDS in evidence and is_respelt)
-    if not _can_hold(old.schema, new.schema):
-        is_scalar = all(side.schema.kinds in _SCALAR for side in (old, new))
-        points = (
-            points - ENOUGH if is_scalar and points > ENOUGH + 1 else min(points, 1)
-        )
+    points = _points(evidence, old, new)
     if is_contrast and Evidence.SAME_FIELDS in contents and points < ENOUGH:
         evidence.append(Evidence.SAME_FIELDS)
         points = max(points, 1)  # Enough for a hint.
     names = 1 - len(lost + gained) / len(old.name + new.name)
     return Weight(tuple(evidence), points, (names + texts) / 2)
+
+
+def _points(evidence: list[Evidence], old: Profile, new: Profile) -> int:
+    points = sum(_POINTS[each] for each in evidence)
+    is_described = bool(old.description and new.description)
+    if Evidence.SAME_FIELDS in evidence and not is_described:
+        common = old.content.properties.keys() & new.content.properties.keys()
+        if len(common) >= _MANY_FIELDS:
+            points += 2
+        elif Evidence.PART_OF_NAME in evidence:
+            points += 1
+    if is_described and overlap(old.description, new.description) < _UNRELATED:
+        # A new description does not outweigh a name that only changed its spelling.
+        is_respelt = len(old.name) > 1 or _stem(old.name) == _stem(new.name)
+        if not (Evidence.SAME_WORDS in evidence and is_respelt):
+            points -= 1
+    if _can_hold(old.schema, new.schema):
+        return points
+    # One scalar can turn into another, but that takes twice the evidence.
+    are_scalars = all(side.schema.kinds in _SCALAR for side in (old, new))
+    return points if are_scalars and points >= 2 * ENOUGH else min(points, 1)
 
 
 def goes_into_list(old: Schema, new: Schema) -> bool:
@@ -197,6 +208,18 @@ def _of_texts(old: Profile, new: Profile, is_contrast: bool) -> Iterator[Evidenc
     differ = is_contrast and is_described and old.description != new.description
     if old.title and old.title == new.title and "title" not in shared and not differ:
         yield Evidence.SAME_TITLE
+
+
+def _is_from_template(old: Profile, new: Profile, lost: Words, gained: Words) -> bool:
+    """Whether the descriptions differ just where the names do, as neighbours' will."""
+    return any(
+        _stem((word,)) in {_stem((each,)) for each in {*own} - {*other}}
+        for words, own, other in (
+            (lost, old.description, new.description),
+            (gained, new.description, old.description),
+        )
+        for word in words
+    )
 
 
 def _names(one: Profile, other: Profile) -> bool:

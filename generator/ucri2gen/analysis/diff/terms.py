@@ -45,7 +45,7 @@ def is_form_of(one: str, other: str) -> bool:
     if len(short) < 3 or not (short + long).isalpha():
         return False
     stem = next((n for n, letter in enumerate(short) if letter != long[n]), len(short))
-    if stem == len(short) or stem >= max(6, len(short) - 2):
+    if stem == len(short) or stem >= max(8, len(short) - 2):
         return True
     if long == f"{short[:-1]}ies":
         return True
