@@ -222,6 +222,7 @@ def test_the_examples_of_the_whole_message_count(tmp_path):
 
 
 TOWN = {"street": STRING, "town": STRING}
+ID, LABEL = STRING | {"title": "Id"}, {"title": "Code", "examples": ["en"]}
 MOVES = [
     (record(a=NOTE), record(b=listed(record(a=NOTE, c=STRING))), "a b[].a"),
     (record(a=NOTE), record(b=record(a=NOTE | {"maxLength": 9})), "a b.a"),
@@ -233,6 +234,8 @@ MOVES = [
     (record(id=STRING), record(owner=record(id=STRING, n=STRING)), "id owner.id?"),
     (record(a=NOTE), record(b=record(a=NOTE), c=record(a=NOTE)), "a b.a?, a c.a?"),
     (record(a=ZONE), record(b=record(a=SCREEN)), ""),
+    (record(a=ZONE | LABEL), record(b=record(a=SCREEN | LABEL)), "a b.a?"),
+    (record(id=ID), record(owner=record(id=ID, n=STRING)), "id owner.id?"),
     (
         record(language=said("The language of the whole feed.")),
         record(credit=listed(record(language=said("The language of this one text.")))),

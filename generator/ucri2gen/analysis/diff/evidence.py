@@ -206,7 +206,8 @@ def _of_texts(old: Profile, new: Profile, is_contrast: bool) -> Iterator[Evidenc
         elif overlap(old.description, new.description) >= _SIMILAR:
             yield Evidence.SIMILAR_DESCRIPTION
     differ = is_contrast and is_described and old.description != new.description
-    if old.title and old.title == new.title and "title" not in shared and not differ:
+    is_own = "title" not in shared and not (old.title == old.name == new.name)
+    if old.title and old.title == new.title and is_own and not differ:
         yield Evidence.SAME_TITLE
 
 

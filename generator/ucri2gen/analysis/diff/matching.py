@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...schema.fingerprints import dereferenced
 from ...schema.model import Kind
@@ -64,12 +64,17 @@ def moves(
     routes = Counter((m.old.owner.path, m.new.owner.path) for m in alike)
     for index, match in enumerate(matches):
         old, new, weight = match.old, match.new, match.weight
-        if key(old.schema) != key(new.schema) or _are_described_apart(match):
-            continue
-        if routes[old.owner.path, new.owner.path] > 1 and _levels(old, new):
-            matches[index] = Match(old, new, weight.plus(Evidence.MOVED_TOGETHER))
-        elif _levels(old, new) == 1 and _is_all_that_moved(old, new):
-            matches[index] = Match(old, new, weight.plus(Evidence.ONE_LEVEL))
+        is_alike = key(old.schema) == key(new.schema)
+        is_joint = is_alike and routes[old.owner.path, new.owner.path] > 1
+        is_similar = Evidence.SIMILAR_DESCRIPTION in weight.evidence
+        if _are_described_apart(match) and not (is_joint and is_similar):
+            # Namesakes tend to have the same title and the same example.
+            weight = replace(weight, points=min(weight.points, ENOUGH - 1))
+        elif is_joint and _levels(old, new):
+            weight = weight.plus(Evidence.MOVED_TOGETHER)
+        elif is_alike and _levels(old, new) == 1 and _is_all_that_moved(old, new):
+            weight = weight.plus(Evidence.ONE_LEVEL)
+        matches[index] = Match(old, new, weight)
     return _assigned(matches)
 
 
@@ -140,6 +145,8 @@ def _is_all_that_moved(old: Unmatched, new: Unmatched) -> bool:
 
 
 def _are_described_apart(match: Match) -> bool:
+    if Evidence.SAME_DESCRIPTION in match.weight.evidence:
+        return False
     old, new = match.old.schema.notes, match.new.schema.notes
     texts = [(old.description, new.description), (old.title, new.title)]
     return next((before != after for before, after in texts if before and after), False)
