@@ -200,3 +200,12 @@ def test_an_app_with_an_unread_message_may_have_changed_in_more(diff):
     status, text = diff(old, {"a/1.0/job": record(), "a/1.0/more": "{"})
     assert (status, "1 message compared" in text) == (2, True)
     assert "Only the version" not in text
+
+
+def test_variants_without_a_tag_are_paired_by_what_they_require(tmp_path):
+    def union(*more):
+        fields = dict.fromkeys(more, STRING)
+        return {"oneOf": [record(name, **{name: STRING}, **fields) for name in "ab"]}
+
+    changes = compare(tmp_path, union(), union(*"cdefg")).changes
+    assert [change.path for change in changes] == [*"cdefg"] * 2

@@ -80,6 +80,7 @@ def branch_pairs(old: Choice, new: Choice, key: Key) -> list[tuple[Schema, Schem
         tags,
         lambda branch: dereferenced(branch).name,
         lambda branch: not is_tagged(branch) and branch.kinds,
+        lambda branch: not is_tagged(branch) and frozenset(branch.required),
     ]
     before, after = dict.fromkeys(old.branches), dict.fromkeys(new.branches)
     pairs: list[tuple[Schema, Schema]] = []
