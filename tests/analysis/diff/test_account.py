@@ -209,3 +209,14 @@ def test_variants_without_a_tag_are_paired_by_what_they_require(tmp_path):
 
     changes = compare(tmp_path, union(), union(*"cdefg")).changes
     assert [change.path for change in changes] == [*"cdefg"] * 2
+
+
+def test_a_new_pattern_of_names_hides_no_change_under_another(tmp_path):
+    def patterns(**schemas):
+        return {"patternProperties": schemas, "additionalProperties": False}
+
+    old, new = patterns(a=record()), patterns(a=record(n=STRING), b=INTEGER)
+    assert told(tmp_path, old, new) == [
+        "*.n: n is new and optional",
+        "the message itself: new rule: fields that match b: integer",
+    ]

@@ -209,20 +209,27 @@ class _Walker:
         shut = [_is_closed(old), _is_closed(new)]
         if all(shut):
             return
-        if scopes[0] == scopes[1] and not any(shut):
-            for before, after in zip(old.others, new.others, strict=True):
-
-                def wrap(inner: Fragment, others: Others = before) -> Fragment:
-                    return of_others(others, declared, inner)
-
-                olds = site.old.below(before.schema, wrap)
-                news = site.new.below(after.schema, wrap)
-                self.visit(replace(site, path=site.path_of("*"), old=olds, new=news))
+        are_parallel = scopes[0] == scopes[1] and not any(shut)
+        pairs = [
+            (before, after)
+            for before in old.others
+            for after in new.others
+            if before.matching and before.matching == after.matching
+        ]
+        if are_parallel:
+            pairs = list(zip(old.others, new.others, strict=True))
+        for before, after in pairs:
+            wrap = partial(of_others, before, declared)
+            olds = site.old.below(before.schema, wrap)
+            news = site.new.below(after.schema, wrap)
+            self.visit(replace(site, path=site.path_of("*"), old=olds, new=news))
+        if are_parallel:
             return
         rule = RuleId.OTHER_PROPERTIES_CHANGED
         if any(shut):
             rule = RuleId.OBJECT_CLOSED if shut[1] else RuleId.OBJECT_OPENED
-        asked = (_on_others(side.schema, declared) for side in (site.old, site.new))
+        done = [others for pair in pairs for others in pair]
+        asked = (_on_others(schema, declared, done) for schema in (old, new))
         self._differ(site, rule, _ON_OTHERS, *asked)
 
     def _items(self, site: Site) -> None:
@@ -306,9 +313,10 @@ def _if(test: Schema, keyword: str) -> Wrap:
     return lambda inner: {"if": test, keyword: inner}
 
 
-def _on_others(schema: Schema, declared: list[str]) -> Fragment:
+def _on_others(schema: Schema, declared: list[str], done: list[Others]) -> Fragment:
     """What a schema demands of the members that neither side declares."""
-    others = [of_others(each, declared, each.schema) for each in schema.others]
+    rest = (each for each in schema.others if each not in done)
+    others = [of_others(each, declared, each.schema) for each in rest]
     return {"allOf": [*others, joined(of_type(Unevaluated, schema.objects))]}
 
 
