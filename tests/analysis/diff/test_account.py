@@ -220,3 +220,16 @@ def test_a_new_pattern_of_names_hides_no_change_under_another(tmp_path):
         "*.n: n is new and optional",
         "the message itself: new rule: fields that match b: integer",
     ]
+
+
+@pytest.mark.parametrize(
+    ("new", "words"),
+    [
+        ({"type": "array", "prefixItems": [INTEGER]}, "array (item 1: integer)"),
+        (record(closed=False) | {"additionalProperties": NULL}, "(other fields: null)"),
+        (AB | {"not": {"required": ["a"]}}, "object (optional: a, b, without a)"),
+        ({"type": ["integer", "null"], "minimum": 3}, "integer (minimum: 3) or null"),
+    ],
+)
+def test_the_limits_of_each_kind_of_new_type(tmp_path, new, words):
+    assert told(tmp_path, STRING, new)[0].endswith(words)

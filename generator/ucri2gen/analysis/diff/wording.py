@@ -6,13 +6,14 @@ from typing import Any
 from ...common.locales import Locale
 from ...python.types.names import class_name
 from ...runtime.values import identity
-from ...schema.choices import is_enum
-from ...schema.constraints import PropertyNames
-from ...schema.model import Kind, Schema
+from ...schema.choices import is_enum, tests_presence
+from ...schema.constraints import Constraint, PropertyNames
+from ...schema.model import Kind, Others, Schema
 from ...schema.wording import as_json, constraints, in_words, kind_names, summary
 from .branches import narrowed
 from .changes import Change, Condition, Detail, Evidence, RuleId, Variant, Verdict
 
+_KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
 _WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHANGED)
 
 
@@ -199,28 +200,39 @@ def _types(old: Schema, new: Schema, locale: Locale) -> str:
 
 
 def _typed(schema: Schema, known: Kind, locale: Locale, depth: int = 2) -> str:
-    """A schema's type, with the limits on each kind of value that the other lacks."""
-    if schema.kinds in (Kind.ANY, Kind.NONE):
-        name = locale.say("kind.any" if schema.kinds else "constraint.false")
-    else:
-        name = kind_names(schema.kinds, locale)
-    limits = [
-        limit
-        for kind in schema.by_kind()
-        if depth and kind & schema.kinds and not kind & known
-        for limit in _limits(narrowed(schema, kind), kind, locale, depth)
-    ]
-    return f"{name} ({', '.join(limits)})" if limits else name
+    """A schema's types, with the limits on each that the other side lacks."""
+    if not schema.kinds:
+        return locale.say("constraint.false")
+    types, has_limits = [], False
+    for kind in _KINDS:
+        if own := kind & schema.kinds:
+            is_new = depth and not kind & known
+            limits = ", ".join(_limits(schema, kind, locale, depth)) if is_new else ""
+            types.append(kind_names(own, locale) + (f" ({limits})" if limits else ""))
+            has_limits |= bool(limits)
+    if schema.kinds == Kind.ANY and not has_limits:
+        return locale.say("kind.any")
+    return locale.listed(types, "or")
 
 
 def _limits(schema: Schema, kind: Kind, locale: Locale, depth: int) -> Iterator[str]:
-    yield from (in_words(each, locale) for each in schema.by_kind()[kind])
+    def inner(part: Schema) -> str:
+        return _typed(part, Kind.NONE, locale, depth - 1)
+
+    schema = narrowed(schema, kind)
+    yield from (in_words(each, locale) for each in schema.by_kind().get(kind, ()))
     if kind == Kind.OBJECT:
         optional = [name for name in schema.properties if name not in schema.required]
         for key, names in (("required", schema.required), ("optional", optional)):
             if names:
                 listed = some(map(locale.code, names), 10, locale)
                 yield locale.say(f"detail.{key}_fields", names=listed)
-    if kind == Kind.ARRAY and schema.items:
-        items = _typed(schema.items, Kind.NONE, locale, depth - 1)
-        yield f"{locale.say('rule.items')}: {items}"
+        others = (each for each in schema.others if not each.schema.is_false)
+        parts: list[Constraint | Others]
+        parts = [*others, *filter(tests_presence, schema.applicators)]
+        yield from (in_words(each, locale) for each in parts)
+    if kind == Kind.ARRAY:
+        for number, slot in enumerate(schema.prefix, start=1):
+            yield f"{locale.say('rule.item', number=number)}: {inner(slot)}"
+        if schema.items:
+            yield f"{locale.say('rule.items')}: {inner(schema.items)}"
