@@ -159,7 +159,6 @@ def test_a_rename_in_one_class_says_nothing_of_another(diff):
         lambda values: {"enum": [*values, 1, True]},
         lambda values: {"type": "array", "items": {"enum": [*values, 1]}},
         lambda values: {"oneOf": [{"const": value} for value in values]},
-        lambda values: {"type": "object", "propertyNames": {"enum": values}},
     ],
 )
 def test_an_enum_lists_only_what_came_and_went(diff, using_values):
@@ -233,3 +232,10 @@ def test_a_new_pattern_of_names_hides_no_change_under_another(tmp_path):
 )
 def test_the_limits_of_each_kind_of_new_type(tmp_path, new, words):
     assert told(tmp_path, STRING, new)[0].endswith(words)
+
+
+@pytest.mark.parametrize("keyword", ["propertyNames", "contains", "not"])
+def test_an_enum_within_a_rule_lists_only_what_came_and_went(tmp_path, keyword):
+    old, new = ({keyword: {"enum": ["kept", last]}} for last in ("went", "came"))
+    (line,) = told(tmp_path, old, new)
+    assert line.endswith(f'values in {keyword} gained "came"; lost "went"')

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from ...common.graphs import reachable
 from ...common.locales import Locale
 from ...python.types.names import class_name
 from ...runtime.values import identity
 from ...schema.choices import is_enum, tests_presence
-from ...schema.constraints import Constraint, PropertyNames
+from ...schema.constraints import Constraint
+from ...schema.fingerprints import needs, outline
 from ...schema.model import Kind, Others, Schema
 from ...schema.wording import as_json, constraints, in_words, kind_names, summary
 from .branches import narrowed
@@ -140,14 +142,16 @@ def upgrade_order(backward: Verdict, forward: Verdict, locale: Locale) -> str:
     return locale.say(f"upgrade.{key}")
 
 
-def changed_values(old: Sequence[Any], new: Sequence[Any], locale: Locale) -> str:
+def changed_values(
+    old: Sequence[Any], new: Sequence[Any], locale: Locale, phrases: str = "values"
+) -> str:
     """The values that came and went, without those that stayed."""
     told = []
     for key, own, other in (("added", new, old), ("removed", old, new)):
         known = set(map(identity, other))
         if values := [as_json(value) for value in own if identity(value) not in known]:
             listed = some(map(locale.code, values), 10, locale)
-            told.append(locale.say(f"detail.values_{key}", values=listed))
+            told.append(locale.say(f"detail.{phrases}_{key}", values=listed))
     return "; ".join(told)
 
 
@@ -170,13 +174,12 @@ def _detail(rule: RuleId, detail: Detail, locale: Locale) -> str:
     if rule == RuleId.DEFINITION_REPLACED:
         was, now = (locale.code(class_name(side.name or "")) for side in (old, new))
         return locale.say(f"detail.{rule}", old=was, new=now)
-    was_listed, is_listed = _listed(old), _listed(new)
-    if was_listed and is_listed:
-        values = changed_values(was_listed, is_listed, locale)
-        if rule == RuleId.ENUM_CHANGED:
-            return values
-        if values:
-            return locale.say("constraint.propertyNames", demand=values)
+    if old.values is not None and new.values is not None:
+        return changed_values(old.values, new.values, locale)
+    lists = _edited_enum(old, new) if len(new.constraints) == 1 else None
+    if lists and (values := changed_values(*lists, locale, "listed")):
+        keyword = locale.code(new.constraints[0].keyword)
+        return locale.say("detail.inner_enum", keyword=keyword, values=values)
     before, after = constraints(old, locale), constraints(new, locale)
     was = ", ".join(phrase for phrase in before if phrase not in after)
     now = ", ".join(phrase for phrase in after if phrase not in before)
@@ -186,12 +189,21 @@ def _detail(rule: RuleId, detail: Detail, locale: Locale) -> str:
     return locale.say(f"detail.{key}", old=was, new=now)
 
 
-def _listed(schema: Schema) -> Sequence[Any] | None:
-    """The values of an enum, or the names that `propertyNames` lists."""
-    match schema.objects:
-        case [PropertyNames(names)] if is_enum(names):
-            return names.values
-    return schema.values
+def _edited_enum(
+    old: Schema, new: Schema
+) -> tuple[Sequence[Any], Sequence[Any]] | None:
+    """The two lists of values, if one enum is all that differs within two rules."""
+
+    def differs(pair: tuple[Schema, Schema]) -> bool:
+        return outline(pair[0])[0] != outline(pair[1])[0]
+
+    def parts(pair: tuple[Schema, Schema]) -> Iterable[tuple[Schema, Schema]]:
+        return () if differs(pair) else zip(*map(needs, pair), strict=True)
+
+    match list(filter(differs, reachable([(old, new)], parts))):
+        case [(was, now)] if is_enum(was) and is_enum(now) and was.types == now.types:
+            return was.values or (), now.values or ()
+    return None
 
 
 def _types(old: Schema, new: Schema, locale: Locale) -> str:
