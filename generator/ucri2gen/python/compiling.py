@@ -10,6 +10,7 @@ from ..common.errors import Problem, SchemaError, Warn, once_for_each_cause, sil
 from ..output.templates import Renderer
 from ..runtime.issues import not_json
 from ..runtime.validator import Validator
+from ..runtime.values import is_json
 from ..schema.fingerprints import Fingerprints
 from ..schema.linking import Linker
 from ..schema.merging import Merger
@@ -43,9 +44,18 @@ def model_of(schema: Any, resources: Mapping[str, Any], warn: Warn) -> Schema:
         return Merger().merge(Linker([root, *others], collect).link([Position(root)]))
 
 
+class ModelValidator(Validator):
+    __slots__ = ()
+
+    def decide(self, data: object) -> bool:
+        """As `is_valid` with strict formats, but a full stack is not taken for a no."""
+        is_checkable = not self._precheck or is_json(data)
+        return is_checkable and self._accept(data, self._mode("strict"))
+
+
 def compile_model(
     schema: Schema, fingerprints: Fingerprints | None = None
-) -> Validator:
+) -> ModelValidator:
     """The checks that explain issues are compiled when the first one is asked for."""
     traits, fingerprints = Traits(), fingerprints or Fingerprints()
 
@@ -60,7 +70,7 @@ def compile_model(
         exec(compile(source, "<compiled schema>", "exec"), defined)  # noqa: S102
         return defined[f"{role}_{stem}"]
 
-    return Validator(
+    return ModelValidator(
         compiled("accept"),
         lambda *arguments: compiled("explain")(*arguments),
         precheck=traits.needs_precheck(schema),

@@ -1,5 +1,7 @@
 """The solver's answers, judged by jsonschema-rs and by brute force."""
 
+import inspect
+import sys
 from collections import Counter
 from itertools import product
 from random import Random
@@ -92,3 +94,17 @@ def test_the_smallest_value(wanted, unwanted, value):
 )
 def test_what_nothing_satisfies(schema):
     assert find(schema) is IMPOSSIBLE
+
+
+def test_a_check_that_overflows_the_stack_proves_nothing():
+    links = {f"d{n}": {"not": {"$ref": f"#/$defs/d{n + 1}"}} for n in range(100)}
+    schema = {"enum": ["a"], "$ref": "#/$defs/d0", "$defs": links | {"d100": STRING}}
+    solver = Solver()
+    model = solver.schema(model_of(schema, {}, lambda _: None))
+    assert solver.accepts(model, "a")
+
+    def deep_down(frames):
+        return deep_down(frames - 1) if frames else solver.find(model)
+
+    room = sys.getrecursionlimit() - len(inspect.stack(0))
+    assert deep_down(room - 60).cause == "depth"

@@ -8,8 +8,7 @@ from itertools import dropwhile, islice
 from typing import Any
 
 from ...common.graphs import reachable
-from ...python.compiling import compile_model
-from ...runtime.validator import Validator
+from ...python.compiling import ModelValidator, compile_model
 from ...runtime.values import identity
 from ...schema.choices import is_enum
 from ...schema.constraints import UnknownConstraint
@@ -63,7 +62,7 @@ class Solver(Search):
         self.fingerprints = Fingerprints()
         self._merger = Merger()
         self._made: dict[str, Schema] = {}
-        self._validators: dict[str, Validator] = {}
+        self._validators: dict[str, ModelValidator] = {}
         self._solved: dict[Goal, Outcome] = {}
         self._impossible: set[_Question] = set()
         self._open: dict[_Question, int] = {}
@@ -109,7 +108,7 @@ class Solver(Search):
     def key(self, schema: Schema) -> str:
         return self.fingerprints(schema)
 
-    def validator(self, schema: Schema) -> Validator:
+    def validator(self, schema: Schema) -> ModelValidator:
         key = self.key(schema)
         if key not in self._validators:
             self._validators[key] = compile_model(schema, self.fingerprints)
@@ -120,7 +119,7 @@ class Solver(Search):
             return False
         if is_enum(schema) and len(schema.values or ()) == 1:  # Not worth compiling.
             return identity(value) == identity((schema.values or ())[0])
-        return self.validator(schema).is_valid(value, formats="strict")
+        return self.validator(schema).decide(value)
 
     def spend(self) -> None:
         self._steps += 1
