@@ -37,6 +37,7 @@ from .unevaluated import is_implied
 BUDGET = 30_000
 """Steps for one question. Steps and not seconds, so that answers are reproducible."""
 
+_CONTAINERS = Kind.OBJECT | Kind.ARRAY
 _KINDS = (Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL, Kind.OBJECT, Kind.ARRAY)
 _BREAKS = {
     Kind.STRING: strings.breaks,
@@ -119,6 +120,8 @@ class Solver(Search):
             return False
         if is_enum(schema) and len(schema.values or ()) == 1:  # Not worth compiling.
             return identity(value) == identity((schema.values or ())[0])
+        if not isinstance(value, dict | list) and schema.kinds & _CONTAINERS:
+            schema = schema.only(~_CONTAINERS)  # Spares compiling all that they hold.
         return self.validator(schema).decide(value)
 
     def spend(self) -> None:
@@ -160,7 +163,7 @@ class Solver(Search):
             return IMPOSSIBLE
         if wanted.values is not None:
             return self._listed(goal, wanted)
-        if wanted.kinds & ~(Kind.OBJECT | Kind.ARRAY):
+        if wanted.kinds & ~_CONTAINERS:
             hinted = self.among(goal, self.examples.candidates(wanted, goal.unwanted))
             if isinstance(hinted, Found):
                 return hinted
