@@ -1,4 +1,4 @@
-"""`python -m benchmarks [messages|generation]` prints Markdown tables."""
+"""`python -m benchmarks [messages|generation|unions]` prints Markdown tables."""
 
 import os
 import platform
@@ -7,10 +7,10 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import generation, messages
+from . import generation, messages, unions
 from .setup import schema_folder
 
-PARTS = {"messages": messages.run, "generation": generation.run}
+PARTS = {"messages": messages.run, "generation": generation.run, "unions": unions.run}
 PEERS = [
     *("jsonschema", "fastjsonschema", "jsonschema-rs"),
     *("pydantic", "msgspec", "datamodel-code-generator"),
