@@ -61,7 +61,9 @@ def _outline(schema: Any) -> Any:
             value = {k: v for k, v in value.items() if not isinstance(v, dict | bool)}
         elif keyword in keywords.HOLD_LIST and isinstance(value, list):
             value = [True if isinstance(item, dict) else item for item in value]
-        elif isinstance(value, _SURELY_VALID.get(keyword, ())):
+            while len(value) > 1 and value[-1] is True:  # The others keep their index.
+                value.pop()
+        elif keyword == "const" or isinstance(value, _SURELY_VALID.get(keyword, ())):
             continue
         outline[keyword] = value
     return outline
