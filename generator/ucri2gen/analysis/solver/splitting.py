@@ -29,7 +29,7 @@ class Splitting:
         self._search = search
         self._variants = Variants(search)
         self.excludes = self._variants.excludes
-        self._key = cache(lambda split: search.key(search.schema(split.as_json())))
+        self._key = cache(self._fingerprint)
 
     def next_split(self, case: Case) -> Applicator | None:
         """The wanted applicator to settle now, if any.
@@ -107,6 +107,9 @@ class Splitting:
         closed = set(branches).difference(taken)
         evaluated = (each for each in rest.evaluated if closed.isdisjoint(each.when))
         return replace(rest, evaluated=tuple(evaluated))
+
+    def _fingerprint(self, split: Applicator) -> tuple[str, ...]:
+        return (*split.as_json(), *map(self._search.key, split.branches))
 
     def _is_idle(self, split: Applicator, case: Case) -> bool:
         """Whether it is a condition that asks nothing of this case."""
