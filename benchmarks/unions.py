@@ -14,8 +14,8 @@ ROUNDS = 3
 
 
 def run(_: Path, folder: Path) -> None:
-    cases = [("tagged variants", _variants, count) for count in (40, 200, 400, 800)]
-    cases += [("constants", _constants, count) for count in (1000, 2000, 4000)]
+    cases = [("tagged variants", _variants, count) for count in (40, 200, 800)]
+    cases += [("constants", _constants, count) for count in (1000, 4000)]
     rows = []
     for name, union, count in cases:
         files = [folder / "old.json", folder / "new.json"]
@@ -50,7 +50,8 @@ def _constants(count: int, step: int) -> list[Any]:
 def _cost(files: list[Path]) -> tuple[float, float]:
     """The gate passes only if the change is proven compatible. Needs Linux."""
     command = [sys.executable, "-m", "ucri2gen", "diff", *map(str, files)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise SystemExit(f"Failed: {' '.join(command)}")
