@@ -1,8 +1,11 @@
 """An undecided verdict says where and why."""
 
+import json
+
+import jsonschema_rs
 import pytest
 
-from tests.support.data import STRING, record
+from tests.support.data import STRING, outside, read, record
 from tests.support.diffing import compare
 from ucri2gen.analysis.diff.undecided import why_undecided
 from ucri2gen.analysis.solver import solver
@@ -41,3 +44,21 @@ def test_a_search_that_runs_out_of_steps(tmp_path, monkeypatch):
 @pytest.mark.parametrize("language", Language)
 def test_each_cause_has_its_words(language):
     assert {f"undecided.{cause}" for cause in Cause} <= catalogue(language).keys()
+
+
+def test_cyclonedx_has_no_undecided_verdict(cli):
+    folder = outside("real-schemas", "cyclonedx")
+    files = [folder / f"bom-{version}.schema.json" for version in ("1.5", "1.6")]
+    (message,) = json.loads(cli("diff", *files, "--format=json").out)["messages"]
+    parts = map(read, sorted(folder.glob("*.json")))
+    registry = jsonschema_rs.Registry([(part["$id"], part) for part in parts])
+    judges = [
+        jsonschema_rs.Draft7Validator(read(f), registry=registry, validate_formats=True)
+        for f in files
+    ]
+    assert (message["backward"], message["forward"]) == (False, False)
+    for change in message["changes"]:
+        assert None not in (change["backward"], change["forward"])
+        for direction, witness in change["witnesses"].items():
+            accepted = [judge.is_valid(witness) for judge in judges]
+            assert accepted == [direction == "backward", direction == "forward"]
