@@ -239,3 +239,17 @@ def test_an_enum_within_a_rule_lists_only_what_came_and_went(tmp_path, keyword):
     old, new = ({keyword: {"enum": ["kept", last]}} for last in ("went", "came"))
     (line,) = told(tmp_path, old, new)
     assert line.endswith(f'values in {keyword} gained "came"; lost "went"')
+
+
+def test_a_change_that_is_reached_through_a_cycle_is_named(tmp_path):
+    def job(size):
+        a, b = ({"$ref": f"#/$defs/{name}"} for name in "ab")
+        return record(a=a, b=b) | {
+            "$defs": {"a": record(b=b, n=size), "b": record(a=a)}
+        }
+
+    changes = compare(tmp_path, job(INTEGER), job(STRING)).changes
+    assert [(c.rule, c.path) for c in changes] == [
+        ("type-changed", "a.n"),
+        ("type-changed", "b.a.n"),
+    ]

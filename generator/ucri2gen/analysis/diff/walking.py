@@ -84,10 +84,14 @@ class _Walker:
             return
         self._open.add(pair)
         before = len(self.candidates) + len(self.unmatched)
+        repeats = len(self.repeats)
         self._compare(site)
         self._open.remove(pair)
         self._visits[pair] += 1
-        if len(self.candidates) + len(self.unmatched) == before:
+        # What was passed over may hold the changes.
+        is_whole = len(self.repeats) == repeats
+        is_whole = is_whole or self.solver.key(old) == self.solver.key(new)
+        if is_whole and len(self.candidates) + len(self.unmatched) == before:
             self._quiet.add(pair)
 
     def _compare(self, site: Site) -> None:
