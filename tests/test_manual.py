@@ -68,7 +68,7 @@ def test_the_commands_of_the_workflows_run(cli, tmp_path):
     git(tmp_path, "add", ".")
     for _ in range(2):
         git(tmp_path, "commit", "--allow-empty", "-m", "Work")
-    assert [cli(*shlex.split(line)[1:]).status for line in lines] == [0] * 5
+    assert [cli(*shlex.split(line)[1:]).status for line in lines] == [0] * 4
     (upload,) = (step["with"] for step in steps if "upload" in step.get("uses", ""))
     assert (tmp_path / upload["path"] / "index.html").is_file()
 
