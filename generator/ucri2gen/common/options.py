@@ -48,6 +48,7 @@ class DiffFormat(StrEnum):
     MARKDOWN = "markdown"
     JSON = "json"
     GITHUB = "github"
+    PLAN = "plan"
 
 
 class DocsFormat(StrEnum):
@@ -73,6 +74,7 @@ class Options:
     installable: bool = False
     target: TargetName = TargetName.DATACLASSES
     edition: int = 1
+    plan: Path | None = None
     names: Mapping[str, str] = field(default_factory=dict)
     """From `Class` or `app.Class` to the name that it gets instead."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from typing import Any
 
@@ -12,7 +12,7 @@ from ...schema.catalog import Message
 from ...schema.model import Schema
 from ...sources.address import Address
 from ...sources.document import Position
-from ..solver.goals import IMPOSSIBLE, Outcome, Undecided
+from ..solver.goals import IMPOSSIBLE, Found, Outcome, Undecided
 
 
 class RuleId(StrEnum):
@@ -187,6 +187,18 @@ class Change:
     accepted: str = ""
     """The reason for which the configuration accepts it."""
 
+    def judged(self, direction: Direction, outcome: Outcome) -> Change:
+        """With the verdict of a search for a witness, in place of any other."""
+        witnesses = {d: w for d, w in self.witnesses.items() if d != direction}
+        undecided = {d: why for d, why in self.undecided.items() if d != direction}
+        if isinstance(outcome, Found):
+            witnesses[direction] = outcome.value
+        elif isinstance(outcome, Undecided):
+            position = outcome.position or self.new_position or self.old_position
+            undecided[direction] = replace(outcome, position=position)
+        verdict: dict[str, Any] = {direction: verdict_of(outcome)}
+        return replace(self, witnesses=witnesses, undecided=undecided, **verdict)
+
     @property
     def on_wire(self) -> bool:
         return not (self.backward and self.forward)
@@ -262,3 +274,5 @@ class Report:
     set_changes: tuple[SetChange, ...]
     comparisons: tuple[Comparison, ...]
     not_compared: tuple[NotCompared, ...] = ()
+    plan: str = ""
+    """The file of the plan after whose steps these changes remain, if there is one."""

@@ -1,6 +1,6 @@
 """From two sets of messages to a report."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ...common.errors import Problem, SchemaError
@@ -21,6 +21,7 @@ def compare_sets(
     only: Sequence[str] = (),
     *,
     as_files: bool = False,
+    renamed_apps: Collection[tuple[str, str]] = (),
 ) -> Report:
     """With `as_files`, each side is one file, and the files' names do not matter."""
     solver = Solver()
@@ -32,7 +33,7 @@ def compare_sets(
             unit = new[0].address.unit
             names = (Address("", "", f"{unit}/{m.address.short_name}") for m in old)
             old = [replace(m, address=a) for m, a in zip(old, names, strict=True)]
-        pairing = pair_messages(old, new, solver.fingerprints)
+        pairing = pair_messages(old, new, solver.fingerprints, renamed_apps)
     chosen = select({message.address for message in (*old, *new)}, only)
 
     def is_chosen(*addresses: Address) -> bool:

@@ -102,24 +102,25 @@ def human_report(
     for group in _alike(found, locale):
         section = on_wire if group[0].change.on_wire else in_texts
         section = section if group[0].in_message else of_sets
-        section.append(_entry(group, gate or FailOn.BREAKING, locale))
+        section.append(_entry(group, gate or FailOn.BREAKING, locale, report))
     failing = sum(entry.fails for entry in (*of_sets, *on_wire, *in_texts))
     labels = {
         "old": locale.code(report.old_label),
         "new": locale.code(report.new_label),
+        "plan": locale.code(report.plan),
     }
     try:
-        python = python_impact(report, locale, most)
+        python = [] if report.plan else python_impact(report, locale, most)
     except (SchemaError, RecursionError):
         python = [locale.say("python.unknown")]
     return HumanReport(
-        title=locale.say("diff.title", **labels),
+        title=locale.say("diff.after_plan" if report.plan else "diff.title", **labels),
         summary=_summary(report, locale),
         verdict=_verdict(report, failing, gate, locale) if gate else "",
         set_entries=of_sets,
         wire_entries=on_wire,
         text_entries=in_texts,
-        advice=_advice(report, found, locale, most),
+        advice=[] if report.plan else _advice(report, found, locale, most),
         python=python,
         rows=[_row(comparison, locale) for comparison in report.comparisons],
         not_compared=[
@@ -163,6 +164,12 @@ def _summary(report: Report, locale: Locale) -> str:
     outcomes = "; ".join(f"{what}: {count}" for what, count in counts.most_common())
     compared = locale.count(len(report.comparisons), "message")
     sentence = locale.say("diff.compared", messages=compared)
+    if report.plan:
+        proven = {
+            each.value: sum(getattr(c, each) is True for c in report.comparisons)
+            for each in Direction
+        }
+        return f"{sentence} {locale.say('diff.converting', **proven)}"
     if counts:
         sentence += f" {outcomes[:1].upper()}{outcomes[1:]}."
     if missing := sum(each.address is not None for each in report.not_compared):
@@ -170,13 +177,16 @@ def _summary(report: Report, locale: Locale) -> str:
     return sentence
 
 
-def _entry(group: list[Occurrence], gate: FailOn, locale: Locale) -> Entry:
+def _entry(
+    group: list[Occurrence], gate: FailOn, locale: Locale, report: Report
+) -> Entry:
     change = group[0].change
     paths: dict[str, list[str]] = {}
     for each in group if group[0].in_message else ():
         path = path_in_words(each.change, locale)
         paths.setdefault(locale.code(str(each.address)), []).append(path)
-    witnesses = (_witness(group, direction, locale) for direction in Direction)
+    kind = "unconverted" if report.plan else "witness"
+    witnesses = (_witness(group, kind, direction, locale) for direction in Direction)
     return Entry(
         rule=change.rule,
         headline=title(change, locale),
@@ -219,14 +229,14 @@ def _positions(group: list[Occurrence], locale: Locale) -> list[tuple[str, str]]
 
 
 def _witness(
-    group: list[Occurrence], direction: Direction, locale: Locale
+    group: list[Occurrence], kind: str, direction: Direction, locale: Locale
 ) -> Witness | None:
     """The smallest witness of the group."""
     shown = [each for each in group if direction in each.change.witnesses]
     if not shown:
         return None
     best = min(shown, key=lambda each: size(each.change.witnesses[direction]))
-    label = locale.say(f"diff.witness_{direction}")
+    label = locale.say(f"diff.{kind}_{direction}")
     message = locale.code(str(best.address._replace(version="")))
     return Witness(label, message, best.change.witnesses[direction])
 

@@ -44,7 +44,7 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
         outcomes = [
             trial.witness(candidate.probes[direction]) for candidate in candidates
         ]
-        changes = list(map(_judged, changes, repeat(direction), outcomes))
+        changes = list(map(Change.judged, changes, repeat(direction), outcomes))
         # Whatever breaks in no listed way must not hide behind an accepted change.
         sites = (site.new if sender is sides[0] else site.old for site in repeats)
         listed = [side.probe(side.schema) for side in sites] + [
@@ -57,7 +57,7 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
         if isinstance(unlisted, Found):
             rest = replace(rest, path=trial.path_of_issue(unlisted.value))
         if verdict_of(unlisted) is not None or None not in map(verdict_of, outcomes):
-            rest = _judged(rest, direction, unlisted)
+            rest = rest.judged(direction, unlisted)
         verdicts[direction] = together(map(verdict_of, [whole, unlisted, *outcomes]))
     judged = [replace(c, change=x) for c, x in zip(candidates, changes, strict=True)]
     told = folded(judged, solver)
@@ -117,16 +117,3 @@ class _Trial:
         ):
             return Undecided(Cause.UNCONFIRMED)
         return outcome
-
-
-def _judged(change: Change, direction: Direction, outcome: Outcome) -> Change:
-    if isinstance(outcome, Found):
-        witnesses = {**change.witnesses, direction: outcome.value}
-        change = replace(change, witnesses=witnesses)
-    elif isinstance(outcome, Undecided):
-        position = outcome.position or change.new_position or change.old_position
-        why = replace(outcome, position=position)
-        change = replace(change, undecided={**change.undecided, direction: why})
-    if direction == Direction.BACKWARD:
-        return replace(change, backward=verdict_of(outcome))
-    return replace(change, forward=verdict_of(outcome))

@@ -45,6 +45,7 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
         "format": FORMAT,
         "old": report.old_label,
         "new": report.new_label,
+        "plan": report.plan or None,
         "fail_on": gate,
         "passed": not (failing or report.not_compared),
         "not_compared": [

@@ -1,6 +1,6 @@
 """Decides which old message is compared with which new one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
@@ -44,10 +44,20 @@ class Pairing:
 
 
 def pair_messages(
-    old: Sequence[Message], new: Sequence[Message], fingerprints: Fingerprints
+    old: Sequence[Message],
+    new: Sequence[Message],
+    fingerprints: Fingerprints,
+    renamed_apps: Collection[tuple[str, str]] = (),
 ) -> Pairing:
+    """`renamed_apps` are known from elsewhere, and count if one app is gone."""
     before, after = _apps(old), _apps(new)
-    renamed = dict(_renamed_apps(before, after, fingerprints))
+    known = {
+        a: b
+        for a, b in renamed_apps
+        if a in before.keys() - after.keys() and b in after
+    }
+    guessed = _renamed_apps(before, after, fingerprints)
+    renamed = {a: b for a, b in guessed if b not in known.values()} | known
     pairing = Pairing()
     for app, versions in before.items():
         successor = after.get(renamed.get(app, app), {})

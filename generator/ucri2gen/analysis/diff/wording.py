@@ -40,7 +40,7 @@ def details(change: Change, locale: Locale) -> list[str]:
     """The lines below a title: the evidence, and what else there is to say."""
     lines = _remarks(change, locale)
     if change.evidence:
-        reasons = _reasons(change.evidence, locale)
+        reasons = evidence_in_words(change.evidence, locale)
         lines.append(locale.say("detail.evidence", evidence=reasons))
     for inner in change.inner:
         told = title(inner, locale)
@@ -83,12 +83,12 @@ def _remarks(change: Change, locale: Locale) -> list[str]:
         is_rename = hint.rule == RuleId.PROPERTY_RENAMED
         new = locale.code(hint.new_subject if is_rename else hint.new_path)
         remark = locale.say(f"possibly.{hint.rule}", new=new)
-        reasons = _reasons(hint.evidence, locale)
+        reasons = evidence_in_words(hint.evidence, locale)
         remarks.append(f"{remark} ({reasons})" if reasons else remark)
     return remarks
 
 
-def _reasons(evidence: Iterable[Evidence], locale: Locale) -> str:
+def evidence_in_words(evidence: Iterable[Evidence], locale: Locale) -> str:
     return ", ".join(locale.say(f"evidence.{each}") for each in evidence)
 
 

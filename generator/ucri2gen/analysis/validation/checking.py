@@ -53,6 +53,16 @@ class Checker:
     def is_batch(self, data: Any) -> bool:
         return is_batch(self.default.schema if self.default else None, data)
 
+    def payload_in(self, data: Any) -> tuple[str, Any]:
+        """The pointer to the payload and the payload, which a bare message lacks."""
+        if self.default and self.is_named and is_meant(self.default.schema, data):
+            return "", None
+        if is_payload(data):
+            return "", data
+        if isinstance(data, dict) and is_payload(data.get("payload")):
+            return "/payload", data["payload"]
+        return "", None
+
     def check(self, entry: Entry) -> Iterator[MessageFinding]:
         findings = self._entry(entry)
         if entry.shares_line and "\n" not in entry.text:
@@ -70,12 +80,9 @@ class Checker:
             yield text.unreadable(error)
             return
         yield from duplicates
-        if self.default and self.is_named and is_meant(self.default.schema, data):
-            yield from self._message(self.default, data, text)
-        elif is_payload(data):
-            yield from self._payload(data, text, "")
-        elif isinstance(data, dict) and is_payload(data.get("payload")):
-            yield from self._payload(data["payload"], text, "/payload")
+        at, wrapper = self.payload_in(data)
+        if wrapper is not None:
+            yield from self._payload(wrapper, text, at)
         elif self.default:
             yield from self._message(self.default, data, text)
         else:

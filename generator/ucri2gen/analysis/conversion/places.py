@@ -1,0 +1,114 @@
+"""Finds where in a message's schema a step applies."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from ...common.graphs import reachable
+from ...python.types.names import class_name
+from ...schema.catalog import Message
+from ...schema.constraints import Choice, IfThenElse
+from ...schema.model import Schema
+from .plan import Action, Each, Path, Step
+
+
+def branches(schema: Schema) -> Iterator[Schema]:
+    """The branches that can describe a valid value, which a test or `not` cannot."""
+    for applicator in schema.applicators:
+        if isinstance(applicator, Choice):
+            yield from applicator.branches
+        elif isinstance(applicator, IfThenElse):
+            yield from filter(None, (applicator.then, applicator.otherwise))
+
+
+def inner_schemas(schema: Schema) -> list[Schema]:
+    held = [*schema.properties.values(), *(each.schema for each in schema.others)]
+    return [*held, *schema.prefix, *filter(None, [schema.items]), *branches(schema)]
+
+
+def declared(schemas: Iterable[Schema], path: Path) -> list[Schema]:
+    """What the schemas and their branches declare at a path."""
+    found = list(schemas)
+    for token in path:
+        holders = reachable(found, branches)
+        if token == Each.ITEM:
+            found = [each.items for each in holders if each.items]
+        elif token == Each.MEMBER:
+            found = [others.schema for each in holders for others in each.others]
+        else:
+            found = [
+                each.properties[token] for each in holders if token in each.properties
+            ]
+    return [schema for schema in found if not schema.is_false]
+
+
+def definition_names(schema: Schema, message: Message) -> list[str]:
+    """The definitions that a schema is or inherits from, the most special first.
+
+    The message itself, which can also occur within itself, has the empty name.
+    """
+    named = (n for n in reversed(schema.parts) if n.name or n is message.root)
+    return ["" if n is message.root else class_name(n.name or "") for n in named]
+
+
+class Places:
+    """The schemas of one message, on the way to its counterpart."""
+
+    def __init__(self, sender: Message, receiver: Message) -> None:
+        self.sender, self.receiver = sender, receiver
+        self.schemas = reachable([sender.schema], inner_schemas)
+        self._by_name: dict[str, list[Schema]] = {"": []}
+        for schema in self.schemas:
+            for name in definition_names(schema, sender):
+                self._by_name.setdefault(name, []).append(schema)
+        self._inner_targets = reachable(inner_schemas(receiver.schema), inner_schemas)
+
+    def of(self, step: Step, steps: Sequence[Step]) -> dict[str, list[Schema]]:
+        """The schemas that a step fits, by the name of their definition."""
+        if step.action == Action.RENAME_APP or not step.is_for(self.sender.address):
+            return {}
+        found: dict[str, list[Schema]] = {}
+        for name in step.definitions or [""]:
+            related = [s for s in steps if name in (s.definitions or [""])]
+            index = next(n for n, each in enumerate(related) if each is step)
+            if self._is_received(step, name, related[index + 1 :]):
+                schemas = self._by_name.get(name, [])
+                fitting = [
+                    s for s in schemas if self._is_sent(step, s, related[:index])
+                ]
+                found |= {name: fitting} if fitting else {}
+        return found
+
+    def _is_sent(self, step: Step, schema: Schema, earlier: Sequence[Step]) -> bool:
+        def exists(path: Path) -> bool:
+            made = (each.target for each in earlier if each.target)
+            return bool(declared([schema], path)) or any(
+                path[: len(each)] == each[: len(path)] for each in made
+            )
+
+        holder = (step.source or step.target)[:-1]
+        if step.is_other_at_top:
+            has_other = bool(declared([self.sender.schema], step.other))
+        else:
+            has_other = not step.other or exists((*holder, *step.other))
+        return has_other and exists(step.source or holder)
+
+    def _is_received(self, step: Step, name: str, later: Sequence[Step]) -> bool:
+        """Whether the other version declares the field that the step makes."""
+        target = step.target
+        if not target or any(s.source[: len(target)] == target for s in later):
+            return True
+        tops = [self.receiver.schema]
+        if name:
+            tops = [
+                s
+                for s in self._inner_targets
+                if name in definition_names(s, self.receiver)
+            ]
+        # The definition, or a field on the way, may have another name there.
+        is_renamed = not tops or any(
+            each.target and target[: len(each.source)] == each.source
+            for each in later
+            if each.source
+        )
+        if is_renamed or (name and len(target) > 1):
+            return bool(declared(self._inner_targets, target[-1:]))
+        return bool(declared(tops, target))

@@ -1,0 +1,122 @@
+"""A plan's steps, and the paths in them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, StrEnum
+from typing import Any
+
+from ...sources.address import Address
+
+FORMAT = 1
+
+
+class Each(Enum):
+    ITEM = "[]"
+    MEMBER = "*"
+
+
+Path = tuple[str | Each, ...]
+Versions = tuple[str, str]
+"""From and to. They are `old` and `new` where the numbers do not tell them apart."""
+
+_NAME = r"\*|(?:\\.|[^.\[\]\\*])+"
+_PATH = re.compile(rf"(?s)(?:\[\]|{_NAME})(?:\[\]|\.(?:{_NAME}))*")
+_TOKEN = re.compile(rf"(?s)\[\]|{_NAME}")
+
+
+class Action(StrEnum):
+    RENAME_APP = "rename-app"
+    RENAME = "rename"
+    MOVE = "move"
+    COPY = "copy"
+    SET = "set"
+    MAP = "map"
+    DROP = "drop"
+    PAD = "pad"
+    UNPAD = "unpad"
+
+
+@dataclass(frozen=True)
+class Step:
+    action: Action
+    source: Path = ()
+    """The field that it takes. It is empty for `set` and `copy`."""
+    target: Path = ()
+    """The field that it makes, if it makes one."""
+    other: Path = ()
+    """The field that `copy` reads, or that `drop` compares with."""
+    is_other_at_top: bool = False
+    argument: Any = None
+    """The constant of `set`, the pairs of `map`, or the width of `pad` and `unpad`."""
+    definitions: tuple[str, ...] = ()
+    only: tuple[str, ...] = ()
+    line: int = field(default=0, compare=False)
+
+    def is_for(self, address: Address) -> bool:
+        return not self.only or not selectors(address).isdisjoint(self.only)
+
+
+@dataclass(frozen=True)
+class Plan:
+    file: str = ""
+    steps: Mapping[Versions, Sequence[Step]] = field(default_factory=dict)
+
+    def app_after(self, app: str, versions: Versions) -> str:
+        for step in self.steps.get(versions, ()):
+            if step.action == Action.RENAME_APP and step.source == (app,):
+                return str(step.target[0])
+        return app
+
+    @property
+    def renamed_apps(self) -> list[tuple[str, str]]:
+        steps = (step for own in self.steps.values() for step in own)
+        renames = (step for step in steps if step.action == Action.RENAME_APP)
+        return [(str(step.source[0]), str(step.target[0])) for step in renames]
+
+
+def versions_of(old: Address, new: Address) -> Versions:
+    is_numbered = old.version and new.version and old.version != new.version
+    return (old.version, new.version) if is_numbered else ("old", "new")
+
+
+def selector(address: Address) -> str:
+    """What names one message in `only`."""
+    return str(address._replace(version="")) if address.app else address.short_name
+
+
+def selectors(address: Address) -> set[str]:
+    return {address.app, selector(address)} - {""}
+
+
+def parse_path(text: str) -> Path | None:
+    if not _PATH.fullmatch(text):
+        return None
+    return tuple(
+        Each(token) if token in ("[]", "*") else re.sub(r"(?s)\\(.)", r"\1", token)
+        for token in _TOKEN.findall(text)
+    )
+
+
+def spell_path(path: Path) -> str:
+    def spell(token: str | Each) -> str:
+        if isinstance(token, Each):
+            return "[]" if token == Each.ITEM else ".*"
+        return "." + re.sub(r"[.\[\]\\*]|^\$$", r"\\\g<0>", token)
+
+    return "".join(map(spell, path)).removeprefix(".")
+
+
+def shared_length(one: Path, other: Path) -> int:
+    """The length of the path to the innermost object that holds both fields."""
+    pairs = enumerate(zip(one, other, strict=False))
+    starts = (n for n, pair in pairs if all(isinstance(token, str) for token in pair))
+    return max((n for n in starts if one[:n] == other[:n]), default=0)
+
+
+def is_movable(source: Path, target: Path) -> bool:
+    shared = shared_length(source, target)
+    taken, made = source[shared:], target[shared:]
+    is_reshaped = taken[0] == made[0] and (len(taken) > 1) == (len(made) > 1)
+    starts_with_names = isinstance(taken[0], str) and isinstance(made[0], str)
+    return starts_with_names and not is_reshaped and Each.MEMBER not in (*taken, *made)
