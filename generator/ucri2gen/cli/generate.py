@@ -8,20 +8,22 @@ from typing import Annotated
 
 import typer
 
-from ..common.errors import Problem, Warn
+from ..common.errors import Problem, Warn, silence
 from ..common.options import Options, TargetName
 from ..common.terminal import counted
 from ..output import manifest
 from ..output.cache import Cache, Run
 from ..output.comparison import Difference, State, compare
 from ..output.transaction import recover, refuse_half_changed
-from ..sources.layout import Source
+from ..sources.decoding import read_bytes
+from ..sources.layout import Source, shipped_plan
 from . import console
 from .inputs import (
     Edition,
     Lang,
     Only,
     Package,
+    PlanOption,
     Sources,
     Templates,
     find_sources,
@@ -41,6 +43,10 @@ class _Job:
     def sources(self) -> list[Source]:
         return find_sources(self.words)
 
+    @property
+    def plan(self) -> Path | None:
+        return self.options.plan or shipped_plan(self.sources)
+
     def build(self, warn: Warn) -> tuple[dict[PurePosixPath, bytes], str]:
         """Return every file, and a phrase such as "3 messages of 2 apps"."""
         from ..schema.catalog import load_messages
@@ -51,7 +57,14 @@ class _Job:
         about = counted(len(messages), "message")
         if apps:
             about += f" of {counted(len(apps), 'app')}"
-        return generate_files(messages, self.options, warn), about
+        routes = None
+        if self.plan:
+            from ..tasks.plans import find_plan
+
+            # The steps for the apps that are left out must still fit.
+            every = load_messages(self.sources, silence) if self.only else messages
+            routes = find_plan(self.options.plan, self.sources, every, warn)
+        return generate_files(messages, self.options, warn, routes), about
 
 
 def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
@@ -69,6 +82,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             typer.Option(help="The kind of classes. Default: dataclasses."),
         ] = None,
         edition: Edition = None,
+        plan: PlanOption = None,
         language: Lang = None,
         templates: Templates = None,
         docs: Annotated[
@@ -92,6 +106,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             package=package,
             target=target,
             edition=edition,
+            plan=plan,
             language=language,
             templates=templates,
             docs=docs,
@@ -119,7 +134,9 @@ def generate(job: _Job) -> None:
         console.warn(problem)
 
     recover(job.out, console.warn)
-    choices = repr((job.only, job.options))
+    choices = repr(
+        (job.only, job.options, job.plan and read_bytes(job.plan, str(job.plan)))
+    )
     cache = Cache(job.out, job.sources, choices, job.options.templates)
     differences = []
     if run := cache.unchanged_run():

@@ -50,6 +50,10 @@ Edition = Annotated[
         help="2 gives better types for some schemas, under other names. Default: 1.",
     ),
 ]
+PlanOption = Annotated[
+    Path | None,
+    typer.Option("--plan", metavar="FILE", help="The steps that convert messages."),
+]
 Templates = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Templates that replace ours.")
 ]

@@ -4,18 +4,19 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from ..common.errors import Problem, SchemaError, ToolError, Warn, refuse, silence
 from .address import VERSION, Address
 from .document import Document, file_stem
-from .files import MANUAL_PARTS, Files
+from .files import MANUAL_PARTS, Files, Folder
 from .formats import is_json
 from .gaps import Gap
 from .reader import Reader
 from .sorting import Sorter, is_json_schema, passed_over
 
 BUILDING_BLOCKS = "building_blocks"
+SHIPPED_PLAN = "ucri2gen-plan.toml"
 
 PUBLISHED, STAGING, CHAPTERS = map(PurePosixPath, ["apps", "staging/apps", "docs/apps"])
 
@@ -55,6 +56,14 @@ class Source:
         folders = (self.top, STAGING, CHAPTERS) if has_apps else ()
         paths = (path for folder in folders for path in self.files.walk(folder))
         return frozenset(p for p in paths if p.suffix.lower() in MANUAL_PARTS)
+
+
+def shipped_plan(sources: Sequence[Source]) -> Path | None:
+    """The plan in the folder of the only source, as the starter set has one."""
+    match [source.files for source in sources]:
+        case [Folder(root=root, are_named=False)] if (root / SHIPPED_PLAN).is_file():
+            return root / SHIPPED_PLAN
+    return None
 
 
 def staging_of(source: Source, warn: Warn, broken: Warn | None = None) -> Source | None:

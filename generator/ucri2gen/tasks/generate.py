@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 from ..common.errors import Problem, ToolError, Warn
 from ..common.options import Options, TargetName, place_of
 from ..output.templates import Renderer
+from ..python.bindings.converting import Routes
 from ..python.bindings.package import package_files, project_file
 from ..python.targets import target_named
 from ..python.types.renaming import renamed
@@ -20,7 +21,10 @@ DOCS = "docs"
 
 
 def generate_files(
-    messages: Sequence[Message], options: Options, warn: Warn
+    messages: Sequence[Message],
+    options: Options,
+    warn: Warn,
+    routes: Routes | None = None,
 ) -> dict[PurePosixPath, bytes]:
     """Paths are relative to the output folder."""
     _check_package_name(options.package)
@@ -33,7 +37,7 @@ def generate_files(
         warn(Problem(better[0] + more, cause))
     versions = renamed(versions, options.names, warn)
     target = target_named(options.target)
-    package = package_files(options.package, target, versions, fingerprints)
+    package = package_files(options.package, target, versions, fingerprints, routes)
     files = {file.path: renderer.file(file) for file in package}
     if options.installable:
         project = project_file(options.package, target, files)

@@ -5,6 +5,7 @@ from hashlib import sha256
 from pathlib import PurePosixPath
 
 from ...common.assets import PACKAGE
+from ...common.errors import refuse
 from ...output.templates import TemplateFile
 from ...schema.fingerprints import Fingerprints
 from ..checks.traits import Traits
@@ -12,11 +13,12 @@ from ..source.literals import docstring, literal
 from ..types.graph import Record
 from ..types.versions import Version
 from .classes import classes_module
+from .converting import Routes, plan_values
 from .functions import functions_module
 from .layout import RUNTIME, Layout
 from .target import Target
 
-_OPTIONAL = ("base", "codec", "drafts", "spelling", "unset", "for_")
+_OPTIONAL = ("base", "codec", "drafts", "spelling", "unset", "for_", "conversion")
 """A runtime module whose name begins like this is copied only if a target lists it."""
 
 
@@ -25,6 +27,7 @@ def package_files(
     kind: type[Target],
     versions: Sequence[Version],
     fingerprints: Fingerprints,
+    routes: Routes | None = None,
 ) -> Iterator[TemplateFile]:
     def file(name: tuple[str, ...], template: str, **values: object) -> TemplateFile:
         path = PurePosixPath(package, *name[:-1], f"{name[-1]}.py")
@@ -43,11 +46,23 @@ def package_files(
             yield file(module.checks_path, "checks", module=functions)
     for folder, about in dict(_folders(layout)).items():
         yield file((folder, "__init__"), "folder", docstring=docstring([about]))
-    template, values = target.package()
+    functions_beside: dict[str, str] = {}
+    runtime = [*target.runtime]
+    if routes:
+        for version in (each for each in versions if each.module[0] == "convert"):
+            refuse(
+                version.address.unit, "would hide the function convert", "Rename it."
+            )
+        addresses = {each.address for version in versions for each in version.messages}
+        compiled = plan_values(routes, addresses)
+        yield file(("_plan",), "plan", has_methods=target.has_methods, **compiled)
+        functions_beside["convert"] = "_plan"
+        runtime += ["conversion", "conversion_steps"]
+    template, values = target.package(functions_beside)
     yield file(("__init__",), template, apps=literal(_apps(versions)), **values)
     yield TemplateFile(PurePosixPath(package, "py.typed"), "python/py.typed.jinja", {})
     for path in sorted((PACKAGE / "runtime").glob("*.py")):
-        if path.stem in target.runtime or not path.stem.startswith(_OPTIONAL):
+        if path.stem in runtime or not path.stem.startswith(_OPTIONAL):
             yield file((RUNTIME, path.stem), "runtime", source=path.read_text("utf-8"))
 
 

@@ -53,8 +53,11 @@ class Target(ABC):
         self.records = records
 
     @abstractmethod
-    def package(self) -> tuple[str, dict[str, str]]:
-        """The template of the package's `__init__.py`, and values for it."""
+    def package(self, more: Mapping[str, str]) -> tuple[str, dict[str, str]]:
+        """The template of the package's `__init__.py`, and values for it.
+
+        `more` has further names to export, each with its module in the package.
+        """
 
     @abstractmethod
     def enum(self, enum: Enumeration, annotator: Annotator) -> Class: ...

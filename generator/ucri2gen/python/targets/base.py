@@ -60,15 +60,16 @@ class ClassTarget(Target):
         empty = annotator.standard("field")(default_factory=annotator.standard("dict"))
         return [Member("extra", annotation.text, empty.text, _EXTRA)]
 
-    def package(self) -> tuple[str, dict[str, str]]:
+    def package(self, more: Mapping[str, str]) -> tuple[str, dict[str, str]]:
         names = {"Issue": "errors", "ValidationError": "errors", **self.exports}
         names |= dict.fromkeys(["Message", "Model"], self.base_module)
         imports = [
             Import(f".{RUNTIME}", "payload", "_payload"),
             Import(f".{RUNTIME}.mode", "DecodingFormats", "_Formats"),
             *(Import(f".{RUNTIME}.{home}", name) for name, home in names.items()),
+            *(Import(f".{home}", name) for name, home in more.items()),
         ]
-        exports = sorted([*names, "from_payload", "lookup"], key=name_order)
+        exports = sorted([*names, *more, "from_payload", "lookup"], key=name_order)
         return "package", {
             "imports": import_lines(imports),
             "exports": literal(exports),

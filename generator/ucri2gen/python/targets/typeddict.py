@@ -2,12 +2,14 @@
 
 import keyword
 import re
+from collections.abc import Mapping
 
 from ..bindings import docstrings
 from ..bindings.annotations import Annotator
 from ..bindings.context import Context
 from ..bindings.target import Class, Member, Target
 from ..source.code import Code, call, fill, listed
+from ..source.literals import literal
 from ..source.statements import Statement
 from ..types.graph import (
     Alias,
@@ -33,8 +35,14 @@ class TypedDicts(Target):
     runtime = dict.fromkeys(["for_typeddict"], ("bind",))
     annotator, has_methods = _Annotator, False
 
-    def package(self) -> tuple[str, dict[str, str]]:
-        return "package_of_dicts", {}
+    def package(self, more: Mapping[str, str]) -> tuple[str, dict[str, str]]:
+        names = ["Issue", "ValidationError", "from_payload", "is_valid", "iter_errors"]
+        return "package_of_dicts", {
+            "imports": "".join(
+                f"from .{home} import {n}\n" for n, home in more.items()
+            ),
+            "exports": literal(sorted([*names, *more, "lookup", "to_payload"])),
+        }
 
     def enum(self, enum: Enumeration, annotator: Annotator) -> Class:
         values, about = annotator.spell(Constants(enum.schema)), docstrings.for_class(

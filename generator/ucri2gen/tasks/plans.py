@@ -1,0 +1,24 @@
+"""Finds the plan for a set of messages, and compiles it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..analysis.conversion.plan import Plan
+from ..analysis.conversion.reading import read_plan
+from ..analysis.conversion.routing import compile_routes
+from ..common.errors import Warn
+from ..python.bindings.converting import Routes
+from ..schema.catalog import Message
+from ..sources.layout import Source, shipped_plan
+
+
+def find_plan(
+    file: Path | None,
+    sources: Sequence[Source],
+    messages: Sequence[Message],
+    warn: Warn,
+) -> Routes:
+    """The plan that a source ships is not the user's to correct, so it need not fit."""
+    chosen = file or shipped_plan(sources)
+    plan = read_plan(chosen, warn) if chosen else Plan()
+    return Routes(plan.file, *compile_routes(plan, messages, is_lenient=not file))
