@@ -79,6 +79,7 @@ def run_every_command(session: nox.Session) -> None:
     tool("check", "--out", str(CHECKOUT / "generated"))
     Path("messages.jsonl").write_text(tool("sample", incident, "--count=3"), "utf-8")
     tool("validate", "messages.jsonl", "--schema", incident)
+    tool("convert", "messages.jsonl", "--schema", incident, "--to=0.1", "--dry-run")
     tool("diff", "0.1", "1.0", "--fail-on=never")
     tool("docs", "--format=md", "--format=html", "--format=pdf", "--out=published")
     tool("fetch", str(CHECKOUT / "schemas"))

@@ -25,6 +25,13 @@ FLAGS = {
     "fetch": "--ref --into --locked",
     "sample": "--source --count --seed --invalid",
 }
+LATER_FLAGS = {
+    "generate": "--edition --plan",
+    "check": "--edition --plan",
+    "docs": "--edition",
+    "diff": "--max-size --plan",
+    "convert": "--to --plan --schema --source --rejects --dry-run",
+}
 NAMES = {
     "": "Issue Message Model UNSET Unset ValidationError from_payload lookup",
     "patient_transfer.v1_0": "Acknowledgement AcknowledgementStatus Completion "
@@ -67,11 +74,11 @@ LOCK = {
 }
 
 
-@pytest.mark.parametrize("name", FLAGS)
-def test_flags(name):
+@pytest.mark.parametrize(("name", "promised"), [*FLAGS.items(), *LATER_FLAGS.items()])
+def test_flags(name, promised):
     command = typer.main.get_command(app).commands[name]
     flags = {flag for p in command.params for flag in (*p.opts, *p.secondary_opts)}
-    assert flags >= set(FLAGS[name].split())
+    assert flags >= set(promised.split())
 
 
 @pytest.mark.parametrize("path", NAMES)

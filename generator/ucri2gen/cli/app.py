@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from . import console, diff, fetch, generate, lint, listing, publish, sample, validate
+from . import (
+    console,
+    convert,
+    diff,
+    fetch,
+    generate,
+    lint,
+    listing,
+    publish,
+    sample,
+    validate,
+)
 
 app = typer.Typer(
     help="Typed, validating Python bindings and documentation from UCRI2 schemas.",
@@ -19,6 +30,7 @@ app.command()(generate.check)
 app.command("list")(listing.list_messages)
 app.command()(diff.diff)
 app.command()(validate.validate)
+app.command()(convert.convert)
 app.command()(publish.docs)
 app.command()(lint.lint)
 app.command()(publish.bundle)

@@ -16,7 +16,7 @@ from ..sources.address import VERSION, Address
 from ..sources.credentials import without_credentials
 from ..sources.layout import Source, only_staging_differs
 from . import console
-from .inputs import Lang, Only, SourceOption, find_sources, settings
+from .inputs import Lang, Only, PlanOption, SourceOption, find_sources, settings
 
 if TYPE_CHECKING:
     from ..schema.catalog import Message
@@ -34,6 +34,7 @@ def diff(
         FailOn | None,
         typer.Option(help="Which changes give exit status 1. Default: breaking."),
     ] = None,
+    plan: PlanOption = None,
     language: Lang = None,
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the report here.")
@@ -49,6 +50,11 @@ def diff(
 
     Examples: ucri2gen diff 0.1 1.0; ucri2gen diff git+.@main .
     """
+    from ..analysis.conversion.plan import Plan
+    from ..analysis.conversion.proposing import propose
+    from ..analysis.conversion.proving import after_plan
+    from ..analysis.conversion.reading import read_plan
+    from ..analysis.conversion.writing import plan_text
     from ..analysis.diff.accepting import with_acceptances
     from ..analysis.diff.changes import NotCompared
     from ..analysis.diff.comparing import compare_sets
@@ -63,31 +69,63 @@ def diff(
             "Add --format markdown.",
         )
     configuration = settings()
-    fail_on = fail_on or configuration.fail_on
+    is_proposing = format_ == DiffFormat.PLAN
+    # A plan is only wanted where changes break, so that alone is no failure.
+    fail_on = fail_on or (FailOn.NEVER if is_proposing else configuration.fail_on)
+    if plan and is_proposing:
+        refuse("--plan", "--format plan proposes a new plan, and cannot build on one")
+    _keep_edited_plan(output, is_proposing)
+    steps = read_plan(plan, console.warn) if plan else Plan()
     unparsed: list[Problem] = []
     before, after = _sides(old, new, source or [], only or [], unparsed)
     labels = without_credentials(old), without_credentials(new)
     are_files = _is_one_file(old, before) and _is_one_file(new, after)
     if are_files and (problems := before[0].problems + after[0].problems):
         raise SchemaError(*problems)
-    report = compare_sets(before, after, labels, only or (), as_files=are_files)
+    report = compare_sets(
+        before,
+        after,
+        labels,
+        only or (),
+        as_files=are_files,
+        renamed_apps=steps.renamed_apps,
+    )
     # A file that is no message can be the reason why a message cannot be read.
     if unparsed and (report.not_compared or not only):
         others = NotCompared(None, tuple(dict.fromkeys(unparsed)))
         report = replace(report, not_compared=(others, *report.not_compared))
+    if plan:
+        is_whole = not (only or report.not_compared)
+        report = after_plan(report, steps, console.warn, is_whole=is_whole)
     warnings: list[Problem] = []
     file = str(configuration.file)
     report = with_acceptances(report, configuration.accept, file, warnings.append)
     language = language or configuration.options.language
-    terminal = console.terminal(output)
-    page = report_file(report, format_, fail_on, language, terminal, max_size)
-    console.deliver(Renderer(console.warn).text(page.template, page.values), output)
+    if is_proposing:
+        console.deliver(plan_text(propose(report)), output)
+    else:
+        terminal = console.terminal(output)
+        page = report_file(report, format_, fail_on, language, terminal, max_size)
+        console.deliver(Renderer(console.warn).text(page.template, page.values), output)
     if report.not_compared:
         raise SchemaError(*(p for each in report.not_compared for p in each.problems))
     if any(each.fails(fail_on) for each in occurrences(report)):
         for warning in warnings:  # An unused acceptance matters only on failure.
             console.warn(warning)
         raise typer.Exit(1)
+
+
+def _keep_edited_plan(output: Path | None, is_proposing: bool) -> None:
+    from ..analysis.conversion.writing import is_as_proposed, looks_like_a_plan
+
+    if output and output.is_file():
+        text = output.read_bytes().decode("utf-8-sig", "replace")
+        is_plan = looks_like_a_plan(text.replace("\0", "")) or (
+            is_proposing and text.strip()
+        )
+        if is_plan and not is_as_proposed(text):
+            cause = "is not a plan as it was proposed, so it is not overwritten"
+            refuse(output, cause, "Write to another file, and compare the two.")
 
 
 def _is_one_file(word: str, messages: list[Message]) -> bool:

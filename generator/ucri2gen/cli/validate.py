@@ -3,29 +3,29 @@
 from __future__ import annotations
 
 import json
-import sys
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from enum import StrEnum
-from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..analysis.validation.folders import Unread, contents
-from ..common import progress
-from ..common.errors import Problem, ToolError, refuse
+from ..analysis.validation.folders import Unread
+from ..common.errors import ToolError, refuse
 from ..common.terminal import counted
-from ..runtime.errors import printable
 from . import console
 from .inputs import SourceOption, find_messages
+from .message_files import (
+    Inputs,
+    MessageFiles,
+    SchemaOption,
+    finding_line,
+    named_or_piped,
+)
 
 if TYPE_CHECKING:
     from ..analysis.validation.findings import MessageFinding
-    from ..analysis.validation.reading import Entry, IsBatch
 
 FORMAT = 1
-_STANDARD_INPUT = "-"
 
 
 class FormatMode(StrEnum):
@@ -40,18 +40,8 @@ class Output(StrEnum):
 
 
 def validate(
-    files: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="FILE...",
-            help="JSON files or logs, also gzipped; folders; - for standard input.",
-            show_default=False,
-        ),
-    ] = None,
-    schema: Annotated[
-        str | None,
-        typer.Option(metavar="APP/VERSION/MESSAGE", help="For what is not a payload."),
-    ] = None,
+    files: MessageFiles = None,
+    schema: SchemaOption = None,
     source: SourceOption = None,
     formats: Annotated[
         FormatMode, typer.Option(help="How dates and other formats are checked.")
@@ -66,15 +56,12 @@ def validate(
     """
     from ..analysis.validation.checking import NO_SCHEMA, Checker
 
-    if sys.stdin is None and _STANDARD_INPUT in (files or [_STANDARD_INPUT]):
-        refuse("", "standard input is closed")
-    if not files and sys.stdin.isatty():
-        refuse("", "name a file, a folder, or - for standard input")
+    words = named_or_piped(files)
     checker = Checker(find_messages(source), schema, formats.value)
     printer = _JsonPrinter() if format_ == Output.JSON else _TextPrinter()
     tally, has_schema = _Tally(), False
-    inputs = _Inputs(checker.is_batch)
-    for entry in inputs.entries(files or [_STANDARD_INPUT]):
+    inputs = Inputs(checker.is_batch)
+    for entry in inputs.entries(words):
         findings = list(checker.check(entry))
         for finding in findings:
             printer.finding(finding)
@@ -89,55 +76,6 @@ def validate(
         refuse("", f"nothing was checked: {why}")
     if tally.invalid:
         raise typer.Exit(1)
-
-
-@dataclass
-class _Inputs:
-    """Reads the named inputs. It records those that fail, and goes on."""
-
-    is_batch: IsBatch
-    unread: list[Unread] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
-
-    def entries(self, words: list[str]) -> Iterator[Entry]:
-        for word in words:
-            try:
-                if word == _STANDARD_INPUT:
-                    yield from self._stream(sys.stdin.buffer, "<stdin>")
-                elif Path(word).is_dir():
-                    yield from self._folder(Path(word))
-                else:
-                    with Path(word).open("rb") as file:
-                        yield from self._stream(file, word)
-            except ToolError as error:
-                self._failed(*error.problems)
-            except OSError as error:
-                self._failed(Problem(word, f"cannot be read: {error.strerror}"))
-
-    def _stream(self, file: IO[bytes], name: str) -> Iterator[Entry]:
-        from ..analysis.validation.reading import entries
-
-        with progress.watched(file, name) as stream:
-            yield from entries(stream, name, console.warn, self.is_batch)
-
-    def _folder(self, folder: Path) -> Iterator[Entry]:
-        is_empty = True
-        for found in contents(folder):
-            if isinstance(found, Path):
-                is_empty = False
-                yield from self.entries([str(found)])
-            elif found.severity == "error":
-                is_empty = False
-                self._failed(Problem(found.file, found.reason))
-            else:
-                self.unread.append(found)
-        if is_empty:
-            cause = "holds no .json, .jsonl or .ndjson file"
-            self.problems.append(Problem(str(folder), cause))
-
-    def _failed(self, *problems: Problem) -> None:
-        self.problems += problems
-        self.unread += (Unread("error", p.place, p.cause) for p in problems)
 
 
 @dataclass
@@ -164,14 +102,7 @@ class _Tally:
 
 class _TextPrinter:
     def finding(self, finding: MessageFinding) -> None:
-        label = " ".join(filter(None, [finding.severity, str(finding.code or "")]))
-        path, message = printable(finding.path, 200), finding.message
-        if finding.title:
-            path += f" ({finding.title})"
-        if finding.message_column:
-            message += f" (in the message at column {finding.message_column})"
-        parts = [f"{finding.file}:{finding.line}", label, path, message]
-        console.result(": ".join(filter(None, parts)))
+        console.result(finding_line(finding))
 
     def summary(self, tally: _Tally, unread: list[Unread]) -> None:
         for item in unread:

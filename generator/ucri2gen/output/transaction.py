@@ -10,9 +10,9 @@ import json
 import os
 import shutil
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from ..common.errors import Problem, Warn, refuse
 from ..sources.gaps import WORK
@@ -187,19 +187,33 @@ def _remove_leftovers(folder: Path, path: PurePosixPath) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
+    with _blaming(path), replacing(path) as file:
+        file.write(content)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
     """Write a single file atomically, for which one rename is enough."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name}.{os.getpid()}.ucri2gen")
+    with ExitStack() as stack:
+        with _blaming(path):
+            is_device = path.exists() and not path.is_file()  # Or a pipe. It stays.
+            if not is_device:
+                target.parent.mkdir(parents=True, exist_ok=True)
+            file = stack.enter_context((path if is_device else draft).open("wb"))
+            stack.callback(draft.unlink, missing_ok=True)
+            stack.callback(file.close)
+        yield file
+        with _blaming(path):
+            file.close()
+            if not is_device:
+                draft.replace(target)
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
     try:
-        if path.exists() and not path.is_file():  # A device or a pipe stays in place.
-            path.write_bytes(content)
-            return
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(content)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        yield
     except OSError as error:
-        cause = f"cannot be written: {error.strerror}"
-        refuse(path, cause)
+        refuse(path, f"cannot be written: {error.strerror}")

@@ -1,0 +1,238 @@
+"""Random edits and random plans, judged by jsonschema-rs."""
+
+import json
+from collections import Counter
+from copy import deepcopy
+from random import Random
+
+from tests.support.building import load
+from tests.support.converting import leaves, plan_of, write_versions
+from tests.support.data import FIRST_SEED, INTEGER, STRING, record
+from tests.support.oracle import oracle
+from tests.support.random_schemas import RandomSchemas
+from ucri2gen.analysis.conversion.compiling import Compiler, operation_of
+from ucri2gen.analysis.conversion.plan import Plan
+from ucri2gen.analysis.conversion.preconditions import Preconditions
+from ucri2gen.analysis.conversion.proposing import propose
+from ucri2gen.analysis.conversion.proving import after_plan
+from ucri2gen.analysis.conversion.reading import parse_plan
+from ucri2gen.analysis.conversion.routing import compile_routes
+from ucri2gen.analysis.conversion.writing import plan_text
+from ucri2gen.analysis.diff.comparing import compare_sets
+from ucri2gen.analysis.solver.solver import Solver
+from ucri2gen.common.errors import ToolError, silence
+from ucri2gen.python.compiling import compile_model, model_of
+from ucri2gen.runtime.conversion import Converter, Hop
+from ucri2gen.runtime.errors import ValidationError
+
+SCALARS = [STRING, INTEGER | {"minimum": 0, "maximum": 99}, {"enum": ["x", "y"]}]
+
+
+class Edited:
+    """A schema, an edited copy of it, and steps for most of the edits."""
+
+    def __init__(self, seed):
+        self.random = Random(seed)
+        self.names = iter(self.random.sample([f"f{n}" for n in range(99)], 99))
+        self.old = self.object(2)
+        self.new, self.steps = deepcopy(self.old), []
+        self.edit(self.new, "")
+
+    def object(self, depth):
+        random = self.random
+        fields = {
+            next(self.names): self.value(depth) for _ in range(random.randint(2, 3))
+        }
+        required = [name for name in fields if random.random() < 0.5]
+        schema = record(*required, closed=random.random() < 0.85, **fields)
+        if random.random() < 0.2:
+            schema["anyOf"] = [{"required": [name]} for name in fields]
+        return schema
+
+    def value(self, depth):
+        roll = self.random.random()
+        if depth and roll < 0.2:
+            return self.object(depth - 1)
+        if depth and roll < 0.35:
+            return {"type": "array", "items": self.object(depth - 1)}
+        return dict(self.random.choice(SCALARS))
+
+    def edit(self, schema, at):
+        for name, member in schema["properties"].items():
+            inner = member.get("items", member)
+            if "properties" in inner:
+                self.edit(inner, f"{at}{name}{'[]' * ('items' in member)}.")
+        for name in list(schema["properties"]):
+            if self.random.random() < 0.3:
+                step = self.edit_field(schema, name, at)
+                self.steps += [step] if step and self.random.random() < 0.9 else []
+
+    def edit_field(self, schema, name, at):
+        fields, other, path = schema["properties"], next(self.names), at + name
+        member, was_required = fields[name], name in schema["required"]
+        kind = self.random.choice(["rename", "nest", "wrap", "drop", "add", "recode"])
+        if kind in ("rename", "nest", "drop"):
+            del fields[name]
+            for rule in (schema, *schema.get("anyOf", ())):
+                kept = [other if each == name else each for each in rule["required"]]
+                rule["required"] = [k for k in kept if kind != "drop" or k != other]
+        match kind:
+            case "rename":
+                fields[other] = member
+                return f'rename = "{path}"; to = "{other}"'
+            case "nest":
+                fields[other] = {
+                    "type": "array",
+                    "items": record(name, **{name: member}),
+                }
+                return f'move = "{path}"; to = "{at}{other}[].{name}"'
+            case "wrap":
+                fields[name] = {"type": "array", "items": member, "minItems": 1}
+                return f'move = "{path}"; to = "{path}[]"'
+            case "drop":
+                return f'drop = "{path}"'
+            case "add":
+                fields[other] = member
+                schema["required"].append(other)
+                if was_required or self.random.random() < 0.3:
+                    return f'copy = "{path}"; to = "{at}{other}"'
+                return f'set = "{at}{other}"; value = "x"'
+        if "enum" in member:
+            member["enum"] = ["y", "z"]
+            return f'map = "{path}"; values = {{x = "z"}}'
+        if member["type"] == "integer":
+            fields[name] = STRING | {"pattern": "^[0-9]{2}$"}
+            return f'pad = "{path}"; width = {self.random.choice([2, 2, 1])}'
+        return None
+
+    def message(self, schema):
+        random = self.random
+        if "properties" in schema:
+            fields = schema["properties"].items()
+            chosen = [
+                (k, v)
+                for k, v in fields
+                if k in schema["required"] or random.random() < 0.6
+            ]
+            if "unevaluatedProperties" not in schema and random.random() < 0.3:
+                chosen.append((f"f{random.randrange(99)}", STRING))
+            return {name: self.message(member) for name, member in chosen}
+        if "items" in schema:
+            return [self.message(schema["items"]) for _ in range(random.randint(0, 2))]
+        if "enum" in schema:
+            return random.choice(schema["enum"])
+        return random.randrange(100) if "minimum" in schema else f"t{random.random()}"
+
+
+def attempt(converter, message, hop):
+    try:
+        return [converter.convert(deepcopy(message), [hop])]
+    except ValidationError:
+        return []
+
+
+def test_outputs_are_valid_nothing_vanishes_and_no_proof_is_contradicted(tmp_path):
+    verdicts, outputs = Counter(), 0
+    for seed in range(FIRST_SEED, FIRST_SEED + 60):
+        edited = Edited(seed)
+        folder = write_versions(tmp_path / str(seed), edited.old, edited.new)
+        old, new = messages = load(folder / "schemas")
+        report = compare_sets([old], [new], ("old", "new"))
+        is_proposed = seed % 4 == 0
+        text = plan_text(propose(report)) if is_proposed else plan_of(*edited.steps)
+        plan = parse_plan(text, "plan")
+        (judged,) = after_plan(report, plan, silence, is_whole=is_proposed).comparisons
+        verdicts[judged.backward] += 1
+        hops, programs = compile_routes(plan, messages, is_lenient=not is_proposed)
+        (hop,), validator = hops[old.address], compile_model(new.schema)
+        converter = Converter(hops, programs, lambda _, own=validator: own)
+        sender, receiver = oracle(edited.old), oracle(edited.new)
+        for change in (each for each in judged.changes if each.backward is False):
+            witness = change.witnesses["backward"]
+            assert sender.is_valid(witness) and not attempt(
+                converter, witness, hop
+            ), seed
+        for message in filter(
+            sender.is_valid, (edited.message(edited.old) for _ in range(60))
+        ):
+            results = attempt(converter, message, hop)
+            assert results or judged.backward is not True, (seed, message)
+            for result in results:
+                outputs += 1
+                assert receiver.is_valid(result), (seed, message)
+                kept = deepcopy(message)
+                for step in plan.steps.get(("1.0", "2.0"), ()):
+                    if step.action in ("drop", "map", "pad"):
+                        kept = without(kept, step.source[-1])
+                assert not Counter(leaves(kept)) - Counter(leaves(result)), (
+                    seed,
+                    message,
+                )
+    assert verdicts[True] > 10 and verdicts[False] > 10 and outputs > 1000
+    assert verdicts[None] < 5
+
+
+def without(value, name):
+    if isinstance(value, dict):
+        return {
+            key: without(member, name) for key, member in value.items() if key != name
+        }
+    return [without(item, name) for item in value] if isinstance(value, list) else value
+
+
+PATHS = ["a", "b", "c", "a.b", "b.a", "a[]", "c[]", "b[].c", "a.b.c", "c[].a[]", "*.a"]
+STEPS = [
+    *['move = "{}"; to = "{}"'] * 5,
+    *('copy = "{}"; to = "{}"', 'drop = "{}"', 'drop = "{}"; if-equal = "{}"'),
+    *('set = "{}"; value = "a"', 'map = "{}"; values = [["a", 1], [1, []]]'),
+    *('pad = "{}"; width = 1', 'unpad = "{}"; width = 1'),
+]
+
+
+def random_program(random, compiler):
+    """Steps that need not fit any schema, as the operations of one program."""
+    operations = []
+    while len(operations) < random.randint(1, 4):
+        text = plan_of(random.choice(STEPS).format(*random.sample(PATHS, 2)))
+        try:
+            ((step,),) = parse_plan(text, "plan").steps.values()
+        except ToolError:
+            continue
+        path, operation = operation_of(step)
+        own = [operation]
+        if operation[0] == "move" and operation[1][1:] and random.random() < 0.5:
+            own.append(("prune", operation[1][:-1]))
+        for token in reversed(path):
+            number = compiler.add(own)
+            own = [("members", {token: number})]
+            if not isinstance(token, str):
+                is_item = token.value == "[]"
+                own = [("items", [], number) if is_item else ("others", ["b"], number)]
+        operations += own
+    return compiler.add(operations)
+
+
+def test_whatever_meets_the_precondition_of_any_steps_converts():
+    met = changed = 0
+    for seed in range(FIRST_SEED, FIRST_SEED + 120):
+        random, solver, compiler = Random(seed), Solver(), Compiler(Plan())
+        maker = RandomSchemas(random, ["a", "b", "c"], [])
+        schema = maker.document()
+        after = solver.schema(model_of(schema, {}, silence))
+        program = random_program(random, compiler)
+        before = Preconditions(compiler, solver.schema(True), solver).before(
+            program, after, False
+        )
+        validator, judge = solver.validator(after), oracle(schema)
+        converter = Converter({}, compiler.programs, lambda _, own=validator: own)
+        precondition = solver.validator(solver.schema(before))
+        for message in (maker.message() for _ in range(100)):
+            if precondition.is_valid(message, formats="strict"):
+                results = attempt(converter, message, Hop(("", "", ""), program))
+                assert results and judge.is_valid(results[0]), (
+                    seed,
+                    json.dumps(message),
+                )
+                met += 1
+                changed += results != [message]
+    assert met > 1000 and changed > 200

@@ -1,0 +1,283 @@
+"""Each step converts as the manual says, and `diff --plan` proves as much."""
+
+import pytest
+
+from tests.support.converting import converted, plan_of, proof, write_versions
+from tests.support.data import INTEGER, STRING, record
+from tests.support.oracle import oracle
+
+DIGITS = STRING | {"pattern": "^[0-9]{3}$"}
+SMALL = INTEGER | {"minimum": 0, "maximum": 999}
+NODE = {"$ref": "#/$defs/node"}
+
+
+def listed(item, **more):
+    return {"type": "array", "items": item, **more}
+
+
+def tree(key):
+    node = record(key, **{key: STRING}, kids=listed(NODE))
+    return record(top=NODE) | {"$defs": {"node": node}}
+
+
+def tagged(key):
+    car = record("kind", key, kind={"const": "car"}, **{key: STRING})
+    boat = record("kind", kind={"const": "boat"}, a=STRING)
+    return record(unit={"oneOf": [{"$ref": "#/$defs/car"}, boat]}) | {
+        "$defs": {"car": car}
+    }
+
+
+def case(old, new, steps, before, after, backward=True):
+    return pytest.param(old, new, steps, before, after, backward, id=steps[0])
+
+
+CASES = [
+    case(
+        record("a", a=STRING),
+        record("b", b=STRING),
+        ['rename = "a"; to = "b"'],
+        {"a": "x"},
+        {"b": "x"},
+    ),
+    case(
+        record(l=listed(record(**{"a.b": STRING}))),
+        record(l=listed(record(c=STRING))),
+        ["""rename = 'l[].a\\.b'; to = "c\""""],
+        {"l": [{"a.b": "x"}, {}, {"a.b": "y"}]},
+        {"l": [{"c": "x"}, {}, {"c": "y"}]},
+    ),
+    case(
+        {"type": "object", "additionalProperties": record(a=STRING)},
+        {"type": "object", "additionalProperties": record(b=STRING)},
+        ['rename = "*.a"; to = "b"'],
+        {"k": {"a": "x"}},
+        {"k": {"b": "x"}},
+    ),
+    case(
+        record(a=STRING, b=INTEGER),
+        record(a=INTEGER, b=STRING),
+        ['rename = "a"; to = "t"', 'rename = "b"; to = "a"', 'rename = "t"; to = "b"'],
+        {"a": "x", "b": 1},
+        {"b": "x", "a": 1},
+    ),
+    case(
+        record("a", a=STRING, b=STRING),
+        record("l", l=listed(record("a", a=STRING, b=STRING), minItems=1)),
+        ['move = "a"; to = "l[].a"', 'move = "b"; to = "l[].b"'],
+        {"a": "x", "b": "y"},
+        {"l": [{"a": "x", "b": "y"}]},
+    ),
+    case(
+        record(c=record(a=STRING, b=STRING)),
+        record(a=STRING, b=STRING),
+        ['move = "c.a"; to = "a"', 'move = "c.b"; to = "b"'],
+        {"c": {"a": "x"}},
+        {"a": "x"},
+    ),
+    case(
+        record(a=STRING),
+        record(a=listed(STRING)),
+        ['move = "a"; to = "a[]"'],
+        {"a": "x"},
+        {"a": ["x"]},
+    ),
+    case(
+        record(a=listed(STRING)),
+        record(a=STRING),
+        ['move = "a[]"; to = "a"'],
+        {"a": ["x"]},
+        {"a": "x"},
+        backward=False,
+    ),
+    case(
+        record("a", a=STRING),
+        record("a", "b", a=STRING, b=STRING),
+        ['copy = "a"; to = "b"'],
+        {"a": "x"},
+        {"a": "x", "b": "x"},
+    ),
+    case(
+        record("a", a=STRING, l=listed(record(n=INTEGER))),
+        record("z", z=STRING, l=listed(record("b", n=INTEGER, b=STRING))),
+        ['rename = "a"; to = "z"', 'copy = "$.a"; to = "l[].b"'],
+        {"a": "x", "l": [{}, {"n": 1}]},
+        {"z": "x", "l": [{"b": "x"}, {"n": 1, "b": "x"}]},
+    ),
+    case(
+        record(l=listed(record(a=INTEGER))),
+        record(l=listed(record("a", a=INTEGER))),
+        ['set = "l[].a"; value = 5'],
+        {"l": [{}, {"a": 1}]},
+        {"l": [{"a": 5}, {"a": 1}]},
+    ),
+    case(
+        record(l=listed({"enum": ["a", "b", 1]})),
+        record(l=listed({"enum": ["b", "c", "one"]})),
+        ['map = "l[]"; values = [["a", "b"], ["b", "c"], [1, "one"]]'],
+        {"l": ["a", "b", 1.0]},
+        {"l": ["b", "c", "one"]},
+    ),
+    case(record(a=STRING), record(), ['drop = "a"'], {"a": "x"}, {}),
+    case(
+        record(a=STRING, b=STRING),
+        record(b=STRING),
+        ['drop = "a"; if-equal = "b"'],
+        {"a": "x", "b": "x"},
+        {"b": "x"},
+        backward=False,
+    ),
+    case(
+        record(a=SMALL),
+        record(a=DIGITS),
+        ['pad = "a"; width = 3'],
+        {"a": 7},
+        {"a": "007"},
+    ),
+    case(
+        record(b=INTEGER),
+        record(b=DIGITS),
+        ['pad = "b"; width = 3'],
+        {"b": 70},
+        {"b": "070"},
+        backward=False,
+    ),
+    case(
+        record(a=DIGITS),
+        record(a=SMALL),
+        ['unpad = "a"; width = 3'],
+        {"a": "007"},
+        {"a": 7},
+    ),
+    case(
+        tree("a"),
+        tree("b"),
+        ['rename = "a"; to = "b"; in = "Node"'],
+        {"top": {"a": "x", "kids": [{"a": "y", "kids": [{"a": "z"}]}]}},
+        {"top": {"b": "x", "kids": [{"b": "y", "kids": [{"b": "z"}]}]}},
+    ),
+    case(
+        record(c=STRING, next={"$ref": "#"}),
+        record(d=STRING, next={"$ref": "#"}),
+        ['rename = "c"; to = "d"'],
+        {"next": {"c": "x"}},
+        {"next": {"d": "x"}},
+    ),
+    case(
+        tagged("a"),
+        tagged("b"),
+        ['rename = "a"; to = "b"; in = "Car"'],
+        {"unit": {"kind": "car", "a": "x"}},
+        {"unit": {"kind": "car", "b": "x"}},
+    ),
+    case(
+        tagged("a"),
+        tagged("c"),
+        ['rename = "a"; to = "c"; in = "Car"'],
+        {"unit": {"kind": "boat", "a": "x"}},
+        {"unit": {"kind": "boat", "a": "x"}},
+    ),
+    case(
+        record(closed=False, a=STRING),
+        record(closed=False, e=STRING),
+        ['rename = "a"; to = "e"'],
+        {"a": "x", "other": 1},
+        {"e": "x", "other": 1},
+        backward=False,
+    ),
+]
+
+
+@pytest.mark.parametrize(("old", "new", "steps", "before", "after", "backward"), CASES)
+def test_a_step_converts_and_is_judged(
+    cli, tmp_path, old, new, steps, before, after, backward
+):
+    write_versions(tmp_path, old, new, plan=plan_of(*steps))
+    run, messages = converted(cli, tmp_path, before)
+    assert (run.status, messages) == (0, [after]), run.err
+    assert list(messages[0]) == list(after)
+    judged = proof(cli)
+    assert judged["backward"] is backward
+    witnesses = [
+        c["witnesses"]["backward"] for c in judged["changes"] if c["backward"] is False
+    ]
+    assert bool(witnesses) != backward
+    if witnesses:
+        assert all(map(oracle(old).is_valid, witnesses))
+        assert converted(cli, tmp_path, *witnesses)[1] == []
+
+
+def test_a_step_that_breaks_an_unchanged_message_is_found(cli, tmp_path):
+    schema = record("a", a=STRING)
+    write_versions(tmp_path, schema, schema, plan=plan_of('drop = "a"'))
+    (change,) = proof(cli)["changes"]
+    assert (change["path"], change["backward"], change["forward"]) == ("a", False, True)
+
+
+def test_what_cannot_be_proven_is_undecided(cli, tmp_path):
+    old, new = (record(l=listed(record(**{k: STRING}), uniqueItems=True)) for k in "ab")
+    write_versions(tmp_path, old, new, plan=plan_of('rename = "l[].a"; to = "b"'))
+    judged = proof(cli)
+    assert judged["backward"] is None
+    causes = [
+        c["undecided"]["backward"]["cause"] for c in judged["changes"] if c["undecided"]
+    ]
+    assert causes == ["plan"]
+
+
+def test_an_accepted_refusal_hides_no_other(cli, tmp_path):
+    old = record(a=STRING, gone=STRING, n=INTEGER)
+    write_versions(
+        tmp_path, old, record(b=STRING, n=SMALL), plan=plan_of('rename = "a"; to = "b"')
+    )
+    entry = '[[tool.ucri2gen.accept]]\nrule = "{}"\npath = "{}"\nreason = "Known."\n'
+    accepted, statuses = "", []
+    for pair in (("property-removed", "gone"), ("range-changed", "n")):
+        accepted += entry.format(*pair)
+        (tmp_path / "pyproject.toml").write_text(accepted)
+        statuses.append(cli("diff", "1.0", "2.0", "--plan=plan.toml").status)
+    assert statuses == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("step", "words"),
+    [
+        ('rename = "typo"; to = "b"', "fits nothing"),
+        ('rename = "a"; to = "typo"', "fits nothing"),
+        ('rename = "a"; to = "b"; in = "Typo"', "fits nothing in Typo"),
+        ('rename = "a"; to = "b"; only = "typo"', "fits nothing"),
+        ('rename-app = "app"; to = "typo"', "fits nothing"),
+        ('set = "typo"; value = 1', "fits nothing"),
+        ('drop = "a"; if-equal = "$.typo"', "fits nothing"),
+        ('drop = "a"; if-equals = "b"', "Did you mean 'if-equal'?"),
+        ('drop = "a"; move = "b"', "exactly one of"),
+        ('rename = "a"', "needs the key to"),
+        ('rename = "a"; to = "b.c"', "For a path, write move"),
+        ('move = "a.b"; to = "a[].b"', "cannot be moved"),
+        ('drop = "a..b"', "is not a path"),
+        ('set = "b"; value = 2026-01-01', "in quotes"),
+        ('map = "a"; values = [["x", 1], ["x", 2]]', "each old value once"),
+        ('pad = "a"; width = 0', "from 1 to"),
+    ],
+)
+@pytest.mark.parametrize("command", ["convert", "diff", "generate"])
+def test_a_faulty_step_is_an_error_with_its_line(cli, tmp_path, command, step, words):
+    plan = plan_of('drop = "c"', step)
+    write_versions(tmp_path, record(a=STRING, c=STRING), record(b=STRING), plan=plan)
+    more = {"convert": [".", "--to=2.0"], "diff": ["1.0", "2.0"], "generate": []}
+    run = cli(command, *more[command], "--plan=plan.toml")
+    assert (run.status, run.out) == (2, "")
+    assert "error: plan.toml:4: " in run.err and words in run.err
+
+
+def test_a_step_must_be_able_to_tell_its_variant(cli, tmp_path):
+    def union(key):
+        choice = {"anyOf": [{"$ref": "#/$defs/car"}, record(a=STRING)]}
+        return record(unit=choice) | {"$defs": {"car": record(**{key: STRING})}}
+
+    plan = plan_of('rename = "a"; to = "b"; in = "Car"')
+    write_versions(tmp_path, union("a"), union("b"), plan=plan)
+    run, _ = converted(cli, tmp_path, {})
+    assert (
+        run.status == 2 and "plan.toml:2: the step cannot tell the variant" in run.err
+    )
