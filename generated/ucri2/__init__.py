@@ -4,6 +4,7 @@
 from collections.abc import Mapping as _Mapping
 from importlib import import_module as _import_module
 
+from ._plan import convert
 from ._runtime import payload as _payload
 from ._runtime.base import Message, Model
 from ._runtime.errors import Issue, ValidationError
@@ -17,6 +18,7 @@ __all__ = [
     "Model",
     "Unset",
     "ValidationError",
+    "convert",
     "from_payload",
     "lookup",
 ]
