@@ -1,4 +1,4 @@
-"""`python -m benchmarks [messages|generation|unions]` prints Markdown tables."""
+"""`python -m benchmarks [messages|generation|unions|conversion]` prints tables."""
 
 import os
 import platform
@@ -7,10 +7,15 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import generation, messages, unions
+from . import conversion, generation, messages, unions
 from .setup import schema_folder
 
-PARTS = {"messages": messages.run, "generation": generation.run, "unions": unions.run}
+PARTS = {
+    "messages": messages.run,
+    "generation": generation.run,
+    "unions": unions.run,
+    "conversion": conversion.run,
+}
 PEERS = [
     *("jsonschema", "fastjsonschema", "jsonschema-rs"),
     *("pydantic", "msgspec", "datamodel-code-generator"),

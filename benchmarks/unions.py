@@ -1,14 +1,12 @@
 """`diff` on large unions with one change, each run in a process of its own."""
 
 import json
-import os
 import statistics
-import subprocess
 import sys
 from pathlib import Path
 from typing import Any
 
-from .setup import print_table
+from .setup import cost, print_table
 
 ROUNDS = 3
 
@@ -22,7 +20,9 @@ def run(_: Path, folder: Path) -> None:
         for step, file in enumerate(files):
             schema = {"properties": {"event": {"oneOf": union(count, step)}}}
             file.write_text(json.dumps(schema, indent=2), "utf-8")
-        seconds, megabytes = zip(*(_cost(files) for _ in range(ROUNDS)), strict=True)
+        # The gate passes only if the change is proven compatible.
+        command = [sys.executable, "-m", "ucri2gen", "diff", *map(str, files)]
+        seconds, megabytes = zip(*(cost(command) for _ in range(ROUNDS)), strict=True)
         figures = f"{statistics.median(seconds):.1f}", f"{max(megabytes):.0f}"
         rows.append([f"{count:,} {name}", *figures])
     print_table(["`oneOf` of", "CPU seconds", "Peak MB"], rows)
@@ -45,14 +45,3 @@ def _variants(count: int, step: int) -> list[Any]:
 
 def _constants(count: int, step: int) -> list[Any]:
     return [{"const": f"c{n}", "title": f"Code {n}"} for n in range(count + step)]
-
-
-def _cost(files: list[Path]) -> tuple[float, float]:
-    """The gate passes only if the change is proven compatible. Needs Linux."""
-    command = [sys.executable, "-m", "ucri2gen", "diff", *map(str, files)]
-    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"Failed: {' '.join(command)}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
