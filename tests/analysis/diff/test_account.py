@@ -253,3 +253,12 @@ def test_a_change_that_is_reached_through_a_cycle_is_named(tmp_path):
         ("type-changed", "a.n"),
         ("type-changed", "b.a.n"),
     ]
+
+
+def test_a_change_in_a_union_that_may_be_null_is_told_at_its_path(tmp_path):
+    def nullable(**more):
+        variants = [record("t", t={"const": 1}, **more), record("t", t={"const": 2})]
+        return record(u={"anyOf": [{"oneOf": variants}, NULL]})
+
+    (line,) = told(tmp_path, nullable(), nullable(a=STRING))
+    assert line.startswith("u.a ") and "is new and optional" in line

@@ -173,5 +173,6 @@ def _lists_types(applicator: Applicator) -> bool:
         sum(bool(g & b.kinds) for b in applicator.branches) > 1 for g in _GROUPS
     )
     return not is_shared and all(
-        branch.values is None for branch in applicator.branches
+        branch.values is None and not real_applicators(branch)
+        for branch in applicator.branches
     )
