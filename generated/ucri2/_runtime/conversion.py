@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from .conversion_steps import ABSENT, Blocked, Path, Program, Run, value_along
-from .errors import UNKNOWN_MESSAGE, UNKNOWN_VERSION, Issue, ValidationError
+from .errors import UNKNOWN_MESSAGE, UNKNOWN_VERSION, Issue, ValidationError, printable
 from .issues import below, tokens
 from .respelling import strictly_spelt
 from .validator import Validator
@@ -67,9 +67,9 @@ class Converter:
             run = Run(self.programs, original, self.on_drop)
             data = run.apply(hop.program, data)
             blocked += run.blocked
-            if fix is None or hop is route[-1]:
-                data = self._checked(data, hop.target, blocked, fix)
-        return data
+            if fix is None and hop is not route[-1]:
+                data = self._checked_between(data, hop.target, blocked)
+        return self._checked(data, route[-1].target, blocked, fix)
 
     def convert_to(
         self, data: Any, source: Address, target: Address, fix: Fix | None
@@ -105,10 +105,23 @@ class Converter:
         except ValidationError:
             return ABSENT
 
+    def _checked_between(
+        self, data: Any, address: Address, blocked: list[Blocked]
+    ) -> Any:
+        try:
+            return self._checked(data, address, blocked, None)
+        except ValidationError as error:
+            note = f" (on the way, in version {address[1]})"
+            issues = [replace(i, message=i.message + note) for i in error.issues]
+        raise ValidationError(issues)
+
     def _checked(
         self, data: Any, address: Address, blocked: list[Blocked], fix: Fix | None
     ) -> Any:
         stuck = list(_still_there(data, "", blocked)) if blocked else []
+        if blocked:  # A later step has moved or dropped these, so `fix` cannot help.
+            causes = (f"{printable(each.key, 80)!r} {each.cause}" for each in blocked)
+            raise ValidationError(Issue("", "plan", cause) for cause in causes)
         if fix:
             fixed = fix(data)
             data = data if fixed is None else fixed
@@ -132,9 +145,13 @@ def _copied(value: Any) -> Any:
 def _still_there(
     value: Any, at: str, blocked: list[Blocked]
 ) -> Iterator[tuple[Issue, object]]:
-    """An issue for each blocked field, with the identity of its value."""
+    """An issue for each blocked field, with the identity of its value.
+
+    Those that it finds are taken off the list.
+    """
     if isinstance(value, dict):
         causes = {each.key: each.cause for each in blocked if each.holder is value}
+        blocked[:] = (b for b in blocked if b.holder is not value or b.key not in value)
         for key, member in value.items():
             if key in causes:
                 yield Issue(below(at, key), "plan", causes[key]), identity(member)
