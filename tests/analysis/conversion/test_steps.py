@@ -281,3 +281,57 @@ def test_a_step_must_be_able_to_tell_its_variant(cli, tmp_path):
     assert (
         run.status == 2 and "plan.toml:2: the step cannot tell the variant" in run.err
     )
+
+
+VALUE = {"$ref": "#/$defs/v"}
+COUNTING = plan_of('map = "x"; values = [[1, 2], [2, 3]]; in = "V"')
+
+
+def holding(schema):
+    return schema | {"$defs": {"v": record(x=INTEGER)}}
+
+
+def when(tag, **fields):
+    return {"if": {"properties": {"t": {"const": tag}}}, "then": {"properties": fields}}
+
+
+def test_a_step_runs_once_where_a_branch_repeats_its_schema(cli, tmp_path):
+    schema = holding(record(u=listed(VALUE, anyOf=[listed(VALUE, maxItems=3)])))
+    write_versions(tmp_path, schema, schema, plan=COUNTING)
+    assert converted(cli, tmp_path, {"u": [{"x": 1}]})[1] == [{"u": [{"x": 2}]}]
+
+
+@pytest.mark.parametrize(
+    ("required", "tags", "expected"),
+    [(["t"], "ab", [{"t": "a", "v": {"x": 2}}]), (["t"], "aa", []), ([], "ab", [])],
+)
+def test_a_step_under_conditions_runs_once_or_is_an_error(
+    cli, tmp_path, required, tags, expected
+):
+    rules = {"allOf": [when(tag, v=VALUE) for tag in tags]}
+    schema = holding(record(*required, closed=False, t=STRING) | rules)
+    write_versions(tmp_path, schema, schema, plan=COUNTING)
+    run, out = converted(cli, tmp_path, {"t": "a", "v": {"x": 1}})
+    assert (run.status, out) == (0 if expected else 2, expected)
+
+
+def test_a_later_step_does_not_hide_a_move_that_failed(cli, tmp_path):
+    plan = plan_of('move = "l[].t"; to = "t"', 'drop = "l"')
+    write_versions(
+        tmp_path, record(l=listed(record(t=STRING))), record(t=STRING), plan=plan
+    )
+    run, out = converted(
+        cli, tmp_path, {"l": [{"t": "1"}, {"t": "2"}]}, {"l": [{"t": "1"}]}
+    )
+    assert out == [{"t": "1"}] and "'l' has several items" in run.err
+
+
+def test_every_container_that_moves_empty_is_removed(cli, tmp_path):
+    old = record(c=record(a=record(x=STRING), b=record(y=STRING), z=STRING))
+    plan = plan_of(
+        'move = "c.a.x"; to = "x"', 'move = "c.b.y"; to = "y"', 'drop = "c.z"'
+    )
+    write_versions(tmp_path, old, record(x=STRING, y=STRING), plan=plan)
+    message = {"c": {"a": {"x": "1"}, "b": {"y": "2"}, "z": "3"}}
+    assert converted(cli, tmp_path, message)[1] == [{"x": "1", "y": "2"}]
+    assert proof(cli)["backward"] is True

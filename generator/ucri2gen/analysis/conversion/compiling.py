@@ -12,13 +12,13 @@ from ...common.graphs import reachable
 from ...runtime import conversion_steps as runtime
 from ...runtime.conversion import Hop
 from ...schema.catalog import Message
-from ...schema.choices import tag_of
-from ...schema.constraints import Choice, IfThenElse, of_type
-from ...schema.model import Kind, Schema
+from ...schema.model import Schema
+from .alternatives import alternatives_of
 from .places import Places, branches, inner_schemas
 from .plan import Action, Each, Path, Plan, Step, Versions, shared_length
 
 Operation = tuple[Any, ...]
+_Claim = tuple[str | Each | None, int]
 
 
 class Compiler:
@@ -100,71 +100,84 @@ class _MessageCompiler:
         return self._numbers[schema, around]
 
     def _inner(self, schema: Schema, around: Sequence[Schema]) -> Iterator[Operation]:
-        members = {
-            key: self.number(member)
-            for key, member in schema.properties.items()
-            if member in self.affected
-            and not any(outer.member(key) in self.affected for outer in around)
-        }
-        if members:
+        taken = {claim for outer in around for claim in self._claims(outer)}
+
+        def number(slot: str | Each, inner: Schema) -> int | None:
+            """No step may run twice, so leave out what an enclosing schema covers."""
+            claims = {(slot, step) for step in self._steps_below(inner)}
+            if claims & taken and not claims <= taken:
+                self._refuse(inner, "the branch")
+            return None if claims <= taken else self.number(inner)
+
+        members = {key: number(key, each) for key, each in schema.properties.items()}
+        if members := {key: n for key, n in members.items() if n is not None}:
             yield "members", members
         others = [each for each in schema.others if not each.schema.is_false]
-        for each in (each for each in others if each.schema in self.affected):
-            if others[1:] or not (each.is_total or schema.others[1:]):
-                self._refuse(each.schema, "the members that match a pattern")
-            yield "others", list(schema.properties), self.number(each.schema)
+        for each in others:
+            if (program := number(Each.MEMBER, each.schema)) is not None:
+                if others[1:] or not (each.is_total or schema.others[1:]):
+                    self._refuse(each.schema, "the members that match a pattern")
+                yield "others", list(schema.properties), program
         items = [*schema.prefix, schema.item(len(schema.prefix))]
-        if not self.affected.isdisjoint(items):
-            *prefix, rest = map(self.number, items)
+        *prefix, rest = numbers = [number(Each.ITEM, item) for item in items]
+        if any(program is not None for program in numbers):
             yield "items", prefix, rest
+
+    def _steps_below(self, schema: Schema) -> set[int]:
+        inside = reachable([schema], inner_schemas) if schema in self.affected else ()
+        return {id(step) for each in inside for step in self.own.get(each, ())}
+
+    def _claims(self, schema: Schema) -> set[_Claim]:
+        """Which steps a schema's program runs on which part of a value."""
+        slots: list[tuple[str | Each, Schema]] = [
+            *schema.properties.items(),
+            *((Each.MEMBER, each.schema) for each in schema.others),
+            *((Each.ITEM, s) for s in (*schema.prefix, schema.items) if s),
+        ]
+        own: set[_Claim] = {(None, id(step)) for step in self.own.get(schema, ())}
+        return own | {(slot, n) for slot, s in slots for n in self._steps_below(s)}
 
     def _variants(
         self, schema: Schema, around: tuple[Schema, ...]
     ) -> Iterator[Operation]:
         around = (*around, schema)
-
-        def program(branch: Schema) -> int | None:
-            number = self.number(branch, around)
-            return (
-                number
-                if number is not None and self.compiler.programs[number]
-                else None
-            )
-
-        for condition in of_type(IfThenElse, schema.applicators):
-            for branch in filter(None, (condition.then, condition.otherwise)):
-                if (number := program(branch)) is not None:
-                    case = _test(condition.test) if branch is condition.then else None
-                    yield "choose", [(*(case or self._refuse(branch)), number)]
-        for choice in of_type(Choice, schema.applicators):
-            cases, tag = [], tag_of(choice.branches)
-            for branch in choice.branches:
-                if (number := program(branch)) is None:
+        taken = {claim for outer in around for claim in self._claims(outer)}
+        earlier: set[_Claim] = set()
+        for alternatives in alternatives_of(schema, around):
+            cases, claims = [], set[_Claim]()
+            for branch, test in alternatives:
+                number = self.number(branch, around)
+                if number is None or not self.compiler.programs[number]:
                     continue
-                kinds = branch.kinds & (Kind.OBJECT | Kind.ARRAY)
-                rivals = [
-                    b for b in choice.branches if b is not branch and b.kinds & kinds
-                ]
-                if not rivals:  # Its operations leave other kinds of value alone.
+                nested = reachable([branch], branches)
+                claims |= {claim for each in nested for claim in self._claims(each)}
+                if test is None or (claims - taken) & earlier:
+                    self._refuse(branch)
+                elif test:
+                    cases.append((*test, number))
+                else:  # Its operations leave other kinds of value alone.
                     yield from self.compiler.programs[number]
-                else:
-                    cases.append(
-                        (*(_mark(branch, rivals, tag) or self._refuse(branch)), number)
-                    )
+            earlier |= claims
             if cases:
                 yield "choose", cases
 
     def _steps(self, schema: Schema, steps: list[Step]) -> Iterator[Operation]:
+        emptied: set[Path] = set()
         for index, step in enumerate(steps):
             at, operation = operation_of(step)
-            operations = [operation]
-            if operation[0] == "move":
-                _, source, target = operation
-                container = (*at, source[0])
-                later = (each.source[: len(container)] for each in steps[index + 1 :])
-                if source[1:] and source[0] != target[0] and container not in later:
-                    operations.append(("prune", source[:-1]))
-            yield from self._at(schema, at, operations)
+            yield from self._at(schema, at, [operation])
+            if operation[0] == "move" and step.source[len(at)] != step.target[len(at)]:
+                ends = range(len(at) + 1, len(step.source))
+                emptied.update(step.source[:end] for end in ends)
+            # A container is removed once no later step takes anything out of it.
+            later = {
+                s.source[:n] for s in steps[index + 1 :] for n in range(len(s.source))
+            }
+            for path in sorted(emptied - later, key=lambda p: (-len(p), str(p))):
+                emptied.remove(path)
+                start = max(n for n, token in enumerate(path) if isinstance(token, str))
+                prune = ("prune", _local(path[start:]))
+                yield from self._at(schema, path[:start], [prune])
 
     def _at(
         self, schema: Schema, path: Path, operations: list[Operation]
@@ -186,7 +199,7 @@ class _MessageCompiler:
         inside = (s for s in reachable([schema], inner_schemas) if s in self.own)
         line = self.own[next(inside)][0].line
         cause = f"the step cannot tell {what} at {schema.position} from the others"
-        remedy = "Give it a path from the enclosing object, in place of this `in`."
+        remedy = "Name the field by a path that does not rely on this branch."
         refuse(f"{self.compiler.plan.file}:{line}", cause, remedy)
 
 
@@ -209,26 +222,3 @@ def operation_of(step: Step) -> tuple[Path, Operation]:
 
 def _local(path: Path) -> runtime.Path:
     return tuple(token if isinstance(token, str) else None for token in path)
-
-
-def _mark(
-    branch: Schema, rivals: list[Schema], tag: str | None
-) -> tuple[str, Any] | None:
-    """A tag with its values, or else a required field that no rival allows."""
-    if any(Kind.OBJECT not in each.kinds for each in (branch, *rivals)):
-        return None
-    if tag is not None:
-        return tag, list(branch.member(tag).values or ())
-    own = (k for k in branch.required if not any(r.member(k).kinds for r in rivals))
-    return next(((key, None) for key in own), None)
-
-
-def _test(test: Schema) -> tuple[str, Any] | None:
-    """The field and the values for which an `if` holds, if it asks nothing else."""
-    keys = {*test.properties, *test.required}
-    if len(keys) != 1 or test.constraints or test.others or test.values is not None:
-        return None
-    member = test.member(key := keys.pop())
-    if member.is_true or (member.values is not None and not member.constraints):
-        return key, member.values and list(member.values)
-    return None

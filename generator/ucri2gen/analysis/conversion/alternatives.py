@@ -1,0 +1,65 @@
+"""Finds how a conversion can tell which branch of a schema applies to a value."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ...runtime.values import is_unique
+from ...schema.choices import tag_of
+from ...schema.constraints import Choice, IfThenElse, of_type
+from ...schema.model import Kind, Schema
+
+Test = tuple[str, list[Any] | None] | tuple[()] | None
+"""A field that must be there, with its values if they matter. It is empty if the
+value's kind is enough, and `None` if nothing tells the branch from the others."""
+
+
+def alternatives_of(
+    schema: Schema, around: Sequence[Schema]
+) -> Iterator[list[tuple[Schema, Test]]]:
+    """Groups of branches, in each of which at most one applies."""
+    required = {key for outer in around for key in outer.required}
+    by_tag: dict[str, list[tuple[Schema, Test]]] = {}
+    values: dict[str, list[Any]] = {}
+    for condition in of_type(IfThenElse, schema.applicators):
+        test = _test(condition.test, required)
+        tag, own = test or ("", None)
+        if condition.then and own and is_unique([*values.get(tag, ()), *own]):
+            by_tag.setdefault(tag, []).append((condition.then, test))
+            values.setdefault(tag, []).extend(own)
+        elif condition.then:
+            yield [(condition.then, test)]
+        if condition.otherwise:
+            yield [(condition.otherwise, None)]
+    yield from by_tag.values()
+    for choice in of_type(Choice, schema.applicators):
+        marker = tag_of(choice.branches)
+        yield [(branch, _mark(branch, choice, marker)) for branch in choice.branches]
+
+
+def _mark(branch: Schema, choice: Choice, tag: str | None) -> Test:
+    """A tag with its values, or else a required field that no rival allows."""
+    kinds = branch.kinds & (Kind.OBJECT | Kind.ARRAY)
+    rivals = [b for b in choice.branches if b is not branch and b.kinds & kinds]
+    if not rivals:
+        return ()
+    if any(Kind.OBJECT not in each.kinds for each in (branch, *rivals)):
+        return None
+    if tag is not None:
+        return tag, list(branch.member(tag).values or ())
+    own = (k for k in branch.required if not any(r.member(k).kinds for r in rivals))
+    return next(((key, None) for key in own), None)
+
+
+def _test(test: Schema, required: set[str]) -> Test:
+    """The field and the values for which an `if` holds, if it asks nothing else."""
+    keys = {*test.properties, *test.required}
+    if len(keys) != 1 or test.constraints or test.others or test.values is not None:
+        return None
+    member = test.member(key := keys.pop())
+    if key not in (*required, *test.required):  # It also holds without the field.
+        return None
+    if member.is_true:
+        return key, None
+    return (
+        (key, list(member.values)) if member.values and not member.constraints else None
+    )
