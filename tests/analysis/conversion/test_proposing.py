@@ -116,3 +116,50 @@ def test_two_files_without_numbers_have_a_plan_too(cli, tmp_path):
     assert (
         cli("diff", "a.json", "b.json", "--plan=p.toml", "--fail-on=wire").status == 0
     )
+
+
+def test_the_other_fields_of_a_container_have_decisions_of_their_own(cli, tmp_path):
+    moved = {"street": NOTE, "city": STRING | {"description": "The town."}}
+    old = record(
+        "c", c=record("street", "zip", zip=STRING | {"examples": ["1"]}, **moved)
+    )
+    text = proposed(cli, tmp_path, old, record("street", **moved))
+    (tmp_path / "plan.toml").write_text(decided(text, "drop", "set"), "utf-8")
+    nested, flat = {"c": {"street": "s", "city": "c", "zip": "1"}}, {
+        "street": "s",
+        "city": "c",
+    }
+    assert converted(cli, tmp_path, nested)[1] == [flat]
+    assert converted(cli, tmp_path, flat, source="2.0", to="1.0")[1] == [nested]
+
+
+def test_a_step_spares_the_uses_of_a_definition_that_did_not_change(cli, tmp_path):
+    person, renamed = record(userName=NOTE), record(user_name=NOTE)
+    old = record(p=PERSON, q=PERSON) | {"$defs": {"person": person}}
+    new = record(p=PERSON, q={"$ref": "#/$defs/other"})
+    proposed(cli, tmp_path, old, new | {"$defs": {"person": renamed, "other": person}})
+    message = {"p": {"userName": "a"}, "q": {"userName": "b"}}
+    assert converted(cli, tmp_path, message)[1] == [message | {"p": {"user_name": "a"}}]
+
+
+def test_a_rename_in_one_inline_variant_is_left_to_decide(cli, tmp_path):
+    def union(key):
+        pairs = (("a", key), ("b", "userName"))
+        return record(
+            u={"oneOf": [record("t", t={"const": t}, **{k: NOTE}) for t, k in pairs]}
+        )
+
+    text = proposed(cli, tmp_path, union("userName"), union("user_name"))
+    assert "1.0 to 2.0" not in tomllib.loads(text) and "in some variants" in " ".join(
+        text.replace("#", "").split()
+    )
+
+
+def test_a_step_that_could_not_be_applied_is_not_proposed(cli, tmp_path):
+    def looping(key):
+        return record(**{key: NOTE}, u={"anyOf": [{"$ref": "#"}, record(y=STRING)]})
+
+    assert "no step can reach" in proposed(
+        cli, tmp_path, looping("userName"), looping("user_name")
+    )
+    assert proof(cli)["backward"] is False

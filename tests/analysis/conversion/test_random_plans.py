@@ -12,8 +12,8 @@ from tests.support.oracle import oracle
 from tests.support.random_schemas import RandomSchemas
 from ucri2gen.analysis.conversion.compiling import Compiler, operation_of
 from ucri2gen.analysis.conversion.plan import Plan
+from ucri2gen.analysis.conversion.planning import propose
 from ucri2gen.analysis.conversion.preconditions import Preconditions
-from ucri2gen.analysis.conversion.proposing import propose
 from ucri2gen.analysis.conversion.proving import after_plan
 from ucri2gen.analysis.conversion.reading import parse_plan
 from ucri2gen.analysis.conversion.routing import compile_routes

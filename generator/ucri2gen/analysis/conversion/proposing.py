@@ -1,36 +1,28 @@
-"""Proposes the steps of a plan from a report's changes."""
+"""Proposes steps and decisions from the changes of one message."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
-from ...common.errors import ToolError
 from ...common.graphs import reachable
 from ...common.locales import Locale
-from ...common.options import Language
 from ...common.terminal import visible_json
 from ...runtime.values import identity
 from ...schema.catalog import Message
 from ...schema.model import Kind, Schema
 from ..diff.branches import finite_values
-from ..diff.changes import Change, Direction, Report, RuleId
+from ..diff.changes import Change, Direction, RuleId
 from ..diff.wording import describe, evidence_in_words, some
-from ..solver.goals import Found
+from ..solver.goals import IMPOSSIBLE, Found
 from ..solver.solver import Solver
-from .compiling import Compiler
-from .places import Places, branches, declared, definition_names
+from .places import branches, declared
 from .plan import (
     Action,
     Each,
     Path,
-    Plan,
     Step,
-    Versions,
     is_movable,
-    selector,
     shared_length,
     spell_path,
-    versions_of,
 )
 
 _RELOCATIONS = (RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED)
@@ -45,114 +37,14 @@ class Proposal:
     remark: str
     is_open: bool = False
     """Whether it is a decision, which a person has to make."""
-
-
-@dataclass
-class _Uses:
-    """One proposal, and the messages that need it in each definition."""
-
-    proposal: Proposal
-    places: dict[str, list[Places]] = field(default_factory=dict)
-
-
-def propose(report: Report) -> dict[Versions, list[Proposal]]:
-    solver, locale = Solver(), Locale(Language.EN)
-    sections: dict[Versions, list[Proposal]] = {}
-    places: dict[Versions, list[Places]] = {}
-    uses: dict[Versions, dict[str, _Uses]] = {}
-    for found in report.set_changes:
-        if found.old and found.new and found.versions:
-            was, now = found.versions
-            up = versions_of(
-                found.old._replace(version=was), found.new._replace(version=now)
-            )
-            apps = found.old.app, found.new.app
-            for versions, (a, b) in ((up, apps), (up[::-1], apps[::-1])):
-                step = Step(Action.RENAME_APP, (a,), (b,))
-                remark = "The app has the same messages, or nearly, under another name."
-                sections.setdefault(versions, []).append(Proposal(step, remark))
-    for each in report.comparisons:
-        up = versions_of(each.old.address, each.new.address)
-        for direction, versions, sides in (
-            (Direction.BACKWARD, up, (each.old, each.new)),
-            (Direction.FORWARD, up[::-1], (each.new, each.old)),
-        ):
-            own = Places(*sides)
-            places.setdefault(versions, []).append(own)
-            known = uses.setdefault(versions, {})
-            proposer = _Proposer(*sides, direction, solver, locale)
-            for whole in proposer.proposals(each.changes, (), [sides[1].schema]):
-                name, proposal = _scoped(whole, own, versions)
-                key = repr(
-                    (proposal.step or proposal.remark, proposal.is_open, bool(name))
-                )
-                use = known.setdefault(key, _Uses(proposal))
-                use.places.setdefault(name, []).append(own)
-    for versions, known in uses.items():
-        found_here = (
-            p for use in known.values() for p in _merged(use, places[versions])
-        )
-        sections.setdefault(versions, []).extend(sorted(found_here, key=_order))
-    return sections
-
-
-def _order(proposal: Proposal) -> tuple[bool, int]:
-    """A step inside a field comes before the one that renames or moves the field."""
-    step = proposal.step
-    is_move = step and step.action in (Action.RENAME, Action.MOVE)
-    return bool(is_move), -len(step.source) if step and is_move else 0
-
-
-def _scoped(
-    proposal: Proposal, places: Places, versions: Versions
-) -> tuple[str, Proposal]:
-    """Restate a step for the innermost definition that holds all of its fields."""
-    if not (step := proposal.step):
-        return "", proposal
-    path = step.source or step.target
-    most = shared_length(path, step.target or path)
-    for length in range(most, 0, -1):
-        schemas = declared([places.sender.schema], path[:length])
-        holders = [
-            s
-            for s in reachable(schemas, branches)
-            if declared([s], path[length:][:1]) or not step.source
-        ]
-        names = {
-            name
-            for each in holders
-            for name in definition_names(each, places.sender)[:1]
-        }
-        inner = replace(step, source=step.source[length:], target=step.target[length:])
-        if len(names) == 1:
-            plan = Plan("", {versions: [replace(inner, definitions=tuple(names))]})
-            with suppress(ToolError):  # The variants around it may look alike.
-                hop = Compiler(plan).hop(places.sender, places.receiver, versions)
-                if hop.program is not None:
-                    return names.pop(), replace(proposal, step=inner)
-    return "", proposal
-
-
-def _merged(use: _Uses, everywhere: Sequence[Places]) -> Iterator[Proposal]:
-    """One step for all definitions, with `only` where it would fit too much."""
-    if not (step := use.proposal.step):
-        names = dict.fromkeys(selector(p.sender.address) for p in use.places[""])
-        yield replace(use.proposal, remark=f"{', '.join(names)}: {use.proposal.remark}")
-        return
-    groups: dict[tuple[str, ...], list[str]] = {}
-    for name, needing in sorted(use.places.items()):
-        alone = replace(step, definitions=(name,) if name else ())
-        others = (each for each in everywhere if each not in needing)
-        fits_more = any(each.of(alone, [alone]) for each in others)
-        only = sorted({selector(each.sender.address) for each in needing})
-        groups.setdefault(tuple(only) if fits_more else (), []).append(name)
-    for selected, own in groups.items():
-        merged = replace(step, definitions=tuple(filter(None, own)), only=selected)
-        yield replace(use.proposal, step=merged)
+    is_partial: bool = False
+    """Whether the field that it takes away is still declared in another variant."""
+    is_after_moves: bool = False
+    """Whether it fills an object that the moves make."""
 
 
 @dataclass(frozen=True)
-class _Proposer:
+class Proposer:
     """Proposes the steps for one message in one direction, with whole paths."""
 
     sender: Message
@@ -182,19 +74,46 @@ class _Proposer:
             elif change.inner:
                 inner = declared(received, target)
                 yield from self.proposals(change.inner, start + source, inner)
-            elif getattr(change, self.direction) is not True and not (
-                is_container
-                and change.rule in (*_ADDITIONS, RuleId.PROPERTY_REMOVED)
-                and self._is_emptied(declared(sent, source), here, ends)
-            ):
+            elif getattr(change, self.direction) is True:
+                continue
+            elif is_container and change.rule in (*_ADDITIONS, RuleId.PROPERTY_REMOVED):
+                is_made = not declared(sent, source)
+                own = received if is_made else sent
+                paths = [path for end in ends if (path := _split(end, own))]
+                yield from self._beside_moves(start, source, own, paths, is_made)
+            else:
                 wanted = declared(received, target)
                 yield from self._decisions(change, start + source, wanted, received)
 
-    def _is_emptied(self, containers: list[Schema], path: str, ends: list[str]) -> bool:
-        """Whether moves take every field out of a container, or else make it."""
-        holders = [*containers, *declared(containers, (Each.ITEM,))]
-        inner = (key for each in holders for key in each.properties)
-        return all({f"{path}.{key}", f"{path}[].{key}"} & {*ends} for key in inner)
+    def _beside_moves(
+        self,
+        start: Path,
+        path: Path,
+        tops: list[Schema],
+        ends: list[Path],
+        is_made: bool,
+    ) -> Iterator[Proposal]:
+        """The decisions on the other fields of a container that moves make or empty."""
+        for holder in reachable(declared(tops, path), branches):
+            if not is_made and holder.kinds & ~(Kind.OBJECT | Kind.ARRAY):
+                said = (
+                    f"{spell_path(start + path)} is refused where it holds no fields."
+                )
+                yield Proposal(None, said, is_open=True)
+            tokens: list[str | Each] = [
+                *holder.properties,
+                *[Each.ITEM] * bool(holder.items),
+            ]
+            for inner in ((*path, token) for token in tokens):
+                if inner in ends:
+                    continue
+                if any(end[: len(inner)] == inner for end in ends):
+                    yield from self._beside_moves(start, inner, tops, ends, is_made)
+                elif not is_made:
+                    yield Proposal(*self._dropping(start + inner), is_open=True)
+                elif inner[-1] in holder.required:
+                    step, remark = self._supplying(start + inner, declared(tops, inner))
+                    yield Proposal(step, remark, is_open=True, is_after_moves=True)
 
     def _unresolved(self, change: Change) -> Iterator[Proposal]:
         if getattr(change, self.direction) is not True:
@@ -215,6 +134,13 @@ class _Proposer:
         if change.into_list and is_list[0] != is_list[1]:
             source += (Each.ITEM,) * is_list[0]
             target += (Each.ITEM,) * is_list[1]
+            value = declared([self.sender.schema], start + source)
+            if (
+                self.solver.find({"anyOf": value}, declared(received, target))
+                is not IMPOSSIBLE
+            ):
+                said = f"Some values of {spell_path(start + source)} do not fit."
+                yield Proposal(None, f"{said} `diff --plan` shows why.", is_open=True)
         else:
             yield from self.proposals(change.inner, start + source, wanted)
         if not is_movable(source, target):
@@ -223,12 +149,11 @@ class _Proposer:
         remark = f"Evidence: {evidence_in_words(change.evidence, self.locale)}."
         if Each.ITEM in source[shared_length(source, target) :]:
             remark += " A list with several items is refused."
-        step = _moving(start + source, start + target)
-        if change.branches and not change.definition:
-            remark += " It changed in one variant only, but the step applies to all."
-            yield Proposal(step, remark, is_open=True)
-        else:
-            yield Proposal(step, remark)
+        is_reshaped = source[: len(target)] == target[: len(source)]
+        is_partial = bool(declared(received, source)) and not is_reshaped
+        yield Proposal(
+            _moving(start + source, start + target), remark, is_partial=is_partial
+        )
 
     def _decisions(
         self, change: Change, path: Path, wanted: list[Schema], received: list[Schema]
@@ -261,8 +186,11 @@ class _Proposer:
         for hint in change.hints if self.direction == Direction.BACKWARD else ():
             if (target := _split(hint.new_path, received)) and is_movable(path, target):
                 evidence = evidence_in_words(hint.evidence, self.locale)
-                question = f"Is {path[-1]} now {spell_path(target)}?"
-                yield _moving(path, target), f"{question} Weak evidence: {evidence}."
+                remark = f"Is {spell_path(path)} now {spell_path(target)}?"
+                remark += f" Weak evidence: {evidence}." if evidence else ""
+                yield _moving(
+                    path, target
+                ), f"{remark} If so, take this step and no drop."
 
     def _namesake(self, step: Step, path: Path) -> Step | None:
         """The step with the field of the same name at the top as its other field."""
