@@ -52,7 +52,6 @@ def convert(
     from ..tasks.plans import find_plan
 
     words = named_or_piped(files)
-    _refuse_overwriting(rejects, words)
     sources = find_sources(source)
     messages = load_messages(sources, console.warn)
     known = dict.fromkeys(m.address.version for m in messages if m.address.app)
@@ -62,6 +61,7 @@ def convert(
     routes = find_plan(plan or settings().options.plan, sources, messages, console.warn)
     if routes.file and not plan:
         console.note(f"Using the plan {routes.file}.")
+    _refuse_overwriting(rejects, [*words, *filter(None, [routes.file])])
     checker = Checker(messages, schema, "lenient")
     stream = Stream(checker, routes.hops, routes.programs, to)
     inputs = Inputs(checker.is_batch)

@@ -51,9 +51,10 @@ def diff(
     Examples: ucri2gen diff 0.1 1.0; ucri2gen diff git+.@main .
     """
     from ..analysis.conversion.plan import Plan
-    from ..analysis.conversion.proposing import propose
+    from ..analysis.conversion.planning import propose
     from ..analysis.conversion.proving import after_plan
     from ..analysis.conversion.reading import read_plan
+    from ..analysis.conversion.routing import refuse_leaps
     from ..analysis.conversion.writing import plan_text
     from ..analysis.diff.accepting import with_acceptances
     from ..analysis.diff.changes import NotCompared
@@ -77,7 +78,7 @@ def diff(
     _keep_edited_plan(output, is_proposing)
     steps = read_plan(plan, console.warn) if plan else Plan()
     unparsed: list[Problem] = []
-    before, after = _sides(old, new, source or [], only or [], unparsed)
+    before, after, known = _sides(old, new, source or [], only or [], unparsed)
     labels = without_credentials(old), without_credentials(new)
     are_files = _is_one_file(old, before) and _is_one_file(new, after)
     if are_files and (problems := before[0].problems + after[0].problems):
@@ -94,6 +95,8 @@ def diff(
     if unparsed and (report.not_compared or not only):
         others = NotCompared(None, tuple(dict.fromkeys(unparsed)))
         report = replace(report, not_compared=(others, *report.not_compared))
+    if plan or is_proposing:
+        refuse_leaps(report, known)
     if plan:
         is_whole = not (only or report.not_compared)
         report = after_plan(report, steps, console.warn, is_whole=is_whole)
@@ -138,8 +141,11 @@ def _is_one_file(word: str, messages: list[Message]) -> bool:
 
 def _sides(
     old: str, new: str, words: list[str], only: list[str], unparsed: list[Problem]
-) -> tuple[list[Message], list[Message]]:
-    """Adds to `unparsed` the problems of the broken files that are no messages."""
+) -> tuple[list[Message], list[Message], list[Address]]:
+    """The two sides, and the address of every message in their sources.
+
+    Adds to `unparsed` the problems of the broken files that are no messages.
+    """
     from ..analysis.diff.loading import addresses_to_read, load_side
 
     numbers = [word for word in (old, new) if VERSION.fullmatch(word)]
@@ -155,7 +161,7 @@ def _sides(
             owners, [a for a in owners if a in chosen or not only], console.warn
         )
         before, after = ([m for m in read if m.address in own] for own in versions)
-        return before, after
+        return before, after, list(owners)
     numbers = [number for number in numbers if not Path(number).exists()]
     if words or numbers:
         cause = "give two version numbers, or two sources without --source"
@@ -170,7 +176,7 @@ def _sides(
         cause = "staging/apps/ has changed, but only apps/ is compared, which has not"
         remedy = "Run `ucri2gen bundle`, or name staging/apps as the source."
         console.warn(Problem(now.files.label, cause, remedy))
-    return before, after
+    return before, after, [address for owners in sides for address in owners]
 
 
 def _open(words: list[str], unparsed: list[Problem]) -> dict[Address, Source]:

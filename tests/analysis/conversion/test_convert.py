@@ -95,7 +95,8 @@ def test_a_refusal_has_its_place_and_no_value_and_is_kept(cli, tmp_path):
     dry = cli("convert", *options, "--dry-run", "--rejects=other.jsonl")
     assert (dry.status, dry.out.splitlines()) == (1, summary)
     assert not (tmp_path / "other.jsonl").exists()
-    assert cli("convert", *options, "--rejects=in.jsonl").status == 2
+    for name in ("in.jsonl", "plan.toml"):
+        assert cli("convert", *options, f"--rejects={name}").status == 2
 
 
 def test_an_open_object_does_not_hide_a_field_that_could_not_move(cli, tmp_path):
@@ -112,8 +113,10 @@ def test_versions_in_between_are_chained_and_checked(cli, tmp_path):
     write_versions(tmp_path, OLD, NEW, record(c=STRING, gone=STRING), plan=plan)
     run, out = converted(cli, tmp_path, {"a": "x"}, {"gone": "x"}, to="3.0")
     assert (run.status, out) == (1, [{"c": "x"}])
-    proof = cli("diff", "1.0", "3.0", "--plan=plan.toml")
-    assert proof.status == 2 and "2.0, which lies between" in proof.err
+    assert "(on the way, in version 2.0)" in run.err
+    for option in ("--plan=plan.toml", "--format=plan"):
+        leap = cli("diff", "1.0", "3.0", option)
+        assert leap.status == 2 and "2.0 lies between 1.0 and 3.0" in leap.err
 
 
 def test_a_renamed_app_is_followed(cli, tmp_path):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from ...common.errors import Problem, Warn, refuse
+from ...common.errors import Problem, Warn
 from ...common.paths import dotted
 from ...runtime.conversion import Converter
 from ...runtime.errors import ValidationError
@@ -15,7 +15,6 @@ from ...schema.catalog import Message
 from ...schema.constraints import Unevaluated
 from ...schema.fragments import Fragment, of_others
 from ...schema.model import Kind, Schema
-from ...sources.address import version_order
 from ..diff.changes import (
     Change,
     Comparison,
@@ -53,7 +52,6 @@ def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Rep
                 ),
             }
         )
-    _refuse_chains(plan, titles)
     if is_whole:
         compiler.refuse_unused(title for title in plan.steps if title in titles)
     if plan.steps and titles.isdisjoint(plan.steps):
@@ -65,15 +63,6 @@ def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Rep
         comparisons=tuple(map(_remaining, report.comparisons, trials)),
         plan=plan.file,
     )
-
-
-def _refuse_chains(plan: Plan, titles: set[Versions]) -> None:
-    planned = {number for title in plan.steps for number in title} - {"old", "new"}
-    for old, new in sorted(title for title in titles if "old" not in title):
-        for number in sorted(planned):
-            if version_order(old) < version_order(number) < version_order(new):
-                cause = f"has steps for {number}, which lies between {old} and {new}"
-                refuse(plan.file, cause, "Compare each version with the next one.")
 
 
 def _renamed_app(found: SetChange, plan: Plan) -> SetChange:

@@ -1,11 +1,13 @@
 """Joins each message to its counterparts in the next and the previous version."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
+from ...common.errors import refuse
 from ...runtime.conversion import Address, Hop
 from ...runtime.conversion_steps import Program
 from ...schema.catalog import Message
 from ...sources.address import version_order
+from ..diff.changes import Report
 from .compiling import Compiler
 from .plan import Plan
 
@@ -32,3 +34,16 @@ def compile_routes(
     if not is_lenient:
         compiler.refuse_unused(plan.steps)
     return hops, compiler.programs
+
+
+def refuse_leaps(report: Report, known: Collection[Address]) -> None:
+    """A conversion passes through every version, so a plan cannot leap over one."""
+    for each in report.comparisons:
+        old, new = each.old.address, each.new.address
+        own = {version for app, version, _ in known if app in (old.app, new.app)}
+        low, high = sorted(map(version_order, (old.version, new.version)))
+        for number in sorted(n for n in own if low < version_order(n) < high):
+            cause = f"{number} lies between {old.version} and {new.version}"
+            refuse(
+                old.app, cause, "For a plan, compare each version with the next one."
+            )
