@@ -11,7 +11,7 @@ from . import dialects, keywords
 from .linking import Linker
 from .nodes import Node
 
-_METHODS = ("get", "put", "post", "delete", "options", "head", "patch", "trace")
+METHODS = ("get", "put", "post", "delete", "options", "head", "patch", "trace")
 _IS_JSON = re.compile(r"(?i)([^;]*[/+]json|\*/\*|application/\*)\s*(;.*)?").fullmatch
 
 _Part = tuple[Position, Any]
@@ -118,7 +118,7 @@ class _Reader:
             if path.startswith("x-") or item[0] in self._open:
                 continue
             self._open.add(item[0])  # A callback can lead back to its own operation.
-            for method in (m for m in _METHODS if _member(item, m)[1]):
+            for method in (m for m in METHODS if _member(item, m)[1]):
                 yield from self._operation(f"{method} {path}", _member(item, method))
             self._open.remove(item[0])
 

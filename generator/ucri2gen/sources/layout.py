@@ -1,5 +1,6 @@
 """Finds the folder of a source that holds the schemas, and reads them."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -19,6 +20,9 @@ BUILDING_BLOCKS = "building_blocks"
 SHIPPED_PLAN = "ucri2gen-plan.toml"
 
 PUBLISHED, STAGING, CHAPTERS = map(PurePosixPath, ["apps", "staging/apps", "docs/apps"])
+
+API = PurePosixPath("api/crm")
+_is_in_api = re.compile(rf"{API}/[0-9]{{1,9}}(\.[0-9]{{1,9}}){{2}}/").match
 
 _SCHEMA_FOLDERS = (PUBLISHED, STAGING, PurePosixPath("schemas"), PurePosixPath())
 
@@ -66,6 +70,11 @@ def shipped_plan(sources: Sequence[Source]) -> Path | None:
     return None
 
 
+def is_of_transport(path: PurePosixPath) -> bool:
+    """Whether a file lies in the folder of a version of the transport's API."""
+    return _is_in_api(str(path)) is not None
+
+
 def staging_of(source: Source, warn: Warn, broken: Warn | None = None) -> Source | None:
     """Read a repository's `staging/apps/`, from which its `apps/` are bundled."""
     if source.top != PUBLISHED:
@@ -102,7 +111,13 @@ def read_source(
     reader = Reader(files, warn)
     top, has_json = _choose_top(reader, tops, warn)
     _check_gaps(reader, tops[: tops.index(top) + 1], warn, has_json=has_json)
-    paths = filter(reader.is_candidate, files.walk(top))
+    # The transport's YAML is read only on request, and is not missed without one.
+    own = (
+        p
+        for p in files.walk(top)
+        if is_json(p) or not is_of_transport(p.relative_to(top))
+    )
+    paths = filter(reader.is_candidate, own)
     candidates = {path: _address(files, top, path) for path in paths}
     found = Sorter(reader, candidates, warn, has_json=has_json)
     found.sort(top)

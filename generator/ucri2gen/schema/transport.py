@@ -1,0 +1,34 @@
+"""The schemas of the transport's client API."""
+
+from collections.abc import Sequence
+
+from ..common.errors import Problem, Warn, refuse
+from ..sources.transport import ClientApi
+from .catalog import Message, load_messages
+
+NEEDED = (
+    *("CommParticipant", "Error", "Info", "JwkRsaPub", "Payload"),
+    *("ReceiverRequest", "ReceiverResponseItem", "SenderRequest", "SenderResponse"),
+)
+"""The schemas that the client and `validate` rely on."""
+
+
+def load_api(api: ClientApi, warn: Warn) -> list[Message]:
+    def relevant(problem: Problem) -> None:
+        # Only keys have this format, and they are checked when they are used.
+        if "'base64url'" not in problem.cause:
+            warn(problem)
+
+    messages = load_messages([api.source], relevant)
+    if missing := [name for name in NEEDED if not schema_named(name, messages)]:
+        cause = f"is not the client API of UCRI2: it lacks {', '.join(missing)}"
+        refuse(api.document.shown, cause)
+    return messages
+
+
+def schema_named(name: str, messages: Sequence[Message]) -> Message | None:
+    """A schema that is named after its file begins with a small letter."""
+    wanted = name.casefold()
+    return next(
+        (m for m in messages if m.address.short_name.casefold() == wanted), None
+    )
