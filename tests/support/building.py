@@ -14,6 +14,7 @@ from ucri2gen.common.options import Options
 from ucri2gen.output.writing import write
 from ucri2gen.schema.catalog import load_messages
 from ucri2gen.sources.opening import open_sources
+from ucri2gen.sources.transport import find_api
 from ucri2gen.tasks.generate import generate_files
 
 _numbers = itertools.count()
@@ -62,7 +63,10 @@ def build(source, out, **options):
     warnings = []
     name = f"bindings_{next(_numbers)}"
     messages = load(source, warnings.append)
-    files = generate_files(messages, Options(name, **options), warnings.append)
+    api = None
+    if options.get("transport"):
+        api = find_api([messages[0].source], warnings.append)
+    files = generate_files(messages, Options(name, **options), warnings.append, api=api)
     write(out, files, warnings.append)
     return Built(out, name, warnings)
 

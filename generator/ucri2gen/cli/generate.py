@@ -17,6 +17,7 @@ from ..output.comparison import Difference, State, compare
 from ..output.transaction import recover, refuse_half_changed
 from ..sources.decoding import read_bytes
 from ..sources.layout import Source, shipped_plan
+from ..sources.transport import ClientApi, find_api
 from . import console
 from .inputs import (
     Edition,
@@ -26,6 +27,7 @@ from .inputs import (
     PlanOption,
     Sources,
     Templates,
+    Transport,
     find_sources,
     settings,
     with_flags,
@@ -47,6 +49,10 @@ class _Job:
     def plan(self) -> Path | None:
         return self.options.plan or shipped_plan(self.sources)
 
+    @cached_property
+    def api(self) -> ClientApi | None:
+        return find_api(self.sources, console.warn) if self.options.transport else None
+
     def build(self, warn: Warn) -> tuple[dict[PurePosixPath, bytes], str]:
         """Return every file, and a phrase such as "3 messages of 2 apps"."""
         from ..schema.catalog import load_messages
@@ -57,6 +63,8 @@ class _Job:
         about = counted(len(messages), "message")
         if apps:
             about += f" of {counted(len(apps), 'app')}"
+        if self.api:
+            about += " and the transport"
         routes = None
         if self.plan:
             from ..tasks.plans import find_plan
@@ -64,7 +72,7 @@ class _Job:
             # The steps for the apps that are left out must still fit.
             every = load_messages(self.sources, silence) if self.only else messages
             routes = find_plan(self.options.plan, self.sources, every, warn)
-        return generate_files(messages, self.options, warn, routes), about
+        return generate_files(messages, self.options, warn, routes, self.api), about
 
 
 def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
@@ -99,6 +107,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
                 show_default=False,
             ),
         ] = None,
+        transport: Transport = None,
     ) -> None:
         configuration = settings()
         options = with_flags(
@@ -111,6 +120,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             templates=templates,
             docs=docs,
             installable=installable,
+            transport=transport,
         )
         chosen = only or list(configuration.only)
         run(_Job(sources, chosen, options, out or configuration.out))
@@ -137,7 +147,8 @@ def generate(job: _Job) -> None:
     choices = repr(
         (job.only, job.options, job.plan and read_bytes(job.plan, str(job.plan)))
     )
-    cache = Cache(job.out, job.sources, choices, job.options.templates)
+    inputs = [*job.sources, job.api.source] if job.api else job.sources
+    cache = Cache(job.out, inputs, choices, job.options.templates)
     differences = []
     if run := cache.unchanged_run():
         for problem in run.warnings:

@@ -54,6 +54,14 @@ PlanOption = Annotated[
     Path | None,
     typer.Option("--plan", metavar="FILE", help="The steps that convert messages."),
 ]
+Transport = Annotated[
+    bool | None,
+    typer.Option(
+        "--transport/--no-transport",
+        help="Include the transport: the source's client API, in api/.",
+        show_default=False,
+    ),
+]
 Templates = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Templates that replace ours.")
 ]

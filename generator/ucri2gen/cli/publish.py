@@ -10,6 +10,7 @@ from ..common.errors import refuse
 from ..common.options import DocsFormat
 from ..common.terminal import counted, visible_json
 from ..output.transaction import recover
+from ..sources.transport import find_api
 from . import console
 from .inputs import (
     Edition,
@@ -18,7 +19,7 @@ from .inputs import (
     Package,
     Sources,
     Templates,
-    find_messages,
+    Transport,
     find_sources,
     settings,
     with_flags,
@@ -40,6 +41,7 @@ def docs(
     edition: Edition = None,
     language: Lang = None,
     templates: Templates = None,
+    transport: Transport = None,
 ) -> None:
     """Publish handbooks and message pages as Markdown, PDF or a site.
 
@@ -48,8 +50,10 @@ def docs(
     from ..docs.library import Library
     from ..output.templates import Renderer
     from ..output.writing import write_parts
+    from ..python.bindings.transport import transport_version
     from ..python.types.renaming import renamed
     from ..python.types.versions import build_versions
+    from ..schema.catalog import load_messages
     from ..schema.fingerprints import Fingerprints
 
     wanted = formats or [DocsFormat.MD]
@@ -67,12 +71,18 @@ def docs(
         edition=edition,
         language=language,
         templates=templates,
+        transport=transport,
     )
-    messages = find_messages(sources, only or configuration.only)
+    found = find_sources(sources)
+    messages = load_messages(found, console.warn, only or configuration.only)
     versions = build_versions(messages, Fingerprints(), console.warn, options.edition)
     versions = renamed(versions, options.names, console.warn)
     renderer = Renderer(console.warn, options.templates)
-    library = Library(versions, options, renderer, console.warn)
+    of_api = None
+    if options.transport:
+        api = find_api(found, console.warn)
+        of_api = transport_version(api, versions, Fingerprints(), console.warn)
+    library = Library(versions, options, renderer, console.warn, of_api)
     parts = {}
     if DocsFormat.MD in wanted:
         parts["md"] = library.files()

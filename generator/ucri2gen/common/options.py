@@ -77,6 +77,7 @@ class Options:
     plan: Path | None = None
     names: Mapping[str, str] = field(default_factory=dict)
     """From `Class` or `app.Class` to the name that it gets instead."""
+    transport: bool = False
 
 
 @dataclass(frozen=True)

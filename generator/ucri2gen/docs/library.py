@@ -16,6 +16,7 @@ from ..schema.bundling import self_contained
 from ..schema.catalog import Message
 from ..sources.manuals import Text, find_manual
 from .handbook import Handbook, assemble
+from .operations import OperationsPage, operations_page
 from .pages import MessagePage, MessagePages
 
 Files = dict[PurePosixPath, bytes]
@@ -30,6 +31,7 @@ class IndexEntry:
     title: str
     python: str
     handbook: str
+    operations: str
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,12 @@ class Volume:
     version: str
     pages: dict[Message, MessagePage]
     manual: Text | None
+    operations: OperationsPage | None = None
+    """Only the transport has this page."""
+
+    @property
+    def operations_path(self) -> PurePosixPath:
+        return self.folder / "operations.md"
 
     @property
     def folder(self) -> PurePosixPath:
@@ -66,6 +74,7 @@ class Library:
         options: Options,
         renderer: Renderer,
         warn: Warn,
+        transport: Version | None = None,
     ) -> None:
         self.locale = Locale(options.language, markdown.code, markdown.heading)
         self.renderer = renderer
@@ -78,6 +87,14 @@ class Library:
             app, number, _ = first.address
             manual = find_manual(first.source, first.address, warn) if app else None
             self.volumes.append(Volume(app, number, pages.of_version(version), manual))
+        if transport:
+            page = operations_page(transport, options.package)
+            self.volumes.append(Volume("", "", pages.of_version(transport), None, page))
+
+    def section(self, volume: Volume) -> str:
+        """The heading for a volume outside any app."""
+        key = "transport.title" if volume.operations else "docs.other_schemas"
+        return self.locale.say(key)
 
     def files(
         self, medium: DocsFormat = DocsFormat.MD, *, with_pdf: bool = False
@@ -88,6 +105,9 @@ class Library:
             pages = self._pages(volume, medium)
             for message, page in pages.items():
                 texts[volume.folder / f"{message.address.short_name}.schema.md"] = page
+            if volume.operations:
+                text = self._render("operations.md", page=volume.operations)
+                texts[volume.operations_path] = text
             own = self.diagrams(volume)
             if volume.app:
                 text, handbook = self.handbook(volume, medium, pages, with_pdf=with_pdf)
@@ -142,10 +162,9 @@ class Library:
         return Text(PurePosixPath(), "docs/manual.md.jinja", text)
 
     def _index(self, medium: DocsFormat) -> str:
-        others = self.locale.say("docs.other_schemas")
         entries = [
             IndexEntry(
-                app=markdown.heading(volume.app) or others,
+                app=markdown.heading(volume.app) or self.section(volume),
                 version=volume.version,
                 name=markdown.heading(message.address.name),
                 link=quote(
@@ -154,6 +173,7 @@ class Library:
                 title=page.title,
                 python=page.python,
                 handbook=volume.app and quote(str(volume.folder / f"{volume.stem}.md")),
+                operations=str(volume.operations_path) if volume.operations else "",
             )
             for volume in self.volumes
             for message, page in volume.pages.items()

@@ -11,11 +11,14 @@ from ..common.options import Options, TargetName, place_of
 from ..output.templates import Renderer
 from ..python.bindings.converting import Routes
 from ..python.bindings.package import package_files, project_file
+from ..python.bindings.transport import transport_files, transport_version
 from ..python.targets import target_named
 from ..python.types.renaming import renamed
 from ..python.types.versions import build_versions
+from ..runtime.transport.libraries import REQUIREMENTS
 from ..schema.catalog import Message
 from ..schema.fingerprints import Fingerprints
+from ..sources.transport import ClientApi
 
 DOCS = "docs"
 
@@ -25,8 +28,9 @@ def generate_files(
     options: Options,
     warn: Warn,
     routes: Routes | None = None,
+    api: ClientApi | None = None,
 ) -> dict[PurePosixPath, bytes]:
-    """Paths are relative to the output folder."""
+    """Paths are relative to the output folder. With `api`, the transport is added."""
     _check_package_name(options.package)
     renderer = Renderer(warn, options.templates)
     fingerprints = Fingerprints()
@@ -39,13 +43,18 @@ def generate_files(
     target = target_named(options.target)
     package = package_files(options.package, target, versions, fingerprints, routes)
     files = {file.path: renderer.file(file) for file in package}
+    transport = transport_version(api, versions, fingerprints, warn) if api else None
+    if transport:
+        more_files = transport_files(options.package, target, transport, fingerprints)
+        files |= {file.path: renderer.file(file) for file in more_files}
     if options.installable:
-        project = project_file(options.package, target, files)
+        needs = [*target.requirements, *(REQUIREMENTS if transport else ())]
+        project = project_file(options.package, needs, files)
         files[project.path] = renderer.file(project)
     if options.docs:
         from ..docs.library import Library  # Slow to import.
 
-        library = Library(versions, options, renderer, warn)
+        library = Library(versions, options, renderer, warn, transport)
         files |= {DOCS / path: content for path, content in library.files().items()}
     return files
 

@@ -17,7 +17,7 @@ _NO_GLYPH = re.compile(r"the text `?\"(.+?)\"`? could not be displayed")
 
 
 def pdf_files(library: Library) -> Files:
-    if any(not volume.app for volume in library.volumes):
+    if any(not v.app and not v.operations for v in library.volumes):
         cause = "schemas outside the app layout have no handbook, and so no PDF"
         library.warn(Problem("--format pdf", cause))
     volumes = (volume for volume in library.volumes if volume.app)

@@ -87,7 +87,9 @@ def _navigation(library: Library) -> list[_Entry]:
         if volume.app:
             handbook = str(volume.folder / f"{volume.stem}.md")
             pages = [{volume.version: [{say("handbook.handbook"): handbook}, *pages]}]
-        app = escape(volume.app) or say("docs.other_schemas")
+        if volume.operations:
+            pages.insert(0, {say("transport.operations"): str(volume.operations_path)})
+        app = escape(volume.app) or library.section(volume)
         apps.setdefault(app, []).extend(pages)
     navigation: list[_Entry] = [{say("docs.index"): "index.md"}]
     return navigation + [{app: pages} for app, pages in apps.items()]

@@ -67,14 +67,14 @@ def package_files(
 
 
 def project_file(
-    package: str, kind: type[Target], files: Mapping[PurePosixPath, bytes]
+    package: str, requirements: Sequence[str], files: Mapping[PurePosixPath, bytes]
 ) -> TemplateFile:
     """The `pyproject.toml` from which these files can be built as a wheel."""
     digest = sha256(b"".join(sha256(files[path]).digest() for path in sorted(files)))
     values = {
         "package": package,
         "digest": f"d{digest.hexdigest()[:10]}",
-        "dependencies": literal(list(kind.requirements)),
+        "dependencies": literal(list(requirements)),
     }
     path = PurePosixPath("pyproject.toml")
     return TemplateFile(path, "python/pyproject.toml.jinja", values)
