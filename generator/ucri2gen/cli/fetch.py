@@ -13,7 +13,7 @@ from ..common.terminal import counted
 from ..output.transaction import recover
 from ..sources.opening import rebased
 from . import console
-from .inputs import settings
+from .inputs import Transport, settings
 
 if TYPE_CHECKING:
     from ..tasks.fetch.updating import Fetched
@@ -42,6 +42,7 @@ def fetch(
     locked: Annotated[
         bool, typer.Option("--locked", help="Exactly what the lock pins.")
     ] = False,
+    transport: Transport = None,
 ) -> None:
     """Copy a set of schemas into your project, and pin it.
 
@@ -56,13 +57,22 @@ def fetch(
     if refs:
         words = [_as_repository(word) for word in words]
     recover(into, console.warn)
+    earlier = load_lock(into)
+    is_pinned = earlier is not None and earlier.has_transport
+    if transport is None:
+        transport = configuration.options.transport or is_pinned
     if locked:
+        if earlier and transport != is_pinned:
+            cause = f"the lock {'pins' if is_pinned else 'does not pin'} the transport"
+            remedy = "To change that, fetch without --locked."
+            console.warn(Problem(str(into), cause, remedy))
         named = updating.at_refs(words, refs) if words or refs else []
         fetched = updating.fetch_locked(named, into, console.warn)
     else:
-        if not words and not refs and (earlier := load_lock(into)):
+        if not words and not refs and earlier:
             words = [rebased(pin.source, into, Path()) for pin in earlier.sources]
-        fetched = updating.fetch(updating.at_refs(words, refs), into, console.warn)
+        named = updating.at_refs(words, refs)
+        fetched = updating.fetch(named, into, console.warn, transport=transport)
     if fetched.earlier:
         _show_changes(fetched, configuration.options.language)
     for pin in fetched.lock.sources:
@@ -70,6 +80,7 @@ def fetch(
         console.result(f"Pinned {rebased(pin.source, into, Path())}{commit}.")
     changed = counted(fetched.changed, "file") if fetched.changed else "nothing"
     held = counted(len(fetched.messages), "message")
+    held += " and the transport" if fetched.lock.has_transport else ""
     console.result(f"{into} has {held}; {changed} changed.")
 
 

@@ -9,6 +9,7 @@ from ...common.graphs import reachable
 from ...docs.handbook import survey
 from ...schema.catalog import Message, by_version, load_messages
 from ...schema.nodes import Node
+from ...schema.transport import load_api
 from ...sources.address import Address
 from ...sources.document import Document
 from ...sources.files import MANUAL_PARTS
@@ -16,6 +17,7 @@ from ...sources.formats import OTHER_SUFFIXES, is_declared, is_json
 from ...sources.layout import CHAPTERS, STAGING, Source
 from ...sources.references import referenced_paths
 from ...sources.signs import is_clearly_a_schema
+from ...sources.transport import find_api
 
 
 def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]:
@@ -36,6 +38,13 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
             cause = "passed over: an earlier source has it too"
             warn(Problem(source.files.show(path), cause))
     return files
+
+
+def collect_api(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]:
+    """The transport's client API. One that cannot be generated is refused."""
+    api = find_api(sources, warn)
+    load_api(api, warn)
+    return api.files()
 
 
 def collect_pinned(

@@ -16,6 +16,7 @@ from ...sources.decoding import decode_text
 from ...sources.files import Folder
 from ...sources.formats import OTHER_SUFFIXES
 from ...sources.layout import Source
+from ...sources.transport import is_client_api
 
 NAME = PurePosixPath("ucri2gen.lock")
 FORMAT = 1
@@ -38,6 +39,10 @@ class Lock:
     def is_json_only(self) -> bool:
         """If so, release 0.1 may have written it, without the optional messages."""
         return not any(path.suffix.lower() in OTHER_SUFFIXES for path in self.files)
+
+    @property
+    def has_transport(self) -> bool:
+        return any(map(is_client_api, self.files))
 
     def dump(self) -> bytes:
         return manifest.dump(self.files, FORMAT, sources=[*map(asdict, self.sources)])

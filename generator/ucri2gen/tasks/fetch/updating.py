@@ -22,7 +22,7 @@ from ...sources.git.url import parse_git
 from ...sources.layout import Source, read_source
 from ...sources.opening import is_remote, open_files, rebased
 from . import lock
-from .collecting import collect, collect_pinned
+from .collecting import collect, collect_api, collect_pinned
 from .lock import Lock, Pin, load_lock
 
 OFFICIAL = "git+https://github.com/PMeV-EFUL/ucri2"
@@ -50,9 +50,13 @@ def at_refs(words: Sequence[str], refs: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(s.at(ref).word for s in sources for ref in refs))
 
 
-def fetch(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
+def fetch(
+    words: Sequence[str], folder: Path, warn: Warn, *, transport: bool = False
+) -> Fetched:
     sources, pins = _read(words, folder, warn)
     files = collect(sources, warn)
+    if transport:
+        files |= collect_api(sources, warn)
     for word in (word for word in words if without_credentials(word) != word):
         cause = "is pinned without its user, password or query parameters"
         remedy = "If it needs them, name it again in full on each fetch."
@@ -80,6 +84,8 @@ def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
         files = collect_pinned(sources, pinned.files, warn)
     else:
         files = collect(sources, warn)
+    if pinned.has_transport:
+        files |= collect_api(sources, warn)
     cause = "the source no longer gives what the lock pins"
     remedy = "Nothing was changed. To take the source as it is, fetch without --locked."
     problems = [
