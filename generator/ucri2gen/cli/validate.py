@@ -12,8 +12,9 @@ import typer
 from ..analysis.validation.folders import Unread
 from ..common.errors import ToolError, refuse
 from ..common.terminal import counted
+from ..sources.transport import find_api
 from . import console
-from .inputs import SourceOption, find_messages
+from .inputs import SourceOption, find_sources
 from .message_files import (
     Inputs,
     MessageFiles,
@@ -49,15 +50,23 @@ def validate(
     format_: Annotated[
         Output, typer.Option("--format", help="The kind of report.")
     ] = Output.TEXT,
+    transport: Annotated[
+        bool,
+        typer.Option("--transport", help="Check envelopes too, by the client API."),
+    ] = False,
 ) -> None:
     """Check messages, payloads and envelopes.
 
     Example: ucri2gen validate request.json --schema patient_transport/1.0/incident
     """
     from ..analysis.validation.checking import NO_SCHEMA, Checker
+    from ..schema.catalog import load_messages
+    from ..schema.transport import load_api
 
     words = named_or_piped(files)
-    checker = Checker(find_messages(source), schema, formats.value)
+    sources = find_sources(source)
+    api = load_api(find_api(sources, console.warn), console.warn) if transport else []
+    checker = Checker(load_messages(sources, console.warn), schema, formats.value, api)
     printer = _JsonPrinter() if format_ == Output.JSON else _TextPrinter()
     tally, has_schema = _Tally(), False
     inputs = Inputs(checker.is_batch)

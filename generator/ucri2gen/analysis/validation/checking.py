@@ -23,9 +23,10 @@ from ...runtime.mode import Formats
 from ...runtime.respelling import strict_spellings
 from ...schema.catalog import Message, named
 from ...schema.model import Kind, Schema
+from ...schema.transport import schema_named
 from .findings import Excerpt, MessageFinding, path_and_title
 from .reading import Entry
-from .shapes import is_batch, is_meant, is_payload
+from .shapes import is_batch, is_envelope, is_meant, is_payload
 from .spellings import spelling_risk
 
 NO_SCHEMA = "schema"
@@ -34,8 +35,15 @@ NO_SCHEMA = "schema"
 
 class Checker:
     def __init__(
-        self, messages: Sequence[Message], name: str | None, formats: Formats
+        self,
+        messages: Sequence[Message],
+        name: str | None,
+        formats: Formats,
+        api: Sequence[Message] = (),
     ) -> None:
+        """With the schemas of the transport's `api`, envelopes are checked too."""
+        self.sent = schema_named("SenderRequest", api)
+        self.received = schema_named("ReceiverResponseItem", api)
         self.formats: Formats = formats
         self.validator = cache(compile_model)
         self.apps: dict[str, dict[str, dict[str, Message]]] = {}
@@ -49,9 +57,10 @@ class Checker:
         ] or messages
         only = needed[0] if len(needed) == 1 else None
         self.default = only if name is None else named(name, messages)
+        self._default_schema = self.default.schema if self.default else None
 
     def is_batch(self, data: Any) -> bool:
-        return is_batch(self.default.schema if self.default else None, data)
+        return is_batch(self._default_schema, data)
 
     def payload_in(self, data: Any) -> tuple[str, Any]:
         """The pointer to the payload and the payload, which a bare message lacks."""
@@ -82,12 +91,25 @@ class Checker:
         yield from duplicates
         at, wrapper = self.payload_in(data)
         if wrapper is not None:
+            findings = self._envelope(data, text) if at else ()
+            # The faults of the payload itself follow, with their own codes.
+            yield from (f for f in findings if f.pointer.split("/")[1:2] != ["payload"])
             yield from self._payload(wrapper, text, at)
+        elif self.sent and is_envelope(data, self._default_schema):
+            yield from self._envelope(data, text)
         elif self.default:
             yield from self._message(self.default, data, text)
         else:
             cause = "is not a payload or an envelope; name its schema with --schema"
             yield text.error(Issue("", NO_SCHEMA, cause), BAD_PAYLOAD)
+
+    def _envelope(self, data: Any, text: Excerpt) -> Iterator[MessageFinding]:
+        has_arrived = "sequenceId" in data or (
+            "destination" in data and "destinations" not in data
+        )
+        schema = self.received if has_arrived else self.sent
+        for finding in self._message(schema, data, text) if schema else ():
+            yield replace(finding, code=finding.code and BAD_PAYLOAD)
 
     def _payload(
         self, wrapper: Any, text: Excerpt, at: str

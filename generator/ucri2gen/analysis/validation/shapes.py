@@ -11,6 +11,13 @@ def is_payload(data: Any) -> bool:
     return isinstance(data, dict) and len(data.keys() & KEYS) >= 2
 
 
+def is_envelope(data: Any, schema: Schema | None) -> bool:
+    """Also one without a payload, unless the schema for other messages describes it."""
+    declared = schema.properties.keys() if schema else set[str]()
+    keys = data.keys() - declared if isinstance(data, dict) else set()
+    return "source" in keys and bool(keys & {"payload", "destination", "destinations"})
+
+
 def is_meant(schema: Schema, data: Any) -> bool:
     """Whether the data is that message, however much it may look like a payload."""
     declared = schema.properties.keys()
