@@ -70,6 +70,8 @@ def test_only_source_receiver_and_payload_are_signed(transport, envelope, key):
         {"source": "2.999.7"},
         {"destinations": ["2.999.7"]},
         {"destination": "2.999.7"},
+        {"destination": "2.999.7", "destinations": ["2.999.7"]},
+        {"destination": LUEBECK, "destinations": ["2.999.7"]},
         {"payload": payload | {"schemaId": "other"}},
         {"payload": payload | {"data": respaced}},
         {"payload": payload | {"added": 1}},

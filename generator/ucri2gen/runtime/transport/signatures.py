@@ -99,8 +99,13 @@ def _digests(envelope: dict[str, Any]) -> dict[Form, bytes]:
     import rfc8785
 
     signed = {key: envelope.get(key) for key in ("source", "destinations", "payload")}
-    if "destination" in envelope:  # A broker puts this in the place of the list.
-        signed["destinations"] = [envelope["destination"]]
+    if (
+        "destination" in envelope
+    ):  # A broker puts this beside the list, or in its place.
+        own = [envelope["destination"]]
+        if envelope.get("destinations", own) != own:
+            raise SignatureError("destinations is for another receiver")
+        signed["destinations"] = own
     if missing := [key for key, value in signed.items() if value is None]:
         raise SignatureError(f"the envelope lacks {' and '.join(missing)}")
     text = None
