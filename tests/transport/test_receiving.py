@@ -100,6 +100,7 @@ def test_an_extreme_value_spoils_only_its_envelope(luebeck, broker, arrives, val
     broker.faults[RECEIVE].append((200, batch.replace('"HERE"', value).encode()))
     bad, good = luebeck.receive()
     assert (bad.error.code, bad.envelope.source, good.error) == (460, KIEL, None)
+    assert ("deep" in str(bad.error)) is value.startswith("[")
     assert broker.queues[LUEBECK] == []
 
 

@@ -14,6 +14,7 @@ from ..limits import MAX_DEPTH, MAX_DIGITS
 from .bindings import ErrorCode
 from .errors import TransportError, redacted
 
+_DEEPEST = 2 * MAX_DEPTH  # What is left is still reported as too deep.
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]', re.DOTALL)
 
 
@@ -69,11 +70,11 @@ def _shallow(text: str) -> str:
     for token in _STRING_OR_BRACKET.finditer(text):
         if token[0] in ("[", "{"):
             depth += 1
-            if depth == MAX_DEPTH:
+            if depth == _DEEPEST:
                 parts += [text[start : token.start()], "NaN"]
                 start = len(text)
         elif token[0] in ("]", "}"):
-            if depth == MAX_DEPTH:
+            if depth == _DEEPEST:
                 start = token.end()
             depth -= 1
     return "".join([*parts, text[start:]])
