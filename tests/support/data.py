@@ -23,6 +23,14 @@ def outside(*parts):
     return path
 
 
+def recorded_exchanges():
+    """It cannot be downloaded, so it is never required."""
+    path = DATA / "broker-exchanges.json"
+    if not path.exists():
+        pytest.skip(f"{DATA} lacks {path.name}, a recording of the reference broker")
+    return read(path)
+
+
 def awkward_cases():
     """Each awkward schema with its model-labelled messages, by name."""
     paths = sorted((ROOT / "tests/awkward-schemas").glob("*.json"))

@@ -8,7 +8,7 @@ import httpx
 import pytest
 
 from tests.support.building import python
-from tests.support.data import ROOT, outside, read
+from tests.support.data import ROOT, recorded_exchanges
 from tests.support.keys import key_of
 from tests.support.stand_in import KIEL, LUEBECK, PASSWORD
 from ucri2gen.common.options import TargetName
@@ -95,7 +95,7 @@ def test_the_stand_in_answers_as_the_reference_broker_did(broker):
             made_up |= {"messageId", "signature"}
         return {k: ... if k in made_up else facts(v) for k, v in value.items()}
 
-    exchanges = read(outside("broker-exchanges.json"))
+    exchanges = recorded_exchanges()
     recorded = {e["request"]["path"]: e["response"]["body"] for e in exchanges}
     entries = recorded["/registry"]["commParticipants"]
     broker.registry = {each["id"]: each for each in entries}

@@ -5,7 +5,7 @@ import pytest
 import yaml
 from cryptography.hazmat.primitives import hashes
 
-from tests.support.data import official, outside, read
+from tests.support.data import official, recorded_exchanges
 from tests.support.keys import (
     HEADER,
     Key,
@@ -47,7 +47,7 @@ def test_the_official_example_has_our_digest(transport, key):
 
 
 def test_the_recorded_signatures_verify(transport):
-    bodies = [e["response"]["body"] for e in read(outside("broker-exchanges.json"))]
+    bodies = [e["response"]["body"] for e in recorded_exchanges()]
     bodies = [body for body in bodies if isinstance(body, dict)]
     keys = {p["id"]: p["key"] for b in bodies for p in b.get("commParticipants", [])}
     received = [item for body in bodies for item in body.get("messages", [])]
