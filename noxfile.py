@@ -86,6 +86,7 @@ def run_every_command(session: nox.Session) -> None:
     tool("lint")
     tool("bundle", "schemas", "--out=bundled")
     tool("generate", "--target=pydantic", "--out=models")
+    tool("generate", "--transport", "--out=with-transport")
     tool("generate")
     example = "import ucri2; ucri2.lookup('patient_transport', '1.0', 'incident')"
     session.run("python", "-S", "-c", example, env={"PYTHONPATH": "generated"})

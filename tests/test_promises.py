@@ -9,7 +9,7 @@ import json
 import pytest
 import typer
 
-from tests.support.data import write_files
+from tests.support.data import STARTER, snapshot_of, write_files
 from ucri2gen.cli.app import app
 
 GENERATING = "--out --package --only --target --lang --templates --docs --no-docs"
@@ -85,6 +85,23 @@ def test_flags(name, promised):
 def test_generated_names(starter, path):
     module = starter.module(*filter(None, path.split(".")))
     assert set(module.__all__) >= set(NAMES[path].split())
+
+
+@pytest.mark.parametrize("name", ["generate", "check", "docs", "fetch", "validate"])
+def test_the_flag_for_the_transport(name):
+    command = typer.main.get_command(app).commands[name]
+    assert "--transport" in {flag for p in command.params for flag in p.opts}
+
+
+def test_the_names_of_the_transport(generate):
+    built = generate(snapshot_of(STARTER), transport=True, docs=False)
+    names = (
+        "AsyncClient AsyncDelivery Client Delivery SignatureError TransportError sign "
+        "verify Ack AppRef CommParticipant Envelope Error ErrorCode Info JwkRsaPub "
+        "MessageRef Payload ReceiverRequest ReceiverResponse ReceiverResponseItem "
+        "SenderRequest SenderResponse TechSupport"
+    )
+    assert set(built.module("transport").__all__) >= set(names.split())
 
 
 def test_a_project_with_files_of_format_1(cli, tmp_path):
