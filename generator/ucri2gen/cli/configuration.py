@@ -31,6 +31,7 @@ _KEYS = (
         "transport",
         "edition",
         "plan",
+        "documents",
         "names",
         "fail-on",
         "accept",
@@ -61,6 +62,7 @@ class Configuration:
     into: Path = Path("schemas")
     out: Path = Path("generated")
     only: tuple[str, ...] = ()
+    documents: tuple[Path, ...] = ()
     options: Options = field(default_factory=Options)
     fail_on: FailOn = FailOn.BREAKING
     accept: tuple[Acceptance, ...] = ()
@@ -98,6 +100,7 @@ def _read(table: "_Table") -> Configuration:
         into=folder / table.get("into", str(Configuration.into)),
         out=folder / table.get("out", str(Configuration.out)),
         only=tuple(table.with_place("only", word) for word in table.words("only")),
+        documents=tuple(folder / word for word in table.words("documents")),
         options=Options(
             package=table.with_place("package", table.get("package", default.package)),
             language=table.choice("lang", Language, default.language),

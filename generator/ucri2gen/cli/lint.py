@@ -26,13 +26,14 @@ def lint(
 
     Example: ucri2gen lint path/to/ucri2 --format github
     """
-    from ..tasks.lint import linting, reports
+    from ..tasks.lint import linting, reports, set_rules
 
     configuration = settings()
     severities = reports.severities(configuration.lint, str(configuration.file))
     unreadable: list[Problem] = []
     opened = find_sources(sources, unreadable.append)
     findings = linting.lint(opened, unreadable, console.warn)
+    findings += set_rules.documents(configuration.documents)
     report = reports.Report(findings, severities)
     if format_ == Output.JSON:
         console.deliver(report.as_json())

@@ -36,6 +36,14 @@ def docs(
         list[DocsFormat] | None,
         typer.Option("--format", help="Can be repeated. Default: md."),
     ] = None,
+    documents: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--document",
+            metavar="FILE",
+            help="Also a Markdown document that belongs to no app. Can be repeated.",
+        ),
+    ] = None,
     only: Only = None,
     package: Package = None,
     edition: Edition = None,
@@ -84,6 +92,7 @@ def docs(
         of_api = transport_version(api, versions, Fingerprints(), console.warn)
     library = Library(versions, options, renderer, console.warn, of_api)
     parts = {}
+    library.add_documents(documents or configuration.documents)
     if DocsFormat.MD in wanted:
         parts["md"] = library.files()
     if DocsFormat.PDF in wanted:

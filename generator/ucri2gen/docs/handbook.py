@@ -1,29 +1,23 @@
-"""Joins a version's manual, its chapters and its message pages into one document."""
+"""Joins a text and all that it includes into one, for handbooks and documents."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import PurePosixPath
+from typing import Generic, TypeVar
 
 from ..common import markdown
-from ..common.errors import Problem, ToolError, Warn
+from ..common.errors import ToolError, Warn
 from ..common.locales import Locale
 from ..python.types.names import words
-from ..schema.catalog import Message
-from ..sources import manuals
-from ..sources.formats import SCHEMA_SUFFIXES
-from ..sources.layout import CHAPTERS, PUBLISHED, STAGING
-from ..sources.manuals import Text
-from . import outline
+from ..sources.manuals import Holder, Text
+from . import outline, print_marks
 from .link_targets import LinkTargets
 from .links import rewrite_links
 
-CONTENTS_DEPTH = 2
-
-# These two patterns read our own pages. They match code spans first, to skip them.
-_ANCHOR = re.compile(r'(?P<ticks>`+).+?(?P=ticks)|\\.|<a id="(?P<id>[a-z0-9-]+)"></a>')
-_LINK = re.compile(r"(?P<ticks>`+).+?(?P=ticks)|\\.|\]\(#(?P<id>[a-z0-9-]+)\)")
+_Source = TypeVar("_Source", bound=Holder)
 
 
 @dataclass(frozen=True)
@@ -48,89 +42,26 @@ class Handbook:
     """The manual, and the chapters and images that it includes."""
 
 
-def assemble(
-    manual: Text, pages: Mapping[Message, str], locale: Locale, warn: Warn
-) -> Handbook:
-    """Build a handbook. `pages` holds the Markdown of each message of the version."""
-    return _Assembler(pages, locale, warn).run(manual)
+class Assembler(ABC, Generic[_Source]):
+    warns_of_fragments = False
+    """Whether to warn of `file.md#anchor` if only the file exists."""
 
-
-def survey(messages: Sequence[Message], warn: Warn) -> Handbook | None:
-    """Assemble a handbook from blank pages, to see what the manual needs and lacks."""
-    source, address = messages[0].source, messages[0].address
-    manual = manuals.find_manual(source, address, warn) if address.app else None
-    titles = {m: m.schema.notes.title or m.address.name for m in messages}
-    pages = {m: f"# {markdown.heading(title)}" for m, title in titles.items()}
-    return assemble(manual, pages, Locale(), warn) if manual else None
-
-
-class _Assembler:
     def __init__(
-        self, pages: Mapping[Message, str], locale: Locale, warn: Warn
+        self, source: _Source, folder: PurePosixPath, locale: Locale, warn: Warn
     ) -> None:
+        self.source = source
+        self.folder = folder
         self.locale = locale
         self.warn = warn
-        self.pages = {f"{m.address.name}.schema.md": page for m, page in pages.items()}
-        message = next(iter(pages))
-        self.address, self.source = message.address, message.source
-        self.folder = CHAPTERS / self.address.app / self.address.version
-        """The includes of a manual are relative to this folder."""
-        self.targets = LinkTargets(self.source, self.folder, warn)
+        self.targets = LinkTargets(source, folder, warn, self.warns_of_fragments)
         self.lines: list[str] = []
         self.headings: list[Heading] = []
+        self.heading_lines: dict[str, int] = {}
+        """The index in `lines` of each heading of a text, by its anchor."""
         self.included: list[PurePosixPath] = []
         self.contents_at: int | None = None
 
-    def run(self, manual: Text) -> Handbook:
-        kinds = (part.kind for part in outline.parts(manual.text))
-        if next((k for k in kinds if k in ("heading", "include")), "") != "heading":
-            app, number = markdown.heading(self.address.app), self.address.version
-            name = self.locale.say("handbook.title", app=app, version=number)
-            self.add_heading(1, name)
-        self.add_text(manual, 0)
-        forgotten = [n for n in self.pages if self.folder / n not in self.included]
-        for name in forgotten:
-            self.add_page(name, 1)
-        # Without a marker, the contents follow the title.
-        title = next(n for n, text in enumerate(self.lines) if text.startswith("\n#"))
-        cut = title + 1 if self.contents_at is None else self.contents_at
-        before, after = (
-            self.targets.resolve("\n".join(half)).strip()
-            for half in (self.lines[:cut], self.lines[cut:])
-        )
-        if self.targets.unreadable:
-            raise ToolError(*self.targets.unreadable)
-        listed = [h for h in self.headings[1:] if h.level <= CONTENTS_DEPTH]
-        texts = [path for path in self.included if path in self.source.other_files]
-        return Handbook(
-            outline.front_matter(manual.text),
-            before,
-            listed,
-            after,
-            self.targets.images,
-            forgotten,
-            texts + self.targets.image_paths,
-        )
-
-    def add_text(
-        self, text: Text, shift: int, including: tuple[PurePosixPath, ...] = ()
-    ) -> None:
-        self.included.append(text.path)
-        body = outline.without_front_matter(text.text)
-        linked = rewrite_links(body, partial(self.targets.link, text))
-        for part in outline.parts(linked):
-            if part.kind == "heading":
-                anchor = self.add_heading(part.level + shift, part.text)
-                self.targets.files.setdefault(text.path, anchor)
-            elif part.kind == "toc":
-                self.contents_at = len(self.lines)
-            elif part.kind == "include":
-                self.include(part, text, shift + 1, (*including, text.path))
-            else:
-                self.lines.append(part.text)
-                for own in re.findall(r'<a (?:id|name)="([^"]+)"', part.text):
-                    self.targets.anchors[own] = own
-
+    @abstractmethod
     def include(
         self,
         part: outline.Part,
@@ -138,66 +69,54 @@ class _Assembler:
         shift: int,
         including: tuple[PurePosixPath, ...],
     ) -> None:
-        path = manuals.resolve(self.folder, part.text)
-        if part.text in self.pages:  # A message's name is never a path.
-            path = self.folder / part.text
-        if path is None or not path.is_relative_to(CHAPTERS):
-            cause = f"the include {part.text!r} leads out of {CHAPTERS}/"
-            remedy = "Name a page or a chapter."
-            raise ToolError(origin.problem(part.line, cause, remedy))
-        is_page = path.parent == self.folder and path.name in self.pages
-        if path in (self.included if is_page else including):
-            self.warn(origin.problem(part.line, f"{part.text} is included already"))
-        elif is_page:
-            self.add_page(path.name, shift)
-        elif path in self.source.other_files and path.suffix == ".md":
-            chapter = manuals.read_text(self.source, path, self.warn)
-            self.add_text(chapter, shift, including)
-        else:
-            self.warn(self.missing(path, origin, part.line))
-            note = self.locale.say("handbook.missing", name=markdown.code(path.name))
-            self.lines.append(f"\n> {note}\n")
+        """Add what an include names. `shift` is that of the including text."""
 
-    def missing(self, path: PurePosixPath, origin: Text, line: int) -> Problem:
-        """Describe a missing include. It gets a spot only if the manual is wrong."""
-        cause = f"{path} is not in the source, and is left out"
-        if path.parent == self.folder:
-            address = self.address._replace(name=path.name.removesuffix(".schema.md"))
-            if address not in self.source.messages:
-                return origin.problem(line, cause, "Correct the name.")
-        elif self.source.top in (PUBLISHED, STAGING):
-            return origin.problem(line, cause, "Correct the name.")
-        remedy = f"Give the repository's root, which has {CHAPTERS}/."
-        return Problem(self.source.files.label, cause, remedy)
+    def finish(self, text: Text, cut: int) -> Handbook:
+        """Resolve the links. The table of contents stands before `lines[cut]`."""
+        before, after = (
+            self.targets.resolve("\n".join(half)).strip()
+            for half in (self.lines[:cut], self.lines[cut:])
+        )
+        if self.targets.unreadable:
+            raise ToolError(*self.targets.unreadable)
+        texts = [path for path in self.included if self.source.has(path)]
+        return Handbook(
+            outline.front_matter(text.text),
+            before,
+            after=after,
+            images=self.targets.images,
+            sources=texts + self.targets.image_paths,
+        )
 
-    def add_page(self, name: str, shift: int) -> None:
-        """Add a page, and prefix its anchors, since all pages have the same ones."""
-        self.included.append(self.folder / name)
-        parts = [part for part in outline.parts(self.pages[name]) if not part.is_blank]
-        title = outline.Part("heading", markdown.heading(name), 1, 1)
-        if parts and parts[0].kind == "heading":  # A user's template may have none.
-            title = parts.pop(0)
-        stem = ["message", *words(name.removesuffix(".schema.md"))]
-        prefix = self.add_heading(title.level + shift, title.text, stem)
-        self.targets.files[self.folder / name] = prefix
-        for suffix in SCHEMA_SUFFIXES:
-            self.targets.files[(self.folder / name).with_suffix(suffix)] = prefix
+    def note_missing(self, name: str) -> None:
+        note = self.locale.say("handbook.missing", name=markdown.code(name))
+        self.lines.append(f"\n> {note}\n")
 
-        def prefixed(found: re.Match[str]) -> str:
-            if not found["id"]:
-                return found[0]
-            anchor = f"{prefix}--{found['id']}"
-            self.targets.anchors[anchor] = anchor
-            start, end = (index - found.start() for index in found.span("id"))
-            return found[0][:start] + anchor + found[0][end:]
-
-        for part in parts:
-            text = part.text
-            if part.kind != "code":
-                text = _ANCHOR.sub(prefixed, _LINK.sub(prefixed, text))
+    def add_text(
+        self, text: Text, shift: int, including: tuple[PurePosixPath, ...] = ()
+    ) -> None:
+        self.included.append(text.path)
+        body = print_marks.printable(text, self.warn)
+        written_at = print_marks.include_lines(body)
+        linked = rewrite_links(body, partial(self.targets.link, text))
+        for part in outline.parts(linked):
             if part.kind == "heading":
-                text = f"{'#' * min(part.level + shift, 6)} {text}"
-            self.lines.append("\n" + text.strip("\n"))
+                anchor = self.add_heading(part.level + shift, part.text)
+                self.heading_lines[anchor] = len(self.lines) - 1
+                self.targets.add_to_file(text.path, anchor)
+            elif part.kind == "toc":
+                self.contents_at = len(self.lines)
+            elif part.kind == "include":
+                # Rewriting the links may have moved it to another line.
+                line = (written_at.get(part.text) or [part.line]).pop(0)
+                placed = replace(part, line=line)
+                self.include(placed, text, shift, (*including, text.path))
+            elif part.kind == "page-break":
+                self.lines.append(f"\n{print_marks.PAGE_BREAK}\n")
+            else:
+                self.lines.append(part.text)
+                for own in re.findall(r'<a (?:id|name)="([^"]+)"', part.text):
+                    self.targets.anchors[own] = own
 
     def add_heading(self, level: int, text: str, stem: Sequence[str] = ()) -> str:
         label = re.sub(r"</?a\b[^>]*>", "", self.targets.without_links(text))

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
 from ..common import markdown
-from ..common.errors import Problem, Warn
+from ..common.errors import Problem, Warn, refuse
 from ..common.locales import Locale
 from ..common.options import DocsFormat, Options
 from ..common.terminal import visible_json
@@ -15,7 +15,9 @@ from ..python.types.versions import Version
 from ..schema.bundling import self_contained
 from ..schema.catalog import Message
 from ..sources.manuals import Text, find_manual
-from .handbook import Handbook, assemble
+from .app_handbook import assemble
+from .documents import Publication, load_documents
+from .handbook import Handbook
 from .operations import OperationsPage, operations_page
 from .pages import MessagePage, MessagePages
 
@@ -81,6 +83,7 @@ class Library:
         self.warn = warn
         messages = [message for version in versions for message in version.messages]
         pages = MessagePages(messages, options, self.locale)
+        self.documents: list[Publication] = []
         self.volumes = []
         for version in (version for version in versions if version.messages):
             first = next(iter(version.messages))
@@ -115,7 +118,23 @@ class Library:
                 own |= handbook.images
             images |= {volume.folder / name: content for name, content in own.items()}
         raw = {path: t.encode("utf-8", "backslashreplace") for path, t in texts.items()}
-        return raw | images
+        files = raw | images
+        for document in self.documents if medium == DocsFormat.MD else ():
+            file = PurePosixPath(f"{document.stem}.md")
+            if file in files:
+                refuse(document.shown, f"would replace the page {file}", "Rename it.")
+            files[file] = self.document(document, medium).encode()
+            files |= document.images
+        return files
+
+    def add_documents(self, files: Sequence[Path]) -> None:
+        self.documents += load_documents(files, self.locale, self.warn)
+
+    def document(
+        self, document: Publication, medium: DocsFormat, *, with_pdf: bool = False
+    ) -> str:
+        pdf = quote(f"../{document.stem}.pdf") if with_pdf else ""
+        return self._render("document.md", pdf=pdf, **document.values(medium))
 
     def diagrams(self, volume: Volume) -> dict[str, bytes]:
         drawn = {m.address.short_name: page.diagram for m, page in volume.pages.items()}
@@ -178,7 +197,14 @@ class Library:
             for volume in self.volumes
             for message, page in volume.pages.items()
         ]
-        return self._render("index.md", entries=entries, medium=medium)
+        ending = "/index.md" if medium == DocsFormat.HTML else ".md"
+        documents = {
+            quote(each.stem + ending): markdown.heading(each.title)
+            for each in self.documents
+        }
+        return self._render(
+            "index.md", entries=entries, documents=documents, medium=medium
+        )
 
     def _render(self, template: str, **values: object) -> str:
         values["say"] = self.locale.say

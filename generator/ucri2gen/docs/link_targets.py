@@ -2,6 +2,7 @@
 
 import html
 import re
+from itertools import chain, count
 from pathlib import PurePosixPath
 from urllib.parse import quote, unquote
 
@@ -9,8 +10,7 @@ from ..common.errors import Problem, ToolError, Warn
 from ..python.types.names import short_digest
 from ..sources import manuals
 from ..sources.files import IMAGES
-from ..sources.layout import Source
-from ..sources.manuals import Text
+from ..sources.manuals import Holder, Text
 from .links import Link
 
 _REMOTE = re.compile(r"(?!data:)[a-zA-Z][a-zA-Z0-9+.-]+:|//")
@@ -20,7 +20,11 @@ _MARK = re.compile("\ue000([0-9]+)([ab])\ue001")
 class LinkTargets:
     """Marks links first and resolves them at the end, since they can point ahead."""
 
-    def __init__(self, source: Source, folder: PurePosixPath, warn: Warn) -> None:
+    def __init__(
+        self, source: Holder, folder: PurePosixPath, warn: Warn, is_strict: bool
+    ) -> None:
+        """`is_strict` warns of a link to a heading that its file does not have."""
+        self.is_strict = is_strict
         self.source = source
         self.folder = folder
         self.warn = warn
@@ -28,6 +32,10 @@ class LinkTargets:
         """Maps each fragment that an author may write to our anchor."""
         self.files: dict[PurePosixPath, str] = {}
         """The anchor at which an included file begins."""
+        self._slugs: dict[str, str] = {}
+        """GitHub's slug for each heading, by its anchor."""
+        self._in_file: dict[PurePosixPath, dict[str, str]] = {}
+        """Like `anchors`, for each file as GitHub shows it on its own."""
         self.images: dict[str, bytes] = {}
         self.image_paths: list[PurePosixPath] = []
         self.unreadable: list[Problem] = []
@@ -42,6 +50,14 @@ class LinkTargets:
             number += 1
             name = f"{slug}-{number}"
         self.anchors[name] = anchor
+        self._slugs[anchor] = slug
+
+    def add_to_file(self, path: PurePosixPath, anchor: str) -> None:
+        """Note that a registered heading stands in a file."""
+        self.files.setdefault(path, anchor)
+        own, slug = self._in_file.setdefault(path, {}), self._slugs[anchor]
+        names = chain([slug], (f"{slug}-{number}" for number in count(1)))
+        own[next(name for name in names if name not in own)] = anchor
 
     def link(self, origin: Text, link: Link) -> tuple[str, str]:
         self._marked.append((origin, link))
@@ -90,11 +106,22 @@ class LinkTargets:
     def _anchor(self, origin: Text, link: Link) -> str | None:
         name, _, fragment = unquote(link.target).partition("#")
         if not name:
-            anchor = self.anchors.get(fragment)
+            own = self._in_file.get(origin.path, {})
+            anchor = own.get(fragment) or self.anchors.get(fragment)
             return anchor and f"#{anchor}"
-        folders = (self.folder, origin.path.parent)
+        folders = (origin.path.parent, self.folder)
         paths = (manuals.resolve(folder, name) for folder in folders)
-        for start in (self.files[path] for path in paths if path in self.files):
+        for path in (path for path in paths if path and path in self.files):
+            start = self.files[path]
+            if anchor := self._in_file.get(path, {}).get(fragment):
+                return f"#{anchor}"
+            # An anchor that the author has set with HTML maps to itself.
+            if self.is_strict and fragment and self.anchors.get(fragment) != fragment:
+                cause = (
+                    f"{name} has no heading {fragment!r}, so the link leads to its top"
+                )
+                self.warn(origin.problem(link.line, cause, "Correct the link."))
+                return f"#{start}"
             spellings = (f"{start}--{fragment}", fragment) if fragment else ()
             inner = (self.anchors[each] for each in spellings if each in self.anchors)
             return f"#{next(inner, start)}"
@@ -103,7 +130,7 @@ class LinkTargets:
     def _image(self, origin: Text, link: Link) -> str | None:
         for folder in (origin.path.parent, self.folder):
             path = manuals.resolve(folder, unquote(link.target))
-            if path in self.source.other_files and path.suffix.lower() in IMAGES:
+            if path and path.suffix.lower() in IMAGES and self.source.has(path):
                 content, name = b"", path.name
                 try:
                     content = manuals.read_file(self.source, path)

@@ -15,7 +15,7 @@ from markdown_it.token import Token
 from ..common import markdown
 
 _HTML = re.compile(
-    r"(?P<directive><!--\s*(?:toc|tocstop|include\s[^>]*?)\s*-->)|<!--.*?-->"
+    r"(?P<directive><!--\s*(?:toc|tocstop|page-break|include\s[^>]*?)\s*-->)|<!--.*?-->"
     r"|<(?P<tag>img|a)\s[^>]*>",
     re.DOTALL | re.IGNORECASE,
 )

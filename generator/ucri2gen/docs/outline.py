@@ -10,7 +10,9 @@ from markdown_it import MarkdownIt
 _FRONT_MATTER = re.compile(
     r"\A\s*---[ \t]*\n(\s*[\w-]+:.*?\n)?---[ \t]*(?:\n|\Z)", re.DOTALL
 )
-_DIRECTIVE = re.compile(r"\s*<!--\s*(toc|tocstop|include)(?:\s+(.*?))?\s*-->\s*")
+_DIRECTIVE = re.compile(
+    r"\s*<!--\s*(toc|tocstop|page-break|include)(?:\s+(.*?))?\s*-->\s*"
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,17 @@ def parts(text: str) -> Iterator[Part]:
     if "toc" in kinds and "tocstop" in kinds[kinds.index("toc") :]:
         del found[kinds.index("toc") + 1 : kinds.index("tocstop", kinds.index("toc"))]
     return (part for part in found if part.kind != "tocstop")
+
+
+def block_spans(text: str) -> Iterator[list[int]]:
+    """Give the first line of each outermost block, and the line after it."""
+    return (t.map for t in _blocks().parse(text) if t.map and t.level == 0)
+
+
+def code_lines(text: str) -> Iterator[int]:
+    for token in _blocks().parse(text):
+        if token.map and token.type in ("fence", "code_block"):
+            yield from range(*token.map)
 
 
 @cache

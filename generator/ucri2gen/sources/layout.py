@@ -61,6 +61,9 @@ class Source:
         paths = (path for folder in folders for path in self.files.walk(folder))
         return frozenset(p for p in paths if p.suffix.lower() in MANUAL_PARTS)
 
+    def has(self, path: PurePosixPath) -> bool:
+        return path in self.other_files
+
 
 def shipped_plan(sources: Sequence[Source]) -> Path | None:
     """The plan in the folder of the only source, as the starter set has one."""

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
+from typing import Protocol
 from unicodedata import normalize
 
 from ..common.errors import Problem, Spot, ToolError, Warn
 from .address import Address
 from .decoding import decode_text
+from .files import Files
 from .layout import STAGING, Source
 from .placeholders import refuse_placeholder
 
@@ -18,6 +20,15 @@ MANUAL = "manual_documentation.md"
 
 # `C:/x.md` and `C:x` are paths of Windows, but `a:b.md` is the name of a file.
 _ON_A_DRIVE = re.compile(r"[A-Za-z]:(/|[^.]*$)")
+
+
+class Holder(Protocol):
+    """Holds the chapters and images of a manual or a document."""
+
+    @property
+    def files(self) -> Files: ...
+
+    def has(self, path: PurePosixPath) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -31,13 +42,13 @@ class Text:
         return Problem(f"{self.shown}:{line}", cause, remedy, spot)
 
 
-def read_text(source: Source, path: PurePosixPath, warn: Warn) -> Text:
+def read_text(source: Holder, path: PurePosixPath, warn: Warn) -> Text:
     shown = source.files.show(path)
     with _with_spots(shown):
         return Text(path, shown, decode_text(read_file(source, path), shown, warn))
 
 
-def read_file(source: Source, path: PurePosixPath) -> bytes:
+def read_file(source: Holder, path: PurePosixPath) -> bytes:
     """Read a manual, a chapter or an image."""
     shown = source.files.show(path)
     with _with_spots(shown):

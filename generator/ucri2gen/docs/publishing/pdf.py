@@ -1,15 +1,20 @@
-"""Typesets each handbook as PDF/A-3 with typst."""
+"""Typesets each handbook and document as PDF/A-3 with typst."""
 
 import re
+from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import PurePosixPath
 
 import typst
 
 from ...common.errors import Problem, refuse
 from ...common.options import DocsFormat
+from ..documents import Publication
+from ..handbook import Handbook
 from ..library import Files, Library, Volume
 from .page_setup import page_setup
 from .scratch import scratch_folder
+from .syntax import plain_text
 from .typst_markup import string, to_typst
 
 _MAIN = "main.typ"
@@ -21,27 +26,67 @@ def pdf_files(library: Library) -> Files:
         cause = "schemas outside the app layout have no handbook, and so no PDF"
         library.warn(Problem("--format pdf", cause))
     volumes = (volume for volume in library.volumes if volume.app)
-    return {v.folder / f"{v.stem}.pdf": _pdf(library, v) for v in volumes}
+    jobs = chain(
+        (_of_volume(library, volume) for volume in volumes),
+        (_of_document(library, document) for document in library.documents),
+    )
+    return {job.path: _pdf(library, job) for job in jobs}
 
 
-def _pdf(library: Library, volume: Volume) -> bytes:
-    shown = volume.manual.shown if volume.manual else f"{volume.stem}.pdf"
-    markdown, handbook = library.handbook(volume, DocsFormat.PDF)
-    schemas = volume.schemas
-    title, body = to_typst(markdown)
+@dataclass(frozen=True)
+class _Job:
+    path: PurePosixPath
+    shown: str
+    markdown: str
+    handbook: Handbook
+    edition: str = ""
+    """The app and its version. A document has none."""
+    caption: str = ""
+    """The author's title for the table of contents."""
+    schemas: dict[str, bytes] = field(default_factory=dict)
+    diagrams: dict[str, bytes] = field(default_factory=dict)
+
+
+def _of_volume(library: Library, volume: Volume) -> _Job:
+    path = volume.folder / f"{volume.stem}.pdf"
+    return _Job(
+        path,
+        volume.manual.shown if volume.manual else path.name,
+        *library.handbook(volume, DocsFormat.PDF),
+        edition=f"{volume.app} {volume.version}",
+        schemas=volume.schemas,
+        diagrams=library.diagrams(volume),
+    )
+
+
+def _of_document(library: Library, document: Publication) -> _Job:
+    return _Job(
+        PurePosixPath(f"{document.stem}.pdf"),
+        document.shown,
+        library.document(document, DocsFormat.PDF),
+        document.handbook,
+        caption=plain_text(document.cover.caption),
+    )
+
+
+def _pdf(library: Library, job: _Job) -> bytes:
+    shown, handbook, schemas = job.shown, job.handbook, job.schemas
+    title, body = to_typst(job.markdown)
     source = library.renderer.text(
         "docs/handbook.typ.jinja",
         {
             "say": lambda key, **parts: string(library.locale.say(key, **parts)),
             "language": string(library.locale.language),
             "title": string(title),
-            "edition": string(f"{volume.app} {volume.version}"),
+            "edition": string(job.edition),
+            "is_document": not job.edition,
+            "caption": string(job.caption or library.locale.say("docs.contents")),
             "setup": page_setup(handbook.front_matter, shown),
             "attachments": [string(name) for name in schemas],
             "body": body,
         },
     )
-    files = {**handbook.images, **library.diagrams(volume), **schemas}
+    files = {**handbook.images, **job.diagrams, **schemas}
     drawings = (name for name in files if name.endswith(".svg"))
     texts = {name: files[name].decode("utf-8", "replace") for name in drawings}
     texts[_MAIN] = source
@@ -60,7 +105,7 @@ def _pdf(library: Library, volume: Volume) -> bytes:
         # PDF/A allows no character without a glyph.
         codes = {ord(char): f"[U+{ord(char):04X}]" for char in sorted(lacking)}
         cause = f"no font has these: {' '.join(codes.values())}"
-        library.warn(Problem(f"{volume.stem}.pdf", cause))
+        library.warn(Problem(job.path.name, cause))
         texts = {name: text.translate(codes) for name, text in texts.items()}
 
 

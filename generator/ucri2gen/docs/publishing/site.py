@@ -11,6 +11,7 @@ from ...common.errors import refuse
 from ...common.options import DocsFormat
 from ..library import Files, Library
 from .scratch import scratch_folder
+from .site_chapters import chapter_pages
 from .site_markup import for_zensical
 
 FOLDER = PurePosixPath("site")
@@ -28,12 +29,14 @@ def site_files(library: Library, pdfs: Files) -> Files:
         sources[path] = page.encode()
     for volume in library.volumes:
         sources |= {volume.folder / name: raw for name, raw in volume.schemas.items()}
+    navigation = _navigation(library)
+    navigation[1:1] = _add_documents(library, sources, with_pdf=bool(pdfs))
     style = library.renderer.text("docs/site.css.jinja", {})
     sources[PurePosixPath("style.css")] = style.encode()
     values = {
         "name": json.dumps(library.locale.say("handbook.site")),
         "language": json.dumps(library.locale.language),
-        "navigation": _toml(_navigation(library)),
+        "navigation": _toml(navigation),
     }
     settings = library.renderer.text("docs/zensical.toml.jinja", values)
     project = {"docs" / path: content for path, content in sources.items()}
@@ -47,6 +50,21 @@ def site_files(library: Library, pdfs: Files) -> Files:
     for name in ("404.html", "sitemap.xml"):
         files.pop(FOLDER / name, None)
     return files | {FOLDER / ".nojekyll": b""}
+
+
+def _add_documents(library: Library, sources: Files, *, with_pdf: bool) -> list[_Entry]:
+    """Add the pages and images of each document, and return their navigation."""
+    navigation: list[_Entry] = []
+    for document in library.documents:
+        text = library.document(document, DocsFormat.HTML, with_pdf=with_pdf)
+        pages = chapter_pages(document, text)
+        sources |= document.images
+        for page in pages:
+            sources[page.path] = (_titled(page.title) + page.text).encode()
+        entries: list[_Entry] = [{page.title: str(page.path)} for page in pages]
+        entries[0] = {library.locale.say("docs.contents"): str(pages[0].path)}
+        navigation.append({pages[0].title: entries})
+    return navigation
 
 
 def _verify(files: Files, sources: Files) -> None:
@@ -74,7 +92,11 @@ def _front_matter(page: PurePosixPath) -> str:
         return ""
     name, is_message, _ = page.name.rpartition(".schema.md")
     title = " ".join([*page.parent.parts, name] if is_message else page.parent.parts)
-    return f"---\ntitle: {json.dumps(escape(title))}\n---\n"
+    return _titled(escape(title))
+
+
+def _titled(title: str) -> str:
+    return f"---\ntitle: {json.dumps(title)}\n---\n"
 
 
 def _navigation(library: Library) -> list[_Entry]:

@@ -24,6 +24,18 @@ def parser() -> MarkdownIt:
     return as_on_github.disable("reference")
 
 
+def plain_text(inline: str) -> str:
+    """Give the text that a line of Markdown shows."""
+    (line,) = parser().parseInline(inline)
+    known = (SIMPLE_TAG, ANCHOR, LINK, IGNORED)
+    return "".join(
+        token.content
+        for token in line.children or ()
+        if token.type != "html_inline"
+        or not any(tag.fullmatch(token.content) for tag in known)
+    )
+
+
 class Nesting:
     """Closes the gaps between heading levels, which would number a chapter 3.0.1."""
 

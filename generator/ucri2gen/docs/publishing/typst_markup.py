@@ -7,6 +7,7 @@ from urllib.parse import unquote
 
 from markdown_it.tree import SyntaxTreeNode
 
+from ..print_marks import PAGE_BREAK
 from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, parser
 
 _CALLS = {
@@ -71,6 +72,8 @@ class _Printer:
                 return "#line(length: 100%)"
             case "html_block" if node.content.strip() == "<!-- toc -->":
                 return "#contents"
+            case "html_block" if node.content.strip() == PAGE_BREAK and not node.level:
+                return "#pagebreak(weak: true)"
         rest = IGNORED.sub("", node.content).strip()
         if not rest:
             return ""
@@ -87,6 +90,8 @@ class _Printer:
         if self.title is None:
             self.title = _plain(node)
             return f"{marks}#cover[{body}]"
+        if node.level:  # A heading within a list or a quotation begins no chapter.
+            return f"{marks}#strong[{body}]"
         heading = f"#heading(level: {self.nesting.level(node.tag)})[{body}]"
         return f"#block(sticky: true, spacing: 0pt)[{marks}]\n{heading}"
 

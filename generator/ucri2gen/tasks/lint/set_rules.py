@@ -1,6 +1,7 @@
 """The rules that look at whole files, and at how they fit together."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
 from urllib.parse import unquote
 
 from ...analysis.diff.judging import compare
@@ -9,7 +10,8 @@ from ...analysis.solver.solver import Solver
 from ...common.errors import Problem, Spot, ToolError
 from ...common.graphs import reachable
 from ...common.locales import Locale
-from ...docs.handbook import survey
+from ...docs.app_handbook import survey
+from ...docs.documents import load_document, refuse_same_names
 from ...docs.publishing.page_setup import page_setup
 from ...schema import keywords
 from ...schema.catalog import Message, by_version
@@ -99,6 +101,23 @@ def manuals(source: Source, messages: list[Message]) -> Iterator[LintFinding]:
             problems += error.problems
         # A problem has no spot if this kind of source cannot hold the chapter.
         yield from (of_problem(LintRule.BROKEN_MANUAL, p) for p in problems if p.spot)
+
+
+def documents(files: Sequence[Path]) -> Iterator[LintFinding]:
+    problems: list[Problem] = []
+    try:
+        refuse_same_names(files)
+    except ToolError as error:
+        problems += error.problems
+    for file in files:
+        warnings: list[Problem] = []
+        try:
+            document = load_document(file, Locale(), warnings.append)
+            page_setup(document.handbook.front_matter, document.shown)
+        except ToolError as error:
+            problems += error.problems
+        problems += (problem for problem in warnings if problem.spot)
+    return (of_problem(LintRule.BROKEN_MANUAL, p) for p in dict.fromkeys(problems))
 
 
 def _omitted(page: str, manual: str) -> LintFinding:
