@@ -1,6 +1,9 @@
-"""Reads Markdown as GitHub renders it."""
+"""Reads Markdown as GitHub renders it, and checks the links of a site."""
 
+import re
+from html import unescape
 from html.parser import HTMLParser
+from urllib.parse import unquote
 
 import cmarkgfm
 from cmarkgfm.cmark import Options
@@ -62,3 +65,19 @@ class Rendered(HTMLParser):
         (row,) = (r for r in self.rows if entry["href"][0][1:] in r["id"])
         assert row["cells"][1:3] == entry["cells"][1:3]
         return [cell.strip() for cell in row["cells"]]
+
+
+def assert_links_resolve(
+    site, least=10, remote=("https://example.invalid", "//example.invalid")
+):
+    pages = {path: path.read_text("utf-8") for path in site.rglob("*.html")}
+    assert len(pages) > least
+    for path, text in pages.items():
+        for link in re.findall(
+            r'<(?:a|img|link|script)\b[^>]*\b(?:href|src)="([^"]+)"', text
+        ):
+            file, _, anchor = map(unquote, unescape(link).partition("#"))
+            if not link.startswith(remote):
+                target = (path.parent / file).resolve() if file else path
+                assert target.exists() and target.is_relative_to(site), (path, link)
+                assert not anchor or f'id="{anchor}"' in pages[target], (path, link)

@@ -1,12 +1,9 @@
 """The site, served under a sub-path on loopback and opened in Chromium."""
 
-import re
 import shutil
 import sys
 from functools import partial
-from html import unescape
 from http.server import SimpleHTTPRequestHandler
-from urllib.parse import unquote
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -20,7 +17,7 @@ from tests.support.data import (
     snapshot_of,
     write_files,
 )
-from tests.support.pages import MARKUP
+from tests.support.pages import MARKUP, assert_links_resolve
 from tests.support.serving import serving
 from ucri2gen.docs.publishing import site as publishing_site
 
@@ -74,20 +71,6 @@ def visit(site):
 
         yield opened
     assert trouble == []
-
-
-def assert_links_resolve(site):
-    pages = {path: path.read_text("utf-8") for path in site.rglob("*.html")}
-    assert len(pages) > 10
-    for path, text in pages.items():
-        for link in re.findall(
-            r'<(?:a|img|link|script)\b[^>]*\b(?:href|src)="([^"]+)"', text
-        ):
-            file, _, anchor = unquote(unescape(link)).partition("#")
-            if "example.invalid" not in link:
-                target = (path.parent / file).resolve() if file else path
-                assert target.exists() and target.is_relative_to(site), (path, link)
-                assert not anchor or f'id="{anchor}"' in pages[target], (path, link)
 
 
 def test_every_link_and_image_resolves(site):

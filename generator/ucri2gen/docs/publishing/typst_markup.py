@@ -53,6 +53,8 @@ class _Printer:
         match node.type:
             case "heading":
                 return self.heading(node)
+            case "paragraph" if _is_all_bold(node):  # It serves as a heading.
+                return f"#block(sticky: true)[{self.inline(node.children[0].children)}]"
             case "paragraph":
                 return self.inline(node.children[0].children)
             case "bullet_list" | "ordered_list":
@@ -69,7 +71,7 @@ class _Printer:
             case "table":
                 return self.table(node)
             case "hr":
-                return "#line(length: 100%)"
+                return "#line(length: 100%, stroke: 0.4pt + luma(190))"
             case "html_block" if node.content.strip() == "<!-- toc -->":
                 return "#contents"
             case "html_block" if node.content.strip() == PAGE_BREAK and not node.level:
@@ -167,6 +169,11 @@ class _Printer:
             case "html_inline" if IGNORED.fullmatch(node.content):
                 return ""
         return _breakable(node.content)
+
+
+def _is_all_bold(paragraph: SyntaxTreeNode) -> bool:
+    parts = [p.type for p in paragraph.children[0].children if p.content or p.children]
+    return parts == ["strong"] and not paragraph.level
 
 
 def _pieces(text: str) -> list[str]:
