@@ -16,6 +16,7 @@ from ..sources import manuals
 from ..sources.manuals import Text
 from ..sources.standalone import Surroundings
 from . import outline
+from .bare_urls import with_links
 from .cover import Cover, is_empty, read_cover
 from .handbook import Assembler, Handbook, Heading
 from .print_marks import PAGE_BREAK, without_code
@@ -68,6 +69,8 @@ class Publication:
             rest, body = self._numbered(rest), self._numbered(body)
         if medium == DocsFormat.MD:
             rest, body = self._with_image_folder(rest), self._with_image_folder(body)
+        else:
+            rest, body = with_links(rest), with_links(body)
         return {
             "cover": replace(self.cover, rest=rest),
             "contents": [s for s in self.sections if len(s.numbers) <= CONTENTS_DEPTH],

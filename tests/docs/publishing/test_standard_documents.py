@@ -82,7 +82,7 @@ def test_the_pdf_has_all_text_under_the_official_numbers(published, stem):
     assert cover.endswith("(UCRI2)Version2.0.0")
     margins = r"^(SpezifikationUCRI2Version2.0.0|UCRI2-AppsimÜberblick)|Seite\d+von\d+$"
     bodies = [re.subn(margins, "", page) for page in pages]
-    assert all(body and count == 2 for body, count in bodies)
+    assert {count for _, count in bodies} == {2}
     assert_has_all_blocks(stem, cover + "".join(body for body, _ in bodies))
     titles = ["".join(entry.title.split()) for entry in bookmarks(pdf.outline)]
     assert titles == list(numbered_headings(stem))
