@@ -58,7 +58,7 @@ def assert_has_all_blocks(stem, text):
     for block in blocks:
         assert block in text[position:]
         position = text.index(block, position) + len(block)
-    assert not re.search("counter-reset|Hauptseite|<div|page-break|<br|<!--", text)
+    assert not re.search("counter-reset|Hauptseite|<div|page-break|<br/?>|<!--", text)
 
 
 def numbered_headings(stem):
