@@ -199,3 +199,13 @@ def test_odd_names_and_markup_stay_text(cli, tmp_path):
     pages = [path.read_text("utf-8") for path in (out / "site" / stem).glob("*.html")]
     assert len(pages) == 4 and not any("<script>alert" in page for page in pages)
     assert_links_resolve(out / "site", least=4)
+
+
+def test_a_line_of_the_pdf_never_ends_within_a_name(publish, tmp_path):
+    words = ["A_VERY_LONG_NAME_OF_SOME_ERRORS_CODE", "/send"]
+    text = "\n\n".join(f"{'ab ' * n}{word}" for n in range(28, 44) for word in words)
+    publish(f"# T\n\n{text}", None, "--format=pdf")
+    pages = PdfReader(tmp_path / "published/main.pdf").pages
+    lines = [line.strip() for page in pages for line in page.extract_text().split("\n")]
+    ends = {re.split("[ _]", line)[-1] for line in lines if line.startswith("ab")}
+    assert ends == {"", "ab", "CODE", "/send"}

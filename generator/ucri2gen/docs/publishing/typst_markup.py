@@ -53,12 +53,12 @@ class _Printer:
         match node.type:
             case "heading":
                 return self.heading(node)
-            case "paragraph" if _is_all_bold(node):  # It serves as a heading.
+            case "paragraph" if _introduces(node):
                 return f"#block(sticky: true)[{self.inline(node.children[0].children)}]"
             case "paragraph":
                 return self.inline(node.children[0].children)
             case "bullet_list" | "ordered_list":
-                items = "".join(f"[{self.blocks(i.children)}], " for i in node.children)
+                items = self.items(node)
                 if node.type == "bullet_list":
                     return f"#list({items})"
                 return f"#enum(start: {int(node.attrs.get('start', 1))}, {items})"
@@ -81,6 +81,14 @@ class _Printer:
             return ""
         (paragraph,) = SyntaxTreeNode(parser().parseInline(rest)).children
         return self.inline(paragraph.children)
+
+    def items(self, node: SyntaxTreeNode) -> str:
+        """Give a list's arguments. A tight one has no gap above a list within it."""
+        parts = (part for item in node.children for part in item.children)
+        is_tight = all(part.hidden for part in parts if part.type == "paragraph")
+        gap = "\n" if is_tight else "\n\n"
+        items = (gap.join(map(self.block, item.children)) for item in node.children)
+        return f"tight: {str(is_tight).lower()}, " + "".join(f"[{i}], " for i in items)
 
     def heading(self, node: SyntaxTreeNode) -> str:
         """Put anchors outside the heading, which the table of contents repeats."""
@@ -171,18 +179,20 @@ class _Printer:
         return _breakable(node.content)
 
 
-def _is_all_bold(paragraph: SyntaxTreeNode) -> bool:
+def _introduces(paragraph: SyntaxTreeNode) -> bool:
+    """Whether a paragraph belongs on one page with what follows, like a heading."""
     parts = [p.type for p in paragraph.children[0].children if p.content or p.children]
-    return parts == ["strong"] and not paragraph.level
+    is_lead = parts == ["strong"] or _plain(paragraph).endswith(":")
+    return is_lead and not paragraph.level
 
 
 def _pieces(text: str) -> list[str]:
-    """Cut a word that no column could hold, where possible after a dot or a slash."""
+    """Cut a word that no column could hold, where possible after a separator."""
     pieces = [""]
     for word in re.split(r"(\s+)", text):
         parts = [word]
         if len(word) > _LONGEST_WORD:
-            parts = re.findall(rf"[^./]{{0,{_LONGEST_WORD - 1}}}.", word)
+            parts = re.findall(rf"[^./_-]{{0,{_LONGEST_WORD - 1}}}.", word)
         if len(word) > _LONGEST_WORD / 2 and re.fullmatch("(?:[A-Z][a-z]+)+", word):
             parts = re.findall("[A-Z][a-z]+", word)
         first, *rest = parts
@@ -193,7 +203,16 @@ def _pieces(text: str) -> list[str]:
 
 def _breakable(text: str) -> str:
     """Join the pieces with empty boxes, at which a line can break invisibly."""
-    return "#box();".join(f"#{string(piece)};" for piece in _pieces(text))
+    return "#box();".join(map(_literal, _pieces(text)))
+
+
+def _literal(text: str) -> str:
+    """Put the start of a path such as `/send` in a box, so that it stays whole."""
+    parts = enumerate(re.split(r"(?<!\S)(/\w+)", text))
+    return "".join(
+        f"#box({string(part)});" if index % 2 else f"#{string(part)};"
+        for index, part in parts
+    )
 
 
 def _plain(node: SyntaxTreeNode) -> str:
