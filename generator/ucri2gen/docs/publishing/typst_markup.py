@@ -133,6 +133,8 @@ class _Printer:
             if link := LINK.fullmatch(html):
                 out.append(f"{self.link(unescape(link[1]))}[")
                 opened.append("a")
+            elif node.type == "text" and out[-1:] == ["#linebreak();"]:
+                out.append(_breakable(node.content.lstrip(" ")))
             elif tag is None:
                 out.append(self.piece(node))
             elif name == "br":
