@@ -185,7 +185,10 @@ def _introduces(paragraph: SyntaxTreeNode) -> bool:
     """Whether a paragraph belongs on one page with what follows, like a heading."""
     parts = [p.type for p in paragraph.children[0].children if p.content or p.children]
     is_lead = parts == ["strong"] or _plain(paragraph).endswith(":")
-    return is_lead and not paragraph.level
+    if following := paragraph.next_sibling:  # It may explain the picture below it.
+        kinds = [node.type for node in following.walk()]
+        is_lead |= kinds[:3] == ["paragraph", "inline", "image"]
+    return is_lead and "image" not in parts and not paragraph.level
 
 
 def _pieces(text: str) -> list[str]:
