@@ -26,7 +26,10 @@ from .inputs import (
 )
 
 _OUT = Path("published")
-_EXTRAS = {DocsFormat.PDF: ("typst", "pdf"), DocsFormat.HTML: ("zensical", "site")}
+_EXTRAS = {
+    DocsFormat.PDF: (("typst", "tinycss2", "fontTools", "fontpkg_arimo"), "pdf"),
+    DocsFormat.HTML: (("zensical",), "site"),
+}
 
 
 def docs(
@@ -58,8 +61,8 @@ def docs(
 
     wanted = formats or [DocsFormat.MD]
     for format_ in _EXTRAS.keys() & wanted:
-        module, extra = _EXTRAS[format_]
-        if find_spec(module) is None:
+        modules, extra = _EXTRAS[format_]
+        if module := next((m for m in modules if find_spec(m) is None), None):
             cause = f"needs {module}, which comes with ucri2gen[{extra}]"
             remedy = f'In a clone of ucri2gen, run: pip install ".[{extra}]"'
             refuse(f"--format {format_}", cause, remedy)

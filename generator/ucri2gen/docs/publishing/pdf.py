@@ -8,6 +8,8 @@ import typst
 from ...common.errors import Problem, refuse
 from ...common.options import DocsFormat
 from ..library import Files, Library, Volume
+from .drawings import fonts
+from .drawings.svg import printable
 from .page_setup import page_setup
 from .scratch import scratch_folder
 from .typst_markup import string, to_typst
@@ -41,7 +43,8 @@ def _pdf(library: Library, volume: Volume) -> bytes:
             "body": body,
         },
     )
-    files = {**handbook.images, **library.diagrams(volume), **schemas}
+    pictures = printable(handbook.images, shown, library.warn)
+    files = {**pictures, **library.diagrams(volume), **schemas}
     drawings = (name for name in files if name.endswith(".svg"))
     texts = {name: files[name].decode("utf-8", "replace") for name in drawings}
     texts[_MAIN] = source
@@ -68,5 +71,9 @@ def _compile(files: dict[str, bytes]) -> bytes:
     paths = {PurePosixPath(name): content for name, content in files.items()}
     with scratch_folder(paths) as folder:
         return typst.compile(
-            folder / _MAIN, root=folder, ignore_system_fonts=True, pdf_standards="a-3b"
+            folder / _MAIN,
+            root=folder,
+            font_paths=[fonts.FOLDER],
+            ignore_system_fonts=True,
+            pdf_standards="a-3b",
         )
