@@ -205,7 +205,7 @@ class _Assembler:
         anchor = "-".join(stem or ["chapter", *words(plain)]).lower()
         while any(heading.anchor == anchor for heading in self.headings):
             anchor += f"-{len(self.headings)}"
-        self.targets.add_heading(plain, anchor)
+        self.targets.add_heading(text, plain, anchor)
         self.headings.append(Heading(level, label, anchor))
         self.lines.append(f'\n{"#" * min(level, 6)} <a id="{anchor}"></a>{text}\n')
         return anchor

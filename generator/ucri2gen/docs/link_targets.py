@@ -12,9 +12,11 @@ from ..sources.files import IMAGES
 from ..sources.layout import Source
 from ..sources.manuals import Text
 from .links import Link
+from .slugs import github_slug
 
 _REMOTE = re.compile(r"(?!data:)[a-zA-Z][a-zA-Z0-9+.-]+:|//")
 _MARK = re.compile("\ue000([0-9]+)([ab])\ue001")
+_MARKED = re.compile("\ue000([0-9]+)a\ue001(?=(.*?\ue000\\1b\ue001))")
 
 
 class LinkTargets:
@@ -32,11 +34,18 @@ class LinkTargets:
         self.image_paths: list[PurePosixPath] = []
         self.unreadable: list[Problem] = []
         """The problems of the images that could not be read."""
+        self._aliases: dict[str, str] = {}
+        """Fragments that lead to a heading here, although not on GitHub."""
         self._marked: list[tuple[Text, Link]] = []
 
-    def add_heading(self, text: str, anchor: str) -> None:
+    def add_heading(self, text: str, plain: str, anchor: str) -> None:
         """Register a heading under GitHub's slug for it, which authors link to."""
-        slug = name = re.sub(r"[^\w\- ]", "", text.lower()).replace(" ", "-")
+        alias = re.sub(r"[^\w\- ]", "", plain.lower()).replace(" ", "-")
+        self._aliases.setdefault(alias, anchor)
+        images = {str(n) for n, (_, link) in enumerate(self._marked) if link.is_image}
+        for found in (found for found in _MARKED.finditer(text) if found[1] in images):
+            text = text.replace(found[0] + found[2], "")
+        slug = name = github_slug(self.without_links(text))
         number = 0
         while name in self.anchors:
             number += 1
@@ -90,7 +99,8 @@ class LinkTargets:
     def _anchor(self, origin: Text, link: Link) -> str | None:
         name, _, fragment = unquote(link.target).partition("#")
         if not name:
-            anchor = self.anchors.get(fragment)
+            known = self._aliases | self.anchors
+            anchor = known.get(fragment) or known.get(fragment.lower())
             return anchor and f"#{anchor}"
         folders = (self.folder, origin.path.parent)
         paths = (manuals.resolve(folder, name) for folder in folders)
