@@ -16,6 +16,7 @@ from ..sources.formats import SCHEMA_SUFFIXES
 from ..sources.layout import CHAPTERS, PUBLISHED, STAGING
 from ..sources.manuals import Text
 from . import outline
+from .footnotes import Footnotes
 from .link_targets import LinkTargets
 from .links import rewrite_links
 
@@ -76,6 +77,7 @@ class _Assembler:
         self.folder = CHAPTERS / self.address.app / self.address.version
         """The includes of a manual are relative to this folder."""
         self.targets = LinkTargets(self.source, self.folder, warn)
+        self.footnotes = Footnotes(warn)
         self.lines: list[str] = []
         self.headings: list[Heading] = []
         self.included: list[PurePosixPath] = []
@@ -117,6 +119,7 @@ class _Assembler:
     ) -> None:
         self.included.append(text.path)
         body = outline.without_front_matter(text.text)
+        body = self.footnotes.relabelled(text, body)
         linked = rewrite_links(body, partial(self.targets.link, text))
         for part in outline.parts(linked):
             if part.kind == "heading":
@@ -200,7 +203,9 @@ class _Assembler:
             self.lines.append("\n" + text.strip("\n"))
 
     def add_heading(self, level: int, text: str, stem: Sequence[str] = ()) -> str:
-        label = re.sub(r"</?a\b[^>]*>", "", self.targets.without_links(text))
+        label = re.sub(
+            r"</?a\b[^>]*>|(?<![\\`])\[\^[^] ]+\]", "", self.targets.without_links(text)
+        )
         plain = re.sub(r"<[^>]*>|&#?\w+;", "", label)
         anchor = "-".join(stem or ["chapter", *words(plain)]).lower()
         while any(heading.anchor == anchor for heading in self.headings):

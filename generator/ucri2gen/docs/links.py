@@ -4,13 +4,15 @@ import html
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 from typing import Any
 
 from markdown_it import MarkdownIt, rules_inline
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
+from mdit_py_plugins.footnote import footnote_plugin
+from mdit_py_plugins.footnote.index import footnote_ref
 
 from ..common import markdown
 
@@ -31,6 +33,16 @@ class Link:
     as_html: bool = False
 
 
+@dataclass(frozen=True)
+class FootnoteMark:
+    """The place of a `[^label]`. As on GitHub, the case of a label does not count."""
+
+    label: str
+    start: int
+    end: int
+    defines: bool
+
+
 Rewrite = Callable[[Link], tuple[str, str]]
 """Returns the texts to put before and after a link's label."""
 
@@ -46,10 +58,9 @@ def rewrite_links(text: str, rewrite: Rewrite) -> str:
     tokens = _parser().parse(text, found)
     starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
     edits: list[_Edit] = []
-    for label, reference in found["references"].items():
+    for reference in found["references"].values():
         first, end = reference["map"]
-        if not label.startswith("^"):  # Footnotes stay as they are.
-            edits.append((starts[first], starts[end] - 1, "\n" * (end - first - 1)))
+        edits.append((starts[first], starts[end] - 1, "\n" * (end - first - 1)))
     cursor = 0
     for token in tokens:
         line = token.map[0] if token.map else 0
@@ -61,6 +72,35 @@ def rewrite_links(text: str, rewrite: Rewrite) -> str:
             edits.append((*place.span(), new))
             cursor = place.end() - 1
     return _applied(text, edits)
+
+
+def footnote_marks(text: str) -> list[FootnoteMark]:
+    starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
+    marks, cursor = [], 0
+    for token in _parser().parse(text):
+        cursor = max(cursor, starts[token.map[0]] if token.map else 0)
+        spans = []
+        if token.type == "footnote_reference_open":
+            spans.append((token, text.index(f"[^{token.meta['label']}]:", cursor)))
+        elif token.children and (place := _as_written(token).search(text, cursor)):
+            written = [
+                place.start() + m.start() for m in re.finditer(r"\[\^", place[0])
+            ]
+            for child in (c for c in token.children if c.type == "footnote_ref"):
+                earlier = token.content.count("[^", 0, child.meta["span"][0])
+                spans.append((child, written[earlier]))
+            cursor = place.end()
+        for own, start in spans:
+            label = own.meta["label"]
+            end = start + len(f"[^{label}]")
+            marks.append(FootnoteMark(label.lower(), start, end, own is token))
+            cursor = max(cursor, end)
+    return marks
+
+
+def attributes_of(tag: str) -> dict[str, str]:
+    values = _ATTRIBUTE.findall(tag)
+    return {key.lower(): html.unescape("".join(value)) for key, *value in values}
 
 
 def _as_written(token: Token) -> re.Pattern[str]:
@@ -80,7 +120,7 @@ def _edits(token: Token, line: int, rewrite: Rewrite) -> Iterator[_Edit]:
         own_line = line + text.count("\n", 0, start)
         if child.type == "html_inline":
             yield from _in_html(child.content, start, own_line, rewrite, margin="")
-        elif not text.startswith("[^", start):
+        elif child.type != "footnote_ref":
             is_image = child.type == "image"
             target = str(child.attrs["src" if is_image else "href"])
             before, after = rewrite(Link(target, is_image, own_line))
@@ -92,8 +132,7 @@ def _in_html(
     text: str, offset: int, line: int, rewrite: Rewrite, margin: str
 ) -> Iterator[_Edit]:
     for found in _HTML.finditer(text):
-        values = _ATTRIBUTE.findall(found[0])
-        attributes = {key.lower(): html.unescape("".join(v)) for key, *v in values}
+        attributes = attributes_of(found[0])
         own_line = line + text.count("\n", 0, found.start())
         if found["directive"] and not (margin and found[0] == text.strip()):
             new = f"\n\n{found[0]}\n\n"
@@ -125,7 +164,7 @@ def _parser() -> MarkdownIt:
                 return False
             if not silent:
                 label_end, bracket = 0, start + 1 if kind == "image" else start
-                if kind != "html_inline":
+                if kind in ("link_open", "image"):
                     label_end = state.md.helpers.parseLinkLabel(state, bracket)
                 token = next(t for t in state.tokens[count:] if t.type == kind)
                 token.meta["span"] = (start, label_end, state.pos)
@@ -137,4 +176,7 @@ def _parser() -> MarkdownIt:
     kinds = {"link": "link_open", "image": "image", "html_inline": "html_inline"}
     for name, kind in kinds.items():
         parser.inline.ruler.at(name, placed(getattr(rules_inline, name), kind))
+    parser.use(footnote_plugin, inline=False, move_to_end=False)
+    any_mark = partial(footnote_ref, always_match=True)
+    parser.inline.ruler.at("footnote_ref", placed(any_mark, "footnote_ref"))
     return parser

@@ -14,6 +14,7 @@ from markdown_it.common.utils import escapeHtml
 from markdown_it.renderer import RendererHTML
 from markdown_it.token import Token
 from markdown_it.tree import SyntaxTreeNode
+from mdit_py_plugins.footnote import footnote_plugin
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import JsonLexer, PythonLexer, TextLexer
@@ -22,6 +23,7 @@ from ...common.unicode import is_printable
 from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, parser
 
 _LONG_NAME = re.compile("[A-Za-z0-9]{18,}")
+_FOOTNOTE_MARK = re.compile('<sup class="footnote-ref">.*?</sup>')
 _LONG_PATH = 30
 _LEXERS = {"json": JsonLexer, "python": PythonLexer}
 
@@ -37,7 +39,8 @@ def for_zensical(markdown: str) -> str:
             continue
         inner = _html(node.children[0].to_tokens())
         anchor = ANCHOR.search(inner)
-        text = re.sub(r"&#?\w+;|<[^>]*>|(.)", _as_entity, inner)
+        text = re.sub(r"&#?\w+;|<[^>]*>|(.)", _as_entity, _FOOTNOTE_MARK.sub("", inner))
+        text += "".join(_FOOTNOTE_MARK.findall(inner))
         # A page has one title, and all else goes below it.
         level = min(nesting.level(node.tag) + 1, 6) if has_title else 1
         mark = f" {{#{anchor[1]}}}" if anchor else ""
@@ -94,7 +97,13 @@ class _Renderer(RendererHTML):
 
 @cache
 def _printer() -> MarkdownIt:
-    return MarkdownIt("commonmark", renderer_cls=_Renderer)
+    printer = MarkdownIt("commonmark", renderer_cls=_Renderer).use(footnote_plugin)
+    printer.add_render_rule("footnote_caption", _footnote_number)
+    return printer
+
+
+def _footnote_number(_: object, tokens: Sequence[Token], idx: int, *__: Any) -> str:
+    return str(tokens[idx].meta["id"] + 1)
 
 
 def _html(tokens: Sequence[Token]) -> str:

@@ -4,6 +4,7 @@ import re
 from functools import cache
 
 from markdown_it import MarkdownIt
+from mdit_py_plugins.footnote import footnote_plugin
 
 ANCHOR = re.compile(r'<a (?:id|name)="([^"<>&]+)">')
 SIMPLE_TAG = re.compile(
@@ -19,8 +20,9 @@ IGNORED = re.compile(
 
 @cache
 def parser() -> MarkdownIt:
-    """Link references are already inlined, so what looks like one is a footnote."""
+    """Link references are already inlined, so what looks like one is text."""
     as_on_github = MarkdownIt("commonmark").enable(["table", "strikethrough"])
+    as_on_github.use(footnote_plugin, inline=False)
     return as_on_github.disable("reference")
 
 

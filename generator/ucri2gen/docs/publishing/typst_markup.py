@@ -34,7 +34,9 @@ def string(text: str) -> str:
 def to_typst(markdown: str) -> tuple[str, str]:
     """Return the title, which is the first heading, and the body."""
     printer = _Printer(set(ANCHOR.findall(markdown)))
-    body = printer.blocks(SyntaxTreeNode(parser().parse(markdown)).children)
+    tree = SyntaxTreeNode(parser().parse(markdown))
+    printer.notes = {n.meta["id"]: n for n in tree.walk() if n.type == "footnote"}
+    body = printer.blocks(tree.children)
     return printer.title or "", body
 
 
@@ -44,6 +46,8 @@ class _Printer:
         self.placed: set[str] = set()
         self.title: str | None = None
         self.nesting = Nesting()
+        self.notes: dict[int, SyntaxTreeNode] = {}
+        """The footnotes that are not yet printed."""
 
     def blocks(self, nodes: Sequence[SyntaxTreeNode]) -> str:
         return "\n\n".join(filter(None, map(self.block, nodes)))
@@ -67,6 +71,8 @@ class _Printer:
                 return f"#raw({code}, block: true, lang: {language})"
             case "table":
                 return self.table(node)
+            case "footnote_block" | "footnote_anchor":
+                return ""
             case "hr":
                 return "#line(length: 100%)"
             case "html_block" if node.content.strip() == "<!-- toc -->":
@@ -82,8 +88,9 @@ class _Printer:
         parts = node.children[0].children
         tags = (part for part in parts if part.type == "html_inline")
         anchors = [tag for tag in tags if ANCHOR.match(tag.content)]
+        notes = self.inline([n for n in node.walk() if n.type == "footnote_ref"])
         body = self.inline([part for part in parts if part not in anchors])
-        marks = self.inline(anchors)
+        marks = self.inline(anchors) + (notes and f"#place(hide[{notes}]);")
         if self.title is None:
             self.title = _plain(node)
             return f"{marks}#cover[{body}]"
@@ -137,12 +144,23 @@ class _Printer:
         is_remote = re.match(r"(?i)https?://|mailto:", target)
         return f"#link({string(target)})" if is_remote else "#"
 
+    def footnote(self, number: int) -> str:
+        """Print a footnote at its first mark. Later marks refer to that one."""
+        label = f"label({string(f'<footnote {number}>')})"
+        if note := self.notes.pop(number, None):
+            return f"#footnote[{self.blocks(note.children)}]#{label};"
+        return f"#footnote({label});"
+
     def piece(self, node: SyntaxTreeNode) -> str:
         match node.type:
             case "softbreak":
                 return " "
             case "hardbreak":
                 return "#linebreak();"
+            case "footnote_ref":
+                return self.footnote(node.meta["id"])
+            case "footnote_anchor":
+                return ""
             case "code_inline":
                 return f"#mono[{_breakable(node.content)}];"
             case "strong" | "em" | "s":
