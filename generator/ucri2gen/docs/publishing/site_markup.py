@@ -20,7 +20,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import JsonLexer, PythonLexer, TextLexer
 
 from ...common.unicode import is_printable
-from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, parser
+from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, columns_of, parser
 
 _LONG_NAME = re.compile("[A-Za-z0-9]{18,}")
 _FOOTNOTE_MARK = re.compile('<sup class="footnote-ref">.*?</sup>')
@@ -51,10 +51,15 @@ def for_zensical(markdown: str) -> str:
 
 def _label_cells(table: SyntaxTreeNode) -> None:
     """On a phone, a row becomes a card whose lines need their column's name."""
-    head, *rows = (row.children for part in table.children for row in part.children)
-    for row in rows:
-        for title, cell in zip(head, row, strict=True):
-            cell.attrs["data-label"] = title.children[0].content
+    titles: dict[int, str] = {}
+    for part in table.children:
+        for cell in (cell for row in part.children for cell in row.children):
+            columns = columns_of(cell)
+            if part.type == "thead":
+                texts = (n for n in cell.walk() if n.type in ("text", "code_inline"))
+                titles |= dict.fromkeys(columns, "".join(n.content for n in texts))
+            elif columns[0] in titles:
+                cell.attrs["data-label"] = titles[columns[0]]
 
 
 def _as_entity(found: re.Match[str]) -> str:

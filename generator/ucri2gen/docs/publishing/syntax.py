@@ -4,7 +4,10 @@ import re
 from functools import cache
 
 from markdown_it import MarkdownIt
+from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.footnote import footnote_plugin
+
+from .html_tables import html_tables
 
 ANCHOR = re.compile(r'<a (?:id|name)="([^"<>&]+)">')
 SIMPLE_TAG = re.compile(
@@ -22,8 +25,16 @@ IGNORED = re.compile(
 def parser() -> MarkdownIt:
     """Link references are already inlined, so what looks like one is text."""
     as_on_github = MarkdownIt("commonmark").enable(["table", "strikethrough"])
+    as_on_github.core.ruler.before("inline", "html_tables", html_tables)
     as_on_github.use(footnote_plugin, inline=False)
     return as_on_github.disable("reference")
+
+
+def columns_of(cell: SyntaxTreeNode) -> range:
+    """Return the columns that a table's cell covers."""
+    assert cell.parent is not None
+    first = cell.meta.get("column", cell.parent.children.index(cell))
+    return range(first, first + int(cell.attrs.get("colspan", 1)))
 
 
 class Nesting:

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from markdown_it.tree import SyntaxTreeNode
 
-from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, parser
+from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, columns_of, parser
 
 _CALLS = {
     "strong": "strong",
@@ -99,8 +99,18 @@ class _Printer:
 
     def table(self, node: SyntaxTreeNode) -> str:
         rows = [row.children for part in node.children for row in part.children]
-        head, *body = ("".join(map(self.cell, row)) for row in rows)
-        texts = [list(map(_plain, column)) for column in zip(*rows, strict=True)]
+        lines = ["".join(map(self.cell, row)) for row in rows]
+        cells = [(columns_of(cell), _plain(cell)) for row in rows for cell in row]
+        texts: list[list[str]] = [[] for _ in range(max(c.stop for c, _ in cells))]
+        for columns, text in cells:
+            for column in columns:
+                texts[column].append(text[: len(text) // len(columns)])
+        count = (
+            len(node.children[0].children) if node.children[0].type == "thead" else 0
+        )
+        # The template styles the first row as a header, so add one without height.
+        blank = f"table.cell(colspan: {len(texts)}, inset: 0pt)[]"
+        head, body = "".join(lines[:count]) or blank, lines[count:]
         widths = "".join(f"{width:.1f}fr, " for width in _column_widths(texts))
         start = f"#table(columns: ({widths}), table.header({head}),"
         return "\n".join([start, *body, ")"])
@@ -111,6 +121,10 @@ class _Printer:
         is_tall = len(_plain(node)) > 600 or body.count("#linebreak") > 20
         side = str(node.attrs.get("style", "")).partition(":")[2]
         options = ["breakable: true"] if is_tall else []
+        spans = (name for name in ("colspan", "rowspan") if name in node.attrs)
+        options += (f"{name}: {int(node.attrs[name])}" for name in spans)
+        if node.type == "th" and node.parent and not _is_first_row(node.parent):
+            body = f"[#strong{body.removesuffix(', ')}], "
         if side:
             options.append(f"align: {side}")
         return f"table.cell({', '.join(options)}){body}" if options else body
@@ -180,6 +194,10 @@ class _Printer:
             case "html_inline" if IGNORED.fullmatch(node.content):
                 return ""
         return _breakable(node.content)
+
+
+def _is_first_row(row: SyntaxTreeNode) -> bool:
+    return bool(row.parent and row.parent.type == "thead" and not row.previous_sibling)
 
 
 def _pieces(text: str) -> list[str]:
