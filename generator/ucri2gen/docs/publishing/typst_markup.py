@@ -233,7 +233,8 @@ def _column_widths(columns: list[list[str]]) -> list[float]:
         words = (w for text in column for piece in _pieces(text) for w in piece.split())
         lengths = [len(text) for text in column]
         least.append(1.1 * max(map(len, words), default=0) + 3)
-        amount = sum(lengths) / len(lengths) + max(lengths) / 3
+        filled = sum(map(bool, lengths)) / len(lengths)
+        amount = sum(lengths) / len(lengths) + filled * max(lengths) / 3
         wanted.append(max(0.0, amount - least[-1] / 2))
     spare = max(0.0, _LINE_OF_TABLE - sum(least)) / (sum(wanted) or 1)
     return [own + spare * more for own, more in zip(least, wanted, strict=True)]
