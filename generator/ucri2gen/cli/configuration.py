@@ -27,6 +27,7 @@ _KEYS = (
     *(
         "templates",
         "docs",
+        "python",
         "installable",
         "transport",
         "edition",
@@ -103,6 +104,7 @@ def _read(table: "_Table") -> Configuration:
             language=table.choice("lang", Language, default.language),
             templates=folder / templates if templates else None,
             docs=table.get("docs", default.docs),
+            python=table.get("python", default.python),
             installable=table.get("installable", default.installable),
             transport=table.get("transport", default.transport),
             target=table.choice("target", TargetName, default.target),

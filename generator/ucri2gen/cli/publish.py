@@ -45,6 +45,14 @@ def docs(
     language: Lang = None,
     templates: Templates = None,
     transport: Transport = None,
+    python: Annotated[
+        bool | None,
+        typer.Option(
+            "--python/--no-python",
+            help="Show the Python names and examples. Default: show them.",
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
     """Publish handbooks and message pages as Markdown, PDF or a site.
 
@@ -75,6 +83,7 @@ def docs(
         language=language,
         templates=templates,
         transport=transport,
+        python=python,
     )
     found = find_sources(sources)
     messages = load_messages(found, console.warn, only or configuration.only)

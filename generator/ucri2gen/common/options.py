@@ -71,6 +71,8 @@ class Options:
     language: Language = Language.EN
     templates: Path | None = None
     docs: bool = True
+    python: bool = True
+    """Whether the documentation shows Python names and examples."""
     installable: bool = False
     target: TargetName = TargetName.DATACLASSES
     edition: int = 1

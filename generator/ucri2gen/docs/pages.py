@@ -77,7 +77,11 @@ class MessagePages:
             locale.code("$schema"): root.keywords.get("$schema"),
         }
         shown = {label: locale.code(value) for label, value in facts.items() if value}
-        example = snippet(record, version, self.options, solver)
+        example = ""
+        if self.options.python:
+            shown[locale.say("docs.python")] = python
+            code = snippet(record, version, self.options, solver)
+            example = markdown.block(code, "python")
         paths = list(tables.paths())
         path_notes = [locale.say("docs.required_note")]
         if tables.recursive:
@@ -87,13 +91,13 @@ class MessagePages:
         return MessagePage(
             title=markdown.heading(notes.title or message.address.short_name),
             description=markdown.text(notes.description),
-            facts=shown | {locale.say("docs.python"): python},
-            python=python,
+            facts=shown,
+            python=python if self.options.python else "",
             stem=quote(f"{message.address.short_name}.schema"),
             diagram=diagram(tables),
             tables=tables.tables(),
             examples=[markdown.json_block(example) for example in notes.examples],
-            snippet=markdown.block(example, "python"),
+            snippet=example,
             history=_history(message, self.messages, solver, locale),
             paths=paths,
             path_notes=path_notes,
