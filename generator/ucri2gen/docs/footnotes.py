@@ -1,6 +1,6 @@
 """Keeps each file's footnotes its own when several files become one document."""
 
-from ..common.errors import Warn
+from ..common.errors import Problem, Warn
 from ..sources.manuals import Text
 from .links import footnote_marks
 
@@ -24,7 +24,9 @@ class Footnotes:
                     f"nothing refers to this [^{mark.label}], so it stays plain text"
                 )
                 line = text.count("\n", 0, mark.start) + 1
-                self.warn(origin.problem(line, cause, "Refer to it, or remove it."))
+                # Without a spot, lint does not count the manual as broken.
+                place = f"{origin.shown}:{line}"
+                self.warn(Problem(place, cause, "Refer to it, or remove it."))
         new |= {
             m: labels[m.label] for m in marks if not m.defines and m.label in labels
         }

@@ -82,11 +82,13 @@ def footnote_marks(text: str) -> list[FootnoteMark]:
         spans = []
         if token.type == "footnote_reference_open":
             spans.append((token, text.index(f"[^{token.meta['label']}]:", cursor)))
-        elif token.children and (place := _as_written(token).search(text, cursor)):
+        elif "[^" in token.content and (
+            place := _as_written(token).search(text, cursor)
+        ):
             written = [
                 place.start() + m.start() for m in re.finditer(r"\[\^", place[0])
             ]
-            for child in (c for c in token.children if c.type == "footnote_ref"):
+            for child in (c for c in token.children or () if c.type == "footnote_ref"):
                 earlier = token.content.count("[^", 0, child.meta["span"][0])
                 spans.append((child, written[earlier]))
             cursor = place.end()
