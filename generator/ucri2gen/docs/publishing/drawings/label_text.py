@@ -7,13 +7,13 @@ from xml.etree.ElementTree import Element
 from . import css, fonts
 from .css import Style
 
-_BOLD, _ITALIC = {"font-weight": "bold"}, {"font-style": "italic"}
-_STRUCK = {"text-decoration": "line-through"}
 _TAGS: dict[str, Style] = {
     **{tag: {} for tag in ("span", "font", "br", "a")},
     **{tag: {"display": "block"} for tag in ("div", "body")},
-    **{"b": _BOLD, "strong": _BOLD, "i": _ITALIC, "em": _ITALIC},
-    **{"s": _STRUCK, "strike": _STRUCK, "u": {"text-decoration": "underline"}},
+    **{tag: {"font-weight": "bold"} for tag in ("b", "strong")},
+    **{tag: {"font-style": "italic"} for tag in ("i", "em")},
+    **{tag: {"text-decoration": "line-through"} for tag in ("s", "strike")},
+    "u": {"text-decoration": "underline"},
     "p": {"display": "block", "margin": "1em 0"},
     "code": {"font-family": "monospace"},
 }
