@@ -128,7 +128,7 @@ def test_the_diagrams_of_the_specification(browser, tmp_path, number):
     drawn = "".join("".join(fromstring(content).itertext()).split())
     for foreign in fromstring(original).findall(".//{*}foreignObject"):
         assert "".join("".join(foreign.itertext()).split()) in drawn
-    assert stray_pixels(*pictures(browser, tmp_path, original, content)) < 100
+    assert stray_pixels(*pictures(browser, tmp_path, original, content)) < 20
 
 
 @pytest.mark.parametrize(

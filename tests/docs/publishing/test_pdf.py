@@ -174,6 +174,7 @@ def test_a_manual_with_html_footnotes_and_no_title(cli, tmp_path):
     assert run.status == 0, run.err
     pdf = PdfReader(tmp_path / "published/app/1.0/app_1.0.pdf")
     assert pdf.metadata.title == "UCRI2 app app, version 1.0"
+    # As on GitHub, a block of HTML cannot refer to a footnote.
     assert "Gothere[^1]" in text_of(pdf) and "[^1]:Note" in text_of(pdf)
 
 
