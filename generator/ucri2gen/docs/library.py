@@ -88,7 +88,7 @@ class Library:
             manual = find_manual(first.source, first.address, warn) if app else None
             self.volumes.append(Volume(app, number, pages.of_version(version), manual))
         if transport:
-            page = operations_page(transport, options.package)
+            page = operations_page(transport, options.package if options.python else "")
             self.volumes.append(Volume("", "", pages.of_version(transport), None, page))
 
     def section(self, volume: Volume) -> str:

@@ -43,6 +43,7 @@ class OperationsPage:
 
 
 def operations_page(version: Version, package: str) -> OperationsPage:
+    """Without a package, the page names no Python methods."""
     reader = _Reader(version, package)
     info = reader.whole.member("info")
     return OperationsPage(
@@ -96,7 +97,7 @@ class _Reader:
         return Operation(
             heading=markdown.code(f"{method.upper()} {path}"),
             texts=[markdown.text(text) for text in texts if text],
-            python=markdown.code(python) if name else "",
+            python=markdown.code(python) if name and self.package else "",
             security=list(self._security(part)),
             parameters=[
                 (markdown.code(each.text("name")), _description(each))

@@ -130,6 +130,13 @@ def test_no_python(publish, tmp_path):
     assert markdown() == without
 
 
+def test_no_python_in_the_transport(cli, tmp_path):
+    run = cli("docs", "--only=patient_transport@1.0", "--transport", "--no-python")
+    assert run.status == 0, run.err
+    page = (tmp_path / "published/transport/operations.md").read_text("utf-8")
+    assert "POST" in page and "Python" not in page
+
+
 def test_empty_constraint_cells_take_no_room(publish, tmp_path):
     described = STRING | {"description": "word " * 16}
     job = record(a=described, b=described, c=STRING | {"maxLength": 77})
