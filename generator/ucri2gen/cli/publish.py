@@ -26,7 +26,10 @@ from .inputs import (
 )
 
 _OUT = Path("published")
-_EXTRAS = {DocsFormat.PDF: ("typst", "pdf"), DocsFormat.HTML: ("zensical", "site")}
+_EXTRAS = {
+    DocsFormat.PDF: (("typst", "tinycss2", "fontTools", "fontpkg_arimo"), "pdf"),
+    DocsFormat.HTML: (("zensical",), "site"),
+}
 
 
 def docs(
@@ -50,6 +53,14 @@ def docs(
     language: Lang = None,
     templates: Templates = None,
     transport: Transport = None,
+    python: Annotated[
+        bool | None,
+        typer.Option(
+            "--python/--no-python",
+            help="Show the Python names and examples. Default: show them.",
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
     """Publish handbooks and message pages as Markdown, PDF or a site.
 
@@ -66,8 +77,8 @@ def docs(
 
     wanted = formats or [DocsFormat.MD]
     for format_ in _EXTRAS.keys() & wanted:
-        module, extra = _EXTRAS[format_]
-        if find_spec(module) is None:
+        modules, extra = _EXTRAS[format_]
+        if module := next((m for m in modules if find_spec(m) is None), None):
             cause = f"needs {module}, which comes with ucri2gen[{extra}]"
             remedy = f'In a clone of ucri2gen, run: pip install ".[{extra}]"'
             refuse(f"--format {format_}", cause, remedy)
@@ -80,6 +91,7 @@ def docs(
         language=language,
         templates=templates,
         transport=transport,
+        python=python,
     )
     found = find_sources(sources)
     messages = load_messages(found, console.warn, only or configuration.only)

@@ -14,6 +14,7 @@ from ..common.locales import Locale
 from ..python.types.names import words
 from ..sources.manuals import Holder, Text
 from . import outline, print_marks
+from .footnotes import Footnotes
 from .link_targets import LinkTargets
 from .links import rewrite_links
 
@@ -54,6 +55,7 @@ class Assembler(ABC, Generic[_Source]):
         self.locale = locale
         self.warn = warn
         self.targets = LinkTargets(source, folder, warn, self.warns_of_fragments)
+        self.footnotes = Footnotes(warn)
         self.lines: list[str] = []
         self.headings: list[Heading] = []
         self.heading_lines: dict[str, int] = {}
@@ -98,6 +100,7 @@ class Assembler(ABC, Generic[_Source]):
         self.included.append(text.path)
         body = print_marks.printable(text, self.warn)
         written_at = print_marks.include_lines(body)
+        body = self.footnotes.relabelled(text, body)
         linked = rewrite_links(body, partial(self.targets.link, text))
         for part in outline.parts(linked):
             if part.kind == "heading":
@@ -119,12 +122,14 @@ class Assembler(ABC, Generic[_Source]):
                     self.targets.anchors[own] = own
 
     def add_heading(self, level: int, text: str, stem: Sequence[str] = ()) -> str:
-        label = re.sub(r"</?a\b[^>]*>", "", self.targets.without_links(text))
+        label = re.sub(
+            r"</?a\b[^>]*>|(?<![\\`])\[\^[^] ]+\]", "", self.targets.without_links(text)
+        )
         plain = re.sub(r"<[^>]*>|&#?\w+;", "", label)
         anchor = "-".join(stem or ["chapter", *words(plain)]).lower()
         while any(heading.anchor == anchor for heading in self.headings):
             anchor += f"-{len(self.headings)}"
-        self.targets.add_heading(plain, anchor)
+        self.targets.add_heading(text, plain, anchor)
         self.headings.append(Heading(level, label, anchor))
         self.lines.append(f'\n{"#" * min(level, 6)} <a id="{anchor}"></a>{text}\n')
         return anchor

@@ -12,6 +12,8 @@ from ...common.options import DocsFormat
 from ..documents import Publication
 from ..handbook import Handbook
 from ..library import Files, Library, Volume
+from .drawings import fonts
+from .drawings.svg import printable
 from .page_setup import page_setup
 from .scratch import scratch_folder
 from .syntax import plain_text
@@ -86,7 +88,8 @@ def _pdf(library: Library, job: _Job) -> bytes:
             "body": body,
         },
     )
-    files = {**handbook.images, **job.diagrams, **schemas}
+    pictures = printable(handbook.images, shown, library.warn)
+    files = {**pictures, **job.diagrams, **schemas}
     drawings = (name for name in files if name.endswith(".svg"))
     texts = {name: files[name].decode("utf-8", "replace") for name in drawings}
     texts[_MAIN] = source
@@ -113,5 +116,9 @@ def _compile(files: dict[str, bytes]) -> bytes:
     paths = {PurePosixPath(name): content for name, content in files.items()}
     with scratch_folder(paths) as folder:
         return typst.compile(
-            folder / _MAIN, root=folder, ignore_system_fonts=True, pdf_standards="a-3b"
+            folder / _MAIN,
+            root=folder,
+            font_paths=[fonts.FOLDER],
+            ignore_system_fonts=True,
+            pdf_standards="a-3b",
         )

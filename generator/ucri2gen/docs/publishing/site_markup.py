@@ -14,14 +14,16 @@ from markdown_it.common.utils import escapeHtml
 from markdown_it.renderer import RendererHTML
 from markdown_it.token import Token
 from markdown_it.tree import SyntaxTreeNode
+from mdit_py_plugins.footnote import footnote_plugin
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import JsonLexer, PythonLexer, TextLexer
 
 from ...common.unicode import is_printable
-from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, parser
+from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, columns_of, parser
 
 _LONG_NAME = re.compile("[A-Za-z0-9]{18,}")
+_FOOTNOTE_MARK = re.compile('<sup class="footnote-ref">.*?</sup>')
 _LONG_PATH = 30
 _LEXERS = {"json": JsonLexer, "python": PythonLexer}
 
@@ -37,7 +39,8 @@ def for_zensical(markdown: str) -> str:
             continue
         inner = _html(node.children[0].to_tokens())
         anchor = ANCHOR.search(inner)
-        text = re.sub(r"&#?\w+;|<[^>]*>|(.)", _as_entity, inner)
+        text = re.sub(r"&#?\w+;|<[^>]*>|(.)", _as_entity, _FOOTNOTE_MARK.sub("", inner))
+        text += "".join(_FOOTNOTE_MARK.findall(inner))
         # A page has one title, and all else goes below it.
         level = min(nesting.level(node.tag) + 1, 6) if has_title else 1
         mark = f" {{#{anchor[1]}}}" if anchor else ""
@@ -48,10 +51,15 @@ def for_zensical(markdown: str) -> str:
 
 def _label_cells(table: SyntaxTreeNode) -> None:
     """On a phone, a row becomes a card whose lines need their column's name."""
-    head, *rows = (row.children for part in table.children for row in part.children)
-    for row in rows:
-        for title, cell in zip(head, row, strict=True):
-            cell.attrs["data-label"] = title.children[0].content
+    titles: dict[int, str] = {}
+    for part in table.children:
+        for cell in (cell for row in part.children for cell in row.children):
+            columns = columns_of(cell)
+            if part.type == "thead":
+                texts = (n for n in cell.walk() if n.type in ("text", "code_inline"))
+                titles |= dict.fromkeys(columns, "".join(n.content for n in texts))
+            elif columns[0] in titles:
+                cell.attrs["data-label"] = titles[columns[0]]
 
 
 def _as_entity(found: re.Match[str]) -> str:
@@ -94,7 +102,13 @@ class _Renderer(RendererHTML):
 
 @cache
 def _printer() -> MarkdownIt:
-    return MarkdownIt("commonmark", renderer_cls=_Renderer)
+    printer = MarkdownIt("commonmark", renderer_cls=_Renderer).use(footnote_plugin)
+    printer.add_render_rule("footnote_caption", _footnote_number)
+    return printer
+
+
+def _footnote_number(_: object, tokens: Sequence[Token], idx: int, *__: Any) -> str:
+    return str(tokens[idx].meta["id"] + 1)
 
 
 def _html(tokens: Sequence[Token]) -> str:

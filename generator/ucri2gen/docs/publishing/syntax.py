@@ -4,6 +4,10 @@ import re
 from functools import cache
 
 from markdown_it import MarkdownIt
+from markdown_it.tree import SyntaxTreeNode
+from mdit_py_plugins.footnote import footnote_plugin
+
+from .html_tables import html_tables
 
 ANCHOR = re.compile(r'<a (?:id|name)="([^"<>&]+)">')
 SIMPLE_TAG = re.compile(
@@ -19,8 +23,10 @@ IGNORED = re.compile(
 
 @cache
 def parser() -> MarkdownIt:
-    """Link references are already inlined, so what looks like one is a footnote."""
+    """Link references are already inlined, so what looks like one is text."""
     as_on_github = MarkdownIt("commonmark").enable(["table", "strikethrough"])
+    as_on_github.core.ruler.before("inline", "html_tables", html_tables)
+    as_on_github.use(footnote_plugin, inline=False)
     return as_on_github.disable("reference")
 
 
@@ -34,6 +40,13 @@ def plain_text(inline: str) -> str:
         if token.type != "html_inline"
         or not any(tag.fullmatch(token.content) for tag in known)
     )
+
+
+def columns_of(cell: SyntaxTreeNode) -> range:
+    """Return the columns that a table's cell covers."""
+    assert cell.parent is not None
+    first = cell.meta.get("column", cell.parent.children.index(cell))
+    return range(first, first + int(cell.attrs.get("colspan", 1)))
 
 
 class Nesting:

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 from markdown_it.tree import SyntaxTreeNode
 
 from ..print_marks import PAGE_BREAK
-from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, parser
+from .syntax import ANCHOR, IGNORED, LINK, SIMPLE_TAG, Nesting, columns_of, parser
 
 _CALLS = {
     "strong": "strong",
@@ -35,7 +35,9 @@ def string(text: str) -> str:
 def to_typst(markdown: str) -> tuple[str, str]:
     """Return the title, which is the first heading, and the body."""
     printer = _Printer(set(ANCHOR.findall(markdown)))
-    body = printer.blocks(SyntaxTreeNode(parser().parse(markdown)).children)
+    tree = SyntaxTreeNode(parser().parse(markdown))
+    printer.notes = {n.meta["id"]: n for n in tree.walk() if n.type == "footnote"}
+    body = printer.blocks(tree.children)
     return printer.title or "", body
 
 
@@ -45,6 +47,8 @@ class _Printer:
         self.placed: set[str] = set()
         self.title: str | None = None
         self.nesting = Nesting()
+        self.notes: dict[int, SyntaxTreeNode] = {}
+        """The footnotes that are not yet printed."""
 
     def blocks(self, nodes: Sequence[SyntaxTreeNode]) -> str:
         return "\n\n".join(filter(None, map(self.block, nodes)))
@@ -70,6 +74,8 @@ class _Printer:
                 return f"#raw({code}, block: true, lang: {language})"
             case "table":
                 return self.table(node)
+            case "footnote_block" | "footnote_anchor":
+                return ""
             case "hr":
                 return "#line(length: 100%, stroke: 0.4pt + luma(190))"
             case "html_block" if node.content.strip() == "<!-- toc -->":
@@ -95,8 +101,9 @@ class _Printer:
         parts = node.children[0].children
         tags = (part for part in parts if part.type == "html_inline")
         anchors = [tag for tag in tags if ANCHOR.match(tag.content)]
+        notes = self.inline([n for n in node.walk() if n.type == "footnote_ref"])
         body = self.inline([part for part in parts if part not in anchors])
-        marks = self.inline(anchors)
+        marks = self.inline(anchors) + (notes and f"#place(hide[{notes}]);")
         if self.title is None:
             self.title = _plain(node)
             return f"{marks}#cover[{body}]"
@@ -107,8 +114,18 @@ class _Printer:
 
     def table(self, node: SyntaxTreeNode) -> str:
         rows = [row.children for part in node.children for row in part.children]
-        head, *body = ("".join(map(self.cell, row)) for row in rows)
-        texts = [list(map(_plain, column)) for column in zip(*rows, strict=True)]
+        lines = ["".join(map(self.cell, row)) for row in rows]
+        cells = [(columns_of(cell), _plain(cell)) for row in rows for cell in row]
+        texts: list[list[str]] = [[] for _ in range(max(c.stop for c, _ in cells))]
+        for columns, text in cells:
+            for column in columns:
+                texts[column].append(text[: len(text) // len(columns)])
+        count = (
+            len(node.children[0].children) if node.children[0].type == "thead" else 0
+        )
+        # The template styles the first row as a header, so add one without height.
+        blank = f"table.cell(colspan: {len(texts)}, inset: 0pt)[]"
+        head, body = "".join(lines[:count]) or blank, lines[count:]
         widths = "".join(f"{width:.1f}fr, " for width in _column_widths(texts))
         start = f"#table(columns: ({widths}), table.header({head}),"
         return "\n".join([start, *body, ")"])
@@ -119,6 +136,10 @@ class _Printer:
         is_tall = len(_plain(node)) > 600 or body.count("#linebreak") > 20
         side = str(node.attrs.get("style", "")).partition(":")[2]
         options = ["breakable: true"] if is_tall else []
+        spans = (name for name in ("colspan", "rowspan") if name in node.attrs)
+        options += (f"{name}: {int(node.attrs[name])}" for name in spans)
+        if node.type == "th" and node.parent and not _is_first_row(node.parent):
+            body = f"[#strong{body.removesuffix(', ')}], "
         if side:
             options.append(f"align: {side}")
         return f"table.cell({', '.join(options)}){body}" if options else body
@@ -154,12 +175,23 @@ class _Printer:
         is_remote = re.match(r"(?i)https?://|mailto:", target)
         return f"#link({string(target)})" if is_remote else "#"
 
+    def footnote(self, number: int) -> str:
+        """Print a footnote at its first mark. Later marks refer to that one."""
+        label = f"label({string(f'<footnote {number}>')})"
+        if note := self.notes.pop(number, None):
+            return f"#footnote[{self.blocks(note.children)}]#{label};"
+        return f"#footnote({label});"
+
     def piece(self, node: SyntaxTreeNode) -> str:
         match node.type:
             case "softbreak":
                 return " "
             case "hardbreak":
                 return "#linebreak();"
+            case "footnote_ref":
+                return self.footnote(node.meta["id"])
+            case "footnote_anchor":
+                return ""
             case "code_inline":
                 return f"#mono[{_breakable(node.content)}];"
             case "strong" | "em" | "s":
@@ -189,6 +221,10 @@ def _introduces(paragraph: SyntaxTreeNode) -> bool:
         kinds = [node.type for node in following.walk()]
         is_lead |= kinds[:3] == ["paragraph", "inline", "image"]
     return is_lead and "image" not in parts and not paragraph.level
+
+
+def _is_first_row(row: SyntaxTreeNode) -> bool:
+    return bool(row.parent and row.parent.type == "thead" and not row.previous_sibling)
 
 
 def _pieces(text: str) -> list[str]:
@@ -233,7 +269,8 @@ def _column_widths(columns: list[list[str]]) -> list[float]:
         words = (w for text in column for piece in _pieces(text) for w in piece.split())
         lengths = [len(text) for text in column]
         least.append(1.1 * max(map(len, words), default=0) + 3)
-        amount = sum(lengths) / len(lengths) + max(lengths) / 3
+        filled = sum(map(bool, lengths)) / len(lengths)
+        amount = sum(lengths) / len(lengths) + filled * max(lengths) / 3
         wanted.append(max(0.0, amount - least[-1] / 2))
     spare = max(0.0, _LINE_OF_TABLE - sum(least)) / (sum(wanted) or 1)
     return [own + spare * more for own, more in zip(least, wanted, strict=True)]
