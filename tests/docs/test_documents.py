@@ -209,3 +209,15 @@ def test_a_line_of_the_pdf_never_ends_within_a_name(publish, tmp_path):
     lines = [line.strip() for page in pages for line in page.extract_text().split("\n")]
     ends = {re.split("[ _]", line)[-1] for line in lines if line.startswith("ab")}
     assert ends == {"", "ab", "CODE", "/send"}
+
+
+def test_a_footnote_is_on_the_page_that_refers_to_it(publish, tmp_path):
+    text = "**T**\n\nBy[^c]\n\n[^c]: Uno\n\n# A[^a]\n# B\nb[^b]\n\n[^a]: Due\n[^b]: Tre"
+    publish(text, None, "--format=html", "--format=pdf")
+    site = tmp_path / "published/site"
+    names = ["index", "chapter-a", "chapter-b"]
+    pages = [(site / f"main/{name}.html").read_text("utf-8") for name in names]
+    assert [re.findall("Uno|Due|Tre", p) for p in pages] == [["Uno"], ["Due"], ["Tre"]]
+    assert_links_resolve(site, least=3)
+    printed = " ".join(pdf_pages(tmp_path / "published/main.pdf"))
+    assert re.findall("Uno|Due|Tre", printed) == ["Uno", "Due", "Tre"]

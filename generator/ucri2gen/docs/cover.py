@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from . import outline
 from .print_marks import PAGE_BREAK
@@ -56,7 +57,9 @@ def is_empty(text: str) -> bool:
 
 def _blocks(text: str) -> Iterator[str]:
     lines = text.split("\n")
-    for start, end in outline.block_spans(text):
+    # The lines between two blocks may define a footnote.
+    cuts = {line for span in outline.block_spans(text) for line in span}
+    for start, end in pairwise(sorted({0, *cuts, len(lines)})):
         yield "\n".join(lines[start:end]).strip("\n")
 
 

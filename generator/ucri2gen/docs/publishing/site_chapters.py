@@ -14,9 +14,9 @@ from .syntax import plain_text
 _LONGEST_NAME = 80
 # These read the output of `for_zensical`, where each `<` of the text is escaped.
 _HEADING = re.compile(r"^#(#+ .* \{#([^{}]+)\})$", re.MULTILINE)
-_ID = re.compile(
-    r'<\w+ [^<>]*?(?<![\w-])id="([^"]+)"|^#+ .* \{#([^{}]+)\}$', re.MULTILINE
-)
+_ID = re.compile(r'<\w+ [^<>]*?(?<![\w-])id="([^"]+)"|\{#([^{}]+)\}$', re.MULTILINE)
+_FOOTNOTES = '<hr class="footnotes-sep" />'
+_FOOTNOTE = re.compile(r'<li id="fn([0-9]+)" class="footnote-item">')
 _LINK = re.compile(r'(<a [^<>]*?(?<![\w-])href=")#([^"]+)"')
 
 
@@ -30,7 +30,7 @@ class SitePage:
 
 def chapter_pages(document: Publication, markdown: str) -> list[SitePage]:
     """Give the cover with the contents, and then a page for each chapter."""
-    whole = for_zensical(markdown)
+    whole, _, footnotes = for_zensical(markdown).partition(_FOOTNOTES)
     sections = {section.heading.anchor: section for section in document.sections}
     starts, titles = {"index": 0}, [document.cover.title[0]]
     for found in _HEADING.finditer(whole):
@@ -41,6 +41,7 @@ def chapter_pages(document: Publication, markdown: str) -> list[SitePage]:
             titles.append(section.number + section.heading.text)
     ends = [*list(starts.values())[1:], len(whole)]
     texts = {n: whole[starts[n] : end] for n, end in zip(starts, ends, strict=True)}
+    texts = _with_footnotes(texts, footnotes)
     homes = {"".join(id_): n for n, text in texts.items() for id_ in _ID.findall(text)}
 
     def page(name: str, title: str) -> SitePage:
@@ -55,6 +56,20 @@ def chapter_pages(document: Publication, markdown: str) -> list[SitePage]:
         return SitePage(path, escape(plain_text(title)), text)
 
     return list(map(page, texts, titles))
+
+
+def _with_footnotes(texts: dict[str, str], footnotes: str) -> dict[str, str]:
+    """Put each footnote on the first page that refers to it."""
+    _, *parts = _FOOTNOTE.split(footnotes.rpartition("</ol>")[0])
+    notes = dict.fromkeys(texts, "")
+    for number, rest in zip(parts[::2], parts[1::2], strict=True):
+        mark = f'<a href="#fn{number}"'
+        home = next((n for n in texts if mark in texts[n] + notes[n]), "index")
+        notes[home] += f'<li id="fn{number}" value="{number}">{rest}'
+    return {
+        name: f"{text}\n\n<hr>\n<ol>\n{notes[name]}</ol>\n" if notes[name] else text
+        for name, text in texts.items()
+    }
 
 
 def _page_name(anchor: str) -> str:
