@@ -16,6 +16,7 @@ class Finder:
         if name == sys.argv[1]:
             signal.raise_signal(signal.SIGINT)
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job lacks it.
 sys.meta_path.insert(0, Finder())
 from ucri2gen.cli import main
 main()
