@@ -82,7 +82,7 @@ def run_every_command(session: nox.Session) -> None:
     tool("convert", "messages.jsonl", "--schema", incident, "--to=0.1", "--dry-run")
     tool("diff", "0.1", "1.0", "--fail-on=never")
     tool("docs", "--format=md", "--format=html", "--format=pdf", "--out=published")
-    tool("fetch", str(CHECKOUT / "schemas"))
+    tool("fetch", str(CHECKOUT / "schemas"), "--transport")
     tool("lint")
     tool("bundle", "schemas", "--out=bundled")
     tool("generate", "--target=pydantic", "--out=models")
