@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from .conversion_steps import ABSENT, Blocked, Path, Program, Run, value_along
 from .errors import UNKNOWN_MESSAGE, UNKNOWN_VERSION, Issue, ValidationError, printable
-from .issues import below, tokens
+from .issues import below, value_at
 from .respelling import strictly_spelt
 from .validator import Validator
 from .values import copy_json, identity
@@ -162,11 +162,9 @@ def _still_there(
 
 def _identity_at(data: Any, issue: Issue) -> object:
     try:
-        for token in tokens(issue.pointer):
-            data = data[int(token) if isinstance(data, list) else token]
+        return identity(value_at(data, issue.pointer))
     except (LookupError, TypeError, ValueError):
         return ABSENT
-    return identity(data)
 
 
 def _with_missing_decision(issue: Issue) -> Issue:
