@@ -43,7 +43,7 @@ class Stream:
         self.causes: Counter[str] = Counter()
         self.dropped: Counter[int] = Counter()
         """The values that converted messages have lost, by the line of the step."""
-        self._checker, self._version = checker, version
+        self._checker = checker
         self._drops: list[int] = []
         validator_of = cache(self._validator_of)
         self._converter = Converter(hops, programs, validator_of, self._drops.append)
