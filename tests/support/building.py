@@ -3,9 +3,11 @@
 import importlib
 import itertools
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import pytest
@@ -36,6 +38,17 @@ class Built:
             return importlib.import_module(".".join([self.name, *path]))
         finally:
             sys.path.remove(str(self.out))
+
+    @cached_property
+    def without_msgspec(self):
+        """A copy of the package that has not found msgspec."""
+        out = self.out.with_name(f"{self.out.name}-without-msgspec")
+        twin = Built(out, f"bindings_{next(_numbers)}", self.warnings)
+        shutil.copytree(self.out / self.name, out / twin.name)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setitem(sys.modules, "msgspec", None)
+            assert twin.module("_runtime", "native").msgspec is None
+        return twin
 
     def page(self, path):
         return (self.out / "docs" / path).read_text("utf-8")

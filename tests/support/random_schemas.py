@@ -168,3 +168,16 @@ class RandomSchemas:
 
     def maybe(self, chance=0.3):
         return self.random.random() < chance
+
+
+class SchemasWithoutBranches(RandomSchemas):
+    """Schemas of the kind that a native library can read, in whole or in part."""
+
+    def schema(self, depth, inside=True):
+        return super().schema(depth, inside=False)
+
+    def rule(self, depth, inside):
+        branches = [{"required": self.some(self.names, 2)} for _ in range(2)]
+        return (
+            {self.random.choice(["anyOf", "oneOf"]): branches} if self.maybe() else {}
+        )

@@ -2,30 +2,42 @@
 """Converts between one generated class and plain JSON data."""
 
 import dataclasses
-import json
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
 from enum import Enum
-from typing import Any
+from typing import Any, ClassVar
 from uuid import UUID
 
 from .dates import spell_moment
 from .errors import Invalid, Issue, ValidationError
 from .issues import below, too_deep, wrong_type
-from .limits import MAX_DEPTH, MAX_ISSUES
+from .limits import MAX_DEPTH, MAX_ISSUES, MAX_SIZE
 from .mode import LENIENT, Accept, DecodingFormats, Mode
+from .native import REFUSALS, msgspec
 from .respelling import strictly_spelt
+from .spelling import plain_scalar
 from .text import sendable, write_json
 from .unset import UNSET
 from .validator import Explain, Validator
 from .values import is_json
+from .wire import Wire
 
 
 class Codec(Validator):
     """Holds the compiled functions of a class, and the wire names of its fields."""
 
-    __slots__ = ("_decode", "_fields", "_nullable", "_write", "model")
+    __slots__ = (
+        "_decode",
+        "_encode",
+        "_fields",
+        "_nullable",
+        "_write",
+        "model",
+        "wire",
+    )
+    wire_class: ClassVar[type[Wire]] = Wire
+    write_natively: ClassVar[Any] = staticmethod(msgspec and msgspec.json.encode)
 
     def __init__(
         self,
@@ -34,18 +46,35 @@ class Codec(Validator):
         accept: Accept,
         explain: Explain,
         decode: Callable[[Any, Mode], Any],
-        write: Callable[[Any], str],
+        encode: Callable[[Any], Any],
+        write: Any = None,
         *,
         nullable: Collection[str] = (),
         precheck: bool = False,
     ) -> None:
-        """`fields` maps wire names to attributes; `None` if the class wraps `value`."""
+        """`fields` maps wire names to attributes; `None` if the class wraps `value`.
+
+        `write` is needed only if there may be no native library to write with.
+        """
         super().__init__(accept, explain, precheck=precheck)
         self.model = model
         self._decode = decode
+        self._encode = encode
         self._write = write
         self._fields = fields
         self._nullable = nullable
+        self.wire: Wire | None = None
+
+    def speed_up(
+        self, finish: Callable[[Any, Mode], Any], required: list[str], /, **types: Any
+    ) -> None:
+        """Give the class a `Wire`. `types` has each field that is not read as `str`.
+
+        A type is `int`, `float` for any number, `bool`, an enum, a class that has a
+        wire, a list that holds one of these, or `None` if no wire can read the field.
+        """
+        if self.wire_class.is_usable:
+            self.wire = self.wire_class(self.model, finish, required, types)
 
     def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
         """Check and build in one pass. Issues are gathered only after a failure."""
@@ -69,15 +98,21 @@ class Codec(Validator):
     def write(self, instance: object) -> str:
         """Write JSON text that passes strict formats, or raise `ValidationError`."""
         try:
-            return sendable(self._write(instance))
-        except (Invalid, TypeError):
+            if not (write_natively := self.write_natively):
+                return sendable(self._write(instance))
+            raw: bytes = write_natively(self._encode(instance))
+            if len(raw) <= MAX_SIZE:
+                return raw.decode()
+        except REFUSALS:
             pass
         return write_json(self._encode_with_issues(instance))
 
     def encode(self, instance: object) -> Any:
         """Build plain data that passes strict formats, or raise `ValidationError`."""
-        with suppress(Invalid, TypeError):
-            return json.loads(self._write(instance))
+        try:
+            return self._encode(instance)
+        except REFUSALS:
+            pass
         return self._encode_with_issues(instance)
 
     def _encode_with_issues(self, instance: object) -> Any:
@@ -165,4 +200,6 @@ def _plain(value: Any, at: str, room: int, issues: list[Issue]) -> Any:
                 issues.append(Issue(at, "format", f"{cause}; {remedy}"))
         case date() | UUID():
             return str(value)
+        case str() | int() | float():
+            return plain_scalar(value)
     return value

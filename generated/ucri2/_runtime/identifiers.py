@@ -3,15 +3,18 @@
 
 import binascii
 import re
+from collections.abc import Callable
 from ipaddress import IPv4Address, IPv6Address
 from uuid import UUID, SafeUUID
 
 from .errors import Invalid
 from .mode import LENIENT, Mode
+from .native import REFUSALS, msgspec
 
 _new, _set = object.__new__, object.__setattr__
 _from_hex, _from_bytes = binascii.unhexlify, int.from_bytes
 _UNKNOWN = SafeUUID.unknown
+_read_uuid: Callable[[str], UUID] | None = msgspec and msgspec.json.Decoder(UUID).decode
 
 _HEX = "[0-9a-fA-F]"
 _urn = re.compile("urn:uuid:.{36}", re.ASCII | re.IGNORECASE).fullmatch
@@ -41,6 +44,12 @@ def is_uuid(text: str, mode: Mode) -> bool:
 
 
 def to_uuid(text: str, mode: Mode) -> UUID:
+    # With this length, msgspec takes only hex digits and four hyphens in their places.
+    if _read_uuid and len(text) == 36:
+        try:
+            return _read_uuid('"' + text + '"')
+        except REFUSALS:
+            raise Invalid from None
     raw = _uuid_bytes(text, mode)
     if raw is None:
         raise Invalid

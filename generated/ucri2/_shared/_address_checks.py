@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 import re
@@ -140,6 +141,53 @@ def decode_address(data: Any, mode: Mode) -> Address:
     return out
 
 
+def encode_address(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Address:
+        raise Invalid
+    out: Any = {}
+    value = obj.street
+    if type(value) is not str:
+        raise Invalid
+    out["street"] = value
+    value = obj.house_number
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["houseNumber"] = value
+    value = obj.postal_code
+    if value is not None:
+        if type(value) is not str or not value.isdigit() or not value.isascii():
+            raise Invalid
+        out["postalCode"] = value
+    value = obj.city
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["city"] = value
+    value = obj.city_district
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["cityDistrict"] = value
+    value = obj.state
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["state"] = value
+    value = obj.country
+    if value is not None:
+        if type(value) is not str or _COUNTRY_PATTERN(value) is None:
+            raise Invalid
+        out["country"] = value
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    return out
+
+
 def write_address(obj: Any) -> str:
     value: Any
     if type(obj) is not Address:
@@ -174,6 +222,24 @@ def write_address(obj: Any) -> str:
     return f"{{{text[1:]}}}"
 
 
+def finish_address(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Address)
+    out.street = obj.street
+    out.house_number = obj.house_number
+    out.postal_code = value = obj.postal_code
+    if value is not None and (not value.isdigit() or not value.isascii()):
+        raise Invalid
+    out.city = obj.city
+    out.city_district = obj.city_district
+    out.state = obj.state
+    out.country = value = obj.country
+    if value is not None and _COUNTRY_PATTERN(value) is None:
+        raise Invalid
+    out.additional_information = obj.additional_information
+    return out
+
+
 Address._codec = Codec(
     Address,
     {
@@ -189,5 +255,7 @@ Address._codec = Codec(
     accept_address,
     explain_address,
     decode_address,
+    encode_address,
     write_address,
 )
+Address._codec.speed_up(finish_address, ["street"])

@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from .._runtime.codec import Codec
 from .._runtime.errors import Invalid, Issue
 from .._runtime.issues import below, missing_fields, unknown_field, wrong_type
 from .._runtime.mode import Mode
-from .._runtime.spelling import json_scalar
+from .._runtime.spelling import json_scalar, native_scalar
 from .._runtime.values import is_number, undeclared
 from .coordinate import Coordinate
 
@@ -80,6 +81,22 @@ def decode_coordinate(data: Any, mode: Mode) -> Coordinate:
     return out
 
 
+def encode_coordinate(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Coordinate:
+        raise Invalid
+    out: Any = {}
+    value = obj.lat
+    if not is_number(value) or value < -90 or value > 90:
+        raise Invalid
+    out["lat"] = native_scalar(value)
+    value = obj.lon
+    if not is_number(value) or value < -180 or value > 180:
+        raise Invalid
+    out["lon"] = native_scalar(value)
+    return out
+
+
 def write_coordinate(obj: Any) -> str:
     value: Any
     if type(obj) is not Coordinate:
@@ -96,11 +113,25 @@ def write_coordinate(obj: Any) -> str:
     return f"{{{text[1:]}}}"
 
 
+def finish_coordinate(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Coordinate)
+    out.lat = value = obj.lat
+    if value < -90 or value > 90:
+        raise Invalid
+    out.lon = value = obj.lon
+    if value < -180 or value > 180:
+        raise Invalid
+    return out
+
+
 Coordinate._codec = Codec(
     Coordinate,
     {"lat": "lat", "lon": "lon"},
     accept_coordinate,
     explain_coordinate,
     decode_coordinate,
+    encode_coordinate,
     write_coordinate,
 )
+Coordinate._codec.speed_up(finish_coordinate, ["lat", "lon"], lat=float, lon=float)

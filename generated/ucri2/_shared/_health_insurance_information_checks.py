@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -105,6 +106,34 @@ def decode_health_insurance_information(
     return out
 
 
+def encode_health_insurance_information(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not HealthInsuranceInformation:
+        raise Invalid
+    out: Any = {}
+    value = obj.health_insurance_company
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["healthInsuranceCompany"] = value
+    value = obj.health_insurance_company_number
+    if value is not None:
+        if (
+            type(value) is not str
+            or len(value) < 9
+            or len(value) > 9
+            or ((not value.isdigit() or not value.isascii()) and value)
+        ):
+            raise Invalid
+        out["healthInsuranceCompanyNumber"] = value
+    value = obj.insurance_number
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["insuranceNumber"] = value
+    return out
+
+
 def write_health_insurance_information(obj: Any) -> str:
     value: Any
     if type(obj) is not HealthInsuranceInformation:
@@ -129,6 +158,21 @@ def write_health_insurance_information(obj: Any) -> str:
     return f"{{{text[1:]}}}"
 
 
+def finish_health_insurance_information(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(HealthInsuranceInformation)
+    out.health_insurance_company = obj.health_insurance_company
+    out.health_insurance_company_number = value = obj.health_insurance_company_number
+    if value is not None and (
+        len(value) < 9
+        or len(value) > 9
+        or ((not value.isdigit() or not value.isascii()) and value)
+    ):
+        raise Invalid
+    out.insurance_number = obj.insurance_number
+    return out
+
+
 HealthInsuranceInformation._codec = Codec(
     HealthInsuranceInformation,
     {
@@ -139,5 +183,7 @@ HealthInsuranceInformation._codec = Codec(
     accept_health_insurance_information,
     explain_health_insurance_information,
     decode_health_insurance_information,
+    encode_health_insurance_information,
     write_health_insurance_information,
 )
+HealthInsuranceInformation._codec.speed_up(finish_health_insurance_information, [])

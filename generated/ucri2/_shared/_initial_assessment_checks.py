@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -148,6 +149,55 @@ def decode_initial_assessment(data: Any, mode: Mode) -> InitialAssessment:
     return out
 
 
+def encode_initial_assessment(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not InitialAssessment:
+        raise Invalid
+    if (
+        obj.rmi is None
+        and obj.rmc is None
+        and obj.pzc is None
+        and obj.additional_information is None
+    ):
+        raise Invalid
+    out: Any = {}
+    value = obj.rmi
+    if value is not None:
+        if (
+            type(value) is not str
+            or len(value) < 3
+            or len(value) > 3
+            or ((not value.isdigit() or not value.isascii()) and value)
+        ):
+            raise Invalid
+        out["rmi"] = value
+    value = obj.rmc
+    if value is not None:
+        if (
+            type(value) is not str
+            or len(value) < 1
+            or ((not value.isdigit() or not value.isascii()) and value)
+        ):
+            raise Invalid
+        out["rmc"] = value
+    value = obj.pzc
+    if value is not None:
+        if (
+            type(value) is not str
+            or len(value) < 6
+            or len(value) > 6
+            or ((not value.isdigit() or not value.isascii()) and value)
+        ):
+            raise Invalid
+        out["pzc"] = value
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    return out
+
+
 def write_initial_assessment(obj: Any) -> str:
     value: Any
     if type(obj) is not InitialAssessment:
@@ -195,6 +245,39 @@ def write_initial_assessment(obj: Any) -> str:
     return f"{{{text[1:]}}}"
 
 
+def finish_initial_assessment(obj: Any, mode: Mode) -> Any:
+    value: Any
+    if (
+        obj.rmi is None
+        and obj.rmc is None
+        and obj.pzc is None
+        and obj.additional_information is None
+    ):
+        raise Invalid
+    out = _new(InitialAssessment)
+    out.rmi = value = obj.rmi
+    if value is not None and (
+        len(value) < 3
+        or len(value) > 3
+        or ((not value.isdigit() or not value.isascii()) and value)
+    ):
+        raise Invalid
+    out.rmc = value = obj.rmc
+    if value is not None and (
+        len(value) < 1 or ((not value.isdigit() or not value.isascii()) and value)
+    ):
+        raise Invalid
+    out.pzc = value = obj.pzc
+    if value is not None and (
+        len(value) < 6
+        or len(value) > 6
+        or ((not value.isdigit() or not value.isascii()) and value)
+    ):
+        raise Invalid
+    out.additional_information = obj.additional_information
+    return out
+
+
 InitialAssessment._codec = Codec(
     InitialAssessment,
     {
@@ -206,5 +289,7 @@ InitialAssessment._codec = Codec(
     accept_initial_assessment,
     explain_initial_assessment,
     decode_initial_assessment,
+    encode_initial_assessment,
     write_initial_assessment,
 )
+InitialAssessment._codec.speed_up(finish_initial_assessment, [])

@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -18,22 +19,31 @@ from .._runtime.values import undeclared
 from ._address_checks import (
     accept_address,
     decode_address,
+    encode_address,
     explain_address,
+    finish_address,
     write_address,
 )
 from ._coordinate_checks import (
     accept_coordinate,
     decode_coordinate,
+    encode_coordinate,
     explain_coordinate,
+    finish_coordinate,
     write_coordinate,
 )
 from ._mission_object_checks import (
     accept_mission_object,
     decode_mission_object,
+    encode_mission_object,
     explain_mission_object,
+    finish_mission_object,
     write_mission_object,
 )
+from .address import Address
+from .coordinate import Coordinate
 from .location import Location
+from .mission_object import MissionObject
 
 _LOCATION_KEYS = frozenset(
     [
@@ -135,6 +145,43 @@ def decode_location(data: Any, mode: Mode) -> Location:
     return out
 
 
+def encode_location(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Location:
+        raise Invalid
+    if obj.coordinate is None and obj.address is None:
+        raise Invalid
+    out: Any = {}
+    value = obj.coordinate
+    if value is not None:
+        out["coordinate"] = encode_coordinate(value)
+    value = obj.address
+    if value is not None:
+        out["address"] = encode_address(value)
+    value = obj.object
+    if value is not None:
+        out["object"] = encode_mission_object(value)
+    value = obj.superior_object
+    if value is not None:
+        out["superiorObject"] = encode_mission_object(value)
+    value = obj.floor
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["floor"] = value
+    value = obj.room
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["room"] = value
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    return out
+
+
 def write_location(obj: Any) -> str:
     value: Any
     if type(obj) is not Location:
@@ -166,6 +213,29 @@ def write_location(obj: Any) -> str:
     return f"{{{text[1:]}}}"
 
 
+def finish_location(obj: Any, mode: Mode) -> Any:
+    value: Any
+    if obj.coordinate is None and obj.address is None:
+        raise Invalid
+    out = _new(Location)
+    out.coordinate = value = obj.coordinate
+    if value is not None:
+        out.coordinate = finish_coordinate(value, mode)
+    out.address = value = obj.address
+    if value is not None:
+        out.address = finish_address(value, mode)
+    out.object = value = obj.object
+    if value is not None:
+        out.object = finish_mission_object(value, mode)
+    out.superior_object = value = obj.superior_object
+    if value is not None:
+        out.superior_object = finish_mission_object(value, mode)
+    out.floor = obj.floor
+    out.room = obj.room
+    out.additional_information = obj.additional_information
+    return out
+
+
 Location._codec = Codec(
     Location,
     {
@@ -180,5 +250,14 @@ Location._codec = Codec(
     accept_location,
     explain_location,
     decode_location,
+    encode_location,
     write_location,
+)
+Location._codec.speed_up(
+    finish_location,
+    [],
+    coordinate=Coordinate,
+    address=Address,
+    object=MissionObject,
+    superior_object=MissionObject,
 )

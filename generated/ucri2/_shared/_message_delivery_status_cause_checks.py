@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from .._runtime.codec import Codec
 from .._runtime.errors import Invalid, Issue
 from .._runtime.issues import below, missing_fields, not_json, wrong_type
 from .._runtime.mode import Mode, is_data
-from .._runtime.spelling import json_scalar, quote
+from .._runtime.spelling import json_scalar, native_scalar, quote
 from .._runtime.values import copy_json, is_integer, undeclared
 from .message_delivery_status_cause import MessageDeliveryStatusCause
 
@@ -79,6 +80,29 @@ def decode_message_delivery_status_cause(
     return out
 
 
+def encode_message_delivery_status_cause(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not MessageDeliveryStatusCause:
+        raise Invalid
+    if obj.extra != {}:
+        raise Invalid
+    out: Any = {}
+    value = obj.code
+    if not is_integer(value):
+        raise Invalid
+    out["code"] = native_scalar(value)
+    value = obj.reason
+    if type(value) is not str:
+        raise Invalid
+    out["reason"] = value
+    value = obj.message
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["message"] = value
+    return out
+
+
 def write_message_delivery_status_cause(obj: Any) -> str:
     value: Any
     if type(obj) is not MessageDeliveryStatusCause:
@@ -97,11 +121,24 @@ def write_message_delivery_status_cause(obj: Any) -> str:
     return f"{{{text[1:]}}}"
 
 
+def finish_message_delivery_status_cause(obj: Any, mode: Mode) -> Any:
+    out = _new(MessageDeliveryStatusCause)
+    out.code = obj.code
+    out.reason = obj.reason
+    out.message = obj.message
+    out.extra = {}
+    return out
+
+
 MessageDeliveryStatusCause._codec = Codec(
     MessageDeliveryStatusCause,
     {"code": "code", "reason": "reason", "message": "message"},
     accept_message_delivery_status_cause,
     explain_message_delivery_status_cause,
     decode_message_delivery_status_cause,
+    encode_message_delivery_status_cause,
     write_message_delivery_status_cause,
+)
+MessageDeliveryStatusCause._codec.speed_up(
+    finish_message_delivery_status_cause, ["code", "reason"], code=int
 )

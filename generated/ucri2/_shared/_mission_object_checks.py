@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -66,6 +67,23 @@ def decode_mission_object(data: Any, mode: Mode) -> MissionObject:
     return out
 
 
+def encode_mission_object(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not MissionObject:
+        raise Invalid
+    out: Any = {}
+    value = obj.name
+    if type(value) is not str:
+        raise Invalid
+    out["name"] = value
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    return out
+
+
 def write_mission_object(obj: Any) -> str:
     value: Any
     if type(obj) is not MissionObject:
@@ -78,11 +96,20 @@ def write_mission_object(obj: Any) -> str:
     return f"{{{text[1:]}}}"
 
 
+def finish_mission_object(obj: Any, mode: Mode) -> Any:
+    out = _new(MissionObject)
+    out.name = obj.name
+    out.additional_information = obj.additional_information
+    return out
+
+
 MissionObject._codec = Codec(
     MissionObject,
     {"name": "name", "additionalInformation": "additional_information"},
     accept_mission_object,
     explain_mission_object,
     decode_mission_object,
+    encode_mission_object,
     write_mission_object,
 )
+MissionObject._codec.speed_up(finish_mission_object, ["name"])

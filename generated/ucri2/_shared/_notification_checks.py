@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from .._runtime.dates import is_date_time, to_date_time
 from .._runtime.errors import Invalid, Issue
 from .._runtime.issues import below, missing_fields, unknown_field, wrong_type
 from .._runtime.mode import Mode
-from .._runtime.spelling import json_date_time, json_scalar, quote
+from .._runtime.spelling import json_scalar, plain_date_time, quote
 from .._runtime.values import undeclared
 from .notification import Notification
 
@@ -90,12 +91,35 @@ def decode_notification(data: Any, mode: Mode) -> Notification:
     return out
 
 
+def encode_notification(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Notification:
+        raise Invalid
+    out: Any = {}
+    out["timestamp"] = plain_date_time(obj.timestamp)
+    value = obj.message
+    if type(value) is not str:
+        raise Invalid
+    out["message"] = value
+    value = obj.category
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["category"] = value
+    value = obj.silent
+    if value is not None:
+        if not isinstance(value, bool):
+            raise Invalid
+        out["silent"] = value
+    return out
+
+
 def write_notification(obj: Any) -> str:
     value: Any
     if type(obj) is not Notification:
         raise Invalid
     text = ""
-    text += ',"timestamp":' + json_date_time(obj.timestamp)
+    text += ',"timestamp":' + quote(plain_date_time(obj.timestamp))
     text += ',"message":' + quote(obj.message)
     value = obj.category
     if value is not None:
@@ -106,6 +130,15 @@ def write_notification(obj: Any) -> str:
             raise Invalid
         text += ',"silent":' + json_scalar(value)
     return f"{{{text[1:]}}}"
+
+
+def finish_notification(obj: Any, mode: Mode) -> Any:
+    out = _new(Notification)
+    out.timestamp = to_date_time(obj.timestamp, mode)
+    out.message = obj.message
+    out.category = obj.category
+    out.silent = obj.silent
+    return out
 
 
 Notification._codec = Codec(
@@ -119,5 +152,7 @@ Notification._codec = Codec(
     accept_notification,
     explain_notification,
     decode_notification,
+    encode_notification,
     write_notification,
 )
+Notification._codec.speed_up(finish_notification, ["timestamp", "message"], silent=bool)

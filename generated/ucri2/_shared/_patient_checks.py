@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -14,26 +15,41 @@ from .._runtime.dates import is_date, to_date
 from .._runtime.errors import Invalid, Issue
 from .._runtime.issues import below, missing_fields, unknown_field, wrong_type
 from .._runtime.mode import Mode
-from .._runtime.spelling import json_date, json_scalar, quote
+from .._runtime.spelling import (
+    json_scalar,
+    native_scalar,
+    plain_date,
+    plain_scalar,
+    quote,
+)
 from .._runtime.values import is_number, undeclared
 from ._address_checks import (
     accept_address,
     decode_address,
+    encode_address,
     explain_address,
+    finish_address,
     write_address,
 )
 from ._health_insurance_information_checks import (
     accept_health_insurance_information,
     decode_health_insurance_information,
+    encode_health_insurance_information,
     explain_health_insurance_information,
+    finish_health_insurance_information,
     write_health_insurance_information,
 )
 from ._initial_assessment_checks import (
     accept_initial_assessment,
     decode_initial_assessment,
+    encode_initial_assessment,
     explain_initial_assessment,
+    finish_initial_assessment,
     write_initial_assessment,
 )
+from .address import Address
+from .health_insurance_information import HealthInsuranceInformation
+from .initial_assessment import InitialAssessment
 from .patient import Patient
 from .patient_gender import PatientGender
 
@@ -229,6 +245,75 @@ def decode_patient(data: Any, mode: Mode) -> Patient:
     return out
 
 
+def encode_patient(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Patient:
+        raise Invalid
+    out: Any = {}
+    value = obj.name
+    if type(value) is not str:
+        raise Invalid
+    out["name"] = value
+    value = obj.surname
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["surname"] = value
+    value = obj.phone
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["phone"] = value
+    value = obj.email
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["email"] = value
+    value = obj.address
+    if value is not None:
+        out["address"] = encode_address(value)
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    value = obj.gender
+    if value is not None:
+        if not isinstance(value, str) or value not in {"Male", "Female", "Diverse"}:
+            raise Invalid
+        out["gender"] = plain_scalar(value)
+    value = obj.date_of_birth
+    if value is not None:
+        out["dateOfBirth"] = plain_date(value)
+    value = obj.age
+    if value is not None:
+        if not is_number(value) or value < 0:
+            raise Invalid
+        out["age"] = native_scalar(value)
+    value = obj.health_insurance_information
+    if value is not None:
+        out["healthInsuranceInformation"] = encode_health_insurance_information(value)
+    value = obj.initial_assessment
+    if value is not None:
+        out["initialAssessment"] = encode_initial_assessment(value)
+    value = obj.infection_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["infectionInformation"] = value
+    value = obj.infection_status
+    if value is not None:
+        if not isinstance(value, bool):
+            raise Invalid
+        out["infectionStatus"] = value
+    value = obj.transport_number
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["transportNumber"] = value
+    return out
+
+
 def write_patient(obj: Any) -> str:
     value: Any
     if type(obj) is not Patient:
@@ -257,7 +342,7 @@ def write_patient(obj: Any) -> str:
         text += ',"gender":' + quote(value)
     value = obj.date_of_birth
     if value is not None:
-        text += ',"dateOfBirth":' + json_date(value)
+        text += ',"dateOfBirth":' + quote(plain_date(value))
     value = obj.age
     if value is not None:
         if not is_number(value) or value < 0:
@@ -285,6 +370,38 @@ def write_patient(obj: Any) -> str:
     return f"{{{text[1:]}}}"
 
 
+def finish_patient(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Patient)
+    out.name = obj.name
+    out.surname = obj.surname
+    out.phone = obj.phone
+    out.email = obj.email
+    out.address = value = obj.address
+    if value is not None:
+        out.address = finish_address(value, mode)
+    out.additional_information = obj.additional_information
+    out.gender = obj.gender
+    out.date_of_birth = value = obj.date_of_birth
+    if value is not None:
+        out.date_of_birth = to_date(value, mode)
+    out.age = value = obj.age
+    if value is not None and value < 0:
+        raise Invalid
+    out.health_insurance_information = value = obj.health_insurance_information
+    if value is not None:
+        out.health_insurance_information = finish_health_insurance_information(
+            value, mode
+        )
+    out.initial_assessment = value = obj.initial_assessment
+    if value is not None:
+        out.initial_assessment = finish_initial_assessment(value, mode)
+    out.infection_information = obj.infection_information
+    out.infection_status = obj.infection_status
+    out.transport_number = obj.transport_number
+    return out
+
+
 Patient._codec = Codec(
     Patient,
     {
@@ -306,5 +423,16 @@ Patient._codec = Codec(
     accept_patient,
     explain_patient,
     decode_patient,
+    encode_patient,
     write_patient,
+)
+Patient._codec.speed_up(
+    finish_patient,
+    ["name"],
+    address=Address,
+    gender=PatientGender,
+    age=float,
+    health_insurance_information=HealthInsuranceInformation,
+    initial_assessment=InitialAssessment,
+    infection_status=bool,
 )

@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -18,9 +19,12 @@ from .._runtime.values import undeclared
 from ._address_checks import (
     accept_address,
     decode_address,
+    encode_address,
     explain_address,
+    finish_address,
     write_address,
 )
+from .address import Address
 from .person import Person
 
 _PERSON_KEYS = frozenset(
@@ -97,6 +101,41 @@ def decode_person(data: Any, mode: Mode) -> Person:
     return out
 
 
+def encode_person(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Person:
+        raise Invalid
+    out: Any = {}
+    value = obj.name
+    if type(value) is not str:
+        raise Invalid
+    out["name"] = value
+    value = obj.surname
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["surname"] = value
+    value = obj.phone
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["phone"] = value
+    value = obj.email
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["email"] = value
+    value = obj.address
+    if value is not None:
+        out["address"] = encode_address(value)
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    return out
+
+
 def write_person(obj: Any) -> str:
     value: Any
     if type(obj) is not Person:
@@ -121,6 +160,20 @@ def write_person(obj: Any) -> str:
     return f"{{{text[1:]}}}"
 
 
+def finish_person(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Person)
+    out.name = obj.name
+    out.surname = obj.surname
+    out.phone = obj.phone
+    out.email = obj.email
+    out.address = value = obj.address
+    if value is not None:
+        out.address = finish_address(value, mode)
+    out.additional_information = obj.additional_information
+    return out
+
+
 Person._codec = Codec(
     Person,
     {
@@ -134,5 +187,7 @@ Person._codec = Codec(
     accept_person,
     explain_person,
     decode_person,
+    encode_person,
     write_person,
 )
+Person._codec.speed_up(finish_person, ["name"], address=Address)

@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 import re
@@ -18,28 +19,36 @@ from .._runtime.issues import below, missing_fields, unknown_field, wrong_type
 from .._runtime.mode import Mode
 from .._runtime.spelling import (
     json_array,
-    json_date,
-    json_date_time,
     json_scalar,
-    json_uuid,
+    native_scalar,
+    plain_date,
+    plain_date_time,
+    plain_scalar,
+    plain_uuid,
     quote,
 )
 from .._runtime.values import is_number, undeclared
 from .._shared._health_insurance_information_checks import (
     accept_health_insurance_information,
     decode_health_insurance_information,
+    encode_health_insurance_information,
     explain_health_insurance_information,
+    finish_health_insurance_information,
     write_health_insurance_information,
 )
 from .._shared._initial_assessment_checks import (
     accept_initial_assessment,
     decode_initial_assessment,
+    encode_initial_assessment,
     explain_initial_assessment,
+    finish_initial_assessment,
     write_initial_assessment,
 )
 from .._shared.acknowledgement_status import AcknowledgementStatus
 from .._shared.completion_status import CompletionStatus
+from .._shared.health_insurance_information import HealthInsuranceInformation
 from .._shared.incident_issue import IncidentIssue
+from .._shared.initial_assessment import InitialAssessment
 from .._shared.patient_gender import PatientGender
 from .v0_1 import (
     Acknowledgement,
@@ -187,14 +196,35 @@ def decode_acknowledgement(data: Any, mode: Mode) -> Acknowledgement:
     return out
 
 
+def encode_acknowledgement(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Acknowledgement:
+        raise Invalid
+    out: Any = {}
+    out["sharedIncidentId"] = plain_uuid(obj.shared_incident_id)
+    out["acknowledgedByDispatcherAt"] = plain_date_time(
+        obj.acknowledged_by_dispatcher_at
+    )
+    value = obj.status
+    if not isinstance(value, str) or value not in {"accepted", "rejected"}:
+        raise Invalid
+    out["status"] = plain_scalar(value)
+    value = obj.cause
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["cause"] = value
+    return out
+
+
 def write_acknowledgement(obj: Any) -> str:
     value: Any
     if type(obj) is not Acknowledgement:
         raise Invalid
     text = ""
-    text += ',"sharedIncidentId":' + json_uuid(obj.shared_incident_id)
-    text += ',"acknowledgedByDispatcherAt":' + json_date_time(
-        obj.acknowledged_by_dispatcher_at
+    text += ',"sharedIncidentId":' + quote(plain_uuid(obj.shared_incident_id))
+    text += ',"acknowledgedByDispatcherAt":' + quote(
+        plain_date_time(obj.acknowledged_by_dispatcher_at)
     )
     value = obj.status
     if not isinstance(value, str) or value not in {"accepted", "rejected"}:
@@ -290,13 +320,32 @@ def decode_completion(data: Any, mode: Mode) -> Completion:
     return out
 
 
+def encode_completion(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Completion:
+        raise Invalid
+    out: Any = {}
+    out["sharedIncidentId"] = plain_uuid(obj.shared_incident_id)
+    out["completedAt"] = plain_date_time(obj.completed_at)
+    value = obj.status
+    if not isinstance(value, str) or value not in {"completed_sucessfully", "aborted"}:
+        raise Invalid
+    out["status"] = plain_scalar(value)
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    return out
+
+
 def write_completion(obj: Any) -> str:
     value: Any
     if type(obj) is not Completion:
         raise Invalid
     text = ""
-    text += ',"sharedIncidentId":' + json_uuid(obj.shared_incident_id)
-    text += ',"completedAt":' + json_date_time(obj.completed_at)
+    text += ',"sharedIncidentId":' + quote(plain_uuid(obj.shared_incident_id))
+    text += ',"completedAt":' + quote(plain_date_time(obj.completed_at))
     value = obj.status
     if not isinstance(value, str) or value not in {"completed_sucessfully", "aborted"}:
         raise Invalid
@@ -401,6 +450,48 @@ def decode_address(data: Any, mode: Mode) -> Address:
     return out
 
 
+def encode_address(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Address:
+        raise Invalid
+    out: Any = {}
+    value = obj.street
+    if type(value) is not str:
+        raise Invalid
+    out["street"] = value
+    value = obj.house_number
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["houseNumber"] = value
+    value = obj.postal_code
+    if value is not None:
+        if type(value) is not str or not value.isdigit() or not value.isascii():
+            raise Invalid
+        out["postalCode"] = value
+    value = obj.city
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["city"] = value
+    value = obj.city_district
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["cityDistrict"] = value
+    value = obj.state
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["state"] = value
+    value = obj.country
+    if value is not None:
+        if type(value) is not str or _COUNTRY_PATTERN(value) is None:
+            raise Invalid
+        out["country"] = value
+    return out
+
+
 def write_address(obj: Any) -> str:
     value: Any
     if type(obj) is not Address:
@@ -495,6 +586,41 @@ def decode_person(data: Any, mode: Mode) -> Person:
         taken += 1
     if len(data) != taken:
         raise Invalid
+    return out
+
+
+def encode_person(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Person:
+        raise Invalid
+    out: Any = {}
+    value = obj.name
+    if type(value) is not str:
+        raise Invalid
+    out["name"] = value
+    value = obj.surname
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["surname"] = value
+    value = obj.phone
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["phone"] = value
+    value = obj.email
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["email"] = value
+    value = obj.address
+    if value is not None:
+        out["address"] = encode_address(value)
+    value = obj.additional_info
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInfo"] = value
     return out
 
 
@@ -690,6 +816,75 @@ def decode_patient(data: Any, mode: Mode) -> Patient:
     return out
 
 
+def encode_patient(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Patient:
+        raise Invalid
+    out: Any = {}
+    value = obj.name
+    if type(value) is not str:
+        raise Invalid
+    out["name"] = value
+    value = obj.surname
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["surname"] = value
+    value = obj.phone
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["phone"] = value
+    value = obj.email
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["email"] = value
+    value = obj.address
+    if value is not None:
+        out["address"] = encode_address(value)
+    value = obj.additional_info
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInfo"] = value
+    value = obj.gender
+    if value is not None:
+        if not isinstance(value, str) or value not in {"Male", "Female", "Diverse"}:
+            raise Invalid
+        out["gender"] = plain_scalar(value)
+    value = obj.date_of_birth
+    if value is not None:
+        out["dateOfBirth"] = plain_date(value)
+    value = obj.age
+    if value is not None:
+        if not is_number(value) or value < 0:
+            raise Invalid
+        out["age"] = native_scalar(value)
+    value = obj.health_insurance_information
+    if value is not None:
+        out["healthInsuranceInformation"] = encode_health_insurance_information(value)
+    value = obj.initial_assessment
+    if value is not None:
+        out["initialAssessment"] = encode_initial_assessment(value)
+    value = obj.infection_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["infectionInformation"] = value
+    value = obj.infection_status
+    if value is not None:
+        if not isinstance(value, bool):
+            raise Invalid
+        out["infectionStatus"] = value
+    value = obj.transport_number
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["transportNumber"] = value
+    return out
+
+
 def write_patient(obj: Any) -> str:
     value: Any
     if type(obj) is not Patient:
@@ -718,7 +913,7 @@ def write_patient(obj: Any) -> str:
         text += ',"gender":' + quote(value)
     value = obj.date_of_birth
     if value is not None:
-        text += ',"dateOfBirth":' + json_date(value)
+        text += ',"dateOfBirth":' + quote(plain_date(value))
     value = obj.age
     if value is not None:
         if not is_number(value) or value < 0:
@@ -915,6 +1110,74 @@ def decode_incident_patient(data: Any, mode: Mode) -> IncidentPatient:
     return out
 
 
+def encode_incident_patient(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not IncidentPatient:
+        raise Invalid
+    out: Any = {}
+    value = obj.name
+    if type(value) is not str:
+        raise Invalid
+    out["name"] = value
+    value = obj.surname
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["surname"] = value
+    value = obj.phone
+    if type(value) is not str:
+        raise Invalid
+    out["phone"] = value
+    value = obj.email
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["email"] = value
+    value = obj.address
+    if value is not None:
+        out["address"] = encode_address(value)
+    value = obj.additional_info
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInfo"] = value
+    value = obj.gender
+    if value is not None:
+        if not isinstance(value, str) or value not in {"Male", "Female", "Diverse"}:
+            raise Invalid
+        out["gender"] = plain_scalar(value)
+    value = obj.date_of_birth
+    if value is not None:
+        out["dateOfBirth"] = plain_date(value)
+    value = obj.age
+    if value is not None:
+        if not is_number(value) or value < 0:
+            raise Invalid
+        out["age"] = native_scalar(value)
+    value = obj.health_insurance_information
+    if value is not None:
+        out["healthInsuranceInformation"] = encode_health_insurance_information(value)
+    value = obj.initial_assessment
+    if value is not None:
+        out["initialAssessment"] = encode_initial_assessment(value)
+    value = obj.infection_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["infectionInformation"] = value
+    value = obj.infection_status
+    if value is not None:
+        if not isinstance(value, bool):
+            raise Invalid
+        out["infectionStatus"] = value
+    value = obj.transport_number
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["transportNumber"] = value
+    return out
+
+
 def write_incident_patient(obj: Any) -> str:
     value: Any
     if type(obj) is not IncidentPatient:
@@ -941,7 +1204,7 @@ def write_incident_patient(obj: Any) -> str:
         text += ',"gender":' + quote(value)
     value = obj.date_of_birth
     if value is not None:
-        text += ',"dateOfBirth":' + json_date(value)
+        text += ',"dateOfBirth":' + quote(plain_date(value))
     value = obj.age
     if value is not None:
         if not is_number(value) or value < 0:
@@ -1049,13 +1312,37 @@ def decode_notification(data: Any, mode: Mode) -> Notification:
     return out
 
 
+def encode_notification(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Notification:
+        raise Invalid
+    out: Any = {}
+    out["sharedIncidentId"] = plain_uuid(obj.shared_incident_id)
+    out["timestamp"] = plain_date_time(obj.timestamp)
+    value = obj.message
+    if type(value) is not str:
+        raise Invalid
+    out["message"] = value
+    value = obj.category
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["category"] = value
+    value = obj.silent
+    if value is not None:
+        if not isinstance(value, bool):
+            raise Invalid
+        out["silent"] = value
+    return out
+
+
 def write_notification(obj: Any) -> str:
     value: Any
     if type(obj) is not Notification:
         raise Invalid
     text = ""
-    text += ',"sharedIncidentId":' + json_uuid(obj.shared_incident_id)
-    text += ',"timestamp":' + json_date_time(obj.timestamp)
+    text += ',"sharedIncidentId":' + quote(plain_uuid(obj.shared_incident_id))
+    text += ',"timestamp":' + quote(plain_date_time(obj.timestamp))
     text += ',"message":' + quote(obj.message)
     value = obj.category
     if value is not None:
@@ -1177,19 +1464,55 @@ def decode_incident(data: Any, mode: Mode) -> Incident:
     return out
 
 
+def encode_incident(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Incident:
+        raise Invalid
+    out: Any = {}
+    out["sharedIncidentId"] = plain_uuid(obj.shared_incident_id)
+    value = obj.internal_id
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["internalId"] = value
+    value = obj.additional_info
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInfo"] = value
+    out["sentByDispatcherAt"] = plain_date_time(obj.sent_by_dispatcher_at)
+    value = obj.informers
+    if value is not None:
+        if type(value) is not list or len(value) < 1:
+            raise Invalid
+        out["informers"] = [encode_person(item) for item in value]
+    value = obj.protocol_remarks
+    if value is not None:
+        if type(value) is not list or len(value) < 1:
+            raise Invalid
+        out["protocolRemarks"] = [encode_notification(item) for item in value]
+    value = obj.issue
+    if value is not None:
+        if not isinstance(value, str) or value != "consultation_needed":
+            raise Invalid
+        out["issue"] = plain_scalar(value)
+    out["patient"] = encode_incident_patient(obj.patient)
+    return out
+
+
 def write_incident(obj: Any) -> str:
     value: Any
     if type(obj) is not Incident:
         raise Invalid
     text = ""
-    text += ',"sharedIncidentId":' + json_uuid(obj.shared_incident_id)
+    text += ',"sharedIncidentId":' + quote(plain_uuid(obj.shared_incident_id))
     value = obj.internal_id
     if value is not None:
         text += ',"internalId":' + quote(value)
     value = obj.additional_info
     if value is not None:
         text += ',"additionalInfo":' + quote(value)
-    text += ',"sentByDispatcherAt":' + json_date_time(obj.sent_by_dispatcher_at)
+    text += ',"sentByDispatcherAt":' + quote(plain_date_time(obj.sent_by_dispatcher_at))
     value = obj.informers
     if value is not None:
         if type(value) is not list or len(value) < 1:
@@ -1207,6 +1530,153 @@ def write_incident(obj: Any) -> str:
         text += ',"issue":' + quote(value)
     text += ',"patient":' + write_incident_patient(obj.patient)
     return f"{{{text[1:]}}}"
+
+
+def finish_acknowledgement(obj: Any, mode: Mode) -> Any:
+    out = _new(Acknowledgement)
+    out.shared_incident_id = to_uuid(obj.shared_incident_id, mode)
+    out.acknowledged_by_dispatcher_at = to_date_time(
+        obj.acknowledged_by_dispatcher_at, mode
+    )
+    out.status = obj.status
+    out.cause = obj.cause
+    return out
+
+
+def finish_completion(obj: Any, mode: Mode) -> Any:
+    out = _new(Completion)
+    out.shared_incident_id = to_uuid(obj.shared_incident_id, mode)
+    out.completed_at = to_date_time(obj.completed_at, mode)
+    out.status = obj.status
+    out.additional_information = obj.additional_information
+    return out
+
+
+def finish_address(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Address)
+    out.street = obj.street
+    out.house_number = obj.house_number
+    out.postal_code = value = obj.postal_code
+    if value is not None and (not value.isdigit() or not value.isascii()):
+        raise Invalid
+    out.city = obj.city
+    out.city_district = obj.city_district
+    out.state = obj.state
+    out.country = value = obj.country
+    if value is not None and _COUNTRY_PATTERN(value) is None:
+        raise Invalid
+    return out
+
+
+def finish_person(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Person)
+    out.name = obj.name
+    out.surname = obj.surname
+    out.phone = obj.phone
+    out.email = obj.email
+    out.address = value = obj.address
+    if value is not None:
+        out.address = finish_address(value, mode)
+    out.additional_info = obj.additional_info
+    return out
+
+
+def finish_patient(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Patient)
+    out.name = obj.name
+    out.surname = obj.surname
+    out.phone = obj.phone
+    out.email = obj.email
+    out.address = value = obj.address
+    if value is not None:
+        out.address = finish_address(value, mode)
+    out.additional_info = obj.additional_info
+    out.gender = obj.gender
+    out.date_of_birth = value = obj.date_of_birth
+    if value is not None:
+        out.date_of_birth = to_date(value, mode)
+    out.age = value = obj.age
+    if value is not None and value < 0:
+        raise Invalid
+    out.health_insurance_information = value = obj.health_insurance_information
+    if value is not None:
+        out.health_insurance_information = finish_health_insurance_information(
+            value, mode
+        )
+    out.initial_assessment = value = obj.initial_assessment
+    if value is not None:
+        out.initial_assessment = finish_initial_assessment(value, mode)
+    out.infection_information = obj.infection_information
+    out.infection_status = obj.infection_status
+    out.transport_number = obj.transport_number
+    return out
+
+
+def finish_incident_patient(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(IncidentPatient)
+    out.name = obj.name
+    out.surname = obj.surname
+    out.phone = obj.phone
+    out.email = obj.email
+    out.address = value = obj.address
+    if value is not None:
+        out.address = finish_address(value, mode)
+    out.additional_info = obj.additional_info
+    out.gender = obj.gender
+    out.date_of_birth = value = obj.date_of_birth
+    if value is not None:
+        out.date_of_birth = to_date(value, mode)
+    out.age = value = obj.age
+    if value is not None and value < 0:
+        raise Invalid
+    out.health_insurance_information = value = obj.health_insurance_information
+    if value is not None:
+        out.health_insurance_information = finish_health_insurance_information(
+            value, mode
+        )
+    out.initial_assessment = value = obj.initial_assessment
+    if value is not None:
+        out.initial_assessment = finish_initial_assessment(value, mode)
+    out.infection_information = obj.infection_information
+    out.infection_status = obj.infection_status
+    out.transport_number = obj.transport_number
+    return out
+
+
+def finish_notification(obj: Any, mode: Mode) -> Any:
+    out = _new(Notification)
+    out.shared_incident_id = to_uuid(obj.shared_incident_id, mode)
+    out.timestamp = to_date_time(obj.timestamp, mode)
+    out.message = obj.message
+    out.category = obj.category
+    out.silent = obj.silent
+    return out
+
+
+def finish_incident(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Incident)
+    out.shared_incident_id = to_uuid(obj.shared_incident_id, mode)
+    out.internal_id = obj.internal_id
+    out.additional_info = obj.additional_info
+    out.sent_by_dispatcher_at = to_date_time(obj.sent_by_dispatcher_at, mode)
+    out.informers = value = obj.informers
+    if value is not None:
+        if len(value) < 1:
+            raise Invalid
+        out.informers = [finish_person(item, mode) for item in value]
+    out.protocol_remarks = value = obj.protocol_remarks
+    if value is not None:
+        if len(value) < 1:
+            raise Invalid
+        out.protocol_remarks = [finish_notification(item, mode) for item in value]
+    out.issue = obj.issue
+    out.patient = finish_incident_patient(obj.patient, mode)
+    return out
 
 
 def accept_informers(data: Any, mode: Mode) -> bool:
@@ -1262,9 +1732,15 @@ Acknowledgement._codec = Codec(
     accept_acknowledgement,
     explain_acknowledgement,
     decode_acknowledgement,
+    encode_acknowledgement,
     write_acknowledgement,
 )
 Acknowledgement._address = ("patient_transfer", "0.1", "acknowledgement")
+Acknowledgement._codec.speed_up(
+    finish_acknowledgement,
+    ["shared_incident_id", "acknowledged_by_dispatcher_at", "status"],
+    status=AcknowledgementStatus,
+)
 Completion._codec = Codec(
     Completion,
     {
@@ -1276,9 +1752,15 @@ Completion._codec = Codec(
     accept_completion,
     explain_completion,
     decode_completion,
+    encode_completion,
     write_completion,
 )
 Completion._address = ("patient_transfer", "0.1", "completion")
+Completion._codec.speed_up(
+    finish_completion,
+    ["shared_incident_id", "completed_at", "status"],
+    status=CompletionStatus,
+)
 Address._codec = Codec(
     Address,
     {
@@ -1293,8 +1775,10 @@ Address._codec = Codec(
     accept_address,
     explain_address,
     decode_address,
+    encode_address,
     write_address,
 )
+Address._codec.speed_up(finish_address, ["street"])
 Person._codec = Codec(
     Person,
     {
@@ -1308,8 +1792,10 @@ Person._codec = Codec(
     accept_person,
     explain_person,
     decode_person,
+    encode_person,
     write_person,
 )
+Person._codec.speed_up(finish_person, ["name"], address=Address)
 Patient._codec = Codec(
     Patient,
     {
@@ -1331,7 +1817,18 @@ Patient._codec = Codec(
     accept_patient,
     explain_patient,
     decode_patient,
+    encode_patient,
     write_patient,
+)
+Patient._codec.speed_up(
+    finish_patient,
+    ["name"],
+    address=Address,
+    gender=PatientGender,
+    age=float,
+    health_insurance_information=HealthInsuranceInformation,
+    initial_assessment=InitialAssessment,
+    infection_status=bool,
 )
 IncidentPatient._codec = Codec(
     IncidentPatient,
@@ -1354,7 +1851,18 @@ IncidentPatient._codec = Codec(
     accept_incident_patient,
     explain_incident_patient,
     decode_incident_patient,
+    encode_incident_patient,
     write_incident_patient,
+)
+IncidentPatient._codec.speed_up(
+    finish_incident_patient,
+    ["name", "phone"],
+    address=Address,
+    gender=PatientGender,
+    age=float,
+    health_insurance_information=HealthInsuranceInformation,
+    initial_assessment=InitialAssessment,
+    infection_status=bool,
 )
 Notification._codec = Codec(
     Notification,
@@ -1368,7 +1876,11 @@ Notification._codec = Codec(
     accept_notification,
     explain_notification,
     decode_notification,
+    encode_notification,
     write_notification,
+)
+Notification._codec.speed_up(
+    finish_notification, ["shared_incident_id", "timestamp", "message"], silent=bool
 )
 Incident._codec = Codec(
     Incident,
@@ -1385,6 +1897,15 @@ Incident._codec = Codec(
     accept_incident,
     explain_incident,
     decode_incident,
+    encode_incident,
     write_incident,
 )
 Incident._address = ("patient_transfer", "0.1", "incident")
+Incident._codec.speed_up(
+    finish_incident,
+    ["shared_incident_id", "sent_by_dispatcher_at", "patient"],
+    informers=[Person],
+    protocol_remarks=[Notification],
+    issue=IncidentIssue,
+    patient=IncidentPatient,
+)

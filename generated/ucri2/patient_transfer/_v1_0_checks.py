@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -17,47 +18,64 @@ from .._runtime.issues import below, missing_fields, unknown_field, wrong_type
 from .._runtime.mode import Mode
 from .._runtime.spelling import (
     json_array,
-    json_date,
-    json_date_time,
     json_scalar,
-    json_uuid,
+    native_scalar,
+    plain_date,
+    plain_date_time,
+    plain_scalar,
+    plain_uuid,
     quote,
 )
 from .._runtime.values import is_number, undeclared
 from .._shared._address_checks import (
     accept_address,
     decode_address,
+    encode_address,
     explain_address,
+    finish_address,
     write_address,
 )
 from .._shared._health_insurance_information_checks import (
     accept_health_insurance_information,
     decode_health_insurance_information,
+    encode_health_insurance_information,
     explain_health_insurance_information,
+    finish_health_insurance_information,
     write_health_insurance_information,
 )
 from .._shared._initial_assessment_checks import (
     accept_initial_assessment,
     decode_initial_assessment,
+    encode_initial_assessment,
     explain_initial_assessment,
+    finish_initial_assessment,
     write_initial_assessment,
 )
 from .._shared._notification_checks import (
     accept_notification,
     decode_notification,
+    encode_notification,
     explain_notification,
+    finish_notification,
     write_notification,
 )
 from .._shared._person_checks import (
     accept_person,
     decode_person,
+    encode_person,
     explain_person,
+    finish_person,
     write_person,
 )
 from .._shared.acknowledgement_status import AcknowledgementStatus
+from .._shared.address import Address
 from .._shared.completion_status import CompletionStatus
+from .._shared.health_insurance_information import HealthInsuranceInformation
 from .._shared.incident_issue import IncidentIssue
+from .._shared.initial_assessment import InitialAssessment
+from .._shared.notification import Notification
 from .._shared.patient_gender import PatientGender
+from .._shared.person import Person
 from .v1_0 import Acknowledgement, Completion, Incident, IncidentPatient
 
 _ACKNOWLEDGEMENT_KEYS = frozenset(
@@ -185,14 +203,35 @@ def decode_acknowledgement(data: Any, mode: Mode) -> Acknowledgement:
     return out
 
 
+def encode_acknowledgement(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Acknowledgement:
+        raise Invalid
+    out: Any = {}
+    out["sharedIncidentId"] = plain_uuid(obj.shared_incident_id)
+    out["acknowledgedByDispatcherAt"] = plain_date_time(
+        obj.acknowledged_by_dispatcher_at
+    )
+    value = obj.status
+    if not isinstance(value, str) or value not in {"accepted", "rejected"}:
+        raise Invalid
+    out["status"] = plain_scalar(value)
+    value = obj.cause
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["cause"] = value
+    return out
+
+
 def write_acknowledgement(obj: Any) -> str:
     value: Any
     if type(obj) is not Acknowledgement:
         raise Invalid
     text = ""
-    text += ',"sharedIncidentId":' + json_uuid(obj.shared_incident_id)
-    text += ',"acknowledgedByDispatcherAt":' + json_date_time(
-        obj.acknowledged_by_dispatcher_at
+    text += ',"sharedIncidentId":' + quote(plain_uuid(obj.shared_incident_id))
+    text += ',"acknowledgedByDispatcherAt":' + quote(
+        plain_date_time(obj.acknowledged_by_dispatcher_at)
     )
     value = obj.status
     if not isinstance(value, str) or value not in {"accepted", "rejected"}:
@@ -288,13 +327,32 @@ def decode_completion(data: Any, mode: Mode) -> Completion:
     return out
 
 
+def encode_completion(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Completion:
+        raise Invalid
+    out: Any = {}
+    out["sharedIncidentId"] = plain_uuid(obj.shared_incident_id)
+    out["completedAt"] = plain_date_time(obj.completed_at)
+    value = obj.status
+    if not isinstance(value, str) or value not in {"completed_sucessfully", "aborted"}:
+        raise Invalid
+    out["status"] = plain_scalar(value)
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    return out
+
+
 def write_completion(obj: Any) -> str:
     value: Any
     if type(obj) is not Completion:
         raise Invalid
     text = ""
-    text += ',"sharedIncidentId":' + json_uuid(obj.shared_incident_id)
-    text += ',"completedAt":' + json_date_time(obj.completed_at)
+    text += ',"sharedIncidentId":' + quote(plain_uuid(obj.shared_incident_id))
+    text += ',"completedAt":' + quote(plain_date_time(obj.completed_at))
     value = obj.status
     if not isinstance(value, str) or value not in {"completed_sucessfully", "aborted"}:
         raise Invalid
@@ -476,6 +534,74 @@ def decode_incident_patient(data: Any, mode: Mode) -> IncidentPatient:
     return out
 
 
+def encode_incident_patient(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not IncidentPatient:
+        raise Invalid
+    out: Any = {}
+    value = obj.name
+    if type(value) is not str:
+        raise Invalid
+    out["name"] = value
+    value = obj.surname
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["surname"] = value
+    value = obj.phone
+    if type(value) is not str:
+        raise Invalid
+    out["phone"] = value
+    value = obj.email
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["email"] = value
+    value = obj.address
+    if value is not None:
+        out["address"] = encode_address(value)
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    value = obj.gender
+    if value is not None:
+        if not isinstance(value, str) or value not in {"Male", "Female", "Diverse"}:
+            raise Invalid
+        out["gender"] = plain_scalar(value)
+    value = obj.date_of_birth
+    if value is not None:
+        out["dateOfBirth"] = plain_date(value)
+    value = obj.age
+    if value is not None:
+        if not is_number(value) or value < 0:
+            raise Invalid
+        out["age"] = native_scalar(value)
+    value = obj.health_insurance_information
+    if value is not None:
+        out["healthInsuranceInformation"] = encode_health_insurance_information(value)
+    value = obj.initial_assessment
+    if value is not None:
+        out["initialAssessment"] = encode_initial_assessment(value)
+    value = obj.infection_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["infectionInformation"] = value
+    value = obj.infection_status
+    if value is not None:
+        if not isinstance(value, bool):
+            raise Invalid
+        out["infectionStatus"] = value
+    value = obj.transport_number
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["transportNumber"] = value
+    return out
+
+
 def write_incident_patient(obj: Any) -> str:
     value: Any
     if type(obj) is not IncidentPatient:
@@ -502,7 +628,7 @@ def write_incident_patient(obj: Any) -> str:
         text += ',"gender":' + quote(value)
     value = obj.date_of_birth
     if value is not None:
-        text += ',"dateOfBirth":' + json_date(value)
+        text += ',"dateOfBirth":' + quote(plain_date(value))
     value = obj.age
     if value is not None:
         if not is_number(value) or value < 0:
@@ -641,19 +767,55 @@ def decode_incident(data: Any, mode: Mode) -> Incident:
     return out
 
 
+def encode_incident(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Incident:
+        raise Invalid
+    out: Any = {}
+    out["sharedIncidentId"] = plain_uuid(obj.shared_incident_id)
+    value = obj.internal_id
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["internalId"] = value
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    out["sentByDispatcherAt"] = plain_date_time(obj.sent_by_dispatcher_at)
+    value = obj.informers
+    if value is not None:
+        if type(value) is not list or len(value) < 1:
+            raise Invalid
+        out["informers"] = [encode_person(item) for item in value]
+    value = obj.protocol_remarks
+    if value is not None:
+        if type(value) is not list or len(value) < 1:
+            raise Invalid
+        out["protocolRemarks"] = [encode_notification(item) for item in value]
+    value = obj.issue
+    if value is not None:
+        if not isinstance(value, str) or value != "consultation_needed":
+            raise Invalid
+        out["issue"] = plain_scalar(value)
+    out["patient"] = encode_incident_patient(obj.patient)
+    return out
+
+
 def write_incident(obj: Any) -> str:
     value: Any
     if type(obj) is not Incident:
         raise Invalid
     text = ""
-    text += ',"sharedIncidentId":' + json_uuid(obj.shared_incident_id)
+    text += ',"sharedIncidentId":' + quote(plain_uuid(obj.shared_incident_id))
     value = obj.internal_id
     if value is not None:
         text += ',"internalId":' + quote(value)
     value = obj.additional_information
     if value is not None:
         text += ',"additionalInformation":' + quote(value)
-    text += ',"sentByDispatcherAt":' + json_date_time(obj.sent_by_dispatcher_at)
+    text += ',"sentByDispatcherAt":' + quote(plain_date_time(obj.sent_by_dispatcher_at))
     value = obj.informers
     if value is not None:
         if type(value) is not list or len(value) < 1:
@@ -671,6 +833,80 @@ def write_incident(obj: Any) -> str:
         text += ',"issue":' + quote(value)
     text += ',"patient":' + write_incident_patient(obj.patient)
     return f"{{{text[1:]}}}"
+
+
+def finish_acknowledgement(obj: Any, mode: Mode) -> Any:
+    out = _new(Acknowledgement)
+    out.shared_incident_id = to_uuid(obj.shared_incident_id, mode)
+    out.acknowledged_by_dispatcher_at = to_date_time(
+        obj.acknowledged_by_dispatcher_at, mode
+    )
+    out.status = obj.status
+    out.cause = obj.cause
+    return out
+
+
+def finish_completion(obj: Any, mode: Mode) -> Any:
+    out = _new(Completion)
+    out.shared_incident_id = to_uuid(obj.shared_incident_id, mode)
+    out.completed_at = to_date_time(obj.completed_at, mode)
+    out.status = obj.status
+    out.additional_information = obj.additional_information
+    return out
+
+
+def finish_incident_patient(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(IncidentPatient)
+    out.name = obj.name
+    out.surname = obj.surname
+    out.phone = obj.phone
+    out.email = obj.email
+    out.address = value = obj.address
+    if value is not None:
+        out.address = finish_address(value, mode)
+    out.additional_information = obj.additional_information
+    out.gender = obj.gender
+    out.date_of_birth = value = obj.date_of_birth
+    if value is not None:
+        out.date_of_birth = to_date(value, mode)
+    out.age = value = obj.age
+    if value is not None and value < 0:
+        raise Invalid
+    out.health_insurance_information = value = obj.health_insurance_information
+    if value is not None:
+        out.health_insurance_information = finish_health_insurance_information(
+            value, mode
+        )
+    out.initial_assessment = value = obj.initial_assessment
+    if value is not None:
+        out.initial_assessment = finish_initial_assessment(value, mode)
+    out.infection_information = obj.infection_information
+    out.infection_status = obj.infection_status
+    out.transport_number = obj.transport_number
+    return out
+
+
+def finish_incident(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Incident)
+    out.shared_incident_id = to_uuid(obj.shared_incident_id, mode)
+    out.internal_id = obj.internal_id
+    out.additional_information = obj.additional_information
+    out.sent_by_dispatcher_at = to_date_time(obj.sent_by_dispatcher_at, mode)
+    out.informers = value = obj.informers
+    if value is not None:
+        if len(value) < 1:
+            raise Invalid
+        out.informers = [finish_person(item, mode) for item in value]
+    out.protocol_remarks = value = obj.protocol_remarks
+    if value is not None:
+        if len(value) < 1:
+            raise Invalid
+        out.protocol_remarks = [finish_notification(item, mode) for item in value]
+    out.issue = obj.issue
+    out.patient = finish_incident_patient(obj.patient, mode)
+    return out
 
 
 def accept_informers(data: Any, mode: Mode) -> bool:
@@ -726,9 +962,15 @@ Acknowledgement._codec = Codec(
     accept_acknowledgement,
     explain_acknowledgement,
     decode_acknowledgement,
+    encode_acknowledgement,
     write_acknowledgement,
 )
 Acknowledgement._address = ("patient_transfer", "1.0", "acknowledgement")
+Acknowledgement._codec.speed_up(
+    finish_acknowledgement,
+    ["shared_incident_id", "acknowledged_by_dispatcher_at", "status"],
+    status=AcknowledgementStatus,
+)
 Completion._codec = Codec(
     Completion,
     {
@@ -740,9 +982,15 @@ Completion._codec = Codec(
     accept_completion,
     explain_completion,
     decode_completion,
+    encode_completion,
     write_completion,
 )
 Completion._address = ("patient_transfer", "1.0", "completion")
+Completion._codec.speed_up(
+    finish_completion,
+    ["shared_incident_id", "completed_at", "status"],
+    status=CompletionStatus,
+)
 IncidentPatient._codec = Codec(
     IncidentPatient,
     {
@@ -764,7 +1012,18 @@ IncidentPatient._codec = Codec(
     accept_incident_patient,
     explain_incident_patient,
     decode_incident_patient,
+    encode_incident_patient,
     write_incident_patient,
+)
+IncidentPatient._codec.speed_up(
+    finish_incident_patient,
+    ["name", "phone"],
+    address=Address,
+    gender=PatientGender,
+    age=float,
+    health_insurance_information=HealthInsuranceInformation,
+    initial_assessment=InitialAssessment,
+    infection_status=bool,
 )
 Incident._codec = Codec(
     Incident,
@@ -781,6 +1040,15 @@ Incident._codec = Codec(
     accept_incident,
     explain_incident,
     decode_incident,
+    encode_incident,
     write_incident,
 )
 Incident._address = ("patient_transfer", "1.0", "incident")
+Incident._codec.speed_up(
+    finish_incident,
+    ["shared_incident_id", "sent_by_dispatcher_at", "patient"],
+    informers=[Person],
+    protocol_remarks=[Notification],
+    issue=IncidentIssue,
+    patient=IncidentPatient,
+)

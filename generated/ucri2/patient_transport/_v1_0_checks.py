@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -17,37 +18,51 @@ from .._runtime.issues import below, missing_fields, unknown_field, wrong_type
 from .._runtime.mode import Mode
 from .._runtime.spelling import (
     json_array,
-    json_date_time,
     json_scalar,
-    json_uuid,
+    plain_date_time,
+    plain_scalar,
+    plain_text,
+    plain_uuid,
     quote,
 )
 from .._runtime.values import undeclared
 from .._shared._location_checks import (
     accept_location,
     decode_location,
+    encode_location,
     explain_location,
+    finish_location,
     write_location,
 )
 from .._shared._notification_checks import (
     accept_notification,
     decode_notification,
+    encode_notification,
     explain_notification,
+    finish_notification,
     write_notification,
 )
 from .._shared._patient_checks import (
     accept_patient,
     decode_patient,
+    encode_patient,
     explain_patient,
+    finish_patient,
     write_patient,
 )
 from .._shared._person_checks import (
     accept_person,
     decode_person,
+    encode_person,
     explain_person,
+    finish_person,
     write_person,
 )
 from .._shared.acknowledgement_status import AcknowledgementStatus
+from .._shared.location import Location
+from .._shared.notification import Notification
+from .._shared.patient import Patient
+from .._shared.person import Person
 from .v1_0 import Acknowledgement, Incident
 
 _ACKNOWLEDGEMENT_KEYS = frozenset(
@@ -174,14 +189,38 @@ def decode_acknowledgement(data: Any, mode: Mode) -> Acknowledgement:
     return out
 
 
+def encode_acknowledgement(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Acknowledgement:
+        raise Invalid
+    out: Any = {}
+    out["sharedIncidentId"] = plain_uuid(obj.shared_incident_id)
+    out["acknowledgedByDispatcherAt"] = plain_date_time(
+        obj.acknowledged_by_dispatcher_at
+    )
+    value = obj.status
+    if not isinstance(value, str) or value not in {"accepted", "rejected"}:
+        raise Invalid
+    out["status"] = plain_scalar(value)
+    value = obj.planned_pickup_time
+    if value is not None:
+        out["plannedPickupTime"] = plain_date_time(value)
+    value = obj.alternative_proposal
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["alternativeProposal"] = value
+    return out
+
+
 def write_acknowledgement(obj: Any) -> str:
     value: Any
     if type(obj) is not Acknowledgement:
         raise Invalid
     text = ""
-    text += ',"sharedIncidentId":' + json_uuid(obj.shared_incident_id)
-    text += ',"acknowledgedByDispatcherAt":' + json_date_time(
-        obj.acknowledged_by_dispatcher_at
+    text += ',"sharedIncidentId":' + quote(plain_uuid(obj.shared_incident_id))
+    text += ',"acknowledgedByDispatcherAt":' + quote(
+        plain_date_time(obj.acknowledged_by_dispatcher_at)
     )
     value = obj.status
     if not isinstance(value, str) or value not in {"accepted", "rejected"}:
@@ -189,7 +228,7 @@ def write_acknowledgement(obj: Any) -> str:
     text += ',"status":' + quote(value)
     value = obj.planned_pickup_time
     if value is not None:
-        text += ',"plannedPickupTime":' + json_date_time(value)
+        text += ',"plannedPickupTime":' + quote(plain_date_time(value))
     value = obj.alternative_proposal
     if value is not None:
         text += ',"alternativeProposal":' + quote(value)
@@ -355,19 +394,72 @@ def decode_incident(data: Any, mode: Mode) -> Incident:
     return out
 
 
+def encode_incident(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not Incident:
+        raise Invalid
+    out: Any = {}
+    out["sharedIncidentId"] = plain_uuid(obj.shared_incident_id)
+    value = obj.internal_id
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["internalId"] = value
+    value = obj.additional_information
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["additionalInformation"] = value
+    out["sentByDispatcherAt"] = plain_date_time(obj.sent_by_dispatcher_at)
+    value = obj.informers
+    if value is not None:
+        if type(value) is not list or len(value) < 1:
+            raise Invalid
+        out["informers"] = [encode_person(item) for item in value]
+    value = obj.protocol_remarks
+    if value is not None:
+        if type(value) is not list or len(value) < 1:
+            raise Invalid
+        out["protocolRemarks"] = [encode_notification(item) for item in value]
+    value = obj.start_timestamp
+    if value is not None:
+        out["startTimestamp"] = plain_date_time(value)
+    value = obj.classifications
+    if value is not None:
+        if type(value) is not list or len(value) < 1:
+            raise Invalid
+        out["classifications"] = [plain_text(item) for item in value]
+    value = obj.issue
+    if value is not None:
+        if type(value) is not str:
+            raise Invalid
+        out["issue"] = value
+    out["pickupLocation"] = encode_location(obj.pickup_location)
+    out["destinationLocation"] = encode_location(obj.destination_location)
+    out["pickupTime"] = plain_date_time(obj.pickup_time)
+    out["arrivalTime"] = plain_date_time(obj.arrival_time)
+    value = obj.arrival_time_fixed
+    if value is not None:
+        if not isinstance(value, bool):
+            raise Invalid
+        out["arrivalTimeFixed"] = value
+    out["patient"] = encode_patient(obj.patient)
+    return out
+
+
 def write_incident(obj: Any) -> str:
     value: Any
     if type(obj) is not Incident:
         raise Invalid
     text = ""
-    text += ',"sharedIncidentId":' + json_uuid(obj.shared_incident_id)
+    text += ',"sharedIncidentId":' + quote(plain_uuid(obj.shared_incident_id))
     value = obj.internal_id
     if value is not None:
         text += ',"internalId":' + quote(value)
     value = obj.additional_information
     if value is not None:
         text += ',"additionalInformation":' + quote(value)
-    text += ',"sentByDispatcherAt":' + json_date_time(obj.sent_by_dispatcher_at)
+    text += ',"sentByDispatcherAt":' + quote(plain_date_time(obj.sent_by_dispatcher_at))
     value = obj.informers
     if value is not None:
         if type(value) is not list or len(value) < 1:
@@ -380,7 +472,7 @@ def write_incident(obj: Any) -> str:
         text += ',"protocolRemarks":' + json_array(write_notification, value)
     value = obj.start_timestamp
     if value is not None:
-        text += ',"startTimestamp":' + json_date_time(value)
+        text += ',"startTimestamp":' + quote(plain_date_time(value))
     value = obj.classifications
     if value is not None:
         if type(value) is not list or len(value) < 1:
@@ -391,8 +483,8 @@ def write_incident(obj: Any) -> str:
         text += ',"issue":' + quote(value)
     text += ',"pickupLocation":' + write_location(obj.pickup_location)
     text += ',"destinationLocation":' + write_location(obj.destination_location)
-    text += ',"pickupTime":' + json_date_time(obj.pickup_time)
-    text += ',"arrivalTime":' + json_date_time(obj.arrival_time)
+    text += ',"pickupTime":' + quote(plain_date_time(obj.pickup_time))
+    text += ',"arrivalTime":' + quote(plain_date_time(obj.arrival_time))
     value = obj.arrival_time_fixed
     if value is not None:
         if not isinstance(value, bool):
@@ -400,6 +492,54 @@ def write_incident(obj: Any) -> str:
         text += ',"arrivalTimeFixed":' + json_scalar(value)
     text += ',"patient":' + write_patient(obj.patient)
     return f"{{{text[1:]}}}"
+
+
+def finish_acknowledgement(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Acknowledgement)
+    out.shared_incident_id = to_uuid(obj.shared_incident_id, mode)
+    out.acknowledged_by_dispatcher_at = to_date_time(
+        obj.acknowledged_by_dispatcher_at, mode
+    )
+    out.status = obj.status
+    out.planned_pickup_time = value = obj.planned_pickup_time
+    if value is not None:
+        out.planned_pickup_time = to_date_time(value, mode)
+    out.alternative_proposal = obj.alternative_proposal
+    return out
+
+
+def finish_incident(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(Incident)
+    out.shared_incident_id = to_uuid(obj.shared_incident_id, mode)
+    out.internal_id = obj.internal_id
+    out.additional_information = obj.additional_information
+    out.sent_by_dispatcher_at = to_date_time(obj.sent_by_dispatcher_at, mode)
+    out.informers = value = obj.informers
+    if value is not None:
+        if len(value) < 1:
+            raise Invalid
+        out.informers = [finish_person(item, mode) for item in value]
+    out.protocol_remarks = value = obj.protocol_remarks
+    if value is not None:
+        if len(value) < 1:
+            raise Invalid
+        out.protocol_remarks = [finish_notification(item, mode) for item in value]
+    out.start_timestamp = value = obj.start_timestamp
+    if value is not None:
+        out.start_timestamp = to_date_time(value, mode)
+    out.classifications = value = obj.classifications
+    if value is not None and len(value) < 1:
+        raise Invalid
+    out.issue = obj.issue
+    out.pickup_location = finish_location(obj.pickup_location, mode)
+    out.destination_location = finish_location(obj.destination_location, mode)
+    out.pickup_time = to_date_time(obj.pickup_time, mode)
+    out.arrival_time = to_date_time(obj.arrival_time, mode)
+    out.arrival_time_fixed = obj.arrival_time_fixed
+    out.patient = finish_patient(obj.patient, mode)
+    return out
 
 
 def accept_informers(data: Any, mode: Mode) -> bool:
@@ -489,9 +629,15 @@ Acknowledgement._codec = Codec(
     accept_acknowledgement,
     explain_acknowledgement,
     decode_acknowledgement,
+    encode_acknowledgement,
     write_acknowledgement,
 )
 Acknowledgement._address = ("patient_transport", "1.0", "acknowledgement")
+Acknowledgement._codec.speed_up(
+    finish_acknowledgement,
+    ["shared_incident_id", "acknowledged_by_dispatcher_at", "status"],
+    status=AcknowledgementStatus,
+)
 Incident._codec = Codec(
     Incident,
     {
@@ -514,6 +660,26 @@ Incident._codec = Codec(
     accept_incident,
     explain_incident,
     decode_incident,
+    encode_incident,
     write_incident,
 )
 Incident._address = ("patient_transport", "1.0", "incident")
+Incident._codec.speed_up(
+    finish_incident,
+    [
+        "shared_incident_id",
+        "sent_by_dispatcher_at",
+        "pickup_location",
+        "destination_location",
+        "pickup_time",
+        "arrival_time",
+        "patient",
+    ],
+    informers=[Person],
+    protocol_remarks=[Notification],
+    classifications=[str],
+    pickup_location=Location,
+    destination_location=Location,
+    arrival_time_fixed=bool,
+    patient=Patient,
+)

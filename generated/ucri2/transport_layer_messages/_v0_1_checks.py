@@ -2,8 +2,9 @@
 """Compiled checks.
 
 `accept_*` gives a verdict, `explain_*` yields every issue after a failure.
-`decode_*` checks a value while it builds its object, and `write_*` checks an object
-while it spells its JSON.
+`decode_*` checks plain data while it builds its object, and `finish_*` does so for what
+a native library has read. `encode_*` checks an object while it builds its plain data,
+and `write_*` while it spells its JSON.
 """
 
 from collections.abc import Iterator
@@ -15,14 +16,23 @@ from .._runtime.errors import Invalid, Issue
 from .._runtime.identifiers import is_uuid, to_uuid
 from .._runtime.issues import below, missing_fields, unknown_field, wrong_type
 from .._runtime.mode import Mode
-from .._runtime.spelling import json_scalar, json_uuid, quote
+from .._runtime.spelling import (
+    json_scalar,
+    native_scalar,
+    plain_scalar,
+    plain_uuid,
+    quote,
+)
 from .._runtime.values import is_integer, undeclared
 from .._shared._message_delivery_status_cause_checks import (
     accept_message_delivery_status_cause,
     decode_message_delivery_status_cause,
+    encode_message_delivery_status_cause,
     explain_message_delivery_status_cause,
+    finish_message_delivery_status_cause,
     write_message_delivery_status_cause,
 )
+from .._shared.message_delivery_status_cause import MessageDeliveryStatusCause
 from .._shared.message_delivery_status_code import MessageDeliveryStatusCode
 from .._shared.participant_availability_update_status import (
     ParticipantAvailabilityUpdateStatus,
@@ -147,12 +157,37 @@ def decode_message_delivery_status(data: Any, mode: Mode) -> MessageDeliveryStat
     return out
 
 
+def encode_message_delivery_status(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not MessageDeliveryStatus:
+        raise Invalid
+    out: Any = {}
+    out["refMessageId"] = plain_uuid(obj.ref_message_id)
+    value = obj.destination
+    if type(value) is not str or not _DESTINATION_PATTERN(value):
+        raise Invalid
+    out["destination"] = value
+    value = obj.status_code
+    if not is_integer(value) or value not in {200, 502, 504}:
+        raise Invalid
+    out["statusCode"] = native_scalar(value)
+    value = obj.cause
+    if value is not None:
+        out["cause"] = encode_message_delivery_status_cause(value)
+    value = obj.status_message
+    if value is not None:
+        if type(value) is not str or len(value) > 100:
+            raise Invalid
+        out["statusMessage"] = value
+    return out
+
+
 def write_message_delivery_status(obj: Any) -> str:
     value: Any
     if type(obj) is not MessageDeliveryStatus:
         raise Invalid
     text = ""
-    text += ',"refMessageId":' + json_uuid(obj.ref_message_id)
+    text += ',"refMessageId":' + quote(plain_uuid(obj.ref_message_id))
     value = obj.destination
     if not isinstance(value, str) or not _DESTINATION_PATTERN(value):
         raise Invalid
@@ -230,6 +265,22 @@ def decode_participant_availability_update(
     return out
 
 
+def encode_participant_availability_update(obj: Any) -> Any:
+    value: Any
+    if type(obj) is not ParticipantAvailabilityUpdate:
+        raise Invalid
+    out: Any = {}
+    value = obj.participant_oid
+    if type(value) is not str:
+        raise Invalid
+    out["participantOid"] = value
+    value = obj.status
+    if not isinstance(value, str) or value not in {"online", "offline", "unknown"}:
+        raise Invalid
+    out["status"] = plain_scalar(value)
+    return out
+
+
 def write_participant_availability_update(obj: Any) -> str:
     value: Any
     if type(obj) is not ParticipantAvailabilityUpdate:
@@ -241,6 +292,30 @@ def write_participant_availability_update(obj: Any) -> str:
         raise Invalid
     text += ',"status":' + quote(value)
     return f"{{{text[1:]}}}"
+
+
+def finish_message_delivery_status(obj: Any, mode: Mode) -> Any:
+    value: Any
+    out = _new(MessageDeliveryStatus)
+    out.ref_message_id = to_uuid(obj.ref_message_id, mode)
+    out.destination = value = obj.destination
+    if not _DESTINATION_PATTERN(value):
+        raise Invalid
+    out.status_code = obj.status_code
+    out.cause = value = obj.cause
+    if value is not None:
+        out.cause = finish_message_delivery_status_cause(value, mode)
+    out.status_message = value = obj.status_message
+    if value is not None and len(value) > 100:
+        raise Invalid
+    return out
+
+
+def finish_participant_availability_update(obj: Any, mode: Mode) -> Any:
+    out = _new(ParticipantAvailabilityUpdate)
+    out.participant_oid = obj.participant_oid
+    out.status = obj.status
+    return out
 
 
 MessageDeliveryStatus._codec = Codec(
@@ -255,6 +330,7 @@ MessageDeliveryStatus._codec = Codec(
     accept_message_delivery_status,
     explain_message_delivery_status,
     decode_message_delivery_status,
+    encode_message_delivery_status,
     write_message_delivery_status,
 )
 MessageDeliveryStatus._address = (
@@ -262,16 +338,28 @@ MessageDeliveryStatus._address = (
     "0.1",
     "message_delivery_status",
 )
+MessageDeliveryStatus._codec.speed_up(
+    finish_message_delivery_status,
+    ["ref_message_id", "destination", "status_code"],
+    status_code=MessageDeliveryStatusCode,
+    cause=MessageDeliveryStatusCause,
+)
 ParticipantAvailabilityUpdate._codec = Codec(
     ParticipantAvailabilityUpdate,
     {"participantOid": "participant_oid", "status": "status"},
     accept_participant_availability_update,
     explain_participant_availability_update,
     decode_participant_availability_update,
+    encode_participant_availability_update,
     write_participant_availability_update,
 )
 ParticipantAvailabilityUpdate._address = (
     "transport_layer_messages",
     "0.1",
     "participant_availability_update",
+)
+ParticipantAvailabilityUpdate._codec.speed_up(
+    finish_participant_availability_update,
+    ["participant_oid", "status"],
+    status=ParticipantAvailabilityUpdateStatus,
 )

@@ -1,10 +1,13 @@
-"""Lets the compiled decoders fill classes that are not dataclasses."""
+"""The codec of classes that are not dataclasses, and that a library can build."""
 
 from abc import abstractmethod
 from types import SimpleNamespace as Draft
 from typing import Any, TypeVar
 
 from .codec import Codec
+from .mode import LENIENT, DecodingFormats
+from .native import REFUSALS
+from .wire import has_plain_types
 
 __all__ = ["Draft", "DraftCodec", "construct"]
 
@@ -12,6 +15,19 @@ Built = TypeVar("Built")
 
 
 class DraftCodec(Codec):
+    """Its decoders fill a draft first. That is slow, so data goes by the wire too."""
+
+    def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
+        wire: Any = self.wire
+        if wire and model is self.model and formats == "lenient":
+            try:
+                unfinished = wire.from_data(data)
+                if has_plain_types(data):
+                    return wire.finish(unfinished, LENIENT)
+            except REFUSALS:
+                pass
+        return super().decode(model, data, formats)
+
     @abstractmethod
     def construct(self, values: dict[str, Any]) -> Any:
         """Build an instance. The values mark absent fields as a dataclass does."""

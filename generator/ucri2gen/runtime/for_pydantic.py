@@ -1,11 +1,10 @@
 """Pydantic models that are validated by the compiled checks.
 
-Pydantic's validation differs from JSON Schema in too many ways, so it gets a value only
-after those checks have built it. It still provides the errors, schemas and hooks.
+A model's own validation differs from JSON Schema in too many ways, so it gets a value
+only after the codec has built it. It still provides the errors, schemas and hooks.
 """
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -17,6 +16,8 @@ from .errors import ValidationError
 from .for_pydantic_codec import PydanticCodec, filled, is_same_number
 from .for_pydantic_dumps import dump_by_value
 from .for_pydantic_errors import refuse
+from .mode import LENIENT
+from .native import REFUSALS, is_native_text
 from .text import read_json
 
 _NO_EXTRA: Mapping[str, Any] = MappingProxyType({})
@@ -74,8 +75,10 @@ class Model(pydantic.BaseModel, base.Model):
         # This is hidden from type checkers, so that they keep Pydantic's signature.
         def model_dump_json(self, **options):
             if not options and type(self) is self._codec.model:
-                with suppress(ValidationError):  # Pydantic raises its own below.
+                try:
                     return self._codec.write(self)
+                except ValidationError:
+                    pass  # Pydantic raises its own below.
             return super().model_dump_json(**options)
 
     def __iter__(self) -> Any:
@@ -110,6 +113,14 @@ class Model(pydantic.BaseModel, base.Model):
     def model_validate_json(
         cls, json_data: str | bytes | bytearray, **options: Any
     ) -> Self:
+        wire = cls._codec.wire
+        if wire and cls is wire.model and not options and is_native_text(json_data):
+            try:
+                instance: Self = wire.finish(wire.from_text(json_data), LENIENT)
+            except REFUSALS:
+                pass
+            else:
+                return instance
         try:
             data = read_json(json_data)
         except ValidationError as error:

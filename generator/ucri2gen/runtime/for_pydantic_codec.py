@@ -5,9 +5,12 @@ from functools import cached_property
 from itertools import repeat
 from typing import Any
 
+import pydantic_core
+
 from .base import Model
 from .drafts import DraftCodec
 from .errors import ValidationError
+from .for_pydantic_wire import ModelWire
 from .unset import UNSET
 from .values import is_json
 
@@ -16,6 +19,9 @@ _new, _set = object.__new__, object.__setattr__
 
 
 class PydanticCodec(DraftCodec):
+    wire_class = ModelWire
+    write_natively = staticmethod(pydantic_core.to_json)
+
     def construct(self, values: dict[str, Any]) -> Any:
         extra = values.pop("extra", None)
         given = {name for name, value in values.items() if value is not None}

@@ -1,6 +1,6 @@
 """The payload that a message travels in."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn, TypeVar
 
 from .errors import (
@@ -38,18 +38,13 @@ def pack(address: tuple[str, str, str], text: str) -> dict[str, str]:
 
 def unpack(payload: Any) -> tuple[tuple[str, str, str], str]:
     """Return a payload's app, version and message name, and its JSON text."""
-    if isinstance(payload, str | bytes | bytearray):
+    if isinstance(payload, (str, bytes, bytearray)):
         payload = read_json(payload)
-    if not isinstance(payload, Mapping):
+    if not isinstance(payload, (dict, Mapping)):  # The test for `dict` is quicker.
         raise ValidationError([wrong_type("", "an object", payload)], BAD_PAYLOAD)
-    issues = list(missing_fields("", payload, *KEYS))
-    issues += (
-        wrong_type(f"/{key}", "a string", payload[key])
-        for key in KEYS
-        if not isinstance(payload.get(key, ""), str)
-    )
-    if issues:
-        raise ValidationError(issues, BAD_PAYLOAD)
+    for key in KEYS:
+        if not isinstance(payload.get(key), str):
+            raise ValidationError(_faults_of_members(payload), BAD_PAYLOAD)
     if payload["contentType"] == "application/jose":
         cause = "the message is encrypted (application/jose)"
         remedy = "decrypt `data` and pass it on as application/json"
@@ -58,6 +53,13 @@ def unpack(payload: Any) -> tuple[tuple[str, str, str], str]:
         _refuse("contentType", "must be application/json", BAD_PAYLOAD)
     address = (payload["appId"], payload["appVersion"], payload["schemaId"])
     return address, payload["data"]
+
+
+def _faults_of_members(payload: Mapping[str, Any]) -> Iterator[Issue]:
+    yield from missing_fields("", payload, *KEYS)
+    for key in KEYS:
+        if not isinstance(payload.get(key, ""), str):
+            yield wrong_type(f"/{key}", "a string", payload[key])
 
 
 def _pick(

@@ -1,6 +1,6 @@
-"""Writes single values as JSON. A wrong value raises `Invalid` or `TypeError`."""
+"""Turns single values into plain data or JSON text. A wrong one raises `Invalid`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time
 from json.encoder import encode_basestring
 from typing import Any
@@ -8,10 +8,13 @@ from uuid import UUID
 
 from .dates import spell_moment
 from .errors import Invalid
+from .native import is_native_float, msgspec
 
 quote: Callable[[Any], str] = encode_basestring
+"""Writes a string as JSON. Anything else raises `TypeError`."""
 
 _WORDS = {True: "true", False: "false", None: "null"}
+_TWO_DIGITS = [f"{number:02}" for number in range(60)]
 
 
 def json_scalar(value: Any) -> str:
@@ -23,31 +26,65 @@ def json_scalar(value: Any) -> str:
     return float.__repr__(value) if isinstance(value, float) else quote(value)
 
 
-def json_array(spell: Callable[[Any], str], items: list[Any]) -> str:
-    return f"[{','.join(map(spell, items))}]"
+def json_array(write: Callable[[Any], str], items: Iterable[Any]) -> str:
+    return f"[{','.join(map(write, items))}]"
 
 
-def json_date(value: Any) -> str:
+def plain_scalar(value: Any) -> Any:
+    """The value of an enum's member, or of another subclass of a scalar type."""
+    if isinstance(value, str):
+        return str.__str__(value)
+    if value is None or type(value) is bool:
+        return value
+    return int.__int__(value) if isinstance(value, int) else float.__float__(value)
+
+
+def native_scalar(value: Any) -> Any:
+    """As `plain_scalar`, for a value that a native library may then write."""
+    if isinstance(value, float) and not is_native_float(value):
+        raise Invalid
+    return plain_scalar(value)
+
+
+def plain_text(value: Any) -> str:
+    if type(value) is not str:
+        raise Invalid
+    return value
+
+
+def plain_date(value: Any) -> str:
     if type(value) is not date:
         raise Invalid
-    return f'"{value.isoformat()}"'
+    return value.isoformat()
 
 
-def json_date_time(value: Any) -> str:
+def plain_date_time(value: Any) -> str:
     if type(value) is not datetime:
         raise Invalid
-    if value.tzinfo is UTC:  # This is much faster than formatting the offset.
-        return f'"{value.date().isoformat()}T{value.time().isoformat()}Z"'
-    return f'"{spell_moment(value)}"'
+    return _spell_utc(value) if value.tzinfo is UTC else spell_moment(value)
 
 
-def json_time(value: Any) -> str:
+def plain_time(value: Any) -> str:
     if type(value) is not time:
         raise Invalid
-    return f'"{spell_moment(value)}"'
+    return spell_moment(value)
 
 
-def json_uuid(value: Any) -> str:
+def plain_uuid(value: Any) -> str:
     if type(value) is not UUID:
         raise Invalid
-    return f'"{value!s}"'
+    return _spell_uuid(value)
+
+
+def _from_digits(utc: datetime) -> str:
+    """This is much faster than `isoformat`."""
+    two = _TWO_DIGITS
+    fraction = f".{utc.microsecond:06}" if utc.microsecond else ""
+    return (
+        f"{str(utc.year).zfill(4)}-{two[utc.month]}-{two[utc.day]}"
+        f"T{two[utc.hour]}:{two[utc.minute]}:{two[utc.second]}{fraction}Z"
+    )
+
+
+_spell_utc: Callable[[datetime], str] = msgspec.to_builtins if msgspec else _from_digits
+_spell_uuid: Callable[[UUID], str] = msgspec.to_builtins if msgspec else str

@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 from .errors import NOT_JSON, Invalid, Issue, ValidationError
 from .issues import too_deep
 from .limits import MAX_DIGITS, MAX_SIZE
+from .native import REFUSALS, is_native_text, msgspec
 
 
 def _refuse_constant(name: str) -> NoReturn:
@@ -14,6 +15,7 @@ def _refuse_constant(name: str) -> NoReturn:
 
 _decoder = json.JSONDecoder(parse_constant=_refuse_constant)
 _scan = _decoder.raw_decode
+_parse_natively = msgspec.json.Decoder().decode if msgspec else None
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 TOO_LONG = Issue("", "limit", f"is longer than {MAX_SIZE // 2**20} MiB")
 
@@ -21,12 +23,15 @@ TOO_LONG = Issue("", "limit", f"is longer than {MAX_SIZE // 2**20} MiB")
 def read_json(text: str | bytes | bytearray) -> Any:
     """Parse JSON, or raise `ValidationError` with code 465."""
     try:  # Nearly all text is UTF-8, and has nothing before its value.
-        if len(text) <= MAX_SIZE:
+        if _parse_natively:
+            if is_native_text(text):
+                return _parse_natively(text)
+        elif isinstance(text, (str, bytes)) and len(text) <= MAX_SIZE:
             source = text if isinstance(text, str) else text.decode()
             data, end = _scan(source)
             if end == len(source) or not source[end:].strip(" \t\r\n"):
                 return data
-    except (ValueError, TypeError, AttributeError, Invalid, RecursionError):
+    except REFUSALS:
         pass
     return _read_or_explain(text)
 

@@ -38,7 +38,9 @@ def test_each_snapshot_imports_and_passes_the_linters(snapshot, name):
     "source", ["v2.0.0", "v2.0.0/staging/apps", "v0.0.7", "last-0.1"]
 )
 def test_every_single_edit_gets_the_oracles_verdict(snapshot, source):
-    package = snapshot(source).package
+    built = snapshot(source)
+    # The sources give the same classes as the bundled schemas of v2.0.0.
+    package = (built.without_msgspec if "staging" in source else built).package
     verdicts = []
     bundled = official(source.split("/")[0], "apps")
     for address, schema in schemas_below(bundled).items():

@@ -21,10 +21,11 @@ def test_random_schemas_are_exact_and_give_clean_code(generate, edition):
     built = generate(files, edition=edition)
     valid = 0
     for seed, schema in schemas.items():
-        cls = getattr(built.module(f"case{seed}"), f"Case{seed}")
         judge = oracle(schema)
         messages = [makers[seed].message() for _ in range(150)]
         valid += sum(map(judge.is_valid, messages))
-        assert list(disagreements(built.package, cls, judge, messages))[:1] == [], seed
+        for each in (built, built.without_msgspec):
+            cls = getattr(each.module(f"case{seed}"), f"Case{seed}")
+            assert not list(disagreements(each.package, cls, judge, messages))[:1], seed
     assert valid > 2_000
     built.assert_clean()

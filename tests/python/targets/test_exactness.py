@@ -1,4 +1,4 @@
-"""Every target gives the names and the verdicts of the dataclasses."""
+"""Every target gives the names, verdicts and bytes of dataclasses without msgspec."""
 
 import json
 from random import Random
@@ -15,10 +15,15 @@ from tests.support.data import (
     schemas_below,
 )
 from tests.support.oracle import edits, full_message
-from tests.support.random_schemas import HOSTILE_NAMES, HOSTILE_TEXTS, RandomSchemas
+from tests.support.random_schemas import (
+    HOSTILE_NAMES,
+    HOSTILE_TEXTS,
+    RandomSchemas,
+    SchemasWithoutBranches,
+)
 from ucri2gen.common.options import TargetName
 
-pytestmark = pytest.mark.parametrize("target", list(TargetName)[1:])
+pytestmark = pytest.mark.parametrize("target", list(TargetName))
 
 
 def outcome(read_, value, error):
@@ -56,7 +61,7 @@ def differences(built, cls, reference, messages, target):
                 if target == TargetName.PYDANTIC
                 else second.to_json
             )
-            if json.loads(write()) != json.loads(wanted) or type(second) is not cls:
+            if write() != wanted or type(second) is not cls:
                 yield message
 
 
@@ -68,7 +73,8 @@ def test_every_single_edit(snapshot, starter, tmp_path, source, target):
         apps, plain = official(source, "apps"), snapshot(source)
         built = snapshot(source, target=target)
     for address, schema in schemas_below(apps).items():
-        cls, reference = built.package.lookup(*address), plain.package.lookup(*address)
+        cls = built.package.lookup(*address)
+        reference = plain.without_msgspec.package.lookup(*address)
         assert cls.__name__ == reference.__name__
         cases = [*schema["examples"], *edits(full_message(schema))]
         assert next(differences(built, cls, reference, cases, target), None) is None
@@ -86,7 +92,7 @@ def test_the_same_modules_classes_and_fields(snapshot, target):
                 assert set(cls.model_fields) == fields - {"extra"}
             elif fields and target == TargetName.MSGSPEC:
                 assert set(cls.__struct_fields__) == fields
-            elif fields:
+            elif fields and target == TargetName.TYPEDDICT:
                 assert len(cls.__annotations__) == len(fields - {"extra"})
     built.assert_clean()
 
@@ -94,7 +100,7 @@ def test_the_same_modules_classes_and_fields(snapshot, target):
 def test_awkward_schemas(generate, target):
     cases = awkward_cases()
     files = {f"{name}.json": case["schema"] for name, case in cases.items()}
-    built, plain = generate(files, target=target), generate(files)
+    built, plain = generate(files, target=target), generate(files).without_msgspec
     for name, case in cases.items():
         path, title = name.replace("-", "_"), name.title().replace("-", "")
         cls, reference = (getattr(b.module(path), title) for b in (built, plain))
@@ -105,12 +111,13 @@ def test_awkward_schemas(generate, target):
 
 def test_random_schemas(generate, target):
     makers = {}
-    for seed in range(FIRST_SEED, FIRST_SEED + 60):
+    for seed in range(FIRST_SEED, FIRST_SEED + 75):
         random = Random(seed)
         names = random.sample(HOSTILE_NAMES, 3) if seed % 2 else ["a", "b", "c"]
-        makers[seed] = RandomSchemas(random, names, HOSTILE_TEXTS)
+        kind = RandomSchemas if seed % 3 else SchemasWithoutBranches
+        makers[seed] = kind(random, names, HOSTILE_TEXTS)
     files = {f"case{seed}.json": maker.document() for seed, maker in makers.items()}
-    built, plain = generate(files, target=target), generate(files)
+    built, plain = generate(files, target=target), generate(files).without_msgspec
     for seed, maker in makers.items():
         cls, reference = (
             getattr(b.module(f"case{seed}"), f"Case{seed}") for b in (built, plain)

@@ -1,6 +1,5 @@
 import json
 import typing
-from datetime import datetime
 
 import msgspec
 import pytest
@@ -23,46 +22,6 @@ def test_msgspec_itself_decodes_a_location_as_one_struct(structs):
     assert type(incident.pickup_location) is module.Location
     assert incident == module.Incident.from_json(json.dumps(EXAMPLE))
     assert json.loads(msgspec.json.encode(incident)) == EXAMPLE
-
-
-def test_a_usual_message_takes_the_quick_way(structs, monkeypatch):
-    module = structs.module("patient_transport", "v1_0")
-    monkeypatch.delattr(structs.module("_runtime", "base"), "read_json")
-    assert isinstance(
-        module.Incident.from_json(json.dumps(EXAMPLE)).pickup_time, datetime
-    )
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        '{"name": "a", "name": "b"}',
-        '{"name": 1, "name": "b"}',
-        '{"name": "\\ud800"}',
-        '{"name": "\ud800"}',
-        b'{"name": "\xff"}',
-        '\ufeff{"name": "a"}',
-        '{"name": "a"} x',
-        '{"name": "a", "extra": {}}',
-        *(
-            f'{{"name": "a", "age": {n}}}'
-            for n in ("1e999", "NaN", "7.0", "9" * 30, "9" * 5000, "-0", "1e-999")
-        ),
-    ],
-    ids=lambda text: ascii(text[:40]),
-)
-def test_odd_json_text_is_read_as_by_the_dataclasses(structs, starter, text):
-    def outcome(built):
-        try:
-            return (
-                built.module("patient_transport", "v1_0")
-                .Patient.from_json(text)
-                .to_json()
-            )
-        except built.package.ValidationError as error:
-            return str(error)
-
-    assert outcome(structs) == outcome(starter)
 
 
 @pytest.fixture(scope="module")

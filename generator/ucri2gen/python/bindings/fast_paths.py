@@ -4,7 +4,8 @@ Each function gives `FALSE` for a constraint that it does not know. The fast pat
 gives up, and the full check decides. So a new constraint needs nothing here.
 """
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from dataclasses import replace
 
 from ...schema.choices import tests_presence
 from ...schema.constraints import (
@@ -16,20 +17,36 @@ from ...schema.constraints import (
     Size,
 )
 from ...schema.model import Schema
-from ..checks.applicators import presence
+from ..checks.applicators import guards, presence
 from ..checks.guards import has_needed, has_size
 from ..checks.scope import Place
 from ..checks.traits import Traits
 from ..source.code import OBJ, VALUE, Code
-from ..source.conditions import FALSE, Condition, all_of, any_of
+from ..source.conditions import FALSE, TRUE, Condition, all_of, any_of
+from ..source.statements import Statement
 from ..types.graph import Field, Record
 from ..types.names import snake
-
-IsSet = Callable[[Field, Code], Condition]
-"""Tests whether `obj` has a field, given the code that reads its attribute."""
+from .context import Context
 
 
-def record_conditions(record: Record, is_set: IsSet, traits: Traits) -> list[Condition]:
+class Attributes(ABC):
+    """How compiled code reads the fields of `obj`."""
+
+    @abstractmethod
+    def is_set(self, field: Field, value: Code) -> Condition:
+        """Tests whether `obj` has an optional field, whose attribute is `value`."""
+
+    def read(self, attribute: str) -> Code:
+        return OBJ.dot(attribute)
+
+    def prepared(self, body: list[Statement]) -> list[Statement]:
+        """Statements that use `read`, after whatever that needs."""
+        return body
+
+
+def record_conditions(
+    record: Record, attributes: Attributes, traits: Traits
+) -> list[Condition]:
     """What `obj` must meet beyond its fields' checks, if it has no extra members."""
     schema, fields = record.schema, {field.key: field for field in record.fields}
     lacks_fields = record.wrapped or not fields.keys() >= set(schema.required)
@@ -38,7 +55,9 @@ def record_conditions(record: Record, is_set: IsSet, traits: Traits) -> list[Con
 
     def has(key: str) -> Condition:
         field = fields.get(key)
-        return is_set(field, OBJ.dot(field.attribute)) if field else FALSE
+        if field is None or field.required:
+            return TRUE if field else FALSE
+        return attributes.is_set(field, attributes.read(field.attribute))
 
     def holds(constraint: Constraint) -> Condition:
         match constraint:
@@ -64,3 +83,9 @@ def list_condition(schema: Schema, value: Code) -> Condition:
 def place_of(field: Field) -> Place:
     """The place of a field that has been read into `value`."""
     return Place(VALUE, snake(field.key) or "member")
+
+
+def scalar_condition(field: Field, context: Context, mode: Code) -> Condition:
+    """What must hold of a scalar in `value`, which is known to have the right type."""
+    own = guards(field.type.schema, replace(place_of(field), mode=mode), context)
+    return ~any_of(guard.fails for guard in own if not guard.final)

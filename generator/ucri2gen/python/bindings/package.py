@@ -18,7 +18,16 @@ from .functions import functions_module
 from .layout import RUNTIME, Layout
 from .target import Target
 
-_OPTIONAL = ("base", "codec", "drafts", "spelling", "unset", "for_", "conversion")
+_OPTIONAL = (
+    "base",
+    "codec",
+    "drafts",
+    "spelling",
+    "unset",
+    "wire",
+    "for_",
+    "conversion",
+)
 """A runtime module whose name begins like this is copied only if a target lists it."""
 
 

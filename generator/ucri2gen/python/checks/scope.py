@@ -28,8 +28,9 @@ _RUNTIME = {
         *("is_uri", "is_uuid", "to_uuid"),
     ],
     "spelling": [
-        *("json_array", "json_date", "json_date_time", "json_scalar"),
-        *("json_time", "json_uuid", "quote"),
+        *("json_array", "json_scalar", "native_scalar", "quote"),
+        *("plain_date", "plain_date_time", "plain_time", "plain_uuid"),
+        *("plain_scalar", "plain_text"),
     ],
     "mode": ["STRICT", "Mode", "is_data", "is_explained", "remembered"],
     "unset": ["UNSET"],

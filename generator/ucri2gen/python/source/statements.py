@@ -73,24 +73,24 @@ def loop(targets: Sequence[Code], source: Code, body: Sequence[Statement]) -> Bl
 
 def for_members(source: Code, body: Sequence[Statement]) -> Block:
     """A loop over a dict that binds `key` and `value`, as far as the body uses them."""
-    used = _used([KEY, VALUE], body)
-    if VALUE in used:
-        source = source.dot("items" if KEY in used else "values")()
-    return loop(used, source, body)
+    bound = used([KEY, VALUE], body)
+    if VALUE in bound:
+        source = source.dot("items" if KEY in bound else "values")()
+    return loop(bound, source, body)
 
 
 def for_items(source: Code, start: int, body: Sequence[Statement]) -> Block:
     """A loop over a list that binds `index` and `value`, as far as they are used."""
-    used, first = _used([INDEX, VALUE], body), [start] if start else []
+    bound, first = used([INDEX, VALUE], body), [start] if start else []
     items = fill("{}[{}:]", source, start) if start else source
-    if used == [INDEX]:
+    if bound == [INDEX]:
         items = call("range", *first, call("len", source))
-    elif INDEX in used:
+    elif INDEX in bound:
         items = call("enumerate", items, *first)
-    return loop(used, items, body)
+    return loop(bound, items, body)
 
 
-def _used(variables: list[Code], body: Sequence[Statement]) -> list[Code]:
+def used(variables: list[Code], body: Sequence[Statement]) -> list[Code]:
     names = {name for line in _lines(simplified(body), "") for name in line.names}
     return [variable for variable in variables if variable.text in names]
 

@@ -10,29 +10,34 @@ from ..bindings import docstrings
 from ..bindings.annotations import Annotator
 from ..bindings.context import Context
 from ..bindings.decoders import Decoders
+from ..bindings.fast_paths import Attributes
 from ..bindings.layout import RUNTIME
 from ..bindings.target import Class, Member, Target
-from ..bindings.writers import write_body
+from ..bindings.wires import Finishing, Wires
+from ..bindings.writers import Writers
 from ..source.code import OUT, Code, call, name
-from ..source.conditions import Condition
 from ..source.imports import Import, import_lines, name_order
 from ..source.literals import docstring, literal
 from ..source.statements import Assign, Statement
 from ..types.graph import Alias, Constants, Enumeration, Field, MapOf, Record
 
-RUNTIME_OF_CLASSES = dict.fromkeys(["base", "codec", "spelling", "unset"], ())
+RUNTIME_OF_CLASSES = dict.fromkeys(["base", "codec", "spelling", "unset", "wire"], ())
 RUNTIME_OF_DRAFTS = {**RUNTIME_OF_CLASSES, "drafts": ("Draft", "construct")}
 _EXTRA = docstring(["Members that the schema does not declare, by wire name."])
 
 
-class ClassTarget(Target):
-    roles: ClassVar[Sequence[str]] = ("decode", "write")
+class ClassTarget(Target, Attributes):
+    roles: ClassVar[Sequence[str]] = ("decode", "encode", "finish")
     class_kind: ClassVar[Literal["dataclass", "class"]] = "class"
     base_module: ClassVar[str]
     """The module of the runtime that has its `Model` and `Message`."""
     codec: ClassVar[str]
     exports: ClassVar[Mapping[str, str]] = {}
     """Further names of the package, each with its module in the runtime."""
+
+    def __init__(self, records: Sequence[Record]) -> None:
+        super().__init__(records)
+        self._has_wire: dict[Record, bool] = {}
 
     @abstractmethod
     def field(
@@ -41,8 +46,8 @@ class ClassTarget(Target):
         """The annotation and the default of a field."""
 
     @abstractmethod
-    def is_set(self, field: Field, value: Code) -> Condition:
-        """Tests whether `obj` has an optional field, whose attribute is `value`."""
+    def finishing(self, record: Record, cls: Code) -> Finishing:
+        """How a wire object becomes an instance of the class."""
 
     def keywords(self, record: Record) -> list[str]:
         """The keyword arguments of the class statement."""
@@ -110,12 +115,10 @@ class ClassTarget(Target):
         Decoders(context, self.construction).define(named)
         if isinstance(named, Alias):
             return ["decode"]
-        context.namespace.function(
-            "write",
-            context.stem_of(named),
-            lambda: write_body(named, self.is_set, context),
-        )
-        return ["decode", "write"]
+        writers, stem = Writers(context, self), context.stem_of(named)
+        context.namespace.function("encode", stem, lambda: writers.encode(named))
+        context.namespace.function("write", stem, lambda: writers.write(named))
+        return self._codec_roles
 
     def bind(self, record: Record, context: Context) -> list[Statement]:
         cls, options = context.class_of(record), dict[str, object]()
@@ -124,13 +127,20 @@ class ClassTarget(Target):
         if nullable := [field.key for field in record.fields if field.nullable]:
             options["nullable"] = nullable
         fields = None if record.wrapped else {f.key: f.attribute for f in record.fields}
-        roles = ("accept", "explain", "decode", "write")
+        roles = ("accept", "explain", *self._codec_roles)
         functions = (context.function_of(role, record) for role in roles)
         codec = call(self.codec, cls, fields, *functions, **options)
         statements: list[Statement] = [Assign([cls.dot("_codec")], codec)]
         if record.address:
             statements.append(Assign([cls.dot("_address")], tuple(record.address)))
+        wires = Wires(context, self, self._has_wire)
+        if wires.has_wire(record):
+            statements.append(wires.speed_up(record, self.finishing(record, cls)))
         return statements
+
+    @property
+    def _codec_roles(self) -> list[str]:
+        return [role for role in self.roles if role != "finish"]
 
 
 def fixed_value(field: Field) -> Code | None:

@@ -2,8 +2,10 @@
 
 from ..bindings.annotations import NONE, Annotator
 from ..bindings.target import Class
+from ..bindings.wires import Finishing
 from ..source.code import OUT, Code, call, name
 from ..source.conditions import Condition, compare
+from ..source.statements import Assign, returns
 from ..types.graph import Field, Record
 from .base import RUNTIME_OF_CLASSES, ClassTarget, fixed_value
 
@@ -11,6 +13,7 @@ from .base import RUNTIME_OF_CLASSES, ClassTarget, fixed_value
 class Dataclasses(ClassTarget):
     runtime = RUNTIME_OF_CLASSES | {"codec": ("Codec",)}
     class_kind, base_module, codec = "dataclass", "base", "Codec"
+    roles = (*ClassTarget.roles, "write")
     exports = dict.fromkeys(["UNSET", "Unset"], "unset")
 
     def record(self, record: Record, annotator: Annotator) -> Class:
@@ -33,6 +36,11 @@ class Dataclasses(ClassTarget):
     def construction(self, cls: Code) -> tuple[Code, Code]:
         """The fields are set on the instance itself, which skips `__init__`."""
         return call("_new", cls), OUT
+
+    def finishing(self, record: Record, cls: Code) -> Finishing:
+        extra = [Assign([OUT.dot("extra")], {})] if record.extra else []
+        start = Assign([OUT], call("_new", cls))
+        return Finishing(OUT.dot, [*extra, returns(OUT)], [start])
 
 
 TARGET = Dataclasses

@@ -9,12 +9,16 @@ from ...schema.constraints import DependentRequired, Json, Matches, Size, of_typ
 from ...schema.model import Schema
 from ..bindings.annotations import NONE, Annotator
 from ..bindings.target import Member
+from ..bindings.wires import Finishing
 from ..source.code import OBJ, Code, name
 from ..source.conditions import Condition, compare
 from ..source.literals import literal
+from ..source.statements import Assign, Statement, returns, used
 from ..types.graph import Alias, Field, Record, TupleOf, Type
 from .base import RUNTIME_OF_DRAFTS, ClassTarget, fixed_value
 from .datamodel import FieldAnnotations
+
+_FIELDS = name("fields")
 
 
 class _Annotator(Annotator):
@@ -38,9 +42,8 @@ class _Annotator(Annotator):
 
 class Pydantic(ClassTarget):
     runtime = RUNTIME_OF_DRAFTS | {
-        **dict.fromkeys(
-            ["for_pydantic", "for_pydantic_dumps", "for_pydantic_errors"], ()
-        ),
+        **dict.fromkeys(["for_pydantic", "for_pydantic_dumps"], ()),
+        **dict.fromkeys(["for_pydantic_errors", "for_pydantic_wire"], ()),
         "for_pydantic_codec": ("PydanticCodec",),
     }
     requirements, annotator = ("pydantic>=2.12",), _Annotator
@@ -67,6 +70,17 @@ class Pydantic(ClassTarget):
         has_value = compare(value, "is not", None)
         is_given = compare(field.attribute, "in", OBJ.dot("model_fields_set"))
         return has_value | is_given if field.nullable else has_value
+
+    def finishing(self, record: Record, cls: Code) -> Finishing:
+        return Finishing(self.read, [returns(OBJ)])
+
+    def read(self, attribute: str) -> Code:
+        """Reading or setting an attribute would go through Pydantic's slow hooks."""
+        return _FIELDS.at(attribute)
+
+    def prepared(self, body: list[Statement]) -> list[Statement]:
+        start = Assign([_FIELDS], OBJ.dot("__dict__"))
+        return [start, *body] if used([_FIELDS], body) else body
 
     def keywords(self, record: Record) -> list[str]:
         keywords = ['extra="allow"' if record.extra else 'extra="forbid"']

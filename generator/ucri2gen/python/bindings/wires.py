@@ -1,0 +1,154 @@
+"""Compiles the wire types and `finish` functions that `runtime/wire.py` explains."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ...runtime.wire import LARGEST
+from ...schema.model import Kind
+from ..source.code import ITEM, MODE, VALUE, Code, call, fill
+from ..source.conditions import FALSE, Condition
+from ..source.statements import Assign, If, Statement, loop, simplified
+from ..types.graph import (
+    Constants,
+    Enumeration,
+    Field,
+    Formatted,
+    ListOf,
+    Plain,
+    Record,
+    Type,
+)
+from .context import Context, demand
+from .fast_paths import (
+    Attributes,
+    list_condition,
+    record_conditions,
+    scalar_condition,
+)
+
+_TEXT = Code("str")
+_SCALARS = {
+    Kind.STRING: _TEXT,
+    Kind.INTEGER: Code("int"),
+    Kind.NUMBER: Code("float"),
+    Kind.BOOLEAN: Code("bool"),
+}
+_needs_escaping = re.compile(r'["\\\x00-\x1f\ud800-\udfff]').search
+
+
+@dataclass(frozen=True)
+class Finishing:
+    """How a target makes an instance of the wire object `obj`."""
+
+    slot: Callable[[str], Code]
+    """Where the finished value of an attribute goes."""
+    end: Sequence[Statement]
+    start: Sequence[Statement] = ()
+    """Makes a new instance, into which all is copied. Else `obj` itself is changed."""
+
+
+class Wires:
+    def __init__(
+        self, context: Context, attributes: Attributes, known: dict[Record, bool]
+    ):
+        """`known` keeps the answers of `has_wire` from one module to the next."""
+        self._context, self._attributes, self._known = context, attributes, known
+
+    def has_wire(self, record: Record) -> bool:
+        if record not in self._known:
+            self._known[record] = FALSE not in self._conditions(record) and all(
+                is_wire_name(f.key) and (not f.required or self._type(f.type))
+                for f in record.fields
+            )
+        return self._known[record]
+
+    def speed_up(self, record: Record, finishing: Finishing) -> Code:
+        """The call that gives a class its wire."""
+        context = self._context
+        finish = context.namespace.function(
+            "finish", context.stem_of(record), lambda: self._finish(record, finishing)
+        )
+        types = {f.attribute: self._type(f.type) for f in record.fields}
+        method = context.class_of(record).dot("_codec").dot("speed_up")
+        required = [f.attribute for f in record.fields if f.required]
+        return method(
+            finish, required, **{n: t for n, t in types.items() if t != _TEXT}
+        )
+
+    def _type(self, type_: Type) -> Code | None:
+        """What a value is read as; `None` if it needs the general decoder."""
+        match type_:
+            case Plain() | Formatted() | Constants():
+                return _SCALARS.get(type_.schema.kinds)
+            case Enumeration() if _needs_no_check(type_):
+                return self._context.class_of(type_)
+            case Record() if self.has_wire(type_):
+                return self._context.class_of(type_)
+            case ListOf(schema, item) if list_condition(schema, VALUE) != FALSE:
+                if isinstance(item, Record) or _needs_no_check(item):
+                    inner = self._type(item)
+                    return inner and fill("[{}]", inner)
+        return None
+
+    def _conditions(self, record: Record) -> list[Condition]:
+        return record_conditions(record, self._attributes, self._context.traits)
+
+    def _finish(self, record: Record, finishing: Finishing) -> list[Statement]:
+        body = [*map(demand, self._conditions(record)), *finishing.start]
+        for field in record.fields:
+            source = self._attributes.read(field.attribute)
+            copy = [finishing.slot(field.attribute)] if finishing.start else []
+            steps = simplified(self._steps(field, VALUE, finishing))
+            if not steps:
+                body += [Assign(copy, source)] if copy else []
+            elif not field.required:
+                present = self._attributes.is_set(field, VALUE)
+                body += (Assign([*copy, VALUE], source), If(present, steps))
+            elif isinstance(field.type, Formatted | Record):
+                body += self._steps(field, source, finishing)
+            else:
+                body += (Assign([*copy, VALUE], source), *steps)
+        return [*self._attributes.prepared(body), *finishing.end]
+
+    def _steps(
+        self, field: Field, value: Code, finishing: Finishing
+    ) -> list[Statement]:
+        """Check and convert a field."""
+        context, slot = self._context, finishing.slot(field.attribute)
+        match type_ := field.type:
+            case _ if not self._type(type_) or _needs_no_check(type_):
+                return []
+            case Formatted():
+                return [Assign([slot], call(f"to_{type_.stem}", value, MODE))]
+            case Record():
+                finish = context.function_of("finish", type_)(value, MODE)
+                return [Assign([slot], finish) if finishing.start else finish]
+            case ListOf(schema, Record() as item):
+                finish = context.function_of("finish", item)(ITEM, MODE)
+                copied = Assign([slot], fill("[{} for item in {}]", finish, value))
+                each = copied if finishing.start else loop([ITEM], value, [finish])
+                return [demand(list_condition(schema, value)), each]
+            case ListOf(schema):
+                return [demand(list_condition(schema, value))]
+        return [demand(scalar_condition(field, context, MODE))]
+
+
+def _needs_no_check(type_: Type) -> bool:
+    """Whether it is a scalar of which the native library checks all, by its type."""
+    if isinstance(type_, Enumeration):
+        return not type_.schema.constraints and all(
+            (
+                not _needs_escaping(value)
+                if isinstance(value, str)
+                else abs(value) < LARGEST
+            )
+            for value in type_.members.values()
+        )
+    schema = type_.schema
+    return isinstance(type_, Plain) and schema.values is None and not schema.constraints
+
+
+def is_wire_name(key: str) -> bool:
+    """msgspec takes no wire name that JSON has to escape, and `extra` is ours."""
+    return key != "extra" and not _needs_escaping(key)
