@@ -75,7 +75,9 @@ def validate(
         for finding in findings:
             printer.finding(finding)
         tally.add(findings)
-        has_schema |= all(finding.keyword != NO_SCHEMA for finding in findings)
+        has_schema = has_schema or all(
+            finding.keyword != NO_SCHEMA for finding in findings
+        )
     tally.unread = len(inputs.unread)
     printer.summary(tally, inputs.unread)
     if inputs.problems:
@@ -99,8 +101,11 @@ class _Tally:
     unread: int = 0
 
     def add(self, findings: list[MessageFinding]) -> None:
-        severities = [finding.severity for finding in findings]
         self.messages += 1
+        if not findings:
+            self.valid += 1
+            return
+        severities = [finding.severity for finding in findings]
         if "error" in severities:
             self.invalid += 1
         else:

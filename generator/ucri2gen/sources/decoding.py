@@ -55,7 +55,9 @@ def utf8_chunks(chunks: Iterator[bytes], shown: str) -> Iterator[bytes]:
         for chunk in chunks:
             rest = chunk.removeprefix(b"\n") if after_return else chunk
             after_return = chunk.endswith(b"\r")
-            yield rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            if b"\r" in rest:
+                rest = rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            yield rest
     except UnicodeError:
         cause = f"is not valid {encoding.upper()}"
         refuse(shown, cause, "Save the file as UTF-8.")

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from ..common.errors import Problem, SchemaError
 from ..runtime.issues import below
 from ..runtime.limits import MAX_DEPTH, MAX_DIGITS
+from ..runtime.native import REFUSALS, is_native_text, msgspec
 from ..runtime.text import parser_words
 from .source_text import TOO_DEEP, SourceText
 
@@ -176,10 +177,24 @@ def _finite(token: str) -> float:
     return number
 
 
-parse_strictly = json.JSONDecoder(
+_parse_with_hooks = json.JSONDecoder(
     object_pairs_hook=_without_duplicates, parse_constant=_finite, parse_float=_finite
 ).decode
-"""Raises `ValueError` also for a duplicate key, or a number that is not finite."""
+
+
+def parse_strictly(text: str) -> Any:
+    """Raises `ValueError` also for a duplicate key, or a number that is not finite."""
+    # A duplicate key takes its colon with it, so the data then has fewer colons than
+    # the text. Only a colon that the text spells as an escape could make up for that.
+    has_escape = "u003" in text and ("\\u003a" in text or "\\u003A" in text)
+    if msgspec and is_native_text(text) and not has_escape:
+        try:
+            data = msgspec.json.decode(text)
+            if msgspec.json.encode(data).count(b":") == text.count(":"):
+                return data
+        except REFUSALS:
+            pass
+    return _parse_with_hooks(text)
 
 
 def _is_usable(token: str) -> bool:

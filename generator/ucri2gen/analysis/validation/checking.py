@@ -91,9 +91,10 @@ class Checker:
         yield from duplicates
         at, wrapper = self.payload_in(data)
         if wrapper is not None:
-            findings = self._envelope(data, text) if at else ()
-            # The faults of the payload itself follow, with their own codes.
-            yield from (f for f in findings if f.pointer.split("/")[1:2] != ["payload"])
+            for finding in self._envelope(data, text) if at and self.sent else ():
+                # The faults of the payload itself follow, with their own codes.
+                if finding.pointer.split("/")[1:2] != ["payload"]:
+                    yield finding
             yield from self._payload(wrapper, text, at)
         elif self.sent and is_envelope(data, self._default_schema):
             yield from self._envelope(data, text)

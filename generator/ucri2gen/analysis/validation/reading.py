@@ -19,7 +19,7 @@ from ...runtime.errors import Issue, ValidationError
 from ...runtime.text import TOO_LONG, read_json
 from ...sources.compression import CHUNK_SIZE, unpacked
 from ...sources.decoding import decode_text, utf8_chunks
-from ...sources.json_text import JsonText
+from ...sources.json_text import JsonText, parse_strictly
 from . import shapes
 from .boundaries import BLANKS, OPENING, Scanner, is_pretty_printed
 from .cursor import BETWEEN_TEXTS, SPACE, Cursor
@@ -46,6 +46,8 @@ class Entry(NamedTuple):
     """Whether other text comes before it on its line."""
     issue: Issue | None = None
     """The reason why no text could be read, if there is one."""
+    data: dict[str, Any] | None = None
+    """What `parse_strictly` makes of the text, if the reader has had to find out."""
 
     def locate(self, line: int, column: int) -> tuple[int, int]:
         """Convert a line and column in the text to those in the file."""
@@ -80,21 +82,22 @@ class _Reader:
             self.warn(Problem(self.file, f"has {found} in place of messages"))
 
     def _whole_lines(self) -> Iterator[Entry]:
-        """Take buffered lines that are one message each: the JSON Lines fast path."""
+        """Take lines that are one message each: the JSON Lines fast path."""
         cursor, ahead = self.cursor, self.cursor.ahead
         while ahead.startswith(b"\n{"):
-            if (end := ahead.find(b"\n", 1, CHUNK_SIZE)) < 0:
-                return
+            while (end := ahead.find(b"\n", 1, CHUNK_SIZE)) < 0:
+                if len(ahead) >= CHUNK_SIZE or not cursor.read_more():
+                    return
             try:
                 text = ahead[1:end].decode()
-                data, length = _parse(text)
+                data = parse_strictly(text)
             except (ValueError, RecursionError):
                 return
-            if length < len(text) or "messages" in data:
+            if text[-1] != "}" or "messages" in data:
                 return
             del ahead[:end]
             cursor.line += 1
-            yield Entry(self.file, cursor.line, text)
+            yield Entry(self.file, cursor.line, text, data=data)
 
     def _text(self, depth: int) -> Generator[Entry, None, Entry | None]:
         """Read a text or batch. Returns its last entry, or `None` if a batch closed."""

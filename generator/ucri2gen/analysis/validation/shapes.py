@@ -5,10 +5,12 @@ from typing import Any
 from ...runtime.payload import KEYS
 from ...schema.model import Kind, Schema
 
+_KEYS = frozenset(KEYS)
+
 
 def is_payload(data: Any) -> bool:
     """Also one that lacks a key, which is then reported."""
-    return isinstance(data, dict) and len(data.keys() & KEYS) >= 2
+    return isinstance(data, dict) and len(_KEYS.intersection(data)) >= 2
 
 
 def is_envelope(data: Any, schema: Schema | None) -> bool:
