@@ -1,4 +1,4 @@
-"""`python -m benchmarks [messages|generation|unions|conversion]` prints tables."""
+"""`python -m benchmarks [PART]...` prints the tables of docs/performance.md."""
 
 import os
 import platform
@@ -7,12 +7,14 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import conversion, generation, messages, unions
+from . import conversion, generation, messages, unions, validation
 from .setup import schema_folder
 
 PARTS = {
     "messages": messages.run,
+    "validation": validation.run,
     "generation": generation.run,
+    "large": generation.run_large,
     "unions": unions.run,
     "conversion": conversion.run,
 }

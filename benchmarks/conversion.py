@@ -3,18 +3,16 @@
 import json
 import statistics
 import subprocess
-import sys
 from itertools import cycle, islice
 from pathlib import Path
 
-from .setup import STARTER, cost, print_table
+from .setup import STARTER, TOOL, cost, print_table
 
 ROUNDS = 3
-_TOOL = [sys.executable, "-m", "ucri2gen"]
 _ADDRESS = {"appId": "patient_transfer", "appVersion": "0.1", "schemaId": "incident"}
 
 
-def run(_: Path, folder: Path) -> None:
+def run(apps: Path, folder: Path) -> None:
     log, rows = folder / "log.jsonl", []
     source = f"--source={STARTER}"
     commands = {"validate": [], "convert": ["--to=1.0"]}
@@ -24,13 +22,13 @@ def run(_: Path, folder: Path) -> None:
             file.writelines(islice(cycle(envelopes), count))
         rounds = [
             [
-                cost([*_TOOL, name, str(log), source, *more])
+                cost([*TOOL, name, str(log), source, *more])
                 for name, more in commands.items()
             ]
             for _ in range(ROUNDS)
         ]
         for name, own in zip(commands, zip(*rounds, strict=True), strict=True):
-            seconds, megabytes = zip(*own, strict=True)
+            _, seconds, megabytes = zip(*own, strict=True)
             figures = f"{statistics.median(seconds):.1f}", f"{max(megabytes):.0f}"
             rows.append([f"{name}, {count:,} envelopes", *figures])
     print_table(["Run", "CPU seconds", "Peak MB"], rows)
@@ -38,7 +36,7 @@ def run(_: Path, folder: Path) -> None:
 
 def _envelopes(source: str) -> list[str]:
     """Random messages, in which each remark names its own incident, so all convert."""
-    command = [*_TOOL, "sample", "/".join(_ADDRESS.values()), source, "--count=200"]
+    command = [*TOOL, "sample", "/".join(_ADDRESS.values()), source, "--count=200"]
     lines = []
     for line in subprocess.check_output(command).splitlines():
         data = json.loads(line)

@@ -1,44 +1,78 @@
 """Whole runs of the generators, each in a process of its own."""
 
 import json
-import os
-import shutil
-import statistics
-import subprocess
-import time
 from pathlib import Path
 from typing import Any
 
-from .setup import ours, print_table, theirs
+from .setup import COSTS, DATA, TOOL, compare, cost, ours, print_table, theirs
 
 ROUNDS = 9
+ROUNDS_OF_LONG_RUNS = 3
 PEER = "datamodel-code-generator, dataclasses alone"
+_DATACLASSES = "dataclasses.dataclass"
 
 
 def run(apps: Path, folder: Path) -> None:
     single, tenfold = _copies(apps, folder / "1", 1), _copies(apps, folder / "10", 10)
     work = folder / "work"
     commands = {
-        PEER: theirs(single, work / "peer", "dataclasses.dataclass"),
+        PEER: theirs(single, work / "peer", _DATACLASSES),
         "generate, with docs, no cache": ours(single, work / "own"),
         "the same again, unchanged": ours(single, work / "own"),
         "generate, ten times the schemas": ours(tenfold, work / "tenfold"),
     }
     if (old := apps.parent.parent / "v0.0.7").is_dir():
         diff = ["diff", str(old), str(apps), "--fail-on=never"]
-        commands["diff v0.0.7 v2.0.0"] = [*ours(apps, work)[:3], *diff]
-    runs: dict[str, list[tuple[float, float]]] = {name: [] for name in commands}
-    for _ in range(ROUNDS + 1):  # The first round warms the disk and the bytecode.
-        shutil.rmtree(work, ignore_errors=True)
-        for name, command in commands.items():
-            runs[name].append(_timed(command, cache=work / "cache"))
-    rows = []
-    for name, measured in runs.items():
-        seconds, megabytes = zip(*measured[1:], strict=True)
-        shares = [a / b for a, (b, _) in zip(seconds, runs[PEER][1:], strict=True)]
-        medians = (f"{statistics.median(values):.2f}" for values in (seconds, shares))
-        rows.append([name, *medians, f"{max(megabytes):.0f}"])
-    print_table(["Run", "Seconds", "Share of the peer's time", "Peak MB"], rows)
+        commands["diff v0.0.7 v2.0.0"] = [*TOOL, *diff]
+    print_table(COSTS, compare(commands, ROUNDS, work))
+
+
+def run_large(_: Path, folder: Path) -> None:
+    omc = DATA / "real-schemas/omc/OMC-JSON-v2.8.schema.json"
+    schemas = {"OMC": omc} if omc.is_file() else {}
+    schemas["11,000 fields"] = _wide(folder / "wide.json")
+    work, rows = folder / "work", []
+    for name, file in schemas.items():
+        own = ours(file, work / "own", "--edition=2", "--no-docs")
+        commands = {
+            f"{name}: {PEER}": theirs(file, work / "peer.py", _DATACLASSES),
+            f"{name}: generate --edition 2 --no-docs": own,
+        }
+        rows += compare(commands, ROUNDS_OF_LONG_RUNS, work)
+    print_table(COSTS, rows)
+    if "OMC" in schemas:
+        cost(ours(omc, work / "omc", "--edition=2"), UCRI2GEN_CACHE=str(work))
+        size = sum(file.stat().st_size for file in (work / "omc/docs").rglob("*.*"))
+        print(f"\nThe docs of OMC take {size / 1e6:.1f} MB.")
+
+
+def _wide(file: Path) -> Path:
+    """A schema of 500 classes with 21 fields each, and a root that holds them all."""
+    kinds: list[dict[str, Any]] = [
+        {"type": "string"},
+        {"type": "string", "maxLength": 80},
+        {"type": "string", "format": "date-time"},
+        {"type": "string", "pattern": "^[A-Z]{2}[0-9]+$"},
+        {"type": "integer", "minimum": 0, "maximum": 999},
+        {"type": "boolean"},
+        {"type": "array", "items": {"type": "string"}, "minItems": 1},
+    ]
+    definitions = {}
+    for number in range(500):
+        fields = {
+            f"measuredValue{number}x{index}": kind | {"description": f"Value {index}."}
+            for index, kind in enumerate(3 * kinds)
+        }
+        definitions[f"section{number}"] = {
+            "type": "object",
+            "properties": fields,
+            "required": list(fields)[:3],
+            "additionalProperties": False,
+        }
+    members = {name: {"$ref": f"#/$defs/{name}"} for name in definitions}
+    schema = {"type": "object", "properties": members, "$defs": definitions}
+    file.write_text(json.dumps(schema, indent=2), "utf-8")
+    return file
 
 
 def _copies(apps: Path, folder: Path, count: int) -> Path:
@@ -67,18 +101,3 @@ def _renamed(value: Any, suffix: str) -> Any:
     if "$id" in schema:
         schema["$id"] += suffix
     return schema
-
-
-def _timed(command: list[str], cache: Path) -> tuple[float, float]:
-    """Seconds on the clock, and peak memory. Needs Linux."""
-    environment = os.environ | {"UCRI2GEN_CACHE": str(cache)}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    quiet = subprocess.DEVNULL
-    start = time.perf_counter()
-    with subprocess.Popen(
-        command, env=environment, stdout=quiet, stderr=quiet
-    ) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"Failed: {' '.join(command)}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024

@@ -9,6 +9,7 @@ import timeit
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import fastjsonschema
 import jsonschema
@@ -17,40 +18,53 @@ import msgspec
 
 from ucri2gen.common.options import TargetName
 
-from .setup import ours, print_table, theirs
+from .setup import cost, example, ours, print_table, share, theirs
 
 ROUNDS = 41
 SECONDS_A_ROUND = 0.01
 
-TARGETS = [
-    ("is_valid", "fastjsonschema", 0.4),
-    ("from_dict", "Pydantic model_validate", 0.65),
-    ("from_json", "Pydantic model_validate_json", 0.85),
-    ("to_json", "Pydantic model_dump_json", 3),
-    ("from_json, msgspec target", "Pydantic model_validate_json", 0.5),
+_APP, _MESSAGES = ("patient_transport", "1.0"), ("incident", "acknowledgement")
+_READ, _DUMP = "Pydantic model_validate_json", "Pydantic model_dump_json"
+GOALS = [
+    ("is_valid", "fastjsonschema", "0.4"),
+    ("from_dict", "Pydantic model_validate", "0.65"),
+    ("from_json", _READ, "0.7; small 1.2"),
+    ("from_json, without msgspec", _READ, ""),
+    ("to_json", _DUMP, "1.2"),
+    ("to_json, without msgspec", _DUMP, ""),
+    ("to_dict", "Pydantic model_dump", ""),
+    ("from_json, msgspec target", _READ, "0.5; small 1.2"),
+    ("from_dict, msgspec target", "from_dict", "1.0"),
+    ("model_validate_json, pydantic target", _READ, "1.4"),
+    ("model_dump_json, pydantic target", _DUMP, ""),
 ]
 
 Work = dict[str, Callable[[], object]]
 
 
 def run(apps: Path, folder: Path) -> None:
-    for target in TargetName:
-        options = ("--no-docs", f"--target={target}", f"--package=ours_{target}")
-        command = ours(apps, folder / target.name, *options)
-        subprocess.run(command, check=True, capture_output=True)
-        sys.path.append(str(folder / target.name))
-    sys.path.append(str(folder))
-    version = apps / "patient_transport" / "1.0"
-    incident = _example(version / "incident.schema.json")
-    incident["patient"]["dateOfBirth"] = "1980-12-30"
+    packages = {
+        **{target.value: target for target in TargetName},
+        "plain": "dataclasses",
+    }
+    for name, target in packages.items():
+        options = ("--no-docs", f"--target={target}", f"--package=ours_{name}")
+        cost(ours(apps, folder / name, *options), UCRI2GEN_CACHE=str(folder))
+    sys.path += [str(folder), *(str(folder / name) for name in packages)]
+    with patch.dict(sys.modules, msgspec=None):  # This package does not find msgspec.
+        plain = importlib.import_module("ours_plain")
+        without = {name: plain.lookup(*_APP, name) for name in _MESSAGES}
+    version = apps.joinpath(*_APP)
+    incident = example(version / "incident.schema.json")
     cases = {
         "Incident": ("incident", incident),
-        "Small": ("acknowledgement", _example(version / "acknowledgement.schema.json")),
+        "Small": ("acknowledgement", example(version / "acknowledgement.schema.json")),
         "Large": ("incident", _enlarged(incident)),
     }
     columns = {}
     for label, (name, data) in cases.items():
         work = _work(version / f"{name}.schema.json", name, data, folder)
+        work |= _work_without_msgspec(without[name], data)
         columns[f"{label}, {len(json.dumps(data)):,} bytes"] = _measure(work)
     times = list(columns.values())
     rows = [
@@ -67,16 +81,12 @@ def run(apps: Path, folder: Path) -> None:
     shares = [
         [
             f"{own} / {peer}",
-            str(target),
-            *(f"{_share(t[own], t[peer]):.2f}" for t in times),
+            goal,
+            *(f"{share(t[own], t[peer]):.2f}" for t in times),
         ]
-        for own, peer, target in TARGETS
+        for own, peer, goal in GOALS
     ]
-    print_table(["Share of the peer's time", "TargetName", *cases], shares)
-
-
-def _example(file: Path) -> Any:
-    return json.loads(file.read_text("utf-8"))["examples"][0]
+    print_table(["Share of the peer's time", "Target", *cases], shares)
 
 
 def _enlarged(incident: Any) -> Any:
@@ -94,9 +104,7 @@ def _work(file: Path, name: str, data: Any, folder: Path) -> Work:
     """Every contestant checks formats, as far as it can."""
     schema, raw = json.loads(file.read_text("utf-8")), json.dumps(data).encode()
     cls, own_model, own_struct = (
-        importlib.import_module(f"ours_{target}").lookup(
-            "patient_transport", "1.0", name
-        )
+        importlib.import_module(f"ours_{target}").lookup(*_APP, name)
         for target in (TargetName.DATACLASSES, TargetName.PYDANTIC, TargetName.MSGSPEC)
     )
     model = _peer_class(file, folder / f"p_{name}", "pydantic_v2.BaseModel")
@@ -112,6 +120,7 @@ def _work(file: Path, name: str, data: Any, folder: Path) -> Work:
         "fastjsonschema": lambda: fast(data),
         "jsonschema-rs": lambda: native.is_valid(data),
         "from_dict": lambda: cls.from_dict(data),
+        "from_dict, msgspec target": lambda: own_struct.from_dict(data),
         "Pydantic model_validate": lambda: model.model_validate(data),
         "msgspec convert": lambda: msgspec.convert(data, struct),
         "from_json": lambda: cls.from_json(raw),
@@ -126,6 +135,8 @@ def _work(file: Path, name: str, data: Any, folder: Path) -> Work:
             data
         ).model_dump_json,
         "Pydantic model_dump_json": modelled.model_dump_json,
+        "to_dict": built.to_dict,
+        "Pydantic model_dump": lambda: modelled.model_dump(mode="json"),
     }
     try:
         decode, encode = msgspec.json.Decoder(struct).decode, msgspec.json.encode
@@ -139,6 +150,14 @@ def _work(file: Path, name: str, data: Any, folder: Path) -> Work:
     if not all(do() for do in work.values()) or json.loads(built.to_json()) != data:
         raise SystemExit(f"A contestant rejects or changes the {name}.")
     return work
+
+
+def _work_without_msgspec(cls: Any, data: Any) -> Work:
+    raw = json.dumps(data).encode()
+    return {
+        "from_json, without msgspec": lambda: cls.from_json(raw),
+        "to_json, without msgspec": cls.from_dict(data).to_json,
+    }
 
 
 def _peer_class(file: Path, out: Path, model_type: str) -> Any:
@@ -161,7 +180,3 @@ def _measure(work: Work) -> dict[str, list[float]]:
         for name, timer in timers.items():
             times[name].append(timer.timeit(counts[name]) / counts[name] * 1e6)
     return times
-
-
-def _share(own: list[float], peer: list[float]) -> float:
-    return statistics.median(a / b for a, b in zip(own, peer, strict=True))

@@ -1,23 +1,31 @@
 """The inputs and the commands that the benchmarks share."""
 
+import json
 import os
+import shutil
+import statistics
 import subprocess
 import sys
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any, NamedTuple
 
 PRESET = "standard-py311-20261217"
 STARTER = Path(__file__).parent.parent / "schemas"
+DATA = Path(os.environ.get("UCRI2GEN_TEST_DATA", "")).resolve()
+TOOL = [sys.executable, "-m", "ucri2gen"]
+COSTS = ["Run", "Seconds", "Share of the peer's time", "Peak MB"]
 
 
 def schema_folder() -> Path:
-    official = Path(os.environ.get("UCRI2GEN_TEST_DATA", ""), "ucri2/v2.0.0/apps")
+    official = DATA / "ucri2/v2.0.0/apps"
     return (official if official.is_dir() else STARTER).resolve()
 
 
 def ours(source: Path, out: Path, *options: str) -> list[str]:
-    command = [sys.executable, "-m", "ucri2gen", "generate"]
-    return [*command, str(source), f"--out={out}", *options]
+    return [*TOOL, "generate", str(source), f"--out={out}", *options]
 
 
 def theirs(source: Path, out: Path, model_type: str) -> list[str]:
@@ -28,14 +36,65 @@ def theirs(source: Path, out: Path, model_type: str) -> list[str]:
     ]
 
 
-def cost(command: list[str]) -> tuple[float, float]:
-    """The CPU seconds and the peak megabytes of a command. Needs Linux."""
-    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"Failed: {' '.join(command)}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+class Cost(NamedTuple):
+    seconds: float
+    """On the clock."""
+    cpu_seconds: float
+    megabytes: float
+    """The peak."""
+
+
+def cost(command: list[str], **variables: str) -> Cost:
+    """Run a command, with further environment variables. Needs Linux."""
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | variables
+    start = time.perf_counter()
+    with TemporaryFile() as log:
+        child = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - start
+        if child.returncode:
+            log.seek(0)
+            raise SystemExit(f"Failed: {' '.join(command)}\n{log.read(2000).decode()}")
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def compare(
+    commands: Mapping[str, list[str]], rounds: int, scratch: Path
+) -> list[list[str]]:
+    """Run commands in turns. The first is the peer, and each gets a row of `COSTS`.
+
+    The folder `scratch` holds our cache, and is emptied before each round.
+    """
+    runs: dict[str, list[Cost]] = {name: [] for name in commands}
+    for _ in range(rounds + 1):
+        shutil.rmtree(scratch, ignore_errors=True)
+        for name, command in commands.items():
+            runs[name].append(cost(command, UCRI2GEN_CACHE=str(scratch / "cache")))
+    # The first round only warms the disk and the bytecode.
+    times = {name: [run.seconds for run in own[1:]] for name, own in runs.items()}
+    peer = next(iter(times.values()))
+    return [
+        [
+            name,
+            f"{statistics.median(own):.2f}",
+            f"{share(own, peer):.2f}",
+            f"{max(run.megabytes for run in runs[name][1:]):.0f}",
+        ]
+        for name, own in times.items()
+    ]
+
+
+def share(own: list[float], peer: list[float]) -> float:
+    """The median of the rounds' ratios."""
+    return statistics.median(a / b for a, b in zip(own, peer, strict=True))
+
+
+def example(file: Path) -> Any:
+    """A schema's first example, with its birth date rewritten as RFC 3339."""
+    data = json.loads(file.read_text("utf-8"))["examples"][0]
+    if "patient" in data:
+        data["patient"]["dateOfBirth"] = "1980-12-30"
+    return data
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

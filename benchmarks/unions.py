@@ -2,16 +2,15 @@
 
 import json
 import statistics
-import sys
 from pathlib import Path
 from typing import Any
 
-from .setup import cost, print_table
+from .setup import TOOL, cost, print_table
 
 ROUNDS = 3
 
 
-def run(_: Path, folder: Path) -> None:
+def run(apps: Path, folder: Path) -> None:
     cases = [("tagged variants", _variants, count) for count in (40, 200, 800)]
     cases += [("constants", _constants, count) for count in (1000, 4000)]
     rows = []
@@ -21,8 +20,10 @@ def run(_: Path, folder: Path) -> None:
             schema = {"properties": {"event": {"oneOf": union(count, step)}}}
             file.write_text(json.dumps(schema, indent=2), "utf-8")
         # The gate passes only if the change is proven compatible.
-        command = [sys.executable, "-m", "ucri2gen", "diff", *map(str, files)]
-        seconds, megabytes = zip(*(cost(command) for _ in range(ROUNDS)), strict=True)
+        command = [*TOOL, "diff", *map(str, files)]
+        _, seconds, megabytes = zip(
+            *(cost(command) for _ in range(ROUNDS)), strict=True
+        )
         figures = f"{statistics.median(seconds):.1f}", f"{max(megabytes):.0f}"
         rows.append([f"{count:,} {name}", *figures])
     print_table(["`oneOf` of", "CPU seconds", "Peak MB"], rows)
