@@ -28,16 +28,17 @@ def format_file(source: str) -> str:
 
 def wrap_long_lines(source: str) -> str:
     """Wrap long lines. Only docstrings and formatted code may span several lines."""
-    lines = []
+    lines = source.split("\n")
     in_docstring = False
-    for line in source.split("\n"):
+    for index, line in enumerate(lines):
+        if len(line) <= WIDTH and line.isascii() and '"""' not in line:
+            continue
         code = line.lstrip(" ")
         if in_docstring or code.startswith('"""'):
             rest = code if in_docstring else code[3:]
             in_docstring = not rest.endswith('"""')
         elif _may_be_long(line) and not code.startswith("#"):
-            line = _wrap(code, len(line) - len(code))
-        lines.append(line)
+            lines[index] = _wrap(code, len(line) - len(code))
     return "\n".join(lines)
 
 
