@@ -1,13 +1,16 @@
-"""Formats Python with black.
+"""Formats Python in black's style.
 
 black takes about a millisecond for each line. Our own templates print what it would
-print, except that they leave long lines whole, so only those are handed to it.
+print, except that they leave long lines whole. `wrapping` wraps those, and black is
+imported only for a line that it declines, or to format the output of custom templates.
 """
 
 import ast
 import re
 from functools import lru_cache
 from textwrap import indent
+
+from .wrapping import wrap
 
 WIDTH = 88
 _CLAUSE = re.compile(r"(elif|case) ")
@@ -50,11 +53,15 @@ def _may_be_long(line: str) -> bool:
 @lru_cache(maxsize=4096)
 def _wrap(code: str, margin: int) -> str:
     """Format a statement, or the header of one, in the room that its margin leaves."""
+    return wrap(code, margin, WIDTH) or wrap_with_black(code, margin, WIDTH)
+
+
+def wrap_with_black(code: str, margin: int, width: int) -> str:
     clause = _CLAUSE.match(code)
     lead_in = _LEAD_IN[clause[1]] if clause else ""
     nested = 4 if lead_in.endswith(" ") else 0
     body = f"\n{' ' * nested}    pass" if code.endswith(":") else ""
-    lines = _black(f"{lead_in}{code}{body}\n", WIDTH - margin + nested).split("\n")
+    lines = _black(f"{lead_in}{code}{body}\n", width - margin + nested).split("\n")
     kept = lines[lead_in.count("\n") : -2 if body else -1]
     return indent("\n".join(kept), " " * (margin - nested))
 
