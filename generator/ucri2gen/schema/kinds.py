@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Flag, auto
-from functools import reduce
+from functools import cache, reduce
 from operator import or_
+from typing import TYPE_CHECKING
 
 
 class Kind(Flag):
@@ -23,6 +24,13 @@ class Kind(Flag):
     NONE = 0
     NUMBER = INTEGER | FRACTION
     ANY = OBJECT | ARRAY | STRING | NUMBER | BOOLEAN | NULL
+
+    # The operators of `Flag` are slow, and there are only 128 kinds to remember.
+    if not TYPE_CHECKING:
+        __hash__ = object.__hash__
+        __and__, __or__ = cache(Flag.__and__), cache(Flag.__or__)
+        __contains__, __bool__ = cache(Flag.__contains__), cache(Flag.__bool__)
+        __invert__ = cache(Flag.__invert__)
 
     @classmethod
     def of(cls, value: object) -> Kind:
@@ -48,8 +56,13 @@ class Kind(Flag):
     @property
     def names(self) -> list[str]:
         """As the keyword `type` spells them."""
-        kinds = self & ~Kind.INTEGER if Kind.FRACTION in self else self
-        return [str(k.name).lower().replace("fraction", "number") for k in kinds]
+        return list(_names(self))
+
+
+@cache
+def _names(kinds: Kind) -> tuple[str, ...]:
+    kinds = kinds & ~Kind.INTEGER if Kind.FRACTION in kinds else kinds
+    return tuple(str(k.name).lower().replace("fraction", "number") for k in kinds)
 
 
 @dataclass(frozen=True)
