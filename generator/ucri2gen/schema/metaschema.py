@@ -3,19 +3,25 @@
 import json
 from collections.abc import Iterator
 from functools import cache, lru_cache
-from typing import Any
-
-from jsonschema import Draft202012Validator, ValidationError
+from typing import TYPE_CHECKING, Any
 
 from ..common.errors import Problem, suggestion
 from . import keywords
 from .resources import Resources, Subschema
 
+if TYPE_CHECKING:
+    from jsonschema import Draft202012Validator, ValidationError
+
 _TYPES = ["array", "boolean", "integer", "null", "number", "object", "string"]
-_SURELY_VALID: dict[str, type] = {
-    **dict.fromkeys(["title", "description", "$comment", "$ref"], str),
-    **dict.fromkeys(keywords.HOLD_ONE, dict),
-    "examples": list,
+_COUNTS = {"minLength", "minItems", "minProperties"}
+_COUNTS |= {"maxLength", "maxItems", "maxProperties"}
+_BOUNDS = keywords.ON_NUMBERS - {"multipleOf"}
+_VALID_TYPES: dict[str, type] = {
+    **dict.fromkeys(["title", "description", "format", "pattern"], str),
+    **dict.fromkeys(["$comment", "$ref", "$schema"], str),
+    **dict.fromkeys(["deprecated", "readOnly", "writeOnly", "uniqueItems"], bool),
+    **dict.fromkeys(["enum", "examples"], list),
+    **dict.fromkeys(["const", "default"], object),
 }
 _REMEDIES = {
     "required": "List the required names on the object that holds the fields.",
@@ -39,8 +45,9 @@ def check(subschema: Subschema, resources: Resources) -> Iterator[Problem]:
             f"such as {keywords.DRAFT}.",
         )
         return
-    outline = json.dumps(_outline(translation.value), sort_keys=True)
-    for keys, cause, remedy in _violations(outline):
+    outline = _outline(translation.value)
+    found = () if outline == {} else _violations(json.dumps(outline, sort_keys=True))
+    for keys, cause, remedy in found:
         written = [translation.origins.get(str(key), key) for key in keys[:1]]
         place = position.below(*written, *keys[1:])
         yield place.problem(f"not a valid schema: {cause}", remedy)
@@ -51,26 +58,51 @@ def check(subschema: Subschema, resources: Resources) -> Iterator[Problem]:
 def _outline(schema: Any) -> Any:
     """One level, less what is surely valid.
 
-    jsonschema is slow, and the subschemas of a set have few different outlines.
+    jsonschema is slow to import and to run. An empty outline does not need it.
     """
     if not isinstance(schema, dict):
-        return schema
+        return {} if isinstance(schema, bool) else schema
     outline = {}
     for keyword, value in schema.items():
+        if _is_surely_valid(keyword, value):
+            continue
         if keyword in keywords.HOLD_MAP and isinstance(value, dict):
             value = {k: v for k, v in value.items() if not isinstance(v, dict | bool)}
         elif keyword in keywords.HOLD_LIST and isinstance(value, list):
             value = [True if isinstance(item, dict) else item for item in value]
-            while len(value) > 1 and value[-1] is True:  # The others keep their index.
-                value.pop()
-        elif keyword == "const" or isinstance(value, _SURELY_VALID.get(keyword, ())):
-            continue
         outline[keyword] = value
     return outline
 
 
+def _is_surely_valid(keyword: str, value: Any) -> bool:
+    """Whether the meta-schema allows the value, given that its subschemas are valid."""
+    if keyword in _VALID_TYPES:
+        return isinstance(value, _VALID_TYPES[keyword])
+    match value:
+        case str() if keyword in ("type", "$id"):
+            return value in _TYPES if keyword == "type" else "#" not in value[:-1]
+        case dict() | bool() if keyword in keywords.HOLD_ONE:
+            return True
+        case dict() if keyword in keywords.HOLD_MAP:
+            return all(isinstance(each, dict | bool) for each in value.values())
+        case [_, *_] if keyword in keywords.HOLD_LIST:
+            return all(isinstance(each, dict | bool) for each in value)
+        case [*names] if keyword == "required" or (keyword == "type" and names):
+            if not all(isinstance(name, str) for name in names):
+                return False
+            is_known = keyword == "required" or set(names) <= set(_TYPES)
+            return is_known and len(set(names)) == len(names)
+        case int() | float() if not isinstance(value, bool) and keyword in _BOUNDS:
+            return True
+        case int() if not isinstance(value, bool) and keyword in _COUNTS:
+            return value >= 0
+    return keyword not in keywords.KNOWN and not keyword.startswith("$")
+
+
 @cache
-def _validator() -> Draft202012Validator:
+def _validator() -> "Draft202012Validator":
+    from jsonschema import Draft202012Validator
+
     return Draft202012Validator(Draft202012Validator.META_SCHEMA)
 
 
@@ -80,7 +112,7 @@ def _violations(outline: str) -> tuple[_Violation, ...]:
     return tuple(dict.fromkeys(map(_describe, errors)))
 
 
-def _describe(error: ValidationError) -> _Violation:
+def _describe(error: "ValidationError") -> _Violation:
     keys = tuple(error.absolute_path)
     value = json.dumps(error.instance, ensure_ascii=False)
     value = value if len(value) <= 60 else value[:57] + "..."
