@@ -1,7 +1,7 @@
 """Gives a schema its `accept` and `explain` functions, or inlines its checks."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import dataclass
 
 from ...schema.constraints import Contains, of_type
 from ...schema.fingerprints import Fingerprints
@@ -11,7 +11,7 @@ from ..source.conditions import Condition, any_of, truth
 from ..source.namespace import Namespace
 from ..source.statements import ACCEPT, REFUSE, RETURN, If, Statement
 from .applicators import guards
-from .contents import contents
+from .contents import Check, contents
 from .guards import entered_kinds
 from .scope import Guard, Place, Scope
 from .traits import Traits
@@ -41,9 +41,9 @@ class Compiler(Scope):
     def define(self, schema: Schema, stem: str) -> None:
         self.adopt(schema, stem)
         decorator = "remembered" if self.traits.revisits(schema) else ""
-        accept = partial(self._accept, schema, stem)
-        self.namespace.function("accept", stem, accept, decorator=decorator)
-        self.namespace.function("explain", stem, partial(self._explain, schema, stem))
+        checks = _Checks(schema, stem, self)
+        self.namespace.function("accept", stem, checks.accept, decorator=decorator)
+        self.namespace.function("explain", stem, checks.explain)
 
     def accepts(self, schema: Schema, place: Place) -> Condition:
         if _is_leaf(schema):
@@ -64,21 +64,39 @@ class Compiler(Scope):
             self.define(schema, self.namespace.stem(key, place.stem))
         return self._stems[key]
 
-    def _accept(self, schema: Schema, stem: str) -> list[Statement]:
-        own = guards(schema, Place(DATA, stem), self)
-        refusals = [If(guard.fails, [REFUSE]) for guard in own]
-        return [*refusals, *contents(schema, stem, self).accept, ACCEPT]
 
-    def _explain(self, schema: Schema, stem: str) -> list[Statement]:
+@dataclass
+class _Checks:
+    """The bodies of a schema's two functions, which are built from the same parts."""
+
+    schema: Schema
+    stem: str
+    compiler: Compiler
+    _spare: tuple[list[Guard], Check] | None = None
+
+    def accept(self) -> list[Statement]:
+        own, inner = self._parts()
+        return [*(If(guard.fails, [REFUSE]) for guard in own), *inner.accept, ACCEPT]
+
+    def explain(self) -> list[Statement]:
         body: list[Statement] = []
-        if self.traits.revisits(schema):
-            is_valid = truth(call(f"accept_{stem}", DATA, MODE))
-            is_explained = truth(call("is_explained", stem, AT, MODE))
+        if self.compiler.traits.revisits(self.schema):
+            is_valid = truth(call(f"accept_{self.stem}", DATA, MODE))
+            is_explained = truth(call("is_explained", self.stem, AT, MODE))
             body.append(If(is_valid | is_explained, [RETURN]))
-        for guard in guards(schema, Place(DATA, stem), self):
+        own, inner = self._parts()
+        for guard in own:
             report = [*guard.report, RETURN] if guard.final else guard.report
             body.append(If(guard.fails, report))
-        return body + contents(schema, stem, self).explain
+        return body + inner.explain
+
+    def _parts(self) -> tuple[list[Guard], Check]:
+        """The first call keeps them for the second, which lets go of them."""
+        parts, self._spare = self._spare, None
+        if parts is None:
+            own = guards(self.schema, Place(DATA, self.stem), self.compiler)
+            self._spare = parts = own, contents(self.schema, self.stem, self.compiler)
+        return parts
 
 
 def _is_leaf(schema: Schema) -> bool:

@@ -1,6 +1,7 @@
 """The checks of a value's type, and of each constraint that is not an applicator."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from ...common.locales import Locale
@@ -157,6 +158,7 @@ def _contains(
         )
 
 
+@lru_cache(maxsize=1024)
 def is_kind(kinds: Kind, value: Code, known: Kind | None = None) -> Condition:
     """Test a value's kind, given the kinds that it is known to have."""
     if known is not None and known != Kind.ANY and known in kinds:
@@ -229,9 +231,7 @@ def _guard(place: Place, holds: Condition, keyword: str, words: str) -> Guard:
 def _type_guards(schema: Schema, place: Place) -> Iterator[Guard]:
     value, at, types = place.value, place.at, schema.types
     if types != Kind.ANY:
-        expected = LOCALE.listed(map(_with_article, types.names), "or")
-        report = fill("yield {}", call("wrong_type", at, expected, value))
-        yield Guard(~is_kind(types, value), [report], final=True)
+        yield _type_guard(types, value, at)
     entered = entered_kinds(schema)
     free = types & (Kind.OBJECT | Kind.ARRAY) & ~entered
     if schema.values is None and (types == Kind.ANY or free):
@@ -240,6 +240,13 @@ def _type_guards(schema: Schema, place: Place) -> Iterator[Guard]:
             applies = ~is_kind(entered, value)
         guard = json_guard(value, at, place.mode)
         yield Guard(applies & guard.fails, guard.report)
+
+
+@lru_cache(maxsize=1024)
+def _type_guard(types: Kind, value: Code, at: Code) -> Guard:
+    expected = LOCALE.listed(map(_with_article, types.names), "or")
+    report = fill("yield {}", call("wrong_type", at, expected, value))
+    return Guard(~is_kind(types, value), [report], final=True)
 
 
 def _with_article(kind: str) -> str:
