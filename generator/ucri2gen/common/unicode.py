@@ -10,6 +10,9 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+# The first unassigned code point is U+0378, and most texts go beyond only for quotes.
+_may_be_unassigned = re.compile("[^\0-\u0377\u2000-\u2064\u20ac]").search
+
 
 @cache
 def _unassigned() -> re.Pattern[str]:
@@ -19,7 +22,7 @@ def _unassigned() -> re.Pattern[str]:
 
 
 def replace_unassigned(text: str, replace: Callable[[str], str]) -> str:
-    if text.isascii() or max(text) < "\u0378":  # The first unassigned code point.
+    if text.isascii() or not _may_be_unassigned(text):
         return text
     return _unassigned().sub(lambda found: replace(found[0]), text)
 

@@ -43,6 +43,8 @@ _SYMBOLS = {"+": "plus", "-": "minus", ".": "dot", "/": "slash", "$": "dollar"}
 
 
 def words(text: str) -> list[str]:
+    if text.isascii():
+        return _WORD.findall(text[:_LONGEST])
     text = unicodedata.normalize("NFC", replace_unassigned(text, lambda _: " "))
     spelt = text.translate(_GERMAN)
     text = spelt.upper() if text.isupper() else spelt
