@@ -40,13 +40,19 @@ def code(raw: str) -> str:
 
 
 def block(raw: str, language: str) -> str:
-    fence = "`" * max(3, _longest_run(raw) + 1)
-    lines = (plain(line.expandtabs(4)) for line in raw.rstrip().split("\n"))
-    return "\n".join([fence + language, *lines, fence])
+    return _fenced(
+        [plain(line.expandtabs(4)) for line in raw.rstrip().split("\n")], language
+    )
 
 
 def json_block(value: object) -> str:
-    return block(visible_json(value, indent=2), "json")
+    return _fenced([visible_json(value, indent=2)], "json")
+
+
+def _fenced(lines: list[str], language: str) -> str:
+    body = "\n".join(lines)
+    fence = "`" * max(3, _longest_run(body) + 1)
+    return f"{fence}{language}\n{body}\n{fence}"
 
 
 def _escape(found: re.Match[str]) -> str:

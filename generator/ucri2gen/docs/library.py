@@ -1,8 +1,11 @@
 """All documents of a set of schemas, as Markdown with its images."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 from ..common import markdown
@@ -16,10 +19,12 @@ from ..schema.bundling import self_contained
 from ..schema.catalog import Message
 from ..sources.manuals import Text, find_manual
 from .app_handbook import assemble
-from .documents import Publication, load_documents
 from .handbook import Handbook
 from .operations import OperationsPage, operations_page
 from .pages import MessagePage, MessagePages
+
+if TYPE_CHECKING:
+    from .documents import Publication
 
 Files = dict[PurePosixPath, bytes]
 
@@ -128,6 +133,8 @@ class Library:
         return files
 
     def add_documents(self, files: Sequence[Path]) -> None:
+        from .documents import load_documents  # Slow to import.
+
         self.documents += load_documents(files, self.locale, self.warn)
 
     def document(

@@ -75,6 +75,8 @@ def rewrite_links(text: str, rewrite: Rewrite) -> str:
 
 
 def footnote_marks(text: str) -> list[FootnoteMark]:
+    if "[^" not in text:
+        return []
     starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
     marks, cursor = [], 0
     for token in _parser().parse(text):

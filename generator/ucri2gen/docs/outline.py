@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from markdown_it import MarkdownIt
+from markdown_it.token import Token
 
 _FRONT_MATTER = re.compile(
     r"\A\s*---[ \t]*\n(\s*[\w-]+:.*?\n)?---[ \t]*(?:\n|\Z)", re.DOTALL
@@ -49,13 +50,18 @@ def parts(text: str) -> Iterator[Part]:
 
 def block_spans(text: str) -> Iterator[list[int]]:
     """Give the first line of each outermost block, and the line after it."""
-    return (t.map for t in _blocks().parse(text) if t.map and t.level == 0)
+    return (t.map for t in _tokens(text) if t.map and t.level == 0)
 
 
 def code_lines(text: str) -> Iterator[int]:
-    for token in _blocks().parse(text):
+    for token in _tokens(text):
         if token.map and token.type in ("fence", "code_block"):
             yield from range(*token.map)
+
+
+@lru_cache(maxsize=4)  # A manual is asked about several times in a row.
+def _tokens(text: str) -> list[Token]:
+    return _blocks().parse(text)
 
 
 @cache
@@ -65,7 +71,7 @@ def _blocks() -> MarkdownIt:
 
 def _parts(text: str) -> Iterator[Part]:
     lines, done = text.split("\n"), 0
-    tokens = _blocks().parse(text)
+    tokens = _tokens(text)
     for index, token in enumerate(tokens):
         start, end = token.map or (0, 0)
         body = "\n".join(lines[start:end])

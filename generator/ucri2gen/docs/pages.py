@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from ..analysis.diff.judging import compare
-from ..analysis.diff.wording import effect, headline, path_in_words
 from ..analysis.solver.solver import Solver
 from ..common import markdown
 from ..common.locales import Locale
@@ -122,6 +120,9 @@ def _history(
     old = next((m for m in earlier if m.address == (app, since, name)), None)
     if old is None:
         return History(since, locale.say("docs.new_message"), [])
+    from ..analysis.diff.judging import compare  # Slow to import.
+    from ..analysis.diff.wording import effect, headline, path_in_words
+
     found = compare(old, message, solver)
     paths: dict[str, list[str]] = {}
     for change in (change for change in found.changes if change.on_wire):
