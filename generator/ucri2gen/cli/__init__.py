@@ -3,6 +3,7 @@
 This module imports next to nothing, so that it is ready for Ctrl-C at once.
 """
 
+import atexit
 import gc
 import os
 import signal
@@ -36,14 +37,15 @@ def main() -> None:
     if status == _INTERRUPTED:
         print("error: interrupted; no file is left half-written", file=sys.stderr)
     _drop_what_cannot_be_written()
+    atexit.register(gc.freeze)  # Else Python takes time to free those graphs.
     sys.exit(status)
 
 
 def _run() -> int | str | None:
-    from .app import app
+    from .app import app_for
 
     try:
-        app(prog_name="ucri2gen")
+        app_for(sys.argv[1:])(prog_name="ucri2gen")
     except SystemExit as stop:
         if isinstance(stop.__context__, BrokenPipeError):  # typer would exit with 1.
             return _PIPE_CLOSED

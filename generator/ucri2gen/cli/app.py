@@ -1,5 +1,6 @@
 """Registers the commands. Each imports what it needs only when it runs."""
 
+from copy import copy
 from typing import Annotated
 
 import typer
@@ -36,6 +37,17 @@ app.command()(lint.lint)
 app.command()(publish.bundle)
 app.command()(fetch.fetch)
 app.command()(sample.sample)
+
+
+def app_for(arguments: list[str]) -> typer.Typer:
+    """The app with only the command that is named, since each takes time to set up."""
+    own = copy(app)
+    own.registered_commands = [
+        command
+        for command in app.registered_commands
+        if [command.name or getattr(command.callback, "__name__", "")] == arguments[:1]
+    ] or app.registered_commands
+    return own
 
 
 def _show_version(asked: bool) -> None:
