@@ -8,10 +8,12 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import msgspec
+
 from ..common.errors import Problem, SchemaError
 from ..runtime.issues import below
 from ..runtime.limits import MAX_DEPTH, MAX_DIGITS
-from ..runtime.native import REFUSALS, is_native_text, msgspec
+from ..runtime.native import REFUSALS, is_native_text
 from ..runtime.text import parser_words
 from .source_text import TOO_DEEP, SourceText
 
@@ -184,17 +186,30 @@ _parse_with_hooks = json.JSONDecoder(
 
 def parse_strictly(text: str) -> Any:
     """Raises `ValueError` also for a duplicate key, or a number that is not finite."""
-    # A duplicate key takes its colon with it, so the data then has fewer colons than
-    # the text. Only a colon that the text spells as an escape could make up for that.
-    has_escape = "u003" in text and ("\\u003a" in text or "\\u003A" in text)
-    if msgspec and is_native_text(text) and not has_escape:
-        try:
-            data = msgspec.json.decode(text)
-            if msgspec.json.encode(data).count(b":") == text.count(":"):
-                return data
-        except REFUSALS:
-            pass
+    try:
+        data = parse_natively(text)
+        if holds_every_key(data, text):
+            return data
+    except REFUSALS:
+        pass
     return _parse_with_hooks(text)
+
+
+def parse_natively(text: str) -> Any:
+    """Parse usual JSON quickly. Anything else raises one of `REFUSALS`."""
+    has_escape = text.rfind("\\u003") >= 0  # This is twice as quick as `in`.
+    if not is_native_text(text) or (has_escape and "\\u003a" in text.lower()):
+        raise ValueError
+    return msgspec.json.decode(text)
+
+
+def holds_every_key(data: Any, text: str) -> bool:
+    """Whether data from `parse_natively` has lost no duplicate key of its text.
+
+    A lost key takes its colon with it. Only a colon that the text spells as an escape
+    could make up for that, which is why `parse_natively` refuses those.
+    """
+    return msgspec.json.encode(data).count(b":") == text.count(":")
 
 
 def _is_usable(token: str) -> bool:

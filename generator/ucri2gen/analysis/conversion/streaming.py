@@ -71,7 +71,7 @@ class Stream:
 
     def _converted(self, entry: Entry) -> str:
         try:
-            whole = parse_strictly(entry.text) if entry.data is None else entry.data
+            whole = parse_strictly(entry.text)
             at, wrapper = self._checker.payload_in(whole)
             message, data = self._checker.default, whole
             if wrapper is not None:
@@ -115,7 +115,7 @@ class Stream:
         )
 
     def _faults(self, entry: Entry) -> list[Refusal]:
-        findings = list(self._checker.check(entry._replace(data=None)))
+        findings = list(self._checker.check(entry))
         errors = [each for each in findings if each.severity == "error"]
         if errors:
             return [Refusal(each, "not valid before the conversion") for each in errors]

@@ -20,10 +20,12 @@ from ...runtime.errors import (
 from ...runtime.issues import value_at
 from ...runtime.limits import MAX_ISSUES
 from ...runtime.mode import Formats
+from ...runtime.native import REFUSALS
 from ...runtime.respelling import strict_spellings
 from ...schema.catalog import Message, named
 from ...schema.model import Kind, Schema
 from ...schema.transport import schema_named
+from ...sources.json_text import holds_every_key, parse_natively
 from .findings import Excerpt, MessageFinding, path_and_title
 from .reading import Entry
 from .shapes import is_batch, is_envelope, is_meant, is_payload
@@ -73,10 +75,33 @@ class Checker:
         return "", None
 
     def check(self, entry: Entry) -> Iterator[MessageFinding]:
+        if entry.data is not None and self._is_flawless(entry.data, entry.text):
+            return iter(())
         findings = self._entry(entry)
         if entry.shares_line and "\n" not in entry.text:
             return (replace(found, message_column=entry.column) for found in findings)
         return findings
+
+    def _is_flawless(self, data: dict[str, Any], text: str) -> bool:
+        """A cheap test for the usual line of a log, which needs no finding."""
+        at, wrapper = self.payload_in(data)
+        if self.sent and (at or wrapper is None):
+            return False
+        message, body = self.default, data
+        try:
+            if wrapper is not None:
+                address, raw = payload.unpack(wrapper)
+                message, body = payload.find(self.apps, *address), parse_natively(raw)
+                # With the message in place of its text, one count covers both texts.
+                wrapper = wrapper | {"data": body}
+                data = data | {"payload": wrapper} if at else wrapper
+            if not isinstance(body, dict) or not holds_every_key(data, text):
+                return False
+        except REFUSALS:
+            return False
+        if message is None or (self.is_named and message is not self.default):
+            return False
+        return self.validator(message.schema).is_valid(body, formats="strict")
 
     def _entry(self, entry: Entry) -> Iterator[MessageFinding]:
         text = Excerpt.of(entry)

@@ -38,7 +38,7 @@ class MessageFinding:
         return replace(self, severity=severity, code=None)
 
 
-@dataclass(slots=True)  # A frozen one is slower to build.
+@dataclass(frozen=True)
 class Excerpt:
     """JSON text within a file."""
 
@@ -57,8 +57,6 @@ class Excerpt:
 
     def read(self) -> tuple[Any, list[MessageFinding]]:
         """The value, and a warning for each duplicate key. Raises `ValidationError`."""
-        if self.entry.data is not None and not self.holder:
-            return self.entry.data, []
         try:  # Nearly every text needs only this one pass.
             return parse_strictly(self.json.text), []
         except (ValueError, RecursionError):

@@ -16,10 +16,11 @@ from typing import Any, NamedTuple
 from ...common.errors import Problem, ToolError, Warn
 from ...common.terminal import counted
 from ...runtime.errors import Issue, ValidationError
+from ...runtime.native import REFUSALS
 from ...runtime.text import TOO_LONG, read_json
 from ...sources.compression import CHUNK_SIZE, unpacked
 from ...sources.decoding import decode_text, utf8_chunks
-from ...sources.json_text import JsonText, parse_strictly
+from ...sources.json_text import JsonText, parse_natively
 from . import shapes
 from .boundaries import BLANKS, OPENING, Scanner, is_pretty_printed
 from .cursor import BETWEEN_TEXTS, SPACE, Cursor
@@ -47,7 +48,7 @@ class Entry(NamedTuple):
     issue: Issue | None = None
     """The reason why no text could be read, if there is one."""
     data: dict[str, Any] | None = None
-    """What `parse_strictly` makes of the text, if the reader has had to find out."""
+    """What `parse_natively` has made of the text, if the reader has used that."""
 
     def locate(self, line: int, column: int) -> tuple[int, int]:
         """Convert a line and column in the text to those in the file."""
@@ -90,8 +91,8 @@ class _Reader:
                     return
             try:
                 text = ahead[1:end].decode()
-                data = parse_strictly(text)
-            except (ValueError, RecursionError):
+                data = parse_natively(text)
+            except REFUSALS:
                 return
             if text[-1] != "}" or "messages" in data:
                 return
