@@ -52,7 +52,7 @@ def needs(schema: Schema) -> list[Schema]:
     return [dereferenced(child) for child in outline(schema)[1]]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=32_768)
 def outline(schema: Schema) -> tuple[str, tuple[Schema, ...]]:
     """One level of a schema as text, and the subschemas that the text leaves out."""
     children: list[Schema] = []

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from ...schema.model import Kind, Schema
-from ..checks.applicators import guards, selectors
+from ..checks.applicators import selectors
 from ..checks.contents import has_required, read_member
 from ..checks.guards import PER_MEMBER, has_member, is_kind
 from ..checks.scope import Place
@@ -108,7 +108,7 @@ class Decoders:
         by_pattern = any(not others.is_total for others in schema.others)
         is_typed = schema.types in (Kind.OBJECT, Kind.ARRAY)
         if complete and is_typed and not per_member and not by_pattern:
-            return ~any_of(guard.fails for guard in guards(schema, place, self.context))
+            return self.context.passes_guards(schema, place)
         kinds = schema.kinds if schema.kinds in _CONTAINERS else Kind.OBJECT
         return is_kind(kinds, place.value) & self.context.accepts(schema, place)
 

@@ -5,7 +5,6 @@ gives up, and the full check decides. So a new constraint needs nothing here.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 
 from ...schema.choices import tests_presence
 from ...schema.constraints import (
@@ -17,7 +16,7 @@ from ...schema.constraints import (
     Size,
 )
 from ...schema.model import Schema
-from ..checks.applicators import guards, presence
+from ..checks.applicators import presence
 from ..checks.guards import has_needed, has_size
 from ..checks.scope import Place
 from ..checks.traits import Traits
@@ -80,12 +79,12 @@ def list_condition(schema: Schema, value: Code) -> Condition:
     )
 
 
-def place_of(field: Field) -> Place:
+def place_of(field: Field, mode: Code) -> Place:
     """The place of a field that has been read into `value`."""
-    return Place(VALUE, snake(field.key) or "member")
+    return Place(VALUE, snake(field.key) or "member", mode=mode)
 
 
 def scalar_condition(field: Field, context: Context, mode: Code) -> Condition:
     """What must hold of a scalar in `value`, which is known to have the right type."""
-    own = guards(field.type.schema, replace(place_of(field), mode=mode), context)
-    return ~any_of(guard.fails for guard in own if not guard.final)
+    place = place_of(field, mode)
+    return context.passes_guards(field.type.schema, place, has_its_type=True)

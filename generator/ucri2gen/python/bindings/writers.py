@@ -7,7 +7,7 @@ unusual, valid or not, they give up, and the codec's general encoder takes over.
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ...schema.model import Kind
 from ..source.code import ITEM, OBJ, OUT, VALUE, Code, call, fill, name
@@ -135,7 +135,7 @@ class Writers:
 
     def _is_scalar(self, field: Field) -> Condition:
         """Whether `value` is valid; `FALSE` unless the field's type is a scalar."""
-        type_, place = field.type, replace(place_of(field), mode=_STRICT)
+        type_, place = field.type, place_of(field, _STRICT)
         is_plain = isinstance(type_, Plain | Constants | Enumeration)
         if is_plain and type_.schema.kinds in _SCALARS:
             return self.context.accepts(type_.schema, place)

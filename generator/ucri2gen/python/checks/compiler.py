@@ -1,6 +1,6 @@
 """Gives a schema its `accept` and `explain` functions, or inlines its checks."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from ...schema.constraints import Contains, of_type
@@ -27,6 +27,7 @@ class Compiler(Scope):
         self.traits = traits
         self._fingerprints = fingerprints
         self._stems: dict[str, str] = {}
+        self._inlined: dict[Hashable, Condition] = {}
 
     def key(self, schema: Schema) -> str:
         return self._fingerprints(schema)
@@ -47,10 +48,21 @@ class Compiler(Scope):
 
     def accepts(self, schema: Schema, place: Place) -> Condition:
         if _is_leaf(schema):
-            return ~any_of(guard.fails for guard in guards(schema, place, self))
+            return self.passes_guards(schema, place)
         return truth(
             call(f"accept_{self._stem(schema, place)}", place.value, place.mode)
         )
+
+    def passes_guards(
+        self, schema: Schema, place: Place, *, has_its_type: bool = False
+    ) -> Condition:
+        """Many fields have equal checks, so each condition is built only once."""
+        key = (self.key(schema), place.value.text, place.mode.text, has_its_type)
+        if key not in self._inlined:
+            own = guards(schema, place, self)
+            needed = (guard for guard in own if not (has_its_type and guard.final))
+            self._inlined[key] = ~any_of(guard.fails for guard in needed)
+        return self._inlined[key]
 
     def explains(self, schema: Schema, place: Place) -> list[Statement]:
         if _is_leaf(schema):

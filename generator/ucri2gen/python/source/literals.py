@@ -13,6 +13,8 @@ def literal(value: Any) -> str:
     """Source for a JSON value, or a tuple of such."""
     match value:
         case str():
+            if value.isascii() and value.isidentifier():  # As most keys are.
+                return f'"{value}"'
             quote = "'" if value.count('"') > value.count("'") else '"'
             return quote + _escaped(value).replace(quote, "\\" + quote) + quote
         case float():
@@ -50,10 +52,12 @@ def _wrapped(paragraphs: list[str], width: int) -> list[str]:
     for line in "\n\n".join(paragraphs).splitlines():
         # Quotes are escaped where they could end the docstring or run into its start.
         safe = re.sub(r'"(?=")|^"', r'\\"', _escaped(line.expandtabs().strip()))
-        parts = textwrap.wrap(
+        if len(safe) <= width:
+            lines.append(safe)
+            continue
+        lines += textwrap.wrap(
             safe, width, break_long_words=False, break_on_hyphens=False
         )
-        lines += parts or [""]
     return lines
 
 

@@ -99,13 +99,15 @@ def simplified(statements: Sequence[Statement]) -> list[Statement]:
     """Drop what is empty or cannot be reached, and join nested `if`s."""
     result: list[Statement] = []
     for statement in statements:
-        match statement:
-            case If(condition, body, otherwise):
-                result += _branch(condition, simplified(body), simplified(otherwise))
-            case Block(header, body):
-                result += [Block(header, kept)] if (kept := simplified(body)) else []
-            case _:
-                result.append(statement)
+        if isinstance(statement, If):  # This runs so often that `match` is too slow.
+            otherwise = simplified(statement.otherwise) if statement.otherwise else []
+            result += _branch(
+                statement.condition, simplified(statement.body), otherwise
+            )
+        elif not isinstance(statement, Block):
+            result.append(statement)
+        elif kept := simplified(statement.body):
+            result.append(Block(statement.header, kept))
         if result and isinstance(result[-1], Exit):
             break
     return result
@@ -114,13 +116,13 @@ def simplified(statements: Sequence[Statement]) -> list[Statement]:
 def _branch(
     condition: Condition, body: list[Statement], otherwise: list[Statement]
 ) -> list[Statement]:
-    if condition in (TRUE, FALSE):
-        return body if condition == TRUE else otherwise
+    if condition.text in (TRUE.text, FALSE.text):
+        return body if condition.text == TRUE.text else otherwise
     if not body:
         return _branch(~condition, otherwise, []) if otherwise else []
-    match body, otherwise:
-        case [If(inner, inner_body, [])], []:
-            return [If(condition & inner, inner_body, [])]
+    inner = body[0]
+    if isinstance(inner, If) and not (body[1:] or otherwise or inner.otherwise):
+        return [If(condition & inner.condition, inner.body, [])]
     return [If(condition, body, otherwise)]
 
 
@@ -129,17 +131,18 @@ def _lines(body: Sequence[Statement], margin: str, word: str = "if") -> Iterator
     for statement in body:
         match statement:
             case If(condition, then, otherwise):
-                yield fill(f"{margin}{word} {{}}:", condition)
+                yield Code(f"{margin}{word} {condition.text}:", condition.names)
                 yield from _lines(then, deeper)
                 if len(otherwise) == 1 and isinstance(otherwise[0], If):
                     yield from _lines(otherwise, margin, "elif")
                 elif otherwise:
                     yield Code(f"{margin}else:")
                     yield from _lines(otherwise, deeper)
-            case Block(header, inner):
-                yield fill(margin + "{}:", header)
-                yield from _lines(inner, deeper)
             case Assign(targets, value):
-                yield fill(margin + "{}", listed([*targets, value], " = "))
+                line = listed([*targets, value], " = ")
+                yield Code(margin + line.text, line.names)
             case Exit(code) | (Code() as code):
                 yield Code(margin + code.text, code.names)
+            case Block(header, inner):
+                yield Code(f"{margin}{header.text}:", header.names)
+                yield from _lines(inner, deeper)

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from hashlib import sha256
 from typing import Any
 
@@ -81,6 +82,7 @@ def field_suffixes(owner: str, keys: Iterable[str]) -> dict[str, str]:
     return {key: short[key] if wanted[short[key]] == 1 else whole[key] for key in whole}
 
 
+@lru_cache(maxsize=1024)
 def snake(text: str) -> str:
     return "_".join(words(text)).lower()
 
