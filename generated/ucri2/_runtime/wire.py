@@ -11,7 +11,6 @@ Whatever either of the two refuses goes to the general decoder, whose verdict is
 from collections.abc import Callable, Collection, Iterator
 from enum import Enum
 from functools import cached_property
-from gc import get_referents
 from typing import Annotated, Any, ClassVar
 
 from .mode import Mode
@@ -20,8 +19,6 @@ from .unset import UNSET
 
 LARGEST = 10**18
 """Larger numbers are left to the general decoder, and so are NaN and the infinities."""
-
-_PLAIN_TYPES = frozenset([dict, list, str, int, float, bool])
 
 
 class _Unreadable:
@@ -90,16 +87,17 @@ def _msgspec_type(type_: Any) -> Any:
     return type_ if is_scalar else type_._codec.wire.schema
 
 
-def has_plain_types(data: object) -> bool:
-    """Whether data that a native library has read holds only the types of JSON.
+def has_plain_types(data: dict[Any, Any]) -> bool:
+    """Whether an object that a native library has read holds only the types of JSON.
 
-    The libraries also take a tuple for a list, a `Decimal` for a number, and more. The
-    garbage collector lists the contents of many containers in one call.
+    The libraries also take a tuple for a list, a `Decimal` for a number, and more.
     """
-    if type(data) is not dict:
-        return False
-    level = get_referents(data)
-    while _PLAIN_TYPES.issuperset(map(type, level)):
-        if not (level := get_referents(*level)):
-            return True
-    return False
+    containers: list[Any] = [data]
+    for each in containers:  # The loop adds to it.
+        for value in each if type(each) is list else each.values():
+            if type(value) is not str:
+                if type(value) is dict or type(value) is list:
+                    containers.append(value)
+                elif type(value) not in (int, float, bool):
+                    return False
+    return True

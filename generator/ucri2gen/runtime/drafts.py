@@ -19,7 +19,7 @@ class DraftCodec(Codec):
 
     def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
         wire: Any = self.wire
-        if wire and model is self.model and formats == "lenient":
+        if wire and type(data) is dict and model is wire.model and formats == "lenient":
             try:
                 unfinished = wire.from_data(data)
                 if has_plain_types(data):
