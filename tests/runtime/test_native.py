@@ -113,9 +113,11 @@ def jobs(folder, target):
     return build(source, folder / "out", target=target, docs=False)
 
 
-@pytest.fixture(scope="module", params=CLASS_TARGETS)
+@pytest.fixture(scope="module", params=[*CLASS_TARGETS, "pydantic without msgspec"])
 def native(request, tmp_path_factory):
-    return jobs(tmp_path_factory.mktemp("native"), request.param)
+    target, _, without = request.param.partition(" ")
+    built = jobs(tmp_path_factory.mktemp("native"), TargetName(target))
+    return built.without_msgspec if without else built
 
 
 @pytest.fixture(scope="module")
@@ -207,6 +209,22 @@ def test_a_usual_message_needs_no_general_decoder_or_encoder(tmp_path, target):
     assert incident == expected
     assert type(incident) is cls
     assert json.loads(incident.to_json()) == incident.to_dict() == example
+
+
+@pytest.mark.parametrize("target", CLASS_TARGETS)
+def test_a_class_that_is_used_twice_at_each_level_is_prepared_once(generate, target):
+    def level(number):
+        inner = (
+            {"$ref": f"#/$defs/level{number + 1}"}
+            if number < 30
+            else {"type": "boolean"}
+        )
+        return {"type": "object", "properties": {"left": inner, "right": inner}}
+
+    schema = level(0) | {"$defs": {f"level{n}": level(n) for n in range(1, 31)}}
+    job = generate({"job.json": schema}, target=target, docs=False).module("job").Job
+    job._codec._decode = None
+    assert job.from_json('{"left": {"right": {}}}').to_dict() == {"left": {"right": {}}}
 
 
 def test_an_old_msgspec_is_left_alone(tmp_path):

@@ -20,7 +20,7 @@ _new, _set = object.__new__, object.__setattr__
 
 class PydanticCodec(DraftCodec):
     wire_class = ModelWire
-    write_natively = staticmethod(pydantic_core.to_json)
+    write_natively = staticmethod(DraftCodec.write_natively or pydantic_core.to_json)
 
     def construct(self, values: dict[str, Any]) -> Any:
         extra = values.pop("extra", None)

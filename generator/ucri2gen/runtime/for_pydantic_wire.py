@@ -1,6 +1,6 @@
 """Has pydantic-core read a model as its own wire object, which `finish` corrects."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from enum import Enum
 from functools import cached_property
 from typing import Any, NoReturn
@@ -15,6 +15,7 @@ def _refuse(value: object) -> NoReturn:
     raise Invalid
 
 
+_WORDS, _WORDS_AS_BYTES = ("NaN", "Infinity"), (b"NaN", b"Infinity")
 _UNREADABLE = core_schema.no_info_plain_validator_function(_refuse)
 _INTEGER = core_schema.int_schema(strict=True, ge=-LARGEST, le=LARGEST)
 # Its bounds lie within those of an integer, or it would take and round a larger one.
@@ -37,11 +38,8 @@ class ModelWire(Wire):
 
         def read(text: Any) -> Any:
             # pydantic-core would take these words where a duplicate key hides them.
-            if (
-                ("NaN" in text or "Infinity" in text)
-                if isinstance(text, str)
-                else (b"NaN" in text or b"Infinity" in text)
-            ):
+            nan, infinity = _WORDS if type(text) is str else _WORDS_AS_BYTES
+            if text.rfind(nan) >= 0 or text.rfind(infinity) >= 0:
                 raise Invalid
             return validate(text)
 
@@ -53,8 +51,22 @@ class ModelWire(Wire):
 
     @cached_property
     def _validator(self) -> SchemaValidator:
+        found: dict[Any, CoreSchema] = {}
+        pending = [self]
+        for wire in pending:  # The loop adds to it.
+            for model in set(wire._inner_models()) - found.keys():
+                found[model] = model._codec.wire.schema
+                pending.append(model._codec.wire)
+        schema = core_schema.definitions_schema(self.schema, [*found.values()])
         # Its cache of strings would keep the values of messages in memory.
-        return SchemaValidator(self.schema, {"cache_strings": "keys"})
+        return SchemaValidator(schema, {"cache_strings": "keys"})
+
+    def _inner_models(self) -> Iterator[Any]:
+        for type_ in self._types.values():
+            while isinstance(type_, list):
+                (type_,) = type_
+            if hasattr(type_, "_codec"):
+                yield type_
 
     @cached_property
     def schema(self) -> CoreSchema:
@@ -70,7 +82,7 @@ class ModelWire(Wire):
             extra_behavior=extra,
             extras_schema=_UNREADABLE if extra == "allow" else None,
         )
-        return core_schema.model_schema(self.model, members)
+        return core_schema.model_schema(self.model, members, ref=str(id(self.model)))
 
 
 def _core_schema(type_: Any) -> CoreSchema:
@@ -82,5 +94,5 @@ def _core_schema(type_: Any) -> CoreSchema:
         members = {member.value: member for member in type_}
         value = _SCALARS[str if issubclass(type_, str) else int]
         return core_schema.no_info_after_validator_function(members.__getitem__, value)
-    schema: CoreSchema = type_._codec.wire.schema
-    return schema
+    # A copy for each use could make the whole schema exponentially large.
+    return core_schema.definition_reference_schema(str(id(type_)))
