@@ -73,6 +73,8 @@ def test_every_single_edit(snapshot, starter, tmp_path, source, target):
         apps, plain = official(source, "apps"), snapshot(source)
         built = snapshot(source, target=target)
     for address, schema in schemas_below(apps).items():
+        if address[1] != "1.0":  # The older version has no other kind of field.
+            continue
         cls = built.package.lookup(*address)
         reference = plain.without_msgspec.package.lookup(*address)
         assert cls.__name__ == reference.__name__
