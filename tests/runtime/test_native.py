@@ -227,6 +227,30 @@ def test_a_class_that_is_used_twice_at_each_level_is_prepared_once(generate, tar
     assert job.from_json('{"left": {"right": {}}}').to_dict() == {"left": {"right": {}}}
 
 
+@pytest.mark.parametrize("target", CLASS_TARGETS)
+def test_a_shared_class_may_hold_one_that_more_versions_share(generate, target):
+    part = {
+        "type": "object",
+        "required": ["kind"],
+        "properties": {"kind": {"enum": ["a", "b"]}},
+    }
+
+    def message(key):
+        outer = {
+            "type": "object",
+            "properties": {key: {"type": "string"}, "part": part},
+        }
+        return {"type": "object", "properties": {"outer": outer}}
+
+    files = {f"app/1.{n}/m.schema.json": message(key) for n, key in enumerate("xxy")}
+    built = generate(files, target=target, docs=False)
+    text = '{"outer":{"part":{"kind":"a"}}}'
+    for version in ("v1_0", "v1_1", "v1_2"):
+        cls = built.module("app", version).M
+        cls._codec._decode = None
+        assert cls.from_json(text).to_json() == text
+
+
 def test_an_old_msgspec_is_left_alone(tmp_path):
     (tmp_path / "msgspec.py").write_text('__version__ = "0.18.6"')
     program = (

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ...runtime.wire import LARGEST
 from ...schema.model import Kind
 from ..source.code import ITEM, MODE, VALUE, Code, call, fill
-from ..source.conditions import FALSE, Condition
+from ..source.conditions import FALSE, TRUE, Condition
 from ..source.statements import Assign, If, Statement, loop, simplified
 from ..types.graph import (
     Constants,
@@ -45,7 +45,12 @@ class Finishing:
     """Where the finished value of an attribute goes."""
     end: Sequence[Statement]
     start: Sequence[Statement] = ()
-    """Makes a new instance, into which all is copied. Else `obj` itself is changed."""
+    """Makes a new instance, if the target needs one."""
+
+    @property
+    def copies(self) -> bool:
+        """Whether each field is copied. Otherwise `obj` itself is changed."""
+        return bool(self.start)
 
 
 class Wires:
@@ -58,7 +63,7 @@ class Wires:
     def has_wire(self, record: Record) -> bool:
         if record not in self._known:
             self._known[record] = FALSE not in self._conditions(record) and all(
-                is_wire_name(f.key) and (not f.required or self._type(f.type))
+                is_wire_name(f.key) and (not f.required or self._can_read(f.type))
                 for f in record.fields
             )
         return self._known[record]
@@ -69,47 +74,57 @@ class Wires:
         finish = context.namespace.function(
             "finish", context.stem_of(record), lambda: self._finish(record, finishing)
         )
-        types = {f.attribute: self._type(f.type) for f in record.fields}
+        types = {f.attribute: self._spell(f.type) for f in record.fields}
         method = context.class_of(record).dot("_codec").dot("speed_up")
         required = [f.attribute for f in record.fields if f.required]
         return method(
             finish, required, **{n: t for n, t in types.items() if t != _TEXT}
         )
 
-    def _type(self, type_: Type) -> Code | None:
-        """What a value is read as; `None` if it needs the general decoder."""
+    def _can_read(self, type_: Type) -> bool:
+        """Whether a wire can hold a value. If not, it needs the general decoder."""
         match type_:
             case Plain() | Formatted() | Constants():
-                return _SCALARS.get(type_.schema.kinds)
-            case Enumeration() if _needs_no_check(type_):
-                return self._context.class_of(type_)
-            case Record() if self.has_wire(type_):
-                return self._context.class_of(type_)
+                return type_.schema.kinds in _SCALARS
+            case Enumeration():
+                return _needs_no_check(type_)
+            case Record():
+                return self.has_wire(type_)
             case ListOf(schema, item) if list_condition(schema, VALUE) != FALSE:
-                if isinstance(item, Record) or _needs_no_check(item):
-                    inner = self._type(item)
-                    return inner and fill("[{}]", inner)
-        return None
+                is_simple = isinstance(item, Record) or _needs_no_check(item)
+                return is_simple and self._can_read(item)
+        return False
+
+    def _spell(self, type_: Type) -> Code | None:
+        """A type as `Codec.speed_up` takes it."""
+        if not self._can_read(type_):
+            return None
+        if isinstance(type_, ListOf):
+            return fill("[{}]", self._spell(type_.item))
+        if isinstance(type_, Enumeration | Record):
+            return self._context.class_of(type_)
+        return _SCALARS[type_.schema.kinds]
 
     def _conditions(self, record: Record) -> list[Condition]:
         return record_conditions(record, self._attributes, self._context.traits)
 
     def _finish(self, record: Record, finishing: Finishing) -> list[Statement]:
         body = [*map(demand, self._conditions(record)), *finishing.start]
-        for field in record.fields:
-            source = self._attributes.read(field.attribute)
-            copy = [finishing.slot(field.attribute)] if finishing.start else []
-            steps = simplified(self._steps(field, VALUE, finishing))
-            if not steps:
-                body += [Assign(copy, source)] if copy else []
-            elif not field.required:
-                present = self._attributes.is_set(field, VALUE)
-                body += (Assign([*copy, VALUE], source), If(present, steps))
-            elif isinstance(field.type, Formatted | Record):
-                body += self._steps(field, source, finishing)
-            else:
-                body += (Assign([*copy, VALUE], source), *steps)
+        body += (s for field in record.fields for s in self._field(field, finishing))
         return [*self._attributes.prepared(body), *finishing.end]
+
+    def _field(self, field: Field, finishing: Finishing) -> list[Statement]:
+        source, slot = self._attributes.read(field.attribute), finishing.slot(
+            field.attribute
+        )
+        if field.required and isinstance(field.type, Formatted | Record):
+            return self._steps(field, source, finishing)  # This needs no variable.
+        steps = simplified(self._steps(field, VALUE, finishing))
+        targets = [slot] if finishing.copies else []
+        if steps:
+            targets.append(VALUE)
+        present = TRUE if field.required else self._attributes.is_set(field, VALUE)
+        return [Assign(targets, source), If(present, steps)] if targets else []
 
     def _steps(
         self, field: Field, value: Code, finishing: Finishing
@@ -117,17 +132,17 @@ class Wires:
         """Check and convert a field."""
         context, slot = self._context, finishing.slot(field.attribute)
         match type_ := field.type:
-            case _ if not self._type(type_) or _needs_no_check(type_):
+            case _ if not self._can_read(type_) or _needs_no_check(type_):
                 return []
             case Formatted():
                 return [Assign([slot], call(f"to_{type_.stem}", value, MODE))]
             case Record():
                 finish = context.function_of("finish", type_)(value, MODE)
-                return [Assign([slot], finish) if finishing.start else finish]
+                return [Assign([slot], finish) if finishing.copies else finish]
             case ListOf(schema, Record() as item):
                 finish = context.function_of("finish", item)(ITEM, MODE)
                 copied = Assign([slot], fill("[{} for item in {}]", finish, value))
-                each = copied if finishing.start else loop([ITEM], value, [finish])
+                each = copied if finishing.copies else loop([ITEM], value, [finish])
                 return [demand(list_condition(schema, value)), each]
             case ListOf(schema):
                 return [demand(list_condition(schema, value))]
@@ -137,16 +152,17 @@ class Wires:
 def _needs_no_check(type_: Type) -> bool:
     """Whether it is a scalar of which the native library checks all, by its type."""
     if isinstance(type_, Enumeration):
-        return not type_.schema.constraints and all(
-            (
-                not _needs_escaping(value)
-                if isinstance(value, str)
-                else abs(value) < LARGEST
-            )
-            for value in type_.members.values()
-        )
+        values = type_.members.values()
+        return not type_.schema.constraints and all(map(_is_wire_value, values))
     schema = type_.schema
     return isinstance(type_, Plain) and schema.values is None and not schema.constraints
+
+
+def _is_wire_value(value: str | int) -> bool:
+    """Whether the native libraries can have this value in an enum."""
+    return (
+        not _needs_escaping(value) if isinstance(value, str) else abs(value) < LARGEST
+    )
 
 
 def is_wire_name(key: str) -> bool:
