@@ -1,5 +1,6 @@
 """The cheap test on the lines of a log hides no finding of the full check."""
 
+import gzip
 import io
 import json
 
@@ -70,3 +71,10 @@ def test_a_colon_in_a_message_hides_no_duplicate_key(cli, tmp_path, colon):
     (tmp_path / "log.jsonl").write_text(f"{message}\n" * 3)
     run = cli("validate", "log.jsonl", "--source=any.schema.json")
     assert run.out.count("the key occurs twice") == 3
+
+
+def test_whole_texts_are_reported_before_their_line_ends(cli, tmp_path):
+    (tmp_path / "cut.jsonl.gz").write_bytes(gzip.compress(b"{}\n{}{}{}")[:-6])
+    run = cli("validate", "cut.jsonl.gz", f"--schema={NAME}")
+    assert run.status == 2
+    assert "3 messages" in run.out  # Nothing shows that the last one is whole.

@@ -87,7 +87,11 @@ class _Reader:
         cursor, ahead = self.cursor, self.cursor.ahead
         while ahead.startswith(b"\n{"):
             while (end := ahead.find(b"\n", 1, CHUNK_SIZE)) < 0:
-                if len(ahead) >= CHUNK_SIZE or not cursor.read_more():
+                # A whole text must not wait for the end of its line.
+                is_waiting = len(ahead) < CHUNK_SIZE and not _begins_with_json(
+                    ahead[1:]
+                )
+                if not (is_waiting and cursor.read_more()):
                     return
             try:
                 text = ahead[1:end].decode()
@@ -283,6 +287,14 @@ class _Reader:
 def _not_json(place: Entry, cause: str) -> Entry:
     issue = Issue("", "json", f"is not JSON: {cause} at column {place.column}")
     return Entry(place.file, place.line, "", issue=issue)
+
+
+def _begins_with_json(raw: bytearray) -> bool:
+    try:
+        _parse(raw.decode("latin-1"))
+    except (ValueError, RecursionError):
+        return False
+    return True
 
 
 def _is_json(text: str) -> bool:
