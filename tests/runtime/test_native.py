@@ -186,6 +186,10 @@ def test_a_subclass_of_a_scalar_is_written_as_plain_data(native):
     assert type(job.to_dict()["fullName"]) is str
 
 
+def test_a_constructor_keeps_a_subclass_of_str(native):
+    assert type(native.module("job").Job(full_name=Text("a")).full_name) is Text
+
+
 def test_an_instance_shares_no_list_with_its_data(native):
     data = {"tags": ["a"], "sizes": [1], "parts": []}
     job = native.module("job").Job.from_dict(data)

@@ -116,7 +116,7 @@ class Codec(Validator):
 
     def _encode_with_issues(self, instance: object) -> Any:
         issues: list[Issue] = []
-        data = _plain_within_limits(instance, issues)
+        data = _plain_within_limits(instance, issues, plain_scalar)
         explained = {issue.pointer for issue in issues}
         data, found = strictly_spelt(self, data)
         issues += (issue for issue in found if issue.pointer not in explained)
@@ -127,7 +127,7 @@ class Codec(Validator):
     def plain(self, value: object) -> Any:
         """Convert a value to plain data, without checking it against the schema."""
         issues: list[Issue] = []
-        data = _plain_within_limits(value, issues)
+        data = _plain_within_limits(value, issues, lambda scalar: scalar)
         if issues:
             raise ValidationError(issues[: MAX_ISSUES + 1])
         return data
@@ -162,43 +162,50 @@ class Codec(Validator):
         return members
 
 
-def _plain_within_limits(value: object, issues: list[Issue]) -> Any:
-    with suppress(RecursionError):
-        return _plain(value, "", 2 * MAX_DEPTH, issues)
-    raise ValidationError([too_deep("")])
-
-
-def _plain(value: Any, at: str, room: int, issues: list[Issue]) -> Any:
-    """Convert by a value's own type, so that a misplaced object loses no field.
+def _plain_within_limits(
+    whole: object, issues: list[Issue], convert_scalar: Callable[[Any], Any]
+) -> Any:
+    """Convert by each value's own type, so that a misplaced object loses no field.
 
     What JSON cannot hold is left as it is, for the checks to refuse.
     """
-    if room < 0:
-        raise RecursionError
-    if isinstance(codec := getattr(type(value), "_codec", None), Codec):
-        return _plain(codec.members(value, at, issues), at, room, issues)
-    match value:
-        case Enum() if value is not UNSET:
-            return value.value
-        case dict():
-            return {
-                key: _plain(member, below(at, key), room - 1, issues)
-                for key, member in value.items()
-            }
-        case list() | tuple():
-            return [
-                _plain(item, f"{at}/{index}", room - 1, issues)
-                for index, item in enumerate(value)
-            ]
-        case datetime() | time():
-            try:
-                return spell_moment(value)
-            except Invalid:
-                cause = f"a naive {type(value).__name__} cannot be written"
-                remedy = "give it a time zone such as UTC, or give a date field a date"
-                issues.append(Issue(at, "format", f"{cause}; {remedy}"))
-        case date() | UUID():
-            return str(value)
-        case str() | int() | float():
-            return plain_scalar(value)
-    return value
+
+    def plain(value: Any, at: str, room: int) -> Any:
+        if room < 0:
+            raise RecursionError
+        if isinstance(codec := getattr(type(value), "_codec", None), Codec):
+            return plain(codec.members(value, at, issues), at, room)
+        match value:
+            case Enum() if value is not UNSET:
+                return value.value
+            case str() | int() | float():
+                return convert_scalar(value)
+            case dict():
+                return {
+                    key: plain(member, below(at, key), room - 1)
+                    for key, member in value.items()
+                }
+            case list() | tuple():
+                return [
+                    plain(item, f"{at}/{index}", room - 1)
+                    for index, item in enumerate(value)
+                ]
+            case datetime() | time():
+                return _spelt(value, at, issues)
+            case date() | UUID():
+                return str(value)
+        return value
+
+    with suppress(RecursionError):
+        return plain(whole, "", 2 * MAX_DEPTH)
+    raise ValidationError([too_deep("")])
+
+
+def _spelt(moment: datetime | time, at: str, issues: list[Issue]) -> Any:
+    try:
+        return spell_moment(moment)
+    except Invalid:
+        cause = f"a naive {type(moment).__name__} cannot be written"
+        remedy = "give it a time zone such as UTC, or give a date field a date"
+        issues.append(Issue(at, "format", f"{cause}; {remedy}"))
+        return moment
