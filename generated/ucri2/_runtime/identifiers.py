@@ -14,7 +14,8 @@ from .native import REFUSALS, msgspec
 _new, _set = object.__new__, object.__setattr__
 _from_hex, _from_bytes = binascii.unhexlify, int.from_bytes
 _UNKNOWN = SafeUUID.unknown
-_read_uuid: Callable[[str], UUID] | None = msgspec and msgspec.json.Decoder(UUID).decode
+_read_uuid: Callable[[str], UUID] | None
+_read_uuid = msgspec.json.Decoder(UUID).decode if msgspec else None
 
 _HEX = "[0-9a-fA-F]"
 _urn = re.compile("urn:uuid:.{36}", re.ASCII | re.IGNORECASE).fullmatch

@@ -11,6 +11,7 @@ Whatever either of the two refuses goes to the general decoder, whose verdict is
 from collections.abc import Callable, Collection, Iterator
 from enum import Enum
 from functools import cached_property
+from types import GenericAlias
 from typing import Annotated, Any, ClassVar
 
 from .mode import Mode
@@ -49,6 +50,10 @@ class Wire:
         decode: Callable[[Any], Any] = msgspec.json.Decoder(self.schema).decode
         return decode
 
+    def from_data(self, data: dict[Any, Any]) -> Any:
+        """Read plain data as a wire object. See also `has_plain_types`."""
+        return msgspec.convert(data, self.schema)
+
     @cached_property
     def schema(self) -> Any:
         """What the native library reads this class as."""
@@ -75,10 +80,11 @@ class Wire:
 
 
 def _msgspec_type(type_: Any) -> Any:
+    """Translate a type from the notation of `Codec.speed_up`."""
     if type_ is None:
         return _Unreadable
     if isinstance(type_, list):
-        return list.__class_getitem__(_msgspec_type(*type_))
+        return GenericAlias(list, _msgspec_type(type_[0]))
     if type_ in (int, float):
         bounds = msgspec.Meta(ge=-LARGEST, le=LARGEST)
         integer: Any = Annotated[int, bounds]

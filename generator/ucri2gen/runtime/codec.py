@@ -36,7 +36,9 @@ class Codec(Validator):
         "wire",
     )
     wire_class: ClassVar[type[Wire]] = Wire
-    write_natively: ClassVar[Any] = staticmethod(msgspec and msgspec.json.encode)
+    write_natively: ClassVar[Any] = (
+        staticmethod(msgspec.json.encode) if msgspec else None
+    )
 
     def __init__(
         self,
@@ -102,7 +104,7 @@ class Codec(Validator):
             raw: bytes = write_natively(self._encode(instance))
             if len(raw) <= MAX_SIZE:
                 return raw.decode()
-        except REFUSALS:
+        except REFUSALS:  # `suppress` would be much of the time for a small message.
             pass
         return write_json(self._encode_with_issues(instance))
 

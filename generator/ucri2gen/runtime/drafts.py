@@ -18,7 +18,7 @@ class DraftCodec(Codec):
     """Its decoders fill a draft first. That is slow, so data goes by the wire too."""
 
     def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
-        wire: Any = self.wire
+        wire = self.wire
         if wire and type(data) is dict and model is wire.model and formats == "lenient":
             try:
                 unfinished = wire.from_data(data)

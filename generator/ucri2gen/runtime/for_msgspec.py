@@ -20,9 +20,6 @@ ABSENT: Any = UNSET
 
 
 class _StructWire(Wire):
-    def from_data(self, data: object) -> Any:
-        return msgspec.convert(data, self.schema)
-
     @cached_property
     def schema(self) -> Any:
         extra: Any = ("extra", None, msgspec.field(default_factory=dict))

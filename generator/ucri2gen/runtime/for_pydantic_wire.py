@@ -45,9 +45,8 @@ class ModelWire(Wire):
 
         return read
 
-    @cached_property
-    def from_data(self) -> Callable[[Any], Any]:
-        return self._validator.validate_python
+    def from_data(self, data: dict[Any, Any]) -> Any:
+        return self._validator.validate_python(data)
 
     @cached_property
     def _validator(self) -> SchemaValidator:
@@ -87,7 +86,7 @@ class ModelWire(Wire):
 
 def _core_schema(type_: Any) -> CoreSchema:
     if isinstance(type_, list):
-        return core_schema.list_schema(_core_schema(*type_), strict=True)
+        return core_schema.list_schema(_core_schema(type_[0]), strict=True)
     if type_ in _SCALARS:
         return _SCALARS[type_]
     if issubclass(type_, Enum):

@@ -76,8 +76,8 @@ def plain_uuid(value: Any) -> str:
     return _spell_uuid(value)
 
 
-def _from_digits(utc: datetime) -> str:
-    """This is much faster than `isoformat`."""
+def _format_utc(utc: datetime) -> str:
+    """Write a moment in UTC as RFC 3339, much faster than `isoformat` does."""
     two = _TWO_DIGITS
     fraction = f".{utc.microsecond:06}" if utc.microsecond else ""
     return (
@@ -86,5 +86,5 @@ def _from_digits(utc: datetime) -> str:
     )
 
 
-_spell_utc: Callable[[datetime], str] = msgspec.to_builtins if msgspec else _from_digits
+_spell_utc: Callable[[datetime], str] = msgspec.to_builtins if msgspec else _format_utc
 _spell_uuid: Callable[[UUID], str] = msgspec.to_builtins if msgspec else str

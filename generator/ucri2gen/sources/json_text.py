@@ -197,8 +197,9 @@ def parse_strictly(text: str) -> Any:
 
 def parse_natively(text: str) -> Any:
     """Parse usual JSON quickly. Anything else raises one of `REFUSALS`."""
-    has_escape = text.rfind("\\u003") >= 0  # This is twice as quick as `in`.
-    if not is_native_text(text) or (has_escape and "\\u003a" in text.lower()):
+    # One quick search rules out both spellings of an escaped colon in most texts.
+    has_escaped_colon = text.rfind("\\u003") >= 0 and "\\u003a" in text.lower()
+    if has_escaped_colon or not is_native_text(text):
         raise ValueError
     return msgspec.json.decode(text)
 

@@ -83,19 +83,20 @@ class Checker:
         return findings
 
     def _is_flawless(self, data: dict[str, Any], text: str) -> bool:
-        """A cheap test for the usual line of a log, which needs no finding."""
+        """A cheap test for a usual line of a log. If true, `_entry` finds nothing."""
         at, wrapper = self.payload_in(data)
-        if self.sent and (at or wrapper is None):
+        may_be_envelope = bool(at) or wrapper is None
+        if self.sent and may_be_envelope:  # It has a schema of its own to meet.
             return False
-        message, body = self.default, data
+        message, body, whole = self.default, data, data
         try:
             if wrapper is not None:
                 address, raw = payload.unpack(wrapper)
                 message, body = payload.find(self.apps, *address), parse_natively(raw)
                 # With the message in place of its text, one count covers both texts.
-                wrapper = wrapper | {"data": body}
-                data = data | {"payload": wrapper} if at else wrapper
-            if not isinstance(body, dict) or not holds_every_key(data, text):
+                opened = wrapper | {"data": body}
+                whole = data | {"payload": opened} if at else opened
+            if not isinstance(body, dict) or not holds_every_key(whole, text):
                 return False
         except REFUSALS:
             return False

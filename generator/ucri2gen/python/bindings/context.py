@@ -1,4 +1,4 @@
-"""What the compilers of one module's `decode` and `write` functions have in common."""
+"""What the compilers of a module's reading and writing functions have in common."""
 
 from ...schema.fingerprints import Fingerprints
 from ..checks.compiler import Compiler

@@ -103,7 +103,7 @@ class _Checks:
         return body + inner.explain
 
     def _parts(self) -> tuple[list[Guard], Check]:
-        """The first call keeps them for the second, which lets go of them."""
+        """The first call keeps them for the second, which frees their memory."""
         parts, self._spare = self._spare, None
         if parts is None:
             own = guards(self.schema, Place(DATA, self.stem), self.compiler)
