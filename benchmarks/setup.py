@@ -6,10 +6,8 @@ import shutil
 import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Any, NamedTuple
 
 PRESET = "standard-py311-20261217"
@@ -17,6 +15,16 @@ STARTER = Path(__file__).parent.parent / "schemas"
 DATA = Path(os.environ.get("UCRI2GEN_TEST_DATA", "")).resolve()
 TOOL = [sys.executable, "-m", "ucri2gen"]
 COSTS = ["Run", "Seconds", "Share of the peer's time", "Peak MB"]
+# A child inherits its parent's peak memory, so a small process has to start it.
+_LAUNCHER = """
+import os, sys, time
+quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+start = time.perf_counter()
+child = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet)
+_, status, used = os.wait4(child, 0)
+print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
+sys.exit(status != 0)
+"""
 
 
 def schema_folder() -> Path:
@@ -47,15 +55,16 @@ class Cost(NamedTuple):
 def cost(command: list[str], **variables: str) -> Cost:
     """Run a command, with further environment variables. Needs Linux."""
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | variables
-    start = time.perf_counter()
-    with TemporaryFile() as log:
-        child = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
-        _, child.returncode, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
-        if child.returncode:
-            log.seek(0)
-            raise SystemExit(f"Failed: {' '.join(command)}\n{log.read(2000).decode()}")
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    run = subprocess.run(
+        [sys.executable, "-S", "-c", _LAUNCHER, *command],
+        env=environment,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    if run.returncode:
+        raise SystemExit(f"Failed: {' '.join(command)}\n{run.stderr[:2000]}")
+    return Cost(*map(float, run.stdout.split()))
 
 
 def compare(
