@@ -58,10 +58,12 @@ def outline(schema: Schema) -> tuple[str, tuple[Schema, ...]]:
     children: list[Schema] = []
 
     def flatten(part: Any) -> Any:
+        if part is None or isinstance(part, (str, int)):  # Most parts are.
+            return part
         if isinstance(part, Schema):
             children.append(part)
             return "schema"
-        if isinstance(part, tuple | list):
+        if isinstance(part, (tuple, list)):
             return [flatten(item) for item in part]
         if isinstance(part, Pattern):
             return part.source
