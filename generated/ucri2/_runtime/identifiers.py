@@ -11,7 +11,8 @@ from .errors import Invalid
 from .mode import LENIENT, Mode
 from .native import REFUSALS, msgspec
 
-_new, _set = object.__new__, object.__setattr__
+_new = object.__new__
+_set_number, _set_safety = (vars(UUID)[slot].__set__ for slot in ("int", "is_safe"))
 _from_hex, _from_bytes = binascii.unhexlify, int.from_bytes
 _UNKNOWN = SafeUUID.unknown
 _read_uuid: Callable[[str], UUID] | None
@@ -56,8 +57,8 @@ def to_uuid(text: str, mode: Mode) -> UUID:
         raise Invalid
     # These are the last steps of `UUID.__init__`, which takes four times as long.
     value = _new(UUID)
-    _set(value, "int", _from_bytes(raw))
-    _set(value, "is_safe", _UNKNOWN)
+    _set_number(value, _from_bytes(raw))
+    _set_safety(value, _UNKNOWN)
     return value
 
 

@@ -32,7 +32,7 @@ REFUSALS: tuple[type[Exception], ...] = (
 )
 """The exceptions with which a fast path gives way."""
 
-_TEXTS = frozenset([str, bytes, bytearray])
+TEXTS = frozenset([str, bytes, bytearray])
 _nine_digits = re.compile("[0-9]{9}").search
 
 
@@ -43,7 +43,7 @@ def is_native_text(text: Any) -> bool:
     over 9,500 digits. If every 500th character is taken, nine digits of such a number
     follow each other. `repr` lets one pattern serve for both text and bytes.
     """
-    return type(text) in _TEXTS and (
+    return type(text) in TEXTS and (
         len(text) < 9_500
         or (len(text) <= MAX_SIZE and not _nine_digits(repr(text[::500])))
     )

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 from .errors import NOT_JSON, Invalid, Issue, ValidationError
 from .issues import too_deep
 from .limits import MAX_DIGITS, MAX_SIZE
-from .native import REFUSALS, is_native_text, msgspec
+from .native import REFUSALS, TEXTS, is_native_text, msgspec
 
 
 def _refuse_constant(name: str) -> NoReturn:
@@ -26,7 +26,7 @@ def read_json(text: str | bytes | bytearray) -> Any:
         if _parse_natively:
             if is_native_text(text):
                 return _parse_natively(text)
-        elif isinstance(text, (str, bytes)) and len(text) <= MAX_SIZE:
+        elif type(text) in TEXTS and len(text) <= MAX_SIZE:
             source = text if isinstance(text, str) else text.decode()
             data, end = _scan(source)
             if end == len(source) or not source[end:].strip(" \t\r\n"):
