@@ -53,6 +53,9 @@ class Checker:
             app, version, own = message.address
             if app:
                 self.apps.setdefault(app, {}).setdefault(version, {})[own] = message
+        self._addressed: dict[tuple[str, ...], Message] = {
+            m.address: m for m in messages if m.address.app
+        }
         self.is_named = name is not None
         needed = [
             message for message in messages if not message.is_optional
@@ -92,7 +95,7 @@ class Checker:
         try:
             if wrapper is not None:
                 address, raw = payload.unpack(wrapper)
-                message, body = payload.find(self.apps, *address), parse_natively(raw)
+                message, body = self._addressed[address], parse_natively(raw)
                 # With the message in place of its text, one count covers both texts.
                 opened = wrapper | {"data": body}
                 whole = data | {"payload": opened} if at else opened
