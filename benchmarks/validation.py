@@ -7,7 +7,7 @@ from uuid import UUID
 
 from .setup import COSTS, TOOL, compare, example, print_table
 
-ROUNDS = 5
+ROUNDS = 9
 ENVELOPES = 50_000
 _ADDRESS = {"appId": "patient_transport", "appVersion": "1.0", "schemaId": "incident"}
 _BARE_LOOP = """
