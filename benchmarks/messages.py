@@ -33,7 +33,7 @@ GOALS = [
     ("to_json", _DUMP, "1.2"),
     ("to_json, without msgspec", _DUMP, ""),
     ("to_dict", "Pydantic model_dump", ""),
-    ("from_json, msgspec target", _READ, "0.5; small 1.2"),
+    ("from_json, msgspec target", _READ, "0.5"),
     ("from_dict, msgspec target", "from_dict", "1.0"),
     ("model_validate_json, pydantic target", _READ, "1.4"),
     ("model_dump_json, pydantic target", _DUMP, ""),

@@ -106,19 +106,22 @@ def test_the_readmes_times_are_those_of_the_performance_page():
         (cells,) = re.findall(rf"(?m)^\| {re.escape(row)} \|(.*)", page)
         return float(cells.split("|")[column])
 
+    reading, writing = "Pydantic model_validate_json", "Pydantic model_dump_json"
     assert stated_in_readme(
-        r"`is_valid` takes (\S+) of fastjsonschema's time and `from_dict` (\S+) of "
-        r"Pydantic's. `from_json` takes (\S+) of Pydantic's, or (\S+) with"
+        r"`from_json` takes (\S+) of Pydantic's time and `to_json` (\S+), with every "
+        r"check on. Without msgspec they take (\S+) and (\S+)\. "
+        r"- `is_valid` takes (\S+)"
     ) == [
+        measured(f"from_json / {reading}", 1),
+        measured(f"to_json / {writing}", 1),
+        measured(f"from_json, without msgspec / {reading}", 1),
+        measured(f"to_json, without msgspec / {writing}", 1),
         measured("is_valid / fastjsonschema", 1),
-        measured("from_dict / Pydantic model_validate", 1),
-        measured("from_json / Pydantic model_validate_json", 1),
-        measured("from_json, msgspec target / Pydantic model_validate_json", 1),
     ]
     factor = measured("is_valid", 0) / measured("jsonschema-rs", 0)
     assert stated_in_readme(r"is (\S+) times as fast") == [round(factor)]
-    seconds = measured("generate, with docs, no cache", 0)
-    assert stated_in_readme(r"about (\S+) seconds") == [round(seconds)]
+    share = measured("generate, with docs, no cache", 1)
+    assert stated_in_readme(r"takes (\S+) of the time that datamodel") == [share]
 
 
 def test_the_guide_lists_every_nox_session():
