@@ -6,8 +6,7 @@ from typing import Any, ClassVar, Self
 
 from .codec import Codec
 from .errors import Issue
-from .mode import LENIENT, DecodingFormats, Formats
-from .native import REFUSALS, is_native_text
+from .mode import DecodingFormats, Formats
 from .payload import pack
 from .text import read_json
 
@@ -23,21 +22,12 @@ class Model:
         cls, text: str | bytes | bytearray, *, formats: DecodingFormats = "lenient"
     ) -> Self:
         """Read JSON text. Raises `ValidationError` with every issue."""
-        codec = cls._codec
-        instance: Self
-        if (
-            (wire := codec.wire)
-            and cls is wire.model
-            and formats == "lenient"
-            and is_native_text(text)
-        ):
-            try:
-                instance = wire.finish(wire.from_text(text), LENIENT)
-            except REFUSALS:
-                pass
-            else:
-                return instance
-        instance = codec.decode(cls, read_json(text), formats)
+        wire = cls._codec.wire
+        if wire and cls is wire.model and formats == "lenient":
+            quick: Self | None = wire.read(text)
+            if quick is not None:
+                return quick
+        instance: Self = cls._codec.decode(cls, read_json(text), formats)
         return instance
 
     @classmethod

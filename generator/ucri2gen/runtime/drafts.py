@@ -15,7 +15,7 @@ Built = TypeVar("Built")
 
 
 class DraftCodec(Codec):
-    """Its decoders fill a draft first. That is slow, so data goes by the wire too."""
+    """Its decoders must fill a draft, which is slow, so it tries the `Wire` first."""
 
     def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
         wire = self.wire

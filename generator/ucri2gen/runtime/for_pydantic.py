@@ -16,8 +16,6 @@ from .errors import ValidationError
 from .for_pydantic_codec import PydanticCodec, filled, is_same_number
 from .for_pydantic_dumps import dump_by_value
 from .for_pydantic_errors import refuse
-from .mode import LENIENT
-from .native import REFUSALS, is_native_text
 from .text import read_json
 
 _NO_EXTRA: Mapping[str, Any] = MappingProxyType({})
@@ -114,12 +112,9 @@ class Model(pydantic.BaseModel, base.Model):
         cls, json_data: str | bytes | bytearray, **options: Any
     ) -> Self:
         wire = cls._codec.wire
-        if wire and cls is wire.model and not options and is_native_text(json_data):
-            try:
-                instance: Self = wire.finish(wire.from_text(json_data), LENIENT)
-            except REFUSALS:
-                pass
-            else:
+        if wire and cls is wire.model and not options:
+            instance: Self | None = wire.read(json_data)
+            if instance is not None:
                 return instance
         try:
             data = read_json(json_data)

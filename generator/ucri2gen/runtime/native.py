@@ -39,7 +39,7 @@ _nine_digits = re.compile("[0-9]{9}").search
 def is_native_text(text: Any) -> bool:
     """Whether a native parser either refuses the text or reads it as `json` does.
 
-    Native parsers cut an exponent short, which changes the value only of a number with
+    msgspec cuts a long exponent short, which changes the value only of a number with
     over 9,500 digits. If every 500th character is taken, nine digits of such a number
     follow each other. `repr` lets one pattern serve for both text and bytes.
     """

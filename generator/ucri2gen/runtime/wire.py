@@ -13,8 +13,8 @@ from functools import cached_property
 from types import GenericAlias
 from typing import Annotated, Any, ClassVar
 
-from .mode import Mode
-from .native import msgspec
+from .mode import LENIENT, Mode
+from .native import REFUSALS, is_native_text, msgspec
 from .unset import UNSET
 
 LARGEST = 10**18
@@ -42,6 +42,15 @@ class Wire:
     ) -> None:
         self.model, self.finish = model, finish
         self._required, self._types = required, types
+
+    def read(self, text: str | bytes | bytearray) -> Any:
+        """The instance in JSON text, or `None` if the general decoder must decide."""
+        if not is_native_text(text):
+            return None
+        try:
+            return self.finish(self.from_text(text), LENIENT)
+        except REFUSALS:
+            return None
 
     @cached_property
     def from_text(self) -> Callable[[Any], Any]:
