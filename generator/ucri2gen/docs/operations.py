@@ -8,6 +8,7 @@ from urllib.parse import quote, unquote
 from ..common import markdown
 from ..python.bindings.transport import error_codes
 from ..python.types.versions import Version
+from ..runtime.issues import tokens
 from ..schema.openapi import METHODS
 from ..schema.transport import schema_named
 from ..sources.document import Position, file_stem
@@ -132,8 +133,8 @@ class _Reader:
         if not (reference := unquote(part.text("$ref"))).startswith("#/"):
             return part
         part = self.whole
-        for step in reference[2:].split("/"):
-            part = part.member(step.replace("~1", "/").replace("~0", "~"))
+        for key in tokens(reference.removeprefix("#")):
+            part = part.member(key)
         return part
 
 

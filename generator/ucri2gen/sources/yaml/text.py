@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from ...common.errors import SchemaError
+from ...runtime.issues import tokens
 from ..source_text import SourceText
 from .events import YamlError
 from .tree import Node, TreeBuilder
@@ -16,8 +17,8 @@ class YamlText(SourceText):
     def line_and_column(self, pointer: str) -> tuple[int, int]:
         """What lies within an alias or a merge is located where it is written."""
         node = self._root
-        for step in pointer.split("/")[1:]:
-            key, content = step.replace("~1", "/").replace("~0", "~"), node.content
+        for key in tokens(pointer):
+            content = node.content
             if isinstance(content, dict) and key in content:
                 node = content[key]
             elif (
