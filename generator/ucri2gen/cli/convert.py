@@ -14,13 +14,14 @@ from ..common.errors import Problem, ToolError, refuse
 from ..common.terminal import counted
 from ..output.transaction import replacing
 from . import console
-from .inputs import PlanOption, SourceOption, find_sources, settings
+from .inputs import PlanOption, SourceOption, find_sources, require_version, settings
 from .message_files import (
     Inputs,
     MessageFiles,
     SchemaOption,
     finding_line,
     named_or_piped,
+    unread_notes,
 )
 
 if TYPE_CHECKING:
@@ -54,10 +55,7 @@ def convert(
     words = named_or_piped(files)
     sources = find_sources(source)
     messages = load_messages(sources, console.warn)
-    known = dict.fromkeys(m.address.version for m in messages if m.address.app)
-    if to not in known:
-        remedy = f"They have {', '.join(known) or 'none'}. Add others with --source."
-        refuse(f"--to {to}", "the schemas have no such version", remedy)
+    require_version(to, (message.address for message in messages), f"--to {to}")
     routes = find_plan(plan or settings().options.plan, sources, messages, console.warn)
     if routes.file and not plan:
         console.note(f"Using the plan {routes.file}.")
@@ -79,9 +77,7 @@ def convert(
                 _keep(entry, kept)
         sys.stdout.buffer.flush()
     say = console.result if dry_run else console.note
-    for item in (item for item in inputs.unread if item.severity == "note"):
-        say(f"{item.file}: note: not read: {item.reason}")
-    for line in _summary(stream, routes.file):
+    for line in (*unread_notes(inputs.unread), *_summary(stream, routes.file)):
         say(line)
     if inputs.problems:
         raise ToolError(*inputs.problems)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
@@ -16,7 +16,15 @@ from ..sources.address import VERSION, Address
 from ..sources.credentials import without_credentials
 from ..sources.layout import Source, only_staging_differs
 from . import console
-from .inputs import Lang, Only, PlanOption, SourceOption, find_sources, settings
+from .inputs import (
+    Lang,
+    Only,
+    PlanOption,
+    SourceOption,
+    find_sources,
+    require_version,
+    settings,
+)
 
 if TYPE_CHECKING:
     from ..schema.catalog import Message
@@ -191,12 +199,9 @@ def _open(words: list[str], unparsed: list[Problem]) -> dict[Address, Source]:
     return owners_of(sources, console.warn)
 
 
-def _versions(old: str, new: str, addresses: Iterable[Address]) -> list[set[Address]]:
-    addresses = sorted(addresses, key=lambda address: address.order)
-    known = list(dict.fromkeys(address.version for address in addresses if address.app))
-    for number in (n for n in (old, new) if n not in known):
-        remedy = f"They have {', '.join(known) or 'none'}. Add others with --source."
-        refuse(number, "the schemas have no such version", remedy)
+def _versions(old: str, new: str, addresses: Collection[Address]) -> list[set[Address]]:
+    for number in (old, new):
+        require_version(number, addresses, number)
     sides = [{a for a in addresses if a.version == number} for number in (old, new)]
     # Apps get minor versions independently, so an app without 1.1 was not removed.
     if old.partition(".")[0] == new.partition(".")[0]:

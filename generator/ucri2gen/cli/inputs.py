@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,6 +13,7 @@ from ..common.assets import asset_folder
 from ..common.errors import Warn, refuse
 from ..common.options import LATEST_EDITION, Language, Options
 from ..output.transaction import refuse_half_changed
+from ..sources.address import Address
 from ..sources.credentials import without_credentials
 from ..sources.files import USEFUL
 from ..sources.layout import Source
@@ -112,3 +113,12 @@ def find_messages(
     from ..schema.catalog import load_messages
 
     return load_messages(find_sources(words), console.warn, only or ())
+
+
+def require_version(number: str, addresses: Iterable[Address], place: str) -> None:
+    """Refuse a version that no app has. `place` is how the user has named it."""
+    ordered = sorted(addresses, key=lambda address: address.order)
+    known = dict.fromkeys(address.version for address in ordered if address.app)
+    if number not in known:
+        remedy = f"They have {', '.join(known) or 'none'}. Add others with --source."
+        refuse(place, "the schemas have no such version", remedy)

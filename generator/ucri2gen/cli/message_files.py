@@ -55,6 +55,13 @@ def finding_line(finding: MessageFinding) -> str:
     return ": ".join(filter(None, parts))
 
 
+def unread_notes(unread: list[Unread]) -> Iterator[str]:
+    """The files that were passed over. Those that failed follow as errors."""
+    for item in unread:
+        if item.severity == "note":
+            yield f"{item.file}: note: not read: {item.reason}"
+
+
 @dataclass
 class Inputs:
     """Reads the named inputs. It records those that fail, and goes on."""

@@ -21,6 +21,7 @@ from .message_files import (
     SchemaOption,
     finding_line,
     named_or_piped,
+    unread_notes,
 )
 
 if TYPE_CHECKING:
@@ -119,9 +120,8 @@ class _TextPrinter:
         console.result(finding_line(finding))
 
     def summary(self, tally: _Tally, unread: list[Unread]) -> None:
-        for item in unread:
-            if item.severity == "note":  # Errors follow on standard error.
-                console.result(f"{item.file}: note: not read: {item.reason}")
+        for note in unread_notes(unread):
+            console.result(note)
         line = (
             f"{counted(tally.messages, 'message')}: "
             f"{tally.valid:,} valid, {tally.invalid:,} invalid; "
