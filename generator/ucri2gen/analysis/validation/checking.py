@@ -120,7 +120,7 @@ class Checker:
         yield from duplicates
         at, wrapper = self.payload_in(data)
         if wrapper is not None:
-            for finding in self._envelope(data, text) if at and self.sent else ():
+            for finding in self._envelope(data, text) if at else ():
                 # The faults of the payload itself follow, with their own codes.
                 if finding.pointer.split("/")[1:2] != ["payload"]:
                     yield finding

@@ -87,11 +87,10 @@ class _Reader:
         cursor, ahead = self.cursor, self.cursor.ahead
         while ahead.startswith(b"\n{"):
             while (end := ahead.find(b"\n", 1, CHUNK_SIZE)) < 0:
-                # A whole text must not wait for the end of its line.
-                is_waiting = len(ahead) < CHUNK_SIZE and not _begins_with_json(
-                    ahead[1:]
-                )
-                if not (is_waiting and cursor.read_more()):
+                # A long line, or a whole text before its line's end, goes to `_text`.
+                if len(ahead) >= CHUNK_SIZE or _begins_with_json(ahead[1:]):
+                    return
+                if not cursor.read_more():
                     return
             try:
                 text = ahead[1:end].decode()
