@@ -1,18 +1,17 @@
 """`convert` and `validate` on a log of the starter set's incidents of version 0.1."""
 
 import json
-import statistics
 import subprocess
 from itertools import cycle, islice
 from pathlib import Path
 
-from .setup import STARTER, TOOL, cost, print_table
+from .setup import STARTER, TOOL, cost, cpu_and_peak, print_table
 
 ROUNDS = 3
 _ADDRESS = {"appId": "patient_transfer", "appVersion": "0.1", "schemaId": "incident"}
 
 
-def run(apps: Path, folder: Path) -> None:
+def run(_: Path, folder: Path) -> None:
     log, rows = folder / "log.jsonl", []
     source = f"--source={STARTER}"
     commands = {"validate": [], "convert": ["--to=1.0"]}
@@ -28,8 +27,7 @@ def run(apps: Path, folder: Path) -> None:
             for _ in range(ROUNDS)
         ]
         for name, own in zip(commands, zip(*rounds, strict=True), strict=True):
-            _, seconds, megabytes = zip(*own, strict=True)
-            figures = f"{statistics.median(seconds):.1f}", f"{max(megabytes):.0f}"
+            figures = cpu_and_peak(own)
             rows.append([f"{name}, {count:,} envelopes", *figures])
     print_table(["Run", "CPU seconds", "Peak MB"], rows)
 

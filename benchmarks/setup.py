@@ -93,6 +93,12 @@ def compare(
     ]
 
 
+def cpu_and_peak(runs: Sequence[Cost]) -> tuple[str, str]:
+    """The median CPU seconds and the highest megabytes, as a table shows them."""
+    seconds = statistics.median(run.cpu_seconds for run in runs)
+    return f"{seconds:.1f}", f"{max(run.megabytes for run in runs):.0f}"
+
+
 def share(own: list[float], peer: list[float]) -> float:
     """The median of the rounds' ratios."""
     return statistics.median(a / b for a, b in zip(own, peer, strict=True))

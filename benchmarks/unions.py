@@ -1,11 +1,10 @@
 """`diff` on large unions with one change, each run in a process of its own."""
 
 import json
-import statistics
 from pathlib import Path
 from typing import Any
 
-from .setup import TOOL, cost, print_table
+from .setup import TOOL, cost, cpu_and_peak, print_table
 
 ROUNDS = 3
 
@@ -21,10 +20,7 @@ def run(apps: Path, folder: Path) -> None:
             file.write_text(json.dumps(schema, indent=2), "utf-8")
         # The gate passes only if the change is proven compatible.
         command = [*TOOL, "diff", *map(str, files)]
-        _, seconds, megabytes = zip(
-            *(cost(command) for _ in range(ROUNDS)), strict=True
-        )
-        figures = f"{statistics.median(seconds):.1f}", f"{max(megabytes):.0f}"
+        figures = cpu_and_peak([cost(command) for _ in range(ROUNDS)])
         rows.append([f"{count:,} {name}", *figures])
     print_table(["`oneOf` of", "CPU seconds", "Peak MB"], rows)
 
