@@ -37,7 +37,7 @@ def main() -> None:
     if status == _INTERRUPTED:
         print("error: interrupted; no file is left half-written", file=sys.stderr)
     _drop_what_cannot_be_written()
-    atexit.register(gc.freeze)  # Else Python takes time to free those graphs.
+    atexit.register(gc.freeze)  # Freeing the schemas at exit would only take time.
     sys.exit(status)
 
 

@@ -40,17 +40,15 @@ def code(raw: str) -> str:
 
 
 def block(raw: str, language: str) -> str:
-    return _fenced(
-        [plain(line.expandtabs(4)) for line in raw.rstrip().split("\n")], language
-    )
+    lines = (plain(line.expandtabs(4)) for line in raw.rstrip().split("\n"))
+    return _fenced("\n".join(lines), language)
 
 
 def json_block(value: object) -> str:
-    return _fenced([visible_json(value, indent=2)], "json")
+    return _fenced(visible_json(value, indent=2), "json")
 
 
-def _fenced(lines: list[str], language: str) -> str:
-    body = "\n".join(lines)
+def _fenced(body: str, language: str) -> str:
     fence = "`" * max(3, _longest_run(body) + 1)
     return f"{fence}{language}\n{body}\n{fence}"
 

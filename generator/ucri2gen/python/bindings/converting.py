@@ -17,8 +17,12 @@ class Routes(NamedTuple):
 
 def plan_values(routes: Routes, generated: Collection[Address]) -> dict[str, object]:
     def spell(hop: Hop) -> str:
-        more = [hop.program] * (hop.program is not None) + [hop.reads] * bool(hop.reads)
-        return f"Hop({', '.join(map(literal, [tuple(hop.target), *more]))})"
+        arguments: list[object] = [tuple(hop.target)]
+        if hop.program is not None:
+            arguments.append(hop.program)
+        if hop.reads:
+            arguments.append(hop.reads)
+        return f"Hop({', '.join(map(literal, arguments))})"
 
     hops = (
         f"{literal(tuple(address))}: [{', '.join(kept)}]"

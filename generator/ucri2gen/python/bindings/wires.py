@@ -114,13 +114,11 @@ class Wires:
         return [*self._attributes.prepared(body), *finishing.end]
 
     def _field(self, field: Field, finishing: Finishing) -> list[Statement]:
-        source, slot = self._attributes.read(field.attribute), finishing.slot(
-            field.attribute
-        )
+        source = self._attributes.read(field.attribute)
         if field.required and isinstance(field.type, Formatted | Record):
             return self._steps(field, source, finishing)  # This needs no variable.
         steps = simplified(self._steps(field, VALUE, finishing))
-        targets = [slot] if finishing.copies else []
+        targets = [finishing.slot(field.attribute)] if finishing.copies else []
         if steps:
             targets.append(VALUE)
         present = TRUE if field.required else self._attributes.is_set(field, VALUE)

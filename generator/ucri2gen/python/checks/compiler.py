@@ -56,7 +56,11 @@ class Compiler(Scope):
     def passes_guards(
         self, schema: Schema, place: Place, *, has_its_type: bool = False
     ) -> Condition:
-        """Many fields have equal checks, so each condition is built only once."""
+        """True where the value meets the checks on itself, apart from its contents.
+
+        `has_its_type` leaves out the test of its type. Many fields have equal checks,
+        so each condition is built only once.
+        """
         key = (self.key(schema), place.value.text, place.mode.text, has_its_type)
         if key not in self._inlined:
             own = guards(schema, place, self)
