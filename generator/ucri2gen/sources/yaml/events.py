@@ -8,7 +8,9 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.reader import Reader, ReaderError
+from ruamel.yaml.scanner import Scanner
 
+_WHITESPACE_OR_END = " \t\n\0"
 _AFTER_INDENTATION = re.compile(r"[^ \t\n].*")
 _UNESCAPED_TAB = re.compile(r"(?<!\\)\t")
 _BREAKS_OF_YAML_1_1 = re.compile("[\x85\u2028\u2029]")
@@ -44,10 +46,25 @@ def _tabs_as_spaces(found: re.Match[str]) -> str:
     return _UNESCAPED_TAB.sub(" ", found[0])
 
 
+class _Scanner(Scanner):
+    """Corrects where ruamel.yaml's tokens differ from those of YAML 1.2."""
+
+    scanner_processing_version = (1, 2)  # YAML 1.2 says to parse 1.1 by its own rules.
+
+    def check_key(self) -> bool:
+        """Only `? ` begins a key. The library also takes `[?a]` for one."""
+        return self.reader.peek(1) in _WHITESPACE_OR_END
+
+    def check_plain(self) -> bool:
+        """A `?` or `:` that gets here is no indicator, so it begins a text."""
+        return self.reader.peek() in "?:" or bool(super().check_plain())
+
+
 def events(text: str) -> Iterator[Any]:
     """Raises `YamlError`. The library neither resolves nor constructs any value."""
     yaml = YAML(typ="safe", pure=True)
     yaml.Reader = _Reader
+    yaml.Scanner = _Scanner
     offset = 0
     try:
         for event in yaml.parse(text):
