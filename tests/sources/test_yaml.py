@@ -27,3 +27,28 @@ def error_of(text):
 )
 def test_a_question_mark_begins_a_key_only_before_a_space(text, expected):
     assert parse_text(text, "x.yaml") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("{a:, b :, c::}", {"a": None, "b": None, "c:": None}),
+        ("{:a, :b: :c}", {":a": None, ":b": ":c"}),
+        ('["a":1, :b, c:d, e:: 2]', [{"a": 1}, ":b", "c:d", {"e:": 2}]),
+        ('{"a":1, b:[2]}', {"a": 1, "b": [2]}),
+        ("{a: urn:, b: &x see:, c: :}", {"a": "urn:", "b": "see:", "c": ":"}),
+    ],
+)
+def test_colons_within_brackets(text, expected):
+    assert parse_text(text, "x.yaml") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("a:\n  enum: [http:, ftp]", "2:14: YAML takes this colon for the end"),
+        ("[a, :]", "1:5: YAML takes this colon"),
+    ],
+)
+def test_a_list_item_that_ends_in_a_colon_is_refused(text, words):
+    assert words in error_of(text)

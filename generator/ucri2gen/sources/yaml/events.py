@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ruamel.yaml import YAML
+from ruamel.yaml import YAML, tokens
 from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.reader import Reader, ReaderError
 from ruamel.yaml.scanner import Scanner
@@ -15,6 +15,12 @@ _AFTER_INDENTATION = re.compile(r"[^ \t\n].*")
 _UNESCAPED_TAB = re.compile(r"(?<!\\)\t")
 _BREAKS_OF_YAML_1_1 = re.compile("[\x85\u2028\u2029]")
 _MISPLACED_NO_BREAK_SPACE = re.compile(r"(?m)^ *(?:-|[\w$]+:)?\xa0")
+_ENDS_OF_NODES = (
+    tokens.ScalarToken,
+    tokens.AliasToken,
+    tokens.FlowMappingEndToken,
+    tokens.FlowSequenceEndToken,
+)
 
 
 @dataclass(eq=False)
@@ -50,14 +56,47 @@ class _Scanner(Scanner):
     """Corrects where ruamel.yaml's tokens differ from those of YAML 1.2."""
 
     scanner_processing_version = (1, 2)  # YAML 1.2 says to parse 1.1 by its own rules.
+    _previous: Any = None  # The last token that is neither an anchor nor a tag.
+
+    def fetch_more_tokens(self) -> None:
+        super().fetch_more_tokens()
+        if not isinstance(self.tokens[-1], (tokens.AnchorToken, tokens.TagToken)):
+            self._previous = self.tokens[-1]
 
     def check_key(self) -> bool:
         """Only `? ` begins a key. The library also takes `[?a]` for one."""
         return self.reader.peek(1) in _WHITESPACE_OR_END
 
+    def check_value(self) -> bool:
+        """A `:` needs no space in `{"a":1}`, but it begins a text in `{:a}`."""
+        follows_key = self.flow_level and isinstance(self._previous, _ENDS_OF_NODES)
+        return bool(follows_key) or self.reader.peek(1) in _WHITESPACE_OR_END
+
     def check_plain(self) -> bool:
         """A `?` or `:` that gets here is no indicator, so it begins a text."""
         return self.reader.peek() in "?:" or bool(super().check_plain())
+
+    def scan_plain(self) -> Any:
+        """End a key before the colon of `{a:, b:}`, which the library makes part of it.
+
+        After a value such a colon is not valid, and can only be meant as text.
+        """
+        token, reader = super().scan_plain(), self.reader
+        if (
+            self.flow_level
+            and token.value.endswith(":")
+            and reader.peek() in ",[]{}"
+            and not isinstance(self._previous, tokens.ValueToken)
+        ):
+            if self.flow_context[-1] == "[":  # `[http:, ftp:]` is rarely meant so.
+                cause = "YAML takes this colon for the end of a key, not for text"
+                remedy = "Put quotes around a text, or write {key: null} for a mapping."
+                raise YamlError(reader.index - 1, cause, remedy)
+            token.value = token.value[:-1].rstrip(" \t\n")
+            reader.pointer -= 1
+            reader.index -= 1
+            reader.column -= 1
+        return token
 
 
 def events(text: str) -> Iterator[Any]:
