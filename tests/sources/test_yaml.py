@@ -52,3 +52,19 @@ def test_colons_within_brackets(text, expected):
 )
 def test_a_list_item_that_ends_in_a_colon_is_refused(text, words):
     assert words in error_of(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('{"type"\n  :"string", b}', {"type": "string", "b": None}),
+        ("{type # why\n  : string}", {"type": "string"}),
+        ("{first\n  name: 1}", {"first name": 1}),
+    ],
+)
+def test_a_key_within_braces_may_span_lines(text, expected):
+    assert parse_text(text, "x.yaml") == expected
+
+
+def test_a_missing_comma_does_not_join_a_value_and_a_key():
+    assert "2:3: not valid YAML: expected ','" in error_of("{a: 1\n b: 2}")

@@ -7,6 +7,7 @@ from typing import Any
 
 from ruamel.yaml import YAML, tokens
 from ruamel.yaml.error import MarkedYAMLError
+from ruamel.yaml.parser import Parser
 from ruamel.yaml.reader import Reader, ReaderError
 from ruamel.yaml.scanner import Scanner
 
@@ -99,11 +100,18 @@ class _Scanner(Scanner):
         return token
 
 
+class _Parser(Parser):
+    def parse_flow_mapping_empty_value(self) -> Any:
+        """Look for a value even after a key that began on an earlier line."""
+        return self.parse_flow_mapping_value()
+
+
 def events(text: str) -> Iterator[Any]:
     """Raises `YamlError`. The library neither resolves nor constructs any value."""
     yaml = YAML(typ="safe", pure=True)
     yaml.Reader = _Reader
     yaml.Scanner = _Scanner
+    yaml.Parser = _Parser
     offset = 0
     try:
         for event in yaml.parse(text):
