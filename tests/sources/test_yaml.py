@@ -68,3 +68,28 @@ def test_a_key_within_braces_may_span_lines(text, expected):
 
 def test_a_missing_comma_does_not_join_a_value_and_a_key():
     assert "2:3: not valid YAML: expected ','" in error_of("{a: 1\n b: 2}")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a:\n  b: |\n  \n    Text.\n", {"a": {"b": "\nText.\n"}}),
+        ("a: >-\n \n\n   \n   b\n   c\nd: 1", {"a": "\n\n\nb c", "d": 1}),
+        ("a: |\n \n  # Title\n", {"a": "\n# Title\n"}),
+        ("a: |\n \n    \n# why\nb: 1", {"a": "", "b": 1}),
+        ("a: |+\n  b\n  ", {"a": "b\n\n"}),
+        ("a: |\n  b\n    ", {"a": "b\n  \n"}),
+        ("a: |\n  b\n  \t", {"a": "b\n\t\n"}),
+        ("a: |\n  b\n  ", {"a": "b\n"}),
+        ("a: |\n    \n  ", {"a": ""}),
+        ("a: |\n  b", {"a": "b"}),
+    ],
+)
+def test_blank_lines_in_a_block_scalar(text, expected):
+    assert parse_text(text, "x.yaml") == expected
+
+
+@pytest.mark.parametrize("line", ["Text.", "# Title"])
+def test_a_leading_blank_line_may_not_be_indented_more_than_the_text(line):
+    words = "3:3: not valid YAML: a blank line above has more spaces"
+    assert words in error_of(f"a: |\n    \n  {line}\n")

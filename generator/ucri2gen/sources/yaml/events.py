@@ -14,6 +14,7 @@ from ruamel.yaml.scanner import Scanner
 _WHITESPACE_OR_END = " \t\n\0"
 _AFTER_INDENTATION = re.compile(r"[^ \t\n].*")
 _UNESCAPED_TAB = re.compile(r"(?<!\\)\t")
+_SPACES_AND_BREAKS = re.compile(r"[ \n]*")
 _BREAKS_OF_YAML_1_1 = re.compile("[\x85\u2028\u2029]")
 _MISPLACED_NO_BREAK_SPACE = re.compile(r"(?m)^ *(?:-|[\w$]+:)?\xa0")
 _ENDS_OF_NODES = (
@@ -99,6 +100,21 @@ class _Scanner(Scanner):
             reader.column -= 1
         return token
 
+    def scan_block_scalar_indentation(self) -> tuple[list[str], int, Any]:
+        """Allow leading blank lines that are indented less than the text."""
+        reader = self.reader
+        lines = self._ahead(_SPACES_AND_BREAKS).split("\n")
+        indent = max(self.indent + 1, *map(len, lines))
+        breaks, end_mark = self.scan_block_scalar_breaks(indent)
+        if max(self.indent, 0) < reader.column < indent:
+            cause = "not valid YAML: a blank line above has more spaces than this text"
+            raise YamlError(reader.index, cause, "Remove the spaces from that line.")
+        return breaks, indent, end_mark
+
+    def _ahead(self, pattern: re.Pattern[str]) -> str:
+        found = pattern.match(self.reader.buffer, self.reader.pointer)
+        return found[0] if found else ""
+
 
 class _Parser(Parser):
     def parse_flow_mapping_empty_value(self) -> Any:
@@ -108,6 +124,8 @@ class _Parser(Parser):
 
 def events(text: str) -> Iterator[Any]:
     """Raises `YamlError`. The library neither resolves nor constructs any value."""
+    if text.rstrip(" \t").endswith("\n") and not text.endswith("\n"):
+        text += "\n"  # The library would not count this last line of a block scalar.
     yaml = YAML(typ="safe", pure=True)
     yaml.Reader = _Reader
     yaml.Scanner = _Scanner
