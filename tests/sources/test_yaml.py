@@ -93,3 +93,38 @@ def test_blank_lines_in_a_block_scalar(text, expected):
 def test_a_leading_blank_line_may_not_be_indented_more_than_the_text(line):
     words = "3:3: not valid YAML: a blank line above has more spaces"
     assert words in error_of(f"a: |\n    \n  {line}\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("\t\na: 1\n\t\nb: 'c'\n  \t \nd: 2\n\t", {"a": 1, "b": "c", "d": 2}),
+        ("a: 1\n\t# why\nb:\n\t# why\n  - c", {"a": 1, "b": ["c"]}),
+        ("a:\n  \tb\nc:\n \t[1]", {"a": "b", "c": [1]}),
+        ("a: b\n \tc\n \t\n d\n\n\t\n\n \te", {"a": "b c\nd\n\n\ne"}),
+        ("\t{\n\t\ta: b\n\t\tc,\n\t\td: 1\n\t}", {"a": "b c", "d": 1}),
+        ("a: b\n\t\n...\n", {"a": "b"}),
+        ("a: |\n  \tb\n  \t\n  \t# c\n", {"a": "\tb\n\t\n\t# c\n"}),
+    ],
+)
+def test_tabs_that_do_not_indent(text, expected):
+    assert parse_text(text, "x.yaml") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("\ta: 1", 1),
+        ("a:\n\tb", 2),
+        ("a:\n  \tb: 1", 2),
+        ("a:\n  \t- b", 2),
+        ("a: b\n \tc: d", 2),
+        ("a:\n  b: c\n \td", 3),
+        ("a: |\n\t# Title\nb: 1", 2),
+        ("a: |\n  b\n\t\n  # Title\n", 3),
+    ],
+)
+def test_tabs_that_indent_are_refused(text, line):
+    error = error_of(text)
+    assert f"x.yaml:{line}:" in error
+    assert "a tab cannot indent a line" in error

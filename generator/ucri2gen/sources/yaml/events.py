@@ -9,12 +9,13 @@ from ruamel.yaml import YAML, tokens
 from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.parser import Parser
 from ruamel.yaml.reader import Reader, ReaderError
-from ruamel.yaml.scanner import Scanner
+from ruamel.yaml.scanner import Scanner, ScannerError
 
 _WHITESPACE_OR_END = " \t\n\0"
 _AFTER_INDENTATION = re.compile(r"[^ \t\n].*")
 _UNESCAPED_TAB = re.compile(r"(?<!\\)\t")
 _SPACES_AND_BREAKS = re.compile(r"[ \n]*")
+_SPACES_AND_TABS = re.compile(r"[ \t]*")
 _BREAKS_OF_YAML_1_1 = re.compile("[\x85\u2028\u2029]")
 _MISPLACED_NO_BREAK_SPACE = re.compile(r"(?m)^ *(?:-|[\w$]+:)?\xa0")
 _ENDS_OF_NODES = (
@@ -111,6 +112,39 @@ class _Scanner(Scanner):
             raise YamlError(reader.index, cause, "Remove the spaces from that line.")
         return breaks, indent, end_mark
 
+    def scan_block_scalar_breaks(self, indent: int) -> Any:
+        """Refuse a tab that indents, or a line of text could pass for a comment."""
+        result, reader = super().scan_block_scalar_breaks(indent), self.reader
+        if reader.column < indent and reader.peek() == "\t":
+            raise ScannerError(problem_mark=reader.get_mark())
+        return result
+
+    def scan_to_next_token(self) -> None:
+        super().scan_to_next_token()
+        while self._skip_tabs():
+            super().scan_to_next_token()
+
+    def scan_plain_spaces(self, indent: int, start_mark: Any) -> Any:
+        """Continue a plain text across tabs. Each blank line gives one line break."""
+        spaces, breaks = super().scan_plain_spaces(indent, start_mark), 0
+        while spaces and self._skip_tabs() and self.reader.peek() == "\n":
+            breaks += spaces.count("\n") + 1
+            spaces = super().scan_plain_spaces(indent, start_mark)
+        return ["\n"] * (breaks + spaces.count("\n")) if spaces and breaks else spaces
+
+    def _skip_tabs(self) -> bool:
+        """Skip tabs at the start of a line, unless they would have to indent it."""
+        reader = self.reader
+        if reader.peek() != "\t":
+            return False
+        length = len(self._ahead(_SPACES_AND_TABS))
+        if not self.flow_level:
+            if reader.column <= self.indent and reader.peek(length) not in "#\n\0":
+                return False
+            self.allow_simple_key = False  # No mapping or list may begin here.
+        reader.forward(length)
+        return True
+
     def _ahead(self, pattern: re.Pattern[str]) -> str:
         found = pattern.match(self.reader.buffer, self.reader.pointer)
         return found[0] if found else ""
@@ -150,7 +184,10 @@ def events(text: str) -> Iterator[Any]:
 def _syntax_error(error: MarkedYAMLError, text: str) -> YamlError:
     offset = (error.problem_mark or error.context_mark).index
     cause, remedy = error.problem or error.context, "Correct the YAML there."
-    if text.startswith("\t", offset):
+    line = text[text.rfind("\n", 0, offset) + 1 : offset]
+    if text.startswith("\t", offset) or (
+        line.lstrip(" ").startswith("\t") and cause.endswith("not allowed here")
+    ):
         cause, remedy = "a tab cannot indent a line", "Use spaces."
     elif found := _MISPLACED_NO_BREAK_SPACE.search(text, 0, offset + 1):
         offset, cause = found.end() - 1, "a no-break space cannot separate or indent"
