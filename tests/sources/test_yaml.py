@@ -128,3 +128,17 @@ def test_tabs_that_indent_are_refused(text, line):
     error = error_of(text)
     assert f"x.yaml:{line}:" in error
     assert "a tab cannot indent a line" in error
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("enum: [\na,\n\tb\n]", {"enum": ["a", "b"]}),
+        ('a: "b\nc\n\td"', {"a": "b c d"}),
+        ("a: 'b'# why\nc: [d,# why\n ]# why", {"a": "b", "c": ["d"]}),
+        ("enum: [+, -]", {"enum": ["+", "-"]}),
+        ("-\ta: 1\n-\t- b", [{"a": 1}, ["b"]]),
+    ],
+)
+def test_invalid_yaml_with_an_evident_meaning_is_read(text, expected):
+    assert parse_text(text, "x.yaml") == expected
