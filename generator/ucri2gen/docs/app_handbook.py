@@ -68,6 +68,17 @@ class _ManualAssembler(Assembler[Source]):
         listed = [h for h in self.headings[1:] if h.level <= CONTENTS_DEPTH]
         return replace(self.finish(manual, cut), contents=listed, forgotten=forgotten)
 
+    def is_page(self, path: PurePosixPath) -> bool:
+        return path.parent == self.folder and path.name in self.pages
+
+    def chapter_path(self, name: str, origin: Text) -> PurePosixPath | None:
+        path = manuals.resolve(self.folder, name)
+        if path is None or self.is_page(path) or not path.is_relative_to(CHAPTERS):
+            return None
+        return (
+            path if path in self.source.other_files and path.suffix == ".md" else None
+        )
+
     def include(
         self,
         part: outline.Part,
@@ -82,14 +93,12 @@ class _ManualAssembler(Assembler[Source]):
             cause = f"the include {part.text!r} leads out of {CHAPTERS}/"
             remedy = "Name a page or a chapter."
             raise ToolError(origin.problem(part.line, cause, remedy))
-        is_page = path.parent == self.folder and path.name in self.pages
-        if path in (self.included if is_page else including):
+        if self.is_page(path) and path in self.included:
             self.warn(origin.problem(part.line, f"{part.text} is included already"))
-        elif is_page:
+        elif self.is_page(path):
             self.add_page(path.name, shift + 1)
-        elif path in self.source.other_files and path.suffix == ".md":
-            chapter = manuals.read_text(self.source, path, self.warn)
-            self.add_text(chapter, shift + 1, including)
+        elif self.chapter_path(part.text, origin):
+            self.add_chapter(path, part, origin, shift + 1, including)
         else:
             self.warn(self.missing(path, origin, part.line))
             self.note_missing(path.name)

@@ -155,6 +155,11 @@ class _DocumentAssembler(Assembler[Surroundings]):
             return starts[0] + 1
         return starts[1] if is_title else starts[0]
 
+    def chapter_path(self, name: str, origin: Text) -> PurePosixPath | None:
+        path = manuals.resolve(origin.path.parent, name)
+        is_chapter = path and path.suffix.lower() == ".md" and self.source.has(path)
+        return path if is_chapter else None
+
     def include(
         self,
         part: outline.Part,
@@ -162,12 +167,8 @@ class _DocumentAssembler(Assembler[Surroundings]):
         shift: int,
         including: tuple[PurePosixPath, ...],
     ) -> None:
-        path = manuals.resolve(origin.path.parent, part.text)
-        if path in including:
-            self.warn(origin.problem(part.line, f"{part.text} is included already"))
-        elif path and path.suffix.lower() == ".md" and self.source.has(path):
-            chapter = manuals.read_text(self.source, path, self.warn)
-            self.add_text(chapter, shift, including)
+        if path := self.chapter_path(part.text, origin):
+            self.add_chapter(path, part, origin, shift, including)
         else:
             cause = f"the include {part.text!r} leads nowhere, and is left out"
             top = self.source.files.show(PurePosixPath())

@@ -3,20 +3,25 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import PurePosixPath
 from typing import Generic, TypeVar
 
 from ..common import markdown
-from ..common.errors import ToolError, Warn
+from ..common.errors import ToolError, Warn, silence
 from ..common.locales import Locale
 from ..python.types.names import words
-from ..sources.manuals import Holder, Text
+from ..sources.decoding import MAX_FILE_SIZE
+from ..sources.manuals import Holder, Text, read_text
 from . import outline, print_marks
 from .footnotes import Footnotes
 from .link_targets import LinkTargets
 from .links import rewrite_links
+
+MAX_INCLUDES = 10_000
+MAX_INCLUDE_DEPTH = 300
 
 _Source = TypeVar("_Source", bound=Holder)
 
@@ -59,9 +64,16 @@ class Assembler(ABC, Generic[_Source]):
         self.lines: list[str] = []
         self.headings: list[Heading] = []
         self.heading_lines: dict[str, int] = {}
-        """The index in `lines` of each heading of a text, by its anchor."""
+        """The index in `lines` of each heading, by its anchor."""
         self.included: list[PurePosixPath] = []
+        self.texts: dict[PurePosixPath, Text] = {}
+        """The manual or document, and then its chapters."""
         self.contents_at: int | None = None
+        self._is_size_checked = False
+
+    @abstractmethod
+    def chapter_path(self, name: str, origin: Text) -> PurePosixPath | None:
+        """Find the Markdown file that an include names, if the source has it."""
 
     @abstractmethod
     def include(
@@ -94,10 +106,64 @@ class Assembler(ABC, Generic[_Source]):
         note = self.locale.say("handbook.missing", name=markdown.code(name))
         self.lines.append(f"\n> {note}\n")
 
+    def add_chapter(
+        self,
+        path: PurePosixPath,
+        part: outline.Part,
+        origin: Text,
+        shift: int,
+        including: tuple[PurePosixPath, ...],
+    ) -> None:
+        if path in including:
+            self.warn(origin.problem(part.line, f"{part.text} is included already"))
+            return
+        if len(including) > MAX_INCLUDE_DEPTH:
+            cause = f"includes are nested more than {MAX_INCLUDE_DEPTH} levels deep"
+            remedy = "Include the chapters from the main file."
+            raise ToolError(origin.problem(part.line, cause, remedy))
+        # Only a repeated include can make the result larger than its sources.
+        if path in self.texts and not self._is_size_checked:
+            if limit := self._exceeded_limit():
+                cause = (
+                    f"with repeated includes such as this, the whole is over {limit}"
+                )
+                remedy = "Include each chapter once, and link to it elsewhere."
+                raise ToolError(origin.problem(part.line, cause, remedy))
+            self._is_size_checked = True
+        text = self.texts.get(path) or read_text(self.source, path, self.warn)
+        self.add_text(text, shift, including)
+
+    def _exceeded_limit(self) -> str:
+        """Count the includes and their text, which is far quicker than adding them."""
+
+        @cache
+        def scan(path: PurePosixPath) -> tuple[int, list[PurePosixPath | None]]:
+            with suppress(ToolError):  # It is reported when the file is added.
+                text = self.texts.get(path) or read_text(self.source, path, silence)
+                body = print_marks.printable(text, silence)
+                parts = outline.parts(rewrite_links(body, lambda _: ("", "")))
+                names = (part.text for part in parts if part.kind == "include")
+                return len(text.text), [self.chapter_path(n, text) for n in names]
+            return 0, []
+
+        count = size = 0
+        chains: list[tuple[PurePosixPath, ...]] = [(next(iter(self.texts)),)]
+        while chains:
+            chain = chains.pop()
+            length, paths = scan(chain[-1])
+            count, size = count + len(paths), size + length
+            if count > MAX_INCLUDES:
+                return f"{MAX_INCLUDES:,} includes"
+            if size > MAX_FILE_SIZE:
+                return f"{MAX_FILE_SIZE // 2**20} MiB"
+            chains += ((*chain, path) for path in paths if path and path not in chain)
+        return ""
+
     def add_text(
         self, text: Text, shift: int, including: tuple[PurePosixPath, ...] = ()
     ) -> None:
         self.included.append(text.path)
+        self.texts[text.path] = text
         body = print_marks.printable(text, self.warn)
         written_at = print_marks.include_lines(body)
         body = self.footnotes.relabelled(text, body)
@@ -105,7 +171,6 @@ class Assembler(ABC, Generic[_Source]):
         for part in outline.parts(linked):
             if part.kind == "heading":
                 anchor = self.add_heading(part.level + shift, part.text)
-                self.heading_lines[anchor] = len(self.lines) - 1
                 self.targets.add_to_file(text.path, anchor)
             elif part.kind == "toc":
                 self.contents_at = len(self.lines)
@@ -127,9 +192,10 @@ class Assembler(ABC, Generic[_Source]):
         )
         plain = re.sub(r"<[^>]*>|&#?\w+;", "", label)
         anchor = "-".join(stem or ["chapter", *words(plain)]).lower()
-        while any(heading.anchor == anchor for heading in self.headings):
+        while anchor in self.heading_lines:
             anchor += f"-{len(self.headings)}"
         self.targets.add_heading(text, plain, anchor)
         self.headings.append(Heading(level, label, anchor))
+        self.heading_lines[anchor] = len(self.lines)
         self.lines.append(f'\n{"#" * min(level, 6)} <a id="{anchor}"></a>{text}\n')
         return anchor
