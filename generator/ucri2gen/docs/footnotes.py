@@ -1,5 +1,7 @@
 """Keeps each file's footnotes its own when several files become one document."""
 
+from collections import Counter
+
 from ..common.errors import Problem, Warn
 from ..sources.manuals import Text
 from .links import footnote_marks
@@ -9,6 +11,7 @@ class Footnotes:
     def __init__(self, warn: Warn) -> None:
         self.warn = warn
         self._taken: set[str] = set()
+        self._repeats: Counter[str] = Counter()
 
     def relabelled(self, origin: Text, text: str) -> str:
         """Give the footnotes unique labels, and escape a mark that has no partner."""
@@ -37,9 +40,9 @@ class Footnotes:
         return text
 
     def _free(self, label: str) -> str:
-        name, number = label, 1
+        name = label
         while name in self._taken:
-            number += 1
-            name = f"{label}-{number}"
+            self._repeats[label] += 1
+            name = f"{label}-{self._repeats[label] + 1}"
         self._taken.add(name)
         return name

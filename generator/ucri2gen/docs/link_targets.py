@@ -2,7 +2,7 @@
 
 import html
 import re
-from itertools import chain, count
+from collections import Counter
 from pathlib import PurePosixPath
 from urllib.parse import quote, unquote
 
@@ -38,6 +38,7 @@ class LinkTargets:
         """GitHub's slug for each heading, by its anchor."""
         self._in_file: dict[PurePosixPath, dict[str, str]] = {}
         """Like `anchors`, for each file as GitHub shows it on its own."""
+        self._repeats: Counter[tuple[PurePosixPath | None, str]] = Counter()
         self.images: dict[str, bytes] = {}
         self.image_paths: list[PurePosixPath] = []
         self.unreadable: list[Problem] = []
@@ -50,23 +51,29 @@ class LinkTargets:
         """Register a heading under GitHub's slug for it, which authors link to."""
         alias = re.sub(r"[^\w\- ]", "", plain.lower()).replace(" ", "-")
         self._aliases.setdefault(alias, anchor)
-        images = {str(n) for n, (_, link) in enumerate(self._marked) if link.is_image}
-        for found in (found for found in _MARKED.finditer(text) if found[1] in images):
-            text = text.replace(found[0] + found[2], "")
-        slug = name = github_slug(self.without_links(text))
-        number = 0
-        while name in self.anchors:
-            number += 1
-            name = f"{slug}-{number}"
-        self.anchors[name] = anchor
+        for found in _MARKED.finditer(text):
+            number = int(found[1])
+            if number < len(self._marked) and self._marked[number][1].is_image:
+                text = text.replace(found[0] + found[2], "")
+        slug = github_slug(self.without_links(text))
+        self.anchors[self._free(slug, self.anchors, None)] = anchor
         self._slugs[anchor] = slug
 
     def add_to_file(self, path: PurePosixPath, anchor: str) -> None:
         """Note that a registered heading stands in a file."""
         self.files.setdefault(path, anchor)
         own, slug = self._in_file.setdefault(path, {}), self._slugs[anchor]
-        names = chain([slug], (f"{slug}-{number}" for number in count(1)))
-        own[next(name for name in names if name not in own)] = anchor
+        own[self._free(slug, own, path)] = anchor
+
+    def _free(
+        self, slug: str, taken: dict[str, str], file: PurePosixPath | None
+    ) -> str:
+        """Number a repeated slug as GitHub does, within one file or the whole."""
+        name = slug
+        while name in taken:
+            self._repeats[file, slug] += 1
+            name = f"{slug}-{self._repeats[file, slug]}"
+        return name
 
     def link(self, origin: Text, link: Link) -> tuple[str, str]:
         self._marked.append((origin, link))
