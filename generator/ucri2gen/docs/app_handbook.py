@@ -15,6 +15,7 @@ from ..sources.formats import SCHEMA_SUFFIXES
 from ..sources.layout import CHAPTERS, PUBLISHED, STAGING, Source
 from ..sources.manuals import Text
 from . import outline, print_marks
+from .front_matter import without_front_matter
 from .handbook import Assembler, Handbook
 
 CONTENTS_DEPTH = 2
@@ -118,7 +119,8 @@ class _ManualAssembler(Assembler[Source]):
     def add_page(self, name: str, shift: int) -> None:
         """Add a page, and prefix its anchors, since all pages have the same ones."""
         self.included.append(self.folder / name)
-        parts = [part for part in outline.parts(self.pages[name]) if not part.is_blank]
+        page = without_front_matter(self.pages[name])
+        parts = [part for part in outline.parts(page) if not part.is_blank]
         title = outline.Part("heading", markdown.heading(name), 1, 1)
         if parts and parts[0].kind == "heading":  # A user's template may have none.
             title = parts.pop(0)

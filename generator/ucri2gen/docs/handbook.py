@@ -17,6 +17,7 @@ from ..sources.decoding import MAX_FILE_SIZE
 from ..sources.manuals import Holder, Text, read_text
 from . import outline, print_marks
 from .footnotes import Footnotes
+from .front_matter import front_matter
 from .link_targets import LinkTargets
 from .links import rewrite_links
 
@@ -95,7 +96,7 @@ class Assembler(ABC, Generic[_Source]):
             raise ToolError(*self.targets.unreadable)
         texts = [path for path in self.included if self.source.has(path)]
         return Handbook(
-            outline.front_matter(text.text),
+            front_matter(text.text),
             before,
             after=after,
             images=self.targets.images,

@@ -8,9 +8,6 @@ from functools import cache, lru_cache
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
-_FRONT_MATTER = re.compile(
-    r"\A\s*---[ \t]*\n(\s*[\w-]+:.*?\n)?---[ \t]*(?:\n|\Z)", re.DOTALL
-)
 _DIRECTIVE = re.compile(
     r"\s*<!--\s*(toc|tocstop|page-break|include)(?:\s+(.*?))?\s*-->\s*"
 )
@@ -29,19 +26,9 @@ class Part:
         return self.kind == "prose" and not re.sub("<!--.*?-->", "", self.text).strip()
 
 
-def front_matter(text: str) -> str:
-    found = _FRONT_MATTER.match(text)
-    return (found and found[1]) or ""
-
-
-def without_front_matter(text: str) -> str:
-    """Blank out the front matter, so that later lines keep their numbers."""
-    return _FRONT_MATTER.sub(lambda found: "\n" * found[0].count("\n"), text)
-
-
 def parts(text: str) -> Iterator[Part]:
     """Split a text into parts, dropping a table of contents made by another tool."""
-    found = list(_parts(without_front_matter(text)))
+    found = list(_parts(text))
     kinds = [part.kind for part in found]
     if "toc" in kinds and "tocstop" in kinds[kinds.index("toc") :]:
         del found[kinds.index("toc") + 1 : kinds.index("tocstop", kinds.index("toc"))]

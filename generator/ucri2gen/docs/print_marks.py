@@ -9,6 +9,7 @@ from collections import defaultdict
 from ..common.errors import Warn
 from ..sources.manuals import Text
 from . import outline
+from .front_matter import check_front_matter, without_front_matter
 
 PAGE_BREAK = '<div class="page-break"></div>'
 """How we write a page break, however its author did."""
@@ -30,7 +31,8 @@ _INCLUDE = re.compile(r"<!--\s*include\s+(.*?)\s*-->")
 
 def printable(text: Text, warn: Warn) -> str:
     """Drop front matter, styles and skipped text, and make page breaks directives."""
-    body = outline.without_front_matter(text.text)
+    check_front_matter(text, warn)
+    body = without_front_matter(text.text)
     pieces, done = [], 0
     for found in _MARK.finditer(without_code(body)):
         if found.lastgroup is None:
