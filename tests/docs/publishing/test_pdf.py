@@ -129,7 +129,6 @@ def test_paper_and_header_come_from_the_manual(cli, tmp_path):
     ("manual", "words"),
     [
         ("---\npdf_options: [\n---\n# T", "not valid YAML"),
-        ("---\ndate: 2024-13-45\n---\n# T", "not valid YAML"),
         ("---\npdf_options: {format: b9}\n---\n# T", "there is no paper 'b9'"),
         ("---\npdf_options: {margin: wide}\n---\n# T", "the margin cannot be read"),
         ("# T\n![x](broken.png)", "typst cannot set the handbook"),

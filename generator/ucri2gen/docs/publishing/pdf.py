@@ -83,7 +83,7 @@ def _pdf(library: Library, job: _Job) -> bytes:
             "edition": string(job.edition),
             "is_document": not job.edition,
             "caption": string(job.caption or library.locale.say("docs.contents")),
-            "setup": page_setup(handbook.front_matter, shown),
+            "setup": page_setup(handbook.front_matter, shown, library.warn),
             "attachments": [string(name) for name in schemas],
             "body": body,
         },
