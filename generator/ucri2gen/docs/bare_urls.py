@@ -1,26 +1,50 @@
-"""Makes links of the addresses in running text, as GitHub does."""
+"""Makes links of the addresses in running text, as GitHub does.
+
+Unlike on GitHub, an address ends where a footnote, a link or an image begins.
+"""
 
 import re
 
 from .print_marks import without_code
 
+_LINK = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]\([^()\s]*\)"
+_MARKUP = re.compile(rf"\[\^|!?{_LINK}")
 # Links and tags are matched first, to skip them.
 _ADDRESS = re.compile(
-    r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]\([^()\s]*\) | <a\shref.*?</a> | <[^<>\s][^<>]*>"
-    r"| (?<![^\s(*_~])(?P<url>https?://\w[^\s<>|]*)",
+    rf"""{_LINK} | <a\shref.*?</a> | <[^<>\s][^<>]*>
+    | (?<![^\s(\[*_~:"'\u2018-\u201e«»])
+      (?P<url>(?:https?://|www\.)\w(?:(?!{_MARKUP.pattern})[^\s<>|])*)""",
     re.DOTALL | re.VERBOSE,
 )
-_PUNCTUATION = "?!.,:;*_~'\""
+_MAY_BE_JOINED = re.compile(r"(?:://|www\.)[^\s\[<>]*\[")
+# Code, bold text, a line break, an entity, and quotes and stops that are not ASCII.
+_END = re.compile(
+    r"`|\*\*|~~|\\(?:\[|$)|&(?!amp;)#?\w+;|[\u2014\u2018-\u201e«»…\u3001\u3002\uff0c]"
+)
+_PUNCTUATION = "?!.,:;*_~'\"\u2013"
+_OPENING = {")": "(", "]": "["}
 
 
-def with_links(text: str) -> str:
+def with_links(text: str, *, only_before_markup: bool = False) -> str:
+    """`only_before_markup` leaves the addresses that GitHub ends in the right place."""
+    if only_before_markup and not _MAY_BE_JOINED.search(text):
+        return text
     for found in reversed(list(_ADDRESS.finditer(without_code(text)))):
-        # Escapes and code are masked, and an address with either stays text.
-        if found["url"] != text[found.start() : found.end()]:
+        is_wanted = not only_before_markup or _MARKUP.match(text, found.end())
+        if not (found["url"] and is_wanted):
             continue
-        url = found["url"].rstrip(_PUNCTUATION)
-        while url.endswith(")") and url.count(")") > url.count("("):
-            url = url[:-1].rstrip(_PUNCTUATION)
-        rest = text[found.start() + len(url) :]
-        text = f"{text[: found.start()]}<{url.replace('&amp;', '&')}>{rest}"
+        url = _trimmed(_END.split(text[found.start() : found.end()])[0])
+        link = f"<{url.replace('&amp;', '&')}>"
+        if "\\" in url:  # An address with an escape stays text, which a tag can end.
+            link = f"{url}<span></span>"
+        elif url.startswith("www."):
+            link = f"[{url}](<http://{url}>)"
+        text = text[: found.start()] + link + text[found.start() + len(url) :]
     return text
+
+
+def _trimmed(url: str) -> str:
+    url = url.rstrip(_PUNCTUATION)
+    while url[-1] in _OPENING and url.count(url[-1]) > url.count(_OPENING[url[-1]]):
+        url = url[:-1].rstrip(_PUNCTUATION)
+    return url

@@ -16,6 +16,7 @@ from ..python.types.names import words
 from ..sources.decoding import MAX_FILE_SIZE
 from ..sources.manuals import Holder, Text, read_text
 from . import outline, print_marks
+from .bare_urls import with_links
 from .footnotes import Footnotes
 from .front_matter import front_matter
 from .link_targets import LinkTargets
@@ -89,7 +90,7 @@ class Assembler(ABC, Generic[_Source]):
     def finish(self, text: Text, cut: int) -> Handbook:
         """Resolve the links. The table of contents stands before `lines[cut]`."""
         before, after = (
-            self.targets.resolve("\n".join(half)).strip()
+            with_links(self.targets.resolve("\n".join(half)), only_before_markup=True)
             for half in (self.lines[:cut], self.lines[cut:])
         )
         if self.targets.unreadable:
@@ -97,8 +98,8 @@ class Assembler(ABC, Generic[_Source]):
         texts = [path for path in self.included if self.source.has(path)]
         return Handbook(
             front_matter(text.text),
-            before,
-            after=after,
+            before.strip(),
+            after=after.strip(),
             images=self.targets.images,
             sources=texts + self.targets.image_paths,
         )
