@@ -15,6 +15,7 @@ from mdit_py_plugins.footnote import footnote_plugin
 from mdit_py_plugins.footnote.index import footnote_ref
 
 from ..common import markdown
+from .outline import NESTING
 
 _HTML = re.compile(
     r"(?P<directive><!--\s*(?:toc|tocstop|page-break|include\s[^>]*?)\s*-->)|<!--.*?-->"
@@ -176,7 +177,7 @@ def _parser() -> MarkdownIt:
 
         return run
 
-    parser = MarkdownIt("commonmark").enable("table")
+    parser = MarkdownIt("commonmark", NESTING).enable("table")
     kinds = {"link": "link_open", "image": "image", "html_inline": "html_inline"}
     for name, kind in kinds.items():
         parser.inline.ruler.at(name, placed(getattr(rules_inline, name), kind))

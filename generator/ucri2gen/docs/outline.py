@@ -8,6 +8,9 @@ from functools import cache, lru_cache
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
+NESTING = {"maxNesting": 100}
+"""With its default of 20, markdown-it drops all text from a list's tenth level on."""
+
 _DIRECTIVE = re.compile(
     r"\s*<!--\s*(toc|tocstop|page-break|include)(?:\s+(.*?))?\s*-->\s*"
 )
@@ -53,7 +56,7 @@ def _tokens(text: str) -> list[Token]:
 
 @cache
 def _blocks() -> MarkdownIt:
-    return MarkdownIt("commonmark").disable(["inline", "text_join"])
+    return MarkdownIt("commonmark", NESTING).disable(["inline", "text_join"])
 
 
 def _parts(text: str) -> Iterator[Part]:

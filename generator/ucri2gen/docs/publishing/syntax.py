@@ -7,6 +7,7 @@ from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.footnote import footnote_plugin
 
+from ..outline import NESTING
 from .html_tables import html_tables
 
 ANCHOR = re.compile(r'<a (?:id|name)="([^"<>&]+)">')
@@ -24,7 +25,7 @@ IGNORED = re.compile(
 @cache
 def parser() -> MarkdownIt:
     """Link references are already inlined, so what looks like one is text."""
-    as_on_github = MarkdownIt("commonmark").enable(["table", "strikethrough"])
+    as_on_github = MarkdownIt("commonmark", NESTING).enable(["table", "strikethrough"])
     as_on_github.core.ruler.before("inline", "html_tables", html_tables)
     as_on_github.use(footnote_plugin, inline=False)
     return as_on_github.disable("reference")
