@@ -1,6 +1,7 @@
 """Builds a static site through zensical."""
 
 import json
+import re
 import subprocess
 import sys
 from html import escape
@@ -96,7 +97,13 @@ def _front_matter(page: PurePosixPath) -> str:
 
 
 def _titled(title: str) -> str:
-    return f"---\ntitle: {json.dumps(title)}\n---\n"
+    return f"---\ntitle: {_quoted(title)}\n---\n"
+
+
+def _quoted(text: str) -> str:
+    """Quote for YAML and TOML, which both refuse the surrogate pairs of JSON."""
+    escaped = re.sub(r'[^ -~]|["\\]', lambda found: f"\\U{ord(found[0]):08x}", text)
+    return f'"{escaped}"'
 
 
 def _navigation(library: Library) -> list[_Entry]:
@@ -119,7 +126,7 @@ def _navigation(library: Library) -> list[_Entry]:
 
 def _toml(value: "str | _Entry | list[_Entry]") -> str:
     if isinstance(value, str):
-        return json.dumps(value, ensure_ascii=False)
+        return _quoted(value)
     if isinstance(value, list):
         return f"[{', '.join(map(_toml, value))}]"
     return "{" + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + "}"
