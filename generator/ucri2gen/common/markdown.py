@@ -4,6 +4,9 @@ import re
 
 from .terminal import plain, visible_json
 
+WORD_BULLET = re.compile(r"^([ \t]*)[\uf0b7\uf0a7\uf0d8\uf076][ \t\xa0]+", re.MULTILINE)
+"""Word's bullets are private-use characters, which only its symbol fonts have."""
+
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "~": "&#126;", "|": "&#124;"}
 # GitHub finds formulas and mentions after it has resolved escapes and entities.
 _ENTITIES |= {"$": "<span>$</span>", "@": "<span>@</span>"}
@@ -19,6 +22,7 @@ _SPECIAL = re.compile(
 
 def text(raw: str) -> str:
     """Escape text for a paragraph or a table cell. Line breaks are kept."""
+    raw = WORD_BULLET.sub("• ", raw)
     lines = (plain(" ".join(line.split())) for line in raw.strip().splitlines())
     return "<br>".join(_SPECIAL.sub(_escape, line) for line in lines)
 

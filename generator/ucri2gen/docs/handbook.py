@@ -21,6 +21,7 @@ from .footnotes import Footnotes
 from .front_matter import front_matter
 from .link_targets import LinkTargets
 from .links import rewrite_links
+from .pasted_text import readable
 
 MAX_INCLUDES = 10_000
 MAX_INCLUDE_DEPTH = 300
@@ -48,6 +49,8 @@ class Handbook:
     """The pages that the manual does not include, which were added at the end."""
     sources: list[PurePosixPath] = field(default_factory=list)
     """The manual, and the chapters and images that it includes."""
+    texts: list[Text] = field(default_factory=list)
+    """The manual and its chapters, as they were written."""
 
 
 class Assembler(ABC, Generic[_Source]):
@@ -102,6 +105,7 @@ class Assembler(ABC, Generic[_Source]):
             after=after.strip(),
             images=self.targets.images,
             sources=texts + self.targets.image_paths,
+            texts=[each for each in self.texts.values() if self.source.has(each.path)],
         )
 
     def note_missing(self, name: str) -> None:
@@ -142,7 +146,7 @@ class Assembler(ABC, Generic[_Source]):
         def scan(path: PurePosixPath) -> tuple[int, list[PurePosixPath | None]]:
             with suppress(ToolError):  # It is reported when the file is added.
                 text = self.texts.get(path) or read_text(self.source, path, silence)
-                body = print_marks.printable(text, silence)
+                body = readable(print_marks.printable(text, silence), text, silence)
                 parts = outline.parts(rewrite_links(body, lambda _: ("", "")))
                 names = (part.text for part in parts if part.kind == "include")
                 return len(text.text), [self.chapter_path(n, text) for n in names]
@@ -166,7 +170,7 @@ class Assembler(ABC, Generic[_Source]):
     ) -> None:
         self.included.append(text.path)
         self.texts[text.path] = text
-        body = print_marks.printable(text, self.warn)
+        body = readable(print_marks.printable(text, self.warn), text, self.warn)
         written_at = print_marks.include_lines(body)
         body = self.footnotes.relabelled(text, body)
         linked = rewrite_links(body, partial(self.targets.link, text))

@@ -131,7 +131,7 @@ def test_paper_and_header_come_from_the_manual(cli, tmp_path):
         ("---\npdf_options: [\n---\n# T", "not valid YAML"),
         ("---\npdf_options: {format: b9}\n---\n# T", "there is no paper 'b9'"),
         ("---\npdf_options: {margin: wide}\n---\n# T", "the margin cannot be read"),
-        ("# T\n![x](broken.png)", "typst cannot set the handbook"),
+        ("# T\n![x](broken.png)", ".md:2: the PDF cannot show the image broken.png"),
     ],
 )
 def test_a_bad_manual_gives_status_2(cli, tmp_path, manual, words):

@@ -1,26 +1,19 @@
 """Typesets each handbook and document as PDF/A-3 with typst."""
 
-import re
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import PurePosixPath
 
-import typst
-
-from ...common.errors import Problem, refuse
+from ...common.errors import Problem
 from ...common.options import DocsFormat
 from ..documents import Publication
 from ..handbook import Handbook
 from ..library import Files, Library, Volume
-from .drawings import fonts
 from .drawings.svg import printable
 from .page_setup import page_setup
-from .scratch import scratch_folder
 from .syntax import plain_text
+from .typesetter import typeset
 from .typst_markup import string, to_typst
-
-_MAIN = "main.typ"
-_NO_GLYPH = re.compile(r"the text `?\"(.+?)\"`? could not be displayed")
 
 
 def pdf_files(library: Library) -> Files:
@@ -90,35 +83,4 @@ def _pdf(library: Library, job: _Job) -> bytes:
     )
     pictures = printable(handbook.images, shown, library.warn)
     files = {**pictures, **job.diagrams, **schemas}
-    drawings = (name for name in files if name.endswith(".svg"))
-    texts = {name: files[name].decode("utf-8", "replace") for name in drawings}
-    texts[_MAIN] = source
-    while True:
-        try:
-            return _compile(files | {n: text.encode() for n, text in texts.items()})
-        except typst.TypstError as error:
-            named = set("".join(_NO_GLYPH.findall(error.diagnostic)))
-            used = named.intersection("".join(texts.values()))
-            lacking = {char for char in used if not char.isascii()}
-            if not lacking:
-                cause = f"typst cannot set the handbook: {error}"
-                images = ", ".join(handbook.images) if "image" in str(error) else ""
-                remedy = f"Check {images}." if images else ""
-                refuse(shown, cause, remedy)
-        # PDF/A allows no character without a glyph.
-        codes = {ord(char): f"[U+{ord(char):04X}]" for char in sorted(lacking)}
-        cause = f"no font has these: {' '.join(codes.values())}"
-        library.warn(Problem(job.path.name, cause))
-        texts = {name: text.translate(codes) for name, text in texts.items()}
-
-
-def _compile(files: dict[str, bytes]) -> bytes:
-    paths = {PurePosixPath(name): content for name, content in files.items()}
-    with scratch_folder(paths) as folder:
-        return typst.compile(
-            folder / _MAIN,
-            root=folder,
-            font_paths=[fonts.FOLDER],
-            ignore_system_fonts=True,
-            pdf_standards="a-3b",
-        )
+    return typeset(source, files, handbook, shown, library.warn)
