@@ -25,6 +25,8 @@ def configure(tmp_path, monkeypatch):
     for name in list(os.environ):
         if name.upper().endswith("_PROXY") or name.startswith(("GIT_S", "SSL_CERT")):
             monkeypatch.delenv(name)
+    for name in ("GIT_ASKPASS", "SSH_ASKPASS", "SSH_ASKPASS_REQUIRE"):
+        monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("GIT_ALLOW_PROTOCOL", "file:http:https:ssh")
     monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1")
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", str(tmp_path / "gitconfig"))
@@ -137,12 +139,33 @@ def refusing(status, seen):
 
 @posix_only
 @pytest.mark.parametrize("way", ["GIT_ASKPASS", "SSH_ASKPASS", "core.askPass"])
-def test_no_program_asks_for_a_password(tmp_path, monkeypatch, configure, way):
-    asker = script(tmp_path / "asker", f"touch '{tmp_path}/asked'; echo word")
+def test_the_users_askpass_program_opens_a_private_repository(
+    tmp_path, monkeypatch, configure, way
+):
+    class Handler(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            if self.headers["Authorization"] == "Basic bWU6d29yZA==":  # me:word
+                return super().do_GET()
+            self.send_response(401)
+            self.send_header("WWW-Authenticate", 'Basic realm="test"')
+            return self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    *_, last = history(tmp_path / "up")
+    asker = script(tmp_path / "ask", "case $1 in User*) echo me;; *) echo word;; esac")
     (configure if "." in way else monkeypatch.setenv)(way, asker)
-    with refusing(401, []) as url, pytest.raises(ToolError, match="credential helper"):
+    with serving(partial(Handler, directory=tmp_path)) as url:
+        assert read_git(f"git+{url}/up/.git").commit == last
+
+
+def test_without_an_askpass_program_nobody_is_asked(monkeypatch):
+    monkeypatch.setenv("GIT_TERMINAL_PROMPT", "1")
+    with refusing(401, []) as url, pytest.raises(ToolError) as caught:
         read_git(f"git+{url}/a.git")
-    assert not (tmp_path / "asked").exists()
+    assert "terminal prompts disabled" in str(caught.value)
+    assert "credential helper" in str(caught.value)
 
 
 def test_a_credential_helper_is_used(configure):
@@ -176,6 +199,20 @@ def test_ssh_is_the_users_and_cannot_ask(tmp_path, monkeypatch, configure, way):
         read_git("git+ssh://127.0.0.1/a.git")
     assert f"session {os.getsid(0)} " not in str(caught.value)
     assert ("BatchMode=yes" in str(caught.value)) == (way == "PATH")
+
+
+@posix_only
+@pytest.mark.parametrize("require", [None, "prefer"])
+def test_ssh_may_use_the_users_askpass_program(tmp_path, monkeypatch, require):
+    """A script stands in for ssh, so no connection is made."""
+    script(tmp_path / "ssh", 'echo "$SSH_ASKPASS $SSH_ASKPASS_REQUIRE $*" >&2; exit 1')
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    monkeypatch.setenv("SSH_ASKPASS", "asker")
+    if require:
+        monkeypatch.setenv("SSH_ASKPASS_REQUIRE", require)
+    with pytest.raises(ToolError, match=f"asker {require or 'force'} ") as caught:
+        read_git("git+ssh://127.0.0.1/a.git")
+    assert "BatchMode" not in str(caught.value)
 
 
 @posix_only

@@ -19,12 +19,6 @@ _INHERITED = re.compile(
     "GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|COMMON_DIR|PREFIX"
     "|SHALLOW_FILE|GRAFT_FILE|QUARANTINE_PATH)"
 )
-_NO_PROMPTS = {
-    "GIT_TERMINAL_PROMPT": "0",
-    "GIT_ASKPASS": "",  # When it is empty, git skips core.askPass and SSH_ASKPASS too.
-    "SSH_ASKPASS_REQUIRE": "never",
-    "GCM_INTERACTIVE": "never",  # Git Credential Manager would open a window.
-}
 _NOISE = re.compile(r"(?i)warning:|\d\d:\d\d:\d\d\.")  # Traces begin with the time.
 _LONGEST_QUOTE = 1000
 
@@ -42,14 +36,13 @@ class Git:
     """The remedy to show when git gives no advice of its own."""
 
     def run(self, *arguments: str, given: bytes = b"", **variables: str) -> bytes:
-        own = {k: v for k, v in os.environ.items() if not _INHERITED.fullmatch(k)}
         try:
             process = subprocess.Popen(
                 ["git", *self.options, *arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env=own | _NO_PROMPTS | {"LC_ALL": "C"} | variables,
+                env=_environment() | variables,
                 start_new_session=True,  # ssh then has no terminal to ask on.
             )
         except FileNotFoundError:
@@ -87,9 +80,24 @@ class Git:
         cause = _one_line(f"{before[-_LONGEST_QUOTE // 2 :]} {reason}")
         remedy = _one_line(advice) or self.remedy
         if "terminal prompts disabled" in reason:
-            remedy = "No password is asked for. Store it in a git credential helper."
+            remedy = (
+                "No password is asked for. Store it in a git credential helper, or "
+                "name a program that gives it in GIT_ASKPASS."
+            )
         cause = f"git says: {cause}" if cause else "git failed, and gave no reason"
         return Problem(self.source.label, cause, remedy)
+
+
+def _environment() -> dict[str, str]:
+    """Only a program that the user has named may be asked for a password."""
+    own = {k: v for k, v in os.environ.items() if not _INHERITED.fullmatch(k)}
+    defaults = {
+        # ssh would otherwise use the terminal, or a built-in default program.
+        "SSH_ASKPASS_REQUIRE": "force" if own.get("SSH_ASKPASS") else "never",
+        "GCM_INTERACTIVE": "never",  # Git Credential Manager would open a window.
+    }
+    forced = {"GIT_TERMINAL_PROMPT": "0", "LC_ALL": "C"}
+    return defaults | own | forced
 
 
 def _one_line(text: str) -> str:

@@ -58,7 +58,8 @@ def _new_repository(source: GitSource, folder: Path, algorithm: str) -> Git:
     defaults = {"http.lowspeedlimit": "1", "http.lowspeedtime": "30"}
     if authorities := os.environ.get("SSL_CERT_FILE"):
         defaults["http.sslcainfo"] = authorities
-    if "GIT_SSH" not in os.environ:  # The setting would override this one variable.
+    # The setting would override GIT_SSH, and batch mode would turn SSH_ASKPASS off.
+    if "GIT_SSH" not in os.environ and not os.environ.get("SSH_ASKPASS"):
         defaults["core.sshcommand"] = "ssh -o BatchMode=yes"
     options, configured = git.options, git.text("config", "--list", "--name-only")
     for key in sorted(defaults.keys() - configured.split("\n")):
