@@ -53,8 +53,8 @@ def test_a_decomposed_name_that_is_not_marked_as_utf_8(tmp_path):
         (zipped(GOOD | {"C:x.json": ""}), "leaves the archive"),
         (zipped(GOOD | {link("apps/x"): "../../etc"}), "the link apps/x leaves"),
         (
-            zipped(GOOD | {link("apps/app/1.0/b.schema.json"): "job.schema.json"}),
-            "symbolic link",
+            zipped(GOOD | {link("apps/app/1.0/b.schema.json"): "gone.json"}),
+            "symbolic link that leads to no file",
         ),
         (zipped(GOOD | {"a/" * 40 + "x": ""}), "more than 32 deep"),
         (zipped(GOOD | {f"apps//{JOB}": "{}"}), "twice"),

@@ -72,7 +72,7 @@ def test_tags_branches_commits_and_subdirectories(tmp_path, spell):
     assert git(tmp_path, "status", "--porcelain") == ""
 
 
-def test_a_link_in_a_repository_is_not_followed(tmp_path):
+def test_a_link_out_of_a_repository_is_not_followed(tmp_path):
     (tmp_path / "a.schema.json").symlink_to("../secret")
     commit(tmp_path, {})
     with pytest.raises(ToolError, match="is a symbolic link"):

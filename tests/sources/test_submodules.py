@@ -1,10 +1,9 @@
-"""Submodules and links to folders are read, or named. They never just go missing."""
+"""Submodules are read, or named. They never just go missing."""
 
 import shutil
 
 import pytest
 
-from tests.support.archives import link, zipped
 from tests.support.building import load
 from tests.support.data import STRING, record, write_files
 from tests.support.repositories import commit, git
@@ -58,21 +57,24 @@ def test_a_submodule_of_a_submodule(outer, tmp_path):
     commit(tmp_path / "top", {})
     add_submodule(tmp_path / "top", outer, "staging")
     for source in (tmp_path / "top", f"git+{tmp_path}/top"):
-        with pytest.raises(ToolError, match="staging/apps/other: is a git submodule"):
-            load(source)
+        warnings = []
+        assert names(source, warnings.append) == BOTH[1:]
+        assert [w.place.endswith("staging/apps/other") for w in warnings] == [True]
     git(tmp_path / "top", "submodule", "update", "--init", "--recursive")
     assert names(tmp_path / "top") == names(f"git+{tmp_path}/top") == BOTH
 
 
-@pytest.mark.parametrize("command", ["list", "lint", "fetch", "generate"])
-def test_what_is_not_at_hand_is_refused_by_name(cli, outer, tmp_path, command):
+@pytest.mark.parametrize("command", ["list", "fetch", "generate"])
+def test_what_is_not_at_hand_is_named(cli, outer, tmp_path, command):
     git(tmp_path, "clone", "outer", "clone")
     git(outer, "archive", "--prefix=outer-1/", "--output=../a.zip", "HEAD")
     remote = f"git+{outer.as_uri()}"
+    warning = "apps/other: passed over: it is a git submodule"
     for source in (remote, "git+clone", "clone", "clone/apps", "a.zip"):
         run = cli(command, source)
-        assert (run.status, "apps/other: is a git submodule" in run.err) == (2, True)
-    assert "is a git submodule" in cli(command, "clone/apps/other").err
+        assert (run.status, warning in run.err) == (0, True)
+    run = cli(command, "clone/apps/other")
+    assert (run.status, "other: is a git submodule" in run.err) == (2, True)
 
 
 def folder_and_zip(tmp_path, files, path):
@@ -86,13 +88,12 @@ def folder_and_zip(tmp_path, files, path):
     ("own", "path"),
     [
         ("apps/own/1.0", "apps/own/2.0"),
-        ("apps/own/1.0", "apps/gr#ö ße"),
         ("staging/apps/own/1.0", "apps"),
-        ("schemas/own/1.0", "staging"),
-        ("own/1.0", "other"),
+        ("1.0", "2.0"),
+        ("no/messages/here", "other"),
     ],
 )
-def test_a_submodule_that_can_hold_messages_blocks(tmp_path, own, path):
+def test_a_submodule_that_evidently_holds_messages_blocks(tmp_path, own, path):
     for source in folder_and_zip(tmp_path, {f"{own}/a.json": record()}, path):
         with pytest.raises(ToolError, match=f"{path}: is a git submodule"):
             load(source)
@@ -108,6 +109,10 @@ def test_a_submodule_that_can_hold_messages_blocks(tmp_path, own, path):
         ("apps/own/1.0", "apps/own/1.0/images", True),
         ("own/1.0", "vendor/library", True),
         ("1.0", "tools", True),
+        ("apps/own/1.0", "apps/gr#ö ße", True),
+        ("schemas/own/1.0", "staging", True),
+        ("schemas/own/1.0", "apps", True),
+        ("own/1.0", "tools", True),
     ],
 )
 def test_any_other_submodule_does_not_block(tmp_path, own, path, is_named):
@@ -138,16 +143,39 @@ def test_a_large_submodule_elsewhere_does_not_block(outer, tmp_path, monkeypatch
     assert names(f"git+{outer}") == BOTH
 
 
+def test_a_reference_into_a_missing_submodule_fails_and_names_it(cli, tmp_path):
+    files = {"own/1.0/a.json": record(b={"$ref": "../../parts/b.json"})}
+    for source in folder_and_zip(tmp_path, files, "parts"):
+        run = cli("list", source)
+        assert (run.status, "not in the source" in run.err) == (2, True)
+        assert "parts: passed over: it is a git submodule" in run.err
+
+
+def test_a_broken_file_in_an_unrelated_submodule_does_not_block(tmp_path):
+    commit(tmp_path / "tools", {"fixtures/bad.schema.json": "{"})
+    commit(tmp_path / "up", {"own/1.0/job.schema.json": record()})
+    add_submodule(tmp_path / "up", tmp_path / "tools", "tools")
+    warnings = []
+    assert names(f"git+{tmp_path}/up", warnings.append) == BOTH[1:]
+    assert ["bad.schema.json" in warning.place for warning in warnings] == [True]
+
+
+def test_a_link_into_a_submodule(outer):
+    (outer / "apps/alias").symlink_to("other")
+    commit(outer, {})
+    assert names(f"git+{outer}") == ["alias/1.0/job", *BOTH]
+    warnings = []
+    assert names(f"git+{outer.as_uri()}", warnings.append) == BOTH[1:]
+    assert "link into other, which is a git submodule" in warnings[1].cause
+
+
 @pytest.mark.parametrize(
-    ("path", "target"), [("apps/other", "own"), ("apps/own/2.0", "1.0")]
+    ("file", "address"),
+    [("flat/job.json", "job"), ("x/apps/own/1.0/job.json", "own/1.0/job")],
 )
-def test_a_link_to_an_app_or_a_version_is_refused(tmp_path, path, target):
-    (write_files(tmp_path / "in", OWN) / path).symlink_to(target)
-    commit(tmp_path / "in", {})
-    (tmp_path / "a.zip").write_bytes(zipped(OWN | {link(path): target, "x": ""}))
-    for source in (f"git+{tmp_path}/in", tmp_path / "a.zip"):
-        with pytest.raises(ToolError, match=f"{path}: is a symbolic link to a folder"):
-            load(source)
+def test_a_submodule_beside_the_one_folder_of_a_zip(tmp_path, file, address):
+    folder, _ = folder_and_zip(tmp_path, {file: record()}, "tools")
+    assert names(shutil.make_archive(tmp_path / "b", "zip", folder)) == [address]
 
 
 def test_a_flat_folder_is_read_with_a_warning(cli, tmp_path):

@@ -1,6 +1,7 @@
 """Reads a zip archive into memory."""
 
 import posixpath
+import re
 import stat
 import zlib
 from collections.abc import Collection, Iterator
@@ -10,10 +11,12 @@ from pathlib import PurePosixPath, PureWindowsPath
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from ..common.errors import refuse
+from .address import VERSION
 from .compression import packed_format
 from .decoding import MAX_FILE_SIZE
 from .files import (
-    IS_LINK,
+    MAX_ENTRIES,
+    MAX_FOLDER_DEPTH,
     MAX_TOTAL_SIZE,
     NO_ROOM,
     TOO_LARGE,
@@ -22,14 +25,15 @@ from .files import (
     is_ignored,
 )
 from .formats import OTHER_SUFFIXES
-from .gaps import GITMODULES, Gap, folder_links, half_changed, submodules
+from .gaps import GITMODULES, Gap, half_changed, submodules
+from .links import Links
 from .placeholders import refuse_placeholder
-
-MAX_ENTRIES = 100_000
-MAX_FOLDER_DEPTH = 32
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _BOUNDED_METHODS = (ZIP_STORED, ZIP_DEFLATED)  # zipfile bounds only their output.
+_IN_A_VERSION = re.compile(rf"((staging/)?apps/|schemas/)?[^/]+/{VERSION.pattern}/")
+
+_Entries = dict[PurePosixPath, ZipInfo]
 
 
 def read_zip(raw: bytes, label: str) -> Snapshot:
@@ -38,44 +42,69 @@ def read_zip(raw: bytes, label: str) -> Snapshot:
         refuse_placeholder(raw, label)
     try:
         with ZipFile(BytesIO(raw)) as archive:
-            entries = _entries(archive, label)
-            contents = _contents(archive, entries, label)
-            gaps = list(_gaps(archive, entries))
+            return _snapshot(archive, label)
     except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
         refuse(label, f"is not a whole zip archive: {error}", "Download it again.")
-    tops = {path.parts[0] if path.parts[1:] else "" for path in entries}
-    outside = (gap.path for gap in gaps if str(gap.path) not in tops)
-    tops |= {path.parts[0] if path.parts[1:] else "" for path in outside}
-    top = tops.pop() if len(tops) == 1 else ""
-    inside = {str(path.relative_to(top)): raw for path, raw in contents.items()}
-    gaps = [seen for gap in gaps for seen in gap.seen_from(PurePosixPath(top))]
-    return Snapshot(label, inside, [top], gaps)
+
+
+def _snapshot(archive: ZipFile, label: str) -> Snapshot:
+    entries = _entries(archive, label)
+    # A link may also lead to a hidden file.
+    every = {
+        PurePosixPath(name): entry
+        for entry in archive.infolist()
+        if not (name := _name(entry)).endswith("/")
+    }
+    targets = {p: _target(archive, e) for p, e in every.items() if _is_link(e)}
+    gaps = [*_submodule_gaps(archive, entries), *half_changed(every)]
+    top = _top(entries, gaps)
+    links = Links(top, every.keys() - targets, targets, gaps)
+    files = {p: entry for p, entry in entries.items() if p not in targets}
+    linked = {path: every[original] for path, original in links.originals.items()}
+    contents = _contents(archive, files, linked, label) | links.unreadable
+    return Snapshot(
+        label,
+        {str(path.relative_to(top)): raw for path, raw in contents.items()},
+        [top.name],
+        (seen for gap in (*gaps, *links.gaps) for seen in gap.seen_from(top)),
+        indirect=(path.relative_to(top) for path in contents.keys() - files),
+    )
+
+
+def _top(files: Collection[PurePosixPath], gaps: list[Gap]) -> PurePosixPath:
+    tops = {path.parts[0] if path.parts[1:] else "" for path in files}
+    top = PurePosixPath(tops.pop() if len(tops) == 1 else "")
+    # The one folder may be `apps` or an app, beside a submodule that must be reported.
+    has_neighbour = not all(gap.overlaps(top) for gap in gaps)
+    if has_neighbour and any(_IN_A_VERSION.match(str(path)) for path in files):
+        return PurePosixPath()
+    return top
 
 
 def _contents(
-    archive: ZipFile, entries: dict[PurePosixPath, ZipInfo], label: str
+    archive: ZipFile, files: _Entries, linked: _Entries, label: str
 ) -> dict[PurePosixPath, bytes | str]:
-    """YAML and the like may be unrelated, so they only get the room that is left."""
-    useful = (path for path in entries if path.suffix.lower() in USEFUL)
-    sizes = {path: min(entries[path].file_size, MAX_FILE_SIZE) for path in useful}
-    left_out = set()
-    if sum(sizes.values()) > MAX_TOTAL_SIZE:
-        left_out = {path for path in sizes if path.suffix.lower() in OTHER_SUFFIXES}
-    if sum(sizes[path] for path in sizes.keys() - left_out) > MAX_TOTAL_SIZE:
-        refuse(label, f"unpacks to over {MAX_TOTAL_SIZE // 2**20} MiB")
-    return {
-        p: NO_ROOM if p in left_out else _content(archive, entries[p]) for p in sizes
-    }
+    """YAML and linked files may be unrelated, so they get the room that is left."""
+    useful = {p: entry for p, entry in files.items() if p.suffix.lower() in USEFUL}
+    later = {p: useful.pop(p) for p in [*useful] if p.suffix.lower() in OTHER_SUFFIXES}
+    contents: dict[PurePosixPath, bytes | str] = {}
+    room = MAX_TOTAL_SIZE
+    for group in (useful, later, linked):
+        size = sum(min(entry.file_size, MAX_FILE_SIZE) for entry in group.values())
+        if size <= room:
+            room -= size
+            contents |= {p: _content(archive, entry) for p, entry in group.items()}
+        elif group is useful:
+            refuse(label, f"unpacks to over {MAX_TOTAL_SIZE // 2**20} MiB")
+        else:
+            contents |= dict.fromkeys(group, NO_ROOM)
+    return contents
 
 
-def _gaps(archive: ZipFile, entries: dict[PurePosixPath, ZipInfo]) -> Iterator[Gap]:
-    modules = set(_empty_submodules(archive, entries))
-    for path in sorted(modules):
+def _submodule_gaps(archive: ZipFile, entries: _Entries) -> Iterator[Gap]:
+    for path in sorted(set(_empty_submodules(archive, entries))):
         cause = "is a git submodule, whose files the archive lacks"
         yield Gap(path, cause, "Give a clone made with `--recurse-submodules`.")
-    links = {p: _target(archive, e) for p, e in entries.items() if _is_link(e)}
-    yield from folder_links(links, entries, modules)
-    yield from half_changed(PurePosixPath(_name(entry)) for entry in archive.infolist())
 
 
 def _empty_submodules(
@@ -96,10 +125,10 @@ def _empty_submodules(
                     yield folder
 
 
-def _entries(archive: ZipFile, label: str) -> dict[PurePosixPath, ZipInfo]:
+def _entries(archive: ZipFile, label: str) -> _Entries:
     if len(archive.infolist()) > MAX_ENTRIES:
         refuse(label, f"has over {MAX_ENTRIES:,} entries")
-    entries: dict[PurePosixPath, ZipInfo] = {}
+    entries: _Entries = {}
     for entry in archive.infolist():
         name = _name(entry)
         path = PurePosixPath(name)
@@ -144,7 +173,7 @@ def _leads_out(archive: ZipFile, link: ZipInfo, path: PurePosixPath) -> bool:
 
 
 def _content(archive: ZipFile, entry: ZipInfo) -> bytes | str:
-    if _is_link(entry) or entry.file_size > MAX_FILE_SIZE:
-        return IS_LINK if _is_link(entry) else TOO_LARGE
+    if entry.file_size > MAX_FILE_SIZE:
+        return TOO_LARGE
     with archive.open(entry) as file:
         return file.read(entry.file_size + 1)  # The size bounds what is inflated.

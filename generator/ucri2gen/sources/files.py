@@ -2,7 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePath, PurePosixPath
 from unicodedata import normalize
 
@@ -16,11 +16,13 @@ MANUAL_PARTS = (".md", *IMAGES)
 USEFUL = (*SCHEMA_SUFFIXES, *MANUAL_PARTS)
 """Only files with these endings are read from a repository or an archive."""
 MAX_TOTAL_SIZE = 256 * 1024 * 1024
+MAX_ENTRIES = 100_000
+MAX_FOLDER_DEPTH = 32
 
-IS_LINK = "is a symbolic link; put the file itself in its place"
 TOO_LARGE = f"is over {MAX_FILE_SIZE // 2**20} MiB"
 NO_ROOM = (
-    f"is not read, since with YAML the source is over {MAX_TOTAL_SIZE // 2**20} MiB"
+    "is not read, since with YAML and linked files the source is over "
+    f"{MAX_TOTAL_SIZE // 2**20} MiB"
 )
 
 _IGNORED = frozenset({"__MACOSX", "__pycache__", "node_modules"})
@@ -40,10 +42,12 @@ class Files(ABC):
     commit: str | None = None
     are_named = False
     """Whether the user named each file that `walk` yields."""
+    indirect: Collection[PurePosixPath] = ()
+    """The files that a repository or a zip has only through a link or a submodule."""
 
+    @abstractmethod
     def reach(self, path: PurePosixPath) -> bool:
-        """Make a file readable that named files refer to. Says whether it exists."""
-        return False
+        """Make a file readable without a walk. Says whether it exists."""
 
     @abstractmethod
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
@@ -134,11 +138,13 @@ class Snapshot(Files):
         gaps: Iterable[Gap] = (),
         *,
         single: bool = False,
+        indirect: Iterable[PurePosixPath] = (),
     ) -> None:
         """A string in `contents` gives the reason why that file cannot be read."""
         self.label = label
         self.above = tuple(above)
         self.are_named = single
+        self.indirect = set(map(_nfc, indirect))
         self._gaps = _without_ignored(gaps)
         self._contents = {_nfc(PurePosixPath(n)): contents[n] for n in contents}
 
@@ -146,6 +152,9 @@ class Snapshot(Files):
         for path in self._contents:
             if path.is_relative_to(folder) and not any(map(is_ignored, path.parts)):
                 yield path
+
+    def reach(self, path: PurePosixPath) -> bool:
+        return path in self._contents
 
     def read(self, path: PurePosixPath) -> bytes:
         raw = self._contents[path]

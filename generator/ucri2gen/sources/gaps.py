@@ -1,17 +1,15 @@
 """Folders whose content a source lacks, such as submodules that are not checked out."""
 
 import os
-import posixpath
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 
+from ..common.errors import Problem
 from ..common.portability import stays_inside
-from .address import VERSION
-from .formats import is_declared, is_json
 
 GITMODULES = ".gitmodules"
 WORK = ".ucri2gen-work"
@@ -19,8 +17,6 @@ WORK = ".ucri2gen-work"
 
 _SECTION = re.compile(r'(?im)^[ \t]*\[submodule[ \t]+"((?:[^"\\\n]|\\.)*)"\]')
 _PATH = re.compile(r'(?im)^[ \t]*path[ \t]*=((?:"(?:[^"\\\n]|\\.)*"|[^"#;\n])*)')
-_MOST_HOPS = 8
-_REPLACE_LINK = "Put what it points to in its place."
 
 
 @dataclass(frozen=True)
@@ -28,6 +24,9 @@ class Gap:
     path: PurePosixPath
     cause: str
     remedy: str
+
+    def problem(self, place: str) -> Problem:
+        return Problem(place, self.cause, self.remedy)
 
     def overlaps(self, folder: PurePosixPath) -> bool:
         return self.path.is_relative_to(folder) or folder.is_relative_to(self.path)
@@ -91,29 +90,3 @@ def _is_empty(folder: Path) -> bool:
 
 def _unquoted(value: str) -> str:
     return re.sub(r'\\(.)|"', lambda found: found[1] or "", value)
-
-
-def folder_links(
-    links: Mapping[PurePosixPath, bytes],
-    files: Iterable[PurePosixPath],
-    modules: Collection[PurePosixPath],
-) -> Iterator[Gap]:
-    """Find the symbolic links in a repository or a zip that lead to messages.
-
-    `links` holds the target of each link, and `modules` are the submodules.
-    """
-    with_schemas = {p.parent for p in files if is_json(p) or is_declared(p.name)}
-    versions = [folder for folder in with_schemas if VERSION.fullmatch(folder.name)]
-    holders = {folder for path in (*versions, *modules) for folder in path.parents}
-    for link in links:
-        target = link
-        for _ in range(_MOST_HOPS):
-            if target in links:
-                text = links[target].decode("utf-8", "replace")
-                target = PurePosixPath(posixpath.normpath(target.parent / text))
-        if target in holders or (
-            target in with_schemas and VERSION.fullmatch(link.name)
-        ):
-            yield Gap(link, "is a symbolic link to a folder", _REPLACE_LINK)
-        elif any(path in modules for path in (target, *target.parents)):
-            yield Gap(link, "is a symbolic link into a git submodule", _REPLACE_LINK)

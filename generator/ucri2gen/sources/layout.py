@@ -24,7 +24,7 @@ PUBLISHED, STAGING, CHAPTERS = map(PurePosixPath, ["apps", "staging/apps", "docs
 API = PurePosixPath("api/crm")
 _is_in_api = re.compile(rf"{API}/[0-9]{{1,9}}(\.[0-9]{{1,9}}){{2}}/").match
 
-_SCHEMA_FOLDERS = (PUBLISHED, STAGING, PurePosixPath("schemas"), PurePosixPath())
+SCHEMA_FOLDERS = (PUBLISHED, STAGING, PurePosixPath("schemas"), PurePosixPath())
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,12 +108,14 @@ def read_source(
     files: Files,
     warn: Warn,
     broken: Warn | None = None,
-    tops: Sequence[PurePosixPath] = _SCHEMA_FOLDERS,
+    tops: Sequence[PurePosixPath] = SCHEMA_FOLDERS,
 ) -> Source:
     """Read the schemas. Problems go to `broken`, or else into one `SchemaError`."""
     reader = Reader(files, warn)
     top, has_json = _choose_top(reader, tops, warn)
-    _check_gaps(reader, tops[: tops.index(top) + 1], warn, has_json=has_json)
+    gaps = _relevant_gaps(files, tops[: tops.index(top) + 1])
+    if needed := [gaps[gap] for gap in gaps if _holds_messages(gap, top)]:
+        raise ToolError(*needed)
     # The transport's YAML is read only on request, and is not missed without one.
     own = (
         p
@@ -124,6 +126,10 @@ def read_source(
     candidates = {path: _address(files, top, path) for path in paths}
     found = Sorter(reader, candidates, warn, has_json=has_json)
     found.sort(top)
+    if gaps and not found.messages and not found.problems:
+        raise ToolError(*gaps.values())
+    for problem in gaps.values():
+        warn(passed_over(problem))
     if broken:
         for problem in found.problems:
             broken(problem)
@@ -193,37 +199,15 @@ def _choose_top(
     return top, True
 
 
-def _check_gaps(
-    reader: Reader, tried: Sequence[PurePosixPath], warn: Warn, *, has_json: bool
-) -> None:
-    """Refuse the gaps that can hold messages. The last folder tried is the top."""
-    files = reader.files
-    gaps = {g: Problem(files.show(g.path), g.cause, g.remedy) for g in files.gaps()}
-    for top in tried if gaps else ():
-        paths = [
-            path
-            for path in files.walk(top)
-            if is_json(path) or (not has_json and _is_other_schema(reader, path))
-        ]
-        if lost := [gap for gap in gaps if _can_hold_messages(gap, files, top, paths)]:
-            raise ToolError(*(gaps[gap] for gap in lost))
-    for gap, problem in gaps.items():  # It may hold a manual or a referenced schema.
-        if any(map(gap.overlaps, (tried[-1], STAGING, CHAPTERS))):
-            warn(passed_over(problem))
+def _relevant_gaps(files: Files, tried: Sequence[PurePosixPath]) -> dict[Gap, Problem]:
+    """Find the gaps that may hold a message, a manual or a referenced schema."""
+    folders = (*tried, STAGING, CHAPTERS)
+    gaps = (gap for gap in files.gaps() if any(map(gap.overlaps, folders)))
+    return {gap: gap.problem(files.show(gap.path)) for gap in gaps}
 
 
-def _can_hold_messages(
-    gap: Gap, files: Files, top: PurePosixPath, paths: Sequence[PurePosixPath]
-) -> bool:
-    """Whether a gap lies where the whole set, an app or a version would be."""
-    if not gap.overlaps(top):
-        return False
-    depth = len(gap.path.parts) - len(top.parts)
-    if depth < 1 or (depth <= 2 and VERSION.fullmatch(gap.path.name)):
+def _holds_messages(gap: Gap, top: PurePosixPath) -> bool:
+    """Whether a gap is evidently the whole set or a version. Others may be anything."""
+    if top.is_relative_to(gap.path) or (top, gap.path) == (STAGING, PUBLISHED):
         return True
-    # A flat folder, one app or one version has no place for an app.
-    if paths and all(len(path.parts) == 1 for path in paths):
-        return False
-    names = [path.parent.name for path in paths if path.parent.parent == top]
-    names.append(("", *files.above, *top.parts)[-1])
-    return depth == 1 and not any(map(VERSION.fullmatch, names))
+    return top in gap.path.parents[:2] and bool(VERSION.fullmatch(gap.path.name))

@@ -109,7 +109,9 @@ class Sorter:
     def _report(self, path: PurePosixPath, error: ToolError) -> None:
         address, declared = self._addresses[path], is_declared(path.name)
         is_fatal = declared or (address and not isinstance(error, ErrorBodyError))
-        if is_json(path):
+        if not address and path in self._reader.files.indirect:
+            is_fatal, is_worth_a_warning = False, declared  # It may be unrelated.
+        elif is_json(path):
             is_worth_a_warning = address is not None
         elif self._reader.is_schema(path):
             is_fatal, is_worth_a_warning = is_fatal and not self._has_json, True

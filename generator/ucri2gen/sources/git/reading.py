@@ -8,9 +8,10 @@ from tempfile import TemporaryDirectory
 
 from ...common import progress
 from ..decoding import MAX_FILE_SIZE
-from ..files import IS_LINK, MAX_TOTAL_SIZE, NO_ROOM, TOO_LARGE, USEFUL, Snapshot
+from ..files import MAX_TOTAL_SIZE, NO_ROOM, TOO_LARGE, USEFUL, Snapshot
 from ..formats import OTHER_SUFFIXES
-from ..gaps import GITMODULES, Gap, folder_links, half_changed, submodules
+from ..gaps import GITMODULES, Gap, half_changed, submodules
+from ..links import Links
 from .program import Git, GitError
 from .remote import download
 from .url import GitSource, parse_git
@@ -48,12 +49,14 @@ def _snapshot(source: GitSource, git: Git, commit: str | None, prefix: str) -> S
     reader = _Reader(top)
     if not reader.add(git, commit, PurePosixPath()):
         source.refuse(_OVER_THE_LIMIT, _USE_SUBDIRECTORY)
+    reader.follow_links()
     for store, blobs in reader.deferred:
         if not reader.add_files(store, blobs):
             reader.contents |= dict.fromkeys(blobs, NO_ROOM)
     contents = {str(p.relative_to(top)): raw for p, raw in reader.contents.items()}
     gaps = (seen for gap in reader.gaps for seen in gap.seen_from(top))
-    snapshot = Snapshot(source.label, contents, top.parts, gaps)
+    indirect = (path.relative_to(top) for path in reader.contents.keys() - reader.own)
+    snapshot = Snapshot(source.label, contents, top.parts, gaps, indirect=indirect)
     snapshot.commit = commit
     return snapshot
 
@@ -64,10 +67,15 @@ class _Reader:
     def __init__(self, top: PurePosixPath) -> None:
         self.top = top
         self.contents: dict[PurePosixPath, bytes | str] = {}
+        self.files: dict[PurePosixPath, tuple[Git, str]] = {}
+        """The repository and the hash of each file, since a link may lead to any."""
+        self.own: set[PurePosixPath] = set()
+        """The files of the outermost repository."""
+        self.links: dict[PurePosixPath, bytes] = {}
         self.gaps: list[Gap] = []
         self.room = MAX_TOTAL_SIZE
         self.deferred: list[tuple[Git, _Hashes]] = []
-        """YAML and the like may be unrelated, so they get only the room left over."""
+        """YAML and linked files may be unrelated, so they get the room left over."""
 
     def add(self, git: Git, commit: str, mount: PurePosixPath) -> bool:
         """Add a repository that lies at `mount`. Returns false if it is too large."""
@@ -78,14 +86,25 @@ class _Reader:
             return False
         if later:
             self.deferred.append((git, later))
-        self.contents |= dict.fromkeys(self.useful(links), IS_LINK)
-        self.gaps += folder_links(_read_blobs(git, links), files, modules)
+        self.files |= {path: (git, blob) for path, blob in files.items()}
+        self.own.update(() if mount.parts else files)
+        self.links |= _read_blobs(git, links)
         self.gaps += half_changed(files)
         for path, pinned in modules.items():
             if path.is_relative_to(self.top) or self.top.is_relative_to(path):
                 stores = _local_repositories(git, commit, path.relative_to(mount))
                 self.add_submodule(stores, pinned, path)
         return True
+
+    def follow_links(self) -> None:
+        links = Links(self.top, self.files, self.links, self.gaps)
+        self.contents |= links.unreadable
+        self.gaps += links.gaps
+        linked: dict[Git, _Hashes] = {}
+        for path, original in links.originals.items():
+            store, blob = self.files[original]
+            linked.setdefault(store, {})[path] = blob
+        self.deferred += linked.items()
 
     def add_files(self, git: Git, blobs: _Hashes) -> bool:
         wanted: _Hashes = {}
