@@ -79,7 +79,8 @@ def fetch(
         commit = f" (commit {pin.commit[:12]})" if pin.commit else ""
         console.result(f"Pinned {rebased(pin.source, into, Path())}{commit}.")
     changed = counted(fetched.changed, "file") if fetched.changed else "nothing"
-    held = counted(len(fetched.messages), "message")
+    count = len(fetched.messages)
+    held = counted(count, "message") if count else "the pinned files"
     held += " and the transport" if fetched.lock.has_transport else ""
     console.result(f"{into} has {held}; {changed} changed.")
 

@@ -1,7 +1,6 @@
 """Selects the files of the sources that the other commands need."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 
 from ...common.errors import Problem, Warn, refuse, silence
@@ -28,7 +27,7 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
         source = group[0].source
         for path in _needed(group):
             content = source.files.read(path)
-            target = _target(path, source, group[0].file_address)
+            target = fetched_path(path, source, group[0].file_address)
             if files.setdefault(target, content) == content:
                 continue
             if path.suffix.lower() not in MANUAL_PARTS:
@@ -45,30 +44,6 @@ def collect_api(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, by
     api = find_api(sources, warn)
     load_api(api, warn)
     return api.files()
-
-
-def collect_pinned(
-    sources: Sequence[Source], pinned: Collection[PurePosixPath], warn: Warn
-) -> dict[PurePosixPath, bytes]:
-    """Collect for a lock of release 0.1, which lacks most optional messages."""
-    files: dict[PurePosixPath, bytes] = {}
-    narrowed = []
-    for source in sources:
-        schemas, messages = dict(source.schemas), dict(source.messages)
-        for address in sorted(source.optional):
-            path = source.path_of(address)
-            if (target := _target(path, source, address)) in pinned:
-                files.setdefault(target, source.files.read(path))
-                continue
-            del schemas[path], messages[address]
-            cause = "passed over: the lock does not pin it"
-            remedy = "To take it too, fetch without --locked."
-            warn(Problem(source.files.show(path), cause, remedy))
-        optional = source.optional.intersection(messages)
-        narrowed.append(
-            replace(source, schemas=schemas, messages=messages, optional=optional)
-        )
-    return files | collect(narrowed, warn)
 
 
 def _needed(messages: list[Message]) -> Iterator[PurePosixPath]:
@@ -88,7 +63,10 @@ def _needed(messages: list[Message]) -> Iterator[PurePosixPath]:
         yield from handbook.sources
 
 
-def _target(path: PurePosixPath, source: Source, address: Address) -> PurePosixPath:
+def fetched_path(
+    path: PurePosixPath, source: Source, address: Address
+) -> PurePosixPath:
+    """Where a file that the message at `address` needs lies after `fetch`."""
     if path.is_relative_to(CHAPTERS) or not path.is_relative_to(source.top):
         return path.relative_to(STAGING) if path.is_relative_to(STAGING) else path
     # If the source is only a part of `apps/`, its paths lack the app or the version.

@@ -22,8 +22,9 @@ from ...sources.git.url import parse_git
 from ...sources.layout import Source, read_source
 from ...sources.opening import is_remote, open_files, rebased
 from . import lock
-from .collecting import collect, collect_api, collect_pinned
+from .collecting import collect, collect_api
 from .lock import Lock, Pin, load_lock
+from .restoring import gaps_over, restore
 
 OFFICIAL = "git+https://github.com/PMeV-EFUL/ucri2"
 OFFICIAL_REF = "v2.0.0"
@@ -57,12 +58,17 @@ def fetch(
     files = collect(sources, warn)
     if transport:
         files |= collect_api(sources, warn)
+    earlier = load_lock(folder)
+    dropped = earlier.files.keys() - files if earlier else set()
+    if gaps := [p for s in sources for p in gaps_over(dropped, s.files, [s.top])]:
+        raise ToolError(*gaps)  # A missing submodule must not delete pinned files.
     for word in (word for word in words if without_credentials(word) != word):
         cause = "is pinned without its user, password or query parameters"
         remedy = "If it needs them, name it again in full on each fetch."
         warn(Problem(without_credentials(word), cause, remedy))
     digests = {path: lock.digest(content) for path, content in files.items()}
-    return _install(files, Lock(pins, digests), folder, warn)
+    messages = _messages(files, str(folder))
+    return _install(files, messages, Lock(pins, digests), folder, warn)
 
 
 def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
@@ -79,23 +85,14 @@ def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
     for pin in pinned.sources:
         word = given.get(pin.source) or rebased(pin.source, folder, Path())
         exact.append(parse_git(word).at(pin.commit).word if pin.commit else word)
-    sources, _ = _read(exact, folder, warn)
-    if pinned.is_json_only:
-        files = collect_pinned(sources, pinned.files, warn)
-    else:
-        files = collect(sources, warn)
-    if pinned.has_transport:
-        files |= collect_api(sources, warn)
-    cause = "the source no longer gives what the lock pins"
-    remedy = "Nothing was changed. To take the source as it is, fetch without --locked."
-    problems = [
-        Problem(str(folder / path), cause, remedy)
-        for path in sorted(files.keys() | pinned.files.keys())
-        if path not in files or not pinned.holds(path, files[path])
-    ]
-    if problems:
-        raise ToolError(*problems)
-    return _install(files, pinned, folder, warn)
+    files = restore(pinned, [each for _, each in open_files(exact)], folder, warn)
+    try:
+        messages = _messages(files, str(folder))
+    except ToolError as error:  # The release that pinned them may have accepted them.
+        messages = []
+        for problem in error.problems:
+            warn(problem)
+    return _install(files, messages, pinned, folder, warn)
 
 
 def unpinned(words: Sequence[str], folder: Path) -> list[str]:
@@ -125,8 +122,9 @@ def _recorded(word: str, folder: Path) -> str:
     return without_credentials(rebased(word, Path(), folder))
 
 
-def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
-    messages = _messages(files, str(folder))
+def _install(
+    files: Files, messages: list[Message], pinned: Lock, folder: Path, warn: Warn
+) -> Fetched:
     with exclusive(folder, warn):
         old = load_lock(folder) or Lock((), {})
         present = (path for path in old.files if (folder / path).is_file())
@@ -154,7 +152,8 @@ def _install(files: Files, pinned: Lock, folder: Path, warn: Warn) -> Fetched:
             warn(Problem(place, f"had been edited; your copy is now {copy}"))
         elif difference.state == State.ADOPTED:
             warn(Problem(place, "is no longer fetched, but is kept for its edits"))
-    earlier = _earlier(old, intact, files, folder, warn) if differences else []
+    is_comparable = differences and messages
+    earlier = _earlier(old, intact, files, folder, warn) if is_comparable else []
     return Fetched(pinned, messages, earlier, len(differences))
 
 

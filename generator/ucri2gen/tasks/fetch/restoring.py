@@ -1,0 +1,86 @@
+"""Finds the files of a lock in its sources, by their paths and digests.
+
+The lock alone decides which files are taken. Another release may have written it, so
+the files that this release would select from the same sources can differ.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+from ...common.errors import Problem, ToolError, Warn, silence
+from ...schema.catalog import owners_of
+from ...sources.files import Files
+from ...sources.layout import SCHEMA_FOLDERS, read_source
+from ...sources.sorting import passed_over
+from .collecting import fetched_path
+from .lock import Lock
+
+
+def restore(
+    pinned: Lock, sources: Sequence[Files], folder: Path, warn: Warn
+) -> dict[PurePosixPath, bytes]:
+    _warn_of_unpinned(pinned, sources, warn)
+    found: dict[PurePosixPath, bytes] = {}
+    for path in pinned.files:
+        matches = (raw for raw in _contents(sources, path) if pinned.holds(path, raw))
+        if (content := next(matches, None)) is not None:
+            found[path] = content
+    if missing := sorted(pinned.files.keys() - found):
+        cause = "the source no longer gives what the lock pins"
+        remedy = (
+            "Nothing was changed. To take the source as it is, fetch without --locked."
+        )
+        gaps = (p for each in sources for p in gaps_over(missing, each, SCHEMA_FOLDERS))
+        lost = (Problem(str(folder / path), cause, remedy) for path in missing)
+        raise ToolError(*gaps, *lost)
+    return found
+
+
+def gaps_over(
+    pinned: Collection[PurePosixPath], files: Files, tops: Sequence[PurePosixPath]
+) -> Iterator[Problem]:
+    """Name each missing submodule or link in which one of these files would lie."""
+    origins = [origin for path in pinned for origin in _origins(files, path, tops)]
+    for gap in files.gaps():
+        if any(map(gap.overlaps, origins)):
+            yield gap.problem(files.show(gap.path))
+
+
+def _contents(sources: Sequence[Files], path: PurePosixPath) -> Iterator[bytes]:
+    for files in sources:
+        # A file that the user named may have been renamed.
+        named = files.walk(PurePosixPath()) if files.are_named else ()
+        present = filter(files.reach, _origins(files, path, SCHEMA_FOLDERS))
+        for origin in (*named, *present):
+            with suppress(ToolError):
+                yield files.read(origin)
+
+
+def _origins(
+    files: Files, path: PurePosixPath, tops: Iterable[PurePosixPath]
+) -> Iterator[PurePosixPath]:
+    """Yield the paths in a source that `fetched_path` can turn into this one."""
+    yield from (top / path for top in tops)
+    for depth in (1, 2):  # The source may be the folder of an app or of a version.
+        if files.above[-depth:] == path.parent.parts[:depth]:
+            yield PurePosixPath(*path.parts[depth:])
+
+
+def _warn_of_unpinned(pinned: Lock, opened: Sequence[Files], warn: Warn) -> None:
+    sources = []
+    for files in opened:
+        try:
+            sources.append(read_source(files, warn, broken=silence))
+        except ToolError as error:
+            for problem in error.problems:
+                warn(passed_over(problem))
+    for address, source in owners_of(sources, warn).items():
+        if address not in source.messages:
+            warn(passed_over(source.unreadable[address][0]))
+            continue
+        path = source.path_of(address)
+        if fetched_path(path, source, address) not in pinned.files:
+            cause = "passed over: the lock does not pin it"
+            remedy = "To take it too, fetch without --locked."
+            warn(Problem(source.files.show(path), cause, remedy))
