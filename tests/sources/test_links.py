@@ -114,3 +114,15 @@ def test_a_broken_file_behind_a_link_that_is_no_app_does_not_block(tmp_path):
     for source in sources(tmp_path, files, {"apps/one/tests": "../../tests"})[1:]:
         schemas, warnings = read(source)
         assert (list(schemas), len(warnings)) == (["one/1.0/job"], 1)
+
+
+@pytest.mark.parametrize(
+    ("links", "count"), [({"apps/one/latest": "1.0"}, 2), ({"apps/former": "one"}, 4)]
+)
+def test_a_link_does_not_make_an_id_ambiguous(tmp_path, links, count):
+    files = {
+        "apps/one/1.0/job.json": record(a={"$ref": "urn:part"}),
+        "apps/one/1.0/part.json": {"$id": "urn:part"} | STRING,
+    }
+    for source in sources(tmp_path, files, links):
+        assert len(read(source)[0]) == count

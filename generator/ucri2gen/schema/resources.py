@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cache, cached_property
 from json import dumps
+from posixpath import commonpath
 from typing import Any
 from unicodedata import normalize
 from urllib.parse import unquote, urljoin
@@ -146,7 +147,7 @@ class Resources:
             if own := [each for each in found if each.position.document is here]:
                 return own[-1:]
             if found:
-                return _closest(uri, found)
+                return _without_copies(here, _closest(uri, found))
         return []
 
     def by_file_name(self, origin: Position, address: str) -> list[Resource]:
@@ -165,7 +166,7 @@ class Resources:
                 and _shared_tail(uri, file) >= needed
             ):
                 found.append(file)
-        return _closest(uri, found) if found else []
+        return _without_copies(origin.document, _closest(uri, found)) if found else []
 
     def near_miss(self, origin: Position, address: str) -> Resource | None:
         """The file that a reference which leads nowhere most likely means."""
@@ -220,6 +221,16 @@ def _closest(uri: str, resources: list[Resource]) -> list[Resource]:
     """Of files that share an `$id`, the one at that path is the original."""
     best = max(_shared_tail(uri, each) for each in resources)
     return [each for each in resources if _shared_tail(uri, each) == best]
+
+
+def _without_copies(origin: Document, resources: list[Resource]) -> list[Resource]:
+    """A link to a folder repeats its files. The copy nearest to `origin` is taken."""
+    documents = [each.position.document for each in resources]
+    is_repeated = len({(each.name, each.json.text) for each in documents}) == 1
+    if not is_repeated or len(set(documents)) < len(documents):
+        return resources
+    shared = [len(commonpath([origin.uri, each.uri])) for each in documents]
+    return [resources[shared.index(max(shared))]]
 
 
 def _shared_tail(uri: str, resource: Resource) -> int:
