@@ -1,12 +1,14 @@
 """`generate`, `check` and `list`, as a user runs them."""
 
 import json
+import re
 import shutil
 
 import pytest
 
 from tests.support.building import python
-from tests.support.data import STARTER, STRING, record, snapshot_of, write_files
+from tests.support.data import ROOT, STARTER, STRING, record, snapshot_of, write_files
+from ucri2gen.output.templates import STABLE_TEMPLATES
 
 JOB = record(a=STRING)
 MANIFEST = "generated/.ucri2gen-manifest.json"
@@ -206,6 +208,29 @@ def test_a_template_can_be_replaced_or_extended(project, cli):
         .endswith('OWNER = "us"\n')
     )
     assert (project / "generated/docs/index.md").read_text() == "2 messages"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "is_outdated"),
+    [
+        ("checks.py", "{{ {'write': ''}[module.functions[0].role] }}", True),
+        ("checks.py", "def {{ module.imports }}", True),
+        ("checks.py", "{% if %}", False),
+        ("folder.py", "{{ misspelt }}", False),
+    ],
+)
+def test_a_failing_copy_with_unlisted_values_is_called_outdated(
+    project, cli, name, text, is_outdated
+):
+    write_files(project, {f"t/python/{name}.jinja": text})
+    run = cli("generate", "--templates=t")
+    assert run.status == 2
+    assert ("probably a copy from an older release" in run.err) == is_outdated
+
+
+def test_the_stable_templates_are_those_that_the_manual_lists():
+    manual = (ROOT / "docs/templates.md").read_text()
+    assert tuple(re.findall(r"(?m)^\| `(.*?\.jinja)`", manual)) == STABLE_TEMPLATES
 
 
 def test_help_needs_none_of_the_heavy_libraries():

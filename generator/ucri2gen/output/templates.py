@@ -13,6 +13,18 @@ from ..sources.decoding import read_text_file
 from .formatting import FormattingError, format_file, wrap_long_lines
 
 _BUILT_IN = "builtin/"
+STABLE_TEMPLATES = (
+    "python/header.jinja",
+    "python/package.py.jinja",
+    "python/pyproject.toml.jinja",
+    "python/folder.py.jinja",
+    "python/classes.py.jinja",
+    "docs/index.md.jinja",
+    "docs/message.md.jinja",
+    "docs/handbook.typ.jinja",
+    "docs/site.css.jinja",
+)
+"""The templates whose values docs/templates.md lists. Other values can change."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +74,7 @@ class Renderer:
             return format_file(text)
         except FormattingError as error:
             cause = f"the templates make {file.path} invalid Python: {error}"
-            refuse(self._overrides, cause)
+            refuse(self._overrides, cause, self._advice_for_copy(file.template))
 
     def _problem(self, template: str, error: Exception) -> Problem:
         frames = traceback.extract_tb(error.__traceback__)
@@ -73,7 +85,26 @@ class Renderer:
         for name, line in places[-1:]:
             place = f"{self._overrides / name}:{line}"
         cause = f"the template failed: {getattr(error, 'message', None) or error}"
-        return Problem(place, cause, "docs/templates.md lists what a template gets.")
+        remedy = "docs/templates.md lists what a template gets."
+        if not isinstance(error, jinja2.TemplateSyntaxError):
+            remedy = (
+                self._advice_for_copy(places[-1][0] if places else template) or remedy
+            )
+        return Problem(place, cause, remedy)
+
+    def _advice_for_copy(self, name: str) -> str:
+        original = asset_folder("templates") / name
+        if (
+            name in STABLE_TEMPLATES
+            or name not in self._custom
+            or not original.exists()
+        ):
+            return ""
+        return (
+            f"Your {name} is probably a copy from an older release, which gave it "
+            f"other values. Copy {original} anew and repeat your changes there, or "
+            "delete your copy."
+        )
 
 
 def _read_folder(folder: Path, warn: Warn) -> dict[str, str]:
