@@ -4,6 +4,8 @@ import gzip
 import json
 import tracemalloc
 
+import pytest
+
 from tests.support.converting import converted, plan_of, write_versions
 from tests.support.data import INTEGER, STARTER, STRING, record, write_files
 
@@ -169,3 +171,21 @@ def test_the_plan_of_the_starter_set_fits_it_and_refuses_what_it_says(cli):
         ("backward", "participantOid"),
         ("forward", "additionalInformation"),
     }
+
+
+@pytest.mark.parametrize(
+    ("step", "said"),
+    [
+        (f'set = "b"; value = {"[" * 2000}{"]" * 2000}', "plan.toml: nests its lists"),
+        (
+            f'set = "b"; value{".a" * 2000} = 1',
+            "plan.toml:2: value nests more than 128",
+        ),
+        (f'drop = "{"a." * 2000}a"', "plan.toml:2: drop leads more than 128 levels"),
+    ],
+    ids=["list", "table", "path"],
+)
+def test_a_plan_that_nests_too_deeply_is_named(cli, tmp_path, step, said):
+    write_versions(tmp_path, OLD, NEW, plan=plan_of(step))
+    run, _ = converted(cli, tmp_path, {})
+    assert (run.status, said in run.err) == (2, True)

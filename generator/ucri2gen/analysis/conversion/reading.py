@@ -7,6 +7,7 @@ from pathlib import Path as FilePath
 from typing import Any, NoReturn
 
 from ...common.errors import Problem, ToolError, Warn, refuse, suggestion
+from ...runtime.limits import MAX_DEPTH
 from ...runtime.values import is_json, is_unique
 from ...sources.address import VERSION
 from ...sources.decoding import read_text_file
@@ -48,6 +49,8 @@ def parse_plan(text: str, file: str) -> Plan:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         refuse(file, f"not valid TOML: {error}")
+    except RecursionError:
+        refuse(file, "nests its lists or tables too deeply")
     if (number := tables.pop("format", None)) != FORMAT or number is True:
         remedy = "If a newer ucri2gen wrote it, upgrade."
         refuse(file, f"is not a plan that begins with `format = {FORMAT}`", remedy)
@@ -84,6 +87,14 @@ def _lines(text: str, title: str) -> list[int]:
     return [number for number, line in lines if start.match(line)] or [1]
 
 
+def _depth(value: Any) -> int:
+    depth, level = 0, [value]
+    while level := [each for each in level if isinstance(each, list | dict)]:
+        level = [v for c in level for v in (c.values() if isinstance(c, dict) else c)]
+        depth += 1
+    return depth
+
+
 @dataclass(frozen=True)
 class _Entry:
     values: dict[str, Any]
@@ -101,6 +112,8 @@ class _Entry:
             self.refuse(f"a step with {action} has no key {key!r}", remedy)
         if argument not in self.values and action != Action.DROP:
             self.refuse(f"{action} needs the key {argument}")
+        if _depth(self.values.get(argument)) > MAX_DEPTH:
+            self.refuse(f"{argument} nests more than {MAX_DEPTH} levels deep")
         step = self._with_paths(Step(action, line=self.line))
         return replace(step, definitions=self._words("in"), only=self._words("only"))
 
@@ -179,6 +192,8 @@ class _Entry:
         text = self._text(key)[start:]
         if text.startswith("$.") or not (path := parse_path(text)):
             self.refuse(f"{key} is not a path such as informers[].name")
+        if len(path) > MAX_DEPTH:
+            self.refuse(f"{key} leads more than {MAX_DEPTH} levels deep")
         return path
 
     def _text(self, key: str) -> str:
