@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from tests.support.building import python
-from tests.support.data import STARTER, read, write_files
+from tests.support.data import STARTER, STRING, read, record, write_files
 
 SCHEMA = "--schema=patient_transfer/1.0/incident"
 
@@ -399,3 +399,32 @@ def test_what_log_rotation_leaves_behind(cli, tmp_path):
     write_files(tmp_path / "logs", {"a.jsonl": hole, "b.json.1": b""})
     run = cli("validate", "logs", STATUS)
     assert run.status == 0 and "1 message: 1 valid" in run.out
+
+
+PHOTO = {"data": "aGk=", "contentType": "image/png"}
+PHOTO_FIELDS = {"data": STRING, "contentType": STRING}
+
+
+@pytest.mark.parametrize("flags", [[], ["--schema=app/1.0/photo"]])
+@pytest.mark.parametrize(
+    ("schema", "message"),
+    [
+        (record(**PHOTO_FIELDS), PHOTO),
+        (record(appId=STRING, **PHOTO_FIELDS), PHOTO | {"appId": "camera"}),
+        ({"type": "object", "additionalProperties": STRING}, PHOTO),
+        ({"oneOf": [record(appId=STRING, data=STRING)]}, {"appId": "a", "data": "b"}),
+        (record(payload=record(**PHOTO_FIELDS)), {"payload": PHOTO}),
+    ],
+)
+def test_a_message_with_the_fields_of_a_payload(cli, tmp_path, schema, message, flags):
+    address = {"appId": "app", "appVersion": "1.0", "schemaId": "photo"}
+    wrapped = address | {"contentType": "application/json", "data": json.dumps(message)}
+    files = {
+        "schemas/app/1.0/photo.schema.json": schema,
+        "bare.json": message,
+        "payload.json": wrapped,
+        "bad.json": wrapped | {"data": "1"},
+    }
+    write_files(tmp_path, files)
+    assert cli("validate", "bare.json", "payload.json", *flags).status == 0
+    assert "error 464" in cli("validate", "bad.json", *flags).out

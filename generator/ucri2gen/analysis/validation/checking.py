@@ -28,7 +28,14 @@ from ...schema.transport import schema_named
 from ...sources.json_text import holds_every_key, parse_natively
 from .findings import Excerpt, MessageFinding, path_and_title
 from .reading import Entry
-from .shapes import is_batch, is_envelope, is_meant, is_payload
+from .shapes import (
+    ADDRESS_KEYS,
+    declared_fields,
+    explains_keys,
+    is_batch,
+    is_envelope,
+    is_payload,
+)
 from .spellings import spelling_risk
 
 NO_SCHEMA = "schema"
@@ -63,19 +70,37 @@ class Checker:
         only = needed[0] if len(needed) == 1 else None
         self.default = only if name is None else named(name, messages)
         self._default_schema = self.default.schema if self.default else None
+        self._declared = (
+            declared_fields(self.default.schema) if self.default else frozenset()
+        )
 
     def is_batch(self, data: Any) -> bool:
         return is_batch(self._default_schema, data)
 
     def payload_in(self, data: Any) -> tuple[str, Any]:
         """The pointer to the payload and the payload, which a bare message lacks."""
-        if self.default and self.is_named and is_meant(self.default.schema, data):
-            return "", None
         if is_payload(data):
-            return "", data
-        if isinstance(data, dict) and is_payload(data.get("payload")):
-            return "/payload", data["payload"]
-        return "", None
+            at, wrapper = "", data
+        elif isinstance(data, dict) and is_payload(data.get("payload")):
+            at, wrapper = "/payload", data["payload"]
+        else:
+            return "", None
+        return ("", None) if self._is_bare_message(at, wrapper) else (at, wrapper)
+
+    def _is_bare_message(self, at: str, wrapper: dict[str, Any]) -> bool:
+        """Whether what looks like a payload is a message of the default schema."""
+        if self.default is None or (at and "payload" not in self._declared):
+            return False
+        if self.is_named and (at or self._declared.issuperset(ADDRESS_KEYS)):
+            return True
+        address = tuple(str(wrapper.get(key)) for key in ADDRESS_KEYS)
+        if address in self._addressed:
+            return False
+        return (
+            bool(at)
+            or explains_keys(self._declared, wrapper)
+            or (self.is_named and is_payload(dict.fromkeys(self._declared)))
+        )
 
     def check(self, entry: Entry) -> Iterator[MessageFinding]:
         if entry.data is not None and self._is_flawless(entry.data, entry.text):

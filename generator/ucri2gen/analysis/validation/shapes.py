@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from ...common.graphs import reachable
 from ...runtime.payload import KEYS
 from ...schema.model import Kind, Schema
 
 _KEYS = frozenset(KEYS)
+ADDRESS_KEYS = KEYS[:3]
 
 
 def is_payload(data: Any) -> bool:
@@ -20,13 +22,19 @@ def is_envelope(data: Any, schema: Schema | None) -> bool:
     return "source" in keys and bool(keys & {"payload", "destination", "destinations"})
 
 
-def is_meant(schema: Schema, data: Any) -> bool:
-    """Whether the data is that message, however much it may look like a payload."""
-    declared = schema.properties.keys()
-    if is_payload(dict.fromkeys(declared)):
-        return True
-    is_envelope = isinstance(data, dict) and "payload" in data.keys() - declared
-    return not (is_envelope or is_payload(data))
+def declared_fields(schema: Schema) -> frozenset[str]:
+    """The fields that a schema or any of its branches names."""
+    schemas = reachable([schema], Schema.branches)
+    return frozenset(name for s in schemas for name in (*s.properties, *s.required))
+
+
+def explains_keys(declared: frozenset[str], data: dict[str, Any]) -> bool:
+    """Whether a message with these fields may be what looks like a payload.
+
+    `data` and `contentType` are common names, so they alone make no payload.
+    """
+    foreign = _KEYS.intersection(data) - declared
+    return len(foreign) < 2 or foreign.isdisjoint(ADDRESS_KEYS)
 
 
 def is_batch(schema: Schema | None, data: Any) -> bool:
