@@ -11,6 +11,7 @@ from . import (
     diff,
     fetch,
     generate,
+    guard,
     lint,
     listing,
     publish,
@@ -68,3 +69,4 @@ def _options(
     ] = False,
 ) -> None:
     console.prepare()
+    guard.start()

@@ -21,6 +21,7 @@ from ..common.options import (
 )
 from ..sources.decoding import read_text_file
 from ..sources.opening import rebased
+from . import guard
 
 _KEYS = (
     *("source", "fetch", "into", "out", "only", "package", "target", "lang"),
@@ -77,10 +78,13 @@ def load_configuration(warn: Warn) -> Configuration:
     if found is None:
         return Configuration()
     file = Path(os.path.relpath(found))
+    guard.reads(file, "the configuration")
     try:
         whole = tomllib.loads(read_text_file(file, warn))
     except tomllib.TOMLDecodeError as error:
         refuse(file, f"not valid TOML: {error}")
+    except RecursionError:
+        refuse(file, "nests its lists or tables too deeply")
     tools = _Table(whole, file, "").table("tool")
     if "ucri2gen" not in tools.values:
         return Configuration()

@@ -1,5 +1,6 @@
 """Results go to standard output; notes, warnings and errors to standard error."""
 
+import errno
 import io
 import os
 import shutil
@@ -12,9 +13,11 @@ import typer
 
 from ..common.errors import Problem, ToolError
 from ..common.terminal import Terminal, counted, plain
-from ..output.transaction import write_file
+from ..output.single_file import write_file
+from . import guard
 
 _MAX_ERRORS = 30
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 _warned: set[Problem] = set()
 
@@ -63,6 +66,10 @@ def failure(error: BaseException) -> None:
     match error:
         case ToolError():
             errors(error.problems)
+        case OSError(filename=None) if error.errno in _NO_ROOM:
+            # Whatever writes any other file names it in its own error.
+            cause = f"cannot be written: {error.strerror}"
+            errors([Problem(guard.STANDARD_OUTPUT, cause)])
         case OSError():
             errors([Problem(str(error.filename or ""), error.strerror or str(error))])
         case MemoryError():

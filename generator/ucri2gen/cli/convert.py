@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..common.errors import Problem, ToolError, refuse
 from ..common.terminal import counted
-from ..output.transaction import replacing
-from . import console
+from ..output.single_file import replacing
+from . import console, guard
 from .inputs import PlanOption, SourceOption, find_sources, require_version, settings
 from .message_files import (
     Inputs,
@@ -59,12 +59,16 @@ def convert(
     routes = find_plan(plan or settings().options.plan, sources, messages, console.warn)
     if routes.file and not plan:
         console.note(f"Using the plan {routes.file}.")
-    _refuse_overwriting(rejects, [*words, *filter(None, [routes.file])])
+    guard.reads(Path(routes.file) if routes.file else None, "the plan")
+    guard.writes(rejects, "--rejects")
     checker = Checker(messages, schema, "lenient")
     stream = Stream(checker, routes.hops, routes.programs, to)
-    inputs = Inputs(checker.is_batch)
-    with replacing(rejects) if rejects and not dry_run else nullcontext() as kept:
-        for entry in inputs.entries(words):
+    inputs = Inputs(words, checker.is_batch)
+    rejects = None if dry_run else rejects
+    if rejects:  # A mistyped name must not cost the rejects of an earlier run.
+        inputs.refuse_missing()
+    with replacing(rejects, private=True) if rejects else nullcontext() as keep:
+        for entry in inputs.entries():
             result = stream.convert(entry)
             if dry_run:
                 continue
@@ -73,32 +77,29 @@ def convert(
                 continue
             for finding in result:
                 console.note(finding_line(finding))
-            if kept:
-                _keep(entry, kept)
+            if keep:
+                _keep(entry, keep)
         sys.stdout.buffer.flush()
-    say = console.result if dry_run else console.note
-    for line in (*unread_notes(inputs.unread), *_summary(stream, routes.file)):
-        say(line)
+        say = console.result if dry_run else console.note
+        for line in (*unread_notes(inputs.unread), *_summary(stream, routes.file)):
+            say(line)
+        # A run that fails leaves the earlier rejects, unless it has some of its own.
+        if inputs.problems and not stream.refused:
+            raise ToolError(*inputs.problems)
+        if not stream.converted + stream.refused:
+            refuse("", "nothing was converted: there is no message")
     if inputs.problems:
         raise ToolError(*inputs.problems)
-    if not stream.converted + stream.refused:
-        refuse("", "nothing was converted: there is no message")
     if stream.refused:
         raise typer.Exit(1)
 
 
-def _refuse_overwriting(rejects: Path | None, words: list[str]) -> None:
-    for word in words if rejects and rejects.is_file() else ():
-        if rejects and rejects.resolve().is_relative_to(Path(word).resolve()):
-            refuse(rejects, "is also an input", "Give --rejects another file.")
-
-
-def _keep(entry: Entry, rejects: IO[bytes]) -> None:
+def _keep(entry: Entry, write: Callable[[bytes], None]) -> None:
     if entry.issue:
         cause = "is not among the rejects, since it could not be read"
         console.note(str(Problem(f"{entry.file}:{entry.line}", cause)))
     else:
-        rejects.write(f"{entry.text}\n".encode("utf-8", "backslashreplace"))
+        write(f"{entry.text}\n".encode("utf-8", "backslashreplace"))
 
 
 def _summary(stream: Stream, plan: str) -> Iterator[str]:

@@ -15,7 +15,7 @@ from ..common.options import DiffFormat, FailOn
 from ..sources.address import VERSION, Address
 from ..sources.credentials import without_credentials
 from ..sources.layout import Source, only_staging_differs
-from . import console
+from . import console, guard
 from .inputs import (
     Lang,
     Only,
@@ -77,6 +77,10 @@ def diff(
             "only a Markdown report can be shortened",
             "Add --format markdown.",
         )
+    if guard.output_name(output) == guard.STANDARD_OUTPUT:
+        output = None  # Replacing the file would lose what was appended to it.
+    guard.writes(output, "--output")
+    guard.reads(plan, "the plan")
     configuration = settings()
     is_proposing = format_ == DiffFormat.PLAN
     # A plan is only wanted where changes break, so that alone is no failure.
@@ -110,7 +114,9 @@ def diff(
         report = after_plan(report, steps, console.warn, is_whole=is_whole)
     warnings: list[Problem] = []
     file = str(configuration.file)
-    report = with_acceptances(report, configuration.accept, file, warnings.append)
+    report = with_acceptances(
+        report, configuration.accept, fail_on, file, warnings.append
+    )
     language = language or configuration.options.language
     if is_proposing:
         console.deliver(plan_text(propose(report)), output)

@@ -17,8 +17,8 @@ from ..output.comparison import Difference, State, compare
 from ..output.transaction import recover, refuse_half_changed
 from ..sources.decoding import read_bytes
 from ..sources.layout import Source, shipped_plan
-from ..sources.transport import ClientApi, find_api
-from . import console
+from ..sources.transport import ClientApi
+from . import console, guard
 from .inputs import (
     Edition,
     Lang,
@@ -29,6 +29,8 @@ from .inputs import (
     Templates,
     Transport,
     find_sources,
+    find_transport,
+    guard_templates,
     settings,
     with_flags,
 )
@@ -45,13 +47,15 @@ class _Job:
     def sources(self) -> list[Source]:
         return find_sources(self.words)
 
-    @property
+    @cached_property
     def plan(self) -> Path | None:
-        return self.options.plan or shipped_plan(self.sources)
+        file = self.options.plan or shipped_plan(self.sources)
+        guard.reads(file, "the plan")
+        return file
 
     @cached_property
     def api(self) -> ClientApi | None:
-        return find_api(self.sources, console.warn) if self.options.transport else None
+        return find_transport(self.sources) if self.options.transport else None
 
     def build(self, warn: Warn) -> tuple[dict[PurePosixPath, bytes], str]:
         """Return every file, and a phrase such as "3 messages of 2 apps"."""
@@ -122,6 +126,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             installable=installable,
             transport=transport,
         )
+        guard_templates(options.templates)
         chosen = only or list(configuration.only)
         run(_Job(sources, chosen, options, out or configuration.out))
 
@@ -155,7 +160,7 @@ def generate(job: _Job) -> None:
             console.warn(problem)
     else:
         files, about = job.build(warn)
-        differences = write(job.out, files, console.warn)
+        differences = write(job.out, files, console.warn, guard.replaces)
         run = Run(about, len(files), warnings)
         cache.remember(run, files)
     _summarise(run, differences, job.out)

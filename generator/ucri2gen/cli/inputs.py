@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..common.assets import asset_folder
-from ..common.errors import Warn, refuse
+from ..common.assets import asset_folder, files_in
+from ..common.errors import Problem, Warn, refuse
 from ..common.options import LATEST_EDITION, Language, Options
 from ..output.transaction import refuse_half_changed
 from ..sources.address import Address
@@ -18,7 +18,8 @@ from ..sources.credentials import without_credentials
 from ..sources.files import USEFUL
 from ..sources.layout import Source
 from ..sources.opening import is_remote, open_sources
-from . import console
+from ..sources.transport import ClientApi, find_api
+from . import console, guard
 from .configuration import Configuration, load_configuration
 
 if TYPE_CHECKING:
@@ -87,7 +88,29 @@ def find_sources(
     words = words or _default_source()
     for word in (word for word in words if not is_remote(word)):
         refuse_half_changed(Path(word), USEFUL)
-    return open_sources(words, console.warn, broken)
+        guard.reads(Path(word), "a source")
+    problems: list[Problem] = []
+    sources = open_sources(words, console.warn, problems.append if broken else None)
+    for source in sources:
+        guard.reads_schemas(source)
+    if broken:
+        for problem in problems:
+            guard.reads(Path(problem.spot.file) if problem.spot else None, "a schema")
+            broken(problem)
+    return sources
+
+
+def find_transport(sources: Sequence[Source]) -> ClientApi:
+    api = find_api(sources, console.warn)
+    for document in api.source.documents.values():
+        guard.reads(Path(document.shown), "a schema")
+    return api
+
+
+def guard_templates(folder: Path | None) -> None:
+    for file in files_in(folder) if folder else ():
+        if file.suffix == ".jinja":
+            guard.reads(file, "a template")
 
 
 def _default_source() -> Sequence[str]:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..common.errors import Problem
-from . import console
+from . import console, guard
 from .inputs import Sources, find_sources, settings
 
 
@@ -30,6 +30,8 @@ def lint(
 
     configuration = settings()
     severities = reports.severities(configuration.lint, str(configuration.file))
+    for document in configuration.documents:
+        guard.reads(document, "a document")
     unreadable: list[Problem] = []
     opened = find_sources(sources, unreadable.append)
     findings = linting.lint(opened, unreadable, console.warn)

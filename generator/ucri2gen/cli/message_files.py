@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Annotated
 
@@ -14,13 +14,13 @@ from ..analysis.validation.folders import Unread, contents
 from ..common import progress
 from ..common.errors import Problem, ToolError, refuse
 from ..runtime.errors import printable
-from . import console
+from . import console, guard
 
 if TYPE_CHECKING:
     from ..analysis.validation.findings import MessageFinding
     from ..analysis.validation.reading import Entry, IsBatch
 
-_STANDARD_INPUT = "-"
+_STANDARD_INPUT, _STANDARD_INPUT_NAME = "-", "<stdin>"
 
 MessageFiles = Annotated[
     list[str] | None,
@@ -62,50 +62,96 @@ def unread_notes(unread: list[Unread]) -> Iterator[str]:
             yield f"{item.file}: note: not read: {item.reason}"
 
 
-@dataclass
 class Inputs:
     """Reads the named inputs. It records those that fail, and goes on."""
 
-    is_batch: IsBatch
-    unread: list[Unread] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
-
-    def entries(self, words: list[str]) -> Iterator[Entry]:
+    def __init__(self, words: list[str], is_batch: IsBatch) -> None:
+        """Lists the files at once, so that none that the run creates is among them."""
+        self.unread: list[Unread] = []
+        self.problems: list[Problem] = []
+        self._is_batch = is_batch
+        self._files: list[str | Unread] = []
+        self._has_content = False
         for word in words:
+            if word != _STANDARD_INPUT and os.path.isdir(word):  # noqa: PTH112
+                self._add_folder(Path(word))
+            else:
+                self._add_file(word)
+
+    def refuse_missing(self) -> None:
+        """Fail now, and not when its turn comes, if an input does not exist."""
+        for file in self._files:
             try:
-                if word == _STANDARD_INPUT:
-                    yield from self._stream(sys.stdin.buffer, "<stdin>")
-                elif Path(word).is_dir():
-                    yield from self._folder(Path(word))
+                if isinstance(file, str) and file != _STANDARD_INPUT:
+                    Path(file).stat()
+            except OSError as error:
+                self.problems.append(_cannot_read(str(file), error))
+        if self.problems:
+            raise ToolError(*self.problems)
+
+    def entries(self) -> Iterator[Entry]:
+        for file in self._files:
+            try:
+                if isinstance(file, Unread):
+                    self._skip(file)
+                elif file == _STANDARD_INPUT:
+                    yield from self._stream(sys.stdin.buffer, _STANDARD_INPUT_NAME)
                 else:
-                    with Path(word).open("rb") as file:
-                        yield from self._stream(file, word)
+                    with Path(file).open("rb") as stream:
+                        yield from self._stream(stream, file)
             except ToolError as error:
                 self._failed(*error.problems)
             except OSError as error:
-                self._failed(Problem(word, f"cannot be read: {error.strerror}"))
+                self._failed(_cannot_read(str(file), error))
+
+    def _add_file(self, word: str) -> None:
+        if word == _STANDARD_INPUT:
+            guard.reads(sys.stdin, "an input", _STANDARD_INPUT_NAME)
+        else:
+            guard.reads(Path(word), "an input")
+        self._files.append(word)
+        self._has_content = True
+
+    def _add_folder(self, folder: Path) -> None:
+        is_empty = True
+        for found in contents(folder):
+            if isinstance(found, Unread):
+                is_empty = is_empty and found.severity == "note"
+                self._files.append(found)
+            elif self._is_blank_output(found):
+                reason = "it is the output of this command"
+                self._files.append(Unread("note", found.as_posix(), reason))
+            else:
+                is_empty = False
+                self._add_file(str(found))
+        if is_empty:
+            cause = "holds no .json, .jsonl or .ndjson file"
+            self.problems.append(Problem(str(folder), cause))
+
+    def _is_blank_output(self, file: Path) -> bool:
+        """Whether it is a redirection's new file, which comes before all input.
+
+        Nothing is in it when its turn comes, so the run is safe and is not refused.
+        """
+        is_output = guard.output_name(file) == guard.STANDARD_OUTPUT
+        return is_output and not self._has_content and not file.stat().st_size
 
     def _stream(self, file: IO[bytes], name: str) -> Iterator[Entry]:
         from ..analysis.validation.reading import entries
 
         with progress.watched(file, name) as stream:
-            yield from entries(stream, name, console.warn, self.is_batch)
+            yield from entries(stream, name, console.warn, self._is_batch)
 
-    def _folder(self, folder: Path) -> Iterator[Entry]:
-        is_empty = True
-        for found in contents(folder):
-            if isinstance(found, Path):
-                is_empty = False
-                yield from self.entries([str(found)])
-            elif found.severity == "error":
-                is_empty = False
-                self._failed(Problem(found.file, found.reason))
-            else:
-                self.unread.append(found)
-        if is_empty:
-            cause = "holds no .json, .jsonl or .ndjson file"
-            self.problems.append(Problem(str(folder), cause))
+    def _skip(self, item: Unread) -> None:
+        if item.severity == "error":
+            self._failed(Problem(item.file, item.reason))
+        else:
+            self.unread.append(item)
 
     def _failed(self, *problems: Problem) -> None:
         self.problems += problems
         self.unread += (Unread("error", p.place, p.cause) for p in problems)
+
+
+def _cannot_read(file: str, error: OSError) -> Problem:
+    return Problem(file, f"cannot be read: {error.strerror}")

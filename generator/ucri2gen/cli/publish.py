@@ -10,8 +10,7 @@ from ..common.errors import refuse
 from ..common.options import DocsFormat
 from ..common.terminal import counted, visible_json
 from ..output.transaction import recover
-from ..sources.transport import find_api
-from . import console
+from . import console, guard
 from .inputs import (
     Edition,
     Lang,
@@ -21,6 +20,8 @@ from .inputs import (
     Templates,
     Transport,
     find_sources,
+    find_transport,
+    guard_templates,
     settings,
     with_flags,
 )
@@ -93,6 +94,10 @@ def docs(
         transport=transport,
         python=python,
     )
+    guard_templates(options.templates)
+    documents = documents or list(configuration.documents)
+    for document in documents:
+        guard.reads(document, "a document")
     found = find_sources(sources)
     messages = load_messages(found, console.warn, only or configuration.only)
     versions = build_versions(messages, Fingerprints(), console.warn, options.edition)
@@ -100,11 +105,11 @@ def docs(
     renderer = Renderer(console.warn, options.templates)
     of_api = None
     if options.transport:
-        api = find_api(found, console.warn)
+        api = find_transport(found)
         of_api = transport_version(api, versions, Fingerprints(), console.warn)
     library = Library(versions, options, renderer, console.warn, of_api)
     parts = {}
-    library.add_documents(documents or configuration.documents)
+    library.add_documents(documents)
     if DocsFormat.MD in wanted:
         parts["md"] = library.files()
     if DocsFormat.PDF in wanted:
@@ -115,7 +120,7 @@ def docs(
         from ..docs.publishing.site import site_files
 
         parts["html"] = site_files(library, parts.get("pdf", {}))
-    write_parts(out, parts, console.warn)
+    write_parts(out, parts, console.warn, guard.replaces)
     for name, files in parts.items():
         where = out / "site" if name == "html" else out
         console.result(f"Published {counted(len(files), 'file')} as {name} in {where}.")
@@ -139,10 +144,12 @@ def bundle(
     recover(out, console.warn)
     (found,) = find_sources([source])
     staged = staging_of(found, console.warn) or found
+    guard.reads_schemas(staged)
     files = {}
     for message in load_messages([staged], console.warn):
         folder, name = message.address.folder, message.address.short_name
         text = visible_json(bundling.bundle(message.root), indent=2)
         files[folder / f"{name}.schema.json"] = f"{text}\n".encode()
+    # A bundle that was read may be replaced, since its source or it itself renews it.
     write_parts(out, {"bundle": files}, console.warn)
     console.result(f"Bundled {counted(len(files), 'message')} in {out}.")

@@ -12,9 +12,8 @@ import typer
 from ..analysis.validation.folders import Unread
 from ..common.errors import ToolError, refuse
 from ..common.terminal import counted
-from ..sources.transport import find_api
 from . import console
-from .inputs import SourceOption, find_sources
+from .inputs import SourceOption, find_sources, find_transport
 from .message_files import (
     Inputs,
     MessageFiles,
@@ -66,12 +65,12 @@ def validate(
 
     words = named_or_piped(files)
     sources = find_sources(source)
-    api = load_api(find_api(sources, console.warn), console.warn) if transport else []
+    api = load_api(find_transport(sources), console.warn) if transport else []
     checker = Checker(load_messages(sources, console.warn), schema, formats.value, api)
+    inputs = Inputs(words, checker.is_batch)
     printer = _JsonPrinter() if format_ == Output.JSON else _TextPrinter()
     tally, has_schema = _Tally(), False
-    inputs = Inputs(checker.is_batch)
-    for entry in inputs.entries(words):
+    for entry in inputs.entries():
         findings = list(checker.check(entry))
         for finding in findings:
             printer.finding(finding)

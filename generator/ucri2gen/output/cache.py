@@ -21,7 +21,7 @@ from ..common.errors import Problem, ToolError
 from ..sources.gaps import WORK
 from ..sources.layout import Source
 from . import manifest
-from .transaction import write_file
+from .single_file import write_file
 
 FORMAT = 1
 _LIBRARIES = (

@@ -10,13 +10,14 @@ import json
 import os
 import shutil
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from ..common.errors import Problem, Warn, refuse
 from ..sources.gaps import WORK
 from .manifest import digest, is_writable_name
+from .single_file import keep_permissions
 
 _LOCK = ".ucri2gen-busy"
 _JOURNAL_FORMAT = 1
@@ -100,6 +101,8 @@ def replace_files(
         for number, path in enumerate(paths):
             if (content := files[path]) is not None:
                 (work / f"{number}.new").write_bytes(content)
+                if (folder / path).exists():
+                    keep_permissions(folder / path, work / f"{number}.new")
         entries = [[str(path), files[path] is not None] for path in paths]
         digests = {str(p): digest(raw) for p, raw in files.items() if raw is not None}
         journal = {"format": _JOURNAL_FORMAT, "files": entries, "digests": digests}
@@ -184,36 +187,3 @@ def _remove_leftovers(folder: Path, path: PurePosixPath) -> None:
     with suppress(OSError):
         for parent in path.parents[:-1]:
             (folder / parent).rmdir()
-
-
-def write_file(path: Path, content: bytes) -> None:
-    with _blaming(path), replacing(path) as file:
-        file.write(content)
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """Write a single file atomically, for which one rename is enough."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name}.{os.getpid()}.ucri2gen")
-    with ExitStack() as stack:
-        with _blaming(path):
-            is_device = path.exists() and not path.is_file()  # Or a pipe. It stays.
-            if not is_device:
-                target.parent.mkdir(parents=True, exist_ok=True)
-            file = stack.enter_context((path if is_device else draft).open("wb"))
-            stack.callback(draft.unlink, missing_ok=True)
-            stack.callback(file.close)
-        yield file
-        with _blaming(path):
-            file.close()
-            if not is_device:
-                draft.replace(target)
-
-
-@contextmanager
-def _blaming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        refuse(path, f"cannot be written: {error.strerror}")

@@ -1,6 +1,6 @@
 """Brings an output folder up to date."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path, PurePosixPath
 
 from ..common.errors import Problem, Warn, refuse
@@ -9,15 +9,24 @@ from .comparison import Difference, State, compare
 from .manifest import name_for
 from .transaction import exclusive, replace_files
 
+Guard = Callable[[Iterable[Path]], None]
+"""Gets the files that are about to be replaced or deleted, and may refuse."""
+
 
 def write(
-    folder: Path, files: Mapping[PurePosixPath, bytes], warn: Warn
+    folder: Path,
+    files: Mapping[PurePosixPath, bytes],
+    warn: Warn,
+    guard: Guard | None = None,
 ) -> list[Difference]:
-    return write_parts(folder, {"manifest": files}, warn)
+    return write_parts(folder, {"manifest": files}, warn, guard)
 
 
 def write_parts(
-    folder: Path, parts: Mapping[str, Mapping[PurePosixPath, bytes]], warn: Warn
+    folder: Path,
+    parts: Mapping[str, Mapping[PurePosixPath, bytes]],
+    warn: Warn,
+    guard: Guard | None = None,
 ) -> list[Difference]:
     """Write the files, and return what differed. The user's files are not touched."""
     with exclusive(folder, warn):
@@ -28,6 +37,8 @@ def write_parts(
         ]
         refuse_foreign(folder, foreign_paths(differences), "--out")
         changes = {d.path: d.content for d in differences if d.state != State.ADOPTED}
+        if guard:
+            guard(folder / path for path in changes)
         if changes:
             replace_files(folder, changes, warn)
     warn_of_windows(folder, [path for files in parts.values() for path in files], warn)

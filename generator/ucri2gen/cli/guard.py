@@ -1,0 +1,98 @@
+"""Keeps a command from overwriting a file that it reads, or reading one that it writes.
+
+Files are compared by identity, so a link, another spelling of the path, or a
+redirection of a standard stream makes no difference. A command declares all its
+inputs and outputs before it writes anything.
+"""
+
+import os
+import stat
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+from ..common.errors import refuse
+from ..sources.layout import Source
+from ..sources.references import referenced_names
+
+STANDARD_OUTPUT = "standard output"
+
+File = Path | IO[Any] | None
+Identity = tuple[int, int]
+
+
+class _Input(NamedTuple):
+    name: str
+    role: str
+
+
+_inputs: dict[Identity, _Input] = {}
+_outputs: dict[Identity, str] = {}
+
+
+def start() -> None:
+    """Begin a run. Standard output and standard error may share a file."""
+    _inputs.clear()
+    _outputs.clear()
+    for name, stream in (("standard error", sys.stderr), (STANDARD_OUTPUT, sys.stdout)):
+        if identity := _identity(stream):
+            _outputs[identity] = name
+
+
+def output_name(file: File) -> str | None:
+    """Say which of the run's outputs a file is, if any."""
+    identity = _identity(file)
+    return _outputs.get(identity) if identity else None
+
+
+def reads(file: File, role: str, name: str = "") -> None:
+    """Declare an input. `role` is a phrase such as "the plan"."""
+    if identity := _identity(file):
+        found = _inputs.setdefault(identity, _Input(name or str(file), role))
+        if identity in _outputs:
+            _refuse(found, _outputs[identity])
+
+
+def reads_schemas(source: Source) -> None:
+    """Declare a source's schemas. Other JSON in it, such as a report, is no input."""
+    documents = {*source.schemas.values(), *source.messages.values()}
+    if others := {p: d for p, d in source.documents.items() if d not in documents}:
+        names = referenced_names([d.value for d in source.documents.values()])
+        documents.update(d for path, d in others.items() if path.name in names)
+    for document in documents:
+        reads(Path(document.shown), "a schema")
+
+
+def writes(file: Path | None, flag: str) -> None:
+    """Declare the file that an option names as an output."""
+    if identity := _identity(file):
+        if identity in _outputs:
+            cause = f"is both {flag} and {_outputs[identity]}"
+            refuse(str(file), cause, f"Give {flag} another file.")
+        _outputs[identity] = flag
+        if identity in _inputs:
+            _refuse(_inputs[identity], flag)
+
+
+def replaces(files: Iterable[Path]) -> None:
+    """Declare the files of an output folder that are about to change."""
+    for identity in filter(None, map(_identity, files)):
+        if identity in _inputs:
+            _refuse(_inputs[identity], "a file that it writes in --out")
+
+
+def _refuse(found: _Input, output: str) -> None:
+    cause = f"is {found.role} of this command, and also {output}"
+    refuse(found.name, cause, "Write to another place.")
+
+
+def _identity(file: File) -> Identity | None:
+    """Only a regular file has one, since a terminal or /dev/null can serve twice."""
+    with suppress(OSError, ValueError):
+        if file is not None:
+            status = file.stat() if isinstance(file, Path) else os.fstat(file.fileno())
+            if stat.S_ISREG(status.st_mode) and status.st_ino:
+                return status.st_dev, status.st_ino
+    return None
