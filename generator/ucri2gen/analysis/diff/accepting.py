@@ -1,83 +1,104 @@
 """Marks the changes that a configuration accepts. They stay in the report."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 from ...common.errors import Problem, ToolError, Warn, suggestion
-from ...common.options import Acceptance
+from ...common.options import Acceptance, FailOn
 from ...sources.address import Address
 from .changes import Change, Comparison, Report, RuleId, path_below
+from .gate import Occurrence
 
 
 def with_acceptances(
-    report: Report, entries: Sequence[Acceptance], file: str, warn: Warn
+    report: Report, entries: Sequence[Acceptance], gate: FailOn, file: str, warn: Warn
 ) -> Report:
     """`warn` is called for each entry that accepts less than it seems to."""
     for rule in (entry.rule for entry in entries if entry.rule not in list(RuleId)):
         remedy = suggestion(rule, map(str, RuleId)) or "docs/diff.md lists the rules."
         raise ToolError(Problem(file, f"there is no diff rule {rule!r}", remedy))
-    marker = _Marker(entries, file, warn)
+    used: set[Acceptance] = set()
+    gate = FailOn.BREAKING if gate == FailOn.NEVER else gate
+
+    def mark(change: Change, addresses: list[Address], version: str) -> Change:
+        old, new = addresses[0], addresses[-1]
+        marker = _Marker(
+            [entry for entry in entries if _applies(entry, addresses, version)],
+            lambda each: Occurrence(each, new, (old.version, version), True).fails(
+                gate
+            ),
+            used,
+            lambda cause: warn(Problem(file, cause, "To pass, accept that too.")),
+        )
+        return marker.marked(change, [""], [""])
+
+    def mark_all(comparison: Comparison) -> Comparison:
+        old, new = comparison.old.address, comparison.new.address
+        changes = (mark(each, [old, new], new.version) for each in comparison.changes)
+        return replace(comparison, changes=tuple(changes))
+
     set_changes = tuple(
-        replace(each, change=marker.mark(each.change, each.addresses, each.version))
+        replace(each, change=mark(each.change, each.addresses, each.version))
         for each in report.set_changes
     )
-    comparisons = tuple(map(marker.mark_all, report.comparisons))
-    for entry in (entry for entry in entries if entry not in marker.used):
+    comparisons = tuple(map(mark_all, report.comparisons))
+    for entry in (entry for entry in entries if entry not in used):
         cause = f"no change fits the accepted {entry.rule} at {entry.path!r}"
         warn(Problem(file, cause))
     return replace(report, set_changes=set_changes, comparisons=comparisons)
 
 
+@dataclass(frozen=True)
 class _Marker:
-    def __init__(self, entries: Sequence[Acceptance], file: str, warn: Warn) -> None:
-        self.entries = entries
-        self.file = file
-        self.warn = warn
-        self.used: set[Acceptance] = set()
+    """Marks the changes of one message, or one change to the set of messages."""
 
-    def mark_all(self, comparison: Comparison) -> Comparison:
-        old, new = comparison.old.address, comparison.new.address
-        changes = (self.mark(c, [old, new], new.version) for c in comparison.changes)
-        return replace(comparison, changes=tuple(changes))
+    entries: Sequence[Acceptance]
+    fails: Callable[[Change], bool]
+    used: set[Acceptance]
+    warn: Callable[[str], None]
 
-    def mark(self, change: Change, addresses: list[Address], version: str) -> Change:
-        entries = [e for e in self.entries if _applies(e, addresses, version)]
-        paths = [change.path, *filter(None, [change.new_path])]
-        return self._marked(change, paths, entries)
-
-    def _marked(
-        self, change: Change, paths: list[str], entries: list[Acceptance]
-    ) -> Change:
-        """A replaced definition is accepted as a whole, or difference by difference."""
-        if change.rule == RuleId.DEFINITION_REPLACED:
-            inner = (
-                self._marked(each, _below(paths, each), entries)
-                for each in change.inner
+    def marked(self, change: Change, starts: list[str], roots: list[str]) -> Change:
+        """The change's paths begin at `starts`, and its former ones at `roots`."""
+        paths = _below(starts, change)
+        fitting = self._fitting(change, starts)
+        if change.rule == RuleId.DEFINITION_REPLACED:  # As a whole, or part by part.
+            inner = tuple(self.marked(each, paths, roots) for each in change.inner)
+            return replace(change, inner=inner, accepted=next(iter(fitting), ""))
+        former = self._former_reason(change, roots)
+        # Accepting a rename does not accept the other changes to the field.
+        inner = tuple(
+            self.marked(each, paths, paths) for each in change.inner if fitting
+        )
+        unaccepted = [each for each in inner if not _is_accepted(each)]
+        for each in () if former else unaccepted:
+            self.warn(
+                f"the renamed field also has {each.rule} at {_below(paths, each)[-1]!r}"
             )
-            change = replace(change, inner=tuple(inner))
-        return replace(change, accepted=self._reason(change, paths, entries))
+        return replace(
+            change, accepted=fitting[0] if fitting and not unaccepted else former
+        )
 
-    def _reason(
-        self, change: Change, paths: list[str], entries: list[Acceptance]
-    ) -> str:
-        """Accepting a rename does not accept the other changes to the field."""
-        fitting = [
+    def _fitting(self, change: Change, starts: list[str]) -> list[str]:
+        """The reasons of the entries that name a change, or the removal in a rename."""
+        own_paths = {change.rule: _below(starts, change)}
+        if change.rule in (RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED):
+            own_paths[RuleId.PROPERTY_REMOVED] = [
+                path_below(s, change.path) for s in starts
+            ]
+        found = [
             entry
-            for entry in entries
-            if entry.rule == change.rule and any(_fits(entry.path, p) for p in paths)
+            for entry in self.entries
+            if any(_fits(entry.path, p) for p in own_paths.get(RuleId(entry.rule), ()))
         ]
-        self.used.update(fitting)
-        reason = fitting[0].reason if fitting else ""
-        if not fitting or change.rule == RuleId.DEFINITION_REPLACED:
-            return reason
-        for inner in change.inner:
-            below = _below(paths, inner)
-            if not _is_accepted(self._marked(inner, below, entries)):
-                cause = f"the renamed field also has {inner.rule} at {below[-1]!r}"
-                self.warn(Problem(self.file, cause, "To pass, accept that too."))
-                reason = ""
-        return reason
+        self.used.update(found)
+        return [entry.reason for entry in found]
+
+    def _former_reason(self, change: Change, roots: list[str]) -> str:
+        """Accept a change if the entries let its form in release 0.1 pass the gate."""
+        former = [self.marked(each, roots, roots) for each in change.formerly]
+        reasons = (each.accepted for each in former if each.accepted)
+        return "" if any(map(self.fails, former)) else next(reasons, "")
 
 
 def _applies(entry: Acceptance, addresses: list[Address], version: str) -> bool:

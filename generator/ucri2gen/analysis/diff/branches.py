@@ -82,23 +82,35 @@ def branch_pairs(old: Choice, new: Choice, key: Key) -> list[tuple[Schema, Schem
         lambda branch: not is_tagged(branch) and branch.kinds,
         lambda branch: not is_tagged(branch) and frozenset(branch.required),
     ]
+    pairs = pairs_by_marks(old, new, marks)
+    taken = ({pair[side] for pair in pairs} for side in (0, 1))
+    features = (
+        {
+            b: tags(b) if is_tagged(b) else frozenset(_outline(b))
+            for b in choice.branches
+            if b not in paired
+        }
+        for choice, paired in zip((old, new), taken, strict=True)
+    )
+    return [*pairs, *_closest(*features)]
+
+
+def pairs_by_marks(
+    old: Choice, new: Choice, marks: Iterable[Callable[[Schema], Hashable]]
+) -> list[tuple[Schema, Schema]]:
+    """Mark by mark, pair the remaining branches that alone have the same one."""
     before, after = dict.fromkeys(old.branches), dict.fromkeys(new.branches)
-    pairs: list[tuple[Schema, Schema]] = []
-
-    def take(found: Iterable[tuple[Schema, Schema]]) -> None:
-        for pair in list(found):
-            pairs.append(pair)
-            del before[pair[0]], after[pair[1]]
-
+    pairs = []
     for mark in marks:
         olds, news = _by_own_mark(before, mark), _by_own_mark(after, mark)
-        take((olds[each], news[each]) for each in olds if each in news)
-    features = (
-        {b: tags(b) if is_tagged(b) else frozenset(_outline(b)) for b in side}
-        for side in (before, after)
-    )
-    take(_closest(*features))
+        for each in (each for each in olds if each in news):
+            pairs.append((olds[each], news[each]))
+            del before[olds[each]], after[news[each]]
     return pairs
+
+
+def has_disjoint_types(choice: Choice) -> bool:
+    return all(sum(bool(g & b.kinds) for b in choice.branches) < 2 for g in _GROUPS)
 
 
 def variants_of(choice: Choice) -> dict[Schema, Variant]:
@@ -169,10 +181,7 @@ def _lists_types(applicator: Applicator) -> bool:
     """Whether a choice is only another way to write a list of types."""
     if not isinstance(applicator, Choice) or tests_presence(applicator):
         return False
-    is_shared = any(
-        sum(bool(g & b.kinds) for b in applicator.branches) > 1 for g in _GROUPS
-    )
-    return not is_shared and all(
+    return has_disjoint_types(applicator) and all(
         branch.values is None and not real_applicators(branch)
         for branch in applicator.branches
     )

@@ -180,6 +180,8 @@ class Change:
     hints: tuple[Hint, ...] = ()
     texts: tuple[str, ...] = ()
     """The annotations that differ, if the change is one to texts."""
+    formerly: tuple[Change, ...] = ()
+    """What release 0.1 reports in its place. Only `accept` entries look at this."""
     backward: Verdict = True
     forward: Verdict = True
     witnesses: Mapping[Direction, Any] = field(default_factory=dict)

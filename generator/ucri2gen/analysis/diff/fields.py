@@ -91,6 +91,7 @@ def moved(old: Unmatched, new: Unmatched) -> Candidate:
             Direction.FORWARD: list(probes(Direction.FORWARD, new, old)),
         },
         old.owner if is_within_one else replace(old.owner, replacement=None),
+        old.owner.formerly,
     )
 
 

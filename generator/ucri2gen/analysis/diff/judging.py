@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import repeat
 from typing import Any
 
@@ -23,7 +23,7 @@ from .changes import (
 )
 from .cross_check import CrossCheck
 from .folding import folded
-from .sites import Probe
+from .sites import Candidate, Probe
 from .walking import find_candidates
 
 
@@ -60,7 +60,19 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
             rest = rest.judged(direction, unlisted)
         verdicts[direction] = together(map(verdict_of, [whole, unlisted, *outcomes]))
     judged = [replace(c, change=x) for c, x in zip(candidates, changes, strict=True)]
-    told = folded(judged, solver)
+
+    @cache
+    def judge_former(candidate: Candidate) -> Change:
+        change = candidate.change
+        for direction, (sender, receiver) in roles.items():
+            if not verdicts[direction]:
+                trial = _Trial(sender, receiver, solver)
+                change = change.judged(
+                    direction, trial.witness(candidate.probes[direction])
+                )
+        return change
+
+    told = folded([each.with_former_changes(judge_former) for each in judged], solver)
     if rest.on_wire:
         told.insert(sum(c.rule != RuleId.TEXT_CHANGED for c in told), rest)
     backward, forward = verdicts.values()

@@ -49,7 +49,10 @@ def _differences(site: Site, walk: Walk, solver: Solver) -> list[Change]:
         return candidate.amended(backward=backward, forward=forward)
 
     candidates, repeats = walk(site)
-    told = [c for c in folded([*map(judged, candidates)], solver) if c.on_wire]
+    found = [
+        judged(c).with_former_changes(lambda f: judged(f).change) for c in candidates
+    ]
+    told = [c for c in folded(found, solver) if c.on_wire]
     if told or repeats or solver.key(old) == solver.key(new):
         return told
     rest = judged(site.candidate(Change(RuleId.SCHEMA_CHANGED, ""), (old, new))).change

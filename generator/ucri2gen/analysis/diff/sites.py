@@ -20,7 +20,7 @@ Probe = tuple[Fragment, ...]
 """Demands on the whole message. One that breaks them all is a witness."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
     """A difference in the schemas that may or may not be one on the wire."""
 
@@ -28,12 +28,24 @@ class Candidate:
     probes: Mapping[Direction, Sequence[Probe]]
     """Best first. Backward ones break the new schema, and forward ones the old."""
     site: Site
+    formerly: Sequence[Candidate] = ()
+    """What release 0.1 reports in its place, if that differs."""
 
     @property
     def beside_branches(self) -> bool:
         """Whether a field that comes or goes may only have changed its branch."""
         sides = (self.site.old, self.site.new)
         return any(side.in_branch or real_applicators(side.schema) for side in sides)
+
+    def with_former_changes(self, judge: Callable[[Candidate], Change]) -> Candidate:
+        """Give a judged change its former changes, with their own verdicts."""
+        if not (self.formerly and self.change.on_wire):
+            return self
+        changes = [judge(each) for each in self.formerly]
+        for index, each in enumerate(changes):
+            if each.rule == RuleId.SCHEMA_CHANGED:  # Its path can be either of the two.
+                changes[index] = replace(each, new_path=self.change.path)
+        return self.amended(formerly=tuple(changes))
 
     def amended(self, **fields: Any) -> Candidate:
         return replace(self, change=replace(self.change, **fields))
@@ -102,6 +114,8 @@ class Site:
     branches: tuple[Variant | Condition, ...] = ()
     replacement: Change | None = None
     """The outermost place on the way here at which the sides use other definitions."""
+    formerly: Sequence[Candidate] = ()
+    """What release 0.1 reports for any change here, if it does not look this far."""
 
     def path_of(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name
@@ -166,4 +180,4 @@ class Site:
             Direction.FORWARD: [self.old.probe(old) for old, _ in demands],
         }
         change = replace(change, definition=self.definition, branches=self.branches)
-        return Candidate(change, probes, self)
+        return Candidate(change, probes, self, self.formerly)

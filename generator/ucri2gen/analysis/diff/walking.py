@@ -24,9 +24,10 @@ from .branches import (
     real_applicators,
     variants_of,
 )
-from .changes import Condition, Detail, Hint, RuleId, Value
+from .changes import Change, Condition, Detail, Hint, RuleId, Value
 from .facets import facets
 from .fields import Unmatched, alone, demands
+from .former_rules import FormerFields, former_branch_pairs, was_list_of_types
 from .matching import Match, moves, renames
 from .relocating import relocated
 from .sites import Candidate, Side, Site, Wrap
@@ -57,6 +58,9 @@ class _Walker:
         self.unmatched: list[Unmatched] = []
         self.hints: dict[Unmatched, list[Hint]] = {}
         self.repeats: list[Site] = []
+        self._former = FormerFields(solver.key, self._relocated)
+        self._fields: dict[int, tuple[Unmatched, ...]] = {}
+        """The fields that came or went, by the index of their candidate."""
         self._open = entered
         self._quiet: set[tuple[Schema, Schema]] = set()
         self._visits: Counter[tuple[Schema, Schema]] = Counter()
@@ -69,7 +73,14 @@ class _Walker:
         found = moves(self.unmatched, self.glossary, self.solver.key)
         for field in self._relocate(RuleId.PROPERTY_MOVED, self.unmatched, *found):
             hints = tuple(self.hints.get(field, ()))
+            self._fields[len(self.candidates)] = (field,)
             self.candidates.append(alone(field).amended(hints=hints))
+        self._former.pair_moves()
+        for index, own in self._fields.items():
+            candidate = self.candidates[index]
+            if not candidate.formerly:
+                formerly = self._former.candidates(own, candidate.change)
+                self.candidates[index] = replace(candidate, formerly=formerly)
         return self.candidates, self.repeats
 
     def visit(self, site: Site) -> None:
@@ -174,6 +185,7 @@ class _Walker:
             known = any(field.name == name for field in unmatched)
             if not known and (name in old.required) != (name in new.required):
                 self._required(site, name, added=name in new.required)
+        self._former.pair_renames(gone, come)
         found = renames(gone, come, self.glossary, self.solver.key)
         self.unmatched += self._relocate(RuleId.PROPERTY_RENAMED, unmatched, *found)
         self._others(site)
@@ -201,10 +213,14 @@ class _Walker:
             self.hints.setdefault(match.old, []).append(hint)
         order = {field: index for index, field in enumerate(unmatched)}
         for match in sorted(sure, key=lambda m: order[m.old.within or m.old]):
-            walker = _Walker(self.solver, self.glossary, self._open)
-            self.candidates.append(relocated(match, walker.walk, self.solver))
+            self._fields[len(self.candidates)] = (match.old, match.new)
+            self.candidates.append(self._relocated(match))
         taken = {field for match in sure for field in (match.old, match.new)}
         return [field for field in unmatched if field not in taken]
+
+    def _relocated(self, match: Match) -> Candidate:
+        walker = _Walker(self.solver, self.glossary, self._open)
+        return relocated(match, walker.walk, self.solver)
 
     def _others(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -222,19 +238,22 @@ class _Walker:
         ]
         if are_parallel:
             pairs = list(zip(old.others, new.others, strict=True))
+        rule = RuleId.OTHER_PROPERTIES_CHANGED
+        if any(shut):
+            rule = RuleId.OBJECT_CLOSED if shut[1] else RuleId.OBJECT_OPENED
+        inside = site
+        if pairs and not are_parallel:
+            was, now = (_on_others(schema, declared, []) for schema in (old, new))
+            inside = _formerly(site, rule, was, now)
         for before, after in pairs:
             wrap = partial(of_others, before, declared)
             olds = site.old.below(before.schema, wrap)
             news = site.new.below(after.schema, wrap)
-            self.visit(replace(site, path=site.path_of("*"), old=olds, new=news))
-        if are_parallel:
-            return
-        rule = RuleId.OTHER_PROPERTIES_CHANGED
-        if any(shut):
-            rule = RuleId.OBJECT_CLOSED if shut[1] else RuleId.OBJECT_OPENED
-        done = [others for pair in pairs for others in pair]
-        asked = (_on_others(schema, declared, done) for schema in (old, new))
-        self._differ(site, rule, _ON_OTHERS, *asked)
+            self.visit(replace(inside, path=site.path_of("*"), old=olds, new=news))
+        if not are_parallel:
+            done = [others for pair in pairs for others in pair]
+            asked = (_on_others(schema, declared, done) for schema in (old, new))
+            self._differ(site, rule, _ON_OTHERS, *asked)
 
     def _items(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -263,27 +282,28 @@ class _Walker:
 
     def _choice(self, site: Site, old: Choice, new: Choice) -> None:
         pairs = branch_pairs(old, new, self.solver.key)
+        former = former_branch_pairs(old, new, self.solver.key)
+        if was_list_of_types(old) and was_list_of_types(new):
+            site = _formerly(site, RuleId.SCHEMA_CHANGED, old.as_json(), new.as_json())
+        elif not former or old.keyword != new.keyword:
+            site = _formerly(site, RuleId.RULE_CHANGED, old.as_json(), new.as_json())
         variants_by_branch = variants_of(new)
         for before, after in pairs:
             # A witness takes the branch on the side that accepts it.
             olds = site.old.below(before, _if(after, "then"), in_branch=True)
             news = site.new.below(after, _if(before, "then"), in_branch=True)
             branches = (*site.branches, variants_by_branch[after])
-            self.visit(replace(site, old=olds, new=news, branches=branches))
-        paired = {branch for pair in pairs for branch in pair}
-        for rule, own in ((RuleId.VARIANT_REMOVED, old), (RuleId.VARIANT_ADDED, new)):
-            for branch in (b for b in own.branches if b not in paired):
-                was, now = _positions(site, (own.keyword,))
-                at = branch.position
-                positions = (was, at) if own is new else (at, now)
-                change = replace(
-                    site.change(rule, positions, Detail(branch, branch)),
-                    old_value=Value(branch) if own is old else None,
-                    new_value=Value(branch) if own is new else None,
+            inside = replace(site, old=olds, new=news, branches=branches)
+            if not site.formerly and (before, after) not in former:
+                apart = _variant(site, old, new, before, is_new=False), _variant(
+                    site, old, new, after, is_new=True
                 )
-                take = _if(branch, "then")
-                asked = take(old.as_json()), take(new.as_json())
-                self.candidates.append(site.candidate(change, asked))
+                inside = replace(inside, formerly=apart)
+            self.visit(inside)
+        paired = {branch for pair in pairs for branch in pair}
+        for is_new, own in ((False, old), (True, new)):
+            for branch in (b for b in own.branches if b not in paired):
+                self.candidates.append(_variant(site, old, new, branch, is_new=is_new))
 
     def _exclusiveness(self, site: Site, old: Choice, new: Choice) -> None:
         if old.keyword == new.keyword:
@@ -307,6 +327,29 @@ class _Walker:
                 news = site.new.below(after or anything, _if(new.test, keyword))
                 branches = (*site.branches, Condition(new.test, keyword == "then"))
                 self.visit(replace(site, old=olds, new=news, branches=branches))
+
+
+def _variant(
+    site: Site, old: Choice, new: Choice, branch: Schema, *, is_new: bool
+) -> Candidate:
+    """A branch that only one side has."""
+    was, now = _positions(site, ((new if is_new else old).keyword,))
+    rule, positions = RuleId.VARIANT_REMOVED, (branch.position, now)
+    if is_new:
+        rule, positions = RuleId.VARIANT_ADDED, (was, branch.position)
+    change = replace(
+        site.change(rule, positions, Detail(branch, branch)),
+        old_value=None if is_new else Value(branch),
+        new_value=Value(branch) if is_new else None,
+    )
+    take = _if(branch, "then")
+    return site.candidate(change, (take(old.as_json()), take(new.as_json())))
+
+
+def _formerly(site: Site, rule: RuleId, old: Fragment, new: Fragment) -> Site:
+    """Note that release 0.1 reports all changes from here on as one."""
+    whole = site.candidate(Change(rule, site.path), (old, new))
+    return site if site.formerly else replace(site, formerly=(whole,))
 
 
 def _text(notes: Notes, name: str) -> str:
