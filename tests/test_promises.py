@@ -4,12 +4,15 @@ Lines are only ever added here. Whoever has to change one is breaking a promise.
 """
 
 import hashlib
+import inspect
 import json
+from operator import attrgetter
+from typing import get_args, get_type_hints
 
 import pytest
 import typer
 
-from tests.support.data import STARTER, snapshot_of, write_files
+from tests.support.data import STARTER, record, snapshot_of, write_files
 from ucri2gen.cli.app import app
 
 GENERATING = "--out --package --only --target --lang --templates --docs --no-docs"
@@ -143,3 +146,153 @@ def test_a_name_that_ends_in_a_digest(module_of):
     plain = {"type": "object", "properties": {"c": True}}
     module = module_of({"type": "object", "properties": {"aB": rich, "a_b": plain}})
     assert set(module.__all__) >= {"JobAB_c88bb61c", "JobAB_17b54314"}
+
+
+# Release 0.2
+
+FLAGS_OF_0_2 = {
+    "generate": "--transport --no-transport",
+    "check": "--transport --no-transport",
+    "docs": "--document --transport --no-transport --python --no-python",
+    "fetch": "--transport --no-transport",
+}
+CONFIGURATION_OF_0_2 = """
+[tool.ucri2gen]
+edition = 2
+plan = "plan.toml"
+documents = ["notes.md"]
+python = false
+transport = false
+"""
+PLAN = """
+format = 1
+[["1.0 to 2.0"]]
+rename-app = "app"
+to = "dispatch"
+[["1.0 to 2.0"]]
+rename = "info"
+to = "remark"
+in = ["Person"]
+only = ["app/job"]
+[["1.0 to 2.0"]]
+move = "note"
+to = "notes[].text"
+[["1.0 to 2.0"]]
+copy = "$.id"
+to = "jobId"
+in = "Person"
+[["1.0 to 2.0"]]
+set = "urgent"
+value = false
+[["1.0 to 2.0"]]
+map = "state"
+values = [["new", "open"]]
+[["1.0 to 2.0"]]
+drop = "oldId"
+if-equal = "id"
+[["1.0 to 2.0"]]
+pad = "unit"
+width = 3
+[["1.0 to 2.0"]]
+unpad = "floor"
+width = 2
+"""
+CLIENT = (
+    "url user password oid key signature_form ca cert allow_http retries backoff "
+    "request_timeout"
+)
+SENDING = "message model"
+TRANSPORT_ARGUMENTS = {
+    "Client": CLIENT,
+    "AsyncClient": CLIENT,
+    "Client.info": "",
+    "Client.participants": "supporting",
+    "Client.send": f"{SENDING} to",
+    "Client.receive": "wait max_messages",
+    "Client.close": "",
+    "AsyncClient.info": "",
+    "AsyncClient.participants": "supporting",
+    "AsyncClient.send": f"{SENDING} to",
+    "AsyncClient.receive": "wait max_messages",
+    "AsyncClient.aclose": "",
+    "Delivery": "message error envelope raw",
+    "Delivery.reply": SENDING,
+    "AsyncDelivery": "message error envelope raw",
+    "AsyncDelivery.reply": SENDING,
+    "sign": "envelope key form",
+    "verify": "envelope key",
+}
+
+
+@pytest.mark.parametrize(("name", "promised"), FLAGS_OF_0_2.items())
+def test_the_flags_of_0_2(name, promised):
+    test_flags(name, promised)
+
+
+def test_a_project_with_the_keys_of_0_2_and_a_plan_of_format_1(cli, tmp_path):
+    def job(person, *names):
+        fields = dict.fromkeys(["id", "state", "unit", "floor", *names], True)
+        schema = record(caller={"$ref": "#/$defs/Person"}, **fields)
+        return schema | {"$defs": {"Person": record(**dict.fromkeys(person, True))}}
+
+    new = job(["remark", "jobId"], "urgent")
+    new["properties"]["notes"] = {"type": "array", "items": record(text=True)}
+    message = {"id": 1, "oldId": 1, "state": "new", "unit": 7, "floor": "02"}
+    files = {
+        "pyproject.toml": CONFIGURATION_OF_0_2,
+        "plan.toml": PLAN,
+        "notes.md": "# Notes\n",
+        "schemas/app/1.0/job.schema.json": job(["info"], "note", "oldId"),
+        "schemas/dispatch/2.0/job.schema.json": new,
+        "job.json": message | {"note": "n", "caller": {"info": "i"}},
+    }
+    write_files(tmp_path, files)
+    for command in ("generate", "check", "docs"):
+        assert cli(command).status == 0
+    run = cli("convert", "job.json", "--schema=app/1.0/job", "--to=2.0")
+    scalars = {"id": 1, "state": "open", "unit": "007", "floor": 2, "urgent": False}
+    objects = {"notes": [{"text": "n"}], "caller": {"remark": "i", "jobId": 1}}
+    assert json.loads(run.out) == scalars | objects
+
+
+def test_the_names_of_edition_2(generate):
+    def unit(field):
+        return {"$defs": {"Unit": record(**{field: True})}}
+
+    def when(kind):
+        test = {"properties": {"kind": {"const": kind}}}
+        return {"if": test, "then": {"properties": {kind: {"type": "string"}}}}
+
+    zone = record("kind", closed=False, kind={"enum": ["limit", "ban"]})
+    job = record(
+        caller={"$ref": "#/$defs/Common/properties/Person"},
+        zone=zone | {"allOf": [when("limit"), when("ban")]},
+        air={"$ref": "parts/air.json#/$defs/Unit"},
+        sea={"$ref": "parts/sea.json#/$defs/Unit"},
+    ) | {"$defs": {"Common": {"properties": {"Person": record(name=True)}}}}
+    files = {"job.json": job, "parts/air.json": unit("a"), "parts/sea.json": unit("s")}
+    names = generate(files, edition=2, docs=False).module("job").__all__
+    assert set(names) >= {
+        "Job",
+        "Person",
+        "AirUnit",
+        "SeaUnit",
+        "JobZoneLimit",
+        "JobZoneBan",
+    }
+
+
+def test_the_arguments_of_the_transport(generate):
+    built = generate(snapshot_of(STARTER), transport=True, docs=False)
+    transport = built.module("transport")
+    for name, promised in TRANSPORT_ARGUMENTS.items():
+        arguments = inspect.signature(attrgetter(name)(transport)).parameters
+        assert set(arguments) >= set(promised.split()), name
+    options = get_args(get_type_hints(transport.Client.send)["options"])[0]
+    assert options.__optional_keys__ >= {
+        "ack",
+        "timeout",
+        "description",
+        "tags",
+        "message_id",
+    }
