@@ -67,6 +67,7 @@ def mode_of(path):
         f"{CONVERT} logs/in.jsonl >> hard.jsonl",
         "validate < logs/in.jsonl >> logs/in.jsonl",
         f"sample app/1.0/job >> {OLD}",
+        f"fetch schemas --into copy >> {OLD}",
     ],
 )
 def test_a_redirection(project, command):
@@ -192,3 +193,21 @@ def test_a_full_disk_names_the_file(project, output, name):
     assert run.returncode == 2
     assert run.stderr.endswith(f"error: {name}: cannot be written: File too large\n")
     assert (project / "earlier.jsonl").read_text() == "earlier\n"
+
+
+@pytest.mark.parametrize("source", [".", "schemas", "schemas/one"])
+def test_fetch_does_not_take_its_own_copy_for_the_source(tmp_path, cli, source):
+    write_files(tmp_path, {f"{app}/1.0/a.json": record() for app in ("one", "two")})
+    assert cli("fetch", ".").status == 0
+    before = snapshot_of(tmp_path)
+    run = cli("fetch", source)
+    assert (run.status, "an earlier run wrote it to --into" in run.err) == (2, True)
+    assert cli("fetch", "--locked").status == 0
+    assert snapshot_of(tmp_path) == before
+
+
+def test_a_copy_within_the_source_that_hides_nothing(tmp_path, cli):
+    for schema in (record(), record(added=STRING)):
+        write_files(tmp_path, {"apps/one/1.0/a.json": schema})
+        assert cli("fetch", ".").status == 0
+    assert "added" in (tmp_path / "schemas/one/1.0/a.json").read_text()

@@ -11,8 +11,9 @@ from ..common.errors import Problem
 from ..common.options import DiffFormat, Language
 from ..common.terminal import counted
 from ..output.transaction import recover
+from ..sources.layout import Source
 from ..sources.opening import rebased
-from . import console
+from . import console, guard
 from .inputs import Transport, settings
 
 if TYPE_CHECKING:
@@ -72,7 +73,15 @@ def fetch(
         if not words and not refs and earlier:
             words = [rebased(pin.source, into, Path()) for pin in earlier.sources]
         named = updating.at_refs(words, refs)
-        fetched = updating.fetch(named, into, console.warn, transport=transport)
+        copies = [into / path for path in earlier.files] if earlier else []
+
+        def declare(source: Source) -> None:
+            guard.reads_schemas(source)
+            guard.reads_no_copy(source, copies, "--into")
+
+        fetched = updating.fetch(
+            named, into, console.warn, transport=transport, guard=declare
+        )
     if fetched.earlier:
         _show_changes(fetched, configuration.options.language)
     for pin in fetched.lock.sources:

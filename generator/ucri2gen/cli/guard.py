@@ -65,6 +65,16 @@ def reads_schemas(source: Source) -> None:
         reads(Path(document.shown), "a schema")
 
 
+def reads_no_copy(source: Source, copies: Iterable[Path], flag: str) -> None:
+    """Refuse a source whose messages are the copies that an earlier run wrote."""
+    written = set(map(os.path.realpath, copies))
+    for document in source.messages.values():
+        if os.path.realpath(document.shown) in written:
+            cause = f"is read as a schema, but an earlier run wrote it to {flag}"
+            remedy = f"Name the original schemas as the source, or give another {flag}."
+            refuse(document.shown, cause, remedy)
+
+
 def writes(file: Path | None, flag: str) -> None:
     """Declare the file that an option names as an output."""
     if identity := _identity(file):

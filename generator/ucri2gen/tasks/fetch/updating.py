@@ -1,6 +1,6 @@
 """Reads everything first, and then changes the folder and its lock in one step."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -52,9 +52,18 @@ def at_refs(words: Sequence[str], refs: Sequence[str]) -> list[str]:
 
 
 def fetch(
-    words: Sequence[str], folder: Path, warn: Warn, *, transport: bool = False
+    words: Sequence[str],
+    folder: Path,
+    warn: Warn,
+    *,
+    transport: bool = False,
+    guard: Callable[[Source], None] | None = None,
 ) -> Fetched:
+    """`guard` gets each source before anything is written, and may refuse."""
     sources, pins = _read(words, folder, warn)
+    if guard:
+        for source in sources:
+            guard(source)
     files = collect(sources, warn)
     if transport:
         files |= collect_api(sources, warn)
