@@ -211,3 +211,12 @@ def test_a_copy_within_the_source_that_hides_nothing(tmp_path, cli):
         write_files(tmp_path, {"apps/one/1.0/a.json": schema})
         assert cli("fetch", ".").status == 0
     assert "added" in (tmp_path / "schemas/one/1.0/a.json").read_text()
+
+
+def test_a_bundle_does_not_hide_its_source(project, cli):
+    assert cli("bundle", ".", "--out=apps").status == 0
+    write_files(project, {OLD: record(added=STRING)})
+    run = cli("bundle", ".", "--out=apps")
+    assert (run.status, "an earlier run wrote it to --out" in run.err) == (2, True)
+    assert cli("bundle", "schemas", "--out=apps").status == 0
+    assert "added" in (project / "apps/app/1.0/job.schema.json").read_text()

@@ -136,6 +136,7 @@ def bundle(
 
     Example: ucri2gen bundle staging/apps --out apps
     """
+    from ..output import manifest
     from ..output.writing import write_parts
     from ..schema import bundling
     from ..schema.catalog import load_messages
@@ -145,11 +146,14 @@ def bundle(
     (found,) = find_sources([source])
     staged = staging_of(found, console.warn) or found
     guard.reads_schemas(staged)
+    if staged.top.parts:  # A bundle in apps/ or schemas/ can hide its own source.
+        bundled = manifest.load(out, manifest.name_for("bundle"))
+        guard.reads_no_copy(staged, (out / path for path in bundled), "--out")
     files = {}
     for message in load_messages([staged], console.warn):
         folder, name = message.address.folder, message.address.short_name
         text = visible_json(bundling.bundle(message.root), indent=2)
         files[folder / f"{name}.schema.json"] = f"{text}\n".encode()
-    # A bundle that was read may be replaced, since its source or it itself renews it.
+    # No guard here: a repository's apps/ is read too, and staging/apps/ replaces it.
     write_parts(out, {"bundle": files}, console.warn)
     console.result(f"Bundled {counted(len(files), 'message')} in {out}.")
