@@ -220,3 +220,12 @@ def test_a_bundle_does_not_hide_its_source(project, cli):
     assert (run.status, "an earlier run wrote it to --out" in run.err) == (2, True)
     assert cli("bundle", "schemas", "--out=apps").status == 0
     assert "added" in (project / "apps/app/1.0/job.schema.json").read_text()
+
+
+def test_output_that_returns_to_the_folder_through_a_pipe(project):
+    # More than a pipe holds, so tee has written before its file's turn comes.
+    write_files(project, {"logs/in.jsonl": GOOD * 3000, "logs/out.jsonl": ""})
+    command = f"{CONVERT} logs | tee logs/out.jsonl > /dev/null"
+    run = shell(project, command, before="ulimit -f 4000;")
+    assert "logs/out.jsonl: note: not read: it was empty" in run.stderr
+    assert (project / "logs/out.jsonl").read_text().count("\n") == 3000

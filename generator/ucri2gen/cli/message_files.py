@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ..analysis.validation.reading import Entry, IsBatch
 
 _STANDARD_INPUT, _STANDARD_INPUT_NAME = "-", "<stdin>"
+_HAS_GROWN = "it was empty when the run began, so it may hold this command's output"
 
 MessageFiles = Annotated[
     list[str] | None,
@@ -72,6 +73,7 @@ class Inputs:
         self._is_batch = is_batch
         self._files: list[str | Unread] = []
         self._has_content = False
+        self._blank: set[str] = set()
         for word in words:
             if word != _STANDARD_INPUT and os.path.isdir(word):  # noqa: PTH112
                 self._add_folder(Path(word))
@@ -96,6 +98,8 @@ class Inputs:
                     self._skip(file)
                 elif file == _STANDARD_INPUT:
                     yield from self._stream(sys.stdin.buffer, _STANDARD_INPUT_NAME)
+                elif file in self._blank and _size(Path(file)):
+                    self._skip(Unread("note", Path(file).as_posix(), _HAS_GROWN))
                 else:
                     with Path(file).open("rb") as stream:
                         yield from self._stream(stream, file)
@@ -124,6 +128,8 @@ class Inputs:
             else:
                 is_empty = False
                 self._add_file(str(found))
+                if not _size(found):  # It may be the far end of a pipe, as with tee.
+                    self._blank.add(str(found))
         if is_empty:
             cause = "holds no .json, .jsonl or .ndjson file"
             self.problems.append(Problem(str(folder), cause))
@@ -134,7 +140,7 @@ class Inputs:
         Nothing is in it when its turn comes, so the run is safe and is not refused.
         """
         is_output = guard.output_name(file) == guard.STANDARD_OUTPUT
-        return is_output and not self._has_content and not file.stat().st_size
+        return is_output and not self._has_content and not _size(file)
 
     def _stream(self, file: IO[bytes], name: str) -> Iterator[Entry]:
         from ..analysis.validation.reading import entries
@@ -151,6 +157,13 @@ class Inputs:
     def _failed(self, *problems: Problem) -> None:
         self.problems += problems
         self.unread += (Unread("error", p.place, p.cause) for p in problems)
+
+
+def _size(file: Path) -> int:
+    try:
+        return file.stat().st_size
+    except OSError:  # Reading it reports the error.
+        return 0
 
 
 def _cannot_read(file: str, error: OSError) -> Problem:
