@@ -184,3 +184,22 @@ def test_a_flat_folder_is_read_with_a_warning(cli, tmp_path):
     (tmp_path / "tools").mkdir()
     run = cli("list", ".")
     assert run.status == 0 and "tools: passed over: it is a git submodule" in run.err
+
+
+@pytest.mark.parametrize(
+    ("command", "only", "status"),
+    [
+        ("generate", "other", 0),
+        ("generate", "own@1.0", 0),
+        ("generate", "own", 2),
+        ("generate", "own@2.0", 2),
+        ("docs --out=out", "own@1.0", 0),
+        ("diff in", "other", 0),
+        ("diff in", "own@1.0", 2),
+    ],
+)
+def test_a_missing_version_blocks_only_if_chosen(cli, tmp_path, command, only, status):
+    files = OWN | {"apps/other/1.0/job.schema.json": record()}
+    for source in folder_and_zip(tmp_path, files, "apps/own/2.0"):
+        run = cli(*command.split(), source, "--only", only)
+        assert (run.status, "is a git submodule" in run.err) == (status, True)

@@ -164,7 +164,7 @@ def _sides(
 
     numbers = [word for word in (old, new) if VERSION.fullmatch(word)]
     if len(numbers) == 2:
-        owners = _open(words, unparsed)
+        owners = _open(words, only, unparsed)
         versions = _versions(old, new, owners)
         chosen = {
             a
@@ -180,7 +180,7 @@ def _sides(
     if words or numbers:
         cause = "give two version numbers, or two sources without --source"
         refuse(numbers[0] if numbers else "--source", cause)
-    sides = _open([old], unparsed), _open([new], unparsed)
+    sides = _open([old], only, unparsed), _open([new], only, unparsed)
     before, after = (
         load_side(own, addresses_to_read(own, other, only), console.warn)
         for own, other in permutations(sides)
@@ -193,11 +193,14 @@ def _sides(
     return before, after, [address for owners in sides for address in owners]
 
 
-def _open(words: list[str], unparsed: list[Problem]) -> dict[Address, Source]:
+def _open(
+    words: list[str], only: list[str], unparsed: list[Problem]
+) -> dict[Address, Source]:
     from ..schema.catalog import owners_of
 
     problems: list[Problem] = []
-    sources = find_sources(words, problems.append)
+    apps = [word.partition("@")[0] for word in only]  # Any version can be the partner.
+    sources = find_sources(words, problems.append, apps)
     if not any(source.messages for source in sources):
         raise SchemaError(*problems)
     own = {p for source in sources for each in source.unreadable.values() for p in each}

@@ -45,7 +45,7 @@ class _Job:
 
     @cached_property
     def sources(self) -> list[Source]:
-        return find_sources(self.words)
+        return find_sources(self.words, only=self.only)
 
     @cached_property
     def plan(self) -> Path | None:

@@ -82,7 +82,7 @@ def with_flags(options: Options, **flags: Any) -> Options:
 
 
 def find_sources(
-    words: Sequence[str] | None, broken: Warn | None = None
+    words: Sequence[str] | None, broken: Warn | None = None, only: Sequence[str] = ()
 ) -> list[Source]:
     """Open the given sources or else the default one, and say which that is."""
     words = words or _default_source()
@@ -90,7 +90,9 @@ def find_sources(
         refuse_half_changed(Path(word), USEFUL)
         guard.reads(Path(word), "a source")
     problems: list[Problem] = []
-    sources = open_sources(words, console.warn, problems.append if broken else None)
+    sources = open_sources(
+        words, console.warn, problems.append if broken else None, only
+    )
     for source in sources:
         guard.reads_schemas(source)
     if broken:

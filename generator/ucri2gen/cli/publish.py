@@ -98,8 +98,9 @@ def docs(
     documents = documents or list(configuration.documents)
     for document in documents:
         guard.reads(document, "a document")
-    found = find_sources(sources)
-    messages = load_messages(found, console.warn, only or configuration.only)
+    only = only or list(configuration.only)
+    found = find_sources(sources, only=only)
+    messages = load_messages(found, console.warn, only)
     versions = build_versions(messages, Fingerprints(), console.warn, options.edition)
     versions = renamed(versions, options.names, console.warn)
     renderer = Renderer(console.warn, options.templates)

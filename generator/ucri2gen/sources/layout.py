@@ -6,9 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
+from unicodedata import normalize
 
 from ..common.errors import Problem, SchemaError, ToolError, Warn, refuse, silence
-from .address import VERSION, Address
+from .address import VERSION, Address, selectors
 from .document import Document, file_stem
 from .files import MANUAL_PARTS, Files, Folder
 from .formats import is_json
@@ -109,12 +110,16 @@ def read_source(
     warn: Warn,
     broken: Warn | None = None,
     tops: Sequence[PurePosixPath] = SCHEMA_FOLDERS,
+    only: Sequence[str] = (),
 ) -> Source:
-    """Read the schemas. Problems go to `broken`, or else into one `SchemaError`."""
+    """Read the schemas. Problems go to `broken`, or else into one `SchemaError`.
+
+    A version that `only` leaves out may be missing.
+    """
     reader = Reader(files, warn)
     top, has_json = _choose_top(reader, tops, warn)
     gaps = _relevant_gaps(files, tops[: tops.index(top) + 1])
-    if needed := [gaps[gap] for gap in gaps if _holds_messages(gap, top)]:
+    if needed := [gaps[gap] for gap in gaps if _is_needed(gap, top, files, only)]:
         raise ToolError(*needed)
     # The transport's YAML is read only on request, and is not missed without one.
     own = (
@@ -206,8 +211,12 @@ def _relevant_gaps(files: Files, tried: Sequence[PurePosixPath]) -> dict[Gap, Pr
     return {gap: gap.problem(files.show(gap.path)) for gap in gaps}
 
 
-def _holds_messages(gap: Gap, top: PurePosixPath) -> bool:
-    """Whether a gap is evidently the whole set or a version. Others may be anything."""
+def _is_needed(gap: Gap, top: PurePosixPath, files: Files, only: Sequence[str]) -> bool:
+    """Whether a gap is the whole set or a chosen version. Others may be anything."""
     if top.is_relative_to(gap.path) or (top, gap.path) == (STAGING, PUBLISHED):
         return True
-    return top in gap.path.parents[:2] and bool(VERSION.fullmatch(gap.path.name))
+    *_, app, version = ("", *files.above, *gap.path.parts)
+    chosen = {normalize("NFC", word) for word in only}
+    if chosen and chosen.isdisjoint(selectors(Address(app, version, ""))):
+        return False
+    return top in gap.path.parents[:2] and bool(VERSION.fullmatch(version))

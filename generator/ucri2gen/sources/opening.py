@@ -26,10 +26,15 @@ _ARCHIVES = (".zip", ".tar", ".tgz", ".gz", ".bz2", ".xz", ".zst", ".7z", ".rar"
 
 
 def open_sources(
-    words: Sequence[str], warn: Warn, broken: Warn | None = None
+    words: Sequence[str],
+    warn: Warn,
+    broken: Warn | None = None,
+    only: Sequence[str] = (),
 ) -> list[Source]:
     """Single files of one folder form one source, so they can refer to each other."""
-    return [read_source(files, warn, broken) for _, files in open_files(words)]
+    return [
+        read_source(files, warn, broken, only=only) for _, files in open_files(words)
+    ]
 
 
 def open_files(words: Sequence[str]) -> list[tuple[list[str], Files]]:
