@@ -126,3 +126,13 @@ def test_a_link_does_not_make_an_id_ambiguous(tmp_path, links, count):
     }
     for source in sources(tmp_path, files, links):
         assert len(read(source)[0]) == count
+
+
+def test_links_that_fan_out_in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr("ucri2gen.sources.files.MAX_FOLDER_LINKS", 100)
+    write_files(tmp_path, ONE | {f"apps/x{n}/note.md": "" for n in range(12)})
+    for level in range(11):
+        for name in "abcdefgh":
+            (tmp_path / f"apps/x{level}/{name}").symlink_to(f"../x{level + 1}")
+    with pytest.raises(ToolError, match="links lead to folders more than 100 times"):
+        load(tmp_path)

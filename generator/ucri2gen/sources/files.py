@@ -3,6 +3,7 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import count
 from pathlib import Path, PurePath, PurePosixPath
 from unicodedata import normalize
 
@@ -18,6 +19,7 @@ USEFUL = (*SCHEMA_SUFFIXES, *MANUAL_PARTS)
 MAX_TOTAL_SIZE = 256 * 1024 * 1024
 MAX_ENTRIES = 100_000
 MAX_FOLDER_DEPTH = 32
+MAX_FOLDER_LINKS = 10_000
 
 TOO_LARGE = f"is over {MAX_FILE_SIZE // 2**20} MiB"
 NO_ROOM = (
@@ -78,7 +80,7 @@ class Folder(Files):
         self._on_disk: dict[PurePosixPath, Path] = {}
 
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
-        for file in self.only or self._walk(self.root / folder):
+        for file in self.only or self._walk(self.root / folder, count(1)):
             path = _nfc(file.relative_to(self.root))
             if path.is_relative_to(folder):
                 self._on_disk[path] = file
@@ -104,7 +106,13 @@ class Folder(Files):
     def gaps(self) -> list[Gap]:
         return [] if self.only else _without_ignored(empty_submodules(self.root))
 
-    def _walk(self, top: Path, visited: tuple[Path, ...] = ()) -> Iterator[Path]:
+    def _walk(
+        self, top: Path, links: Iterator[int], visited: tuple[Path, ...] = ()
+    ) -> Iterator[Path]:
+        """`links` counts the links to folders, since each can multiply the paths."""
+        if top.is_symlink() and next(links) > MAX_FOLDER_LINKS:
+            cause = f"its links lead to folders more than {MAX_FOLDER_LINKS:,} times"
+            refuse(self.root, cause, f"Remove links such as {top}.")
         if not top.is_dir() or top.resolve() in visited:
             return
         self._refuse_outside(top)
@@ -117,7 +125,7 @@ class Folder(Files):
                 continue
             if entry.is_dir():
                 if not (entry / "pyvenv.cfg").exists():
-                    yield from self._walk(entry, (*visited, top.resolve()))
+                    yield from self._walk(entry, links, (*visited, top.resolve()))
             elif entry.is_file() or entry.is_symlink():
                 yield entry
 
