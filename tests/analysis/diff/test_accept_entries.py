@@ -68,6 +68,11 @@ PASSING = {
         record(a=record(b=record("id", id=STRING))),
         ["property-moved id"],
     ),
+    "a move that now also says that the field is optional": (
+        record("phone", phone=PHONE, caller=record()),
+        record(caller=record(phone=PHONE)),
+        ["property-moved phone"],
+    ),
     "a replaced variant that is now a change within it": (
         union(*variants({}), STRING),
         union(*variants(SHORT), STRING),
@@ -114,6 +119,11 @@ FAILING = {
         record(phone=PHONE),
         record("phones", phones=PHONES),
         ["property-removed phone"],
+    ),
+    "a moved field that becomes required": (
+        record(phone=PHONE, caller=record()),
+        record(caller=record("phone", phone=PHONE)),
+        ["property-moved phone"],
     ),
     "a limit on a rename whose removal is accepted": (
         record(phone=PHONE),

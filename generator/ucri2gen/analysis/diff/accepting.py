@@ -70,6 +70,14 @@ class _Marker:
         inner = tuple(
             self.marked(each, paths, paths) for each in change.inner if fitting
         )
+        if change.rule == RuleId.PROPERTY_MOVED:
+            # Release 0.1 needs no entry for a moved field that becomes optional.
+            inner = tuple(
+                each
+                for each in inner
+                if (each.rule, each.path) != (RuleId.REQUIRED_REMOVED, "")
+                or self.fails(each)
+            )
         unaccepted = [each for each in inner if not _is_accepted(each)]
         for each in () if former else unaccepted:
             self.warn(
