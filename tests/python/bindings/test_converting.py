@@ -4,9 +4,11 @@ import itertools
 
 import pytest
 
-from tests.support.building import Built, python
-from tests.support.converting import plan_of, write_versions
+from tests.support.building import Built, load, python
+from tests.support.converting import converted, plan_of, write_versions
 from tests.support.data import STRING, record, write_files
+from ucri2gen.analysis.conversion.reading import parse_plan
+from ucri2gen.analysis.conversion.routing import compile_routes
 from ucri2gen.common.options import TargetName
 
 OLD = record(a=STRING, gone=STRING, tags={"type": "array", "items": STRING})
@@ -101,3 +103,119 @@ def test_without_a_plan_the_package_has_no_convert(generate):
     built = generate({"app/1.0/job.schema.json": OLD})
     assert not hasattr(built.package, "convert")
     assert not list(built.out.rglob("conversion*"))
+
+
+def plan_text(built):
+    return (built.out / built.name / "_plan.py").read_text("utf-8")
+
+
+def test_the_steps_are_printed_in_the_words_of_the_plan(bindings):
+    text = plan_text(bindings("dataclasses"))
+    assert 'plan.rename("a", to="b")' in text
+    assert 'plan.move("tags[]", to="tag")' in text
+
+
+def test_a_new_version_without_steps_leaves_the_plan_module_alone(tmp_path, bindings):
+    before = plan_text(bindings("dataclasses"))
+    write_files(tmp_path, {"schemas/app/10.0/job.schema.json": NEW})
+    built = bindings("dataclasses")
+    assert plan_text(built) == before
+    old, new = (built.module("app", version).Job for version in ("v1_0", "v10_0"))
+    assert built.package.convert(old(a="x"), to=new) == new(b="x")
+
+
+@pytest.mark.parametrize(
+    "only", [(), ("app@1.0", "app@3.0", "app@10.0"), ("app@1.0", "other", "app@4.0")]
+)
+def test_the_package_has_the_same_hops_as_the_command(tmp_path, bindings, only):
+    units = ["app/3.0", "app/4.0", "app/10.0", "other/4.0", "other/10.0"]
+    files = {f"schemas/{unit}/job.schema.json": NEW for unit in units}
+    notes = ["app/1.0", "app/3.0", "app/4.0"]
+    files |= {f"schemas/{unit}/note.schema.json": NEW for unit in notes}
+    renaming = '[["3.0 to 4.0"]]\nrename-app = "app"\nto = "other"\n'
+    write_files(tmp_path, files | {"plan.toml": PLAN + renaming})
+    built = bindings("dataclasses", *(f"--only={each}" for each in only))
+    plan = parse_plan(PLAN + renaming, "plan")
+    expected, _ = compile_routes(plan, load(tmp_path / "schemas", print))
+    hops = built.module("_plan")._converter().hops
+    assert len(hops) >= 5
+    for source, own in hops.items():
+        targets = [hop.target for hop in expected.get(source, ())]
+        assert [hop.target for hop in own] == [t for t in targets if t in hops]
+
+
+def test_every_kind_of_step_converts_as_in_the_command(cli, tmp_path, bindings):
+    def schema(leaf, **fields):
+        use = {"$ref": "#/$defs/leaf"}
+        variants = [
+            record(kind={"const": tag}, **{tag: use}) | {"required": ["kind"]}
+            for tag in "pq"
+        ]
+        return record(
+            row={"type": "array", "prefixItems": [STRING, use], "items": use},
+            table={"type": "object", "additionalProperties": use},
+            either={"oneOf": variants},
+            child={"$ref": "#"},
+            id=STRING,
+            **fields,
+        ) | {"$defs": {"leaf": leaf}}
+
+    odd, number = '$.[]*\\"\n', {"type": "integer"}
+    leaf = record(id=STRING, n=number, s=STRING, **{odd: STRING})
+    old = schema(leaf, box=record(x=STRING), **{"$": record(y=STRING)})
+    leaf = record(n=STRING, s=number, b=STRING, top=STRING)
+    new = schema(leaf, x=STRING, y=STRING, flag={"type": "boolean"})
+    in_leaf = [
+        r'rename = "$\\.\\[\\]\\*\\\\\"\n"; to = "b"'.replace('"$', r'"\\$'),
+        'drop = "id"; if-equal = "$.id"',
+        'copy = "$.id"; to = "top"',
+        'pad = "n"; width = 3',
+        'unpad = "s"; width = 2',
+    ]
+    plan = plan_of(
+        *(f'{step}; in = "Leaf"' for step in in_leaf),
+        'move = "box.x"; to = "x"',
+        r'move = "\\$.y"; to = "y"',
+        'map = "x"; values = {u = "v"}',
+        'set = "flag"; value = false',
+    )
+    write_versions(tmp_path, old, new, plan=plan)
+
+    def message(leaf, **fields):
+        either = {"kind": "q", "q": leaf}
+        inner = {"row": ["r", leaf, leaf], "table": {"k": leaf}, "either": either}
+        return {"id": "i", "child": inner | fields}
+
+    leaf = {"id": "i", "n": 7, "s": "08", odd: "o"}
+    data = message(leaf, box={"x": "u"}, **{"$": {"y": "w"}})
+    leaf = {"n": "007", "s": 8, "b": "o", "top": "i"}
+    expected = message(leaf, x="v", y="w", flag=False) | {"flag": False}
+    run, printed = converted(cli, tmp_path, data)
+    assert printed == [expected], run.err
+    built = bindings("dataclasses")
+    source, target = (built.module("app", v).Job for v in ("v1_0", "v2_0"))
+    assert (
+        built.package.convert(source.from_dict(data), to=target).to_dict() == expected
+    )
+    built.assert_clean()
+
+
+@pytest.mark.parametrize("fields", ["l", "lr"])
+def test_deep_and_shared_steps_get_a_name(tmp_path, bindings, fields):
+    def schema(name):
+        levels = {
+            f"d{n}": record(**{key: {"$ref": f"#/$defs/d{n + 1}"} for key in fields})
+            for n in range(30)
+        }
+        levels["d30"] = record(**{name: STRING})
+        return record(l={"$ref": "#/$defs/d0"}) | {"$defs": levels}
+
+    plan = plan_of('rename = "a"; to = "b"; in = "D30"')
+    write_versions(tmp_path, schema("a"), schema("b"), plan=plan)
+    built = bindings("typeddict")
+    assert plan_text(built).count("plan.rename(") <= len(fields)
+    assert "plan.Shared(" in plan_text(built)
+    data, expected = {"a": "x"}, {"b": "x"}
+    for _ in range(31):
+        data, expected = {"l": data}, {"l": expected}
+    assert built.package.convert(data, to=built.module("app", "v2_0").Job) == expected

@@ -5,19 +5,19 @@ applies its own steps in their order.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from ...common.errors import Problem, ToolError, refuse
 from ...common.graphs import reachable
 from ...runtime import conversion_steps as runtime
 from ...runtime.conversion import Hop
+from ...runtime.conversion_steps import Operation
 from ...schema.catalog import Message
 from ...schema.model import Schema
 from .alternatives import alternatives_of
 from .places import Places, branches, inner_schemas
 from .plan import Action, Each, Path, Plan, Step, Versions, shared_length
 
-Operation = tuple[Any, ...]
 _Claim = tuple[str | Each | None, int]
 
 

@@ -66,7 +66,7 @@ def package_files(
         compiled = plan_values(routes, addresses)
         yield file(("_plan",), "plan", has_methods=target.has_methods, **compiled)
         functions_beside["convert"] = "_plan"
-        runtime += ["conversion", "conversion_steps"]
+        runtime += ["conversion", "conversion_plan", "conversion_steps"]
     template, values = target.package(functions_beside)
     yield file(("__init__",), template, apps=literal(_apps(versions)), **values)
     yield TemplateFile(PurePosixPath(package, "py.typed"), "python/py.typed.jinja", {})
