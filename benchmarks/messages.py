@@ -26,16 +26,16 @@ SECONDS_A_ROUND = 0.01
 _APP, _MESSAGES = ("patient_transport", "1.0"), ("incident", "acknowledgement")
 _READ, _DUMP = "Pydantic model_validate_json", "Pydantic model_dump_json"
 GOALS = [
-    ("is_valid", "fastjsonschema", "0.4"),
+    ("is_valid", "fastjsonschema", "0.45"),
     ("from_dict", "Pydantic model_validate", "0.65"),
-    ("from_json", _READ, "0.7; small 1.2"),
+    ("from_json", _READ, "0.5"),
     ("from_json, without msgspec", _READ, ""),
-    ("to_json", _DUMP, "1.2"),
+    ("to_json", _DUMP, "1.05"),
     ("to_json, without msgspec", _DUMP, ""),
     ("to_dict", "Pydantic model_dump", ""),
     ("from_json, msgspec target", _READ, "0.5"),
     ("from_dict, msgspec target", "from_dict", "1.0"),
-    ("model_validate_json, pydantic target", _READ, "1.4"),
+    ("model_validate_json, pydantic target", _READ, "1.1"),
     ("model_dump_json, pydantic target", _DUMP, ""),
 ]
 
@@ -86,7 +86,7 @@ def run(apps: Path, folder: Path) -> None:
         ]
         for own, peer, goal in GOALS
     ]
-    print_table(["Share of the peer's time", "Target", *cases], shares)
+    print_table(["Share of the peer's time", "Target, on the incident", *cases], shares)
 
 
 def _enlarged(incident: Any) -> Any:
