@@ -1,10 +1,13 @@
 """Whole runs of the generators, each in a process of its own."""
 
 import json
+import shutil
+import statistics
+import sys
 from pathlib import Path
 from typing import Any
 
-from .setup import COSTS, DATA, TOOL, compare, cost, ours, print_table, theirs
+from .setup import COSTS, DATA, TOOL, Cost, compare, cost, ours, print_table, theirs
 
 ROUNDS = 9
 ROUNDS_OF_LONG_RUNS = 3
@@ -44,6 +47,64 @@ def run_large(_: Path, folder: Path) -> None:
         cost(ours(omc, work / "omc", "--edition=2"), UCRI2GEN_CACHE=str(work))
         size = sum(file.stat().st_size for file in (work / "omc/docs").rglob("*.*"))
         print(f"\nThe docs of OMC take {size / 1e6:.1f} MB.")
+    _measure_import(folder)
+
+
+def _measure_import(folder: Path) -> None:
+    schema, out = _with_code_lists(folder / "codes.json"), folder / "imported"
+    command = ours(schema, out, "--edition=2", "--no-docs", "--package=large")
+    cost(command, UCRI2GEN_CACHE=str(folder / "cache"))
+    load = [sys.executable, "-c", "import large.codes"]
+    runs: dict[str, list[Cost]] = {"first, without bytecode": [], "second": []}
+    for _ in range(ROUNDS_OF_LONG_RUNS):
+        for bytecode in list(out.rglob("__pycache__")):
+            shutil.rmtree(bytecode)
+        for own in runs.values():
+            own.append(cost(load, PYTHONPATH=str(out), PYTHONPYCACHEPREFIX=""))
+    rows = [
+        [
+            name,
+            f"{statistics.median(run.seconds for run in own):.2f}",
+            f"{max(run.megabytes for run in own):.0f}",
+        ]
+        for name, own in runs.items()
+    ]
+    print_table(["Import of a package with code lists", "Seconds", "Peak MB"], rows)
+    given, size = schema.stat().st_size, sum(
+        f.stat().st_size for f in out.rglob("*.py")
+    )
+    print(f"\nIts schema of {given / 1e6:.1f} MB gives {size / 1e6:.1f} MB of Python.")
+
+
+def _with_code_lists(file: Path) -> Path:
+    """300 classes, and 40 enums of 250 to 8,000 codes that 15 fields use each."""
+    definitions: dict[str, Any] = {}
+    for number in range(40):
+        count = round(250 * 32 ** (number / 39))
+        codes = [f"LIST{number}-REGION-{code:05}" for code in range(count)]
+        definitions[f"codeList{number}"] = {"type": "string", "enum": codes}
+    members = {}
+    for number in range(300):
+        fields = {
+            f"name{number}": {"type": "string", "maxLength": 80},
+            "reportedAt": {"type": "string", "format": "date-time"},
+            "count": {"type": "integer", "minimum": 0},
+            "code": {"$ref": f"#/$defs/codeList{number % 40}"},
+            "otherCodes": {
+                "type": "array",
+                "items": {"$ref": f"#/$defs/codeList{(number + 20) % 40}"},
+            },
+        }
+        definitions[f"section{number}"] = {
+            "type": "object",
+            "properties": fields,
+            "required": ["code"],
+            "additionalProperties": False,
+        }
+        members[f"section{number}"] = {"$ref": f"#/$defs/section{number}"}
+    schema = {"type": "object", "properties": members, "$defs": definitions}
+    file.write_text(json.dumps(schema, indent=2), "utf-8")
+    return file
 
 
 def _wide(file: Path) -> Path:
