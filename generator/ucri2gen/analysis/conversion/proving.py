@@ -147,9 +147,9 @@ class _Trial:
         solver, sender = self.solver, self.sender
         solver.examples.learn(sender)
         preconditions = Preconditions(self.compiler, sender, solver)
-        wanted = solver.schema(
-            preconditions.before(self.hop.program, self.receiver, False)
-        )
+        program = self.hop.program
+        assert isinstance(program, int | None)  # As the compiler numbers them.
+        wanted = solver.schema(preconditions.before(program, self.receiver, False))
         if (whole := solver.find(sender, [wanted])) is IMPOSSIBLE:
             return
         outcomes = [
