@@ -50,7 +50,9 @@ def test_commands_in_their_order_and_then_the_python(cli, tmp_path, page):
 
 def test_the_readme_shows_real_generated_code():
     ((code, _),) = blocks(PAGES[0], "py")
-    assert code in (ROOT / "generated/ucri2/_shared/coordinate.py").read_text("utf-8")
+    assert code in (ROOT / "generated/ucri2/patient_transport/v0_1.py").read_text(
+        "utf-8"
+    )
 
 
 def test_the_commands_of_the_workflows_run(cli, tmp_path):

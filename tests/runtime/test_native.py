@@ -204,7 +204,7 @@ def test_a_usual_message_needs_no_general_decoder_or_encoder(tmp_path, target):
         0
     ]
     cls = built.module("patient_transport", "v1_0").Incident
-    cls._codec._write = cls._codec._explain = cls._codec._accept = None
+    cls._codec._explain = cls._codec._accept = None
     if target != TargetName.DATACLASSES:
         cls._codec._decode = None
     expected = cls.from_dict(example)

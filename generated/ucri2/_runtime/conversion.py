@@ -5,7 +5,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from .conversion_steps import ABSENT, Blocked, Path, Program, Run, value_along
+from .conversion_steps import (
+    ABSENT,
+    Blocked,
+    Path,
+    Programs,
+    Reference,
+    Run,
+    value_along,
+)
 from .errors import UNKNOWN_MESSAGE, UNKNOWN_VERSION, Issue, ValidationError, printable
 from .issues import below, value_at
 from .respelling import strictly_spelt
@@ -27,7 +35,7 @@ class Hop(NamedTuple):
     """The way from a message to its counterpart in the next or previous version."""
 
     target: Address
-    program: int | None = None
+    program: Reference = None
     reads: Sequence[Path] = ()
     """The paths that its steps read from the top of the message."""
 
@@ -35,19 +43,19 @@ class Hop(NamedTuple):
 @dataclass(frozen=True)
 class Converter:
     hops: Mapping[Address, Sequence[Hop]]
-    programs: Sequence[Program]
+    programs: Programs
     validator_of: Callable[[Address], Validator]
     on_drop: Callable[[int], None] | None = None
     """Gets the line of the step each time that one drops a value."""
 
     def route(self, source: Address, version: str) -> list[Hop]:
-        route, here, goal = [], source, _number(version)
+        route, here, goal = [], source, version_number(version)
         while here[1] != version:
-            low, high = sorted([_number(here[1]), goal])
+            low, high = sorted([version_number(here[1]), goal])
             onward = [
                 hop
                 for hop in self.hops.get(here, ())
-                if low <= _number(hop.target[1]) <= high
+                if low <= version_number(hop.target[1]) <= high
             ]
             if not onward or low == high:
                 cause = f"{'/'.join(here)} has no counterpart in version {version}"
@@ -134,7 +142,7 @@ class Converter:
         return data
 
 
-def _number(version: str) -> list[int]:
+def version_number(version: str) -> list[int]:
     return [int(part) for part in version.split(".") if part]
 
 

@@ -2,8 +2,8 @@
 """Applies the steps of a plan to plain data, in place.
 
 A *program* is a list of operations on one value. An operation is a tuple of the name
-of a method of `Run` and its arguments. It names another program by its number. An
-operation leaves a value alone if it does not fit it, so nothing is lost by accident.
+of a method of `Run` and its arguments. It holds another program, or its number or name.
+An operation leaves a value alone if it does not fit it, so nothing is lost by accident.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -13,7 +13,10 @@ from .values import copy_json, identity, is_integer
 
 Path = tuple[str | None, ...]
 """Field names. `None` stands for the only item of a list."""
-Program = Sequence[tuple[Any, ...]]
+Operation = tuple[Any, ...]
+Program = Sequence[Operation]
+Programs = Sequence[Program] | Mapping[str, Program]
+Reference = Program | int | str | None
 
 ABSENT: Any = object()
 _SEVERAL: Any = object()
@@ -32,43 +35,47 @@ class Run:
 
     def __init__(
         self,
-        programs: Sequence[Program],
+        programs: Programs,
         original: Mapping[Path, Any],
         on_drop: Callable[[int], None] | None,
     ) -> None:
         """`original` holds the values that steps read from the top of the message."""
-        self._programs, self._original, self._on_drop = programs, original, on_drop
+        self._programs: Any = programs
+        self._original, self._on_drop = original, on_drop
         self.blocked: list[Blocked] = []
 
-    def apply(self, number: int | None, value: Any) -> Any:
-        for name, *arguments in () if number is None else self._programs[number]:
+    def apply(self, program: Reference, value: Any) -> Any:
+        steps = self._programs[program] if isinstance(program, (int, str)) else program
+        for name, *arguments in steps or ():
             if name in ("items", "choose", "map", "pad", "unpad"):
                 value = getattr(self, name)(value, *arguments)
             elif isinstance(value, dict):
                 getattr(self, name)(value, *arguments)
         return value
 
-    def members(self, holder: dict[str, Any], numbers: Mapping[str, int]) -> None:
-        for key, number in numbers.items():
+    def members(self, holder: dict[str, Any], inner: Mapping[str, Reference]) -> None:
+        for key, program in inner.items():
             if key in holder:
-                holder[key] = self.apply(number, holder[key])
+                holder[key] = self.apply(program, holder[key])
 
-    def others(self, holder: dict[str, Any], known: Sequence[str], number: int) -> None:
-        self.members(holder, {key: number for key in holder if key not in known})
+    def others(
+        self, holder: dict[str, Any], known: Sequence[str], program: Reference
+    ) -> None:
+        self.members(holder, {key: program for key in holder if key not in known})
 
-    def items(self, value: Any, prefix: Sequence[int | None], rest: int | None) -> Any:
+    def items(self, value: Any, prefix: Sequence[Reference], rest: Reference) -> Any:
         for index, item in enumerate(value) if isinstance(value, list) else ():
-            number = prefix[index] if index < len(prefix) else rest
-            value[index] = self.apply(number, item)
+            program = prefix[index] if index < len(prefix) else rest
+            value[index] = self.apply(program, item)
         return value
 
-    def choose(self, value: Any, cases: Sequence[tuple[str, Any, int]]) -> Any:
+    def choose(self, value: Any, cases: Sequence[tuple[str, Any, Reference]]) -> Any:
         """Run the first case whose field is there, with one of its values if any."""
-        for key, values, number in cases if isinstance(value, dict) else ():
+        for key, values, program in cases if isinstance(value, dict) else ():
             if key in value and (
                 values is None or identity(value[key]) in map(identity, values)
             ):
-                return self.apply(number, value)
+                return self.apply(program, value)
         return value
 
     def move(self, holder: dict[str, Any], source: Path, target: Path) -> None:

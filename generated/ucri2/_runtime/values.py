@@ -85,7 +85,7 @@ def is_unique(items: list[Any]) -> bool:
     return len({identity(item) for item in items}) == len(items)
 
 
-def undeclared(data: dict[Any, Any], declared: frozenset[str]) -> dict[Any, Any]:
+def undeclared(data: dict[Any, Any], declared: set[str]) -> dict[Any, Any]:
     if declared.issuperset(data):
         return {}
     return {key: value for key, value in data.items() if key not in declared}

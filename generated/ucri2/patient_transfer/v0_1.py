@@ -8,14 +8,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from enum import StrEnum
 from uuid import UUID
 
 from .._runtime.base import Message as _Message
 from .._runtime.base import Model as _Model
 from .._shared.acknowledgement_status import AcknowledgementStatus
-from .._shared.completion_status import CompletionStatus
 from .._shared.health_insurance_information import HealthInsuranceInformation
-from .._shared.incident_issue import IncidentIssue
 from .._shared.initial_assessment import InitialAssessment
 from .._shared.patient_gender import PatientGender
 
@@ -65,6 +64,17 @@ class Acknowledgement(_Message):
     """Reason: Why the receiving centre decided as it did. It is most useful with a
     rejection.
     """
+
+
+class CompletionStatus(StrEnum):
+    """Outcome
+
+    Whether the case was finished or broken off. The missing c in
+    completed_sucessfully is part of the standard.
+    """
+
+    COMPLETED_SUCESSFULLY = "completed_sucessfully"
+    ABORTED = "aborted"
 
 
 @dataclass(slots=True, kw_only=True)
@@ -167,6 +177,15 @@ class Person(_Model):
     """Notes: Free text about this person, for details that have no field of their
     own.
     """
+
+
+class IncidentIssue(StrEnum):
+    """Reason for the handover
+
+    What the receiving centre is asked to do for the patient.
+    """
+
+    CONSULTATION_NEEDED = "consultation_needed"
 
 
 @dataclass(slots=True, kw_only=True)

@@ -12,15 +12,12 @@ from uuid import UUID
 
 from .._runtime.base import Message as _Message
 from .._shared.acknowledgement_status import AcknowledgementStatus
-from .._shared.address import Address
-from .._shared.completion_status import CompletionStatus
 from .._shared.health_insurance_information import HealthInsuranceInformation
-from .._shared.incident_issue import IncidentIssue
+from .._shared.incident_patient_761fb79d import IncidentPatient
 from .._shared.initial_assessment import InitialAssessment
-from .._shared.notification import Notification
-from .._shared.patient import Patient
 from .._shared.patient_gender import PatientGender
-from .._shared.person import Person
+from ..patient_transport.v0_1 import Address, Notification, Patient, Person
+from .v0_1 import CompletionStatus, IncidentIssue
 
 __all__ = [
     "Acknowledgement",
@@ -99,20 +96,6 @@ class Completion(_Message):
     """Notes: Free text about the outcome, for details that have no field of their
     own.
     """
-
-
-@dataclass(slots=True, kw_only=True)
-class IncidentPatient(Patient):
-    """Patient to ring back
-
-    The patient who is handed over. A phone number is required here, because the
-    receiving centre has to call them.
-
-    Here also required: `phone`.
-    """
-
-    phone: str
-    """Phone: The number at which the person can be called, in any notation."""
 
 
 @dataclass(slots=True, kw_only=True)

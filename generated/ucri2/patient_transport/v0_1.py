@@ -7,21 +7,15 @@ Messages: Acknowledgement, Incident.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from uuid import UUID
 
 from .._runtime.base import Message as _Message
+from .._runtime.base import Model as _Model
 from .._shared.acknowledgement_status import AcknowledgementStatus
-from .._shared.address import Address
-from .._shared.coordinate import Coordinate
 from .._shared.health_insurance_information import HealthInsuranceInformation
 from .._shared.initial_assessment import InitialAssessment
-from .._shared.location import Location
-from .._shared.mission_object import MissionObject
-from .._shared.notification import Notification
-from .._shared.patient import Patient
 from .._shared.patient_gender import PatientGender
-from .._shared.person import Person
 
 __all__ = [
     "Acknowledgement",
@@ -72,6 +66,232 @@ class Acknowledgement(_Message):
     alternative_proposal: str | None = None
     """Counter-offer: What the receiving centre offers in place of a request that it
     rejects, such as a later pickup.
+    """
+
+
+@dataclass(slots=True, kw_only=True)
+class Address(_Model):
+    """Address
+
+    A street address. It needs at least the street; each further field makes the
+    place easier to identify.
+    """
+
+    street: str
+    """Street: The name of the street, written out in full and without the house
+    number.
+    """
+    house_number: str | None = None
+    """House number: The number of the building in its street. It is text without
+    spaces, since it can hold a letter or a range: 7a, 12-14.
+    """
+    postal_code: str | None = None
+    """Postcode: The postcode of the address. It has only digits, but is text so that a
+    leading zero is kept.
+
+    Pattern: `^[0-9]+$`.
+    """
+    city: str | None = None
+    """Town: The town or municipality, without its district, which goes into
+    cityDistrict.
+    """
+    city_district: str | None = None
+    """District: The district or village within the municipality. It tells two streets
+    of the same name apart.
+    """
+    state: str | None = None
+    """Federal state: The federal state in which the address lies, such as Hessen or
+    Sachsen.
+    """
+    country: str | None = None
+    """Country: The country in which the address lies, as its ISO 3166-1 code of two
+    capital letters, such as DE or AT.
+
+    Pattern: `^[A-Z]{2}$`.
+    """
+    additional_information: str | None = None
+    """Notes: Free text about the address, for details that have no field of their
+    own.
+    """
+
+
+@dataclass(slots=True, kw_only=True)
+class Coordinate(_Model):
+    """Position
+
+    A point on the map, in decimal degrees (WGS 84).
+    """
+
+    lat: float
+    """Latitude: Degrees north of the equator; south is negative.
+
+    Minimum: -90; maximum: 90.
+    """
+    lon: float
+    """Longitude: Degrees east of Greenwich; west is negative.
+
+    Minimum: -180; maximum: 180.
+    """
+
+
+@dataclass(slots=True, kw_only=True)
+class MissionObject(_Model):
+    """Site
+
+    A building or facility that crews know by name.
+    """
+
+    name: str
+    """Site name: The name by which the building or facility is known."""
+    additional_information: str | None = None
+    """Notes: Free text about the site, for details that have no field of their own."""
+
+
+@dataclass(slots=True, kw_only=True)
+class Location(_Model):
+    """Location
+
+    A place to which a crew has to go. It needs a position, an address or both; a
+    site's name alone is not enough.
+
+    Needs `coordinate` or `address` (at least one).
+    """
+
+    coordinate: Coordinate | None = None
+    """Position: The latitude and longitude of the location."""
+    address: Address | None = None
+    """Address: The street address of the location."""
+    object: MissionObject | None = None
+    """Site: The building, facility or part of one to which the crew goes, such as a
+    ward.
+    """
+    superior_object: MissionObject | None = None
+    """Enclosing site: The larger facility to which the site belongs, such as the
+    hospital of a ward.
+    """
+    floor: str | None = None
+    """Storey: The floor of the building, as free text, such as 2 or basement."""
+    room: str | None = None
+    """Room: The number of the room within the building."""
+    additional_information: str | None = None
+    """Notes: Free text about the location, such as how to get in, for details that have
+    no field of their own.
+    """
+
+
+@dataclass(slots=True, kw_only=True)
+class Person(_Model):
+    """Person
+
+    The name and contact details of someone involved in the case, such as a caller.
+    """
+
+    name: str
+    """Family name: The person's last name. The first name goes into surname."""
+    surname: str | None = None
+    """Given name: The person's first name, although the key is called surname. The last
+    name goes into name.
+    """
+    phone: str | None = None
+    """Phone: The number at which the person can be called, in any notation."""
+    email: str | None = None
+    """Email address: The address at which the person receives email. Its form is not
+    checked.
+    """
+    address: Address | None = None
+    """Home address: The address at which the person is registered, which need not be
+    where they are now.
+    """
+    additional_information: str | None = None
+    """Notes: Free text about this person, for details that have no field of their
+    own.
+    """
+
+
+@dataclass(slots=True, kw_only=True)
+class Patient(_Model):
+    """Patient
+
+    The person who needs care, with contact, medical and insurance details.
+    """
+
+    name: str
+    """Family name: The person's last name. The first name goes into surname."""
+    surname: str | None = None
+    """Given name: The person's first name, although the key is called surname. The last
+    name goes into name.
+    """
+    phone: str | None = None
+    """Phone: The number at which the person can be called, in any notation."""
+    email: str | None = None
+    """Email address: The address at which the person receives email. Its form is not
+    checked.
+    """
+    address: Address | None = None
+    """Home address: The address at which the person is registered, which need not be
+    where they are now.
+    """
+    additional_information: str | None = None
+    """Notes: Free text about this person, for details that have no field of their
+    own.
+    """
+    gender: PatientGender | None = None
+    """Gender: The patient's gender. The values begin with a capital letter.
+
+    Values: `"Male"`, `"Female"`, `"Diverse"`.
+    """
+    date_of_birth: date | None = None
+    """Date of birth: The day on which the patient was born, such as 1947-08-21.
+
+    Format: `date`.
+    """
+    age: float | None = None
+    """Age: How many years old the patient is. For an infant, it can be a fraction.
+
+    Minimum: 0.
+    """
+    health_insurance_information: HealthInsuranceInformation | None = None
+    """Health insurance: The patient's health insurer and member number, as far as they
+    are known.
+    """
+    initial_assessment: InitialAssessment | None = None
+    """Initial assessment: The first medical assessment of this patient, if one has been
+    made.
+    """
+    infection_information: str | None = None
+    """Infection details: Free text about any infection that the patient could pass
+    on.
+    """
+    infection_status: bool | None = None
+    """Contagious: True if the patient can infect others, and false if not. Leave it out
+    if that is unknown.
+    """
+    transport_number: str | None = None
+    """Transport number: The reference number of this patient's transport."""
+
+
+@dataclass(slots=True, kw_only=True)
+class Notification(_Model):
+    """Log entry
+
+    A note about the case, with its time, for the dispatch log.
+    """
+
+    timestamp: datetime
+    """Written at: When the sending centre added the entry to its log.
+
+    Format: `date-time`.
+    """
+    message: str
+    """Text: The wording of the log entry."""
+    category: str | None = None
+    """Category: A label that groups log entries of one kind. The standard fixes no list
+    of labels.
+    """
+    silent: bool | None = None
+    """Display flag: Whether the entry is shown to the receiving dispatcher or only
+    stored. Despite the key's name, the standard's text says that true means shown,
+    so agree on the meaning with your partner.
     """
 
 

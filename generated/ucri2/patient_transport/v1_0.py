@@ -12,16 +12,18 @@ from uuid import UUID
 
 from .._runtime.base import Message as _Message
 from .._shared.acknowledgement_status import AcknowledgementStatus
-from .._shared.address import Address
-from .._shared.coordinate import Coordinate
 from .._shared.health_insurance_information import HealthInsuranceInformation
 from .._shared.initial_assessment import InitialAssessment
-from .._shared.location import Location
-from .._shared.mission_object import MissionObject
-from .._shared.notification import Notification
-from .._shared.patient import Patient
 from .._shared.patient_gender import PatientGender
-from .._shared.person import Person
+from .v0_1 import (
+    Address,
+    Coordinate,
+    Location,
+    MissionObject,
+    Notification,
+    Patient,
+    Person,
+)
 
 __all__ = [
     "Acknowledgement",

@@ -6,15 +6,13 @@ Messages: MessageDeliveryStatus, ParticipantAvailabilityUpdate.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
+from typing import Any
 from uuid import UUID
 
 from .._runtime.base import Message as _Message
-from .._shared.message_delivery_status_cause import MessageDeliveryStatusCause
-from .._shared.message_delivery_status_code import MessageDeliveryStatusCode
-from .._shared.participant_availability_update_status import (
-    ParticipantAvailabilityUpdateStatus,
-)
+from .._runtime.base import Model as _Model
 
 __all__ = [
     "MessageDeliveryStatus",
@@ -23,6 +21,41 @@ __all__ = [
     "ParticipantAvailabilityUpdate",
     "ParticipantAvailabilityUpdateStatus",
 ]
+
+
+@dataclass(slots=True, kw_only=True)
+class MessageDeliveryStatusCause(_Model):
+    """Broker's error
+
+    The error that made the delivery fail, as one of the brokers reported it. It may
+    hold further fields.
+    """
+
+    code: int
+    """Error number: The number that identifies the kind of error, such as 470 for an
+    unknown addressee.
+    """
+    reason: str
+    """Error summary: A short explanation of the error, for a person to read."""
+    message: str | None = None
+    """Error details: A longer explanation of the error, which may say how to fix
+    it.
+    """
+    extra: dict[str, Any] = field(default_factory=dict)
+    """Members that the schema does not declare, by wire name."""
+
+
+class MessageDeliveryStatusCode(IntEnum):
+    """Delivery result
+
+    The result of the delivery, as an HTTP status code. 200 means that the message
+    arrived, 502 that it could not be passed to the addressee's broker, and 504 that
+    time ran out.
+    """
+
+    VALUE_200 = 200
+    VALUE_502 = 502
+    VALUE_504 = 504
 
 
 @dataclass(slots=True, kw_only=True)
@@ -61,6 +94,17 @@ class MessageDeliveryStatus(_Message):
 
     Maximum length: 100.
     """
+
+
+class ParticipantAvailabilityUpdateStatus(StrEnum):
+    """Availability
+
+    Whether messages can reach the participant now.
+    """
+
+    ONLINE = "online"
+    OFFLINE = "offline"
+    UNKNOWN = "unknown"
 
 
 @dataclass(slots=True, kw_only=True)

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from .._runtime.base import Message as _Message
-from .._shared.message_delivery_status_cause import MessageDeliveryStatusCause
-from .._shared.message_delivery_status_code import MessageDeliveryStatusCode
-from .._shared.participant_availability_update_status import (
+from .v0_1 import (
+    MessageDeliveryStatusCause,
+    MessageDeliveryStatusCode,
     ParticipantAvailabilityUpdateStatus,
 )
 

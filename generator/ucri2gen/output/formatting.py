@@ -1,16 +1,14 @@
-"""Formats Python in black's style.
+"""Formats Python with black.
 
-black takes about a millisecond for each line. Our own templates print what it would
-print, except that they leave long lines whole. `wrapping` wraps those, and black is
-imported only for a line that it declines, or to format the output of custom templates.
+black takes about a millisecond for each line, so it gets only the long lines of our own
+templates, which print all else in its style. With custom templates it gets whole files.
 """
 
 import ast
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from textwrap import indent
-
-from .wrapping import wrap
 
 WIDTH = 88
 _CLAUSE = re.compile(r"(elif|case) ")
@@ -45,6 +43,24 @@ def wrap_long_lines(source: str) -> str:
     return "\n".join(lines)
 
 
+def item_lines(
+    start: str, items: Sequence[str], end: str, margin: int = 0
+) -> list[str]:
+    """Print a collection on one line if it fits, and else with a line for each item.
+
+    black keeps the second form because of its trailing comma, so it need not see it.
+    An item that is too long itself leaves the whole to black.
+    """
+    whole = start + ", ".join(items) + end
+    lines = [start, *(f"    {item}," for item in items), end]
+    fits = margin + len(whole) <= WIDTH
+    return (
+        [whole]
+        if fits or not items or any(_may_be_long(" " * margin + x) for x in lines)
+        else lines
+    )
+
+
 def _may_be_long(line: str) -> bool:
     wide = 0 if line.isascii() else sum(char >= "\u1100" for char in line)
     return len(line) + wide > WIDTH
@@ -53,15 +69,11 @@ def _may_be_long(line: str) -> bool:
 @lru_cache(maxsize=4096)
 def _wrap(code: str, margin: int) -> str:
     """Format a statement, or the header of one, in the room that its margin leaves."""
-    return wrap(code, margin, WIDTH) or wrap_with_black(code, margin, WIDTH)
-
-
-def wrap_with_black(code: str, margin: int, width: int) -> str:
     clause = _CLAUSE.match(code)
     lead_in = _LEAD_IN[clause[1]] if clause else ""
     nested = 4 if lead_in.endswith(" ") else 0
     body = f"\n{' ' * nested}    pass" if code.endswith(":") else ""
-    lines = _black(f"{lead_in}{code}{body}\n", width - margin + nested).split("\n")
+    lines = _black(f"{lead_in}{code}{body}\n", WIDTH - margin + nested).split("\n")
     kept = lines[lead_in.count("\n") : -2 if body else -1]
     return indent("\n".join(kept), " " * (margin - nested))
 

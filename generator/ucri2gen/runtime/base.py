@@ -45,7 +45,7 @@ class Model:
 
     @classmethod
     def is_valid(cls, data: object, *, formats: Formats = "lenient") -> bool:
-        """Whether plain JSON data is valid. Builds no objects."""
+        """Whether plain JSON data is valid."""
         return cls._codec.is_valid(data, formats=formats)
 
     @classmethod

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
 from enum import Enum
+from functools import partial
 from typing import Any, ClassVar
 from uuid import UUID
 
@@ -12,13 +13,13 @@ from .dates import spell_moment
 from .errors import Invalid, Issue, ValidationError
 from .issues import below, too_deep, wrong_type
 from .limits import MAX_DEPTH, MAX_ISSUES, MAX_SIZE
-from .mode import LENIENT, Accept, DecodingFormats, Mode
+from .mode import LENIENT, Accept, Decode, DecodingFormats, Explain, Mode
 from .native import REFUSALS, msgspec
 from .respelling import strictly_spelt
 from .spelling import plain_scalar
-from .text import sendable, write_json
+from .text import write_json
 from .unset import UNSET
-from .validator import Explain, Validator
+from .validator import Validator, decodes
 from .values import is_json
 from .wire import Wire
 
@@ -31,7 +32,6 @@ class Codec(Validator):
         "_encode",
         "_fields",
         "_nullable",
-        "_write",
         "model",
         "wire",
     )
@@ -44,24 +44,20 @@ class Codec(Validator):
         self,
         model: Any,
         fields: Mapping[str, str] | None,
-        accept: Accept,
         explain: Explain,
-        decode: Callable[[Any, Mode], Any],
+        decode: Decode,
         encode: Callable[[Any], Any],
-        write: Any = None,
+        accept: Accept | None = None,
         *,
         nullable: Collection[str] = (),
         precheck: bool = False,
     ) -> None:
-        """`fields` maps wire names to attributes; `None` if the class wraps `value`.
-
-        `write` is needed only if there may be no native library to write with.
-        """
+        """`fields` maps wire names to attributes; `None` if the class wraps `value`."""
+        accept = accept or partial(decodes, decode, explain)
         super().__init__(accept, explain, precheck=precheck)
         self.model = model
         self._decode = decode
         self._encode = encode
-        self._write = write
         self._fields = fields
         self._nullable = nullable
         self.wire: Wire | None = None
@@ -100,7 +96,7 @@ class Codec(Validator):
         """Write JSON text that passes strict formats, or raise `ValidationError`."""
         try:
             if not (write_natively := self.write_natively):
-                return sendable(self._write(instance))
+                return write_json(self._encode(instance))
             raw: bytes = write_natively(self._encode(instance))
             if len(raw) <= MAX_SIZE:
                 return raw.decode()

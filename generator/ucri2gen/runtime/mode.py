@@ -1,9 +1,10 @@
 """The settings and the memo of one run over a message."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from .errors import Issue
 from .values import is_json
 
 Formats = Literal["lenient", "strict", "ignore"]
@@ -25,6 +26,9 @@ class Mode:
 
 
 Accept = Callable[[Any, Mode], bool]
+Decode = Callable[[Any, Mode], Any]
+Issues = Iterator[Issue]
+Explain = Callable[[Any, Mode, str], Issues]
 
 LENIENT, STRICT = Mode("lenient"), Mode("strict")
 MODES = {"lenient": LENIENT, "strict": STRICT, "ignore": Mode("ignore")}

@@ -1,8 +1,7 @@
-"""Turns single values into plain data or JSON text. A wrong one raises `Invalid`."""
+"""Turns single values into plain data. A wrong one raises `Invalid`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import UTC, date, datetime, time
-from json.encoder import encode_basestring
 from typing import Any
 from uuid import UUID
 
@@ -10,24 +9,7 @@ from .dates import spell_moment
 from .errors import Invalid
 from .native import is_native_float, msgspec
 
-quote: Callable[[Any], str] = encode_basestring
-"""Writes a string as JSON. Anything else raises `TypeError`."""
-
-_WORDS = {True: "true", False: "false", None: "null"}
 _TWO_DIGITS = [f"{number:02}" for number in range(60)]
-
-
-def json_scalar(value: Any) -> str:
-    """Write a scalar that has already been checked."""
-    if value is None or type(value) is bool:
-        return _WORDS[value]
-    if isinstance(value, int):
-        return int.__repr__(value)
-    return float.__repr__(value) if isinstance(value, float) else quote(value)
-
-
-def json_array(write: Callable[[Any], str], items: Iterable[Any]) -> str:
-    return f"[{','.join(map(write, items))}]"
 
 
 def plain_scalar(value: Any) -> Any:

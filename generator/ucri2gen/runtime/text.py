@@ -67,12 +67,8 @@ def parser_words(error: json.JSONDecodeError) -> str:
 
 
 def write_json(data: Any) -> str:
-    """Write checked data as compact JSON."""
-    return sendable(_encode(data))
-
-
-def sendable(text: str) -> str:
-    """Make sure that JSON text can be sent as UTF-8, and read again."""
+    """Write checked data as compact JSON that can be sent as UTF-8, and read again."""
+    text = _encode(data)
     size = len(text)
     if not text.isascii():
         raw = text.encode("utf-8", "backslashreplace")  # Escapes lone surrogates.

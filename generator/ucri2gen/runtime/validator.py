@@ -1,15 +1,24 @@
 """Runs the compiled checks of one schema."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-from .errors import TOO_MANY, Issue
+from .errors import TOO_MANY, Invalid, Issue
 from .issues import not_json, too_deep
 from .limits import MAX_ISSUES
-from .mode import LENIENT, MODES, Accept, Formats, Mode
+from .mode import LENIENT, MODES, Accept, Decode, Explain, Formats, Mode
 from .values import is_json
 
-Explain = Callable[[Any, Mode, str], Iterator[Issue]]
+
+def decodes(decode: Decode, explain: Explain, data: Any, mode: Mode) -> bool:
+    """The verdict for a class that needs no `accept` function of its own."""
+    if mode.formats == "ignore":  # No date can be built from any text.
+        return next(explain(data, mode, ""), None) is None
+    try:
+        decode(data, mode)
+    except Invalid:
+        return False
+    return True
 
 
 class Validator:
@@ -30,7 +39,7 @@ class Validator:
         self._precheck = precheck
 
     def is_valid(self, data: object, *, formats: Formats = "lenient") -> bool:
-        """Whether the data is valid. Stops at the first issue and builds nothing."""
+        """Whether the data is valid. Stops at the first issue."""
         try:
             if formats == "lenient" and not self._precheck:
                 return self._accept(data, LENIENT)

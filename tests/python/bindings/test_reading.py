@@ -227,4 +227,4 @@ for path in sorted(pathlib.Path('{starter.name}').rglob('*_checks.py')):
 """
     run = python("-S", "-c", script, cwd=starter.out)
     assert (run.returncode, run.stderr) == (0, "")
-    assert "_patient_" in run.stdout
+    assert "_incident_patient_" in run.stdout

@@ -108,7 +108,7 @@ def test_texts_and_order_do_not_keep_types_apart(generate):
     )
     unit = built.module("app", "v1_9").Unit
     assert unit is built.module("app", "v1_10").Unit
-    assert unit.__doc__ == "New words"
+    assert unit.__doc__ == "Old words"  # Or adding a version would change the class.
 
 
 def test_recursive_types_are_shared_only_if_they_are_identical_throughout(generate):

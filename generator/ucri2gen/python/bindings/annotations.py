@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from hashlib import sha256
 from typing import ClassVar
 
 from ...runtime.values import to_literal
@@ -34,6 +35,7 @@ _HOMES = {
 }
 _SCALARS = {"string": "str", "integer": "int", "number": "float", "boolean": "bool"}
 _LAST_IN_A_UNION = {"None": 1, "Unset": 2, "UnsetType": 3}
+_LONGEST_VALUE = 400
 
 
 class _Constant(Code):
@@ -55,6 +57,8 @@ class Annotator:
         self.name_of = name_of
         self.path = path
         self.imports: set[Import] = set()
+        self.constants: dict[str, Code] = {}
+        """The long values that its annotations share, by name."""
         self.undefined: set[str] = set()
         """The module's classes that stand further down than the current one."""
         self._shadowed = set(classes)
@@ -82,6 +86,14 @@ class Annotator:
         self.imports.add(import_as(source, text, prefix + text))
         return name(prefix + text)
 
+    def once(self, value: Code, prefix: str) -> Code:
+        """Give a long value a name, so that it is not printed again for each field."""
+        if len(value.text) <= _LONGEST_VALUE:
+            return value
+        own = f"_{prefix}_{sha256(value.text.encode()).hexdigest()[:8]}"
+        self.constants[own] = value
+        return name(own)
+
     def spell(self, type_: Type, *also: Code) -> Code:
         return self.union([*self.options(type_), *also])
 
@@ -90,7 +102,9 @@ class Annotator:
         others = [each for each in unique if not isinstance(each, _Constant)]
         others.sort(key=lambda option: _LAST_IN_A_UNION.get(option.text, 0))
         if constants := [each for each in unique if isinstance(each, _Constant)]:
-            others.insert(0, self.standard("Literal").at(*constants))
+            others.insert(
+                0, self.once(self.standard("Literal").at(*constants), "Values")
+            )
         return listed(others, " | ") if others else self.standard("Never")
 
     def options(self, type_: Type) -> list[Code]:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..source.imports import Import, import_as, import_lines, name_order, relative
+from ..source.imports import Import, export_list, import_as, import_lines, relative
 from ..source.literals import docstring, literal
-from ..types.graph import Alias, Enumeration
+from ..types.graph import Alias, Enumeration, Named
 from .layout import Layout, Module
 from .target import Class, Member, Target
 
@@ -13,6 +13,7 @@ from .target import Class, Member, Target
 class ClassesModule:
     docstring: str
     imports: str
+    """With the constants that follow them."""
     exports: str
     classes: list[Class]
     aliases: list[Member]
@@ -22,9 +23,14 @@ class ClassesModule:
 
 def classes_module(module: Module, layout: Layout, target: Target) -> ClassesModule:
     names = module.names
-    annotator = target.annotator(
-        lambda named: names[layout.chosen(named)], names.values(), module.path
-    )
+    # A version exports all its types. A shared subclass needs few of those in its base.
+    used = set(names) if module.version else set[Named]()
+
+    def name_of(named: Named) -> str:
+        used.add(layout.chosen(named))
+        return names[layout.chosen(named)]
+
+    annotator = target.annotator(name_of, names.values(), module.path)
     annotator.undefined = {names[named] for named in module.own}
     classes, aliases = [], []
     for named in module.own:
@@ -43,16 +49,19 @@ def classes_module(module: Module, layout: Layout, target: Target) -> ClassesMod
     for name, named in exports.items():
         if name != annotator.name_of(named):
             aliases.append(Member(name, value=annotator.name_of(named)))
-    for named in names.keys() - module.own:
+    for named in used.difference(module.own):
         home = layout.homes[named]
         source = relative(module.path, home.path)
         annotator.imports.add(import_as(source, home.names[named], names[named]))
     if module.has_checks and target.has_methods:
         annotator.imports.add(Import("__future__", "annotations"))
+    constants = [f"{name} = {value}" for name, value in annotator.constants.items()]
     return ClassesModule(
         docstring=docstring(_about(module)),
-        imports=import_lines(annotator.imports),
-        exports=literal(sorted(exports, key=name_order)) if exports else "",
+        imports="\n".join(
+            [import_lines(annotator.imports), *(["", *constants] if constants else [])]
+        ),
+        exports=export_list(exports) if exports else "",
         classes=classes,
         aliases=aliases,
         checks=module.checks_path[-1] if module.has_checks else "",
@@ -62,7 +71,7 @@ def classes_module(module: Module, layout: Layout, target: Target) -> ClassesMod
 def _about(module: Module) -> list[str]:
     version = module.version
     if version is None:
-        return ["Shared by several versions. Import it from those."]
+        return ["Import this from the module of a version that has it."]
     app, number, _ = version.address
     if not app:
         what = "OpenAPI document" if version.address.folder.parts else "schema"

@@ -1,14 +1,24 @@
 """What the compilers of a module's reading and writing functions have in common."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 from ...schema.fingerprints import Fingerprints
+from ...schema.model import Schema
 from ..checks.compiler import Compiler
+from ..checks.scope import Place
 from ..checks.traits import Traits
-from ..source.code import Code, fill, name
-from ..source.conditions import Condition
+from ..source.code import Code, call, fill, name
+from ..source.conditions import Condition, truth
 from ..source.namespace import Namespace
 from ..source.statements import Exit, If, Statement
-from ..types.graph import Named
+from ..types.graph import Enumeration, Named, Record
 from .layout import Layout, Module
+
+if TYPE_CHECKING:
+    from .target import Target
 
 GIVE_UP = Exit(fill("raise {}", name("Invalid")))
 
@@ -28,14 +38,22 @@ class Context(Compiler):
         namespace: Namespace,
         fingerprints: Fingerprints,
         traits: Traits,
+        target: Target,
     ) -> None:
         super().__init__(namespace, fingerprints, traits)
-        self._chosen = layout.chosen
+        self._chosen, self._target = layout.chosen, target
         self._type_stems = {n: namespace.stem(n, s) for n, s in module.stems.items()}
         # In here, a class called `Issue` or `Mode` must give way to the runtime's own.
         self._classes = {
             named: f"_{text}_class" if text in namespace else text
             for named, text in module.names.items()
+        }
+        self._types: dict[str, Named] = {}
+        """The type whose functions check a schema, by the schema's key."""
+        self._enums = {
+            frozenset(named.members.values()): named
+            for named in reversed(module.names)
+            if isinstance(named, Enumeration)
         }
 
     def class_of(self, named: Named) -> Code:
@@ -46,3 +64,37 @@ class Context(Compiler):
 
     def function_of(self, role: str, named: Named) -> Code:
         return name(f"{role}_{self.stem_of(named)}")
+
+    def adopt_type(self, named: Named) -> None:
+        """Use a type's functions wherever its schema occurs."""
+        self._types.setdefault(self.key(named.schema), named)
+        self.adopt(named.schema, self.stem_of(named))
+
+    def checks_of(self, named: Named) -> list[str]:
+        """The roles of the functions that judge a type's plain data."""
+        needs_accept = self._target.needs_accept(named, self.traits)
+        return ["accept", "explain"] if needs_accept else ["explain"]
+
+    def accepts(self, schema: Schema, place: Place) -> Condition:
+        named = self._types.get(self.key(schema))
+        if named is None or "accept" in self.checks_of(named):
+            return super().accepts(schema, place)
+        functions = (self.function_of(role, named) for role in ("decode", "explain"))
+        return truth(call("decodes", *functions, place.value, place.mode))
+
+    def value_set(self, values: Sequence[str | float], hint: str) -> Code:
+        """An enum's class lists its values already, so they are not printed again."""
+        enum = self._enums.get(frozenset(values))
+        return self.members_of(enum) if enum else super().value_set(values, hint)
+
+    def members_of(self, enum: Enumeration) -> Code:
+        source = self._target.members(self.class_of(enum))
+        return self.namespace.constant(source, f"{self.stem_of(enum)}_members")
+
+    def own_class(self, record: Record) -> tuple[Code, Code | None]:
+        """How a class's functions name it, and the default of their parameter `cls`.
+
+        A later version passes its own class to the functions of an equal message.
+        """
+        cls = self.class_of(record)
+        return (name("cls"), cls) if record.address else (cls, None)

@@ -53,14 +53,18 @@ class Decoders:
         if isinstance(named, Alias):
             self._function(named.target, stem)
         else:
-            cls, namespace = self.context.class_of(named), self.context.namespace
-            namespace.function("decode", stem, lambda: self._record(named), cls.text)
+            cls, default = self.context.own_class(named)
+            self.context.namespace.function(
+                "decode",
+                stem,
+                lambda: self._record(named, cls),
+                returns=name("Any") if default else cls,
+                cls=default,
+            )
 
     def _function(self, type_: Type, stem: str) -> Code:
         namespace = self.context.namespace
-        return namespace.function(
-            "decode", stem, lambda: self._body(type_, stem), "Any"
-        )
+        return namespace.function("decode", stem, lambda: self._body(type_, stem))
 
     def _read(self, type_: Type, place: Place) -> tuple[Condition, Code]:
         """What must hold first, and the expression that checks the rest and builds."""
@@ -73,7 +77,7 @@ class Decoders:
             case Constants():
                 return accepts(schema, place), call("to_literal", value)
             case Enumeration():
-                member = self._members_of(type_).at(_plain(schema.kinds, value))
+                member = self.context.members_of(type_).at(_plain(schema.kinds, value))
                 return accepts(schema, place), member
             case Formatted():
                 is_text = is_kind(Kind.STRING, value)
@@ -89,12 +93,6 @@ class Decoders:
         stem = self.context.namespace.stem(type_, place.stem)
         return TRUE, self._function(type_, stem)(value, MODE)
 
-    def _members_of(self, enum: Enumeration) -> Code:
-        """A table by value, which is quicker than calling the enum."""
-        cls, stem = self.context.class_of(enum), self.context.stem_of(enum)
-        source = fill("{{member.value: member for member in {}}}", cls)
-        return self.context.namespace.constant(source, f"{stem}_members")
-
     def _take(
         self, type_: Type, place: Place, use: Callable[[Code], Statement]
     ) -> list[Statement]:
@@ -104,10 +102,7 @@ class Decoders:
 
     def _own(self, schema: Schema, place: Place, complete: bool = True) -> Condition:
         """A container's guards if decoding checks its contents; else all its checks."""
-        per_member = any(isinstance(each, PER_MEMBER) for each in schema.constraints)
-        by_pattern = any(not others.is_total for others in schema.others)
-        is_typed = schema.types in (Kind.OBJECT, Kind.ARRAY)
-        if complete and is_typed and not per_member and not by_pattern:
+        if complete and _has_plain_contents(schema):
             return self.context.passes_guards(schema, place)
         kinds = schema.kinds if schema.kinds in _CONTAINERS else Kind.OBJECT
         return is_kind(kinds, place.value) & self.context.accepts(schema, place)
@@ -171,18 +166,17 @@ class Decoders:
                     body.append(If(test, self._take(variant, inner, returns)))
         return [*body, GIVE_UP]
 
-    def _record(self, record: Record) -> list[Statement]:
+    def _record(self, record: Record, cls: Code) -> list[Statement]:
         schema, stem = record.schema, self.context.stem_of(record)
-        empty, result = self.construction(self.context.class_of(record))
+        empty, result = self.construction(cls)
         create = Assign([OUT], empty)
         if record.wrapped:
             value = self._take(
                 record.wrapped, Place(DATA, f"{stem}_value"), _into(VALUE)
             )
             return [*value, create, Assign([OUT.dot("value")], VALUE), returns(result)]
-        keys = {field.key for field in record.fields}
-        complete = {*schema.properties, *schema.required} <= keys
-        own, extra = self._own(schema, Place(DATA, stem), complete), record.extra
+        own = self._own(schema, Place(DATA, stem), _has_every_field(record))
+        extra = record.extra
         fields = (
             self._open(record, extra, stem) if extra else self._closed(record, stem)
         )
@@ -242,6 +236,24 @@ class Decoders:
         present = TRUE if field.required else has_member(DATA, field.key)
         absent = use(name("UNSET") if field.nullable else Code("None"))
         return [If(present, [*body, *then], [absent])]
+
+
+def decides_alone(record: Record) -> bool:
+    """Whether its decoder takes all valid data, and does not ask its own `accept`."""
+    is_object = not record.wrapped and record.schema.kinds == Kind.OBJECT
+    return is_object and _has_every_field(record) and _has_plain_contents(record.schema)
+
+
+def _has_every_field(record: Record) -> bool:
+    keys = {field.key for field in record.fields}
+    return {*record.schema.properties, *record.schema.required} <= keys
+
+
+def _has_plain_contents(schema: Schema) -> bool:
+    """Whether decoding a container's members or items checks all about them."""
+    per_member = any(isinstance(each, PER_MEMBER) for each in schema.constraints)
+    by_pattern = any(not others.is_total for others in schema.others)
+    return schema.types in (Kind.OBJECT, Kind.ARRAY) and not (per_member or by_pattern)
 
 
 def _into(target: Code) -> Callable[[Code], Statement]:

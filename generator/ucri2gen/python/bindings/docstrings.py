@@ -1,12 +1,17 @@
 """What editors show for a class or a field."""
 
+from functools import lru_cache
+
 from ...common.locales import Locale
+from ...schema.fingerprints import dereferenced
 from ...schema.model import Kind, Schema
-from ...schema.wording import annotations, constraints
+from ...schema.wording import annotations, constraints, in_words
 from ..source.literals import docstring
-from ..types.graph import Field, ListOf, Named, Record
+from ..types.graph import Enumeration, Field, ListOf, Named, Record
 
 _LOCALE = Locale()
+_LONGEST_FACT = 400
+"""A longer list of values or pattern is cut short, since each use would repeat it."""
 
 
 def for_class(named: Named) -> str:
@@ -17,6 +22,13 @@ def for_class(named: Named) -> str:
         names = _LOCALE.listed(map(_LOCALE.code, sorted(added)), "and")
         if added:
             facts.append(f"here also required: {names}")
+    if isinstance(named, Enumeration):  # The fields that use it lack these titles.
+        titled = (
+            in_words(each, _LOCALE)
+            for each in schema.applicators
+            if any(b.notes.title or b.notes.description for b in each.branches)
+        )
+        facts = [fact for fact in titled if len(fact) > _LONGEST_FACT]
     texts = _texts(schema) or ["The schema has no title for this type."]
     return docstring([*texts, _sentence(facts)], indent=4)
 
@@ -40,7 +52,15 @@ def _texts(schema: Schema) -> list[str]:
 
 
 def _facts(schema: Schema) -> list[str]:
-    return [*constraints(schema, _LOCALE), *annotations(schema, _LOCALE)]
+    return [*_constraints(dereferenced(schema)), *annotations(schema, _LOCALE)]
+
+
+@lru_cache(maxsize=4096)
+def _constraints(schema: Schema) -> list[str]:
+    facts = constraints(schema, _LOCALE)
+    return [
+        f"{f[:_LONGEST_FACT // 2]}..." if len(f) > _LONGEST_FACT else f for f in facts
+    ]
 
 
 def _sentence(facts: list[str]) -> str:

@@ -2,12 +2,12 @@
 
 import keyword
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
 
-from ...common.graphs import components
+from ...common.graphs import components, reachable
 from ...common.portability import is_reserved_on_windows
 from ...sources.address import version_order
 from ..types.graph import Enumeration, Named, Rank, Record, named_in
@@ -47,33 +47,45 @@ class Module:
 
 
 class Layout:
-    """A type that several versions have lives in `_shared`; any other in its version.
+    """Places the types so that adding a later version to an app moves none of them.
+
+    The apps' first versions are laid out as if there were no others: a type that
+    several of them have lives in `_shared`, and any other in its version. A later
+    version imports those. Its new types live in `_shared` under their digest, since
+    any app may gain a version that has them too. Only its messages stay with it.
 
     Each shared type has a module of its own, so that an app loads only what it uses.
     """
 
     def __init__(self, versions: Sequence[Version]) -> None:
-        # The copy of a type in the newest version supplies the docstrings.
-        chosen: dict[str, Named] = {}
+        by_age = sorted(versions, key=_age)
+        first = {version.module[0]: version for version in reversed(by_age)}
+        firsts = [v for v in versions if first[v.module[0]] is v]
+        later = [v for v in by_age if first[v.module[0]] is not v]
         self._chosen: dict[Named, Named] = {}
-        for version in sorted(versions, key=_age, reverse=True):
-            for named, identity in version.identities.items():
-                self._chosen[named] = chosen.setdefault(identity, named)
-        users = Counter(key for v in versions for key in set(v.identities.values()))
-        shared = {named: key for key, named in chosen.items() if users[key] > 1}
-        # A shared class has the name under which it is exported, if that is only one.
-        exported: dict[Named, set[str]] = {}
-        for named, name in (pair for v in versions for pair in v.names.items()):
-            exported.setdefault(self.chosen(named), set()).add(name)
-        self._names = {
-            n: names.pop() if len(names) == 1 else n.name.text
-            for n, names in exported.items()
-        }
+        self._copies: dict[str, Named] = {}
+        self._names: dict[Named, str] = {}
+        self._identities: dict[Named, str] = {}
         self.homes: dict[Named, Module] = {}
-        self.modules = [
-            *self._shared_modules(shared),
-            *(self._version_module(version) for version in versions),
-        ]
+        self.modules: list[Module] = []
+        self.originals: dict[Named, Named] = {}
+        """For a message that an earlier version has too, that version's class."""
+
+        new = self._add_types(sorted(firsts, key=_age, reverse=True))
+        users = Counter(key for v in firsts for key in set(v.identities.values()))
+        self._add_shared([n for n in new if users[self._identities[n]] > 1], False)
+        for version in firsts:
+            self._add_version(version)
+        for version in later:
+            new = self._add_types([version])
+            of_messages = self._holders(version.messages.values(), new)
+            self._add_shared([n for n in new if n not in of_messages], True)
+            self._add_version(version)
+            # Not from another major version, to which a minor one may still be added.
+            same_major = (v for v in later if _unit(v) == _unit(version))
+            for earlier in (first[version.module[0]], *same_major):
+                if _age(earlier) < _age(version):
+                    self._find_originals(version, earlier)
 
     def chosen(self, named: Named) -> Named:
         """The copy that stands for all that are identical."""
@@ -83,42 +95,78 @@ class Layout:
         """The types that a type's fields mention."""
         return [self.chosen(inner) for inner in named_in(named)]
 
-    def _shared_modules(self, shared: dict[Named, str]) -> list[Module]:
-        stems = {named: snake(self._names[named]) for named in shared}
-        counts = Counter(stems.values())
-        modules = []
-        for group in components(shared, self.needs):
-            lead = min(group, key=lambda named: (named.name.text, shared[named]))
-            stem = stems[lead]
-            is_reserved = is_reserved_on_windows(PurePosixPath(stem))
-            if counts[stem] > 1 or keyword.iskeyword(stem) or is_reserved:
-                stem += f"_{shared[lead][:8]}"
+    def _add_types(self, versions: Sequence[Version]) -> list[Named]:
+        """Return the new types. The first copy of each supplies texts and order."""
+        exported: dict[Named, set[str]] = {}
+        for version in versions:
+            for named, identity in version.identities.items():
+                chosen = self._chosen[named] = self._copies.setdefault(identity, named)
+                if chosen not in self._identities:
+                    exported.setdefault(chosen, set()).add(version.names[named])
+        for named, names in exported.items():
+            # A class has the name under which it is exported, if that is only one.
+            self._names[named] = names.pop() if len(names) == 1 else named.name.text
+        self._identities = {named: key for key, named in self._copies.items()}
+        return list(exported)
+
+    def _holders(self, types: Iterable[Named], among: list[Named]) -> list[Named]:
+        """The types, and those that hold one of them at any depth."""
+        holders: dict[Named, list[Named]] = {}
+        for named in among:
+            for inner in self.needs(named):
+                holders.setdefault(inner, []).append(named)
+        return reachable(types, lambda named: holders.get(named, []))
+
+    def _unplaced_needs(self, named: Named) -> list[Named]:
+        return [inner for inner in self.needs(named) if inner not in self.homes]
+
+    def _add_shared(self, shared: list[Named], with_digest: bool) -> None:
+        digests = self._identities
+        counts = Counter(snake(self._names[named]) for named in shared)
+        for group in list(components(shared, self._unplaced_needs)):
+            group.sort(key=lambda named: (named.name.text, digests[named]))
+            stem = snake(self._names[group[0]])
+            is_reserved = keyword.iskeyword(stem) or is_reserved_on_windows(
+                PurePosixPath(stem)
+            )
+            if with_digest or counts[stem] > 1 or is_reserved:
+                stem += f"_{digests[group[0]][:8]}"
             module = Module((SHARED, stem), None, _bases_first(group))
             visible = {*group, *(n for named in group for n in self.needs(named))}
             wanted = Counter(self._names[named] for named in visible)
-            for named in sorted(visible, key=shared.__getitem__):
+            for named in sorted(visible, key=digests.__getitem__):
                 name = self._names[named]
                 clash = wanted[name] > 1 or name in TAKEN_CLASS_NAMES
-                module.names[named] = f"{name}_{shared[named][:8]}" if clash else name
-            self.homes |= dict.fromkeys(group, module)
-            modules.append(module)
-        return modules
+                module.names[named] = f"{name}_{digests[named][:8]}" if clash else name
+            self._add(module)
 
-    def _version_module(self, version: Version) -> Module:
+    def _add_version(self, version: Version) -> None:
         module = Module(version.module, version)
         module.names = {self.chosen(n): name for n, name in version.names.items()}
         local = [named for named in module.names if named not in self.homes]
         local.sort(key=lambda n: (n.name.rank != Rank.MESSAGE, module.names[n]))
-        groups = components(
-            local, lambda named: [n for n in self.needs(named) if n not in self.homes]
-        )
+        groups = components(local, self._unplaced_needs)
         module.own = [named for group in groups for named in _bases_first(group)]
+        self._add(module)
+
+    def _add(self, module: Module) -> None:
         self.homes |= dict.fromkeys(module.own, module)
-        return module
+        self.modules.append(module)
+
+    def _find_originals(self, version: Version, earlier: Version) -> None:
+        candidates = {earlier.content(r): r for r in earlier.messages.values()}
+        for record in version.messages.values():
+            if original := candidates.get(version.content(record)):
+                self.originals.setdefault(record, original)
 
 
 def _age(version: Version) -> tuple[int, ...]:
     return version_order(version.address.version)
+
+
+def _unit(version: Version) -> tuple[str, tuple[int, ...]]:
+    """The app and the major version."""
+    return version.module[0], _age(version)[:1]
 
 
 def _bases_first(group: list[Named]) -> list[Named]:

@@ -19,6 +19,7 @@ from .layout import RUNTIME, Layout
 from .target import Target
 
 _OPTIONAL = (
+    "automaton",
     "base",
     "codec",
     "drafts",
@@ -28,7 +29,7 @@ _OPTIONAL = (
     "for_",
     "conversion",
 )
-"""A runtime module whose name begins like this is copied only if a target lists it."""
+"""A runtime module whose name begins like this is copied only if it is needed."""
 
 
 def package_files(
@@ -46,6 +47,7 @@ def package_files(
     layout, traits = Layout(versions), Traits()
     types = (named for module in layout.modules for named in module.own)
     target = kind([named for named in types if isinstance(named, Record)])
+    runtime = [*target.runtime]
     for module in layout.modules:
         yield file(
             module.path, "classes", module=classes_module(module, layout, target)
@@ -53,10 +55,11 @@ def package_files(
         if module.has_checks:
             functions = functions_module(module, layout, target, fingerprints, traits)
             yield file(module.checks_path, "checks", module=functions)
+            if f"{RUNTIME}.automaton " in functions.imports:
+                runtime.append("automaton")
     for folder, about in dict(_folders(layout)).items():
         yield file((folder, "__init__"), "folder", docstring=docstring([about]))
     functions_beside: dict[str, str] = {}
-    runtime = [*target.runtime]
     if routes:
         for version in (each for each in versions if each.module[0] == "convert"):
             refuse(
@@ -70,6 +73,8 @@ def package_files(
     template, values = target.package(functions_beside)
     yield file(("__init__",), template, apps=literal(_apps(versions)), **values)
     yield TemplateFile(PurePosixPath(package, "py.typed"), "python/py.typed.jinja", {})
+    attributes = PurePosixPath(package, ".gitattributes")
+    yield TemplateFile(attributes, "python/gitattributes.jinja", {})
     for path in sorted((PACKAGE / "runtime").glob("*.py")):
         if path.stem in runtime or not path.stem.startswith(_OPTIONAL):
             yield file((RUNTIME, path.stem), "runtime", source=path.read_text("utf-8"))
@@ -93,7 +98,7 @@ def _folders(layout: Layout) -> Iterator[tuple[str, str]]:
     """The name and the docstring of each module's folder."""
     for module in layout.modules:
         if module.version is None:
-            yield module.path[0], "Types that several versions share."
+            yield module.path[0], "The types that do not belong to one version alone."
         elif app := module.version.address.app:
             yield module.path[0], f"The app {app}: one module for each version."
 

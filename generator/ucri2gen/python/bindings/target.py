@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
+from ..checks.traits import Traits
+from ..source.code import Code
 from ..source.statements import Statement
-from ..types.graph import Alias, Enumeration, Record
+from ..types.graph import Alias, Enumeration, Named, Record
 from .annotations import Annotator
 from .context import Context
 
@@ -51,6 +53,14 @@ class Target(ABC):
 
     def __init__(self, records: Sequence[Record]) -> None:
         self.records = records
+
+    def needs_accept(self, named: Named, traits: Traits) -> bool:
+        """Whether a type has an `accept` function. If not, `decode` stands in."""
+        return True
+
+    @abstractmethod
+    def members(self, enum: Code) -> Code:
+        """A container of an enum's values. For classes, it maps them to the members."""
 
     @abstractmethod
     def package(self, more: Mapping[str, str]) -> tuple[str, dict[str, str]]:

@@ -72,7 +72,9 @@ def transport_files(
     root = PurePosixPath(package)
     inner = replace(version, module=(UNIT, _TYPES))
     files = package_files(package, kind, [inner], fingerprints)
-    yield from (each for each in files if each.path.parent == root / UNIT)
+    yield from (
+        each for each in files if each.path.parent in (root / UNIT, root / RUNTIME)
+    )
     yield file(f"{UNIT}/__init__.py", "transport", **_public_names(version, kind))
     values = _bindings(version, kind)
     yield file(f"{RUNTIME}/{UNIT}/bindings.py", "transport_bindings", **values)

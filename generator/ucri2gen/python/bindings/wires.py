@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...runtime.wire import LARGEST
 from ...schema.model import Kind
-from ..source.code import ITEM, MODE, VALUE, Code, call, fill
+from ..source.code import ITEM, MODE, VALUE, Code, call, fill, long_call
 from ..source.conditions import FALSE, TRUE, Condition
 from ..source.statements import Assign, If, Statement, loop, simplified
 from ..types.graph import (
@@ -68,17 +68,23 @@ class Wires:
             )
         return self._known[record]
 
-    def speed_up(self, record: Record, finishing: Finishing) -> Code:
+    def speed_up(
+        self, record: Record, finishing: Callable[[Record, Code], Finishing]
+    ) -> Code:
         """The call that gives a class its wire."""
         context = self._context
+        cls, default = context.own_class(record)
         finish = context.namespace.function(
-            "finish", context.stem_of(record), lambda: self._finish(record, finishing)
+            "finish",
+            context.stem_of(record),
+            lambda: self._finish(record, finishing(record, cls)),
+            cls=default,
         )
         types = {f.attribute: self._spell(f.type) for f in record.fields}
         method = context.class_of(record).dot("_codec").dot("speed_up")
         required = [f.attribute for f in record.fields if f.required]
-        return method(
-            finish, required, **{n: t for n, t in types.items() if t != _TEXT}
+        return long_call(
+            method, finish, required, **{n: t for n, t in types.items() if t != _TEXT}
         )
 
     def _can_read(self, type_: Type) -> bool:

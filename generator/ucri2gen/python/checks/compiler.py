@@ -3,18 +3,20 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from ...schema.constraints import Contains, of_type
+from ...schema.constraints import Contains, Format, of_type
 from ...schema.fingerprints import Fingerprints
 from ...schema.model import Kind, Schema
-from ..source.code import AT, DATA, MODE, call, fill, name
+from ..source.code import AT, DATA, MODE, Code, call, fill, name
 from ..source.conditions import Condition, any_of, truth
 from ..source.namespace import Namespace
-from ..source.statements import ACCEPT, REFUSE, RETURN, If, Statement
+from ..source.statements import ACCEPT, REFUSE, RETURN, If, Statement, lines_of
 from .applicators import guards
-from .contents import Check, contents
+from .contents import Check, contents, has_only_fields
 from .guards import entered_kinds
 from .scope import Guard, Place, Scope
 from .traits import Traits
+
+_SCALARS = (Kind.STRING, Kind.BOOLEAN, Kind.INTEGER, Kind.NUMBER)
 
 
 class Compiler(Scope):
@@ -74,6 +76,17 @@ class Compiler(Scope):
         explain = name(f"explain_{self._stem(schema, place)}")
         return [fill("yield from {}", explain(place.value, MODE, place.at))]
 
+    def explainer(self, schema: Schema, hint: str) -> Code:
+        place = Place(DATA, hint)
+        if not _is_leaf(schema):
+            return name(f"explain_{self._stem(schema, place)}")
+        if common := _common_explainer(schema):
+            return common
+        # Equal fingerprints can hide keywords or values that are written differently.
+        body = _reports(guards(schema, place, self)) or [Code("yield from ()")]
+        stem = self.namespace.stem(tuple(lines_of(body)), place.stem)
+        return self.namespace.function("explain", stem, lambda: body)
+
     def _stem(self, schema: Schema, place: Place) -> str:
         key = self.key(schema)
         if key not in self._stems:
@@ -101,6 +114,13 @@ class _Checks:
             is_explained = truth(call("is_explained", self.stem, AT, MODE))
             body.append(If(is_valid | is_explained, [RETURN]))
         own, inner = self._parts()
+        schema = self.schema
+        if (
+            schema.types == Kind.OBJECT
+            and has_only_fields(schema)
+            and not (own[1:] or schema.objects)
+        ):
+            own = []  # `object_issues` checks the type too.
         for guard in own:
             report = [*guard.report, RETURN] if guard.final else guard.report
             body.append(If(guard.fails, report))
@@ -122,6 +142,17 @@ def _is_leaf(schema: Schema) -> bool:
     needs_members = Kind.OBJECT in schema.types and schema.required
     has_branches = schema.applicators or of_type(Contains, schema.arrays)
     return not (entered_kinds(schema) or needs_members or has_branches)
+
+
+def _common_explainer(schema: Schema) -> Code | None:
+    """The runtime's function for a scalar with no constraint, or only a format."""
+    if schema.values is None and not schema.is_false and schema.types in _SCALARS:
+        match schema.constraints:
+            case []:
+                return name(f"{schema.types.names[0]}_issues")
+            case [Format(format_) as only] if only.is_checked:
+                return call("format_issues", format_)
+    return None
 
 
 def _reports(found: Sequence[Guard]) -> list[Statement]:

@@ -24,15 +24,15 @@ from ..source.code import (
     VALUE,
     Code,
     call,
+    collection,
     fill,
-    listed,
+    mapping,
     name,
 )
 from ..source.conditions import FALSE, TRUE, Condition, all_of, any_of, compare, truth
 from ..source.statements import (
     REFUSE,
     Assign,
-    Block,
     If,
     Statement,
     for_items,
@@ -44,6 +44,7 @@ from .applicators import applicator_guard
 from .guards import PER_MEMBER, entered_kinds, has_member, is_kind, issue, json_guard
 from .scope import Place, Scope
 
+_FIELDS, _REQUIRED = name("fields"), name("required")
 _AT_KEY, _AT_INDEX = call("below", AT, KEY), call("below", AT, INDEX)
 
 
@@ -74,7 +75,10 @@ def contents(schema: Schema, hint: str, scope: Scope) -> Check:
     if Kind.OBJECT in schema.types:
         members = _required(schema)
         if Kind.OBJECT in entered:
-            members += _undeclared(schema, hint, scope) + _declared(schema, hint, scope)
+            members += _undeclared(schema, hint, scope)
+            if has_only_fields(schema):  # `object_issues` explains these too.
+                members.explain = []
+            members += _declared(schema, hint, scope)
             members += _per_member(schema, schema.objects, hint, scope)
         check += members.when(is_kind(Kind.OBJECT, DATA, schema.types))
     if Kind.ARRAY in entered:
@@ -82,6 +86,11 @@ def contents(schema: Schema, hint: str, scope: Scope) -> Check:
         items += _per_member(schema, schema.arrays, hint, scope)
         check += items.when(is_kind(Kind.ARRAY, DATA, schema.types))
     return check
+
+
+def has_only_fields(schema: Schema) -> bool:
+    """Whether it declares fields, and either forbids all others or allows them all."""
+    return bool(schema.properties and (schema.closure or not schema.others))
 
 
 def read_member(schema: Schema, key: str) -> Code:
@@ -118,27 +127,32 @@ def _required(schema: Schema) -> Check:
 
 def _declared(schema: Schema, hint: str, scope: Scope) -> Check:
     accept: list[Statement] = []
-    alike: dict[str, list[str]] = {}
+    fields: dict[str, Code] = {}
     for key, member in schema.properties.items():
-        alike.setdefault(scope.key(member), []).append(key)
         source, word = read_member(schema, key), snake(key) or hint
+        fields[key] = scope.explainer(member, word)
         fails = ~scope.accepts(member, Place(VALUE, word))
         check: list[Statement] = [Assign([VALUE], source), If(fails, [REFUSE])]
         if fails.names.count(VALUE.text) <= 1:  # It needs no variable.
             check = [If(~scope.accepts(member, Place(source, word)), [REFUSE])]
         present = TRUE if key in schema.required else has_member(DATA, key)
         accept.append(If(present, check))
-    here = name("here")
-    cases: list[Statement] = []
-    for keys in alike.values():
-        place = Place(VALUE, snake(keys[0]) or hint, here)
-        body = scope.explains(schema.properties[keys[0]], place)
-        cases.append(Block(fill("case {}", listed(keys, " | ")), body))
-    each: list[Statement] = [
-        Assign([here], _AT_KEY),
-        Block(fill("match {}", KEY), cases),
-    ]
-    return Check(accept, [for_members(DATA, each if cases else [])])
+    if not fields:
+        return Check()
+    explain: list[Statement] = [Assign([_FIELDS], mapping(fields))]
+    arguments: list[object] = [DATA, MODE, AT, _FIELDS]
+    if not has_only_fields(schema):
+        return Check(
+            accept, [*explain, fill("yield from {}", call("field_issues", *arguments))]
+        )
+    if schema.required:
+        explain.append(Assign([_REQUIRED], collection("[]", schema.required)))
+    arguments.append(_REQUIRED if schema.required else [])
+    if closure := schema.closure:
+        arguments.append(closure.schema.refusing_keyword)
+    return Check(
+        accept, [*explain, fill("yield from {}", call("object_issues", *arguments))]
+    )
 
 
 def _undeclared(schema: Schema, hint: str, scope: Scope) -> Check:

@@ -26,7 +26,7 @@ from ...schema.constraints import (
 )
 from ...schema.model import Kind, Schema
 from ...schema.wording import as_json, summary
-from ..source.code import Code, call, fill, listed, name
+from ..source.code import Code, call, fill, name
 from ..source.conditions import (
     FALSE,
     TRUE,
@@ -48,22 +48,12 @@ _CLASSES = {
     Kind.STRING: "str",
     Kind.BOOLEAN: "bool",
 }
-_FORMATS = {
-    "date": "a date such as YYYY-MM-DD (RFC 3339, years 1 to 9999)",
-    "date-time": "a date-time such as YYYY-MM-DDThh:mm:ssZ (RFC 3339, years 1 to 9999)",
-    "time": "a time such as hh:mm:ssZ (RFC 3339)",
-    "uuid": "a UUID with hyphens",
-    "email": "an email address",
-    "hostname": "a host name",
-    "ipv4": "an IPv4 address",
-    "ipv6": "an IPv6 address",
-    "uri": "a URI with a scheme",
-}
 _COMPARISONS = {">=": "at least", "<=": "at most", ">": "over", "<": "under"}
 _COUNTED = {"Length": "character", "Properties": "field"}
 _LONGEST_MESSAGE = 400
 
-_Check = tuple[Condition, str, str]  # What must hold, its keyword, and its message.
+_Check = tuple[Condition, str, str | Code]
+"""What must hold, its keyword, and its message or the whole issue."""
 
 
 def keyword_guards(schema: Schema, place: Place, scope: Scope) -> list[Guard]:
@@ -107,7 +97,7 @@ def _checks(
         case Format(format_):
             if constraint.is_checked:
                 test = call(f"is_{format_.replace('-', '_')}", value, place.mode)
-                yield truth(test), keyword, f"must be {_FORMATS[format_]}"
+                yield truth(test), keyword, call("wrong_format", place.at, format_)
         case UniqueItems():
             yield truth(
                 call("is_unique", value)
@@ -179,18 +169,21 @@ def is_kind(kinds: Kind, value: Code, known: Kind | None = None) -> Condition:
 def is_one_of(
     values: tuple[Any, ...], known: Kind, place: Place, scope: Scope
 ) -> Condition:
-    if not values:
-        return FALSE
+    value, others = place.value, [each for each in values if each is not None]
+    is_null = compare(value, "is", None) if len(others) < len(values) else FALSE
+    if not others:
+        return is_null
+    kinds = {Kind.of(each) for each in others}
     for kind in (Kind.STRING, Kind.NUMBER):
-        if all(Kind.of(value) in kind for value in values):
-            if len(values) == 1:
-                equal = compare(place.value, "==", values[0])
+        if all(each in kind for each in kinds):
+            if others[1:]:
+                equal = compare(value, "in", scope.value_set(others, place.hint))
             else:
-                equal = compare(place.value, "in", fill("{{{}}}", listed(values)))
-            return is_kind(kind, place.value, known) & equal
+                equal = compare(value, "==", others[0])
+            return is_null | (is_kind(kind, value, known) & equal)
     source = call("frozenset", call("map", name("identity"), list(values)))
     identities = scope.namespace.constant(source, f"{place.hint}_values")
-    return compare(call("identity", place.value), "in", identities)
+    return compare(call("identity", value), "in", identities)
 
 
 def entered_kinds(schema: Schema) -> Kind:
@@ -214,7 +207,8 @@ def issue(at: Code, keyword: str, words: str) -> Code:
 
 
 def must_be(values: Sequence[Any]) -> str:
-    allowed = ", ".join(map(as_json, values)) or "no value at all"
+    shown = values[:_LONGEST_MESSAGE]  # The message has no room for more.
+    allowed = ", ".join(map(as_json, shown)) or "no value at all"
     return f"must be one of {allowed}" if values[1:] else f"must be {allowed}"
 
 
@@ -224,8 +218,12 @@ def json_guard(value: Code, at: Code, mode: Code) -> Guard:
     return Guard(~truth(call("is_data", value, mode)), [report])
 
 
-def _guard(place: Place, holds: Condition, keyword: str, words: str) -> Guard:
-    return Guard(~holds, [issue(place.at, keyword, words)])
+def _guard(place: Place, holds: Condition, keyword: str, words: str | Code) -> Guard:
+    is_issue = isinstance(words, Code)
+    return Guard(
+        ~holds,
+        [fill("yield {}", words) if is_issue else issue(place.at, keyword, str(words))],
+    )
 
 
 def _type_guards(schema: Schema, place: Place) -> Iterator[Guard]:

@@ -1,12 +1,12 @@
 """What the checks of one module can refer to."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ...schema.model import Schema
 from ...schema.patterns import Pattern
-from ..source.code import AT, MODE, Code, call, name
+from ..source.code import AT, MODE, Code, call, collection, name
 from ..source.conditions import Condition, compare, truth
 from ..source.imports import Import
 from ..source.namespace import Namespace
@@ -19,6 +19,10 @@ _RUNTIME = {
         *("to_date", "to_date_time", "to_time"),
     ],
     "errors": ["Invalid", "Issue"],
+    "explanations": [
+        *("boolean_issues", "integer_issues", "number_issues", "string_issues"),
+        *("field_issues", "format_issues", "object_issues", "wrong_format"),
+    ],
     "issues": [
         *("below", "missing_fields", "not_json"),
         *("unknown_field", "wrong_key", "wrong_type"),
@@ -28,13 +32,12 @@ _RUNTIME = {
         *("is_uri", "is_uuid", "to_uuid"),
     ],
     "spelling": [
-        *("json_array", "json_scalar", "native_scalar", "quote"),
         *("plain_date", "plain_date_time", "plain_time", "plain_uuid"),
-        *("plain_scalar", "plain_text"),
+        *("native_scalar", "plain_scalar", "plain_text"),
     ],
-    "mode": ["STRICT", "Mode", "is_data", "is_explained", "remembered"],
+    "mode": ["STRICT", "Issues", "Mode", "is_data", "is_explained", "remembered"],
     "unset": ["UNSET"],
-    "validator": ["Validator"],
+    "validator": ["Validator", "decodes"],
     "values": [
         *("copy_json", "identity", "is_integer", "is_multiple"),
         *("is_number", "is_unique", "to_literal", "undeclared"),
@@ -44,10 +47,15 @@ _RUNTIME = {
 
 def new_namespace(runtime: str, more: Mapping[str, Iterable[str]]) -> Namespace:
     """`runtime` is the module's path to the runtime; `more` adds to `_RUNTIME`."""
-    standard = [Import("re"), Import("collections.abc", "Iterator")]
+    standard = [
+        Import("re"),
+        Import("functools", "partial"),
+        Import("typing", "Any"),
+        Import("typing", "get_args"),
+    ]
     modules = [*_RUNTIME.items(), *more.items()]
     own = [Import(f"{runtime}.{m}", n) for m, names in modules for n in names]
-    return Namespace([*standard, Import("typing", "Any"), *own])
+    return Namespace([*standard, *own])
 
 
 @dataclass(frozen=True)
@@ -89,6 +97,10 @@ class Scope(ABC):
         """Statements that yield the value's issues."""
 
     @abstractmethod
+    def explainer(self, schema: Schema, hint: str) -> Code:
+        """The function that yields a value's issues."""
+
+    @abstractmethod
     def key(self, schema: Schema) -> str:
         """Equal for schemas that can share their checks."""
 
@@ -120,6 +132,10 @@ class Scope(ABC):
         method = call("Automaton", *tables).dot("search")
         return truth(self.namespace.constant(method, f"{hint}_pattern")(text))
 
+    def value_set(self, values: Sequence[str | float], hint: str) -> Code:
+        """A container of some strings or of some numbers."""
+        return self.namespace.constant(collection("{}", values), f"{hint}_values")
+
     def key_set(self, keys: list[str], hint: str) -> Code:
-        source = call("frozenset", keys) if keys else Code("frozenset[str]()")
+        source = collection("{}", keys) if keys else Code("set[str]()")
         return self.namespace.constant(source, f"{hint}_keys")

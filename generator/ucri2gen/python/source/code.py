@@ -6,10 +6,11 @@ schema's text cannot become source by accident.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from ...output.formatting import WIDTH, item_lines
 from .literals import literal
 
 
@@ -35,6 +36,39 @@ class Code:
         """A subscript, such as `data["a"]` or `dict[str, int]`."""
         texts, names = _split(indices)
         return Code(f"{self.text}[{', '.join(texts)}]", self.names + names)
+
+
+@dataclass(unsafe_hash=True, kw_only=True)
+class Collection(Code):
+    """Items in brackets. As a statement or in an assignment, each can get a line."""
+
+    opening: str
+    items: tuple[str, ...]
+
+    def lines(self, lead: str, margin: int) -> list[str]:
+        return item_lines(lead + self.opening, self.items, self.text[-1], margin)
+
+
+def collection(brackets: str, items: Iterable[object]) -> Collection:
+    texts, names = _split(items)
+    opening, closing = brackets[:-1], brackets[-1]
+    text = opening + ", ".join(texts) + closing
+    return Collection(text, names, opening=opening, items=tuple(texts))
+
+
+def long_call(function: Code, /, *arguments: object, **keywords: object) -> Code:
+    """A call that gets a line for each argument if they do not fit on one together."""
+    named = (fill(f"{key}={{}}", value) for key, value in keywords.items())
+    whole = collection(f"{function}()", [*arguments, *named])
+    names = function.names + whole.names
+    is_long = len(whole.text) - len(whole.opening) + 3 > WIDTH
+    return replace(whole, names=names) if is_long else Code(whole.text, names)
+
+
+def mapping(pairs: Mapping[str, object]) -> Collection:
+    return collection(
+        "{}", (fill("{}: {}", key, value) for key, value in pairs.items())
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
+from ...output.formatting import WIDTH, item_lines
+
 
 @dataclass(frozen=True)
 class Import:
@@ -24,6 +26,12 @@ def import_lines(imports: Iterable[Import]) -> str:
     ordered = sorted(set(imports), key=import_order)
     sections = (list(group) for _, group in groupby(ordered, _section))
     return "\n\n".join("\n".join(_lines(section)) for section in sections)
+
+
+def export_list(names: Iterable[str]) -> str:
+    """The value of `__all__`."""
+    start, items = "__all__ = ", [f'"{name}"' for name in sorted(names, key=name_order)]
+    return "\n".join(item_lines(f"{start}[", items, "]")).removeprefix(start)
 
 
 def relative(importer: tuple[str, ...], target: tuple[str, ...]) -> str:
@@ -73,6 +81,15 @@ def _lines(section: list[Import]) -> Iterable[str]:
             if not item.name:
                 yield f"import {item.module}{renamed}"
             elif item.alias:
-                yield f"from {item.module} import {item.name}{renamed}"
+                yield from _from_lines(item.module, [item.name + renamed])
             elif item is plain[0]:
-                yield f"from {module[0]} import {', '.join(i.name for i in plain)}"
+                yield from _from_lines(module[0], [each.name for each in plain])
+
+
+def _from_lines(module: str, names: list[str]) -> list[str]:
+    line = f"from {module} import {', '.join(names)}"
+    return (
+        [line]
+        if len(line) <= WIDTH
+        else item_lines(f"from {module} import (", names, ")")
+    )

@@ -3,18 +3,26 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
-from .code import Code, name
+from .code import Code, Collection, fill, name
 from .imports import Import, import_lines
 from .statements import Statement, lines_of
+
+_ANY, _MODE = name("Any"), name("Mode")
+_PARAMETERS = {
+    "accept": fill("data: {}, mode: {}", _ANY, _MODE),
+    "explain": fill("data: {}, mode: {}, at: str", _ANY, _MODE),
+    "decode": fill("data: {}, mode: {}", _ANY, _MODE),
+    "finish": fill("obj: {}, mode: {}", _ANY, _MODE),
+    "encode": fill("obj: {}", _ANY),
+}
+_RESULTS = {"accept": Code("bool"), "explain": name("Issues")}
 
 
 @dataclass(frozen=True)
 class Function:
     name: str
-    role: str
-    """Selects the signature in the template."""
+    signature: Code
     body: list[Code]
-    returns: str
     decorator: str
 
 
@@ -23,7 +31,8 @@ class ModuleSource:
     """What `checks.py.jinja` prints."""
 
     imports: str
-    constants: dict[str, Code]
+    constants: list[str]
+    """Their assignments."""
     functions: list[Function]
     statements: list[Code]
     """They end the module, and put its functions to use."""
@@ -66,22 +75,32 @@ class Namespace:
         role: str,
         stem: str,
         body: Callable[[], Sequence[Statement]],
-        returns: str = "",
+        *,
+        returns: Code = _ANY,
+        cls: Code | None = None,
         decorator: str = "",
     ) -> Code:
-        """`body` runs only if the function is used. A name's first definition wins."""
-        own = f"{role}_{stem}"
+        """`body` runs only if the function is used. A name's first definition wins.
+
+        With `cls`, the function has a parameter of that name, and this is its default.
+        """
+        own, parameters = f"{role}_{stem}", _PARAMETERS[role]
+        if cls:
+            parameters = fill("{}, cls: {} = {}", parameters, _ANY, cls)
+        signature = fill("({}) -> {}", parameters, _RESULTS.get(role, returns))
         self._entries.setdefault(
-            own, lambda: Function(own, role, lines_of(body()), returns, decorator)
+            own,
+            lambda: Function(
+                own, signature, lines_of(body(), is_typed=role != "finish"), decorator
+            ),
         )
         return name(own)
 
     def module(self, exports: Sequence[str], last: Sequence[Statement]) -> ModuleSource:
         """The exported functions, the statements that come last, and all they use."""
         statements = lines_of(last)
-        imports, constants, functions = [], {}, []
+        imports, constants, functions = [], [], []
         pending = [*exports, *(used for line in statements for used in line.names)]
-        pending += ("Any", "Iterator", "Issue", "Mode")  # The signatures use these.
         seen: set[str] = set()
         for used in pending:  # Grows with each definition that is found.
             if used in seen or used not in self._entries:
@@ -91,10 +110,14 @@ class Namespace:
             if isinstance(entry, Import):
                 imports.append(entry)
             elif isinstance(entry, Code):
-                constants[used] = entry
+                constants += (
+                    entry.lines(f"{used} = ", 0)
+                    if isinstance(entry, Collection)
+                    else [f"{used} = {entry}"]
+                )
                 pending += entry.names
             else:
                 functions.append(function := entry())
                 pending += (inner for line in function.body for inner in line.names)
-                pending += (function.returns, function.decorator)
+                pending += (*function.signature.names, function.decorator)
         return ModuleSource(import_lines(imports), constants, functions, statements)

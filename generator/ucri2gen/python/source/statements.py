@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from .code import INDEX, KEY, VALUE, Code, call, fill, listed, name
+from .code import INDEX, KEY, VALUE, Code, Collection, call, fill, listed, name
 from .conditions import FALSE, TRUE, Condition
+
+_BODY_MARGIN = 4
 
 
 @dataclass
@@ -47,20 +49,28 @@ def returns(value: object) -> Exit:
 RETURN, ACCEPT, REFUSE = Exit(Code("return")), returns(True), returns(False)
 
 
-def lines_of(statements: Sequence[Statement]) -> list[Code]:
-    """The lines of a function's body."""
+def lines_of(statements: Sequence[Statement], *, is_typed: bool = True) -> list[Code]:
+    """The lines of a function's body. It `is_typed` if mypy knows its values' types."""
     body = simplified(statements)
     match body[-2:]:
         case [If(condition, [inner], []), last] if (inner, last) == (REFUSE, ACCEPT):
             body[-2:] = [returns(~condition)]
     lines = list(_lines(body, ""))
     # One variable holds values of many types in turn, which mypy must be told.
-    return [fill("value: {}", name("Any")), *lines] if _assigns_value(body) else lines
+    return (
+        [fill("value: {}", name("Any")), *lines]
+        if is_typed and _assigns_value(body)
+        else lines
+    )
 
 
 def _assigns_value(statements: Sequence[Statement]) -> bool:
     return any(
         (isinstance(each, Assign) and VALUE in each.targets)
+        or (
+            isinstance(each, If)
+            and each.condition.text.lstrip("(").startswith("value :=")
+        )
         or (isinstance(each, If | Block) and _assigns_value(each.body))
         or (isinstance(each, If) and _assigns_value(each.otherwise))
         for each in statements
@@ -138,6 +148,10 @@ def _lines(body: Sequence[Statement], margin: str, word: str = "if") -> Iterator
                 elif otherwise:
                     yield Code(f"{margin}else:")
                     yield from _lines(otherwise, deeper)
+            case Assign([target], Collection() as value):
+                yield from _item_lines(fill("{} = ", target), value, margin)
+            case Collection():
+                yield from _item_lines(Code(""), statement, margin)
             case Assign(targets, value):
                 line = listed([*targets, value], " = ")
                 yield Code(margin + line.text, line.names)
@@ -146,3 +160,9 @@ def _lines(body: Sequence[Statement], margin: str, word: str = "if") -> Iterator
             case Block(header, inner):
                 yield Code(f"{margin}{header.text}:", header.names)
                 yield from _lines(inner, deeper)
+
+
+def _item_lines(lead: Code, items: Collection, margin: str) -> Iterator[Code]:
+    first, *rest = items.lines(lead.text, len(margin) + _BODY_MARGIN)
+    yield Code(margin + first, lead.names + items.names)
+    yield from (Code(margin + line) for line in rest)

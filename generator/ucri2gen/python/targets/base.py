@@ -10,12 +10,12 @@ from ..bindings import docstrings
 from ..bindings.annotations import Annotator
 from ..bindings.context import Context
 from ..bindings.decoders import Decoders
+from ..bindings.encoders import Encoders
 from ..bindings.fast_paths import Attributes
 from ..bindings.layout import RUNTIME
 from ..bindings.target import Class, Member, Target
 from ..bindings.wires import Finishing, Wires
-from ..bindings.writers import Writers
-from ..source.code import OUT, Code, call, name
+from ..source.code import OUT, Code, call, collection, fill, long_call, mapping, name
 from ..source.imports import Import, import_lines, name_order
 from ..source.literals import docstring, literal
 from ..source.statements import Assign, Statement
@@ -80,6 +80,10 @@ class ClassTarget(Target, Attributes):
             "exports": literal(exports),
         }
 
+    def members(self, enum: Code) -> Code:
+        """A table by value is quicker than calling the enum."""
+        return fill("{{each.value: each for each in {}}}", enum)
+
     def enum(self, enum: Enumeration, annotator: Annotator) -> Class:
         is_text = enum.schema.kinds == Kind.STRING
         base = annotator.standard("StrEnum" if is_text else "IntEnum").text
@@ -115,32 +119,38 @@ class ClassTarget(Target, Attributes):
         Decoders(context, self.construction).define(named)
         if isinstance(named, Alias):
             return ["decode"]
-        writers, stem = Writers(context, self), context.stem_of(named)
-        context.namespace.function("encode", stem, lambda: writers.encode(named))
-        context.namespace.function("write", stem, lambda: writers.write(named))
-        return self._codec_roles
+        Encoders(context, self).define(named)
+        return ["decode", "encode"]
 
     def bind(self, record: Record, context: Context) -> list[Statement]:
         cls, options = context.class_of(record), dict[str, object]()
         if context.traits.needs_precheck(record.schema):
             options["precheck"] = True
         if nullable := [field.key for field in record.fields if field.nullable]:
-            options["nullable"] = nullable
-        fields = None if record.wrapped else {f.key: f.attribute for f in record.fields}
-        roles = ("accept", "explain", *self._codec_roles)
+            hint = f"{context.stem_of(record)}_nullable"
+            options["nullable"] = context.namespace.constant(
+                collection("[]", nullable), hint
+            )
+        fields = None
+        if not record.wrapped:
+            attributes = mapping({f.key: f.attribute for f in record.fields})
+            hint = f"{context.stem_of(record)}_fields"
+            fields = (
+                context.namespace.constant(attributes, hint)
+                if record.fields[1:]
+                else attributes
+            )
+        roles = ["explain", "decode", "encode"]
+        roles += ["accept"] if self.needs_accept(record, context.traits) else []
         functions = (context.function_of(role, record) for role in roles)
-        codec = call(self.codec, cls, fields, *functions, **options)
+        codec = long_call(name(self.codec), cls, fields, *functions, **options)
         statements: list[Statement] = [Assign([cls.dot("_codec")], codec)]
         if record.address:
             statements.append(Assign([cls.dot("_address")], tuple(record.address)))
         wires = Wires(context, self, self._has_wire)
         if wires.has_wire(record):
-            statements.append(wires.speed_up(record, self.finishing(record, cls)))
+            statements.append(wires.speed_up(record, self.finishing))
         return statements
-
-    @property
-    def _codec_roles(self) -> list[str]:
-        return [role for role in self.roles if role != "finish"]
 
 
 def fixed_value(field: Field) -> Code | None:

@@ -1,20 +1,26 @@
 """Dataclasses, which need only the standard library."""
 
 from ..bindings.annotations import NONE, Annotator
+from ..bindings.decoders import decides_alone
 from ..bindings.target import Class
 from ..bindings.wires import Finishing
+from ..checks.traits import Traits
 from ..source.code import OUT, Code, call, name
 from ..source.conditions import Condition, compare
 from ..source.statements import Assign, returns
-from ..types.graph import Field, Record
+from ..types.graph import Field, Named, Record
 from .base import RUNTIME_OF_CLASSES, ClassTarget, fixed_value
 
 
 class Dataclasses(ClassTarget):
     runtime = RUNTIME_OF_CLASSES | {"codec": ("Codec",)}
     class_kind, base_module, codec = "dataclass", "base", "Codec"
-    roles = (*ClassTarget.roles, "write")
     exports = dict.fromkeys(["UNSET", "Unset"], "unset")
+
+    def needs_accept(self, named: Named, traits: Traits) -> bool:
+        """Decoding is as quick as a verdict alone, unless branches are tried."""
+        is_simple = isinstance(named, Record) and decides_alone(named)
+        return not is_simple or traits.needs_precheck(named.schema)
 
     def record(self, record: Record, annotator: Annotator) -> Class:
         annotator.standard("dataclass")

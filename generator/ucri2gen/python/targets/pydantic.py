@@ -10,7 +10,7 @@ from ...schema.model import Schema
 from ..bindings.annotations import NONE, Annotator
 from ..bindings.target import Member
 from ..bindings.wires import Finishing
-from ..source.code import OBJ, Code, name
+from ..source.code import OBJ, Code, fill, mapping, name
 from ..source.conditions import Condition, compare
 from ..source.literals import literal
 from ..source.statements import Assign, Statement, returns, used
@@ -62,7 +62,13 @@ class Pydantic(ClassTarget):
             more["alias"] = field.key
         # A pattern is only published, since Pydantic's dialect is not ECMA's.
         for matches in of_type(Matches, field.schema.strings)[:1]:
-            more["json_schema_extra"] = matches.as_json()
+            more["json_schema_extra"] = mapping(
+                {
+                    "pattern": annotator.once(
+                        fill("{}", matches.pattern.source), "PATTERN"
+                    )
+                }
+            )
         annotation = self._annotations.of(record, field, annotator, **more)
         return annotation, fixed_value(field) if field.required else NONE
 

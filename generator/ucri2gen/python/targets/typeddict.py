@@ -44,6 +44,9 @@ class TypedDicts(Target):
             "exports": literal(sorted([*names, *more, "lookup", "to_payload"])),
         }
 
+    def members(self, enum: Code) -> Code:
+        return call("frozenset", call("get_args", enum))
+
     def enum(self, enum: Enumeration, annotator: Annotator) -> Class:
         values, about = annotator.spell(Constants(enum.schema)), docstrings.for_class(
             enum

@@ -1,7 +1,7 @@
 """The types of each version, under the names that its module exports."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ...common.errors import SchemaError, Warn, once_for_each_cause
@@ -29,11 +29,19 @@ class Version:
     """The name of each type, and of each file's own copy of a definition."""
     identities: Mapping[Named, str]
     """Digests that are equal, even across versions, if name and structure are."""
+    structures: Mapping[Named, str]
+    """Each type's constraints and annotations, without the names of any types."""
 
     address: Address
     """The address of its first message."""
     builder: TypeBuilder
     """Gives the types of other schemas, such as the fields of branches in the docs."""
+
+    def content(self, record: Record) -> Hashable:
+        """Equal for the classes of two versions that can share their functions."""
+        fields = tuple(field.key for field in record.fields)
+        inner = tuple(self.identities[named] for named in named_in(record))
+        return record.name, self.structures[record], fields, inner
 
 
 def build_versions(
@@ -85,10 +93,11 @@ def _build(
         inner = ("@" if isinstance(p, Named) else shape(p) for p in parts_of(type_))
         return f"{type(type_).__name__}({','.join(inner)})"
 
+    structures = {n: f"{fingerprints(n.schema)} {shape(n)}" for n in users}
+
     def label(named: Named) -> str:
         address = named.address if isinstance(named, Record) else None
-        structure = f"{fingerprints(named.schema)} {shape(named)}"
-        return f"{named.name.text} {address} {structure}"
+        return f"{named.name.text} {address} {structures[named]}"
 
     identities: dict[Named, str] = {}
     add_digests(users, label, lambda named: list(named_in(named)), identities)
@@ -108,7 +117,9 @@ def _build(
     names = {named: first[identities[named]] for named in users}
     address, exports = messages[0].address, dict(sorted((aliases | exports).items()))
     module = module_path(address)
-    return Version(module, records, exports, names, identities, address, builder)
+    return Version(
+        module, records, exports, names, identities, structures, address, builder
+    )
 
 
 def _named(type_: Type) -> list[Named]:
