@@ -6,7 +6,7 @@ import pytest
 
 from ucri2gen.docs.front_matter import front_matter
 from ucri2gen.docs.print_marks import printable
-from ucri2gen.sources.manuals import Text
+from ucri2gen.sources.discovery.manuals import Text
 
 
 def published(text):

@@ -10,7 +10,7 @@ import pytest
 from tests.support.building import load
 from tests.support.data import record, write_files
 from ucri2gen.docs.app_handbook import survey
-from ucri2gen.sources import opening
+from ucri2gen.sources import arguments
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ def test_a_path_on_another_drive_becomes_absolute(monkeypatch, word, new, expect
     monkeypatch.setattr(opening, "os", SimpleNamespace(path=ntpath))
     monkeypatch.setattr(opening, "Path", PureWindowsPath)
     folders = PureWindowsPath("C:/work"), PureWindowsPath(new)
-    assert opening.rebased(word, *folders) == expected
+    assert arguments.rebased(word, *folders) == expected
 
 
 def test_a_folder_is_read_where_relpath_raises(tmp_path, monkeypatch):

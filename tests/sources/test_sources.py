@@ -8,7 +8,7 @@ from tests.support.building import load
 from tests.support.data import STRING, record, write_files
 from ucri2gen.common.errors import ToolError
 from ucri2gen.schema.catalog import load_messages
-from ucri2gen.sources.opening import open_sources
+from ucri2gen.sources.arguments import open_sources
 
 JOB = record(a=STRING) | {"title": "Übergabe"}
 REPOSITORY = {

@@ -15,8 +15,8 @@ import pytest
 from ucri2gen.common.options import Options
 from ucri2gen.output.writing import write
 from ucri2gen.schema.catalog import load_messages
-from ucri2gen.sources.opening import open_sources
-from ucri2gen.sources.transport import find_api
+from ucri2gen.sources.arguments import open_sources
+from ucri2gen.sources.discovery.transport import find_api
 from ucri2gen.tasks.generate import generate_files
 
 _numbers = itertools.count()

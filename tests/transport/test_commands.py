@@ -13,8 +13,8 @@ from tests.support.repositories import commit
 from ucri2gen.common.options import TargetName
 from ucri2gen.schema.fingerprints import Fingerprints
 from ucri2gen.schema.transport import load_api
-from ucri2gen.sources.opening import open_sources
-from ucri2gen.sources.transport import find_api
+from ucri2gen.sources.arguments import open_sources
+from ucri2gen.sources.discovery.transport import find_api
 
 API = "api/crm/2.0.0"
 DOCUMENT, CODES = f"{API}/ucrm-client.yaml", f"{API}/ucriErrorCodes.json"

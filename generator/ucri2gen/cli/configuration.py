@@ -19,8 +19,8 @@ from ..common.options import (
     Severity,
     TargetName,
 )
-from ..sources.decoding import read_text_file
-from ..sources.opening import rebased
+from ..sources.arguments import rebased
+from ..sources.parsers.encodings import read_text_file
 from . import guard
 
 _KEYS = (

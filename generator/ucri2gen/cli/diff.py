@@ -12,9 +12,9 @@ import typer
 
 from ..common.errors import Problem, SchemaError, refuse
 from ..common.options import DiffFormat, FailOn
+from ..sources.access.credentials import without_credentials
 from ..sources.address import VERSION, Address
-from ..sources.credentials import without_credentials
-from ..sources.layout import Source, only_staging_differs
+from ..sources.discovery.layout import Source, only_staging_differs
 from . import console, guard
 from .inputs import (
     Lang,

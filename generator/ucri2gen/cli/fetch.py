@@ -11,8 +11,8 @@ from ..common.errors import Problem
 from ..common.options import DiffFormat, Language
 from ..common.terminal import counted
 from ..output.transaction import recover
-from ..sources.layout import Source
-from ..sources.opening import rebased
+from ..sources.arguments import rebased
+from ..sources.discovery.layout import Source
 from . import console, guard
 from .inputs import Transport, settings
 

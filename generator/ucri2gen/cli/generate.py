@@ -15,9 +15,9 @@ from ..output import manifest
 from ..output.cache import Cache, Run
 from ..output.comparison import Difference, State, compare
 from ..output.transaction import recover, refuse_half_changed
-from ..sources.decoding import read_bytes
-from ..sources.layout import Source, shipped_plan
-from ..sources.transport import ClientApi
+from ..sources.discovery.layout import Source, shipped_plan
+from ..sources.discovery.transport import ClientApi
+from ..sources.parsers.encodings import read_bytes
 from . import console, guard
 from .inputs import (
     Edition,

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from ..common.errors import refuse
-from ..sources.layout import Source
-from ..sources.references import referenced_names
+from ..sources.discovery.layout import Source
+from ..sources.discovery.references import referenced_names
 
 STANDARD_OUTPUT = "standard output"
 

@@ -13,12 +13,12 @@ from ..common.assets import asset_folder, files_in
 from ..common.errors import Problem, Warn, refuse
 from ..common.options import LATEST_EDITION, Language, Options
 from ..output.transaction import refuse_half_changed
+from ..sources.access.credentials import without_credentials
+from ..sources.access.files import USEFUL
 from ..sources.address import Address
-from ..sources.credentials import without_credentials
-from ..sources.files import USEFUL
-from ..sources.layout import Source
-from ..sources.opening import is_remote, open_sources
-from ..sources.transport import ClientApi, find_api
+from ..sources.arguments import is_remote, open_sources
+from ..sources.discovery.layout import Source
+from ..sources.discovery.transport import ClientApi, find_api
 from . import console, guard
 from .configuration import Configuration, load_configuration
 

@@ -141,7 +141,7 @@ def bundle(
     from ..output.writing import write_parts
     from ..schema import bundling
     from ..schema.catalog import load_messages
-    from ..sources.layout import staging_of
+    from ..sources.discovery.layout import staging_of
 
     recover(out, console.warn)
     (found,) = find_sources([source])

@@ -10,10 +10,10 @@ from ..common.errors import Problem, ToolError, Warn, silence
 from ..common.locales import Locale
 from ..python.types.names import words
 from ..schema.catalog import Message
-from ..sources import manuals
-from ..sources.formats import SCHEMA_SUFFIXES
-from ..sources.layout import CHAPTERS, PUBLISHED, STAGING, Source
-from ..sources.manuals import Text
+from ..sources.discovery import manuals
+from ..sources.discovery.layout import CHAPTERS, PUBLISHED, STAGING, Source
+from ..sources.discovery.manuals import Text
+from ..sources.parsers.formats import SCHEMA_SUFFIXES
 from . import outline, print_marks
 from .front_matter import without_front_matter
 from .handbook import Assembler, Handbook

@@ -12,9 +12,9 @@ from ..common import markdown
 from ..common.errors import Warn, refuse
 from ..common.locales import Locale
 from ..common.options import DocsFormat
-from ..sources import manuals
-from ..sources.manuals import Text
-from ..sources.standalone import Surroundings
+from ..sources.discovery import manuals
+from ..sources.discovery.manuals import Text
+from ..sources.discovery.standalone import Surroundings
 from . import outline
 from .bare_urls import with_links
 from .cover import Cover, is_empty, read_cover

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ..common.errors import Problem, Warn
-from ..sources.manuals import Text
+from ..sources.discovery.manuals import Text
 from .links import footnote_marks
 
 

@@ -6,7 +6,7 @@
 import re
 
 from ..common.errors import Problem, Warn
-from ..sources.manuals import Text
+from ..sources.discovery.manuals import Text
 
 _BLOCK = re.compile(
     r"(?P<before>(?>\s|<!--.*?-->|<style\b.*?</style>)*+)"

@@ -13,8 +13,8 @@ from ..common import markdown
 from ..common.errors import ToolError, Warn, silence
 from ..common.locales import Locale
 from ..python.types.names import words
-from ..sources.decoding import MAX_FILE_SIZE
-from ..sources.manuals import Holder, Text, read_text
+from ..sources.discovery.manuals import Holder, Text, read_text
+from ..sources.parsers.encodings import MAX_FILE_SIZE
 from . import outline, print_marks
 from .bare_urls import with_links
 from .footnotes import Footnotes

@@ -17,7 +17,7 @@ from ..output.templates import Renderer
 from ..python.types.versions import Version
 from ..schema.bundling import self_contained
 from ..schema.catalog import Message
-from ..sources.manuals import Text, find_manual
+from ..sources.discovery.manuals import Text, find_manual
 from .app_handbook import assemble
 from .handbook import Handbook
 from .operations import OperationsPage, operations_page

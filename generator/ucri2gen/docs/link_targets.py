@@ -8,9 +8,9 @@ from urllib.parse import quote, unquote
 
 from ..common.errors import Problem, ToolError, Warn
 from ..python.types.names import short_digest
-from ..sources import manuals
-from ..sources.files import IMAGES
-from ..sources.manuals import Holder, Text
+from ..sources.access.files import IMAGES
+from ..sources.discovery import manuals
+from ..sources.discovery.manuals import Holder, Text
 from .links import Link
 from .slugs import github_slug
 

@@ -5,7 +5,7 @@ import re
 from ..common.errors import Problem, Warn
 from ..common.markdown import WORD_BULLET
 from ..common.unicode import escape
-from ..sources.manuals import Text
+from ..sources.discovery.manuals import Text
 from . import outline
 
 # All control characters but those that separate words or lines.

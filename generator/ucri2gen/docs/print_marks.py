@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 
 from ..common.errors import Warn
-from ..sources.manuals import Text
+from ..sources.discovery.manuals import Text
 from . import outline
 from .front_matter import check_front_matter, without_front_matter
 

@@ -18,8 +18,8 @@ from platformdirs import user_cache_path
 
 from ..common.assets import PACKAGE, asset_folder, files_in
 from ..common.errors import Problem, ToolError
-from ..sources.gaps import WORK
-from ..sources.layout import Source
+from ..sources.access.missing_folders import WORK
+from ..sources.discovery.layout import Source
 from . import manifest
 from .single_file import write_file
 

@@ -14,7 +14,7 @@ from typing import NoReturn
 
 from ..common.errors import refuse, silence
 from ..common.portability import stays_inside
-from ..sources.decoding import read_text_file
+from ..sources.parsers.encodings import read_text_file
 
 NAME = PurePosixPath(".ucri2gen-manifest.json")
 FORMAT = 1

@@ -9,7 +9,7 @@ import jinja2
 
 from ..common.assets import asset_folder, files_in
 from ..common.errors import Problem, ToolError, Warn, refuse, suggestion
-from ..sources.decoding import read_text_file
+from ..sources.parsers.encodings import read_text_file
 from .formatting import FormattingError, format_file, wrap_long_lines
 
 _BUILT_IN = "builtin/"

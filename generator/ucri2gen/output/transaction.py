@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ..common.errors import Problem, Warn, refuse
-from ..sources.gaps import WORK
+from ..sources.access.missing_folders import WORK
 from .manifest import digest, is_writable_name
 from .single_file import keep_permissions
 

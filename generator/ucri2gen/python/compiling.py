@@ -16,7 +16,7 @@ from ..schema.linking import Linker
 from ..schema.merging import Merger
 from ..schema.model import Schema
 from ..sources.document import Document, Position
-from ..sources.json_text import JsonText
+from ..sources.parsers.json_text import JsonText
 from .checks.compiler import Compiler
 from .checks.scope import new_namespace
 from .checks.traits import Traits

@@ -14,8 +14,8 @@ from ..common.errors import (
     suggestion,
 )
 from ..sources.address import Address, select
+from ..sources.discovery.layout import BUILDING_BLOCKS, Source
 from ..sources.document import Document, Position
-from ..sources.layout import BUILDING_BLOCKS, Source
 from . import keywords, openapi
 from .dialects import is_openapi, is_swagger_library
 from .linking import Linker

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..sources import signs
+from ..sources.discovery import heuristics
 from . import keywords
 
 
@@ -104,9 +104,9 @@ def of_openapi(document: Any) -> Dialect | None:
 
 def is_openapi(value: Any) -> bool:
     """Also true for the versions that are not supported."""
-    return signs.is_openapi(value) and not is_swagger_library(value)
+    return heuristics.is_openapi(value) and not is_swagger_library(value)
 
 
 def is_swagger_library(value: Any) -> bool:
     """Such a document is also a plain schema, which holds only `definitions`."""
-    return signs.is_openapi(value) and value.keys() >= {"swagger", "definitions"}
+    return heuristics.is_openapi(value) and value.keys() >= {"swagger", "definitions"}

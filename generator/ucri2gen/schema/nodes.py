@@ -11,7 +11,7 @@ from typing import Any
 from ..common.errors import Problem
 from ..runtime.issues import tokens
 from ..sources.document import Document, Position
-from ..sources.json_text import JsonText
+from ..sources.parsers.json_text import JsonText
 from . import keywords
 from .dialects import LATEST, Dialect
 

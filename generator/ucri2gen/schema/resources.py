@@ -12,7 +12,7 @@ from urllib.parse import unquote, urljoin
 
 from ..sources.address import VERSION
 from ..sources.document import Document, Position
-from ..sources.json_text import JsonText
+from ..sources.parsers.json_text import JsonText
 from . import dialects, keywords
 from .dialects import Dialect
 from .translating import RECURSIVE_ANCHOR, Translation, translate

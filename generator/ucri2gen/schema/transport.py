@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..common.errors import Problem, Warn, refuse
-from ..sources.transport import ClientApi
+from ..sources.discovery.transport import ClientApi
 from .catalog import Message, load_messages
 
 NEEDED = (

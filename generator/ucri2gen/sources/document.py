@@ -8,7 +8,7 @@ from typing import Any
 
 from ..common.errors import Problem, Spot
 from ..runtime.issues import below
-from .source_text import SourceText
+from .parsers.source_text import SourceText
 
 _FILE_ENDING = re.compile(r"(?i)(\.schema)?(\.(json[c5]?|jsonschema|ya?ml|txt))?\Z")
 

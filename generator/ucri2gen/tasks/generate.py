@@ -18,7 +18,7 @@ from ..python.types.versions import build_versions
 from ..runtime.transport.libraries import REQUIREMENTS
 from ..schema.catalog import Message
 from ..schema.fingerprints import Fingerprints
-from ..sources.transport import ClientApi
+from ..sources.discovery.transport import ClientApi
 
 DOCS = "docs"
 

@@ -9,7 +9,7 @@ from ..analysis.conversion.routing import compile_routes
 from ..common.errors import Warn
 from ..python.bindings.converting import Routes
 from ..schema.catalog import Message
-from ..sources.layout import Source, shipped_plan
+from ..sources.discovery.layout import Source, shipped_plan
 
 
 def find_plan(

@@ -3,7 +3,7 @@
 import pytest
 
 from ucri2gen.common.errors import SchemaError
-from ucri2gen.sources.json_text import JsonText
+from ucri2gen.sources.parsers.json_text import JsonText
 
 
 @pytest.mark.parametrize(

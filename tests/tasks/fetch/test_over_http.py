@@ -33,7 +33,7 @@ def pauses(monkeypatch):
         monkeypatch.delenv(name, raising=False)
         monkeypatch.delenv(name.upper(), raising=False)
     slept = []
-    monkeypatch.setattr("ucri2gen.sources.download.sleep", slept.append)
+    monkeypatch.setattr("ucri2gen.sources.access.download.sleep", slept.append)
     return slept
 
 
@@ -108,7 +108,7 @@ def test_a_failure_gives_one_message_and_loses_nothing(
         assert cli("fetch", f"{url}/a.zip").status == 0
         before = snapshot_of(tmp_path)
         if answer is None:
-            monkeypatch.setattr("ucri2gen.sources.download.SILENT_SECONDS", 0.05)
+            monkeypatch.setattr("ucri2gen.sources.access.download.SILENT_SECONDS", 0.05)
         run = cli("fetch", f"{url}/a.zip")
     assert (run.status, run.err.count("error:")) == (2, 1)
     assert words in run.err

@@ -10,7 +10,7 @@ from ...common.errors import Problem, ToolError, Warn, refuse, suggestion
 from ...runtime.limits import MAX_DEPTH
 from ...runtime.values import is_json, is_unique
 from ...sources.address import VERSION
-from ...sources.decoding import read_text_file
+from ...sources.parsers.encodings import read_text_file
 from .plan import (
     FORMAT,
     Action,

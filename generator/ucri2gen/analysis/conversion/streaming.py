@@ -16,7 +16,7 @@ from ...runtime.respelling import strictly_spelt
 from ...runtime.text import write_json
 from ...runtime.validator import Validator
 from ...schema.catalog import Message
-from ...sources.json_text import parse_strictly
+from ...sources.parsers.json_text import parse_strictly
 from ..validation.checking import Checker
 from ..validation.findings import Excerpt, MessageFinding
 from ..validation.reading import Entry

@@ -8,9 +8,9 @@ from ...schema.catalog import Message, load_from, warn_of_unused
 from ...schema.merging import Merger
 from ...schema.nodes import NOWHERE, Node
 from ...sources.address import Address, selectors
+from ...sources.discovery.layout import Source
 from ...sources.document import Position
-from ...sources.json_text import JsonText
-from ...sources.layout import Source
+from ...sources.parsers.json_text import JsonText
 
 
 def addresses_to_read(

@@ -25,7 +25,7 @@ from ...runtime.respelling import strict_spellings
 from ...schema.catalog import Message, named
 from ...schema.model import Kind, Schema
 from ...schema.transport import schema_named
-from ...sources.json_text import holds_every_key, parse_natively
+from ...sources.parsers.json_text import holds_every_key, parse_natively
 from .findings import Excerpt, MessageFinding, path_and_title
 from .reading import Entry
 from .shapes import (

@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from ...sources.compression import CHUNK_SIZE
+from ...sources.access.compression import CHUNK_SIZE
 
 SPACE = re.compile(rb"[ \t\n]*+")
 BETWEEN_TEXTS = re.compile(rb"(?:[ \t\n\x1e]++|\xef\xbb\xbf)*+")

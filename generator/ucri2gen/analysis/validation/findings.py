@@ -11,7 +11,7 @@ from ...runtime.issues import steps_to
 from ...runtime.limits import MAX_ISSUES
 from ...runtime.text import read_json
 from ...schema.model import Schema
-from ...sources.json_text import JsonText, parse_strictly
+from ...sources.parsers.json_text import JsonText, parse_strictly
 from .reading import Entry
 
 

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...sources.files import is_ignored
-from ...sources.formats import is_declared
+from ...sources.access.files import is_ignored
+from ...sources.parsers.formats import is_declared
 
 _NAME = re.compile(
     r"\.(?:(?P<schema>schema\.json)|json|(?P<log>jsonl|ndjson))"

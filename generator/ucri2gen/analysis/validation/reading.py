@@ -18,9 +18,9 @@ from ...common.terminal import counted
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.native import REFUSALS
 from ...runtime.text import TOO_LONG, read_json
-from ...sources.compression import CHUNK_SIZE, unpacked
-from ...sources.decoding import decode_text, utf8_chunks
-from ...sources.json_text import JsonText, parse_natively
+from ...sources.access.compression import CHUNK_SIZE, unpacked
+from ...sources.parsers.encodings import decode_text, utf8_chunks
+from ...sources.parsers.json_text import JsonText, parse_natively
 from . import shapes
 from .boundaries import BLANKS, OPENING, Scanner, is_pretty_printed
 from .cursor import BETWEEN_TEXTS, SPACE, Cursor

@@ -7,8 +7,8 @@ from pathlib import PurePosixPath
 from typing import NoReturn
 
 from ...common.errors import Problem, ToolError, Warn, silence, suggestion
-from ...sources.manuals import Text
-from ...sources.yaml.events import YamlError
+from ...sources.discovery.manuals import Text
+from ...sources.parsers.yaml.events import YamlError
 from .settings import Setting, read_settings
 from .typst_markup import string
 

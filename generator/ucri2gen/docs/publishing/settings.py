@@ -16,8 +16,8 @@ from ruamel.yaml.events import (
     ScalarEvent,
 )
 
-from ...sources.yaml.events import YamlError, events
-from ...sources.yaml.scalars import text_of
+from ...sources.parsers.yaml.events import YamlError, events
+from ...sources.parsers.yaml.scalars import text_of
 
 _NOTHING = ("", "~", "null", "false", "no", "off")
 

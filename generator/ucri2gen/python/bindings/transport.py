@@ -9,7 +9,7 @@ from ...common.errors import Problem, Warn, refuse
 from ...output.templates import TemplateFile
 from ...schema.fingerprints import Fingerprints
 from ...schema.transport import NEEDED, load_api
-from ...sources.transport import UNIT, ClientApi
+from ...sources.discovery.transport import UNIT, ClientApi
 from ..source.imports import Import, import_lines, name_order
 from ..source.literals import literal
 from ..types.graph import Enumeration

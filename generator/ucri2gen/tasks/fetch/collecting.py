@@ -9,14 +9,14 @@ from ...docs.app_handbook import survey
 from ...schema.catalog import Message, by_version, load_messages
 from ...schema.nodes import Node
 from ...schema.transport import load_api
+from ...sources.access.files import MANUAL_PARTS
 from ...sources.address import Address
+from ...sources.discovery.heuristics import is_clearly_a_schema
+from ...sources.discovery.layout import CHAPTERS, STAGING, Source
+from ...sources.discovery.references import referenced_paths
+from ...sources.discovery.transport import find_api
 from ...sources.document import Document
-from ...sources.files import MANUAL_PARTS
-from ...sources.formats import OTHER_SUFFIXES, is_declared, is_json
-from ...sources.layout import CHAPTERS, STAGING, Source
-from ...sources.references import referenced_paths
-from ...sources.signs import is_clearly_a_schema
-from ...sources.transport import find_api
+from ...sources.parsers.formats import OTHER_SUFFIXES, is_declared, is_json
 
 
 def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]:

@@ -11,12 +11,12 @@ from pathlib import Path, PurePosixPath
 
 from ...common.errors import ToolError, silence
 from ...output import manifest
+from ...sources.access.files import Folder
 from ...sources.address import VERSION
-from ...sources.decoding import decode_text
-from ...sources.files import Folder
-from ...sources.formats import OTHER_SUFFIXES
-from ...sources.layout import Source
-from ...sources.transport import is_client_api
+from ...sources.discovery.layout import Source
+from ...sources.discovery.transport import is_client_api
+from ...sources.parsers.encodings import decode_text
+from ...sources.parsers.formats import OTHER_SUFFIXES
 
 NAME = PurePosixPath("ucri2gen.lock")
 FORMAT = 1

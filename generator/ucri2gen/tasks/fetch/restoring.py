@@ -10,9 +10,9 @@ from pathlib import Path, PurePosixPath
 
 from ...common.errors import Problem, ToolError, Warn, silence
 from ...schema.catalog import owners_of
-from ...sources.files import Files
-from ...sources.layout import SCHEMA_FOLDERS, read_source
-from ...sources.sorting import passed_over
+from ...sources.access.files import Files
+from ...sources.discovery.classifier import passed_over
+from ...sources.discovery.layout import SCHEMA_FOLDERS, read_source
 from .collecting import fetched_path
 from .lock import Lock
 

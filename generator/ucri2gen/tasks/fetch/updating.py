@@ -16,11 +16,11 @@ from ...output.transaction import (
 )
 from ...output.writing import foreign_paths, refuse_foreign, warn_of_windows
 from ...schema.catalog import Message, load_messages
-from ...sources.credentials import without_credentials
-from ...sources.files import MANUAL_PARTS, USEFUL, Snapshot
-from ...sources.git.url import parse_git
-from ...sources.layout import Source, read_source
-from ...sources.opening import is_remote, open_files, rebased
+from ...sources.access.credentials import without_credentials
+from ...sources.access.files import MANUAL_PARTS, USEFUL, Snapshot
+from ...sources.access.git.url import parse_git
+from ...sources.arguments import is_remote, open_files, rebased
+from ...sources.discovery.layout import Source, read_source
 from . import lock
 from .collecting import collect, collect_api
 from .lock import Lock, Pin, load_lock

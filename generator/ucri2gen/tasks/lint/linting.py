@@ -12,8 +12,8 @@ from ...schema.dialects import is_openapi
 from ...schema.linking import Linker
 from ...schema.merging import Merger
 from ...schema.nodes import Node
+from ...sources.discovery.layout import BUILDING_BLOCKS, Source, staging_of
 from ...sources.document import Document, Position
-from ...sources.layout import BUILDING_BLOCKS, Source, staging_of
 from . import set_rules
 from .findings import LintFinding, LintRule, of_problem
 from .schema_rules import check_file, is_base_block

@@ -17,8 +17,8 @@ from ...schema import keywords
 from ...schema.catalog import Message, by_version
 from ...schema.nodes import Node
 from ...sources.address import VERSION, Address
+from ...sources.discovery.layout import BUILDING_BLOCKS, Source
 from ...sources.document import Document
-from ...sources.layout import BUILDING_BLOCKS, Source
 from .findings import LintFinding, LintRule, at, of_problem
 
 Roots = Mapping[Document, Node]

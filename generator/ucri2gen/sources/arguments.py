@@ -1,0 +1,127 @@
+"""Turns the source arguments of the command line into sources."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from unicodedata import normalize
+from urllib.parse import unquote, urlsplit
+
+from ..common.errors import ToolError, Warn, refuse, silence, suggestion
+from .access.compression import packed_format
+from .access.credentials import without_credentials
+from .access.files import MAX_TOTAL_SIZE, Files, Folder, Snapshot
+from .access.git.reader import read_git
+from .access.git.url import parse_git
+from .access.placeholders import refuse_placeholder
+from .discovery.layout import Source, read_source
+from .parsers.encodings import decode_text, read_bytes
+from .parsers.formats import SCHEMA_SUFFIXES, is_yaml, parse_text
+
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+_ARCHIVES = (".zip", ".tar", ".tgz", ".gz", ".bz2", ".xz", ".zst", ".7z", ".rar")
+"""Only zips can be read. The others are opened to say what they are."""
+
+
+def open_sources(
+    words: Sequence[str],
+    warn: Warn,
+    broken: Warn | None = None,
+    only: Sequence[str] = (),
+) -> list[Source]:
+    """Single files of one folder form one source, so they can refer to each other."""
+    return [
+        read_source(files, warn, broken, only=only) for _, files in open_files(words)
+    ]
+
+
+def open_files(words: Sequence[str]) -> list[tuple[list[str], Files]]:
+    """Open the files of each source, and pair them with the arguments that name it."""
+    groups: dict[Path | str, list[str]] = {}
+    for word in dict.fromkeys(words):
+        path = _local(word)
+        is_file = not is_remote(word) and path.is_file()
+        is_schema = is_file and path.suffix.lower() not in _ARCHIVES
+        groups.setdefault(path.parent if is_schema else word, []).append(word)
+    return [
+        (own, Folder(key, [*map(_local, own)]) if isinstance(key, Path) else _open(key))
+        for key, own in groups.items()
+    ]
+
+
+def is_remote(word: str) -> bool:
+    return word.startswith("git+") or bool(_URL.match(word))
+
+
+def rebased(word: str, old: Path, new: Path) -> str:
+    """Rewrite a source that is relative to `old`, so that it is relative to `new`."""
+    if word.startswith("git+"):
+        source = parse_git(word)
+        if ":" in source.url and not Path(source.url).drive:
+            return word
+        return replace(source, url=rebased(source.url, old, new)).word
+    if _URL.match(word) or Path(word).is_absolute():
+        return word
+    try:
+        return Path(os.path.relpath(old / word, new)).as_posix()
+    except ValueError:  # On Windows, no relative path leads to another drive.
+        return Path(os.path.abspath(old / word)).as_posix()  # noqa: PTH100
+
+
+def _local(word: str) -> Path:
+    """Find a path, even if macOS has stored its umlauts in decomposed form."""
+    spellings = [Path(normalize(form, word)) for form in ("NFC", "NFD")]
+    with suppress(UnicodeError):  # The locale may not know that file names are UTF-8.
+        spellings.append(Path(os.fsdecode(word.encode())))
+    return next((p for p in (Path(word), *spellings) if os.path.lexists(p)), Path(word))
+
+
+def _open(word: str) -> Files:
+    if word.startswith("git+"):
+        return read_git(word)
+    if _URL.match(word):
+        return _downloaded(word)
+    path = _local(word)
+    if word and path.is_dir():
+        return Folder(path)
+    if path.is_file():
+        from .access.archive import read_zip
+
+        return read_zip(read_bytes(path, word, MAX_TOTAL_SIZE), word)
+    beside = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
+    remedy = suggestion(path.name, beside) or "Check the path."
+    refuse(word or '""', "no such file or folder", remedy)
+
+
+def _downloaded(url: str) -> Files:
+    from .access.archive import read_zip
+    from .access.download import download
+
+    raw, label = download(url), without_credentials(url)
+    if packed_format(raw) == "zip":
+        return read_zip(raw, label)
+    path = PurePosixPath(unquote(urlsplit(url).path))
+    if raw.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        remedy = "Give the address of the raw file or of a zip, or write git+URL@REF."
+        refuse(label, "is an HTML page, not JSON or a zip", remedy)
+    refuse_placeholder(raw, label)
+    if path.suffix.lower() == ".zip":
+        return read_zip(raw, label)
+    name = _file_name(path.name or "schema", raw)
+    return Snapshot(label, {name: raw}, path.parent.parts, single=True)
+
+
+def _file_name(name: str, raw: bytes) -> str:
+    """Give a download an ending by which it is also read after `fetch`."""
+    if name.lower().endswith(".json"):
+        return name
+    text = "{"  # What cannot be decoded is refused later, under any name.
+    with suppress(ToolError):
+        text = decode_text(raw, name, silence)
+        parse_text(text, ".json")
+        return f"{name}.json"  # Locks pin this name for JSON, whatever its ending.
+    if name.lower().endswith(SCHEMA_SUFFIXES):
+        return name
+    return f"{name}.yaml" if is_yaml(text, name) else f"{name}.jsonc"

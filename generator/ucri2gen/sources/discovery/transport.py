@@ -1,0 +1,84 @@
+"""Finds the transport's client API in a source, and reads its files."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from ...common.errors import Warn, refuse
+from ..address import Address, version_order
+from ..document import Document
+from .layout import API, Source, is_of_transport
+from .reader import Reader
+from .references import referenced_paths
+
+UNIT = "transport"
+"""The name of the API's module, and of its folder in the docs."""
+_DOCUMENT, _CODES = "ucrm-client.yaml", "ucriErrorCodes.json"
+_is_constant = re.compile("(?!VALUE_)[A-Z][A-Z0-9_]*").fullmatch
+
+
+@dataclass(frozen=True)
+class ClientApi:
+    source: Source
+    """Its one message is the OpenAPI document, and its `top` is that file's folder."""
+    document: Document
+    codes: dict[str, int]
+    """The error codes by name."""
+
+    def files(self) -> dict[PurePosixPath, bytes]:
+        """The files, at the paths that they have in the standard's repository."""
+        top, read = self.source.top, self.source.files.read
+        paths = self.source.documents
+        return {API / top.name / p.relative_to(top): read(p) for p in paths}
+
+
+def is_client_api(path: PurePosixPath) -> bool:
+    return path.name == _DOCUMENT and is_of_transport(path) and len(path.parts) == 4
+
+
+def find_api(sources: Sequence[Source], warn: Warn) -> ClientApi:
+    """Read the newest API of the first source that has one."""
+    for source in sources:
+        for root in dict.fromkeys([source.top, PurePosixPath()]):
+            paths = source.files.walk(root / API)
+            if found := [p for p in paths if is_client_api(p.relative_to(root))]:
+                newest = max(found, key=lambda path: version_order(path.parent.name))
+                return _read(source, newest, warn)
+    labels = ", ".join(source.files.label for source in sources)
+    remedy = (
+        "Run `ucri2gen fetch --transport`, give the top folder of the standard's "
+        "repository as the source, or use --no-transport."
+    )
+    refuse(labels, f"has no transport API: {API}/<version>/{_DOCUMENT}", remedy)
+
+
+def _read(source: Source, path: PurePosixPath, warn: Warn) -> ClientApi:
+    reader, top = Reader(source.files, warn), path.parent
+    if top / _CODES not in source.files.walk(top):
+        cause = f"lacks {_CODES}, which names the error codes"
+        refuse(source.files.show(top), cause)
+    documents: dict[PurePosixPath, Document] = {}
+
+    def add(own: PurePosixPath) -> Document:
+        if not isinstance(result := reader.read(own), Document):
+            raise result
+        documents[own] = result
+        return result
+
+    document, present = add(path), set(source.files.walk(top))
+    for own in (pending := [path]):  # Grows as files are read.
+        targets = referenced_paths(own, documents[own].value)
+        for target in (t for t in targets if t in present and t not in documents):
+            add(target)
+            pending.append(target)
+    codes = add(top / _CODES)
+    names = codes.value
+    if not isinstance(names, dict) or any(type(c) is not int for c in names.values()):
+        refuse(codes.shown, "must be an object with a whole number for each name")
+    for name in (name for name in names if not _is_constant(name)):
+        refuse(codes.shown, f"{name!r} is not a name such as REQUEST_UNAUTHORIZED")
+    messages = {Address("", "", UNIT): document}
+    return ClientApi(
+        Source(source.files, top, documents, {}, messages), document, names
+    )

@@ -1,0 +1,44 @@
+"""Parses YAML files, and finds the line and column of any value in them."""
+
+from functools import cached_property
+from typing import Any
+
+from ....common.errors import SchemaError
+from ....runtime.issues import tokens
+from ..source_text import SourceText
+from .events import YamlError
+from .tree import Node, TreeBuilder
+
+
+class YamlText(SourceText):
+    def parse(self) -> Any:
+        return self._root.expanded()
+
+    def line_and_column(self, pointer: str) -> tuple[int, int]:
+        """What lies within an alias or a merge is located where it is written."""
+        node = self._root
+        for key in tokens(pointer):
+            content = node.content
+            if isinstance(content, dict) and key in content:
+                node = content[key]
+            elif (
+                isinstance(content, list)
+                and key.isdecimal()
+                and int(key) < len(content)
+            ):
+                node = content[int(key)]
+            else:
+                break
+        return self._locate(node.offset)
+
+    @cached_property
+    def _root(self) -> Node:
+        try:
+            root = TreeBuilder(self.text).document()
+        except YamlError as error:
+            place = self._locate(error.offset)
+            problem = self._problem(*place, error.cause, error.remedy)
+            raise SchemaError(problem) from None
+        if root is None:
+            raise SchemaError(self._empty())
+        return root
