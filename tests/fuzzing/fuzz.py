@@ -17,7 +17,7 @@ with atheris.instrument_imports(include=["ucri2gen"]):
     from tests.support.random_schemas import HOSTILE_NAMES, HOSTILE_TEXTS, RandomSchemas
     from ucri2gen.cli.configuration import Options
     from ucri2gen.common.errors import ToolError
-    from ucri2gen.schema.keywords import KNOWN
+    from ucri2gen.schema.dialects.keywords import KNOWN
     from ucri2gen.tasks.generate import generate_files
 
 ODD_VALUES = [

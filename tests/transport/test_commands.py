@@ -11,7 +11,7 @@ from tests.support.building import build, python
 from tests.support.data import ROOT, STARTER, official, read, snapshot_of, write_files
 from tests.support.repositories import commit
 from ucri2gen.common.options import TargetName
-from ucri2gen.schema.fingerprints import Fingerprints
+from ucri2gen.schema.model.fingerprints import Fingerprints
 from ucri2gen.schema.transport import load_api
 from ucri2gen.sources.arguments import open_sources
 from ucri2gen.sources.discovery.transport import find_api

@@ -74,7 +74,7 @@ def docs(
     from ..python.types.renaming import renamed
     from ..python.types.versions import build_versions
     from ..schema.catalog import load_messages
-    from ..schema.fingerprints import Fingerprints
+    from ..schema.model.fingerprints import Fingerprints
 
     wanted = formats or [DocsFormat.MD]
     for format_ in _EXTRAS.keys() & wanted:
@@ -139,7 +139,7 @@ def bundle(
     """
     from ..output import manifest
     from ..output.writing import write_parts
-    from ..schema import bundling
+    from ..schema import bundles
     from ..schema.catalog import load_messages
     from ..sources.discovery.layout import staging_of
 
@@ -153,7 +153,7 @@ def bundle(
     files = {}
     for message in load_messages([staged], console.warn):
         folder, name = message.address.folder, message.address.short_name
-        text = visible_json(bundling.bundle(message.root), indent=2)
+        text = visible_json(bundles.bundle(message.root), indent=2)
         files[folder / f"{name}.schema.json"] = f"{text}\n".encode()
     # No guard here: a repository's apps/ is read too, and staging/apps/ replaces it.
     write_parts(out, {"bundle": files}, console.warn)

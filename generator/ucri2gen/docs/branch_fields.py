@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from ..common.locales import Locale
 from ..python.types.conditionals import outcome
 from ..python.types.variants import is_settled
-from ..schema.constraints import Applicator, Choice, IfThenElse
-from ..schema.fingerprints import dereferenced
-from ..schema.model import Schema
-from ..schema.wording import summary
+from ..schema.model.constraints import Applicator, Choice, IfThenElse
+from ..schema.model.fingerprints import dereferenced
+from ..schema.model.schema import Schema
+from ..schema.phrases import summary
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from ..common.options import DocsFormat, Options
 from ..common.terminal import visible_json
 from ..output.templates import Renderer
 from ..python.types.versions import Version
-from ..schema.bundling import self_contained
+from ..schema.bundles import self_contained
 from ..schema.catalog import Message
 from ..sources.discovery.manuals import Text, find_manual
 from .app_handbook import assemble

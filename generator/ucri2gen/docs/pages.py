@@ -9,7 +9,7 @@ from ..common import markdown
 from ..common.locales import Locale
 from ..common.options import Options
 from ..python.types.versions import Version
-from ..schema.bundling import self_contained
+from ..schema.bundles import self_contained
 from ..schema.catalog import Message
 from ..sources.address import version_order
 from .diagram import Diagram, diagram

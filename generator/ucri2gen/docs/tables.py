@@ -21,8 +21,8 @@ from ..python.types.graph import (
 )
 from ..python.types.names import pascal, words
 from ..python.types.versions import Version
-from ..schema.model import Kind, Schema
-from ..schema.wording import annotations, as_json, constraints, kind_names
+from ..schema.model.schema import Kind, Schema
+from ..schema.phrases import annotations, as_json, constraints, kind_names
 from .branch_fields import branch_fields
 
 MAX_PATHS = 2000

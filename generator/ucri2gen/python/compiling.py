@@ -11,10 +11,10 @@ from ..output.templates import Renderer
 from ..runtime.issues import not_json
 from ..runtime.validator import Validator
 from ..runtime.values import is_json
-from ..schema.fingerprints import Fingerprints
-from ..schema.linking import Linker
-from ..schema.merging import Merger
-from ..schema.model import Schema
+from ..schema.model.fingerprints import Fingerprints
+from ..schema.model.merger import Merger
+from ..schema.model.schema import Schema
+from ..schema.resolver.linker import Linker
 from ..sources.document import Document, Position
 from ..sources.parsers.json_text import JsonText
 from .checks.compiler import Compiler

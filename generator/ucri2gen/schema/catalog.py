@@ -16,12 +16,13 @@ from ..common.errors import (
 from ..sources.address import Address, select
 from ..sources.discovery.layout import BUILDING_BLOCKS, Source
 from ..sources.document import Document, Position
-from . import keywords, openapi
-from .dialects import is_openapi, is_swagger_library
-from .linking import Linker
-from .merging import Merger
-from .model import Schema
-from .nodes import Node
+from . import openapi
+from .dialects import keywords
+from .dialects.drafts import is_openapi, is_swagger_library
+from .model.merger import Merger
+from .model.nodes import Node
+from .model.schema import Schema
+from .resolver.linker import Linker
 
 
 @dataclass(frozen=True, eq=False)

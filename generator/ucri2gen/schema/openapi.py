@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from ..common.errors import SchemaError, Warn
 from ..common.graphs import reachable
 from ..sources.document import Document, Position
-from . import dialects, keywords
-from .linking import Linker
-from .nodes import Node
+from .dialects import drafts, keywords
+from .model.nodes import Node
+from .resolver.linker import Linker
 
 METHODS = ("get", "put", "post", "delete", "options", "head", "patch", "trace")
 _IS_JSON = re.compile(r"(?i)([^;]*[/+]json|\*/\*|application/\*)\s*(;.*)?").fullmatch
@@ -26,7 +26,7 @@ class Entry(NamedTuple):
 
 def entries(document: Document, linker: Linker, warn: Warn) -> list[Entry]:
     """Every component and body, and every file or definition that they refer to."""
-    dialect = dialects.of_openapi(document.value)
+    dialect = drafts.of_openapi(document.value)
     if dialect is None:
         keyword = "openapi" if "openapi" in document.value else "swagger"
         cause = f"{keyword} {document.value[keyword]} is not supported"

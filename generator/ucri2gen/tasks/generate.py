@@ -17,7 +17,7 @@ from ..python.types.renaming import renamed
 from ..python.types.versions import build_versions
 from ..runtime.transport.libraries import REQUIREMENTS
 from ..schema.catalog import Message
-from ..schema.fingerprints import Fingerprints
+from ..schema.model.fingerprints import Fingerprints
 from ..sources.discovery.transport import ClientApi
 
 DOCS = "docs"

@@ -8,7 +8,7 @@ from tests.support.data import FIRST_SEED
 from tests.support.diffing import compare
 from tests.support.oracle import oracle
 from tests.support.random_schemas import RandomSchemas
-from ucri2gen.schema.keywords import IN_PLACE, subschemas
+from ucri2gen.schema.dialects.keywords import IN_PLACE, subschemas
 
 
 def places(schema, in_place=True):

@@ -21,7 +21,7 @@ from ucri2gen.analysis.diff.sites import Side, Site
 from ucri2gen.analysis.diff.walking import find_candidates
 from ucri2gen.analysis.solver.solver import Solver
 from ucri2gen.common.graphs import reachable
-from ucri2gen.schema.fingerprints import needs
+from ucri2gen.schema.model.fingerprints import needs
 
 LABELS = Path(__file__).with_name("labels")
 STANDARDS = {"gbfs": ("v2.3", "v3.0"), "vda5050": ("2.1.0", "3.0.0")}

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...runtime.values import is_unique
-from ...schema.choices import tag_of
-from ...schema.constraints import Choice, IfThenElse, of_type
-from ...schema.model import Kind, Schema
+from ...schema.model.choices import tag_of
+from ...schema.model.constraints import Choice, IfThenElse, of_type
+from ...schema.model.schema import Kind, Schema
 
 Test = tuple[str, list[Any] | None] | tuple[()] | None
 """A field that must be there, with its values if they matter. It is empty if the

@@ -13,7 +13,7 @@ from ...runtime import conversion_steps as runtime
 from ...runtime.conversion import Hop
 from ...runtime.conversion_steps import Operation
 from ...schema.catalog import Message
-from ...schema.model import Schema
+from ...schema.model.schema import Schema
 from .alternatives import alternatives_of
 from .places import Places, branches, inner_schemas
 from .plan import Action, Each, Path, Plan, Step, Versions, shared_length

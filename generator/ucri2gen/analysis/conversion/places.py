@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from ...common.graphs import reachable
 from ...python.types.names import class_name
 from ...schema.catalog import Message
-from ...schema.constraints import Choice, IfThenElse, of_type
-from ...schema.fingerprints import Fingerprints
-from ...schema.model import Schema
+from ...schema.model.constraints import Choice, IfThenElse, of_type
+from ...schema.model.fingerprints import Fingerprints
+from ...schema.model.schema import Schema
 from ..diff.branches import branch_pairs
 from .plan import Action, Each, Path, Step
 

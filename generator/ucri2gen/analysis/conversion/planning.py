@@ -7,7 +7,7 @@ from ...common.errors import ToolError
 from ...common.graphs import reachable
 from ...common.locales import Locale
 from ...common.options import Language
-from ...schema.fingerprints import Fingerprints
+from ...schema.model.fingerprints import Fingerprints
 from ..diff.changes import Direction, Report
 from ..solver.solver import Solver
 from .compiling import Compiler

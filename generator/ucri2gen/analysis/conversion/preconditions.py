@@ -14,8 +14,8 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ...runtime.conversion_steps import Path, Run
-from ...schema.fragments import Fragment
-from ...schema.model import Kind, Schema
+from ...schema.model.fragments import Fragment
+from ...schema.model.schema import Kind, Schema
 from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
 from .compiling import Compiler

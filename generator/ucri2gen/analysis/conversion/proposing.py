@@ -8,7 +8,7 @@ from ...common.locales import Locale
 from ...common.terminal import visible_json
 from ...runtime.values import identity
 from ...schema.catalog import Message
-from ...schema.model import Kind, Schema
+from ...schema.model.schema import Kind, Schema
 from ..diff.branches import finite_values
 from ..diff.changes import Change, Direction, RuleId
 from ..diff.wording import describe, evidence_in_words, some

@@ -12,9 +12,9 @@ from ...runtime.conversion import Converter
 from ...runtime.errors import ValidationError
 from ...runtime.issues import tokens
 from ...schema.catalog import Message
-from ...schema.constraints import Unevaluated
-from ...schema.fragments import Fragment, of_others
-from ...schema.model import Kind, Schema
+from ...schema.model.constraints import Unevaluated
+from ...schema.model.fragments import Fragment, of_others
+from ...schema.model.schema import Kind, Schema
 from ..diff.changes import (
     Change,
     Comparison,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...runtime.conversion_steps import Path
-from ...schema.constraints import (
+from ...schema.model.constraints import (
     Choice,
     Contains,
     DependentRequired,
@@ -19,8 +19,8 @@ from ...schema.constraints import (
     UniqueItems,
     size_of,
 )
-from ...schema.fragments import Fragment, node_of, of_others
-from ...schema.model import Kind, Schema
+from ...schema.model.fragments import Fragment, node_of, of_others
+from ...schema.model.schema import Kind, Schema
 
 Before = Callable[[Schema, bool], Fragment]
 """From the schema that must hold afterwards, and `exact`, to what must hold before."""

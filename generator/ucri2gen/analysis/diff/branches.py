@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 from ...runtime.values import identity
-from ...schema.choices import tag_of, tests_presence
-from ...schema.constraints import Applicator, Choice, IfThenElse
-from ...schema.fingerprints import dereferenced
-from ...schema.model import Kind, Schema
+from ...schema.model.choices import tag_of, tests_presence
+from ...schema.model.constraints import Applicator, Choice, IfThenElse
+from ...schema.model.fingerprints import dereferenced
+from ...schema.model.schema import Kind, Schema
 from .changes import Variant
 from .terms import overlap
 

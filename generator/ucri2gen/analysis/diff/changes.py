@@ -9,7 +9,7 @@ from typing import Any
 
 from ...common.errors import Problem
 from ...schema.catalog import Message
-from ...schema.model import Schema
+from ...schema.model.schema import Schema
 from ...sources.address import Address
 from ...sources.document import Position
 from ..solver.goals import IMPOSSIBLE, Found, Outcome, Undecided

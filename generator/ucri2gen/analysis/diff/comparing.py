@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...common.errors import Problem, SchemaError
 from ...common.graphs import reachable
 from ...schema.catalog import Message
-from ...schema.nodes import Node
+from ...schema.model.nodes import Node
 from ...sources.address import Address, select
 from ..solver.solver import Solver
 from .changes import Comparison, NotCompared, Report

@@ -13,9 +13,9 @@ from jsonschema import Draft202012Validator, ValidationError, validators
 from ...runtime import dates, identifiers
 from ...runtime.mode import MODES
 from ...runtime.values import is_multiple, is_number
-from ...schema.bundling import bundle
-from ...schema.keywords import CHECKED_FORMATS
-from ...schema.model import Schema
+from ...schema.bundles import bundle
+from ...schema.dialects.keywords import CHECKED_FORMATS
+from ...schema.model.schema import Schema
 from ...schema.patterns import read_pattern
 
 _Check = Callable[[Any, Any, Any, Any], Iterator[ValidationError]]

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...runtime.values import identity
-from ...schema.fingerprints import dereferenced
-from ...schema.model import Kind, Schema
+from ...schema.model.fingerprints import dereferenced
+from ...schema.model.schema import Kind, Schema
 from .changes import Evidence
 from .fields import Unmatched
 from .terms import Glossary, Words, are_opposed, lacking, overlap, translated, words_of

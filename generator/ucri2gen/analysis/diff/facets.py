@@ -1,7 +1,7 @@
 """Sorts a schema's constraints by the rule under which a change to them is reported."""
 
-from ...schema.choices import tests_presence
-from ...schema.constraints import (
+from ...schema.model.choices import tests_presence
+from ...schema.model.constraints import (
     Bound,
     Choice,
     Constraint,
@@ -18,7 +18,7 @@ from ...schema.constraints import (
     UniqueItems,
     unknown,
 )
-from ...schema.model import Kind, Schema
+from ...schema.model.schema import Kind, Schema
 from .changes import RuleId
 
 _SIZE_RULES = {

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ...schema.choices import listed_values
-from ...schema.constraints import Constraint, Unevaluated
-from ...schema.model import Kind, Schema
+from ...schema.model.choices import listed_values
+from ...schema.model.constraints import Constraint, Unevaluated
+from ...schema.model.schema import Kind, Schema
 from .branches import finite_values, narrowed
 from .changes import Change, RuleId, Value
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from ...schema.fragments import Fragment
-from ...schema.model import Schema
+from ...schema.model.fragments import Fragment
+from ...schema.model.schema import Schema
 from .changes import Change, Direction, RuleId, Value
 from .sites import Candidate, Probe, Side, Site
 

@@ -9,10 +9,10 @@ from difflib import SequenceMatcher
 
 from ...python.types.names import snake
 from ...runtime.values import identity
-from ...schema.choices import tag_of
-from ...schema.constraints import Choice
-from ...schema.fingerprints import dereferenced
-from ...schema.model import Kind, Schema
+from ...schema.model.choices import tag_of
+from ...schema.model.constraints import Choice
+from ...schema.model.fingerprints import dereferenced
+from ...schema.model.schema import Kind, Schema
 from .branches import Key, has_disjoint_types, pairs_by_marks
 from .changes import Change
 from .evidence import Weight

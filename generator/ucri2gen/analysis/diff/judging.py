@@ -9,7 +9,7 @@ from typing import Any
 from ...common.paths import dotted
 from ...runtime.issues import steps_to
 from ...schema.catalog import Message
-from ...schema.fragments import Fragment
+from ...schema.model.fragments import Fragment
 from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided, first
 from ..solver.solver import Solver
 from .changes import (

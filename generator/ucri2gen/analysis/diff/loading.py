@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ...common.errors import Problem, SchemaError, Warn, once_for_each_cause, silence
 from ...schema.catalog import Message, load_from, warn_of_unused
-from ...schema.merging import Merger
-from ...schema.nodes import NOWHERE, Node
+from ...schema.model.merger import Merger
+from ...schema.model.nodes import NOWHERE, Node
 from ...sources.address import Address, selectors
 from ...sources.discovery.layout import Source
 from ...sources.document import Position

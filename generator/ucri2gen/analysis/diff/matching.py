@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ...schema.fingerprints import dereferenced
-from ...schema.model import Kind
+from ...schema.model.fingerprints import dereferenced
+from ...schema.model.schema import Kind
 from .branches import Key
 from .changes import Evidence
 from .evidence import ENOUGH, Profile, Weight, weigh

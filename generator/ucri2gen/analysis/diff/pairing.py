@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
 from ...schema.catalog import Message
-from ...schema.fingerprints import Fingerprints
+from ...schema.model.fingerprints import Fingerprints
 from ...sources.address import Address, version_order
 from .changes import Change, RuleId, SetChange
 

@@ -12,7 +12,7 @@ from ...python.source.code import Code
 from ...python.types.graph import Constants, Enumeration, Field, Named, Record, Type
 from ...python.types.versions import Version, build_versions
 from ...schema.catalog import Message
-from ...schema.fingerprints import Fingerprints
+from ...schema.model.fingerprints import Fingerprints
 from .changes import Change, Comparison, Report, RuleId
 from .wording import changed_values, some
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...python.types.names import class_name
-from ...schema.fragments import Fragment
-from ...schema.model import Kind, Schema
+from ...schema.model.fragments import Fragment
+from ...schema.model.schema import Kind, Schema
 from ...sources.document import Position
 from .branches import Key, narrowed, real_applicators
 from .changes import Change, Condition, Detail, Direction, RuleId, Value, Variant

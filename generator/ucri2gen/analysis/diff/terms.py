@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from ...common.graphs import reachable
 from ...python.types.names import words
-from ...schema.model import Schema
+from ...schema.model.schema import Schema
 
 Words = tuple[str, ...]
 Glossary = Mapping[str, Words]

@@ -9,11 +9,17 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from functools import partial
 
-from ...schema.constraints import Choice, Constraint, IfThenElse, Unevaluated, of_type
-from ...schema.fingerprints import dereferenced
-from ...schema.fragments import Fragment, joined, of_others
-from ...schema.model import Kind, Notes, Others, Schema
-from ...schema.scalars import written
+from ...schema.model.constraints import (
+    Choice,
+    Constraint,
+    IfThenElse,
+    Unevaluated,
+    of_type,
+)
+from ...schema.model.fingerprints import dereferenced
+from ...schema.model.fragments import Fragment, joined, of_others
+from ...schema.model.scalars import written
+from ...schema.model.schema import Kind, Notes, Others, Schema
 from ...sources.document import Position
 from ..solver.solver import Solver
 from .branches import (

@@ -7,11 +7,11 @@ from ...common.graphs import reachable
 from ...common.locales import Locale
 from ...python.types.names import class_name
 from ...runtime.values import identity
-from ...schema.choices import is_enum, tests_presence
-from ...schema.constraints import Constraint
-from ...schema.fingerprints import needs, outline
-from ...schema.model import Kind, Others, Schema
-from ...schema.wording import as_json, constraints, in_words, kind_names, summary
+from ...schema.model.choices import is_enum, tests_presence
+from ...schema.model.constraints import Constraint
+from ...schema.model.fingerprints import needs, outline
+from ...schema.model.schema import Kind, Others, Schema
+from ...schema.phrases import as_json, constraints, in_words, kind_names, summary
 from .branches import narrowed
 from .changes import Change, Condition, Detail, Evidence, RuleId, Variant, Verdict
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from ...runtime.errors import Issue
 from ...runtime.values import identity
-from ...schema.choices import tests_presence
-from ...schema.constraints import Choice, Contains, IfThenElse, Json
-from ...schema.fingerprints import dereferenced
-from ...schema.fragments import Fragment, of_others
-from ...schema.model import Kind, Schema, Span
+from ...schema.model.choices import tests_presence
+from ...schema.model.constraints import Choice, Contains, IfThenElse, Json
+from ...schema.model.fingerprints import dereferenced
+from ...schema.model.fragments import Fragment, of_others
+from ...schema.model.schema import Kind, Schema, Span
 from ..solver.goals import IMPOSSIBLE, Found, Outcome
 from .valid import Sampler
 

@@ -9,8 +9,8 @@ from typing import Any
 from uuid import UUID
 
 from ...runtime.values import identity
-from ...schema.choices import tests_presence
-from ...schema.constraints import (
+from ...schema.model.choices import tests_presence
+from ...schema.model.constraints import (
     Bound,
     Choice,
     Contains,
@@ -19,7 +19,7 @@ from ...schema.constraints import (
     of_type,
     size_of,
 )
-from ...schema.model import Kind, Schema
+from ...schema.model.schema import Kind, Schema
 from ..solver.goals import Found, Outcome
 from ..solver.solver import Solver
 

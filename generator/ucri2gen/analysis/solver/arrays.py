@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations, product
 from typing import Any
 
-from ...schema.constraints import (
+from ...schema.model.constraints import (
     Contains,
     Size,
     Unevaluated,
@@ -13,7 +13,7 @@ from ...schema.constraints import (
     UnknownConstraint,
     of_type,
 )
-from ...schema.model import Schema, Span
+from ...schema.model.schema import Schema, Span
 from .goals import (
     IMPOSSIBLE,
     Case,

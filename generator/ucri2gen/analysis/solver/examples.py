@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...common.graphs import reachable
-from ...schema.constraints import size_of
-from ...schema.fingerprints import needs
-from ...schema.model import Schema
+from ...schema.model.constraints import size_of
+from ...schema.model.fingerprints import needs
+from ...schema.model.schema import Schema
 
 _BY_FORMAT = {
     "date": "1980-12-30",

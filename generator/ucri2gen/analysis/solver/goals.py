@@ -9,9 +9,9 @@ from operator import and_
 from typing import Any, TypeVar
 
 from ...common.graphs import reachable
-from ...schema.constraints import Applicator, size_of
-from ...schema.fragments import Fragment
-from ...schema.model import Kind, Schema, Span
+from ...schema.model.constraints import Applicator, size_of
+from ...schema.model.fragments import Fragment
+from ...schema.model.schema import Kind, Schema, Span
 from ...sources.document import Position
 from .examples import Examples
 

@@ -11,7 +11,7 @@ from itertools import combinations, pairwise
 
 from ...common.graphs import reachable
 from ...runtime.values import as_fraction, is_integer, is_number
-from ...schema.constraints import (
+from ...schema.model.constraints import (
     Applicator,
     Bound,
     Choice,
@@ -21,7 +21,7 @@ from ...schema.constraints import (
     OnNumber,
     UnknownConstraint,
 )
-from ...schema.model import Kind, Schema
+from ...schema.model.schema import Kind, Schema
 from .goals import IMPOSSIBLE, Cause, Found, Goal, Outcome, Search
 
 _MAX_STEPS = 6

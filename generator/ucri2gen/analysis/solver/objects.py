@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from ...common.graphs import reachable
-from ...schema.constraints import (
+from ...schema.model.constraints import (
     DependentRequired,
     Evaluated,
     PropertyNames,
@@ -14,7 +14,7 @@ from ...schema.constraints import (
     Unevaluated,
     UnknownConstraint,
 )
-from ...schema.model import Others, Schema
+from ...schema.model.schema import Others, Schema
 from .goals import IMPOSSIBLE, Case, Cause, Found, Outcome, Search, Undecided, first
 from .unevaluated import is_implied
 

@@ -10,13 +10,13 @@ from typing import Any
 from ...common.graphs import reachable
 from ...python.compiling import ModelValidator, compile_model
 from ...runtime.values import identity
-from ...schema.choices import is_enum
-from ...schema.constraints import UnknownConstraint
-from ...schema.fingerprints import Fingerprints, needs
-from ...schema.fragments import Fragment, exactly, node_of
-from ...schema.merging import Merger
-from ...schema.model import Kind, Schema
-from ...schema.nodes import Node
+from ...schema.model.choices import is_enum
+from ...schema.model.constraints import UnknownConstraint
+from ...schema.model.fingerprints import Fingerprints, needs
+from ...schema.model.fragments import Fragment, exactly, node_of
+from ...schema.model.merger import Merger
+from ...schema.model.nodes import Node
+from ...schema.model.schema import Kind, Schema
 from . import arrays, objects, strings
 from .examples import Examples
 from .goals import (

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
-from ...schema.choices import tests_presence
-from ...schema.constraints import (
+from ...schema.model.choices import tests_presence
+from ...schema.model.constraints import (
     Applicator,
     Choice,
     IfThenElse,
@@ -14,7 +14,7 @@ from ...schema.constraints import (
     UnknownConstraint,
     of_type,
 )
-from ...schema.model import Kind, Schema
+from ...schema.model.schema import Kind, Schema
 from .goals import Case, Search
 from .variants import Variants
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...runtime.automaton import Automaton
 from ...runtime.dates import HOUR, MONTH_AND_DAY
-from ...schema.constraints import (
+from ...schema.model.constraints import (
     Format,
     Matches,
     OnString,
@@ -13,7 +13,7 @@ from ...schema.constraints import (
     UnknownConstraint,
     of_type,
 )
-from ...schema.model import Schema
+from ...schema.model.schema import Schema
 from ...schema.patterns import read_pattern
 from ...schema.patterns.languages import MAX_LENGTH, TooHard, find_string
 from .goals import IMPOSSIBLE, Case, Cause, Found, Outcome, Search, Undecided

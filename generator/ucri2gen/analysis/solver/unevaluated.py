@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ...schema.constraints import Constraint, Evaluated, Unevaluated, of_type
-from ...schema.model import Schema
+from ...schema.model.constraints import Constraint, Evaluated, Unevaluated, of_type
+from ...schema.model.schema import Schema
 from .goals import Search
 
 

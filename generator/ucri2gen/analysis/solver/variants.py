@@ -9,9 +9,9 @@ from collections.abc import Hashable, Iterator
 from functools import cache
 
 from ...runtime.values import identity
-from ...schema.choices import is_enum
-from ...schema.constraints import Choice, of_type, size_of
-from ...schema.model import Kind, Schema
+from ...schema.model.choices import is_enum
+from ...schema.model.constraints import Choice, of_type, size_of
+from ...schema.model.schema import Kind, Schema
 from .goals import Case, Search
 from .objects import present_in
 

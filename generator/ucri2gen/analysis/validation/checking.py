@@ -23,7 +23,7 @@ from ...runtime.mode import Formats
 from ...runtime.native import REFUSALS
 from ...runtime.respelling import strict_spellings
 from ...schema.catalog import Message, named
-from ...schema.model import Kind, Schema
+from ...schema.model.schema import Kind, Schema
 from ...schema.transport import schema_named
 from ...sources.parsers.json_text import holds_every_key, parse_natively
 from .findings import Excerpt, MessageFinding, path_and_title

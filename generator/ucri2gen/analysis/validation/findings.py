@@ -10,7 +10,7 @@ from ...runtime.errors import Issue, ValidationError
 from ...runtime.issues import steps_to
 from ...runtime.limits import MAX_ISSUES
 from ...runtime.text import read_json
-from ...schema.model import Schema
+from ...schema.model.schema import Schema
 from ...sources.parsers.json_text import JsonText, parse_strictly
 from .reading import Entry
 

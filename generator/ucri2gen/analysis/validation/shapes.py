@@ -4,7 +4,7 @@ from typing import Any
 
 from ...common.graphs import reachable
 from ...runtime.payload import KEYS
-from ...schema.model import Kind, Schema
+from ...schema.model.schema import Kind, Schema
 
 _KEYS = frozenset(KEYS)
 ADDRESS_KEYS = KEYS[:3]

@@ -6,8 +6,8 @@ from hashlib import sha256
 from typing import ClassVar
 
 from ...runtime.values import to_literal
-from ...schema.constraints import size_of
-from ...schema.model import Kind
+from ...schema.model.constraints import size_of
+from ...schema.model.schema import Kind
 from ..source.code import Code, fill, listed, name
 from ..source.imports import Import, import_as, relative
 from ..source.literals import literal

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ...schema.fingerprints import Fingerprints
-from ...schema.model import Schema
+from ...schema.model.fingerprints import Fingerprints
+from ...schema.model.schema import Schema
 from ..checks.compiler import Compiler
 from ..checks.scope import Place
 from ..checks.traits import Traits

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from ...schema.model import Kind, Schema
+from ...schema.model.schema import Kind, Schema
 from ..checks.applicators import selectors
 from ..checks.contents import has_required, read_member
 from ..checks.guards import PER_MEMBER, has_member, is_kind

@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 from ...common.locales import Locale
-from ...schema.fingerprints import dereferenced
-from ...schema.model import Kind, Schema
-from ...schema.wording import annotations, constraints, in_words
+from ...schema.model.fingerprints import dereferenced
+from ...schema.model.schema import Kind, Schema
+from ...schema.phrases import annotations, constraints, in_words
 from ..source.literals import docstring
 from ..types.graph import Enumeration, Field, ListOf, Named, Record
 

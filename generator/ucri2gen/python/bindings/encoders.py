@@ -6,7 +6,7 @@ codec's general encoder takes over.
 
 from dataclasses import dataclass
 
-from ...schema.model import Kind
+from ...schema.model.schema import Kind
 from ..source.code import ITEM, OBJ, OUT, VALUE, Code, call, fill, name
 from ..source.conditions import FALSE, TRUE, Condition, compare
 from ..source.statements import Assign, If, Statement, returns

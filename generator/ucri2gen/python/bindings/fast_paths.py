@@ -6,8 +6,8 @@ gives up, and the full check decides. So a new constraint needs nothing here.
 
 from abc import ABC, abstractmethod
 
-from ...schema.choices import tests_presence
-from ...schema.constraints import (
+from ...schema.model.choices import tests_presence
+from ...schema.model.constraints import (
     Choice,
     Constraint,
     DependentRequired,
@@ -15,7 +15,7 @@ from ...schema.constraints import (
     Not,
     Size,
 )
-from ...schema.model import Schema
+from ...schema.model.schema import Schema
 from ..checks.applicators import presence
 from ..checks.guards import has_needed, has_size
 from ..checks.scope import Place

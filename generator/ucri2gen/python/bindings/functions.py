@@ -1,6 +1,6 @@
 """The private module that holds the compiled functions of a module's classes."""
 
-from ...schema.fingerprints import Fingerprints
+from ...schema.model.fingerprints import Fingerprints
 from ..checks.scope import new_namespace
 from ..checks.traits import Traits
 from ..source.code import Code, call, name

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from ...common.assets import PACKAGE
 from ...common.errors import refuse
 from ...output.templates import TemplateFile
-from ...schema.fingerprints import Fingerprints
+from ...schema.model.fingerprints import Fingerprints
 from ..checks.traits import Traits
 from ..source.literals import docstring, literal
 from ..types.graph import Record

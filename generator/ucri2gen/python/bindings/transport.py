@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from ...common.assets import PACKAGE
 from ...common.errors import Problem, Warn, refuse
 from ...output.templates import TemplateFile
-from ...schema.fingerprints import Fingerprints
+from ...schema.model.fingerprints import Fingerprints
 from ...schema.transport import NEEDED, load_api
 from ...sources.discovery.transport import UNIT, ClientApi
 from ..source.imports import Import, import_lines, name_order

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ...runtime.wire import LARGEST
-from ...schema.model import Kind
+from ...schema.model.schema import Kind
 from ..source.code import ITEM, MODE, VALUE, Code, call, fill, long_call
 from ..source.conditions import FALSE, TRUE, Condition
 from ..source.statements import Assign, If, Statement, loop, simplified

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from ...common.unicode import stable_repr
-from ...schema.choices import listed_values, tag_of, tests_presence
-from ...schema.constraints import (
+from ...schema.model.choices import listed_values, tag_of, tests_presence
+from ...schema.model.constraints import (
     Applicator,
     Choice,
     Contains,
@@ -15,8 +15,8 @@ from ...schema.constraints import (
     Unevaluated,
     UnknownConstraint,
 )
-from ...schema.model import Kind, Schema
-from ...schema.wording import in_words
+from ...schema.model.schema import Kind, Schema
+from ...schema.phrases import in_words
 from ..source.conditions import FALSE, TRUE, Condition, all_of, any_of, exactly_one
 from ..source.statements import If, Statement
 from .guards import (

@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from ...schema.constraints import Contains, Format, of_type
-from ...schema.fingerprints import Fingerprints
-from ...schema.model import Kind, Schema
+from ...schema.model.constraints import Contains, Format, of_type
+from ...schema.model.fingerprints import Fingerprints
+from ...schema.model.schema import Kind, Schema
 from ..source.code import AT, DATA, MODE, Code, call, fill, name
 from ..source.conditions import Condition, any_of, truth
 from ..source.namespace import Namespace

@@ -6,15 +6,15 @@ from functools import partial
 
 from ...common.locales import Locale
 from ...common.unicode import stable_repr
-from ...schema.constraints import (
+from ...schema.model.constraints import (
     Constraint,
     Evaluated,
     PropertyNames,
     Unevaluated,
     UnknownConstraint,
 )
-from ...schema.model import Kind, Others, Schema
-from ...schema.wording import summary
+from ...schema.model.schema import Kind, Others, Schema
+from ...schema.phrases import summary
 from ..source.code import (
     AT,
     DATA,

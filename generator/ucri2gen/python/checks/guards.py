@@ -7,7 +7,7 @@ from typing import Any
 from ...common.locales import Locale
 from ...common.terminal import plain
 from ...common.unicode import stable_repr
-from ...schema.constraints import (
+from ...schema.model.constraints import (
     Applicator,
     Bound,
     Constraint,
@@ -24,8 +24,8 @@ from ...schema.constraints import (
     size_of,
     sizes,
 )
-from ...schema.model import Kind, Schema
-from ...schema.wording import as_json, summary
+from ...schema.model.schema import Kind, Schema
+from ...schema.phrases import as_json, summary
 from ..source.code import Code, call, fill, name
 from ..source.conditions import (
     FALSE,

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ...schema.model import Schema
+from ...schema.model.schema import Schema
 from ...schema.patterns import Pattern
 from ..source.code import AT, MODE, Code, call, collection, name
 from ..source.conditions import Condition, compare, truth

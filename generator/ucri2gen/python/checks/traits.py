@@ -1,8 +1,8 @@
 """Finds the traits of a schema that depend on all that it leads to."""
 
 from ...common.graphs import components
-from ...schema.fingerprints import dereferenced, needs
-from ...schema.model import Schema
+from ...schema.model.fingerprints import dereferenced, needs
+from ...schema.model.schema import Schema
 from .applicators import tries_branches
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar, Literal
 
 from ...runtime.values import to_literal
-from ...schema.model import Kind
+from ...schema.model.schema import Kind
 from ..bindings import docstrings
 from ..bindings.annotations import Annotator
 from ..bindings.context import Context

@@ -10,8 +10,8 @@ import json
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ...schema.constraints import Bound, Json, Size, of_type
-from ...schema.model import Kind
+from ...schema.model.constraints import Bound, Json, Size, of_type
+from ...schema.model.schema import Kind
 from ..bindings.annotations import Annotator
 from ..source.code import Code, fill
 from ..types.graph import Field, Formatted, ListOf, MapOf, Plain, Record, Type

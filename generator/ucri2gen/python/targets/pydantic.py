@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from ...schema.choices import tests_presence
-from ...schema.constraints import DependentRequired, Json, Matches, Size, of_type
-from ...schema.model import Schema
+from ...schema.model.choices import tests_presence
+from ...schema.model.constraints import DependentRequired, Json, Matches, Size, of_type
+from ...schema.model.schema import Schema
 from ..bindings.annotations import NONE, Annotator
 from ..bindings.target import Member
 from ..bindings.wires import Finishing

@@ -6,8 +6,8 @@ from functools import cache
 from ...common.graphs import reachable
 from ...runtime.values import is_number
 from ...schema.catalog import Message
-from ...schema.choices import listed_values
-from ...schema.constraints import (
+from ...schema.model.choices import listed_values
+from ...schema.model.constraints import (
     Applicator,
     DependentRequired,
     Format,
@@ -18,10 +18,10 @@ from ...schema.constraints import (
     of_type,
     size_of,
 )
-from ...schema.fingerprints import dereferenced, referenced_part, referred_to
-from ...schema.fragments import node_of
-from ...schema.model import Kind, Schema
-from ...schema.nodes import synthetic
+from ...schema.model.fingerprints import dereferenced, referenced_part, referred_to
+from ...schema.model.fragments import node_of
+from ...schema.model.nodes import synthetic
+from ...schema.model.schema import Kind, Schema
 from ...schema.openapi import only_refers
 from .conditionals import conditional_variants, outcome
 from .definitions import Inheritance, name_of, without_aliases

@@ -7,10 +7,10 @@ from typing import Any
 
 from ...common.graphs import reachable
 from ...runtime.values import identity
-from ...schema.constraints import IfThenElse, Not, Unevaluated, of_type
-from ...schema.fingerprints import dereferenced, referred_to
-from ...schema.fragments import node_of
-from ...schema.model import Kind, Schema
+from ...schema.model.constraints import IfThenElse, Not, Unevaluated, of_type
+from ...schema.model.fingerprints import dereferenced, referred_to
+from ...schema.model.fragments import node_of
+from ...schema.model.schema import Kind, Schema
 from .names import pascal
 from .variants import Variant, is_settled, narrowed_to
 

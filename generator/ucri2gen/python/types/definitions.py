@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ...schema.fingerprints import dereferenced
-from ...schema.model import Schema
+from ...schema.model.fingerprints import dereferenced
+from ...schema.model.schema import Schema
 from ...schema.openapi import only_refers
 from .graph import Name, Rank
 from .names import class_name

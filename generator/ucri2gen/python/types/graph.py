@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
-from ...schema.model import Kind, Schema
+from ...schema.model.schema import Kind, Schema
 from ...sources.address import Address
 
 CLASS_OF_FORMAT = {

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from ...schema import keywords
-from ...schema.choices import tag_of, tests_presence
-from ...schema.constraints import Applicator, Choice, of_type
-from ...schema.fingerprints import dereferenced
-from ...schema.fragments import node_of
-from ...schema.model import Kind, Schema
-from ...schema.scalars import written
+from ...schema.dialects import keywords
+from ...schema.model.choices import tag_of, tests_presence
+from ...schema.model.constraints import Applicator, Choice, of_type
+from ...schema.model.fingerprints import dereferenced
+from ...schema.model.fragments import node_of
+from ...schema.model.scalars import written
+from ...schema.model.schema import Kind, Schema
 from .names import pascal
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from ...common.errors import SchemaError, Warn, once_for_each_cause
 from ...common.graphs import add_digests, reachable
 from ...schema.catalog import Message, by_version
-from ...schema.fingerprints import Fingerprints
-from ...schema.model import Kind
+from ...schema.model.fingerprints import Fingerprints
+from ...schema.model.schema import Kind
 from ...schema.openapi import only_refers
 from ...sources.address import Address
 from ...sources.document import Position

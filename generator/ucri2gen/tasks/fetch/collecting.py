@@ -7,7 +7,7 @@ from ...common.errors import Problem, Warn, refuse, silence
 from ...common.graphs import reachable
 from ...docs.app_handbook import survey
 from ...schema.catalog import Message, by_version, load_messages
-from ...schema.nodes import Node
+from ...schema.model.nodes import Node
 from ...schema.transport import load_api
 from ...sources.access.files import MANUAL_PARTS
 from ...sources.address import Address

@@ -11,8 +11,8 @@ import regress
 from ...common.errors import Problem
 from ...common.graphs import reachable
 from ...runtime.values import as_fraction, is_number
-from ...schema import keywords, unsupported
-from ...schema.nodes import Node
+from ...schema.dialects import keywords, unsupported
+from ...schema.model.nodes import Node
 
 _FORMATS = {
     "email": "refuses an address whose domain has no dot, or that has quotes",

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from ...common.errors import Problem, Spot
 from ...common.options import Severity
-from ...schema.nodes import Node
+from ...schema.model.nodes import Node
 from ...sources.document import Position
 
 

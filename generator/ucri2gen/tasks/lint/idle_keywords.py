@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from ...analysis.solver.goals import IMPOSSIBLE
 from ...analysis.solver.solver import Solver
 from ...common.errors import Problem
-from ...schema import keywords
-from ...schema.model import Kind
-from ...schema.nodes import Node
+from ...schema.dialects import keywords
+from ...schema.model.nodes import Node
+from ...schema.model.schema import Kind
 
 _APPLY_TO = {
     Kind.NUMBER: keywords.ON_NUMBERS,

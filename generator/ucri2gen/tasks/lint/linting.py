@@ -8,10 +8,10 @@ from pathlib import PurePosixPath
 from ...analysis.solver.solver import Solver
 from ...common.errors import Problem, SchemaError, Spot, Warn, silence
 from ...schema.catalog import Message, link_messages
-from ...schema.dialects import is_openapi
-from ...schema.linking import Linker
-from ...schema.merging import Merger
-from ...schema.nodes import Node
+from ...schema.dialects.drafts import is_openapi
+from ...schema.model.merger import Merger
+from ...schema.model.nodes import Node
+from ...schema.resolver.linker import Linker
 from ...sources.discovery.layout import BUILDING_BLOCKS, Source, staging_of
 from ...sources.document import Document, Position
 from . import set_rules

@@ -11,11 +11,11 @@ from ...common.errors import suggestion
 from ...common.graphs import reachable
 from ...runtime.issues import tokens, value_at
 from ...runtime.respelling import strict_spellings
-from ...schema import keywords, unsupported
-from ...schema.constraints import Choice, Unevaluated, of_type
-from ...schema.fingerprints import dereferenced
-from ...schema.model import Kind, Schema
-from ...schema.nodes import Node
+from ...schema.dialects import keywords, unsupported
+from ...schema.model.constraints import Choice, Unevaluated, of_type
+from ...schema.model.fingerprints import dereferenced
+from ...schema.model.nodes import Node
+from ...schema.model.schema import Kind, Schema
 from ...schema.patterns import read_pattern
 from ...schema.patterns.ambiguity import backtracks_exponentially
 from ...sources.document import Position

@@ -13,9 +13,9 @@ from ...common.locales import Locale
 from ...docs.app_handbook import survey
 from ...docs.documents import load_document, refuse_same_names
 from ...docs.publishing.page_setup import page_setup
-from ...schema import keywords
 from ...schema.catalog import Message, by_version
-from ...schema.nodes import Node
+from ...schema.dialects import keywords
+from ...schema.model.nodes import Node
 from ...sources.address import VERSION, Address
 from ...sources.discovery.layout import BUILDING_BLOCKS, Source
 from ...sources.document import Document

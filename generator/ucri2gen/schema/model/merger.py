@@ -6,9 +6,11 @@ from functools import cache
 from types import MappingProxyType
 from typing import NamedTuple
 
-from ..common.errors import SchemaError
-from ..common.graphs import components, reachable
-from . import keywords, scalars
+from ...common.errors import SchemaError
+from ...common.graphs import components, reachable
+from ..dialects import keywords
+from ..patterns import Pattern, read_pattern
+from . import scalars
 from .constraints import (
     Applicator,
     Choice,
@@ -23,9 +25,8 @@ from .constraints import (
     Unevaluated,
     UniqueItems,
 )
-from .model import Others, Schema
 from .nodes import Node, synthetic
-from .patterns import Pattern, read_pattern
+from .schema import Others, Schema
 
 # Recursive schemas joined by `allOf` can have exponentially many combinations.
 _MAX_SCHEMAS_AT_ONCE = 100_000

@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from ..common.locales import Locale
-from .choices import is_presence, listed_values, tests_presence
-from .constraints import (
+from .model.choices import is_presence, listed_values, tests_presence
+from .model.constraints import (
     Applicator,
     Bound,
     Choice,
@@ -23,8 +23,8 @@ from .constraints import (
     UniqueItems,
     unknown,
 )
-from .fingerprints import referred_to
-from .model import Kind, Others, Schema
+from .model.fingerprints import referred_to
+from .model.schema import Kind, Others, Schema
 
 _DEPTH = 3  # How many levels of subschemas a phrase describes.
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from . import keywords
+from ..dialects import keywords
 from .constraints import Constraint, Json
-from .model import Others, Schema
 from .nodes import NOWHERE, Node
+from .schema import Others, Schema
 
 Fragment = Json | bool | Schema
 """JSON Schema without `$ref`, in which a `Schema` can stand for any subschema."""

@@ -8,9 +8,9 @@ force there. All references of the copies are then plain.
 
 from dataclasses import replace
 
-from ..common.errors import SchemaError
-from ..common.graphs import reachable
-from .nodes import Node
+from ...common.errors import SchemaError
+from ...common.graphs import reachable
+from ..model.nodes import Node
 from .resources import Resource
 
 _MAX_COPIES = 100_000

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from ..common.errors import Problem
-from ..runtime.issues import tokens
-from ..sources.document import Document, Position
-from ..sources.parsers.json_text import JsonText
-from . import keywords
-from .dialects import LATEST, Dialect
+from ...common.errors import Problem
+from ...runtime.issues import tokens
+from ...sources.document import Document, Position
+from ...sources.parsers.json_text import JsonText
+from ..dialects import keywords
+from ..dialects.drafts import LATEST, Dialect
 
 NOWHERE = Position(Document("", "", JsonText("", "(derived)"), None))
 _STEPS = {"items": "item", "prefixItems": "item", "additionalProperties": "value"}

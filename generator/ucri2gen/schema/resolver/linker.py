@@ -5,16 +5,16 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import unquote
 
-from ..common.errors import Problem, SchemaError, Warn, suggestion
-from ..common.graphs import cycles, reachable
-from ..runtime.issues import tokens
-from ..sources.document import Document, Position, stem
-from . import dialects, keywords, metaschema, unsupported
-from .dialects import LATEST, Dialect
+from ...common.errors import Problem, SchemaError, Warn, suggestion
+from ...common.graphs import cycles, reachable
+from ...runtime.issues import tokens
+from ...sources.document import Document, Position, stem
+from ..dialects import drafts, keywords, metaschema, unsupported
+from ..dialects.drafts import LATEST, Dialect
+from ..dialects.translator import RECURSIVE_ANCHOR
+from ..model.nodes import Node
 from .dynamic import DynamicScopes
-from .nodes import Node
 from .resources import Resource, Resources, Subschema, is_built_in
-from .translating import RECURSIVE_ANCHOR
 
 _NOTHING = object()
 
@@ -77,7 +77,7 @@ class Linker:
         self.used.add(document)
         # What stands around an OpenAPI schema need not be a schema.
         is_schema = not (
-            resources.default.is_openapi or dialects.is_openapi(document.value)
+            resources.default.is_openapi or drafts.is_openapi(document.value)
         )
         if position.pointer and is_schema:
             root = self._node(Position(document), resources)
@@ -159,7 +159,7 @@ class Linker:
         if position is None or value is _NOTHING:
             self._complain(node, "points to nothing", _hint(resource, fragment))
             return None
-        is_api = not position.pointer and dialects.is_openapi(value)
+        is_api = not position.pointer and drafts.is_openapi(value)
         if is_api or not isinstance(value, dict | bool):
             self._complain(
                 node, "points to a value that is not a schema", "Correct it."

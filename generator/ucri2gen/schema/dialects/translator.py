@@ -6,9 +6,9 @@ A value of the wrong type passes through unchanged, for the meta-schema to refus
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..runtime.values import is_number
+from ...runtime.values import is_number
 from . import keywords
-from .dialects import LATEST, UNVERSIONED, Dialect
+from .drafts import LATEST, UNVERSIONED, Dialect
 
 RECURSIVE_ANCHOR = "-recursive"
 """Stands for `$recursiveAnchor`. No anchor that a user writes can begin like this."""

@@ -6,8 +6,9 @@ from dataclasses import fields, is_dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..common.graphs import add_digests, reachable
-from ..common.unicode import stable_repr
+from ...common.graphs import add_digests, reachable
+from ...common.unicode import stable_repr
+from ..patterns import Pattern
 from .constraints import (
     Applicator,
     Bound,
@@ -24,9 +25,8 @@ from .constraints import (
     of_type,
     size_of,
 )
-from .model import Schema
 from .nodes import Node
-from .patterns import Pattern
+from .schema import Schema
 
 _SCALAR = Bound | MultipleOf | Size | Matches | Format | UniqueItems
 _LISTED = (

@@ -6,9 +6,9 @@ from urllib.parse import quote
 
 from ..common.graphs import components, reachable
 from ..runtime.issues import below, tokens
-from . import keywords
-from .dialects import LATEST
-from .nodes import Node
+from .dialects import keywords
+from .dialects.drafts import LATEST
+from .model.nodes import Node
 
 _IDENTIFYING = frozenset({"$id", "$schema", "$anchor", "$dynamicAnchor"})
 _ADDITIVE = frozenset({"properties", "required"})

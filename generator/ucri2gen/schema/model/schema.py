@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..sources.document import Position
+from ...sources.document import Position
+from ..patterns import Pattern
 from .constraints import (
     Applicator,
     Choice,
@@ -22,7 +23,6 @@ from .constraints import (
 )
 from .kinds import Kind, Span
 from .nodes import NOWHERE, Node, synthetic
-from .patterns import Pattern
 
 __all__ = ["Kind", "Notes", "Others", "Schema", "Span"]
 

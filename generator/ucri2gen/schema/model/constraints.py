@@ -11,13 +11,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Never, TypeVar
 
-from ..common.errors import Problem, SchemaError
-from . import keywords
+from ...common.errors import Problem, SchemaError
+from ..dialects import keywords
+from ..patterns import Pattern
 from .kinds import Kind, Span
-from .patterns import Pattern
 
 if TYPE_CHECKING:
-    from .model import Schema
+    from .schema import Schema
 
 Json = dict[str, Any]
 """JSON Schema in which a `Schema` can stand for a subschema."""

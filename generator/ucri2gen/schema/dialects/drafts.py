@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..sources.discovery import heuristics
+from ...sources.discovery import heuristics
 from . import keywords
 
 

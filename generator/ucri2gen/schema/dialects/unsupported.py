@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from ..common.errors import Problem, suggestion
-from ..sources.document import Position
+from ...common.errors import Problem, suggestion
+from ...sources.document import Position
+from ..model.nodes import Node
+from ..patterns import PatternError, read_pattern
 from . import keywords
-from .nodes import Node
-from .patterns import PatternError, read_pattern
 
 
 def refusals(node: Node) -> Iterator[Problem]:

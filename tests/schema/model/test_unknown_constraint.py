@@ -17,9 +17,10 @@ from ucri2gen.common.options import TargetName
 from ucri2gen.python.checks import guards
 from ucri2gen.python.source.code import call, fill
 from ucri2gen.python.source.conditions import compare
-from ucri2gen.schema import keywords, scalars
-from ucri2gen.schema.constraints import BaseConstraint
-from ucri2gen.schema.merging import Merger
+from ucri2gen.schema.dialects import keywords
+from ucri2gen.schema.model import scalars
+from ucri2gen.schema.model.constraints import BaseConstraint
+from ucri2gen.schema.model.merger import Merger
 
 UNIT = record(a=INTEGER, b=INTEGER)
 # By keyword: a schema to put it in, a valid value, and an invalid one.

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from ..common.errors import Problem, suggestion
+from ...common.errors import Problem, suggestion
+from ..resolver.resources import Resources, Subschema
 from . import keywords
-from .resources import Resources, Subschema
 
 if TYPE_CHECKING:
     from jsonschema import Draft202012Validator, ValidationError

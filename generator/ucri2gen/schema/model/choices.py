@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..runtime.values import identity, is_unique
+from ...runtime.values import identity, is_unique
 from .constraints import Applicator, Choice
-from .model import Kind, Schema
+from .schema import Kind, Schema
 
 
 def is_presence(schema: Schema) -> bool:

@@ -10,12 +10,12 @@ from typing import Any
 from unicodedata import normalize
 from urllib.parse import unquote, urljoin
 
-from ..sources.address import VERSION
-from ..sources.document import Document, Position
-from ..sources.parsers.json_text import JsonText
-from . import dialects, keywords
-from .dialects import Dialect
-from .translating import RECURSIVE_ANCHOR, Translation, translate
+from ...sources.address import VERSION
+from ...sources.document import Document, Position
+from ...sources.parsers.json_text import JsonText
+from ..dialects import drafts, keywords
+from ..dialects.drafts import Dialect
+from ..dialects.translator import RECURSIVE_ANCHOR, Translation, translate
 
 
 @dataclass(eq=False)
@@ -64,7 +64,7 @@ class Resources:
         position = Position(document)
         file = self.files[document] = Resource(document.uri, position, document.value)
         self._by_uri.setdefault(_key(document.uri), []).append(file)
-        if not dialects.is_openapi(document.value):
+        if not drafts.is_openapi(document.value):
             self.read(position, document.value, self.default, file)
 
     def read(
@@ -112,17 +112,17 @@ class Resources:
             outer = Position(document, outer.pointer.rpartition("/")[0])
         if around := self.subschemas.get(outer):
             return self.read(position, value, around.dialect, around.resource)
-        dialect = dialects.of_openapi(document.value) or self.default
+        dialect = drafts.of_openapi(document.value) or self.default
         if "jsonSchemaDialect" in document.value and isinstance(value, dict):
             value = {"$schema": document.value["jsonSchemaDialect"], **value}
         return self.read(position, value, dialect, self.files[document])
 
     def dialect_named(self, uri: Any) -> Dialect | str:
         """The dialect that `$schema` names, or else the reason why it is unusable."""
-        if dialect := dialects.official(uri):
+        if dialect := drafts.official(uri):
             return dialect
         if isinstance(uri, str) and (found := self._meta_schemas.get(_key(uri))):
-            return dialects.custom(found)
+            return drafts.custom(found)
         return "it names no known draft, and no meta-schema in the source"
 
     @cached_property

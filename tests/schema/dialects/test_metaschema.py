@@ -4,8 +4,8 @@ import jsonschema_rs
 
 from tests.support.building import python
 from tests.support.data import STARTER
-from ucri2gen.schema import keywords
-from ucri2gen.schema.metaschema import _is_surely_valid
+from ucri2gen.schema.dialects import keywords
+from ucri2gen.schema.dialects.metaschema import _is_surely_valid
 
 VALUES = [
     *(None, True, False, 0, 1, -1, 1.0, 1.5, "", "a", "a#", "a#b", "##", "string"),

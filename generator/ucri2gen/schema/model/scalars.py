@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..runtime.values import identity
-from . import keywords
+from ...runtime.values import identity
+from ..dialects import keywords
+from ..patterns import read_pattern
 from .constraints import (
     Bound,
     Format,
@@ -15,9 +16,8 @@ from .constraints import (
     Size,
     sizes,
 )
-from .model import Kind, Notes, Span
 from .nodes import Node
-from .patterns import read_pattern
+from .schema import Kind, Notes, Span
 
 _UNCHECKED = ("format", "readOnly", "writeOnly", "contentEncoding", "contentMediaType")
 

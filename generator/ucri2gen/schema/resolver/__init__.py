@@ -1,0 +1,1 @@
+"""Resolves the references among the files of one source."""
