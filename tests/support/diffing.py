@@ -4,7 +4,7 @@ from tests.support.building import load
 from tests.support.data import write_files
 from tests.support.oracle import oracle
 from ucri2gen.analysis.diff.changes import Direction, path_below
-from ucri2gen.analysis.diff.comparing import compare_sets
+from ucri2gen.analysis.diff.comparison import compare_sets
 
 
 def compare(folder, old, new):

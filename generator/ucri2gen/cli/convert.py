@@ -25,8 +25,8 @@ from .message_files import (
 )
 
 if TYPE_CHECKING:
-    from ..analysis.conversion.streaming import Stream
-    from ..analysis.validation.reading import Entry
+    from ..analysis.conversion.stream import Stream
+    from ..analysis.validation.splitter import Entry
 
 
 def convert(
@@ -47,8 +47,8 @@ def convert(
 
     Example: ucri2gen convert stored.jsonl --to 1.0 --plan plan.toml
     """
-    from ..analysis.conversion.streaming import Stream
-    from ..analysis.validation.checking import Checker
+    from ..analysis.conversion.stream import Stream
+    from ..analysis.validation.checker import Checker
     from ..schema.catalog import load_messages
     from ..tasks.plans import find_plan
 

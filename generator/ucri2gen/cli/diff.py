@@ -58,17 +58,17 @@ def diff(
 
     Examples: ucri2gen diff 0.1 1.0; ucri2gen diff git+.@main .
     """
+    from ..analysis.conversion.draft import propose
     from ..analysis.conversion.plan import Plan
-    from ..analysis.conversion.planning import propose
-    from ..analysis.conversion.proving import after_plan
-    from ..analysis.conversion.reading import read_plan
-    from ..analysis.conversion.routing import refuse_leaps
-    from ..analysis.conversion.writing import plan_text
-    from ..analysis.diff.accepting import with_acceptances
+    from ..analysis.conversion.plan_reader import read_plan
+    from ..analysis.conversion.plan_writer import plan_text
+    from ..analysis.conversion.proof import after_plan
+    from ..analysis.conversion.routes import refuse_leaps
+    from ..analysis.diff.acceptance import with_acceptances
     from ..analysis.diff.changes import NotCompared
-    from ..analysis.diff.comparing import compare_sets
+    from ..analysis.diff.comparison import compare_sets
     from ..analysis.diff.gate import occurrences
-    from ..analysis.diff.reports import report_file
+    from ..analysis.diff.reports.formats import report_file
     from ..output.templates import Renderer
 
     if max_size and format_ != DiffFormat.MARKDOWN:
@@ -133,7 +133,7 @@ def diff(
 
 
 def _keep_edited_plan(output: Path | None, is_proposing: bool) -> None:
-    from ..analysis.conversion.writing import is_as_proposed, looks_like_a_plan
+    from ..analysis.conversion.plan_writer import is_as_proposed, looks_like_a_plan
 
     if output and output.is_file():
         text = output.read_bytes().decode("utf-8-sig", "replace")
@@ -160,7 +160,7 @@ def _sides(
 
     Adds to `unparsed` the problems of the broken files that are no messages.
     """
-    from ..analysis.diff.loading import addresses_to_read, load_side
+    from ..analysis.diff.loader import addresses_to_read, load_side
 
     numbers = [word for word in (old, new) if VERSION.fullmatch(word)]
     if len(numbers) == 2:

@@ -102,9 +102,9 @@ def _as_repository(word: str) -> str:
 
 
 def _show_changes(fetched: Fetched, language: Language) -> None:
-    from ..analysis.diff.comparing import compare_sets
+    from ..analysis.diff.comparison import compare_sets
     from ..analysis.diff.gate import occurrences
-    from ..analysis.diff.reports import report_file
+    from ..analysis.diff.reports.formats import report_file
     from ..output.templates import Renderer
 
     labels = ("the earlier lock", "this one")

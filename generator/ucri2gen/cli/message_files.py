@@ -18,7 +18,7 @@ from . import console, guard
 
 if TYPE_CHECKING:
     from ..analysis.validation.findings import MessageFinding
-    from ..analysis.validation.reading import Entry, IsBatch
+    from ..analysis.validation.splitter import Entry, IsBatch
 
 _STANDARD_INPUT, _STANDARD_INPUT_NAME = "-", "<stdin>"
 _HAS_GROWN = "it was empty when the run began, so it may hold this command's output"
@@ -143,7 +143,7 @@ class Inputs:
         return is_output and not self._has_content and not _size(file)
 
     def _stream(self, file: IO[bytes], name: str) -> Iterator[Entry]:
-        from ..analysis.validation.reading import entries
+        from ..analysis.validation.splitter import entries
 
         with progress.watched(file, name) as stream:
             yield from entries(stream, name, console.warn, self._is_batch)

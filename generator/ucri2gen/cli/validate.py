@@ -59,7 +59,7 @@ def validate(
 
     Example: ucri2gen validate request.json --schema patient_transport/1.0/incident
     """
-    from ..analysis.validation.checking import NO_SCHEMA, Checker
+    from ..analysis.validation.checker import NO_SCHEMA, Checker
     from ..schema.catalog import load_messages
     from ..schema.transport import load_api
 

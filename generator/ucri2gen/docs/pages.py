@@ -120,8 +120,8 @@ def _history(
     old = next((m for m in earlier if m.address == (app, since, name)), None)
     if old is None:
         return History(since, locale.say("docs.new_message"), [])
-    from ..analysis.diff.judging import compare  # Slow to import.
-    from ..analysis.diff.wording import effect, headline, path_in_words
+    from ..analysis.diff.reports.phrases import effect, headline, path_in_words
+    from ..analysis.diff.verdicts.judge import compare
 
     found = compare(old, message, solver)
     paths: dict[str, list[str]] = {}

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..analysis.conversion.plan import Plan
-from ..analysis.conversion.reading import read_plan
-from ..analysis.conversion.routing import compile_routes
+from ..analysis.conversion.plan_reader import read_plan
+from ..analysis.conversion.routes import compile_routes
 from ..common.errors import Warn
 from ..python.bindings.converting import Routes
 from ..schema.catalog import Message

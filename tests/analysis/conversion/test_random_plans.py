@@ -10,15 +10,15 @@ from tests.support.converting import leaves, plan_of, write_versions
 from tests.support.data import FIRST_SEED, INTEGER, STRING, record
 from tests.support.oracle import oracle
 from tests.support.random_schemas import RandomSchemas
-from ucri2gen.analysis.conversion.compiling import Compiler, operation_of
+from ucri2gen.analysis.conversion.compiler import Compiler, operation_of
+from ucri2gen.analysis.conversion.draft import propose
 from ucri2gen.analysis.conversion.plan import Plan
-from ucri2gen.analysis.conversion.planning import propose
+from ucri2gen.analysis.conversion.plan_reader import parse_plan
+from ucri2gen.analysis.conversion.plan_writer import plan_text
 from ucri2gen.analysis.conversion.preconditions import Preconditions
-from ucri2gen.analysis.conversion.proving import after_plan
-from ucri2gen.analysis.conversion.reading import parse_plan
-from ucri2gen.analysis.conversion.routing import compile_routes
-from ucri2gen.analysis.conversion.writing import plan_text
-from ucri2gen.analysis.diff.comparing import compare_sets
+from ucri2gen.analysis.conversion.proof import after_plan
+from ucri2gen.analysis.conversion.routes import compile_routes
+from ucri2gen.analysis.diff.comparison import compare_sets
 from ucri2gen.analysis.solver.solver import Solver
 from ucri2gen.common.errors import ToolError, silence
 from ucri2gen.python.compiling import compile_model, model_of

@@ -8,8 +8,8 @@ import pytest
 
 from tests.support.building import load
 from tests.support.data import STARTER
-from ucri2gen.analysis.validation.checking import Checker
-from ucri2gen.analysis.validation.reading import entries
+from ucri2gen.analysis.validation.checker import Checker
+from ucri2gen.analysis.validation.splitter import entries
 from ucri2gen.common.errors import silence
 
 NAME = "transport_layer_messages/1.0/participant_availability_update"

@@ -13,8 +13,8 @@ from itertools import chain, repeat
 
 import pytest
 
-from ucri2gen.analysis.validation import reading
-from ucri2gen.analysis.validation.reading import entries
+from ucri2gen.analysis.validation import splitter
+from ucri2gen.analysis.validation.splitter import entries
 from ucri2gen.common.errors import ToolError, silence
 from ucri2gen.runtime.limits import MAX_SIZE
 

@@ -7,8 +7,8 @@ import pytest
 from tests.support.building import Built, load, python
 from tests.support.converting import converted, plan_of, write_versions
 from tests.support.data import STRING, record, write_files
-from ucri2gen.analysis.conversion.reading import parse_plan
-from ucri2gen.analysis.conversion.routing import compile_routes
+from ucri2gen.analysis.conversion.plan_reader import parse_plan
+from ucri2gen.analysis.conversion.routes import compile_routes
 from ucri2gen.common.options import TargetName
 
 OLD = record(a=STRING, gone=STRING, tags={"type": "array", "items": STRING})

@@ -12,7 +12,7 @@ import pytest
 from tests.support.building import load
 from tests.support.data import INTEGER, STRING, record, write_files
 from ucri2gen import SchemaError
-from ucri2gen.analysis.diff.comparing import compare_sets
+from ucri2gen.analysis.diff.comparison import compare_sets
 from ucri2gen.common.options import TargetName
 from ucri2gen.python.checks import guards
 from ucri2gen.python.source.code import call, fill

@@ -8,7 +8,7 @@ from ...schema.catalog import Message
 from ...schema.model.constraints import Choice, IfThenElse, of_type
 from ...schema.model.fingerprints import Fingerprints
 from ...schema.model.schema import Schema
-from ..diff.branches import branch_pairs
+from ..diff.candidates.branches import branch_pairs
 from .plan import Action, Each, Path, Step
 
 

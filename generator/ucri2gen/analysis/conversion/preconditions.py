@@ -18,8 +18,8 @@ from ...schema.model.fragments import Fragment
 from ...schema.model.schema import Kind, Schema
 from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
-from .compiling import Compiler
-from .rewriting import (
+from .compiler import Compiler
+from .restatements import (
     Before,
     Inexact,
     Member,

@@ -18,6 +18,7 @@ from ...schema.model.merger import Merger
 from ...schema.model.nodes import Node
 from ...schema.model.schema import Kind, Schema
 from . import arrays, objects, strings
+from .cases import Splitting, Way
 from .examples import Examples
 from .goals import (
     IMPOSSIBLE,
@@ -31,7 +32,6 @@ from .goals import (
     first,
 )
 from .numbers import find_number
-from .splitting import Splitting, Way
 from .unevaluated import is_implied
 
 BUDGET = 30_000

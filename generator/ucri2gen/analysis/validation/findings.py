@@ -12,7 +12,7 @@ from ...runtime.limits import MAX_ISSUES
 from ...runtime.text import read_json
 from ...schema.model.schema import Schema
 from ...sources.parsers.json_text import JsonText, parse_strictly
-from .reading import Entry
+from .splitter import Entry
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import unquote
 
-from ...analysis.diff.judging import compare
-from ...analysis.diff.wording import describe, some
+from ...analysis.diff.reports.phrases import describe, some
+from ...analysis.diff.verdicts.judge import compare
 from ...analysis.solver.solver import Solver
 from ...common.errors import Problem, Spot, ToolError
 from ...common.graphs import reachable

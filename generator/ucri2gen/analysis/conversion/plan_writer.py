@@ -1,0 +1,106 @@
+"""Writes proposals as a plan's file, and tells whether such a file was edited."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from hashlib import sha256
+from typing import Any
+
+from ...common.terminal import plain
+from ...common.unicode import is_printable
+from .plan import FORMAT, Action, Step, Versions, spell_path
+from .proposals import Proposal
+
+_HEAD = (
+    "A plan for converting messages, proposed by `ucri2gen diff`. Review each step. "
+    "A decision is a step in comments: to make it, remove the # from the step's lines. "
+    "Check the result with `ucri2gen diff OLD NEW --plan FILE`."
+)
+_SEAL = "# As proposed: "
+
+
+def plan_text(sections: Mapping[Versions, Sequence[Proposal]]) -> str:
+    blocks = [[*_comment(_HEAD), f"format = {FORMAT}"]]
+    for (old, new), proposals in sections.items():
+        for each in proposals:
+            remark = f"To decide: {each.remark}" if each.is_open else each.remark
+            lines = [f'[["{old} to {new}"]]', *_lines(each.step)] if each.step else []
+            if each.is_open:
+                lines = [f"# {line}" for line in lines]
+            blocks.append(
+                [*_comment(remark if lines else f"{old} to {new}. {remark}"), *lines]
+            )
+    body = "".join("\n".join(block) + "\n\n" for block in blocks)
+    return f"{body}{_SEAL}{_digest(body)}\n"
+
+
+def is_as_proposed(text: str) -> bool:
+    body, _, seal = text.replace("\r\n", "\n").rpartition(_SEAL)
+    return seal.strip() == _digest(body)
+
+
+def looks_like_a_plan(text: str) -> bool:
+    return bool(re.search(r"(?m)^format *= *[0-9]", text))
+
+
+def _digest(body: str) -> str:
+    return sha256(body.encode()).hexdigest()[:16]
+
+
+def _comment(text: str) -> list[str]:
+    lines = textwrap.wrap(
+        plain(text), 86, break_long_words=False, break_on_hyphens=False
+    )
+    return [f"# {line}" for line in lines]
+
+
+def _lines(step: Step) -> Iterator[str]:
+    source, target = spell_path(step.source), spell_path(step.target)
+    other = spell_path(step.other)
+    if step.is_other_at_top:
+        other = f"$.{other}"
+    values: dict[str, Any]
+    match step.action:
+        case Action.RENAME_APP:
+            values = {step.action: step.source[0], "to": step.target[0]}
+        case Action.RENAME:
+            values = {step.action: source, "to": spell_path(step.target[-1:])}
+        case Action.MOVE:
+            values = {step.action: source, "to": target}
+        case Action.COPY:
+            values = {step.action: other, "to": target}
+        case Action.SET:
+            values = {step.action: target, "value": step.argument}
+        case Action.MAP:
+            values = {step.action: source, "values": step.argument}
+        case Action.DROP:
+            values = {step.action: source} | ({"if-equal": other} if other else {})
+        case Action.PAD | Action.UNPAD:
+            values = {step.action: source, "width": step.argument}
+    for key, words in (("in", step.definitions), ("only", step.only)):
+        if words:
+            values[key] = words if words[1:] else words[0]
+    return (f"{key} = {_toml(value)}" for key, value in values.items())
+
+
+def _toml(value: Any) -> str:
+    match value:
+        case bool():
+            return str(value).lower()
+        case int() | float():
+            return repr(value)
+        case list() | tuple():
+            return f"[{', '.join(map(_toml, value))}]"
+        case dict():
+            return (
+                f"{{{', '.join(f'{_toml(k)} = {_toml(v)}' for k, v in value.items())}}}"
+            )
+    chars = (
+        (
+            f"\\{char}"
+            if char in '"\\'
+            else char if is_printable(char) else f"\\U{ord(char):08X}"
+        )
+        for char in str(value)
+    )
+    return f'"{"".join(chars)}"'

@@ -1,0 +1,256 @@
+"""Judges what remains of a report's changes once a plan's steps are applied."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from ...common.errors import Problem, Warn
+from ...common.paths import dotted
+from ...runtime.conversion import Converter
+from ...runtime.errors import ValidationError
+from ...runtime.issues import tokens
+from ...schema.catalog import Message
+from ...schema.model.constraints import Unevaluated
+from ...schema.model.fragments import Fragment, of_others
+from ...schema.model.schema import Kind, Schema
+from ..diff.changes import (
+    Change,
+    Comparison,
+    Direction,
+    Report,
+    RuleId,
+    SetChange,
+    path_below,
+    together,
+)
+from ..diff.verdicts.cross_check import CrossCheck
+from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided
+from ..solver.solver import Solver
+from .compiler import Compiler
+from .plan import Each, Path, Plan, Versions, versions_of
+from .preconditions import Preconditions
+
+_Failure = tuple[str, Found | Undecided]
+"""A path, and what is known of the messages that fail there."""
+
+
+def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Report:
+    """If the report `is_whole`, and not a selection, each step must fit something."""
+    compiler, solver = Compiler(plan), Solver()
+    titles: set[Versions] = set()
+    trials = []
+    for each in report.comparisons:
+        up = versions_of(each.old.address, each.new.address)
+        titles |= {up, up[::-1]}
+        trials.append(
+            {
+                Direction.BACKWARD: _Trial(each.old, each.new, up, compiler, solver),
+                Direction.FORWARD: _Trial(
+                    each.new, each.old, up[::-1], compiler, solver
+                ),
+            }
+        )
+    if is_whole:
+        compiler.refuse_unused(title for title in plan.steps if title in titles)
+    if plan.steps and titles.isdisjoint(plan.steps):
+        warn(Problem(plan.file, "has no step for the versions that are compared"))
+    set_changes = (_renamed_app(each, plan) for each in report.set_changes)
+    return replace(
+        report,
+        set_changes=tuple(each for each in set_changes if each.change.on_wire),
+        comparisons=tuple(map(_remaining, report.comparisons, trials)),
+        plan=plan.file,
+    )
+
+
+def _renamed_app(found: SetChange, plan: Plan) -> SetChange:
+    if found.change.rule != RuleId.APP_RENAMED or not (found.old and found.new):
+        return found
+    was, now = found.versions or ("", "")
+    up = versions_of(found.old._replace(version=was), found.new._replace(version=now))
+    backward = plan.app_after(found.old.app, up) == found.new.app
+    forward = plan.app_after(found.new.app, up[::-1]) == found.old.app
+    return replace(
+        found, change=replace(found.change, backward=backward, forward=forward)
+    )
+
+
+def _remaining(comparison: Comparison, trials: dict[Direction, "_Trial"]) -> Comparison:
+    changes = list(comparison.changes)
+    for direction, trial in trials.items():
+        if trial.hop.program is None:
+            continue
+        failures = list(trial.failures(changes, direction))
+        changes = [change.judged(direction, IMPOSSIBLE) for change in changes]
+        for path, outcome in failures:
+            index = _nearest(path, comparison.changes, changes)
+            if index is None:
+                was, now = comparison.old.schema, comparison.new.schema
+                changes.append(
+                    Change(RuleId.SCHEMA_CHANGED, path, was.position, now.position)
+                )
+            index = -1 if index is None else index
+            if direction not in changes[index].witnesses:
+                changes[index] = changes[index].judged(direction, outcome)
+    were_on_wire = [change.on_wire for change in comparison.changes]
+    kept = [
+        change
+        for index, change in enumerate(changes)
+        if change.on_wire or not were_on_wire[index]
+    ]
+    return replace(
+        comparison,
+        backward=together(change.backward for change in kept),
+        forward=together(change.forward for change in kept),
+        changes=tuple(kept),
+    )
+
+
+def _nearest(
+    path: str, listed: tuple[Change, ...], changes: list[Change]
+) -> int | None:
+    """The change at this path, or else the innermost whose details are around it."""
+    scored = [
+        (len(own), index)
+        for index, change in enumerate(changes)
+        if index >= len(listed) or listed[index].on_wire
+        for own in (change.path, change.new_path)
+        if own is not None
+        and (own == path or (change.inner and path.startswith((f"{own}.", f"{own}["))))
+    ]
+    return max(scored, key=lambda pair: pair[0])[1] if scored else None
+
+
+class _Trial:
+    """Looks for valid messages that the steps do not convert."""
+
+    def __init__(
+        self,
+        sender: Message,
+        receiver: Message,
+        versions: Versions,
+        compiler: Compiler,
+        solver: Solver,
+    ) -> None:
+        self.sender, self.receiver = map(
+            solver.schema, (sender.schema, receiver.schema)
+        )
+        self.compiler, self.solver = compiler, solver
+        self.hop = compiler.hop(sender, receiver, versions)
+
+    def failures(
+        self, changes: list[Change], direction: Direction
+    ) -> Iterator[_Failure]:
+        """None at all is the proof. Each `Found` is a message that does not convert."""
+        solver, sender = self.solver, self.sender
+        solver.examples.learn(sender)
+        preconditions = Preconditions(self.compiler, sender, solver)
+        program = self.hop.program
+        assert isinstance(program, int | None)  # As the compiler numbers them.
+        wanted = solver.schema(preconditions.before(program, self.receiver, False))
+        if (whole := solver.find(sender, [wanted])) is IMPOSSIBLE:
+            return
+        outcomes = [
+            (path, outcome)
+            for path, demand in self._demands(sender, wanted, (), ())
+            if (outcome := solver.find(sender, [demand])) is not IMPOSSIBLE
+        ]
+        for path, outcome in outcomes or [((), whole)]:
+            yield from self._confirmed(path, outcome)
+        for change in (change for change in changes if direction in change.witnesses):
+            yield from self._refusals(change.witnesses[direction])
+
+    def _demands(
+        self, sent: Schema, wanted: Schema, path: Path, around: tuple[Schema, ...]
+    ) -> Iterator[tuple[Path, Fragment]]:
+        """Split a schema into its parts, so that no failure hides behind another."""
+        if self.solver.find(sent, [wanted]) is IMPOSSIBLE:
+            return
+        is_split = wanted.describes_objects or wanted.describes_arrays
+        if (
+            wanted in around
+            or not is_split
+            or wanted.values is not None
+            or any(
+                isinstance(constraint, Unevaluated) for constraint in wanted.constraints
+            )
+        ):
+            yield path, wanted
+            return
+        around = (*around, wanted)
+        yield path, {"type": wanted.types.names}
+        yield from ((path, each.as_json()) for each in wanted.constraints)
+        yield from (((*path, key), {"required": [key]}) for key in wanted.required)
+        names = list({**sent.properties, **wanted.properties})
+        for others in wanted.others:
+            yield path, of_others(others, names, others.schema)
+        for key in names if Kind.OBJECT in sent.kinds else ():
+            inner = self._demands(
+                sent.member(key), wanted.member(key), (*path, key), around
+            )
+            yield from ((where, {"properties": {key: each}}) for where, each in inner)
+        count = max(len(sent.prefix), len(wanted.prefix))
+        for index in range(count + 1) if Kind.ARRAY in sent.kinds else ():
+            below = sent.item(index), wanted.item(index), (*path, Each.ITEM), around
+            for where, each in self._demands(*below):
+                skipped: list[Fragment] = [True] * index
+                if index < count:
+                    yield where, {"prefixItems": [*skipped, each]}
+                else:
+                    yield where, {"prefixItems": skipped, "items": each}
+
+    def _confirmed(self, path: Path, outcome: Outcome) -> Iterator[_Failure]:
+        """The solver's message may convert after all, as when two fields are equal."""
+        if isinstance(outcome, Found):
+            for message in (
+                outcome.value,
+                *self._with_other_value(outcome.value, path),
+            ):
+                if refusals := list(self._refusals(message)):
+                    yield from refusals
+                    return
+        said = dotted(
+            (0 if token == Each.ITEM else str(token) for token in path), indices=False
+        )
+        yield said, outcome if isinstance(outcome, Undecided) else Undecided(Cause.PLAN)
+
+    def _with_other_value(self, message: Any, path: Path) -> Iterator[Any]:
+        top = holder = [deepcopy(message)]
+        key: Any = 0
+        schema = self.sender
+        try:
+            for token in path:
+                holder, key = holder[key], token if isinstance(token, str) else 0
+                schema = schema.member(key) if isinstance(key, str) else schema.item(0)
+            other = self.solver.find(schema, [{"const": holder[key]}])
+        except (LookupError, TypeError):
+            return
+        if isinstance(other, Found):
+            holder[key] = other.value
+            yield top[0]
+
+    def _refusals(self, message: Any) -> Iterator[_Failure]:
+        """Convert a message for real, if both validators say that it can be sent."""
+        if not (
+            self.solver.accepts(self.sender, message)
+            and self._cross_check.accepts(message)
+        ):
+            return
+        validator = self.solver.validator(self.receiver)
+        converter = Converter({}, self.compiler.programs, lambda _: validator)
+        try:
+            converter.convert(deepcopy(message), [self.hop])
+        except ValidationError as error:
+            for issue in error.issues:
+                steps = [int(t) if t.isdecimal() else t for t in tokens(issue.pointer)]
+                path = dotted(steps, indices=False)
+                is_missing = issue.keyword == "required" and issue.field
+                yield (
+                    path_below(path, issue.field or "") if is_missing else path
+                ), Found(message)
+
+    @cached_property
+    def _cross_check(self) -> CrossCheck:
+        return CrossCheck(self.sender)

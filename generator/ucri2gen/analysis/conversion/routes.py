@@ -1,0 +1,49 @@
+"""Joins each message to its counterparts in the next and the previous version."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from ...common.errors import refuse
+from ...runtime.conversion import Address, Hop
+from ...runtime.conversion_steps import Program
+from ...schema.catalog import Message
+from ...sources.address import version_order
+from ..diff.changes import Report
+from .compiler import Compiler
+from .plan import Plan
+
+Hops = Mapping[Address, Sequence[Hop]]
+
+
+def compile_routes(
+    plan: Plan, messages: Sequence[Message], *, is_lenient: bool = False
+) -> tuple[Hops, Sequence[Program]]:
+    """Unless `is_lenient`, a step that fits nothing is an error."""
+    compiler = Compiler(plan)
+    known: dict[Address, Message] = {m.address: m for m in messages if m.address.app}
+    units = {address[:2] for address in known}
+    numbers = sorted({version for _, version in units}, key=version_order)
+    hops: dict[Address, list[Hop]] = {}
+    for (app, version, name), message in known.items():
+        index = numbers.index(version)
+        for onward in (numbers[index + 1 :], numbers[:index][::-1]):
+            candidates = ((plan.app_after(app, (version, n)), n) for n in onward)
+            unit = next((each for each in candidates if each in units), None)
+            if unit and (counterpart := known.get((*unit, name))):
+                hop = compiler.hop(message, counterpart, (version, unit[1]))
+                hops.setdefault((app, version, name), []).append(hop)
+    if not is_lenient:
+        compiler.refuse_unused(plan.steps)
+    return hops, compiler.programs
+
+
+def refuse_leaps(report: Report, known: Collection[Address]) -> None:
+    """A conversion passes through every version, so a plan cannot leap over one."""
+    for each in report.comparisons:
+        old, new = each.old.address, each.new.address
+        own = {version for app, version, _ in known if app in (old.app, new.app)}
+        low, high = sorted(map(version_order, (old.version, new.version)))
+        for number in sorted(n for n in own if low < version_order(n) < high):
+            cause = f"{number} lies between {old.version} and {new.version}"
+            refuse(
+                old.app, cause, "For a plan, compare each version with the next one."
+            )

@@ -1,0 +1,149 @@
+"""Converts the messages of files one by one, each in the form that it came in."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+from ...common.paths import dotted
+from ...runtime import payload
+from ...runtime.conversion import Address, Converter, Hop
+from ...runtime.conversion_steps import Program
+from ...runtime.errors import Issue, ValidationError
+from ...runtime.issues import steps_to
+from ...runtime.respelling import strictly_spelt
+from ...runtime.text import write_json
+from ...runtime.validator import Validator
+from ...schema.catalog import Message
+from ...sources.parsers.json_text import parse_strictly
+from ..validation.checker import Checker
+from ..validation.findings import Excerpt, MessageFinding
+from ..validation.splitter import Entry
+from .routes import Hops
+
+_MOST_CAUSES = 200
+
+
+class Refusal(NamedTuple):
+    finding: MessageFinding
+    cause: str
+    """What the summary counts it under."""
+
+
+class _InvalidInput(Exception):
+    """The checker can say why."""
+
+
+class Stream:
+    def __init__(
+        self, checker: Checker, hops: Hops, programs: Sequence[Program], version: str
+    ) -> None:
+        self.converted = self.refused = self.unsigned = 0
+        self.causes: Counter[str] = Counter()
+        self.dropped: Counter[int] = Counter()
+        """The values that converted messages have lost, by the line of the step."""
+        self._checker = checker
+        self._drops: list[int] = []
+        validator_of = cache(self._validator_of)
+        self._converter = Converter(hops, programs, validator_of, self._drops.append)
+        self._route = cache(lambda address: self._converter.route(address, version))
+
+    def convert(self, entry: Entry) -> str | list[MessageFinding]:
+        """A line of JSON, or else the reasons why there is none."""
+        self._drops.clear()
+        try:
+            line = self._converted(entry)
+        except _InvalidInput:
+            refusals = self._faults(entry)
+        except ValidationError as error:
+            refusals = [self._refusal(entry, issue) for issue in error.issues]
+        else:
+            self.converted += 1
+            if self._drops:
+                self.dropped.update(self._drops)
+            return line
+        self.refused += 1
+        for cause in dict.fromkeys(each.cause for each in refusals):
+            is_counted = cause in self.causes or len(self.causes) < _MOST_CAUSES
+            self.causes[cause if is_counted else "other causes"] += 1
+        return [each.finding for each in refusals]
+
+    def _converted(self, entry: Entry) -> str:
+        try:
+            whole = parse_strictly(entry.text)
+            at, wrapper = self._checker.payload_in(whole)
+            message, data = self._checker.default, whole
+            if wrapper is not None:
+                address, text = payload.unpack(wrapper)
+                message, data = payload.find(
+                    self._checker.apps, *address
+                ), parse_strictly(text)
+        except (ValueError, RecursionError):
+            raise _InvalidInput from None
+        if message is None:
+            raise _InvalidInput
+        route = self._route(message.address)
+        respelt = self._valid(message, data)
+        if not route and respelt is data:
+            return write_json(whole)
+        route = route or [Hop(message.address)]
+        data = self._converter.convert(respelt, route)
+        if wrapper is None:
+            return write_json(data)
+        wrapper.update(payload.pack(route[-1].target, write_json(data)))
+        is_signed = bool(at) and "signature" in whole
+        if is_signed:
+            del whole["signature"]
+        line = write_json(whole)
+        self.unsigned += is_signed
+        return line
+
+    def _valid(self, message: Message, data: Any) -> Any:
+        """The data with its dates respelt, if it is valid."""
+        validator = self._converter.validator_of(message.address)
+        respelt, issues = strictly_spelt(validator, data)
+        if issues and not validator.is_valid(data):
+            raise _InvalidInput
+        return respelt
+
+    def _validator_of(self, address: Address) -> Validator:
+        if not address[0] and self._checker.default:
+            return self._checker.validator(self._checker.default.schema)
+        return self._checker.validator(
+            payload.find(self._checker.apps, *address).schema
+        )
+
+    def _faults(self, entry: Entry) -> list[Refusal]:
+        findings = list(self._checker.check(entry))
+        errors = [each for each in findings if each.severity == "error"]
+        if errors:
+            return [Refusal(each, "not valid before the conversion") for each in errors]
+        cause = "a key occurs twice, so one of its values would be lost"
+        twice = [
+            each for each in findings if each.severity == "warning" and not each.keyword
+        ]
+        if not twice:
+            cause = "has a number that is too large, or begins with a byte-order mark"
+            twice = [Excerpt.of(entry).note("", cause)]
+        return [
+            Refusal(replace(f, severity="error", message=cause), cause) for f in twice
+        ]
+
+    def _refusal(self, entry: Entry, issue: Issue) -> Refusal:
+        steps = steps_to(None, issue.pointer)
+        if issue.keyword == "required" and issue.field is not None:
+            steps.append(issue.field)
+        column = entry.column if entry.shares_line else None
+        finding = MessageFinding(
+            "error",
+            entry.file,
+            entry.line,
+            issue.message,
+            path=dotted(steps),
+            message_column=column,
+        )
+        return Refusal(
+            finding,
+            ": ".join(filter(None, [dotted(steps, indices=False), issue.message])),
+        )

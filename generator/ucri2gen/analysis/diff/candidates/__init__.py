@@ -1,0 +1,1 @@
+"""Finds what looks different in two schemas. The solver then judges each candidate."""

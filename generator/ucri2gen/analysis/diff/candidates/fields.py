@@ -1,0 +1,119 @@
+"""Fields that only one side declares, and the probes for their coming and going."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from ....schema.model.fragments import Fragment
+from ....schema.model.schema import Schema
+from ..changes import Change, Direction, RuleId, Value
+from .locations import Candidate, Probe, Side, Site
+
+
+@dataclass(frozen=True, eq=False)
+class Unmatched:
+    """A field that only one side declares."""
+
+    owner: Site
+    name: str
+    is_new: bool
+    within: "Unmatched | None" = None
+    """The added or removed field that holds this one."""
+
+    @property
+    def side(self) -> Side:
+        return self.owner.new if self.is_new else self.owner.old
+
+    @property
+    def holder(self) -> Schema:
+        return self.side.schema
+
+    @property
+    def schema(self) -> Schema:
+        return self.holder.member(self.name)
+
+    @property
+    def required(self) -> bool:
+        return self.name in self.holder.required
+
+    @property
+    def value(self) -> Value:
+        return Value(self.schema, self.required)
+
+    @property
+    def path(self) -> str:
+        return self.owner.path_of(self.name)
+
+
+def demands(site: Site, *names: str) -> list[tuple[Fragment, Fragment]]:
+    """What each side asks of some members: that they are there, and that they fit."""
+    old, new = site.old.schema, site.new.schema
+
+    def present(schema: Schema) -> Fragment:
+        return {"required": [name for name in names if name in schema.required]}
+
+    def fitting(schema: Schema, name: str) -> Fragment:
+        return {"properties": {name: schema.member(name)}}
+
+    fits = [(fitting(old, name), fitting(new, name)) for name in names]
+    return [*fits, (present(old), present(new))]
+
+
+def renamed(old: Unmatched, new: Unmatched) -> Candidate:
+    change = _relocation(RuleId.PROPERTY_RENAMED, old, new)
+    backward = old.owner.candidate(change, *demands(old.owner, old.name, new.name))
+    forward = old.owner.candidate(change, *demands(old.owner, new.name, old.name))
+    probes = {**backward.probes, Direction.FORWARD: forward.probes[Direction.FORWARD]}
+    return replace(backward, probes=probes)
+
+
+def moved(old: Unmatched, new: Unmatched) -> Candidate:
+    def probes(direction: Direction, *ends: Unmatched) -> Iterator[Probe]:
+        for end in ends:
+            of_top = alone(end.within or end).probes[direction]
+            if not end.within:
+                yield from of_top
+            elif end.is_new == (direction == Direction.FORWARD):
+                # The witness has the field, in a container that the other side refuses.
+                lacks = end.side.probe({"properties": {end.name: False}})[0]
+                yield from ((*probe, lacks) for probe in of_top)
+
+    change = replace(
+        _relocation(RuleId.PROPERTY_MOVED, old, new),
+        definition=(old.within or old).owner.definition,
+        branches=old.owner.branches,
+        moved_into=new.within.path if new.within else None,
+    )
+    is_within_one = old.owner.replacement is new.owner.replacement
+    return Candidate(
+        change,
+        {
+            Direction.BACKWARD: list(probes(Direction.BACKWARD, old, new)),
+            Direction.FORWARD: list(probes(Direction.FORWARD, new, old)),
+        },
+        old.owner if is_within_one else replace(old.owner, replacement=None),
+        old.owner.formerly,
+    )
+
+
+def alone(field: Unmatched) -> Candidate:
+    site, asked = field.owner, demands(field.owner, field.name)
+    rule, written = RuleId.PROPERTY_REMOVED, field.schema.position
+    old, new = written, site.new.position_of("properties")
+    if field.is_new:
+        old, new = site.old.position_of("properties"), written
+        rule = RuleId.PROPERTY_ADDED
+        rule = RuleId.REQUIRED_PROPERTY_ADDED if field.required else rule
+    other = site.old if field.is_new else site.new
+    change = replace(
+        Change(rule, field.path, old, new, subject=field.name),
+        old_value=None if field.is_new else field.value,
+        new_value=field.value if field.is_new else None,
+        in_open_object=not other.schema.member(field.name).is_false,
+    )
+    return site.candidate(change, *(reversed(asked) if field.required else asked))
+
+
+def _relocation(rule: RuleId, old: Unmatched, new: Unmatched) -> Change:
+    positions = old.schema.position, new.schema.position
+    change = Change(rule, old.path, *positions, new.path, old.name, new.name)
+    return replace(change, old_value=old.value, new_value=new.value)

@@ -1,0 +1,105 @@
+"""Chooses the judged candidates to tell, and groups those that belong together."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...solver.goals import IMPOSSIBLE
+from ...solver.solver import Solver
+from ..changes import Change, Direction, RuleId, together
+from .locations import Candidate
+
+# These are worth telling even if the same messages pass: the bindings change.
+_DECLARATIONS = (
+    RuleId.PROPERTY_ADDED,
+    RuleId.PROPERTY_REMOVED,
+    RuleId.PROPERTY_RENAMED,
+)
+_OF_FIELDS = (*_DECLARATIONS, RuleId.PROPERTY_MOVED, RuleId.REQUIRED_PROPERTY_ADDED)
+_OF_VARIANTS = (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED)
+_OF_PRESENCE = (RuleId.REQUIRED_ADDED, RuleId.REQUIRED_REMOVED)
+_ORDER = {rule: index for index, rule in enumerate(RuleId)}
+
+
+def folded(judged: Sequence[Candidate], solver: Solver) -> list[Change]:
+    groups: dict[int, list[Candidate]] = {}
+    for candidate in filter(_is_told, _with_masked_rules(judged, solver)):
+        groups.setdefault(id(candidate.site.replacement), []).append(candidate)
+    told: list[Change] = []
+    for group in groups.values():
+        changes = _sorted([candidate.change for candidate in group])
+        lead = group[0].site.replacement
+        if lead and any(change.on_wire for change in changes):
+            changes = [_with_consequences(lead, changes)]
+        told += changes
+    return _sorted(told)
+
+
+def _sorted(changes: list[Change]) -> list[Change]:
+    return sorted(changes, key=lambda change: _ORDER[change.rule])
+
+
+def _is_told(candidate: Candidate) -> bool:
+    change = candidate.change
+    is_declared = change.rule in _DECLARATIONS and not candidate.beside_branches
+    return change.on_wire or change.rule == RuleId.TEXT_CHANGED or is_declared
+
+
+def _with_masked_rules(judged: Sequence[Candidate], solver: Solver) -> list[Candidate]:
+    """Tell a rule that has no witness of its own with the change that it limits.
+
+    If `family` becomes optional and "family or given" is new, no old message breaks the
+    new rule. A sender who learns only of the first change would.
+    """
+    told = list(judged)
+    places: dict[object, list[int]] = {}
+    for index, candidate in enumerate(told):
+        if candidate.change.rule not in _OF_FIELDS:
+            site = candidate.site
+            places.setdefault((site.path, site.branches), []).append(index)
+    for indices in places.values():
+        if not (hosts := [index for index in indices if told[index].change.on_wire]):
+            continue
+        masked = [told[i].change for i in indices if _is_masked(told[i].change, solver)]
+        host = min(hosts, key=lambda index: _ORDER[told[index].change.rule])
+        told[host] = told[host].amended(limits=tuple(masked))
+    return told
+
+
+def _is_masked(change: Change, solver: Solver) -> bool:
+    if change.on_wire or change.rule in _OF_VARIANTS:
+        return False
+    if not change.detail:
+        return change.rule in _OF_PRESENCE
+    old, new = change.detail.old, change.detail.new
+    return any(
+        solver.find(a, [b]) is not IMPOSSIBLE for a, b in ((old, new), (new, old))
+    )
+
+
+def _with_consequences(lead: Change, changes: list[Change]) -> Change:
+    """Two different definitions have different texts, so those are left out."""
+    inner = [change for change in changes if change.on_wire]
+    verdicts = {d: together(getattr(each, d) for each in inner) for d in Direction}
+    causes = {d: why for each in inner for d, why in each.undecided.items()}
+    return replace(
+        lead,
+        inner=tuple(_relative(change, lead.path) for change in inner),
+        backward=verdicts[Direction.BACKWARD],
+        forward=verdicts[Direction.FORWARD],
+        undecided={d: why for d, why in causes.items() if verdicts[d] is None},
+        witnesses={d: w for change in inner[::-1] for d, w in change.witnesses.items()},
+    )
+
+
+def _relative(change: Change, start: str) -> Change:
+    def rest(path: str) -> str:
+        return path.removeprefix(start).removeprefix(".")
+
+    return replace(
+        change,
+        path=rest(change.path),
+        new_path=change.new_path and rest(change.new_path),
+        moved_into=change.moved_into and rest(change.moved_into),
+        hints=tuple(replace(h, new_path=rest(h.new_path)) for h in change.hints),
+        limits=tuple(_relative(limit, start) for limit in change.limits),
+    )

@@ -1,0 +1,91 @@
+"""From two sets of messages to a report."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from ...common.errors import Problem, SchemaError
+from ...common.graphs import reachable
+from ...schema.catalog import Message
+from ...schema.model.nodes import Node
+from ...sources.address import Address, select
+from ..solver.solver import Solver
+from .changes import Comparison, NotCompared, Report
+from .message_pairs import Pairing, pair_messages
+from .verdicts.judge import compare
+
+
+def compare_sets(
+    old: Sequence[Message],
+    new: Sequence[Message],
+    labels: tuple[str, str],
+    only: Sequence[str] = (),
+    *,
+    as_files: bool = False,
+    renamed_apps: Collection[tuple[str, str]] = (),
+) -> Report:
+    """With `as_files`, each side is one file, and the files' names do not matter."""
+    solver = Solver()
+    old, new = _without_hidden(old, new), _without_hidden(new, old)
+    if as_files and not (old[0].is_of_api or new[0].is_of_api):
+        pairing = Pairing([(old[0], new[0])])
+    else:
+        if as_files and old[0].is_of_api and new[0].is_of_api:
+            unit = new[0].address.unit
+            names = (Address("", "", f"{unit}/{m.address.short_name}") for m in old)
+            old = [replace(m, address=a) for m, a in zip(old, names, strict=True)]
+        pairing = pair_messages(old, new, solver.fingerprints, renamed_apps)
+    chosen = select({message.address for message in (*old, *new)}, only)
+
+    def is_chosen(*addresses: Address) -> bool:
+        return any(_covers(address, other) for address in addresses for other in chosen)
+
+    pairs = [(a, b) for a, b in pairing.pairs if is_chosen(a.address, b.address)]
+    for message in (message for pair in pairs for message in pair):
+        solver.examples.learn(message.schema)
+    broken = [m for m in (*old, *new) if m.problems and is_chosen(m.address)]
+    failed = {message.address: list[Problem]() for message in broken}
+    comparisons: list[Comparison] = []
+    for before, after in pairs:
+        if before.problems:  # It is listed under the name of what it was to meet.
+            failed.setdefault(after.address, []).extend(before.problems)
+        elif not after.problems:
+            try:
+                comparisons.append(_compare(before, after, solver))
+            except SchemaError as error:
+                failed.setdefault(after.address, []).extend(error.problems)
+    for message in broken:
+        failed[message.address] += message.problems
+    return Report(
+        *labels,
+        tuple(c for c in pairing.set_changes if is_chosen(*c.addresses)),
+        tuple(comparisons),
+        tuple(NotCompared(a, tuple(dict.fromkeys(own))) for a, own in failed.items()),
+    )
+
+
+def _without_hidden(own: Sequence[Message], other: Sequence[Message]) -> list[Message]:
+    """An OpenAPI file counts as one message if the other side cannot be read."""
+    unread = {message.address: message for message in other if message.problems}
+    kept = (unread.get(m.file_address, m) if m.is_of_api and unread else m for m in own)
+    return list(dict.fromkeys(kept))
+
+
+def _compare(old: Message, new: Message, solver: Solver) -> Comparison:
+    try:
+        return compare(old, new, solver)
+    except RecursionError:
+        deepest = reachable([old.root, new.root], _used)[-1]
+        cause = "the references and fields that lead here nest too deeply to compare"
+        remedy = "Shorten the chain, or leave the app out with --only."
+        raise SchemaError(deepest.position.problem(cause, remedy)) from None
+
+
+def _used(node: Node) -> list[Node]:
+    return [n for n in node.links() if n.name is None or n is node.target]
+
+
+def _covers(address: Address, message: Address) -> bool:
+    """Whether a message is at an address. An app's address covers all versions."""
+    if not address.app:
+        return address == message
+    return address.app == message.app and address.version in ("", message.version)

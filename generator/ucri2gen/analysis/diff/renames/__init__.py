@@ -1,0 +1,1 @@
+"""Decides which removed and added fields are one field, renamed or moved."""

@@ -1,0 +1,152 @@
+"""Decides which removed field became which added one, and where that is in doubt."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ....schema.model.fingerprints import dereferenced
+from ....schema.model.schema import Kind
+from ..candidates.branches import Key
+from ..candidates.fields import Unmatched
+from ..changes import Evidence
+from .evidence import ENOUGH, Profile, Weight, weigh
+from .terms import Glossary
+
+_MARGIN = 0.1
+"""By how much a pair must outrank each rival for one of its fields."""
+_MOVE_DEPTH = 3
+_MOST_NAMESAKES = 400
+"""Among more pairs of fields of one name, none stands out."""
+
+
+@dataclass(frozen=True)
+class Match:
+    old: Unmatched
+    new: Unmatched
+    weight: Weight
+
+
+def renames(
+    gone: Sequence[Unmatched], come: Sequence[Unmatched], glossary: Glossary, key: Key
+) -> tuple[list[Match], list[Match]]:
+    """The renames among the fields of one object, and those that are only possible."""
+    olds, news = ([Profile(f, glossary) for f in side] for side in (gone, come))
+    matches = []
+    for old in olds:
+        for new in news:
+            if (weight := weigh(old, new)) is None:
+                continue
+            alone = len(olds) == len(news) == 1 and key(old.schema) == key(new.schema)
+            if weight.points >= (0 if alone else 1):
+                matches.append(Match(old.field, new.field, weight))
+    return _assigned(matches)
+
+
+def moves(
+    unmatched: Sequence[Unmatched], glossary: Glossary, key: Key
+) -> tuple[list[Match], list[Match]]:
+    """The same for the fields of a whole message that have one name in two places."""
+    namesakes: dict[str, tuple[list[Profile], list[Profile]]] = {}
+    for field in (inner for top in unmatched for inner in _with_contents(top)):
+        sides = namesakes.setdefault(field.name, ([], []))
+        sides[field.is_new].append(Profile(field, glossary))
+    matches = [
+        Match(old.field, new.field, weight)
+        for olds, news in namesakes.values()
+        if len(olds) * len(news) <= _MOST_NAMESAKES
+        for old in olds
+        for new in news
+        if _can_move(old.field, new.field)
+        and (weight := weigh(old, new))
+        and weight.points > 0
+    ]
+    alike = [m for m in matches if key(m.old.schema) == key(m.new.schema)]
+    routes = Counter((m.old.owner.path, m.new.owner.path) for m in alike)
+    for index, match in enumerate(matches):
+        old, new, weight = match.old, match.new, match.weight
+        is_alike = key(old.schema) == key(new.schema)
+        is_joint = is_alike and routes[old.owner.path, new.owner.path] > 1
+        is_similar = Evidence.SIMILAR_DESCRIPTION in weight.evidence
+        if _are_described_apart(match) and not (is_joint and is_similar):
+            # Namesakes tend to have the same title and the same example.
+            weight = replace(weight, points=min(weight.points, ENOUGH - 1))
+        elif is_joint and _levels(old, new):
+            weight = weight.plus(Evidence.MOVED_TOGETHER)
+        elif is_alike and _levels(old, new) == 1 and _is_all_that_moved(old, new):
+            weight = weight.plus(Evidence.ONE_LEVEL)
+        matches[index] = Match(old, new, weight)
+    return _assigned(matches)
+
+
+def _assigned(matches: list[Match]) -> tuple[list[Match], list[Match]]:
+    """Take the best pair of all, then the best of the fields that are left, and so on.
+
+    A pair with a close rival is not taken, and none of the fields in that contest is
+    given to a worse partner. So the order of the fields decides nothing.
+    """
+    ranked = sorted(matches, key=lambda match: -match.weight.rank)
+    by_field: dict[Unmatched, list[Match]] = {}
+    for match in ranked:
+        for field in (match.old, match.new):
+            by_field.setdefault(field, []).append(match)
+    sure: list[Match] = []
+    taken: set[Unmatched] = set()
+
+    def is_open(match: Match) -> bool:
+        return taken.isdisjoint((match.old, match.new))
+
+    for match in filter(is_open, ranked):
+        if match.weight.points >= ENOUGH and not any(
+            rival.weight.rank > match.weight.rank - _MARGIN
+            for rival in filter(is_open, (*by_field[match.old], *by_field[match.new]))
+            if rival is not match
+        ):
+            sure.append(match)
+            taken.update((match.old, match.new))
+    best: dict[Unmatched, float] = {}
+    possible = [
+        match
+        for match in filter(is_open, ranked)
+        if match.weight.rank > best.setdefault(match.old, match.weight.rank) - _MARGIN
+    ]
+    return sure, possible
+
+
+def _with_contents(field: Unmatched, depth: int = _MOVE_DEPTH) -> Iterator[Unmatched]:
+    yield field
+    site, schema = field.owner.member(field.name), field.schema
+    if schema.kinds & ~Kind.NULL == Kind.ARRAY and not schema.prefix:
+        site, schema = site.item(0, and_later=True), schema.item(0)
+    around = (field.side.root, (field.within or field).holder)
+    is_recursive = dereferenced(schema) in map(dereferenced, around)
+    for name in schema.properties if depth and not is_recursive else ():
+        inner = Unmatched(site, name, field.is_new, field.within or field)
+        yield from _with_contents(inner, depth - 1)
+
+
+def _can_move(old: Unmatched, new: Unmatched) -> bool:
+    """A field does not move from one variant of a union to another."""
+    ours, theirs = old.owner.branches, new.owner.branches
+    is_apart = any(a != b for a, b in zip(ours, theirs, strict=False))
+    return not (is_apart or (old.within and new.within) or old.path == new.path)
+
+
+def _levels(old: Unmatched, new: Unmatched) -> int:
+    """How far one field's object lies within the other's; 0 if neither does."""
+    outer, inner = sorted((old.owner.path, new.owner.path), key=len)
+    if outer and not inner.startswith((f"{outer}.", f"{outer}[")):
+        return 0
+    return inner.removeprefix(outer).count(".") + (not outer)
+
+
+def _is_all_that_moved(old: Unmatched, new: Unmatched) -> bool:
+    """A new object with further fields is a new thing, with an `id` of its own."""
+    return all(len(end.holder.properties) == 1 for end in (old, new) if end.within)
+
+
+def _are_described_apart(match: Match) -> bool:
+    if Evidence.SAME_DESCRIPTION in match.weight.evidence:
+        return False
+    old, new = match.old.schema.notes, match.new.schema.notes
+    texts = [(old.description, new.description), (old.title, new.title)]
+    return next((before != after for before, after in texts if before and after), False)

@@ -1,0 +1,59 @@
+"""Makes one change of a renamed or moved field, with all else that differs in it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ...solver.goals import first
+from ...solver.solver import Solver
+from ..candidates.fields import Unmatched, moved, renamed
+from ..candidates.groups import folded
+from ..candidates.locations import Candidate, Side, Site
+from ..changes import Change, Direction, RuleId, verdict_of
+from .evidence import goes_into_list
+from .matches import Match
+
+Walk = Callable[[Site], tuple[list[Candidate], list[Site]]]
+
+
+def relocated(match: Match, walk: Walk, solver: Solver) -> Candidate:
+    old, new = match.old, match.new
+    is_wrapped = goes_into_list(old.schema, new.schema)
+    inner = _differences(Site("", "", "", _as_root(old), _as_root(new)), walk, solver)
+    if old.required != new.required:
+        rule = RuleId.REQUIRED_ADDED if new.required else RuleId.REQUIRED_REMOVED
+        change = Change(rule, "", subject=new.name)
+        change = replace(change, old_value=old.value, new_value=new.value)
+        inner.append(replace(change, backward=old.required, forward=new.required))
+    candidate = moved(old, new) if old.name == new.name else renamed(old, new)
+    return candidate.amended(
+        evidence=match.weight.evidence,
+        into_list=is_wrapped or new.path.count("[]") > old.path.count("[]"),
+        inner=tuple(inner),
+    )
+
+
+def _as_root(field: Unmatched) -> Side:
+    side = field.side.member(field.name)
+    return replace(side, root=side.schema, wraps=(), in_branch=False)
+
+
+def _differences(site: Site, walk: Walk, solver: Solver) -> list[Change]:
+    """No message holds both fields, so their values are judged on their own."""
+    old, new = site.old.schema, site.new.schema
+
+    def judged(candidate: Candidate) -> Candidate:
+        backward, forward = (
+            verdict_of(first(solver.find(sender, p) for p in candidate.probes[way]))
+            for sender, way in ((old, Direction.BACKWARD), (new, Direction.FORWARD))
+        )
+        return candidate.amended(backward=backward, forward=forward)
+
+    candidates, repeats = walk(site)
+    found = [
+        judged(c).with_former_changes(lambda f: judged(f).change) for c in candidates
+    ]
+    told = [c for c in folded(found, solver) if c.on_wire]
+    if told or repeats or solver.key(old) == solver.key(new):
+        return told
+    rest = judged(site.candidate(Change(RuleId.SCHEMA_CHANGED, ""), (old, new))).change
+    return [rest] if rest.on_wire else []

@@ -1,0 +1,1 @@
+"""Writes a comparison's result for people and for programs."""

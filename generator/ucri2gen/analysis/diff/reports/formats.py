@@ -1,0 +1,52 @@
+"""A report in each format, as a template and the values for it."""
+
+import json
+from pathlib import PurePosixPath
+
+from ....common import markdown
+from ....common.errors import silence
+from ....common.github import total
+from ....common.locales import Locale
+from ....common.options import DiffFormat, FailOn, Language
+from ....common.terminal import Terminal, plain
+from ....output.templates import Renderer, TemplateFile
+from ..changes import Report
+from .human import HumanReport, human_report
+from .machine import as_annotations, as_record
+from .size_limit import shortened
+
+
+def report_file(
+    report: Report,
+    format_: DiffFormat,
+    gate: FailOn | None,
+    language: Language,
+    terminal: Terminal,
+    max_size: int | None = None,
+) -> TemplateFile:
+    """`max_size` limits the bytes of a Markdown report."""
+    template = f"diff/{format_}.jinja"
+    values: dict[str, object]
+    if format_ == DiffFormat.JSON:
+        record = as_record(report, gate or FailOn.NEVER, Locale(language))
+        values = {"json": json.dumps(record, indent=2)}
+    elif format_ == DiffFormat.GITHUB:
+        annotations = as_annotations(report, gate or FailOn.NEVER, Locale(language))
+        values = {"annotations": annotations, "total": total(annotations)}
+    elif format_ == DiffFormat.MARKDOWN:
+        locale = Locale(language, markdown.code, markdown.heading)
+        story = human_report(report, gate, locale)
+        values = {"story": story, "voice": locale, "markdown": markdown}
+        if max_size:
+            renderer = Renderer(silence)
+
+            def fits(shorter: HumanReport) -> bool:
+                text = renderer.text(template, values | {"story": shorter})
+                return len(text.encode("utf-8", "backslashreplace")) <= max_size
+
+            values["story"] = shortened(story, fits, locale)
+    else:
+        locale = Locale(language, plain)
+        story = human_report(report, gate, locale, most=3)
+        values = {"story": story, "voice": locale, "terminal": terminal}
+    return TemplateFile(PurePosixPath(), template, values)

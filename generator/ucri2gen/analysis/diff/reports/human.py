@@ -1,0 +1,285 @@
+"""The text of a report for people. It has each change once, with all its paths."""
+
+import json
+import sys
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ....common.errors import Problem, SchemaError
+from ....common.locales import Locale
+from ....common.options import FailOn
+from ....sources.document import Position
+from ...solver.solver import size
+from ..changes import (
+    Bump,
+    Change,
+    Comparison,
+    Direction,
+    NotCompared,
+    Report,
+    RuleId,
+    Verdict,
+    together,
+)
+from ..gate import Occurrence, allowance, occurrences
+from .phrases import (
+    details,
+    effect,
+    headline,
+    path_in_words,
+    some,
+    title,
+    upgrade_order,
+)
+from .python_impact import python_impact
+from .undecided import why_undecided
+
+
+@dataclass(frozen=True)
+class Witness:
+    label: str
+    message: str
+    value: Any
+
+    @property
+    def fits(self) -> bool:
+        """Whether it leaves room for the rest in a comment on a pull request."""
+        return len(json.dumps(self.value)) <= 4000
+
+
+@dataclass(frozen=True)
+class Entry:
+    rule: RuleId
+    headline: str
+    details: list[str]
+    effect: str
+    bump: Bump
+    reach: str
+    """One line on where the change shows; empty for a whole app, version or message."""
+    paths: dict[str, str]
+    """The paths at which the change shows, by message."""
+    positions: list[tuple[str, str]]
+    witnesses: list[Witness]
+    accepted: str
+    fails: bool
+
+
+@dataclass(frozen=True)
+class Row:
+    message: str
+    versions: str
+    backward: Verdict
+    forward: Verdict
+    bump: Bump
+
+
+@dataclass(frozen=True)
+class HumanReport:
+    """The values for a report's template. They are already escaped for its format."""
+
+    title: str
+    summary: str
+    verdict: str
+    set_entries: list[Entry]
+    wire_entries: list[Entry]
+    text_entries: list[Entry]
+    advice: list[str]
+    python: list[str]
+    rows: list[Row]
+    not_compared: list[str]
+    note: str = ""
+    """Says that the report is shortened, if it is."""
+
+
+def human_report(
+    report: Report, gate: FailOn | None, locale: Locale, most: int = sys.maxsize
+) -> HumanReport:
+    """Lists of apps and modules are cut after `most` names."""
+    found = list(occurrences(report))
+    of_sets, on_wire, in_texts = list[Entry](), list[Entry](), list[Entry]()
+    for group in _alike(found, locale):
+        section = on_wire if group[0].change.on_wire else in_texts
+        section = section if group[0].in_message else of_sets
+        section.append(_entry(group, gate or FailOn.BREAKING, locale, report))
+    failing = sum(entry.fails for entry in (*of_sets, *on_wire, *in_texts))
+    labels = {
+        "old": locale.code(report.old_label),
+        "new": locale.code(report.new_label),
+        "plan": locale.code(report.plan),
+    }
+    try:
+        python = [] if report.plan else python_impact(report, locale, most)
+    except (SchemaError, RecursionError):
+        python = [locale.say("python.unknown")]
+    return HumanReport(
+        title=locale.say("diff.after_plan" if report.plan else "diff.title", **labels),
+        summary=_summary(report, locale),
+        verdict=_verdict(report, failing, gate, locale) if gate else "",
+        set_entries=of_sets,
+        wire_entries=on_wire,
+        text_entries=in_texts,
+        advice=[] if report.plan else _advice(report, found, locale, most),
+        python=python,
+        rows=[_row(comparison, locale) for comparison in report.comparisons],
+        not_compared=[
+            _not_compared(each, problem, locale)
+            for each in report.not_compared
+            for problem in each.problems[:most]
+        ],
+    )
+
+
+def _not_compared(entry: NotCompared, problem: Problem, locale: Locale) -> str:
+    names = filter(None, [entry.address and str(entry.address), problem.place])
+    return ": ".join([*map(locale.code, names), locale.text(problem.cause)])
+
+
+def _alike(found: Iterable[Occurrence], locale: Locale) -> list[list[Occurrence]]:
+    """The occurrences of each change, in the order of the rules."""
+    groups: dict[object, list[Occurrence]] = {}
+    for each in found:
+        change = each.change
+        about = (change.subject, "" if change.on_wire else change.definition)
+        said = (change.rule, headline(change, locale), change.evidence, change.accepted)
+        key = (about, said, change.backward, change.forward)
+        groups.setdefault(key, []).append(each)
+    rules = list(RuleId)
+    return sorted(groups.values(), key=lambda group: rules.index(group[0].change.rule))
+
+
+def _verdict(report: Report, failing: int, gate: FailOn, locale: Locale) -> str:
+    if report.not_compared and not failing:
+        return locale.say("diff.incomplete")
+    return locale.say(
+        "diff.fails" if failing else "diff.passes",
+        gate=locale.code(f"--fail-on {gate}"),
+        changes=locale.count(failing, "change"),
+    )
+
+
+def _summary(report: Report, locale: Locale) -> str:
+    counts = Counter(effect(c.backward, c.forward, locale) for c in report.comparisons)
+    outcomes = "; ".join(f"{what}: {count}" for what, count in counts.most_common())
+    compared = locale.count(len(report.comparisons), "message")
+    sentence = locale.say("diff.compared", messages=compared)
+    if report.plan:
+        proven = {
+            each.value: sum(getattr(c, each) is True for c in report.comparisons)
+            for each in Direction
+        }
+        return f"{sentence} {locale.say('diff.converting', **proven)}"
+    if counts:
+        sentence += f" {outcomes[:1].upper()}{outcomes[1:]}."
+    if missing := sum(each.address is not None for each in report.not_compared):
+        sentence += f" {locale.say('diff.not_compared')}: {missing}."
+    return sentence
+
+
+def _entry(
+    group: list[Occurrence], gate: FailOn, locale: Locale, report: Report
+) -> Entry:
+    change = group[0].change
+    paths: dict[str, list[str]] = {}
+    for each in group if group[0].in_message else ():
+        path = path_in_words(each.change, locale)
+        paths.setdefault(locale.code(str(each.address)), []).append(path)
+    kind = "unconverted" if report.plan else "witness"
+    witnesses = (_witness(group, kind, direction, locale) for direction in Direction)
+    return Entry(
+        rule=change.rule,
+        headline=title(change, locale),
+        details=[
+            *details(change, locale),
+            *why_undecided((each.change for each in group), locale),
+        ],
+        effect=effect(change.backward, change.forward, locale),
+        bump=change.bump,
+        reach=_reach(group, paths, locale) if paths else "",
+        paths={name: ", ".join(dict.fromkeys(own)) for name, own in paths.items()},
+        positions=_positions(group, locale),
+        witnesses=[witness for witness in witnesses if witness],
+        accepted=change.accepted,
+        fails=any(each.fails(gate) for each in group),
+    )
+
+
+def _reach(group: list[Occurrence], paths: dict[str, list[str]], locale: Locale) -> str:
+    names = sorted({each.change.definition for each in group} - {""})
+    first, *others = paths
+    return locale.say(
+        "diff.reach",
+        definitions=some(map(locale.code, names), 2, locale) or locale.say("diff.root"),
+        paths=some((path for own in paths.values() for path in own), 1, locale),
+        messages=locale.count(len(paths), "message") if others else first,
+    )
+
+
+def _positions(group: list[Occurrence], locale: Locale) -> list[tuple[str, str]]:
+    """The old and the new position, once for each definition."""
+
+    def place(at: Position | None) -> str:
+        return locale.code(f"{at.document.shown}:{at.line}") if at else ""
+
+    first: dict[str, Change] = {}
+    for each in group:
+        first.setdefault(each.change.definition, each.change)
+    return [(place(c.old_position), place(c.new_position)) for c in first.values()]
+
+
+def _witness(
+    group: list[Occurrence], kind: str, direction: Direction, locale: Locale
+) -> Witness | None:
+    """The smallest witness of the group."""
+    shown = [each for each in group if direction in each.change.witnesses]
+    if not shown:
+        return None
+    best = min(shown, key=lambda each: size(each.change.witnesses[direction]))
+    label = locale.say(f"diff.{kind}_{direction}")
+    message = locale.code(str(best.address._replace(version="")))
+    return Witness(label, message, best.change.witnesses[direction])
+
+
+def _advice(
+    report: Report, found: Iterable[Occurrence], locale: Locale, most: int
+) -> list[str]:
+    """One paragraph for all apps that need the same."""
+    apps: dict[tuple[str, tuple[str, str]], list[Occurrence]] = {}
+    for each in found:
+        if each.versions and each.change.on_wire:
+            name = each.address.app or each.address.name
+            apps.setdefault((name, each.versions), []).append(each)
+    advice: dict[str, list[str]] = {}
+    for (app, (old, new)), own in apps.items():
+        backward = together(each.change.backward for each in own)
+        forward = together(each.change.forward for each in own)
+        bump = max(each.change.bump for each in own)
+        key = "same" if old == new else "short"
+        key = "covered" if bump <= allowance(old, new) else key
+        key = key if old and new else "unnumbered"
+        number = locale.say(f"upgrade.{key}", bump=bump, old=old, new=new)
+        text = f"{upgrade_order(backward, forward, locale)} {number}"
+        advice.setdefault(text, []).append(locale.code(app))
+    unread = {each.address.app for each in report.not_compared if each.address}
+    for comparison in report.comparisons:
+        app = comparison.new.address.app
+        if not unread.isdisjoint((app, comparison.old.address.app)):
+            continue
+        old, new = comparison.old.address.version, comparison.new.address.version
+        if old and new and old != new and (app, (old, new)) not in apps:
+            text = locale.say("upgrade.only_number", old=old, new=new)
+            advice.setdefault(text, []).append(locale.code(app))
+    return [f"{some(names, most, locale)}: {text}" for text, names in advice.items()]
+
+
+def _row(comparison: Comparison, locale: Locale) -> Row:
+    old, new = comparison.old.address, comparison.new.address
+    versions = " → ".join(dict.fromkeys(filter(None, [old.version, new.version])))
+    return Row(
+        locale.code(str(new._replace(version=""))),
+        versions,
+        comparison.backward,
+        comparison.forward,
+        comparison.bump,
+    )

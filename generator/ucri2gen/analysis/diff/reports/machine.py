@@ -1,0 +1,165 @@
+"""A report for programs: as JSON, and as annotations for GitHub."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ....common.errors import Problem, Spot
+from ....common.github import Annotation
+from ....common.locales import Locale
+from ....common.options import FailOn
+from ....sources.document import Position
+from ..changes import Change, Condition, Report, RuleId, Variant, path_below
+from ..gate import occurrences
+from .facts import facts, keywords
+from .phrases import describe, effect, headline
+from .undecided import why_undecided
+
+FORMAT = 1
+
+_ADDITIONS = (RuleId.PROPERTY_ADDED, RuleId.REQUIRED_PROPERTY_ADDED)
+_Account = dict[str, Any]
+
+
+def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
+    found = list(occurrences(report))
+    failing = {id(each.change) for each in found if each.fails(gate)}
+
+    def record(change: Change, told: _Account) -> dict[str, Any]:
+        return told | {
+            "old_position": _position(change.old_position),
+            "new_position": _position(change.new_position),
+            "accepted": change.accepted or None,
+            "fails": id(change) in failing,
+            "witnesses": dict(change.witnesses),
+            "undecided": {
+                direction: {"cause": why.cause, "position": _position(why.position)}
+                for direction, why in change.undecided.items()
+            },
+        }
+
+    def records(changes: Sequence[Change]) -> list[dict[str, Any]]:
+        return [*map(record, changes, _accounts(changes, "", "", locale))]
+
+    return {
+        "format": FORMAT,
+        "old": report.old_label,
+        "new": report.new_label,
+        "plan": report.plan or None,
+        "fail_on": gate,
+        "passed": not (failing or report.not_compared),
+        "not_compared": [
+            {
+                "path": each.address and str(each.address),
+                "problems": [
+                    {
+                        "cause": p.cause,
+                        "remedy": p.remedy or None,
+                        "position": vars(_spot(p)),
+                    }
+                    for p in each.problems
+                ],
+            }
+            for each in report.not_compared
+        ],
+        "changes": records([found.change for found in report.set_changes]),
+        "messages": [
+            {
+                "app": each.new.address.app or None,
+                "message": each.new.address.name,
+                "old_app": each.old.address.app or None,
+                "old_version": each.old.address.version or None,
+                "new_version": each.new.address.version or None,
+                "backward": each.backward,
+                "forward": each.forward,
+                "bump": str(each.bump),
+                "changes": records(each.changes),
+            }
+            for each in report.comparisons
+        ],
+    }
+
+
+def _accounts(
+    changes: Sequence[Change], old: str, new: str, locale: Locale
+) -> Iterator[_Account]:
+    """`old` and `new` are the paths of the field in which the changes are listed."""
+    received: dict[str | None, list[str]] = {}
+    for change in changes:
+        received.setdefault(change.moved_into, []).append(path_below(old, change.path))
+    for change in changes:
+        is_added = change.rule in _ADDITIONS
+        path = path_below(new if is_added else old, change.path)
+        later = path_below(new, change.new_path or change.path)
+        yield {
+            "rule": change.rule,
+            "path": path,
+            "new_path": later if change.new_path else None,
+            "definition": change.definition or None,
+            "description": describe(change, locale),
+            "backward": change.backward,
+            "forward": change.forward,
+            "bump": str(change.bump),
+            "old": facts(change, change.old_value),
+            "new": facts(change, change.new_value),
+            "branches": [_branch(branch) for branch in change.branches],
+            "evidence": list(change.evidence),
+            "into_list": change.into_list if change.evidence else None,
+            "moved_into": change.moved_into and path_below(new, change.moved_into),
+            "receives": received.get(change.path, []) if is_added else [],
+            "possibly": [
+                {
+                    "rule": hint.rule,
+                    "new_path": path_below(new, hint.new_path),
+                    "evidence": list(hint.evidence),
+                }
+                for hint in change.hints
+            ],
+            "inner": [
+                *_accounts(change.limits, old, new, locale),
+                *_accounts(change.inner, path, later, locale),
+            ],
+        }
+
+
+def _branch(branch: Variant | Condition) -> dict[str, Any]:
+    if isinstance(branch, Condition):
+        return {"if": keywords(branch.test), "holds": branch.holds}
+    return asdict(branch)
+
+
+def as_annotations(report: Report, gate: FailOn, locale: Locale) -> list[Annotation]:
+    """One annotation for each line at which a change is written."""
+    worst_first = sorted(occurrences(report), key=lambda each: not each.fails(gate))
+    annotations: dict[object, Annotation] = {
+        problem: Annotation("error", _spot(problem), "not-compared", problem.cause)
+        for each in report.not_compared
+        for problem in each.problems
+    }
+    for each in worst_first:
+        change = each.change
+        level = "warning" if change.on_wire and not change.accepted else "notice"
+        text = headline(change, locale)
+        if change.on_wire:
+            breaks = effect(change.backward, change.forward, locale)
+            text += f" ({breaks}; {change.bump})"
+        text = " ".join([text, *why_undecided([change], locale)])
+        if change.accepted:
+            text += f" {locale.say('diff.accepted')}: {change.accepted}"
+        position = change.new_position or change.old_position
+        annotation = Annotation(
+            "error" if each.fails(gate) else level,
+            position.spot if position else None,
+            change.rule,
+            text,
+        )
+        annotations.setdefault((position, text), annotation)
+    return list(annotations.values())
+
+
+def _spot(problem: Problem) -> Spot:
+    return problem.spot or Spot(problem.place)
+
+
+def _position(position: Position | None) -> dict[str, Any] | None:
+    return vars(position.spot) if position and position.document.uri else None

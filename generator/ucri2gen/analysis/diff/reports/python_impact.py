@@ -1,0 +1,147 @@
+"""What changes for code that uses the bindings."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from ....common.errors import silence
+from ....common.locales import Locale
+from ....python.bindings.annotations import Annotator
+from ....python.source.code import Code
+from ....python.types.graph import Constants, Enumeration, Field, Named, Record, Type
+from ....python.types.versions import Version, build_versions
+from ....schema.catalog import Message
+from ....schema.model.fingerprints import Fingerprints
+from ..changes import Change, Comparison, Report, RuleId
+from .phrases import changed_values, some
+
+
+def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
+    """Read off the same types that `generate` would write.
+
+    Each class has its own line, which names at most about `most` of the modules in
+    which the class changes in just this way.
+    """
+    imports: dict[str, None] = {}
+    classes: dict[tuple[str, str], list[str]] = {}
+    fingerprints = Fingerprints()
+
+    def version(messages: list[Message]) -> Version:
+        return build_versions(messages, fingerprints, silence)[0]
+
+    for _, group in groupby(report.comparisons, _modules):
+        compared = list(group)
+        old = version([comparison.old for comparison in compared])
+        new = version([_successor(comparison) for comparison in compared])
+        if old.module != new.module:
+            # Apps that only change their version number share one line.
+            skip = old.module[:-1] == new.module[:-1] != ()
+            before, after = (".".join(v.module[skip:]) for v in (old, new))
+            imports[_say(locale, "module", old=before, new=after)] = None
+        for note in _Versions(old, new, compared, locale).notes():
+            classes.setdefault(note, []).append(".".join(new.module))
+    lines = list(imports)
+    for (name, said), modules in sorted(classes.items()):
+        owner = locale.code(f"{modules[0]}.{name}")
+        if len(modules) > 1:
+            listed = some(map(locale.code, modules), most, locale)
+            owner = locale.say("python.shared", name=locale.code(name), modules=listed)
+        lines.append(f"{owner}: {said}")
+    return lines
+
+
+def _successor(comparison: Comparison) -> Message:
+    """The new message under the old name, for comparing two single files."""
+    old, new = comparison.old, comparison.new
+    is_alike = old.address.name == new.address.name
+    return new if is_alike else replace(new, address=old.address)
+
+
+def _modules(comparison: Comparison) -> tuple[object, ...]:
+    old, new = comparison.old.address, comparison.new.address
+    return old.unit, new.unit
+
+
+def _say(locale: Locale, key: str, **names: str) -> str:
+    return locale.say(f"python.{key}", **{k: locale.code(v) for k, v in names.items()})
+
+
+def _renames(changes: Iterable[Change]) -> Iterator[Change]:
+    for change in changes:
+        if change.rule == RuleId.PROPERTY_RENAMED:
+            yield change
+        yield from _renames(change.inner)
+
+
+class _Versions:
+    def __init__(
+        self, old: Version, new: Version, compared: list[Comparison], locale: Locale
+    ) -> None:
+        self.old, self.new, self.locale = old, new, locale
+        changes = (change for each in compared for change in each.changes)
+        self.renamed = {
+            (change.old_position, change.subject): change.new_subject
+            for change in _renames(changes)
+        }
+
+    def notes(self) -> Iterator[tuple[str, str]]:
+        """The name of each class that changes, and how it does."""
+        for name, before in self.old.exports.items():
+            after = self.new.exports.get(name)
+            if after is None:
+                yield name, self.locale.say("python.class_gone")
+            elif said := "; ".join(self._class(before, after)):
+                yield name, said
+
+    def _class(self, old: Named, new: Named) -> Iterator[str]:
+        if isinstance(old, Enumeration) and isinstance(new, Enumeration):
+            for member in sorted(old.members.keys() ^ new.members.keys()):
+                key = "gone" if member in old.members else "new"
+                yield _say(self.locale, key, name=member)
+        if not (isinstance(old, Record) and isinstance(new, Record)):
+            return
+        unmatched = {field.key: field for field in new.fields}
+        own = {field.key for field in old.fields}
+        for before in old.fields:
+            key = self.renamed.get((before.schema.position, before.key), before.key)
+            is_renamed = before.key not in unmatched and key not in own
+            after = unmatched.pop(key if is_renamed else before.key, None)
+            yield from self._field(before, after)
+        for added in unmatched.values():
+            key = "new_required" if added.required else "new"
+            yield _say(self.locale, key, name=added.attribute)
+        if old.extra and not new.extra:
+            yield _say(self.locale, "gone", name="extra")
+
+    def _field(self, old: Field, new: Field | None) -> Iterator[str]:
+        if new is None:
+            yield _say(self.locale, "gone", name=old.attribute)
+            return
+        if old.attribute != new.attribute:
+            yield _say(self.locale, "renamed", old=old.attribute, new=new.attribute)
+        before, after = _Annotation(old, self.old), _Annotation(new, self.new)
+        if before.text != after.text:
+            name = new.attribute
+            yield _say(
+                self.locale, "type", name=name, old=before.whole, new=after.whole
+            )
+        elif values := changed_values(before.values, after.values, self.locale):
+            yield f"{self.locale.code(new.attribute)} {values}"
+
+
+class _Annotation(Annotator):
+    """A field's annotation, whole and with the values of its `Literal`s set apart."""
+
+    def __init__(self, field: Field, version: Version) -> None:
+        super().__init__(version.names.__getitem__)
+        absent = [] if field.required else [Code("Unset" if field.nullable else "None")]
+        self.values: list[Any] = []
+        self.text = self.spell(field.type, *absent).text
+        self.whole = Annotator(self.name_of).spell(field.type, *absent).text
+
+    def options(self, type_: Type) -> list[Code]:
+        if not isinstance(type_, Constants):
+            return super().options(type_)
+        self.values += type_.schema.values or ()
+        return [Code("Literal")]

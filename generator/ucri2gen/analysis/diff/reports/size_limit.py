@@ -1,0 +1,68 @@
+"""Cuts a report down to a size, such as that of a comment on a pull request."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import islice
+
+from ....common.locales import Locale
+from .human import Entry, HumanReport
+
+_LONGEST_LINE = 1_000
+_FEW = 3
+
+
+def shortened(
+    report: HumanReport, fits: Callable[[HumanReport], bool], locale: Locale
+) -> HumanReport:
+    """First long lists go, then the witnesses, and then the changes that pass."""
+    if fits(report):
+        return report
+    entries = [*report.set_entries, *report.wire_entries, *report.text_entries]
+    ranked = sorted(entries, key=lambda entry: not entry.fails)
+
+    def cut(most: int, *, with_witnesses: bool = False) -> HumanReport:
+        kept = set(map(id, ranked[:most]))
+
+        def some(own: list[Entry]) -> list[Entry]:
+            return [_brief(e, with_witnesses, locale) for e in own if id(e) in kept]
+
+        changes = locale.count(len(entries), "change")
+        return replace(
+            report,
+            note=locale.say("diff.shortened", shown=len(kept), changes=changes),
+            not_compared=_short(report.not_compared)[:most],
+            set_entries=some(report.set_entries),
+            wire_entries=some(report.wire_entries),
+            text_entries=some(report.text_entries),
+            advice=_short(report.advice)[: min(most, _FEW)],
+            python=[],
+            rows=[],
+        )
+
+    everything = max(len(entries), len(report.not_compared), _FEW)
+    if fits(richer := cut(everything, with_witnesses=True)):
+        return richer
+    sizes = range(1, everything + 1)
+    return cut(bisect_right(sizes, False, key=lambda most: not fits(cut(most))))
+
+
+def _brief(entry: Entry, with_witnesses: bool, locale: Locale) -> Entry:
+    """A line is dropped and never cut, since a cut could end the escaping of a text."""
+    paths = dict(islice(entry.paths.items(), _FEW))
+    is_whole = len(entry.paths) <= _FEW and _short([*paths.values()]) == [
+        *paths.values()
+    ]
+    return replace(
+        entry,
+        headline=(_short([entry.headline]) or [locale.code(entry.rule)])[0],
+        reach=(_short([entry.reach]) or ["…"])[0],
+        details=_short(entry.details)[:_FEW],
+        paths=paths if is_whole else {},
+        positions=entry.positions[:_FEW] if with_witnesses else [],
+        witnesses=entry.witnesses if with_witnesses else [],
+    )
+
+
+def _short(lines: list[str]) -> list[str]:
+    return [line for line in lines if len(line) <= _LONGEST_LINE]

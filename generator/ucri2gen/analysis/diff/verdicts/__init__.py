@@ -1,0 +1,1 @@
+"""Proves each change compatible, or finds and confirms a witness."""

@@ -1,0 +1,131 @@
+"""Decides what each difference means on the wire, and proves it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from itertools import repeat
+from typing import Any
+
+from ....common.paths import dotted
+from ....runtime.issues import steps_to
+from ....schema.catalog import Message
+from ....schema.model.fragments import Fragment
+from ...solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided, first
+from ...solver.solver import Solver
+from ..candidates.groups import folded
+from ..candidates.locations import Candidate, Probe
+from ..candidates.walker import find_candidates
+from ..changes import (
+    Change,
+    Comparison,
+    Direction,
+    RuleId,
+    Verdict,
+    together,
+    verdict_of,
+)
+from .cross_check import CrossCheck
+
+
+def compare(old: Message, new: Message, solver: Solver) -> Comparison:
+    """A message's verdicts come from its whole schemas, not from the listed changes."""
+    sides = _Side(old, solver), _Side(new, solver)
+    candidates, repeats = find_candidates(sides[0].schema, sides[1].schema, solver)
+    changes = [candidate.change for candidate in candidates]
+    rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
+    verdicts: dict[Direction, Verdict] = {}
+    roles = {Direction.BACKWARD: sides, Direction.FORWARD: sides[::-1]}
+    for direction, (sender, receiver) in roles.items():
+        trial = _Trial(sender, receiver, solver)
+        whole = trial.witness([(receiver.schema,)])
+        verdicts[direction] = verdict_of(whole)
+        if whole is IMPOSSIBLE:
+            continue
+        outcomes = [
+            trial.witness(candidate.probes[direction]) for candidate in candidates
+        ]
+        changes = list(map(Change.judged, changes, repeat(direction), outcomes))
+        # Whatever breaks in no listed way must not hide behind an accepted change.
+        sites = (site.new if sender is sides[0] else site.old for site in repeats)
+        listed = [side.probe(side.schema) for side in sites] + [
+            probe
+            for candidate, outcome in zip(candidates, outcomes, strict=True)
+            for probe in candidate.probes[direction]
+            if outcome is not IMPOSSIBLE
+        ]
+        unlisted = trial.unlisted(listed)
+        if isinstance(unlisted, Found):
+            rest = replace(rest, path=trial.path_of_issue(unlisted.value))
+        if verdict_of(unlisted) is not None or None not in map(verdict_of, outcomes):
+            rest = rest.judged(direction, unlisted)
+        verdicts[direction] = together(map(verdict_of, [whole, unlisted, *outcomes]))
+    judged = [replace(c, change=x) for c, x in zip(candidates, changes, strict=True)]
+
+    @cache
+    def judge_former(candidate: Candidate) -> Change:
+        change = candidate.change
+        for direction, (sender, receiver) in roles.items():
+            if not verdicts[direction]:
+                trial = _Trial(sender, receiver, solver)
+                change = change.judged(
+                    direction, trial.witness(candidate.probes[direction])
+                )
+        return change
+
+    told = folded([each.with_former_changes(judge_former) for each in judged], solver)
+    if rest.on_wire:
+        told.insert(sum(c.rule != RuleId.TEXT_CHANGED for c in told), rest)
+    backward, forward = verdicts.values()
+    return Comparison(old, new, backward, forward, tuple(told))
+
+
+class _Side:
+    def __init__(self, message: Message, solver: Solver) -> None:
+        self.schema = solver.schema(message.schema)
+        self._solver = solver
+
+    @cached_property
+    def cross_check(self) -> CrossCheck:
+        return CrossCheck(self.schema)
+
+    def verdicts(self, message: Any) -> set[bool | None]:
+        ours = self._solver.accepts(self.schema, message)
+        return {ours, self.cross_check.accepts(message)}
+
+
+class _Trial:
+    """Looks for messages that one side may send and the other refuses."""
+
+    def __init__(self, sender: _Side, receiver: _Side, solver: Solver) -> None:
+        self.sender = sender
+        self.receiver = receiver
+        self.solver = solver
+
+    def witness(
+        self, probes: Sequence[Probe], also: Sequence[Fragment] = ()
+    ) -> Outcome:
+        wanted = {"allOf": [self.sender.schema, *also]} if also else self.sender.schema
+        return first(self._checked(self.solver.find(wanted, probe)) for probe in probes)
+
+    def unlisted(self, listed: list[Probe]) -> Outcome:
+        """A witness that fails in none of the known ways."""
+        # A witness breaks the receiver's schema, so it must keep the rest of a probe.
+        rests = ([d for d in each if d is not self.receiver.schema] for each in listed)
+        kept = [
+            each[0] if len(each) == 1 else {"anyOf": each} for each in rests if each
+        ]
+        return self.witness([(self.receiver.schema,)], kept)
+
+    def path_of_issue(self, witness: Any) -> str:
+        validator = self.solver.validator(self.receiver.schema)
+        pointer = next(validator.iter_errors(witness, formats="strict")).pointer
+        return dotted(steps_to(witness, pointer), indices=False)
+
+    def _checked(self, outcome: Outcome) -> Outcome:
+        """A witness counts only if both validators agree on it, for both schemas."""
+        if isinstance(outcome, Found) and (
+            self.sender.verdicts(outcome.value) != {True}
+            or self.receiver.verdicts(outcome.value) != {False}
+        ):
+            return Undecided(Cause.UNCONFIRMED)
+        return outcome
