@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.building import load
 from tests.support.data import record, write_files
-from ucri2gen.docs.app_handbook import survey
+from ucri2gen.docs.handbooks.app_handbook import survey
 from ucri2gen.sources import arguments
 
 

@@ -114,11 +114,11 @@ def docs(
     if DocsFormat.MD in wanted:
         parts["md"] = library.files()
     if DocsFormat.PDF in wanted:
-        from ..docs.publishing.pdf import pdf_files
+        from ..docs.pdf.builder import pdf_files
 
         parts["pdf"] = pdf_files(library)
     if DocsFormat.HTML in wanted:
-        from ..docs.publishing.site import site_files
+        from ..docs.site.builder import site_files
 
         parts["html"] = site_files(library, parts.get("pdf", {}))
     write_parts(out, parts, console.warn, guard.replaces)

@@ -18,13 +18,13 @@ from ..python.types.versions import Version
 from ..schema.bundles import self_contained
 from ..schema.catalog import Message
 from ..sources.discovery.manuals import Text, find_manual
-from .app_handbook import assemble
-from .handbook import Handbook
-from .operations import OperationsPage, operations_page
-from .pages import MessagePage, MessagePages
+from .handbooks.app_handbook import assemble
+from .handbooks.assembler import Handbook
+from .pages.message_page import MessagePage, MessagePages
+from .pages.operations import OperationsPage, operations_page
 
 if TYPE_CHECKING:
-    from .documents import Publication
+    from .handbooks.documents import Publication
 
 Files = dict[PurePosixPath, bytes]
 
@@ -133,7 +133,7 @@ class Library:
         return files
 
     def add_documents(self, files: Sequence[Path]) -> None:
-        from .documents import load_documents  # Slow to import.
+        from .handbooks.documents import load_documents
 
         self.documents += load_documents(files, self.locale, self.warn)
 

@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 from ...common.errors import Problem, Warn, refuse, silence
 from ...common.graphs import reachable
-from ...docs.app_handbook import survey
+from ...docs.handbooks.app_handbook import survey
 from ...schema.catalog import Message, by_version, load_messages
 from ...schema.model.nodes import Node
 from ...schema.transport import load_api

@@ -10,9 +10,9 @@ from ...analysis.solver.solver import Solver
 from ...common.errors import Problem, Spot, ToolError
 from ...common.graphs import reachable
 from ...common.locales import Locale
-from ...docs.app_handbook import survey
-from ...docs.documents import load_document, refuse_same_names
-from ...docs.publishing.page_setup import page_setup
+from ...docs.handbooks.app_handbook import survey
+from ...docs.handbooks.documents import load_document, refuse_same_names
+from ...docs.pdf.page_setup import page_setup
 from ...schema.catalog import Message, by_version
 from ...schema.dialects import keywords
 from ...schema.model.nodes import Node

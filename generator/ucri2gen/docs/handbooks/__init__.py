@@ -1,0 +1,1 @@
+"""Joins manuals, chapters and pages into handbooks and documents."""

@@ -1,0 +1,1 @@
+"""Reads and rewrites the Markdown that authors write."""

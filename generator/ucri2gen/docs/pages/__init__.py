@@ -1,0 +1,1 @@
+"""The content of the pages that are generated from schemas."""

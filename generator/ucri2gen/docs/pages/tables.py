@@ -1,0 +1,341 @@
+"""The types of one message, as tables."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from ...common import markdown
+from ...common.graphs import reachable
+from ...common.locales import Locale
+from ...python.checks.guards import PER_MEMBER
+from ...python.types.graph import (
+    Alias,
+    ListOf,
+    MapOf,
+    Name,
+    Named,
+    Rank,
+    Record,
+    TupleOf,
+    Type,
+    Union,
+)
+from ...python.types.names import pascal, words
+from ...python.types.versions import Version
+from ...schema.model.schema import Kind, Schema
+from ...schema.phrases import annotations, as_json, constraints, kind_names
+from .branch_fields import branch_fields
+
+MAX_PATHS = 2000
+
+Tabled = Record | Alias
+
+
+@dataclass(frozen=True)
+class Row:
+    """Every string but the anchor is Markdown."""
+
+    anchor: str
+    name: str
+    type: str
+    required: str
+    constraints: list[str]
+    description: str
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    anchor: str
+    description: str
+    used_in: str
+    openness: str
+    rules: list[str]
+    rows: list[Row]
+
+
+@dataclass(frozen=True)
+class Use:
+    """A place at which one type holds another."""
+
+    inner: Tabled
+    path: str
+    required: bool
+    anchor: str
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """A place in a type that holds a value."""
+
+    key: str | None
+    label: str
+    schema: Schema
+    type: Type
+    required: bool
+    conditions: tuple[str, ...] = ()
+    """For a field that a branch declares, when that branch applies."""
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        return (self.label, *self.conditions)
+
+
+class _Names(dict[Named, str]):
+    def __init__(self, names: Mapping[Named, str]) -> None:
+        super().__init__(names)
+        self._taken = set(names.values())
+
+    def __missing__(self, named: Named) -> str:
+        """The type of a branch's field may have no class, and is still shown."""
+        name, number = named.name.text, 1
+        while name in self._taken:
+            number += 1
+            name = f"{named.name.text}{number}"
+        self._taken.add(name)
+        return self.setdefault(named, name)
+
+
+class Tables:
+    def __init__(self, root: Record, version: Version, locale: Locale) -> None:
+        self.root = root
+        self.names = _Names(version.names)
+        self._builder = version.builder
+        self._known_slots: dict[Tabled, list[_Slot]] = {}
+        self.locale = locale
+        self.recursive = self.cut = False
+        self._anchors: dict[tuple[str, ...], str] = {}
+        self._taken: set[str] = set()
+
+    def tables(self) -> list[Table]:
+        roots: list[Tabled] = [self.root]
+        found = reachable(roots, lambda t: [use.inner for use in self.uses_in(t)])
+        owners = {self.names[owner]: owner for owner in found}
+        links: dict[str, list[str]] = {}
+        for name, owner in owners.items():
+            for use in self.uses_in(owner):
+                link = f"[{markdown.code(f'{name}.{use.path}')}](#{use.anchor})"
+                links.setdefault(self.names[use.inner], []).append(link)
+        return [self._table(each, links.get(name, [])) for name, each in owners.items()]
+
+    def uses_in(self, owner: Tabled) -> list[Use]:
+        return [
+            Use(
+                inner,
+                ("*" if slot.key is None else slot.key) + suffix,
+                slot.required and not slot.conditions,
+                self._anchor(owner, *slot.identity),
+            )
+            for slot in self._slots(owner)
+            for suffix, inner in _tabled_in(slot.type)
+        ]
+
+    def paths(self) -> Iterator[Row]:
+        """Every dotted path, depth first, with the anchor of its defining row."""
+        pending = self._steps(self.root, "", ())
+        for _ in range(MAX_PATHS):
+            if not pending:
+                break
+            path, slot, owners = pending.pop()
+            if slot.key is not None:
+                anchor = self._anchor(owners[-1], *slot.identity)
+                title = markdown.heading(slot.schema.notes.title)
+                kind, required = self._kind(slot.type), self._required(slot)
+                yield Row(anchor, markdown.code(path), kind, required, [], title)
+            for suffix, inner in reversed(list(_tabled_in(slot.type))):
+                if inner in owners:
+                    self.recursive = True
+                else:
+                    pending += self._steps(inner, path + suffix, owners)
+        self.cut = bool(pending)
+
+    def _steps(
+        self, owner: Tabled, path: str, owners: tuple[Tabled, ...]
+    ) -> list[tuple[str, _Slot, tuple[Tabled, ...]]]:
+        def below(slot: _Slot) -> str:
+            if slot.key is None and (isinstance(owner, Alias) or owner.wrapped):
+                return path
+            return f"{path}{'.' if path else ''}{'*' if slot.key is None else slot.key}"
+
+        return [(below(s), s, (*owners, owner)) for s in reversed(self._slots(owner))]
+
+    def _slots(self, owner: Tabled) -> list[_Slot]:
+        if owner not in self._known_slots:
+            self._known_slots[owner] = self._find_slots(owner)
+        return self._known_slots[owner]
+
+    def _field_slots(self, owner: Record) -> Iterator[_Slot]:
+        in_branches = list(branch_fields(owner.schema, self.locale))
+        for field in owner.fields:
+            key, label = field.key, markdown.code(field.key)
+            declared = [each for each in in_branches if each.key == key]
+            if key in owner.schema.properties or not declared:
+                yield _Slot(key, label, field.schema, field.type, field.required)
+            for each in declared:
+                type_ = field.type
+                if (
+                    field.schema.is_true
+                    or declared[1:]
+                    or key in owner.schema.properties
+                ):
+                    name = Name(self.names[owner], Rank.INLINE) + pascal(key)
+                    number = str(declared.index(each) + 1) if declared[1:] else ""
+                    type_ = self._builder.type_of_part(each.schema, name + number)
+                yield _Slot(
+                    key, label, each.schema, type_, each.required, each.conditions
+                )
+
+    def _find_slots(self, owner: Tabled) -> list[_Slot]:
+        say = self.locale.say
+        whole = owner.target if isinstance(owner, Alias) else owner.wrapped
+        if whole or isinstance(owner, Alias):
+            assert whole is not None
+            return [_Slot(None, say("docs.value"), owner.schema, whole, True)]
+        slots = list(self._field_slots(owner))
+        if (extra := owner.extra) and not extra.schema.is_true:
+            label = say("docs.other_fields")
+            slots.append(_Slot(None, label, extra.schema, extra, required=False))
+        return slots
+
+    def _table(self, owner: Tabled, uses: list[str]) -> Table:
+        schema, locale = owner.schema, self.locale
+        openness, rules = "", []
+        if isinstance(owner, Record) and not owner.wrapped:
+            limited = schema.others or any(
+                isinstance(c, PER_MEMBER) for c in schema.objects
+            )
+            key = "closed" if schema.closure else "restricted" if limited else "open"
+            openness = locale.say(f"docs.{key}")
+            rules = [*constraints(schema, locale), *annotations(schema, locale)]
+            rules += (
+                locale.say("rule.absent", name=locale.code(name))
+                for name, member in schema.properties.items()
+                if not member.kinds
+            )
+        described = [] if owner is self.root else [schema, schema.definition or schema]
+        texts = dict.fromkeys(_texts(each, self.names[owner]) for each in described)
+        places = locale.listed(uses, "and")
+        return Table(
+            name=markdown.heading(self.names[owner]),
+            anchor=self._anchor(owner),
+            description="<br>".join(filter(None, texts)),
+            used_in=locale.say("docs.used_in", places=places) if uses else "",
+            openness=openness,
+            rules=[rule[0].upper() + rule[1:] for rule in rules],
+            rows=[self._row(owner, slot) for slot in self._slots(owner)],
+        )
+
+    def _row(self, owner: Tabled, slot: _Slot) -> Row:
+        texts = [_texts(slot.schema)]
+        if isinstance(slot.type, ListOf):
+            item = _texts(slot.schema.item(0))
+            if item and item != texts[0]:
+                texts.append(f"{self.locale.say('docs.each')}: {item}")
+        return Row(
+            anchor=self._anchor(owner, *slot.identity),
+            name=slot.label,
+            type=self._kind(slot.type),
+            required=self._required(slot),
+            constraints=[*slot.conditions, *self._facts(slot.schema, slot.type)],
+            description="<br>".join(filter(None, texts)),
+        )
+
+    def _required(self, slot: _Slot) -> str:
+        if slot.required and slot.conditions:
+            return self.locale.say("docs.then_required")
+        return self.locale.say("word.yes" if slot.required else "word.no")
+
+    def _facts(self, schema: Schema, type_: Type) -> list[str]:
+        """What has a table of its own is not repeated here."""
+        locale = self.locale
+        facts = annotations(schema, locale)
+        if isinstance(type_, Tabled):
+            return facts
+        facts = constraints(schema, locale) + facts
+        facts += (
+            f"{locale.say('docs.example')}: {locale.code(as_json(example))}"
+            for example in schema.notes.examples
+            if Kind.of(example) not in Kind.OBJECT | Kind.ARRAY
+        )
+        for label, part in self._parts(type_):
+            own = self._facts(part.schema, part)
+            facts += (f"{label}: {fact}" if label else fact for fact in own)
+        return list(dict.fromkeys(facts))
+
+    def _parts(self, type_: Type) -> Iterator[tuple[str, Type]]:
+        """What a type holds that has facts of its own, each with its label."""
+        say = self.locale.say
+        match type_:
+            case ListOf(_, item) | MapOf(_, item):
+                yield say("docs.each"), item
+            case TupleOf(_, prefix, rest):
+                for number, item in enumerate(prefix, 1):
+                    yield say("rule.item", number=number), item
+                if rest:
+                    yield say("rule.items"), rest
+            case Union(_, variants):
+                containers = ListOf | MapOf | TupleOf
+                yield from (("", v) for v in variants if isinstance(v, containers))
+
+    def _kind(self, type_: Type) -> str:
+        locale = self.locale
+        match type_:
+            case Record() | Alias():
+                name = markdown.heading(self.names[type_])
+                link = f"[{name}](#{self._anchor(type_)})"
+                is_object = isinstance(type_, Record) and not type_.wrapped
+                return f"{locale.say('kind.object')} {link}" if is_object else link
+            case ListOf(_, item):
+                return locale.say("docs.array_of", item=self._kind(item))
+            case MapOf(_, value):
+                return locale.say("docs.map_of", item=self._kind(value))
+            case TupleOf(_, prefix, rest):
+                more = [f"{self._kind(rest)} …"] if rest else []
+                items = ", ".join([*map(self._kind, prefix), *more])
+                return locale.say("docs.tuple_of", items=items)
+            case Union(_, variants):
+                return locale.listed(dict.fromkeys(map(self._kind, variants)), "or")
+        kinds = type_.schema.kinds
+        if kinds == Kind.ANY:
+            return locale.say("kind.any")
+        return kind_names(kinds, locale) or locale.say("word.none")
+
+    def _anchor(self, owner: Tabled, label: str = "", *conditions: str) -> str:
+        """Plain ASCII, so that no renderer's way of making anchors matters."""
+        key = (self.names[owner], label, *conditions)
+        if key not in self._anchors:
+            kind = "field" if label else "type"
+            wanted = "-".join([kind, *words(" ".join(key[:2]))]).lower()
+            anchor, number = wanted, 1
+            while anchor in self._taken:
+                number += 1
+                anchor = f"{wanted}-{number}"
+            self._anchors[key] = anchor
+            self._taken.add(anchor)
+        return self._anchors[key]
+
+
+def _tabled_in(type_: Type, suffix: str = "") -> Iterator[tuple[str, Tabled]]:
+    """The types with tables that a value holds, each with the path to it."""
+    match type_:
+        case Record() | Alias():
+            yield suffix, type_
+        case ListOf(_, item):
+            yield from _tabled_in(item, suffix + "[]")
+        case MapOf(_, value):
+            yield from _tabled_in(value, suffix + ".*")
+        case TupleOf(_, prefix, rest):
+            for index, item in enumerate(prefix):
+                yield from _tabled_in(item, f"{suffix}[{index}]")
+            if rest:
+                yield from _tabled_in(rest, suffix + "[]")
+        case Union(_, variants):
+            for variant in variants:
+                yield from _tabled_in(variant, suffix)
+
+
+def _texts(schema: Schema, heading: str = "") -> str:
+    title, description = schema.notes.title, schema.notes.description
+    texts = [f"<b>{markdown.heading(title)}</b>"] if title not in ("", heading) else []
+    if description and description != title:
+        texts.append(markdown.text(description))
+    return "<br>".join(texts)

@@ -1,0 +1,1 @@
+"""Typesets handbooks and documents as PDF."""

@@ -1,1 +1,0 @@
-"""Turns the Markdown of the docs into PDF files and a site."""

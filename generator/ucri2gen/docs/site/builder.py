@@ -1,0 +1,155 @@
+"""Builds a static site through zensical."""
+
+import json
+import re
+import subprocess
+import sys
+from html import escape
+from pathlib import Path, PurePosixPath
+
+from ...common.assets import files_in
+from ...common.errors import refuse
+from ...common.options import DocsFormat
+from ..library import Files, Library
+from ..scratch import scratch_folder
+from .chapters import chapter_pages
+from .markup import for_zensical
+
+FOLDER = PurePosixPath("site")
+_SECONDS = 600
+
+_Entry = dict[str, "str | list[_Entry]"]
+_SEARCH_INDEX = PurePosixPath("search.json")
+
+
+def site_files(library: Library, pdfs: Files) -> Files:
+    """Build the site. All its links are relative, so it works under any path."""
+    sources = library.files(DocsFormat.HTML, with_pdf=bool(pdfs)) | pdfs
+    for path in [path for path in sources if path.suffix == ".md"]:
+        page = _front_matter(path) + for_zensical(sources[path].decode())
+        sources[path] = page.encode()
+    for volume in library.volumes:
+        sources |= {volume.folder / name: raw for name, raw in volume.schemas.items()}
+    navigation = _navigation(library)
+    navigation[1:1] = _add_documents(library, sources, with_pdf=bool(pdfs))
+    style = library.renderer.text("docs/site.css.jinja", {})
+    sources[PurePosixPath("style.css")] = style.encode()
+    values = {
+        "name": json.dumps(library.locale.say("handbook.site")),
+        "language": json.dumps(library.locale.language),
+        "navigation": _toml(navigation),
+    }
+    settings = library.renderer.text("docs/zensical.toml.jinja", values)
+    project = {"docs" / path: content for path, content in sources.items()}
+    project[PurePosixPath("zensical.toml")] = settings.encode()
+    with scratch_folder(project) as folder:
+        _build(folder)
+        built = (path.relative_to(folder) for path in files_in(folder / FOLDER))
+        files = {PurePosixPath(p.as_posix()): (folder / p).read_bytes() for p in built}
+    _verify(files, sources)
+    # These two would need to know the site's address.
+    for name in ("404.html", "sitemap.xml"):
+        files.pop(FOLDER / name, None)
+    return files | {FOLDER / ".nojekyll": b""}
+
+
+def _add_documents(library: Library, sources: Files, *, with_pdf: bool) -> list[_Entry]:
+    """Add the pages and images of each document, and return their navigation."""
+    navigation: list[_Entry] = []
+    for document in library.documents:
+        text = library.document(document, DocsFormat.HTML, with_pdf=with_pdf)
+        pages = chapter_pages(document, text)
+        sources |= document.images
+        for page in pages:
+            sources[page.path] = (_titled(page.title) + page.text).encode()
+        entries: list[_Entry] = [{page.title: str(page.path)} for page in pages]
+        entries[0] = {library.locale.say("docs.contents"): str(pages[0].path)}
+        navigation.append({pages[0].title: entries})
+    return navigation
+
+
+def _verify(files: Files, sources: Files) -> None:
+    """Check that the site is whole, since zensical exits with 0 if a write fails."""
+    site = {path.relative_to(FOLDER): content for path, content in files.items()}
+    pages = [path.with_suffix(".html") for path in sources if path.suffix == ".md"]
+    copies = {p: raw for p, raw in sources.items() if p.suffix != ".md"} | _theme()
+    broken = [p for p in pages if not site.get(p, b"").rstrip().endswith(b"</html>")]
+    broken += (path for path, raw in copies.items() if site.get(path) != raw)
+    try:
+        json.loads(site[_SEARCH_INDEX])
+    except (KeyError, ValueError):
+        broken.append(_SEARCH_INDEX)
+    if broken:
+        cause = f"zensical left {broken[0]} missing or incomplete"
+        if broken[1:]:
+            cause += f", and {len(broken) - 1} more files"
+        remedy = "Check the free space for temporary files. Nothing was changed."
+        refuse("--format html", cause, remedy)
+
+
+def _front_matter(page: PurePosixPath) -> str:
+    """Give a page a title that names its app, version and message."""
+    if page.name == "index.md":
+        return ""
+    name, is_message, _ = page.name.rpartition(".schema.md")
+    title = " ".join([*page.parent.parts, name] if is_message else page.parent.parts)
+    return _titled(escape(title))
+
+
+def _titled(title: str) -> str:
+    return f"---\ntitle: {_quoted(title)}\n---\n"
+
+
+def _quoted(text: str) -> str:
+    """Quote for YAML and TOML, which both refuse the surrogate pairs of JSON."""
+    escaped = re.sub(r'[^ -~]|["\\]', lambda found: f"\\U{ord(found[0]):08x}", text)
+    return f'"{escaped}"'
+
+
+def _navigation(library: Library) -> list[_Entry]:
+    say = library.locale.say
+    apps: dict[str, list[_Entry]] = {}
+    for volume in library.volumes:
+        names = (message.address.short_name for message in volume.pages)
+        files = {escape(name): f"{name}.schema.md" for name in names}
+        pages: list[_Entry] = [{k: str(volume.folder / v)} for k, v in files.items()]
+        if volume.app:
+            handbook = str(volume.folder / f"{volume.stem}.md")
+            pages = [{volume.version: [{say("handbook.handbook"): handbook}, *pages]}]
+        if volume.operations:
+            pages.insert(0, {say("transport.operations"): str(volume.operations_path)})
+        app = escape(volume.app) or library.section(volume)
+        apps.setdefault(app, []).extend(pages)
+    navigation: list[_Entry] = [{say("docs.index"): "index.md"}]
+    return navigation + [{app: pages} for app, pages in apps.items()]
+
+
+def _toml(value: "str | _Entry | list[_Entry]") -> str:
+    if isinstance(value, str):
+        return _quoted(value)
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return "{" + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + "}"
+
+
+def _build(folder: Path) -> None:
+    command = [sys.executable, "-m", "zensical", "build"]
+    try:
+        subprocess.run(
+            command, cwd=folder, capture_output=True, timeout=_SECONDS, check=True
+        )
+    except subprocess.SubprocessError as error:
+        raw = getattr(error, "stderr", None) or b""
+        stderr = raw.decode("utf-8", "replace").strip()
+        cause = f"zensical failed: {stderr.splitlines()[-1] if stderr else error}"
+        refuse("--format html", cause)
+
+
+def _theme() -> dict[PurePosixPath, bytes]:
+    from zensical.config import get_builtin_theme_dir
+
+    theme = Path(get_builtin_theme_dir())
+    return {
+        PurePosixPath(file.relative_to(theme).as_posix()): file.read_bytes()
+        for file in files_in(theme / "assets")
+    }
