@@ -7,13 +7,13 @@ TYPE_CHECKING = False  # Importing `typing` would delay the command line's start
 
 if TYPE_CHECKING:
     from .common.errors import SchemaError
-    from .python.compiling import compile_schema
+    from .python.in_memory import compile_schema
 else:
 
     def __getattr__(name: str) -> object:
         """Loaded on demand, for the same reason."""
         if name == "compile_schema":
-            from .python.compiling import compile_schema
+            from .python.in_memory import compile_schema
 
             return compile_schema
         if name == "SchemaError":

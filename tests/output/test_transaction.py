@@ -8,8 +8,8 @@ import pytest
 from tests.support.building import python
 from tests.support.data import snapshot_of
 from ucri2gen.common.errors import ToolError
+from ucri2gen.output.folder import write
 from ucri2gen.output.transaction import exclusive
-from ucri2gen.output.writing import write
 
 OLD = {"a/kept": b"0", "a/changed": b"1", "gone/file": b"2"}
 NEW = {"a/kept": b"0", "a/changed": b"3", "new/deep/file": b"4"}

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from ucri2gen.common.options import Options
-from ucri2gen.output.writing import write
+from ucri2gen.output.folder import write
 from ucri2gen.schema.catalog import load_messages
 from ucri2gen.sources.arguments import open_sources
 from ucri2gen.sources.discovery.transport import find_api

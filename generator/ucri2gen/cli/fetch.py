@@ -17,7 +17,7 @@ from . import console, guard
 from .inputs import Transport, settings
 
 if TYPE_CHECKING:
-    from ..tasks.fetch.updating import Fetched
+    from ..tasks.fetch.update import Fetched
 
 
 def fetch(
@@ -49,7 +49,7 @@ def fetch(
 
     Example: ucri2gen fetch --ref v2.0.0 --ref v0.0.7
     """
-    from ..tasks.fetch import updating
+    from ..tasks.fetch import update
     from ..tasks.fetch.lock import load_lock
 
     configuration = settings()
@@ -67,19 +67,19 @@ def fetch(
             cause = f"the lock {'pins' if is_pinned else 'does not pin'} the transport"
             remedy = "To change that, fetch without --locked."
             console.warn(Problem(str(into), cause, remedy))
-        named = updating.at_refs(words, refs) if words or refs else []
-        fetched = updating.fetch_locked(named, into, console.warn)
+        named = update.at_refs(words, refs) if words or refs else []
+        fetched = update.fetch_locked(named, into, console.warn)
     else:
         if not words and not refs and earlier:
             words = [rebased(pin.source, into, Path()) for pin in earlier.sources]
-        named = updating.at_refs(words, refs)
+        named = update.at_refs(words, refs)
         copies = [into / path for path in earlier.files] if earlier else []
 
         def declare(source: Source) -> None:
             guard.reads_schemas(source)
             guard.reads_no_copy(source, copies, "--into")
 
-        fetched = updating.fetch(
+        fetched = update.fetch(
             named, into, console.warn, transport=transport, guard=declare
         )
     if fetched.earlier:

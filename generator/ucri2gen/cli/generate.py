@@ -140,7 +140,7 @@ def generate(job: _Job) -> None:
 
     Example: ucri2gen generate path/to/ucri2 --only patient_transport@1.0
     """
-    from ..output.writing import write
+    from ..output.folder import write
 
     warnings: list[Problem] = []
 
@@ -189,7 +189,7 @@ def check(job: _Job) -> None:
     Example: ucri2gen check schemas --out src/generated
     """
     from ..tasks.fetch.lock import find_drift
-    from ..tasks.fetch.updating import unpinned
+    from ..tasks.fetch.update import unpinned
 
     refuse_half_changed(job.out)
     configuration = settings()

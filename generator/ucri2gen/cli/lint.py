@@ -26,7 +26,7 @@ def lint(
 
     Example: ucri2gen lint path/to/ucri2 --format github
     """
-    from ..tasks.lint import linting, reports, set_rules
+    from ..tasks.lint import linter, reports, set_rules
 
     configuration = settings()
     severities = reports.severities(configuration.lint, str(configuration.file))
@@ -34,7 +34,7 @@ def lint(
         guard.reads(document, "a document")
     unreadable: list[Problem] = []
     opened = find_sources(sources, unreadable.append)
-    findings = linting.lint(opened, unreadable, console.warn)
+    findings = linter.lint(opened, unreadable, console.warn)
     findings += set_rules.documents(configuration.documents)
     report = reports.Report(findings, severities)
     if format_ == Output.JSON:

@@ -68,10 +68,10 @@ def docs(
     Example: ucri2gen docs path/to/ucri2 --format pdf --format html --lang de
     """
     from ..docs.library import Library
+    from ..output.folder import write_parts
     from ..output.templates import Renderer
-    from ..output.writing import write_parts
     from ..python.bindings.transport import transport_version
-    from ..python.types.renaming import renamed
+    from ..python.types.overrides import renamed
     from ..python.types.versions import build_versions
     from ..schema.catalog import load_messages
     from ..schema.model.fingerprints import Fingerprints
@@ -138,7 +138,7 @@ def bundle(
     Example: ucri2gen bundle staging/apps --out apps
     """
     from ..output import manifest
-    from ..output.writing import write_parts
+    from ..output.folder import write_parts
     from ..schema import bundles
     from ..schema.catalog import load_messages
     from ..sources.discovery.layout import staging_of

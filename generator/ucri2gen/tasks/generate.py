@@ -9,11 +9,11 @@ from pathlib import PurePosixPath
 from ..common.errors import Problem, ToolError, Warn
 from ..common.options import Options, TargetName, place_of
 from ..output.templates import Renderer
-from ..python.bindings.converting import Routes
 from ..python.bindings.package import package_files, project_file
+from ..python.bindings.plan import Routes
 from ..python.bindings.transport import transport_files, transport_version
 from ..python.targets import target_named
-from ..python.types.renaming import renamed
+from ..python.types.overrides import renamed
 from ..python.types.versions import build_versions
 from ..runtime.transport.libraries import REQUIREMENTS
 from ..schema.catalog import Message

@@ -7,7 +7,7 @@ from ..analysis.conversion.plan import Plan
 from ..analysis.conversion.plan_reader import read_plan
 from ..analysis.conversion.routes import compile_routes
 from ..common.errors import Warn
-from ..python.bindings.converting import Routes
+from ..python.bindings.plan import Routes
 from ..schema.catalog import Message
 from ..sources.discovery.layout import Source, shipped_plan
 

@@ -21,7 +21,7 @@ from ucri2gen.analysis.conversion.routes import compile_routes
 from ucri2gen.analysis.diff.comparison import compare_sets
 from ucri2gen.analysis.solver.solver import Solver
 from ucri2gen.common.errors import ToolError, silence
-from ucri2gen.python.compiling import compile_model, model_of
+from ucri2gen.python.in_memory import compile_model, model_of
 from ucri2gen.runtime.conversion import Converter, Hop
 from ucri2gen.runtime.errors import ValidationError
 

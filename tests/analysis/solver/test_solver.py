@@ -15,7 +15,7 @@ from tests.support.patterns import random_pattern
 from tests.support.random_schemas import RandomSchemas
 from ucri2gen.analysis.solver.goals import IMPOSSIBLE, Found, Undecided
 from ucri2gen.analysis.solver.solver import Solver
-from ucri2gen.python.compiling import model_of
+from ucri2gen.python.in_memory import model_of
 
 
 def find(wanted, *unwanted):

@@ -12,7 +12,7 @@ from tests.support.diffing import compare
 from tests.support.oracle import oracle
 from ucri2gen.analysis.solver.goals import IMPOSSIBLE, Found
 from ucri2gen.analysis.solver.solver import Solver
-from ucri2gen.python.compiling import model_of
+from ucri2gen.python.in_memory import model_of
 
 CLOSED = {"additionalProperties": False}
 

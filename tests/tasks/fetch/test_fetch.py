@@ -17,7 +17,7 @@ from tests.support.data import (
     write_files,
 )
 from tests.support.repositories import commit
-from ucri2gen.tasks.fetch.updating import at_refs
+from ucri2gen.tasks.fetch.update import at_refs
 
 JOB = "app/1.0/job.schema.json"
 UPSTREAM = {f"apps/{JOB}": record(a=STRING), "apps/app/1.0/more.schema.json": record()}

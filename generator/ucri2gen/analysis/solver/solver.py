@@ -8,7 +8,7 @@ from itertools import dropwhile, islice
 from typing import Any
 
 from ...common.graphs import reachable
-from ...python.compiling import ModelValidator, compile_model
+from ...python.in_memory import ModelValidator, compile_model
 from ...runtime.values import identity
 from ...schema.model.choices import is_enum
 from ...schema.model.constraints import UnknownConstraint

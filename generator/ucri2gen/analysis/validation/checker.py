@@ -6,7 +6,7 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
-from ...python.compiling import compile_model
+from ...python.in_memory import compile_model
 from ...runtime import payload
 from ...runtime.errors import (
     BAD_PAYLOAD,

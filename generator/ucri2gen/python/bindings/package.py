@@ -13,9 +13,9 @@ from ..source.literals import docstring, literal
 from ..types.graph import Record
 from ..types.versions import Version
 from .classes import classes_module
-from .converting import Routes, plan_values
 from .functions import functions_module
 from .layout import RUNTIME, Layout
+from .plan import Routes, plan_values
 from .target import Target
 
 _OPTIONAL = (

@@ -13,8 +13,8 @@ from ...schema.catalog import owners_of
 from ...sources.access.files import Files
 from ...sources.discovery.classifier import passed_over
 from ...sources.discovery.layout import SCHEMA_FOLDERS, read_source
-from .collecting import fetched_path
 from .lock import Lock
+from .selection import fetched_path
 
 
 def restore(

@@ -8,13 +8,13 @@ from pathlib import Path, PurePosixPath
 from ...common.errors import Problem, ToolError, Warn, refuse, silence
 from ...output import manifest
 from ...output.comparison import State, compare_files
+from ...output.folder import foreign_paths, refuse_foreign, warn_of_windows
 from ...output.transaction import (
     exclusive,
     refuse_half_changed,
     replace_files,
     spare_name,
 )
-from ...output.writing import foreign_paths, refuse_foreign, warn_of_windows
 from ...schema.catalog import Message, load_messages
 from ...sources.access.credentials import without_credentials
 from ...sources.access.files import MANUAL_PARTS, USEFUL, Snapshot
@@ -22,9 +22,9 @@ from ...sources.access.git.url import parse_git
 from ...sources.arguments import is_remote, open_files, rebased
 from ...sources.discovery.layout import Source, read_source
 from . import lock
-from .collecting import collect, collect_api
 from .lock import Lock, Pin, load_lock
-from .restoring import gaps_over, restore
+from .locked import gaps_over, restore
+from .selection import collect, collect_api
 
 OFFICIAL = "git+https://github.com/PMeV-EFUL/ucri2"
 OFFICIAL_REF = "v2.0.0"
