@@ -5,9 +5,9 @@ from functools import cache
 from importlib import import_module
 from typing import Any, TypeVar
 
-from ._runtime import conversion_plan as plan
-from ._runtime.conversion import Address, Converter, Fix, Hop
-from ._runtime.conversion_steps import Program
+from ._runtime.conversion import notation as plan
+from ._runtime.conversion.converter import Address, Converter, Fix, Hop
+from ._runtime.conversion.steps import Program
 from ._runtime.validator import Validator
 
 Target = TypeVar("Target")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from tests.support.oracle import oracle
 from ucri2gen import compile_schema
-from ucri2gen.runtime.identifiers import to_uuid
+from ucri2gen.runtime.formats.identifiers import to_uuid
 from ucri2gen.runtime.limits import MAX_DEPTH, MAX_ISSUES, MAX_SIZE
 from ucri2gen.runtime.mode import STRICT
 

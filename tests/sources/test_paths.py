@@ -22,8 +22,8 @@ from ucri2gen.sources import arguments
     ],
 )
 def test_a_path_on_another_drive_becomes_absolute(monkeypatch, word, new, expected):
-    monkeypatch.setattr(opening, "os", SimpleNamespace(path=ntpath))
-    monkeypatch.setattr(opening, "Path", PureWindowsPath)
+    monkeypatch.setattr(arguments, "os", SimpleNamespace(path=ntpath))
+    monkeypatch.setattr(arguments, "Path", PureWindowsPath)
     folders = PureWindowsPath("C:/work"), PureWindowsPath(new)
     assert arguments.rebased(word, *folders) == expected
 

@@ -47,7 +47,7 @@ class Built:
         shutil.copytree(self.out / self.name, out / twin.name)
         with pytest.MonkeyPatch.context() as patch:
             patch.setitem(sys.modules, "msgspec", None)
-            assert twin.module("_runtime", "native").msgspec is None
+            assert twin.module("_runtime", "native", "libraries").msgspec is None
         return twin
 
     def page(self, path):

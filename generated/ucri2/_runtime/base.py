@@ -6,9 +6,9 @@ from typing import Any, ClassVar, Self
 
 from .codec import Codec
 from .errors import Issue
+from .json_text import read_json
 from .mode import DecodingFormats, Formats
 from .payload import pack
-from .text import read_json
 
 
 class Model:

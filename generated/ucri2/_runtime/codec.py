@@ -10,19 +10,19 @@ from functools import partial
 from typing import Any, ClassVar
 from uuid import UUID
 
-from .dates import spell_moment
 from .errors import Invalid, Issue, ValidationError
+from .formats.dates import spell_moment
+from .formats.scalars import plain_scalar
+from .formats.strict_spellings import strictly_spelt
 from .issues import below, too_deep, wrong_type
+from .json_text import write_json
 from .limits import MAX_DEPTH, MAX_ISSUES, MAX_SIZE
 from .mode import LENIENT, Accept, Decode, DecodingFormats, Explain, Mode
-from .native import REFUSALS, msgspec
-from .respelling import strictly_spelt
-from .spelling import plain_scalar
-from .text import write_json
+from .native.libraries import REFUSALS, msgspec
+from .native.reader import Wire
 from .unset import UNSET
 from .validator import Validator, decodes
 from .values import is_json
-from .wire import Wire
 
 
 class Codec(Validator):

@@ -14,7 +14,7 @@ from .errors import (
     ValidationError,
 )
 from .issues import missing_fields, wrong_type
-from .text import read_json
+from .json_text import read_json
 
 Found = TypeVar("Found")
 

@@ -4,7 +4,6 @@
 from typing import Any
 
 from .._runtime.codec import Codec
-from .._runtime.dates import to_date
 from .._runtime.errors import Invalid, Issue
 from .._runtime.explanations import (
     boolean_issues,
@@ -12,9 +11,10 @@ from .._runtime.explanations import (
     object_issues,
     string_issues,
 )
+from .._runtime.formats.dates import to_date
+from .._runtime.formats.scalars import native_scalar, plain_date, plain_scalar
 from .._runtime.issues import wrong_type
 from .._runtime.mode import Issues, Mode
-from .._runtime.spelling import native_scalar, plain_date, plain_scalar
 from .._runtime.values import is_number
 from ..patient_transport._v0_1_checks import (
     decode_address,

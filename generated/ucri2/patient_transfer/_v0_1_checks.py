@@ -5,7 +5,6 @@ import re
 from typing import Any
 
 from .._runtime.codec import Codec
-from .._runtime.dates import to_date, to_date_time
 from .._runtime.errors import Invalid, Issue
 from .._runtime.explanations import (
     boolean_issues,
@@ -13,16 +12,17 @@ from .._runtime.explanations import (
     object_issues,
     string_issues,
 )
-from .._runtime.identifiers import to_uuid
-from .._runtime.issues import below, wrong_type
-from .._runtime.mode import Issues, Mode
-from .._runtime.spelling import (
+from .._runtime.formats.dates import to_date, to_date_time
+from .._runtime.formats.identifiers import to_uuid
+from .._runtime.formats.scalars import (
     native_scalar,
     plain_date,
     plain_date_time,
     plain_scalar,
     plain_uuid,
 )
+from .._runtime.issues import below, wrong_type
+from .._runtime.mode import Issues, Mode
 from .._runtime.values import is_number
 from .._shared._health_insurance_information_checks import (
     decode_health_insurance_information,

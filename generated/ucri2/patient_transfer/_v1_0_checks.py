@@ -5,13 +5,13 @@ from functools import partial
 from typing import Any
 
 from .._runtime.codec import Codec
-from .._runtime.dates import to_date_time
 from .._runtime.errors import Invalid, Issue
 from .._runtime.explanations import format_issues, object_issues, string_issues
-from .._runtime.identifiers import to_uuid
+from .._runtime.formats.dates import to_date_time
+from .._runtime.formats.identifiers import to_uuid
+from .._runtime.formats.scalars import plain_date_time, plain_scalar, plain_uuid
 from .._runtime.issues import below, wrong_type
 from .._runtime.mode import Issues, Mode
-from .._runtime.spelling import plain_date_time, plain_scalar, plain_uuid
 from .._shared._incident_patient_761fb79d_checks import (
     decode_incident_patient,
     encode_incident_patient,

@@ -3,7 +3,6 @@
 
 from typing import Any
 
-from .._runtime.automaton import Automaton
 from .._runtime.codec import Codec
 from .._runtime.errors import Invalid, Issue
 from .._runtime.explanations import (
@@ -12,10 +11,11 @@ from .._runtime.explanations import (
     object_issues,
     string_issues,
 )
-from .._runtime.identifiers import to_uuid
+from .._runtime.formats.automaton import Automaton
+from .._runtime.formats.identifiers import to_uuid
+from .._runtime.formats.scalars import native_scalar, plain_scalar, plain_uuid
 from .._runtime.issues import wrong_type
 from .._runtime.mode import Issues, Mode
-from .._runtime.spelling import native_scalar, plain_scalar, plain_uuid
 from .._runtime.values import copy_json, is_integer, undeclared
 from .v0_1 import (
     MessageDeliveryStatus,

@@ -4,13 +4,13 @@
 from functools import partial
 from typing import Any
 
-from .._runtime.automaton import Automaton
 from .._runtime.codec import Codec
 from .._runtime.errors import Invalid, Issue
 from .._runtime.explanations import object_issues
+from .._runtime.formats.automaton import Automaton
+from .._runtime.formats.scalars import plain_scalar
 from .._runtime.issues import wrong_type
 from .._runtime.mode import Issues, Mode
-from .._runtime.spelling import plain_scalar
 from ._v0_1_checks import (
     decode_message_delivery_status as earlier_decode_message_delivery_status,
 )

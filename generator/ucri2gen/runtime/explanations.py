@@ -3,9 +3,16 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from .dates import is_date, is_date_time, is_time
 from .errors import Issue
-from .identifiers import is_email, is_hostname, is_ipv4, is_ipv6, is_uri, is_uuid
+from .formats.dates import is_date, is_date_time, is_time
+from .formats.identifiers import (
+    is_email,
+    is_hostname,
+    is_ipv4,
+    is_ipv6,
+    is_uri,
+    is_uuid,
+)
 from .issues import below, missing_fields, not_json, unknown_field, wrong_type
 from .mode import Accept, Explain, Mode, is_data
 from .values import is_integer, is_number

@@ -10,8 +10,8 @@ import msgspec
 from msgspec import UNSET, UnsetType
 
 from . import base, unset
-from .drafts import DraftCodec
-from .wire import Wire
+from .native.library_codec import DraftCodec
+from .native.reader import Wire
 
 __all__ = ["ABSENT", "UNSET", "Message", "Model", "MsgspecCodec", "Unset"]
 

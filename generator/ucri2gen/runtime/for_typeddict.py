@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any, TypeGuard, TypeVar
 
 from .errors import Issue, ValidationError
+from .formats.strict_spellings import strictly_spelt
+from .json_text import read_json, write_json
 from .mode import DecodingFormats, Formats
 from .payload import pack
-from .respelling import strictly_spelt
-from .text import read_json, write_json
 from .validator import Validator
 
 Data = TypeVar("Data")

@@ -11,6 +11,7 @@ from ..common.options import Options, TargetName, place_of
 from ..output.templates import Renderer
 from ..python.bindings.package import package_files, project_file
 from ..python.bindings.plan import Routes
+from ..python.bindings.runtime_files import runtime_files
 from ..python.bindings.transport import transport_files, transport_version
 from ..python.targets import target_named
 from ..python.types.overrides import renamed
@@ -47,6 +48,7 @@ def generate_files(
     if transport:
         more_files = transport_files(options.package, target, transport, fingerprints)
         files |= {file.path: renderer.file(file) for file in more_files}
+    files |= runtime_files(options.package, files, renderer.file)
     if options.installable:
         needs = [*target.requirements, *(REQUIREMENTS if transport else ())]
         project = project_file(options.package, needs, files)

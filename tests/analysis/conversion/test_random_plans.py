@@ -22,7 +22,7 @@ from ucri2gen.analysis.diff.comparison import compare_sets
 from ucri2gen.analysis.solver.solver import Solver
 from ucri2gen.common.errors import ToolError, silence
 from ucri2gen.python.in_memory import compile_model, model_of
-from ucri2gen.runtime.conversion import Converter, Hop
+from ucri2gen.runtime.conversion.converter import Converter, Hop
 from ucri2gen.runtime.errors import ValidationError
 
 SCALARS = [STRING, INTEGER | {"minimum": 0, "maximum": 99}, {"enum": ["x", "y"]}]

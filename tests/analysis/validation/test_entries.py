@@ -52,7 +52,7 @@ def outline(found):
 def either_way(request, monkeypatch):
     """Texts that are too long to parse on trial must be split in the same way."""
     if request.param == "scanned":
-        monkeypatch.setattr(reading, "_TRIAL_SIZES", (60,))
+        monkeypatch.setattr(splitter, "_TRIAL_SIZES", (60,))
 
 
 @pytest.mark.parametrize(

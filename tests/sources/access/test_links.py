@@ -101,8 +101,8 @@ def test_links_that_fan_out_do_not_crowd_out_an_app(tmp_path, monkeypatch):
 
 
 def test_linked_files_count_towards_the_size_limit(tmp_path, monkeypatch):
-    for module in ("git.reading", "archive"):
-        monkeypatch.setattr(f"ucri2gen.sources.{module}.MAX_TOTAL_SIZE", 1500)
+    for module in ("git.reader", "archive"):
+        monkeypatch.setattr(f"ucri2gen.sources.access.{module}.MAX_TOTAL_SIZE", 1500)
     files = {"apps/one/1.0/job.json": record() | {"title": "x" * 1000}}
     for source in sources(tmp_path, files, {"apps/former": "one"})[1:]:
         with pytest.raises(ToolError, match=r"former/1\.0/job\.json: is not read"):

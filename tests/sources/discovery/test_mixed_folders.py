@@ -159,8 +159,8 @@ def test_staging_may_be_yaml(tmp_path):
 
 @pytest.mark.parametrize("packed", ["zip", "git"], indirect=True)
 def test_yaml_cannot_make_a_source_too_large(packed, monkeypatch):
-    for module in ("archive", "git.reading"):
-        monkeypatch.setattr(f"ucri2gen.sources.{module}.MAX_TOTAL_SIZE", 1000)
+    for module in ("archive", "git.reader"):
+        monkeypatch.setattr(f"ucri2gen.sources.access.{module}.MAX_TOTAL_SIZE", 1000)
     source, (warning,) = read(packed({"a.json": JOB, "b.yaml": YAML + "#" * 1000}))
     assert names(source.messages) == ["a"]
     assert "b.yaml: passed over: it is not read" in warning

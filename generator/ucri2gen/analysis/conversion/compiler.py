@@ -9,9 +9,9 @@ from typing import NoReturn
 
 from ...common.errors import Problem, ToolError, refuse
 from ...common.graphs import reachable
-from ...runtime import conversion_steps as runtime
-from ...runtime.conversion import Hop
-from ...runtime.conversion_steps import Operation
+from ...runtime.conversion import steps as runtime
+from ...runtime.conversion.converter import Hop
+from ...runtime.conversion.steps import Operation
 from ...schema.catalog import Message
 from ...schema.model.schema import Schema
 from .alternatives import alternatives_of

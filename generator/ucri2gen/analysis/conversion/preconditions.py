@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from ...runtime.conversion_steps import Path, Run
+from ...runtime.conversion.steps import Path, Run
 from ...schema.model.fragments import Fragment
 from ...schema.model.schema import Kind, Schema
 from ..solver.goals import IMPOSSIBLE

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...common.errors import Problem, Warn
 from ...common.paths import dotted
-from ...runtime.conversion import Converter
+from ...runtime.conversion.converter import Converter
 from ...runtime.errors import ValidationError
 from ...runtime.issues import tokens
 from ...schema.catalog import Message

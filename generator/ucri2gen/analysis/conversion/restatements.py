@@ -6,7 +6,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ...runtime.conversion_steps import Path
+from ...runtime.conversion.steps import Path
 from ...schema.model.constraints import (
     Choice,
     Contains,

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from ...common.errors import refuse
-from ...runtime.conversion import Address, Hop
-from ...runtime.conversion_steps import Program
+from ...runtime.conversion.converter import Address, Hop
+from ...runtime.conversion.steps import Program
 from ...schema.catalog import Message
 from ...sources.address import version_order
 from ..diff.changes import Report

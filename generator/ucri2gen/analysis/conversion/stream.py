@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from ...common.paths import dotted
 from ...runtime import payload
-from ...runtime.conversion import Address, Converter, Hop
-from ...runtime.conversion_steps import Program
+from ...runtime.conversion.converter import Address, Converter, Hop
+from ...runtime.conversion.steps import Program
 from ...runtime.errors import Issue, ValidationError
+from ...runtime.formats.strict_spellings import strictly_spelt
 from ...runtime.issues import steps_to
-from ...runtime.respelling import strictly_spelt
-from ...runtime.text import write_json
+from ...runtime.json_text import write_json
 from ...runtime.validator import Validator
 from ...schema.catalog import Message
 from ...sources.parsers.json_text import parse_strictly

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from ...runtime.automaton import Automaton
-from ...runtime.dates import HOUR, MONTH_AND_DAY
+from ...runtime.formats.automaton import Automaton
+from ...runtime.formats.dates import HOUR, MONTH_AND_DAY
 from ...schema.model.constraints import (
     Format,
     Matches,

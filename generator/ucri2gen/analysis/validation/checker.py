@@ -17,11 +17,11 @@ from ...runtime.errors import (
     Issue,
     ValidationError,
 )
+from ...runtime.formats.strict_spellings import strict_spellings
 from ...runtime.issues import value_at
 from ...runtime.limits import MAX_ISSUES
 from ...runtime.mode import Formats
-from ...runtime.native import REFUSALS
-from ...runtime.respelling import strict_spellings
+from ...runtime.native.libraries import REFUSALS
 from ...schema.catalog import Message, named
 from ...schema.model.schema import Kind, Schema
 from ...schema.transport import schema_named

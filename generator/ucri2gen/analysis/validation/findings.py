@@ -8,8 +8,8 @@ from typing import Any
 from ...common.paths import dotted
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.issues import steps_to
+from ...runtime.json_text import read_json
 from ...runtime.limits import MAX_ISSUES
-from ...runtime.text import read_json
 from ...schema.model.schema import Schema
 from ...sources.parsers.json_text import JsonText, parse_strictly
 from .splitter import Entry

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 from ...common.errors import Problem, ToolError, Warn
 from ...common.terminal import counted
 from ...runtime.errors import Issue, ValidationError
-from ...runtime.native import REFUSALS
-from ...runtime.text import TOO_LONG, read_json
+from ...runtime.json_text import TOO_LONG, read_json
+from ...runtime.native.libraries import REFUSALS
 from ...sources.access.compression import CHUNK_SIZE, unpacked
 from ...sources.parsers.encodings import decode_text, utf8_chunks
 from ...sources.parsers.json_text import JsonText, parse_natively

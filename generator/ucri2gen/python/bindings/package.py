@@ -1,10 +1,9 @@
-"""Every file of the generated package, as a template and the values for it."""
+"""The files of the generated package other than its runtime, with their templates."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from hashlib import sha256
 from pathlib import PurePosixPath
 
-from ...common.assets import PACKAGE
 from ...common.errors import refuse
 from ...output.templates import TemplateFile
 from ...schema.model.fingerprints import Fingerprints
@@ -14,22 +13,9 @@ from ..types.graph import Record
 from ..types.versions import Version
 from .classes import classes_module
 from .functions import functions_module
-from .layout import RUNTIME, Layout
+from .layout import Layout
 from .plan import Routes, plan_values
 from .target import Target
-
-_OPTIONAL = (
-    "automaton",
-    "base",
-    "codec",
-    "drafts",
-    "spelling",
-    "unset",
-    "wire",
-    "for_",
-    "conversion",
-)
-"""A runtime module whose name begins like this is copied only if it is needed."""
 
 
 def package_files(
@@ -47,7 +33,6 @@ def package_files(
     layout, traits = Layout(versions), Traits()
     types = (named for module in layout.modules for named in module.own)
     target = kind([named for named in types if isinstance(named, Record)])
-    runtime = [*target.runtime]
     for module in layout.modules:
         yield file(
             module.path, "classes", module=classes_module(module, layout, target)
@@ -55,8 +40,6 @@ def package_files(
         if module.has_checks:
             functions = functions_module(module, layout, target, fingerprints, traits)
             yield file(module.checks_path, "checks", module=functions)
-            if f"{RUNTIME}.automaton " in functions.imports:
-                runtime.append("automaton")
     for folder, about in dict(_folders(layout)).items():
         yield file((folder, "__init__"), "folder", docstring=docstring([about]))
     functions_beside: dict[str, str] = {}
@@ -69,15 +52,11 @@ def package_files(
         compiled = plan_values(routes, addresses)
         yield file(("_plan",), "plan", has_methods=target.has_methods, **compiled)
         functions_beside["convert"] = "_plan"
-        runtime += ["conversion", "conversion_plan", "conversion_steps"]
     template, values = target.package(functions_beside)
     yield file(("__init__",), template, apps=literal(_apps(versions)), **values)
     yield TemplateFile(PurePosixPath(package, "py.typed"), "python/py.typed.jinja", {})
     attributes = PurePosixPath(package, ".gitattributes")
     yield TemplateFile(attributes, "python/gitattributes.jinja", {})
-    for path in sorted((PACKAGE / "runtime").glob("*.py")):
-        if path.stem in runtime or not path.stem.startswith(_OPTIONAL):
-            yield file((RUNTIME, path.stem), "runtime", source=path.read_text("utf-8"))
 
 
 def project_file(

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...common.graphs import reachable
-from ...runtime.conversion import Address, Hop
-from ...runtime.conversion_plan import all_hops
-from ...runtime.conversion_steps import Operation, Path, Program
+from ...runtime.conversion.converter import Address, Hop
+from ...runtime.conversion.notation import all_hops
+from ...runtime.conversion.steps import Operation, Path, Program
 from ..source.literals import literal
 
 _MAX_DEPTH = 8

@@ -41,8 +41,7 @@ class Class:
 
 class Target(ABC):
     runtime: ClassVar[Mapping[str, Sequence[str]]]
-    """The optional modules of the runtime that it needs, with the names in each that
-    its compiled functions use."""
+    """The further names that its compiled functions use, by their runtime module."""
     requirements: ClassVar[Sequence[str]] = ()
     """The libraries that the generated package needs."""
     annotator: ClassVar[type[Annotator]] = Annotator

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from ...common.assets import PACKAGE
 from ...common.errors import Problem, Warn, refuse
 from ...output.templates import TemplateFile
 from ...schema.model.fingerprints import Fingerprints
@@ -72,15 +71,10 @@ def transport_files(
     root = PurePosixPath(package)
     inner = replace(version, module=(UNIT, _TYPES))
     files = package_files(package, kind, [inner], fingerprints)
-    yield from (
-        each for each in files if each.path.parent in (root / UNIT, root / RUNTIME)
-    )
+    yield from (each for each in files if each.path.parent == root / UNIT)
     yield file(f"{UNIT}/__init__.py", "transport", **_public_names(version, kind))
     values = _bindings(version, kind)
     yield file(f"{RUNTIME}/{UNIT}/bindings.py", "transport_bindings", **values)
-    for path in sorted((PACKAGE / "runtime" / UNIT).glob("*.py")):
-        source = path.read_text("utf-8")
-        yield file(f"{RUNTIME}/{UNIT}/{path.name}", "runtime", source=source)
 
 
 def _public_names(version: Version, kind: type[Target]) -> dict[str, object]:

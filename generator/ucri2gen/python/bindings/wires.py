@@ -1,10 +1,10 @@
-"""Compiles the wire types and `finish` functions that `runtime/wire.py` explains."""
+"""Compiles the `finish` functions. See `runtime/native/reader.py`."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ...runtime.wire import LARGEST
+from ...runtime.native.reader import LARGEST
 from ...schema.model.schema import Kind
 from ..source.code import ITEM, MODE, VALUE, Code, call, fill, long_call
 from ..source.conditions import FALSE, TRUE, Condition

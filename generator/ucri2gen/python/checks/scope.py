@@ -13,8 +13,8 @@ from ..source.namespace import Namespace
 from ..source.statements import Statement
 
 _RUNTIME = {
-    "automaton": ["Automaton"],
-    "dates": [
+    "formats.automaton": ["Automaton"],
+    "formats.dates": [
         *("is_date", "is_date_time", "is_time"),
         *("to_date", "to_date_time", "to_time"),
     ],
@@ -27,11 +27,11 @@ _RUNTIME = {
         *("below", "missing_fields", "not_json"),
         *("unknown_field", "wrong_key", "wrong_type"),
     ],
-    "identifiers": [
+    "formats.identifiers": [
         *("is_email", "is_hostname", "is_ipv4", "is_ipv6"),
         *("is_uri", "is_uuid", "to_uuid"),
     ],
-    "spelling": [
+    "formats.scalars": [
         *("plain_date", "plain_date_time", "plain_time", "plain_uuid"),
         *("native_scalar", "plain_scalar", "plain_text"),
     ],

@@ -21,8 +21,7 @@ from ..source.literals import docstring, literal
 from ..source.statements import Assign, Statement
 from ..types.graph import Alias, Constants, Enumeration, Field, MapOf, Record
 
-RUNTIME_OF_CLASSES = dict.fromkeys(["base", "codec", "spelling", "unset", "wire"], ())
-RUNTIME_OF_DRAFTS = {**RUNTIME_OF_CLASSES, "drafts": ("Draft", "construct")}
+LIBRARY_CODEC = {"native.library_codec": ("Draft", "construct")}
 _EXTRA = docstring(["Members that the schema does not declare, by wire name."])
 
 

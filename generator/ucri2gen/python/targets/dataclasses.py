@@ -9,11 +9,11 @@ from ..source.code import OUT, Code, call, name
 from ..source.conditions import Condition, compare
 from ..source.statements import Assign, returns
 from ..types.graph import Field, Named, Record
-from .base import RUNTIME_OF_CLASSES, ClassTarget, fixed_value
+from .base import ClassTarget, fixed_value
 
 
 class Dataclasses(ClassTarget):
-    runtime = RUNTIME_OF_CLASSES | {"codec": ("Codec",)}
+    runtime = dict.fromkeys(["codec"], ("Codec",))
     class_kind, base_module, codec = "dataclass", "base", "Codec"
     exports = dict.fromkeys(["UNSET", "Unset"], "unset")
 

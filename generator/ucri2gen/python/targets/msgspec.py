@@ -8,7 +8,7 @@ from ..source.code import OBJ, Code, name
 from ..source.conditions import Condition, compare
 from ..source.statements import Assign, returns
 from ..types.graph import Field, Record
-from .base import RUNTIME_OF_DRAFTS, ClassTarget
+from .base import LIBRARY_CODEC, ClassTarget
 from .datamodel import FieldAnnotations
 
 
@@ -17,7 +17,7 @@ class _Annotator(Annotator):
 
 
 class Msgspec(ClassTarget):
-    runtime = RUNTIME_OF_DRAFTS | {"for_msgspec": ("ABSENT", "MsgspecCodec")}
+    runtime = LIBRARY_CODEC | {"for_msgspec": ("ABSENT", "MsgspecCodec")}
     requirements, annotator = ("msgspec>=0.20",), _Annotator
     base_module, codec = "for_msgspec", "MsgspecCodec"
     exports = dict.fromkeys(["UNSET", "Unset"], "for_msgspec")

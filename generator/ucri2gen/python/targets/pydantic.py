@@ -1,4 +1,4 @@
-"""Pydantic models. `runtime/for_pydantic.py` says how they get exact verdicts."""
+"""Pydantic models. `runtime/pydantic/models.py` says how they get exact verdicts."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -15,7 +15,7 @@ from ..source.conditions import Condition, compare
 from ..source.literals import literal
 from ..source.statements import Assign, Statement, returns, used
 from ..types.graph import Alias, Field, Record, TupleOf, Type
-from .base import RUNTIME_OF_DRAFTS, ClassTarget, fixed_value
+from .base import LIBRARY_CODEC, ClassTarget, fixed_value
 from .datamodel import FieldAnnotations
 
 _FIELDS = name("fields")
@@ -41,13 +41,9 @@ class _Annotator(Annotator):
 
 
 class Pydantic(ClassTarget):
-    runtime = RUNTIME_OF_DRAFTS | {
-        **dict.fromkeys(["for_pydantic", "for_pydantic_dumps"], ()),
-        **dict.fromkeys(["for_pydantic_errors", "for_pydantic_wire"], ()),
-        "for_pydantic_codec": ("PydanticCodec",),
-    }
+    runtime = LIBRARY_CODEC | {"pydantic.codec": ("PydanticCodec",)}
     requirements, annotator = ("pydantic>=2.12",), _Annotator
-    base_module, codec = "for_pydantic", "PydanticCodec"
+    base_module, codec = "pydantic.models", "PydanticCodec"
 
     @cached_property
     def _annotations(self) -> FieldAnnotations:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, TypeVar
 
-from ..text import write_json
+from ..json_text import write_json
 from .answers import Answer
 from .errors import TransportError
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from ...runtime.automaton import Automaton
+from ...runtime.formats.automaton import Automaton
 from . import nfa, python_re
 from .parser import parse
 from .tree import PatternError

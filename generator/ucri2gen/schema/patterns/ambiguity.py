@@ -5,7 +5,7 @@ from functools import cache
 from itertools import product
 
 from ...common.graphs import components
-from ...runtime.automaton import in_ranges
+from ...runtime.formats.automaton import in_ranges
 from . import nfa
 from .parser import parse
 

@@ -5,7 +5,7 @@ from itertools import count
 from string import ascii_lowercase, ascii_uppercase, digits, punctuation
 
 from ...common.unicode import is_printable
-from ...runtime.automaton import AT_END, AT_START, Automaton, in_ranges
+from ...runtime.formats.automaton import AT_END, AT_START, Automaton, in_ranges
 from . import charset
 from .nfa import is_anchored
 

@@ -2,7 +2,14 @@
 
 from itertools import pairwise
 
-from ...runtime.automaton import ACCEPT, AT_END, AT_START, FIRST_LOOK, Automaton, State
+from ...runtime.formats.automaton import (
+    ACCEPT,
+    AT_END,
+    AT_START,
+    FIRST_LOOK,
+    Automaton,
+    State,
+)
 from . import charset
 from .tree import (
     Alternation,

@@ -12,9 +12,9 @@ import msgspec
 
 from ...common.errors import Problem, SchemaError
 from ...runtime.issues import below
+from ...runtime.json_text import parser_words
 from ...runtime.limits import MAX_DEPTH, MAX_DIGITS
-from ...runtime.native import REFUSALS, is_native_text
-from ...runtime.text import parser_words
+from ...runtime.native.libraries import REFUSALS, is_native_text
 from .source_text import TOO_DEEP, SourceText
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{},:]|[^][{},:"\s]++', re.DOTALL)

@@ -9,8 +9,8 @@ from ...analysis.solver.solver import Solver
 from ...analysis.validation.spellings import spelling_risk
 from ...common.errors import suggestion
 from ...common.graphs import reachable
+from ...runtime.formats.strict_spellings import strict_spellings
 from ...runtime.issues import tokens, value_at
-from ...runtime.respelling import strict_spellings
 from ...schema.dialects import keywords, unsupported
 from ...schema.model.constraints import Choice, Unevaluated, of_type
 from ...schema.model.fingerprints import dereferenced

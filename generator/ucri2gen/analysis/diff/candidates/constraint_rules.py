@@ -38,7 +38,7 @@ def facets(schema: Schema, kind: Kind) -> dict[RuleId, list[Constraint]]:
 
 
 def _rule(constraint: Constraint, kind: Kind) -> RuleId | None:
-    """`None` for the constraints that `walking.py` descends into."""
+    """`None` for the constraints that `walker.py` descends into."""
     match constraint:
         case Bound():
             return RuleId.RANGE_CHANGED

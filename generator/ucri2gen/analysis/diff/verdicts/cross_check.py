@@ -10,7 +10,7 @@ from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError, validators
 
-from ....runtime import dates, identifiers
+from ....runtime.formats import dates, identifiers
 from ....runtime.mode import MODES
 from ....runtime.values import is_multiple, is_number
 from ....schema.bundles import bundle

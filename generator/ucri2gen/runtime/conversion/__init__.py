@@ -1,0 +1,1 @@
+"""Converts messages between versions by a compiled plan."""

@@ -1,0 +1,190 @@
+"""Applies the steps of a plan to plain data, in place.
+
+A *program* is a list of operations on one value. An operation is a tuple of the name
+of a method of `Run` and its arguments. It holds another program, or its number or name.
+An operation leaves a value alone if it does not fit it, so nothing is lost by accident.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ..values import copy_json, identity, is_integer
+
+Path = tuple[str | None, ...]
+"""Field names. `None` stands for the only item of a list."""
+Operation = tuple[Any, ...]
+Program = Sequence[Operation]
+Programs = Sequence[Program] | Mapping[str, Program]
+Reference = Program | int | str | None
+
+ABSENT: Any = object()
+_SEVERAL: Any = object()
+
+
+class Blocked(NamedTuple):
+    """A field that a step could not move without losing a value."""
+
+    holder: dict[str, Any]
+    key: str
+    cause: str
+
+
+class Run:
+    """The conversion of one message to the next version."""
+
+    def __init__(
+        self,
+        programs: Programs,
+        original: Mapping[Path, Any],
+        on_drop: Callable[[int], None] | None,
+    ) -> None:
+        """`original` holds the values that steps read from the top of the message."""
+        self._programs: Any = programs
+        self._original, self._on_drop = original, on_drop
+        self.blocked: list[Blocked] = []
+
+    def apply(self, program: Reference, value: Any) -> Any:
+        steps = self._programs[program] if isinstance(program, (int, str)) else program
+        for name, *arguments in steps or ():
+            if name in ("items", "choose", "map", "pad", "unpad"):
+                value = getattr(self, name)(value, *arguments)
+            elif isinstance(value, dict):
+                getattr(self, name)(value, *arguments)
+        return value
+
+    def members(self, holder: dict[str, Any], inner: Mapping[str, Reference]) -> None:
+        for key, program in inner.items():
+            if key in holder:
+                holder[key] = self.apply(program, holder[key])
+
+    def others(
+        self, holder: dict[str, Any], known: Sequence[str], program: Reference
+    ) -> None:
+        self.members(holder, {key: program for key in holder if key not in known})
+
+    def items(self, value: Any, prefix: Sequence[Reference], rest: Reference) -> Any:
+        for index, item in enumerate(value) if isinstance(value, list) else ():
+            program = prefix[index] if index < len(prefix) else rest
+            value[index] = self.apply(program, item)
+        return value
+
+    def choose(self, value: Any, cases: Sequence[tuple[str, Any, Reference]]) -> Any:
+        """Run the first case whose field is there, with one of its values if any."""
+        for key, values, program in cases if isinstance(value, dict) else ():
+            if key in value and (
+                values is None or identity(value[key]) in map(identity, values)
+            ):
+                return self.apply(program, value)
+        return value
+
+    def move(self, holder: dict[str, Any], source: Path, target: Path) -> None:
+        key, value = str(source[0]), value_along(holder, source)
+        in_place = key == target[0]
+        if value is _SEVERAL:
+            cause = "has several items, and the plan moves only one"
+            self.blocked.append(Blocked(holder, key, cause))
+        elif value is ABSENT:
+            if in_place and len(source) > 1:
+                self.prune(holder, source[:-1])
+        elif in_place and _holds_only(holder[key], source[1:]):
+            holder[key] = _wrapped(value, target[1:])
+        elif in_place or not _has_room(holder, target):
+            cause = "cannot be moved, since its new place holds another value"
+            self.blocked.append(Blocked(holder, key, cause))
+        elif len(source) == len(target) == 1:  # A renamed field keeps its position.
+            members = [(target[0] if k == key else k, v) for k, v in holder.items()]
+            holder.clear()
+            holder.update((str(k), v) for k, v in members)
+        else:
+            del value_along(holder, source[:-1])[source[-1] or 0]
+            _put(holder, target, value)
+
+    def prune(self, holder: dict[str, Any], path: Path) -> None:
+        """Remove a field that holds nothing but empty containers along the path."""
+        if _is_hollow(holder.get(str(path[0])), path[1:]):
+            del holder[str(path[0])]
+
+    def set(self, holder: dict[str, Any], key: str, value: Any) -> None:
+        if key not in holder:
+            holder[key] = copy_json(value)
+
+    def copy(self, holder: dict[str, Any], key: str, other: Path, top: bool) -> None:
+        if (value := self._read(holder, other, top)) is not ABSENT:
+            self.set(holder, key, value)
+
+    def drop(
+        self, holder: dict[str, Any], key: str, other: Path, top: bool, line: int
+    ) -> None:
+        """With `other`, only if that field has the same value."""
+        if key in holder and (
+            not other
+            or identity(self._read(holder, other, top)) == identity(holder[key])
+        ):
+            del holder[key]
+            if self._on_drop:
+                self._on_drop(line)
+
+    def map(self, value: Any, pairs: Sequence[tuple[Any, Any]]) -> Any:
+        key = identity(value)
+        return next((copy_json(b) for a, b in pairs if identity(a) == key), value)
+
+    @staticmethod
+    def pad(value: Any, width: int) -> Any:
+        fits = is_integer(value) and 0 <= value < 10**width
+        return str(int(value)).zfill(width) if fits else value
+
+    @staticmethod
+    def unpad(value: Any, width: int) -> Any:
+        is_digits = isinstance(value, str) and value.isascii() and value.isdigit()
+        return int(value) if is_digits and len(value) == width else value
+
+    def _read(self, holder: dict[str, Any], path: Path, top: bool) -> Any:
+        return self._original[path] if top else value_along(holder, path)
+
+
+def value_along(value: Any, path: Path) -> Any:
+    for key in path:
+        if key is None and isinstance(value, list) and value:
+            if len(value) > 1:
+                return _SEVERAL
+            value = value[0]
+        elif isinstance(value, dict) and key in value:
+            value = value[key]
+        else:
+            return ABSENT
+    return value
+
+
+def _is_hollow(value: Any, path: Path) -> bool:
+    if value in ({}, []):
+        return True
+    inner = value_along(value, path[:1]) if path else ABSENT
+    return inner is not ABSENT and len(value) == 1 and _is_hollow(inner, path[1:])
+
+
+def _holds_only(value: Any, path: Path) -> bool:
+    """Whether nothing lies beside a path that exists."""
+    return all(len(value_along(value, path[:n])) == 1 for n in range(len(path)))
+
+
+def _has_room(value: Any, path: Path) -> bool:
+    """Whether the path is free, and all that is on the way can hold the next step."""
+    if not path or not isinstance(value, list if path[0] is None else dict):
+        return False
+    inner = value_along(value, path[:1])
+    return inner is ABSENT or _has_room(inner, path[1:])
+
+
+def _put(container: Any, path: Path, value: Any) -> None:
+    if (inner := value_along(container, path[:1])) is not ABSENT:
+        _put(inner, path[1:], value)
+    elif path[0] is None:
+        container.append(_wrapped(value, path[1:]))
+    else:
+        container[path[0]] = _wrapped(value, path[1:])
+
+
+def _wrapped(value: Any, path: Path) -> Any:
+    for key in reversed(path):
+        value = [value] if key is None else {key: value}
+    return value

@@ -1,0 +1,1 @@
+"""String formats and patterns: how they are checked, read and written."""
