@@ -511,7 +511,8 @@ def encode_patient(obj: Any) -> Any:
         if type(value) is not str:
             raise Invalid
         out["additionalInfo"] = value
-    if (value := obj.gender) is not None:
+    value = obj.gender
+    if value is not None:
         if not isinstance(value, str) or value not in _PATIENT_GENDER_MEMBERS:
             raise Invalid
         out["gender"] = plain_scalar(value)
@@ -652,7 +653,8 @@ def encode_incident_patient(obj: Any) -> Any:
         if type(value) is not str:
             raise Invalid
         out["additionalInfo"] = value
-    if (value := obj.gender) is not None:
+    value = obj.gender
+    if value is not None:
         if not isinstance(value, str) or value not in _PATIENT_GENDER_MEMBERS:
             raise Invalid
         out["gender"] = plain_scalar(value)
@@ -819,7 +821,8 @@ def encode_incident(obj: Any, cls: Any = Incident) -> Any:
         if type(value) is not list or len(value) < 1:
             raise Invalid
         out["protocolRemarks"] = [encode_notification(item) for item in value]
-    if (value := obj.issue) is not None:
+    value = obj.issue
+    if value is not None:
         if not isinstance(value, str) or value != "consultation_needed":
             raise Invalid
         out["issue"] = plain_scalar(value)

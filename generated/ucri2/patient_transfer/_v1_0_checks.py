@@ -149,7 +149,8 @@ def encode_incident(obj: Any, cls: Any = Incident) -> Any:
         if type(value) is not list or len(value) < 1:
             raise Invalid
         out["protocolRemarks"] = [encode_notification(item) for item in value]
-    if (value := obj.issue) is not None:
+    value = obj.issue
+    if value is not None:
         if not isinstance(value, str) or value != "consultation_needed":
             raise Invalid
         out["issue"] = plain_scalar(value)

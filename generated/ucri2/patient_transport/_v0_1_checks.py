@@ -650,7 +650,8 @@ def encode_patient(obj: Any) -> Any:
         if type(value) is not str:
             raise Invalid
         out["additionalInformation"] = value
-    if (value := obj.gender) is not None:
+    value = obj.gender
+    if value is not None:
         if not isinstance(value, str) or value not in _PATIENT_GENDER_MEMBERS:
             raise Invalid
         out["gender"] = plain_scalar(value)

@@ -59,7 +59,13 @@ class Encoders:
             source, slot = attributes.read(field.attribute), OUT.at(field.key)
             holds, converted = self._convert(field, VALUE)
             steps = [demand(holds), Assign([slot], converted)]
-            if not field.required:
+            if not field.required and isinstance(field.type, Enumeration):
+                # After `:=`, mypy would know the enum, and object to comparing it.
+                body += (
+                    Assign([VALUE], source),
+                    If(attributes.is_set(field, VALUE), steps),
+                )
+            elif not field.required:
                 read = source if holds == FALSE else fill("({} := {})", VALUE, source)
                 body.append(If(attributes.is_set(field, read), steps))
             elif holds == FALSE:
