@@ -100,6 +100,33 @@ def test_equal_messages_keep_their_own_order_of_fields(generate):
     )
 
 
+DRAFT_7 = {"$schema": "http://json-schema.org/draft-07/schema#"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "data", "expected"),
+    [
+        (
+            DRAFT_7 | {"dependencies": {"a": ["b"]}},
+            {"dependentRequired": {"a": ["b"]}},
+            {"a": "a"},
+            "dependentRequired: ",
+        ),
+        ({"required": ["a", "b"]}, {"required": ["b", "a"]}, {}, "field 'b'"),
+        (record(a={"enum": [1, "a"]}), record(a={"enum": ["a", 1]}), {"a": 2}, '", 1'),
+    ],
+    ids=["keyword", "required", "values"],
+)
+def test_equal_messages_report_issues_as_their_own_schema_is_written(
+    generate, old, new, data, expected
+):
+    base = {"type": "object", "properties": {"a": STRING, "b": STRING}}
+    schemas = {"1.0": old, "1.1": new}
+    built = generate({f"app/{v}/job.schema.json": base | s for v, s in schemas.items()})
+    issue = next(built.module("app", "v1_1").Job.iter_errors(data))
+    assert expected in f"{issue.keyword}: {issue.message}"
+
+
 def test_a_new_version_of_the_starter_set_leaves_its_plan(cli, tmp_path):
     files = snapshot_of(write_files(tmp_path / "schemas", snapshot_of(STARTER)))
     cli("generate", "--no-docs")

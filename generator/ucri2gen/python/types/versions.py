@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from ...common.errors import SchemaError, Warn, once_for_each_cause
 from ...common.graphs import add_digests, reachable
 from ...schema.catalog import Message, by_version
-from ...schema.model.fingerprints import Fingerprints
-from ...schema.model.schema import Kind
+from ...schema.model.fingerprints import Fingerprints, needs
+from ...schema.model.schema import Kind, Schema
 from ...schema.openapi import only_refers
 from ...sources.address import Address
 from ...sources.document import Position
@@ -41,7 +41,14 @@ class Version:
         """Equal for the classes of two versions that can share their functions."""
         fields = tuple(field.key for field in record.fields)
         inner = tuple(self.identities[named] for named in named_in(record))
-        return record.name, self.structures[record], fields, inner
+        wording = tuple(map(_wording, reachable([record.schema], needs)))
+        return record.name, self.structures[record], fields, inner, wording
+
+
+def _wording(schema: Schema) -> Hashable:
+    """What its issues show, but its fingerprint leaves out."""
+    keywords = frozenset(pair for node in schema.parts for pair in node.origins.items())
+    return keywords, schema.required, repr(schema.values)
 
 
 def build_versions(
