@@ -186,6 +186,14 @@ def test_a_list_of_constants_is_printed_once(generate, target, definition, most)
         assert "code_299" in json.dumps(cls.model_json_schema())
 
 
+def test_a_docstring_is_cut_between_values_and_says_so(generate):
+    schema = record(a={"enum": CODES}, b=STRING | {"pattern": PATTERN})
+    built = generate({"job.json": schema}, docs=False)
+    text = " ".join((built.out / built.name / "job.py").read_text().split())
+    assert '"`, ... (cut short).' in text
+    assert "...` (cut short)." in text
+
+
 def test_git_marks_the_checks_and_the_runtime_as_generated(cli, tmp_path):
     cli("generate", "--no-docs", "--transport")
     files = [name for name in snapshot_of(tmp_path) if name.endswith(".py")]

@@ -57,10 +57,16 @@ def _facts(schema: Schema) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _constraints(schema: Schema) -> list[str]:
-    facts = constraints(schema, _LOCALE)
-    return [
-        f"{f[:_LONGEST_FACT // 2]}..." if len(f) > _LONGEST_FACT else f for f in facts
-    ]
+    return [_shortened(fact) for fact in constraints(schema, _LOCALE)]
+
+
+def _shortened(fact: str) -> str:
+    """Cut a long list between two values, and anything else within its backticks."""
+    if len(fact) <= _LONGEST_FACT:
+        return fact
+    start = fact[: _LONGEST_FACT // 2]
+    start = "".join(start.rpartition("`, ")[:2]) or start
+    return f"{start}...{'`' * (start.count('`') % 2)} (cut short)"
 
 
 def _sentence(facts: list[str]) -> str:
