@@ -18,7 +18,7 @@ from .json_text import write_json
 from .limits import MAX_DEPTH, MAX_ISSUES, MAX_SIZE
 from .mode import LENIENT, Accept, Decode, DecodingFormats, Explain, Mode
 from .native.libraries import REFUSALS, msgspec
-from .native.reader import Wire
+from .native.reader import NativeReader
 from .unset import UNSET
 from .validator import Validator, decodes
 from .values import is_json
@@ -33,9 +33,9 @@ class Codec(Validator):
         "_fields",
         "_nullable",
         "model",
-        "wire",
+        "reader",
     )
-    wire_class: ClassVar[type[Wire]] = Wire
+    reader_class: ClassVar[type[NativeReader]] = NativeReader
     write_natively: ClassVar[Any] = (
         staticmethod(msgspec.json.encode) if msgspec else None
     )
@@ -60,18 +60,18 @@ class Codec(Validator):
         self._encode = encode
         self._fields = fields
         self._nullable = nullable
-        self.wire: Wire | None = None
+        self.reader: NativeReader | None = None
 
-    def speed_up(
+    def add_reader(
         self, finish: Callable[[Any, Mode], Any], required: list[str], /, **types: Any
     ) -> None:
-        """Give the class a `Wire`. `types` has each field that is not read as `str`.
+        """Give the class a `NativeReader`. `types` has the fields that are not `str`.
 
         A type is `int`, `float` for any number, `bool`, an enum, a class that has a
-        wire, a list that holds one of these, or `None` if no wire can read the field.
+        reader, a list of one of these, or `None` if the library cannot read the field.
         """
-        if self.wire_class.is_usable:
-            self.wire = self.wire_class(self.model, finish, required, types)
+        if self.reader_class.is_usable:
+            self.reader = self.reader_class(self.model, finish, required, types)
 
     def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
         """Check and build in one pass. Issues are gathered only after a failure."""

@@ -1,6 +1,6 @@
 """msgspec structs that are read and written exactly.
 
-A wire struct is a subclass of the public one, so `finish` only changes its class.
+msgspec reads into a subclass of the public struct, so `finish` only changes its class.
 """
 
 from functools import cached_property
@@ -10,8 +10,8 @@ import msgspec
 from msgspec import UNSET, UnsetType
 
 from . import base, unset
-from .native.library_codec import DraftCodec
-from .native.reader import Wire
+from .native.library_codec import LibraryCodec
+from .native.reader import NativeReader
 
 __all__ = ["ABSENT", "UNSET", "Message", "Model", "MsgspecCodec", "Unset"]
 
@@ -19,7 +19,7 @@ Unset = UnsetType
 ABSENT: Any = UNSET
 
 
-class _StructWire(Wire):
+class _StructReader(NativeReader):
     @cached_property
     def schema(self) -> Any:
         extra: Any = ("extra", None, msgspec.field(default_factory=dict))
@@ -30,8 +30,8 @@ class _StructWire(Wire):
         return UNSET
 
 
-class MsgspecCodec(DraftCodec):
-    wire_class = _StructWire
+class MsgspecCodec(LibraryCodec):
+    reader_class = _StructReader
 
     def construct(self, values: dict[str, Any]) -> Any:
         for key, attribute in (self._fields or {}).items():

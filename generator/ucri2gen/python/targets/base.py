@@ -13,15 +13,15 @@ from ..bindings.decoders import Decoders
 from ..bindings.encoders import Encoders
 from ..bindings.fast_paths import Attributes
 from ..bindings.layout import RUNTIME
+from ..bindings.native_readers import Finishing, NativeReaders
 from ..bindings.target import Class, Member, Target
-from ..bindings.wires import Finishing, Wires
 from ..source.code import OUT, Code, call, collection, fill, long_call, mapping, name
 from ..source.imports import Import, import_lines, name_order
 from ..source.literals import docstring, literal
 from ..source.statements import Assign, Statement
 from ..types.graph import Alias, Constants, Enumeration, Field, MapOf, Record
 
-LIBRARY_CODEC = {"native.library_codec": ("Draft", "construct")}
+LIBRARY_CODEC = {"native.library_codec": ("Values", "construct")}
 _EXTRA = docstring(["Members that the schema does not declare, by wire name."])
 
 
@@ -36,7 +36,7 @@ class ClassTarget(Target, Attributes):
 
     def __init__(self, records: Sequence[Record]) -> None:
         super().__init__(records)
-        self._has_wire: dict[Record, bool] = {}
+        self._has_reader: dict[Record, bool] = {}
 
     @abstractmethod
     def field(
@@ -46,15 +46,15 @@ class ClassTarget(Target, Attributes):
 
     @abstractmethod
     def finishing(self, record: Record, cls: Code) -> Finishing:
-        """How a wire object becomes an instance of the class."""
+        """How a raw object becomes an instance of the class."""
 
     def keywords(self, record: Record) -> list[str]:
         """The keyword arguments of the class statement."""
         return []
 
     def construction(self, cls: Code) -> tuple[Code, Code]:
-        """A decoder fills a draft, from which the codec then builds the instance."""
-        return call("Draft"), call("construct", cls, OUT)
+        """A decoder collects the values, from which the codec builds the instance."""
+        return call("Values"), call("construct", cls, OUT)
 
     def extra(self, record: Record, annotator: Annotator) -> list[Member]:
         """The field that holds undeclared members."""
@@ -146,9 +146,9 @@ class ClassTarget(Target, Attributes):
         statements: list[Statement] = [Assign([cls.dot("_codec")], codec)]
         if record.address:
             statements.append(Assign([cls.dot("_address")], tuple(record.address)))
-        wires = Wires(context, self, self._has_wire)
-        if wires.has_wire(record):
-            statements.append(wires.speed_up(record, self.finishing))
+        readers = NativeReaders(context, self, self._has_reader)
+        if readers.has_reader(record):
+            statements.append(readers.add_reader(record, self.finishing))
         return statements
 
 

@@ -2,8 +2,8 @@
 
 from ..bindings.annotations import NONE, Annotator
 from ..bindings.decoders import decides_alone
+from ..bindings.native_readers import Finishing
 from ..bindings.target import Class
-from ..bindings.wires import Finishing
 from ..checks.traits import Traits
 from ..source.code import OUT, Code, call, name
 from ..source.conditions import Condition, compare

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from ..bindings.annotations import Annotator
-from ..bindings.wires import Finishing, is_wire_name
+from ..bindings.native_readers import Finishing, is_native_key
 from ..source.code import OBJ, Code, name
 from ..source.conditions import Condition, compare
 from ..source.statements import Assign, returns
@@ -31,7 +31,7 @@ class Msgspec(ClassTarget):
     ) -> tuple[Code, Code | None]:
         annotation = self._annotations.of(record, field, annotator)
         default = None if field.required else annotator.standard("UNSET")
-        if field.key != field.attribute and is_wire_name(field.key):
+        if field.key != field.attribute and is_native_key(field.key):
             more = {"default": default} if default else {}
             default = annotator.standard("field")(name=field.key, **more)
         return annotation, default

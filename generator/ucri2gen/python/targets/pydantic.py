@@ -8,8 +8,8 @@ from ...schema.model.choices import tests_presence
 from ...schema.model.constraints import DependentRequired, Json, Matches, Size, of_type
 from ...schema.model.schema import Schema
 from ..bindings.annotations import NONE, Annotator
+from ..bindings.native_readers import Finishing
 from ..bindings.target import Member
-from ..bindings.wires import Finishing
 from ..source.code import OBJ, Code, fill, mapping, name
 from ..source.conditions import Condition, compare
 from ..source.literals import literal

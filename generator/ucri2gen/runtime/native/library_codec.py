@@ -1,7 +1,7 @@
-"""The codec of classes that are not dataclasses, and that a library can build."""
+"""The codec of the classes that belong to a library: msgspec or Pydantic."""
 
 from abc import abstractmethod
-from types import SimpleNamespace as Draft
+from types import SimpleNamespace as Values
 from typing import Any, TypeVar
 
 from ..codec import Codec
@@ -9,31 +9,39 @@ from ..mode import LENIENT, DecodingFormats
 from .libraries import REFUSALS
 from .reader import has_plain_types
 
-__all__ = ["Draft", "DraftCodec", "construct"]
+__all__ = ["LibraryCodec", "Values", "construct"]
 
 Built = TypeVar("Built")
 
 
-class DraftCodec(Codec):
-    """Its decoders must fill a draft, which is slow, so it tries the `Wire` first."""
+class LibraryCodec(Codec):
+    """Tries the `NativeReader` first, since its decoders take a slow extra step.
+
+    They collect the fields in a `Values` object, and then call `construct`.
+    """
 
     def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
-        wire = self.wire
-        if wire and type(data) is dict and model is wire.model and formats == "lenient":
+        reader = self.reader
+        if (
+            reader
+            and type(data) is dict
+            and model is reader.model
+            and formats == "lenient"
+        ):
             try:
-                unfinished = wire.from_data(data)
+                raw = reader.from_data(data)
                 if has_plain_types(data):
-                    return wire.finish(unfinished, LENIENT)
+                    return reader.finish(raw, LENIENT)
             except REFUSALS:
                 pass
         return super().decode(model, data, formats)
 
     @abstractmethod
     def construct(self, values: dict[str, Any]) -> Any:
-        """Build an instance. The values mark absent fields as a dataclass does."""
+        """Build an instance. Absent fields are `None`, or `UNSET` if nullable."""
 
 
-def construct(model: type[Built], draft: Draft) -> Built:
-    codec: DraftCodec = vars(model)["_codec"]
-    built: Built = codec.construct(vars(draft))
+def construct(model: type[Built], values: Values) -> Built:
+    codec: LibraryCodec = vars(model)["_codec"]
+    built: Built = codec.construct(vars(values))
     return built

@@ -1,10 +1,10 @@
-"""Lets a native library read a message, as far as it does so exactly.
+"""Lets a native library parse a message, and check what it can check exactly.
 
 msgspec and pydantic-core check JSON, types, enums, and required and unknown fields as
 JSON Schema does, or more strictly. They are too lax on dates, UUIDs and patterns, and
-know no applicators. So they read a *wire object* for each class, in which those values
-are strings. A compiled `finish` function checks the rest, and makes the instance of it.
-Whatever either of the two refuses goes to the general decoder, whose verdict is final.
+know no applicators. So they read a *raw object* for each class, in which those values
+are strings. A compiled `finish` function checks the rest, and turns it into an instance.
+Whatever the library or `finish` refuses goes to the general decoder, which decides.
 """
 
 from collections.abc import Callable, Collection, Iterator
@@ -25,10 +25,10 @@ class _Unreadable:
     """No JSON value has this type, so a message with such a field is refused."""
 
 
-class Wire:
-    """The fast path of one class. This one reads with msgspec, for a dataclass.
+class NativeReader:
+    """The fast path of one class. This base class reads a dataclass with msgspec.
 
-    Its readers are built on first use, so that importing a module stays quick.
+    The library's decoders are built on first use, so that importing a module stays quick.
     """
 
     is_usable: ClassVar[bool] = msgspec is not None
@@ -54,17 +54,17 @@ class Wire:
 
     @cached_property
     def from_text(self) -> Callable[[Any], Any]:
-        """Reads JSON text as a wire object."""
+        """Reads JSON text as a raw object."""
         decode: Callable[[Any], Any] = msgspec.json.Decoder(self.schema).decode
         return decode
 
     def from_data(self, data: dict[Any, Any]) -> Any:
-        """Read plain data as a wire object. See also `has_plain_types`."""
+        """Read plain data as a raw object. See also `has_plain_types`."""
         return msgspec.convert(data, self.schema)
 
     @cached_property
     def schema(self) -> Any:
-        """What the native library reads this class as."""
+        """The native library's description of the raw object."""
         return self._struct([], gc=False)
 
     def _struct(self, more: list[tuple[str, Any, Any]], **options: Any) -> Any:
@@ -88,7 +88,7 @@ class Wire:
 
 
 def _msgspec_type(type_: Any) -> Any:
-    """Translate a type from the notation of `Codec.speed_up`."""
+    """Translate a type from the notation of `Codec.add_reader`."""
     if type_ is None:
         return _Unreadable
     if isinstance(type_, list):
@@ -98,7 +98,7 @@ def _msgspec_type(type_: Any) -> Any:
         integer: Any = Annotated[int, bounds]
         return integer if type_ is int else integer | Annotated[float, bounds]
     is_scalar = type_ in (str, bool) or issubclass(type_, Enum)
-    return type_ if is_scalar else type_._codec.wire.schema
+    return type_ if is_scalar else type_._codec.reader.schema
 
 
 def has_plain_types(data: dict[Any, Any]) -> bool:

@@ -9,18 +9,18 @@ import pydantic_core
 
 from ..base import Model
 from ..errors import ValidationError
-from ..native.library_codec import DraftCodec
+from ..native.library_codec import LibraryCodec
 from ..unset import UNSET
 from ..values import is_json
-from .reader import ModelWire
+from .reader import ModelReader
 
 _IsSame = Callable[[Any, Any], bool]
 _new, _set = object.__new__, object.__setattr__
 
 
-class PydanticCodec(DraftCodec):
-    wire_class = ModelWire
-    write_natively = staticmethod(DraftCodec.write_natively or pydantic_core.to_json)
+class PydanticCodec(LibraryCodec):
+    reader_class = ModelReader
+    write_natively = staticmethod(LibraryCodec.write_natively or pydantic_core.to_json)
 
     def construct(self, values: dict[str, Any]) -> Any:
         extra = values.pop("extra", None)
@@ -39,7 +39,7 @@ class PydanticCodec(DraftCodec):
             return ["value"]
         return [self._fields[key] for key in self._nullable]
 
-    def on_the_wire(self, values: dict[str, Any]) -> Any:
+    def by_wire_name(self, values: dict[str, Any]) -> Any:
         """Key a constructor's arguments by wire name, as a message has them."""
         fields = self.model.model_fields
         defaults = {

@@ -36,7 +36,7 @@ class Model(pydantic.BaseModel, base.Model):
         cls, codec = type(self), self._codec
         own = {name: values.pop(name) for name in _added_keys(cls) & values.keys()}
         fields = codec.model.model_fields.keys() & values.keys()
-        data = codec.on_the_wire({name: values.pop(name) for name in fields})
+        data = codec.by_wire_name({name: values.pop(name) for name in fields})
         if isinstance(values.get("extra"), Mapping):
             values.update(values.pop("extra"))
         for key in values:
@@ -111,9 +111,9 @@ class Model(pydantic.BaseModel, base.Model):
     def model_validate_json(
         cls, json_data: str | bytes | bytearray, **options: Any
     ) -> Self:
-        wire = cls._codec.wire
-        if wire and cls is wire.model and not options:
-            instance: Self | None = wire.read(json_data)
+        reader = cls._codec.reader
+        if reader and cls is reader.model and not options:
+            instance: Self | None = reader.read(json_data)
             if instance is not None:
                 return instance
         try:

@@ -1,4 +1,4 @@
-"""Has pydantic-core read a model as its own wire object, which `finish` corrects."""
+"""Reads a model with pydantic-core. `finish` then checks and corrects it in place."""
 
 from collections.abc import Callable, Iterator
 from enum import Enum
@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 from pydantic_core import CoreSchema, SchemaValidator, core_schema
 
 from ..errors import Invalid
-from ..native.reader import LARGEST, Wire
+from ..native.reader import LARGEST, NativeReader
 
 
 def _refuse(value: object) -> NoReturn:
@@ -29,7 +29,7 @@ _SCALARS: dict[object, CoreSchema] = {
 }
 
 
-class ModelWire(Wire):
+class ModelReader(NativeReader):
     is_usable = True
 
     @cached_property
@@ -52,10 +52,10 @@ class ModelWire(Wire):
     def _validator(self) -> SchemaValidator:
         found: dict[Any, CoreSchema] = {}
         pending = [self]
-        for wire in pending:  # The loop adds to it.
-            for model in set(wire._inner_models()) - found.keys():
-                found[model] = model._codec.wire.schema
-                pending.append(model._codec.wire)
+        for reader in pending:  # The loop adds to it.
+            for model in set(reader._inner_models()) - found.keys():
+                found[model] = model._codec.reader.schema
+                pending.append(model._codec.reader)
         schema = core_schema.definitions_schema(self.schema, [*found.values()])
         # Its cache of strings would keep the values of messages in memory.
         return SchemaValidator(schema, {"cache_strings": "keys"})

@@ -39,7 +39,7 @@ _needs_escaping = re.compile(r'["\\\x00-\x1f\ud800-\udfff]').search
 
 @dataclass(frozen=True)
 class Finishing:
-    """How a target makes an instance of the wire object `obj`."""
+    """How a target makes an instance of the raw object `obj`."""
 
     slot: Callable[[str], Code]
     """Where the finished value of an attribute goes."""
@@ -53,25 +53,25 @@ class Finishing:
         return bool(self.start)
 
 
-class Wires:
+class NativeReaders:
     def __init__(
         self, context: Context, attributes: Attributes, known: dict[Record, bool]
     ):
-        """`known` keeps the answers of `has_wire` from one module to the next."""
+        """`known` caches the answers of `has_reader` across modules."""
         self._context, self._attributes, self._known = context, attributes, known
 
-    def has_wire(self, record: Record) -> bool:
+    def has_reader(self, record: Record) -> bool:
         if record not in self._known:
             self._known[record] = FALSE not in self._conditions(record) and all(
-                is_wire_name(f.key) and (not f.required or self._can_read(f.type))
+                is_native_key(f.key) and (not f.required or self._can_read(f.type))
                 for f in record.fields
             )
         return self._known[record]
 
-    def speed_up(
+    def add_reader(
         self, record: Record, finishing: Callable[[Record, Code], Finishing]
     ) -> Code:
-        """The call that gives a class its wire."""
+        """The call that gives a class its `NativeReader`."""
         context = self._context
         cls, default = context.own_class(record)
         finish = context.namespace.function(
@@ -81,28 +81,28 @@ class Wires:
             cls=default,
         )
         types = {f.attribute: self._spell(f.type) for f in record.fields}
-        method = context.class_of(record).dot("_codec").dot("speed_up")
+        method = context.class_of(record).dot("_codec").dot("add_reader")
         required = [f.attribute for f in record.fields if f.required]
         return long_call(
             method, finish, required, **{n: t for n, t in types.items() if t != _TEXT}
         )
 
     def _can_read(self, type_: Type) -> bool:
-        """Whether a wire can hold a value. If not, it needs the general decoder."""
+        """Whether a native library can read the type. If not, `decode` must."""
         match type_:
             case Plain() | Formatted() | Constants():
                 return type_.schema.kinds in _SCALARS
             case Enumeration():
                 return _needs_no_check(type_)
             case Record():
-                return self.has_wire(type_)
+                return self.has_reader(type_)
             case ListOf(schema, item) if list_condition(schema, VALUE) != FALSE:
                 is_simple = isinstance(item, Record) or _needs_no_check(item)
                 return is_simple and self._can_read(item)
         return False
 
     def _spell(self, type_: Type) -> Code | None:
-        """A type as `Codec.speed_up` takes it."""
+        """A type as `Codec.add_reader` takes it."""
         if not self._can_read(type_):
             return None
         if isinstance(type_, ListOf):
@@ -157,18 +157,18 @@ def _needs_no_check(type_: Type) -> bool:
     """Whether it is a scalar of which the native library checks all, by its type."""
     if isinstance(type_, Enumeration):
         values = type_.members.values()
-        return not type_.schema.constraints and all(map(_is_wire_value, values))
+        return not type_.schema.constraints and all(map(_is_native_value, values))
     schema = type_.schema
     return isinstance(type_, Plain) and schema.values is None and not schema.constraints
 
 
-def _is_wire_value(value: str | int) -> bool:
+def _is_native_value(value: str | int) -> bool:
     """Whether the native libraries can have this value in an enum."""
     return (
         not _needs_escaping(value) if isinstance(value, str) else abs(value) < LARGEST
     )
 
 
-def is_wire_name(key: str) -> bool:
+def is_native_key(key: str) -> bool:
     """msgspec takes no wire name that JSON has to escape, and `extra` is ours."""
     return key != "extra" and not _needs_escaping(key)
