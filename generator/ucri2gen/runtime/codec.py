@@ -10,9 +10,9 @@ from typing import Any, ClassVar
 from uuid import UUID
 
 from .errors import Invalid, Issue, ValidationError
-from .formats.dates import spell_moment
+from .formats.dates import format_rfc3339
 from .formats.scalars import plain_scalar
-from .formats.strict_spellings import strictly_spelt
+from .formats.strict_spellings import normalise_formats
 from .issues import below, too_deep, wrong_type
 from .json_text import write_json
 from .limits import MAX_DEPTH, MAX_ISSUES, MAX_SIZE
@@ -116,7 +116,7 @@ class Codec(Validator):
         issues: list[Issue] = []
         data = _plain_within_limits(instance, issues, plain_scalar)
         explained = {issue.pointer for issue in issues}
-        data, found = strictly_spelt(self, data)
+        data, found = normalise_formats(self, data)
         issues += (issue for issue in found if issue.pointer not in explained)
         if issues:
             raise ValidationError(issues[: MAX_ISSUES + 1])
@@ -168,11 +168,11 @@ def _plain_within_limits(
     What JSON cannot hold is left as it is, for the checks to refuse.
     """
 
-    def plain(value: Any, at: str, room: int) -> Any:
-        if room < 0:
+    def plain(value: Any, at: str, depth_left: int) -> Any:
+        if depth_left < 0:
             raise RecursionError
         if isinstance(codec := getattr(type(value), "_codec", None), Codec):
-            return plain(codec.members(value, at, issues), at, room)
+            return plain(codec.members(value, at, issues), at, depth_left)
         match value:
             case Enum() if value is not UNSET:
                 return value.value
@@ -180,16 +180,16 @@ def _plain_within_limits(
                 return convert_scalar(value)
             case dict():
                 return {
-                    key: plain(member, below(at, key), room - 1)
+                    key: plain(member, below(at, key), depth_left - 1)
                     for key, member in value.items()
                 }
             case list() | tuple():
                 return [
-                    plain(item, f"{at}/{index}", room - 1)
+                    plain(item, f"{at}/{index}", depth_left - 1)
                     for index, item in enumerate(value)
                 ]
             case datetime() | time():
-                return _spelt(value, at, issues)
+                return _format_or_report(value, at, issues)
             case date() | UUID():
                 return str(value)
         return value
@@ -199,9 +199,9 @@ def _plain_within_limits(
     raise ValidationError([too_deep("")])
 
 
-def _spelt(moment: datetime | time, at: str, issues: list[Issue]) -> Any:
+def _format_or_report(moment: datetime | time, at: str, issues: list[Issue]) -> Any:
     try:
-        return spell_moment(moment)
+        return format_rfc3339(moment)
     except Invalid:
         cause = f"a naive {type(moment).__name__} cannot be written"
         remedy = "give it a time zone such as UTC, or give a date field a date"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, TypeGuard, TypeVar
 
 from .errors import Issue, ValidationError
-from .formats.strict_spellings import strictly_spelt
+from .formats.strict_spellings import normalise_formats
 from .json_text import read_json, write_json
 from .mode import DecodingFormats, Formats
 from .payload import pack
@@ -39,7 +39,7 @@ def iter_errors(
 def to_payload(data: object, model: type) -> dict[str, str]:
     """The `payload` of an envelope. Raises `ValidationError` if it would be invalid."""
     address = _bound(model, "_address", "message of an app")
-    data, issues = strictly_spelt(_bound(model, "_validator"), data)
+    data, issues = normalise_formats(_bound(model, "_validator"), data)
     if issues:
         raise ValidationError(issues)
     return pack(address, write_json(data))

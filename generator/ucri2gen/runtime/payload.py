@@ -44,7 +44,7 @@ def unpack(payload: Any) -> tuple[tuple[str, str, str], str]:
         raise ValidationError([wrong_type("", "an object", payload)], BAD_PAYLOAD)
     for key in KEYS:
         if not isinstance(payload.get(key), str):
-            raise ValidationError(_faults_of_members(payload), BAD_PAYLOAD)
+            raise ValidationError(_member_issues(payload), BAD_PAYLOAD)
     if payload["contentType"] == "application/jose":
         cause = "the message is encrypted (application/jose)"
         remedy = "decrypt `data` and pass it on as application/json"
@@ -55,7 +55,7 @@ def unpack(payload: Any) -> tuple[tuple[str, str, str], str]:
     return address, payload["data"]
 
 
-def _faults_of_members(payload: Mapping[str, Any]) -> Iterator[Issue]:
+def _member_issues(payload: Mapping[str, Any]) -> Iterator[Issue]:
     yield from missing_fields("", payload, *KEYS)
     for key in KEYS:
         if not isinstance(payload.get(key, ""), str):

@@ -36,24 +36,28 @@ def as_fraction(number: float) -> Fraction:
     return Fraction(float.__repr__(number) if isinstance(number, float) else number)
 
 
-def is_json(value: object, room: int = MAX_DEPTH) -> bool:
-    """Whether a value is JSON throughout, and nested at most `room` levels deep."""
+def is_json(value: object, depth_left: int = MAX_DEPTH) -> bool:
+    """Whether a value is JSON throughout, and nested at most `depth_left` levels deep."""
     if isinstance(value, dict):
-        return room > 0 and all(
-            isinstance(key, str) and is_json(member, room - 1)
+        return depth_left > 0 and all(
+            isinstance(key, str) and is_json(member, depth_left - 1)
             for key, member in value.items()
         )
     if isinstance(value, list):
-        return room > 0 and all(is_json(item, room - 1) for item in value)
+        return depth_left > 0 and all(is_json(item, depth_left - 1) for item in value)
     return value is None or isinstance(value, str | bool) or is_number(value)
 
 
-def copy_json(value: Any, room: int = MAX_DEPTH) -> Any:
+def copy_json(value: Any, depth_left: int = MAX_DEPTH) -> Any:
     """Copy untyped JSON data, so that no instance shares it with the input."""
-    if room > 0 and isinstance(value, list):
-        return [copy_json(item, room - 1) for item in value]
-    if room > 0 and isinstance(value, dict) and all(isinstance(k, str) for k in value):
-        return {key: copy_json(member, room - 1) for key, member in value.items()}
+    if depth_left > 0 and isinstance(value, list):
+        return [copy_json(item, depth_left - 1) for item in value]
+    if (
+        depth_left > 0
+        and isinstance(value, dict)
+        and all(isinstance(k, str) for k in value)
+    ):
+        return {key: copy_json(member, depth_left - 1) for key, member in value.items()}
     if is_json(value, 0):
         return value
     raise Invalid
@@ -64,7 +68,7 @@ def to_literal(value: Any) -> Any:
     return int(value) if isinstance(value, float) else value
 
 
-def identity(value: object, room: int = 2 * MAX_DEPTH) -> Hashable:
+def identity(value: object, depth_left: int = 2 * MAX_DEPTH) -> Hashable:
     """A key that is equal where JSON values are: 1 equals 1.0, but not true."""
     if value is None or isinstance(value, str):
         return value
@@ -73,10 +77,12 @@ def identity(value: object, room: int = 2 * MAX_DEPTH) -> Hashable:
     if is_number(value):
         # The key is text, because a sender can choose numbers whose hashes collide.
         return (float, hex(int(value)) if is_integer(value) else repr(float(value)))
-    if room > 0 and isinstance(value, list):
-        return (list, *[identity(item, room - 1) for item in value])
-    if room > 0 and isinstance(value, dict):
-        return frozenset([(key, identity(v, room - 1)) for key, v in value.items()])
+    if depth_left > 0 and isinstance(value, list):
+        return (list, *[identity(item, depth_left - 1) for item in value])
+    if depth_left > 0 and isinstance(value, dict):
+        return frozenset(
+            [(key, identity(v, depth_left - 1)) for key, v in value.items()]
+        )
     return object()
 
 

@@ -25,7 +25,7 @@ from ..types.graph import (
 from .layout import RUNTIME
 
 NONE = Code("None")
-_HOMES = {
+_MODULE_OF = {
     **dict.fromkeys(["date", "datetime", "time"], "datetime"),
     **dict.fromkeys(["Any", "Literal", "Never", "TypeAlias"], "typing"),
     **dict.fromkeys(["Annotated", "NotRequired", "TypedDict"], "typing"),
@@ -72,7 +72,7 @@ class Annotator:
 
     def standard(self, text: str) -> Code:
         """A name from the standard library, or from the target's."""
-        module = self.library.get(text) or _HOMES.get(text, "builtins")
+        module = self.library.get(text) or _MODULE_OF.get(text, "builtins")
         if text in self._shadowed:
             self.imports.add(Import(module, alias=f"_{module}"))
             return name(f"_{module}").dot(text)
@@ -86,7 +86,7 @@ class Annotator:
         self.imports.add(import_as(source, text, prefix + text))
         return name(prefix + text)
 
-    def once(self, value: Code, prefix: str) -> Code:
+    def as_constant(self, value: Code, prefix: str) -> Code:
         """Give a long value a name, so that it is not printed again for each field."""
         if len(value.text) <= _LONGEST_VALUE:
             return value
@@ -94,7 +94,7 @@ class Annotator:
         self.constants[own] = value
         return name(own)
 
-    def spell(self, type_: Type, *also: Code) -> Code:
+    def annotate(self, type_: Type, *also: Code) -> Code:
         return self.union([*self.options(type_), *also])
 
     def union(self, options: Iterable[Code]) -> Code:
@@ -103,7 +103,7 @@ class Annotator:
         others.sort(key=lambda option: _LAST_IN_A_UNION.get(option.text, 0))
         if constants := [each for each in unique if isinstance(each, _Constant)]:
             others.insert(
-                0, self.once(self.standard("Literal").at(*constants), "Values")
+                0, self.as_constant(self.standard("Literal").at(*constants), "Values")
             )
         return listed(others, " | ") if others else self.standard("Never")
 
@@ -119,9 +119,9 @@ class Annotator:
             case Formatted():
                 return [standard(type_.class_name)]
             case ListOf(_, item):
-                return [standard("list").at(self.spell(item))]
+                return [standard("list").at(self.annotate(item))]
             case MapOf(_, value):
-                return [standard("dict").at(standard("str"), self.spell(value))]
+                return [standard("dict").at(standard("str"), self.annotate(value))]
             case TupleOf():
                 return self._tuples(type_)
             case Union(_, variants):
@@ -143,11 +143,11 @@ class Annotator:
     def _tuples(self, type_: TupleOf) -> list[Code]:
         """One option for each length at which the array may end."""
         length, tuple_ = size_of(type_.schema.arrays), self.standard("tuple")
-        slots = [self.spell(item) for item in type_.prefix]
+        slots = [self.annotate(item) for item in type_.prefix]
         shapes = [slots[:count] for count in range(len(slots)) if count in length]
         if type_.rest:
             shapes.append(
-                [*slots, fill("*{}[{}, ...]", tuple_, self.spell(type_.rest))]
+                [*slots, fill("*{}[{}, ...]", tuple_, self.annotate(type_.rest))]
             )
         elif len(slots) in length or not shapes:
             shapes.append(slots)

@@ -27,15 +27,15 @@ def classes_module(module: Module, layout: Layout, target: Target) -> ClassesMod
     used = set(names) if module.version else set[Named]()
 
     def name_of(named: Named) -> str:
-        used.add(layout.chosen(named))
-        return names[layout.chosen(named)]
+        used.add(layout.canonical(named))
+        return names[layout.canonical(named)]
 
     annotator = target.annotator(name_of, names.values(), module.path)
     annotator.undefined = {names[named] for named in module.own}
     classes, aliases = [], []
     for named in module.own:
         if isinstance(named, Alias):
-            quoted = literal(annotator.spell(named.target).text)
+            quoted = literal(annotator.annotate(named.target).text)
             aliases.append(
                 Member(names[named], annotator.standard("TypeAlias").text, quoted)
             )
@@ -57,7 +57,7 @@ def classes_module(module: Module, layout: Layout, target: Target) -> ClassesMod
         annotator.imports.add(Import("__future__", "annotations"))
     constants = [f"{name} = {value}" for name, value in annotator.constants.items()]
     return ClassesModule(
-        docstring=docstring(_about(module)),
+        docstring=docstring(_module_docstring(module)),
         imports="\n".join(
             [import_lines(annotator.imports), *(["", *constants] if constants else [])]
         ),
@@ -68,7 +68,7 @@ def classes_module(module: Module, layout: Layout, target: Target) -> ClassesMod
     )
 
 
-def _about(module: Module) -> list[str]:
+def _module_docstring(module: Module) -> list[str]:
     version = module.version
     if version is None:
         return ["Import this from the module of a version that has it."]

@@ -41,7 +41,7 @@ class Context(Compiler):
         target: Target,
     ) -> None:
         super().__init__(namespace, fingerprints, traits)
-        self._chosen, self._target = layout.chosen, target
+        self._canonical, self._target = layout.canonical, target
         self._type_stems = {n: namespace.stem(n, s) for n, s in module.stems.items()}
         # In here, a class called `Issue` or `Mode` must give way to the runtime's own.
         self._classes = {
@@ -57,10 +57,10 @@ class Context(Compiler):
         }
 
     def class_of(self, named: Named) -> Code:
-        return name(self._classes[self._chosen(named)])
+        return name(self._classes[self._canonical(named)])
 
     def stem_of(self, named: Named) -> str:
-        return self._type_stems[self._chosen(named)]
+        return self._type_stems[self._canonical(named)]
 
     def function_of(self, role: str, named: Named) -> Code:
         return name(f"{role}_{self.stem_of(named)}")

@@ -159,10 +159,10 @@ class Decoders:
                 for each in self.context.readings([wanted, variant.schema], inner)
             )
             body.append(If(any_of(fits), self._take(variant, inner, returns)))
-        for reading in readings:
+        for attempt in readings:
             for variant, test in zip(union.variants, tests, strict=True):
-                if test is None or reading is inner:
-                    test = test or self.context.accepts(variant.schema, reading)
+                if test is None or attempt is inner:
+                    test = test or self.context.accepts(variant.schema, attempt)
                     body.append(If(test, self._take(variant, inner, returns)))
         return [*body, GIVE_UP]
 
@@ -238,7 +238,7 @@ class Decoders:
         return [If(present, [*body, *then], [absent])]
 
 
-def decides_alone(record: Record) -> bool:
+def decode_is_verdict(record: Record) -> bool:
     """Whether its decoder takes all valid data, and does not ask its own `accept`."""
     is_object = not record.wrapped and record.schema.kinds == Kind.OBJECT
     return is_object and _has_every_field(record) and _has_plain_contents(record.schema)

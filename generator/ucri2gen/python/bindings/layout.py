@@ -58,11 +58,11 @@ class Layout:
     """
 
     def __init__(self, versions: Sequence[Version]) -> None:
-        by_age = sorted(versions, key=_age)
-        first = {version.module[0]: version for version in reversed(by_age)}
+        in_order = sorted(versions, key=_order)
+        first = {version.module[0]: version for version in reversed(in_order)}
         firsts = [v for v in versions if first[v.module[0]] is v]
-        later = [v for v in by_age if first[v.module[0]] is not v]
-        self._chosen: dict[Named, Named] = {}
+        later = [v for v in in_order if first[v.module[0]] is not v]
+        self._canonical: dict[Named, Named] = {}
         self._copies: dict[str, Named] = {}
         self._names: dict[Named, str] = {}
         self._identities: dict[Named, str] = {}
@@ -71,7 +71,7 @@ class Layout:
         self.originals: dict[Named, Named] = {}
         """For a message that an earlier version has too, that version's class."""
 
-        new = self._add_types(sorted(firsts, key=_age, reverse=True))
+        new = self._add_types(sorted(firsts, key=_order, reverse=True))
         users = Counter(key for v in firsts for key in set(v.identities.values()))
         self._add_shared([n for n in new if users[self._identities[n]] > 1], False)
         for version in firsts:
@@ -82,27 +82,31 @@ class Layout:
             self._add_shared([n for n in new if n not in of_messages], True)
             self._add_version(version)
             # Not from another major version, to which a minor one may still be added.
-            same_major = (v for v in later if _unit(v) == _unit(version))
+            same_major = (
+                v for v in later if _major_version(v) == _major_version(version)
+            )
             for earlier in (first[version.module[0]], *same_major):
-                if _age(earlier) < _age(version):
+                if _order(earlier) < _order(version):
                     self._find_originals(version, earlier)
 
-    def chosen(self, named: Named) -> Named:
+    def canonical(self, named: Named) -> Named:
         """The copy that stands for all that are identical."""
-        return self._chosen[named]
+        return self._canonical[named]
 
     def needs(self, named: Named) -> list[Named]:
         """The types that a type's fields mention."""
-        return [self.chosen(inner) for inner in named_in(named)]
+        return [self.canonical(inner) for inner in named_in(named)]
 
     def _add_types(self, versions: Sequence[Version]) -> list[Named]:
         """Return the new types. The first copy of each supplies texts and order."""
         exported: dict[Named, set[str]] = {}
         for version in versions:
             for named, identity in version.identities.items():
-                chosen = self._chosen[named] = self._copies.setdefault(identity, named)
-                if chosen not in self._identities:
-                    exported.setdefault(chosen, set()).add(version.names[named])
+                canonical = self._canonical[named] = self._copies.setdefault(
+                    identity, named
+                )
+                if canonical not in self._identities:
+                    exported.setdefault(canonical, set()).add(version.names[named])
         for named, names in exported.items():
             # A class has the name under which it is exported, if that is only one.
             self._names[named] = names.pop() if len(names) == 1 else named.name.text
@@ -142,7 +146,7 @@ class Layout:
 
     def _add_version(self, version: Version) -> None:
         module = Module(version.module, version)
-        module.names = {self.chosen(n): name for n, name in version.names.items()}
+        module.names = {self.canonical(n): name for n, name in version.names.items()}
         local = [named for named in module.names if named not in self.homes]
         local.sort(key=lambda n: (n.name.rank != Rank.MESSAGE, module.names[n]))
         groups = components(local, self._unplaced_needs)
@@ -160,13 +164,13 @@ class Layout:
                 self.originals.setdefault(record, original)
 
 
-def _age(version: Version) -> tuple[int, ...]:
+def _order(version: Version) -> tuple[int, ...]:
     return version_order(version.address.version)
 
 
-def _unit(version: Version) -> tuple[str, tuple[int, ...]]:
+def _major_version(version: Version) -> tuple[str, tuple[int, ...]]:
     """The app and the major version."""
-    return version.module[0], _age(version)[:1]
+    return version.module[0], _order(version)[:1]
 
 
 def _bases_first(group: list[Named]) -> list[Named]:

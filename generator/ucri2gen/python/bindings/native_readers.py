@@ -80,7 +80,7 @@ class NativeReaders:
             lambda: self._finish(record, finishing(record, cls)),
             cls=default,
         )
-        types = {f.attribute: self._spell(f.type) for f in record.fields}
+        types = {f.attribute: self._write(f.type) for f in record.fields}
         method = context.class_of(record).dot("_codec").dot("add_reader")
         required = [f.attribute for f in record.fields if f.required]
         return long_call(
@@ -101,12 +101,12 @@ class NativeReaders:
                 return is_simple and self._can_read(item)
         return False
 
-    def _spell(self, type_: Type) -> Code | None:
+    def _write(self, type_: Type) -> Code | None:
         """A type as `Codec.add_reader` takes it."""
         if not self._can_read(type_):
             return None
         if isinstance(type_, ListOf):
-            return fill("[{}]", self._spell(type_.item))
+            return fill("[{}]", self._write(type_.item))
         if isinstance(type_, Enumeration | Record):
             return self._context.class_of(type_)
         return _SCALARS[type_.schema.kinds]

@@ -42,7 +42,7 @@ def package_files(
             yield file(module.checks_path, "checks", module=functions)
     for folder, about in dict(_folders(layout)).items():
         yield file((folder, "__init__"), "folder", docstring=docstring([about]))
-    functions_beside: dict[str, str] = {}
+    extra_exports: dict[str, str] = {}
     if routes:
         for version in (each for each in versions if each.module[0] == "convert"):
             refuse(
@@ -51,8 +51,8 @@ def package_files(
         addresses = {each.address for version in versions for each in version.messages}
         compiled = plan_values(routes, addresses)
         yield file(("_plan",), "plan", has_methods=target.has_methods, **compiled)
-        functions_beside["convert"] = "_plan"
-    template, values = target.package(functions_beside)
+        extra_exports["convert"] = "_plan"
+    template, values = target.package(extra_exports)
     yield file(("__init__",), template, apps=literal(_apps(versions)), **values)
     yield TemplateFile(PurePosixPath(package, "py.typed"), "python/py.typed.jinja", {})
     attributes = PurePosixPath(package, ".gitattributes")

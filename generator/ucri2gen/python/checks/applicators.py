@@ -43,8 +43,8 @@ def applicator_guard(
 ) -> Guard:
     place = replace(place, hint=f"{place.hint}_{applicator.keyword.lower()}")
     values = listed_values(applicator)
-    words = must_be(values) if values else in_words(applicator, LOCALE)
-    report: list[Statement] = [issue(place.at, applicator.keyword, words)]
+    message = must_be(values) if values else in_words(applicator, LOCALE)
+    report: list[Statement] = [issue(place.at, applicator.keyword, message)]
     if _is_inline(schema, applicator):
         return Guard(~presence(applicator, partial(has_member, place.value)), report)
     if values:
@@ -59,8 +59,8 @@ def applicator_guard(
         both = If(scope.accepts(applicator.test, place), then, otherwise)
         report = [both] if then and otherwise else then or otherwise
 
-    def accepts(reading: Place, branch: Schema) -> Condition:
-        return scope.accepts(branch, reading) if branch.kinds & schema.types else FALSE
+    def accepts(attempt: Place, branch: Schema) -> Condition:
+        return scope.accepts(branch, attempt) if branch.kinds & schema.types else FALSE
 
     readings = scope.readings(applicator.branches, place)
     holds = any_of(_holds(applicator, partial(accepts, each)) for each in readings)
@@ -104,7 +104,7 @@ def _is_inline(schema: Schema, applicator: Applicator) -> bool:
 def _explain_choice(
     choice: Choice, place: Place, scope: Scope, fallback: list[Statement]
 ) -> list[Statement]:
-    """Where only one branch can be meant, report the issues of that branch."""
+    """Where only one branch can be matches, report the issues of that branch."""
     value, branches = place.value, list(choice.branches)
     is_object = is_kind(Kind.OBJECT, value)
 
@@ -114,18 +114,18 @@ def _explain_choice(
         return others | (is_object & present) if Kind.OBJECT in branch.kinds else others
 
     tests = selectors(branches, place, scope)
-    meant = [test or resembles(b) for test, b in zip(tests, branches, strict=True)]
+    matches = [test or resembles(b) for test, b in zip(tests, branches, strict=True)]
     tag = tag_of(branches)
     if tag is not None and None not in tests:
         objects = (branch for branch in branches if Kind.OBJECT in branch.kinds)
         values = [v for branch in objects for v in branch.member(tag).values or ()]
-        words = f"the field {stable_repr(tag)} {must_be(values)}"
-        fallback = [If(is_object, [issue(place.at, choice.keyword, words)], fallback)]
+        message = f"the field {stable_repr(tag)} {must_be(values)}"
+        fallback = [If(is_object, [issue(place.at, choice.keyword, message)], fallback)]
     explained: list[Statement] = [
         If(test, scope.explains(branch, place))
-        for test, branch in zip(meant, branches, strict=True)
+        for test, branch in zip(matches, branches, strict=True)
     ]
-    return [If(exactly_one(meant), explained, fallback)]
+    return [If(exactly_one(matches), explained, fallback)]
 
 
 def _holds(applicator: Applicator, accepts: Callable[[Schema], Condition]) -> Condition:

@@ -11,8 +11,8 @@ from ..source.conditions import Condition, any_of, truth
 from ..source.namespace import Namespace
 from ..source.statements import ACCEPT, REFUSE, RETURN, If, Statement, lines_of
 from .applicators import guards
-from .contents import Check, contents, has_only_fields
-from .guards import entered_kinds
+from .contents import Check, contents, is_simple_object
+from .guards import checked_containers
 from .scope import Guard, Place, Scope
 from .traits import Traits
 
@@ -101,7 +101,7 @@ class _Checks:
     schema: Schema
     stem: str
     compiler: Compiler
-    _spare: tuple[list[Guard], Check] | None = None
+    _cached: tuple[list[Guard], Check] | None = None
 
     def accept(self) -> list[Statement]:
         own, inner = self._parts()
@@ -117,7 +117,7 @@ class _Checks:
         schema = self.schema
         if (
             schema.types == Kind.OBJECT
-            and has_only_fields(schema)
+            and is_simple_object(schema)
             and not (own[1:] or schema.objects)
         ):
             own = []  # `object_issues` checks the type too.
@@ -128,10 +128,10 @@ class _Checks:
 
     def _parts(self) -> tuple[list[Guard], Check]:
         """The first call keeps them for the second, which frees their memory."""
-        parts, self._spare = self._spare, None
+        parts, self._cached = self._cached, None
         if parts is None:
             own = guards(self.schema, Place(DATA, self.stem), self.compiler)
-            self._spare = parts = own, contents(self.schema, self.stem, self.compiler)
+            self._cached = parts = own, contents(self.schema, self.stem, self.compiler)
         return parts
 
 
@@ -141,7 +141,7 @@ def _is_leaf(schema: Schema) -> bool:
         return True
     needs_members = Kind.OBJECT in schema.types and schema.required
     has_branches = schema.applicators or of_type(Contains, schema.arrays)
-    return not (entered_kinds(schema) or needs_members or has_branches)
+    return not (checked_containers(schema) or needs_members or has_branches)
 
 
 def _common_explainer(schema: Schema) -> Code | None:

@@ -41,7 +41,14 @@ from ..source.statements import (
 )
 from ..types.names import snake
 from .applicators import applicator_guard
-from .guards import PER_MEMBER, entered_kinds, has_member, is_kind, issue, json_guard
+from .guards import (
+    PER_MEMBER,
+    checked_containers,
+    has_member,
+    is_kind,
+    issue,
+    json_guard,
+)
 from .scope import Place, Scope
 
 _FIELDS, _REQUIRED = name("fields"), name("required")
@@ -71,12 +78,12 @@ def _refusal(fails: Condition, *report: Statement) -> Check:
 
 def contents(schema: Schema, hint: str, scope: Scope) -> Check:
     """For a function whose value is `data`, and whose own guards have passed."""
-    check, entered = Check(), entered_kinds(schema)
+    check, entered = Check(), checked_containers(schema)
     if Kind.OBJECT in schema.types:
         members = _required(schema)
         if Kind.OBJECT in entered:
             members += _undeclared(schema, hint, scope)
-            if has_only_fields(schema):  # `object_issues` explains these too.
+            if is_simple_object(schema):  # `object_issues` explains these too.
                 members.explain = []
             members += _declared(schema, hint, scope)
             members += _per_member(schema, schema.objects, hint, scope)
@@ -88,23 +95,23 @@ def contents(schema: Schema, hint: str, scope: Scope) -> Check:
     return check
 
 
-def has_only_fields(schema: Schema) -> bool:
+def is_simple_object(schema: Schema) -> bool:
     """Whether it declares fields, and either forbids all others or allows them all."""
     return bool(schema.properties and (schema.closure or not schema.others))
 
 
 def read_member(schema: Schema, key: str) -> Code:
     """A required member that cannot be null needs no test: `get` makes it null."""
-    return DATA.dot("get")(key) if _fails_as_null(schema, key) else DATA.at(key)
+    return DATA.dot("get")(key) if _is_required_non_null(schema, key) else DATA.at(key)
 
 
 def has_required(schema: Schema) -> Condition:
     """Tests the required members whose absence `read_member` would not reveal."""
-    tested = (key for key in schema.required if not _fails_as_null(schema, key))
+    tested = (key for key in schema.required if not _is_required_non_null(schema, key))
     return all_of(has_member(DATA, key) for key in tested)
 
 
-def _fails_as_null(schema: Schema, key: str) -> bool:
+def _is_required_non_null(schema: Schema, key: str) -> bool:
     is_declared = key in schema.required and key in schema.properties
     return is_declared and Kind.NULL not in schema.properties[key].kinds
 
@@ -141,7 +148,7 @@ def _declared(schema: Schema, hint: str, scope: Scope) -> Check:
         return Check()
     explain: list[Statement] = [Assign([_FIELDS], mapping(fields))]
     arguments: list[object] = [DATA, MODE, AT, _FIELDS]
-    if not has_only_fields(schema):
+    if not is_simple_object(schema):
         return Check(
             accept, [*explain, fill("yield from {}", call("field_issues", *arguments))]
         )
@@ -202,8 +209,8 @@ def _per_member(
             case PropertyNames(names):
                 fails = ~scope.accepts(names, Place(KEY, f"{hint}_name"))
                 wanted = summary(names, Locale(code=stable_repr))
-                words = f"the field's name must be like this: {wanted}"
-                each = _refusal(fails, issue(_AT_KEY, constraint.keyword, words))
+                message = f"the field's name must be like this: {wanted}"
+                each = _refusal(fails, issue(_AT_KEY, constraint.keyword, message))
                 check += each.within(partial(for_members, DATA))
             case Unevaluated():
                 check += _unevaluated(schema, constraint, hint, scope)
@@ -217,9 +224,9 @@ def _unevaluated(owner: Schema, rest: Unevaluated, hint: str, scope: Scope) -> C
     is_evaluated = FALSE
     for number, evaluated in enumerate(rest.evaluated):
         applies = any_of(
-            all_of(scope.accepts(schema, reading) for schema in evaluated.when)
-            & all_of(~scope.accepts(schema, reading) for schema in evaluated.unless)
-            for reading in scope.readings([*evaluated.when, *evaluated.unless], whole)
+            all_of(scope.accepts(schema, attempt) for schema in evaluated.when)
+            & all_of(~scope.accepts(schema, attempt) for schema in evaluated.unless)
+            for attempt in scope.readings([*evaluated.when, *evaluated.unless], whole)
         )
         if applies not in (TRUE, FALSE):
             line = Assign([name(f"branch_{number}")], applies)
@@ -243,8 +250,8 @@ def _not_evaluated(
     keys = sorted({key for evaluated in rest.evaluated for key in evaluated.names})
     known, whole = scope.key_set(keys, f"{hint}_known"), Place(DATA, hint)
     guards = (applicator_guard(owner, each, whole, scope) for each in owner.applicators)
-    words = "belongs to a branch of the schema that does not apply"
-    report = issue(_AT_KEY, rest.keyword, words)
+    message = "belongs to a branch of the schema that does not apply"
+    report = issue(_AT_KEY, rest.keyword, message)
     misplaced = If(~any_of(guard.fails for guard in guards), [report])
     unknown = _unknown_field(rest.keyword, known)
     return [If(compare(KEY, "not in", known), [unknown], [misplaced])]

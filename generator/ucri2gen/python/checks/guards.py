@@ -68,9 +68,9 @@ def keyword_guards(schema: Schema, place: Place, scope: Scope) -> list[Guard]:
     for kind, constraints in schema.by_kind().items():
         for constraint in constraints if kind & schema.types else ():
             is_other = ~is_kind(kind, place.value, schema.types)
-            for holds, keyword, words in _checks(constraint, schema, place, scope):
+            for holds, keyword, message in _checks(constraint, schema, place, scope):
                 written = schema.as_written(keyword)
-                found.append(_guard(place, is_other | holds, written, words))
+                found.append(_guard(place, is_other | holds, written, message))
     return found
 
 
@@ -81,8 +81,8 @@ def _checks(
     value, keyword = place.value, constraint.keyword
     match constraint:
         case Bound(_, bound):
-            words = f"must be {_COMPARISONS[constraint.operator]} {bound}"
-            yield compare(value, constraint.operator, bound), keyword, words
+            message = f"must be {_COMPARISONS[constraint.operator]} {bound}"
+            yield compare(value, constraint.operator, bound), keyword, message
         case MultipleOf(step):
             holds = truth(call("is_multiple", value, step))
             yield holds, keyword, f"must be a multiple of {step}"
@@ -106,8 +106,8 @@ def _checks(
             yield from _contains(constraint, schema, place, scope)
         case DependentRequired(given, needed):
             holds = has_needed(constraint, lambda key: has_member(value, key))
-            words = f"the field {stable_repr(given)} needs {stable_repr(needed)}"
-            yield holds, keyword, words
+            message = f"the field {stable_repr(given)} needs {stable_repr(needed)}"
+            yield holds, keyword, message
         case _:
             if not isinstance(constraint, PER_MEMBER | Applicator):
                 raise UnknownConstraint(constraint)
@@ -186,7 +186,7 @@ def is_one_of(
     return compare(call("identity", value), "in", identities)
 
 
-def entered_kinds(schema: Schema) -> Kind:
+def checked_containers(schema: Schema) -> Kind:
     """The kinds of container whose contents have checks of their own."""
     kinds = Kind.NONE
     if schema.prefix or schema.items or _has_per_member(schema.arrays):
@@ -200,10 +200,10 @@ def _has_per_member(constraints: Sequence[Constraint]) -> bool:
     return any(isinstance(constraint, PER_MEMBER) for constraint in constraints)
 
 
-def issue(at: Code, keyword: str, words: str) -> Code:
-    if len(words) > _LONGEST_MESSAGE:
-        words = words[:_LONGEST_MESSAGE] + "..."
-    return fill("yield {}", call("Issue", at, keyword, words))
+def issue(at: Code, keyword: str, message: str) -> Code:
+    if len(message) > _LONGEST_MESSAGE:
+        message = message[:_LONGEST_MESSAGE] + "..."
+    return fill("yield {}", call("Issue", at, keyword, message))
 
 
 def must_be(values: Sequence[Any]) -> str:
@@ -218,11 +218,17 @@ def json_guard(value: Code, at: Code, mode: Code) -> Guard:
     return Guard(~truth(call("is_data", value, mode)), [report])
 
 
-def _guard(place: Place, holds: Condition, keyword: str, words: str | Code) -> Guard:
-    is_issue = isinstance(words, Code)
+def _guard(place: Place, holds: Condition, keyword: str, message: str | Code) -> Guard:
+    is_issue = isinstance(message, Code)
     return Guard(
         ~holds,
-        [fill("yield {}", words) if is_issue else issue(place.at, keyword, str(words))],
+        [
+            (
+                fill("yield {}", message)
+                if is_issue
+                else issue(place.at, keyword, str(message))
+            )
+        ],
     )
 
 
@@ -230,7 +236,7 @@ def _type_guards(schema: Schema, place: Place) -> Iterator[Guard]:
     value, at, types = place.value, place.at, schema.types
     if types != Kind.ANY:
         yield _type_guard(types, value, at)
-    entered = entered_kinds(schema)
+    entered = checked_containers(schema)
     free = types & (Kind.OBJECT | Kind.ARRAY) & ~entered
     if schema.values is None and (types == Kind.ANY or free):
         applies = is_kind(free, value, types)

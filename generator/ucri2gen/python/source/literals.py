@@ -35,10 +35,10 @@ def listing(values: Iterable[Any]) -> str:
 
 def docstring(paragraphs: Iterable[str], indent: int = 0) -> str:
     """A docstring whose lines after the first are indented; empty for no text."""
-    said = [paragraph.strip() for paragraph in paragraphs if paragraph.strip()]
-    lines = _wrapped(said, WIDTH - indent - 3)
+    texts = [paragraph.strip() for paragraph in paragraphs if paragraph.strip()]
+    lines = _wrapped(texts, WIDTH - indent - 3)
     if len(lines) == 1:  # The closing quotes need room too.
-        lines = _wrapped(said, WIDTH - indent - 7)
+        lines = _wrapped(texts, WIDTH - indent - 7)
     if len(lines) <= 1:
         text = "".join(lines)
         return text and (f'"""{text} """' if text.endswith('"') else f'"""{text}"""')

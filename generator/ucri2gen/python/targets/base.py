@@ -60,7 +60,7 @@ class ClassTarget(Target, Attributes):
         """The field that holds undeclared members."""
         if record.extra is None or record.base:
             return []
-        annotation = annotator.spell(MapOf(record.schema, record.extra))
+        annotation = annotator.annotate(MapOf(record.schema, record.extra))
         empty = annotator.standard("field")(default_factory=annotator.standard("dict"))
         return [Member("extra", annotation.text, empty.text, _EXTRA)]
 
@@ -107,7 +107,7 @@ class ClassTarget(Target, Attributes):
                 )
                 members.append(Member(field.attribute, annotation.text, value, about))
             if record.wrapped:
-                members.append(Member("value", annotator.spell(record.wrapped).text))
+                members.append(Member("value", annotator.annotate(record.wrapped).text))
             members += self.extra(record, annotator)
         bases, about = ", ".join(
             [base.text, *self.keywords(record)]

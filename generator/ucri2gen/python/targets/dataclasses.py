@@ -1,7 +1,7 @@
 """Dataclasses, which need only the standard library."""
 
 from ..bindings.annotations import NONE, Annotator
-from ..bindings.decoders import decides_alone
+from ..bindings.decoders import decode_is_verdict
 from ..bindings.native_readers import Finishing
 from ..bindings.target import Class
 from ..checks.traits import Traits
@@ -19,7 +19,7 @@ class Dataclasses(ClassTarget):
 
     def needs_accept(self, named: Named, traits: Traits) -> bool:
         """Decoding is as quick as a verdict alone, unless branches are tried."""
-        is_simple = isinstance(named, Record) and decides_alone(named)
+        is_simple = isinstance(named, Record) and decode_is_verdict(named)
         return not is_simple or traits.needs_precheck(named.schema)
 
     def record(self, record: Record, annotator: Annotator) -> Class:
@@ -30,11 +30,11 @@ class Dataclasses(ClassTarget):
         self, record: Record, field: Field, annotator: Annotator
     ) -> tuple[Code, Code | None]:
         if field.required:
-            return annotator.spell(field.type), fixed_value(field)
+            return annotator.annotate(field.type), fixed_value(field)
         if not field.nullable:
-            return annotator.spell(field.type, NONE), NONE
+            return annotator.annotate(field.type, NONE), NONE
         kind, value = (annotator.runtime("unset", each) for each in ("Unset", "UNSET"))
-        return annotator.spell(field.type, kind), value
+        return annotator.annotate(field.type, kind), value
 
     def is_set(self, field: Field, value: Code) -> Condition:
         return compare(value, "is not", name("UNSET") if field.nullable else None)

@@ -51,14 +51,14 @@ class FieldAnnotations:
         """`more` goes into the annotation's `Field(...)`, which is added if need be."""
         node = self._annotations[record, field.key]
         if not more:
-            return self._spell(node, annotator)
+            return self._write(node, annotator)
         match node:
             case ast.Subscript(
                 ast.Name("Annotated"), ast.Tuple([bare, ast.Call() as own])
             ):
                 node, more = bare, more | _keywords(own)
         details = annotator.standard("Field")(**more)
-        return annotator.standard("Annotated").at(self._spell(node, annotator), details)
+        return annotator.standard("Annotated").at(self._write(node, annotator), details)
 
     def _object(self, record: Record, texts: Callable[[Field], Json]) -> Json:
         properties = {
@@ -85,7 +85,7 @@ class FieldAnnotations:
         self._opaque[name] = type_
         return {"$ref": f"#/$defs/{name}"}
 
-    def _spell(self, node: ast.expr, annotator: Annotator) -> Code:
+    def _write(self, node: ast.expr, annotator: Annotator) -> Code:
         return annotator.union(self._options(node, annotator))
 
     def _options(self, node: ast.expr, annotator: Annotator) -> list[Code]:
@@ -99,11 +99,11 @@ class FieldAnnotations:
             case ast.Subscript(outer, inner):
                 parts = inner.elts if isinstance(inner, ast.Tuple) else [inner]
                 generic, *arguments = (
-                    self._spell(p, annotator) for p in (outer, *parts)
+                    self._write(p, annotator) for p in (outer, *parts)
                 )
                 return [generic.at(*arguments)]
             case ast.Call(function):
-                return [self._spell(function, annotator)(**_keywords(node))]
+                return [self._write(function, annotator)(**_keywords(node))]
         return [fill("{}", ast.literal_eval(node))]
 
 

@@ -60,7 +60,7 @@ class Pydantic(ClassTarget):
         for matches in of_type(Matches, field.schema.strings)[:1]:
             more["json_schema_extra"] = mapping(
                 {
-                    "pattern": annotator.once(
+                    "pattern": annotator.as_constant(
                         fill("{}", matches.pattern.source), "PATTERN"
                     )
                 }

@@ -48,9 +48,9 @@ class TypedDicts(Target):
         return call("frozenset", call("get_args", enum))
 
     def enum(self, enum: Enumeration, annotator: Annotator) -> Class:
-        values, about = annotator.spell(Constants(enum.schema)), docstrings.for_class(
-            enum
-        )
+        values, about = annotator.annotate(
+            Constants(enum.schema)
+        ), docstrings.for_class(enum)
         return Class("assignment", annotator.name_of(enum), "", about, [], values.text)
 
     def record(self, record: Record, annotator: Annotator) -> Class:
@@ -64,8 +64,8 @@ class TypedDicts(Target):
                 annotation = _annotation(field.type, annotator)
                 if not field.required:
                     annotation = annotator.standard("NotRequired").at(annotation)
-                said = docstrings.for_field(field)
-                members.append(Member(field.key, annotation.text, docstring=said))
+                about = docstrings.for_field(field)
+                members.append(Member(field.key, annotation.text, docstring=about))
         if all(_is_plain_name(member.name) for member in members):
             return Class("class", name, base.text, about, members)
         pairs = listed(fill("{}: {}", m.name, Code(m.annotation)) for m in members)
@@ -89,7 +89,7 @@ class TypedDicts(Target):
 
 def _annotation(type_: Type, annotator: Annotator) -> Code:
     """Quoted only where it must be, so that `__required_keys__` stays right."""
-    code = annotator.spell(type_)
+    code = annotator.annotate(type_)
     return code if annotator.undefined.isdisjoint(code.names) else fill("{}", code.text)
 
 

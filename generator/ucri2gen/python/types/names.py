@@ -47,8 +47,8 @@ def words(text: str) -> list[str]:
     if text.isascii():
         return _WORD.findall(text[:_LONGEST])
     text = unicodedata.normalize("NFC", replace_unassigned(text, lambda _: " "))
-    spelt = text.translate(_GERMAN)
-    text = spelt.upper() if text.isupper() else spelt
+    translated = text.translate(_GERMAN)
+    text = translated.upper() if text.isupper() else translated
     letters = "".join(
         char if char.isascii() or not char.isalnum() else f" u{ord(char):04x} "
         for char in unicodedata.normalize("NFKD", text)
@@ -59,7 +59,7 @@ def words(text: str) -> list[str]:
 
 def pascal(text: str) -> str:
     """A part of a class name, which may be empty or begin with a digit."""
-    found = words(text) or words(_spelt_out(text))
+    found = words(text) or words(_with_symbol_names(text))
     return "".join(word[0].upper() + word[1:] for word in found)
 
 
@@ -121,7 +121,7 @@ def short_digest(text: str) -> str:
 
 
 def _identifier(text: str, prefix: str, taken: Iterable[str]) -> str:
-    name = snake(text) or snake(_spelt_out(text))
+    name = snake(text) or snake(_with_symbol_names(text))
     name = name if name[:1].isalpha() else f"{prefix}_{name}".rstrip("_")
     return f"{name}_" if name in taken else name
 
@@ -129,25 +129,25 @@ def _identifier(text: str, prefix: str, taken: Iterable[str]) -> str:
 def _distinct(texts: list[str], name: Callable[[str], str]) -> dict[str, str]:
     """A text that already is its name keeps it.
 
-    Its rivals get their punctuation spelt out and, if that is not enough, a digest.
+    Its rivals get their punctuation translated out and, if that is not enough, a digest.
     """
     names = {text: name(text) for text in texts}
-    for respell in (
-        _spelt_out,
+    for rewrite in (
+        _with_symbol_names,
         lambda text: f"{text[:40]} x{short_digest(text)}",
         lambda text: f"x{short_digest(text)}{short_digest(text + ' ')}",
     ):
         counts = Counter(names.values())
         for text, current in names.items():
             if counts[current] > 1 and current != text:
-                names[text] = name(respell(text))
+                names[text] = name(rewrite(text))
     return names
 
 
-def _spelt_out(text: str) -> str:
-    def spell(char: str) -> str:
+def _with_symbol_names(text: str) -> str:
+    def name_of(char: str) -> str:
         word = _SYMBOLS.get(char) or unicodedata.name(char, f"u{ord(char):04x}")
         return f" {word.removesuffix(' SIGN').lower()} "
 
     text = replace_unassigned(text, lambda char: f" u{ord(char):04x} ")
-    return "".join(c if c.isalnum() or c in "_ " else spell(c) for c in text)
+    return "".join(c if c.isalnum() or c in "_ " else name_of(c) for c in text)

@@ -40,13 +40,15 @@ def variants_of(schema: Schema) -> list[Variant]:
     branches = [branch for branch in choices[0].branches if branch.kinds & schema.kinds]
     return [
         Variant(
-            narrowed_to(schema, b), _suffix(b, branches, tag), _discriminated(schema, b)
+            narrowed_to(schema, b),
+            _suffix(b, branches, tag),
+            _discriminator_test(schema, b),
         )
         for b in branches
     ]
 
 
-def _discriminated(schema: Schema, branch: Schema) -> Schema | None:
+def _discriminator_test(schema: Schema, branch: Schema) -> Schema | None:
     """The objects that the `discriminator` of OpenAPI assigns to a branch."""
     reference = branch.heads[0].keywords.get("$ref")
     match written(schema.parts, keywords.DISCRIMINATOR):

@@ -58,7 +58,7 @@ def build_versions(
     edition: int = 1,
 ) -> list[Version]:
     with once_for_each_cause(warn) as collect:
-        groups = by_version(_without_rivals(messages, collect))
+        groups = by_version(_without_clashes(messages, collect))
         return [_build(group, fingerprints, collect, edition) for group in groups]
 
 
@@ -109,9 +109,9 @@ def _build(
     identities: dict[Named, str] = {}
     add_digests(users, label, lambda named: list(named_in(named)), identities)
     # A message in a format that was not always read must not take an existing name.
-    settled = {n: [m for m in own if not m.is_optional] for n, own in users.items()}
+    always_read = {n: [m for m in own if not m.is_optional] for n, own in users.items()}
     exports = _exports(
-        {n: own for n, own in settled.items() if own},
+        {n: own for n, own in always_read.items() if own},
         identities,
         warn,
         {},
@@ -146,13 +146,13 @@ def _exports(
     """
     wanted: dict[str, dict[str, list[Named]]] = {}
     for named in sorted(users, key=lambda named: named.name.rank):
-        rivals = wanted.setdefault(named.name.text, {})
-        rivals.setdefault(identities[named], []).append(named)
+        competing = wanted.setdefault(named.name.text, {})
+        competing.setdefault(identities[named], []).append(named)
     exports = dict(earlier)
     second_choices: list[tuple[str, Named]] = []
-    for name, rivals in wanted.items():
-        ranks = Counter(copies[0].name.rank for copies in rivals.values())
-        for copies in rivals.values():
+    for name, competing in wanted.items():
+        ranks = Counter(copies[0].name.rank for copies in competing.values())
+        for copies in competing.values():
             named = copies[0]
             rank = named.name.rank
             is_first = ranks[rank] == 1 and rank == min(ranks)
@@ -173,7 +173,7 @@ def _exports(
         ]
         second_choices = list(dict.fromkeys(second_choices))
         counts = Counter(name for name, _ in second_choices)
-    surprises = []
+    renamed = []
     for name, named in second_choices:
         if counts[name] > 1 or name in wanted or name in earlier:
             name = f"{name}_{identities[named][:8]}"
@@ -181,11 +181,11 @@ def _exports(
         # A message and its own definition often have one name, and that is no surprise.
         owners = _class_names(users[named])
         if name != f"{named.name.text}Data" or named.name.text not in owners:
-            surprises.append((name, named))
-    for name, named in surprises[:1]:
+            renamed.append((name, named))
+    for name, named in renamed[:1]:
         cause = f"different types want the name {named.name.text}; this is {name}"
-        if surprises[1:]:
-            cause += f" (and {len(surprises) - 1} more got another name)"
+        if renamed[1:]:
+            cause += f" (and {len(renamed) - 1} more got another name)"
         warn(named.schema.position.problem(cause, "Give them different keys."))
     return dict(sorted(exports.items()))
 
@@ -202,7 +202,7 @@ def _class_names(messages: Iterable[Message]) -> set[str]:
     return {class_name(message.address.short_name) for message in messages}
 
 
-def _without_rivals(messages: Sequence[Message], warn: Warn) -> list[Message]:
+def _without_clashes(messages: Sequence[Message], warn: Warn) -> list[Message]:
     """Modules and messages are looked up by name, so neither can be renamed."""
     holders: dict[tuple[str, ...], tuple[str, Message]] = {}
     problems, left_out = [], set()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..errors import UNKNOWN_MESSAGE, UNKNOWN_VERSION, Issue, ValidationError, printable
-from ..formats.strict_spellings import strictly_spelt
+from ..formats.strict_spellings import normalise_formats
 from ..issues import below, value_at
 from ..validator import Validator
 from ..values import copy_json, identity
@@ -74,7 +74,7 @@ class Converter:
         self, data: Any, source: Address, target: Address, fix: Fix | None
     ) -> Any:
         """Convert a copy of the data to one message, which must be its counterpart."""
-        data, issues = strictly_spelt(self.validator_of(source), data)
+        data, issues = normalise_formats(self.validator_of(source), data)
         if issues:
             raise ValidationError(issues)
         route = self.route(source, target[1]) or [Hop(source)]
@@ -117,7 +117,7 @@ class Converter:
     def _checked(
         self, data: Any, address: Address, blocked: list[Blocked], fix: Fix | None
     ) -> Any:
-        stuck = list(_still_there(data, "", blocked)) if blocked else []
+        stuck = list(_blocked_issues(data, "", blocked)) if blocked else []
         if blocked:  # A later step has moved or dropped these, so `fix` cannot help.
             causes = (f"{printable(each.key, 80)!r} {each.cause}" for each in blocked)
             raise ValidationError(Issue("", "plan", cause) for cause in causes)
@@ -127,7 +127,7 @@ class Converter:
             stuck = [(i, was) for i, was in stuck if _identity_at(data, i) == was]
         if stuck:
             raise ValidationError(issue for issue, _ in stuck)
-        data, issues = strictly_spelt(self.validator_of(address), data)
+        data, issues = normalise_formats(self.validator_of(address), data)
         if issues:
             raise ValidationError(map(_with_missing_decision, issues))
         return data
@@ -141,7 +141,7 @@ def _copied(value: Any) -> Any:
     return value if value is ABSENT else copy_json(value)
 
 
-def _still_there(
+def _blocked_issues(
     value: Any, at: str, blocked: list[Blocked]
 ) -> Iterator[tuple[Issue, object]]:
     """An issue for each blocked field, with the identity of its value.
@@ -154,10 +154,10 @@ def _still_there(
         for key, member in value.items():
             if key in causes:
                 yield Issue(below(at, key), "plan", causes[key]), identity(member)
-            yield from _still_there(member, below(at, key), blocked)
+            yield from _blocked_issues(member, below(at, key), blocked)
     elif isinstance(value, list):
         for index, item in enumerate(value):
-            yield from _still_there(item, below(at, index), blocked)
+            yield from _blocked_issues(item, below(at, index), blocked)
 
 
 def _identity_at(data: Any, issue: Issue) -> object:
@@ -169,5 +169,5 @@ def _identity_at(data: Any, issue: Issue) -> object:
 
 def _with_missing_decision(issue: Issue) -> Issue:
     decision = _MISSING_DECISIONS.get(issue.keyword, "no step makes it fit")
-    said = issue.message.partition("; did you mean")[0]
-    return replace(issue, message=f"{said}; {decision}")
+    message = issue.message.partition("; did you mean")[0]
+    return replace(issue, message=f"{message}; {decision}")

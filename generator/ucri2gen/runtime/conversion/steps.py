@@ -101,7 +101,7 @@ class Run:
 
     def prune(self, holder: dict[str, Any], path: Path) -> None:
         """Remove a field that holds nothing but empty containers along the path."""
-        if _is_hollow(holder.get(str(path[0])), path[1:]):
+        if _is_empty_along(holder.get(str(path[0])), path[1:]):
             del holder[str(path[0])]
 
     def set(self, holder: dict[str, Any], key: str, value: Any) -> None:
@@ -155,11 +155,11 @@ def value_along(value: Any, path: Path) -> Any:
     return value
 
 
-def _is_hollow(value: Any, path: Path) -> bool:
+def _is_empty_along(value: Any, path: Path) -> bool:
     if value in ({}, []):
         return True
     inner = value_along(value, path[:1]) if path else ABSENT
-    return inner is not ABSENT and len(value) == 1 and _is_hollow(inner, path[1:])
+    return inner is not ABSENT and len(value) == 1 and _is_empty_along(inner, path[1:])
 
 
 def _holds_only(value: Any, path: Path) -> bool:

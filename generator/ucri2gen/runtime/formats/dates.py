@@ -97,7 +97,7 @@ def to_time(text: str, mode: Mode) -> time:
     raise Invalid
 
 
-def respelt_date(text: str) -> str | None:
+def normalised_date(text: str) -> str | None:
     """The RFC 3339 spelling of a lenient date or time; `None` for any other text."""
     if (
         _read_date(text, False)
@@ -108,10 +108,10 @@ def respelt_date(text: str) -> str | None:
     if day := _read_date(text, lenient=True):
         return day.isoformat()
     moment = _read_date_time(text, lenient=True) or _read_time(text, lenient=True)
-    return spell_moment(moment) if moment else None
+    return format_rfc3339(moment) if moment else None
 
 
-def spell_moment(moment: datetime | time) -> str:
+def format_rfc3339(moment: datetime | time) -> str:
     """Write RFC 3339. Raises `Invalid` for a value without a usable offset."""
     offset = moment.utcoffset()
     if offset is None:
@@ -123,7 +123,7 @@ def spell_moment(moment: datetime | time) -> str:
     # Historical zones have offsets with seconds, which RFC 3339 cannot spell.
     if isinstance(moment, time) or not date.min < moment.date() < date.max:
         raise Invalid
-    return spell_moment(moment.astimezone(UTC))
+    return format_rfc3339(moment.astimezone(UTC))
 
 
 def _read_date(text: str, lenient: bool) -> date | None:

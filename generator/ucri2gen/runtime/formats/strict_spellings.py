@@ -13,13 +13,13 @@ from ..errors import Issue
 from ..issues import below, tokens, value_at
 from ..limits import MAX_ISSUES
 from ..validator import Validator
-from .dates import respelt_date
-from .identifiers import respelt_uuid
+from .dates import normalised_date
+from .identifiers import normalised_uuid
 
-_MOST_RESPELT = 100_000
+_MAX_NORMALISED = 100_000
 
 
-def strictly_spelt(validator: Validator, data: Any) -> tuple[Any, list[Issue]]:
+def normalise_formats(validator: Validator, data: Any) -> tuple[Any, list[Issue]]:
     """Return a strictly spelt copy of the data, and the issues that remain."""
     if validator.is_valid(data, formats="strict"):
         return data, []
@@ -30,7 +30,7 @@ def strictly_spelt(validator: Validator, data: Any) -> tuple[Any, list[Issue]]:
 def strict_spellings(validator: Validator, data: Any) -> dict[str, str]:
     """Map the pointer of each leniently spelt value to its strict spelling."""
     issues = _strict_issues(validator, data)
-    found = {p: t for p in _malformed(issues) if (t := _respelt(value_at(data, p)))}
+    found = {p: t for p in _malformed(issues) if (t := _normalised(value_at(data, p)))}
     if found:
         data = _replaced(data, found)
         issues = _strict_issues(validator, data)
@@ -42,7 +42,7 @@ def strict_spellings(validator: Validator, data: Any) -> dict[str, str]:
 
 
 def _strict_issues(validator: Validator, data: Any) -> list[Issue]:
-    return list(validator._issues(data, "strict", most=_MOST_RESPELT))
+    return list(validator._issues(data, "strict", most=_MAX_NORMALISED))
 
 
 def _malformed(issues: list[Issue]) -> list[str]:
@@ -78,14 +78,14 @@ def _candidates(value: Any, at: str) -> Iterator[tuple[str, str]]:
             value.items() if isinstance(value, dict) else enumerate(value)
         ):
             yield from _candidates(inner, below(at, key))
-    elif text := _respelt(value):
+    elif text := _normalised(value):
         yield at, text
 
 
-def _respelt(value: object) -> str | None:
+def _normalised(value: object) -> str | None:
     if not isinstance(value, str):
         return None
-    return respelt_date(value) or respelt_uuid(value)
+    return normalised_date(value) or normalised_uuid(value)
 
 
 def _replaced(data: Any, texts: Mapping[str, str]) -> Any:
