@@ -219,7 +219,7 @@ def _without_clashes(messages: Sequence[Message], warn: Warn) -> list[Message]:
                 cause = f"would be {'.'.join(key)}, as would {holder.document.shown}"
                 problem = Position(message.document).problem(cause, "Rename one.")
                 if message.is_optional:
-                    warn(replace(problem, cause=f"passed over: it {cause}"))
+                    warn(replace(problem, cause=f"skipped: it {cause}"))
                     left_out.add(message)
                 else:
                     problems.append(problem)
