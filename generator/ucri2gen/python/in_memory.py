@@ -48,7 +48,7 @@ class ModelValidator(Validator):
     __slots__ = ()
 
     def decide(self, data: object) -> bool:
-        """As `is_valid` with strict formats, but a full stack is not taken for a no."""
+        """Like `is_valid` with strict formats, but `RecursionError` is not caught."""
         is_checkable = not self._precheck or is_json(data)
         return is_checkable and self._accept(data, self._mode("strict"))
 

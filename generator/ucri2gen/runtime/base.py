@@ -57,7 +57,7 @@ class Model:
 
 
 class Message(Model):
-    """A message of an app, which can travel as a payload."""
+    """A message of an app, which can be sent as a payload."""
 
     __slots__ = ()
     _address: ClassVar[tuple[str, str, str]]

@@ -100,7 +100,7 @@ class Codec(Validator):
             raw: bytes = write_natively(self._encode(instance))
             if len(raw) <= MAX_SIZE:
                 return raw.decode()
-        except REFUSALS:  # `suppress` would be much of the time for a small message.
+        except REFUSALS:  # `suppress` would noticeably slow down a small message.
             pass
         return write_json(self._encode_with_issues(instance))
 

@@ -1,4 +1,4 @@
-"""msgspec structs that are read and written exactly.
+"""msgspec structs that accept exactly what their schema accepts.
 
 msgspec reads into a subclass of the public struct, so `finish` only changes its class.
 """
@@ -55,4 +55,4 @@ class Model(msgspec.Struct, base.Model):
 
 
 class Message(Model, base.Message):
-    """A message of an app, which can travel as a payload."""
+    """A message of an app, which can be sent as a payload."""

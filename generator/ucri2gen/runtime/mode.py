@@ -1,4 +1,4 @@
-"""The settings and the memo of one run over a message."""
+"""The settings and the cached results of one validation of a message."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -58,7 +58,7 @@ def remembered(accept: Accept) -> Accept:
 
 
 def is_explained(schema: str, at: str, mode: Mode) -> bool:
-    """Whether a schema's issues at a place are already reported. Marks them so."""
+    """Whether a schema's issues at a pointer were reported before this call."""
     if mode.verdicts is None:
         return False
     is_reported = (schema, at) in mode.verdicts

@@ -1,4 +1,4 @@
-"""The payload that a message travels in."""
+"""Packs and unpacks the payload in which a message is sent."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn, TypeVar

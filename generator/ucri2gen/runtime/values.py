@@ -1,4 +1,4 @@
-"""Tests and compares Python values as JSON does, which differs from Python."""
+"""Tests and compares values by the rules of JSON, which differ from Python's."""
 
 from collections.abc import Hashable
 from fractions import Fraction

@@ -60,12 +60,12 @@ class Annotator:
         self.constants: dict[str, Code] = {}
         """The long values that its annotations share, by name."""
         self.undefined: set[str] = set()
-        """The module's classes that stand further down than the current one."""
+        """The module's classes that are defined after the current one."""
         self._shadowed = set(classes)
 
     @contextmanager
     def shadowing(self, fields: Iterable[str]) -> Iterator[None]:
-        """For the body of a class, which may have a field called `date` or `list`."""
+        """Qualify the names that a class's fields hide, such as `date` or `list`."""
         outer, self._shadowed = self._shadowed, self._shadowed.union(fields)
         yield
         self._shadowed = outer
@@ -108,7 +108,7 @@ class Annotator:
         return listed(others, " | ") if others else self.standard("Never")
 
     def options(self, type_: Type) -> list[Code]:
-        """The members of the union that a type's annotation is."""
+        """The alternatives in a type's annotation; just one unless it is a union."""
         standard = self.standard
         match type_:
             case Plain(schema):

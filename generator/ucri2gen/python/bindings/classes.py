@@ -13,7 +13,7 @@ from .target import Class, Member, Target
 class ClassesModule:
     docstring: str
     imports: str
-    """With the constants that follow them."""
+    """The import lines, and the constants that follow them."""
     exports: str
     classes: list[Class]
     aliases: list[Member]

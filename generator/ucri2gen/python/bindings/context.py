@@ -43,7 +43,7 @@ class Context(Compiler):
         super().__init__(namespace, fingerprints, traits)
         self._canonical, self._target = layout.canonical, target
         self._type_stems = {n: namespace.stem(n, s) for n, s in module.stems.items()}
-        # In here, a class called `Issue` or `Mode` must give way to the runtime's own.
+        # In here, a class called `Issue` or `Mode` must not hide the runtime's own.
         self._classes = {
             named: f"_{text}_class" if text in namespace else text
             for named, text in module.names.items()
@@ -71,7 +71,7 @@ class Context(Compiler):
         self.adopt(named.schema, self.stem_of(named))
 
     def checks_of(self, named: Named) -> list[str]:
-        """The roles of the functions that judge a type's plain data."""
+        """The roles of the functions that validate a type's plain data."""
         needs_accept = self._target.needs_accept(named, self.traits)
         return ["accept", "explain"] if needs_accept else ["explain"]
 
@@ -92,7 +92,7 @@ class Context(Compiler):
         return self.namespace.constant(source, f"{self.stem_of(enum)}_members")
 
     def own_class(self, record: Record) -> tuple[Code, Code | None]:
-        """How a class's functions name it, and the default of their parameter `cls`.
+        """The expression for a class in its functions, and the default of `cls`.
 
         A later version passes its own class to the functions of an equal message.
         """

@@ -101,7 +101,7 @@ class Decoders:
         return [demand(holds), use(build)]
 
     def _own(self, schema: Schema, place: Place, complete: bool = True) -> Condition:
-        """A container's guards if decoding checks its contents; else all its checks."""
+        """Only a container's guards if decoding checks its contents; else all checks."""
         if complete and _has_plain_contents(schema):
             return self.context.passes_guards(schema, place)
         kinds = schema.kinds if schema.kinds in _CONTAINERS else Kind.OBJECT
@@ -197,7 +197,7 @@ class Decoders:
         return [*body, Assign([target], {}), self._members(extra, rest, target, stem)]
 
     def _closed(self, record: Record, stem: str) -> list[Statement]:
-        """Count the members that are taken. If one is left, it is unknown or wrong."""
+        """Count the valid members. If the object has more, one is unknown or invalid."""
         required = sum(field.required for field in record.fields)
         body: list[Statement] = []
         for field in record.fields:
@@ -239,7 +239,7 @@ class Decoders:
 
 
 def decode_is_verdict(record: Record) -> bool:
-    """Whether its decoder takes all valid data, and does not ask its own `accept`."""
+    """Whether its decoder accepts all valid data without calling its `accept`."""
     is_object = not record.wrapped and record.schema.kinds == Kind.OBJECT
     return is_object and _has_every_field(record) and _has_plain_contents(record.schema)
 

@@ -39,7 +39,7 @@ class Attributes(ABC):
         return OBJ.dot(attribute)
 
     def prepared(self, body: list[Statement]) -> list[Statement]:
-        """Statements that use `read`, after whatever that needs."""
+        """Prepend any set-up that the expressions from `read` need."""
         return body
 
 

@@ -81,7 +81,7 @@ class Layout:
             of_messages = self._holders(version.messages.values(), new)
             self._add_shared([n for n in new if n not in of_messages], True)
             self._add_version(version)
-            # Not from another major version, to which a minor one may still be added.
+            # Reuse nothing from another major version, which may yet gain a minor one.
             same_major = (
                 v for v in later if _major_version(v) == _major_version(version)
             )
@@ -90,7 +90,7 @@ class Layout:
                     self._find_originals(version, earlier)
 
     def canonical(self, named: Named) -> Named:
-        """The copy that stands for all that are identical."""
+        """The one copy that is generated for a group of identical types."""
         return self._canonical[named]
 
     def needs(self, named: Named) -> list[Named]:

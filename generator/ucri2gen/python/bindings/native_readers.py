@@ -154,7 +154,7 @@ class NativeReaders:
 
 
 def _needs_no_check(type_: Type) -> bool:
-    """Whether it is a scalar of which the native library checks all, by its type."""
+    """Whether it is a scalar that the native library's type check covers in full."""
     if isinstance(type_, Enumeration):
         values = type_.members.values()
         return not type_.schema.constraints and all(map(_is_native_value, values))
@@ -170,5 +170,5 @@ def _is_native_value(value: str | int) -> bool:
 
 
 def is_native_key(key: str) -> bool:
-    """msgspec takes no wire name that JSON has to escape, and `extra` is ours."""
+    """msgspec refuses a wire name that JSON has to escape, and `extra` is reserved."""
     return key != "extra" and not _needs_escaping(key)

@@ -12,7 +12,7 @@ from ...runtime.conversion.steps import Operation, Path, Program
 from ..source.literals import literal
 
 _MAX_DEPTH = 8
-"""Steps that lie deeper get a name, since Python limits the nesting of brackets."""
+"""More deeply nested steps get a name, since Python limits the nesting of brackets."""
 
 
 class Routes(NamedTuple):
@@ -44,7 +44,7 @@ def plan_values(routes: Routes, generated: Collection[Address]) -> dict[str, obj
 
 
 class _Printer:
-    """Prints a program in place if it is used once, and else by the path to it."""
+    """Inlines a program that is used once. Any other is named after its first use."""
 
     def __init__(self, programs: Sequence[Program], roots: list[Any]) -> None:
         def inner(number: int) -> list[int]:
@@ -65,7 +65,7 @@ class _Printer:
 
     def shared(self) -> Iterator[str]:
         """Call this after all hops are printed."""
-        for number in self._named:  # The loop adds to it.
+        for number in self._named:  # The list grows during the loop.
             name = self._names[number]
             steps = (
                 s for op in self._programs[number] for s in self._calls(op, name, 1)
@@ -121,7 +121,7 @@ def _step_call(operation: Operation) -> str:
             return _call("drop_if_empty", [_path_text(path)])
         case "copy", key, other, is_at_top:
             return _call("copy", [_path_text(other, is_at_top)], to=key)
-        case "drop", key, other, is_at_top, _:  # A new comment would change its line.
+        case "drop", key, other, is_at_top, _:  # The line changes with the comments.
             return _call("drop", [key], if_equal=_path_text(other, is_at_top) or None)
         case "set", key, value:
             return _call("set_value", [key], value=value)

@@ -19,7 +19,7 @@ def runtime_files(
     """Copy each module that the files import, directly or through another one."""
     root, copies = PurePosixPath(package, RUNTIME), dict[PurePosixPath, bytes]()
     pending = [(path, text) for path, text in files.items() if path.suffix == ".py"]
-    for importer, text in pending:  # The loop adds to it.
+    for importer, text in pending:  # The list grows during the loop.
         for path in _imported(importer, text):
             if path.is_relative_to(root) and path not in copies:
                 original = Path(PACKAGE, "runtime", path.relative_to(root))

@@ -28,7 +28,7 @@ class Class:
     kind: Literal["dataclass", "class", "enum", "assignment"]
     name: str
     base: str
-    """With the keywords of the class statement."""
+    """The base class, followed by the keyword arguments of the class statement."""
     docstring: str
     members: list[Member]
     call: str = ""
@@ -54,7 +54,7 @@ class Target(ABC):
         self.records = records
 
     def needs_accept(self, named: Named, traits: Traits) -> bool:
-        """Whether a type has an `accept` function. If not, `decode` stands in."""
+        """Whether a type has an `accept` function. If not, `decode` is used."""
         return True
 
     @abstractmethod

@@ -104,7 +104,7 @@ def _is_inline(schema: Schema, applicator: Applicator) -> bool:
 def _explain_choice(
     choice: Choice, place: Place, scope: Scope, fallback: list[Statement]
 ) -> list[Statement]:
-    """Where only one branch can be matches, report the issues of that branch."""
+    """If the value resembles exactly one branch, report the issues of that branch."""
     value, branches = place.value, list(choice.branches)
     is_object = is_kind(Kind.OBJECT, value)
 

@@ -127,7 +127,7 @@ class _Checks:
         return body + inner.explain
 
     def _parts(self) -> tuple[list[Guard], Check]:
-        """The first call keeps them for the second, which frees their memory."""
+        """Cached from the first call until the second, and then released."""
         parts, self._cached = self._cached, None
         if parts is None:
             own = guards(self.schema, Place(DATA, self.stem), self.compiler)

@@ -77,7 +77,7 @@ def _refusal(fails: Condition, *report: Statement) -> Check:
 
 
 def contents(schema: Schema, hint: str, scope: Scope) -> Check:
-    """For a function whose value is `data`, and whose own guards have passed."""
+    """Check the members or items of `data`, after its own guards have passed."""
     check, entered = Check(), checked_containers(schema)
     if Kind.OBJECT in schema.types:
         members = _required(schema)
@@ -246,7 +246,7 @@ def _unevaluated(owner: Schema, rest: Unevaluated, hint: str, scope: Scope) -> C
 def _not_evaluated(
     owner: Schema, rest: Unevaluated, hint: str, scope: Scope
 ) -> list[Statement]:
-    """A branch's field is not to blame if the branch failed for another reason."""
+    """Report a branch's field only if no applicator has failed already."""
     keys = sorted({key for evaluated in rest.evaluated for key in evaluated.names})
     known, whole = scope.key_set(keys, f"{hint}_known"), Place(DATA, hint)
     guards = (applicator_guard(owner, each, whole, scope) for each in owner.applicators)

@@ -1,4 +1,4 @@
-"""What the checks of one module can refer to."""
+"""The runtime names and the compiler interface that the checks of a module use."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
@@ -75,7 +75,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Guard:
-    """One check: when it fails, and the statements that then yield its issues."""
+    """One check: the condition for failure, and the statements that yield its issues."""
 
     fails: Condition
     report: list[Statement]

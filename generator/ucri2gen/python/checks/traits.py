@@ -1,4 +1,4 @@
-"""Finds the traits of a schema that depend on all that it leads to."""
+"""Finds the traits of a schema that depend on every schema reachable from it."""
 
 from ...common.graphs import components
 from ...schema.model.fingerprints import dereferenced, needs

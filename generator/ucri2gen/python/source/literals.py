@@ -1,4 +1,4 @@
-"""Literals and docstrings, spelt as black spells them."""
+"""Literals and docstrings, formatted as black formats them."""
 
 import re
 import textwrap

@@ -35,7 +35,7 @@ class ModuleSource:
     """Their assignments."""
     functions: list[Function]
     statements: list[Code]
-    """They end the module, and put its functions to use."""
+    """They come last in the module, and attach its functions to the classes."""
 
 
 class Namespace:
@@ -53,7 +53,7 @@ class Namespace:
         self._entries[item.alias or item.name or item.module] = item
 
     def stem(self, key: Hashable, hint: str) -> str:
-        """A word, close to the hint, that only this key has in this module."""
+        """A name for the key that is unique in this module: the hint, maybe numbered."""
         if key not in self._stems:
             stem, number = hint, 1
             while stem in self._taken:

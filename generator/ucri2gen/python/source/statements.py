@@ -50,7 +50,7 @@ RETURN, ACCEPT, REFUSE = Exit(Code("return")), returns(True), returns(False)
 
 
 def lines_of(statements: Sequence[Statement], *, is_typed: bool = True) -> list[Code]:
-    """The lines of a function's body. It `is_typed` if mypy knows its values' types."""
+    """The lines of a function's body. `is_typed` says that mypy infers their types."""
     body = simplified(statements)
     match body[-2:]:
         case [If(condition, [inner], []), last] if (inner, last) == (REFUSE, ACCEPT):

@@ -1,4 +1,4 @@
-"""What all targets have in common whose messages are objects with methods."""
+"""The base of the targets whose messages are objects with methods."""
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence

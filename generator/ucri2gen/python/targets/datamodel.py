@@ -1,4 +1,4 @@
-"""Has datamodel-code-generator write the field annotations for Pydantic and msgspec.
+"""Gets the field annotations for Pydantic and msgspec from datamodel-code-generator.
 
 It gets our resolved types, with numbers for names and without what it would get wrong.
 From its output we take each field's annotation and put our names back in, so that
@@ -112,7 +112,7 @@ def _keywords(call: ast.Call) -> dict[str, Any]:
 
 
 def _limits(field: Field) -> Json:
-    """For the schemas that the libraries publish. They decide no verdict."""
+    """Limits for the JSON Schema that a library exports. Validation ignores them."""
     schema, kinds = field.schema, field.schema.kinds
     limits: dict[str, float] = {}
     if not isinstance(field.type, Plain | ListOf):

@@ -56,7 +56,7 @@ class Pydantic(ClassTarget):
         more: dict[str, object] = {}
         if field.key != field.attribute:
             more["alias"] = field.key
-        # A pattern is only published, since Pydantic's dialect is not ECMA's.
+        # Pydantic's regex dialect is not ECMA-262, so a pattern is only metadata.
         for matches in of_type(Matches, field.schema.strings)[:1]:
             more["json_schema_extra"] = mapping(
                 {

@@ -55,7 +55,7 @@ class TypedDicts(Target):
 
     def record(self, record: Record, annotator: Annotator) -> Class:
         name, about = annotator.name_of(record), docstrings.for_class(record)
-        if record.wrapped:  # The class only lends its name to the checks.
+        if record.wrapped:  # The class exists only to name the checks.
             value = Member("value", _annotation(record.wrapped, annotator).text)
             return Class("class", name, "", about, [value])
         base, members = annotator.standard("TypedDict"), []

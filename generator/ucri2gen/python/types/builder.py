@@ -88,7 +88,7 @@ class TypeBuilder:
         return self._filled(self._type(schema, name, schema.merge([])))
 
     def _filled(self, type_: Type) -> Type:
-        for record, scope in self._unfilled:  # The loop adds to it.
+        for record, scope in self._unfilled:  # The list grows during the loop.
             self._fill(record, scope)
         self._unfilled.clear()
         return type_
@@ -194,7 +194,7 @@ class TypeBuilder:
                 return MapOf(schema, self._others(schema, name + "Value", scope))
         if kind == Kind.ARRAY and (schema.prefix or schema.items):
             return self._array(schema, name, scope)
-        # Writing respells a value, so one with further demands must stay a string.
+        # Writing normalises the text, so a value with more constraints stays a string.
         match schema.strings:
             case [Format(format_)] if (
                 kind == Kind.STRING and format_ in CLASS_OF_FORMAT

@@ -107,7 +107,7 @@ def _would_be_untyped(schema: Schema, conditions: list[IfThenElse]) -> bool:
 def _by_tag(
     schema: Schema, tag: str, conditions: list[IfThenElse]
 ) -> Iterator[Variant]:
-    """One variant for the tag's values that take the same branches."""
+    """Yield a variant for each group of tag values that take the same branches."""
     tested = [_tested(each.test, tag) or {} for each in conditions]
     own = schema.member(tag)
     values = _keyed(own) or {key: v for each in tested for key, v in each.items()}

@@ -142,7 +142,7 @@ class Enumeration:
 
 @dataclass(eq=False)
 class Alias:
-    """Names a list, map or union that holds itself, or is too long to spell out."""
+    """Names a list, map or union that holds itself, or is too long to write inline."""
 
     name: Name
     schema: Schema

@@ -66,8 +66,8 @@ def pascal(text: str) -> str:
 def field_suffixes(owner: str, keys: Iterable[str]) -> dict[str, str]:
     """By key, what the name of a field's inline type adds to its owner's.
 
-    Words that end the one and begin the other are said once, unless that would give two
-    fields the same suffix.
+    Words that end the owner's name and begin the key are not repeated, unless that
+    would give two fields the same suffix.
     """
     before = _WORD.findall(owner)
 
@@ -127,7 +127,7 @@ def _identifier(text: str, prefix: str, taken: Iterable[str]) -> str:
 
 
 def _distinct(texts: list[str], name: Callable[[str], str]) -> dict[str, str]:
-    """A text that already is its name keeps it.
+    """Give each text a unique name. A text that equals its name keeps it.
 
     Its rivals get their punctuation translated out and, if that is not enough, a digest.
     """

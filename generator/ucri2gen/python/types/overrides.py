@@ -15,7 +15,7 @@ _PLACE = "tool.ucri2gen.names"
 def renamed(
     versions: Sequence[Version], overrides: Mapping[str, str], warn: Warn
 ) -> list[Version]:
-    """`overrides` is keyed by `Class`, or by `app.Class`, which goes first."""
+    """`overrides` is keyed by `Class`, or by `app.Class`, which takes precedence."""
     keys = {key for v in versions for name in v.exports for key in _keys(v, name)}
     known = {name for version in versions for name in version.exports}
     for key in sorted(overrides.keys() - keys):

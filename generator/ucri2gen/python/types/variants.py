@@ -1,4 +1,4 @@
-"""Decides which choices are unions, and what tells their variants apart."""
+"""Decides which choices are unions, and what distinguishes their variants."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Variant(NamedTuple):
     suffix: str
     """What its name adds to the union's."""
     preferred_if: Schema | None = None
-    """For a value that this accepts, it goes before other variants that would fit."""
+    """If this accepts a value, the variant is chosen over others that also fit."""
 
 
 def variants_of(schema: Schema) -> list[Variant]:
@@ -65,7 +65,7 @@ def _discriminator_test(schema: Schema, branch: Schema) -> Schema | None:
 
 
 def is_settled(applicator: Applicator, schema: Schema) -> bool:
-    """Whether the schema already is one of the applicator's variants."""
+    """Whether the schema is already narrowed to one of the applicator's branches."""
     return any(branch.heads[0] in schema.parts for branch in applicator.branches)
 
 

@@ -46,7 +46,7 @@ class Version:
 
 
 def _wording(schema: Schema) -> Hashable:
-    """What its issues show, but its fingerprint leaves out."""
+    """The details that appear in a schema's issues, but not in its fingerprint."""
     keywords = frozenset(pair for node in schema.parts for pair in node.origins.items())
     return keywords, schema.required, repr(schema.values)
 
@@ -140,7 +140,7 @@ def _exports(
     earlier: Mapping[str, Named],
     by_file: bool,
 ) -> dict[str, Named]:
-    """Settle who gets a name that several types want. See docs/bindings.md.
+    """Name the types, and resolve clashes between their names. See docs/bindings.md.
 
     With `by_file`, the name of a type's file is tried before a digest.
     """
@@ -178,7 +178,7 @@ def _exports(
         if counts[name] > 1 or name in wanted or name in earlier:
             name = f"{name}_{identities[named][:8]}"
         exports[name] = named
-        # A message and its own definition often have one name, and that is no surprise.
+        # A message and its own definition often share a name, which needs no warning.
         owners = _class_names(users[named])
         if name != f"{named.name.text}Data" or named.name.text not in owners:
             renamed.append((name, named))
@@ -191,7 +191,7 @@ def _exports(
 
 
 def _with_file(named: Named) -> str:
-    """The name that a type wants, behind that of the file that it is written in."""
+    """A type's preferred name, prefixed with the name of its file."""
     file = class_name(named.schema.position.document.name)
     return (
         named.name.text if named.name.text.startswith(file) else file + named.name.text

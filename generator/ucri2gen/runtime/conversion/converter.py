@@ -23,7 +23,7 @@ _MISSING_DECISIONS = {
 
 
 class Hop(NamedTuple):
-    """The way from a message to its counterpart in the next or previous version."""
+    """Converts a message to its counterpart in the next or previous version."""
 
     target: Address
     program: Reference = None
@@ -37,7 +37,7 @@ class Converter:
     programs: Programs
     validator_of: Callable[[Address], Validator]
     on_drop: Callable[[int], None] | None = None
-    """Gets the line of the step each time that one drops a value."""
+    """Is called with a step's line in the plan whenever that step drops a value."""
 
     def route(self, source: Address, version: str) -> list[Hop]:
         route, here, goal = [], source, version_number(version)
@@ -56,7 +56,7 @@ class Converter:
         return route
 
     def convert(self, data: Any, route: Sequence[Hop], fix: Fix | None = None) -> Any:
-        """Convert valid data, which is changed on the way.
+        """Convert valid data. The argument is modified.
 
         Without `fix`, the data must also be valid in each version in between.
         """
@@ -84,9 +84,9 @@ class Converter:
         return self.convert(copy_json(data), route, fix)
 
     def origin_of(self, data: Any, target: Address) -> Address:
-        """The version of a message that untyped data has, if there is no doubt."""
+        """Find the version of untyped data. Raises if that is ambiguous."""
         versions = [target]
-        for address in versions:  # The loop adds to it.
+        for address in versions:  # The list grows during the loop.
             onward = (hop.target for hop in self.hops.get(address, ()))
             versions += (each for each in onward if each not in versions)
         fitting = [each for each in versions if self.validator_of(each).is_valid(data)]
@@ -144,9 +144,9 @@ def _copied(value: Any) -> Any:
 def _blocked_issues(
     value: Any, at: str, blocked: list[Blocked]
 ) -> Iterator[tuple[Issue, object]]:
-    """An issue for each blocked field, with the identity of its value.
+    """Yield an issue for each blocked field that remains, with its value's identity.
 
-    Those that it finds are taken off the list.
+    The fields that are found are removed from `blocked`.
     """
     if isinstance(value, dict):
         causes = {each.key: each.cause for each in blocked if each.holder is value}

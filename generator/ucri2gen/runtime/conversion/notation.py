@@ -12,7 +12,7 @@ from .converter import Address, Hop, version_number
 from .steps import Operation, Path
 
 Shared = NewType("Shared", str)
-"""The name of steps that are used in several places. It stands in for all steps."""
+"""The name of a list of steps in `_SHARED`, passed in place of the steps themselves."""
 Step = Operation | Shared
 
 
@@ -44,7 +44,7 @@ def first_of(*variants: Operation) -> Operation:
 
 
 def variant(field: str, *steps: Step, tags: Sequence[Any] | None = None) -> Operation:
-    """Fits an object that has the field, with one of the tags if there are any."""
+    """Matches an object that has the field, with one of the tags if there are any."""
     return field, tags, _program(steps)
 
 

@@ -2,7 +2,7 @@
 
 Lenient mode adds the two spellings that the standard's own text uses: a date without
 hyphens, and a date-time without an offset, which means UTC. It also adds all that the
-reference broker passes on: the offsets `+0100` and `+01`, white space in place of `T`,
+reference broker accepts: the offsets `+0100` and `+01`, white space in place of `T`,
 and an hour or a minute out of range where the time in UTC is 23:59.
 """
 
@@ -12,7 +12,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from ..errors import Invalid
 from ..mode import Mode
 
-# One match of these two patterns settles nearly all values. The rest (29 February, leap
+# The two `_common_*` patterns match nearly all values. The rest (29 February, leap
 # seconds, lower case, lenient spellings) go to the `_read_*` functions.
 MONTH_AND_DAY = (
     r"(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])"
@@ -120,7 +120,7 @@ def format_rfc3339(moment: datetime | time) -> str:
         return moment.isoformat()[:-6] + "Z"
     if not offset.seconds % 60 and not offset.microseconds:
         return moment.isoformat()
-    # Historical zones have offsets with seconds, which RFC 3339 cannot spell.
+    # Historical zones have offsets with seconds, which RFC 3339 cannot express.
     if isinstance(moment, time) or not date.min < moment.date() < date.max:
         raise Invalid
     return format_rfc3339(moment.astimezone(UTC))

@@ -59,7 +59,7 @@ def plain_uuid(value: Any) -> str:
 
 
 def _format_utc(utc: datetime) -> str:
-    """Write a moment in UTC as RFC 3339, much faster than `isoformat` does."""
+    """Write a datetime in UTC as RFC 3339, much faster than `isoformat` does."""
     two = _TWO_DIGITS
     fraction = f".{utc.microsecond:06}" if utc.microsecond else ""
     return (

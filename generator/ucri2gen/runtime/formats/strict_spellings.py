@@ -1,4 +1,4 @@
-"""Finds the dates, times and UUIDs that only lenient mode reads, and respells them.
+"""Finds the dates, times and UUIDs that only lenient mode reads, and normalises them.
 
 A field of the type `date` or `UUID` is written strictly anyway. This is for the values
 that are held as strings.
@@ -20,7 +20,7 @@ _MAX_NORMALISED = 100_000
 
 
 def normalise_formats(validator: Validator, data: Any) -> tuple[Any, list[Issue]]:
-    """Return a strictly spelt copy of the data, and the issues that remain."""
+    """Return the data with strict formats, and the issues that remain."""
     if validator.is_valid(data, formats="strict"):
         return data, []
     data = _replaced(data, strict_spellings(validator, data))
@@ -28,7 +28,7 @@ def normalise_formats(validator: Validator, data: Any) -> tuple[Any, list[Issue]
 
 
 def strict_spellings(validator: Validator, data: Any) -> dict[str, str]:
-    """Map the pointer of each leniently spelt value to its strict spelling."""
+    """Map the pointer of each value in a lenient format to its strict spelling."""
     issues = _strict_issues(validator, data)
     found = {p: t for p in _malformed(issues) if (t := _normalised(value_at(data, p)))}
     if found:

@@ -1,4 +1,4 @@
-"""Finds msgspec, and says what may be left to it or another native JSON library.
+"""Finds msgspec, and decides which input a native JSON library may handle.
 
 Such a library is only ever a fast path. What it refuses, or might read or write
 differently, goes to the standard library, so results are the same without it.
@@ -30,7 +30,7 @@ REFUSALS: tuple[type[Exception], ...] = (
     *(Invalid, KeyError, RecursionError, TypeError, ValueError),
     *([msgspec.MsgspecError] if msgspec else []),
 )
-"""The exceptions with which a fast path gives way."""
+"""The exceptions that make a fast path fall back to the general code."""
 
 TEXTS = frozenset([str, bytes, bytearray])
 _nine_digits = re.compile("[0-9]{9}").search
@@ -50,5 +50,5 @@ def is_native_text(text: Any) -> bool:
 
 
 def is_native_float(number: float) -> bool:
-    """Whether it is written without an exponent, which each library spells its way."""
+    """Whether it is written without an exponent, on whose form the libraries differ."""
     return 1e-4 <= abs(number) < 1e16 or not number

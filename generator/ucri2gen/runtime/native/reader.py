@@ -107,7 +107,7 @@ def has_plain_types(data: dict[Any, Any]) -> bool:
     The libraries also take a tuple for a list, a `Decimal` for a number, and more.
     """
     containers: list[Any] = [data]
-    for each in containers:  # The loop adds to it.
+    for each in containers:  # The list grows during the loop.
         for value in each if type(each) is list else each.values():
             if type(value) is not str:
                 if type(value) is dict or type(value) is list:

@@ -148,7 +148,7 @@ class Model(pydantic.BaseModel, base.Model):
 
     @pydantic.model_serializer(mode="wrap")
     def _write(self, handler: Any, info: Any):  # type: ignore[no-untyped-def]
-        # Given a return type, Pydantic's JSON Schema would show it and not the fields.
+        # A return annotation would replace the fields in Pydantic's JSON Schema.
         codec = self._codec
         is_whole = info.include is None and info.exclude is None
         if info.mode_is_json() and is_whole and info.by_alias is not False:
@@ -184,7 +184,7 @@ class Model(pydantic.BaseModel, base.Model):
 
 
 class Message(Model, base.Message):
-    """A message of an app, which can travel as a payload."""
+    """A message of an app, which can be sent as a payload."""
 
     _address: ClassVar[tuple[str, str, str]]
 

@@ -18,7 +18,7 @@ def _refuse(value: object) -> NoReturn:
 _WORDS, _WORDS_AS_BYTES = ("NaN", "Infinity"), (b"NaN", b"Infinity")
 _UNREADABLE = core_schema.no_info_plain_validator_function(_refuse)
 _INTEGER = core_schema.int_schema(strict=True, ge=-LARGEST, le=LARGEST)
-# Its bounds lie within those of an integer, or it would take and round a larger one.
+# Its bounds are tighter than the integer's, or it would accept and round a larger one.
 _FRACTION = core_schema.float_schema(strict=True, ge=-LARGEST / 2, le=LARGEST / 2)
 _SCALARS: dict[object, CoreSchema] = {
     None: _UNREADABLE,
@@ -37,7 +37,7 @@ class ModelReader(NativeReader):
         validate = self._validator.validate_json
 
         def read(text: Any) -> Any:
-            # pydantic-core would take these words where a duplicate key hides them.
+            # pydantic-core accepts NaN and Infinity if a duplicate key overrides them.
             nan, infinity = _WORDS if type(text) is str else _WORDS_AS_BYTES
             if text.rfind(nan) >= 0 or text.rfind(infinity) >= 0:
                 raise Invalid
@@ -52,7 +52,7 @@ class ModelReader(NativeReader):
     def _validator(self) -> SchemaValidator:
         found: dict[Any, CoreSchema] = {}
         pending = [self]
-        for reader in pending:  # The loop adds to it.
+        for reader in pending:  # The list grows during the loop.
             for model in set(reader._inner_models()) - found.keys():
                 found[model] = model._codec.reader.schema
                 pending.append(model._codec.reader)
