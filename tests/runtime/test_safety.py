@@ -64,7 +64,7 @@ def test_the_limit_on_nesting_is_where_the_manual_says():
 def test_the_number_of_faults_is_limited(starter):
     address = starter.module("patient_transport", "v1_0").Address
     with pytest.raises(
-        starter.package.ValidationError, match="over 100 faults"
+        starter.package.ValidationError, match="over 100 issues"
     ) as caught:
         address.from_dict(dict.fromkeys(map(str, range(50_000))))
     assert len(caught.value.issues) == MAX_ISSUES + 1

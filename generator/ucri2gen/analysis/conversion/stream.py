@@ -11,7 +11,7 @@ from ...runtime import payload
 from ...runtime.conversion.converter import Address, Converter, Hop
 from ...runtime.conversion.steps import Program
 from ...runtime.errors import Issue, ValidationError
-from ...runtime.formats.strict_spellings import strictly_spelt
+from ...runtime.formats.strict_spellings import normalise_formats
 from ...runtime.issues import steps_to
 from ...runtime.json_text import write_json
 from ...runtime.validator import Validator
@@ -102,7 +102,7 @@ class Stream:
     def _valid(self, message: Message, data: Any) -> Any:
         """The data with its dates respelt, if it is valid."""
         validator = self._converter.validator_of(message.address)
-        respelt, issues = strictly_spelt(validator, data)
+        respelt, issues = normalise_formats(validator, data)
         if issues and not validator.is_valid(data):
             raise _InvalidInput
         return respelt

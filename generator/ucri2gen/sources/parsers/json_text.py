@@ -12,7 +12,7 @@ import msgspec
 
 from ...common.errors import Problem, SchemaError
 from ...runtime.issues import below
-from ...runtime.json_text import parser_words
+from ...runtime.json_text import parser_message
 from ...runtime.limits import MAX_DEPTH, MAX_DIGITS
 from ...runtime.native.libraries import REFUSALS, is_native_text
 from .source_text import TOO_DEEP, SourceText
@@ -139,7 +139,7 @@ class JsonText(SourceText):
         elif not before and rest.startswith("<"):
             cause, remedy = "this is HTML or XML", "Save the raw file, not its page."
         else:
-            cause = parser_words(error)
+            cause = parser_message(error)
             cause, remedy = cause[0].lower() + cause[1:], "Correct the JSON there."
         return ParseFailure(*self._locate(offset), cause, remedy)
 

@@ -137,8 +137,8 @@ class _Annotation(Annotator):
         super().__init__(version.names.__getitem__)
         absent = [] if field.required else [Code("Unset" if field.nullable else "None")]
         self.values: list[Any] = []
-        self.text = self.spell(field.type, *absent).text
-        self.whole = Annotator(self.name_of).spell(field.type, *absent).text
+        self.text = self.annotate(field.type, *absent).text
+        self.whole = Annotator(self.name_of).annotate(field.type, *absent).text
 
     def options(self, type_: Type) -> list[Code]:
         if not isinstance(type_, Constants):
