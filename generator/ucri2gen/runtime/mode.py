@@ -17,7 +17,7 @@ class Mode:
 
     formats: Formats
     verdicts: dict[object, bool] | None = None
-    """The results of `remembered` checks so far. It is set only with `precheck`."""
+    """The results of `memoised` checks so far. It is set only with `precheck`."""
 
     @property
     def strict(self) -> "Mode":
@@ -39,7 +39,7 @@ def is_data(value: object, mode: Mode) -> bool:
     return mode.verdicts is not None or is_json(value)
 
 
-def remembered(accept: Accept) -> Accept:
+def memoised(accept: Accept) -> Accept:
     """Memoise a check, so that it runs once for each array or object.
 
     Where two branches of a recursive schema look at the same member, the time would

@@ -37,7 +37,7 @@ def as_fraction(number: float) -> Fraction:
 
 
 def is_json(value: object, depth_left: int = MAX_DEPTH) -> bool:
-    """Whether a value is JSON throughout, and nested at most `depth_left` levels deep."""
+    """Whether a value is JSON throughout, and at most `depth_left` levels deep."""
     if isinstance(value, dict):
         return depth_left > 0 and all(
             isinstance(key, str) and is_json(member, depth_left - 1)

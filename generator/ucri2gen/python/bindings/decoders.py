@@ -101,7 +101,7 @@ class Decoders:
         return [demand(holds), use(build)]
 
     def _own(self, schema: Schema, place: Place, complete: bool = True) -> Condition:
-        """Only a container's guards if decoding checks its contents; else all checks."""
+        """A container's guards if decoding checks its contents; else all its checks."""
         if complete and _has_plain_contents(schema):
             return self.context.passes_guards(schema, place)
         kinds = schema.kinds if schema.kinds in _CONTAINERS else Kind.OBJECT
@@ -151,15 +151,17 @@ class Decoders:
         if None in tests or not is_whole or union.preferred:
             body.append(demand(self.context.accepts(schema, place)))
         inner = replace(place, hint=f"{place.hint}_variant")
-        readings = self.context.readings(options, inner) if None in tests else [inner]
+        attempts = (
+            self.context.modes_to_try(options, inner) if None in tests else [inner]
+        )
         for wanted, variant in union.preferred if None in tests else ():
             fits = (
                 self.context.accepts(wanted, each)
                 & self.context.accepts(variant.schema, each)
-                for each in self.context.readings([wanted, variant.schema], inner)
+                for each in self.context.modes_to_try([wanted, variant.schema], inner)
             )
             body.append(If(any_of(fits), self._take(variant, inner, returns)))
-        for attempt in readings:
+        for attempt in attempts:
             for variant, test in zip(union.variants, tests, strict=True):
                 if test is None or attempt is inner:
                     test = test or self.context.accepts(variant.schema, attempt)
@@ -197,7 +199,7 @@ class Decoders:
         return [*body, Assign([target], {}), self._members(extra, rest, target, stem)]
 
     def _closed(self, record: Record, stem: str) -> list[Statement]:
-        """Count the valid members. If the object has more, one is unknown or invalid."""
+        """Count the valid members. Any further one is unknown or invalid."""
         required = sum(field.required for field in record.fields)
         body: list[Statement] = []
         for field in record.fields:

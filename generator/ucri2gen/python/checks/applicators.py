@@ -62,8 +62,8 @@ def applicator_guard(
     def accepts(attempt: Place, branch: Schema) -> Condition:
         return scope.accepts(branch, attempt) if branch.kinds & schema.types else FALSE
 
-    readings = scope.readings(applicator.branches, place)
-    holds = any_of(_holds(applicator, partial(accepts, each)) for each in readings)
+    attempts = scope.modes_to_try(applicator.branches, place)
+    holds = any_of(_holds(applicator, partial(accepts, each)) for each in attempts)
     return Guard(~holds, report)
 
 

@@ -43,7 +43,7 @@ class Compiler(Scope):
 
     def define(self, schema: Schema, stem: str) -> None:
         self.adopt(schema, stem)
-        decorator = "remembered" if self.traits.revisits(schema) else ""
+        decorator = "memoised" if self.traits.revisits(schema) else ""
         checks = _Checks(schema, stem, self)
         self.namespace.function("accept", stem, checks.accept, decorator=decorator)
         self.namespace.function("explain", stem, checks.explain)

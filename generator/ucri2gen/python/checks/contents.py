@@ -226,7 +226,9 @@ def _unevaluated(owner: Schema, rest: Unevaluated, hint: str, scope: Scope) -> C
         applies = any_of(
             all_of(scope.accepts(schema, attempt) for schema in evaluated.when)
             & all_of(~scope.accepts(schema, attempt) for schema in evaluated.unless)
-            for attempt in scope.readings([*evaluated.when, *evaluated.unless], whole)
+            for attempt in scope.modes_to_try(
+                [*evaluated.when, *evaluated.unless], whole
+            )
         )
         if applies not in (TRUE, FALSE):
             line = Assign([name(f"branch_{number}")], applies)

@@ -138,7 +138,7 @@ def _contains(
     for size in sizes(contains.count, "Contains"):
         tests = (
             scope.accepts(contains.schema, r)
-            for r in scope.readings([contains.schema], each)
+            for r in scope.modes_to_try([contains.schema], each)
         )
         counts = (fill("sum(1 for each in {} if {})", place.value, t) for t in tests)
         yield (

@@ -35,7 +35,7 @@ _RUNTIME = {
         *("plain_date", "plain_date_time", "plain_time", "plain_uuid"),
         *("native_scalar", "plain_scalar", "plain_text"),
     ],
-    "mode": ["STRICT", "Issues", "Mode", "is_data", "is_explained", "remembered"],
+    "mode": ["STRICT", "Issues", "Mode", "is_data", "is_explained", "memoised"],
     "unset": ["UNSET"],
     "validator": ["Validator", "decodes"],
     "values": [
@@ -75,7 +75,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Guard:
-    """One check: the condition for failure, and the statements that yield its issues."""
+    """One check: its failure condition, and the statements that yield its issues."""
 
     fails: Condition
     report: list[Statement]
@@ -108,7 +108,7 @@ class Scope(ABC):
     def has_lenient_formats(self, schema: Schema) -> bool:
         """Whether lenient formats can change a verdict."""
 
-    def readings(self, schemas: Iterable[Schema], place: Place) -> list[Place]:
+    def modes_to_try(self, schemas: Iterable[Schema], place: Place) -> list[Place]:
         """The modes in which to try branches: the strict one first, if it matters."""
         strictly = replace(place, mode=MODE.dot("strict"))
         return (

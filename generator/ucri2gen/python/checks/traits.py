@@ -17,7 +17,7 @@ class Traits:
         return self._precheck[self._analysed(schema)]
 
     def revisits(self, schema: Schema) -> bool:
-        """Whether it is on a cycle that can look at a value twice. See `remembered`."""
+        """Whether it is on a cycle that can look at a value twice. See `memoised`."""
         return self._analysed(schema) in self._revisiting
 
     def has_lenient_formats(self, schema: Schema) -> bool:

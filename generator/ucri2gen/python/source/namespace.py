@@ -53,7 +53,7 @@ class Namespace:
         self._entries[item.alias or item.name or item.module] = item
 
     def stem(self, key: Hashable, hint: str) -> str:
-        """A name for the key that is unique in this module: the hint, maybe numbered."""
+        """The key's unique name in this module: the hint, numbered if it is taken."""
         if key not in self._stems:
             stem, number = hint, 1
             while stem in self._taken:

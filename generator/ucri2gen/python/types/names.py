@@ -129,7 +129,7 @@ def _identifier(text: str, prefix: str, taken: Iterable[str]) -> str:
 def _distinct(texts: list[str], name: Callable[[str], str]) -> dict[str, str]:
     """Give each text a unique name. A text that equals its name keeps it.
 
-    Its rivals get their punctuation translated out and, if that is not enough, a digest.
+    In a clash, the others get words for their punctuation and, if need be, a digest.
     """
     names = {text: name(text) for text in texts}
     for rewrite in (

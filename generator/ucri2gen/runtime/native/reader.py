@@ -3,7 +3,7 @@
 msgspec and pydantic-core check JSON, types, enums, and required and unknown fields as
 JSON Schema does, or more strictly. They are too lax on dates, UUIDs and patterns, and
 know no applicators. So they read a *raw object* for each class, in which those values
-are strings. A compiled `finish` function checks the rest, and turns it into an instance.
+are strings. A compiled `finish` function checks the rest, and returns the instance.
 Whatever the library or `finish` refuses goes to the general decoder, which decides.
 """
 
@@ -28,7 +28,7 @@ class _Unreadable:
 class NativeReader:
     """The fast path of one class. This base class reads a dataclass with msgspec.
 
-    The library's decoders are built on first use, so that importing a module stays quick.
+    Its decoders are built on first use, so that importing a module stays quick.
     """
 
     is_usable: ClassVar[bool] = msgspec is not None
