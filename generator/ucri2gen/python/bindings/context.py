@@ -10,7 +10,7 @@ from ...schema.model.schema import Schema
 from ..checks.compiler import Compiler
 from ..checks.scope import Place
 from ..checks.traits import Traits
-from ..source.code import Code, call, fill, name
+from ..source.code import Code, call, fill, mapping, name
 from ..source.conditions import Condition, truth
 from ..source.namespace import Namespace
 from ..source.statements import Exit, If, Statement
@@ -90,6 +90,20 @@ class Context(Compiler):
     def members_of(self, enum: Enumeration) -> Code:
         source = self._target.members(self.class_of(enum))
         return self.namespace.constant(source, f"{self.stem_of(enum)}_members")
+
+    def fields_of(self, record: Record) -> Code:
+        """Maps a class's wire names to its attributes. Several get a constant."""
+        fields = mapping({field.key: field.attribute for field in record.fields})
+        hint = f"{self.stem_of(record)}_fields"
+        return self.namespace.constant(fields, hint) if record.fields[1:] else fields
+
+    def keys_of(self, record: Record) -> Code:
+        """The set of a class's wire names, which need not be listed a second time."""
+        stem = self.stem_of(record)
+        if not record.fields[1:]:
+            return self.key_set([field.key for field in record.fields], stem)
+        keys = call("set", self.fields_of(record))
+        return self.namespace.constant(keys, f"{stem}_keys")
 
     def own_class(self, record: Record) -> tuple[Code, Code | None]:
         """The expression for a class in its functions, and the default of `cls`.

@@ -191,7 +191,7 @@ class Decoders:
         ]
 
     def _open(self, record: Record, extra: Type, stem: str) -> list[Statement]:
-        keys = self.context.key_set([field.key for field in record.fields], stem)
+        keys = self.context.keys_of(record)
         rest, target = call("undeclared", DATA, keys), OUT.dot("extra")
         body = [s for field in record.fields for s in self._field(record, field, stem)]
         if not record.schema.others:

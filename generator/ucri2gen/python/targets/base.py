@@ -15,7 +15,7 @@ from ..bindings.fast_paths import Attributes
 from ..bindings.layout import RUNTIME
 from ..bindings.native_readers import Finishing, NativeReaders
 from ..bindings.target import Class, Member, Target
-from ..source.code import OUT, Code, call, collection, fill, long_call, mapping, name
+from ..source.code import OUT, Code, call, collection, fill, long_call, name
 from ..source.imports import Import, import_lines, name_order
 from ..source.literals import docstring, literal
 from ..source.statements import Assign, Statement
@@ -130,15 +130,7 @@ class ClassTarget(Target, Attributes):
             options["nullable"] = context.namespace.constant(
                 collection("[]", nullable), hint
             )
-        fields = None
-        if not record.wrapped:
-            attributes = mapping({f.key: f.attribute for f in record.fields})
-            hint = f"{context.stem_of(record)}_fields"
-            fields = (
-                context.namespace.constant(attributes, hint)
-                if record.fields[1:]
-                else attributes
-            )
+        fields = None if record.wrapped else context.fields_of(record)
         roles = ["explain", "decode", "encode"]
         roles += ["accept"] if self.needs_accept(record, context.traits) else []
         functions = (context.function_of(role, record) for role in roles)
