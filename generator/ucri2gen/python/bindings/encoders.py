@@ -48,10 +48,8 @@ class Encoders:
 
     def _body(self, record: Record, cls: Code) -> list[Statement]:
         attributes = self.attributes
-        conditions = [
-            compare(OBJ.dot("extra"), "==", {}) if record.extra else TRUE,
-            *record_conditions(record, attributes, self.context.traits),
-        ]
+        has_no_extra = compare(OBJ.dot("extra"), "==", {}) if record.extra else TRUE
+        conditions = record_conditions(record, attributes, self.context.traits)
         if FALSE in conditions:
             return [GIVE_UP]
         body = [*map(demand, conditions), fill("out: {} = {}", name("Any"), {})]
@@ -76,7 +74,8 @@ class Encoders:
                 body += (Assign([slot, VALUE], source), demand(holds))
             else:
                 body += (Assign([VALUE], source), *steps)
-        return [demand(_has_type(OBJ, cls)), *attributes.prepared(body), returns(OUT)]
+        is_usual = _has_type(OBJ, cls) & has_no_extra
+        return [demand(is_usual), *attributes.prepared(body), returns(OUT)]
 
     def _convert(self, field: Field, value: Code) -> _Conversion:
         type_ = field.type
