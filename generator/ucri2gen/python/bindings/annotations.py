@@ -102,9 +102,8 @@ class Annotator:
         others = [each for each in unique if not isinstance(each, _Constant)]
         others.sort(key=lambda option: _LAST_IN_A_UNION.get(option.text, 0))
         if constants := [each for each in unique if isinstance(each, _Constant)]:
-            others.insert(
-                0, self.as_constant(self.standard("Literal").at(*constants), "Values")
-            )
+            values = self.standard("Literal").at(*constants)
+            others.insert(0, self.as_constant(values, "Values"))
         return listed(others, " | ") if others else self.standard("Never")
 
     def options(self, type_: Type) -> list[Code]:

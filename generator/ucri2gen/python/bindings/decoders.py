@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ...schema.model.schema import Kind, Schema
 from ..checks.applicators import selectors
 from ..checks.contents import has_required, read_member
-from ..checks.guards import PER_MEMBER, has_member, is_kind
+from ..checks.guards import has_member, has_per_member, is_kind
 from ..checks.scope import Place
 from ..source.code import DATA, ITEM, KEY, MODE, OUT, VALUE, Code, call, fill, name
 from ..source.conditions import TRUE, Condition, any_of, compare
@@ -87,9 +87,8 @@ class Decoders:
                 return TRUE, self.context.function_of("decode", type_)(value, MODE)
             case ListOf(_, Record() as item):
                 _, build = self._read(item, Place(ITEM, place.hint))
-                return self._own(schema, place), fill(
-                    "[{} for item in {}]", build, value
-                )
+                items = fill("[{} for item in {}]", build, value)
+                return self._own(schema, place), items
         stem = self.context.namespace.stem(type_, place.stem)
         return TRUE, self._function(type_, stem)(value, MODE)
 
@@ -227,9 +226,8 @@ class Decoders:
     def _field(
         self, owner: Record, field: Field, stem: str, then: Sequence[Statement] = ()
     ) -> list[Statement]:
-        place, use = Place(VALUE, snake(field.key) or stem), _into(
-            OUT.dot(field.attribute)
-        )
+        place = Place(VALUE, snake(field.key) or stem)
+        use = _into(OUT.dot(field.attribute))
         source = read_member(owner.schema, field.key)
         if self._read(field.type, place)[0] == TRUE:
             body = self._take(field.type, replace(place, value=source), use)
@@ -253,7 +251,7 @@ def _has_every_field(record: Record) -> bool:
 
 def _has_plain_contents(schema: Schema) -> bool:
     """Whether decoding a container's members or items checks all about them."""
-    per_member = any(isinstance(each, PER_MEMBER) for each in schema.constraints)
+    per_member = has_per_member(schema.constraints)
     by_pattern = any(not others.is_total for others in schema.others)
     return schema.types in (Kind.OBJECT, Kind.ARRAY) and not (per_member or by_pattern)
 

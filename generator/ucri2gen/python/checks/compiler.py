@@ -32,6 +32,7 @@ class Compiler(Scope):
         self._inlined: dict[Hashable, Condition] = {}
 
     def key(self, schema: Schema) -> str:
+        """Equal for schemas that can share their checks."""
         return self._fingerprints(schema)
 
     def has_lenient_formats(self, schema: Schema) -> bool:
@@ -51,9 +52,8 @@ class Compiler(Scope):
     def accepts(self, schema: Schema, place: Place) -> Condition:
         if _is_leaf(schema):
             return self.passes_guards(schema, place)
-        return truth(
-            call(f"accept_{self._stem(schema, place)}", place.value, place.mode)
-        )
+        accept = name(f"accept_{self._stem(schema, place)}")
+        return truth(accept(place.value, place.mode))
 
     def passes_guards(
         self, schema: Schema, place: Place, *, has_its_type: bool = False
@@ -73,7 +73,7 @@ class Compiler(Scope):
     def explains(self, schema: Schema, place: Place) -> list[Statement]:
         if _is_leaf(schema):
             return _reports(guards(schema, place, self))
-        explain = name(f"explain_{self._stem(schema, place)}")
+        explain = self.explainer(schema, place.hint)
         return [fill("yield from {}", explain(place.value, MODE, place.at))]
 
     def explainer(self, schema: Schema, hint: str) -> Code:

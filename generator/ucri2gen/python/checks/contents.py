@@ -148,18 +148,15 @@ def _declared(schema: Schema, hint: str, scope: Scope) -> Check:
         return Check()
     explain: list[Statement] = [Assign([_FIELDS], mapping(fields))]
     arguments: list[object] = [DATA, MODE, AT, _FIELDS]
-    if not is_simple_object(schema):
-        return Check(
-            accept, [*explain, fill("yield from {}", call("field_issues", *arguments))]
-        )
-    if schema.required:
-        explain.append(Assign([_REQUIRED], collection("[]", schema.required)))
-    arguments.append(_REQUIRED if schema.required else [])
-    if closure := schema.closure:
-        arguments.append(closure.schema.refusing_keyword)
-    return Check(
-        accept, [*explain, fill("yield from {}", call("object_issues", *arguments))]
-    )
+    function = name("field_issues")
+    if is_simple_object(schema):
+        function = name("object_issues")
+        if schema.required:
+            explain.append(Assign([_REQUIRED], collection("[]", schema.required)))
+        arguments.append(_REQUIRED if schema.required else [])
+        if closure := schema.closure:
+            arguments.append(closure.schema.refusing_keyword)
+    return Check(accept, [*explain, fill("yield from {}", function(*arguments))])
 
 
 def _undeclared(schema: Schema, hint: str, scope: Scope) -> Check:

@@ -99,9 +99,8 @@ def _checks(
                 test = call(f"is_{format_.replace('-', '_')}", value, place.mode)
                 yield truth(test), keyword, call("wrong_format", place.at, format_)
         case UniqueItems():
-            yield truth(
-                call("is_unique", value)
-            ), keyword, "must not hold an item twice"
+            holds = truth(call("is_unique", value))
+            yield holds, keyword, "must not hold an item twice"
         case Contains():
             yield from _contains(constraint, schema, place, scope)
         case DependentRequired(given, needed):
@@ -189,14 +188,14 @@ def is_one_of(
 def checked_containers(schema: Schema) -> Kind:
     """The kinds of container whose contents have checks of their own."""
     kinds = Kind.NONE
-    if schema.prefix or schema.items or _has_per_member(schema.arrays):
+    if schema.prefix or schema.items or has_per_member(schema.arrays):
         kinds |= Kind.ARRAY
-    if schema.properties or schema.others or _has_per_member(schema.objects):
+    if schema.properties or schema.others or has_per_member(schema.objects):
         kinds |= Kind.OBJECT
     return kinds & schema.types
 
 
-def _has_per_member(constraints: Sequence[Constraint]) -> bool:
+def has_per_member(constraints: Sequence[Constraint]) -> bool:
     return any(isinstance(constraint, PER_MEMBER) for constraint in constraints)
 
 
@@ -219,17 +218,9 @@ def json_guard(value: Code, at: Code, mode: Code) -> Guard:
 
 
 def _guard(place: Place, holds: Condition, keyword: str, message: str | Code) -> Guard:
-    is_issue = isinstance(message, Code)
-    return Guard(
-        ~holds,
-        [
-            (
-                fill("yield {}", message)
-                if is_issue
-                else issue(place.at, keyword, str(message))
-            )
-        ],
-    )
+    if isinstance(message, Code):
+        return Guard(~holds, [fill("yield {}", message)])
+    return Guard(~holds, [issue(place.at, keyword, message)])
 
 
 def _type_guards(schema: Schema, place: Place) -> Iterator[Guard]:

@@ -101,21 +101,14 @@ class Scope(ABC):
         """The function that yields a value's issues."""
 
     @abstractmethod
-    def key(self, schema: Schema) -> str:
-        """Equal for schemas that can share their checks."""
-
-    @abstractmethod
     def has_lenient_formats(self, schema: Schema) -> bool:
         """Whether lenient formats can change a verdict."""
 
     def modes_to_try(self, schemas: Iterable[Schema], place: Place) -> list[Place]:
         """The modes in which to try branches: the strict one first, if it matters."""
         strictly = replace(place, mode=MODE.dot("strict"))
-        return (
-            [strictly, place]
-            if any(map(self.has_lenient_formats, schemas))
-            else [place]
-        )
+        mode_matters = any(map(self.has_lenient_formats, schemas))
+        return [strictly, place] if mode_matters else [place]
 
     def matches(self, pattern: Pattern, text: Code, hint: str) -> Condition:
         if pattern.regex in (r"^[0-9]+\Z", r"^[0-9]*\Z"):  # Twice as quick as `re`.

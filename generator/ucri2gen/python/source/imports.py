@@ -73,7 +73,8 @@ def import_order(item: Import) -> tuple[object, ...]:
 
 
 def _lines(section: list[Import]) -> Iterable[str]:
-    for module, group in groupby(section, lambda item: (item.module, bool(item.name))):
+
+    for _, group in groupby(section, lambda item: (item.module, bool(item.name))):
         items = list(group)
         plain = [item for item in items if not item.alias]
         for item in items:
@@ -83,13 +84,11 @@ def _lines(section: list[Import]) -> Iterable[str]:
             elif item.alias:
                 yield from _from_lines(item.module, [item.name + renamed])
             elif item is plain[0]:
-                yield from _from_lines(module[0], [each.name for each in plain])
+                yield from _from_lines(item.module, [each.name for each in plain])
 
 
 def _from_lines(module: str, names: list[str]) -> list[str]:
     line = f"from {module} import {', '.join(names)}"
-    return (
-        [line]
-        if len(line) <= WIDTH
-        else item_lines(f"from {module} import (", names, ")")
-    )
+    if len(line) <= WIDTH:
+        return [line]
+    return item_lines(f"from {module} import (", names, ")")

@@ -57,11 +57,9 @@ def lines_of(statements: Sequence[Statement], *, is_typed: bool = True) -> list[
             body[-2:] = [returns(~condition)]
     lines = list(_lines(body, ""))
     # One variable holds values of many types in turn, which mypy must be told.
-    return (
-        [fill("value: {}", name("Any")), *lines]
-        if is_typed and _assigns_value(body)
-        else lines
-    )
+    if is_typed and _assigns_value(body):
+        lines.insert(0, fill("value: {}", name("Any")))
+    return lines
 
 
 def _assigns_value(statements: Sequence[Statement]) -> bool:

@@ -102,16 +102,14 @@ class ClassTarget(Target, Attributes):
         with annotator.shadowing(field.attribute for field in record.fields):
             for field in fields:
                 annotation, default = self.field(record, field, annotator)
-                value, about = default.text if default else "", docstrings.for_field(
-                    field
-                )
+                value = default.text if default else ""
+                about = docstrings.for_field(field)
                 members.append(Member(field.attribute, annotation.text, value, about))
             if record.wrapped:
                 members.append(Member("value", annotator.annotate(record.wrapped).text))
             members += self.extra(record, annotator)
-        bases, about = ", ".join(
-            [base.text, *self.keywords(record)]
-        ), docstrings.for_class(record)
+        bases = ", ".join([base.text, *self.keywords(record)])
+        about = docstrings.for_class(record)
         return Class(self.class_kind, annotator.name_of(record), bases, about, members)
 
     def define(self, named: Record | Alias, context: Context) -> list[str]:

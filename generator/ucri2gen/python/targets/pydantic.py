@@ -58,13 +58,9 @@ class Pydantic(ClassTarget):
             more["alias"] = field.key
         # Pydantic's regex dialect is not ECMA-262, so a pattern is only metadata.
         for matches in of_type(Matches, field.schema.strings)[:1]:
-            more["json_schema_extra"] = mapping(
-                {
-                    "pattern": annotator.as_constant(
-                        fill("{}", matches.pattern.source), "PATTERN"
-                    )
-                }
-            )
+            source = fill("{}", matches.pattern.source)
+            pattern = annotator.as_constant(source, "PATTERN")
+            more["json_schema_extra"] = mapping({"pattern": pattern})
         annotation = self._annotations.of(record, field, annotator, **more)
         return annotation, fixed_value(field) if field.required else NONE
 

@@ -48,9 +48,8 @@ class TypedDicts(Target):
         return call("frozenset", call("get_args", enum))
 
     def enum(self, enum: Enumeration, annotator: Annotator) -> Class:
-        values, about = annotator.annotate(
-            Constants(enum.schema)
-        ), docstrings.for_class(enum)
+        values = annotator.annotate(Constants(enum.schema))
+        about = docstrings.for_class(enum)
         return Class("assignment", annotator.name_of(enum), "", about, [], values.text)
 
     def record(self, record: Record, annotator: Annotator) -> Class:

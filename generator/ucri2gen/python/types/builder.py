@@ -242,9 +242,8 @@ class TypeBuilder:
             return
         origin = None
         if record.name.rank == Rank.INLINE:
-            origin = (
-                self.is_edition_2 and referenced_part(schema)
-            ) or schema.definition
+            referenced = referenced_part(schema) if self.is_edition_2 else None
+            origin = referenced or schema.definition
 
         def home(inherited: bool) -> tuple[Name, Schema]:
             """An inherited field's type is named after its own definition."""
@@ -259,11 +258,8 @@ class TypeBuilder:
             owner, within = home(origin is not None and origin.member(key) is member)
             name = None
             if base := self._inheritance.declaring(schema, key):
-                owner, within, name = (
-                    name_of(base),
-                    base,
-                    self._inheritance.own_name(key),
-                )
+                owner, within = name_of(base), base
+                name = self._inheritance.own_name(key)
             type_ = self._type(member, name or owner + suffixes(owner)[key], within)
             required = key in schema.required
             record.fields.append(Field(key, attribute, member, type_, required))
@@ -286,9 +282,7 @@ class TypeBuilder:
                     applicator.then if holds else applicator.otherwise
                 ):
                     return False
-            return not isinstance(applicator, Not) and not is_settled(
-                applicator, schema
-            )
+            return not (isinstance(applicator, Not) or is_settled(applicator, schema))
 
         def branches(outer: Schema) -> list[Schema]:
             return [

@@ -110,13 +110,8 @@ def _build(
     add_digests(users, label, lambda named: list(named_in(named)), identities)
     # A message in a format that was not always read must not take an existing name.
     always_read = {n: [m for m in own if not m.is_optional] for n, own in users.items()}
-    exports = _exports(
-        {n: own for n, own in always_read.items() if own},
-        identities,
-        warn,
-        {},
-        builder.is_edition_2,
-    )
+    first_users = {n: own for n, own in always_read.items() if own}
+    exports = _exports(first_users, identities, warn, {}, builder.is_edition_2)
     named_already = {identities[named] for named in exports.values()}
     rest = {n: own for n, own in users.items() if identities[n] not in named_already}
     exports = _exports(rest, identities, warn, exports, builder.is_edition_2)
@@ -193,9 +188,7 @@ def _exports(
 def _with_file(named: Named) -> str:
     """A type's preferred name, prefixed with the name of its file."""
     file = class_name(named.schema.position.document.name)
-    return (
-        named.name.text if named.name.text.startswith(file) else file + named.name.text
-    )
+    return file + named.name.text.removeprefix(file)
 
 
 def _class_names(messages: Iterable[Message]) -> set[str]:

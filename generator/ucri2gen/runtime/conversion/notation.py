@@ -97,10 +97,8 @@ def all_hops(
     for source, own in hops.items():
         text, index = "/".join(source), units.index(source[:2])
         given = [each for start, each in listed if start == text]
-        for is_newer, onward in (True, units[index + 1 :]), (
-            False,
-            units[:index][::-1],
-        ):
+        newer, older = units[index + 1 :], units[:index][::-1]
+        for is_newer, onward in (True, newer), (False, older):
             plain = [(*unit, source[2]) for unit in onward if unit[0] == source[0]][:1]
             plain = [m for m in plain if m in hops and (text, "/".join(m)) not in gaps]
             ours = [h for h in given if (_order(h.target) > _order(source)) == is_newer]

@@ -99,11 +99,7 @@ def to_time(text: str, mode: Mode) -> time:
 
 def normalised_date(text: str) -> str | None:
     """The RFC 3339 spelling of a lenient date or time; `None` for any other text."""
-    if (
-        _read_date(text, False)
-        or _read_date_time(text, False)
-        or _read_time(text, False)
-    ):
+    if any(read(text, False) for read in (_read_date, _read_date_time, _read_time)):
         return None
     if day := _read_date(text, lenient=True):
         return day.isoformat()

@@ -74,9 +74,8 @@ def _within_branches(
 
 def _candidates(value: Any, at: str) -> Iterator[tuple[str, str]]:
     if isinstance(value, dict | list):
-        for key, inner in (
-            value.items() if isinstance(value, dict) else enumerate(value)
-        ):
+        entries = value.items() if isinstance(value, dict) else enumerate(value)
+        for key, inner in entries:
             yield from _candidates(inner, below(at, key))
     elif text := _normalised(value):
         yield at, text
