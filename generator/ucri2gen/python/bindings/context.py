@@ -103,7 +103,7 @@ class Context(Compiler):
         if not record.fields[1:]:
             return self.key_set([field.key for field in record.fields], stem)
         keys = call("set", self.fields_of(record))
-        return self.namespace.constant(keys, f"{stem}_keys")
+        return self.namespace.constant(keys, f"{stem}_names")
 
     def own_class(self, record: Record) -> tuple[Code, Code | None]:
         """The expression for a class in its functions, and the default of `cls`.
