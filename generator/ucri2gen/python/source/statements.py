@@ -58,8 +58,19 @@ def lines_of(statements: Sequence[Statement], *, is_typed: bool = True) -> list[
     lines = list(_lines(body, ""))
     # One variable holds values of many types in turn, which mypy must be told.
     if is_typed and _assigns_value(body):
-        lines.insert(0, fill("value: {}", name("Any")))
+        _declare_value(lines)
     return lines
+
+
+def _declare_value(lines: list[Code]) -> None:
+    """Annotate `value` in its first assignment, unless that is nested or chained."""
+    declaration = fill("value: {}", name("Any"))
+    index, first = next(each for each in enumerate(lines) if "value" in each[1].names)
+    if first.text.startswith("value = "):
+        rest = Code(first.text.removeprefix("value"), first.names)
+        lines[index] = fill("{}{}", declaration, rest)
+    else:
+        lines.insert(0, declaration)
 
 
 def _assigns_value(statements: Sequence[Statement]) -> bool:
