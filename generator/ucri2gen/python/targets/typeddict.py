@@ -63,8 +63,8 @@ class TypedDicts(Target):
                 annotation = _annotation(field.type, annotator)
                 if not field.required:
                     annotation = annotator.standard("NotRequired").at(annotation)
-                about = docstrings.for_field(field)
-                members.append(Member(field.key, annotation.text, docstring=about))
+                text = docstrings.for_field(field)
+                members.append(Member(field.key, annotation.text, docstring=text))
         if all(_is_plain_name(member.name) for member in members):
             return Class("class", name, base.text, about, members)
         pairs = listed(fill("{}: {}", m.name, Code(m.annotation)) for m in members)
