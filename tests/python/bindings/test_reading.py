@@ -67,7 +67,7 @@ def test_every_fault_is_reported_with_its_place(ucri2, v1, example):
         "postalcode": "1",
         "country": "DE\n",
     }
-    with pytest.raises(ValueError, match="5 faults") as caught:
+    with pytest.raises(ValueError, match="5 issues") as caught:
         v1.Incident.from_dict(example)
     assert isinstance(caught.value, ucri2.ValidationError)
     assert caught.value.code == 464
