@@ -112,7 +112,7 @@ def _flat_lineage(node: Node) -> list[Node]:
     lineage = [part for (part,) in components([node], Node.parents)]
     seen: dict[str, Any] = {}
     for part in lineage:
-        said = keywords.CONSTRAINTS.intersection(part.keywords) - {"allOf"}
+        said = part.own_constraints
         clashes = any(
             keyword in seen
             and (keyword != "type" or seen[keyword] != part.keywords[keyword])

@@ -66,10 +66,13 @@ class Node:
         return self.value if isinstance(self.value, dict) else {}
 
     @property
+    def own_constraints(self) -> frozenset[str]:
+        """Its keywords, without annotations and without `$ref` and `allOf`."""
+        return keywords.CONSTRAINTS.intersection(self.keywords) - {"allOf"}
+
+    @property
     def constrains(self) -> bool:
-        """Whether the node says anything itself, besides texts and inheritance."""
-        own = keywords.CONSTRAINTS.intersection(self.keywords) - {"allOf"}
-        return self.value is False or bool(own)
+        return self.value is False or bool(self.own_constraints)
 
     def child(self, keyword: str) -> Node | None:
         return self.children.get((keyword,))

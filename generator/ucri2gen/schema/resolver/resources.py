@@ -44,9 +44,8 @@ class Subschema:
         """The keys that lead to each in 2020-12, and its position and written value."""
         origins = self.translation.origins
         for keys, value in keywords.subschemas(self.translation.value):
-            yield keys, self.position.below(
-                origins.get(keys[0], keys[0]), *keys[1:]
-            ), value
+            written = origins.get(keys[0], keys[0])
+            yield keys, self.position.below(written, *keys[1:]), value
 
 
 class Resources:

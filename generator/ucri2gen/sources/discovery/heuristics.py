@@ -15,10 +15,11 @@ _NEUTRAL = frozenset({"id", "title", "description", "default", "examples", "$com
 _DIALECT = r"(json-schema\.org|spec\.openapis\.org)/"
 
 _ANY_KEY = "|".join(map(re.escape, sorted({*_SIGNS, *_OPENAPI, "type"})))
+_OPENAPI_MEMBER = r"""(openapi|swagger)["']? *:\s*["']?[0-9]"""
 _CLEAR_MEMBER = (
     rf"""({"|".join(map(re.escape, sorted(_CLEAR_SIGNS)))}|properties)["']? *:"""
     rf"""|\$schema["']? *:.*{_DIALECT}|type["']? *:\s*["']?(object|array)\b"""
-    r"""|(openapi|swagger)["']? *:\s*["']?[0-9]"""
+    f"|{_OPENAPI_MEMBER}"
 )
 _FIRST_CONTENT = re.compile(r"(?m)^(?!%|---\s*(?:#.*)?$)(?:--- +)?( *+)([^#\s])")
 
@@ -77,7 +78,7 @@ def reads_like_a_schema(text: str, name: str) -> bool:
 
 
 def reads_like_openapi(text: str, name: str) -> bool:
-    return _has_top_member(text, name, r"""(openapi|swagger)["']? *:\s*["']?[0-9]""")
+    return _has_top_member(text, name, _OPENAPI_MEMBER)
 
 
 def _has_top_member(text: str, name: str, member: str) -> bool:

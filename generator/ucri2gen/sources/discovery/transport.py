@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from ...common.errors import Warn, refuse
+from ...common.graphs import reachable
 from ..address import Address, version_order
 from ..document import Document
 from .layout import API, Source, is_of_transport
@@ -55,7 +56,8 @@ def find_api(sources: Sequence[Source], warn: Warn) -> ClientApi:
 
 def _read(source: Source, path: PurePosixPath, warn: Warn) -> ClientApi:
     reader, top = Reader(source.files, warn), path.parent
-    if top / _CODES not in source.files.walk(top):
+    present = set(source.files.walk(top))
+    if top / _CODES not in present:
         cause = f"lacks {_CODES}, which names the error codes"
         refuse(source.files.show(top), cause)
     documents: dict[PurePosixPath, Document] = {}
@@ -66,19 +68,16 @@ def _read(source: Source, path: PurePosixPath, warn: Warn) -> ClientApi:
         documents[own] = result
         return result
 
-    document, present = add(path), set(source.files.walk(top))
-    for own in (pending := [path]):  # Grows as files are read.
-        targets = referenced_paths(own, documents[own].value)
-        for target in (t for t in targets if t in present and t not in documents):
-            add(target)
-            pending.append(target)
+    def targets(own: PurePosixPath) -> list[PurePosixPath]:
+        return [p for p in referenced_paths(own, add(own).value) if p in present]
+
+    reachable([path], targets)
     codes = add(top / _CODES)
     names = codes.value
     if not isinstance(names, dict) or any(type(c) is not int for c in names.values()):
         refuse(codes.shown, "must be an object with a whole number for each name")
     for name in (name for name in names if not _is_constant(name)):
         refuse(codes.shown, f"{name!r} is not a name such as REQUEST_UNAUTHORIZED")
-    messages = {Address("", "", UNIT): document}
-    return ClientApi(
-        Source(source.files, top, documents, {}, messages), document, names
-    )
+    messages = {Address("", "", UNIT): documents[path]}
+    api = Source(source.files, top, documents, {}, messages)
+    return ClientApi(api, documents[path], names)

@@ -173,14 +173,17 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def _finite(token: str) -> float:
+def finite_float(token: str) -> float:
+    """Raises `ValueError` for NaN and infinity, also in YAML's form `.inf`."""
     if not math.isfinite(number := float(token)):
         raise ValueError
     return number
 
 
 _parse_with_hooks = json.JSONDecoder(
-    object_pairs_hook=_without_duplicates, parse_constant=_finite, parse_float=_finite
+    object_pairs_hook=_without_duplicates,
+    parse_constant=finite_float,
+    parse_float=finite_float,
 ).decode
 
 

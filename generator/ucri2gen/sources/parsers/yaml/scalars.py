@@ -3,11 +3,11 @@
 ruamel.yaml's own resolver keeps parts of 1.1, such as timestamps and `1_000`.
 """
 
-import math
 import re
 from typing import Any
 
 from ....runtime.limits import MAX_DIGITS
+from ..json_text import finite_float
 from .events import YamlError
 
 _STANDARD = "tag:yaml.org,2002:"
@@ -65,7 +65,7 @@ def value_of(event: Any, *, is_1_1: bool) -> Any:
     if tag == "!!bool":
         return text.lower() == "true"
     try:
-        return _integer(text) if tag == "!!int" else _finite(text)
+        return _integer(text) if tag == "!!int" else finite_float(text)
     except ValueError:
         remedy = "Write a finite number, or put quotes around a text."
         raise YamlError(
@@ -76,11 +76,5 @@ def value_of(event: Any, *, is_1_1: bool) -> Any:
 def _integer(text: str) -> int:
     number = int(text, {"0o": 8, "0x": 16}.get(text[:2], 10))
     if abs(number) >= _TOO_MANY_DIGITS:
-        raise ValueError
-    return number
-
-
-def _finite(text: str) -> float:
-    if not math.isfinite(number := float(text)):  # `float` itself refuses `.inf`.
         raise ValueError
     return number
