@@ -33,22 +33,18 @@ class DynamicScopes:
     def add_reference(self, node: Node, name: str) -> None:
         self._references[node] = name
 
-    @property
-    def are_needed(self) -> bool:
-        return bool(self._contested())
-
-    def _contested(self) -> set[str]:
+    def ambiguous_names(self) -> set[str]:
         """The names that a reference uses and that several resources have."""
         names = [name for own in self._anchors.values() for name in own]
         return {name for name in self._references.values() if names.count(name) > 1}
 
     def specialise(self, roots: list[Node]) -> list[Node]:
-        contested = self._contested()
+        ambiguous = self.ambiguous_names()
         users: dict[Node, list[Node]] = {}
         for node in self._resources:
             for inner in node.links():
                 users.setdefault(inner, []).append(node)
-        dynamic = [node for node, name in self._references.items() if name in contested]
+        dynamic = [node for node, name in self._references.items() if name in ambiguous]
         affected = set(reachable(dynamic, lambda node: users.get(node, [])))
         copies: dict[tuple[Node, _Scope], Node] = {}
         pending: list[tuple[Node, dict[str, Node]]] = []
@@ -57,7 +53,7 @@ class DynamicScopes:
             if node not in affected:
                 return node
             own = self._anchors.get(self._resources[node], {})
-            scope = {name: own[name] for name in contested & own.keys()} | outer
+            scope = {name: own[name] for name in ambiguous & own.keys()} | outer
             key = (node, frozenset(scope.items()))
             if key not in copies:
                 if len(copies) == _MAX_COPIES:

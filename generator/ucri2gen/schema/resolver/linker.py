@@ -40,7 +40,7 @@ class Linker:
             node.target = self._resolve(node, subschema, resources)
         referring = [node for node, _, _ in self._unlinked]
         self._unlinked.clear()
-        if self._scopes.are_needed and not self._problems:
+        if self._scopes.ambiguous_names() and not self._problems:
             roots = self._scopes.specialise(roots)
             referring = reachable(roots, Node.links)
         for cycle in cycles(referring, Node.in_place):

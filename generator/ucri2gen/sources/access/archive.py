@@ -4,7 +4,7 @@ import posixpath
 import re
 import stat
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from contextlib import suppress
 from io import BytesIO
 from pathlib import PurePosixPath, PureWindowsPath
@@ -101,20 +101,12 @@ def _contents(
     return contents
 
 
-def _submodule_gaps(archive: ZipFile, entries: _Entries) -> Iterator[Gap]:
-    for path in sorted(set(_empty_submodules(archive, entries))):
-        cause = "is a git submodule, whose files the archive lacks"
-        yield Gap(path, cause, "Give a clone made with `--recurse-submodules`.")
-
-
-def _empty_submodules(
-    archive: ZipFile, files: Collection[PurePosixPath]
-) -> Iterator[PurePosixPath]:
+def _submodule_gaps(archive: ZipFile, files: _Entries) -> list[Gap]:
     """`git archive`, which GitHub uses, leaves an empty folder for each submodule."""
     listed = {PurePosixPath(_name(entry)): entry for entry in archive.infolist()}
     lists_folders = any(entry.is_dir() for entry in listed.values())
     filled = {folder for path in files for folder in path.parents}
-    room = MAX_FILE_SIZE
+    room, empty = MAX_FILE_SIZE, set()
     for path, entry in listed.items():
         if path.name == GITMODULES and not any(map(is_ignored, path.parent.parts)):
             with archive.open(entry) as file:
@@ -122,7 +114,10 @@ def _empty_submodules(
             room -= len(raw)
             for folder in (path.parent / inner for inner in submodules(raw)):
                 if folder not in filled and (folder in listed or not lists_folders):
-                    yield folder
+                    empty.add(folder)
+    cause = "is a git submodule, whose files the archive lacks"
+    remedy = "Give a clone made with `--recurse-submodules`."
+    return [Gap(folder, cause, remedy) for folder in sorted(empty)]
 
 
 def _entries(archive: ZipFile, label: str) -> _Entries:

@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path, PurePath, PurePosixPath
 from unicodedata import normalize
 
-from ...common.errors import refuse
+from ...common.errors import Problem, refuse
 from ..parsers.encodings import MAX_FILE_SIZE, read_bytes
 from ..parsers.formats import SCHEMA_SUFFIXES
 from .missing_folders import Gap, empty_submodules
@@ -66,6 +66,9 @@ class Files(ABC):
     @abstractmethod
     def gaps(self) -> list[Gap]:
         """List the folders whose content is missing, except for ignored ones."""
+
+    def problem_of(self, gap: Gap) -> Problem:
+        return Problem(self.show(gap.path), gap.cause, gap.remedy)
 
 
 class Folder(Files):

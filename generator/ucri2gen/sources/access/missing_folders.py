@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 
-from ...common.errors import Problem
 from ...common.portability import stays_inside
 
 GITMODULES = ".gitmodules"
@@ -24,9 +23,6 @@ class Gap:
     path: PurePosixPath
     cause: str
     remedy: str
-
-    def problem(self, place: str) -> Problem:
-        return Problem(place, self.cause, self.remedy)
 
     def overlaps(self, folder: PurePosixPath) -> bool:
         return self.path.is_relative_to(folder) or folder.is_relative_to(self.path)

@@ -208,7 +208,7 @@ def _relevant_gaps(files: Files, tried: Sequence[PurePosixPath]) -> dict[Gap, Pr
     """Find the gaps that may hold a message, a manual or a referenced schema."""
     folders = (*tried, STAGING, CHAPTERS)
     gaps = (gap for gap in files.gaps() if any(map(gap.overlaps, folders)))
-    return {gap: gap.problem(files.show(gap.path)) for gap in gaps}
+    return {gap: files.problem_of(gap) for gap in gaps}
 
 
 def _is_needed(gap: Gap, top: PurePosixPath, files: Files, only: Sequence[str]) -> bool:

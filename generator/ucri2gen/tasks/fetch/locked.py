@@ -44,7 +44,7 @@ def gaps_over(
     origins = [origin for path in pinned for origin in _origins(files, path, tops)]
     for gap in files.gaps():
         if any(map(gap.overlaps, origins)):
-            yield gap.problem(files.show(gap.path))
+            yield files.problem_of(gap)
 
 
 def _contents(sources: Sequence[Files], path: PurePosixPath) -> Iterator[bytes]:

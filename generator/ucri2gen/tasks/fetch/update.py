@@ -60,7 +60,11 @@ def fetch(
     guard: Callable[[Source], None] | None = None,
 ) -> Fetched:
     """`guard` gets each source before anything is written, and may refuse."""
-    sources, pins = _read(words, folder, warn)
+    for word in (word for word in words if not is_remote(word)):
+        refuse_half_changed(Path(word), USEFUL)
+    opened = open_files(words)
+    pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
+    sources = [read_source(each, warn) for _, each in opened]
     if guard:
         for source in sources:
             guard(source)
@@ -77,19 +81,17 @@ def fetch(
         warn(Problem(without_credentials(word), cause, remedy))
     digests = {path: lock.digest(content) for path, content in files.items()}
     messages = _messages(files, str(folder))
-    return _install(files, messages, Lock(pins, digests), folder, warn)
+    return _install(files, messages, Lock(tuple(pins), digests), folder, warn)
 
 
 def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
     """Fetch what the lock pins. `words` can supply the credentials that it lacks."""
     pinned, shown = load_lock(folder), str(folder / lock.NAME)
     if pinned is None:
-        remedy = "Fetch once without --locked."
-        refuse(shown, "there is no lock", remedy)
+        refuse(shown, "there is no lock", "Fetch once without --locked.")
     given = {_recorded(word, folder): word for word in words}
     for name in sorted(given.keys() - {pin.source for pin in pinned.sources}):
-        remedy = "Fetch without --locked."
-        refuse(shown, f"does not pin {name}", remedy)
+        refuse(shown, f"does not pin {name}", "Fetch without --locked.")
     exact = []
     for pin in pinned.sources:
         word = given.get(pin.source) or rebased(pin.source, folder, Path())
@@ -115,16 +117,6 @@ def unpinned(words: Sequence[str], folder: Path) -> list[str]:
     whole = {n: parse_git(n).word if n.startswith("git+") else n for n in names}
     lacking = [name for name in names if known.isdisjoint((name, whole[name]))]
     return [without_credentials(names[name]) for name in lacking]
-
-
-def _read(
-    words: Sequence[str], folder: Path, warn: Warn
-) -> tuple[list[Source], tuple[Pin, ...]]:
-    for word in (word for word in words if not is_remote(word)):
-        refuse_half_changed(Path(word), USEFUL)
-    opened = open_files(words)
-    pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
-    return [read_source(files, warn) for _, files in opened], tuple(pins)
 
 
 def _recorded(word: str, folder: Path) -> str:
