@@ -33,9 +33,7 @@ class Annotation:
                 file = os.path.relpath(file, checkout)
             file = Path(file).as_posix()
             properties = {"file": file, "line": str(self.spot.line)}
-        if (
-            self.spot
-        ):  # The log shows only the text, and most annotations are only there.
+        if self.spot:  # The log shows only the text, so that repeats the place.
             text = f"{file}:{self.spot.line}: {text}"
         listed = ",".join(
             f"{key}={_escaped(value).replace(':', '%3A').replace(',', '%2C')}"

@@ -14,9 +14,8 @@ class Configured(str):
 
 def place_of(value: str, flag: str) -> str:
     """Where the user wrote a value, for an error message."""
-    return (
-        f"{value.place} {value}" if isinstance(value, Configured) else f"{flag} {value}"
-    )
+    place = value.place if isinstance(value, Configured) else flag
+    return f"{place} {value}"
 
 
 class Language(StrEnum):

@@ -53,12 +53,9 @@ def item_lines(
     """
     whole = start + ", ".join(items) + end
     lines = [start, *(f"    {item}," for item in items), end]
-    fits = margin + len(whole) <= WIDTH
-    return (
-        [whole]
-        if fits or not items or any(_may_be_long(" " * margin + x) for x in lines)
-        else lines
-    )
+    if margin + len(whole) <= WIDTH or not items:
+        return [whole]
+    return [whole] if any(_may_be_long(" " * margin + x) for x in lines) else lines
 
 
 def _may_be_long(line: str) -> bool:

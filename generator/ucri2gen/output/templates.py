@@ -87,18 +87,14 @@ class Renderer:
         cause = f"the template failed: {getattr(error, 'message', None) or error}"
         remedy = "docs/templates.md lists what a template gets."
         if not isinstance(error, jinja2.TemplateSyntaxError):
-            remedy = (
-                self._advice_for_copy(places[-1][0] if places else template) or remedy
-            )
+            failed = places[-1][0] if places else template
+            remedy = self._advice_for_copy(failed) or remedy
         return Problem(place, cause, remedy)
 
     def _advice_for_copy(self, name: str) -> str:
         original = asset_folder("templates") / name
-        if (
-            name in STABLE_TEMPLATES
-            or name not in self._custom
-            or not original.exists()
-        ):
+        is_copy = name in self._custom and original.exists()
+        if name in STABLE_TEMPLATES or not is_copy:
             return ""
         return (
             f"Your {name} is probably a copy from an older release, which gave it "

@@ -8,9 +8,9 @@ from unicodedata import normalize
 from ..common.errors import (
     Problem,
     SchemaError,
-    ToolError,
     Warn,
     once_for_each_cause,
+    refuse,
     suggestion,
 )
 from ..sources.address import Address, select
@@ -149,10 +149,9 @@ def named(name: str, messages: Iterable[Message]) -> Message:
         return within[0]
     if name not in known:
         begun = [each for each in known if each.startswith(name)]
-        remedy = (
-            suggestion(name, begun or known) or "`ucri2gen list` shows what there is."
-        )
-        raise ToolError(Problem(name, "there is no such message", remedy))
+        remedy = suggestion(name, begun or known)
+        remedy = remedy or "`ucri2gen list` shows what there is."
+        refuse(name, "there is no such message", remedy)
     return known[name]
 
 

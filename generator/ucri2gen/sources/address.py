@@ -41,12 +41,7 @@ class Address(NamedTuple):
 
     @property
     def order(self) -> tuple[str, tuple[int, ...], str, list[str]]:
-        return (
-            self.app,
-            version_order(self.version),
-            self.version,
-            self.name.split("/"),
-        )
+        return self.app, version_order(self.version), self.version, self.name.split("/")
 
 
 def version_order(version: str) -> tuple[int, ...]:

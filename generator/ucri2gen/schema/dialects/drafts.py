@@ -51,14 +51,13 @@ _UNEVALUATED = frozenset({"unevaluatedProperties", "unevaluatedItems"})
 _APPLICATORS = keywords.CONSTRAINTS & {
     *(keywords.HOLD_ONE | keywords.HOLD_LIST | keywords.HOLD_MAP)
 }
+_WITHOUT_CONSTRAINTS = ["core", "meta-data", "content", "format"]
+_WITHOUT_CONSTRAINTS += ["format-annotation", "format-assertion"]
 _VOCABULARIES = {
     "applicator": _APPLICATORS - _UNEVALUATED,
     "unevaluated": _UNEVALUATED,
     "validation": keywords.CONSTRAINTS - _APPLICATORS - {"format"},
-    **dict.fromkeys(["core", "meta-data", "content"], frozenset[str]()),
-    **dict.fromkeys(
-        ["format", "format-annotation", "format-assertion"], frozenset[str]()
-    ),
+    **dict.fromkeys(_WITHOUT_CONSTRAINTS, frozenset[str]()),
 }
 _VOCABULARY = re.compile(r"https://json-schema\.org/draft/20(?:19-09|20-12)/vocab/(.*)")
 

@@ -14,12 +14,8 @@ HOLD_ONE = frozenset(
 )
 HOLD_LIST = frozenset({"allOf", "anyOf", "oneOf", "prefixItems"})
 HOLD_DEFINITIONS = frozenset({"$defs", "definitions"})
-HOLD_MAP = HOLD_DEFINITIONS | {
-    "properties",
-    "patternProperties",
-    "dependentSchemas",
-    "dependencies",
-}
+HOLD_MAP = HOLD_DEFINITIONS | {"properties", "patternProperties"}
+HOLD_MAP |= {"dependentSchemas", "dependencies"}
 
 IN_PLACE = frozenset(
     {"allOf", "anyOf", "oneOf", "not", "if", "then", "else"}
@@ -27,13 +23,8 @@ IN_PLACE = frozenset(
 )
 """Their subschemas look at the same value as the schema that holds them."""
 
-ON_NUMBERS = {
-    "minimum",
-    "maximum",
-    "exclusiveMinimum",
-    "exclusiveMaximum",
-    "multipleOf",
-}
+ON_NUMBERS = {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"}
+ON_NUMBERS |= {"multipleOf"}
 ON_STRINGS = {"format", "pattern", "minLength", "maxLength"}
 ON_ARRAYS = {"prefixItems", "items", "unevaluatedItems", "minItems", "maxItems"}
 ON_ARRAYS |= {"uniqueItems", "contains", "minContains", "maxContains"}

@@ -99,19 +99,15 @@ def _dependencies(out: Translation) -> None:
         entries = out.value.pop("dependencies")
         lists = {name: v for name, v in entries.items() if isinstance(v, list)}
         schemas = {name: v for name, v in entries.items() if name not in lists}
-        for keyword, own in (
-            ("dependentRequired", lists),
-            ("dependentSchemas", schemas),
-        ):
-            if own:
-                out.add(keyword, own, "dependencies")
+        if lists:
+            out.add("dependentRequired", lists, "dependencies")
+        if schemas:
+            out.add("dependentSchemas", schemas, "dependencies")
 
 
 def _exclusive_bounds(out: Translation) -> None:
-    for bound, flag in (
-        ("minimum", "exclusiveMinimum"),
-        ("maximum", "exclusiveMaximum"),
-    ):
+    for bound in ("minimum", "maximum"):
+        flag = f"exclusive{bound.title()}"
         is_flag = isinstance(out.value.get(flag), bool)
         if is_flag and out.value.pop(flag) and bound in out.value:
             out.rename(bound, flag)
@@ -159,10 +155,8 @@ def _openapi(out: Translation, dialect: Dialect) -> None:
         del value["format"]
     if bits := _INTEGER_BITS.get(str(value.get("format"))):
         del value["format"]
-        for keyword, limit in (
-            ("minimum", -(2 ** (bits - 1))),
-            ("maximum", 2 ** (bits - 1) - 1),
-        ):
+        half = 2 ** (bits - 1)
+        for keyword, limit in (("minimum", -half), ("maximum", half - 1)):
             own = value.get(keyword)
             if own is None or (is_number(own) and own * limit > limit * limit):
                 out.add(keyword, limit, "format")

@@ -86,39 +86,26 @@ def outline(schema: Schema) -> tuple[str, tuple[Schema, ...]]:
 
 
 def _sections(schema: Schema) -> Iterator[Any]:
-    numbers, strings, arrays, objects = (
-        schema.numbers,
-        schema.strings,
-        schema.arrays,
-        schema.objects,
-    )
+    numbers, strings = schema.numbers, schema.strings
+    arrays, objects = schema.arrays, schema.objects
     if numbers:
         bounds = {bound.operator[0]: bound for bound in of_type(Bound, numbers)}
         steps = [each.step for each in of_type(MultipleOf, numbers)]
         yield ["Numbers", bounds.get(">"), bounds.get("<"), steps]
     if strings:
         patterns = [each.pattern for each in of_type(Matches, strings)]
-        yield [
-            "Strings",
-            size_of(strings),
-            patterns,
-            schema.formats,
-            schema.unchecked_formats,
-        ]
+        formats = [schema.formats, schema.unchecked_formats]
+        yield ["Strings", size_of(strings), patterns, *formats]
     if schema.describes_arrays:
         shape = ["Arrays", schema.prefix, schema.items, size_of(arrays)]
         inner = [of_type(Contains, arrays), of_type(Unevaluated, arrays)]
         yield [*shape, UniqueItems() in arrays, *inner]
     if schema.describes_objects:
-        members = [
-            "Objects",
-            sorted(schema.properties.items()),
-            sorted(schema.required),
-        ]
+        members = [sorted(schema.properties.items()), sorted(schema.required)]
         names = next((each.schema for each in of_type(PropertyNames, objects)), None)
         pairs = [(d.name, d.needed) for d in of_type(DependentRequired, objects)]
         rest = of_type(Unevaluated, objects)
-        yield [*members, schema.others, names, size_of(objects), pairs, rest]
+        yield ["Objects", *members, schema.others, names, size_of(objects), pairs, rest]
     # A newer constraint needs no line here.
     yield from (each for each in schema.constraints if not isinstance(each, _LISTED))
 

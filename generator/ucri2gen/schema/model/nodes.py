@@ -49,16 +49,15 @@ class Node:
         """Its name, or else the last key in its path and the steps after that."""
         if self.name is not None:
             return self.name
-        words, steps = [self.position.document.name], iter(
-            tokens(self.position.pointer)
-        )
+        words = [self.position.document.name]
+        steps = iter(tokens(self.position.pointer))
         for step in steps:
             if step in ("properties", "schemas", *keywords.HOLD_DEFINITIONS):
                 words = [next(steps, step)]
+            elif step.isdecimal():
+                words.append(str(int(step) + 1))
             else:
-                words.append(
-                    str(int(step) + 1) if step.isdecimal() else _STEPS.get(step, step)
-                )
+                words.append(_STEPS.get(step, step))
         return " ".join(words)
 
     @property

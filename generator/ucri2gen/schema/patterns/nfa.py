@@ -42,13 +42,9 @@ def build(tree: Tree, *, max_count: int | None = None) -> Automaton:
 
 def is_anchored(automaton: Automaton) -> bool:
     """Whether every match begins at the start of the text."""
-    probe = Automaton(
-        automaton.entry,
-        [
-            (charset.to_text(((0, charset.LAST),)) if isinstance(t, str) else t, after)
-            for t, after in automaton.states
-        ],
-    )
+    anything = charset.to_text(((0, charset.LAST),))
+    states = [(anything if isinstance(t, str) else t, to) for t, to in automaton.states]
+    probe = Automaton(automaton.entry, states)
     accepted, active = probe.step([probe.entry], ~AT_START, "x")
     return not accepted and not active
 

@@ -1,7 +1,6 @@
 """Resolves references among the documents of one source. Never opens anything."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 from urllib.parse import unquote
 
@@ -107,10 +106,9 @@ class Linker:
         self._nodes.setdefault((position, node.dialect), node)
         self._scopes.add(node, subschema.resource)
         self._problems += unsupported.refusals(node)
-        for warning in (
-            () if is_built_in(position.document) else unsupported.warnings(node)
-        ):
-            self._warn(warning)
+        if not is_built_in(position.document):
+            for warning in unsupported.warnings(node):
+                self._warn(warning)
         for keys, inner, _ in subschema.children():
             own = resources.subschemas[inner]
             child = self._nodes.get((inner, own.dialect)) or self._build(own, resources)
@@ -120,15 +118,11 @@ class Linker:
             node.children[keys] = child
         if "$ref" in node.keywords:
             self._unlinked.append((node, subschema, resources))
-        if (
-            node.dialect.draft >= 2019
-            and (resource := subschema.resource).position == position
-        ):
-            for name, anchored in resource.dynamic_anchors.items():
-                own = resources.subschemas[anchored]
-                self._scopes.add_anchor(
-                    resource, name, self._nodes[anchored, own.dialect]
-                )
+        resource = subschema.resource
+        if node.dialect.draft >= 2019 and resource.position == position:
+            for name, place in resource.dynamic_anchors.items():
+                anchored = self._nodes[place, resources.subschemas[place].dialect]
+                self._scopes.add_anchor(resource, name, anchored)
         return node
 
     def _resolve(
@@ -152,9 +146,8 @@ class Linker:
             position = resource.anchors.get(fragment)
             value = _NOTHING if position is None else {}
         else:
-            position = replace(
-                resource.position, pointer=resource.position.pointer + fragment
-            )
+            top = resource.position
+            position = Position(top.document, top.pointer + fragment)
             value = _at(resource.value, fragment)
         if position is None or value is _NOTHING:
             self._complain(node, "points to nothing", _hint(resource, fragment))
@@ -178,13 +171,13 @@ class Linker:
         self, node: Node, origin: Subschema, resources: Resources, address: str
     ) -> Resource | None:
         found = resources.find(origin.position, origin.resource, address)
-        if (
-            not found
-            and len(found := resources.by_file_name(origin.position, address)) == 1
-        ):
-            cause = f"no $id is {address}, so {_named(found[0])} is taken by its name"
-            remedy = "Make the reference and the $id agree."
-            self._warn(node.position_of("$ref").problem(cause, remedy))
+        if not found:
+            found = resources.by_file_name(origin.position, address)
+            if len(found) == 1:
+                file = _named(found[0])
+                cause = f"no $id is {address}, so {file} is taken by its name"
+                remedy = "Make the reference and the $id agree."
+                self._warn(node.position_of("$ref").problem(cause, remedy))
         if len(found) == 1:
             return found[0]
         if found:

@@ -75,9 +75,10 @@ class Resources:
         reason = ""
         if isinstance(value, dict) and "$schema" in value:
             found = self.dialect_named(value["$schema"])
-            dialect, reason = (
-                (dialect, found) if isinstance(found, str) else (found, "")
-            )
+            if isinstance(found, str):
+                reason = found
+            else:
+                dialect = found
         translation = translate(value, dialect, is_root=not position.pointer)
         own = translation.value if isinstance(value, dict) else {}
         if isinstance(own.get("$id"), str):
@@ -87,11 +88,8 @@ class Resources:
             resource.uri = uri
             if resource not in (rivals := self._by_uri.setdefault(_key(uri), [])):
                 rivals.append(resource)
-        for anchor in (
-            translation.anchor,
-            own.get("$anchor"),
-            own.get("$dynamicAnchor"),
-        ):
+        anchors = (translation.anchor, own.get("$anchor"), own.get("$dynamicAnchor"))
+        for anchor in anchors:
             if isinstance(anchor, str):
                 resource.anchors[anchor] = position
         if isinstance(anchor := own.get("$dynamicAnchor"), str):
@@ -157,13 +155,8 @@ class Resources:
         found = []
         for document, file in self.files.items():
             is_in_app = VERSION.fullmatch(_key(document.uri).split("/")[-2:][0])
-            is_other = document is not origin.document
-            needed = 3 if is_in_app else 1
-            if (
-                is_other
-                and document.uri.startswith("file:")
-                and _shared_tail(uri, file) >= needed
-            ):
+            is_other = document is not origin.document and document.uri[:5] == "file:"
+            if is_other and _shared_tail(uri, file) >= (3 if is_in_app else 1):
                 found.append(file)
         return _without_copies(origin.document, _closest(uri, found)) if found else []
 
@@ -172,11 +165,8 @@ class Resources:
         uri = _key(join(origin.document.uri, address.partition("?")[0]))
 
         def likeness(file: Resource, segments: int) -> float:
-            ends = (
-                _key(u).split("/")[-segments:]
-                for u in (uri, file.position.document.uri)
-            )
-            wanted, own = map("/".join, ends)
+            uris = (uri, file.position.document.uri)
+            wanted, own = ("/".join(_key(u).split("/")[-segments:]) for u in uris)
             return SequenceMatcher(None, wanted, own).ratio()
 
         others = (f for d, f in self.files.items() if d is not origin.document)
@@ -195,9 +185,8 @@ def _official_meta_schema(uri: str) -> Document | None:
             value = REGISTRY.contents(known)
             text = JsonText(dumps(value, indent=2), known)
             name = known.rpartition("/")[2]
-            return Document(
-                known, "JsonSchema" if name == "schema" else name, text, value
-            )
+            name = "JsonSchema" if name == "schema" else name
+            return Document(known, name, text, value)
     return None
 
 

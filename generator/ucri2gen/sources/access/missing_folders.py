@@ -38,9 +38,8 @@ def half_changed(files: Iterable[PurePosixPath]) -> Iterator[Gap]:
     """The folders of an archive or a commit that hold the journal of a killed run."""
     for path in (path for path in files if path.parts[-2:] == (WORK, "journal")):
         cause = "is half changed: it was saved after a run that wrote to it was killed"
-        yield Gap(
-            path.parent.parent, cause, "Run that command again, and save it anew."
-        )
+        remedy = "Run that command again, and save it anew."
+        yield Gap(path.parent.parent, cause, remedy)
 
 
 def submodules(gitmodules: bytes) -> dict[PurePosixPath, str]:

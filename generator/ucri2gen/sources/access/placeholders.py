@@ -77,11 +77,8 @@ def refuse_placeholder(raw: bytes, shown: str) -> None:
         raise PlaceholderError(problem(f"is a server's error message: {text}", _RETRY))
     with suppress(ValueError, RecursionError):
         value = json.loads(text)
-        if (
-            isinstance(value, dict)
-            and {"content", "encoding"} <= value.keys()
-            and not _has_keywords(value)
-        ):
+        keys = value.keys() if isinstance(value, dict) else set()
+        if {"content", "encoding"} <= keys and not _has_keywords(value):
             cause = "is the answer of a repository's API, which wraps the file"
             raise ErrorBodyError(problem(cause, "Download the raw file."))
         if _reports_error(value) and not _has_keywords(value):

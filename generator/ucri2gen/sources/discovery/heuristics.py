@@ -55,9 +55,8 @@ def is_clearly_a_schema(value: object) -> bool:
         return False
     if is_openapi(value) or re.search(_DIALECT, str(value.get("$schema"))):
         return True
-    types = (
-        value["type"] if isinstance(value.get("type"), list) else [value.get("type")]
-    )
+    kind = value.get("type")
+    types = kind if isinstance(kind, list) else [kind]
     if any(map(names_a_type, types)) or not _CLEAR_SIGNS.isdisjoint(value):
         return True
     if value.keys() & _WEAK_SIGNS and value.keys() <= _WEAK_SIGNS | _NEUTRAL:

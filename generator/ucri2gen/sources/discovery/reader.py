@@ -77,11 +77,8 @@ class Reader:
                 targets = [p for p in targets if self.files.reach(p)]
             else:  # An `$id` can give a reference another folder than the file has.
                 names = referenced_names(document.value)
-                alike = (
-                    p
-                    for p in unread
-                    if p.name in names and p.suffix.lower() in OTHER_SUFFIXES
-                )
+                others = (p for p in unread if p.suffix.lower() in OTHER_SUFFIXES)
+                alike = (p for p in others if p.name in names)
                 targets = sorted({*unread.intersection(targets), *alike})
             for target in (target for target in targets if target not in seen):
                 seen.add(target)
@@ -95,12 +92,10 @@ class Reader:
         text = source_text(decode_text(raw, shown, self._warn), path.name, shown)
         # The made-up folder keeps a reference that climbs out from landing inside.
         uri = f"file:///source/{path}".replace("%", "%25").replace("#", "%23")
-        document = Document(
-            uri.replace("?", "%3F"), file_stem(path.name), text, text.parse()
-        )
-        if not is_json(path) and (
-            key := heuristics.numeric_openapi_key(document.value)
-        ):
+        uri = uri.replace("?", "%3F")
+        document = Document(uri, file_stem(path.name), text, text.parse())
+        key = heuristics.numeric_openapi_key(document.value)
+        if key and not is_json(path):
             cause, remedy = "the version is a number", "Put quotes around it."
             raise SchemaError(Position(document).below(key).problem(cause, remedy))
         return document

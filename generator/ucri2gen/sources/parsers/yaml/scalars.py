@@ -67,10 +67,9 @@ def value_of(event: Any, *, is_1_1: bool) -> Any:
     try:
         return _integer(text) if tag == "!!int" else finite_float(text)
     except ValueError:
+        cause = "the number is NaN, infinite or too large"
         remedy = "Write a finite number, or put quotes around a text."
-        raise YamlError(
-            offset, "the number is NaN, infinite or too large", remedy
-        ) from None
+        raise YamlError(offset, cause, remedy) from None
 
 
 def _integer(text: str) -> int:

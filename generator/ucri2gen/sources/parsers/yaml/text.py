@@ -18,17 +18,13 @@ class YamlText(SourceText):
         """What lies within an alias or a merge is located where it is written."""
         node = self._root
         for key in tokens(pointer):
-            content = node.content
-            if isinstance(content, dict) and key in content:
-                node = content[key]
-            elif (
-                isinstance(content, list)
-                and key.isdecimal()
-                and int(key) < len(content)
-            ):
-                node = content[int(key)]
-            else:
-                break
+            match node.content:
+                case dict(members) if key in members:
+                    node = members[key]
+                case list(items) if key.isdecimal() and int(key) < len(items):
+                    node = items[int(key)]
+                case _:
+                    break
         return self._locate(node.offset)
 
     @cached_property

@@ -159,7 +159,6 @@ def _merged(node: Node) -> Iterator[tuple[str, Node]]:
     for each in node.content if isinstance(node.content, list) else [node]:
         if not isinstance(each.content, dict):
             cause = "<< can only merge a mapping, or a list of mappings"
-            raise YamlError(
-                each.offset, cause, 'Write "<<" to mean a key of that name.'
-            )
+            remedy = 'Write "<<" to mean a key of that name.'
+            raise YamlError(each.offset, cause, remedy)
         yield from each.content.items()
