@@ -11,7 +11,7 @@ from .errors import Spot
 from .terminal import counted, plain
 
 _LEVELS = ("error", "warning", "notice")
-_SHOWN = 10
+_MAX_SHOWN = 10
 """How many annotations of one level the runner keeps for a step."""
 
 
@@ -46,8 +46,10 @@ def total(annotations: Iterable[Annotation]) -> str:
     """A plain line, since one more annotation could be among those that are dropped."""
     counts = Counter(annotation.level for annotation in annotations)
     line = ", ".join(counted(counts[level], level) for level in _LEVELS) + "."
-    if max(counts.values(), default=0) > _SHOWN:
-        line += f" GitHub shows only the first {_SHOWN} of each; this log has them all."
+    if max(counts.values(), default=0) > _MAX_SHOWN:
+        line += (
+            f" GitHub shows only the first {_MAX_SHOWN} of each; this log has them all."
+        )
     return line
 
 

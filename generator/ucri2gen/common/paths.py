@@ -6,9 +6,9 @@ from collections.abc import Iterable
 def dotted(steps: Iterable[str | int], *, indices: bool = True) -> str:
     """Join steps as `informers[0].name`, or without indices as `informers[].name`."""
 
-    def spell(step: str | int) -> str:
+    def written(step: str | int) -> str:
         if isinstance(step, str):
             return f".{step}"
         return f"[{step}]" if indices else "[]"
 
-    return "".join(map(spell, steps)).removeprefix(".")
+    return "".join(map(written, steps)).removeprefix(".")

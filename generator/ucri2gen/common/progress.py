@@ -44,10 +44,10 @@ def watched(file: IO[bytes], label: str) -> Iterator[io.BufferedReader]:
     except OSError:
         total = None
     with bar(label, total) as advance:
-        yield io.BufferedReader(_Counting(file, advance), buffer_size=65536)
+        yield io.BufferedReader(_CountingReader(file, advance), buffer_size=65536)
 
 
-class _Counting(io.RawIOBase):
+class _CountingReader(io.RawIOBase):
     def __init__(self, file: Any, advance: Callable[[int], None]) -> None:
         self._file = file
         self._advance = advance

@@ -18,7 +18,7 @@ from platformdirs import user_cache_path
 
 from ..common.assets import PACKAGE, asset_folder, files_in
 from ..common.errors import Problem, ToolError
-from ..sources.access.missing_folders import WORK
+from ..sources.access.missing_folders import WORK_FOLDER
 from ..sources.discovery.layout import Source
 from . import manifest
 from .single_file import write_file
@@ -54,7 +54,9 @@ class Cache:
         home = os.environ.get("UCRI2GEN_CACHE") or user_cache_path("ucri2gen")
         self._folder = folder
         self._file = Path(home, f"{_digest([str(folder.resolve())])}.json")
-        self._inputs = _digest([options, *_own_files(templates), *_user_files(sources)])
+        self._inputs = _digest(
+            [options, *_tool_inputs(templates), *_source_inputs(sources)]
+        )
 
     def unchanged_run(self) -> Run | None:
         with suppress(
@@ -65,7 +67,7 @@ class Cache:
             if (
                 (entry["format"], entry["inputs"]) == (FORMAT, self._inputs)
                 and entry["output"] == manifest.digest(manifest.dump(recorded))
-                and not (self._folder / WORK).exists()
+                and not (self._folder / WORK_FOLDER).exists()
                 and all(
                     manifest.digest((self._folder / path).read_bytes()) == digest
                     for path, digest in recorded.items()
@@ -90,7 +92,7 @@ class Cache:
             write_file(self._file, json.dumps(entry).encode())
 
 
-def _own_files(templates: Path | None) -> Iterator[str | bytes]:
+def _tool_inputs(templates: Path | None) -> Iterator[str | bytes]:
     yield sys.version
     for name in _LIBRARIES:  # Installing another version rewrites this file.
         spec = find_spec(name)
@@ -102,12 +104,12 @@ def _own_files(templates: Path | None) -> Iterator[str | bytes]:
                 yield from (str(file), file.read_bytes())
 
 
-def _user_files(sources: Sequence[Source]) -> Iterator[str | bytes]:
+def _source_inputs(sources: Sequence[Source]) -> Iterator[str | bytes]:
     for source in sources:
         yield repr([(address, file.uri) for address, file in source.messages.items()])
         yield repr(sorted(source.optional))
         for document in source.documents.values():
-            yield from (document.shown, document.json.text)
+            yield from (document.shown, document.source_text.text)
         for path in sorted(source.other_files):
             yield str(path)
             with suppress(ToolError):  # It is refused again if a manual needs it.

@@ -12,7 +12,7 @@ from typing import IO
 
 from ..common.errors import refuse
 
-_DRAFT_ENDING = ".ucri2gen"
+_TEMPORARY_SUFFIX = ".ucri2gen"
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -30,19 +30,19 @@ def replacing(
     behind. A file keeps its mode. If `private`, a new one is for its owner only.
     """
     target = Path(os.path.realpath(path))
-    with _naming(path):
+    with _reporting_errors(path):
         is_device = path.exists() and not path.is_file()  # Or a pipe. It stays.
         if not is_device:
             target.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("wb") if is_device else TemporaryFile(dir=target.parent)
 
     def write(content: bytes) -> None:
-        with _naming(path):
+        with _reporting_errors(path):
             file.write(content)
 
     try:
         yield write
-        with _naming(path):
+        with _reporting_errors(path):
             file.flush()
             if not is_device:
                 _put_in_place(file, target, 0o600 if private else 0o666)
@@ -62,25 +62,25 @@ def keep_permissions(old: Path, new: Path) -> None:
 
 
 def _put_in_place(content: IO[bytes], target: Path, mode: int) -> None:
-    pattern = f".{glob.escape(target.name)}.*{_DRAFT_ENDING}"
+    pattern = f".{glob.escape(target.name)}.*{_TEMPORARY_SUFFIX}"
     for leftover in target.parent.glob(pattern):  # Of a run that was killed here.
         with suppress(OSError):
             leftover.unlink()
-    draft = target.with_name(f".{target.name}.{os.getpid()}{_DRAFT_ENDING}")
+    temporary = target.with_name(f".{target.name}.{os.getpid()}{_TEMPORARY_SUFFIX}")
     try:
-        draft.touch(0o600 if target.exists() else mode, exist_ok=False)
-        with draft.open("wb") as file:
+        temporary.touch(0o600 if target.exists() else mode, exist_ok=False)
+        with temporary.open("wb") as file:
             content.seek(0)
             shutil.copyfileobj(content, file)
         if target.exists():
-            keep_permissions(target, draft)
-        draft.replace(target)
+            keep_permissions(target, temporary)
+        temporary.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _reporting_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

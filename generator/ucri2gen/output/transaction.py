@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ..common.errors import Problem, Warn, refuse
-from ..sources.access.missing_folders import WORK
+from ..sources.access.missing_folders import WORK_FOLDER
 from .manifest import digest, is_writable_name
 from .single_file import keep_permissions
 
@@ -41,7 +41,7 @@ def exclusive(folder: Path, warn: Warn) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / _LOCK, timeout=_WAIT_SECONDS):
             try:
-                if (folder / WORK / "journal").exists():
+                if (folder / WORK_FOLDER / "journal").exists():
                     cause = "an interrupted run had left it half changed"
                     warn(Problem(str(folder), f"{cause}; that is undone"))
                 _roll_back(folder, warn)
@@ -58,7 +58,7 @@ def exclusive(folder: Path, warn: Warn) -> Iterator[None]:
 
 def recover(folder: Path, warn: Warn) -> None:
     """Undo a killed run. A command calls this before it reads its output folder."""
-    if (folder / WORK / "journal").exists():
+    if (folder / WORK_FOLDER / "journal").exists():
         with exclusive(folder, warn):
             pass
 
@@ -69,8 +69,8 @@ def refuse_half_changed(path: Path, suffixes: Collection[str] | None = None) -> 
     The journal can be in a folder around it, or one or two levels within it.
     """
     whole = path.resolve()
-    folders = [folder / WORK for folder in (whole, *whole.parents)]
-    folders += (*whole.glob(f"*/{WORK}"), *whole.glob(f"*/*/{WORK}"))
+    folders = [folder / WORK_FOLDER for folder in (whole, *whole.parents)]
+    folders += (*whole.glob(f"*/{WORK_FOLDER}"), *whole.glob(f"*/*/{WORK_FOLDER}"))
     for work in (work for work in folders if os.access(work / "journal", os.F_OK)):
         files = (work.parent / entry.name for entry in _journal(work))
         if any(
@@ -93,7 +93,7 @@ def replace_files(
     folder: Path, files: Mapping[PurePosixPath, bytes | None], warn: Warn
 ) -> None:
     """Write the files, and delete those that are `None`. Call it in `exclusive`."""
-    work = folder / WORK
+    work = folder / WORK_FOLDER
     # Deletions come first, for a name that changes only its case.
     paths = sorted(files, key=lambda path: files[path] is not None)
     try:
@@ -125,7 +125,7 @@ def replace_files(
 
 def _roll_back(folder: Path, warn: Warn) -> None:
     """Undo what the journal lists. Each step is idempotent, so this can be killed."""
-    work = folder / WORK
+    work = folder / WORK_FOLDER
     if (work / "journal").exists():
         for number, entry in reversed(list(enumerate(_journal(work)))):
             target = folder / entry.name

@@ -23,8 +23,10 @@ _CLOSING = frozenset({"unevaluatedProperties", "unevaluatedItems"})
 def self_contained(root: Node) -> Any:
     """The file's own value if it refers to no other file, or else its bundle."""
     nodes = reachable([root], Node.links)
-    alone = all(node.position.document is root.position.document for node in nodes)
-    is_file = alone and not root.position.pointer
+    is_one_file = all(
+        node.position.document is root.position.document for node in nodes
+    )
+    is_file = is_one_file and not root.position.pointer
     return root.position.document.value if is_file else bundle(root)
 
 
@@ -112,16 +114,16 @@ def _flat_lineage(node: Node) -> list[Node]:
     lineage = [part for (part,) in components([node], Node.parents)]
     seen: dict[str, Any] = {}
     for part in lineage:
-        said = part.own_constraints
+        own = part.own_constraints
         clashes = any(
             keyword in seen
             and (keyword != "type" or seen[keyword] != part.keywords[keyword])
-            for keyword in said - _ADDITIVE
+            for keyword in own - _ADDITIVE
         )
-        closes_early = part is not node and said & _CLOSING
-        if part.value is False or clashes or closes_early or said & _POSITIONAL:
+        closes_early = part is not node and own & _CLOSING
+        if part.value is False or clashes or closes_early or own & _POSITIONAL:
             return [node]
-        seen |= {keyword: part.keywords[keyword] for keyword in said}
+        seen |= {keyword: part.keywords[keyword] for keyword in own}
     return lineage
 
 

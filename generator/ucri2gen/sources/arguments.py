@@ -26,73 +26,75 @@ _ARCHIVES = (".zip", ".tar", ".tgz", ".gz", ".bz2", ".xz", ".zst", ".7z", ".rar"
 
 
 def open_sources(
-    words: Sequence[str],
+    specs: Sequence[str],
     warn: Warn,
     broken: Warn | None = None,
     only: Sequence[str] = (),
 ) -> list[Source]:
     """Single files of one folder form one source, so they can refer to each other."""
     return [
-        read_source(files, warn, broken, only=only) for _, files in open_files(words)
+        read_source(files, warn, broken, only=only) for _, files in open_files(specs)
     ]
 
 
-def open_files(words: Sequence[str]) -> list[tuple[list[str], Files]]:
+def open_files(specs: Sequence[str]) -> list[tuple[list[str], Files]]:
     """Open the files of each source, and pair them with the arguments that name it."""
     groups: dict[Path | str, list[str]] = {}
-    for word in dict.fromkeys(words):
-        path = _local(word)
-        is_file = not is_remote(word) and path.is_file()
+    for spec in dict.fromkeys(specs):
+        path = _local(spec)
+        is_file = not is_remote(spec) and path.is_file()
         is_schema = is_file and path.suffix.lower() not in _ARCHIVES
-        groups.setdefault(path.parent if is_schema else word, []).append(word)
+        groups.setdefault(path.parent if is_schema else spec, []).append(spec)
     return [
         (own, Folder(key, [*map(_local, own)]) if isinstance(key, Path) else _open(key))
         for key, own in groups.items()
     ]
 
 
-def is_remote(word: str) -> bool:
-    return word.startswith("git+") or bool(_URL.match(word))
+def is_remote(spec: str) -> bool:
+    return spec.startswith("git+") or bool(_URL.match(spec))
 
 
-def rebased(word: str, old: Path, new: Path) -> str:
+def rebased(spec: str, old: Path, new: Path) -> str:
     """Rewrite a source that is relative to `old`, so that it is relative to `new`."""
-    if word.startswith("git+"):
-        source = parse_git(word)
+    if spec.startswith("git+"):
+        source = parse_git(spec)
         if ":" in source.url and not Path(source.url).drive:
-            return word
-        return replace(source, url=rebased(source.url, old, new)).word
-    if _URL.match(word) or Path(word).is_absolute():
-        return word
+            return spec
+        return replace(source, url=rebased(source.url, old, new)).spec
+    if _URL.match(spec) or Path(spec).is_absolute():
+        return spec
     try:
-        return Path(os.path.relpath(old / word, new)).as_posix()
+        return Path(os.path.relpath(old / spec, new)).as_posix()
     except ValueError:  # On Windows, no relative path leads to another drive.
-        return Path(os.path.abspath(old / word)).as_posix()  # noqa: PTH100
+        return Path(os.path.abspath(old / spec)).as_posix()  # noqa: PTH100
 
 
-def _local(word: str) -> Path:
+def _local(spec: str) -> Path:
     """Find a path, even if macOS has stored its umlauts in decomposed form."""
-    spellings = [Path(normalize(form, word)) for form in ("NFC", "NFD")]
+    candidates = [Path(normalize(form, spec)) for form in ("NFC", "NFD")]
     with suppress(UnicodeError):  # The locale may not know that file names are UTF-8.
-        spellings.append(Path(os.fsdecode(word.encode())))
-    return next((p for p in (Path(word), *spellings) if os.path.lexists(p)), Path(word))
+        candidates.append(Path(os.fsdecode(spec.encode())))
+    return next(
+        (p for p in (Path(spec), *candidates) if os.path.lexists(p)), Path(spec)
+    )
 
 
-def _open(word: str) -> Files:
-    if word.startswith("git+"):
-        return read_git(word)
-    if _URL.match(word):
-        return _downloaded(word)
-    path = _local(word)
-    if word and path.is_dir():
+def _open(spec: str) -> Files:
+    if spec.startswith("git+"):
+        return read_git(spec)
+    if _URL.match(spec):
+        return _downloaded(spec)
+    path = _local(spec)
+    if spec and path.is_dir():
         return Folder(path)
     if path.is_file():
         from .access.archive import read_zip
 
-        return read_zip(read_bytes(path, word, MAX_TOTAL_SIZE), word)
+        return read_zip(read_bytes(path, spec, MAX_TOTAL_SIZE), spec)
     beside = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
     remedy = suggestion(path.name, beside) or "Check the path."
-    refuse(word or '""', "no such file or folder", remedy)
+    refuse(spec or '""', "no such file or folder", remedy)
 
 
 def _downloaded(url: str) -> Files:

@@ -19,13 +19,13 @@ class Document:
     """The base for references by file name. It is never shown or opened."""
     name: str
     """The file's name without its ending, which names its type."""
-    json: SourceText
+    source_text: SourceText
     """The file's text, in whichever format it is written."""
     value: Any
 
     @property
     def shown(self) -> str:
-        return self.json.shown
+        return self.source_text.shown
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Position:
 
     @property
     def line(self) -> int:
-        return self.document.json.line_and_column(self.pointer)[0]
+        return self.document.source_text.line_and_column(self.pointer)[0]
 
     @property
     def spot(self) -> Spot:
@@ -51,7 +51,7 @@ class Position:
         return Problem(str(self), cause, remedy, self.spot)
 
     def __str__(self) -> str:
-        line, column = self.document.json.line_and_column(self.pointer)
+        line, column = self.document.source_text.line_and_column(self.pointer)
         place = f"{self.document.shown}:{line}:{column}"
         return f"{place} (at {self.pointer})" if self.pointer else place
 

@@ -79,9 +79,9 @@ class Merger:
 
     def _fill(self, schema: Schema, heads: tuple[Node, ...]) -> None:
         parts = _lineage(*heads)
-        said = {keyword for node in parts for keyword in node.keywords}
-        members = self._members(parts) if said & keywords.ON_OBJECTS else _Members()
-        items = self._items(parts) if said & keywords.ON_ARRAYS else _Items()
+        used = {keyword for node in parts for keyword in node.keywords}
+        members = self._members(parts) if used & keywords.ON_OBJECTS else _Members()
+        items = self._items(parts) if used & keywords.ON_ARRAYS else _Items()
         Schema.__init__(
             schema,
             heads=heads,
@@ -90,9 +90,9 @@ class Merger:
             definition=self._optional(_definition(heads)),
             notes=scalars.notes(parts),
             types=scalars.types(parts),
-            values=scalars.values(parts) if said & {"enum", "const"} else None,
-            strings=tuple(scalars.strings(parts) if said & keywords.ON_STRINGS else ()),
-            numbers=tuple(scalars.numbers(parts) if said & keywords.ON_NUMBERS else ()),
+            values=scalars.values(parts) if used & {"enum", "const"} else None,
+            strings=tuple(scalars.strings(parts) if used & keywords.ON_STRINGS else ()),
+            numbers=tuple(scalars.numbers(parts) if used & keywords.ON_NUMBERS else ()),
             applicators=tuple(
                 a for n in parts if n.children for a in self._applicators(n)
             ),

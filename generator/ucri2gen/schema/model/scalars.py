@@ -78,17 +78,17 @@ def span(parts: Sequence[Node], counted: str, default: int = 0) -> Span:
 
 
 def notes(parts: Sequence[Node]) -> Notes:
-    said = {key: value for node in parts for key, value in node.keywords.items()}
+    merged = {key: value for node in parts for key, value in node.keywords.items()}
     narrowing = [n for n in parts if n.constrains or "examples" in n.keywords]
     if narrowing and "examples" not in narrowing[-1].keywords:
-        said.pop("examples", None)  # Inherited examples may be invalid here.
-    if said.get("format") in keywords.CHECKED_FORMATS | keywords.OTHER_FORMATS:
-        del said["format"]
+        merged.pop("examples", None)  # Inherited examples may be invalid here.
+    if merged.get("format") in keywords.CHECKED_FORMATS | keywords.OTHER_FORMATS:
+        del merged["format"]
     return Notes(
-        title=said.get("title", "").strip(),
-        description=said.get("description", "").strip(),
-        examples=tuple(said.get("examples", ())),
-        default=(said["default"],) if "default" in said else (),
-        deprecated=said.get("deprecated", False),
-        unchecked=tuple((key, said[key]) for key in _UNCHECKED if said.get(key)),
+        title=merged.get("title", "").strip(),
+        description=merged.get("description", "").strip(),
+        examples=tuple(merged.get("examples", ())),
+        default=(merged["default"],) if "default" in merged else (),
+        deprecated=merged.get("deprecated", False),
+        unchecked=tuple((key, merged[key]) for key in _UNCHECKED if merged.get(key)),
     )

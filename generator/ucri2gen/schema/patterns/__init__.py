@@ -35,7 +35,7 @@ class Pattern:
 def read_pattern(source: str) -> Pattern:
     """Raises `PatternError` for a pattern that cannot be matched exactly."""
     tree = parse(source)
-    regex = python_re.spell(tree)
+    regex = python_re.to_regex(tree)
     try:
         automaton = nfa.build(tree)
     except nfa.NoAutomaton as reason:

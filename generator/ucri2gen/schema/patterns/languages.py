@@ -44,7 +44,7 @@ def find_string(
         if most is not None and length > most:
             return None
         if length >= least and (end := product.accepting(layers[length])):
-            return _spell(layers, end, length, length)
+            return _trace_back(layers, end, length, length)
         layers.append(product.advance(layers[length]))
         cycle = seen.setdefault(frozenset(layers[-1]), length + 1)
         if cycle <= length:
@@ -54,7 +54,7 @@ def find_string(
         if most is not None and length > most:
             break
         if end := product.accepting(_layer(layers, length, cycle)):
-            return _spell(layers, end, length, cycle)
+            return _trace_back(layers, end, length, cycle)
     return None
 
 
@@ -64,7 +64,7 @@ def _layer(layers: list[_Layer], length: int, cycle: int) -> _Layer:
     return layers[cycle + 1 + (length - cycle - 1) % (len(layers) - 1 - cycle)]
 
 
-def _spell(layers: list[_Layer], state: _State, length: int, cycle: int) -> str:
+def _trace_back(layers: list[_Layer], state: _State, length: int, cycle: int) -> str:
     if length > MAX_LENGTH:
         raise TooHard
     chars = []

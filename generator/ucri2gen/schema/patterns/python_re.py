@@ -16,27 +16,27 @@ from .tree import (
 _SHORT_REPEATS = {(0, None): "*", (1, None): "+", (0, 1): "?"}
 
 
-def spell(tree: Tree) -> str:
+def to_regex(tree: Tree) -> str:
     """The result is printable ASCII without quotes, so it fits in a raw string."""
     match tree:
         case Chars(ranges):
             return _chars(ranges)
         case Sequence(items):
-            return "".join(map(spell, items))
+            return "".join(map(to_regex, items))
         case Alternation(options):
-            return f"(?:{'|'.join(map(spell, options))})"
+            return f"(?:{'|'.join(map(to_regex, options))})"
         case Repeat(item, least, most, lazy):
             single = isinstance(item, Chars | Group | Alternation)
-            body = spell(item) if single else f"(?:{spell(item)})"
+            body = to_regex(item) if single else f"(?:{to_regex(item)})"
             upper = "" if least == most else "," if most is None else f",{most}"
             count = _SHORT_REPEATS.get((least, most), f"{{{least}{upper}}}")
             return body + count + ("?" if lazy else "")
         case Anchor(at_start):
             return "^" if at_start else r"\Z"  # Python's `$` allows a final newline.
         case Look(item, ahead, negated):
-            return f"(?{'' if ahead else '<'}{'!' if negated else '='}{spell(item)})"
+            return f"(?{'' if ahead else '<'}{'!' if negated else '='}{to_regex(item)})"
         case Group(item, number):
-            return f"(?P<g{number}>{spell(item)})"
+            return f"(?P<g{number}>{to_regex(item)})"
         case Backreference(number):
             # A group that took no part matches the empty string.
             return f"(?(g{number})(?P=g{number}))"

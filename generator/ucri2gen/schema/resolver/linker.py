@@ -23,7 +23,7 @@ class Linker:
 
     def __init__(self, documents: Iterable[Document], warn: Warn) -> None:
         self._documents, self._warn = list(documents), warn
-        self._readings: dict[Dialect, Resources] = {}
+        self._by_default_dialect: dict[Dialect, Resources] = {}
         self._nodes: dict[tuple[Position, Dialect], Node] = {}
         self._broken: set[Node] = set()
         self._unlinked: list[tuple[Node, Subschema, Resources]] = []
@@ -43,7 +43,7 @@ class Linker:
             roots = self._scopes.specialise(roots)
             referring = reachable(roots, Node.links)
         for cycle in cycles(referring, Node.in_place):
-            self._complain(
+            self._report(
                 next(node for node in cycle if node.target in cycle),
                 "leads back to itself without entering a field or an item",
                 "No value could ever be checked against it. Break the loop.",
@@ -66,9 +66,9 @@ class Linker:
         raise SchemaError(origin.below("$ref").problem(cause, "Correct it."))
 
     def _resources(self, default: Dialect) -> Resources:
-        if default not in self._readings:
-            self._readings[default] = Resources(self._documents, default)
-        return self._readings[default]
+        if default not in self._by_default_dialect:
+            self._by_default_dialect[default] = Resources(self._documents, default)
+        return self._by_default_dialect[default]
 
     def _node(self, position: Position, resources: Resources) -> Node:
         """The node of any place that holds a schema. A whole file is built at once."""
@@ -150,13 +150,11 @@ class Linker:
             position = Position(top.document, top.pointer + fragment)
             value = _at(resource.value, fragment)
         if position is None or value is _NOTHING:
-            self._complain(node, "points to nothing", _hint(resource, fragment))
+            self._report(node, "points to nothing", _hint(resource, fragment))
             return None
         is_api = not position.pointer and drafts.is_openapi(value)
         if is_api or not isinstance(value, dict | bool):
-            self._complain(
-                node, "points to a value that is not a schema", "Correct it."
-            )
+            self._report(node, "points to a value that is not a schema", "Correct it.")
             return None
         anchor = {"$dynamicRef": fragment, "$recursiveRef": RECURSIVE_ANCHOR}.get(
             node.origins.get("$ref", "")
@@ -182,7 +180,7 @@ class Linker:
             return found[0]
         if found:
             files = " and ".join(each.position.document.shown for each in found)
-            self._complain(node, f"could mean {files}", "Give each file its own $id.")
+            self._report(node, f"could mean {files}", "Give each file its own $id.")
             return None
         remedy = (
             "Nothing is downloaded, or read from outside the source. Correct the "
@@ -190,10 +188,10 @@ class Linker:
         )
         if near := resources.near_miss(origin.position, address):
             remedy = f"Did you mean {_named(near)}? {remedy}"
-        self._complain(node, "points to a schema that is not in the source", remedy)
+        self._report(node, "points to a schema that is not in the source", remedy)
         return None
 
-    def _complain(self, node: Node, cause: str, remedy: str) -> None:
+    def _report(self, node: Node, cause: str, remedy: str) -> None:
         keyword = node.origins.get("$ref", "$ref")
         cause = f"the {keyword} {node.keywords['$ref']!r} {cause}"
         self._problems.append(node.position_of("$ref").problem(cause, remedy))
@@ -215,8 +213,10 @@ def _named(file: Resource) -> str:
 
 def _hint(resource: Resource, fragment: str) -> str:
     parent, is_pointer, name = fragment.rpartition("/")
-    homes = [_at(resource.value, each) for each in (parent, "/$defs", "/definitions")]
-    names = [key for home in homes if isinstance(home, dict) for key in home]
+    containers = [
+        _at(resource.value, each) for each in (parent, "/$defs", "/definitions")
+    ]
+    names = [key for home in containers if isinstance(home, dict) for key in home]
     nearest = suggestion(name, names if is_pointer else resource.anchors)
     if is_pointer and name in names:
         nearest = f"There is {name!r}, but not below {parent}."

@@ -86,8 +86,8 @@ class Resources:
             if position.pointer:
                 resource = Resource(uri, position, value)
             resource.uri = uri
-            if resource not in (rivals := self._by_uri.setdefault(_key(uri), [])):
-                rivals.append(resource)
+            if resource not in (same_uri := self._by_uri.setdefault(_key(uri), [])):
+                same_uri.append(resource)
         anchors = (translation.anchor, own.get("$anchor"), own.get("$dynamicAnchor"))
         for anchor in anchors:
             if isinstance(anchor, str):
@@ -214,7 +214,7 @@ def _closest(uri: str, resources: list[Resource]) -> list[Resource]:
 def _without_copies(origin: Document, resources: list[Resource]) -> list[Resource]:
     """A link to a folder repeats its files. The copy nearest to `origin` is taken."""
     documents = [each.position.document for each in resources]
-    is_repeated = len({(each.name, each.json.text) for each in documents}) == 1
+    is_repeated = len({(each.name, each.source_text.text) for each in documents}) == 1
     if not is_repeated or len(set(documents)) < len(documents):
         return resources
     shared = [len(commonpath([origin.uri, each.uri])) for each in documents]

@@ -19,14 +19,14 @@ from .files import (
     MAX_ENTRIES,
     MAX_FOLDER_DEPTH,
     MAX_TOTAL_SIZE,
-    NO_ROOM,
+    OVER_BUDGET,
     TOO_LARGE,
     USEFUL,
     Snapshot,
     is_ignored,
 )
 from .links import Links
-from .missing_folders import GITMODULES, Gap, half_changed, submodules
+from .missing_folders import GITMODULES, MissingFolder, half_changed, submodules
 from .placeholders import refuse_placeholder
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
@@ -56,9 +56,9 @@ def _snapshot(archive: ZipFile, label: str) -> Snapshot:
         if not (name := _name(entry)).endswith("/")
     }
     targets = {p: _target(archive, e) for p, e in every.items() if _is_link(e)}
-    gaps = [*_submodule_gaps(archive, entries), *half_changed(every)]
-    top = _top(entries, gaps)
-    links = Links(top, every.keys() - targets, targets, gaps)
+    missing = [*_empty_submodules(archive, entries), *half_changed(every)]
+    top = _top(entries, missing)
+    links = Links(top, every.keys() - targets, targets, missing)
     files = {p: entry for p, entry in entries.items() if p not in targets}
     linked = {path: every[original] for path, original in links.originals.items()}
     contents = _contents(archive, files, linked, label) | links.unreadable
@@ -66,16 +66,22 @@ def _snapshot(archive: ZipFile, label: str) -> Snapshot:
         label,
         {str(path.relative_to(top)): raw for path, raw in contents.items()},
         [top.name],
-        (seen for gap in (*gaps, *links.gaps) for seen in gap.seen_from(top)),
+        (
+            seen
+            for absent in (*missing, *links.missing)
+            for seen in absent.seen_from(top)
+        ),
         indirect=(path.relative_to(top) for path in contents.keys() - files),
     )
 
 
-def _top(files: Collection[PurePosixPath], gaps: list[Gap]) -> PurePosixPath:
+def _top(
+    files: Collection[PurePosixPath], missing: list[MissingFolder]
+) -> PurePosixPath:
     tops = {path.parts[0] if path.parts[1:] else "" for path in files}
     top = PurePosixPath(tops.pop() if len(tops) == 1 else "")
     # The one folder may be `apps` or an app, beside a submodule that must be reported.
-    has_neighbour = not all(gap.overlaps(top) for gap in gaps)
+    has_neighbour = not all(absent.overlaps(top) for absent in missing)
     if has_neighbour and any(_IN_A_VERSION.match(str(path)) for path in files):
         return PurePosixPath()
     return top
@@ -84,40 +90,40 @@ def _top(files: Collection[PurePosixPath], gaps: list[Gap]) -> PurePosixPath:
 def _contents(
     archive: ZipFile, files: _Entries, linked: _Entries, label: str
 ) -> dict[PurePosixPath, bytes | str]:
-    """YAML and linked files may be unrelated, so they get the room that is left."""
+    """YAML and linked files may be unrelated, so they get the budget that is left."""
     useful = {p: entry for p, entry in files.items() if p.suffix.lower() in USEFUL}
     later = {p: useful.pop(p) for p in [*useful] if p.suffix.lower() in OTHER_SUFFIXES}
     contents: dict[PurePosixPath, bytes | str] = {}
-    room = MAX_TOTAL_SIZE
+    budget = MAX_TOTAL_SIZE
     for group in (useful, later, linked):
         size = sum(min(entry.file_size, MAX_FILE_SIZE) for entry in group.values())
-        if size <= room:
-            room -= size
+        if size <= budget:
+            budget -= size
             contents |= {p: _content(archive, entry) for p, entry in group.items()}
         elif group is useful:
             refuse(label, f"unpacks to over {MAX_TOTAL_SIZE // 2**20} MiB")
         else:
-            contents |= dict.fromkeys(group, NO_ROOM)
+            contents |= dict.fromkeys(group, OVER_BUDGET)
     return contents
 
 
-def _submodule_gaps(archive: ZipFile, files: _Entries) -> list[Gap]:
+def _empty_submodules(archive: ZipFile, files: _Entries) -> list[MissingFolder]:
     """`git archive`, which GitHub uses, leaves an empty folder for each submodule."""
     listed = {PurePosixPath(_name(entry)): entry for entry in archive.infolist()}
     lists_folders = any(entry.is_dir() for entry in listed.values())
     filled = {folder for path in files for folder in path.parents}
-    room, empty = MAX_FILE_SIZE, set()
+    budget, empty = MAX_FILE_SIZE, set()
     for path, entry in listed.items():
         if path.name == GITMODULES and not any(map(is_ignored, path.parent.parts)):
             with archive.open(entry) as file:
-                raw = file.read(room)
-            room -= len(raw)
+                raw = file.read(budget)
+            budget -= len(raw)
             for folder in (path.parent / inner for inner in submodules(raw)):
                 if folder not in filled and (folder in listed or not lists_folders):
                     empty.add(folder)
     cause = "is a git submodule, whose files the archive lacks"
     remedy = "Give a clone made with `--recurse-submodules`."
-    return [Gap(folder, cause, remedy) for folder in sorted(empty)]
+    return [MissingFolder(folder, cause, remedy) for folder in sorted(empty)]
 
 
 def _entries(archive: ZipFile, label: str) -> _Entries:

@@ -10,7 +10,7 @@ from unicodedata import normalize
 from ...common.errors import Problem, refuse
 from ..parsers.encodings import MAX_FILE_SIZE, read_bytes
 from ..parsers.formats import SCHEMA_SUFFIXES
-from .missing_folders import Gap, empty_submodules
+from .missing_folders import MissingFolder, empty_submodules
 
 IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 MANUAL_PARTS = (".md", *IMAGES)
@@ -22,7 +22,7 @@ MAX_FOLDER_DEPTH = 32
 MAX_FOLDER_LINKS = 10_000
 
 TOO_LARGE = f"is over {MAX_FILE_SIZE // 2**20} MiB"
-NO_ROOM = (
+OVER_BUDGET = (
     "is not read, since with YAML and linked files the source is over "
     f"{MAX_TOTAL_SIZE // 2**20} MiB"
 )
@@ -42,7 +42,7 @@ class Files(ABC):
     above: tuple[str, ...] = ()
     """The folders that lead to the source. They may name its app and version."""
     commit: str | None = None
-    are_named = False
+    named_by_user = False
     """Whether the user named each file that `walk` yields."""
     indirect: Collection[PurePosixPath] = ()
     """The files that a repository or a zip has only through a link or a submodule."""
@@ -64,11 +64,11 @@ class Files(ABC):
         """Spell a path for a message, so that the user can find the file."""
 
     @abstractmethod
-    def gaps(self) -> list[Gap]:
+    def missing_folders(self) -> list[MissingFolder]:
         """List the folders whose content is missing, except for ignored ones."""
 
-    def problem_of(self, gap: Gap) -> Problem:
-        return Problem(self.show(gap.path), gap.cause, gap.remedy)
+    def problem_of(self, absent: MissingFolder) -> Problem:
+        return Problem(self.show(absent.path), absent.cause, absent.remedy)
 
 
 class Folder(Files):
@@ -77,7 +77,7 @@ class Folder(Files):
     def __init__(self, root: Path, only: Sequence[Path] = ()) -> None:
         self.root = root
         self.only = only
-        self.are_named = bool(only)
+        self.named_by_user = bool(only)
         self.label = ", ".join(map(str, only)) or str(root)
         self.above = _nfc(Path(os.path.abspath(root))).parts  # noqa: PTH100
         self._on_disk: dict[PurePosixPath, Path] = {}
@@ -106,7 +106,7 @@ class Folder(Files):
     def show(self, path: PurePosixPath) -> str:
         return self._on_disk.get(path, self.root / path).as_posix()
 
-    def gaps(self) -> list[Gap]:
+    def missing_folders(self) -> list[MissingFolder]:
         return [] if self.only else _without_ignored(empty_submodules(self.root))
 
     def _walk(
@@ -146,7 +146,7 @@ class Snapshot(Files):
         label: str,
         contents: Mapping[str, bytes | str],
         above: Sequence[str] = (),
-        gaps: Iterable[Gap] = (),
+        missing: Iterable[MissingFolder] = (),
         *,
         single: bool = False,
         indirect: Iterable[PurePosixPath] = (),
@@ -154,9 +154,9 @@ class Snapshot(Files):
         """A string in `contents` gives the reason why that file cannot be read."""
         self.label = label
         self.above = tuple(above)
-        self.are_named = single
+        self.named_by_user = single
         self.indirect = set(map(_nfc, indirect))
-        self._gaps = _without_ignored(gaps)
+        self._missing = _without_ignored(missing)
         self._contents = {_nfc(PurePosixPath(n)): contents[n] for n in contents}
 
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
@@ -176,15 +176,17 @@ class Snapshot(Files):
 
     def show(self, path: PurePosixPath) -> str:
         return (
-            f"{self.label}:{path}" if path.parts and not self.are_named else self.label
+            f"{self.label}:{path}"
+            if path.parts and not self.named_by_user
+            else self.label
         )
 
-    def gaps(self) -> list[Gap]:
-        return self._gaps
+    def missing_folders(self) -> list[MissingFolder]:
+        return self._missing
 
 
-def _without_ignored(gaps: Iterable[Gap]) -> list[Gap]:
-    return [gap for gap in gaps if not any(map(is_ignored, gap.path.parts))]
+def _without_ignored(missing: Iterable[MissingFolder]) -> list[MissingFolder]:
+    return [absent for absent in missing if not any(map(is_ignored, absent.path.parts))]
 
 
 def _nfc(path: PurePath) -> PurePosixPath:

@@ -9,11 +9,13 @@ from dataclasses import replace
 from pathlib import PurePosixPath, PureWindowsPath
 
 from .files import MAX_ENTRIES, MAX_FOLDER_DEPTH, USEFUL, is_ignored
-from .missing_folders import Gap
+from .missing_folders import MissingFolder
 
 _MAX_HOPS = 40
 _REMEDY = "Put what it points to in its place."
-_LEAVES = Gap(PurePosixPath(), "is a symbolic link that leaves the source", _REMEDY)
+_LEAVES = MissingFolder(
+    PurePosixPath(), "is a symbolic link that leaves the source", _REMEDY
+)
 _DANGLES = replace(_LEAVES, cause="is a symbolic link that leads to no file")
 _FANS_OUT = replace(
     _LEAVES, cause="is a symbolic link that leads to too many files, or too deep"
@@ -21,7 +23,7 @@ _FANS_OUT = replace(
 
 _Parts = tuple[str, ...]
 """A path. Tuples are much quicker than `PurePosixPath`."""
-_Target = _Parts | Gap
+_Target = _Parts | MissingFolder
 
 
 class Links:
@@ -32,20 +34,22 @@ class Links:
         top: PurePosixPath,
         files: Iterable[PurePosixPath],
         links: Mapping[PurePosixPath, bytes],
-        gaps: Iterable[Gap],
+        missing: Iterable[MissingFolder],
     ) -> None:
         self.originals: dict[PurePosixPath, PurePosixPath] = {}
         """For each path through a link, the file that it leads to."""
         self.unreadable: dict[PurePosixPath, str] = {}
-        self.gaps: list[Gap] = []
+        self.missing: list[MissingFolder] = []
         self._top = top.parts
         self._files = {path.parts for path in files}
         self._links = {p.parts: t.decode("utf-8", "replace") for p, t in links.items()}
-        self._gaps = {gap.path.parts: gap for gap in gaps}
+        self._missing = {absent.path.parts: absent for absent in missing}
         self._targets: dict[_Parts, _Target] = {}
         self._folders: dict[_Parts, dict[str, None]] = {}
         """The names in each folder, in order, except for ignored ones."""
-        for path in sorted((*self._files, *self._links, *self._gaps)) if links else ():
+        for path in (
+            sorted((*self._files, *self._links, *self._missing)) if links else ()
+        ):
             for depth, name in enumerate(path):
                 names = self._folders.setdefault(path[:depth], {})
                 if not is_ignored(name):
@@ -78,7 +82,7 @@ class Links:
         """
         target = self._resolve(real) if len(path) <= MAX_FOLDER_DEPTH else _FANS_OUT
         yield path, target
-        if isinstance(target, Gap) or not self._is_inside(target):
+        if isinstance(target, MissingFolder) or not self._is_inside(target):
             return
         if real in self._links:
             trail = (*trail, real)
@@ -91,7 +95,7 @@ class Links:
         """Resolve a path in which only the last name can be a link."""
         if path not in self._links:
             is_present = path in self._files or path in self._folders
-            return path if is_present else self._gaps.get(path, _DANGLES)
+            return path if is_present else self._missing.get(path, _DANGLES)
         if path not in self._targets and hops < _MAX_HOPS:
             self._targets[path] = _DANGLES  # A link that leads to itself finds this.
             self._targets[path] = self._read_link(path, hops + 1)
@@ -102,15 +106,15 @@ class Links:
             return _LEAVES
         target: _Target = link[:-1]
         for name in PurePosixPath(self._links[link]).parts:
-            if isinstance(target, Gap):
+            if isinstance(target, MissingFolder):
                 break
             if name == "..":
                 target = target[:-1] if target else _LEAVES
             else:
                 target = self._resolve((*target, name), hops)
-        if isinstance(target, Gap) and target.path.parts:
+        if isinstance(target, MissingFolder) and target.path.parts:
             cause = f"is a symbolic link into {target.path.name}, which {target.cause}"
-            return Gap(PurePosixPath(), cause, target.remedy)
+            return MissingFolder(PurePosixPath(), cause, target.remedy)
         return target
 
     def _is_inside(self, path: _Parts) -> bool:
@@ -118,14 +122,14 @@ class Links:
 
     def _add(self, path: PurePosixPath, target: _Target) -> None:
         is_useful = path.suffix.lower() in USEFUL
-        if not isinstance(target, Gap) and not self._is_inside(target):
+        if not isinstance(target, MissingFolder) and not self._is_inside(target):
             if target in self._files and not is_useful:
                 return
             target = _LEAVES
-        if not isinstance(target, Gap):
+        if not isinstance(target, MissingFolder):
             if is_useful and target in self._files:
                 self.originals[path] = PurePosixPath(*target)
         elif is_useful:
             self.unreadable[path] = target.cause
         elif target is not _DANGLES:  # It may stand for a folder of schemas.
-            self.gaps.append(replace(target, path=path))
+            self.missing.append(replace(target, path=path))

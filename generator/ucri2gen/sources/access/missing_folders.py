@@ -11,7 +11,7 @@ from unicodedata import normalize
 from ...common.portability import stays_inside
 
 GITMODULES = ".gitmodules"
-WORK = ".ucri2gen-work"
+WORK_FOLDER = ".ucri2gen-work"
 """The folder in which `output/transaction.py` keeps its journal."""
 
 _SECTION = re.compile(r'(?im)^[ \t]*\[submodule[ \t]+"((?:[^"\\\n]|\\.)*)"\]')
@@ -19,7 +19,7 @@ _PATH = re.compile(r'(?im)^[ \t]*path[ \t]*=((?:"(?:[^"\\\n]|\\.)*"|[^"#;\n])*)'
 
 
 @dataclass(frozen=True)
-class Gap:
+class MissingFolder:
     path: PurePosixPath
     cause: str
     remedy: str
@@ -27,19 +27,19 @@ class Gap:
     def overlaps(self, folder: PurePosixPath) -> bool:
         return self.path.is_relative_to(folder) or folder.is_relative_to(self.path)
 
-    def seen_from(self, folder: PurePosixPath) -> Iterator["Gap"]:
-        """Yield the gap with its path relative to `folder`, if the two overlap."""
+    def seen_from(self, folder: PurePosixPath) -> Iterator["MissingFolder"]:
+        """Yield a copy with its path relative to `folder`, if the two overlap."""
         if self.overlaps(folder):
             inner = "/".join(self.path.parts[len(folder.parts) :])
             yield replace(self, path=PurePosixPath(normalize("NFC", inner)))
 
 
-def half_changed(files: Iterable[PurePosixPath]) -> Iterator[Gap]:
+def half_changed(files: Iterable[PurePosixPath]) -> Iterator[MissingFolder]:
     """The folders of an archive or a commit that hold the journal of a killed run."""
-    for path in (path for path in files if path.parts[-2:] == (WORK, "journal")):
+    for path in (path for path in files if path.parts[-2:] == (WORK_FOLDER, "journal")):
         cause = "is half changed: it was saved after a run that wrote to it was killed"
         remedy = "Run that command again, and save it anew."
-        yield Gap(path.parent.parent, cause, remedy)
+        yield MissingFolder(path.parent.parent, cause, remedy)
 
 
 def submodules(gitmodules: bytes) -> dict[PurePosixPath, str]:
@@ -54,7 +54,7 @@ def submodules(gitmodules: bytes) -> dict[PurePosixPath, str]:
     return found
 
 
-def empty_submodules(root: Path) -> Iterator[Gap]:
+def empty_submodules(root: Path) -> Iterator[MissingFolder]:
     """Find the submodules below a local folder that are not checked out."""
     root = root.resolve()
     children = (file.parent for file in root.glob(f"*/{GITMODULES}"))
@@ -65,7 +65,7 @@ def empty_submodules(root: Path) -> Iterator[Gap]:
                 name = normalize("NFC", folder.relative_to(root).as_posix())
                 cause = "is a git submodule that is not checked out"
                 remedy = "Run `git submodule update --init --recursive`."
-                yield Gap(PurePosixPath(name), cause, remedy)
+                yield MissingFolder(PurePosixPath(name), cause, remedy)
             elif folder not in repos and folder == Path(os.path.realpath(folder)):
                 repos.append(folder)
 

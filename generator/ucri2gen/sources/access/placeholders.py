@@ -9,7 +9,7 @@ from ...common.errors import Problem, Spot, ToolError
 from .compression import packed_format
 from .files import IMAGES
 
-_LONGEST = 16 * 1024
+_MAX_PLACEHOLDER_SIZE = 16 * 1024
 """No LFS pointer and no server's error message has more bytes than this."""
 
 _POINTER = re.compile(
@@ -18,7 +18,7 @@ _POINTER = re.compile(
 _PAGE = re.compile(
     r"(?i)(<\?xml[^>]*>\s*)?(<!doctype html|<html[\s>]|<Error>\s*<Code>)"
 )
-_NO_IMAGE = re.compile(r"(?i)|[\w./ -]+\.(png|jpe?g|gif|svg|webp)")
+_EMPTY_OR_LINK = re.compile(r"(?i)|[\w./ -]+\.(png|jpe?g|gif|svg|webp)")
 _PHRASES = "|".join(re.escape(status.phrase) for status in HTTPStatus if status >= 400)
 _STATUS_LINE = re.compile(
     rf'(?i)"?(HTTP\S* )?(error\W*)?([45]\d\d\W+({_PHRASES}|invalid request)'
@@ -61,16 +61,18 @@ def refuse_placeholder(raw: bytes, shown: str) -> None:
     if (kind := packed_format(raw)) in _PACKED:
         remedy = "Unpack it, or give a zip archive whose name ends in .zip."
         raise PlaceholderError(problem(f"is {_PACKED[kind]}", remedy))
-    text = raw[:_LONGEST].decode(json.detect_encoding(raw), "replace").strip()
+    text = (
+        raw[:_MAX_PLACEHOLDER_SIZE].decode(json.detect_encoding(raw), "replace").strip()
+    )
     if _PAGE.match(text):
         cause = "is a web page: this is HTML or XML"
         raise PlaceholderError(problem(cause, "Save the raw file, not its page."))
-    if len(raw) > _LONGEST:
+    if len(raw) > _MAX_PLACEHOLDER_SIZE:
         return
     if _POINTER.match(text):
         remedy = "Run `git lfs pull` in a clone, and give that folder as the source."
         raise PlaceholderError(problem("is a Git LFS pointer, not the file", remedy))
-    if shown.lower().endswith(IMAGES) and _NO_IMAGE.fullmatch(text):
+    if shown.lower().endswith(IMAGES) and _EMPTY_OR_LINK.fullmatch(text):
         cause = "is no image: it is empty, or a symbolic link that was saved as text"
         raise PlaceholderError(problem(cause, "Put the image itself in its place."))
     if _STATUS_LINE.fullmatch(text):

@@ -21,12 +21,12 @@ def is_json_schema(reader: Reader, path: PurePosixPath) -> bool:
     return is_plain and reader.is_schema(path)
 
 
-def passed_over(problem: Problem) -> Problem:
+def as_skipped(problem: Problem) -> Problem:
     subject = "it " if problem.cause.startswith(("is ", "cannot ")) else ""
     return replace(problem, cause=f"passed over: {subject}{problem.cause}")
 
 
-class Sorter:
+class Classifier:
     def __init__(
         self,
         reader: Reader,
@@ -47,8 +47,8 @@ class Sorter:
         self._json_ids: dict[str, Document] = {}
         self._reported: set[PurePosixPath] = set()
 
-    def sort(self, top: PurePosixPath) -> None:
-        apis = sorted(filter(self._is_distant_api, self._addresses))
+    def classify(self, top: PurePosixPath) -> None:
+        apis = sorted(filter(self._is_misplaced_openapi, self._addresses))
         paths = sorted(self._addresses.keys() - apis)
         # JSON schemas come first, so they keep their addresses.
         for path in sorted(paths, key=lambda p: not is_json_schema(self._reader, p)):
@@ -60,20 +60,20 @@ class Sorter:
             if isinstance(result, Document):
                 self.documents[path] = result
             elif path not in self._reported:  # An `$id` may serve the reference.
-                self._warn(passed_over(result.problems[0]))
+                self._warn(as_skipped(result.problems[0]))
         for path in filter(is_json, paths):
             self._warn_of_placeholder(path)
         self._warn_of_apis([path for path in apis if path not in self.documents])
 
-    def _is_distant_api(self, path: PurePosixPath) -> bool:
+    def _is_misplaced_openapi(self, path: PurePosixPath) -> bool:
         """Such a file is no message, and is often too large to parse for nothing."""
         if is_json(path) or is_declared(path.name) or self._addresses[path]:
             return False
-        return reads_like_openapi(self._reader.glance(path) or "", path.name)
+        return reads_like_openapi(self._reader.peek_text(path) or "", path.name)
 
     def _add(self, path: PurePosixPath, document: Document) -> None:
         address, is_schema = self._addresses[path], self._reader.is_schema(path)
-        is_expected = is_json(path) or self._reader.files.are_named
+        is_expected = is_json(path) or self._reader.files.named_by_user
         if is_json(path) or (is_expected and not is_schema):
             self.documents[path] = document
         if not is_schema:
@@ -83,7 +83,7 @@ class Sorter:
             return
         is_primary = is_json_schema(self._reader, path)
         if not is_primary and (problem := self._as_duplicate(address, document)):
-            self._warn(passed_over(problem))
+            self._warn(as_skipped(problem))
             return
         self.documents[path] = self.schemas[path] = document
         if is_primary and (identifier := _identifier(document)):
@@ -117,11 +117,11 @@ class Sorter:
             is_fatal, is_worth_a_warning = is_fatal and not self._has_json, True
         else:  # Without its text, nobody knows what the file is.
             is_fatal = False
-            is_worth_a_warning = bool(address) and self._reader.glance(path) is None
+            is_worth_a_warning = bool(address) and self._reader.peek_text(path) is None
         if is_fatal:
             self._fail(address, *error.problems)
         elif is_worth_a_warning:
-            self._warn(passed_over(error.problems[0]))
+            self._warn(as_skipped(error.problems[0]))
         else:
             return
         self._reported.add(path)
@@ -137,9 +137,11 @@ class Sorter:
         if (
             isinstance(error, PlaceholderError)
             and path not in self._reported
-            and any(path.name in each.json.text for each in self.schemas.values())
+            and any(
+                path.name in each.source_text.text for each in self.schemas.values()
+            )
         ):
-            self._warn(passed_over(error.problems[0]))
+            self._warn(as_skipped(error.problems[0]))
 
     def _warn_of_apis(self, paths: list[PurePosixPath]) -> None:
         if paths:

@@ -6,18 +6,18 @@ from ..access.placeholders import names_a_type
 from ..parsers.formats import is_yaml
 
 _OPENAPI = ("openapi", "swagger")
-_CLEAR_SIGNS = frozenset({"$id", "$defs", "allOf", "anyOf", "oneOf"})
-_WEAK_SIGNS = frozenset(
+_CLEAR_KEYWORDS = frozenset({"$id", "$defs", "allOf", "anyOf", "oneOf"})
+_WEAK_KEYWORDS = frozenset(
     {"$ref", "definitions", "properties", "required", "enum", "additionalProperties"}
 )
-_SIGNS = _CLEAR_SIGNS | _WEAK_SIGNS | {"$schema"}
+_KEYWORDS = _CLEAR_KEYWORDS | _WEAK_KEYWORDS | {"$schema"}
 _NEUTRAL = frozenset({"id", "title", "description", "default", "examples", "$comment"})
 _DIALECT = r"(json-schema\.org|spec\.openapis\.org)/"
 
-_ANY_KEY = "|".join(map(re.escape, sorted({*_SIGNS, *_OPENAPI, "type"})))
+_ANY_KEY = "|".join(map(re.escape, sorted({*_KEYWORDS, *_OPENAPI, "type"})))
 _OPENAPI_MEMBER = r"""(openapi|swagger)["']? *:\s*["']?[0-9]"""
 _CLEAR_MEMBER = (
-    rf"""({"|".join(map(re.escape, sorted(_CLEAR_SIGNS)))}|properties)["']? *:"""
+    rf"""({"|".join(map(re.escape, sorted(_CLEAR_KEYWORDS)))}|properties)["']? *:"""
     rf"""|\$schema["']? *:.*{_DIALECT}|type["']? *:\s*["']?(object|array)\b"""
     f"|{_OPENAPI_MEMBER}"
 )
@@ -42,8 +42,10 @@ def looks_like_a_schema(value: object) -> bool:
         return False
     # A message or a tool's settings may name their schema in `$schema`, for editors.
     names_a_dialect = re.search(_DIALECT, str(value.get("$schema")))
-    has_sign = names_a_type(value.get("type")) or value.keys() & (_SIGNS - {"$schema"})
-    return bool(names_a_dialect or has_sign) or is_openapi(value)
+    has_keyword = names_a_type(value.get("type")) or value.keys() & (
+        _KEYWORDS - {"$schema"}
+    )
+    return bool(names_a_dialect or has_keyword) or is_openapi(value)
 
 
 def is_clearly_a_schema(value: object) -> bool:
@@ -57,9 +59,9 @@ def is_clearly_a_schema(value: object) -> bool:
         return True
     kind = value.get("type")
     types = kind if isinstance(kind, list) else [kind]
-    if any(map(names_a_type, types)) or not _CLEAR_SIGNS.isdisjoint(value):
+    if any(map(names_a_type, types)) or not _CLEAR_KEYWORDS.isdisjoint(value):
         return True
-    if value.keys() & _WEAK_SIGNS and value.keys() <= _WEAK_SIGNS | _NEUTRAL:
+    if value.keys() & _WEAK_KEYWORDS and value.keys() <= _WEAK_KEYWORDS | _NEUTRAL:
         return True
     holders = (value.get(key) for key in ("properties", "definitions"))
     inner = (v for each in holders if isinstance(each, dict) for v in each.values())

@@ -10,11 +10,11 @@ from unicodedata import normalize
 
 from ...common.errors import Problem, SchemaError, ToolError, Warn, refuse, silence
 from ..access.files import MANUAL_PARTS, Files, Folder
-from ..access.missing_folders import Gap
+from ..access.missing_folders import MissingFolder
 from ..address import VERSION, Address, selectors
 from ..document import Document, file_stem
 from ..parsers.formats import is_json
-from .classifier import Sorter, is_json_schema, passed_over
+from .classifier import Classifier, as_skipped, is_json_schema
 from .reader import Reader
 
 BUILDING_BLOCKS = "building_blocks"
@@ -69,12 +69,14 @@ class Source:
 def shipped_plan(sources: Sequence[Source]) -> Path | None:
     """The plan in the folder of the only source, as the starter set has one."""
     match [source.files for source in sources]:
-        case [Folder(root=root, are_named=False)] if (root / SHIPPED_PLAN).is_file():
+        case [Folder(root=root, named_by_user=False)] if (
+            root / SHIPPED_PLAN
+        ).is_file():
             return root / SHIPPED_PLAN
     return None
 
 
-def is_of_transport(path: PurePosixPath) -> bool:
+def is_transport_file(path: PurePosixPath) -> bool:
     """Whether a file lies in the folder of a version of the transport's API."""
     return _is_in_api(str(path)) is not None
 
@@ -83,8 +85,10 @@ def staging_of(source: Source, warn: Warn, broken: Warn | None = None) -> Source
     """Read a repository's `staging/apps/`, from which its `apps/` are bundled."""
     if source.top != PUBLISHED:
         return None
-    has_gap = any(gap.overlaps(STAGING) for gap in source.files.gaps())
-    if not has_gap and not any(_schema_files(source, STAGING)):
+    is_missing = any(
+        absent.overlaps(STAGING) for absent in source.files.missing_folders()
+    )
+    if not is_missing and not any(_schema_files(source, STAGING)):
         return None
     return read_source(source.files, warn, broken, [STAGING])
 
@@ -118,23 +122,25 @@ def read_source(
     """
     reader = Reader(files, warn)
     top, has_json = _choose_top(reader, tops, warn)
-    gaps = _relevant_gaps(files, tops[: tops.index(top) + 1])
-    if needed := [gaps[gap] for gap in gaps if _is_needed(gap, top, files, only)]:
+    missing = _relevant_missing(files, tops[: tops.index(top) + 1])
+    if needed := [
+        missing[absent] for absent in missing if _is_needed(absent, top, files, only)
+    ]:
         raise ToolError(*needed)
     # The transport's YAML is read only on request, and is not missed without one.
     own = (
         p
         for p in files.walk(top)
-        if is_json(p) or not is_of_transport(p.relative_to(top))
+        if is_json(p) or not is_transport_file(p.relative_to(top))
     )
     paths = filter(reader.is_candidate, own)
     candidates = {path: _address(files, top, path) for path in paths}
-    found = Sorter(reader, candidates, warn, has_json=has_json)
-    found.sort(top)
-    if gaps and not found.messages and not found.problems:
-        raise ToolError(*gaps.values())
-    for problem in gaps.values():
-        warn(passed_over(problem))
+    found = Classifier(reader, candidates, warn, has_json=has_json)
+    found.classify(top)
+    if missing and not found.messages and not found.problems:
+        raise ToolError(*missing.values())
+    for problem in missing.values():
+        warn(as_skipped(problem))
     if broken:
         for problem in found.problems:
             broken(problem)
@@ -204,19 +210,27 @@ def _choose_top(
     return top, True
 
 
-def _relevant_gaps(files: Files, tried: Sequence[PurePosixPath]) -> dict[Gap, Problem]:
-    """Find the gaps that may hold a message, a manual or a referenced schema."""
+def _relevant_missing(
+    files: Files, tried: Sequence[PurePosixPath]
+) -> dict[MissingFolder, Problem]:
+    """Find the missing folders that may hold a message, a manual or a schema."""
     folders = (*tried, STAGING, CHAPTERS)
-    gaps = (gap for gap in files.gaps() if any(map(gap.overlaps, folders)))
-    return {gap: files.problem_of(gap) for gap in gaps}
+    missing = (
+        absent
+        for absent in files.missing_folders()
+        if any(map(absent.overlaps, folders))
+    )
+    return {absent: files.problem_of(absent) for absent in missing}
 
 
-def _is_needed(gap: Gap, top: PurePosixPath, files: Files, only: Sequence[str]) -> bool:
-    """Whether a gap is the whole set or a chosen version. Others may be anything."""
-    if top.is_relative_to(gap.path) or (top, gap.path) == (STAGING, PUBLISHED):
+def _is_needed(
+    absent: MissingFolder, top: PurePosixPath, files: Files, only: Sequence[str]
+) -> bool:
+    """Whether a missing folder would hold all schemas, or a version that is chosen."""
+    if top.is_relative_to(absent.path) or (top, absent.path) == (STAGING, PUBLISHED):
         return True
-    *_, app, version = ("", *files.above, *gap.path.parts)
+    *_, app, version = ("", *files.above, *absent.path.parts)
     chosen = {normalize("NFC", word) for word in only}
     if chosen and chosen.isdisjoint(selectors(Address(app, version, ""))):
         return False
-    return top in gap.path.parents[:2] and bool(VERSION.fullmatch(version))
+    return top in absent.path.parents[:2] and bool(VERSION.fullmatch(version))

@@ -29,7 +29,7 @@ class Reader:
                 self._results[path] = error
         return self._results[path]
 
-    def glance(self, path: PurePosixPath) -> str | None:
+    def peek_text(self, path: PurePosixPath) -> str | None:
         """Return a file's rough text, or `None` if the file itself is not at hand."""
         try:
             raw = self.files.read(path)
@@ -41,23 +41,23 @@ class Reader:
 
     def is_candidate(self, path: PurePosixPath) -> bool:
         """Whether a file is worth parsing, even if nothing refers to it."""
-        if is_json(path) or self.files.are_named or is_declared(path.name):
+        if is_json(path) or self.files.named_by_user or is_declared(path.name):
             return True
         if path.suffix.lower() not in OTHER_SUFFIXES:
             return False
-        text = self.glance(path)
+        text = self.peek_text(path)
         return text is None or heuristics.may_hold_a_schema(text, path.name)
 
     def is_schema(self, path: PurePosixPath) -> bool:
         """Whether a candidate is evidently meant as a schema, even if it is broken."""
         if is_declared(path.name):
             return True
-        is_expected = is_json(path) or self.files.are_named
+        is_expected = is_json(path) or self.files.named_by_user
         if isinstance(result := self.read(path), Document):
             if is_expected:
                 return heuristics.looks_like_a_schema(result.value)
             return heuristics.is_clearly_a_schema(result.value)
-        text = self.glance(path) or ""
+        text = self.peek_text(path) or ""
         return is_expected or heuristics.reads_like_a_schema(text, path.name)
 
     def referenced(
@@ -68,12 +68,12 @@ class Reader:
             p for p in self.files.walk(top) if p not in documents and not is_json(p)
         )
         unread = {path for path in rest if path.suffix.lower() not in MANUAL_PARTS}
-        if not unread and not self.files.are_named:
+        if not unread and not self.files.named_by_user:
             return
         seen, pending = set(documents), list(documents.items())
         for path, document in pending:  # Grows as files are read.
             targets = referenced_paths(path, document.value)
-            if self.files.are_named:
+            if self.files.named_by_user:
                 targets = [p for p in targets if self.files.reach(p)]
             else:  # An `$id` can give a reference another folder than the file has.
                 names = referenced_names(document.value)

@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 from ...common.errors import refuse
 from ..access.files import MANUAL_PARTS, Folder, is_ignored
 
-_PROJECT_MARKS = (".git", "pyproject.toml")
+_PROJECT_MARKERS = (".git", "pyproject.toml")
 
 
 class Surroundings:
@@ -33,7 +33,7 @@ def _top(file: Path) -> Path:
     visible = []
     for folder in file.parents:
         visible.append(folder)
-        if any((folder / mark).exists() for mark in _PROJECT_MARKS):
+        if any((folder / mark).exists() for mark in _PROJECT_MARKERS):
             return folder
         if is_ignored(folder.name):  # Nothing in it could be reached from above.
             break

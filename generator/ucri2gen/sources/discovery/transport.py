@@ -9,7 +9,7 @@ from ...common.errors import Warn, refuse
 from ...common.graphs import reachable
 from ..address import Address, version_order
 from ..document import Document
-from .layout import API, Source, is_of_transport
+from .layout import API, Source, is_transport_file
 from .reader import Reader
 from .references import referenced_paths
 
@@ -35,7 +35,7 @@ class ClientApi:
 
 
 def is_client_api(path: PurePosixPath) -> bool:
-    return path.name == _DOCUMENT and is_of_transport(path) and len(path.parts) == 4
+    return path.name == _DOCUMENT and is_transport_file(path) and len(path.parts) == 4
 
 
 def find_api(sources: Sequence[Source], warn: Warn) -> ClientApi:

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from ...common.errors import Problem, ToolError, Warn, silence
 from ...schema.catalog import owners_of
 from ...sources.access.files import Files
-from ...sources.discovery.classifier import passed_over
+from ...sources.discovery.classifier import as_skipped
 from ...sources.discovery.layout import SCHEMA_FOLDERS, read_source
 from .lock import Lock
 from .selection import fetched_path
@@ -26,31 +26,35 @@ def restore(
         matches = (raw for raw in _contents(sources, path) if pinned.holds(path, raw))
         if (content := next(matches, None)) is not None:
             found[path] = content
-    if missing := sorted(pinned.files.keys() - found):
+    if unmatched := sorted(pinned.files.keys() - found):
         cause = "the source no longer gives what the lock pins"
         remedy = (
             "Nothing was changed. To take the source as it is, fetch without --locked."
         )
-        gaps = (p for each in sources for p in gaps_over(missing, each, SCHEMA_FOLDERS))
-        lost = (Problem(str(folder / path), cause, remedy) for path in missing)
-        raise ToolError(*gaps, *lost)
+        missing = (
+            p
+            for each in sources
+            for p in explain_missing(unmatched, each, SCHEMA_FOLDERS)
+        )
+        lost = (Problem(str(folder / path), cause, remedy) for path in unmatched)
+        raise ToolError(*missing, *lost)
     return found
 
 
-def gaps_over(
+def explain_missing(
     pinned: Collection[PurePosixPath], files: Files, tops: Sequence[PurePosixPath]
 ) -> Iterator[Problem]:
     """Name each missing submodule or link in which one of these files would lie."""
     origins = [origin for path in pinned for origin in _origins(files, path, tops)]
-    for gap in files.gaps():
-        if any(map(gap.overlaps, origins)):
-            yield files.problem_of(gap)
+    for absent in files.missing_folders():
+        if any(map(absent.overlaps, origins)):
+            yield files.problem_of(absent)
 
 
 def _contents(sources: Sequence[Files], path: PurePosixPath) -> Iterator[bytes]:
     for files in sources:
         # A file that the user named may have been renamed.
-        named = files.walk(PurePosixPath()) if files.are_named else ()
+        named = files.walk(PurePosixPath()) if files.named_by_user else ()
         present = filter(files.reach, _origins(files, path, SCHEMA_FOLDERS))
         for origin in (*named, *present):
             with suppress(ToolError):
@@ -74,10 +78,10 @@ def _warn_of_unpinned(pinned: Lock, opened: Sequence[Files], warn: Warn) -> None
             sources.append(read_source(files, warn, broken=silence))
         except ToolError as error:
             for problem in error.problems:
-                warn(passed_over(problem))
+                warn(as_skipped(problem))
     for address, source in owners_of(sources, warn).items():
         if address not in source.messages:
-            warn(passed_over(source.unreadable[address][0]))
+            warn(as_skipped(source.unreadable[address][0]))
             continue
         path = source.path_of(address)
         if fetched_path(path, source, address) not in pinned.files:

@@ -72,7 +72,7 @@ def fetched_path(
     # If the source is only a part of `apps/`, its paths lack the app or the version.
     own = source.path_of(address).relative_to(source.top)
     prefix = address[: 3 - len(own.parts)] if address.app else ()
-    if source.files.are_named and path in source.schemas:
+    if source.files.named_by_user and path in source.schemas:
         path = path.with_name(_name_in_a_folder(source.schemas[path], path))
     return PurePosixPath(*prefix, path.relative_to(source.top))
 

@@ -23,7 +23,7 @@ from ...sources.arguments import is_remote, open_files, rebased
 from ...sources.discovery.layout import Source, read_source
 from . import lock
 from .lock import Lock, Pin, load_lock
-from .locked import gaps_over, restore
+from .locked import explain_missing, restore
 from .selection import collect, collect_api
 
 OFFICIAL = "git+https://github.com/PMeV-EFUL/ucri2"
@@ -41,18 +41,18 @@ class Fetched:
     changed: int
 
 
-def at_refs(words: Sequence[str], refs: Sequence[str]) -> list[str]:
+def at_refs(specs: Sequence[str], refs: Sequence[str]) -> list[str]:
     """Name each git source at each of the refs. The default is the standard."""
-    if not words:
-        words, refs = [OFFICIAL], refs or [OFFICIAL_REF]
+    if not specs:
+        specs, refs = [OFFICIAL], refs or [OFFICIAL_REF]
     if not refs:
-        return list(words)
-    sources = (parse_git(word) for word in words)
-    return list(dict.fromkeys(s.at(ref).word for s in sources for ref in refs))
+        return list(specs)
+    sources = (parse_git(spec) for spec in specs)
+    return list(dict.fromkeys(s.at(ref).spec for s in sources for ref in refs))
 
 
 def fetch(
-    words: Sequence[str],
+    specs: Sequence[str],
     folder: Path,
     warn: Warn,
     *,
@@ -60,9 +60,9 @@ def fetch(
     guard: Callable[[Source], None] | None = None,
 ) -> Fetched:
     """`guard` gets each source before anything is written, and may refuse."""
-    for word in (word for word in words if not is_remote(word)):
-        refuse_half_changed(Path(word), USEFUL)
-    opened = open_files(words)
+    for spec in (spec for spec in specs if not is_remote(spec)):
+        refuse_half_changed(Path(spec), USEFUL)
+    opened = open_files(specs)
     pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
     sources = [read_source(each, warn) for _, each in opened]
     if guard:
@@ -73,29 +73,31 @@ def fetch(
         files |= collect_api(sources, warn)
     earlier = load_lock(folder)
     dropped = earlier.files.keys() - files if earlier else set()
-    if gaps := [p for s in sources for p in gaps_over(dropped, s.files, [s.top])]:
-        raise ToolError(*gaps)  # A missing submodule must not delete pinned files.
-    for word in (word for word in words if without_credentials(word) != word):
+    if missing := [
+        p for s in sources for p in explain_missing(dropped, s.files, [s.top])
+    ]:
+        raise ToolError(*missing)  # A missing submodule must not delete pinned files.
+    for spec in (spec for spec in specs if without_credentials(spec) != spec):
         cause = "is pinned without its user, password or query parameters"
         remedy = "If it needs them, name it again in full on each fetch."
-        warn(Problem(without_credentials(word), cause, remedy))
+        warn(Problem(without_credentials(spec), cause, remedy))
     digests = {path: lock.digest(content) for path, content in files.items()}
     messages = _messages(files, str(folder))
     return _install(files, messages, Lock(tuple(pins), digests), folder, warn)
 
 
-def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
-    """Fetch what the lock pins. `words` can supply the credentials that it lacks."""
+def fetch_locked(specs: Sequence[str], folder: Path, warn: Warn) -> Fetched:
+    """Fetch what the lock pins. `specs` can supply the credentials that it lacks."""
     pinned, shown = load_lock(folder), str(folder / lock.NAME)
     if pinned is None:
         refuse(shown, "there is no lock", "Fetch once without --locked.")
-    given = {_recorded(word, folder): word for word in words}
+    given = {_recorded(spec, folder): spec for spec in specs}
     for name in sorted(given.keys() - {pin.source for pin in pinned.sources}):
         refuse(shown, f"does not pin {name}", "Fetch without --locked.")
     exact = []
     for pin in pinned.sources:
-        word = given.get(pin.source) or rebased(pin.source, folder, Path())
-        exact.append(parse_git(word).at(pin.commit).word if pin.commit else word)
+        spec = given.get(pin.source) or rebased(pin.source, folder, Path())
+        exact.append(parse_git(spec).at(pin.commit).spec if pin.commit else spec)
     files = restore(pinned, [each for _, each in open_files(exact)], folder, warn)
     try:
         messages = _messages(files, str(folder))
@@ -106,21 +108,21 @@ def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
     return _install(files, messages, pinned, folder, warn)
 
 
-def unpinned(words: Sequence[str], folder: Path) -> list[str]:
+def unpinned(specs: Sequence[str], folder: Path) -> list[str]:
     """List the sources that the lock lacks. A source without a ref matches any ref."""
-    pinned = load_lock(folder) if words else None
+    pinned = load_lock(folder) if specs else None
     if pinned is None:
         return []
     known = {pin.source for pin in pinned.sources}
-    known |= {parse_git(s).at("HEAD").word for s in known if s.startswith("git+")}
-    names = {_recorded(word, folder): word for word in words}
-    whole = {n: parse_git(n).word if n.startswith("git+") else n for n in names}
+    known |= {parse_git(s).at("HEAD").spec for s in known if s.startswith("git+")}
+    names = {_recorded(spec, folder): spec for spec in specs}
+    whole = {n: parse_git(n).spec if n.startswith("git+") else n for n in names}
     lacking = [name for name in names if known.isdisjoint((name, whole[name]))]
     return [without_credentials(names[name]) for name in lacking]
 
 
-def _recorded(word: str, folder: Path) -> str:
-    return without_credentials(rebased(word, Path(), folder))
+def _recorded(spec: str, folder: Path) -> str:
+    return without_credentials(rebased(spec, Path(), folder))
 
 
 def _install(

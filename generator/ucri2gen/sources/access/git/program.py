@@ -35,7 +35,7 @@ class Git:
     remedy: str = ""
     """The remedy to show when git gives no advice of its own."""
 
-    def run(self, *arguments: str, given: bytes = b"", **variables: str) -> bytes:
+    def run(self, *arguments: str, stdin: bytes = b"", **variables: str) -> bytes:
         try:
             process = subprocess.Popen(
                 ["git", *self.options, *arguments],
@@ -48,7 +48,7 @@ class Git:
         except FileNotFoundError:
             self.source.refuse("the program git is not installed", "Install it.")
         try:
-            output, errors = process.communicate(given, SECONDS)
+            output, errors = process.communicate(stdin, SECONDS)
         except subprocess.TimeoutExpired:
             self.source.refuse(f"git did not finish in {SECONDS} seconds", self.remedy)
         finally:

@@ -9,9 +9,9 @@ from tempfile import TemporaryDirectory
 from ....common import progress
 from ...parsers.encodings import MAX_FILE_SIZE
 from ...parsers.formats import OTHER_SUFFIXES
-from ..files import MAX_TOTAL_SIZE, NO_ROOM, TOO_LARGE, USEFUL, Snapshot
+from ..files import MAX_TOTAL_SIZE, OVER_BUDGET, TOO_LARGE, USEFUL, Snapshot
 from ..links import Links
-from ..missing_folders import GITMODULES, Gap, half_changed, submodules
+from ..missing_folders import GITMODULES, MissingFolder, half_changed, submodules
 from .program import Git, GitError
 from .remote import download
 from .url import GitSource, parse_git
@@ -23,8 +23,8 @@ _USE_SUBDIRECTORY = "Name the folder of the schemas with #subdirectory=PATH."
 _Hashes = dict[PurePosixPath, str]
 
 
-def read_git(word: str) -> Snapshot:
-    source = parse_git(word)
+def read_git(spec: str) -> Snapshot:
+    source = parse_git(spec)
     if Path(source.url).is_dir():
         git = Git(source, ("-C", source.url))
         try:
@@ -52,11 +52,11 @@ def _snapshot(source: GitSource, git: Git, commit: str | None, prefix: str) -> S
     reader.follow_links()
     for store, blobs in reader.deferred:
         if not reader.add_files(store, blobs):
-            reader.contents |= dict.fromkeys(blobs, NO_ROOM)
+            reader.contents |= dict.fromkeys(blobs, OVER_BUDGET)
     contents = {str(p.relative_to(top)): raw for p, raw in reader.contents.items()}
-    gaps = (seen for gap in reader.gaps for seen in gap.seen_from(top))
+    missing = (seen for absent in reader.missing for seen in absent.seen_from(top))
     indirect = (path.relative_to(top) for path in reader.contents.keys() - reader.own)
-    snapshot = Snapshot(source.label, contents, top.parts, gaps, indirect=indirect)
+    snapshot = Snapshot(source.label, contents, top.parts, missing, indirect=indirect)
     snapshot.commit = commit
     return snapshot
 
@@ -72,10 +72,10 @@ class _Reader:
         self.own: set[PurePosixPath] = set()
         """The files of the outermost repository."""
         self.links: dict[PurePosixPath, bytes] = {}
-        self.gaps: list[Gap] = []
-        self.room = MAX_TOTAL_SIZE
+        self.missing: list[MissingFolder] = []
+        self.budget = MAX_TOTAL_SIZE
         self.deferred: list[tuple[Git, _Hashes]] = []
-        """YAML and linked files may be unrelated, so they get the room left over."""
+        """YAML and linked files may be unrelated, so they get the budget left over."""
 
     def add(self, git: Git, commit: str, mount: PurePosixPath) -> bool:
         """Add a repository that lies at `mount`. Returns false if it is too large."""
@@ -89,7 +89,7 @@ class _Reader:
         self.files |= {path: (git, blob) for path, blob in files.items()}
         self.own.update(() if mount.parts else files)
         self.links |= _read_blobs(git, links)
-        self.gaps += half_changed(files)
+        self.missing += half_changed(files)
         for path, pinned in modules.items():
             if path.is_relative_to(self.top) or self.top.is_relative_to(path):
                 stores = _local_repositories(git, commit, path.relative_to(mount))
@@ -97,9 +97,9 @@ class _Reader:
         return True
 
     def follow_links(self) -> None:
-        links = Links(self.top, self.files, self.links, self.gaps)
+        links = Links(self.top, self.files, self.links, self.missing)
         self.contents |= links.unreadable
-        self.gaps += links.gaps
+        self.missing += links.missing
         linked: dict[Git, _Hashes] = {}
         for path, original in links.originals.items():
             store, blob = self.files[original]
@@ -120,9 +120,9 @@ class _Reader:
             else:
                 wanted[path] = blobs[path]
                 total += int(size)
-        if total > self.room:
+        if total > self.budget:
             return False
-        self.room -= total
+        self.budget -= total
         self.contents |= _read_blobs(git, wanted) | refused
         return True
 
@@ -136,10 +136,10 @@ class _Reader:
                 "Give a local clone, after `git submodule update --init --recursive` "
                 "at this ref."
             )
-            self.gaps.append(Gap(path, cause, remedy))
+            self.missing.append(MissingFolder(path, cause, remedy))
         elif not self.add(store, commit, path):
             cause = f"is a git submodule with which the source {_OVER_THE_LIMIT}"
-            self.gaps.append(Gap(path, cause, _USE_SUBDIRECTORY))
+            self.missing.append(MissingFolder(path, cause, _USE_SUBDIRECTORY))
 
     def useful(self, blobs: _Hashes) -> _Hashes:
         paths = (path for path in blobs if self.top in path.parents)
@@ -187,4 +187,4 @@ def _read_blobs(git: Git, blobs: _Hashes) -> dict[PurePosixPath, bytes]:
 
 def _cat_file(git: Git, option: str, blobs: _Hashes) -> bytes:
     lines = "".join(f"{blob}\n" for blob in blobs.values())
-    return git.run("cat-file", option, given=lines.encode())
+    return git.run("cat-file", option, stdin=lines.encode())

@@ -9,7 +9,7 @@ from .program import Git, GitError
 from .url import GitSource
 
 # These are the refs that a short name can mean, in git's order of preference.
-_SPELLINGS = (
+_REF_FORMS = (
     *("{}", "refs/{}", "refs/tags/{}", "refs/heads/{}"),
     *("refs/remotes/{}", "refs/remotes/{}/HEAD"),
 )
@@ -28,8 +28,8 @@ def download(source: GitSource, folder: Path) -> tuple[Git, str | None]:
         git = _new_repository(source, folder, "sha256")
     name, steps = _NAME_AND_STEPS.findall(source.ref)[0]
     name = "HEAD" if name == "@" else name
-    spellings = (spelling.format(name) for spelling in _SPELLINGS)
-    ref = next((spelling for spelling in spellings if spelling in refs), None)
+    candidates = (candidate.format(name) for candidate in _REF_FORMS)
+    ref = next((candidate for candidate in candidates if candidate in refs), None)
     is_hash = bool(re.fullmatch(f"[0-9a-fA-F]{{{digits}}}", name))
     wanted = name if is_hash else ref  # No branch can stand in for a pinned commit.
     if wanted and not steps:

@@ -31,7 +31,7 @@ class GitSource:
         return source
 
     @property
-    def word(self) -> str:
+    def spec(self) -> str:
         """Spell the source so that `parse_git` reads it back unchanged."""
         start, parts = f"git+{self.url}@{self.ref}", []
         if "@" in self.ref or _FRAGMENT.search(self.ref):
@@ -42,15 +42,15 @@ class GitSource:
 
     @property
     def label(self) -> str:
-        return without_credentials(self.word)
+        return without_credentials(self.spec)
 
     def refuse(self, cause: str, remedy: str = "") -> NoReturn:
         refuse(self.label, cause, remedy)
 
 
-def parse_git(word: str) -> GitSource:
+def parse_git(spec: str) -> GitSource:
     """`git+URL[@REF][#subdirectory=PATH]` or `git+URL#ref=REF[&subdirectory=PATH]`."""
-    rest, *fragments = _FRAGMENT.split(word.removeprefix("git+"), maxsplit=1)
+    rest, *fragments = _FRAGMENT.split(spec.removeprefix("git+"), maxsplit=1)
     fragment = "".join(fragments)
     if fragment.startswith("ref="):
         quoted, _, fragment = fragment.removeprefix("ref=").partition("&")
