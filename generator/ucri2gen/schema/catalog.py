@@ -37,13 +37,13 @@ class Message:
     """Why the file cannot be read, if this only stands in for it. Only for `diff`."""
 
     @property
-    def is_of_api(self) -> bool:
+    def is_openapi(self) -> bool:
         return is_openapi(self.document.value)
 
     @property
     def file_address(self) -> Address:
         """Its key in `Source.messages`. The messages of an OpenAPI file share one."""
-        if not self.is_of_api:
+        if not self.is_openapi:
             return self.address
         return next(a for a, d in self.source.messages.items() if d is self.document)
 
@@ -144,7 +144,9 @@ def named(name: str, messages: Iterable[Message]) -> Message:
     """The message that a user calls `APP/VERSION/MESSAGE`."""
     known = {str(message.address): message for message in messages}
     name = normalize("NFC", name)
-    within = [m for m in known.values() if m.is_of_api and m.address.short_name == name]
+    within = [
+        m for m in known.values() if m.is_openapi and m.address.short_name == name
+    ]
     if name not in known and len(within) == 1:
         return within[0]
     if name not in known:

@@ -43,11 +43,11 @@ class Fingerprints:
     def __call__(self, schema: Schema) -> str:
         schema = dereferenced(schema)
         if schema not in self._known:
-            add_digests([schema], lambda s: outline(s)[0], needs, self._known)
+            add_digests([schema], lambda s: outline(s)[0], subschemas_of, self._known)
         return self._known[schema]
 
 
-def needs(schema: Schema) -> list[Schema]:
+def subschemas_of(schema: Schema) -> list[Schema]:
     """Every schema that checking a value against this one can ask."""
     return [dereferenced(child) for child in outline(schema)[1]]
 

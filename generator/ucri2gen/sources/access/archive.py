@@ -20,8 +20,8 @@ from .files import (
     MAX_FOLDER_DEPTH,
     MAX_TOTAL_SIZE,
     OVER_BUDGET,
+    READ_SUFFIXES,
     TOO_LARGE,
-    USEFUL,
     Snapshot,
     is_ignored,
 )
@@ -91,7 +91,9 @@ def _contents(
     archive: ZipFile, files: _Entries, linked: _Entries, label: str
 ) -> dict[PurePosixPath, bytes | str]:
     """YAML and linked files may be unrelated, so they get the budget that is left."""
-    useful = {p: entry for p, entry in files.items() if p.suffix.lower() in USEFUL}
+    useful = {
+        p: entry for p, entry in files.items() if p.suffix.lower() in READ_SUFFIXES
+    }
     later = {p: useful.pop(p) for p in [*useful] if p.suffix.lower() in OTHER_SUFFIXES}
     contents: dict[PurePosixPath, bytes | str] = {}
     budget = MAX_TOTAL_SIZE

@@ -13,8 +13,8 @@ from ..parsers.formats import SCHEMA_SUFFIXES
 from .missing_folders import MissingFolder, empty_submodules
 
 IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
-MANUAL_PARTS = (".md", *IMAGES)
-USEFUL = (*SCHEMA_SUFFIXES, *MANUAL_PARTS)
+MANUAL_SUFFIXES = (".md", *IMAGES)
+READ_SUFFIXES = (*SCHEMA_SUFFIXES, *MANUAL_SUFFIXES)
 """Only files with these endings are read from a repository or an archive."""
 MAX_TOTAL_SIZE = 256 * 1024 * 1024
 MAX_ENTRIES = 100_000

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import PurePosixPath, PureWindowsPath
 
-from .files import MAX_ENTRIES, MAX_FOLDER_DEPTH, USEFUL, is_ignored
+from .files import MAX_ENTRIES, MAX_FOLDER_DEPTH, READ_SUFFIXES, is_ignored
 from .missing_folders import MissingFolder
 
 _MAX_HOPS = 40
@@ -121,7 +121,7 @@ class Links:
         return path[: len(self._top)] == self._top
 
     def _add(self, path: PurePosixPath, target: _Target) -> None:
-        is_useful = path.suffix.lower() in USEFUL
+        is_useful = path.suffix.lower() in READ_SUFFIXES
         if not isinstance(target, MissingFolder) and not self._is_inside(target):
             if target in self._files and not is_useful:
                 return

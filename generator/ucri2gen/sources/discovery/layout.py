@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 
 from ...common.errors import Problem, SchemaError, ToolError, Warn, refuse, silence
-from ..access.files import MANUAL_PARTS, Files, Folder
+from ..access.files import MANUAL_SUFFIXES, Files, Folder
 from ..access.missing_folders import MissingFolder
 from ..address import VERSION, Address, selectors
 from ..document import Document, file_stem
@@ -60,7 +60,7 @@ class Source:
         has_apps = any(address.app for address in self.messages)
         folders = (self.top, STAGING, CHAPTERS) if has_apps else ()
         paths = (path for folder in folders for path in self.files.walk(folder))
-        return frozenset(p for p in paths if p.suffix.lower() in MANUAL_PARTS)
+        return frozenset(p for p in paths if p.suffix.lower() in MANUAL_SUFFIXES)
 
     def has(self, path: PurePosixPath) -> bool:
         return path in self.other_files

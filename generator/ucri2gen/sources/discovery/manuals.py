@@ -22,7 +22,7 @@ MANUAL = "manual_documentation.md"
 _ON_A_DRIVE = re.compile(r"[A-Za-z]:(/|[^.]*$)")
 
 
-class Holder(Protocol):
+class ManualSource(Protocol):
     """Holds the chapters and images of a manual or a document."""
 
     @property
@@ -42,13 +42,13 @@ class Text:
         return Problem(f"{self.shown}:{line}", cause, remedy, spot)
 
 
-def read_text(source: Holder, path: PurePosixPath, warn: Warn) -> Text:
+def read_text(source: ManualSource, path: PurePosixPath, warn: Warn) -> Text:
     shown = source.files.show(path)
     with _with_spots(shown):
         return Text(path, shown, decode_text(read_file(source, path), shown, warn))
 
 
-def read_file(source: Holder, path: PurePosixPath) -> bytes:
+def read_file(source: ManualSource, path: PurePosixPath) -> bytes:
     """Read a manual, a chapter or an image."""
     shown = source.files.show(path)
     with _with_spots(shown):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePosixPath
 
 from ...common.errors import SchemaError, ToolError, Warn
-from ..access.files import MANUAL_PARTS, Files
+from ..access.files import MANUAL_SUFFIXES, Files
 from ..access.placeholders import refuse_placeholder
 from ..document import Document, Position, file_stem
 from ..parsers.encodings import decode_text
@@ -67,7 +67,7 @@ class Reader:
         rest = (
             p for p in self.files.walk(top) if p not in documents and not is_json(p)
         )
-        unread = {path for path in rest if path.suffix.lower() not in MANUAL_PARTS}
+        unread = {path for path in rest if path.suffix.lower() not in MANUAL_SUFFIXES}
         if not unread and not self.files.named_by_user:
             return
         seen, pending = set(documents), list(documents.items())

@@ -4,12 +4,12 @@ import os
 from pathlib import Path, PurePosixPath
 
 from ...common.errors import refuse
-from ..access.files import MANUAL_PARTS, Folder, is_ignored
+from ..access.files import MANUAL_SUFFIXES, Folder, is_ignored
 
 _PROJECT_MARKERS = (".git", "pyproject.toml")
 
 
-class Surroundings:
+class DocumentFolder:
     """The folder within which a document's includes and images must stay."""
 
     def __init__(self, file: Path) -> None:
@@ -25,7 +25,7 @@ class Surroundings:
         (self.path,) = self.files.walk(PurePosixPath())
 
     def has(self, path: PurePosixPath) -> bool:
-        return path.suffix.lower() in MANUAL_PARTS and self.files.reach(path)
+        return path.suffix.lower() in MANUAL_SUFFIXES and self.files.reach(path)
 
 
 def _top(file: Path) -> Path:

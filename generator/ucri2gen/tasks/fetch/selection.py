@@ -9,7 +9,7 @@ from ...docs.handbooks.app_handbook import survey
 from ...schema.catalog import Message, by_version, load_messages
 from ...schema.model.nodes import Node
 from ...schema.transport import load_api
-from ...sources.access.files import MANUAL_PARTS
+from ...sources.access.files import MANUAL_SUFFIXES
 from ...sources.address import Address
 from ...sources.discovery.heuristics import is_clearly_a_schema
 from ...sources.discovery.layout import CHAPTERS, STAGING, Source
@@ -30,7 +30,7 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
             target = fetched_path(path, source, group[0].file_address)
             if files.setdefault(target, content) == content:
                 continue
-            if path.suffix.lower() not in MANUAL_PARTS:
+            if path.suffix.lower() not in MANUAL_SUFFIXES:
                 cause = f"an earlier source has another {target}, and both are needed"
                 remedy = "Fetch the bundled apps/, or fetch them into separate folders."
                 refuse(source.files.show(path), cause, remedy)
@@ -57,7 +57,7 @@ def _needed(messages: list[Message]) -> Iterator[PurePosixPath]:
         return [target for target in targets if target in source.documents]
 
     # OpenAPI also refers to files that are no schemas, such as responses.
-    if messages[0].is_of_api:
+    if messages[0].is_openapi:
         yield from reachable([source.path_of(messages[0].file_address)], parts)
     if handbook := survey(messages, silence):
         yield from handbook.sources

@@ -17,7 +17,7 @@ from ...output.transaction import (
 )
 from ...schema.catalog import Message, load_messages
 from ...sources.access.credentials import without_credentials
-from ...sources.access.files import MANUAL_PARTS, USEFUL, Snapshot
+from ...sources.access.files import MANUAL_SUFFIXES, READ_SUFFIXES, Snapshot
 from ...sources.access.git.url import parse_git
 from ...sources.arguments import is_remote, open_files, rebased
 from ...sources.discovery.layout import Source, read_source
@@ -61,7 +61,7 @@ def fetch(
 ) -> Fetched:
     """`guard` gets each source before anything is written, and may refuse."""
     for spec in (spec for spec in specs if not is_remote(spec)):
-        refuse_half_changed(Path(spec), USEFUL)
+        refuse_half_changed(Path(spec), READ_SUFFIXES)
     opened = open_files(specs)
     pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
     sources = [read_source(each, warn) for _, each in opened]
@@ -166,7 +166,7 @@ def _earlier(
     """Load the earlier messages. A new file stands in for an edited or deleted one."""
     lost = {p: new[p] for p in sorted(old.files.keys() - intact) if p in new}
     for path, content in lost.items():
-        if path.suffix.lower() not in MANUAL_PARTS and not old.holds(path, content):
+        if path.suffix.lower() not in MANUAL_SUFFIXES and not old.holds(path, content):
             cause = "HAS CHANGED AT ITS SOURCE, UNDER THE SAME VERSION NUMBER"
             remedy = "Your copy was edited or missing, so the two cannot be compared."
             warn(Problem(str(folder / path), cause, remedy))

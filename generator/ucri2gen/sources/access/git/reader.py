@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from ....common import progress
 from ...parsers.encodings import MAX_FILE_SIZE
 from ...parsers.formats import OTHER_SUFFIXES
-from ..files import MAX_TOTAL_SIZE, OVER_BUDGET, TOO_LARGE, USEFUL, Snapshot
+from ..files import MAX_TOTAL_SIZE, OVER_BUDGET, READ_SUFFIXES, TOO_LARGE, Snapshot
 from ..links import Links
 from ..missing_folders import GITMODULES, MissingFolder, half_changed, submodules
 from .program import Git, GitError
@@ -143,7 +143,9 @@ class _Reader:
 
     def useful(self, blobs: _Hashes) -> _Hashes:
         paths = (path for path in blobs if self.top in path.parents)
-        return {path: blobs[path] for path in paths if path.suffix.lower() in USEFUL}
+        return {
+            path: blobs[path] for path in paths if path.suffix.lower() in READ_SUFFIXES
+        }
 
 
 def _tree(git: Git, commit: str, mount: PurePosixPath) -> list[_Hashes]:
