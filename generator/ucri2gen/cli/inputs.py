@@ -14,7 +14,7 @@ from ..common.errors import Problem, Warn, refuse
 from ..common.options import LATEST_EDITION, Language, Options
 from ..output.transaction import refuse_half_changed
 from ..sources.access.credentials import without_credentials
-from ..sources.access.files import USEFUL
+from ..sources.access.files import READ_SUFFIXES
 from ..sources.address import Address
 from ..sources.arguments import is_remote, open_sources
 from ..sources.discovery.layout import Source
@@ -87,7 +87,7 @@ def find_sources(
     """Open the given sources or else the default one, and say which that is."""
     words = words or _default_source()
     for word in (word for word in words if not is_remote(word)):
-        refuse_half_changed(Path(word), USEFUL)
+        refuse_half_changed(Path(word), READ_SUFFIXES)
         guard.reads(Path(word), "a source")
     problems: list[Problem] = []
     sources = open_sources(

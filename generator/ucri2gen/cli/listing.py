@@ -15,7 +15,7 @@ def list_messages(sources: Sources = None) -> None:
     for group in by_version(find_messages(sources)):
         app, version, _ = group[0].address
         names = ", ".join(message.address.short_name for message in group)
-        document = group[0].address.folder.name if group[0].is_of_api else "-"
+        document = group[0].address.folder.name if group[0].is_openapi else "-"
         rows.append((app or document, version or "-", names))
     widths = [max(len(row[column]) for row in rows) for column in (0, 1)]
     for app, version, names in rows:

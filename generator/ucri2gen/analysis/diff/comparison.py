@@ -26,10 +26,10 @@ def compare_sets(
     """With `as_files`, each side is one file, and the files' names do not matter."""
     solver = Solver()
     old, new = _without_hidden(old, new), _without_hidden(new, old)
-    if as_files and not (old[0].is_of_api or new[0].is_of_api):
+    if as_files and not (old[0].is_openapi or new[0].is_openapi):
         pairing = Pairing([(old[0], new[0])])
     else:
-        if as_files and old[0].is_of_api and new[0].is_of_api:
+        if as_files and old[0].is_openapi and new[0].is_openapi:
             unit = new[0].address.unit
             names = (Address("", "", f"{unit}/{m.address.short_name}") for m in old)
             old = [replace(m, address=a) for m, a in zip(old, names, strict=True)]
@@ -66,7 +66,9 @@ def compare_sets(
 def _without_hidden(own: Sequence[Message], other: Sequence[Message]) -> list[Message]:
     """An OpenAPI file counts as one message if the other side cannot be read."""
     unread = {message.address: message for message in other if message.problems}
-    kept = (unread.get(m.file_address, m) if m.is_of_api and unread else m for m in own)
+    kept = (
+        unread.get(m.file_address, m) if m.is_openapi and unread else m for m in own
+    )
     return list(dict.fromkeys(kept))
 
 

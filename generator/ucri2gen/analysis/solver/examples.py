@@ -6,7 +6,7 @@ from typing import Any
 
 from ...common.graphs import reachable
 from ...schema.model.constraints import size_of
-from ...schema.model.fingerprints import needs
+from ...schema.model.fingerprints import subschemas_of
 from ...schema.model.schema import Schema
 
 _BY_FORMAT = {
@@ -41,7 +41,9 @@ class Examples:
 
     def learn(self, root: Schema) -> None:
         """Note each value of each example at its schema, and under its field's name."""
-        pending = [(s, e) for s in reachable([root], needs) for e in s.notes.examples]
+        pending = [
+            (s, e) for s in reachable([root], subschemas_of) for e in s.notes.examples
+        ]
         for schema, value in pending:  # The loop adds to it.
             if isinstance(value, dict | list):
                 pending += _parts(schema, value)

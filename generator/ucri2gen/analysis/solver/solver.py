@@ -12,7 +12,7 @@ from ...python.in_memory import ModelValidator, compile_model
 from ...runtime.values import identity
 from ...schema.model.choices import is_enum
 from ...schema.model.constraints import UnknownConstraint
-from ...schema.model.fingerprints import Fingerprints, needs
+from ...schema.model.fingerprints import Fingerprints, subschemas_of
 from ...schema.model.fragments import Fragment, exactly, node_of
 from ...schema.model.merger import Merger
 from ...schema.model.nodes import Node
@@ -172,7 +172,9 @@ class Solver(Search):
 
     def _listed(self, goal: Goal, schema: Schema) -> Outcome:
         outcome = self.among(goal, schema.values or ())
-        others = reachable(goal.unwanted, needs) if outcome is IMPOSSIBLE else []
+        others = (
+            reachable(goal.unwanted, subschemas_of) if outcome is IMPOSSIBLE else []
+        )
         unchecked = {name for other in others for name in other.unchecked_formats}
         if unchecked <= {*schema.unchecked_formats}:
             return outcome

@@ -13,7 +13,7 @@ from ...common import markdown
 from ...common.errors import ToolError, Warn, silence
 from ...common.locales import Locale
 from ...python.types.names import words
-from ...sources.discovery.manuals import Holder, Text, read_text
+from ...sources.discovery.manuals import ManualSource, Text, read_text
 from ...sources.parsers.encodings import MAX_FILE_SIZE
 from ..markdown import outline, print_marks
 from ..markdown.bare_urls import with_links
@@ -26,7 +26,7 @@ from .link_targets import LinkTargets
 MAX_INCLUDES = 10_000
 MAX_INCLUDE_DEPTH = 300
 
-_Source = TypeVar("_Source", bound=Holder)
+_Source = TypeVar("_Source", bound=ManualSource)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ...common.locales import Locale
 from ...common.options import DocsFormat
 from ...sources.discovery import manuals
 from ...sources.discovery.manuals import Text
-from ...sources.discovery.standalone import Surroundings
+from ...sources.discovery.standalone import DocumentFolder
 from ..markdown import outline
 from ..markdown.bare_urls import with_links
 from ..markdown.print_marks import PAGE_BREAK, without_code
@@ -114,12 +114,12 @@ def refuse_same_names(files: Sequence[Path]) -> None:
 
 
 def load_document(file: Path, locale: Locale, warn: Warn) -> Publication:
-    around = Surroundings(file)
+    around = DocumentFolder(file)
     text = manuals.read_text(around, around.path, warn)
     return _DocumentAssembler(around, around.path.parent, locale, warn).run(text)
 
 
-class _DocumentAssembler(Assembler[Surroundings]):
+class _DocumentAssembler(Assembler[DocumentFolder]):
     warns_of_fragments = True
 
     def run(self, text: Text) -> Publication:

@@ -10,7 +10,7 @@ from ...common.errors import Problem, ToolError, Warn
 from ...python.types.names import short_digest
 from ...sources.access.files import IMAGES
 from ...sources.discovery import manuals
-from ...sources.discovery.manuals import Holder, Text
+from ...sources.discovery.manuals import ManualSource, Text
 from ..markdown.links import Link
 from ..markdown.slugs import github_slug
 
@@ -23,7 +23,7 @@ class LinkTargets:
     """Marks links first and resolves them at the end, since they can point ahead."""
 
     def __init__(
-        self, source: Holder, folder: PurePosixPath, warn: Warn, is_strict: bool
+        self, source: ManualSource, folder: PurePosixPath, warn: Warn, is_strict: bool
     ) -> None:
         """`is_strict` warns of a link to a heading that its file does not have."""
         self.is_strict = is_strict

@@ -1,7 +1,7 @@
 """Finds the traits of a schema that depend on all that it leads to."""
 
 from ...common.graphs import components
-from ...schema.model.fingerprints import dereferenced, needs
+from ...schema.model.fingerprints import dereferenced, subschemas_of
 from ...schema.model.schema import Schema
 from .applicators import tries_branches
 
@@ -29,10 +29,10 @@ class Traits:
         roots = [] if schema in known else [schema]
 
         def unknown(outer: Schema) -> list[Schema]:
-            return [inner for inner in needs(outer) if inner not in known]
+            return [inner for inner in subschemas_of(outer) if inner not in known]
 
         for group in components(roots, unknown):
-            children = {child for member in group for child in needs(member)}
+            children = {child for member in group for child in subschemas_of(member)}
             cyclic = group[0] in children
             branching = any(map(tries_branches, group))
             precheck = cyclic or branching or any(known[child] for child in children)

@@ -58,7 +58,7 @@ _Place = tuple[Schema, Schema]
 
 class TypeBuilder:
     def __init__(self, messages: Sequence[Message], edition: int) -> None:
-        self._is_api = messages[0].is_of_api
+        self._is_api = messages[0].is_openapi
         # No earlier release read OpenAPI, so there no name has to stay as it was.
         self.is_edition_2 = edition >= 2 or self._is_api
         self.edition_2_differs = False

@@ -67,7 +67,7 @@ def _build(
         own = builder.type_of(schema)
         if record := builder.records.get(schema):
             records[message] = record
-            kinds = schema.kinds & ~Kind.NULL if message.is_of_api else schema.kinds
+            kinds = schema.kinds & ~Kind.NULL if message.is_openapi else schema.kinds
             if record.wrapped is None and kinds != Kind.OBJECT:
                 cause = (
                     "also allows values other than objects, which its class cannot hold"
@@ -204,7 +204,7 @@ def _without_rivals(messages: Sequence[Message], warn: Warn) -> list[Message]:
         wanted = {
             path[:1]: f"app {address.app}" if address.app else f"file {address.unit}"
         }
-        if not message.is_of_api:
+        if not message.is_openapi:
             wanted[*path, class_name(address.name)] = address.name
         for key, owner in wanted.items():
             first, holder = holders.setdefault(key, (owner, message))

@@ -21,7 +21,7 @@ from ucri2gen.analysis.diff.candidates.walker import find_candidates
 from ucri2gen.analysis.diff.renames.matches import renames
 from ucri2gen.analysis.solver.solver import Solver
 from ucri2gen.common.graphs import reachable
-from ucri2gen.schema.model.fingerprints import needs
+from ucri2gen.schema.model.fingerprints import subschemas_of
 
 LABELS = Path(__file__).with_name("labels")
 STANDARDS = {"gbfs": ("v2.3", "v3.0"), "vda5050": ("2.1.0", "3.0.0")}
@@ -68,7 +68,7 @@ def test_precision_and_recall_on_two_other_standards():
 def neighbours(schemas):
     """Each two fields of one object, as if one were removed and the other added."""
     seen = set()
-    for schema in reachable(schemas, needs):
+    for schema in reachable(schemas, subschemas_of):
         fields = schema.properties
         for names in combinations(fields, 2):
             if (key := (*names, fields[names[0]].notes.description)) not in seen:

@@ -9,7 +9,7 @@ from ....python.types.names import class_name
 from ....runtime.values import identity
 from ....schema.model.choices import is_enum, tests_presence
 from ....schema.model.constraints import Constraint
-from ....schema.model.fingerprints import needs, outline
+from ....schema.model.fingerprints import outline, subschemas_of
 from ....schema.model.schema import Kind, Others, Schema
 from ....schema.phrases import as_json, constraints, in_words, kind_names, summary
 from ..candidates.branches import narrowed
@@ -198,7 +198,7 @@ def _edited_enum(
         return outline(pair[0])[0] != outline(pair[1])[0]
 
     def parts(pair: tuple[Schema, Schema]) -> Iterable[tuple[Schema, Schema]]:
-        return () if differs(pair) else zip(*map(needs, pair), strict=True)
+        return () if differs(pair) else zip(*map(subschemas_of, pair), strict=True)
 
     match list(filter(differs, reachable([(old, new)], parts))):
         case [(was, now)] if is_enum(was) and is_enum(now) and was.types == now.types:
