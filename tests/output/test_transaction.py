@@ -21,7 +21,7 @@ def put(folder, files):
 
 @pytest.mark.parametrize("method", ["write_bytes", "replace"])
 @pytest.mark.parametrize("fault", [OSError(28, "No space left"), KeyboardInterrupt()])
-def test_a_fault_at_any_step_changes_nothing(tmp_path, monkeypatch, method, fault):
+def test_an_error_at_any_step_changes_nothing(tmp_path, monkeypatch, method, fault):
     put(tmp_path, OLD)
     before, real = snapshot_of(tmp_path), getattr(Path, method)
     for step in itertools.count():

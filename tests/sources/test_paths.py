@@ -1,4 +1,4 @@
-"""Drives, and names that look like them."""
+"""Windows drives, and file names that look like them."""
 
 import ntpath
 import sys

@@ -47,7 +47,7 @@ def test_each_layout(tmp_path, source, expected):
     assert (addresses(messages), warnings) == ([expected], [])
 
 
-def test_a_schema_that_is_passed_over_is_named(tmp_path):
+def test_a_schema_that_is_skipped_is_named(tmp_path):
     files = {
         "app/1.0/a.schema.json": JOB,
         "app/1.0.1/b.schema.json": JOB,

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 @dataclass(frozen=True)
 class Spot:
-    """A place in a file, for machine-readable reports."""
+    """A file, JSON pointer and line, for machine-readable reports."""
 
     file: str
     pointer: str = ""
@@ -59,14 +59,14 @@ def refuse(place: str | Path, cause: str, remedy: str = "") -> NoReturn:
 
 
 def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
-    """A sentence that offers the nearest known word, or nothing."""
+    """Return "Did you mean ...?" with the nearest known word, or an empty string."""
     nearest = get_close_matches(word, sorted(known), n=1, cutoff=cutoff)
     return f"Did you mean {nearest[0]!r}?" if nearest else ""
 
 
 @contextmanager
 def once_for_each_cause(warn: Warn) -> Iterator[Warn]:
-    """Holds warnings back, and then gives the first of each cause with their number."""
+    """Collect warnings, and report each cause once, with the number of its places."""
     found: dict[tuple[str, str], dict[Problem, None]] = {}
 
     def collect(problem: Problem) -> None:

@@ -1,4 +1,4 @@
-"""Workflow commands, which GitHub Actions shows beside the lines that they name."""
+"""Writes annotations, which GitHub Actions shows beside the lines that they name."""
 
 import os
 from collections import Counter
@@ -43,7 +43,7 @@ class Annotation:
 
 
 def total(annotations: Iterable[Annotation]) -> str:
-    """A plain line, since one more annotation could be among those that are dropped."""
+    """Count the annotations in a plain line, since GitHub may drop one more of them."""
     counts = Counter(annotation.level for annotation in annotations)
     line = ", ".join(counted(counts[level], level) for level in _LEVELS) + "."
     if max(counts.values(), default=0) > _MAX_SHOWN:

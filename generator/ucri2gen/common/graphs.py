@@ -62,7 +62,7 @@ def components(
 def cycles(
     roots: Iterable[Vertex], children: Callable[[Vertex], Iterable[Vertex]]
 ) -> Iterator[list[Vertex]]:
-    """The components in which every vertex leads back to itself."""
+    """Yield the components that contain a cycle."""
     for component in components(roots, children):
         if len(component) > 1 or component[0] in children(component[0]):
             yield component
@@ -80,7 +80,7 @@ def add_digests(
         return [vertex for vertex in vertices if vertex not in found]
 
     for component in components(unknown(roots), lambda v: unknown(children(v))):
-        # Refine the members' digests until a round tells no more of them apart.
+        # Refine the digests until the number of distinct ones stops growing.
         colours = {vertex: _digest(label(vertex)) for vertex in component}
         kinds = 0
         while kinds != (kinds := len(set(colours.values()))):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 class Configured(str):
-    """A value from the configuration, which is not to be blamed on a flag."""
+    """A value from the configuration file. Errors name its place there, not a flag."""
 
     place: str
 
@@ -31,7 +31,7 @@ class TargetName(StrEnum):
 
 
 LATEST_EDITION = 2
-"""A new edition brings better types, where those need other generated names."""
+"""An improvement that changes generated names is only made in a new edition."""
 
 
 class FailOn(StrEnum):
@@ -64,7 +64,7 @@ class Severity(StrEnum):
 
 @dataclass(frozen=True)
 class Options:
-    """All that decides the output of `generate`, besides the schemas."""
+    """Everything that decides the output of `generate`, besides the schemas."""
 
     package: str = "ucri2"
     language: Language = Language.EN
@@ -77,7 +77,7 @@ class Options:
     edition: int = 1
     plan: Path | None = None
     names: Mapping[str, str] = field(default_factory=dict)
-    """From `Class` or `app.Class` to the name that it gets instead."""
+    """Maps `Class` or `app.Class` to the name to generate instead."""
     transport: bool = False
 
 

@@ -1,4 +1,4 @@
-"""Writes the path of a field as people write it."""
+"""Formats the path of a field in dotted notation."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""Checks file names for every system, since files are shared through git."""
+"""Checks that file names work on Windows too, since files are shared through git."""
 
 import re
 from pathlib import PurePosixPath, PureWindowsPath

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-# The first unassigned code point is U+0378, and most texts go beyond only for quotes.
+# A quick filter: all below U+0378, common punctuation and the euro sign are assigned.
 _may_be_unassigned = re.compile("[^\0-\u0377\u2000-\u2064\u20ac]").search
 
 

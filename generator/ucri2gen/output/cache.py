@@ -1,6 +1,6 @@
 """Remembers the last run into a folder, so that an unchanged one can be skipped.
 
-An entry only says "these inputs gave those files". It is believed if every input has
+An entry records which inputs gave which files. It is used only if every input has
 the same bytes, the tool included, and every file on disk still has its digest.
 """
 
@@ -112,7 +112,7 @@ def _source_inputs(sources: Sequence[Source]) -> Iterator[str | bytes]:
             yield from (document.shown, document.source_text.text)
         for path in sorted(source.other_files):
             yield str(path)
-            with suppress(ToolError):  # It is refused again if a manual needs it.
+            with suppress(ToolError):  # The error recurs if a manual needs the file.
                 yield source.files.read(path)
 
 

@@ -86,7 +86,7 @@ def _digest_on_disk(folder: Path, path: PurePosixPath) -> str | None:
 def _state_of_unlisted(
     folder: Path, path: PurePosixPath, recorded: manifest.Manifest
 ) -> State:
-    """On Windows and macOS, a name that only changed its case is still our file."""
+    """On Windows and macOS, a file whose name only changed case is still ours."""
     others = (old for old in recorded if str(old).casefold() == str(path).casefold())
     files = (folder / other for other in others)
     ours = any(file.exists() and file.samefile(folder / path) for file in files)

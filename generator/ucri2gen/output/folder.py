@@ -10,7 +10,7 @@ from .manifest import name_for
 from .transaction import exclusive, replace_files
 
 Guard = Callable[[Iterable[Path]], None]
-"""Gets the files that are about to be replaced or deleted, and may refuse."""
+"""Is called with the files about to be replaced or deleted. It may raise an error."""
 
 
 def write(

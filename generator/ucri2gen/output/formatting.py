@@ -1,7 +1,8 @@
 """Formats Python with black.
 
 black takes about a millisecond for each line, so it gets only the long lines of our own
-templates, which print all else in its style. With custom templates it gets whole files.
+templates, whose other lines already have its style. With custom templates it gets whole
+files.
 """
 
 import ast
@@ -48,8 +49,8 @@ def item_lines(
 ) -> list[str]:
     """Print a collection on one line if it fits, and else with a line for each item.
 
-    black keeps the second form because of its trailing comma, so it need not see it.
-    An item that is too long itself leaves the whole to black.
+    black keeps the second form because of its trailing comma, so black can be skipped.
+    If an item is too long itself, one line is returned, for black to wrap.
     """
     whole = start + ", ".join(items) + end
     lines = [start, *(f"    {item}," for item in items), end]
@@ -65,7 +66,7 @@ def _may_be_long(line: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _wrap(code: str, margin: int) -> str:
-    """Format a statement, or the header of one, in the room that its margin leaves."""
+    """Format a statement or a block's header, in the width left after its indent."""
     clause = _CLAUSE.match(code)
     lead_in = _LEAD_IN[clause[1]] if clause else ""
     nested = 4 if lead_in.endswith(" ") else 0

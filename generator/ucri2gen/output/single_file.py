@@ -31,7 +31,7 @@ def replacing(
     """
     target = Path(os.path.realpath(path))
     with _reporting_errors(path):
-        is_device = path.exists() and not path.is_file()  # Or a pipe. It stays.
+        is_device = path.exists() and not path.is_file()  # Or a pipe: write directly.
         if not is_device:
             target.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("wb") if is_device else TemporaryFile(dir=target.parent)
@@ -55,7 +55,7 @@ def keep_permissions(old: Path, new: Path) -> None:
     """Give a file the mode of the one that it replaces, and if possible its owner."""
     status = old.stat()
     for owner in (-1, status.st_uid) if hasattr(os, "chown") else ():
-        with suppress(OSError):  # Only root can give a file away.
+        with suppress(OSError):  # Only root can change the owner.
             os.chown(new, owner, status.st_gid)
     with suppress(PermissionError):  # Some file systems have no modes.
         new.chmod(stat.S_IMODE(status.st_mode))
@@ -63,7 +63,7 @@ def keep_permissions(old: Path, new: Path) -> None:
 
 def _put_in_place(content: IO[bytes], target: Path, mode: int) -> None:
     pattern = f".{glob.escape(target.name)}.*{_TEMPORARY_SUFFIX}"
-    for leftover in target.parent.glob(pattern):  # Of a run that was killed here.
+    for leftover in target.parent.glob(pattern):  # Left by a run that was killed.
         with suppress(OSError):
             leftover.unlink()
     temporary = target.with_name(f".{target.name}.{os.getpid()}{_TEMPORARY_SUFFIX}")

@@ -1,4 +1,4 @@
-"""Finds templates, the user's before ours, and renders them."""
+"""Finds and renders templates. The user's override the built-in ones."""
 
 import traceback
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ STABLE_TEMPLATES = (
     "docs/handbook.typ.jinja",
     "docs/site.css.jinja",
 )
-"""The templates whose values docs/templates.md lists. Other values can change."""
+"""The templates whose values docs/templates.md lists. Those of others can change."""
 
 
 @dataclass(frozen=True)

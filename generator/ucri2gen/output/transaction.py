@@ -1,9 +1,9 @@
 """Changes many files of a folder so that either all change or none does.
 
 New files are first written to a work folder. Then a journal is saved, and renames
-swap them in, keeping the old ones. Deleting the journal is the commit. Whoever finds
-a journal, be it this run after an error or the next after a kill, swaps them back. A
-command that only reads the folder refuses it until then.
+swap them in, keeping the old ones. Deleting the journal commits the change. If the
+journal is still there after an error or a kill, this run or the next swaps the old
+files back. Until then, commands that only read the folder stop with an error.
 """
 
 import json
@@ -29,7 +29,7 @@ class _Entry(NamedTuple):
     is_written: bool
     """This is false for a file that is deleted."""
     digest: str | None
-    """The digest of the new content. A journal may lack it."""
+    """The digest of the new content, or `None` if the journal has none."""
 
 
 @contextmanager
@@ -83,7 +83,7 @@ def refuse_half_changed(path: Path, suffixes: Collection[str] | None = None) -> 
 
 
 def spare_name(folder: Path, path: PurePosixPath) -> PurePosixPath:
-    """Find a free name for an edited file whose own name is needed."""
+    """Find an unused name under which to keep the user's edited copy of a file."""
     while (folder / path).exists():
         path = path.with_name(f"{path.name}.edited")
     return path

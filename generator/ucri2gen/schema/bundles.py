@@ -21,7 +21,7 @@ _CLOSING = frozenset({"unevaluatedProperties", "unevaluatedItems"})
 
 
 def self_contained(root: Node) -> Any:
-    """The file's own value if it refers to no other file, or else its bundle."""
+    """Return the file's own value if it refers to no other file, or else its bundle."""
     nodes = reachable([root], Node.links)
     is_one_file = all(
         node.position.document is root.position.document for node in nodes
@@ -31,7 +31,7 @@ def self_contained(root: Node) -> Any:
 
 
 def bundle(root: Node, flatten: bool = True) -> Any:
-    """References become `#/$defs/...`, and what a file inherits is written into it."""
+    """Point every reference into `#/$defs`, and inline what a file inherits."""
     return _Bundler(root, flatten).write()
 
 
@@ -101,7 +101,7 @@ class _Bundler:
         if node.target and "$ref" in value:
             value["$ref"] = self.reference(node.target)
         if "contains" in value and node.dialect.draft < 2020 and self.counts_items:
-            # Only since 2020-12 do its items count as evaluated. `not` prevents that.
+            # In 2020-12 its matches would count as evaluated, but not inside a `not`.
             inner = {
                 k: value.pop(k) for k in list(value) if k.lower().endswith("contains")
             }
@@ -110,7 +110,7 @@ class _Bundler:
 
 
 def _flat_lineage(node: Node) -> list[Node]:
-    """The node's ancestors and the node; only the node if inlining would be unsafe."""
+    """List the node's ancestors and the node, or only the node if inlining is unsafe."""
     lineage = [part for (part,) in components([node], Node.parents)]
     seen: dict[str, Any] = {}
     for part in lineage:

@@ -1,4 +1,4 @@
-"""The messages of some sources, resolved."""
+"""Loads the messages of the sources, with their references resolved."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -34,7 +34,7 @@ class Message:
     is_shared_body: bool = False
     """True for an OpenAPI body whose schema is another message. Only for `diff`."""
     problems: tuple[Problem, ...] = ()
-    """Why the file cannot be read, if this only stands in for it. Only for `diff`."""
+    """For `diff`: if this is a placeholder for an unreadable file, its problems."""
 
     @property
     def is_openapi(self) -> bool:
@@ -68,7 +68,7 @@ class Message:
 def load_messages(
     sources: Sequence[Source], warn: Warn, only: Sequence[str] = ()
 ) -> list[Message]:
-    """The messages, sorted by address. Raises one `SchemaError` for all problems."""
+    """Load the messages, sorted by address. One `SchemaError` has all problems."""
     owners = owners_of(sources, warn)
     addresses = select(owners, only)
     merger = Merger()
@@ -93,7 +93,7 @@ def load_messages(
 def load_from(
     source: Source, addresses: list[Address], merger: Merger, warn: Warn
 ) -> tuple[list[Message], set[Document]]:
-    """Also returns the documents that are in use."""
+    """Load one source's messages. Also returns the documents that they use."""
     linker = Linker(source.documents.values(), warn)
     needed = [address for address in addresses if address not in source.optional]
     messages = link_messages(source, needed, linker, merger, warn)
@@ -106,7 +106,7 @@ def load_from(
             shown = source.messages[address].shown
             warn(replace(first, cause=f"{shown} is passed over: {first.cause}"))
             used |= linker.used
-            linker = Linker(source.documents.values(), warn)  # It holds the problems.
+            linker = Linker(source.documents.values(), warn)  # Forget its problems.
         else:
             messages += more
     return messages, used | linker.used
@@ -115,7 +115,7 @@ def load_from(
 def link_messages(
     source: Source, addresses: list[Address], linker: Linker, merger: Merger, warn: Warn
 ) -> list[Message]:
-    """An OpenAPI document gives a message for each of its schemas."""
+    """Link and merge the messages. An OpenAPI document has one for each schema."""
     documents = {address: source.messages[address] for address in addresses}
     plain = {a: d for a, d in documents.items() if not is_openapi(d.value)}
     roots = linker.link(Position(document) for document in plain.values())
@@ -141,7 +141,7 @@ def link_messages(
 
 
 def named(name: str, messages: Iterable[Message]) -> Message:
-    """The message that a user calls `APP/VERSION/MESSAGE`."""
+    """Find a message by its name, `APP/VERSION/MESSAGE`."""
     known = {str(message.address): message for message in messages}
     name = normalize("NFC", name)
     within = [
@@ -158,15 +158,15 @@ def named(name: str, messages: Iterable[Message]) -> Message:
 
 
 def by_version(messages: Iterable[Message]) -> list[list[Message]]:
-    """The messages of each version of each app. A message without an app is alone."""
+    """Group messages by app and version. Those without an app are grouped by file."""
     groups = groupby(messages, lambda message: message.address.unit)
     return [list(group) for _, group in groups]
 
 
 def owners_of(sources: Sequence[Source], warn: Warn) -> dict[Address, Source]:
-    """A version is taken whole from the first source that has it.
+    """Choose the source of each message: the first source that has its version.
 
-    A source in which all of it is optional comes last.
+    A source that has only optional messages of that version comes last.
     """
     first: dict[str, Source] = {}
     for source in sources:
@@ -186,7 +186,7 @@ def owners_of(sources: Sequence[Source], warn: Warn) -> dict[Address, Source]:
 
 
 def warn_of_unused(source: Source, used: set[Document], warn: Warn) -> None:
-    """A message in the wrong folder must not go missing in silence."""
+    """Warn of schemas that no message uses: they may be messages in a wrong folder."""
     known = {*used, *source.messages.values()}
     for path, document in source.schemas.items():
         if document not in known and BUILDING_BLOCKS not in path.parts:

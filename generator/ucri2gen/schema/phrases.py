@@ -1,4 +1,4 @@
-"""Puts what a schema demands into words."""
+"""Describes a schema's constraints in English or German."""
 
 import json
 from typing import Any
@@ -38,7 +38,7 @@ def kind_names(kinds: Kind, locale: Locale) -> str:
 
 
 def constraints(schema: Schema, locale: Locale, depth: int = _DEPTH) -> list[str]:
-    """One phrase for each demand, other than the type and the declared members."""
+    """Describe each constraint, other than the type and the declared members."""
     if schema.is_false:
         return [locale.say("constraint.false")]
     phrases = []
@@ -52,7 +52,7 @@ def constraints(schema: Schema, locale: Locale, depth: int = _DEPTH) -> list[str
 
 
 def _reading_order(part: Constraint | Others) -> int:
-    """Format and pattern say most about a string, and what branches comes last."""
+    """Sort format and pattern first, as the most informative, and branches last."""
     if isinstance(part, Others):
         return 3
     if isinstance(part, Applicator) or part.keyword == "unevaluatedProperties":
@@ -61,7 +61,7 @@ def _reading_order(part: Constraint | Others) -> int:
 
 
 def annotations(schema: Schema, locale: Locale) -> list[str]:
-    """One phrase for each thing that a schema says but does not enforce."""
+    """Describe each annotation, such as a default, which is not enforced."""
     notes, say = schema.notes, locale.say
     phrases = [say("note.deprecated")] if notes.deprecated else []
     phrases += (say("note.default", value=_value(v, locale)) for v in notes.default)

@@ -27,7 +27,7 @@ def load_api(api: ClientApi, warn: Warn) -> list[Message]:
 
 
 def schema_named(name: str, messages: Sequence[Message]) -> Message | None:
-    """A schema that is named after its file begins with a small letter."""
+    """Find a schema, ignoring case: one named after its file starts in lower case."""
     wanted = name.casefold()
     return next(
         (m for m in messages if m.address.short_name.casefold() == wanted), None

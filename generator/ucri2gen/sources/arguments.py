@@ -1,4 +1,4 @@
-"""Turns the source arguments of the command line into sources."""
+"""Opens the sources that the user names. A `spec` is a path, a URL or `git+URL`."""
 
 import os
 import re
@@ -22,7 +22,7 @@ from .parsers.formats import SCHEMA_SUFFIXES, is_yaml, parse_text
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 _ARCHIVES = (".zip", ".tar", ".tgz", ".gz", ".bz2", ".xz", ".zst", ".7z", ".rar")
-"""Only zips can be read. The others are opened to say what they are."""
+"""Only zips can be read. The others are opened to report their format."""
 
 
 def open_sources(
@@ -31,7 +31,7 @@ def open_sources(
     broken: Warn | None = None,
     only: Sequence[str] = (),
 ) -> list[Source]:
-    """Single files of one folder form one source, so they can refer to each other."""
+    """Read the sources. Files of one folder form one, so that references work."""
     return [
         read_source(files, warn, broken, only=only) for _, files in open_files(specs)
     ]
@@ -116,7 +116,7 @@ def _downloaded(url: str) -> Files:
 
 
 def _file_name(name: str, raw: bytes) -> str:
-    """Give a download an ending by which it is also read after `fetch`."""
+    """Give a download a suffix with which it is still recognised after `fetch`."""
     if name.lower().endswith(".json"):
         return name
     text = "{"  # What cannot be decoded is refused later, under any name.

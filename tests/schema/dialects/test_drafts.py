@@ -1,4 +1,4 @@
-"""Older drafts. The official suite has their verdicts; here is what users are told."""
+"""Older drafts. The official suite tests validation, and these test the messages."""
 
 import json
 
@@ -59,7 +59,7 @@ def test_issues_name_the_keyword_that_was_written():
         (DRAFT_2019 | {"$recursiveRef": "#"}, "/$recursiveRef"),
     ],
 )
-def test_a_problem_is_told_where_it_was_written(schema, pointer):
+def test_a_problem_is_reported_where_it_was_written(schema, pointer):
     with pytest.raises(SchemaError) as caught:
         compile_schema(schema)
     assert [problem.spot.pointer for problem in caught.value.problems] == [pointer]
@@ -108,7 +108,7 @@ def test_a_schema_uri_without_a_draft_means_draft_7_with_a_warning():
         assert not compile_schema(schema).is_valid([1])
 
 
-def test_an_example_that_names_its_schema_is_passed_over_with_a_warning(generate):
+def test_an_example_that_names_its_schema_is_skipped_with_a_warning(generate):
     example = {"$schema": "./job.json", "speed": 1}
     built = generate({"job.json": OLD_FORMS, "example.json": example})
     assert [each.cause for each in built.warnings] == ["passed over: not a schema"]

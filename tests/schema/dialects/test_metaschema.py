@@ -1,4 +1,4 @@
-"""The quick test that spares most schemas the meta-schema, judged by jsonschema-rs."""
+"""The fast path of the meta-schema check, compared with jsonschema-rs."""
 
 import jsonschema_rs
 

@@ -105,7 +105,7 @@ def test_a_bare_repository_a_bundle_and_a_shallow_clone(
     ("key", "variable"),
     [("", "right"), ("http.sslCAInfo", "wrong"), ("http.{}.sslCAInfo", "wrong")],
 )
-def test_gits_own_authorities_come_before_ssl_cert_file(
+def test_gits_own_ca_settings_come_before_ssl_cert_file(
     tmp_path, monkeypatch, configure, key, variable
 ):
     *_, last = history(tmp_path / "up")

@@ -105,7 +105,7 @@ def test_a_file_that_only_serves_references(cli, tmp_path, content):
     assert (run.status, "b.json: passed over: it is a" in run.err) == (2, True)
 
 
-def test_an_example_of_an_error_beside_a_schema_is_passed_over(cli, tmp_path):
+def test_an_example_of_an_error_beside_a_schema_is_skipped(cli, tmp_path):
     write_files(tmp_path / "in", {"a.json": record(), "example.json": NOT_FOUND})
     run = cli("list", "in")
     assert (run.status, "example.json: passed over" in run.err) == (0, True)
@@ -145,6 +145,6 @@ def test_lint_reports_a_manual_that_cannot_be_decoded(cli, tmp_path):
         (IMAGE, "../../img/a.png", "is no image"),
     ],
 )
-def test_fetch_pins_no_other_stand_in(cli, tmp_path, name, content, words):
+def test_fetch_pins_no_other_placeholder(cli, tmp_path, name, content, words):
     run = cli("fetch", write_files(tmp_path / "upstream", GOOD | {name: content}))
     assert run.status == 2 and words in run.err

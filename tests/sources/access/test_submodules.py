@@ -1,4 +1,4 @@
-"""Submodules are read, or named. They never just go missing."""
+"""A submodule is either read or reported as missing."""
 
 import shutil
 
@@ -65,7 +65,7 @@ def test_a_submodule_of_a_submodule(outer, tmp_path):
 
 
 @pytest.mark.parametrize("command", ["list", "fetch", "generate"])
-def test_what_is_not_at_hand_is_named(cli, outer, tmp_path, command):
+def test_an_unavailable_submodule_is_reported(cli, outer, tmp_path, command):
     git(tmp_path, "clone", "outer", "clone")
     git(outer, "archive", "--prefix=outer-1/", "--output=../a.zip", "HEAD")
     remote = f"git+{outer.as_uri()}"

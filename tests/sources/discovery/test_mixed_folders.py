@@ -103,7 +103,7 @@ def test_unrelated_yaml_is_not_parsed(tmp_path, monkeypatch):
         ("a.yaml", YAML, "is the same message as"),
     ],
 )
-def test_a_fault_is_only_a_warning_beside_json(tmp_path, name, content, words):
+def test_a_broken_file_is_only_a_warning_beside_json(tmp_path, name, content, words):
     folder = write_files(tmp_path / "json", {"a.schema.json": JOB, name: content})
     source, (warning,) = read(folder)
     assert (names(source.documents), source.optional) == (["a.schema.json"], set())

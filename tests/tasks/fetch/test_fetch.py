@@ -132,7 +132,7 @@ def test_check_fails_on_drift_from_the_lock_but_not_on_line_ends(cli, fetched):
     assert (run.status, run.out) == (1, f"schemas/{JOB}: differs from the lock\n")
 
 
-def test_a_change_to_texts_alone_is_no_alarm(cli, fetched, upstream):
+def test_a_change_to_texts_alone_is_not_a_warning(cli, fetched, upstream):
     commit(upstream, {f"apps/{JOB}": record(a=STRING) | {"title": "New"}}, "v1")
     run = cli("fetch")
     assert (run.err, "1 change to texts" in run.out) == ("", True)
@@ -201,7 +201,9 @@ def test_a_users_identical_file_is_not_taken_over(cli, tmp_path, upstream):
 
 
 @pytest.mark.parametrize("spoil", [Path.unlink, lambda file: file.write_text("{}")])
-def test_a_change_upstream_is_told_without_the_old_file(cli, fetched, upstream, spoil):
+def test_a_change_upstream_is_reported_without_the_old_file(
+    cli, fetched, upstream, spoil
+):
     spoil(fetched / JOB)
     run = cli("fetch", "--locked")
     assert "CHANGED" not in run.err

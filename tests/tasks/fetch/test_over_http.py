@@ -153,7 +153,7 @@ def test_the_proxy_variable(cli, monkeypatch):
     assert seen == [(f"{url}/a.zip", None)]
 
 
-def test_https_trusts_only_the_named_authority_and_never_steps_down(
+def test_https_trusts_only_the_named_authority_and_never_falls_back_to_http(
     cli, tmp_path, monkeypatch
 ):
     authority = trustme.CA()

@@ -102,10 +102,10 @@ def of_openapi(document: Any) -> Dialect | None:
 
 
 def is_openapi(value: Any) -> bool:
-    """Also true for the versions that are not supported."""
+    """Whether this is an OpenAPI document, even of an unsupported version."""
     return heuristics.is_openapi(value) and not is_swagger_library(value)
 
 
 def is_swagger_library(value: Any) -> bool:
-    """Such a document is also a plain schema, which holds only `definitions`."""
+    """Whether this is a Swagger document with `definitions`, read as a plain schema."""
     return heuristics.is_openapi(value) and value.keys() >= {"swagger", "definitions"}

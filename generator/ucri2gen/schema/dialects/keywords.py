@@ -21,7 +21,7 @@ IN_PLACE = frozenset(
     {"allOf", "anyOf", "oneOf", "not", "if", "then", "else"}
     | {"dependentSchemas", "dependencies"}
 )
-"""Their subschemas look at the same value as the schema that holds them."""
+"""The keywords whose subschemas apply to the same value as their parent."""
 
 ON_NUMBERS = {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"}
 ON_NUMBERS |= {"multipleOf"}
@@ -57,13 +57,13 @@ OTHER_FORMATS = frozenset(
     | {"uri-template", "json-pointer", "relative-json-pointer", "regex"}
     | {"url", "byte", "iso-time", "iso-date-time", "json-pointer-uri-fragment"}
 )
-"""The rest of the draft's, and those that ajv-formats adds for strings."""
+"""The draft's other formats, and those that ajv-formats adds for strings."""
 
 Keys = tuple[str] | tuple[str, str | int]
 
 
 def subschemas(schema: Any, also: type = dict) -> Iterator[tuple[Keys, Any]]:
-    """The direct subschemas, each with the keys that lead to it."""
+    """Yield each direct subschema with its keys. An `also` counts as one too."""
     if not isinstance(schema, dict):
         return
     for keyword, value in schema.items():

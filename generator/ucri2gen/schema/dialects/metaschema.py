@@ -56,9 +56,9 @@ def check(subschema: Subschema, resources: Resources) -> Iterator[Problem]:
 
 
 def _outline(schema: Any) -> Any:
-    """One level, less what is surely valid.
+    """Reduce a schema to what the meta-schema must check at its top level.
 
-    jsonschema is slow to import and to run. An empty outline does not need it.
+    Subschemas and surely valid keywords are left out. Usually nothing remains.
     """
     if not isinstance(schema, dict):
         return {} if isinstance(schema, bool) else schema

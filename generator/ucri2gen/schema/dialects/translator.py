@@ -22,11 +22,11 @@ _OPENAPI_FORMATS = ("float", "double", "binary", "password")
 class Translation:
     value: Any
     origins: dict[str, str] = field(default_factory=dict)
-    """The written keyword behind each one that was renamed or added."""
+    """Maps each renamed or added keyword to the one that the user wrote."""
     warnings: list[tuple[str, str, str]] = field(default_factory=list)
-    """The written keyword, the cause and the remedy of each."""
+    """Each warning is the keyword that the user wrote, a cause and a remedy."""
     anchor: str | None = None
-    """An anchor in a form that 2020-12 cannot write."""
+    """An anchor from an older draft, which `$anchor` may not be able to express."""
 
     def rename(self, old: str, new: str) -> None:
         self.value = {new if key == old else key: v for key, v in self.value.items()}
@@ -74,7 +74,7 @@ def translate(written: Any, dialect: Dialect, *, is_root: bool) -> Translation:
 
 
 def _beside_reference(out: Translation, dialect: Dialect, is_root: bool) -> None:
-    """Texts and definitions are kept, and so is the name by which a file is found."""
+    """Drop what old drafts ignore beside `$ref`. Annotations and a file's id stay."""
     if not isinstance(out.value.get("$ref"), str):
         return
     ignored = keywords.CONSTRAINTS | {"additionalItems", "nullable"}
@@ -135,7 +135,7 @@ def _recursion(out: Translation) -> None:
 
 
 def _dynamic_reference(out: Translation) -> None:
-    """The linker sees from the origin of a `$ref` that it is dynamic."""
+    """Turn `$dynamicRef` into `$ref`. Its entry in `origins` marks it as dynamic."""
     if "$dynamicRef" in out.value and "$ref" in out.value:
         written = out.origins.get("$dynamicRef", "$dynamicRef")
         out.also({written: out.value.pop("$dynamicRef")})
@@ -144,7 +144,7 @@ def _dynamic_reference(out: Translation) -> None:
 
 
 def _openapi(out: Translation, dialect: Dialect) -> None:
-    if "discriminator" in out.value:  # It chooses a class, and decides no verdict.
+    if "discriminator" in out.value:  # It selects a class, and does not validate.
         out.rename("discriminator", keywords.DISCRIMINATOR)
     value = out.value
     for keyword in _OPENAPI_NOTES:

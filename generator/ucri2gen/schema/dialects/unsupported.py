@@ -1,4 +1,4 @@
-"""Names what a schema asks for and would not get. Nothing is ignored in silence."""
+"""Reports the keywords, formats and patterns that cannot be enforced as written."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Recognises the applicators that have a simpler reading than "try every branch"."""
+"""Recognises simple applicators: tagged unions, enums and tests for members."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from .schema import Kind, Schema
 
 
 def is_presence(schema: Schema) -> bool:
-    """Whether all that the schema asks of an object is which members it has."""
+    """Whether the schema only tests which members an object has."""
     return (
         Kind.OBJECT in schema.types
         and schema.values is None
@@ -24,7 +24,7 @@ def tests_presence(applicator: Applicator) -> bool:
 
 
 def tag_of(branches: Sequence[Schema]) -> str | None:
-    """The member whose fixed values tell the object branches apart, if one does."""
+    """Find the member whose fixed values distinguish the object branches, if any."""
     objects = [branch for branch in branches if Kind.OBJECT in branch.kinds]
     if len(objects) < 2:
         return None
@@ -44,7 +44,7 @@ def is_enum(schema: Schema) -> bool:
 
 
 def listed_values(applicator: Applicator) -> list[Any]:
-    """The values of a choice that is an enum, written so that each can have a title."""
+    """List the values of a choice of enums, a form that lets each have a title."""
     if not isinstance(applicator, Choice) or not all(map(is_enum, applicator.branches)):
         return []
     values = [value for branch in applicator.branches for value in branch.values or ()]

@@ -1,4 +1,4 @@
-"""All that a schema can demand beyond its shape, as a closed set of small types.
+"""The keywords that do not decide a schema's Python type, as a closed set of types.
 
 A consumer matches on one of the unions at the end of this file, and passes whatever is
 left to `unknown`. mypy then names each `match` that a new constraint is missing from.
@@ -94,7 +94,7 @@ class Format(BaseConstraint):
 
     @property
     def is_checked(self) -> bool:
-        """If we do not check a format, other validators still do."""
+        """Whether we check the format. Other validators may check it even if not."""
         return self.name in keywords.CHECKED_FORMATS
 
     def as_json(self) -> Json:
@@ -164,9 +164,9 @@ class Evaluated:
 
 @dataclass(frozen=True)
 class Unevaluated(BaseConstraint):
-    """An `unevaluated*` keyword whose reach depends on the value.
+    """An `unevaluated*` keyword for which it depends on the value what is evaluated.
 
-    Where it does not, as in all of UCRI2, merging turns it into `others` or `items`.
+    Otherwise, as in all of UCRI2, merging turns the keyword into `others` or `items`.
     """
 
     schema: Schema
@@ -176,13 +176,13 @@ class Unevaluated(BaseConstraint):
 
     @property
     def has_equivalent(self) -> bool:
-        """False for items, and where a branch adds patterns."""
+        """Whether other keywords can express it: not for items or branch patterns."""
         partial = (each for each in self.evaluated[1:] if not each.everything)
         is_on_members = self.keyword != "unevaluatedItems"
         return is_on_members and not any(each.patterns for each in partial)
 
     def as_json(self) -> Json:
-        """In other keywords. Empty if it has no equivalent in them."""
+        """Express it with other keywords, or return `{}` if that is impossible."""
         always, *branches = self.evaluated
         if not self.has_equivalent:
             return {}
@@ -279,7 +279,7 @@ def of_type(kind: type[Wanted], constraints: Iterable[BaseConstraint]) -> list[W
 
 
 def sizes(span: Span, counted: str) -> list[Size]:
-    """`counted` ends the keywords, as `Length` does in `minLength`."""
+    """Make the limits for a span. `counted` is the keywords' suffix, like `Length`."""
     limits = {f"min{counted}": span.least or None, f"max{counted}": span.most}
     return [Size(keyword, n) for keyword, n in limits.items() if n is not None]
 

@@ -1,4 +1,4 @@
-"""Tells whether two schemas are built alike, whatever their texts and order."""
+"""Compares the structure of schemas, ignoring annotations and the order of keys."""
 
 import json
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ _LISTED = (
 
 
 class Fingerprints:
-    """Schemas with equal fingerprints give equal verdicts."""
+    """Computes digests. Schemas with the same digest accept the same values."""
 
     def __init__(self) -> None:
         self._known: dict[Schema, str] = {}
@@ -48,7 +48,7 @@ class Fingerprints:
 
 
 def subschemas_of(schema: Schema) -> list[Schema]:
-    """Every schema that checking a value against this one can ask."""
+    """List the direct subschemas that validating a value may use."""
     return [dereferenced(child) for child in outline(schema)[1]]
 
 
@@ -106,7 +106,7 @@ def _sections(schema: Schema) -> Iterator[Any]:
         pairs = [(d.name, d.needed) for d in of_type(DependentRequired, objects)]
         rest = of_type(Unevaluated, objects)
         yield ["Objects", *members, schema.others, names, size_of(objects), pairs, rest]
-    # A newer constraint needs no line here.
+    # Any other type of constraint is included here, so a new one needs no change.
     yield from (each for each in schema.constraints if not isinstance(each, _LISTED))
 
 
@@ -124,13 +124,13 @@ def _fields(part: Any) -> list[Any]:
 
 
 def dereferenced(schema: Schema) -> Schema:
-    """The definition to which the schema adds only texts, or else the schema."""
+    """Return the definition if the schema only adds annotations, or else the schema."""
     target = schema.definition
     return target if target and outline(target) == outline(schema) else schema
 
 
 def referenced_part(schema: Schema) -> Schema | None:
-    """The inline target of some `$ref` that a schema is, refers to or refines."""
+    """Find the unnamed `$ref` target that the schema is, refers to or refines."""
 
     def is_definition(node: Node) -> bool:
         return node.name is not None or node.is_referenced
@@ -145,7 +145,7 @@ def referenced_part(schema: Schema) -> Schema | None:
 
 
 def referred_to(schema: Schema) -> Schema | None:
-    """The definition or the target of a `$ref` to which the schema adds only texts."""
+    """Find the definition or `$ref` target to which the schema only adds annotations."""
     schema = dereferenced(schema)
     target = schema if schema.name is not None else referenced_part(schema)
     return target if target and outline(target) == outline(schema) else None

@@ -1,4 +1,4 @@
-"""Makes new schemas out of JSON and of schemas that exist."""
+"""Builds new schemas from JSON fragments and existing schemas."""
 
 from collections.abc import Iterable
 from typing import Any

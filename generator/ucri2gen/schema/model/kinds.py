@@ -25,7 +25,7 @@ class Kind(Flag):
     NUMBER = INTEGER | FRACTION
     ANY = OBJECT | ARRAY | STRING | NUMBER | BOOLEAN | NULL
 
-    # The operators of `Flag` are slow, and there are only 128 kinds to remember.
+    # The operators of `Flag` are slow, and there are only 128 combinations to cache.
     if not TYPE_CHECKING:
         __hash__ = object.__hash__
         __and__, __or__ = cache(Flag.__and__), cache(Flag.__or__)
@@ -55,7 +55,7 @@ class Kind(Flag):
 
     @property
     def names(self) -> list[str]:
-        """As the keyword `type` spells them."""
+        """The names that the keyword `type` uses for these kinds."""
         return list(_names(self))
 
 

@@ -1,4 +1,4 @@
-"""Merges `$ref` and `allOf`, so that nothing after this pass meets inheritance."""
+"""Merges `$ref` and `allOf`, so that later passes need not handle inheritance."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -47,7 +47,7 @@ class _Items(NamedTuple):
 
 
 class Merger:
-    """Gives one `Schema` for each list of nodes, which is why recursion ends."""
+    """Caches one `Schema` for each list of nodes, so that recursive schemas end."""
 
     def __init__(self) -> None:
         self._schemas: dict[tuple[Node, ...], Schema] = {}
@@ -66,7 +66,7 @@ class Merger:
         return schema
 
     def _schema(self, *nodes: Node) -> Schema:
-        """Hand out the object now and fill it later, so that it can hold itself."""
+        """Return the object now and fill it later, so that it can contain itself."""
         heads = tuple(dict.fromkeys(nodes))
         if heads not in self._schemas:
             self._schemas[heads] = schema = Schema.__new__(Schema)
@@ -255,7 +255,7 @@ class Merger:
 
 
 def _lineage(*heads: Node) -> tuple[Node, ...]:
-    """Ancestors come first, which is the order of the standard's bundled files."""
+    """List the nodes after their ancestors, as the standard's bundled files do."""
     if not any(head.parents() for head in heads):
         return heads
     return tuple(node for (node,) in components(heads, Node.parents))

@@ -23,7 +23,7 @@ _STEPS |= dict.fromkeys(["anyOf", "oneOf", "allOf"], "option")
 @dataclass(eq=False)
 class Node:
     value: dict[str, Any] | bool
-    """In the keywords of 2020-12. Its subschemas are as written: see `children`."""
+    """The schema in 2020-12. Its subschemas are untranslated, so use `children`."""
     position: Position
     base: str = ""
     """The URI that a reference in this node is resolved against."""
@@ -36,7 +36,7 @@ class Node:
     """What `$ref` points to."""
     dialect: Dialect = LATEST
     origins: Mapping[str, str] = field(default_factory=dict)
-    """The written keyword behind each one that translation has renamed or added."""
+    """Maps each keyword that translation renamed or added to the one that was written."""
     ignored: Sequence[Problem] = ()
     """A warning for each keyword that has no effect in the dialect."""
     is_referenced: bool = False
@@ -46,7 +46,7 @@ class Node:
 
     @property
     def label(self) -> str:
-        """Its name, or else the last key in its path and the steps after that."""
+        """A name for messages: its own, or one made from its path, as `tags item`."""
         if self.name is not None:
             return self.name
         words = [self.position.document.name]
@@ -94,7 +94,7 @@ class Node:
         return [*self.children.values(), *filter(None, [self.target])]
 
     def in_place(self) -> Iterator[Node]:
-        """The nodes that look at the same value as this one."""
+        """Yield the nodes that apply to the same value as this one."""
         if self.target:
             yield self.target
         for keys, node in self.children.items():

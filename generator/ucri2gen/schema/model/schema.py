@@ -29,7 +29,7 @@ __all__ = ["Kind", "Notes", "Others", "Schema", "Span"]
 
 @dataclass(frozen=True)
 class Others:
-    """The schema for those members outside `properties` whose names it covers."""
+    """A schema for undeclared members, with the patterns that select their names."""
 
     schema: Schema
     matching: Pattern | None = None
@@ -68,7 +68,7 @@ class Schema:
     """
 
     heads: tuple[Node, ...]
-    """The nodes that were written for this place."""
+    """The nodes that were merged into this schema, without their ancestors."""
     parts: tuple[Node, ...]
     """The heads and all they inherit from, ancestors first."""
     merge: Callable[[Sequence[Node]], Schema]
@@ -80,7 +80,7 @@ class Schema:
     values: tuple[Any, ...] | None
     """The values that `enum` and `const` allow, if there is either."""
     properties: Mapping[str, Schema]
-    """Each includes what applies to its name through patterns and inheritance."""
+    """Each member's schema, with what patterns and ancestors add to it."""
     required: tuple[str, ...]
     others: tuple[Others, ...]
     prefix: tuple[Schema, ...]
@@ -134,7 +134,7 @@ class Schema:
 
     @property
     def closure(self) -> Others | None:
-        """What forbids every undeclared member, if anything does."""
+        """The entry of `others` that forbids all undeclared members, if there is one."""
         return next((o for o in self.others if o.is_total and o.schema.is_false), None)
 
     @property
@@ -147,7 +147,7 @@ class Schema:
         return self.heads[-1].position if self.heads else NOWHERE
 
     def position_of(self, keyword: str) -> Position:
-        """Where a keyword is written, or else the schema."""
+        """Locate a keyword, or the schema if it lacks the keyword."""
         for node in reversed(self.parts):
             if keyword in node.keywords:
                 return node.position_of(keyword)
@@ -173,13 +173,13 @@ class Schema:
 
     @property
     def refusing_keyword(self) -> str:
-        """The keyword to blame for a schema that is `false`."""
+        """The keyword to report when a `false` schema rejects a value."""
         node = next(node for node in self.parts if node.value is False)
         return "false" if node.name is not None else node.keyword
 
     @cached_property
     def kinds(self) -> Kind:
-        """What `type`, `enum` and the branches of choices leave possible."""
+        """The kinds of value that `type`, `enum`, `anyOf` and `oneOf` allow."""
         kinds = self.types
         if self.values is not None:
             kinds &= Kind.union([Kind.of(value) for value in self.values])

@@ -14,7 +14,7 @@ __all__ = ["Pattern", "PatternError", "read_pattern"]
 
 @dataclass(frozen=True)
 class Pattern:
-    """Two patterns are equal when they are spelt alike."""
+    """A parsed pattern. Two are equal if their source text is."""
 
     source: str
     automaton: Automaton | None = field(compare=False, repr=False)

@@ -1,4 +1,4 @@
-"""Tells whether a backtracking matcher can need exponential time for a pattern."""
+"""Decides whether a backtracking matcher can need exponential time for a pattern."""
 
 from collections import Counter
 from functools import cache

@@ -38,7 +38,7 @@ def to_text(ranges: Ranges) -> str:
 def unicode_property(name: str) -> Ranges | None:
     """The characters of `\\p{name}`, or `None` if ECMA-262 has no such property.
 
-    An ECMA engine answers, not `unicodedata`, which knows no scripts and would make
+    This asks an ECMA engine, since `unicodedata` knows no scripts and would make
     the output depend on the version of Python.
     """
     import regress

@@ -75,7 +75,7 @@ def _trace_back(layers: list[_Layer], state: _State, length: int, cycle: int) ->
 
 
 class _Product:
-    """Runs all automata side by side."""
+    """The product automaton, which runs all automata side by side."""
 
     def __init__(
         self,
@@ -140,7 +140,7 @@ class _Product:
 
 
 def _alphabet(automata: Sequence[Automaton], singled_out: set[str]) -> list[str]:
-    """Pick a character of each class that the automata tell apart, plain ones first."""
+    """Pick one character of each class that the automata distinguish, ASCII first."""
     tests = sorted({t for a in automata for t, _ in a.states if isinstance(t, str)})
     edges = {0, 0xE000}
     for test in (*tests, *singled_out):

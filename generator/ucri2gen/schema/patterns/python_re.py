@@ -1,4 +1,4 @@
-"""Spells a pattern for Python's `re`, with the meaning that ECMA-262 gives it."""
+"""Translates a pattern for Python's `re`, keeping its meaning in ECMA-262."""
 
 from . import charset
 from .tree import (

@@ -1,7 +1,7 @@
 """Resolves `$dynamicRef` and `$recursiveRef` before any message is checked.
 
-Such a reference means the anchor of its name in the outermost resource that checking
-has passed through. That depends only on the path through the schemas, so each node
+Such a reference points to the anchor of its name in the outermost resource on the
+way to it. That depends only on the path through the schemas, so each node
 that leads to such a reference gets one copy for each set of anchors that can be in
 force there. All references of the copies are then plain.
 """

@@ -1,4 +1,4 @@
-"""Resolves references among the documents of one source. Never opens anything."""
+"""Resolves references among the documents of one source. It opens no file or URL."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -33,7 +33,7 @@ class Linker:
         """The documents that were linked, or reached from one that was."""
 
     def link(self, places: Iterable[Position], default: Dialect = LATEST) -> list[Node]:
-        """Raises `SchemaError` with every problem of these and what they refer to."""
+        """Link the schemas at `places` and their targets. Raises `SchemaError`."""
         roots = [self._node(place, self._resources(default)) for place in places]
         for node, subschema, resources in self._unlinked:  # The loop adds to it.
             node.target = self._resolve(node, subschema, resources)
@@ -53,7 +53,7 @@ class Linker:
         return roots
 
     def follow(self, origin: Position, reference: str) -> tuple[Position, Any]:
-        """Follow a `$ref` that is in no schema, such as one to an OpenAPI response."""
+        """Follow a `$ref` outside a schema, such as one to an OpenAPI response."""
         resources = self._resources(LATEST)
         file = resources.files[origin.document]
         address, _, fragment = reference.partition("#")
@@ -71,10 +71,10 @@ class Linker:
         return self._by_default_dialect[default]
 
     def _node(self, position: Position, resources: Resources) -> Node:
-        """The node of any place that holds a schema. A whole file is built at once."""
+        """Get the node at a position. The nodes of a file are built all at once."""
         document = position.document
         self.used.add(document)
-        # What stands around an OpenAPI schema need not be a schema.
+        # In OpenAPI, the file that holds a schema need not be a schema itself.
         is_schema = not (
             resources.default.is_openapi or drafts.is_openapi(document.value)
         )

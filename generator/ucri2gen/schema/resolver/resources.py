@@ -41,7 +41,7 @@ class Subschema:
     """Why its `$schema` cannot be used, if it cannot."""
 
     def children(self) -> Iterator[tuple[keywords.Keys, Position, Any]]:
-        """The keys that lead to each in 2020-12, and its position and written value."""
+        """Yield each subschema's keys in 2020-12, its position and its written value."""
         origins = self.translation.origins
         for keys, value in keywords.subschemas(self.translation.value):
             written = origins.get(keys[0], keys[0])
@@ -49,7 +49,7 @@ class Subschema:
 
 
 class Resources:
-    """The files of a source, where a file without `$schema` has the given dialect."""
+    """Indexes a source's schemas. A file without `$schema` has the default dialect."""
 
     def __init__(self, documents: Iterable[Document], default: Dialect) -> None:
         self._documents, self.default = list(documents), default
@@ -103,7 +103,7 @@ class Resources:
         return subschema
 
     def at(self, position: Position, value: Any) -> Subschema:
-        """The schema at any place, even below an unknown keyword."""
+        """Get the schema at any position, even below an unknown keyword."""
         document, outer = position.document, position
         while outer.pointer and outer not in self.subschemas:
             outer = Position(document, outer.pointer.rpartition("/")[0])
@@ -131,7 +131,7 @@ class Resources:
         return {_key(uri): value for uri, value in values}
 
     def find(self, origin: Position, base: Resource, address: str) -> list[Resource]:
-        """The best matches by `$id`, or else by path: the two can disagree."""
+        """Find a reference's target by `$id`, or else by path. The two can disagree."""
         here = origin.document
         if not address:
             return [base]
@@ -148,7 +148,7 @@ class Resources:
         return []
 
     def by_file_name(self, origin: Position, address: str) -> list[Resource]:
-        """For a URL that no `$id` has. In the app layout, app and version must fit."""
+        """Match a URL that no `$id` has by file name, and by app and version if any."""
         uri = _key(address.partition("?")[0])
         if not uri.startswith(("http://", "https://")):
             return []
@@ -161,7 +161,7 @@ class Resources:
         return _without_copies(origin.document, _closest(uri, found)) if found else []
 
     def near_miss(self, origin: Position, address: str) -> Resource | None:
-        """The file that a reference which leads nowhere most likely means."""
+        """Guess which file a broken reference was meant to point to."""
         uri = _key(join(origin.document.uri, address.partition("?")[0]))
 
         def likeness(file: Resource, segments: int) -> float:
@@ -206,13 +206,13 @@ def _key(uri: str) -> str:
 
 
 def _closest(uri: str, resources: list[Resource]) -> list[Resource]:
-    """Of files that share an `$id`, the one at that path is the original."""
+    """Among files that share an `$id`, prefer those whose path is most like it."""
     best = max(_shared_tail(uri, each) for each in resources)
     return [each for each in resources if _shared_tail(uri, each) == best]
 
 
 def _without_copies(origin: Document, resources: list[Resource]) -> list[Resource]:
-    """A link to a folder repeats its files. The copy nearest to `origin` is taken."""
+    """Among copies of a file in linked folders, keep the nearest to `origin`."""
     documents = [each.position.document for each in resources]
     is_repeated = len({(each.name, each.source_text.text) for each in documents}) == 1
     if not is_repeated or len(set(documents)) < len(documents):

@@ -30,7 +30,7 @@ from .missing_folders import GITMODULES, MissingFolder, half_changed, submodules
 from .placeholders import refuse_placeholder
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
-_BOUNDED_METHODS = (ZIP_STORED, ZIP_DEFLATED)  # zipfile bounds only their output.
+_BOUNDED_METHODS = (ZIP_STORED, ZIP_DEFLATED)  # zipfile can limit only these.
 _IN_A_VERSION = re.compile(rf"((staging/)?apps/|schemas/)?[^/]+/{VERSION.pattern}/")
 
 _Entries = dict[PurePosixPath, ZipInfo]
@@ -80,7 +80,8 @@ def _top(
 ) -> PurePosixPath:
     tops = {path.parts[0] if path.parts[1:] else "" for path in files}
     top = PurePosixPath(tops.pop() if len(tops) == 1 else "")
-    # The one folder may be `apps` or an app, beside a submodule that must be reported.
+    # The only folder may be `apps` or an app. Then keep it, to report a submodule
+    # beside it.
     has_neighbour = not all(absent.overlaps(top) for absent in missing)
     if has_neighbour and any(_IN_A_VERSION.match(str(path)) for path in files):
         return PurePosixPath()
@@ -90,7 +91,7 @@ def _top(
 def _contents(
     archive: ZipFile, files: _Entries, linked: _Entries, label: str
 ) -> dict[PurePosixPath, bytes | str]:
-    """YAML and linked files may be unrelated, so they get the budget that is left."""
+    """Read the files. YAML and linked ones may be unrelated, so they come last."""
     useful = {
         p: entry for p, entry in files.items() if p.suffix.lower() in READ_SUFFIXES
     }
@@ -110,7 +111,7 @@ def _contents(
 
 
 def _empty_submodules(archive: ZipFile, files: _Entries) -> list[MissingFolder]:
-    """`git archive`, which GitHub uses, leaves an empty folder for each submodule."""
+    """Find submodules, which `git archive` and so GitHub save as empty folders."""
     listed = {PurePosixPath(_name(entry)): entry for entry in archive.infolist()}
     lists_folders = any(entry.is_dir() for entry in listed.values())
     filled = {folder for path in files for folder in path.parents}

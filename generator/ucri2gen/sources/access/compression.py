@@ -31,7 +31,7 @@ def packed_format(head: bytes) -> str | None:
 
 
 def unpacked(chunks: Iterator[bytes], file: str) -> Iterator[bytes]:
-    """Yield the unpacked bytes. The first chunk is long enough to tell the encoding."""
+    """Yield the unpacked bytes. The first chunk is enough to detect the encoding."""
     for _ in range(_MAX_LAYERS + 1):
         head = b""
         while len(head) < _LONGEST_SIGNATURE and (chunk := next(chunks, b"")):

@@ -1,4 +1,4 @@
-"""Downloads one file, whole or not at all."""
+"""Downloads one file with retries. A partial download is an error."""
 
 import os
 import re
@@ -109,7 +109,7 @@ def _raise_cause(url: str, error: requests.ConnectionError, variable: str) -> No
             why = str(cause.reason or "no reason given").lower().replace("_", " ")
             if cause.library in ("X509", "PEM"):
                 _refuse(url, f"{variable} names no file of certificates: {why}")
-            if "unexpected eof" in why:  # Some versions of Python say so.
+            if "unexpected eof" in why:  # As some Python versions report it.
                 raise _TryAgain(f"the {peer} dropped the connection") from None
             remedy = "Check that the address and its port are those of https."
             _refuse(url, f"TLS with the {peer} failed: {why}", remedy)
@@ -122,7 +122,7 @@ def _raise_cause(url: str, error: requests.ConnectionError, variable: str) -> No
 
 
 def _causes(error: BaseException) -> Iterator[BaseException]:
-    """requests and urllib3 wrap an error several times, and in several ways."""
+    """Yield an error and its causes, which requests and urllib3 wrap in many ways."""
     yield error
     for inner in (*error.args, getattr(error, "reason", None)):
         if isinstance(inner, BaseException):

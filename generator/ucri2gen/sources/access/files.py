@@ -38,9 +38,9 @@ class Files(ABC):
     """The files of a source. Paths are relative to it, and normalised to NFC."""
 
     label: str
-    """How the user named the source."""
+    """The name of the source in messages."""
     above: tuple[str, ...] = ()
-    """The folders that lead to the source. They may name its app and version."""
+    """The names of the source's parent folders, which may be its app and version."""
     commit: str | None = None
     named_by_user = False
     """Whether the user named each file that `walk` yields."""
@@ -49,7 +49,7 @@ class Files(ABC):
 
     @abstractmethod
     def reach(self, path: PurePosixPath) -> bool:
-        """Make a file readable without a walk. Says whether it exists."""
+        """Look up one file so that `read` can read it. Returns whether it exists."""
 
     @abstractmethod
     def walk(self, folder: PurePosixPath) -> Iterator[PurePosixPath]:
@@ -61,7 +61,7 @@ class Files(ABC):
 
     @abstractmethod
     def show(self, path: PurePosixPath) -> str:
-        """Spell a path for a message, so that the user can find the file."""
+        """Format a path for a message, so that the user can find the file."""
 
     @abstractmethod
     def missing_folders(self) -> list[MissingFolder]:
@@ -93,7 +93,7 @@ class Folder(Files):
         if not any(map(is_ignored, path.parts)):
             for form in ("NFC", "NFD"):
                 file = self.root / normalize(form, str(path))
-                if os.path.isfile(file):  # noqa: PTH113 (It takes any name.)
+                if os.path.isfile(file):  # noqa: PTH113 (No name makes it raise.)
                     self._on_disk.setdefault(path, file)
         return path in self._on_disk
 

@@ -27,7 +27,7 @@ _Target = _Parts | MissingFolder
 
 
 class Links:
-    """What the links below `top` add to a source. Its paths all begin with `top`."""
+    """The files that the links below `top` add to a source. Paths begin with `top`."""
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class Links:
         self._follow(top / p for p in inner if not any(map(is_ignored, p.parts)))
 
     def _follow(self, links: Iterable[PurePosixPath]) -> None:
-        """The links take turns, so one that fans out cannot crowd out the others."""
+        """Follow the links in turns, so that a large one cannot use up the limit."""
         found: dict[_Parts, dict[_Parts, _Target]] = {p.parts: {} for p in links}
         walks = deque((link, self._walk(link, link)) for link in sorted(found))
         steps = MAX_ENTRIES + len(walks)
@@ -76,7 +76,7 @@ class Links:
     def _walk(
         self, path: _Parts, real: _Parts, trail: tuple[_Parts, ...] = ()
     ) -> Iterator[tuple[_Parts, _Target]]:
-        """Yield a path and those below it, each with what it stands for.
+        """Yield a path and those below it, each with its target.
 
         `trail` holds the links that were followed on the way.
         """
@@ -97,7 +97,7 @@ class Links:
             is_present = path in self._files or path in self._folders
             return path if is_present else self._missing.get(path, _DANGLES)
         if path not in self._targets and hops < _MAX_HOPS:
-            self._targets[path] = _DANGLES  # A link that leads to itself finds this.
+            self._targets[path] = _DANGLES  # This ends a cycle of links.
             self._targets[path] = self._read_link(path, hops + 1)
         return self._targets.get(path, _DANGLES)
 
@@ -131,5 +131,5 @@ class Links:
                 self.originals[path] = PurePosixPath(*target)
         elif is_useful:
             self.unreadable[path] = target.cause
-        elif target is not _DANGLES:  # It may stand for a folder of schemas.
+        elif target is not _DANGLES:  # It may point to a folder of schemas.
             self.missing.append(replace(target, path=path))

@@ -35,7 +35,7 @@ class MissingFolder:
 
 
 def half_changed(files: Iterable[PurePosixPath]) -> Iterator[MissingFolder]:
-    """The folders of an archive or a commit that hold the journal of a killed run."""
+    """Find the folders of an archive or commit with the journal of a killed run."""
     for path in (path for path in files if path.parts[-2:] == (WORK_FOLDER, "journal")):
         cause = "is half changed: it was saved after a run that wrote to it was killed"
         remedy = "Run that command again, and save it anew."

@@ -45,7 +45,7 @@ _RETRY = "Download the file again, and check the address and your access."
 
 
 class PlaceholderError(ToolError):
-    """A file is evidently not what its name says."""
+    """A file holds something other than its name says, such as a web page."""
 
 
 class ErrorBodyError(PlaceholderError):

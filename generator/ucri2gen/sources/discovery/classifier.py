@@ -1,4 +1,4 @@
-"""Sorts the files of the top folder into messages, other schemas and the rest."""
+"""Classifies the files of the top folder as messages, other schemas or neither."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,7 +14,7 @@ from .reader import Reader
 
 
 def is_json_schema(reader: Reader, path: PurePosixPath) -> bool:
-    """Whether a file is a schema in the one form that release 0.1 reads."""
+    """Whether a file is a schema in plain JSON, the only format of release 0.1."""
     if not is_json(path) or not isinstance(document := reader.read(path), Document):
         return False
     is_plain = is_declared(path.name) or not is_openapi(document.value)
@@ -35,7 +35,7 @@ class Classifier:
         *,
         has_json: bool,
     ) -> None:
-        """If the source has a JSON message, no file in another form can fail it."""
+        """With `has_json`, a broken file in another format is only a warning."""
         self.documents: dict[PurePosixPath, Document] = {}
         self.schemas: dict[PurePosixPath, Document] = {}
         self.messages: dict[Address, Document] = {}
@@ -59,14 +59,14 @@ class Classifier:
         for path, result in self._reader.referenced(dict(self.documents), top):
             if isinstance(result, Document):
                 self.documents[path] = result
-            elif path not in self._reported:  # An `$id` may serve the reference.
+            elif path not in self._reported:  # It may still resolve by `$id`.
                 self._warn(as_skipped(result.problems[0]))
         for path in filter(is_json, paths):
             self._warn_of_placeholder(path)
         self._warn_of_apis([path for path in apis if path not in self.documents])
 
     def _is_misplaced_openapi(self, path: PurePosixPath) -> bool:
-        """Such a file is no message, and is often too large to parse for nothing."""
+        """Spot OpenAPI outside a message's path. It is large, and is not parsed."""
         if is_json(path) or is_declared(path.name) or self._addresses[path]:
             return False
         return reads_like_openapi(self._reader.peek_text(path) or "", path.name)
@@ -96,7 +96,7 @@ class Classifier:
     def _as_duplicate(
         self, address: Address | None, document: Document
     ) -> Problem | None:
-        """Say which file stands for this one, if there is no doubt about it."""
+        """Return a problem if this file clearly duplicates one that was read."""
         first = self.messages.get(address) if address else None
         if first and (self._has_json or first.value == document.value):
             return _duplicate(document, first)
@@ -115,7 +115,7 @@ class Classifier:
             is_worth_a_warning = address is not None
         elif self._reader.is_schema(path):
             is_fatal, is_worth_a_warning = is_fatal and not self._has_json, True
-        else:  # Without its text, nobody knows what the file is.
+        else:  # It is not known to be a schema, so warn only if it cannot be read.
             is_fatal = False
             is_worth_a_warning = bool(address) and self._reader.peek_text(path) is None
         if is_fatal:
@@ -132,7 +132,7 @@ class Classifier:
             self.unreadable[address] = (*self.unreadable.get(address, ()), *problems)
 
     def _warn_of_placeholder(self, path: PurePosixPath) -> None:
-        """A reference to it would fail."""
+        """Warn of a placeholder that a schema mentions, as a `$ref` to it fails."""
         error = self._reader.read(path)
         if (
             isinstance(error, PlaceholderError)

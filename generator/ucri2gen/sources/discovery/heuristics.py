@@ -1,4 +1,4 @@
-"""Tells schemas from other files by what they hold."""
+"""Distinguishes schemas from other files by their content."""
 
 import re
 
@@ -69,12 +69,12 @@ def is_clearly_a_schema(value: object) -> bool:
 
 
 def may_hold_a_schema(text: str, name: str) -> bool:
-    """A quick test that spares parsing. It accepts every schema, and little else."""
+    """A quick filter before parsing. It accepts every schema, and little else."""
     return _has_top_member(text, name, rf"""({_ANY_KEY})["']?\s*:|<< *:""")
 
 
 def reads_like_a_schema(text: str, name: str) -> bool:
-    """Judge a text that cannot be parsed."""
+    """Guess whether a text that cannot be parsed is meant as a schema."""
     return _has_top_member(text, name, _CLEAR_MEMBER)
 
 
@@ -83,7 +83,7 @@ def reads_like_openapi(text: str, name: str) -> bool:
 
 
 def _has_top_member(text: str, name: str, member: str) -> bool:
-    """Only YAML's block style shows by its indentation which keys are at the top."""
+    """Search for a top-level member in block YAML, and at any depth in other texts."""
     first = _FIRST_CONTENT.search(text)
     if first and first[2] not in "{&!" and is_yaml(text, name):
         return bool(re.search(rf"""(?m)^{first[1]}["']?(?:{member})""", text))

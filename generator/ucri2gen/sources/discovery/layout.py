@@ -34,17 +34,17 @@ class Source:
     top: PurePosixPath
     """The folder of the source that holds the schemas."""
     documents: Mapping[PurePosixPath, Document]
-    """All that a reference can reach: each JSON file, schema and referenced file."""
+    """The files that a reference can reach: JSON files, schemas and their targets."""
     schemas: Mapping[PurePosixPath, Document]
     """The documents that are evidently schemas, whether of messages or of parts."""
     messages: Mapping[Address, Document]
     optional: frozenset[Address] = frozenset()
     """The messages in YAML, JSONC, OpenAPI and the like, if there are JSON ones too.
 
-    Release 0.1 passes over them, so they must not fail a run or change a name.
+    Release 0.1 skips them, so they must not fail a run or change a name.
     """
     unreadable: Mapping[Address, tuple[Problem, ...]] = field(default_factory=dict)
-    """The messages whose files cannot be parsed, if the caller takes broken files."""
+    """The messages whose files cannot be parsed. Only filled if `broken` was given."""
 
     @property
     def addresses(self) -> list[Address]:
@@ -67,7 +67,7 @@ class Source:
 
 
 def shipped_plan(sources: Sequence[Source]) -> Path | None:
-    """The plan in the folder of the only source, as the starter set has one."""
+    """Find a conversion plan in the only source's folder, as in the starter set."""
     match [source.files for source in sources]:
         case [Folder(root=root, named_by_user=False)] if (
             root / SHIPPED_PLAN
@@ -127,7 +127,7 @@ def read_source(
         missing[absent] for absent in missing if _is_needed(absent, top, files, only)
     ]:
         raise ToolError(*needed)
-    # The transport's YAML is read only on request, and is not missed without one.
+    # The transport's YAML is read only on request, so it is skipped without a warning.
     own = (
         p
         for p in files.walk(top)
@@ -187,7 +187,10 @@ def _is_other_schema(reader: Reader, path: PurePosixPath) -> bool:
 def _choose_top(
     reader: Reader, tops: Sequence[PurePosixPath], warn: Warn
 ) -> tuple[PurePosixPath, bool]:
-    """Also say whether it has a JSON message. If so, other formats have no say."""
+    """Choose the schemas' folder, and return whether it has a JSON message.
+
+    Other formats count only if there is no JSON message.
+    """
     files = reader.files
 
     def in_versions(top: PurePosixPath) -> Iterator[PurePosixPath]:

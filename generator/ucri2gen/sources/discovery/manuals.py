@@ -23,7 +23,7 @@ _ON_A_DRIVE = re.compile(r"[A-Za-z]:(/|[^.]*$)")
 
 
 class ManualSource(Protocol):
-    """Holds the chapters and images of a manual or a document."""
+    """The files among which a manual or a document finds its chapters and images."""
 
     @property
     def files(self) -> Files: ...
@@ -59,7 +59,7 @@ def read_file(source: ManualSource, path: PurePosixPath) -> bytes:
 
 @contextmanager
 def _with_spots(shown: str) -> Iterator[None]:
-    """Give each problem a spot, since `lint` reports no manual's problem without."""
+    """Give each problem a `Spot`, without which `lint` would not report it."""
     try:
         yield
     except ToolError as error:

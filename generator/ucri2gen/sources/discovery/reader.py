@@ -21,7 +21,7 @@ class Reader:
         self._results: dict[PurePosixPath, Document | ToolError] = {}
 
     def read(self, path: PurePosixPath) -> Document | ToolError:
-        """Return the document, or why the file is none."""
+        """Return the parsed document, or the error that prevents that."""
         if path not in self._results:
             try:
                 self._results[path] = self._parse(path)
@@ -30,7 +30,7 @@ class Reader:
         return self._results[path]
 
     def peek_text(self, path: PurePosixPath) -> str | None:
-        """Return a file's rough text, or `None` if the file itself is not at hand."""
+        """Decode a file leniently. Returns `None` if unreadable or a placeholder."""
         try:
             raw = self.files.read(path)
             refuse_placeholder(raw, "")
@@ -90,7 +90,7 @@ class Reader:
         raw, shown = self.files.read(path), self.files.show(path)
         refuse_placeholder(raw, shown)
         text = source_text(decode_text(raw, shown, self._warn), path.name, shown)
-        # The made-up folder keeps a reference that climbs out from landing inside.
+        # Without the made-up folder, `../x` at the top would resolve inside the source.
         uri = f"file:///source/{path}".replace("%", "%25").replace("#", "%23")
         uri = uri.replace("?", "%3F")
         document = Document(uri, file_stem(path.name), text, text.parse())

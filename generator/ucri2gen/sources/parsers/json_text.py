@@ -22,7 +22,7 @@ _DEPTH_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
 class ParseFailure(NamedTuple):
-    """Says why a text is not JSON, without quoting any of it."""
+    """The reason why a text is not JSON. It quotes none of the text."""
 
     line: int
     column: int
@@ -57,7 +57,7 @@ class JsonText(SourceText):
 
     def duplicate_keys(self) -> Iterator[tuple[str, int, int]]:
         """The pointer, line and column of each key that its object already has."""
-        if self._syntax_error():  # Keys cannot be told from values then.
+        if self._syntax_error():  # Keys and values cannot be distinguished then.
             return
         members: dict[str, set[str]] = {}  # The keys of the last object at a pointer.
         for pointer, offset, token in self._values():
@@ -200,7 +200,7 @@ def parse_strictly(text: str) -> Any:
 
 def parse_natively(text: str) -> Any:
     """Parse usual JSON quickly. Anything else raises one of `REFUSALS`."""
-    # One quick search rules out both spellings of an escaped colon in most texts.
+    # One quick search rules out both cases of an escaped colon in most texts.
     has_escaped_colon = text.rfind("\\u003") >= 0 and "\\u003a" in text.lower()
     if has_escaped_colon or not is_native_text(text):
         raise ValueError
@@ -210,7 +210,7 @@ def parse_natively(text: str) -> Any:
 def holds_every_key(data: Any, text: str) -> bool:
     """Whether data from `parse_natively` has lost no duplicate key of its text.
 
-    A lost key takes its colon with it. Only a colon that the text spells as an escape
+    A lost key takes its colon with it. Only a colon that the text writes as an escape
     could make up for that, which is why `parse_natively` refuses those.
     """
     return msgspec.json.encode(data).count(b":") == text.count(":")

@@ -1,4 +1,4 @@
-"""What the texts of all formats share: they parse, and they locate their values."""
+"""The base class for a file's text, which parses it and locates its values."""
 
 import re
 from abc import ABC, abstractmethod

@@ -37,7 +37,7 @@ class Lock:
 
     @property
     def is_json_only(self) -> bool:
-        """If so, release 0.1 may have written it, without the optional messages."""
+        """Whether release 0.1, which skips optional messages, may have written it."""
         return not any(path.suffix.lower() in OTHER_SUFFIXES for path in self.files)
 
     @property
@@ -54,7 +54,7 @@ class Lock:
     def drift(
         self, folder: Path, messages: Iterable[PurePosixPath]
     ) -> Iterator[tuple[PurePosixPath, str]]:
-        """Yield how a folder differs from the lock. `messages` are in it now."""
+        """Yield how a folder differs from the lock. `messages` are its current ones."""
         for path in self.files:
             if not (folder / path).is_file():
                 yield path, "missing, though it is in the lock"

@@ -44,7 +44,7 @@ def restore(
 def explain_missing(
     pinned: Collection[PurePosixPath], files: Files, tops: Sequence[PurePosixPath]
 ) -> Iterator[Problem]:
-    """Name each missing submodule or link in which one of these files would lie."""
+    """Report each missing submodule or link that would hold one of these files."""
     origins = [origin for path in pinned for origin in _origins(files, path, tops)]
     for absent in files.missing_folders():
         if any(map(absent.overlaps, origins)):

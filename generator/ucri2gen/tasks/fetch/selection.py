@@ -40,7 +40,7 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
 
 
 def collect_api(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]:
-    """The transport's client API. One that cannot be generated is refused."""
+    """Collect the client API's files. Fails if no code can be generated from them."""
     api = find_api(sources, warn)
     load_api(api, warn)
     return api.files()
@@ -66,7 +66,7 @@ def _needed(messages: list[Message]) -> Iterator[PurePosixPath]:
 def fetched_path(
     path: PurePosixPath, source: Source, address: Address
 ) -> PurePosixPath:
-    """Where a file that the message at `address` needs lies after `fetch`."""
+    """Return the path after `fetch` of a file that the message at `address` needs."""
     if path.is_relative_to(CHAPTERS) or not path.is_relative_to(source.top):
         return path.relative_to(STAGING) if path.is_relative_to(STAGING) else path
     # If the source is only a part of `apps/`, its paths lack the app or the version.

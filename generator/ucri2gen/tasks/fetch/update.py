@@ -1,4 +1,4 @@
-"""Reads everything first, and then changes the folder and its lock in one step."""
+"""Runs `fetch`: reads all sources, then changes the folder and its lock at once."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -37,12 +37,12 @@ class Fetched:
     lock: Lock
     messages: list[Message]
     earlier: list[Message]
-    """The messages of the earlier lock. New files stand in for those that were lost."""
+    """The messages before this fetch. New files replace edited or deleted ones."""
     changed: int
 
 
 def at_refs(specs: Sequence[str], refs: Sequence[str]) -> list[str]:
-    """Name each git source at each of the refs. The default is the standard."""
+    """Combine each git source with each ref. The default is the UCRI2 repository."""
     if not specs:
         specs, refs = [OFFICIAL], refs or [OFFICIAL_REF]
     if not refs:
@@ -59,7 +59,7 @@ def fetch(
     transport: bool = False,
     guard: Callable[[Source], None] | None = None,
 ) -> Fetched:
-    """`guard` gets each source before anything is written, and may refuse."""
+    """Fetch and pin. `guard` may reject a source before anything is written."""
     for spec in (spec for spec in specs if not is_remote(spec)):
         refuse_half_changed(Path(spec), READ_SUFFIXES)
     opened = open_files(specs)
@@ -163,7 +163,7 @@ def _install(
 def _earlier(
     old: Lock, intact: Files, new: Files, folder: Path, warn: Warn
 ) -> list[Message]:
-    """Load the earlier messages. A new file stands in for an edited or deleted one."""
+    """Load the earlier messages. New files replace edited or deleted ones."""
     lost = {p: new[p] for p in sorted(old.files.keys() - intact) if p in new}
     for path, content in lost.items():
         if path.suffix.lower() not in MANUAL_SUFFIXES and not old.holds(path, content):

@@ -24,7 +24,7 @@ _LONGEST_QUOTE = 1000
 
 
 class GitError(ToolError):
-    """git ran, and ended with an error."""
+    """git exited with an error."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Git:
         return None
 
     def _problem(self, errors: str) -> Problem:
-        """git's reason ends with its first fatal line, and its advice follows that."""
+        """Split git's output after its first fatal line, into a cause and a remedy."""
         errors = without_secrets_of(self.source.url, without_credentials(errors))
         lines = [line for line in errors.splitlines() if not _NOISE.match(line)]
         before, *fatal = re.split(r"(?m)^fatal: ", "\n".join(lines))
@@ -89,7 +89,7 @@ class Git:
 
 
 def _environment() -> dict[str, str]:
-    """Only a program that the user has named may be asked for a password."""
+    """Build an environment without prompts, except the user's askpass program."""
     own = {k: v for k, v in os.environ.items() if not _INHERITED.fullmatch(k)}
     defaults = {
         # ssh would otherwise use the terminal, or a built-in default program.

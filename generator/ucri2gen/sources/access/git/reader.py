@@ -75,7 +75,7 @@ class _Reader:
         self.missing: list[MissingFolder] = []
         self.budget = MAX_TOTAL_SIZE
         self.deferred: list[tuple[Git, _Hashes]] = []
-        """YAML and linked files may be unrelated, so they get the budget left over."""
+        """YAML and linked files, which may be unrelated and so are read last."""
 
     def add(self, git: Git, commit: str, mount: PurePosixPath) -> bool:
         """Add a repository that lies at `mount`. Returns false if it is too large."""

@@ -31,9 +31,9 @@ def download(source: GitSource, folder: Path) -> tuple[Git, str | None]:
     candidates = (candidate.format(name) for candidate in _REF_FORMS)
     ref = next((candidate for candidate in candidates if candidate in refs), None)
     is_hash = bool(re.fullmatch(f"[0-9a-fA-F]{{{digits}}}", name))
-    wanted = name if is_hash else ref  # No branch can stand in for a pinned commit.
+    wanted = name if is_hash else ref  # A hash wins over a branch of that name.
     if wanted and not steps:
-        with suppress(GitError):  # Not every server gives out a single commit.
+        with suppress(GitError):  # Not every server allows a shallow fetch.
             _fetch(git, "--depth=1", wanted)
             return git, git.commit("FETCH_HEAD")
     if ref and not is_hash:
@@ -54,7 +54,7 @@ def _new_repository(source: GitSource, folder: Path, algorithm: str) -> Git:
     """Create a repository. safe.bareRepository=explicit requires `--git-dir`."""
     git = Git(source, (f"--git-dir={folder / algorithm}",))
     git.run("init", "--bare", "--quiet", "--template=", GIT_DEFAULT_HASH=algorithm)
-    # These yield to the user's settings, to git's variables, and to `http.<url>.*`.
+    # The user's settings, git's variables and `http.<url>.*` override these defaults.
     defaults = {"http.lowspeedlimit": "1", "http.lowspeedtime": "30"}
     if authorities := os.environ.get("SSL_CERT_FILE"):
         defaults["http.sslcainfo"] = authorities

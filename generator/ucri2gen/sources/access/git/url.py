@@ -32,7 +32,7 @@ class GitSource:
 
     @property
     def spec(self) -> str:
-        """Spell the source so that `parse_git` reads it back unchanged."""
+        """The source as an argument, which `parse_git` reads back unchanged."""
         start, parts = f"git+{self.url}@{self.ref}", []
         if "@" in self.ref or _FRAGMENT.search(self.ref):
             start, parts = f"git+{self.url}", [f"ref={_quoted(self.ref)}"]

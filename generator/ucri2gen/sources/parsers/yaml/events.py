@@ -1,4 +1,4 @@
-"""Turns a text into ruamel.yaml's parser events, and words its syntax errors."""
+"""Turns a text into ruamel.yaml's parser events, and explains its syntax errors."""
 
 import re
 from collections.abc import Iterator
@@ -113,7 +113,7 @@ class _Scanner(Scanner):
         return breaks, indent, end_mark
 
     def scan_block_scalar_breaks(self, indent: int) -> Any:
-        """Refuse a tab that indents, or a line of text could pass for a comment."""
+        """Refuse a tab as indentation, or a line of text could be read as a comment."""
         result, reader = super().scan_block_scalar_breaks(indent), self.reader
         if reader.column < indent and reader.peek() == "\t":
             raise ScannerError(problem_mark=reader.get_mark())

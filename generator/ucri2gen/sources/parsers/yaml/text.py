@@ -15,7 +15,7 @@ class YamlText(SourceText):
         return self._root.expanded()
 
     def line_and_column(self, pointer: str) -> tuple[int, int]:
-        """What lies within an alias or a merge is located where it is written."""
+        """A value inside an alias or a merge is located at its anchor."""
         node = self._root
         for key in tokens(pointer):
             match node.content:

@@ -1,4 +1,4 @@
-"""Builds a tree from YAML's events, and holds it to the limits on size and nesting.
+"""Builds a tree from YAML's events, and enforces the limits on size and nesting.
 
 An alias shares the content of its anchor, and each node knows how large and how deep
 it would be if written out. So a file is refused before anything is expanded.
@@ -36,7 +36,7 @@ class Node(NamedTuple):
     """A scalar as it is written, which is its meaning as a key."""
 
     def expanded(self) -> Any:
-        """Copy each alias, since the linker tells subschemas apart by identity."""
+        """Copy each alias, since the linker distinguishes subschemas by identity."""
         if isinstance(self.content, dict):
             return {key: node.expanded() for key, node in self.content.items()}
         if isinstance(self.content, list):
