@@ -41,14 +41,14 @@ def test_no_command_reads_half_a_set(cli, before):
         *("bundle schemas --out b", "fetch schemas --into c", f"validate old/{A}"),
     ]:
         run = cli(*command.split())
-        assert (run.status, "is half changed" in run.err) == (2, True), command
+        assert (run.status, "is partly written" in run.err) == (2, True), command
     assert cli("list", "old").status == 0
 
 
 @pytest.mark.parametrize("command", ["fetch --locked", "fetch"])
 def test_fetch_rolls_back_first(cli, tmp_path, before, command):
     run = cli(*command.split())
-    assert run.status == 0 and "that is undone" in run.err
+    assert run.status == 0 and "the change was rolled back" in run.err
     assert snapshot_of(tmp_path / "schemas") == before
 
 
@@ -79,4 +79,4 @@ def test_half_a_set_is_also_refused_in_a_zip_and_in_a_commit(cli, tmp_path, befo
     commit(write_files(tmp_path / "clone", {}), within, "v1")
     for source in ("a.zip", "b.zip", "git+clone@v1"):
         run = cli("list", source)
-        assert (run.status, "is half changed" in run.err) == (2, True), source
+        assert (run.status, "is partly written" in run.err) == (2, True), source

@@ -72,7 +72,7 @@ def test_of_two_sources_with_one_version_the_first_wins(tmp_path):
         "app/1.0/x",
         "app/2.0/z",
     ]
-    assert "app 1.0 is passed over" in warnings[0].cause
+    assert "app 1.0 is skipped" in warnings[0].cause
 
 
 def test_single_files_of_one_folder_can_refer_to_each_other(tmp_path):

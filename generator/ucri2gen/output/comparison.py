@@ -97,7 +97,7 @@ def _check_names(folder: Path, files: Mapping[PurePosixPath, bytes]) -> None:
     seen: dict[str, PurePosixPath] = {}
     for path in files:
         if not is_writable_name(str(path)):
-            cause = "is not a name that every system can hold"
+            cause = "is not a valid file name on every system"
             refuse(folder / path, cause, "Rename its schema.")
         if (other := seen.setdefault(str(path).casefold(), path)) != path:
             cause = f"would be the same file as {other} on Windows and macOS"

@@ -98,7 +98,7 @@ class Renderer:
             return ""
         return (
             f"Your {name} is probably a copy from an older release, which gave it "
-            f"other values. Copy {original} anew and repeat your changes there, or "
+            f"other values. Copy {original} again and repeat your changes there, or "
             "delete your copy."
         )
 

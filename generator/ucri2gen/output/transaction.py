@@ -42,8 +42,8 @@ def exclusive(folder: Path, warn: Warn) -> Iterator[None]:
         with FileLock(folder / _LOCK, timeout=_WAIT_SECONDS):
             try:
                 if (folder / WORK_FOLDER / "journal").exists():
-                    cause = "an interrupted run had left it half changed"
-                    warn(Problem(str(folder), f"{cause}; that is undone"))
+                    cause = "an interrupted run had left it partly written"
+                    warn(Problem(str(folder), f"{cause}; the change was rolled back"))
                 _roll_back(folder, warn)
                 yield
             finally:
@@ -77,7 +77,9 @@ def refuse_half_changed(path: Path, suffixes: Collection[str] | None = None) -> 
             file.is_relative_to(whole) and (suffixes is None or file.suffix in suffixes)
             for file in files
         ):
-            cause = "is half changed: a run that wrote to it was killed, or is not done"
+            cause = (
+                "is partly written: a run that wrote to it was killed, or is not done"
+            )
             remedy = "Run that command again. It first puts the earlier files back."
             refuse(path, cause, remedy)
 

@@ -104,7 +104,7 @@ def load_from(
         except SchemaError as error:
             first = error.problems[0]
             shown = source.messages[address].shown
-            warn(replace(first, cause=f"{shown} is passed over: {first.cause}"))
+            warn(replace(first, cause=f"{shown} is skipped: {first.cause}"))
             used |= linker.used
             linker = Linker(source.documents.values(), warn)  # Forget its problems.
         else:
@@ -175,7 +175,7 @@ def owners_of(sources: Sequence[Source], warn: Warn) -> dict[Address, Source]:
     for source in sources:
         for unit in dict.fromkeys(address.unit for address in source.addresses):
             if first.setdefault(unit, source) is not source:
-                cause = f"{unit} is passed over: {first[unit].files.label} has it too"
+                cause = f"{unit} is skipped: {first[unit].files.label} has it too"
                 warn(Problem(source.files.label, cause))
     return {
         address: source
@@ -190,6 +190,6 @@ def warn_of_unused(source: Source, used: set[Document], warn: Warn) -> None:
     known = {*used, *source.messages.values()}
     for path, document in source.schemas.items():
         if document not in known and BUILDING_BLOCKS not in path.parts:
-            cause = "passed over: no message refers to it, and it is not one itself"
+            cause = "skipped: no message refers to it, and it is not one itself"
             remedy = "A message's path is <app>/<MAJOR.MINOR>/<message>.schema.json."
             warn(Problem(document.shown, cause, remedy))

@@ -111,4 +111,4 @@ def test_a_schema_uri_without_a_draft_means_draft_7_with_a_warning():
 def test_an_example_that_names_its_schema_is_skipped_with_a_warning(generate):
     example = {"$schema": "./job.json", "speed": 1}
     built = generate({"job.json": OLD_FORMS, "example.json": example})
-    assert [each.cause for each in built.warnings] == ["passed over: not a schema"]
+    assert [each.cause for each in built.warnings] == ["skipped: not a schema"]

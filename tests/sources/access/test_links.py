@@ -72,7 +72,7 @@ def test_a_link_out_of_the_subdirectory_is_named_or_refused(tmp_path):
     links = {"apps/two": "../store/two", "apps/env": "/nowhere", "apps/NOTE": "../NOTE"}
     folder, source, _ = sources(tmp_path, ONE | MORE | {"NOTE": ""}, links)
     schemas, warnings = read(f"{source}#subdirectory=apps")
-    cause = "passed over: it is a symbolic link that leaves the source"
+    cause = "skipped: it is a symbolic link that leaves the source"
     assert (list(schemas), warnings) == (
         ["one/1.0/job"],
         [f"env: {cause}", f"two: {cause}"],

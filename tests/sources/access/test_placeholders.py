@@ -102,13 +102,13 @@ def test_a_file_that_only_serves_references(cli, tmp_path, content):
     assert cli("list", "in").err == ""
     write_files(tmp_path / "in", {"a.json": record(b={"$ref": "parts/b.json"})})
     run = cli("list", "in")
-    assert (run.status, "b.json: passed over: it is a" in run.err) == (2, True)
+    assert (run.status, "b.json: skipped: it is a" in run.err) == (2, True)
 
 
 def test_an_example_of_an_error_beside_a_schema_is_skipped(cli, tmp_path):
     write_files(tmp_path / "in", {"a.json": record(), "example.json": NOT_FOUND})
     run = cli("list", "in")
-    assert (run.status, "example.json: passed over" in run.err) == (0, True)
+    assert (run.status, "example.json: skipped" in run.err) == (0, True)
 
 
 @pytest.mark.parametrize(
@@ -141,8 +141,8 @@ def test_lint_reports_a_manual_that_cannot_be_decoded(cli, tmp_path):
         (JOB, {"title": "Not Found", "detail": "no"}, "a server's error message"),
         (JOB, {"code": "NotFound", "description": "no"}, "a server's error message"),
         (JOB, {"encoding": "base64", "content": "e30="}, "a repository's API"),
-        (IMAGE, b"", "is no image"),
-        (IMAGE, "../../img/a.png", "is no image"),
+        (IMAGE, b"", "is not an image"),
+        (IMAGE, "../../img/a.png", "is not an image"),
     ],
 )
 def test_fetch_pins_no_other_placeholder(cli, tmp_path, name, content, words):

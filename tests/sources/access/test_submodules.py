@@ -69,7 +69,7 @@ def test_an_unavailable_submodule_is_reported(cli, outer, tmp_path, command):
     git(tmp_path, "clone", "outer", "clone")
     git(outer, "archive", "--prefix=outer-1/", "--output=../a.zip", "HEAD")
     remote = f"git+{outer.as_uri()}"
-    warning = "apps/other: passed over: it is a git submodule"
+    warning = "apps/other: skipped: it is a git submodule"
     for source in (remote, "git+clone", "clone", "clone/apps", "a.zip"):
         run = cli(command, source)
         assert (run.status, warning in run.err) == (0, True)
@@ -148,7 +148,7 @@ def test_a_reference_into_a_missing_submodule_fails_and_names_it(cli, tmp_path):
     for source in folder_and_zip(tmp_path, files, "parts"):
         run = cli("list", source)
         assert (run.status, "not in the source" in run.err) == (2, True)
-        assert "parts: passed over: it is a git submodule" in run.err
+        assert "parts: skipped: it is a git submodule" in run.err
 
 
 def test_a_broken_file_in_an_unrelated_submodule_does_not_block(tmp_path):
@@ -183,7 +183,7 @@ def test_a_flat_folder_is_read_with_a_warning(cli, tmp_path):
     write_files(tmp_path, {"job.schema.json": record(), ".gitmodules": listed})
     (tmp_path / "tools").mkdir()
     run = cli("list", ".")
-    assert run.status == 0 and "tools: passed over: it is a git submodule" in run.err
+    assert run.status == 0 and "tools: skipped: it is a git submodule" in run.err
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ def test_unrelated_yaml_is_not_parsed(tmp_path, monkeypatch):
     }
     source, (warning,) = read(write_files(tmp_path, files))
     assert names(source.documents) == ["a.json"]
-    assert "one.yaml: passed over: an OpenAPI" in warning and "1 more" in warning
+    assert "one.yaml: skipped: an OpenAPI" in warning and "1 more" in warning
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_a_broken_file_is_only_a_warning_beside_json(tmp_path, name, content, wo
     folder = write_files(tmp_path / "json", {"a.schema.json": JOB, name: content})
     source, (warning,) = read(folder)
     assert (names(source.documents), source.optional) == (["a.schema.json"], set())
-    assert name in warning and "passed over" in warning and words in warning
+    assert name in warning and "skipped" in warning and words in warning
     with pytest.raises(ToolError, match=words):
         read(write_files(tmp_path / "yaml", {"a.jsonc": JSONC, name: content}))
 
@@ -118,14 +118,14 @@ def test_openapi_is_optional_unless_it_is_named_as_a_schema(tmp_path):
         write_files(tmp_path, files | {"d.yml": "swagger: '2.0'"})
     )
     assert (names(source.messages), names(source.optional)) == ([*"abcd"], ["b", "d"])
-    assert "a.json: passed over: it is the same message" in warning
+    assert "a.json: skipped: it is the same message" in warning
 
 
 def test_equal_copies_in_two_formats_are_one_message(tmp_path):
     files = {"a.json": API, "a.yaml": "openapi: 3.1.0\npaths: {}"}
     source, (warning,) = read(write_files(tmp_path, files))
     assert (names(source.messages), source.optional) == (["a"], set())
-    assert "a.yaml: passed over" in warning
+    assert "a.yaml: skipped" in warning
 
 
 def test_yaml_cannot_take_the_id_of_a_json_schema(tmp_path):
@@ -136,7 +136,7 @@ def test_yaml_cannot_take_the_id_of_a_json_schema(tmp_path):
     }
     source, (warning,) = read(write_files(tmp_path, files))
     assert load_messages([source], print)[0].root.target.value == files["b.json"]
-    assert "b.yaml: passed over: its $id" in warning
+    assert "b.yaml: skipped: its $id" in warning
 
 
 def test_other_formats_choose_the_top_folder_only_without_json(tmp_path):
@@ -144,7 +144,7 @@ def test_other_formats_choose_the_top_folder_only_without_json(tmp_path):
     assert names(read(tmp_path)[0].messages) == ["x/1.0/a"]
     source, (warning,) = read(write_files(tmp_path, {"schemas/y/1.0/b.json": JOB}))
     assert names(source.messages) == ["y/1.0/b"]
-    assert "apps: passed over" in warning
+    assert "apps: skipped" in warning
 
 
 def test_staging_may_be_yaml(tmp_path):
@@ -163,7 +163,7 @@ def test_yaml_cannot_make_a_source_too_large(packed, monkeypatch):
         monkeypatch.setattr(f"ucri2gen.sources.access.{module}.MAX_TOTAL_SIZE", 1000)
     source, (warning,) = read(packed({"a.json": JOB, "b.yaml": YAML + "#" * 1000}))
     assert names(source.messages) == ["a"]
-    assert "b.yaml: passed over: it is not read" in warning
+    assert "b.yaml: skipped: it is not read" in warning
 
 
 @pytest.mark.parametrize("name", ["order", "order.schema", "order.txt"])
@@ -187,7 +187,7 @@ def test_a_named_file_brings_what_it_refers_to_in_its_folder(tmp_path):
     source, (warning,) = read(tmp_path / "in/a.json")
     assert names(source.documents) == ["a.json", "c.json", "sub/b.def"]
     assert names(source.messages) == ["a"]
-    assert "link.json: passed over: it is a link that leaves the source" in warning
+    assert "link.json: skipped: it is a link that leaves the source" in warning
 
 
 def test_the_cache_sees_a_referenced_file(cli, tmp_path):

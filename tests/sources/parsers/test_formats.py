@@ -86,7 +86,7 @@ def test_json_means_the_same_in_each_format(value, name, indent):
         ("a: !include b.yaml", "1:4: the tag !include"),
         ("a: !!python/object:os.system {}", "1:4: the tag !!python/object"),
         ("a: !!set {b}", "1:4: the tag !!set"),
-        ("a: !!int x", "1:4: the value is no !!int"),
+        ("a: !!int x", "1:4: the value is not a valid !!int"),
         ("a:\n- -.inf", "2:3: the number is NaN, infinite"),
         ("a: .NaN", "1:4: the number is NaN"),
         ("a: 1e999", "1:4: the number is NaN"),

@@ -91,7 +91,7 @@ def test_the_default_is_the_standards_release():
 def test_the_first_source_wins_and_the_tool_says_so(cli, tmp_path, upstream):
     write_files(tmp_path, {"own.zip": zipped({JOB: record(own=STRING)})})
     run = cli("fetch", "own.zip", upstream, "--into=a/b")
-    assert "app 1.0 is passed over: own.zip has it too" in run.err
+    assert "app 1.0 is skipped: own.zip has it too" in run.err
     assert snapshot_of(tmp_path / "a/b").keys() == {JOB, "ucri2gen.lock"}
     assert '"../../own.zip"' in (tmp_path / "a/b/ucri2gen.lock").read_text()
     assert cli("fetch", "--locked", "--into=a/b").status == 0

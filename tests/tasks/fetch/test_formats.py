@@ -37,7 +37,7 @@ def test_a_lock_without_the_yaml_of_its_source_stays_valid(cli, tmp_path):
     write_files(tmp_path, {"schemas/ucri2gen.lock": lock})
     run = cli("fetch", "--locked")
     assert (run.status, run.err.count("warning")) == (0, 1)
-    assert "b.schema.yaml: passed over: the lock does not pin it" in run.err
+    assert "b.schema.yaml: skipped: the lock does not pin it" in run.err
     assert snapshot_of(tmp_path / "schemas").keys() == {name, "ucri2gen.lock"}
     write_files(tmp_path, {"schemas/app/1.0/own.yaml": YAML})
     assert (cli("generate").status, cli("check").status) == (0, 0)

@@ -46,7 +46,7 @@ def test_a_lock_is_restored_beside_what_it_does_not_pin(cli, tmp_path, kind, ext
     expected = write_lock(tmp_path, source or "../a.zip", source and pin, {JOB: RAW})
     run = cli("fetch", "--locked")
     assert (run.status, snapshot_of(tmp_path / "schemas")) == (0, expected)
-    assert "passed over" in run.err
+    assert "skipped" in run.err
 
 
 @pytest.mark.parametrize("part", ["", "/apps", "/apps/one", "/apps/one/1.0"])
@@ -74,7 +74,7 @@ def test_a_changed_file_is_not_replaced_by_a_copy_in_another_version(cli, tmp_pa
     write_files(tmp_path / "up", files)
     write_lock(tmp_path, "../up", None, {JOB: RAW})
     run = cli("fetch", "--locked")
-    assert (run.status, "no longer gives what the lock pins" in run.err) == (2, True)
+    assert (run.status, "no longer has what the lock pins" in run.err) == (2, True)
 
 
 def test_a_pinned_file_that_is_now_refused_is_restored_with_a_warning(cli, tmp_path):

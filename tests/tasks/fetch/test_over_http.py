@@ -87,12 +87,12 @@ def test_one_schema_keeps_its_app_and_version(cli, tmp_path):
     [
         ((404, {}, b""), "answers 404"),
         ((503, {}, b""), "503 Service Unavailable (4 attempts)"),
-        ((429, {"Retry-After": 3600}, b""), "come back in 3600 seconds"),
+        ((429, {"Retry-After": 3600}, b""), "retry in 3600 seconds"),
         ((200, {}, b"\n<!DOCTYPE html>"), "is an HTML page"),
         ((200, {"Content-Length": len(ARCHIVE)}, ARCHIVE[:50]), "was cut off"),
-        ((200, {}, ARCHIVE[:50]), "not a whole zip"),
+        ((200, {}, ARCHIVE[:50]), "not a complete zip"),
         ((200, {"Content-Length": 2**40}, b"x"), "is over 256 MiB"),
-        ((302, {"Location": "/a.zip"}, b""), "redirects without end"),
+        ((302, {"Location": "/a.zip"}, b""), "redirects too many times"),
         ((302, {"Location": "file:///a.zip"}, b""), "not https"),
         ((200, {}, zipped({"a.schema.json": {"$ref": "#/x"}})), "points to nothing"),
         (None, "does not answer"),
@@ -137,7 +137,7 @@ def test_the_lock_holds_no_credential_and_locked_can_be_given_them(cli, tmp_path
     ]
     assert [run.status for run in runs] == [0, 0, 2]
     assert "pinned without its user" in runs[0].err
-    assert "no longer gives" in runs[2].err
+    assert "no longer has" in runs[2].err
     assert "SECRET" not in str(runs) + lock
     assert all("SECRET" in path and authorization for path, authorization in seen)
 
@@ -213,7 +213,7 @@ def test_a_proxy_that_refuses_is_not_called_unreachable(cli, monkeypatch, pauses
     [
         ("issuer", "IP address mismatch"),
         ("other", "Name your CA in REQUESTS_CA_BUNDLE"),
-        ("text", "REQUESTS_CA_BUNDLE names no file of certificates"),
+        ("text", "REQUESTS_CA_BUNDLE does not name a certificate file"),
     ],
 )
 def test_a_refused_certificate_gets_its_reason(

@@ -120,7 +120,7 @@ def _describe(error: "ValidationError") -> _Violation:
     if keys == ("type",):
         remedy = suggestion(str(error.instance).lower(), _TYPES)
         remedy = f"{remedy} The types are {', '.join(_TYPES)}.".strip()
-        return keys, f"{value} is not a type, or a list of different ones", remedy
+        return keys, f"{value} is not a type, or a list of distinct types", remedy
     if error.validator == "type":
         expected: Any = error.validator_value
         kinds = expected if isinstance(expected, str) else " or ".join(expected)

@@ -196,6 +196,6 @@ def _required_one_way(out: Translation) -> None:
         ]
         if any(name in required for name in one_way):
             out.value["required"] = [name for name in required if name not in one_way]
-            cause = "a required readOnly or writeOnly field is taken to be optional"
+            cause = "a required readOnly or writeOnly field is treated as optional"
             remedy = "Give requests and responses their own schemas to enforce it."
             out.warnings.append(("required", cause, remedy))

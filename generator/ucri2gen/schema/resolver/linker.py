@@ -173,7 +173,7 @@ class Linker:
             found = resources.by_file_name(origin.position, address)
             if len(found) == 1:
                 file = _named(found[0])
-                cause = f"no $id is {address}, so {file} is taken by its name"
+                cause = f"no $id is {address}, so {file} is matched by file name"
                 remedy = "Make the reference and the $id agree."
                 self._warn(node.position_of("$ref").problem(cause, remedy))
         if len(found) == 1:

@@ -44,7 +44,7 @@ def read_zip(raw: bytes, label: str) -> Snapshot:
         with ZipFile(BytesIO(raw)) as archive:
             return _snapshot(archive, label)
     except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
-        refuse(label, f"is not a whole zip archive: {error}", "Download it again.")
+        refuse(label, f"is not a complete zip archive: {error}", "Download it again.")
 
 
 def _snapshot(archive: ZipFile, label: str) -> Snapshot:
@@ -141,8 +141,8 @@ def _entries(archive: ZipFile, label: str) -> _Entries:
         if len(path.parts) > MAX_FOLDER_DEPTH:
             refuse(label, f"nests its folders more than {MAX_FOLDER_DEPTH} deep")
         if entry.flag_bits & _ENCRYPTED or entry.compress_type not in _BOUNDED_METHODS:
-            cause = f"{name} is encrypted, or not packed by deflate"
-            refuse(label, cause, "Pack it plainly.")
+            cause = f"{name} is encrypted, or not compressed with deflate"
+            refuse(label, cause, "Pack it again with deflate and no password.")
         if _is_link(entry) and _leads_out(archive, entry, path):
             refuse(label, f"the link {name} leaves the archive")
         if name.endswith("/") or not path.parts or any(map(is_ignored, path.parts)):

@@ -61,7 +61,7 @@ def _decompressed(chunks: Iterator[bytes], kind: str, file: str) -> Iterator[byt
             elif not (chunk := getattr(member, "unconsumed_tail", b"")) and not plain:
                 break
     if member:
-        remedy = "Check that the file is whole, and no longer being written."
+        remedy = "Check that the file is complete, and no longer being written."
         refuse(file, f"its {kind} data ends too early", remedy)
 
 

@@ -68,7 +68,7 @@ def download(url: str) -> bytes:
         except _TryAgain as failure:
             cause, pause = failure.cause, failure.pause
         if pause is not None and pause > LONGEST_PAUSE:
-            _refuse(url, cause, f"The server asks to come back in {pause:.0f} seconds.")
+            _refuse(url, cause, f"The server asks to retry in {pause:.0f} seconds.")
         if attempt < ATTEMPTS:
             sleep(2**attempt / 4 if pause is None else pause)
     _refuse(url, f"{cause} ({ATTEMPTS} attempts)", "Check the network and HTTPS_PROXY.")
@@ -85,7 +85,7 @@ def _get(url: str, deadline: float) -> bytes:
                 _check_status(url, reply)
                 return _body(url, reply, deadline)
     except requests.TooManyRedirects:
-        _refuse(url, "redirects without end")
+        _refuse(url, "redirects too many times")
     except requests.Timeout:
         raise _TryAgain("the server does not answer") from None
     except requests.ConnectionError as error:
@@ -108,7 +108,7 @@ def _raise_cause(url: str, error: requests.ConnectionError, variable: str) -> No
         if isinstance(cause, ssl.SSLError):
             why = str(cause.reason or "no reason given").lower().replace("_", " ")
             if cause.library in ("X509", "PEM"):
-                _refuse(url, f"{variable} names no file of certificates: {why}")
+                _refuse(url, f"{variable} does not name a certificate file: {why}")
             if "unexpected eof" in why:  # As some Python versions report it.
                 raise _TryAgain(f"the {peer} dropped the connection") from None
             remedy = "Check that the address and its port are those of https."

@@ -37,8 +37,10 @@ class MissingFolder:
 def half_changed(files: Iterable[PurePosixPath]) -> Iterator[MissingFolder]:
     """Find the folders of an archive or commit with the journal of a killed run."""
     for path in (path for path in files if path.parts[-2:] == (WORK_FOLDER, "journal")):
-        cause = "is half changed: it was saved after a run that wrote to it was killed"
-        remedy = "Run that command again, and save it anew."
+        cause = (
+            "is partly written: it was saved after a run that wrote to it was killed"
+        )
+        remedy = "Run that command again, then make a new archive or commit."
         yield MissingFolder(path.parent.parent, cause, remedy)
 
 

@@ -73,7 +73,9 @@ def refuse_placeholder(raw: bytes, shown: str) -> None:
         remedy = "Run `git lfs pull` in a clone, and give that folder as the source."
         raise PlaceholderError(problem("is a Git LFS pointer, not the file", remedy))
     if shown.lower().endswith(IMAGES) and _EMPTY_OR_LINK.fullmatch(text):
-        cause = "is no image: it is empty, or a symbolic link that was saved as text"
+        cause = (
+            "is not an image: it is empty, or a symbolic link that was saved as text"
+        )
         raise PlaceholderError(problem(cause, "Put the image itself in its place."))
     if _STATUS_LINE.fullmatch(text):
         raise PlaceholderError(problem(f"is a server's error message: {text}", _RETRY))
@@ -81,7 +83,7 @@ def refuse_placeholder(raw: bytes, shown: str) -> None:
         value = json.loads(text)
         keys = value.keys() if isinstance(value, dict) else set()
         if {"content", "encoding"} <= keys and not _has_keywords(value):
-            cause = "is the answer of a repository's API, which wraps the file"
+            cause = "is a response of a repository's API, which wraps the file"
             raise ErrorBodyError(problem(cause, "Download the raw file."))
         if _reports_error(value) and not _has_keywords(value):
             cause = "is a server's error message in JSON"

@@ -23,7 +23,7 @@ def is_json_schema(reader: Reader, path: PurePosixPath) -> bool:
 
 def as_skipped(problem: Problem) -> Problem:
     subject = "it " if problem.cause.startswith(("is ", "cannot ")) else ""
-    return replace(problem, cause=f"passed over: {subject}{problem.cause}")
+    return replace(problem, cause=f"skipped: {subject}{problem.cause}")
 
 
 class Classifier:
@@ -79,7 +79,7 @@ class Classifier:
         if not is_schema:
             if address and is_expected:
                 remedy = "If it is one, add $schema or name it *.schema.json."
-                self._warn(Problem(document.shown, "passed over: not a schema", remedy))
+                self._warn(Problem(document.shown, "skipped: not a schema", remedy))
             return
         is_primary = is_json_schema(self._reader, path)
         if not is_primary and (problem := self._as_duplicate(address, document)):
@@ -102,7 +102,7 @@ class Classifier:
             return _duplicate(document, first)
         # A reference to that `$id` must keep its meaning.
         if self._has_json and (owner := self._json_ids.get(_identifier(document))):
-            cause = f"its $id is that of {owner.shown}"
+            cause = f"its $id is the same as that of {owner.shown}"
             return Problem(document.shown, cause, "Give each file its own $id.")
         return None
 
@@ -145,7 +145,7 @@ class Classifier:
 
     def _warn_of_apis(self, paths: list[PurePosixPath]) -> None:
         if paths:
-            cause = "passed over: an OpenAPI document that is not at a message's path"
+            cause = "skipped: an OpenAPI document that is not at a message's path"
             if paths[1:]:
                 cause += f" (and {len(paths) - 1} more)"
             remedy = "To read it, give the file itself as a source."

@@ -207,7 +207,7 @@ def _choose_top(
         return first_with(lambda p: is_json(p) or _is_other_schema(reader, p)), False
     for earlier in tops[: tops.index(top)] if top.parts else ():
         if any(_is_other_schema(reader, path) for path in in_versions(earlier)):
-            cause = f"passed over: it has no JSON schema, but {files.show(top)} has"
+            cause = f"skipped: it has no JSON schema, but {files.show(top)} has"
             remedy = "To read it, give this folder as the source."
             warn(Problem(files.show(earlier), cause, remedy))
     return top, True

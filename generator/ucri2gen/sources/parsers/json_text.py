@@ -129,7 +129,7 @@ class JsonText(SourceText):
             offset = len(before) - 1
             rest = self.text[offset:]
         if not rest.strip():
-            cause, remedy = "the text ends too early", "Check that it is whole."
+            cause, remedy = "the text ends too early", "Check that it is complete."
         elif rest.startswith(("//", "/*", "#")):
             cause, remedy = "JSON has no comments", "Remove it, or use $comment."
         elif re.match(r",\s*[]}]", rest):

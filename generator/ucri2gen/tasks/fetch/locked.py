@@ -27,9 +27,9 @@ def restore(
         if (content := next(matches, None)) is not None:
             found[path] = content
     if unmatched := sorted(pinned.files.keys() - found):
-        cause = "the source no longer gives what the lock pins"
+        cause = "the source no longer has what the lock pins"
         remedy = (
-            "Nothing was changed. To take the source as it is, fetch without --locked."
+            "Nothing was changed. To accept the current source, fetch without --locked."
         )
         missing = (
             p
@@ -85,6 +85,6 @@ def _warn_of_unpinned(pinned: Lock, opened: Sequence[Files], warn: Warn) -> None
             continue
         path = source.path_of(address)
         if fetched_path(path, source, address) not in pinned.files:
-            cause = "passed over: the lock does not pin it"
-            remedy = "To take it too, fetch without --locked."
+            cause = "skipped: the lock does not pin it"
+            remedy = "To include it, fetch without --locked."
             warn(Problem(source.files.show(path), cause, remedy))

@@ -34,7 +34,7 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
                 cause = f"an earlier source has another {target}, and both are needed"
                 remedy = "Fetch the bundled apps/, or fetch them into separate folders."
                 refuse(source.files.show(path), cause, remedy)
-            cause = "passed over: an earlier source has it too"
+            cause = "skipped: an earlier source has it too"
             warn(Problem(source.files.show(path), cause))
     return files
 

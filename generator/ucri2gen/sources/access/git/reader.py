@@ -131,7 +131,7 @@ class _Reader:
     ) -> None:
         store = next((git for git in stores if git.commit(commit)), None)
         if store is None:
-            cause = f"is a git submodule, and its commit {commit[:12]} is not at hand"
+            cause = f"is a git submodule, and its commit {commit[:12]} is not available"
             remedy = (
                 "Give a local clone, after `git submodule update --init --recursive` "
                 "at this ref."

@@ -59,7 +59,7 @@ def value_of(event: Any, *, is_1_1: bool) -> Any:
     if tag not in _FORMS:
         return text
     if not _FORMS[tag].fullmatch(text):
-        raise YamlError(offset, f"the value is no {tag}", "Remove the tag.")
+        raise YamlError(offset, f"the value is not a valid {tag}", "Remove the tag.")
     if tag == "!!null":
         return None
     if tag == "!!bool":
