@@ -110,7 +110,7 @@ class _Bundler:
 
 
 def _flat_lineage(node: Node) -> list[Node]:
-    """List the node's ancestors and the node, or only the node if inlining is unsafe."""
+    """List the node after its ancestors, or alone if inlining them is unsafe."""
     lineage = [part for (part,) in components([node], Node.parents)]
     seen: dict[str, Any] = {}
     for part in lineage:

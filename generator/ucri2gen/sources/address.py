@@ -27,7 +27,7 @@ class Address(NamedTuple):
 
     @property
     def unit(self) -> str:
-        """The app and version, or else the file. Messages of one unit share a module."""
+        """The app and version, or else the file. A unit's messages share a module."""
         return f"{self.app} {self.version}" if self.app else self.name.partition("/")[0]
 
     @property

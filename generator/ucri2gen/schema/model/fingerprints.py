@@ -145,7 +145,7 @@ def referenced_part(schema: Schema) -> Schema | None:
 
 
 def referred_to(schema: Schema) -> Schema | None:
-    """Find the definition or `$ref` target to which the schema only adds annotations."""
+    """Find the definition or `$ref` target to which it only adds annotations."""
     schema = dereferenced(schema)
     target = schema if schema.name is not None else referenced_part(schema)
     return target if target and outline(target) == outline(schema) else None

@@ -36,7 +36,7 @@ class Node:
     """What `$ref` points to."""
     dialect: Dialect = LATEST
     origins: Mapping[str, str] = field(default_factory=dict)
-    """Maps each keyword that translation renamed or added to the one that was written."""
+    """Maps each renamed or added keyword to the one that the user wrote."""
     ignored: Sequence[Problem] = ()
     """A warning for each keyword that has no effect in the dialect."""
     is_referenced: bool = False

@@ -134,7 +134,7 @@ class Schema:
 
     @property
     def closure(self) -> Others | None:
-        """The entry of `others` that forbids all undeclared members, if there is one."""
+        """The entry of `others` that forbids all undeclared members, if any."""
         return next((o for o in self.others if o.is_total and o.schema.is_false), None)
 
     @property

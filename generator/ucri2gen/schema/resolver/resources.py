@@ -41,7 +41,7 @@ class Subschema:
     """Why its `$schema` cannot be used, if it cannot."""
 
     def children(self) -> Iterator[tuple[keywords.Keys, Position, Any]]:
-        """Yield each subschema's keys in 2020-12, its position and its written value."""
+        """Yield each subschema's keys in 2020-12, position and written value."""
         origins = self.translation.origins
         for keys, value in keywords.subschemas(self.translation.value):
             written = origins.get(keys[0], keys[0])
