@@ -34,7 +34,7 @@ def replacing(
         is_device = path.exists() and not path.is_file()  # Or a pipe: write directly.
         if not is_device:
             target.parent.mkdir(parents=True, exist_ok=True)
-        file = path.open("wb") if is_device else TemporaryFile(dir=target.parent)
+        file = path.open("wb") if is_device else _nameless_file(target.parent)
 
     def write(content: bytes) -> None:
         with _reporting_errors(path):
@@ -59,6 +59,11 @@ def keep_permissions(old: Path, new: Path) -> None:
             os.chown(new, owner, status.st_gid)
     with suppress(PermissionError):  # Some file systems have no modes.
         new.chmod(stat.S_IMODE(status.st_mode))
+
+
+def _nameless_file(folder: Path) -> IO[bytes]:
+    """`replacing` closes it without a `with`, to ignore an error on closing."""
+    return TemporaryFile(dir=folder)
 
 
 def _put_in_place(content: IO[bytes], target: Path, mode: int) -> None:
