@@ -73,7 +73,7 @@ def _stand_in(
     source: Source, address: Address, problems: tuple[Problem, ...]
 ) -> Message:
     """It takes part in pairing, so that no message seems to have come or gone."""
-    blank = replace(NOWHERE.document, json=JsonText("", str(address)))
+    blank = replace(NOWHERE.document, source_text=JsonText("", str(address)))
     document = source.messages.get(address, blank)
     unlike_any_other = Node({"const": repr(problems)}, Position(document))
     schema = Merger().merge([unlike_any_other])
