@@ -58,7 +58,7 @@ def test_a_decomposed_name_that_is_not_marked_as_utf_8(tmp_path):
         ),
         (zipped(GOOD | {"a/" * 40 + "x": ""}), "more than 32 deep"),
         (zipped(GOOD | {f"apps//{JOB}": "{}"}), "twice"),
-        (zipped(GOOD, zipfile.ZIP_BZIP2), "not packed by deflate"),
+        (zipped(GOOD, zipfile.ZIP_BZIP2), "not compressed with deflate"),
         (zipped(GOOD)[:-30], "not a complete zip"),
         (zipped(GOOD, zipfile.ZIP_STORED).replace(b"object", b"string"), "Bad CRC"),
     ],
