@@ -51,7 +51,7 @@ def test_the_next_run_undoes_what_a_killed_one_began(tmp_path, step):
     before = snapshot_of(tmp_path)
     script = f"""
 import itertools, os, pathlib
-from ucri2gen.output.writing import write
+from ucri2gen.output.folder import write
 calls, real = itertools.count(), pathlib.Path.replace
 pathlib.Path.replace = lambda *a: os._exit(9) if next(calls) == {step} else real(*a)
 write(pathlib.Path(), {{pathlib.PurePosixPath(n): d for n, d in {NEW}.items()}}, print)
