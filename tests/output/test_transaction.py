@@ -21,7 +21,7 @@ def put(folder, files):
 
 @pytest.mark.parametrize("method", ["write_bytes", "replace"])
 @pytest.mark.parametrize("fault", [OSError(28, "No space left"), KeyboardInterrupt()])
-def test_a_fault_at_any_step_changes_nothing(tmp_path, monkeypatch, method, fault):
+def test_an_error_at_any_step_changes_nothing(tmp_path, monkeypatch, method, fault):
     put(tmp_path, OLD)
     before, real = snapshot_of(tmp_path), getattr(Path, method)
     for step in itertools.count():
@@ -51,7 +51,7 @@ def test_the_next_run_undoes_what_a_killed_one_began(tmp_path, step):
     before = snapshot_of(tmp_path)
     script = f"""
 import itertools, os, pathlib
-from ucri2gen.output.writing import write
+from ucri2gen.output.folder import write
 calls, real = itertools.count(), pathlib.Path.replace
 pathlib.Path.replace = lambda *a: os._exit(9) if next(calls) == {step} else real(*a)
 write(pathlib.Path(), {{pathlib.PurePosixPath(n): d for n, d in {NEW}.items()}}, print)

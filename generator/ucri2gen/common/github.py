@@ -1,4 +1,4 @@
-"""Workflow commands, which GitHub Actions shows beside the lines that they name."""
+"""Writes annotations, which GitHub Actions shows beside the lines that they name."""
 
 import os
 from collections import Counter
@@ -11,7 +11,7 @@ from .errors import Spot
 from .terminal import counted, plain
 
 _LEVELS = ("error", "warning", "notice")
-_SHOWN = 10
+_MAX_SHOWN = 10
 """How many annotations of one level the runner keeps for a step."""
 
 
@@ -33,9 +33,7 @@ class Annotation:
                 file = os.path.relpath(file, checkout)
             file = Path(file).as_posix()
             properties = {"file": file, "line": str(self.spot.line)}
-        if (
-            self.spot
-        ):  # The log shows only the text, and most annotations are only there.
+        if self.spot:  # The log shows only the text, so that repeats the place.
             text = f"{file}:{self.spot.line}: {text}"
         listed = ",".join(
             f"{key}={_escaped(value).replace(':', '%3A').replace(',', '%2C')}"
@@ -45,11 +43,13 @@ class Annotation:
 
 
 def total(annotations: Iterable[Annotation]) -> str:
-    """A plain line, since one more annotation could be among those that are dropped."""
+    """Count the annotations in a plain line, since GitHub may drop one more of them."""
     counts = Counter(annotation.level for annotation in annotations)
     line = ", ".join(counted(counts[level], level) for level in _LEVELS) + "."
-    if max(counts.values(), default=0) > _SHOWN:
-        line += f" GitHub shows only the first {_SHOWN} of each; this log has them all."
+    if max(counts.values(), default=0) > _MAX_SHOWN:
+        line += (
+            f" GitHub shows only the first {_MAX_SHOWN} of each; this log has them all."
+        )
     return line
 
 

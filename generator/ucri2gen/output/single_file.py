@@ -12,7 +12,7 @@ from typing import IO
 
 from ..common.errors import refuse
 
-_DRAFT_ENDING = ".ucri2gen"
+_TEMPORARY_SUFFIX = ".ucri2gen"
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -30,19 +30,19 @@ def replacing(
     behind. A file keeps its mode. If `private`, a new one is for its owner only.
     """
     target = Path(os.path.realpath(path))
-    with _naming(path):
-        is_device = path.exists() and not path.is_file()  # Or a pipe. It stays.
+    with _reporting_errors(path):
+        is_device = path.exists() and not path.is_file()  # Or a pipe: write directly.
         if not is_device:
             target.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("wb") if is_device else _nameless_file(target.parent)
 
     def write(content: bytes) -> None:
-        with _naming(path):
+        with _reporting_errors(path):
             file.write(content)
 
     try:
         yield write
-        with _naming(path):
+        with _reporting_errors(path):
             file.flush()
             if not is_device:
                 _put_in_place(file, target, 0o600 if private else 0o666)
@@ -55,36 +55,37 @@ def keep_permissions(old: Path, new: Path) -> None:
     """Give a file the mode of the one that it replaces, and if possible its owner."""
     status = old.stat()
     for owner in (-1, status.st_uid) if hasattr(os, "chown") else ():
-        with suppress(OSError):  # Only root can give a file away.
+        with suppress(OSError):  # Only root can change the owner.
             os.chown(new, owner, status.st_gid)
     with suppress(PermissionError):  # Some file systems have no modes.
         new.chmod(stat.S_IMODE(status.st_mode))
 
 
 def _nameless_file(folder: Path) -> IO[bytes]:
+    """`replacing` closes it without a `with`, to ignore an error on closing."""
     return TemporaryFile(dir=folder)
 
 
 def _put_in_place(content: IO[bytes], target: Path, mode: int) -> None:
-    pattern = f".{glob.escape(target.name)}.*{_DRAFT_ENDING}"
-    for leftover in target.parent.glob(pattern):  # Of a run that was killed here.
+    pattern = f".{glob.escape(target.name)}.*{_TEMPORARY_SUFFIX}"
+    for leftover in target.parent.glob(pattern):  # Left by a run that was killed.
         with suppress(OSError):
             leftover.unlink()
-    draft = target.with_name(f".{target.name}.{os.getpid()}{_DRAFT_ENDING}")
+    temporary = target.with_name(f".{target.name}.{os.getpid()}{_TEMPORARY_SUFFIX}")
     try:
-        draft.touch(0o600 if target.exists() else mode, exist_ok=False)
-        with draft.open("wb") as file:
+        temporary.touch(0o600 if target.exists() else mode, exist_ok=False)
+        with temporary.open("wb") as file:
             content.seek(0)
             shutil.copyfileobj(content, file)
         if target.exists():
-            keep_permissions(target, draft)
-        draft.replace(target)
+            keep_permissions(target, temporary)
+        temporary.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _reporting_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

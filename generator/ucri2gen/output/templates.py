@@ -1,4 +1,4 @@
-"""Finds templates, the user's before ours, and renders them."""
+"""Finds and renders templates. The user's override the built-in ones."""
 
 import traceback
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ STABLE_TEMPLATES = (
     "docs/handbook.typ.jinja",
     "docs/site.css.jinja",
 )
-"""The templates whose values docs/templates.md lists. Other values can change."""
+"""The templates whose values docs/templates.md lists. Those of others can change."""
 
 
 @dataclass(frozen=True)
@@ -87,22 +87,18 @@ class Renderer:
         cause = f"the template failed: {getattr(error, 'message', None) or error}"
         remedy = "docs/templates.md lists what a template gets."
         if not isinstance(error, jinja2.TemplateSyntaxError):
-            remedy = (
-                self._advice_for_copy(places[-1][0] if places else template) or remedy
-            )
+            failed = places[-1][0] if places else template
+            remedy = self._advice_for_copy(failed) or remedy
         return Problem(place, cause, remedy)
 
     def _advice_for_copy(self, name: str) -> str:
         original = asset_folder("templates") / name
-        if (
-            name in STABLE_TEMPLATES
-            or name not in self._custom
-            or not original.exists()
-        ):
+        is_copy = name in self._custom and original.exists()
+        if name in STABLE_TEMPLATES or not is_copy:
             return ""
         return (
             f"Your {name} is probably a copy from an older release, which gave it "
-            f"other values. Copy {original} anew and repeat your changes there, or "
+            f"other values. Copy {original} again and repeat your changes there, or "
             "delete your copy."
         )
 

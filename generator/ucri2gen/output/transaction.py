@@ -1,9 +1,9 @@
 """Changes many files of a folder so that either all change or none does.
 
 New files are first written to a work folder. Then a journal is saved, and renames
-swap them in, keeping the old ones. Deleting the journal is the commit. Whoever finds
-a journal, be it this run after an error or the next after a kill, swaps them back. A
-command that only reads the folder refuses it until then.
+swap them in, keeping the old ones. Deleting the journal commits the change. If the
+journal is still there after an error or a kill, this run or the next swaps the old
+files back. Until then, commands that only read the folder stop with an error.
 """
 
 import json
@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ..common.errors import Problem, Warn, refuse
-from ..sources.access.missing_folders import WORK
+from ..sources.access.missing_folders import WORK_FOLDER
 from .manifest import digest, is_writable_name
 from .single_file import keep_permissions
 
@@ -29,7 +29,7 @@ class _Entry(NamedTuple):
     is_written: bool
     """This is false for a file that is deleted."""
     digest: str | None
-    """The digest of the new content. A journal may lack it."""
+    """The digest of the new content, or `None` if the journal has none."""
 
 
 @contextmanager
@@ -41,9 +41,9 @@ def exclusive(folder: Path, warn: Warn) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / _LOCK, timeout=_WAIT_SECONDS):
             try:
-                if (folder / WORK / "journal").exists():
-                    cause = "an interrupted run had left it half changed"
-                    warn(Problem(str(folder), f"{cause}; that is undone"))
+                if (folder / WORK_FOLDER / "journal").exists():
+                    cause = "an interrupted run had left it partly written"
+                    warn(Problem(str(folder), f"{cause}; the change was rolled back"))
                 _roll_back(folder, warn)
                 yield
             finally:
@@ -58,7 +58,7 @@ def exclusive(folder: Path, warn: Warn) -> Iterator[None]:
 
 def recover(folder: Path, warn: Warn) -> None:
     """Undo a killed run. A command calls this before it reads its output folder."""
-    if (folder / WORK / "journal").exists():
+    if (folder / WORK_FOLDER / "journal").exists():
         with exclusive(folder, warn):
             pass
 
@@ -69,21 +69,23 @@ def refuse_half_changed(path: Path, suffixes: Collection[str] | None = None) -> 
     The journal can be in a folder around it, or one or two levels within it.
     """
     whole = path.resolve()
-    folders = [folder / WORK for folder in (whole, *whole.parents)]
-    folders += (*whole.glob(f"*/{WORK}"), *whole.glob(f"*/*/{WORK}"))
+    folders = [folder / WORK_FOLDER for folder in (whole, *whole.parents)]
+    folders += (*whole.glob(f"*/{WORK_FOLDER}"), *whole.glob(f"*/*/{WORK_FOLDER}"))
     for work in (work for work in folders if os.access(work / "journal", os.F_OK)):
         files = (work.parent / entry.name for entry in _journal(work))
         if any(
             file.is_relative_to(whole) and (suffixes is None or file.suffix in suffixes)
             for file in files
         ):
-            cause = "is half changed: a run that wrote to it was killed, or is not done"
+            cause = (
+                "is partly written: a run that wrote to it was killed, or is not done"
+            )
             remedy = "Run that command again. It first puts the earlier files back."
             refuse(path, cause, remedy)
 
 
 def spare_name(folder: Path, path: PurePosixPath) -> PurePosixPath:
-    """Find a free name for an edited file whose own name is needed."""
+    """Find an unused name under which to keep the user's edited copy of a file."""
     while (folder / path).exists():
         path = path.with_name(f"{path.name}.edited")
     return path
@@ -93,7 +95,7 @@ def replace_files(
     folder: Path, files: Mapping[PurePosixPath, bytes | None], warn: Warn
 ) -> None:
     """Write the files, and delete those that are `None`. Call it in `exclusive`."""
-    work = folder / WORK
+    work = folder / WORK_FOLDER
     # Deletions come first, for a name that changes only its case.
     paths = sorted(files, key=lambda path: files[path] is not None)
     try:
@@ -125,7 +127,7 @@ def replace_files(
 
 def _roll_back(folder: Path, warn: Warn) -> None:
     """Undo what the journal lists. Each step is idempotent, so this can be killed."""
-    work = folder / WORK
+    work = folder / WORK_FOLDER
     if (work / "journal").exists():
         for number, entry in reversed(list(enumerate(_journal(work)))):
             target = folder / entry.name

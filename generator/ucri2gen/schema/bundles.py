@@ -21,15 +21,17 @@ _CLOSING = frozenset({"unevaluatedProperties", "unevaluatedItems"})
 
 
 def self_contained(root: Node) -> Any:
-    """The file's own value if it refers to no other file, or else its bundle."""
+    """Return the file's own value if it refers to no other file, or else its bundle."""
     nodes = reachable([root], Node.links)
-    alone = all(node.position.document is root.position.document for node in nodes)
-    is_file = alone and not root.position.pointer
+    is_one_file = all(
+        node.position.document is root.position.document for node in nodes
+    )
+    is_file = is_one_file and not root.position.pointer
     return root.position.document.value if is_file else bundle(root)
 
 
 def bundle(root: Node, flatten: bool = True) -> Any:
-    """References become `#/$defs/...`, and what a file inherits is written into it."""
+    """Point every reference into `#/$defs`, and inline what a file inherits."""
     return _Bundler(root, flatten).write()
 
 
@@ -99,7 +101,7 @@ class _Bundler:
         if node.target and "$ref" in value:
             value["$ref"] = self.reference(node.target)
         if "contains" in value and node.dialect.draft < 2020 and self.counts_items:
-            # Only since 2020-12 do its items count as evaluated. `not` prevents that.
+            # In 2020-12 its matches would count as evaluated, but not inside a `not`.
             inner = {
                 k: value.pop(k) for k in list(value) if k.lower().endswith("contains")
             }
@@ -108,20 +110,20 @@ class _Bundler:
 
 
 def _flat_lineage(node: Node) -> list[Node]:
-    """The node's ancestors and the node; only the node if inlining would be unsafe."""
+    """List the node after its ancestors, or alone if inlining them is unsafe."""
     lineage = [part for (part,) in components([node], Node.parents)]
     seen: dict[str, Any] = {}
     for part in lineage:
-        said = keywords.CONSTRAINTS.intersection(part.keywords) - {"allOf"}
+        own = part.own_constraints
         clashes = any(
             keyword in seen
             and (keyword != "type" or seen[keyword] != part.keywords[keyword])
-            for keyword in said - _ADDITIVE
+            for keyword in own - _ADDITIVE
         )
-        closes_early = part is not node and said & _CLOSING
-        if part.value is False or clashes or closes_early or said & _POSITIONAL:
+        closes_early = part is not node and own & _CLOSING
+        if part.value is False or clashes or closes_early or own & _POSITIONAL:
             return [node]
-        seen |= {keyword: part.keywords[keyword] for keyword in said}
+        seen |= {keyword: part.keywords[keyword] for keyword in own}
     return lineage
 
 

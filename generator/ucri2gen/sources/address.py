@@ -27,7 +27,7 @@ class Address(NamedTuple):
 
     @property
     def unit(self) -> str:
-        """Messages of one unit, which is a version or a file, share a module."""
+        """The app and version, or else the file. A unit's messages share a module."""
         return f"{self.app} {self.version}" if self.app else self.name.partition("/")[0]
 
     @property
@@ -41,12 +41,7 @@ class Address(NamedTuple):
 
     @property
     def order(self) -> tuple[str, tuple[int, ...], str, list[str]]:
-        return (
-            self.app,
-            version_order(self.version),
-            self.version,
-            self.name.split("/"),
-        )
+        return self.app, version_order(self.version), self.version, self.name.split("/")
 
 
 def version_order(version: str) -> tuple[int, ...]:

@@ -91,7 +91,7 @@ def test_the_default_is_the_standards_release():
 def test_the_first_source_wins_and_the_tool_says_so(cli, tmp_path, upstream):
     write_files(tmp_path, {"own.zip": zipped({JOB: record(own=STRING)})})
     run = cli("fetch", "own.zip", upstream, "--into=a/b")
-    assert "app 1.0 is passed over: own.zip has it too" in run.err
+    assert "app 1.0 is skipped: own.zip has it too" in run.err
     assert snapshot_of(tmp_path / "a/b").keys() == {JOB, "ucri2gen.lock"}
     assert '"../../own.zip"' in (tmp_path / "a/b/ucri2gen.lock").read_text()
     assert cli("fetch", "--locked", "--into=a/b").status == 0
@@ -132,7 +132,7 @@ def test_check_fails_on_drift_from_the_lock_but_not_on_line_ends(cli, fetched):
     assert (run.status, run.out) == (1, f"schemas/{JOB}: differs from the lock\n")
 
 
-def test_a_change_to_texts_alone_is_no_alarm(cli, fetched, upstream):
+def test_a_change_to_texts_alone_is_not_a_warning(cli, fetched, upstream):
     commit(upstream, {f"apps/{JOB}": record(a=STRING) | {"title": "New"}}, "v1")
     run = cli("fetch")
     assert (run.err, "1 change to texts" in run.out) == ("", True)
@@ -201,7 +201,9 @@ def test_a_users_identical_file_is_not_taken_over(cli, tmp_path, upstream):
 
 
 @pytest.mark.parametrize("spoil", [Path.unlink, lambda file: file.write_text("{}")])
-def test_a_change_upstream_is_told_without_the_old_file(cli, fetched, upstream, spoil):
+def test_a_change_upstream_is_reported_without_the_old_file(
+    cli, fetched, upstream, spoil
+):
     spoil(fetched / JOB)
     run = cli("fetch", "--locked")
     assert "CHANGED" not in run.err

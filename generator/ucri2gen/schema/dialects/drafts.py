@@ -51,14 +51,13 @@ _UNEVALUATED = frozenset({"unevaluatedProperties", "unevaluatedItems"})
 _APPLICATORS = keywords.CONSTRAINTS & {
     *(keywords.HOLD_ONE | keywords.HOLD_LIST | keywords.HOLD_MAP)
 }
+_WITHOUT_CONSTRAINTS = ["core", "meta-data", "content", "format"]
+_WITHOUT_CONSTRAINTS += ["format-annotation", "format-assertion"]
 _VOCABULARIES = {
     "applicator": _APPLICATORS - _UNEVALUATED,
     "unevaluated": _UNEVALUATED,
     "validation": keywords.CONSTRAINTS - _APPLICATORS - {"format"},
-    **dict.fromkeys(["core", "meta-data", "content"], frozenset[str]()),
-    **dict.fromkeys(
-        ["format", "format-annotation", "format-assertion"], frozenset[str]()
-    ),
+    **dict.fromkeys(_WITHOUT_CONSTRAINTS, frozenset[str]()),
 }
 _VOCABULARY = re.compile(r"https://json-schema\.org/draft/20(?:19-09|20-12)/vocab/(.*)")
 
@@ -103,10 +102,10 @@ def of_openapi(document: Any) -> Dialect | None:
 
 
 def is_openapi(value: Any) -> bool:
-    """Also true for the versions that are not supported."""
+    """Whether this is an OpenAPI document, even of an unsupported version."""
     return heuristics.is_openapi(value) and not is_swagger_library(value)
 
 
 def is_swagger_library(value: Any) -> bool:
-    """Such a document is also a plain schema, which holds only `definitions`."""
+    """Whether this is a Swagger document with `definitions`, read as a plain schema."""
     return heuristics.is_openapi(value) and value.keys() >= {"swagger", "definitions"}

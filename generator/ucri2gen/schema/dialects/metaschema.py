@@ -56,9 +56,9 @@ def check(subschema: Subschema, resources: Resources) -> Iterator[Problem]:
 
 
 def _outline(schema: Any) -> Any:
-    """One level, less what is surely valid.
+    """Reduce a schema to what the meta-schema must check at its top level.
 
-    jsonschema is slow to import and to run. An empty outline does not need it.
+    Subschemas and surely valid keywords are left out. Usually nothing remains.
     """
     if not isinstance(schema, dict):
         return {} if isinstance(schema, bool) else schema
@@ -75,7 +75,12 @@ def _outline(schema: Any) -> Any:
 
 
 def _is_surely_valid(keyword: str, value: Any) -> bool:
-    """Whether the meta-schema allows the value, given that its subschemas are valid."""
+    """Whether the meta-schema allows the value, given that its subschemas are valid.
+
+    This repeats the common rules, so that jsonschema need not be imported and run.
+    That saves a fifth of the CPU time of `validate` for one message of the large OMC
+    schema, and an eighth for one of UCRI2.
+    """
     if keyword in _VALID_TYPES:
         return isinstance(value, _VALID_TYPES[keyword])
     match value:
@@ -120,7 +125,7 @@ def _describe(error: "ValidationError") -> _Violation:
     if keys == ("type",):
         remedy = suggestion(str(error.instance).lower(), _TYPES)
         remedy = f"{remedy} The types are {', '.join(_TYPES)}.".strip()
-        return keys, f"{value} is not a type, or a list of different ones", remedy
+        return keys, f"{value} is not a type, or a list of distinct types", remedy
     if error.validator == "type":
         expected: Any = error.validator_value
         kinds = expected if isinstance(expected, str) else " or ".join(expected)

@@ -22,11 +22,11 @@ _OPENAPI_FORMATS = ("float", "double", "binary", "password")
 class Translation:
     value: Any
     origins: dict[str, str] = field(default_factory=dict)
-    """The written keyword behind each one that was renamed or added."""
+    """Maps each renamed or added keyword to the one that the user wrote."""
     warnings: list[tuple[str, str, str]] = field(default_factory=list)
-    """The written keyword, the cause and the remedy of each."""
+    """Each warning is the keyword that the user wrote, a cause and a remedy."""
     anchor: str | None = None
-    """An anchor in a form that 2020-12 cannot write."""
+    """An anchor from an older draft, which `$anchor` may not be able to express."""
 
     def rename(self, old: str, new: str) -> None:
         self.value = {new if key == old else key: v for key, v in self.value.items()}
@@ -74,7 +74,7 @@ def translate(written: Any, dialect: Dialect, *, is_root: bool) -> Translation:
 
 
 def _beside_reference(out: Translation, dialect: Dialect, is_root: bool) -> None:
-    """Texts and definitions are kept, and so is the name by which a file is found."""
+    """Drop what old drafts ignore beside `$ref`. Annotations and a file's id stay."""
     if not isinstance(out.value.get("$ref"), str):
         return
     ignored = keywords.CONSTRAINTS | {"additionalItems", "nullable"}
@@ -99,19 +99,15 @@ def _dependencies(out: Translation) -> None:
         entries = out.value.pop("dependencies")
         lists = {name: v for name, v in entries.items() if isinstance(v, list)}
         schemas = {name: v for name, v in entries.items() if name not in lists}
-        for keyword, own in (
-            ("dependentRequired", lists),
-            ("dependentSchemas", schemas),
-        ):
-            if own:
-                out.add(keyword, own, "dependencies")
+        if lists:
+            out.add("dependentRequired", lists, "dependencies")
+        if schemas:
+            out.add("dependentSchemas", schemas, "dependencies")
 
 
 def _exclusive_bounds(out: Translation) -> None:
-    for bound, flag in (
-        ("minimum", "exclusiveMinimum"),
-        ("maximum", "exclusiveMaximum"),
-    ):
+    for bound in ("minimum", "maximum"):
+        flag = f"exclusive{bound.title()}"
         is_flag = isinstance(out.value.get(flag), bool)
         if is_flag and out.value.pop(flag) and bound in out.value:
             out.rename(bound, flag)
@@ -139,7 +135,7 @@ def _recursion(out: Translation) -> None:
 
 
 def _dynamic_reference(out: Translation) -> None:
-    """The linker sees from the origin of a `$ref` that it is dynamic."""
+    """Turn `$dynamicRef` into `$ref`. Its entry in `origins` marks it as dynamic."""
     if "$dynamicRef" in out.value and "$ref" in out.value:
         written = out.origins.get("$dynamicRef", "$dynamicRef")
         out.also({written: out.value.pop("$dynamicRef")})
@@ -148,7 +144,7 @@ def _dynamic_reference(out: Translation) -> None:
 
 
 def _openapi(out: Translation, dialect: Dialect) -> None:
-    if "discriminator" in out.value:  # It chooses a class, and decides no verdict.
+    if "discriminator" in out.value:  # It selects a class, and does not validate.
         out.rename("discriminator", keywords.DISCRIMINATOR)
     value = out.value
     for keyword in _OPENAPI_NOTES:
@@ -159,10 +155,8 @@ def _openapi(out: Translation, dialect: Dialect) -> None:
         del value["format"]
     if bits := _INTEGER_BITS.get(str(value.get("format"))):
         del value["format"]
-        for keyword, limit in (
-            ("minimum", -(2 ** (bits - 1))),
-            ("maximum", 2 ** (bits - 1) - 1),
-        ):
+        half = 2 ** (bits - 1)
+        for keyword, limit in (("minimum", -half), ("maximum", half - 1)):
             own = value.get(keyword)
             if own is None or (is_number(own) and own * limit > limit * limit):
                 out.add(keyword, limit, "format")
@@ -202,6 +196,6 @@ def _required_one_way(out: Translation) -> None:
         ]
         if any(name in required for name in one_way):
             out.value["required"] = [name for name in required if name not in one_way]
-            cause = "a required readOnly or writeOnly field is taken to be optional"
+            cause = "a required readOnly or writeOnly field is treated as optional"
             remedy = "Give requests and responses their own schemas to enforce it."
             out.warnings.append(("required", cause, remedy))

@@ -1,4 +1,4 @@
-"""Tells whether two schemas are built alike, whatever their texts and order."""
+"""Compares the structure of schemas, ignoring annotations and the order of keys."""
 
 import json
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ _LISTED = (
 
 
 class Fingerprints:
-    """Schemas with equal fingerprints give equal verdicts."""
+    """Computes digests. Schemas with the same digest accept the same values."""
 
     def __init__(self) -> None:
         self._known: dict[Schema, str] = {}
@@ -43,12 +43,12 @@ class Fingerprints:
     def __call__(self, schema: Schema) -> str:
         schema = dereferenced(schema)
         if schema not in self._known:
-            add_digests([schema], lambda s: outline(s)[0], needs, self._known)
+            add_digests([schema], lambda s: outline(s)[0], subschemas_of, self._known)
         return self._known[schema]
 
 
-def needs(schema: Schema) -> list[Schema]:
-    """Every schema that checking a value against this one can ask."""
+def subschemas_of(schema: Schema) -> list[Schema]:
+    """List the direct subschemas that validating a value may use."""
     return [dereferenced(child) for child in outline(schema)[1]]
 
 
@@ -86,40 +86,27 @@ def outline(schema: Schema) -> tuple[str, tuple[Schema, ...]]:
 
 
 def _sections(schema: Schema) -> Iterator[Any]:
-    numbers, strings, arrays, objects = (
-        schema.numbers,
-        schema.strings,
-        schema.arrays,
-        schema.objects,
-    )
+    numbers, strings = schema.numbers, schema.strings
+    arrays, objects = schema.arrays, schema.objects
     if numbers:
         bounds = {bound.operator[0]: bound for bound in of_type(Bound, numbers)}
         steps = [each.step for each in of_type(MultipleOf, numbers)]
         yield ["Numbers", bounds.get(">"), bounds.get("<"), steps]
     if strings:
         patterns = [each.pattern for each in of_type(Matches, strings)]
-        yield [
-            "Strings",
-            size_of(strings),
-            patterns,
-            schema.formats,
-            schema.unchecked_formats,
-        ]
+        formats = [schema.formats, schema.unchecked_formats]
+        yield ["Strings", size_of(strings), patterns, *formats]
     if schema.describes_arrays:
         shape = ["Arrays", schema.prefix, schema.items, size_of(arrays)]
         inner = [of_type(Contains, arrays), of_type(Unevaluated, arrays)]
         yield [*shape, UniqueItems() in arrays, *inner]
     if schema.describes_objects:
-        members = [
-            "Objects",
-            sorted(schema.properties.items()),
-            sorted(schema.required),
-        ]
+        members = [sorted(schema.properties.items()), sorted(schema.required)]
         names = next((each.schema for each in of_type(PropertyNames, objects)), None)
         pairs = [(d.name, d.needed) for d in of_type(DependentRequired, objects)]
         rest = of_type(Unevaluated, objects)
-        yield [*members, schema.others, names, size_of(objects), pairs, rest]
-    # A newer constraint needs no line here.
+        yield ["Objects", *members, schema.others, names, size_of(objects), pairs, rest]
+    # Any other type of constraint is included here, so a new one needs no change.
     yield from (each for each in schema.constraints if not isinstance(each, _LISTED))
 
 
@@ -137,13 +124,13 @@ def _fields(part: Any) -> list[Any]:
 
 
 def dereferenced(schema: Schema) -> Schema:
-    """The definition to which the schema adds only texts, or else the schema."""
+    """Return the definition if the schema only adds annotations, or else the schema."""
     target = schema.definition
     return target if target and outline(target) == outline(schema) else schema
 
 
 def referenced_part(schema: Schema) -> Schema | None:
-    """The inline target of some `$ref` that a schema is, refers to or refines."""
+    """Find the unnamed `$ref` target that the schema is, refers to or refines."""
 
     def is_definition(node: Node) -> bool:
         return node.name is not None or node.is_referenced
@@ -158,7 +145,7 @@ def referenced_part(schema: Schema) -> Schema | None:
 
 
 def referred_to(schema: Schema) -> Schema | None:
-    """The definition or the target of a `$ref` to which the schema adds only texts."""
+    """Find the definition or `$ref` target to which it only adds annotations."""
     schema = dereferenced(schema)
     target = schema if schema.name is not None else referenced_part(schema)
     return target if target and outline(target) == outline(schema) else None

@@ -1,4 +1,4 @@
-"""Merges `$ref` and `allOf`, so that nothing after this pass meets inheritance."""
+"""Merges `$ref` and `allOf`, so that later passes need not handle inheritance."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -47,7 +47,7 @@ class _Items(NamedTuple):
 
 
 class Merger:
-    """Gives one `Schema` for each list of nodes, which is why recursion ends."""
+    """Caches one `Schema` for each list of nodes, so that recursive schemas end."""
 
     def __init__(self) -> None:
         self._schemas: dict[tuple[Node, ...], Schema] = {}
@@ -66,7 +66,7 @@ class Merger:
         return schema
 
     def _schema(self, *nodes: Node) -> Schema:
-        """Hand out the object now and fill it later, so that it can hold itself."""
+        """Return the object now and fill it later, so that it can contain itself."""
         heads = tuple(dict.fromkeys(nodes))
         if heads not in self._schemas:
             self._schemas[heads] = schema = Schema.__new__(Schema)
@@ -79,9 +79,9 @@ class Merger:
 
     def _fill(self, schema: Schema, heads: tuple[Node, ...]) -> None:
         parts = _lineage(*heads)
-        said = {keyword for node in parts for keyword in node.keywords}
-        members = self._members(parts) if said & keywords.ON_OBJECTS else _Members()
-        items = self._items(parts) if said & keywords.ON_ARRAYS else _Items()
+        used = {keyword for node in parts for keyword in node.keywords}
+        members = self._members(parts) if used & keywords.ON_OBJECTS else _Members()
+        items = self._items(parts) if used & keywords.ON_ARRAYS else _Items()
         Schema.__init__(
             schema,
             heads=heads,
@@ -90,9 +90,9 @@ class Merger:
             definition=self._optional(_definition(heads)),
             notes=scalars.notes(parts),
             types=scalars.types(parts),
-            values=scalars.values(parts) if said & {"enum", "const"} else None,
-            strings=tuple(scalars.strings(parts) if said & keywords.ON_STRINGS else ()),
-            numbers=tuple(scalars.numbers(parts) if said & keywords.ON_NUMBERS else ()),
+            values=scalars.values(parts) if used & {"enum", "const"} else None,
+            strings=tuple(scalars.strings(parts) if used & keywords.ON_STRINGS else ()),
+            numbers=tuple(scalars.numbers(parts) if used & keywords.ON_NUMBERS else ()),
             applicators=tuple(
                 a for n in parts if n.children for a in self._applicators(n)
             ),
@@ -255,7 +255,7 @@ class Merger:
 
 
 def _lineage(*heads: Node) -> tuple[Node, ...]:
-    """Ancestors come first, which is the order of the standard's bundled files."""
+    """List the nodes after their ancestors, as the standard's bundled files do."""
     if not any(head.parents() for head in heads):
         return heads
     return tuple(node for (node,) in components(heads, Node.parents))

@@ -23,7 +23,7 @@ _STEPS |= dict.fromkeys(["anyOf", "oneOf", "allOf"], "option")
 @dataclass(eq=False)
 class Node:
     value: dict[str, Any] | bool
-    """In the keywords of 2020-12. Its subschemas are as written: see `children`."""
+    """The schema in 2020-12. Its subschemas are untranslated, so use `children`."""
     position: Position
     base: str = ""
     """The URI that a reference in this node is resolved against."""
@@ -36,7 +36,7 @@ class Node:
     """What `$ref` points to."""
     dialect: Dialect = LATEST
     origins: Mapping[str, str] = field(default_factory=dict)
-    """The written keyword behind each one that translation has renamed or added."""
+    """Maps each renamed or added keyword to the one that the user wrote."""
     ignored: Sequence[Problem] = ()
     """A warning for each keyword that has no effect in the dialect."""
     is_referenced: bool = False
@@ -46,19 +46,18 @@ class Node:
 
     @property
     def label(self) -> str:
-        """Its name, or else the last key in its path and the steps after that."""
+        """A name for messages: its own, or one made from its path, as `tags item`."""
         if self.name is not None:
             return self.name
-        words, steps = [self.position.document.name], iter(
-            tokens(self.position.pointer)
-        )
+        words = [self.position.document.name]
+        steps = iter(tokens(self.position.pointer))
         for step in steps:
             if step in ("properties", "schemas", *keywords.HOLD_DEFINITIONS):
                 words = [next(steps, step)]
+            elif step.isdecimal():
+                words.append(str(int(step) + 1))
             else:
-                words.append(
-                    str(int(step) + 1) if step.isdecimal() else _STEPS.get(step, step)
-                )
+                words.append(_STEPS.get(step, step))
         return " ".join(words)
 
     @property
@@ -66,10 +65,13 @@ class Node:
         return self.value if isinstance(self.value, dict) else {}
 
     @property
+    def own_constraints(self) -> frozenset[str]:
+        """Its keywords, without annotations and without `$ref` and `allOf`."""
+        return keywords.CONSTRAINTS.intersection(self.keywords) - {"allOf"}
+
+    @property
     def constrains(self) -> bool:
-        """Whether the node says anything itself, besides texts and inheritance."""
-        own = keywords.CONSTRAINTS.intersection(self.keywords) - {"allOf"}
-        return self.value is False or bool(own)
+        return self.value is False or bool(self.own_constraints)
 
     def child(self, keyword: str) -> Node | None:
         return self.children.get((keyword,))
@@ -92,7 +94,7 @@ class Node:
         return [*self.children.values(), *filter(None, [self.target])]
 
     def in_place(self) -> Iterator[Node]:
-        """The nodes that look at the same value as this one."""
+        """Yield the nodes that apply to the same value as this one."""
         if self.target:
             yield self.target
         for keys, node in self.children.items():

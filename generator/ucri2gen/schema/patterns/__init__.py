@@ -14,7 +14,7 @@ __all__ = ["Pattern", "PatternError", "read_pattern"]
 
 @dataclass(frozen=True)
 class Pattern:
-    """Two patterns are equal when they are spelt alike."""
+    """A parsed pattern. Two are equal if their source text is."""
 
     source: str
     automaton: Automaton | None = field(compare=False, repr=False)
@@ -35,7 +35,7 @@ class Pattern:
 def read_pattern(source: str) -> Pattern:
     """Raises `PatternError` for a pattern that cannot be matched exactly."""
     tree = parse(source)
-    regex = python_re.spell(tree)
+    regex = python_re.to_regex(tree)
     try:
         automaton = nfa.build(tree)
     except nfa.NoAutomaton as reason:

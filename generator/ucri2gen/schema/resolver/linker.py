@@ -1,7 +1,6 @@
-"""Resolves references among the documents of one source. Never opens anything."""
+"""Resolves references among the documents of one source. It opens no file or URL."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 from urllib.parse import unquote
 
@@ -24,7 +23,7 @@ class Linker:
 
     def __init__(self, documents: Iterable[Document], warn: Warn) -> None:
         self._documents, self._warn = list(documents), warn
-        self._readings: dict[Dialect, Resources] = {}
+        self._by_default_dialect: dict[Dialect, Resources] = {}
         self._nodes: dict[tuple[Position, Dialect], Node] = {}
         self._broken: set[Node] = set()
         self._unlinked: list[tuple[Node, Subschema, Resources]] = []
@@ -34,17 +33,17 @@ class Linker:
         """The documents that were linked, or reached from one that was."""
 
     def link(self, places: Iterable[Position], default: Dialect = LATEST) -> list[Node]:
-        """Raises `SchemaError` with every problem of these and what they refer to."""
+        """Link the schemas at `places` and their targets. Raises `SchemaError`."""
         roots = [self._node(place, self._resources(default)) for place in places]
         for node, subschema, resources in self._unlinked:  # The loop adds to it.
             node.target = self._resolve(node, subschema, resources)
         referring = [node for node, _, _ in self._unlinked]
         self._unlinked.clear()
-        if self._scopes.are_needed and not self._problems:
+        if self._scopes.ambiguous_names() and not self._problems:
             roots = self._scopes.specialise(roots)
             referring = reachable(roots, Node.links)
         for cycle in cycles(referring, Node.in_place):
-            self._complain(
+            self._report(
                 next(node for node in cycle if node.target in cycle),
                 "leads back to itself without entering a field or an item",
                 "No value could ever be checked against it. Break the loop.",
@@ -54,7 +53,7 @@ class Linker:
         return roots
 
     def follow(self, origin: Position, reference: str) -> tuple[Position, Any]:
-        """Follow a `$ref` that is in no schema, such as one to an OpenAPI response."""
+        """Follow a `$ref` outside a schema, such as one to an OpenAPI response."""
         resources = self._resources(LATEST)
         file = resources.files[origin.document]
         address, _, fragment = reference.partition("#")
@@ -67,15 +66,15 @@ class Linker:
         raise SchemaError(origin.below("$ref").problem(cause, "Correct it."))
 
     def _resources(self, default: Dialect) -> Resources:
-        if default not in self._readings:
-            self._readings[default] = Resources(self._documents, default)
-        return self._readings[default]
+        if default not in self._by_default_dialect:
+            self._by_default_dialect[default] = Resources(self._documents, default)
+        return self._by_default_dialect[default]
 
     def _node(self, position: Position, resources: Resources) -> Node:
-        """The node of any place that holds a schema. A whole file is built at once."""
+        """Get the node at a position. The nodes of a file are built all at once."""
         document = position.document
         self.used.add(document)
-        # What stands around an OpenAPI schema need not be a schema.
+        # In OpenAPI, the file that holds a schema need not be a schema itself.
         is_schema = not (
             resources.default.is_openapi or drafts.is_openapi(document.value)
         )
@@ -107,10 +106,9 @@ class Linker:
         self._nodes.setdefault((position, node.dialect), node)
         self._scopes.add(node, subschema.resource)
         self._problems += unsupported.refusals(node)
-        for warning in (
-            () if is_built_in(position.document) else unsupported.warnings(node)
-        ):
-            self._warn(warning)
+        if not is_built_in(position.document):
+            for warning in unsupported.warnings(node):
+                self._warn(warning)
         for keys, inner, _ in subschema.children():
             own = resources.subschemas[inner]
             child = self._nodes.get((inner, own.dialect)) or self._build(own, resources)
@@ -120,15 +118,11 @@ class Linker:
             node.children[keys] = child
         if "$ref" in node.keywords:
             self._unlinked.append((node, subschema, resources))
-        if (
-            node.dialect.draft >= 2019
-            and (resource := subschema.resource).position == position
-        ):
-            for name, anchored in resource.dynamic_anchors.items():
-                own = resources.subschemas[anchored]
-                self._scopes.add_anchor(
-                    resource, name, self._nodes[anchored, own.dialect]
-                )
+        resource = subschema.resource
+        if node.dialect.draft >= 2019 and resource.position == position:
+            for name, place in resource.dynamic_anchors.items():
+                anchored = self._nodes[place, resources.subschemas[place].dialect]
+                self._scopes.add_anchor(resource, name, anchored)
         return node
 
     def _resolve(
@@ -152,18 +146,15 @@ class Linker:
             position = resource.anchors.get(fragment)
             value = _NOTHING if position is None else {}
         else:
-            position = replace(
-                resource.position, pointer=resource.position.pointer + fragment
-            )
+            top = resource.position
+            position = Position(top.document, top.pointer + fragment)
             value = _at(resource.value, fragment)
         if position is None or value is _NOTHING:
-            self._complain(node, "points to nothing", _hint(resource, fragment))
+            self._report(node, "points to nothing", _hint(resource, fragment))
             return None
         is_api = not position.pointer and drafts.is_openapi(value)
         if is_api or not isinstance(value, dict | bool):
-            self._complain(
-                node, "points to a value that is not a schema", "Correct it."
-            )
+            self._report(node, "points to a value that is not a schema", "Correct it.")
             return None
         anchor = {"$dynamicRef": fragment, "$recursiveRef": RECURSIVE_ANCHOR}.get(
             node.origins.get("$ref", "")
@@ -178,18 +169,18 @@ class Linker:
         self, node: Node, origin: Subschema, resources: Resources, address: str
     ) -> Resource | None:
         found = resources.find(origin.position, origin.resource, address)
-        if (
-            not found
-            and len(found := resources.by_file_name(origin.position, address)) == 1
-        ):
-            cause = f"no $id is {address}, so {_named(found[0])} is taken by its name"
-            remedy = "Make the reference and the $id agree."
-            self._warn(node.position_of("$ref").problem(cause, remedy))
+        if not found:
+            found = resources.by_file_name(origin.position, address)
+            if len(found) == 1:
+                file = _named(found[0])
+                cause = f"no $id is {address}, so {file} is matched by file name"
+                remedy = "Make the reference and the $id agree."
+                self._warn(node.position_of("$ref").problem(cause, remedy))
         if len(found) == 1:
             return found[0]
         if found:
             files = " and ".join(each.position.document.shown for each in found)
-            self._complain(node, f"could mean {files}", "Give each file its own $id.")
+            self._report(node, f"could mean {files}", "Give each file its own $id.")
             return None
         remedy = (
             "Nothing is downloaded, or read from outside the source. Correct the "
@@ -197,10 +188,10 @@ class Linker:
         )
         if near := resources.near_miss(origin.position, address):
             remedy = f"Did you mean {_named(near)}? {remedy}"
-        self._complain(node, "points to a schema that is not in the source", remedy)
+        self._report(node, "points to a schema that is not in the source", remedy)
         return None
 
-    def _complain(self, node: Node, cause: str, remedy: str) -> None:
+    def _report(self, node: Node, cause: str, remedy: str) -> None:
         keyword = node.origins.get("$ref", "$ref")
         cause = f"the {keyword} {node.keywords['$ref']!r} {cause}"
         self._problems.append(node.position_of("$ref").problem(cause, remedy))
@@ -222,8 +213,10 @@ def _named(file: Resource) -> str:
 
 def _hint(resource: Resource, fragment: str) -> str:
     parent, is_pointer, name = fragment.rpartition("/")
-    homes = [_at(resource.value, each) for each in (parent, "/$defs", "/definitions")]
-    names = [key for home in homes if isinstance(home, dict) for key in home]
+    containers = [
+        _at(resource.value, each) for each in (parent, "/$defs", "/definitions")
+    ]
+    names = [key for home in containers if isinstance(home, dict) for key in home]
     nearest = suggestion(name, names if is_pointer else resource.anchors)
     if is_pointer and name in names:
         nearest = f"There is {name!r}, but not below {parent}."

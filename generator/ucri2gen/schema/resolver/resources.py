@@ -41,16 +41,15 @@ class Subschema:
     """Why its `$schema` cannot be used, if it cannot."""
 
     def children(self) -> Iterator[tuple[keywords.Keys, Position, Any]]:
-        """The keys that lead to each in 2020-12, and its position and written value."""
+        """Yield each subschema's keys in 2020-12, position and written value."""
         origins = self.translation.origins
         for keys, value in keywords.subschemas(self.translation.value):
-            yield keys, self.position.below(
-                origins.get(keys[0], keys[0]), *keys[1:]
-            ), value
+            written = origins.get(keys[0], keys[0])
+            yield keys, self.position.below(written, *keys[1:]), value
 
 
 class Resources:
-    """The files of a source, where a file without `$schema` has the given dialect."""
+    """Indexes a source's schemas. A file without `$schema` has the default dialect."""
 
     def __init__(self, documents: Iterable[Document], default: Dialect) -> None:
         self._documents, self.default = list(documents), default
@@ -76,9 +75,10 @@ class Resources:
         reason = ""
         if isinstance(value, dict) and "$schema" in value:
             found = self.dialect_named(value["$schema"])
-            dialect, reason = (
-                (dialect, found) if isinstance(found, str) else (found, "")
-            )
+            if isinstance(found, str):
+                reason = found
+            else:
+                dialect = found
         translation = translate(value, dialect, is_root=not position.pointer)
         own = translation.value if isinstance(value, dict) else {}
         if isinstance(own.get("$id"), str):
@@ -86,13 +86,10 @@ class Resources:
             if position.pointer:
                 resource = Resource(uri, position, value)
             resource.uri = uri
-            if resource not in (rivals := self._by_uri.setdefault(_key(uri), [])):
-                rivals.append(resource)
-        for anchor in (
-            translation.anchor,
-            own.get("$anchor"),
-            own.get("$dynamicAnchor"),
-        ):
+            if resource not in (same_uri := self._by_uri.setdefault(_key(uri), [])):
+                same_uri.append(resource)
+        anchors = (translation.anchor, own.get("$anchor"), own.get("$dynamicAnchor"))
+        for anchor in anchors:
             if isinstance(anchor, str):
                 resource.anchors[anchor] = position
         if isinstance(anchor := own.get("$dynamicAnchor"), str):
@@ -106,7 +103,7 @@ class Resources:
         return subschema
 
     def at(self, position: Position, value: Any) -> Subschema:
-        """The schema at any place, even below an unknown keyword."""
+        """Get the schema at any position, even below an unknown keyword."""
         document, outer = position.document, position
         while outer.pointer and outer not in self.subschemas:
             outer = Position(document, outer.pointer.rpartition("/")[0])
@@ -134,7 +131,7 @@ class Resources:
         return {_key(uri): value for uri, value in values}
 
     def find(self, origin: Position, base: Resource, address: str) -> list[Resource]:
-        """The best matches by `$id`, or else by path: the two can disagree."""
+        """Find a reference's target by `$id`, or else by path. The two can disagree."""
         here = origin.document
         if not address:
             return [base]
@@ -151,33 +148,25 @@ class Resources:
         return []
 
     def by_file_name(self, origin: Position, address: str) -> list[Resource]:
-        """For a URL that no `$id` has. In the app layout, app and version must fit."""
+        """Match a URL that no `$id` has by file name, and by app and version if any."""
         uri = _key(address.partition("?")[0])
         if not uri.startswith(("http://", "https://")):
             return []
         found = []
         for document, file in self.files.items():
             is_in_app = VERSION.fullmatch(_key(document.uri).split("/")[-2:][0])
-            is_other = document is not origin.document
-            needed = 3 if is_in_app else 1
-            if (
-                is_other
-                and document.uri.startswith("file:")
-                and _shared_tail(uri, file) >= needed
-            ):
+            is_other = document is not origin.document and document.uri[:5] == "file:"
+            if is_other and _shared_tail(uri, file) >= (3 if is_in_app else 1):
                 found.append(file)
         return _without_copies(origin.document, _closest(uri, found)) if found else []
 
     def near_miss(self, origin: Position, address: str) -> Resource | None:
-        """The file that a reference which leads nowhere most likely means."""
+        """Guess which file a broken reference was meant to point to."""
         uri = _key(join(origin.document.uri, address.partition("?")[0]))
 
         def likeness(file: Resource, segments: int) -> float:
-            ends = (
-                _key(u).split("/")[-segments:]
-                for u in (uri, file.position.document.uri)
-            )
-            wanted, own = map("/".join, ends)
+            uris = (uri, file.position.document.uri)
+            wanted, own = ("/".join(_key(u).split("/")[-segments:]) for u in uris)
             return SequenceMatcher(None, wanted, own).ratio()
 
         others = (f for d, f in self.files.items() if d is not origin.document)
@@ -196,9 +185,8 @@ def _official_meta_schema(uri: str) -> Document | None:
             value = REGISTRY.contents(known)
             text = JsonText(dumps(value, indent=2), known)
             name = known.rpartition("/")[2]
-            return Document(
-                known, "JsonSchema" if name == "schema" else name, text, value
-            )
+            name = "JsonSchema" if name == "schema" else name
+            return Document(known, name, text, value)
     return None
 
 
@@ -218,15 +206,15 @@ def _key(uri: str) -> str:
 
 
 def _closest(uri: str, resources: list[Resource]) -> list[Resource]:
-    """Of files that share an `$id`, the one at that path is the original."""
+    """Among files that share an `$id`, prefer those whose path is most like it."""
     best = max(_shared_tail(uri, each) for each in resources)
     return [each for each in resources if _shared_tail(uri, each) == best]
 
 
 def _without_copies(origin: Document, resources: list[Resource]) -> list[Resource]:
-    """A link to a folder repeats its files. The copy nearest to `origin` is taken."""
+    """Among copies of a file in linked folders, keep the nearest to `origin`."""
     documents = [each.position.document for each in resources]
-    is_repeated = len({(each.name, each.json.text) for each in documents}) == 1
+    is_repeated = len({(each.name, each.source_text.text) for each in documents}) == 1
     if not is_repeated or len(set(documents)) < len(documents):
         return resources
     shared = [len(commonpath([origin.uri, each.uri])) for each in documents]

@@ -4,7 +4,7 @@ import posixpath
 import re
 import stat
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from contextlib import suppress
 from io import BytesIO
 from pathlib import PurePosixPath, PureWindowsPath
@@ -19,18 +19,18 @@ from .files import (
     MAX_ENTRIES,
     MAX_FOLDER_DEPTH,
     MAX_TOTAL_SIZE,
-    NO_ROOM,
+    OVER_BUDGET,
+    READ_SUFFIXES,
     TOO_LARGE,
-    USEFUL,
     Snapshot,
     is_ignored,
 )
 from .links import Links
-from .missing_folders import GITMODULES, Gap, half_changed, submodules
+from .missing_folders import GITMODULES, MissingFolder, half_changed, submodules
 from .placeholders import refuse_placeholder
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
-_BOUNDED_METHODS = (ZIP_STORED, ZIP_DEFLATED)  # zipfile bounds only their output.
+_BOUNDED_METHODS = (ZIP_STORED, ZIP_DEFLATED)  # zipfile can limit only these.
 _IN_A_VERSION = re.compile(rf"((staging/)?apps/|schemas/)?[^/]+/{VERSION.pattern}/")
 
 _Entries = dict[PurePosixPath, ZipInfo]
@@ -44,7 +44,7 @@ def read_zip(raw: bytes, label: str) -> Snapshot:
         with ZipFile(BytesIO(raw)) as archive:
             return _snapshot(archive, label)
     except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
-        refuse(label, f"is not a whole zip archive: {error}", "Download it again.")
+        refuse(label, f"is not a complete zip archive: {error}", "Download it again.")
 
 
 def _snapshot(archive: ZipFile, label: str) -> Snapshot:
@@ -56,9 +56,9 @@ def _snapshot(archive: ZipFile, label: str) -> Snapshot:
         if not (name := _name(entry)).endswith("/")
     }
     targets = {p: _target(archive, e) for p, e in every.items() if _is_link(e)}
-    gaps = [*_submodule_gaps(archive, entries), *half_changed(every)]
-    top = _top(entries, gaps)
-    links = Links(top, every.keys() - targets, targets, gaps)
+    missing = [*_empty_submodules(archive, entries), *half_changed(every)]
+    top = _top(entries, missing)
+    links = Links(top, every.keys() - targets, targets, missing)
     files = {p: entry for p, entry in entries.items() if p not in targets}
     linked = {path: every[original] for path, original in links.originals.items()}
     contents = _contents(archive, files, linked, label) | links.unreadable
@@ -66,16 +66,23 @@ def _snapshot(archive: ZipFile, label: str) -> Snapshot:
         label,
         {str(path.relative_to(top)): raw for path, raw in contents.items()},
         [top.name],
-        (seen for gap in (*gaps, *links.gaps) for seen in gap.seen_from(top)),
+        (
+            seen
+            for absent in (*missing, *links.missing)
+            for seen in absent.seen_from(top)
+        ),
         indirect=(path.relative_to(top) for path in contents.keys() - files),
     )
 
 
-def _top(files: Collection[PurePosixPath], gaps: list[Gap]) -> PurePosixPath:
+def _top(
+    files: Collection[PurePosixPath], missing: list[MissingFolder]
+) -> PurePosixPath:
     tops = {path.parts[0] if path.parts[1:] else "" for path in files}
     top = PurePosixPath(tops.pop() if len(tops) == 1 else "")
-    # The one folder may be `apps` or an app, beside a submodule that must be reported.
-    has_neighbour = not all(gap.overlaps(top) for gap in gaps)
+    # The only folder may be `apps` or an app. Then keep it, to report a submodule
+    # beside it.
+    has_neighbour = not all(absent.overlaps(top) for absent in missing)
     if has_neighbour and any(_IN_A_VERSION.match(str(path)) for path in files):
         return PurePosixPath()
     return top
@@ -84,45 +91,42 @@ def _top(files: Collection[PurePosixPath], gaps: list[Gap]) -> PurePosixPath:
 def _contents(
     archive: ZipFile, files: _Entries, linked: _Entries, label: str
 ) -> dict[PurePosixPath, bytes | str]:
-    """YAML and linked files may be unrelated, so they get the room that is left."""
-    useful = {p: entry for p, entry in files.items() if p.suffix.lower() in USEFUL}
+    """Read the files. YAML and linked ones may be unrelated, so they come last."""
+    useful = {
+        p: entry for p, entry in files.items() if p.suffix.lower() in READ_SUFFIXES
+    }
     later = {p: useful.pop(p) for p in [*useful] if p.suffix.lower() in OTHER_SUFFIXES}
     contents: dict[PurePosixPath, bytes | str] = {}
-    room = MAX_TOTAL_SIZE
+    budget = MAX_TOTAL_SIZE
     for group in (useful, later, linked):
         size = sum(min(entry.file_size, MAX_FILE_SIZE) for entry in group.values())
-        if size <= room:
-            room -= size
+        if size <= budget:
+            budget -= size
             contents |= {p: _content(archive, entry) for p, entry in group.items()}
         elif group is useful:
             refuse(label, f"unpacks to over {MAX_TOTAL_SIZE // 2**20} MiB")
         else:
-            contents |= dict.fromkeys(group, NO_ROOM)
+            contents |= dict.fromkeys(group, OVER_BUDGET)
     return contents
 
 
-def _submodule_gaps(archive: ZipFile, entries: _Entries) -> Iterator[Gap]:
-    for path in sorted(set(_empty_submodules(archive, entries))):
-        cause = "is a git submodule, whose files the archive lacks"
-        yield Gap(path, cause, "Give a clone made with `--recurse-submodules`.")
-
-
-def _empty_submodules(
-    archive: ZipFile, files: Collection[PurePosixPath]
-) -> Iterator[PurePosixPath]:
-    """`git archive`, which GitHub uses, leaves an empty folder for each submodule."""
+def _empty_submodules(archive: ZipFile, files: _Entries) -> list[MissingFolder]:
+    """Find submodules, which `git archive` and so GitHub save as empty folders."""
     listed = {PurePosixPath(_name(entry)): entry for entry in archive.infolist()}
     lists_folders = any(entry.is_dir() for entry in listed.values())
     filled = {folder for path in files for folder in path.parents}
-    room = MAX_FILE_SIZE
+    budget, empty = MAX_FILE_SIZE, set()
     for path, entry in listed.items():
         if path.name == GITMODULES and not any(map(is_ignored, path.parent.parts)):
             with archive.open(entry) as file:
-                raw = file.read(room)
-            room -= len(raw)
+                raw = file.read(budget)
+            budget -= len(raw)
             for folder in (path.parent / inner for inner in submodules(raw)):
                 if folder not in filled and (folder in listed or not lists_folders):
-                    yield folder
+                    empty.add(folder)
+    cause = "is a git submodule, whose files the archive lacks"
+    remedy = "Give a clone made with `--recurse-submodules`."
+    return [MissingFolder(folder, cause, remedy) for folder in sorted(empty)]
 
 
 def _entries(archive: ZipFile, label: str) -> _Entries:
@@ -137,8 +141,8 @@ def _entries(archive: ZipFile, label: str) -> _Entries:
         if len(path.parts) > MAX_FOLDER_DEPTH:
             refuse(label, f"nests its folders more than {MAX_FOLDER_DEPTH} deep")
         if entry.flag_bits & _ENCRYPTED or entry.compress_type not in _BOUNDED_METHODS:
-            cause = f"{name} is encrypted, or not packed by deflate"
-            refuse(label, cause, "Pack it plainly.")
+            cause = f"{name} is encrypted, or not compressed with deflate"
+            refuse(label, cause, "Pack it again with deflate and no password.")
         if _is_link(entry) and _leads_out(archive, entry, path):
             refuse(label, f"the link {name} leaves the archive")
         if name.endswith("/") or not path.parts or any(map(is_ignored, path.parts)):

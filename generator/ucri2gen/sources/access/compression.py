@@ -31,7 +31,7 @@ def packed_format(head: bytes) -> str | None:
 
 
 def unpacked(chunks: Iterator[bytes], file: str) -> Iterator[bytes]:
-    """Yield the unpacked bytes. The first chunk is long enough to tell the encoding."""
+    """Yield the unpacked bytes. The first chunk is enough to detect the encoding."""
     for _ in range(_MAX_LAYERS + 1):
         head = b""
         while len(head) < _LONGEST_SIGNATURE and (chunk := next(chunks, b"")):
@@ -61,7 +61,7 @@ def _decompressed(chunks: Iterator[bytes], kind: str, file: str) -> Iterator[byt
             elif not (chunk := getattr(member, "unconsumed_tail", b"")) and not plain:
                 break
     if member:
-        remedy = "Check that the file is whole, and no longer being written."
+        remedy = "Check that the file is complete, and no longer being written."
         refuse(file, f"its {kind} data ends too early", remedy)
 
 

@@ -1,4 +1,4 @@
-"""Sorts the files of the top folder into messages, other schemas and the rest."""
+"""Classifies the files of the top folder as messages, other schemas or neither."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,19 +14,19 @@ from .reader import Reader
 
 
 def is_json_schema(reader: Reader, path: PurePosixPath) -> bool:
-    """Whether a file is a schema in the one form that release 0.1 reads."""
+    """Whether a file is a schema in plain JSON, the only format of release 0.1."""
     if not is_json(path) or not isinstance(document := reader.read(path), Document):
         return False
     is_plain = is_declared(path.name) or not is_openapi(document.value)
     return is_plain and reader.is_schema(path)
 
 
-def passed_over(problem: Problem) -> Problem:
+def as_skipped(problem: Problem) -> Problem:
     subject = "it " if problem.cause.startswith(("is ", "cannot ")) else ""
-    return replace(problem, cause=f"passed over: {subject}{problem.cause}")
+    return replace(problem, cause=f"skipped: {subject}{problem.cause}")
 
 
-class Sorter:
+class Classifier:
     def __init__(
         self,
         reader: Reader,
@@ -35,7 +35,7 @@ class Sorter:
         *,
         has_json: bool,
     ) -> None:
-        """If the source has a JSON message, no file in another form can fail it."""
+        """With `has_json`, a broken file in another format is only a warning."""
         self.documents: dict[PurePosixPath, Document] = {}
         self.schemas: dict[PurePosixPath, Document] = {}
         self.messages: dict[Address, Document] = {}
@@ -47,8 +47,8 @@ class Sorter:
         self._json_ids: dict[str, Document] = {}
         self._reported: set[PurePosixPath] = set()
 
-    def sort(self, top: PurePosixPath) -> None:
-        apis = sorted(filter(self._is_distant_api, self._addresses))
+    def classify(self, top: PurePosixPath) -> None:
+        apis = sorted(filter(self._is_misplaced_openapi, self._addresses))
         paths = sorted(self._addresses.keys() - apis)
         # JSON schemas come first, so they keep their addresses.
         for path in sorted(paths, key=lambda p: not is_json_schema(self._reader, p)):
@@ -59,31 +59,31 @@ class Sorter:
         for path, result in self._reader.referenced(dict(self.documents), top):
             if isinstance(result, Document):
                 self.documents[path] = result
-            elif path not in self._reported:  # An `$id` may serve the reference.
-                self._warn(passed_over(result.problems[0]))
+            elif path not in self._reported:  # It may still resolve by `$id`.
+                self._warn(as_skipped(result.problems[0]))
         for path in filter(is_json, paths):
             self._warn_of_placeholder(path)
         self._warn_of_apis([path for path in apis if path not in self.documents])
 
-    def _is_distant_api(self, path: PurePosixPath) -> bool:
-        """Such a file is no message, and is often too large to parse for nothing."""
+    def _is_misplaced_openapi(self, path: PurePosixPath) -> bool:
+        """Spot OpenAPI outside a message's path. It is large, and is not parsed."""
         if is_json(path) or is_declared(path.name) or self._addresses[path]:
             return False
-        return reads_like_openapi(self._reader.glance(path) or "", path.name)
+        return reads_like_openapi(self._reader.peek_text(path) or "", path.name)
 
     def _add(self, path: PurePosixPath, document: Document) -> None:
         address, is_schema = self._addresses[path], self._reader.is_schema(path)
-        is_expected = is_json(path) or self._reader.files.are_named
+        is_expected = is_json(path) or self._reader.files.named_by_user
         if is_json(path) or (is_expected and not is_schema):
             self.documents[path] = document
         if not is_schema:
             if address and is_expected:
                 remedy = "If it is one, add $schema or name it *.schema.json."
-                self._warn(Problem(document.shown, "passed over: not a schema", remedy))
+                self._warn(Problem(document.shown, "skipped: not a schema", remedy))
             return
         is_primary = is_json_schema(self._reader, path)
         if not is_primary and (problem := self._as_duplicate(address, document)):
-            self._warn(passed_over(problem))
+            self._warn(as_skipped(problem))
             return
         self.documents[path] = self.schemas[path] = document
         if is_primary and (identifier := _identifier(document)):
@@ -96,13 +96,13 @@ class Sorter:
     def _as_duplicate(
         self, address: Address | None, document: Document
     ) -> Problem | None:
-        """Say which file stands for this one, if there is no doubt about it."""
+        """Return a problem if this file clearly duplicates one that was read."""
         first = self.messages.get(address) if address else None
         if first and (self._has_json or first.value == document.value):
             return _duplicate(document, first)
         # A reference to that `$id` must keep its meaning.
         if self._has_json and (owner := self._json_ids.get(_identifier(document))):
-            cause = f"its $id is that of {owner.shown}"
+            cause = f"its $id is the same as that of {owner.shown}"
             return Problem(document.shown, cause, "Give each file its own $id.")
         return None
 
@@ -115,13 +115,13 @@ class Sorter:
             is_worth_a_warning = address is not None
         elif self._reader.is_schema(path):
             is_fatal, is_worth_a_warning = is_fatal and not self._has_json, True
-        else:  # Without its text, nobody knows what the file is.
+        else:  # It is not known to be a schema, so warn only if it cannot be read.
             is_fatal = False
-            is_worth_a_warning = bool(address) and self._reader.glance(path) is None
+            is_worth_a_warning = bool(address) and self._reader.peek_text(path) is None
         if is_fatal:
             self._fail(address, *error.problems)
         elif is_worth_a_warning:
-            self._warn(passed_over(error.problems[0]))
+            self._warn(as_skipped(error.problems[0]))
         else:
             return
         self._reported.add(path)
@@ -132,18 +132,20 @@ class Sorter:
             self.unreadable[address] = (*self.unreadable.get(address, ()), *problems)
 
     def _warn_of_placeholder(self, path: PurePosixPath) -> None:
-        """A reference to it would fail."""
+        """Warn of a placeholder that a schema mentions, as a `$ref` to it fails."""
         error = self._reader.read(path)
         if (
             isinstance(error, PlaceholderError)
             and path not in self._reported
-            and any(path.name in each.json.text for each in self.schemas.values())
+            and any(
+                path.name in each.source_text.text for each in self.schemas.values()
+            )
         ):
-            self._warn(passed_over(error.problems[0]))
+            self._warn(as_skipped(error.problems[0]))
 
     def _warn_of_apis(self, paths: list[PurePosixPath]) -> None:
         if paths:
-            cause = "passed over: an OpenAPI document that is not at a message's path"
+            cause = "skipped: an OpenAPI document that is not at a message's path"
             if paths[1:]:
                 cause += f" (and {len(paths) - 1} more)"
             remedy = "To read it, give the file itself as a source."

@@ -22,8 +22,8 @@ MANUAL = "manual_documentation.md"
 _ON_A_DRIVE = re.compile(r"[A-Za-z]:(/|[^.]*$)")
 
 
-class Holder(Protocol):
-    """Holds the chapters and images of a manual or a document."""
+class ManualSource(Protocol):
+    """The files among which a manual or a document finds its chapters and images."""
 
     @property
     def files(self) -> Files: ...
@@ -42,13 +42,13 @@ class Text:
         return Problem(f"{self.shown}:{line}", cause, remedy, spot)
 
 
-def read_text(source: Holder, path: PurePosixPath, warn: Warn) -> Text:
+def read_text(source: ManualSource, path: PurePosixPath, warn: Warn) -> Text:
     shown = source.files.show(path)
     with _with_spots(shown):
         return Text(path, shown, decode_text(read_file(source, path), shown, warn))
 
 
-def read_file(source: Holder, path: PurePosixPath) -> bytes:
+def read_file(source: ManualSource, path: PurePosixPath) -> bytes:
     """Read a manual, a chapter or an image."""
     shown = source.files.show(path)
     with _with_spots(shown):
@@ -59,7 +59,7 @@ def read_file(source: Holder, path: PurePosixPath) -> bytes:
 
 @contextmanager
 def _with_spots(shown: str) -> Iterator[None]:
-    """Give each problem a spot, since `lint` reports no manual's problem without."""
+    """Give each problem a `Spot`, without which `lint` would not report it."""
     try:
         yield
     except ToolError as error:

@@ -9,7 +9,7 @@ from ...docs.handbooks.app_handbook import survey
 from ...schema.catalog import Message, by_version, load_messages
 from ...schema.model.nodes import Node
 from ...schema.transport import load_api
-from ...sources.access.files import MANUAL_PARTS
+from ...sources.access.files import MANUAL_SUFFIXES
 from ...sources.address import Address
 from ...sources.discovery.heuristics import is_clearly_a_schema
 from ...sources.discovery.layout import CHAPTERS, STAGING, Source
@@ -30,17 +30,17 @@ def collect(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]
             target = fetched_path(path, source, group[0].file_address)
             if files.setdefault(target, content) == content:
                 continue
-            if path.suffix.lower() not in MANUAL_PARTS:
+            if path.suffix.lower() not in MANUAL_SUFFIXES:
                 cause = f"an earlier source has another {target}, and both are needed"
                 remedy = "Fetch the bundled apps/, or fetch them into separate folders."
                 refuse(source.files.show(path), cause, remedy)
-            cause = "passed over: an earlier source has it too"
+            cause = "skipped: an earlier source has it too"
             warn(Problem(source.files.show(path), cause))
     return files
 
 
 def collect_api(sources: Sequence[Source], warn: Warn) -> dict[PurePosixPath, bytes]:
-    """The transport's client API. One that cannot be generated is refused."""
+    """Collect the client API's files. Fails if no code can be generated from them."""
     api = find_api(sources, warn)
     load_api(api, warn)
     return api.files()
@@ -57,7 +57,7 @@ def _needed(messages: list[Message]) -> Iterator[PurePosixPath]:
         return [target for target in targets if target in source.documents]
 
     # OpenAPI also refers to files that are no schemas, such as responses.
-    if messages[0].is_of_api:
+    if messages[0].is_openapi:
         yield from reachable([source.path_of(messages[0].file_address)], parts)
     if handbook := survey(messages, silence):
         yield from handbook.sources
@@ -66,13 +66,13 @@ def _needed(messages: list[Message]) -> Iterator[PurePosixPath]:
 def fetched_path(
     path: PurePosixPath, source: Source, address: Address
 ) -> PurePosixPath:
-    """Where a file that the message at `address` needs lies after `fetch`."""
+    """Return the path after `fetch` of a file that the message at `address` needs."""
     if path.is_relative_to(CHAPTERS) or not path.is_relative_to(source.top):
         return path.relative_to(STAGING) if path.is_relative_to(STAGING) else path
     # If the source is only a part of `apps/`, its paths lack the app or the version.
     own = source.path_of(address).relative_to(source.top)
     prefix = address[: 3 - len(own.parts)] if address.app else ()
-    if source.files.are_named and path in source.schemas:
+    if source.files.named_by_user and path in source.schemas:
         path = path.with_name(_name_in_a_folder(source.schemas[path], path))
     return PurePosixPath(*prefix, path.relative_to(source.top))
 

@@ -1,4 +1,4 @@
-"""Reads everything first, and then changes the folder and its lock in one step."""
+"""Runs `fetch`: reads all sources, then changes the folder and its lock at once."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -17,13 +17,13 @@ from ...output.transaction import (
 )
 from ...schema.catalog import Message, load_messages
 from ...sources.access.credentials import without_credentials
-from ...sources.access.files import MANUAL_PARTS, USEFUL, Snapshot
+from ...sources.access.files import MANUAL_SUFFIXES, READ_SUFFIXES, Snapshot
 from ...sources.access.git.url import parse_git
 from ...sources.arguments import is_remote, open_files, rebased
 from ...sources.discovery.layout import Source, read_source
 from . import lock
 from .lock import Lock, Pin, load_lock
-from .locked import gaps_over, restore
+from .locked import explain_missing, restore
 from .selection import collect, collect_api
 
 OFFICIAL = "git+https://github.com/PMeV-EFUL/ucri2"
@@ -37,30 +37,34 @@ class Fetched:
     lock: Lock
     messages: list[Message]
     earlier: list[Message]
-    """The messages of the earlier lock. New files stand in for those that were lost."""
+    """The messages before this fetch. New files replace edited or deleted ones."""
     changed: int
 
 
-def at_refs(words: Sequence[str], refs: Sequence[str]) -> list[str]:
-    """Name each git source at each of the refs. The default is the standard."""
-    if not words:
-        words, refs = [OFFICIAL], refs or [OFFICIAL_REF]
+def at_refs(specs: Sequence[str], refs: Sequence[str]) -> list[str]:
+    """Combine each git source with each ref. The default is the UCRI2 repository."""
+    if not specs:
+        specs, refs = [OFFICIAL], refs or [OFFICIAL_REF]
     if not refs:
-        return list(words)
-    sources = (parse_git(word) for word in words)
-    return list(dict.fromkeys(s.at(ref).word for s in sources for ref in refs))
+        return list(specs)
+    sources = (parse_git(spec) for spec in specs)
+    return list(dict.fromkeys(s.at(ref).spec for s in sources for ref in refs))
 
 
 def fetch(
-    words: Sequence[str],
+    specs: Sequence[str],
     folder: Path,
     warn: Warn,
     *,
     transport: bool = False,
     guard: Callable[[Source], None] | None = None,
 ) -> Fetched:
-    """`guard` gets each source before anything is written, and may refuse."""
-    sources, pins = _read(words, folder, warn)
+    """Fetch and pin. `guard` may reject a source before anything is written."""
+    for spec in (spec for spec in specs if not is_remote(spec)):
+        refuse_half_changed(Path(spec), READ_SUFFIXES)
+    opened = open_files(specs)
+    pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
+    sources = [read_source(each, warn) for _, each in opened]
     if guard:
         for source in sources:
             guard(source)
@@ -69,31 +73,31 @@ def fetch(
         files |= collect_api(sources, warn)
     earlier = load_lock(folder)
     dropped = earlier.files.keys() - files if earlier else set()
-    if gaps := [p for s in sources for p in gaps_over(dropped, s.files, [s.top])]:
-        raise ToolError(*gaps)  # A missing submodule must not delete pinned files.
-    for word in (word for word in words if without_credentials(word) != word):
+    if missing := [
+        p for s in sources for p in explain_missing(dropped, s.files, [s.top])
+    ]:
+        raise ToolError(*missing)  # A missing submodule must not delete pinned files.
+    for spec in (spec for spec in specs if without_credentials(spec) != spec):
         cause = "is pinned without its user, password or query parameters"
         remedy = "If it needs them, name it again in full on each fetch."
-        warn(Problem(without_credentials(word), cause, remedy))
+        warn(Problem(without_credentials(spec), cause, remedy))
     digests = {path: lock.digest(content) for path, content in files.items()}
     messages = _messages(files, str(folder))
-    return _install(files, messages, Lock(pins, digests), folder, warn)
+    return _install(files, messages, Lock(tuple(pins), digests), folder, warn)
 
 
-def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
-    """Fetch what the lock pins. `words` can supply the credentials that it lacks."""
+def fetch_locked(specs: Sequence[str], folder: Path, warn: Warn) -> Fetched:
+    """Fetch what the lock pins. `specs` can supply the credentials that it lacks."""
     pinned, shown = load_lock(folder), str(folder / lock.NAME)
     if pinned is None:
-        remedy = "Fetch once without --locked."
-        refuse(shown, "there is no lock", remedy)
-    given = {_recorded(word, folder): word for word in words}
+        refuse(shown, "there is no lock", "Fetch once without --locked.")
+    given = {_recorded(spec, folder): spec for spec in specs}
     for name in sorted(given.keys() - {pin.source for pin in pinned.sources}):
-        remedy = "Fetch without --locked."
-        refuse(shown, f"does not pin {name}", remedy)
+        refuse(shown, f"does not pin {name}", "Fetch without --locked.")
     exact = []
     for pin in pinned.sources:
-        word = given.get(pin.source) or rebased(pin.source, folder, Path())
-        exact.append(parse_git(word).at(pin.commit).word if pin.commit else word)
+        spec = given.get(pin.source) or rebased(pin.source, folder, Path())
+        exact.append(parse_git(spec).at(pin.commit).spec if pin.commit else spec)
     files = restore(pinned, [each for _, each in open_files(exact)], folder, warn)
     try:
         messages = _messages(files, str(folder))
@@ -104,31 +108,21 @@ def fetch_locked(words: Sequence[str], folder: Path, warn: Warn) -> Fetched:
     return _install(files, messages, pinned, folder, warn)
 
 
-def unpinned(words: Sequence[str], folder: Path) -> list[str]:
+def unpinned(specs: Sequence[str], folder: Path) -> list[str]:
     """List the sources that the lock lacks. A source without a ref matches any ref."""
-    pinned = load_lock(folder) if words else None
+    pinned = load_lock(folder) if specs else None
     if pinned is None:
         return []
     known = {pin.source for pin in pinned.sources}
-    known |= {parse_git(s).at("HEAD").word for s in known if s.startswith("git+")}
-    names = {_recorded(word, folder): word for word in words}
-    whole = {n: parse_git(n).word if n.startswith("git+") else n for n in names}
+    known |= {parse_git(s).at("HEAD").spec for s in known if s.startswith("git+")}
+    names = {_recorded(spec, folder): spec for spec in specs}
+    whole = {n: parse_git(n).spec if n.startswith("git+") else n for n in names}
     lacking = [name for name in names if known.isdisjoint((name, whole[name]))]
     return [without_credentials(names[name]) for name in lacking]
 
 
-def _read(
-    words: Sequence[str], folder: Path, warn: Warn
-) -> tuple[list[Source], tuple[Pin, ...]]:
-    for word in (word for word in words if not is_remote(word)):
-        refuse_half_changed(Path(word), USEFUL)
-    opened = open_files(words)
-    pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
-    return [read_source(files, warn) for _, files in opened], tuple(pins)
-
-
-def _recorded(word: str, folder: Path) -> str:
-    return without_credentials(rebased(word, Path(), folder))
+def _recorded(spec: str, folder: Path) -> str:
+    return without_credentials(rebased(spec, Path(), folder))
 
 
 def _install(
@@ -169,10 +163,10 @@ def _install(
 def _earlier(
     old: Lock, intact: Files, new: Files, folder: Path, warn: Warn
 ) -> list[Message]:
-    """Load the earlier messages. A new file stands in for an edited or deleted one."""
+    """Load the earlier messages. New files replace edited or deleted ones."""
     lost = {p: new[p] for p in sorted(old.files.keys() - intact) if p in new}
     for path, content in lost.items():
-        if path.suffix.lower() not in MANUAL_PARTS and not old.holds(path, content):
+        if path.suffix.lower() not in MANUAL_SUFFIXES and not old.holds(path, content):
             cause = "HAS CHANGED AT ITS SOURCE, UNDER THE SAME VERSION NUMBER"
             remedy = "Your copy was edited or missing, so the two cannot be compared."
             warn(Problem(str(folder / path), cause, remedy))

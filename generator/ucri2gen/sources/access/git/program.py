@@ -24,7 +24,7 @@ _LONGEST_QUOTE = 1000
 
 
 class GitError(ToolError):
-    """git ran, and ended with an error."""
+    """git exited with an error."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Git:
     remedy: str = ""
     """The remedy to show when git gives no advice of its own."""
 
-    def run(self, *arguments: str, given: bytes = b"", **variables: str) -> bytes:
+    def run(self, *arguments: str, stdin: bytes = b"", **variables: str) -> bytes:
         try:
             process = subprocess.Popen(
                 ["git", *self.options, *arguments],
@@ -48,7 +48,7 @@ class Git:
         except FileNotFoundError:
             self.source.refuse("the program git is not installed", "Install it.")
         try:
-            output, errors = process.communicate(given, SECONDS)
+            output, errors = process.communicate(stdin, SECONDS)
         except subprocess.TimeoutExpired:
             self.source.refuse(f"git did not finish in {SECONDS} seconds", self.remedy)
         finally:
@@ -72,7 +72,7 @@ class Git:
         return None
 
     def _problem(self, errors: str) -> Problem:
-        """git's reason ends with its first fatal line, and its advice follows that."""
+        """Split git's output after its first fatal line, into a cause and a remedy."""
         errors = without_secrets_of(self.source.url, without_credentials(errors))
         lines = [line for line in errors.splitlines() if not _NOISE.match(line)]
         before, *fatal = re.split(r"(?m)^fatal: ", "\n".join(lines))
@@ -89,7 +89,7 @@ class Git:
 
 
 def _environment() -> dict[str, str]:
-    """Only a program that the user has named may be asked for a password."""
+    """Build an environment without prompts, except the user's askpass program."""
     own = {k: v for k, v in os.environ.items() if not _INHERITED.fullmatch(k)}
     defaults = {
         # ssh would otherwise use the terminal, or a built-in default program.

@@ -1,4 +1,4 @@
-"""Builds a tree from YAML's events, and holds it to the limits on size and nesting.
+"""Builds a tree from YAML's events, and enforces the limits on size and nesting.
 
 An alias shares the content of its anchor, and each node knows how large and how deep
 it would be if written out. So a file is refused before anything is expanded.
@@ -36,7 +36,7 @@ class Node(NamedTuple):
     """A scalar as it is written, which is its meaning as a key."""
 
     def expanded(self) -> Any:
-        """Copy each alias, since the linker tells subschemas apart by identity."""
+        """Copy each alias, since the linker distinguishes subschemas by identity."""
         if isinstance(self.content, dict):
             return {key: node.expanded() for key, node in self.content.items()}
         if isinstance(self.content, list):
@@ -159,7 +159,6 @@ def _merged(node: Node) -> Iterator[tuple[str, Node]]:
     for each in node.content if isinstance(node.content, list) else [node]:
         if not isinstance(each.content, dict):
             cause = "<< can only merge a mapping, or a list of mappings"
-            raise YamlError(
-                each.offset, cause, 'Write "<<" to mean a key of that name.'
-            )
+            remedy = 'Write "<<" to mean a key of that name.'
+            raise YamlError(each.offset, cause, remedy)
         yield from each.content.items()
