@@ -8,10 +8,11 @@ from ...common.graphs import reachable
 from ...common.locales import Locale
 from ...common.options import Language
 from ...schema.model.fingerprints import Fingerprints
+from ..diff.candidates.branches import counterparts
 from ..diff.changes import Direction, Report
 from ..solver.solver import Solver
 from .compiler import Compiler
-from .places import Places, branches, counterparts, declared, definition_names
+from .places import Places, branches, declared, definition_names
 from .plan import (
     Action,
     Plan,
@@ -125,9 +126,10 @@ def _scoped(
 def _suits_every_use(step: Step, places: Places) -> bool:
     """Whether the field has changed in the same way wherever its definition is used."""
     fingerprints = Fingerprints()
+    pairs = counterparts(places.sender.schema, places.receiver.schema, fingerprints)
     fates = {
         tuple(map(fingerprints, declared([received], step.source or step.target)))
-        for sent, received in counterparts(places.sender.schema, places.receiver.schema)
+        for sent, received in pairs
         if step.definitions[0] in definition_names(sent, places.sender)
     }
     is_taken_away = step.source and step.target and step.source[0] != step.target[0]

@@ -5,10 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from ...common.graphs import reachable
 from ...python.types.names import class_name
 from ...schema.catalog import Message
-from ...schema.model.constraints import Choice, IfThenElse, of_type
-from ...schema.model.fingerprints import Fingerprints
+from ...schema.model.constraints import Choice, IfThenElse
 from ...schema.model.schema import Schema
-from ..diff.candidates.branches import branch_pairs
 from .plan import Action, Each, Path, Step
 
 
@@ -40,25 +38,6 @@ def declared(schemas: Iterable[Schema], path: Path) -> list[Schema]:
                 each.properties[token] for each in holders if token in each.properties
             ]
     return [schema for schema in found if not schema.is_false]
-
-
-def counterparts(sent: Schema, received: Schema) -> list[tuple[Schema, Schema]]:
-    """The pairs of schemas that stand at the same place in two versions."""
-    key = Fingerprints()
-
-    def below(pair: tuple[Schema, Schema]) -> Iterator[tuple[Schema, Schema]]:
-        one, other = pair
-        for name in one.properties.keys() & other.properties.keys():
-            yield one.properties[name], other.properties[name]
-        for ours, theirs in zip(one.others, other.others, strict=False):
-            yield ours.schema, theirs.schema
-        if one.items and other.items:
-            yield one.items, other.items
-        choices = of_type(Choice, one.applicators), of_type(Choice, other.applicators)
-        for first, second in zip(*choices, strict=False):
-            yield from branch_pairs(first, second, key)
-
-    return reachable([(sent, received)], below)
 
 
 def definition_names(schema: Schema, message: Message) -> list[str]:

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
+from ....common.graphs import reachable
 from ....runtime.values import identity
 from ....schema.model.choices import tag_of, tests_presence
-from ....schema.model.constraints import Applicator, Choice, IfThenElse
+from ....schema.model.constraints import Applicator, Choice, IfThenElse, of_type
 from ....schema.model.fingerprints import dereferenced
 from ....schema.model.schema import Kind, Schema
 from ..changes import Variant
@@ -93,6 +94,30 @@ def branch_pairs(old: Choice, new: Choice, key: Key) -> list[tuple[Schema, Schem
         for choice, paired in zip((old, new), taken, strict=True)
     )
     return [*pairs, *_closest(*features)]
+
+
+def counterparts(
+    old: Schema, new: Schema, key: Key | None = None
+) -> list[tuple[Schema, Schema]]:
+    """List the pairs of schemas that have the same path in two versions.
+
+    With a `key` to pair branches by, it also enters unions and undeclared members.
+    """
+
+    def below(pair: tuple[Schema, Schema]) -> Iterator[tuple[Schema, Schema]]:
+        one, other = pair
+        for name in (name for name in one.properties if name in other.properties):
+            yield one.properties[name], other.properties[name]
+        if one.items and other.items:
+            yield one.items, other.items
+        if key:
+            for ours, theirs in zip(one.others, other.others, strict=False):
+                yield ours.schema, theirs.schema
+            choices = (of_type(Choice, each.applicators) for each in pair)
+            for first, second in zip(*choices, strict=False):
+                yield from branch_pairs(first, second, key)
+
+    return reachable([(old, new)], below)
 
 
 def pairs_by_marks(

@@ -29,6 +29,7 @@ from ..renames.terms import Glossary, glossary_of
 from .branches import (
     bare_choice,
     branch_pairs,
+    counterparts,
     finite_values,
     likeness,
     real_applicators,
@@ -49,9 +50,8 @@ def find_candidates(
 ) -> tuple[list[Candidate], list[Site]]:
     """Also returns the sites that were passed over, being known from another path."""
     before, after = (Side(root, root, root.position) for root in (old, new))
-    return _Walker(solver, glossary_of(old, new), set()).walk(
-        Site("", "", "", before, after)
-    )
+    walker = _Walker(solver, glossary_of(counterparts(old, new)), set())
+    return walker.walk(Site("", "", "", before, after))
 
 
 class _Walker:

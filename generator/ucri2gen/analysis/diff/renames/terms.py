@@ -2,11 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from difflib import SequenceMatcher
 from functools import lru_cache
 
-from ....common.graphs import reachable
 from ....python.types.names import words
 from ....schema.model.schema import Schema
 
@@ -85,9 +84,8 @@ def overlap(one: Collection[object], other: Collection[object]) -> float:
     return 2 * len(ours & theirs) / (len(ours) + len(theirs) or 1)
 
 
-def glossary_of(old: Schema, new: Schema) -> Glossary:
+def glossary_of(pairs: Iterable[tuple[Schema, Schema]]) -> Glossary:
     """The replacements that recur in the descriptions of fields that stayed."""
-    pairs = reachable([(old, new)], _common_parts)
     texts = dict.fromkeys((a.notes.description, b.notes.description) for a, b in pairs)
     counts: Counter[tuple[str, Words]] = Counter()
     for before, after in (map(words_of, pair) for pair in texts if pair[0] != pair[1]):
@@ -99,11 +97,3 @@ def glossary_of(old: Schema, new: Schema) -> Glossary:
         }
         counts.update(sorted(replaced))
     return dict(pair for pair, count in reversed(counts.most_common()) if count > 1)
-
-
-def _common_parts(pair: tuple[Schema, Schema]) -> Iterator[tuple[Schema, Schema]]:
-    old, new = pair
-    for name in (name for name in old.properties if name in new.properties):
-        yield old.properties[name], new.properties[name]
-    if old.items and new.items:
-        yield old.items, new.items
