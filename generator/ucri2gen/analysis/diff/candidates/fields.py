@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from ....schema.model.fingerprints import dereferenced
 from ....schema.model.fragments import Fragment
-from ....schema.model.schema import Schema
+from ....schema.model.schema import Kind, Schema
 from ..changes import Change, Direction, RuleId, Value
 from .locations import Candidate, Probe, Side, Site
+
+_MOVE_DEPTH = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,25 @@ class Unmatched:
     @property
     def path(self) -> str:
         return self.owner.path_of(self.name)
+
+    def with_contents(
+        self, as_in_0_1: bool = False, depth: int = _MOVE_DEPTH
+    ) -> Iterator["Unmatched"]:
+        """Yield this field and the fields within it, any of which may have moved.
+
+        Release 0.1 skips the items of a nullable array, and enters recursive schemas.
+        """
+        yield self
+        site, schema = self.owner.member(self.name), self.schema
+        kinds = schema.kinds if as_in_0_1 else schema.kinds & ~Kind.NULL
+        if kinds == Kind.ARRAY and not schema.prefix:
+            site, schema = site.item(0, and_later=True), schema.item(0)
+        outermost = self.within or self
+        around = () if as_in_0_1 else (self.side.root, outermost.holder)
+        if depth and dereferenced(schema) not in map(dereferenced, around):
+            for name in schema.properties:
+                inner = Unmatched(site, name, self.is_new, outermost)
+                yield from inner.with_contents(as_in_0_1, depth - 1)
 
 
 def demands(site: Site, *names: str) -> list[tuple[Fragment, Fragment]]:

@@ -22,8 +22,6 @@ from .locations import Candidate
 
 Pair = tuple[Unmatched, Unmatched]
 
-_MOVE_DEPTH = 3
-
 
 class FormerFields:
     """What 0.1 reports for the fields that come and go within one message."""
@@ -111,7 +109,7 @@ def _renames(
 def _moves(unmatched: Sequence[Unmatched], key: Key) -> Iterator[Pair]:
     """Pair the only removed and the only added field of one name and schema."""
     groups: dict[tuple[str, str], tuple[list[Unmatched], list[Unmatched]]] = {}
-    for field in (inner for top in unmatched for inner in _with_contents(top)):
+    for field in (f for top in unmatched for f in top.with_contents(as_in_0_1=True)):
         sides = groups.setdefault((field.name, key(field.schema)), ([], []))
         sides[field.is_new].append(field)
     for gone, come in groups.values():
@@ -122,16 +120,6 @@ def _moves(unmatched: Sequence[Unmatched], key: Key) -> Iterator[Pair]:
 def _has_similar_name(*fields: Unmatched) -> bool:
     short, long = sorted((snake(f.name).replace("_", "") for f in fields), key=len)
     return short in long and len(short) >= max(3, len(long) / 2)
-
-
-def _with_contents(field: Unmatched, depth: int = _MOVE_DEPTH) -> Iterator[Unmatched]:
-    yield field
-    site, schema = field.owner.member(field.name), field.schema
-    if schema.kinds == Kind.ARRAY and not schema.prefix:
-        site, schema = site.item(0, and_later=True), schema.item(0)
-    for name in schema.properties if depth else ():
-        inner = Unmatched(site, name, field.is_new, field.within or field)
-        yield from _with_contents(inner, depth - 1)
 
 
 def _is_move(old: Unmatched, new: Unmatched) -> bool:

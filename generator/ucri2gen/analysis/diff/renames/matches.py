@@ -1,11 +1,9 @@
 """Decides which removed field became which added one, and where that is in doubt."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ....schema.model.fingerprints import dereferenced
-from ....schema.model.schema import Kind
 from ..candidates.branches import Key
 from ..candidates.fields import Unmatched
 from ..changes import Evidence
@@ -14,7 +12,6 @@ from .terms import Glossary
 
 _MARGIN = 0.1
 """By how much a pair must outrank each rival for one of its fields."""
-_MOVE_DEPTH = 3
 _MOST_NAMESAKES = 400
 """Among more pairs of fields of one name, none stands out."""
 
@@ -47,7 +44,7 @@ def moves(
 ) -> tuple[list[Match], list[Match]]:
     """The same for the fields of a whole message that have one name in two places."""
     namesakes: dict[str, tuple[list[Profile], list[Profile]]] = {}
-    for field in (inner for top in unmatched for inner in _with_contents(top)):
+    for field in (inner for top in unmatched for inner in top.with_contents()):
         sides = namesakes.setdefault(field.name, ([], []))
         sides[field.is_new].append(Profile(field, glossary))
     matches = [
@@ -110,18 +107,6 @@ def _assigned(matches: list[Match]) -> tuple[list[Match], list[Match]]:
         if match.weight.rank > best.setdefault(match.old, match.weight.rank) - _MARGIN
     ]
     return sure, possible
-
-
-def _with_contents(field: Unmatched, depth: int = _MOVE_DEPTH) -> Iterator[Unmatched]:
-    yield field
-    site, schema = field.owner.member(field.name), field.schema
-    if schema.kinds & ~Kind.NULL == Kind.ARRAY and not schema.prefix:
-        site, schema = site.item(0, and_later=True), schema.item(0)
-    around = (field.side.root, (field.within or field).holder)
-    is_recursive = dereferenced(schema) in map(dereferenced, around)
-    for name in schema.properties if depth and not is_recursive else ():
-        inner = Unmatched(site, name, field.is_new, field.within or field)
-        yield from _with_contents(inner, depth - 1)
 
 
 def _can_move(old: Unmatched, new: Unmatched) -> bool:
