@@ -9,7 +9,7 @@ from ...common.locales import Locale
 from ...common.options import Language
 from ...schema.model.fingerprints import Fingerprints
 from ..diff.candidates.branches import counterparts
-from ..diff.changes import Direction, Report
+from ..diff.changes import Report
 from ..solver.solver import Solver
 from .compiler import Compiler
 from .places import Places, branches, declared, definition_names
@@ -18,6 +18,7 @@ from .plan import (
     Plan,
     Step,
     Versions,
+    both_ways,
     selector,
     shared_length,
     spell_path,
@@ -41,26 +42,19 @@ def propose(report: Report) -> dict[Versions, list[Proposal]]:
     uses: dict[Versions, dict[str, _Uses]] = {}
     for found in report.set_changes:
         if found.old and found.new and found.versions:
-            was, now = found.versions
-            up = versions_of(
-                found.old._replace(version=was), found.new._replace(version=now)
-            )
+            up = versions_of(*found.versions)
             apps = found.old.app, found.new.app
             for versions, (a, b) in ((up, apps), (up[::-1], apps[::-1])):
                 step = Step(Action.RENAME_APP, (a,), (b,))
                 remark = "The app has the same messages, or nearly, under another name."
                 sections.setdefault(versions, []).append(Proposal(step, remark))
     for each in report.comparisons:
-        up = versions_of(each.old.address, each.new.address)
-        for direction, versions, sides in (
-            (Direction.BACKWARD, up, (each.old, each.new)),
-            (Direction.FORWARD, up[::-1], (each.new, each.old)),
-        ):
-            own = Places(*sides)
+        for direction, sender, receiver, versions in both_ways(each):
+            own = Places(sender, receiver)
             places.setdefault(versions, []).append(own)
             known = uses.setdefault(versions, {})
-            proposer = Proposer(*sides, direction, solver, locale)
-            for whole in proposer.proposals(each.changes, (), [sides[1].schema]):
+            proposer = Proposer(sender, receiver, direction, solver, locale)
+            for whole in proposer.proposals(each.changes, (), [receiver.schema]):
                 name, proposal = _scoped(whole, own, versions)
                 key = repr(
                     (proposal.step or proposal.remark, proposal.is_open, bool(name))

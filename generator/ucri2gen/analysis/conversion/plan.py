@@ -1,12 +1,14 @@
 """A plan's steps, and the paths in them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum
 from typing import Any
 
+from ...schema.catalog import Message
 from ...sources.address import Address
+from ..diff.changes import Comparison, Direction
 
 FORMAT = 1
 
@@ -75,9 +77,18 @@ class Plan:
         return [(str(step.source[0]), str(step.target[0])) for step in renames]
 
 
-def versions_of(old: Address, new: Address) -> Versions:
-    is_numbered = old.version and new.version and old.version != new.version
-    return (old.version, new.version) if is_numbered else ("old", "new")
+def versions_of(old: str, new: str) -> Versions:
+    return (old, new) if old and new and old != new else ("old", "new")
+
+
+def both_ways(
+    comparison: Comparison,
+) -> Iterator[tuple[Direction, Message, Message, Versions]]:
+    """Yield each direction with its sender, its receiver and its section of a plan."""
+    old, new = comparison.old, comparison.new
+    up = versions_of(old.address.version, new.address.version)
+    yield Direction.BACKWARD, old, new, up
+    yield Direction.FORWARD, new, old, up[::-1]
 
 
 def selector(address: Address) -> str:

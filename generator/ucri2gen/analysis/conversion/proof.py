@@ -29,7 +29,7 @@ from ..diff.verdicts.cross_check import CrossCheck
 from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided
 from ..solver.solver import Solver
 from .compiler import Compiler
-from .plan import Each, Path, Plan, Versions, versions_of
+from .plan import Each, Path, Plan, Versions, both_ways, versions_of
 from .preconditions import Preconditions
 
 _Failure = tuple[str, Found | Undecided]
@@ -39,19 +39,14 @@ _Failure = tuple[str, Found | Undecided]
 def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Report:
     """If the report `is_whole`, and not a selection, each step must fit something."""
     compiler, solver = Compiler(plan), Solver()
-    titles: set[Versions] = set()
-    trials = []
-    for each in report.comparisons:
-        up = versions_of(each.old.address, each.new.address)
-        titles |= {up, up[::-1]}
-        trials.append(
-            {
-                Direction.BACKWARD: _Trial(each.old, each.new, up, compiler, solver),
-                Direction.FORWARD: _Trial(
-                    each.new, each.old, up[::-1], compiler, solver
-                ),
-            }
-        )
+    trials = [
+        {
+            direction: _Trial(sender, receiver, versions, compiler, solver)
+            for direction, sender, receiver, versions in both_ways(each)
+        }
+        for each in report.comparisons
+    ]
+    titles = {trial.versions for own in trials for trial in own.values()}
     if is_whole:
         compiler.refuse_unused(title for title in plan.steps if title in titles)
     if plan.steps and titles.isdisjoint(plan.steps):
@@ -68,8 +63,7 @@ def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Rep
 def _renamed_app(found: SetChange, plan: Plan) -> SetChange:
     if found.change.rule != RuleId.APP_RENAMED or not (found.old and found.new):
         return found
-    was, now = found.versions or ("", "")
-    up = versions_of(found.old._replace(version=was), found.new._replace(version=now))
+    up = versions_of(*found.versions or ("", ""))
     backward = plan.app_after(found.old.app, up) == found.new.app
     forward = plan.app_after(found.new.app, up[::-1]) == found.old.app
     return replace(
@@ -137,7 +131,7 @@ class _Trial:
         self.sender, self.receiver = map(
             solver.schema, (sender.schema, receiver.schema)
         )
-        self.compiler, self.solver = compiler, solver
+        self.versions, self.compiler, self.solver = versions, compiler, solver
         self.hop = compiler.hop(sender, receiver, versions)
 
     def failures(
