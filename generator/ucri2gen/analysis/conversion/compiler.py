@@ -12,7 +12,6 @@ from ...common.graphs import reachable
 from ...runtime.conversion import steps as runtime
 from ...runtime.conversion.converter import Hop
 from ...runtime.conversion.steps import Operation
-from ...schema.catalog import Message
 from ...schema.model.schema import Schema
 from .alternatives import alternatives_of
 from .places import Places, branches, inner_schemas
@@ -29,22 +28,20 @@ class Compiler:
         """The schema of the values that a program is for, if it can recur."""
         self._used: set[tuple[int, str]] = set()
 
-    def hop(self, sender: Message, receiver: Message, versions: Versions) -> Hop:
+    def hop(self, places: Places, versions: Versions) -> Hop:
+        sender, receiver = places.sender, places.receiver
         steps = self.plan.steps.get(versions, ())
+        apps = sender.address.app, receiver.address.app
         own: dict[Schema, list[Step]] = {}
-        places = Places(sender, receiver) if steps else None
         for step in steps:
-            if step.action == Action.RENAME_APP and (*step.source, *step.target) == (
-                sender.address.app,
-                receiver.address.app,
-            ):
+            if step.action == Action.RENAME_APP and step.source + step.target == apps:
                 self._used.add((id(step), ""))
-            for name, schemas in places.of(step, steps).items() if places else ():
+            for name, schemas in places.of(step, steps).items():
                 self._used.add((id(step), name))
                 for schema in schemas:
                     if not any(each is step for each in own.setdefault(schema, [])):
                         own[schema].append(step)
-        if not places or not own:
+        if not own:
             return Hop(receiver.address)
         program = _MessageCompiler(self, places, own).number(sender.schema, ())
         reads = [s.other for each in own.values() for s in each if s.is_other_at_top]

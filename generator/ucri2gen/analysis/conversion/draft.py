@@ -133,9 +133,7 @@ def _suits_every_use(step: Step, places: Places) -> bool:
 def _compiles(step: Step, places: Places, versions: Versions) -> bool:
     """It does not if the variants around its definition look alike."""
     try:
-        Compiler(Plan("", {versions: [step]})).hop(
-            places.sender, places.receiver, versions
-        )
+        Compiler(Plan("", {versions: [step]})).hop(places, versions)
     except ToolError:
         return False
     return not step.definitions or bool(places.of(step, [step]))

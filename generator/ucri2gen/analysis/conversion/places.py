@@ -1,6 +1,7 @@
 """Finds where in a message's schema a step applies."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 from ...common.graphs import reachable
 from ...python.types.names import class_name
@@ -54,12 +55,16 @@ class Places:
 
     def __init__(self, sender: Message, receiver: Message) -> None:
         self.sender, self.receiver = sender, receiver
-        self.schemas = reachable([sender.schema], inner_schemas)
-        self._by_name: dict[str, list[Schema]] = {"": []}
-        for schema in self.schemas:
-            for name in definition_names(schema, sender):
-                self._by_name.setdefault(name, []).append(schema)
-        self._inner_targets = reachable(inner_schemas(receiver.schema), inner_schemas)
+
+    @cached_property
+    def schemas(self) -> dict[Schema, list[str]]:
+        """The sender's schemas, each with the names of its definitions."""
+        found = reachable([self.sender.schema], inner_schemas)
+        return {schema: definition_names(schema, self.sender) for schema in found}
+
+    @cached_property
+    def _inner_targets(self) -> list[Schema]:
+        return reachable(inner_schemas(self.receiver.schema), inner_schemas)
 
     def of(self, step: Step, steps: Sequence[Step]) -> dict[str, list[Schema]]:
         """The schemas that a step fits, by the name of their definition."""
@@ -70,7 +75,7 @@ class Places:
             related = [s for s in steps if name in (s.definitions or [""])]
             index = next(n for n, each in enumerate(related) if each is step)
             if self._is_received(step, name, related[index + 1 :]):
-                schemas = self._by_name.get(name, [])
+                schemas = (s for s, names in self.schemas.items() if name in names)
                 fitting = [
                     s for s in schemas if self._is_sent(step, s, related[:index])
                 ]

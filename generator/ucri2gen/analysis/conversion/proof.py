@@ -29,6 +29,7 @@ from ..diff.verdicts.cross_check import CrossCheck
 from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided
 from ..solver.solver import Solver
 from .compiler import Compiler
+from .places import Places
 from .plan import Each, Path, Plan, Versions, both_ways, versions_of
 from .preconditions import Preconditions
 
@@ -132,7 +133,7 @@ class _Trial:
             solver.schema, (sender.schema, receiver.schema)
         )
         self.versions, self.compiler, self.solver = versions, compiler, solver
-        self.hop = compiler.hop(sender, receiver, versions)
+        self.hop = compiler.hop(Places(sender, receiver), versions)
 
     def failures(
         self, changes: list[Change], direction: Direction

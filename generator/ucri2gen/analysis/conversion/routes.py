@@ -9,6 +9,7 @@ from ...schema.catalog import Message
 from ...sources.address import version_order
 from ..diff.changes import Report
 from .compiler import Compiler
+from .places import Places
 from .plan import Plan
 
 Hops = Mapping[Address, Sequence[Hop]]
@@ -29,7 +30,7 @@ def compile_routes(
             candidates = ((plan.app_after(app, (version, n)), n) for n in onward)
             unit = next((each for each in candidates if each in units), None)
             if unit and (counterpart := known.get((*unit, name))):
-                hop = compiler.hop(message, counterpart, (version, unit[1]))
+                hop = compiler.hop(Places(message, counterpart), (version, unit[1]))
                 hops.setdefault((app, version, name), []).append(hop)
     if not is_lenient:
         compiler.refuse_unused(plan.steps)
