@@ -10,7 +10,6 @@ from ...common.errors import Problem, Warn
 from ...common.paths import dotted
 from ...runtime.conversion.converter import Converter
 from ...runtime.errors import ValidationError
-from ...runtime.issues import tokens
 from ...schema.catalog import Message
 from ...schema.model.constraints import Unevaluated
 from ...schema.model.fragments import Fragment, of_others
@@ -22,12 +21,12 @@ from ..diff.changes import (
     Report,
     RuleId,
     SetChange,
-    path_below,
     together,
 )
 from ..diff.verdicts.cross_check import CrossCheck
 from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided
 from ..solver.solver import Solver
+from ..validation.findings import steps_to_field
 from .compiler import Compiler
 from .places import Places
 from .plan import Each, Path, Plan, Versions, both_ways, versions_of
@@ -239,12 +238,7 @@ class _Trial:
             converter.convert(deepcopy(message), [self.hop])
         except ValidationError as error:
             for issue in error.issues:
-                steps = [int(t) if t.isdecimal() else t for t in tokens(issue.pointer)]
-                path = dotted(steps, indices=False)
-                is_missing = issue.keyword == "required" and issue.field
-                yield (
-                    path_below(path, issue.field or "") if is_missing else path
-                ), Found(message)
+                yield dotted(steps_to_field(issue), indices=False), Found(message)
 
     @cached_property
     def _cross_check(self) -> CrossCheck:

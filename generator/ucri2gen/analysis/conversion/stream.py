@@ -12,13 +12,12 @@ from ...runtime.conversion.converter import Address, Converter, Hop
 from ...runtime.conversion.steps import Program
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.formats.strict_spellings import strictly_spelt
-from ...runtime.issues import steps_to
 from ...runtime.json_text import write_json
 from ...runtime.validator import Validator
 from ...schema.catalog import Message
 from ...sources.parsers.json_text import parse_strictly
 from ..validation.checker import Checker
-from ..validation.findings import Excerpt, MessageFinding
+from ..validation.findings import Excerpt, MessageFinding, steps_to_field
 from ..validation.splitter import Entry
 from .routes import Hops
 
@@ -131,9 +130,7 @@ class Stream:
         ]
 
     def _refusal(self, entry: Entry, issue: Issue) -> Refusal:
-        steps = steps_to(None, issue.pointer)
-        if issue.keyword == "required" and issue.field is not None:
-            steps.append(issue.field)
+        steps = steps_to_field(issue)
         column = entry.column if entry.shares_line else None
         finding = MessageFinding(
             "error",
@@ -143,7 +140,5 @@ class Stream:
             path=dotted(steps),
             message_column=column,
         )
-        return Refusal(
-            finding,
-            ": ".join(filter(None, [dotted(steps, indices=False), issue.message])),
-        )
+        path = dotted(steps, indices=False)
+        return Refusal(finding, f"{path}: {issue.message}" if path else issue.message)

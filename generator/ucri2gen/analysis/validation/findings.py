@@ -120,11 +120,17 @@ class Excerpt:
         return self.entry.line + line - 1
 
 
-def path_and_title(schema: Schema, data: Any, issue: Issue) -> tuple[str, str | None]:
-    """The path and the title of the field that an issue is about."""
-    steps, title = steps_to(data, issue.pointer), ""
+def steps_to_field(issue: Issue, data: Any = None) -> list[str | int]:
+    """The keys and indices that lead to the invalid value, or to the missing field."""
+    steps = steps_to(data, issue.pointer)
     if issue.keyword == "required" and issue.field is not None:
         steps.append(issue.field)
+    return steps
+
+
+def path_and_title(schema: Schema, data: Any, issue: Issue) -> tuple[str, str | None]:
+    """The path and the title of the field that an issue is about."""
+    steps, title = steps_to_field(issue, data), ""
     for step in steps:
         if isinstance(step, int):
             schema = schema.item(step)
