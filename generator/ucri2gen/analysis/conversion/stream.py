@@ -17,7 +17,7 @@ from ...runtime.validator import Validator
 from ...schema.catalog import Message
 from ...sources.parsers.json_text import parse_strictly
 from ..validation.checker import Checker
-from ..validation.findings import Excerpt, MessageFinding, steps_to_field
+from ..validation.findings import DUPLICATE_KEY, Excerpt, MessageFinding, steps_to_field
 from ..validation.splitter import Entry
 from .routes import Hops
 
@@ -119,9 +119,7 @@ class Stream:
         if errors:
             return [Refusal(each, "not valid before the conversion") for each in errors]
         cause = "a key occurs twice, so one of its values would be lost"
-        twice = [
-            each for each in findings if each.severity == "warning" and not each.keyword
-        ]
+        twice = [each for each in findings if each.message == DUPLICATE_KEY]
         if not twice:
             cause = "has a number that is too large, or begins with a byte-order mark"
             twice = [Excerpt.of(entry).note("", cause)]

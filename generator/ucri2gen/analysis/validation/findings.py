@@ -14,6 +14,8 @@ from ...schema.model.schema import Schema
 from ...sources.parsers.json_text import JsonText, parse_strictly
 from .splitter import Entry
 
+DUPLICATE_KEY = "the key occurs twice, and only its last value counts"
+
 
 @dataclass(frozen=True)
 class MessageFinding:
@@ -100,10 +102,9 @@ class Excerpt:
         return replace(finding, line=self._in_file(issue.line), message=said)
 
     def _duplicates(self, data: Any) -> Iterator[MessageFinding]:
-        said = "the key occurs twice, and only its last value counts"
         for pointer, line, _ in islice(self.json.duplicate_keys(), MAX_ISSUES):
             finding = MessageFinding(
-                "warning", self.entry.file, self._in_file(line), said
+                "warning", self.entry.file, self._in_file(line), DUPLICATE_KEY
             )
             path = dotted(steps_to(data, pointer))
             yield replace(finding, pointer=pointer, path=path)
