@@ -21,6 +21,7 @@ from ..diff.changes import (
     Report,
     RuleId,
     SetChange,
+    is_below,
     together,
 )
 from ..diff.verdicts.cross_check import CrossCheck
@@ -111,8 +112,7 @@ def _nearest(
         for index, change in enumerate(changes)
         if index >= len(listed) or listed[index].on_wire
         for own in (change.path, change.new_path)
-        if own is not None
-        and (own == path or (change.inner and path.startswith((f"{own}.", f"{own}["))))
+        if own is not None and (own == path or (change.inner and is_below(path, own)))
     ]
     return max(scored, key=lambda pair: pair[0])[1] if scored else None
 

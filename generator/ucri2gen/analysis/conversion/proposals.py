@@ -10,24 +10,20 @@ from ...runtime.values import identity
 from ...schema.catalog import Message
 from ...schema.model.schema import Kind, Schema
 from ..diff.candidates.branches import finite_values
-from ..diff.changes import Change, Direction, RuleId
+from ..diff.changes import (
+    ADDITIONS,
+    RELOCATIONS,
+    REQUIREMENTS,
+    Change,
+    Direction,
+    RuleId,
+    is_below,
+)
 from ..diff.reports.phrases import describe, evidence_in_words, some
 from ..solver.goals import IMPOSSIBLE, Found
 from ..solver.solver import Solver
 from .places import branches, declared
-from .plan import (
-    Action,
-    Each,
-    Path,
-    Step,
-    is_movable,
-    shared_length,
-    spell_path,
-)
-
-_RELOCATIONS = (RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED)
-_DEMANDS = (RuleId.REQUIRED_ADDED, RuleId.REQUIRED_REMOVED)
-_ADDITIONS = (RuleId.PROPERTY_ADDED, RuleId.REQUIRED_PROPERTY_ADDED)
+from .plan import Action, Each, Path, Step, is_movable, shared_length, spell_path
 
 
 @dataclass(frozen=True)
@@ -59,24 +55,24 @@ class Proposer:
         """In the sender, `start` leads to the place where `received` is wanted."""
         is_up = self.direction == Direction.BACKWARD
         sent = declared([self.sender.schema], start)
-        moved = [c for c in changes if c.rule in _RELOCATIONS]
+        moved = [c for c in changes if c.rule in RELOCATIONS]
         ends = [end for c in moved for end in (c.path, c.new_path or "")]
         for change in changes:
             here, there = change.path, change.new_path or change.path
             here, there = (here, there) if is_up else (there, here)
             source = _split(here, sent) or _split(here, received)
             target = _split(there, received) or source
-            is_container = any(end.startswith((f"{here}.", f"{here}[")) for end in ends)
+            is_container = any(is_below(end, here) for end in ends)
             if source is None or target is None:
                 yield from self._unresolved(change)
-            elif change.rule in _RELOCATIONS:
+            elif change.rule in RELOCATIONS:
                 yield from self._relocation(change, start, source, target, received)
             elif change.inner:
                 inner = declared(received, target)
                 yield from self.proposals(change.inner, start + source, inner)
             elif getattr(change, self.direction) is True:
                 continue
-            elif is_container and change.rule in (*_ADDITIONS, RuleId.PROPERTY_REMOVED):
+            elif is_container and change.rule in (*ADDITIONS, RuleId.PROPERTY_REMOVED):
                 is_made = not declared(sent, source)
                 own = received if is_made else sent
                 paths = [path for end in ends if (path := _split(end, own))]
@@ -161,7 +157,7 @@ class Proposer:
         sent = declared([self.sender.schema], path)
         values = (change.old_value, change.new_value)
         is_required = any(value and value.required for value in values)
-        if change.rule in _DEMANDS or (wanted and not sent and is_required):
+        if change.rule in REQUIREMENTS or (wanted and not sent and is_required):
             steps = [self._supplying(path, wanted)] if wanted else []
         elif sent and wanted and (recoding := self._recoding(path, sent[0], wanted[0])):
             steps = [recoding]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ...common.errors import Problem, ToolError, Warn, suggestion
 from ...common.options import Acceptance, FailOn
 from ...sources.address import Address
-from .changes import Change, Comparison, Report, RuleId, path_below
+from .changes import RELOCATIONS, Change, Comparison, Report, RuleId, path_below
 from .gate import Occurrence
 
 
@@ -90,7 +90,7 @@ class _Marker:
     def _fitting(self, change: Change, starts: list[str]) -> list[str]:
         """The reasons of the entries that name a change, or the removal in a rename."""
         own_paths = {change.rule: _below(starts, change)}
-        if change.rule in (RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED):
+        if change.rule in RELOCATIONS:
             own_paths[RuleId.PROPERTY_REMOVED] = [
                 path_below(s, change.path) for s in starts
             ]

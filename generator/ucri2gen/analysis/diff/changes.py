@@ -55,6 +55,12 @@ class RuleId(StrEnum):
     TEXT_CHANGED = "text-changed"
 
 
+ADDITIONS = (RuleId.PROPERTY_ADDED, RuleId.REQUIRED_PROPERTY_ADDED)
+RELOCATIONS = (RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED)
+REQUIREMENTS = (RuleId.REQUIRED_ADDED, RuleId.REQUIRED_REMOVED)
+VARIANTS = (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED)
+
+
 class Direction(StrEnum):
     BACKWARD = "backward"
     """Old senders, new receivers."""
@@ -214,8 +220,12 @@ class Change:
             return max(change.bump for change in self.inner)
         if self.rule == RuleId.PROPERTY_ADDED and (self.backward or self.forward):
             return Bump.MINOR
-        gone = (RuleId.PROPERTY_REMOVED, RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED)
+        gone = (RuleId.PROPERTY_REMOVED, *RELOCATIONS)
         return Bump.MINOR if self.backward and self.rule not in gone else Bump.MAJOR
+
+
+def is_below(path: str, outer: str) -> bool:
+    return path.startswith((f"{outer}.", f"{outer}["))
 
 
 def path_below(outer: str, inner: str) -> str:

@@ -13,7 +13,7 @@ from ....schema.model.choices import tag_of
 from ....schema.model.constraints import Choice
 from ....schema.model.fingerprints import dereferenced
 from ....schema.model.schema import Kind, Schema
-from ..changes import Change
+from ..changes import Change, is_below
 from ..renames.evidence import Weight
 from ..renames.matches import Match
 from .branches import Key, has_disjoint_types, pairs_by_marks
@@ -124,7 +124,7 @@ def _has_similar_name(*fields: Unmatched) -> bool:
 
 def _is_move(old: Unmatched, new: Unmatched) -> bool:
     outer, inner = sorted((old.owner.path, new.owner.path), key=len)
-    is_near = not outer or inner.startswith((f"{outer}.", f"{outer}["))
+    is_near = not outer or is_below(inner, outer)
     titles = old.schema.notes.title, new.schema.notes.title
     is_alike = titles[0] == titles[1] if all(titles) else is_near
     return is_alike and not (old.within and new.within) and old.path != new.path

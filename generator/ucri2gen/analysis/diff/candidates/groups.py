@@ -5,7 +5,16 @@ from dataclasses import replace
 
 from ...solver.goals import IMPOSSIBLE
 from ...solver.solver import Solver
-from ..changes import Change, Direction, RuleId, together
+from ..changes import (
+    ADDITIONS,
+    RELOCATIONS,
+    REQUIREMENTS,
+    VARIANTS,
+    Change,
+    Direction,
+    RuleId,
+    together,
+)
 from .locations import Candidate
 
 # These are worth telling even if the same messages pass: the bindings change.
@@ -14,9 +23,7 @@ _DECLARATIONS = (
     RuleId.PROPERTY_REMOVED,
     RuleId.PROPERTY_RENAMED,
 )
-_OF_FIELDS = (*_DECLARATIONS, RuleId.PROPERTY_MOVED, RuleId.REQUIRED_PROPERTY_ADDED)
-_OF_VARIANTS = (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED)
-_OF_PRESENCE = (RuleId.REQUIRED_ADDED, RuleId.REQUIRED_REMOVED)
+_OF_FIELDS = (*ADDITIONS, *RELOCATIONS, RuleId.PROPERTY_REMOVED)
 _ORDER = {rule: index for index, rule in enumerate(RuleId)}
 
 
@@ -66,10 +73,10 @@ def _with_masked_rules(judged: Sequence[Candidate], solver: Solver) -> list[Cand
 
 
 def _is_masked(change: Change, solver: Solver) -> bool:
-    if change.on_wire or change.rule in _OF_VARIANTS:
+    if change.on_wire or change.rule in VARIANTS:
         return False
     if not change.detail:
-        return change.rule in _OF_PRESENCE
+        return change.rule in REQUIREMENTS
     old, new = change.detail.old, change.detail.new
     return any(
         solver.find(a, [b]) is not IMPOSSIBLE for a, b in ((old, new), (new, old))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..candidates.branches import Key
 from ..candidates.fields import Unmatched
-from ..changes import Evidence
+from ..changes import Evidence, is_below
 from .evidence import ENOUGH, Profile, Weight, weigh
 from .terms import Glossary
 
@@ -119,7 +119,7 @@ def _can_move(old: Unmatched, new: Unmatched) -> bool:
 def _levels(old: Unmatched, new: Unmatched) -> int:
     """How far one field's object lies within the other's; 0 if neither does."""
     outer, inner = sorted((old.owner.path, new.owner.path), key=len)
-    if outer and not inner.startswith((f"{outer}.", f"{outer}[")):
+    if outer and not is_below(inner, outer):
         return 0
     return inner.removeprefix(outer).count(".") + (not outer)
 

@@ -9,7 +9,7 @@ from ....common.github import Annotation
 from ....common.locales import Locale
 from ....common.options import FailOn
 from ....sources.document import Position
-from ..changes import Change, Condition, Report, RuleId, Variant, path_below
+from ..changes import ADDITIONS, Change, Condition, Report, Variant, path_below
 from ..gate import occurrences
 from .facts import facts, keywords
 from .phrases import describe, effect, headline
@@ -17,7 +17,6 @@ from .undecided import why_undecided
 
 FORMAT = 1
 
-_ADDITIONS = (RuleId.PROPERTY_ADDED, RuleId.REQUIRED_PROPERTY_ADDED)
 _Account = dict[str, Any]
 
 
@@ -88,7 +87,7 @@ def _accounts(
     for change in changes:
         received.setdefault(change.moved_into, []).append(path_below(old, change.path))
     for change in changes:
-        is_added = change.rule in _ADDITIONS
+        is_added = change.rule in ADDITIONS
         path = path_below(new if is_added else old, change.path)
         later = path_below(new, change.new_path or change.path)
         yield {

@@ -13,7 +13,16 @@ from ....schema.model.fingerprints import needs, outline
 from ....schema.model.schema import Kind, Others, Schema
 from ....schema.phrases import as_json, constraints, in_words, kind_names, summary
 from ..candidates.branches import narrowed
-from ..changes import Change, Condition, Detail, Evidence, RuleId, Variant, Verdict
+from ..changes import (
+    VARIANTS,
+    Change,
+    Condition,
+    Detail,
+    Evidence,
+    RuleId,
+    Variant,
+    Verdict,
+)
 
 _KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
 _WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHANGED)
@@ -169,7 +178,7 @@ def _verdict(verdict: Verdict) -> str:
 
 def _detail(rule: RuleId, detail: Detail, locale: Locale) -> str:
     old, new = detail.old, detail.new
-    if rule in (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED):
+    if rule in VARIANTS:
         return locale.say(f"detail.{rule}", variant=summary(new, locale))
     if rule == RuleId.DEFINITION_REPLACED:
         was, now = (locale.code(class_name(side.name or "")) for side in (old, new))
