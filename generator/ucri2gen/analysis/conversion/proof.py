@@ -14,6 +14,7 @@ from ...schema.catalog import Message
 from ...schema.model.constraints import Unevaluated
 from ...schema.model.fragments import Fragment, of_others
 from ...schema.model.schema import Kind, Schema
+from ..diff.candidates.locations import of_item
 from ..diff.changes import (
     Change,
     Comparison,
@@ -189,11 +190,7 @@ class _Trial:
         for index in range(count + 1) if Kind.ARRAY in sent.kinds else ():
             below = sent.item(index), wanted.item(index), (*path, Each.ITEM), around
             for where, each in self._demands(*below):
-                skipped: list[Fragment] = [True] * index
-                if index < count:
-                    yield where, {"prefixItems": [*skipped, each]}
-                else:
-                    yield where, {"prefixItems": skipped, "items": each}
+                yield where, of_item(index, index == count, each)
 
     def _confirmed(self, path: Path, outcome: Outcome) -> Iterator[_Failure]:
         """The solver's message may convert after all, as when two fields are equal."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ....python.types.names import class_name
@@ -18,6 +19,14 @@ Wrap = Callable[[Fragment], Fragment]
 
 Probe = tuple[Fragment, ...]
 """Demands on the whole message. One that breaks them all is a witness."""
+
+
+def of_item(index: int, and_later: bool, inner: Fragment) -> Fragment:
+    """A schema that applies `inner` to one item, or to it and all later ones."""
+    skipped: list[Fragment] = [True] * index
+    if and_later:
+        return {"prefixItems": skipped, "items": inner}
+    return {"prefixItems": [*skipped, inner]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +92,7 @@ class Side:
         return replace(side, outer_examples=tuple(found), required=required)
 
     def item(self, index: int, and_later: bool) -> Side:
-        def wrap(inner: Fragment) -> Fragment:
-            skipped: list[Fragment] = [True] * index
-            if and_later:
-                return {"prefixItems": skipped, "items": inner}
-            return {"prefixItems": [*skipped, inner]}
-
+        wrap = partial(of_item, index, and_later)
         slots = slice(index, None if and_later else index + 1)
         found = (i for e in self.examples if isinstance(e, list) for i in e[slots])
         side = self.below(self.schema.item(index), wrap)
