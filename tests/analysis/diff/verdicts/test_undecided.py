@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.data import STRING, outside, read, record
 from tests.support.diffing import compare
-from ucri2gen.analysis.diff.reports.undecided import why_undecided
+from ucri2gen.analysis.diff.reports.phrases import why_undecided
 from ucri2gen.analysis.solver import solver
 from ucri2gen.analysis.solver.goals import Cause
 from ucri2gen.common.locales import Locale, catalogue

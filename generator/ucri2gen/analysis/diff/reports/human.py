@@ -10,7 +10,6 @@ from typing import Any
 from ....common.errors import Problem, SchemaError
 from ....common.locales import Locale
 from ....common.options import FailOn
-from ....sources.document import Position
 from ...solver.solver import size
 from ..changes import (
     Bump,
@@ -27,14 +26,15 @@ from ..gate import Occurrence, allowance, occurrences
 from .phrases import (
     details,
     effect,
+    file_and_line,
     headline,
     path_in_words,
     some,
     title,
     upgrade_order,
+    why_undecided,
 )
 from .python_impact import python_impact
-from .undecided import why_undecided
 
 
 @dataclass(frozen=True)
@@ -218,14 +218,13 @@ def _reach(group: list[Occurrence], paths: dict[str, list[str]], locale: Locale)
 
 def _positions(group: list[Occurrence], locale: Locale) -> list[tuple[str, str]]:
     """The old and the new position, once for each definition."""
-
-    def place(at: Position | None) -> str:
-        return locale.code(f"{at.document.shown}:{at.line}") if at else ""
-
     first: dict[str, Change] = {}
     for each in group:
         first.setdefault(each.change.definition, each.change)
-    return [(place(c.old_position), place(c.new_position)) for c in first.values()]
+    return [
+        (file_and_line(c.old_position, locale), file_and_line(c.new_position, locale))
+        for c in first.values()
+    ]
 
 
 def _witness(

@@ -12,8 +12,7 @@ from ....sources.document import Position
 from ..changes import ADDITIONS, Change, Condition, Report, Variant, path_below
 from ..gate import occurrences
 from .facts import facts, keywords
-from .phrases import describe, effect, headline
-from .undecided import why_undecided
+from .phrases import describe, effect, headline, why_undecided
 
 FORMAT = 1
 

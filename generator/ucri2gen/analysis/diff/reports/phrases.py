@@ -12,6 +12,7 @@ from ....schema.model.constraints import Constraint
 from ....schema.model.fingerprints import needs, outline
 from ....schema.model.schema import Kind, Others, Schema
 from ....schema.phrases import as_json, constraints, in_words, kind_names, summary
+from ....sources.document import Position
 from ..candidates.branches import narrowed
 from ..changes import (
     VARIANTS,
@@ -141,6 +142,19 @@ def _branch(branch: Variant | Condition, locale: Locale) -> str:
 
 def effect(backward: Verdict, forward: Verdict, locale: Locale) -> str:
     return locale.say(f"effect.{_verdict(backward)}_{_verdict(forward)}")
+
+
+def why_undecided(changes: Iterable[Change], locale: Locale) -> list[str]:
+    """One sentence for each cause, with the first position that has it."""
+    places: dict[str, str] = {}
+    for why in (why for change in changes for why in change.undecided.values()):
+        place = file_and_line(why.position, locale) or locale.code("?")
+        places.setdefault(locale.say(f"undecided.{why.cause}"), place)
+    return [locale.say("undecided.at", place=p, cause=c) for c, p in places.items()]
+
+
+def file_and_line(at: Position | None, locale: Locale) -> str:
+    return locale.code(f"{at.document.shown}:{at.line}") if at else ""
 
 
 def upgrade_order(backward: Verdict, forward: Verdict, locale: Locale) -> str:
