@@ -1,7 +1,7 @@
 """Decides what each difference means on the wire, and proves it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import repeat
 from typing import Any
@@ -10,6 +10,7 @@ from ....common.paths import dotted
 from ....runtime.issues import steps_to
 from ....schema.catalog import Message
 from ....schema.model.fragments import Fragment
+from ....schema.model.schema import Schema
 from ...solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided, first
 from ...solver.solver import Solver
 from ..candidates.groups import folded
@@ -29,15 +30,19 @@ from .cross_check import CrossCheck
 
 def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     """A message's verdicts come from its whole schemas, not from the listed changes."""
-    sides = _Side(old, solver), _Side(new, solver)
+    sides = _Side(solver.schema(old.schema), solver), _Side(
+        solver.schema(new.schema), solver
+    )
     candidates, repeats = find_candidates(sides[0].schema, sides[1].schema, solver)
     changes = [candidate.change for candidate in candidates]
     rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
     verdicts: dict[Direction, Verdict] = {}
-    roles = {Direction.BACKWARD: sides, Direction.FORWARD: sides[::-1]}
-    for direction, (sender, receiver) in roles.items():
-        trial = _Trial(sender, receiver, solver)
-        whole = trial.witness([(receiver.schema,)])
+    trials = {
+        Direction.BACKWARD: _Trial(*sides, solver),
+        Direction.FORWARD: _Trial(*sides[::-1], solver),
+    }
+    for direction, trial in trials.items():
+        whole = trial.witness([(trial.receiver.schema,)])
         verdicts[direction] = verdict_of(whole)
         if whole is IMPOSSIBLE:
             continue
@@ -46,7 +51,7 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
         ]
         changes = list(map(Change.judged, changes, repeat(direction), outcomes))
         # Whatever breaks in no listed way must not hide behind an accepted change.
-        sites = (site.new if sender is sides[0] else site.old for site in repeats)
+        sites = (site.new if trial.sender is sides[0] else site.old for site in repeats)
         listed = [side.probe(side.schema) for side in sites] + [
             probe
             for candidate, outcome in zip(candidates, outcomes, strict=True)
@@ -64,12 +69,10 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     @cache
     def judge_former(candidate: Candidate) -> Change:
         change = candidate.change
-        for direction, (sender, receiver) in roles.items():
+        for direction, trial in trials.items():
             if not verdicts[direction]:
-                trial = _Trial(sender, receiver, solver)
-                change = change.judged(
-                    direction, trial.witness(candidate.probes[direction])
-                )
+                outcome = trial.witness(candidate.probes[direction])
+                change = change.judged(direction, outcome)
         return change
 
     told = folded([each.with_former_changes(judge_former) for each in judged], solver)
@@ -79,27 +82,27 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     return Comparison(old, new, backward, forward, tuple(told))
 
 
+@dataclass(frozen=True)
 class _Side:
-    def __init__(self, message: Message, solver: Solver) -> None:
-        self.schema = solver.schema(message.schema)
-        self._solver = solver
+    schema: Schema
+    solver: Solver
 
     @cached_property
     def cross_check(self) -> CrossCheck:
         return CrossCheck(self.schema)
 
     def verdicts(self, message: Any) -> set[bool | None]:
-        ours = self._solver.accepts(self.schema, message)
+        ours = self.solver.accepts(self.schema, message)
         return {ours, self.cross_check.accepts(message)}
 
 
+@dataclass(frozen=True)
 class _Trial:
     """Looks for messages that one side may send and the other refuses."""
 
-    def __init__(self, sender: _Side, receiver: _Side, solver: Solver) -> None:
-        self.sender = sender
-        self.receiver = receiver
-        self.solver = solver
+    sender: _Side
+    receiver: _Side
+    solver: Solver
 
     def witness(
         self, probes: Sequence[Probe], also: Sequence[Fragment] = ()
