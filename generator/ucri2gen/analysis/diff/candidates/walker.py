@@ -3,42 +3,32 @@
 Nothing here decides whether a difference matters; a needless candidate costs only time.
 """
 
-import json
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 
-from ....schema.model.constraints import (
-    Choice,
-    Constraint,
-    IfThenElse,
-    Unevaluated,
-    of_type,
-)
+from ....schema.model.constraints import Choice, IfThenElse, Unevaluated, of_type
 from ....schema.model.fingerprints import dereferenced
 from ....schema.model.fragments import Fragment, joined, of_others
-from ....schema.model.scalars import written
-from ....schema.model.schema import Kind, Notes, Others, Schema
-from ....sources.document import Position
+from ....schema.model.schema import Kind, Others, Schema
 from ...solver.solver import Solver
-from ..changes import Change, Condition, Detail, Hint, RuleId, Value
+from ..changes import Change, Condition, Hint, RuleId
 from ..renames.matches import Match, moves, renames
 from ..renames.relocations import relocated
 from ..renames.terms import Glossary, glossary_of
+from . import differences
 from .branches import (
     bare_choice,
     branch_pairs,
     counterparts,
-    finite_values,
     likeness,
     real_applicators,
     variants_of,
 )
-from .constraint_rules import facets
-from .fields import Unmatched, alone, demands
+from .differences import under_if, unpaired_variant
+from .fields import Unmatched, alone
 from .former_rules import FormerFields, former_branch_pairs, was_list_of_types
-from .locations import Candidate, Side, Site, Wrap
+from .locations import Candidate, Side, Site
 
 MAX_PATHS = 25
 """At how many paths of one message the changes of a definition are listed."""
@@ -92,7 +82,7 @@ class _Walker:
     def visit(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
         site = site.entered(self.solver.key)
-        self._texts(site)
+        self.candidates += differences.in_texts(site)
         pair = (dereferenced(old), dereferenced(new))
         if pair in self._quiet:
             return
@@ -121,65 +111,12 @@ class _Walker:
                 self._choice(site, was or single, now or single)
                 return
         if self.solver.key(old) != self.solver.key(new):
-            self._facets(site)
+            self.candidates += differences.in_constraints(site, self.solver)
         if Kind.OBJECT in old.kinds & new.kinds:
             self._members(site.narrowed(Kind.OBJECT, self.solver.key))
         if Kind.ARRAY in old.kinds & new.kinds:
             self._items(site.narrowed(Kind.ARRAY, self.solver.key))
         self._applicators(site)
-
-    def _texts(self, site: Site) -> None:
-        old, new = site.old.schema, site.new.schema
-        pairs = [(old, new)]
-        if old.definition and new.definition:
-            pairs.append((old.definition, new.definition))
-        for before, after in pairs:
-            names = (field.name for field in fields(Notes))
-            a, b = before.notes, after.notes
-            if texts := tuple(n for n in names if _text(a, n) != _text(b, n)):
-                seen = site.seen_as(before, after)
-                positions = _positions(seen, texts[:1])
-                change = site.change(RuleId.TEXT_CHANGED, positions)
-                self.candidates.append(site.candidate(replace(change, texts=texts)))
-                return
-
-    def _facets(self, site: Site) -> None:
-        old, new = site.old.schema, site.new.schema
-        values = finite_values(old), finite_values(new)
-        if old.kinds != new.kinds and None in values:
-            types = ({"type": side.kinds.names} for side in (old, new))
-            self._differ(site, RuleId.TYPE_CHANGED, ("type",), *types)
-        if old.kinds and new.kinds:
-            enums = ({} if each is None else {"enum": each} for each in values)
-            self._differ(site, RuleId.ENUM_CHANGED, ("enum", "const"), *enums)
-        for kind in (k for k in old.by_kind() if k & old.kinds and k & new.kinds):
-            seen = site.narrowed(kind, self.solver.key)
-            before, after = facets(seen.old.schema, kind), facets(seen.new.schema, kind)
-            for rule in before | after:
-                self._constraints(seen, rule, before.get(rule, []), after.get(rule, []))
-
-    def _constraints(
-        self,
-        site: Site,
-        rule: RuleId,
-        old: Sequence[Constraint],
-        new: Sequence[Constraint],
-    ) -> None:
-        if keywords := tuple(constraint.keyword for constraint in (*old, *new)):
-            self._differ(site, rule, keywords, joined(old), joined(new))
-
-    def _differ(
-        self,
-        site: Site,
-        rule: RuleId,
-        keywords: tuple[str, ...],
-        old: Fragment,
-        new: Fragment,
-    ) -> None:
-        detail = Detail(self.solver.schema(old), self.solver.schema(new))
-        if self.solver.key(detail.old) != self.solver.key(detail.new):
-            change = site.change(rule, _positions(site, keywords), detail)
-            self.candidates.append(site.candidate(change, (old, new)))
 
     def _members(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -187,10 +124,7 @@ class _Walker:
         gone = [Unmatched(site, name, is_new=False) for name in was if name not in now]
         come = [Unmatched(site, name, is_new=True) for name in now if name not in was]
         unmatched = [*gone, *come]
-        for name in dict.fromkeys([*old.required, *new.required]):
-            known = any(field.name == name for field in unmatched)
-            if not known and (name in old.required) != (name in new.required):
-                self._required(site, name, added=name in new.required)
+        self.candidates += differences.in_required(site, {f.name for f in unmatched})
         self._former.pair_renames(gone, come)
         found = renames(gone, come, self.glossary, self.solver.key)
         self.unmatched += self._relocate(RuleId.PROPERTY_RENAMED, unmatched, *found)
@@ -198,11 +132,6 @@ class _Walker:
         for name in new.properties:
             if name in old.properties:
                 self.visit(site.member(name))
-
-    def _required(self, site: Site, name: str, added: bool) -> None:
-        rule = RuleId.REQUIRED_ADDED if added else RuleId.REQUIRED_REMOVED
-        change = site.member(name).change(rule, _positions(site, ("required",)))
-        self.candidates.append(site.candidate(change, demands(site, name)[-1]))
 
     def _relocate(
         self,
@@ -258,8 +187,10 @@ class _Walker:
             self.visit(replace(inside, path=site.path_of("*"), old=olds, new=news))
         if not are_parallel:
             done = [others for pair in pairs for others in pair]
-            asked = (_on_others(schema, declared, done) for schema in (old, new))
-            self._differ(site, rule, _ON_OTHERS, *asked)
+            was, now = (_on_others(schema, declared, done) for schema in (old, new))
+            self.candidates += differences.between(
+                was, now, site, rule, _ON_OTHERS, self.solver
+            )
 
     def _items(self, site: Site) -> None:
         old, new = site.old.schema, site.new.schema
@@ -269,9 +200,7 @@ class _Walker:
 
     def _applicators(self, site: Site) -> None:
         """Descend into applicators that correspond, and compare the rest as a whole."""
-        before, after = real_applicators(site.old.schema), real_applicators(
-            site.new.schema
-        )
+        before, after = map(real_applicators, (site.old.schema, site.new.schema))
         for old in list(before):
             alike = partial(likeness, old, key=self.solver.key)
             new = max(after, key=alike, default=None)
@@ -281,10 +210,12 @@ class _Walker:
             after.remove(new)
             if isinstance(old, Choice) and isinstance(new, Choice):
                 self._choice(site, old, new)
-                self._exclusiveness(site, old, new)
+                self.candidates += differences.in_exclusiveness(site, old, new)
             elif isinstance(old, IfThenElse) and isinstance(new, IfThenElse):
                 self._condition(site, old, new)
-        self._constraints(site, RuleId.RULE_CHANGED, before, after)
+        self.candidates += differences.between_lists(
+            before, after, site, RuleId.RULE_CHANGED, self.solver
+        )
 
     def _choice(self, site: Site, old: Choice, new: Choice) -> None:
         pairs = branch_pairs(old, new, self.solver.key)
@@ -296,31 +227,21 @@ class _Walker:
         variants_by_branch = variants_of(new)
         for before, after in pairs:
             # A witness takes the branch on the side that accepts it.
-            olds = site.old.below(before, _if(after, "then"), in_branch=True)
-            news = site.new.below(after, _if(before, "then"), in_branch=True)
+            olds = site.old.below(before, under_if(after, "then"), in_branch=True)
+            news = site.new.below(after, under_if(before, "then"), in_branch=True)
             branches = (*site.branches, variants_by_branch[after])
             inside = replace(site, old=olds, new=news, branches=branches)
             if not site.formerly and (before, after) not in former:
-                apart = _variant(site, old, new, before, is_new=False), _variant(
-                    site, old, new, after, is_new=True
-                )
-                inside = replace(inside, formerly=apart)
+                removed = unpaired_variant(site, old, new, before, is_new=False)
+                added = unpaired_variant(site, old, new, after, is_new=True)
+                inside = replace(inside, formerly=(removed, added))
             self.visit(inside)
         paired = {branch for pair in pairs for branch in pair}
         for is_new, own in ((False, old), (True, new)):
             for branch in (b for b in own.branches if b not in paired):
-                self.candidates.append(_variant(site, old, new, branch, is_new=is_new))
-
-    def _exclusiveness(self, site: Site, old: Choice, new: Choice) -> None:
-        if old.keyword == new.keyword:
-            return
-        positions = site.old.position_of(old.keyword), site.new.position_of(new.keyword)
-        change = site.change(RuleId.RULE_CHANGED, positions)
-        change = replace(change, subject=old.keyword, new_subject=new.keyword)
-        was, now = (
-            {"if": {"anyOf": [*c.branches]}, "then": c.as_json()} for c in (old, new)
-        )
-        self.candidates.append(site.candidate(change, (was, now)))
+                self.candidates.append(
+                    unpaired_variant(site, old, new, branch, is_new=is_new)
+                )
 
     def _condition(self, site: Site, old: IfThenElse, new: IfThenElse) -> None:
         anything = self.solver.schema(True)
@@ -329,41 +250,16 @@ class _Walker:
             ("else", old.otherwise, new.otherwise),
         ):
             if before or after:
-                olds = site.old.below(before or anything, _if(old.test, keyword))
-                news = site.new.below(after or anything, _if(new.test, keyword))
+                olds = site.old.below(before or anything, under_if(old.test, keyword))
+                news = site.new.below(after or anything, under_if(new.test, keyword))
                 branches = (*site.branches, Condition(new.test, keyword == "then"))
                 self.visit(replace(site, old=olds, new=news, branches=branches))
-
-
-def _variant(
-    site: Site, old: Choice, new: Choice, branch: Schema, *, is_new: bool
-) -> Candidate:
-    """A branch that only one side has."""
-    was, now = _positions(site, ((new if is_new else old).keyword,))
-    rule, positions = RuleId.VARIANT_REMOVED, (branch.position, now)
-    if is_new:
-        rule, positions = RuleId.VARIANT_ADDED, (was, branch.position)
-    change = replace(
-        site.change(rule, positions, Detail(branch, branch)),
-        old_value=None if is_new else Value(branch),
-        new_value=Value(branch) if is_new else None,
-    )
-    take = _if(branch, "then")
-    return site.candidate(change, (take(old.as_json()), take(new.as_json())))
 
 
 def _formerly(site: Site, rule: RuleId, old: Fragment, new: Fragment) -> Site:
     """Note that release 0.1 reports all changes from here on as one."""
     whole = site.candidate(Change(rule, site.path), (old, new))
     return site if site.formerly else replace(site, formerly=(whole,))
-
-
-def _text(notes: Notes, name: str) -> str:
-    return json.dumps(getattr(notes, name), sort_keys=True)
-
-
-def _if(test: Schema, keyword: str) -> Wrap:
-    return lambda inner: {"if": test, keyword: inner}
 
 
 def _on_others(schema: Schema, declared: list[str], done: list[Others]) -> Fragment:
@@ -376,11 +272,3 @@ def _on_others(schema: Schema, declared: list[str], done: list[Others]) -> Fragm
 def _is_closed(schema: Schema) -> bool:
     unevaluated = of_type(Unevaluated, schema.objects)
     return bool(schema.closure) or any(rest.schema.is_false for rest in unevaluated)
-
-
-def _positions(site: Site, keywords: tuple[str, ...]) -> tuple[Position, Position]:
-    """The position on each side of the first of these keywords that differs."""
-    old, new = site.old.schema, site.new.schema
-    differing = (k for k in keywords if written(old.parts, k) != written(new.parts, k))
-    keyword = next(differing, keywords[0])
-    return site.old.position_of(keyword), site.new.position_of(keyword)
