@@ -54,7 +54,7 @@ def test_it_reads_what_validate_reads(cli, tmp_path):
     assert "b.txt: note: not read" in run.err
 
 
-def test_lenient_dates_are_respelt(cli, tmp_path):
+def test_lenient_dates_are_normalised(cli, tmp_path):
     write_versions(tmp_path, OLD, NEW)
     out = converted(cli, tmp_path, {"at": "2026-03-14 08:30:00+0100"})[1]
     assert out == [{"at": "2026-03-14T08:30:00+01:00"}]

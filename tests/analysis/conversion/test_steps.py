@@ -261,7 +261,7 @@ def test_an_accepted_refusal_hides_no_other(cli, tmp_path):
     ],
 )
 @pytest.mark.parametrize("command", ["convert", "diff", "generate"])
-def test_a_faulty_step_is_an_error_with_its_line(cli, tmp_path, command, step, words):
+def test_an_invalid_step_is_an_error_with_its_line(cli, tmp_path, command, step, words):
     plan = plan_of('drop = "c"', step)
     write_versions(tmp_path, record(a=STRING, c=STRING), record(b=STRING), plan=plan)
     more = {"convert": [".", "--to=2.0"], "diff": ["1.0", "2.0"], "generate": []}
@@ -270,7 +270,7 @@ def test_a_faulty_step_is_an_error_with_its_line(cli, tmp_path, command, step, w
     assert "error: plan.toml:4: " in run.err and words in run.err
 
 
-def test_a_step_must_be_able_to_tell_its_variant(cli, tmp_path):
+def test_a_step_must_be_able_to_identify_its_variant(cli, tmp_path):
     def union(key):
         choice = {"anyOf": [{"$ref": "#/$defs/car"}, record(a=STRING)]}
         return record(unit=choice) | {"$defs": {"car": record(**{key: STRING})}}

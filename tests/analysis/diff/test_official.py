@@ -32,7 +32,7 @@ def test_june_2025_to_the_release(diff, cli):
     assert (status, report["format"]) == (1, 1)
     verdicts = Counter((m["backward"], m["forward"]) for m in report["messages"])
     assert verdicts == {(True, True): 16, (False, False): 7}
-    told = {
+    reported = {
         (
             c["rule"],
             c["path"].rpartition(".")[2],
@@ -41,7 +41,7 @@ def test_june_2025_to_the_release(diff, cli):
         for _, c in on_wire(report)
     }
     moved = ["timestamp", "message", "category", "silent"]
-    assert told == {
+    assert reported == {
         ("property-renamed", "additionalInfo", "additionalInformation"),
         ("property-removed", "sharedIncidentId", ""),
         ("property-added", "additionalInformation", ""),

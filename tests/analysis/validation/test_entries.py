@@ -50,7 +50,7 @@ def outline(found):
 
 @pytest.fixture(params=["parsed", "scanned"])
 def either_way(request, monkeypatch):
-    """Texts that are too long to parse on trial must be split in the same way."""
+    """Texts that are too long for a trial parse must be split in the same way."""
     if request.param == "scanned":
         monkeypatch.setattr(splitter, "_TRIAL_SIZES", (60,))
 
@@ -67,7 +67,7 @@ def either_way(request, monkeypatch):
         ('[{"messages": [\n@]},\n{"messages": [@]}]', "2 3"),
         ('{"messages": [\n{}],\n"payload": {}}', "1"),
         ("", "1!"),
-        # One slip is one error.
+        # One syntax mistake gives one error.
         ('{\n"a": [\n{"x": 1}\n],\n}', "1!"),
         ('{\n"a": [\n{"x": 1}\n{"x": 2}\n]\n}', "1!"),
         ('{\n"a": [\n{"x": 1},\n{"x": 2},\n', "1!"),
@@ -177,15 +177,15 @@ def test_a_line_is_handed_on_before_the_next_one_is_read():
 
 
 def with_peak(chunks):
-    """The number of entries, the faults by line, and the most bytes held."""
-    count, faults = 0, {}
+    """The number of entries, the issues by line, and the most bytes held."""
+    count, issues = 0, {}
     tracemalloc.start()
     try:
         for entry in entries(Pipe(chunk.encode() for chunk in chunks), "a", silence):
             count += 1
             if entry.issue:
-                faults[entry.line] = entry.issue.message
-        return count, faults, tracemalloc.get_traced_memory()[1]
+                issues[entry.line] = entry.issue.message
+        return count, issues, tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
 
@@ -203,8 +203,8 @@ def with_peak(chunks):
 def test_many_small_messages_stream(start, separator, end):
     item = json.dumps({"payload": "x" * 5000})
     chunks = chain([start, item], repeat((separator + item) * 10, 400), [end])
-    count, faults, peak = with_peak(filter(None, chunks))
-    assert (count, faults) == (4001, {})
+    count, issues, peak = with_peak(filter(None, chunks))
+    assert (count, issues) == (4001, {})
     assert peak < MAX_SIZE / 4 < count * len(item)
 
 
@@ -220,8 +220,8 @@ def test_many_small_messages_stream(start, separator, end):
 )
 def test_an_oversize_message_is_refused_and_the_rest_read(start, part, end):
     start, end = start.replace("@", GOOD), end.replace("@", GOOD)
-    count, faults, peak = with_peak(chain([start], repeat(part * 64, 600), [end]))
-    assert (count, faults) == (3, {2: "is longer than 16 MiB"})
+    count, issues, peak = with_peak(chain([start], repeat(part * 64, 600), [end]))
+    assert (count, issues) == (3, {2: "is longer than 16 MiB"})
     assert peak < 2 * MAX_SIZE
 
 

@@ -8,20 +8,20 @@ from ...schema.model.choices import tag_of
 from ...schema.model.constraints import Choice, IfThenElse, of_type
 from ...schema.model.schema import Kind, Schema
 
-Test = tuple[str, list[Any] | None] | tuple[()] | None
+BranchTest = tuple[str, list[Any] | None] | tuple[()] | None
 """A field that must be there, with its values if they matter. It is empty if the
 value's kind is enough, and `None` if nothing tells the branch from the others."""
 
 
 def alternatives_of(
     schema: Schema, around: Sequence[Schema]
-) -> Iterator[list[tuple[Schema, Test]]]:
+) -> Iterator[list[tuple[Schema, BranchTest]]]:
     """Groups of branches, in each of which at most one applies."""
     required = {key for outer in around for key in outer.required}
-    by_tag: dict[str, list[tuple[Schema, Test]]] = {}
+    by_tag: dict[str, list[tuple[Schema, BranchTest]]] = {}
     values: dict[str, list[Any]] = {}
     for condition in of_type(IfThenElse, schema.applicators):
-        test = _test(condition.test, required)
+        test = _condition_test(condition.test, required)
         tag, own = test or ("", None)
         if condition.then and own and is_unique([*values.get(tag, ()), *own]):
             by_tag.setdefault(tag, []).append((condition.then, test))
@@ -32,11 +32,14 @@ def alternatives_of(
             yield [(condition.otherwise, None)]
     yield from by_tag.values()
     for choice in of_type(Choice, schema.applicators):
-        marker = tag_of(choice.branches)
-        yield [(branch, _mark(branch, choice, marker)) for branch in choice.branches]
+        tag_name = tag_of(choice.branches)
+        yield [
+            (branch, _branch_test(branch, choice, tag_name))
+            for branch in choice.branches
+        ]
 
 
-def _mark(branch: Schema, choice: Choice, tag: str | None) -> Test:
+def _branch_test(branch: Schema, choice: Choice, tag: str | None) -> BranchTest:
     """A tag with its values, or else a required field that no rival allows."""
     kinds = branch.kinds & (Kind.OBJECT | Kind.ARRAY)
     rivals = [b for b in choice.branches if b is not branch and b.kinds & kinds]
@@ -50,7 +53,7 @@ def _mark(branch: Schema, choice: Choice, tag: str | None) -> Test:
     return next(((key, None) for key in own), None)
 
 
-def _test(test: Schema, required: set[str]) -> Test:
+def _condition_test(test: Schema, required: set[str]) -> BranchTest:
     """The field and the values for which an `if` holds, if it asks nothing else."""
     keys = {*test.properties, *test.required}
     if len(keys) != 1 or test.constraints or test.others or test.values is not None:

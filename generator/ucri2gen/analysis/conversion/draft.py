@@ -19,9 +19,9 @@ from .plan import (
     Step,
     Versions,
     both_ways,
+    format_path,
     selector,
     shared_length,
-    spell_path,
     versions_of,
 )
 from .proposals import Proposal, Proposer
@@ -57,7 +57,7 @@ def propose(report: Report) -> dict[Versions, list[Proposal]]:
             for whole in proposer.proposals(each.changes, (), [receiver.schema]):
                 name, proposal = _scoped(whole, own, versions)
                 key = repr(
-                    (proposal.step or proposal.remark, proposal.is_open, bool(name))
+                    (proposal.step or proposal.remark, proposal.is_decision, bool(name))
                 )
                 use = known.setdefault(key, _Uses(proposal))
                 use.places.setdefault(name, []).append(own)
@@ -108,12 +108,12 @@ def _scoped(
         ):
             return names.pop(), replace(proposal, step=replace(inner, definitions=()))
     if not _compiles(step, places, versions):
-        remark = f"{spell_path(path)} has changed where no step can reach it."
-        return "", Proposal(None, remark, is_open=True)
+        remark = f"{format_path(path)} has changed where no step can reach it."
+        return "", Proposal(None, remark, is_decision=True)
     if proposal.is_partial:
         caution = "The field stays in some variants, but this step applies to all."
         remark = f"{proposal.remark} {caution}"
-        return "", replace(proposal, remark=remark, is_open=True)
+        return "", replace(proposal, remark=remark, is_decision=True)
     return "", proposal
 
 
@@ -121,13 +121,13 @@ def _suits_every_use(step: Step, places: Places) -> bool:
     """Whether the field has changed in the same way wherever its definition is used."""
     fingerprints = Fingerprints()
     pairs = counterparts(places.sender.schema, places.receiver.schema, fingerprints)
-    fates = {
+    received_forms = {
         tuple(map(fingerprints, declared([received], step.source or step.target)))
         for sent, received in pairs
         if step.definitions[0] in definition_names(sent, places.sender)
     }
     is_taken_away = step.source and step.target and step.source[0] != step.target[0]
-    return fates <= {()} if is_taken_away else len(fates) <= 1
+    return received_forms <= {()} if is_taken_away else len(received_forms) <= 1
 
 
 def _compiles(step: Step, places: Places, versions: Versions) -> bool:
@@ -146,11 +146,11 @@ def _merged(use: _Uses, everywhere: Sequence[Places]) -> Iterator[Proposal]:
         yield replace(use.proposal, remark=f"{', '.join(names)}: {use.proposal.remark}")
         return
     groups: dict[tuple[str, ...], list[str]] = {}
-    for name, needing in sorted(use.places.items()):
-        alone = replace(step, definitions=(name,) if name else ())
-        others = (each for each in everywhere if each not in needing)
-        fits_more = any(each.of(alone, [alone]) for each in others)
-        only = sorted({selector(each.sender.address) for each in needing})
+    for name, users in sorted(use.places.items()):
+        single = replace(step, definitions=(name,) if name else ())
+        others = (each for each in everywhere if each not in users)
+        fits_more = any(each.of(single, [single]) for each in others)
+        only = sorted({selector(each.sender.address) for each in users})
         groups.setdefault(tuple(only) if fits_more else (), []).append(name)
     for selected, own in groups.items():
         merged = replace(step, definitions=tuple(filter(None, own)), only=selected)

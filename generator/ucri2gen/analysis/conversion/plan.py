@@ -109,13 +109,13 @@ def parse_path(text: str) -> Path | None:
     )
 
 
-def spell_path(path: Path) -> str:
-    def spell(token: str | Each) -> str:
+def format_path(path: Path) -> str:
+    def escaped(token: str | Each) -> str:
         if isinstance(token, Each):
             return "[]" if token == Each.ITEM else ".*"
         return "." + re.sub(r"[.\[\]\\*]|^\$$", r"\\\g<0>", token)
 
-    return "".join(map(spell, path)).removeprefix(".")
+    return "".join(map(escaped, path)).removeprefix(".")
 
 
 def shared_length(one: Path, other: Path) -> int:

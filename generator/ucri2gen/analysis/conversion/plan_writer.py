@@ -8,7 +8,7 @@ from typing import Any
 
 from ...common.terminal import plain
 from ...common.unicode import is_printable
-from .plan import FORMAT, Action, Step, Versions, spell_path
+from .plan import FORMAT, Action, Step, Versions, format_path
 from .proposals import Proposal
 
 _HEAD = (
@@ -16,27 +16,27 @@ _HEAD = (
     "A decision is a step in comments: to make it, remove the # from the step's lines. "
     "Check the result with `ucri2gen diff OLD NEW --plan FILE`."
 )
-_SEAL = "# As proposed: "
+_CHECKSUM_PREFIX = "# As proposed: "
 
 
 def plan_text(sections: Mapping[Versions, Sequence[Proposal]]) -> str:
     blocks = [[*_comment(_HEAD), f"format = {FORMAT}"]]
     for (old, new), proposals in sections.items():
         for each in proposals:
-            remark = f"To decide: {each.remark}" if each.is_open else each.remark
+            remark = f"To decide: {each.remark}" if each.is_decision else each.remark
             lines = [f'[["{old} to {new}"]]', *_lines(each.step)] if each.step else []
-            if each.is_open:
+            if each.is_decision:
                 lines = [f"# {line}" for line in lines]
             blocks.append(
                 [*_comment(remark if lines else f"{old} to {new}. {remark}"), *lines]
             )
     body = "".join("\n".join(block) + "\n\n" for block in blocks)
-    return f"{body}{_SEAL}{_digest(body)}\n"
+    return f"{body}{_CHECKSUM_PREFIX}{_digest(body)}\n"
 
 
 def is_as_proposed(text: str) -> bool:
-    body, _, seal = text.replace("\r\n", "\n").rpartition(_SEAL)
-    return seal.strip() == _digest(body)
+    body, _, checksum = text.replace("\r\n", "\n").rpartition(_CHECKSUM_PREFIX)
+    return checksum.strip() == _digest(body)
 
 
 def looks_like_a_plan(text: str) -> bool:
@@ -55,8 +55,8 @@ def _comment(text: str) -> list[str]:
 
 
 def _lines(step: Step) -> Iterator[str]:
-    source, target = spell_path(step.source), spell_path(step.target)
-    other = spell_path(step.other)
+    source, target = format_path(step.source), format_path(step.target)
+    other = format_path(step.other)
     if step.is_other_at_top:
         other = f"$.{other}"
     values: dict[str, Any]
@@ -64,7 +64,7 @@ def _lines(step: Step) -> Iterator[str]:
         case Action.RENAME_APP:
             values = {step.action: step.source[0], "to": step.target[0]}
         case Action.RENAME:
-            values = {step.action: source, "to": spell_path(step.target[-1:])}
+            values = {step.action: source, "to": format_path(step.target[-1:])}
         case Action.MOVE:
             values = {step.action: source, "to": target}
         case Action.COPY:

@@ -167,10 +167,10 @@ class Preconditions:
         return Member(any_of(is_there, was_there), is_valid)
 
     def prune(self, after: Schema, exact: bool, path: Path) -> Fragment:
-        own, hollow = path[:1], _only(path[1:], _EMPTY)
+        own, empty = path[:1], _only(path[1:], _EMPTY)
         member = Member(
-            all_of(has(own), negated(at(own, hollow))),
-            lambda schema, _: at(own, any_of(hollow, schema)),
+            all_of(has(own), negated(at(own, empty))),
+            lambda schema, _: at(own, any_of(empty, schema)),
         )
         return _of_object(after, exact, {str(path[0]): member})
 

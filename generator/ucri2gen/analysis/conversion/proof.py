@@ -22,8 +22,8 @@ from ..diff.changes import (
     Report,
     RuleId,
     SetChange,
+    combined_verdict,
     is_below,
-    together,
 )
 from ..diff.verdicts.cross_check import CrossCheck
 from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided
@@ -41,14 +41,14 @@ _Failure = tuple[str, Found | Undecided]
 def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Report:
     """If the report `is_whole`, and not a selection, each step must fit something."""
     compiler, solver = Compiler(plan), Solver()
-    trials = [
+    searches = [
         {
-            direction: _Trial(sender, receiver, versions, compiler, solver)
+            direction: _FailureSearch(sender, receiver, versions, compiler, solver)
             for direction, sender, receiver, versions in both_ways(each)
         }
         for each in report.comparisons
     ]
-    titles = {trial.versions for own in trials for trial in own.values()}
+    titles = {search.versions for own in searches for search in own.values()}
     if is_whole:
         compiler.refuse_unused(title for title in plan.steps if title in titles)
     if plan.steps and titles.isdisjoint(plan.steps):
@@ -57,7 +57,7 @@ def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Rep
     return replace(
         report,
         set_changes=tuple(each for each in set_changes if each.change.on_wire),
-        comparisons=tuple(map(_remaining, report.comparisons, trials)),
+        comparisons=tuple(map(_remaining, report.comparisons, searches)),
         plan=plan.file,
     )
 
@@ -73,12 +73,14 @@ def _renamed_app(found: SetChange, plan: Plan) -> SetChange:
     )
 
 
-def _remaining(comparison: Comparison, trials: dict[Direction, "_Trial"]) -> Comparison:
+def _remaining(
+    comparison: Comparison, searches: dict[Direction, "_FailureSearch"]
+) -> Comparison:
     changes = list(comparison.changes)
-    for direction, trial in trials.items():
-        if trial.hop.program is None:
+    for direction, search in searches.items():
+        if search.hop.program is None:
             continue
-        failures = list(trial.failures(changes, direction))
+        failures = list(search.failures(changes, direction))
         changes = [change.judged(direction, IMPOSSIBLE) for change in changes]
         for path, outcome in failures:
             index = _nearest(path, comparison.changes, changes)
@@ -98,8 +100,8 @@ def _remaining(comparison: Comparison, trials: dict[Direction, "_Trial"]) -> Com
     ]
     return replace(
         comparison,
-        backward=together(change.backward for change in kept),
-        forward=together(change.forward for change in kept),
+        backward=combined_verdict(change.backward for change in kept),
+        forward=combined_verdict(change.forward for change in kept),
         changes=tuple(kept),
     )
 
@@ -118,7 +120,7 @@ def _nearest(
     return max(scored, key=lambda pair: pair[0])[1] if scored else None
 
 
-class _Trial:
+class _FailureSearch:
     """Looks for valid messages that the steps do not convert."""
 
     def __init__(
@@ -202,10 +204,12 @@ class _Trial:
                 if refusals := list(self._refusals(message)):
                     yield from refusals
                     return
-        said = dotted(
+        wording = dotted(
             (0 if token == Each.ITEM else str(token) for token in path), indices=False
         )
-        yield said, outcome if isinstance(outcome, Undecided) else Undecided(Cause.PLAN)
+        yield wording, (
+            outcome if isinstance(outcome, Undecided) else Undecided(Cause.PLAN)
+        )
 
     def _with_other_value(self, message: Any, path: Path) -> Iterator[Any]:
         top = holder = [deepcopy(message)]

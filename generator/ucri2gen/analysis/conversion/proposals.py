@@ -23,7 +23,7 @@ from ..diff.reports.phrases import describe, evidence_in_words, some
 from ..solver.goals import IMPOSSIBLE, Found
 from ..solver.solver import Solver
 from .places import branches, declared
-from .plan import Action, Each, Path, Step, is_movable, shared_length, spell_path
+from .plan import Action, Each, Path, Step, format_path, is_movable, shared_length
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Proposal:
     step: Step | None
     """`None` for a decision that no step can express."""
     remark: str
-    is_open: bool = False
+    is_decision: bool = False
     """Whether it is a decision, which a person has to make."""
     is_partial: bool = False
     """Whether the field that it takes away is still declared in another variant."""
@@ -92,10 +92,10 @@ class Proposer:
         """The decisions on the other fields of a container that moves make or empty."""
         for holder in reachable(declared(tops, path), branches):
             if not is_made and holder.kinds & ~(Kind.OBJECT | Kind.ARRAY):
-                said = (
-                    f"{spell_path(start + path)} is refused where it holds no fields."
+                wording = (
+                    f"{format_path(start + path)} is refused where it holds no fields."
                 )
-                yield Proposal(None, said, is_open=True)
+                yield Proposal(None, wording, is_decision=True)
             tokens: list[str | Each] = [
                 *holder.properties,
                 *[Each.ITEM] * bool(holder.items),
@@ -106,15 +106,17 @@ class Proposer:
                 if any(end[: len(inner)] == inner for end in ends):
                     yield from self._beside_moves(start, inner, tops, ends, is_made)
                 elif not is_made:
-                    yield Proposal(*self._dropping(start + inner), is_open=True)
+                    yield Proposal(*self._drop_step(start + inner), is_decision=True)
                 elif inner[-1] in holder.required:
-                    step, remark = self._supplying(start + inner, declared(tops, inner))
-                    yield Proposal(step, remark, is_open=True, is_after_moves=True)
+                    step, remark = self._supply_step(
+                        start + inner, declared(tops, inner)
+                    )
+                    yield Proposal(step, remark, is_decision=True, is_after_moves=True)
 
     def _unresolved(self, change: Change) -> Iterator[Proposal]:
         if getattr(change, self.direction) is not True:
-            said = f"{change.path or 'the message'}: {describe(change, self.locale)}"
-            yield Proposal(None, f"{said}. No step converts that.", is_open=True)
+            wording = f"{change.path or 'the message'}: {describe(change, self.locale)}"
+            yield Proposal(None, f"{wording}. No step converts that.", is_decision=True)
 
     def _relocation(
         self,
@@ -135,8 +137,10 @@ class Proposer:
                 self.solver.find({"anyOf": value}, declared(received, target))
                 is not IMPOSSIBLE
             ):
-                said = f"Some values of {spell_path(start + source)} do not fit."
-                yield Proposal(None, f"{said} `diff --plan` shows why.", is_open=True)
+                wording = f"Some values of {format_path(start + source)} do not fit."
+                yield Proposal(
+                    None, f"{wording} `diff --plan` shows why.", is_decision=True
+                )
         else:
             yield from self.proposals(change.inner, start + source, wanted)
         if not is_movable(source, target):
@@ -148,7 +152,7 @@ class Proposer:
         is_reshaped = source[: len(target)] == target[: len(source)]
         is_partial = bool(declared(received, source)) and not is_reshaped
         yield Proposal(
-            _moving(start + source, start + target), remark, is_partial=is_partial
+            _move_step(start + source, start + target), remark, is_partial=is_partial
         )
 
     def _decisions(
@@ -158,8 +162,12 @@ class Proposer:
         values = (change.old_value, change.new_value)
         is_required = any(value and value.required for value in values)
         if change.rule in REQUIREMENTS or (wanted and not sent and is_required):
-            steps = [self._supplying(path, wanted)] if wanted else []
-        elif sent and wanted and (recoding := self._recoding(path, sent[0], wanted[0])):
+            steps = [self._supply_step(path, wanted)] if wanted else []
+        elif (
+            sent
+            and wanted
+            and (recoding := self._recode_step(path, sent[0], wanted[0]))
+        ):
             steps = [recoding]
         elif not (sent and path and isinstance(path[-1], str)):
             steps = []
@@ -171,8 +179,8 @@ class Proposer:
             )
             steps = [(Step(Action.DROP, path), remark)]
         else:
-            steps = [*self._hinted(change, path, received), self._dropping(path)]
-        yield from (Proposal(step, remark, is_open=True) for step, remark in steps)
+            steps = [*self._hinted(change, path, received), self._drop_step(path)]
+        yield from (Proposal(step, remark, is_decision=True) for step, remark in steps)
         if not steps:
             yield from self._unresolved(change)
 
@@ -182,35 +190,43 @@ class Proposer:
         for hint in change.hints if self.direction == Direction.BACKWARD else ():
             if (target := _split(hint.new_path, received)) and is_movable(path, target):
                 evidence = evidence_in_words(hint.evidence, self.locale)
-                remark = f"Is {spell_path(path)} now {spell_path(target)}?"
+                remark = f"Is {format_path(path)} now {format_path(target)}?"
                 remark += f" Weak evidence: {evidence}." if evidence else ""
-                yield _moving(
+                yield _move_step(
                     path, target
                 ), f"{remark} If so, take this step and no drop."
 
-    def _namesake(self, step: Step, path: Path) -> Step | None:
+    def _with_top_level_field(self, step: Step, path: Path) -> Step | None:
         """The step with the field of the same name at the top as its other field."""
         if path[1:] and path[-1] in self.sender.schema.required:
             return replace(step, other=path[-1:], is_other_at_top=True)
         return None
 
-    def _dropping(self, path: Path) -> tuple[Step, str]:
-        stake, step = f"A message with {path[-1]} is refused.", Step(Action.DROP, path)
-        if if_equal := self._namesake(step, path):
-            return if_equal, f"{stake} This step drops it if it repeats the top one."
-        return step, f"{stake} This step loses its value."
+    def _drop_step(self, path: Path) -> tuple[Step, str]:
+        consequence, step = f"A message with {path[-1]} is refused.", Step(
+            Action.DROP, path
+        )
+        if if_equal := self._with_top_level_field(step, path):
+            return (
+                if_equal,
+                f"{consequence} This step drops it if it repeats the top one.",
+            )
+        return step, f"{consequence} This step loses its value."
 
-    def _supplying(self, path: Path, wanted: list[Schema]) -> tuple[Step, str]:
-        stake = f"A message without {path[-1]} is refused."
-        if copy := self._namesake(Step(Action.COPY, target=path), path):
-            return copy, f"{stake} This step takes it from the top of the message."
+    def _supply_step(self, path: Path, wanted: list[Schema]) -> tuple[Step, str]:
+        consequence = f"A message without {path[-1]} is refused."
+        if copy := self._with_top_level_field(Step(Action.COPY, target=path), path):
+            return (
+                copy,
+                f"{consequence} This step takes it from the top of the message.",
+            )
         self.solver.examples.learn(wanted[0])
         example = self.solver.find(wanted[0], [{"type": "null"}])
         value = example.value if isinstance(example, Found) else ""
         step = Step(Action.SET, target=path, argument=value)
-        return step, f"{stake} This step invents a value: choose the right one."
+        return step, f"{consequence} This step invents a value: choose the right one."
 
-    def _recoding(
+    def _recode_step(
         self, path: Path, sent: Schema, wanted: Schema
     ) -> tuple[Step, str] | None:
         old, new = finite_values(sent), finite_values(wanted)
@@ -229,13 +245,13 @@ class Proposer:
         if not isinstance(digits, Found):
             return None
         width = len(digits.value)
-        spellings = ["7", f'"{"7".zfill(width)}"']
-        turns = " into ".join(spellings if is_padding else spellings[::-1])
+        forms = ["7", f'"{"7".zfill(width)}"']
+        turns = " into ".join(forms if is_padding else forms[::-1])
         step = Step(Action.PAD if is_padding else Action.UNPAD, path, argument=width)
         return step, f"Every value is refused. This step turns {turns}."
 
 
-def _moving(source: Path, target: Path) -> Step:
+def _move_step(source: Path, target: Path) -> Step:
     is_rename = source[:-1] == target[:-1] and isinstance(target[-1], str)
     return Step(Action.RENAME if is_rename else Action.MOVE, source, target)
 
@@ -247,9 +263,14 @@ def _split(text: str, schemas: list[Schema]) -> Path | None:
     names = {key for each in reachable(schemas, branches) for key in each.properties}
     tokens: list[str | Each] = [*sorted(names, key=len, reverse=True), *Each]
     for token in tokens:
-        spelt = token if isinstance(token, str) else token.value
-        rest, inner = text.removeprefix(spelt), declared(schemas, (token,))
-        fits = spelt and text.startswith(spelt) and rest[:1] in ("", ".", "[") and inner
+        written = token if isinstance(token, str) else token.value
+        rest, inner = text.removeprefix(written), declared(schemas, (token,))
+        fits = (
+            written
+            and text.startswith(written)
+            and rest[:1] in ("", ".", "[")
+            and inner
+        )
         if fits and (path := _split(rest.removeprefix("."), inner)) is not None:
             return token, *path
     return None

@@ -21,7 +21,7 @@ from ..validation.findings import DUPLICATE_KEY, Excerpt, MessageFinding, steps_
 from ..validation.splitter import Entry
 from .routes import Hops
 
-_MOST_CAUSES = 200
+_MAX_CAUSES = 200
 
 
 class Refusal(NamedTuple):
@@ -54,7 +54,7 @@ class Stream:
         try:
             line = self._converted(entry)
         except _InvalidInput:
-            refusals = self._faults(entry)
+            refusals = self._input_refusals(entry)
         except ValidationError as error:
             refusals = [self._refusal(entry, issue) for issue in error.issues]
         else:
@@ -64,7 +64,7 @@ class Stream:
             return line
         self.refused += 1
         for cause in dict.fromkeys(each.cause for each in refusals):
-            is_counted = cause in self.causes or len(self.causes) < _MOST_CAUSES
+            is_counted = cause in self.causes or len(self.causes) < _MAX_CAUSES
             self.causes[cause if is_counted else "other causes"] += 1
         return [each.finding for each in refusals]
 
@@ -83,11 +83,11 @@ class Stream:
         if message is None:
             raise _InvalidInput
         route = self._route(message.address)
-        respelt = self._valid(message, data)
-        if not route and respelt is data:
+        normalised = self._valid(message, data)
+        if not route and normalised is data:
             return write_json(whole)
         route = route or [Hop(message.address)]
-        data = self._converter.convert(respelt, route)
+        data = self._converter.convert(normalised, route)
         if wrapper is None:
             return write_json(data)
         wrapper.update(payload.pack(route[-1].target, write_json(data)))
@@ -101,10 +101,10 @@ class Stream:
     def _valid(self, message: Message, data: Any) -> Any:
         """The data with its dates respelt, if it is valid."""
         validator = self._converter.validator_of(message.address)
-        respelt, issues = strictly_spelt(validator, data)
+        normalised, issues = strictly_spelt(validator, data)
         if issues and not validator.is_valid(data):
             raise _InvalidInput
-        return respelt
+        return normalised
 
     def _validator_of(self, address: Address) -> Validator:
         if not address[0] and self._checker.default:
@@ -113,18 +113,19 @@ class Stream:
             payload.find(self._checker.apps, *address).schema
         )
 
-    def _faults(self, entry: Entry) -> list[Refusal]:
+    def _input_refusals(self, entry: Entry) -> list[Refusal]:
         findings = list(self._checker.check(entry))
         errors = [each for each in findings if each.severity == "error"]
         if errors:
             return [Refusal(each, "not valid before the conversion") for each in errors]
         cause = "a key occurs twice, so one of its values would be lost"
-        twice = [each for each in findings if each.message == DUPLICATE_KEY]
-        if not twice:
+        duplicates = [each for each in findings if each.message == DUPLICATE_KEY]
+        if not duplicates:
             cause = "has a number that is too large, or begins with a byte-order mark"
-            twice = [Excerpt.of(entry).note("", cause)]
+            duplicates = [Excerpt.of(entry).note("", cause)]
         return [
-            Refusal(replace(f, severity="error", message=cause), cause) for f in twice
+            Refusal(replace(f, severity="error", message=cause), cause)
+            for f in duplicates
         ]
 
     def _refusal(self, entry: Entry, issue: Issue) -> Refusal:

@@ -61,14 +61,14 @@ class _Marker:
     def marked(self, change: Change, starts: list[str], roots: list[str]) -> Change:
         """The change's paths begin at `starts`, and its former ones at `roots`."""
         paths = _below(starts, change)
-        fitting = self._fitting(change, starts)
+        matching = self._matching_reasons(change, starts)
         if change.rule == RuleId.DEFINITION_REPLACED:  # As a whole, or part by part.
             inner = tuple(self.marked(each, paths, roots) for each in change.inner)
-            return replace(change, inner=inner, accepted=next(iter(fitting), ""))
+            return replace(change, inner=inner, accepted=next(iter(matching), ""))
         former = self._former_reason(change, roots)
         # Accepting a rename does not accept the other changes to the field.
         inner = tuple(
-            self.marked(each, paths, paths) for each in change.inner if fitting
+            self.marked(each, paths, paths) for each in change.inner if matching
         )
         if change.rule == RuleId.PROPERTY_MOVED:
             # Release 0.1 needs no entry for a moved field that becomes optional.
@@ -84,10 +84,10 @@ class _Marker:
                 f"the renamed field also has {each.rule} at {_below(paths, each)[-1]!r}"
             )
         return replace(
-            change, accepted=fitting[0] if fitting and not unaccepted else former
+            change, accepted=matching[0] if matching and not unaccepted else former
         )
 
-    def _fitting(self, change: Change, starts: list[str]) -> list[str]:
+    def _matching_reasons(self, change: Change, starts: list[str]) -> list[str]:
         """The reasons of the entries that name a change, or the removal in a rename."""
         own_paths = {change.rule: _below(starts, change)}
         if change.rule in RELOCATIONS:
@@ -97,7 +97,9 @@ class _Marker:
         found = [
             entry
             for entry in self.entries
-            if any(_fits(entry.path, p) for p in own_paths.get(RuleId(entry.rule), ()))
+            if any(
+                _matches(entry.path, p) for p in own_paths.get(RuleId(entry.rule), ())
+            )
         ]
         self.used.update(found)
         return [entry.reason for entry in found]
@@ -110,8 +112,8 @@ class _Marker:
 
 
 def _applies(entry: Acceptance, addresses: list[Address], version: str) -> bool:
-    return _fits(entry.version, version) and any(
-        _fits(entry.app, address.app) and _fits(entry.message, address.name)
+    return _matches(entry.version, version) and any(
+        _matches(entry.app, address.app) and _matches(entry.message, address.name)
         for address in addresses
     )
 
@@ -126,7 +128,7 @@ def _below(paths: list[str], inner: Change) -> list[str]:
     return [path_below(path, each) for path in paths for each in own]
 
 
-def _fits(glob: str, text: str) -> bool:
+def _matches(glob: str, text: str) -> bool:
     """Only `*` is special, since paths are full of brackets."""
     pattern = ".*".join(map(re.escape, glob.split("*")))
     return re.fullmatch(pattern, text, re.DOTALL) is not None

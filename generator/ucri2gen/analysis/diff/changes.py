@@ -103,7 +103,7 @@ def verdict_of(witness: Outcome) -> Verdict:
     return None if isinstance(witness, Undecided) else witness is IMPOSSIBLE
 
 
-def together(verdicts: Iterable[Verdict]) -> Verdict:
+def combined_verdict(verdicts: Iterable[Verdict]) -> Verdict:
     found = set(verdicts)
     return False if False in found else None if None in found else True
 

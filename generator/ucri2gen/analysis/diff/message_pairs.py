@@ -117,9 +117,9 @@ def _renamed_apps(
                 fingerprints(last[name].schema) == fingerprints(first[name].schema)
                 for name in common
             )
-            likeness = SequenceMatcher(None, before, after).ratio()
-            if same or (likeness >= 0.85 and 2 * len(common) > len(last)):
-                scored.append((not same, -likeness, before, after))
+            similarity = SequenceMatcher(None, before, after).ratio()
+            if same or (similarity >= 0.85 and 2 * len(common) > len(last)):
+                scored.append((not same, -similarity, before, after))
     taken: set[str] = set()
     for *_, before, after in sorted(scored):
         if taken.isdisjoint((before, after)):

@@ -17,13 +17,13 @@ from .valid import Sampler
 
 MAX_CONSTRAINTS = 5_000
 _ATTEMPTS = 14
-_SMALLEST = 8
+_SOLVER_ATTEMPTS = 8
 
 _Step = tuple[Schema, str | int]  # A container, and the member or item to enter.
 
 
 @dataclass(frozen=True)
-class _Site:
+class _Target:
     """One constraint, at one place in a message."""
 
     steps: tuple[_Step, ...]
@@ -39,58 +39,58 @@ class _Site:
 
 
 def broken_messages(
-    sampler: Sampler, passed_over: Callable[[str], None]
+    sampler: Sampler, on_skipped: Callable[[str], None]
 ) -> Iterator[tuple[Any, Issue]]:
     """Breaks each constraint that can be broken alone, and then starts over.
 
     `passed_over` is called for each that was neither broken nor proven unbreakable.
     """
     solver = sampler.solver
-    sites = [
-        site
-        for site in islice(_sites(sampler, sampler.root, (), ()), MAX_CONSTRAINTS)
-        if solver.find(site.others, [site.demand]) is not IMPOSSIBLE
+    targets = [
+        target
+        for target in islice(_targets(sampler, sampler.root, (), ()), MAX_CONSTRAINTS)
+        if solver.find(target.others, [target.demand]) is not IMPOSSIBLE
     ]
-    sampler.random.shuffle(sites)
+    sampler.random.shuffle(targets)
     validator = solver.validator(sampler.root)
     seen: set[object] = set()
-    covered: set[_Site] = set()
-    while sites:
-        for site in list(sites):
-            for message in _attempts(sampler, site):
+    covered: set[_Target] = set()
+    while targets:
+        for target in list(targets):
+            for message in _attempts(sampler, target):
                 # It must be wrong for a lenient receiver too, and in no other way.
                 issues = list(validator.iter_errors(message, formats="strict"))
                 if len(issues) != 1 or validator.is_valid(message):
                     continue
-                covered.add(site)
+                covered.add(target)
                 if identity(message) not in seen:
                     seen.add(identity(message))
                     yield message, issues[0]
                     break
             else:
-                sites.remove(site)
-                if site not in covered:
-                    passed_over(site.name)
+                targets.remove(target)
+                if target not in covered:
+                    on_skipped(target.name)
 
 
-def _attempts(sampler: Sampler, site: _Site) -> Iterator[Any]:
+def _attempts(sampler: Sampler, target: _Target) -> Iterator[Any]:
     """Random wrong values first, and then the solver's."""
     solver = sampler.solver
-    wrong = site.others & solver.schema({"not": site.demand})
+    wrong = target.others & solver.schema({"not": target.demand})
     for left in reversed(range(_ATTEMPTS)):
-        is_random = left >= _SMALLEST
-        found = sampler.message(wrong) if is_random else _near_miss(sampler, site)
-        for schema, key in reversed(site.steps):
+        is_random = left >= _SOLVER_ATTEMPTS
+        found = sampler.message(wrong) if is_random else _near_miss(sampler, target)
+        for schema, key in reversed(target.steps):
             if isinstance(found, Found):
                 found = _within(sampler, schema, key, found.value)
         if isinstance(found, Found):
             yield found.value
 
 
-def _near_miss(sampler: Sampler, site: _Site) -> Outcome:
+def _near_miss(sampler: Sampler, target: _Target) -> Outcome:
     """The smallest wrong value, or a valid object with one of its members in it."""
-    wrong = sampler.solver.find(site.others, [site.demand])
-    right, random = sampler.value(site.others & site.demand), sampler.random
+    wrong = sampler.solver.find(target.others, [target.demand])
+    right, random = sampler.value(target.others & target.demand), sampler.random
     match wrong, right:
         case Found(dict(bad)), Found(dict(good)) if bad and random.random() < 0.5:
             return Found(good | dict([random.choice(list(bad.items()))]))
@@ -117,13 +117,13 @@ def _within(sampler: Sampler, schema: Schema, key: str | int, inner: Any) -> Out
     return Found(outer)
 
 
-def _sites(
+def _targets(
     sampler: Sampler,
     schema: Schema,
     steps: tuple[_Step, ...],
     entered: tuple[Schema, ...],
     outer: Schema | None = None,
-) -> Iterator[_Site]:
+) -> Iterator[_Target]:
     """`outer` is the schema that this one is a branch of."""
     if dereferenced(schema) in entered:
         return
@@ -139,23 +139,23 @@ def _sites(
         around += (_contents(outer), {"required": list(outer.required)})
     for demand, keyword in demands.items():
         others = [*(other for other in demands if other is not demand), *around]
-        yield _Site(steps, demand, solver.schema({"allOf": others}), keyword)
+        yield _Target(steps, demand, solver.schema({"allOf": others}), keyword)
     whole = outer & schema if outer else schema
     for key, inner in _inner(schema):
         kind = Kind.OBJECT if isinstance(key, str) else Kind.ARRAY
         if kind in whole.kinds and inner.kinds:
             step = (whole.only(kind), key)
-            yield from _sites(sampler, inner, (*steps, step), entered)
+            yield from _targets(sampler, inner, (*steps, step), entered)
     for each in schema.applicators:
         if isinstance(each, Choice) and not tests_presence(each):
             for branch in each.branches:
-                yield from _sites(sampler, branch, steps, entered, whole)
+                yield from _targets(sampler, branch, steps, entered, whole)
         elif isinstance(each, IfThenElse):
             otherwise = solver.schema({"not": each.test})
             for test, then in ((each.test, each.then), (otherwise, each.otherwise)):
                 if then is None:
                     continue
-                for own in _sites(sampler, then, steps, entered, whole & test):
+                for own in _targets(sampler, then, steps, entered, whole & test):
                     is_here = own.steps == steps
                     yield replace(own, others=own.others & test) if is_here else own
 

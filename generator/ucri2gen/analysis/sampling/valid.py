@@ -24,9 +24,9 @@ from ..solver.goals import Found, Outcome
 from ..solver.solver import Solver
 
 _ATTEMPTS = 12
-_DEEPEST = 6
-_MOST_EXTRA_ITEMS = 3
-_MOST_ITEMS = 10_000
+_MAX_DEPTH = 6
+_MAX_EXTRA_ITEMS = 3
+_MAX_ITEMS = 10_000
 _ALPHABETS = (digits, ascii_lowercase, ascii_uppercase, "-_.!")
 _EARLIEST = datetime(2025, 1, 1, tzinfo=UTC)
 
@@ -61,8 +61,8 @@ class Sampler:
 
     def value(self, schema: Schema, depth: int = 0) -> Outcome:
         # Deep down, further attempts would multiply with those further up.
-        is_worth_it = schema.kinds and depth <= _DEEPEST
-        for _ in range(max(_ATTEMPTS >> depth, 2) if is_worth_it else 0):
+        tries_random = schema.kinds and depth <= _MAX_DEPTH
+        for _ in range(max(_ATTEMPTS >> depth, 2) if tries_random else 0):
             proposal = self._propose(schema, depth)
             if self.solver.accepts(schema, proposal):
                 return Found(proposal)
@@ -100,7 +100,7 @@ class Sampler:
             if name in schema.required or random.random() < fullness
         ]
         if not schema.properties and not schema.closure:
-            names = [f"key{n}" for n in range(random.randint(0, _MOST_EXTRA_ITEMS))]
+            names = [f"key{n}" for n in range(random.randint(0, _MAX_EXTRA_ITEMS))]
         members = {}
         for name in dict.fromkeys([*names, *schema.required]):
             if isinstance(found := self.value(schema.member(name), depth + 1), Found):
@@ -111,12 +111,12 @@ class Sampler:
         length, random = size_of(schema.arrays), self.random
         needed: list[Schema] = []
         for each in of_type(Contains, schema.arrays):
-            needed += [each.schema] * min(each.count.least, _MOST_ITEMS)
+            needed += [each.schema] * min(each.count.least, _MAX_ITEMS)
         least = max(length.least, len(needed))
-        most = least + max(_MOST_EXTRA_ITEMS - depth, 1, len(schema.prefix))
+        most = least + max(_MAX_EXTRA_ITEMS - depth, 1, len(schema.prefix))
         if length.most is not None:
             most = max(least, min(most, length.most))
-        count = min(random.randint(least, most), _MOST_ITEMS)
+        count = min(random.randint(least, most), _MAX_ITEMS)
         indices = random.sample(range(count), min(count, len(needed)))
         places = dict(zip(indices, needed, strict=False))
         items: list[Any] = []
@@ -155,7 +155,7 @@ class Sampler:
 
     def _guess(self, schema: Schema) -> str:
         """Tries random text, for patterns beyond the solver, such as lookarounds."""
-        random, least = self.random, min(size_of(schema.strings).least, _MOST_ITEMS)
+        random, least = self.random, min(size_of(schema.strings).least, _MAX_ITEMS)
         for _ in range(_ATTEMPTS**2):
             alphabet = "".join(random.sample(_ALPHABETS, random.randint(1, 4)))
             text = "".join(random.choices(alphabet, k=least + random.randrange(10)))

@@ -31,7 +31,7 @@ _MAX_LENGTH = 10_000
 
 
 @dataclass(frozen=True)
-class _Tally:
+class _ItemCount:
     """Counts the items at some indices that the schema accepts, or that it rejects."""
 
     schema: Schema
@@ -44,14 +44,14 @@ class _Approximate:
     """The other demands only approximate a break, so the result must be checked."""
 
 
-def breaks(
+def ways_to_break(
     unwanted: Schema, case: Case, search: Search
 ) -> Iterator[tuple[object, ...]]:
     tests = [(item, Span(index, index)) for index, item in enumerate(unwanted.prefix)]
     if unwanted.items:
         tests.append((unwanted.items, Span(len(unwanted.prefix))))
     for item, indices in tests:
-        yield (_Tally(item, False, Span(1), indices),)
+        yield (_ItemCount(item, False, Span(1), indices),)
     for constraint in unwanted.arrays:
         match constraint:
             case Size():
@@ -60,13 +60,15 @@ def breaks(
                 if constraint not in case.schema.arrays:
                     yield (constraint, Span(2))
             case Contains(schema, count):
-                yield from ((_Tally(schema, True, span),) for span in count.outside())
+                yield from (
+                    (_ItemCount(schema, True, span),) for span in count.outside()
+                )
             case Unevaluated(schema, evaluated):
                 if not is_implied(constraint, case.schema.arrays, search):
                     always = evaluated[0]
                     fine = search.schema({"anyOf": [schema, *always.matching]})
-                    tally = _Tally(fine, False, Span(1), Span(always.prefix))
-                    yield (tally, _Approximate())
+                    item_count = _ItemCount(fine, False, Span(1), Span(always.prefix))
+                    yield (item_count, _Approximate())
             case _:
                 raise UnknownConstraint(constraint)
 
@@ -84,9 +86,9 @@ def build(case: Case, search: Search) -> Outcome:
         if not isinstance(both, Found):
             return both
         same = search.schema({"const": both.value})
-        pinned = [_Tally(same, True, Span(1), Span(index, index)) for index in pair]
+        pinned = [_ItemCount(same, True, Span(1), Span(index, index)) for index in pair]
         outcome = _build(replace(case, demands=(*case.demands, *pinned)), search)
-        return _unsure_of_repeats(case) if outcome is IMPOSSIBLE else outcome
+        return _undecided_uniqueness(case) if outcome is IMPOSSIBLE else outcome
 
     indices = range(len(case.schema.prefix) + 2)
     return first(map(doubled, combinations(indices, 2)))
@@ -95,39 +97,39 @@ def build(case: Case, search: Search) -> Outcome:
 def _build(case: Case, search: Search) -> Outcome:
     """Search by length. Past the last special index, only the counts matter."""
     prefix, length = case.schema.prefix, case.size
-    tallies = [*_own_tallies(case.schema), *case.demanded(_Tally)]
-    starts = (tally.indices.least + 1 for tally in tallies)
+    item_counts = [*_own_item_counts(case.schema), *case.demanded(_ItemCount)]
+    starts = (item_count.indices.least + 1 for item_count in item_counts)
     special = [len(prefix), length.least, *starts]
     if length.is_empty:
         return IMPOSSIBLE
     if max(special) > _MAX_LENGTH:
         return case.goal.undecided(Cause.SIZE, "maxItems", "minItems")
     failure: Outcome = IMPOSSIBLE
-    layer: dict[tuple[int, ...], tuple[Goal, ...]] = {(0,) * len(tallies): ()}
+    layer: dict[tuple[int, ...], tuple[Goal, ...]] = {(0,) * len(item_counts): ()}
     seen: set[tuple[int, ...]] = set()
     index = 0
     while layer:
         for counts, goals in layer.items():
-            met = all(n in t.count for n, t in zip(counts, tallies, strict=True))
+            met = all(n in t.count for n, t in zip(counts, item_counts, strict=True))
             if met and index in length:
                 outcome = _fill(case, goals, search)
                 if isinstance(outcome, Found):
                     return outcome
                 if outcome is not IMPOSSIBLE:
                     failure = outcome
-                elif tallies or prefix:
+                elif item_counts or prefix:
                     # Only if all items have one schema is a longer array no help.
-                    failure = _unsure_of_repeats(case)
+                    failure = _undecided_uniqueness(case)
         if index == length.most:
             break
         if index >= max(special):
             seen.update(layer)
         following: dict[tuple[int, ...], tuple[Goal, ...]] = {}
-        for goal, hits in _ways(case.schema.item(index), index, tallies):
+        for goal, hits in _ways(case.schema.item(index), index, item_counts):
             outcome = search.solve(goal.wanted, goal.unwanted)
             failure = outcome if isinstance(outcome, Undecided) else failure
             for counts, goals in layer.items() if isinstance(outcome, Found) else ():
-                after = tuple(map(_counted, counts, hits, tallies))
+                after = tuple(map(_counted, counts, hits, item_counts))
                 if after not in seen and -1 not in after:
                     following.setdefault(after, (*goals, goal))
         layer, index = following, index + 1
@@ -135,39 +137,41 @@ def _build(case: Case, search: Search) -> Outcome:
     return failure
 
 
-def _own_tallies(schema: Schema) -> Iterator[_Tally]:
+def _own_item_counts(schema: Schema) -> Iterator[_ItemCount]:
     for constraint in schema.arrays:
         match constraint:
             case Contains(wanted, count):
-                yield _Tally(wanted, True, count)
+                yield _ItemCount(wanted, True, count)
             case Size() | UniqueItems() | Unevaluated():  # See `_build` and `_fill`.
                 pass
             case _:
                 raise UnknownConstraint(constraint)
 
 
-def _counted(count: int, hit: bool, tally: _Tally) -> int:
+def _counted(count: int, hit: bool, item_count: _ItemCount) -> int:
     """The new count, or -1 for too many. Without a maximum, it stops at the minimum."""
-    if tally.count.most is None:
-        return min(count + hit, tally.count.least)
-    return count + hit if count + hit <= tally.count.most else -1
+    if item_count.count.most is None:
+        return min(count + hit, item_count.count.least)
+    return count + hit if count + hit <= item_count.count.most else -1
 
 
 def _ways(
-    item: Schema, index: int, tallies: list[_Tally]
+    item: Schema, index: int, item_counts: list[_ItemCount]
 ) -> Iterator[tuple[Goal, tuple[bool, ...]]]:
     """For each set of tallies that an item could count for, what it has to be."""
-    options = [(False, True) if index in t.indices else (False,) for t in tallies]
+    options = [(False, True) if index in t.indices else (False,) for t in item_counts]
     for hits in product(*options):
         wanted, unwanted = item, []
-        for tally, hit in zip(tallies, hits, strict=True):
+        for item_count, hit in zip(item_counts, hits, strict=True):
             # Without a maximum, it does no harm if an item counts unintentionally.
-            if index not in tally.indices or (not hit and tally.count.most is None):
+            if index not in item_count.indices or (
+                not hit and item_count.count.most is None
+            ):
                 continue
-            if hit == tally.accepted:
-                wanted &= tally.schema
+            if hit == item_count.accepted:
+                wanted &= item_count.schema
             else:
-                unwanted.append(tally.schema)
+                unwanted.append(item_count.schema)
         yield Goal(wanted, tuple(unwanted)), hits
 
 
@@ -187,5 +191,5 @@ def _fill(case: Case, goals: tuple[Goal, ...], search: Search) -> Outcome:
     return Found(items)
 
 
-def _unsure_of_repeats(case: Case) -> Undecided:
+def _undecided_uniqueness(case: Case) -> Undecided:
     return case.goal.undecided(Cause.UNIQUE_ITEMS, "uniqueItems")

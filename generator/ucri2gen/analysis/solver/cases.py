@@ -21,10 +21,10 @@ from .variants import Variants
 Way = tuple[Sequence[Schema], Sequence[Schema]]
 """Schemas to keep, and schemas to break."""
 
-_FEW = 8
+_MANY_APPLICATORS = 8
 
 
-class Splitting:
+class CaseSplitter:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._variants = Variants(search)
@@ -40,7 +40,7 @@ class Splitting:
         splits = [
             split
             for split in case.schema.applicators
-            if split not in case.settled and not self._is_idle(split, case)
+            if split not in case.settled and not self._is_irrelevant(split, case)
         ]
         for condition in of_type(IfThenElse, splits):
             if self._search.key(condition.test) in case.kept:  # It has only one way.
@@ -62,7 +62,7 @@ class Splitting:
     def to_keep(self, applicator: Applicator, case: Case) -> Iterator[Way]:
         match applicator:
             case Choice():
-                for branch in self._variants.open_to(case, applicator):
+                for branch in self._variants.possible_branches(case, applicator):
                     rivals = []
                     if applicator.exclusive:
                         rivals = self._beside(branch, applicator, case)
@@ -74,14 +74,16 @@ class Splitting:
                 if not self.excludes(case, test):
                     ways.append(([test, *filter(None, [then])], []))
                 # Many conditions mostly test one tag, so meeting one settles the rest.
-                yield from ways[::-1] if case.schema.applicators[_FEW:] else ways
+                yield from (
+                    ways[::-1] if case.schema.applicators[_MANY_APPLICATORS:] else ways
+                )
             case _:
                 raise UnknownConstraint(applicator)
 
     def to_break(self, applicator: Applicator, case: Case) -> Iterator[Way]:
         match applicator:
             case Choice():
-                branches = self._variants.open_to(case, applicator)
+                branches = self._variants.possible_branches(case, applicator)
                 yield [], self._nearest_first(branches, case)
                 if applicator.exclusive:
                     yield from self._overlaps(branches, applicator, case)
@@ -103,7 +105,7 @@ class Splitting:
     def _within_reach(self, rest: Unevaluated, case: Case) -> Unevaluated:
         tests = {e.when[0]: None for e in rest.evaluated if e.when}
         branches = tuple(test for test in tests if test.values is None)
-        taken = self._variants.open_to(case, Choice(branches, "anyOf"))
+        taken = self._variants.possible_branches(case, Choice(branches, "anyOf"))
         closed = set(branches).difference(taken)
         evaluated = (each for each in rest.evaluated if closed.isdisjoint(each.when))
         return replace(rest, evaluated=tuple(evaluated))
@@ -111,7 +113,7 @@ class Splitting:
     def _fingerprint(self, split: Applicator) -> tuple[str, ...]:
         return (*split.as_json(), *map(self._search.key, split.branches))
 
-    def _is_idle(self, split: Applicator, case: Case) -> bool:
+    def _is_irrelevant(self, split: Applicator, case: Case) -> bool:
         """Whether it is a condition that asks nothing of this case."""
         is_plain = isinstance(split, IfThenElse) and not split.otherwise
         return is_plain and self.excludes(case, split.branches[0])
@@ -119,7 +121,11 @@ class Splitting:
     def _beside(self, branch: Schema, choice: Choice, case: Case) -> list[Schema]:
         """The other branches that a value can meet together with this one."""
         taken = replace(case, schema=case.schema & branch)
-        return [b for b in self._variants.open_to(taken, choice) if b is not branch]
+        return [
+            b
+            for b in self._variants.possible_branches(taken, choice)
+            if b is not branch
+        ]
 
     def _overlaps(
         self, branches: list[Schema], choice: Choice, case: Case

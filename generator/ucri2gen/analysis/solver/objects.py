@@ -51,7 +51,7 @@ def present_in(case: Case) -> list[str]:
     return [demand.name for demand in case.demanded(_Has)]
 
 
-def breaks(
+def ways_to_break(
     unwanted: Schema, case: Case, search: Search
 ) -> Iterator[tuple[object, ...]]:
     own = case.schema

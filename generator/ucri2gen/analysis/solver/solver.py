@@ -18,7 +18,7 @@ from ...schema.model.merger import Merger
 from ...schema.model.nodes import Node
 from ...schema.model.schema import Kind, Schema
 from . import arrays, objects, strings
-from .cases import Splitting, Way
+from .cases import CaseSplitter, Way
 from .examples import Examples
 from .goals import (
     IMPOSSIBLE,
@@ -39,10 +39,10 @@ BUDGET = 30_000
 
 _CONTAINERS = Kind.OBJECT | Kind.ARRAY
 _KINDS = (Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL, Kind.OBJECT, Kind.ARRAY)
-_BREAKS = {
-    Kind.STRING: strings.breaks,
-    Kind.ARRAY: arrays.breaks,
-    Kind.OBJECT: objects.breaks,
+_WAYS_TO_BREAK = {
+    Kind.STRING: strings.ways_to_break,
+    Kind.ARRAY: arrays.ways_to_break,
+    Kind.OBJECT: objects.ways_to_break,
 }
 _BUILD = {
     Kind.STRING: strings.build,
@@ -67,7 +67,7 @@ class Solver(Search):
         self._solved: dict[Goal, Outcome] = {}
         self._impossible: set[_Question] = set()
         self._open: dict[_Question, int] = {}
-        self._splitting = Splitting(self)
+        self._splitter = CaseSplitter(self)
         self._assumed = 0  # The outermost open goal on which the current one relies.
         self._steps = 0
         self._path: list[tuple[Goal, int]] = []  # Each with the steps spent before it.
@@ -198,28 +198,28 @@ class Solver(Search):
             return IMPOSSIBLE
         if schema.values is not None:
             return self._listed(case.goal, schema)
-        unwanted = dropwhile(partial(self._splitting.excludes, case), case.unwanted)
+        unwanted = dropwhile(partial(self._splitter.excludes, case), case.unwanted)
         case = replace(case, unwanted=tuple(unwanted))
-        split = self._splitting.next_split(case)
+        split = self._splitter.next_split(case)
         # Before the cases multiply, see whether the demands so far can be met at all.
         multiplies = case.demands and (split or case.unwanted[1:])
         if multiplies and _BUILD[case.kind](case, self) is IMPOSSIBLE:
             return IMPOSSIBLE
         if split:
             settled = replace(case, settled=(*case.settled, split))
-            ways = self._splitting.to_keep(split, case)
+            ways = self._splitter.to_keep(split, case)
             outcomes = (self._expand(self._with(settled, way)) for way in ways)
             return first(outcomes) if case.settled else _smallest(outcomes)
         if not case.unwanted:
-            equivalents = self._spelt_out(schema, case)
+            equivalents = self._rewritten_unevaluated(schema, case)
             if more := [s for s in equivalents if self.key(s) not in case.kept]:
                 return self._expand(self._with(case, (more, [])))
             return _BUILD[case.kind](case, self)
         rest = replace(case, unwanted=case.unwanted[1:])
-        return first(map(self._expand, self._breaks(case.unwanted[0], rest)))
+        return first(map(self._expand, self._ways_to_break(case.unwanted[0], rest)))
 
-    def _breaks(self, unwanted: Schema, case: Case) -> Iterator[Case]:
-        demands = list(_BREAKS[case.kind](unwanted, case, self))
+    def _ways_to_break(self, unwanted: Schema, case: Case) -> Iterator[Case]:
+        demands = list(_WAYS_TO_BREAK[case.kind](unwanted, case, self))
         if unwanted.values is not None:
             listed = [value for value in unwanted.values if Kind.of(value) == case.kind]
             if case.kind == Kind.STRING:
@@ -227,31 +227,35 @@ class Solver(Search):
             else:
                 yield self._with(case, ([], [self.schema(exactly(v)) for v in listed]))
         yield from (replace(case, demands=case.demands + more) for more in demands)
-        for equivalent in self._spelt_out(unwanted, case, unless_implied=True):
-            yield self._with(case, ([], [equivalent]), urgent=True)
-        for split in self._splitting.unshared(unwanted, case.schema):
-            ways = self._splitting.to_break(split, case)
-            yield from (self._with(case, way, urgent=True) for way in ways)
+        for equivalent in self._rewritten_unevaluated(
+            unwanted, case, unless_implied=True
+        ):
+            yield self._with(case, ([], [equivalent]), break_first=True)
+        for split in self._splitter.unshared(unwanted, case.schema):
+            ways = self._splitter.to_break(split, case)
+            yield from (self._with(case, way, break_first=True) for way in ways)
 
-    def _spelt_out(
+    def _rewritten_unevaluated(
         self, schema: Schema, case: Case, *, unless_implied: bool = False
     ) -> list[Schema]:
         """Its `unevaluatedProperties` in other keywords, unless the case implies it."""
-        own = self._splitting.unevaluated(schema, case)
+        own = self._splitter.unevaluated(schema, case)
         if own and unless_implied:
-            known = self._splitting.unevaluated(case.schema, case)
+            known = self._splitter.unevaluated(case.schema, case)
             own = [rest for rest in own if not is_implied(rest, known, self)]
         return [self.schema(rest.as_json()) for rest in own if rest.has_equivalent]
 
-    def _with(self, case: Case, way: Way, *, urgent: bool = False) -> Case:
-        """What is `urgent` is broken first, since a proof most likely rests on it."""
+    def _with(self, case: Case, way: Way, *, break_first: bool = False) -> Case:
+        """What is `break_first` is broken first, since a proof most likely rests on it."""
         keep, broken = way
         heads = [head for schema in (case.schema, *keep) for head in schema.heads]
         return replace(
             case,
             schema=self._merger.merge(heads),
             kept=case.kept.union(map(self.key, keep)),
-            unwanted=(*broken, *case.unwanted) if urgent else (*case.unwanted, *broken),
+            unwanted=(
+                (*broken, *case.unwanted) if break_first else (*case.unwanted, *broken)
+            ),
         )
 
 

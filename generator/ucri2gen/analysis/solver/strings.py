@@ -50,7 +50,7 @@ class Unlisted:
     values: frozenset[str]
 
 
-def breaks(
+def ways_to_break(
     unwanted: Schema, case: Case, search: Search
 ) -> Iterator[tuple[object, ...]]:
     for constraint in unwanted.strings:

@@ -18,7 +18,7 @@ from .objects import present_in
 _TAG_DEPTH = 3
 """How deep in an object or a tuple a tag can be."""
 
-_Mark = tuple[str, frozenset[Hashable] | None]  # A member, and its values if listed.
+_Trait = tuple[str, frozenset[Hashable] | None]  # A member, and its values if listed.
 
 
 class Variants:
@@ -27,12 +27,12 @@ class Variants:
         self._values = cache(_values)
         self._index = cache(self._indexed)
 
-    def open_to(self, case: Case, choice: Choice) -> list[Schema]:
+    def possible_branches(self, case: Case, choice: Choice) -> list[Schema]:
         """The branches that a value of the case may meet. Constants come as one."""
         index = self._index(choice)
         branches = index.branches
         if case.kind == Kind.OBJECT:
-            places = {*index.unmarked, *self._marked(case, index)}
+            places = {*index.without_traits, *self._by_traits(case, index)}
             branches = [branches[place] for place in sorted(places)]
         return [branch for branch in branches if not self.excludes(case, branch)]
 
@@ -44,7 +44,7 @@ class Variants:
             return True
         for choice in of_type(Choice, other.applicators):
             self._search.spend()
-            if not self.open_to(case, choice):
+            if not self.possible_branches(case, choice):
                 return True
         return False
 
@@ -69,7 +69,7 @@ class Variants:
         kinds = one.kinds & other.kinds
         return not kinds or (depth > 0 and self._clash(one, other, kinds, depth))
 
-    def _marked(self, case: Case, index: "_Index") -> Iterator[int]:
+    def _by_traits(self, case: Case, index: "_Index") -> Iterator[int]:
         schema = case.schema
         # A closed object cannot take a branch that needs a member which it lacks.
         for name in schema.properties if schema.closure else index.by_name:
@@ -85,11 +85,11 @@ class Variants:
     def _indexed(self, choice: Choice) -> "_Index":
         """File each branch under the rarest of its tags and required members."""
         index = _Index(self._with_one_enum(choice))
-        marks = [list(self._marks(branch)) for branch in index.branches]
-        counts = Counter(mark for own in marks for mark in own)
-        for place, (branch, own) in enumerate(zip(index.branches, marks, strict=True)):
+        traits = [list(self._traits(branch)) for branch in index.branches]
+        counts = Counter(trait for own in traits for trait in own)
+        for place, (branch, own) in enumerate(zip(index.branches, traits, strict=True)):
             if not own:
-                index.unmarked.append(place)
+                index.without_traits.append(place)
                 continue
             name, values = min(own, key=counts.__getitem__)
             if values is None:
@@ -99,7 +99,7 @@ class Variants:
                 by_value.setdefault(value, []).append(place)
         return index
 
-    def _marks(self, branch: Schema) -> Iterator[_Mark]:
+    def _traits(self, branch: Schema) -> Iterator[_Trait]:
         for name, member in branch.properties.items():
             if member.values:
                 yield name, self._values(member)
@@ -123,7 +123,7 @@ class _Index:
 
     def __init__(self, branches: list[Schema]) -> None:
         self.branches = branches
-        self.unmarked: list[int] = []
+        self.without_traits: list[int] = []
         self.by_name: dict[str, list[int]] = defaultdict(list)
         self.by_tag: dict[tuple[str, bool], dict[Hashable, list[int]]]
         self.by_tag = defaultdict(dict)  # By the tag, and whether it is required.

@@ -103,14 +103,14 @@ class Checker:
         )
 
     def check(self, entry: Entry) -> Iterator[MessageFinding]:
-        if entry.data is not None and self._is_flawless(entry.data, entry.text):
+        if entry.data is not None and self._passes_quick_check(entry.data, entry.text):
             return iter(())
         findings = self._entry(entry)
         if entry.shares_line and "\n" not in entry.text:
             return (replace(found, message_column=entry.column) for found in findings)
         return findings
 
-    def _is_flawless(self, data: dict[str, Any], text: str) -> bool:
+    def _passes_quick_check(self, data: dict[str, Any], text: str) -> bool:
         """A cheap test for a usual line of a log. If true, `_entry` finds nothing."""
         at, wrapper = self.payload_in(data)
         may_be_envelope = bool(at) or wrapper is None
@@ -196,38 +196,40 @@ class Checker:
             yield from self._other_versions(app, name, data, inner)
             return
         if self.is_named and message is not self.default:
-            said = f"the payload is checked as {message.address}, which it names"
-            yield text.note(at, said)
+            wording = f"the payload is checked as {message.address}, which it names"
+            yield text.note(at, wording)
         yield from self._message(message, data, inner)
 
     def _message(
         self, message: Message, data: Any, text: Excerpt
     ) -> Iterator[MessageFinding]:
         if isinstance(data, list) and _ignores_arrays(message.schema):
-            said = (
+            wording = (
                 'the array counts as one message, as the schema has no "type": "object"'
             )
-            yield text.note("", said, str(message.address)).only("warning")
+            yield text.note("", wording, str(message.address)).only("warning")
         validator = self.validator(message.schema)
         if validator.is_valid(data, formats="strict"):
             return
         spellings = strict_spellings(validator, data)
         issues = list(validator.iter_errors(data, formats=self.formats))
 
-        def placed(issue: Issue) -> MessageFinding:
+        def located(issue: Issue) -> MessageFinding:
             path, title = path_and_title(message.schema, data, issue)
             finding = text.error(issue, SCHEMA_VIOLATED)
             return replace(finding, schema=str(message.address), path=path, title=title)
 
         for issue in issues:
             if issue.keyword == "format" and issue.pointer in spellings:
-                right = spellings.pop(issue.pointer)
-                issue = replace(issue, message=f"{issue.message}; write {right}")
-            yield placed(issue).only("note") if issue == TOO_MANY else placed(issue)
+                strict_form = spellings.pop(issue.pointer)
+                issue = replace(issue, message=f"{issue.message}; write {strict_form}")
+            yield located(issue).only("note") if issue == TOO_MANY else located(issue)
         if self.formats == "lenient":
-            for pointer, right in islice(spellings.items(), MAX_ISSUES):
-                said = f"{spelling_risk(value_at(data, pointer))}; write {right}"
-                yield placed(Issue(pointer, "format", said)).only("warning")
+            for pointer, strict_form in islice(spellings.items(), MAX_ISSUES):
+                wording = (
+                    f"{spelling_risk(value_at(data, pointer))}; write {strict_form}"
+                )
+                yield located(Issue(pointer, "format", wording)).only("warning")
         if issues:
             app, _, name = message.address
             yield from self._other_versions(app, name, data, text)

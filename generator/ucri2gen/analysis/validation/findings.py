@@ -67,10 +67,10 @@ class Excerpt:
         return data, list(self._duplicates(data))
 
     def note(
-        self, pointer: str, said: str, schema: str | None = None
+        self, pointer: str, wording: str, schema: str | None = None
     ) -> MessageFinding:
         line = self._line_of(pointer)
-        return MessageFinding("note", self.entry.file, line, said, schema=schema)
+        return MessageFinding("note", self.entry.file, line, wording, schema=schema)
 
     def error(self, issue: Issue, code: int) -> MessageFinding:
         return MessageFinding(
@@ -98,8 +98,8 @@ class Excerpt:
             place = f"line {issue.line}, column {issue.column} of its text"
         else:
             place = f"column {self.entry.locate(issue.line, issue.column)[1]}"
-        said = f"is not JSON: {issue.cause} at {place}"
-        return replace(finding, line=self._in_file(issue.line), message=said)
+        wording = f"is not JSON: {issue.cause} at {place}"
+        return replace(finding, line=self._in_file(issue.line), message=wording)
 
     def _duplicates(self, data: Any) -> Iterator[MessageFinding]:
         for pointer, line, _ in islice(self.json.duplicate_keys(), MAX_ISSUES):

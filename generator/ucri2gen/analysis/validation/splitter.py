@@ -160,7 +160,9 @@ class _Reader:
         if ahead.startswith(b"["):
             is_array = length or (_ARRAY_START.match(ahead) and self.is_batch([]))
             return 1 if is_array else 0
-        window = ahead[: length or _TRIAL_SIZES[-1]] if ahead.startswith(b"{") else b""
+        window = (
+            ahead[: length or _TRIAL_SIZES[-1]] if ahead.startswith(b"{") else b""
+        )
         for found in islice(_MESSAGES.finditer(window), 8):
             try:
                 members = read_json(window[: found.end()].decode("latin-1") + "]}")
@@ -186,7 +188,7 @@ class _Reader:
     def _items(self, depth: int) -> Generator[Entry, None, Entry | None]:
         """Read an array's items. If it is cut off, returns the entry that says so."""
         cursor = self.cursor
-        last = gap = None
+        last = missing_comma = None
         place = self._here()
         if (byte := cursor.skip(SPACE)) == b"]":
             self.empty_batches += 1
@@ -196,7 +198,7 @@ class _Reader:
                 place = self._here()
                 byte = cursor.skip(SPACE)
             if byte == b",":
-                last = gap = None
+                last = missing_comma = None
                 place = self._here()
                 cursor.take(1)
                 if (byte := cursor.skip(SPACE)) == b"]":
@@ -204,16 +206,18 @@ class _Reader:
             elif byte != b"]":
                 # Either a comma is missing, or the array is cut off and other texts
                 # follow. It is cut off if no comma comes after the next one either.
-                if gap and (cursor.column == 1 or not byte):
-                    return gap
+                if missing_comma and (cursor.column == 1 or not byte):
+                    return missing_comma
                 if last and (last.issue or not _is_json(last.text)):
-                    gap = last
+                    missing_comma = last
                 else:
                     cause = "the array needs a comma or its closing bracket"
-                    gap = _not_json(place, cause if byte else "the text ends too early")
-                    yield gap
+                    missing_comma = _not_json(
+                        place, cause if byte else "the text ends too early"
+                    )
+                    yield missing_comma
                 if not byte or (cursor.column == 1 and byte not in OPENING):
-                    return gap
+                    return missing_comma
         cursor.take(1)
         return None
 

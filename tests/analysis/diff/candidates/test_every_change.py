@@ -64,22 +64,28 @@ class Job:
 
 
 def edits(schema, fresh):
-    """Edits, each as keywords to set and the rule, field and words to tell."""
+    """Edits, each as keywords to set and the rule, field and words to report."""
 
     def instead(**keywords):
         return dict.fromkeys(schema) | keywords
 
     if "enum" in schema:
         yield {"enum": ["a", "c"]}, [("enum-changed", "", '"c"')]
-        told = [("enum-changed", "", "dropped"), ("length-changed", "", "length: 7")]
-        yield instead(type="string", maxLength=7), told
+        reported = [
+            ("enum-changed", "", "dropped"),
+            ("length-changed", "", "length: 7"),
+        ]
+        yield instead(type="string", maxLength=7), reported
     elif schema["type"] == "string":
         yield {"maxLength": 7}, [("length-changed", "", "length: 7")]
         yield {"maxLength": 77}, [("length-changed", "", "length: 77")]
         yield {"pattern": "^q"}, [("pattern-changed", "", "^q")]
         yield {"format": "date"}, [("format-changed", "", "date")]
-        told = [("length-changed", "", "length: 20"), ("pattern-changed", "", "{0,30}")]
-        yield instead(type="string", pattern=r"^[\s\S]{0,30}$"), told
+        reported = [
+            ("length-changed", "", "length: 20"),
+            ("pattern-changed", "", "{0,30}"),
+        ]
+        yield instead(type="string", pattern=r"^[\s\S]{0,30}$"), reported
         yield instead(type="integer", minimum=7), [("type-changed", "", "minimum: 7")]
     elif schema["type"] == "integer":
         yield {"minimum": 7}, [("range-changed", "", "minimum: 7")]
@@ -95,8 +101,8 @@ def edits(schema, fresh):
         first, *_, other, last = fields
         more = {"properties": fields | {fresh: {"type": "boolean"}}}
         yield more, [("property-added", fresh, "optional")]
-        told = [("required-property-added", fresh, "required")]
-        yield more | {"required": [first, fresh]}, told
+        reported = [("required-property-added", fresh, "required")]
+        yield more | {"required": [first, fresh]}, reported
         fewer = {"properties": {name: fields[name] for name in fields if name != last}}
         yield fewer, [("property-removed", last, "gone")]
         yield {"required": [first, last]}, [("required-added", last, "required")]
@@ -104,22 +110,25 @@ def edits(schema, fresh):
         needs = {"dependentRequired": {other: [last]}}
         yield needs, [("presence-rule-changed", "", last)]
         either = {"required": [], "anyOf": [{"required": [n]} for n in (first, last)]}
-        told = [("required-removed", first, ""), ("presence-rule-changed", "", last)]
-        yield either, told
+        reported = [
+            ("required-removed", first, ""),
+            ("presence-rule-changed", "", last),
+        ]
+        yield either, reported
 
 
 def apply_edits(job, random):
-    """Edits values of which none lies within another, and returns what must be told."""
+    """Edits values of which none lies within another, and returns what must be reported."""
     expected, edited = [], []
     for path, schema in random.sample(job.places, 3):
         if any(path.startswith(other) or other.startswith(path) for other in edited):
             continue
         edited.append(path)
-        keywords, told = random.choice(list(edits(schema, job.name())))
+        keywords, reported = random.choice(list(edits(schema, job.name())))
         schema.update(keywords)
         for keyword in [keyword for keyword, value in schema.items() if value is None]:
             del schema[keyword]
-        for rule, field, words in told:
+        for rule, field, words in reported:
             expected.append((rule, ".".join(filter(None, (path, field))), words))
     return expected
 
@@ -130,11 +139,13 @@ def test_each_edit_is_named_at_its_path(tmp_path):
         job = Job(random := Random(seed))
         old = copy.deepcopy(job.schema)
         expected = apply_edits(job, random)
-        told = {
+        reported = {
             (change.rule, path): headline(change, Locale())
             for path, change in flattened(compare(tmp_path, old, job.schema).changes)
         }
-        assert told.keys() == {(rule, path) for rule, path, _ in expected}, seed
-        assert all(words in told[rule, path] for rule, path, words in expected), seed
-        rules |= {rule for rule, _ in told}
+        assert reported.keys() == {(rule, path) for rule, path, _ in expected}, seed
+        assert all(
+            words in reported[rule, path] for rule, path, words in expected
+        ), seed
+        rules |= {rule for rule, _ in reported}
     assert len(rules) >= 12

@@ -16,7 +16,7 @@ from tests.support.building import load
 from tests.support.data import INTEGER, STRING, official, outside, record
 from tests.support.diffing import compare
 from ucri2gen.analysis.diff.candidates.fields import Unmatched
-from ucri2gen.analysis.diff.candidates.locations import Side, Site
+from ucri2gen.analysis.diff.candidates.locations import Location, Side
 from ucri2gen.analysis.diff.candidates.walker import find_candidates
 from ucri2gen.analysis.diff.renames.matches import renames
 from ucri2gen.analysis.solver.solver import Solver
@@ -40,29 +40,32 @@ def relocations(changes, old="", new=""):
 
 
 def measure(standard):
-    """The true renames and moves, and those that are told."""
+    """The true renames and moves, and those that are reported."""
     labels = tomllib.loads((LABELS / f"{standard}.toml").read_text("utf-8"))
     old, new = (
         {m.address.name: m.schema for m in load(outside("real-schemas", standard, v))}
         for v in STANDARDS[standard]
     )
-    told = set()
+    reported = set()
     for name, schema in old.items():
         if successor := new.get(RENAMED_FILES.get(name, name)):
             solver = Solver()
             schemas = solver.schema(schema), solver.schema(successor)
             changes = [each.change for each in find_candidates(*schemas, solver)[0]]
-            told |= {(name, *pair) for pair in relocations(changes)}
+            reported |= {(name, *pair) for pair in relocations(changes)}
     true = {
         (name, *pair) for name in labels for pair in labels[name].items() if pair[1]
     }
-    return true, told
+    return true, reported
 
 
 def test_precision_and_recall_on_two_other_standards():
     results = [measure(standard) for standard in STANDARDS]
-    assert [told - true for true, told in results] == [set(), set()]
-    assert [(len(told), len(true)) for true, told in results] == [(7, 10), (55, 59)]
+    assert [reported - true for true, reported in results] == [set(), set()]
+    assert [(len(reported), len(true)) for true, reported in results] == [
+        (7, 10),
+        (55, 59),
+    ]
 
 
 def neighbours(schemas):
@@ -79,9 +82,11 @@ def neighbours(schemas):
                     )
                     for gone in names[::-1]
                 )
-                site = Site("", "", "", *(Side(s, s, s.position) for s in (old, new)))
-                yield [Unmatched(site, names[0], False)], [
-                    Unmatched(site, names[1], True)
+                location = Location(
+                    "", "", "", *(Side(s, s, s.position) for s in (old, new))
+                )
+                yield [Unmatched(location, names[0], False)], [
+                    Unmatched(location, names[1], True)
                 ]
 
 
@@ -106,7 +111,7 @@ def listed(items):
     return {"type": "array", "items": items}
 
 
-def told(folder, old, new):
+def reported(folder, old, new):
     """Each rename and move, and each hint with a question mark."""
     changes = compare(folder, old, new).changes
     sure = {f"{c.path} {c.new_path}" for c in changes if c.new_path}
@@ -190,7 +195,7 @@ RENAMES = [
 def test_a_rename_needs_evidence(tmp_path, old, new, expected):
     for step in (1, -1):
         sides = (record(**dict([*side.items()][::step])) for side in (old, new))
-        assert told(tmp_path, *sides) == set(filter(None, expected.split(", ")))
+        assert reported(tmp_path, *sides) == set(filter(None, expected.split(", ")))
 
 
 def test_what_a_shared_definition_says_is_no_evidence(tmp_path):
@@ -199,7 +204,7 @@ def test_what_a_shared_definition_says_is_no_evidence(tmp_path):
     def job(name):
         return record(**{name: {"$ref": "#/$defs/p"}}) | {"$defs": {"p": person}}
 
-    assert told(tmp_path, job("caller"), job("patient")) == {"caller patient?"}
+    assert reported(tmp_path, job("caller"), job("patient")) == {"caller patient?"}
 
 
 def test_a_term_that_was_replaced_throughout_is_no_difference(tmp_path):
@@ -209,8 +214,8 @@ def test_a_term_that_was_replaced_throughout_is_no_difference(tmp_path):
 
     kept = ("colour", "maker")
     old, new = job("van", *kept), job("truck", *kept)
-    assert told(tmp_path, old, new) == {"vanClass truckClass"}
-    assert told(tmp_path, job("van"), job("truck")) == {"vanClass truckClass?"}
+    assert reported(tmp_path, old, new) == {"vanClass truckClass"}
+    assert reported(tmp_path, job("van"), job("truck")) == {"vanClass truckClass?"}
 
 
 def test_the_examples_of_the_whole_message_count(tmp_path):
@@ -218,7 +223,7 @@ def test_the_examples_of_the_whole_message_count(tmp_path):
         remark = record(**{name: said(f"The {name} of this remark.")})
         return record(it=listed(remark)) | {"examples": [{"it": [{name: "access"}]}]}
 
-    assert told(tmp_path, job("type"), job("group")) == {"it[].type it[].group"}
+    assert reported(tmp_path, job("type"), job("group")) == {"it[].type it[].group"}
 
 
 TOWN = {"street": STRING, "town": STRING}
@@ -251,7 +256,7 @@ MOVES = [
 
 @pytest.mark.parametrize(("old", "new", "expected"), MOVES)
 def test_a_move_needs_evidence(tmp_path, old, new, expected):
-    assert told(tmp_path, old, new) == set(filter(None, expected.split(", ")))
+    assert reported(tmp_path, old, new) == set(filter(None, expected.split(", ")))
 
 
 @pytest.mark.parametrize("path", ["parts", "all.kids"])

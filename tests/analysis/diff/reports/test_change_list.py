@@ -16,7 +16,7 @@ PEOPLE = {
 }
 
 
-def told(folder, old, new):
+def reported(folder, old, new):
     locale = Locale(code=str)
     return [
         f"{path_in_words(change, locale)}: {headline(change, locale)}"
@@ -43,17 +43,17 @@ def diff(cli, tmp_path):
     return run
 
 
-def test_a_new_type_is_told_with_its_limits(tmp_path):
+def test_a_new_type_is_reported_with_its_limits(tmp_path):
     rows = {"type": "array", "minItems": 1, "items": record("a", a=STRING, b=STRING)}
-    (line,) = told(tmp_path, INTEGER | {"maximum": 9}, rows)
+    (line,) = reported(tmp_path, INTEGER | {"maximum": 9}, rows)
     assert "was integer (maximum: 9); now array (minimum items: 1, items: " in line
     assert line.endswith("items: object (required: a, optional: b))")
 
 
-def test_a_respelt_rule_is_not_told_beside_a_real_change(tmp_path):
+def test_a_rewritten_rule_is_not_reported_beside_a_real_change(tmp_path):
     old = record(a=STRING | {"pattern": "^[0-9]+$", "maxLength": 5})
     new = record(a=STRING | {"pattern": r"^\d+$", "maxLength": 6})
-    assert told(tmp_path, old, new) == [
+    assert reported(tmp_path, old, new) == [
         "a: a: was maximum length: 5; now maximum length: 6"
     ]
 
@@ -67,20 +67,20 @@ def test_a_change_in_one_variant_names_it(tmp_path):
         return {keyword: variants}
 
     expected = ['n (variant k = "b"): n is new and optional']
-    assert told(tmp_path, union("oneOf"), union("oneOf", n=STRING)) == expected
-    assert told(tmp_path, union("anyOf"), union("oneOf", n=STRING)) == expected
+    assert reported(tmp_path, union("oneOf"), union("oneOf", n=STRING)) == expected
+    assert reported(tmp_path, union("anyOf"), union("oneOf", n=STRING)) == expected
 
 
 def test_variants_that_may_no_longer_overlap(tmp_path):
     variants = [record(a=STRING), record(b=STRING)]
-    (line,) = told(tmp_path, {"anyOf": variants}, {"oneOf": variants})
+    (line,) = reported(tmp_path, {"anyOf": variants}, {"oneOf": variants})
     assert line.endswith("were joined by anyOf, and are now joined by oneOf")
 
 
 @pytest.mark.parametrize("wrap", [lambda s: s, lambda s: {"anyOf": [s, NULL]}])
 def test_a_swapped_reference_is_one_change(tmp_path, wrap):
     old, new = using("patient", wrap), using("location", wrap)
-    (line,) = told(tmp_path, old, new)
+    (line,) = reported(tmp_path, old, new)
     assert line.endswith(
         "Patient, now Location; age is gone; floor is new and optional"
     )
@@ -113,14 +113,16 @@ def test_a_rule_beside_a_reference_is_no_change_in_the_definition(tmp_path):
 
 def test_why_an_optional_field_breaks_an_open_object(tmp_path):
     few, more = record(closed=False), record(closed=False, a=STRING)
-    assert "old senders may already use this name" in told(tmp_path, few, more)[0]
-    assert "new senders may use this name" in told(tmp_path, more, few)[0]
-    assert told(tmp_path, record(), record(a=STRING)) == ["a: a is new and optional"]
+    assert "old senders may already use this name" in reported(tmp_path, few, more)[0]
+    assert "new senders may use this name" in reported(tmp_path, more, few)[0]
+    assert reported(tmp_path, record(), record(a=STRING)) == [
+        "a: a is new and optional"
+    ]
 
 
 def test_a_change_under_a_condition_names_it(tmp_path):
     job = {"if": {"required": ["a"]}, "then": AB}
-    assert told(tmp_path, job, job | {"then": AB | {"required": ["b"]}}) == [
+    assert reported(tmp_path, job, job | {"then": AB | {"required": ["b"]}}) == [
         "b (only if: with a): b is now required"
     ]
 
@@ -168,7 +170,7 @@ def test_an_enum_lists_only_what_came_and_went(diff, using_values):
     assert "kept" not in text.lower()
 
 
-def test_a_new_version_number_alone_is_told(diff):
+def test_a_new_version_number_alone_is_reported(diff):
     job, wider = record(), record(a=STRING)
     old = {"a/0.1/job": job, "b/0.1/job": job, "b/0.1/more": job, "c/1.0/job": job}
     new = {"a/1.0/job": job, "b/1.0/job": job, "b/1.0/more": wider, "c/1.0/job": job}
@@ -215,7 +217,7 @@ def test_a_new_pattern_of_names_hides_no_change_under_another(tmp_path):
         return {"patternProperties": schemas, "additionalProperties": False}
 
     old, new = patterns(a=record()), patterns(a=record(n=STRING), b=INTEGER)
-    assert told(tmp_path, old, new) == [
+    assert reported(tmp_path, old, new) == [
         "*.n: n is new and optional",
         "the message itself: new rule: fields that match b: integer",
     ]
@@ -231,13 +233,13 @@ def test_a_new_pattern_of_names_hides_no_change_under_another(tmp_path):
     ],
 )
 def test_the_limits_of_each_kind_of_new_type(tmp_path, new, words):
-    assert told(tmp_path, STRING, new)[0].endswith(words)
+    assert reported(tmp_path, STRING, new)[0].endswith(words)
 
 
 @pytest.mark.parametrize("keyword", ["propertyNames", "contains", "not"])
 def test_an_enum_within_a_rule_lists_only_what_came_and_went(tmp_path, keyword):
     old, new = ({keyword: {"enum": ["kept", last]}} for last in ("went", "came"))
-    (line,) = told(tmp_path, old, new)
+    (line,) = reported(tmp_path, old, new)
     assert line.endswith(f'values in {keyword} gained "came"; lost "went"')
 
 
@@ -255,10 +257,10 @@ def test_a_change_that_is_reached_through_a_cycle_is_named(tmp_path):
     ]
 
 
-def test_a_change_in_a_union_that_may_be_null_is_told_at_its_path(tmp_path):
+def test_a_change_in_a_union_that_may_be_null_is_reported_at_its_path(tmp_path):
     def nullable(**more):
         variants = [record("t", t={"const": 1}, **more), record("t", t={"const": 2})]
         return record(u={"anyOf": [{"oneOf": variants}, NULL]})
 
-    (line,) = told(tmp_path, nullable(), nullable(a=STRING))
+    (line,) = reported(tmp_path, nullable(), nullable(a=STRING))
     assert line.startswith("u.a ") and "is new and optional" in line

@@ -232,12 +232,12 @@ SAME = [
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "told", "verdicts"), CHANGES, ids=[c[2] for c in CHANGES]
+    ("old", "new", "reported", "verdicts"), CHANGES, ids=[c[2] for c in CHANGES]
 )
-def test_a_change_is_found_at_its_field(tmp_path, old, new, told, verdicts):
+def test_a_change_is_found_at_its_field(tmp_path, old, new, reported, verdicts):
     found = compare(tmp_path, record(it=old), record(it=new))
     assert (found.backward, found.forward) == verdicts
-    assert {f"{change.rule} {change.path}" for change in found.changes} == {told}
+    assert {f"{change.rule} {change.path}" for change in found.changes} == {reported}
     assert all((c.backward, c.forward) == verdicts for c in found.changes)
 
 
@@ -353,7 +353,7 @@ def test_a_listed_break_hides_no_other_under_recursion(tmp_path):
     assert [c.path for c in found.changes] == ["z", "w[]"]
 
 
-def test_a_rename_tells_what_else_changed_inside(tmp_path):
+def test_a_rename_reports_what_else_changed_inside(tmp_path):
     old, new = record(place=record(a=STRING)), record(placeInfo=record("a", a=INTEGER))
     (change,) = compare(tmp_path, old, new).changes
     assert {inner.rule for inner in change.inner} == {"required-added", "type-changed"}

@@ -39,7 +39,7 @@ def narrowed(schema: Schema, kind: Kind) -> Schema:
     return schema
 
 
-def real_applicators(schema: Schema) -> list[Applicator]:
+def structural_applicators(schema: Schema) -> list[Applicator]:
     """The applicators that do more than list required fields, types or values."""
     simple = (tests_presence, _lists_types, _lists_values)
     return [
@@ -49,15 +49,15 @@ def real_applicators(schema: Schema) -> list[Applicator]:
     ]
 
 
-def bare_choice(schema: Schema) -> Choice | None:
+def pure_union(schema: Schema) -> Choice | None:
     """The choice of a schema that is a union and nothing else."""
-    match real_applicators(schema):
+    match structural_applicators(schema):
         case [Choice() as applicator] if not schema.describes_objects:
             return applicator
     return None
 
 
-def likeness(old: Applicator, new: Applicator, key: Key) -> int:
+def similarity(old: Applicator, new: Applicator, key: Key) -> int:
     if isinstance(old, Choice) and isinstance(new, Choice):
         count = len(branch_pairs(old, new, key))
         return count and 2 * count + (old.keyword == new.keyword)
@@ -76,14 +76,14 @@ def branch_pairs(old: Choice, new: Choice, key: Key) -> list[tuple[Schema, Schem
     def is_tagged(branch: Schema) -> bool:
         return bool(tags(branch)) and Kind.OBJECT in branch.kinds
 
-    marks: list[Callable[[Schema], Hashable]] = [
+    traits: list[Callable[[Schema], Hashable]] = [
         key,
         tags,
         lambda branch: dereferenced(branch).name,
         lambda branch: not is_tagged(branch) and branch.kinds,
         lambda branch: not is_tagged(branch) and frozenset(branch.required),
     ]
-    pairs = pairs_by_marks(old, new, marks)
+    pairs = pairs_by_traits(old, new, traits)
     taken = ({pair[side] for pair in pairs} for side in (0, 1))
     features = (
         {
@@ -120,14 +120,14 @@ def counterparts(
     return reachable([(old, new)], below)
 
 
-def pairs_by_marks(
-    old: Choice, new: Choice, marks: Iterable[Callable[[Schema], Hashable]]
+def pairs_by_traits(
+    old: Choice, new: Choice, traits: Iterable[Callable[[Schema], Hashable]]
 ) -> list[tuple[Schema, Schema]]:
     """Mark by mark, pair the remaining branches that alone have the same one."""
     before, after = dict.fromkeys(old.branches), dict.fromkeys(new.branches)
     pairs = []
-    for mark in marks:
-        olds, news = _by_own_mark(before, mark), _by_own_mark(after, mark)
+    for trait in traits:
+        olds, news = _by_unique_trait(before, trait), _by_unique_trait(after, trait)
         for each in (each for each in olds if each in news):
             pairs.append((olds[each], news[each]))
             del before[olds[each]], after[news[each]]
@@ -148,13 +148,13 @@ def variants_of(choice: Choice) -> dict[Schema, Variant]:
     return variants
 
 
-def _by_own_mark(
-    branches: Iterable[Schema], mark: Callable[[Schema], Hashable]
+def _by_unique_trait(
+    branches: Iterable[Schema], trait: Callable[[Schema], Hashable]
 ) -> dict[Hashable, Schema]:
     """The branches that have a mark which no other has."""
     groups: dict[Hashable, list[Schema]] = {}
     for branch in branches:
-        groups.setdefault(mark(branch), []).append(branch)
+        groups.setdefault(trait(branch), []).append(branch)
     return {
         each: group[0] for each, group in groups.items() if each and len(group) == 1
     }
@@ -207,6 +207,6 @@ def _lists_types(applicator: Applicator) -> bool:
     if not isinstance(applicator, Choice) or tests_presence(applicator):
         return False
     return has_disjoint_types(applicator) and all(
-        branch.values is None and not real_applicators(branch)
+        branch.values is None and not structural_applicators(branch)
         for branch in applicator.branches
     )

@@ -7,7 +7,7 @@ from ....schema.model.fingerprints import dereferenced
 from ....schema.model.fragments import Fragment
 from ....schema.model.schema import Kind, Schema
 from ..changes import Change, Direction, RuleId, Value
-from .locations import Candidate, Probe, Side, Site
+from .locations import Candidate, Location, Probe, Side
 
 _MOVE_DEPTH = 3
 
@@ -16,7 +16,7 @@ _MOVE_DEPTH = 3
 class Unmatched:
     """A field that only one side declares."""
 
-    owner: Site
+    owner: Location
     name: str
     is_new: bool
     within: "Unmatched | None" = None
@@ -54,29 +54,29 @@ class Unmatched:
         Release 0.1 skips the items of a nullable array, and enters recursive schemas.
         """
         yield self
-        site, schema = self.owner.member(self.name), self.schema
+        location, schema = self.owner.member(self.name), self.schema
         kinds = schema.kinds if as_in_0_1 else schema.kinds & ~Kind.NULL
         if kinds == Kind.ARRAY and not schema.prefix:
-            site, schema = site.item(0, and_later=True), schema.item(0)
+            location, schema = location.item(0, and_later=True), schema.item(0)
         outermost = self.within or self
         around = () if as_in_0_1 else (self.side.root, outermost.holder)
         if depth and dereferenced(schema) not in map(dereferenced, around):
             for name in schema.properties:
-                inner = Unmatched(site, name, self.is_new, outermost)
+                inner = Unmatched(location, name, self.is_new, outermost)
                 yield from inner.with_contents(as_in_0_1, depth - 1)
 
 
-def demands(site: Site, *names: str) -> list[tuple[Fragment, Fragment]]:
+def demands(location: Location, *names: str) -> list[tuple[Fragment, Fragment]]:
     """What each side asks of some members: that they are there, and that they fit."""
-    old, new = site.old.schema, site.new.schema
+    old, new = location.old.schema, location.new.schema
 
     def present(schema: Schema) -> Fragment:
         return {"required": [name for name in names if name in schema.required]}
 
-    def fitting(schema: Schema, name: str) -> Fragment:
+    def valid(schema: Schema, name: str) -> Fragment:
         return {"properties": {name: schema.member(name)}}
 
-    fits = [(fitting(old, name), fitting(new, name)) for name in names]
+    fits = [(valid(old, name), valid(new, name)) for name in names]
     return [*fits, (present(old), present(new))]
 
 
@@ -91,7 +91,7 @@ def renamed(old: Unmatched, new: Unmatched) -> Candidate:
 def moved(old: Unmatched, new: Unmatched) -> Candidate:
     def probes(direction: Direction, *ends: Unmatched) -> Iterator[Probe]:
         for end in ends:
-            of_top = alone(end.within or end).probes[direction]
+            of_top = added_or_removed(end.within or end).probes[direction]
             if not end.within:
                 yield from of_top
             elif end.is_new == (direction == Direction.FORWARD):
@@ -117,22 +117,22 @@ def moved(old: Unmatched, new: Unmatched) -> Candidate:
     )
 
 
-def alone(field: Unmatched) -> Candidate:
-    site, asked = field.owner, demands(field.owner, field.name)
+def added_or_removed(field: Unmatched) -> Candidate:
+    location, asked = field.owner, demands(field.owner, field.name)
     rule, written = RuleId.PROPERTY_REMOVED, field.schema.position
-    old, new = written, site.new.position_of("properties")
+    old, new = written, location.new.position_of("properties")
     if field.is_new:
-        old, new = site.old.position_of("properties"), written
+        old, new = location.old.position_of("properties"), written
         rule = RuleId.PROPERTY_ADDED
         rule = RuleId.REQUIRED_PROPERTY_ADDED if field.required else rule
-    other = site.old if field.is_new else site.new
+    other = location.old if field.is_new else location.new
     change = replace(
         Change(rule, field.path, old, new, subject=field.name),
         old_value=None if field.is_new else field.value,
         new_value=field.value if field.is_new else None,
         in_open_object=not other.schema.member(field.name).is_false,
     )
-    return site.candidate(change, *(reversed(asked) if field.required else asked))
+    return location.candidate(change, *(reversed(asked) if field.required else asked))
 
 
 def _relocation(rule: RuleId, old: Unmatched, new: Unmatched) -> Change:

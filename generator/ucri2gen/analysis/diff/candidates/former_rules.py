@@ -16,8 +16,8 @@ from ....schema.model.schema import Kind, Schema
 from ..changes import Change, is_below
 from ..renames.evidence import Weight
 from ..renames.matches import Match
-from .branches import Key, has_disjoint_types, pairs_by_marks
-from .fields import Unmatched, alone
+from .branches import Key, has_disjoint_types, pairs_by_traits
+from .fields import Unmatched, added_or_removed
 from .locations import Candidate
 
 Pair = tuple[Unmatched, Unmatched]
@@ -33,11 +33,11 @@ class FormerFields:
         self._unpaired: list[Unmatched] = []
 
     def pair_renames(
-        self, gone: Sequence[Unmatched], come: Sequence[Unmatched]
+        self, removed: Sequence[Unmatched], added: Sequence[Unmatched]
     ) -> None:
-        for pair in _renames(gone, come, self._key):
+        for pair in _renames(removed, added, self._key):
             self._pairs |= dict.fromkeys(pair, pair)
-        self._unpaired += (f for f in (*gone, *come) if f not in self._pairs)
+        self._unpaired += (f for f in (*removed, *added) if f not in self._pairs)
 
     def pair_moves(self) -> None:
         """Call this once all objects of the message have been seen."""
@@ -54,7 +54,7 @@ class FormerFields:
         if (now.path, now.new_path) in paths or pairs == [None]:
             return ()
         return tuple(
-            self._relocated(Match(*pair, Weight())) if pair else alone(field)
+            self._relocated(Match(*pair, Weight())) if pair else added_or_removed(field)
             for field, pair in zip(outermost, pairs, strict=True)
         )
 
@@ -64,13 +64,13 @@ def former_branch_pairs(
 ) -> set[tuple[Schema, Schema]]:
     """Pair branches by structure, or else by tag, name or type."""
     tag = tag_of(old.branches) or tag_of(new.branches)
-    marks: list[Callable[[Schema], Hashable]] = [
+    traits: list[Callable[[Schema], Hashable]] = [
         key,
         lambda branch: tuple(map(identity, (tag and branch.member(tag).values) or ())),
         lambda branch: dereferenced(branch).name,
         lambda branch: not (tag and Kind.OBJECT in branch.kinds) and branch.kinds,
     ]
-    return set(pairs_by_marks(old, new, marks))
+    return set(pairs_by_traits(old, new, traits))
 
 
 def was_list_of_types(choice: Choice) -> bool:
@@ -79,17 +79,19 @@ def was_list_of_types(choice: Choice) -> bool:
 
 
 def _renames(
-    gone: Sequence[Unmatched], come: Sequence[Unmatched], key: Key
+    removed: Sequence[Unmatched], added: Sequence[Unmatched], key: Key
 ) -> list[Pair]:
     """Pair the fields of one object by their texts, their names or their schemas."""
     ranked = []
-    for i, old in enumerate(gone):
-        for j, new in enumerate(come):
+    for i, old in enumerate(removed):
+        for j, new in enumerate(added):
             was, now = old.schema.notes, new.schema.notes
             texts = ((was.title, now.title), (was.description, now.description))
             same_text = any(before and before == after for before, after in texts)
             same_schema = key(old.schema) == key(new.schema)
-            is_only_pair = len(gone) == len(come) == 1 and old.required == new.required
+            is_only_pair = (
+                len(removed) == len(added) == 1 and old.required == new.required
+            )
             if old.schema.kinds & new.schema.kinds and (
                 same_text
                 or _has_similar_name(old, new)
@@ -103,7 +105,7 @@ def _renames(
     for *_, i, j in sorted(ranked):
         if i not in pairs and j not in pairs.values():
             pairs[i] = j
-    return [(gone[i], come[j]) for i, j in pairs.items()]
+    return [(removed[i], added[j]) for i, j in pairs.items()]
 
 
 def _moves(unmatched: Sequence[Unmatched], key: Key) -> Iterator[Pair]:
@@ -112,9 +114,9 @@ def _moves(unmatched: Sequence[Unmatched], key: Key) -> Iterator[Pair]:
     for field in (f for top in unmatched for f in top.with_contents(as_in_0_1=True)):
         sides = groups.setdefault((field.name, key(field.schema)), ([], []))
         sides[field.is_new].append(field)
-    for gone, come in groups.values():
-        if len(gone) == len(come) == 1 and _is_move(gone[0], come[0]):
-            yield gone[0], come[0]
+    for removed, added in groups.values():
+        if len(removed) == len(added) == 1 and _is_move(removed[0], added[0]):
+            yield removed[0], added[0]
 
 
 def _has_similar_name(*fields: Unmatched) -> bool:

@@ -13,7 +13,7 @@ from ..changes import (
     Change,
     Direction,
     RuleId,
-    together,
+    combined_verdict,
 )
 from .locations import Candidate
 
@@ -27,25 +27,25 @@ _OF_FIELDS = (*ADDITIONS, *RELOCATIONS, RuleId.PROPERTY_REMOVED)
 _ORDER = {rule: index for index, rule in enumerate(RuleId)}
 
 
-def folded(judged: Sequence[Candidate], solver: Solver) -> list[Change]:
+def grouped_changes(judged: Sequence[Candidate], solver: Solver) -> list[Change]:
     groups: dict[int, list[Candidate]] = {}
-    for candidate in filter(_is_told, _with_masked_rules(judged, solver)):
-        groups.setdefault(id(candidate.site.replacement), []).append(candidate)
-    told: list[Change] = []
+    for candidate in filter(_is_reported, _with_masked_rules(judged, solver)):
+        groups.setdefault(id(candidate.location.replacement), []).append(candidate)
+    reported: list[Change] = []
     for group in groups.values():
         changes = _sorted([candidate.change for candidate in group])
-        lead = group[0].site.replacement
-        if lead and any(change.on_wire for change in changes):
-            changes = [_with_consequences(lead, changes)]
-        told += changes
-    return _sorted(told)
+        replacement = group[0].location.replacement
+        if replacement and any(change.on_wire for change in changes):
+            changes = [_with_consequences(replacement, changes)]
+        reported += changes
+    return _sorted(reported)
 
 
 def _sorted(changes: list[Change]) -> list[Change]:
     return sorted(changes, key=lambda change: _ORDER[change.rule])
 
 
-def _is_told(candidate: Candidate) -> bool:
+def _is_reported(candidate: Candidate) -> bool:
     change = candidate.change
     is_declared = change.rule in _DECLARATIONS and not candidate.beside_branches
     return change.on_wire or change.rule == RuleId.TEXT_CHANGED or is_declared
@@ -57,19 +57,25 @@ def _with_masked_rules(judged: Sequence[Candidate], solver: Solver) -> list[Cand
     If `family` becomes optional and "family or given" is new, no old message breaks the
     new rule. A sender who learns only of the first change would.
     """
-    told = list(judged)
+    reported = list(judged)
     places: dict[object, list[int]] = {}
-    for index, candidate in enumerate(told):
+    for index, candidate in enumerate(reported):
         if candidate.change.rule not in _OF_FIELDS:
-            site = candidate.site
-            places.setdefault((site.path, site.branches), []).append(index)
+            location = candidate.location
+            places.setdefault((location.path, location.branches), []).append(index)
     for indices in places.values():
-        if not (hosts := [index for index in indices if told[index].change.on_wire]):
+        if not (
+            hosts := [index for index in indices if reported[index].change.on_wire]
+        ):
             continue
-        masked = [told[i].change for i in indices if _is_masked(told[i].change, solver)]
-        host = min(hosts, key=lambda index: _ORDER[told[index].change.rule])
-        told[host] = told[host].amended(limits=tuple(masked))
-    return told
+        masked = [
+            reported[i].change
+            for i in indices
+            if _is_masked(reported[i].change, solver)
+        ]
+        host = min(hosts, key=lambda index: _ORDER[reported[index].change.rule])
+        reported[host] = reported[host].amended(limits=tuple(masked))
+    return reported
 
 
 def _is_masked(change: Change, solver: Solver) -> bool:
@@ -83,14 +89,16 @@ def _is_masked(change: Change, solver: Solver) -> bool:
     )
 
 
-def _with_consequences(lead: Change, changes: list[Change]) -> Change:
+def _with_consequences(replacement: Change, changes: list[Change]) -> Change:
     """Two different definitions have different texts, so those are left out."""
     inner = [change for change in changes if change.on_wire]
-    verdicts = {d: together(getattr(each, d) for each in inner) for d in Direction}
+    verdicts = {
+        d: combined_verdict(getattr(each, d) for each in inner) for d in Direction
+    }
     causes = {d: why for each in inner for d, why in each.undecided.items()}
     return replace(
-        lead,
-        inner=tuple(_relative(change, lead.path) for change in inner),
+        replacement,
+        inner=tuple(_relative(change, replacement.path) for change in inner),
         backward=verdicts[Direction.BACKWARD],
         forward=verdicts[Direction.FORWARD],
         undecided={d: why for d, why in causes.items() if verdicts[d] is None},

@@ -12,7 +12,7 @@ from ....schema.model.fragments import Fragment
 from ....schema.model.schema import Kind, Schema
 from ....sources.document import Position
 from ..changes import Change, Condition, Detail, Direction, RuleId, Value, Variant
-from .branches import Key, narrowed, real_applicators
+from .branches import Key, narrowed, structural_applicators
 
 Wrap = Callable[[Fragment], Fragment]
 """Turns a demand on an inner value into one on the value around it."""
@@ -36,15 +36,17 @@ class Candidate:
     change: Change
     probes: Mapping[Direction, Sequence[Probe]]
     """Best first. Backward ones break the new schema, and forward ones the old."""
-    site: Site
+    location: Location
     formerly: Sequence[Candidate] = ()
     """What release 0.1 reports in its place, if that differs."""
 
     @property
     def beside_branches(self) -> bool:
         """Whether a field that comes or goes may only have changed its branch."""
-        sides = (self.site.old, self.site.new)
-        return any(side.in_branch or real_applicators(side.schema) for side in sides)
+        sides = (self.location.old, self.location.new)
+        return any(
+            side.in_branch or structural_applicators(side.schema) for side in sides
+        )
 
     def with_former_changes(self, judge: Callable[[Candidate], Change]) -> Candidate:
         """Give a judged change its former changes, with their own verdicts."""
@@ -108,7 +110,7 @@ class Side:
 
 
 @dataclass(frozen=True)
-class Site:
+class Location:
     path: str
     subject: str
     """The name of the field that leads here."""
@@ -124,26 +126,26 @@ class Site:
     def path_of(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name
 
-    def member(self, name: str) -> Site:
+    def member(self, name: str) -> Location:
         old, new = self.old.member(name), self.new.member(name)
         return replace(self, path=self.path_of(name), subject=name, old=old, new=new)
 
-    def item(self, index: int, and_later: bool) -> Site:
+    def item(self, index: int, and_later: bool) -> Location:
         old, new = (side.item(index, and_later) for side in (self.old, self.new))
         path = self.path + ("[]" if and_later else f"[{index}]")
         return replace(self, path=path, old=old, new=new)
 
-    def seen_as(self, old: Schema, new: Schema) -> Site:
+    def seen_as(self, old: Schema, new: Schema) -> Location:
         before, after = replace(self.old, schema=old), replace(self.new, schema=new)
         return replace(self, old=before, new=after)
 
-    def narrowed(self, kind: Kind, key: Key) -> Site:
+    def narrowed(self, kind: Kind, key: Key) -> Location:
         old, new = narrowed(self.old.schema, kind), narrowed(self.new.schema, kind)
         if old is self.old.schema and new is self.new.schema:
             return self
         return self.seen_as(old, new).entered(key)
 
-    def entered(self, key: Key) -> Site:
+    def entered(self, key: Key) -> Location:
         """This site, with the definition in which its changes are written."""
         old, new = self.old.schema, self.new.schema
         was, now = (
@@ -157,9 +159,11 @@ class Site:
         if was != now:
             positions = old.position, new.position
             detail = Detail(old.definition, new.definition)
-            lead = self.change(RuleId.DEFINITION_REPLACED, positions, detail)
-            lead = self.candidate(lead).change
-            return replace(self, definition=now, replacement=self.replacement or lead)
+            replacement = self.change(RuleId.DEFINITION_REPLACED, positions, detail)
+            replacement = self.candidate(replacement).change
+            return replace(
+                self, definition=now, replacement=self.replacement or replacement
+            )
         # A rule beside the reference has changed, and the definition has not.
         is_beside = key(old) != key(new) and key(old.definition) == key(new.definition)
         return self if is_beside else replace(self, definition=now)

@@ -18,17 +18,17 @@ from ..renames.relocations import relocated
 from ..renames.terms import Glossary, glossary_of
 from . import differences
 from .branches import (
-    bare_choice,
     branch_pairs,
     counterparts,
-    likeness,
-    real_applicators,
+    pure_union,
+    similarity,
+    structural_applicators,
     variants_of,
 )
 from .differences import under_if, unpaired_variant
-from .fields import Unmatched, alone
+from .fields import Unmatched, added_or_removed
 from .former_rules import FormerFields, former_branch_pairs, was_list_of_types
-from .locations import Candidate, Side, Site
+from .locations import Candidate, Location, Side
 
 MAX_PATHS = 25
 """At how many paths of one message the changes of a definition are listed."""
@@ -37,11 +37,11 @@ _ON_OTHERS = ("unevaluatedProperties", "additionalProperties", "patternPropertie
 
 def find_candidates(
     old: Schema, new: Schema, solver: Solver
-) -> tuple[list[Candidate], list[Site]]:
+) -> tuple[list[Candidate], list[Location]]:
     """Also returns the sites that were passed over, being known from another path."""
     before, after = (Side(root, root, root.position) for root in (old, new))
     walker = _Walker(solver, glossary_of(counterparts(old, new)), set())
-    return walker.walk(Site("", "", "", before, after))
+    return walker.walk(Location("", "", "", before, after))
 
 
 class _Walker:
@@ -53,85 +53,91 @@ class _Walker:
         self.candidates: list[Candidate] = []
         self.unmatched: list[Unmatched] = []
         self.hints: dict[Unmatched, list[Hint]] = {}
-        self.repeats: list[Site] = []
+        self.skipped: list[Location] = []
         self._former = FormerFields(solver.key, self._relocated)
         self._fields: dict[int, tuple[Unmatched, ...]] = {}
         """The fields that came or went, by the index of their candidate."""
-        self._open = entered
-        self._quiet: set[tuple[Schema, Schema]] = set()
+        self._in_progress = entered
+        self._unchanged: set[tuple[Schema, Schema]] = set()
         self._visits: Counter[tuple[Schema, Schema]] = Counter()
 
-    def walk(self, site: Site) -> tuple[list[Candidate], list[Site]]:
-        self.visit(site)
+    def walk(self, location: Location) -> tuple[list[Candidate], list[Location]]:
+        self.visit(location)
         # A moved field can hold the schema that it moved in.
-        pair = (dereferenced(site.old.schema), dereferenced(site.new.schema))
-        self._open = self._open | {pair}
+        pair = (dereferenced(location.old.schema), dereferenced(location.new.schema))
+        self._in_progress = self._in_progress | {pair}
         found = moves(self.unmatched, self.glossary, self.solver.key)
         for field in self._relocate(RuleId.PROPERTY_MOVED, self.unmatched, *found):
             hints = tuple(self.hints.get(field, ()))
             self._fields[len(self.candidates)] = (field,)
-            self.candidates.append(alone(field).amended(hints=hints))
+            self.candidates.append(added_or_removed(field).amended(hints=hints))
         self._former.pair_moves()
         for index, own in self._fields.items():
             candidate = self.candidates[index]
             if not candidate.formerly:
                 formerly = self._former.candidates(own, candidate.change)
                 self.candidates[index] = replace(candidate, formerly=formerly)
-        return self.candidates, self.repeats
+        return self.candidates, self.skipped
 
-    def visit(self, site: Site) -> None:
-        old, new = site.old.schema, site.new.schema
-        site = site.entered(self.solver.key)
-        self.candidates += differences.in_texts(site)
+    def visit(self, location: Location) -> None:
+        old, new = location.old.schema, location.new.schema
+        location = location.entered(self.solver.key)
+        self.candidates += differences.in_texts(location)
         pair = (dereferenced(old), dereferenced(new))
-        if pair in self._quiet:
+        if pair in self._unchanged:
             return
-        if pair in self._open or self._visits[pair] >= MAX_PATHS:
-            self.repeats.append(site)
+        if pair in self._in_progress or self._visits[pair] >= MAX_PATHS:
+            self.skipped.append(location)
             return
-        self._open.add(pair)
+        self._in_progress.add(pair)
         before = len(self.candidates) + len(self.unmatched)
-        repeats = len(self.repeats)
-        self._compare(site)
-        self._open.remove(pair)
+        skipped = len(self.skipped)
+        self._compare(location)
+        self._in_progress.remove(pair)
         self._visits[pair] += 1
         # What was passed over may hold the changes.
-        is_whole = len(self.repeats) == repeats
+        is_whole = len(self.skipped) == skipped
         is_whole = is_whole or self.solver.key(old) == self.solver.key(new)
         if is_whole and len(self.candidates) + len(self.unmatched) == before:
-            self._quiet.add(pair)
+            self._unchanged.add(pair)
 
-    def _compare(self, site: Site) -> None:
-        old, new = site.old.schema, site.new.schema
-        was, now = bare_choice(old), bare_choice(new)
-        if (union := was or now) and not real_applicators(new if was else old):
+    def _compare(self, location: Location) -> None:
+        old, new = location.old.schema, location.new.schema
+        was, now = pure_union(old), pure_union(new)
+        if (union := was or now) and not structural_applicators(new if was else old):
             # Treat the other side as a union with one variant.
             single = Choice((new if was else old,), union.keyword)
             if branch_pairs(was or single, now or single, self.solver.key):
-                self._choice(site, was or single, now or single)
+                self._choice(location, was or single, now or single)
                 return
         if self.solver.key(old) != self.solver.key(new):
-            self.candidates += differences.in_constraints(site, self.solver)
+            self.candidates += differences.in_constraints(location, self.solver)
         if Kind.OBJECT in old.kinds & new.kinds:
-            self._members(site.narrowed(Kind.OBJECT, self.solver.key))
+            self._members(location.narrowed(Kind.OBJECT, self.solver.key))
         if Kind.ARRAY in old.kinds & new.kinds:
-            self._items(site.narrowed(Kind.ARRAY, self.solver.key))
-        self._applicators(site)
+            self._items(location.narrowed(Kind.ARRAY, self.solver.key))
+        self._applicators(location)
 
-    def _members(self, site: Site) -> None:
-        old, new = site.old.schema, site.new.schema
+    def _members(self, location: Location) -> None:
+        old, new = location.old.schema, location.new.schema
         was, now = old.properties, new.properties
-        gone = [Unmatched(site, name, is_new=False) for name in was if name not in now]
-        come = [Unmatched(site, name, is_new=True) for name in now if name not in was]
-        unmatched = [*gone, *come]
-        self.candidates += differences.in_required(site, {f.name for f in unmatched})
-        self._former.pair_renames(gone, come)
-        found = renames(gone, come, self.glossary, self.solver.key)
+        removed = [
+            Unmatched(location, name, is_new=False) for name in was if name not in now
+        ]
+        added = [
+            Unmatched(location, name, is_new=True) for name in now if name not in was
+        ]
+        unmatched = [*removed, *added]
+        self.candidates += differences.in_required(
+            location, {f.name for f in unmatched}
+        )
+        self._former.pair_renames(removed, added)
+        found = renames(removed, added, self.glossary, self.solver.key)
         self.unmatched += self._relocate(RuleId.PROPERTY_RENAMED, unmatched, *found)
-        self._others(site)
+        self._others(location)
         for name in new.properties:
             if name in old.properties:
-                self.visit(site.member(name))
+                self.visit(location.member(name))
 
     def _relocate(
         self,
@@ -154,17 +160,17 @@ class _Walker:
         return [field for field in unmatched if field not in taken]
 
     def _relocated(self, match: Match) -> Candidate:
-        walker = _Walker(self.solver, self.glossary, self._open)
+        walker = _Walker(self.solver, self.glossary, self._in_progress)
         return relocated(match, walker.walk, self.solver)
 
-    def _others(self, site: Site) -> None:
-        old, new = site.old.schema, site.new.schema
+    def _others(self, location: Location) -> None:
+        old, new = location.old.schema, location.new.schema
         declared = list({**old.properties, **new.properties})
         scopes = [[(r.matching, r.excepting) for r in o.others] for o in (old, new)]
-        shut = [_is_closed(old), _is_closed(new)]
-        if all(shut):
+        is_closed = [_is_closed(old), _is_closed(new)]
+        if all(is_closed):
             return
-        are_parallel = scopes[0] == scopes[1] and not any(shut)
+        are_parallel = scopes[0] == scopes[1] and not any(is_closed)
         pairs = [
             (before, after)
             for before in old.others
@@ -174,92 +180,104 @@ class _Walker:
         if are_parallel:
             pairs = list(zip(old.others, new.others, strict=True))
         rule = RuleId.OTHER_PROPERTIES_CHANGED
-        if any(shut):
-            rule = RuleId.OBJECT_CLOSED if shut[1] else RuleId.OBJECT_OPENED
-        inside = site
+        if any(is_closed):
+            rule = RuleId.OBJECT_CLOSED if is_closed[1] else RuleId.OBJECT_OPENED
+        inside = location
         if pairs and not are_parallel:
             was, now = (_on_others(schema, declared, []) for schema in (old, new))
-            inside = _formerly(site, rule, was, now)
+            inside = _formerly(location, rule, was, now)
         for before, after in pairs:
             wrap = partial(of_others, before, declared)
-            olds = site.old.below(before.schema, wrap)
-            news = site.new.below(after.schema, wrap)
-            self.visit(replace(inside, path=site.path_of("*"), old=olds, new=news))
+            olds = location.old.below(before.schema, wrap)
+            news = location.new.below(after.schema, wrap)
+            self.visit(replace(inside, path=location.path_of("*"), old=olds, new=news))
         if not are_parallel:
             done = [others for pair in pairs for others in pair]
             was, now = (_on_others(schema, declared, done) for schema in (old, new))
             self.candidates += differences.between(
-                was, now, site, rule, _ON_OTHERS, self.solver
+                was, now, location, rule, _ON_OTHERS, self.solver
             )
 
-    def _items(self, site: Site) -> None:
-        old, new = site.old.schema, site.new.schema
+    def _items(self, location: Location) -> None:
+        old, new = location.old.schema, location.new.schema
         count = max(len(old.prefix), len(new.prefix))
         for index in range(count + 1 if old.items or new.items else count):
-            self.visit(site.item(index, and_later=index == count))
+            self.visit(location.item(index, and_later=index == count))
 
-    def _applicators(self, site: Site) -> None:
+    def _applicators(self, location: Location) -> None:
         """Descend into applicators that correspond, and compare the rest as a whole."""
-        before, after = map(real_applicators, (site.old.schema, site.new.schema))
+        before, after = map(
+            structural_applicators, (location.old.schema, location.new.schema)
+        )
         for old in list(before):
-            alike = partial(likeness, old, key=self.solver.key)
+            alike = partial(similarity, old, key=self.solver.key)
             new = max(after, key=alike, default=None)
             if new is None or not alike(new):
                 continue
             before.remove(old)
             after.remove(new)
             if isinstance(old, Choice) and isinstance(new, Choice):
-                self._choice(site, old, new)
-                self.candidates += differences.in_exclusiveness(site, old, new)
+                self._choice(location, old, new)
+                self.candidates += differences.in_exclusiveness(location, old, new)
             elif isinstance(old, IfThenElse) and isinstance(new, IfThenElse):
-                self._condition(site, old, new)
+                self._condition(location, old, new)
         self.candidates += differences.between_lists(
-            before, after, site, RuleId.RULE_CHANGED, self.solver
+            before, after, location, RuleId.RULE_CHANGED, self.solver
         )
 
-    def _choice(self, site: Site, old: Choice, new: Choice) -> None:
+    def _choice(self, location: Location, old: Choice, new: Choice) -> None:
         pairs = branch_pairs(old, new, self.solver.key)
         former = former_branch_pairs(old, new, self.solver.key)
         if was_list_of_types(old) and was_list_of_types(new):
-            site = _formerly(site, RuleId.SCHEMA_CHANGED, old.as_json(), new.as_json())
+            location = _formerly(
+                location, RuleId.SCHEMA_CHANGED, old.as_json(), new.as_json()
+            )
         elif not former or old.keyword != new.keyword:
-            site = _formerly(site, RuleId.RULE_CHANGED, old.as_json(), new.as_json())
+            location = _formerly(
+                location, RuleId.RULE_CHANGED, old.as_json(), new.as_json()
+            )
         variants_by_branch = variants_of(new)
         for before, after in pairs:
             # A witness takes the branch on the side that accepts it.
-            olds = site.old.below(before, under_if(after, "then"), in_branch=True)
-            news = site.new.below(after, under_if(before, "then"), in_branch=True)
-            branches = (*site.branches, variants_by_branch[after])
-            inside = replace(site, old=olds, new=news, branches=branches)
-            if not site.formerly and (before, after) not in former:
-                removed = unpaired_variant(site, old, new, before, is_new=False)
-                added = unpaired_variant(site, old, new, after, is_new=True)
+            olds = location.old.below(before, under_if(after, "then"), in_branch=True)
+            news = location.new.below(after, under_if(before, "then"), in_branch=True)
+            branches = (*location.branches, variants_by_branch[after])
+            inside = replace(location, old=olds, new=news, branches=branches)
+            if not location.formerly and (before, after) not in former:
+                removed = unpaired_variant(location, old, new, before, is_new=False)
+                added = unpaired_variant(location, old, new, after, is_new=True)
                 inside = replace(inside, formerly=(removed, added))
             self.visit(inside)
         paired = {branch for pair in pairs for branch in pair}
         for is_new, own in ((False, old), (True, new)):
             for branch in (b for b in own.branches if b not in paired):
                 self.candidates.append(
-                    unpaired_variant(site, old, new, branch, is_new=is_new)
+                    unpaired_variant(location, old, new, branch, is_new=is_new)
                 )
 
-    def _condition(self, site: Site, old: IfThenElse, new: IfThenElse) -> None:
+    def _condition(self, location: Location, old: IfThenElse, new: IfThenElse) -> None:
         anything = self.solver.schema(True)
         for keyword, before, after in (
             ("then", old.then, new.then),
             ("else", old.otherwise, new.otherwise),
         ):
             if before or after:
-                olds = site.old.below(before or anything, under_if(old.test, keyword))
-                news = site.new.below(after or anything, under_if(new.test, keyword))
-                branches = (*site.branches, Condition(new.test, keyword == "then"))
-                self.visit(replace(site, old=olds, new=news, branches=branches))
+                olds = location.old.below(
+                    before or anything, under_if(old.test, keyword)
+                )
+                news = location.new.below(
+                    after or anything, under_if(new.test, keyword)
+                )
+                branches = (*location.branches, Condition(new.test, keyword == "then"))
+                self.visit(replace(location, old=olds, new=news, branches=branches))
 
 
-def _formerly(site: Site, rule: RuleId, old: Fragment, new: Fragment) -> Site:
+def _formerly(
+    location: Location, rule: RuleId, old: Fragment, new: Fragment
+) -> Location:
     """Note that release 0.1 reports all changes from here on as one."""
-    whole = site.candidate(Change(rule, site.path), (old, new))
-    return site if site.formerly else replace(site, formerly=(whole,))
+    whole = location.candidate(Change(rule, location.path), (old, new))
+    return location if location.formerly else replace(location, formerly=(whole,))
 
 
 def _on_others(schema: Schema, declared: list[str], done: list[Others]) -> Fragment:

@@ -15,7 +15,7 @@ from ..candidates.fields import Unmatched
 from ..changes import Evidence
 from .terms import Glossary, Words, are_opposed, lacking, overlap, translated, words_of
 
-ENOUGH = 3
+THRESHOLD = 3
 """The points at which a pair of fields is told as one field."""
 
 _POINTS = {
@@ -136,10 +136,10 @@ def weigh(old: Profile, new: Profile) -> Weight | None:
     are_alike = {Evidence.SAME_FIELDS, Evidence.SAME_VALUES} & {*evidence} or (
         is_reworded and Evidence.SIMILAR_DESCRIPTION in evidence
     )
-    if are_alike and (_names(new, old) or _names(old, new)):
+    if are_alike and (_mentions_name(new, old) or _mentions_name(old, new)):
         evidence.append(Evidence.NAMED_IN_DESCRIPTION)
     points = _points(evidence, old, new)
-    if is_contrast and Evidence.SAME_FIELDS in contents and points < ENOUGH:
+    if is_contrast and Evidence.SAME_FIELDS in contents and points < THRESHOLD:
         evidence.append(Evidence.SAME_FIELDS)
         points = max(points, 1)  # Enough for a hint.
     names = 1 - len(lost + gained) / len(old.name + new.name)
@@ -157,14 +157,14 @@ def _points(evidence: list[Evidence], old: Profile, new: Profile) -> int:
             points += 1
     if is_described and overlap(old.description, new.description) < _UNRELATED:
         # A new description does not outweigh a name that only changed its spelling.
-        is_respelt = len(old.name) > 1 or _stem(old.name) == _stem(new.name)
-        if not (Evidence.SAME_WORDS in evidence and is_respelt):
+        is_same_name = len(old.name) > 1 or _stem(old.name) == _stem(new.name)
+        if not (Evidence.SAME_WORDS in evidence and is_same_name):
             points -= 1
     if _can_hold(old.schema, new.schema):
         return points
     # One scalar can turn into another, but that takes twice the evidence.
     are_scalars = all(side.schema.kinds in _SCALAR for side in (old, new))
-    return points if are_scalars and points >= 2 * ENOUGH else min(points, 1)
+    return points if are_scalars and points >= 2 * THRESHOLD else min(points, 1)
 
 
 def goes_into_list(old: Schema, new: Schema) -> bool:
@@ -223,7 +223,7 @@ def _is_from_template(old: Profile, new: Profile, lost: Words, gained: Words) ->
     )
 
 
-def _names(one: Profile, other: Profile) -> bool:
+def _mentions_name(one: Profile, other: Profile) -> bool:
     """Whether a field, or one within it, is described by the other's name."""
     within = (each.notes.description for each in one.content.properties.values())
     texts = (one.description, *map(one.words, within))

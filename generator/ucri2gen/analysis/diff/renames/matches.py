@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from ..candidates.branches import Key
 from ..candidates.fields import Unmatched
 from ..changes import Evidence, is_below
-from .evidence import ENOUGH, Profile, Weight, weigh
+from .evidence import THRESHOLD, Profile, Weight, weigh
 from .terms import Glossary
 
 _MARGIN = 0.1
 """By how much a pair must outrank each rival for one of its fields."""
-_MOST_NAMESAKES = 400
+_MAX_SAME_NAME_PAIRS = 400
 """Among more pairs of fields of one name, none stands out."""
 
 
@@ -24,17 +24,22 @@ class Match:
 
 
 def renames(
-    gone: Sequence[Unmatched], come: Sequence[Unmatched], glossary: Glossary, key: Key
+    removed: Sequence[Unmatched],
+    added: Sequence[Unmatched],
+    glossary: Glossary,
+    key: Key,
 ) -> tuple[list[Match], list[Match]]:
     """The renames among the fields of one object, and those that are only possible."""
-    olds, news = ([Profile(f, glossary) for f in side] for side in (gone, come))
+    olds, news = ([Profile(f, glossary) for f in side] for side in (removed, added))
     matches = []
     for old in olds:
         for new in news:
             if (weight := weigh(old, new)) is None:
                 continue
-            alone = len(olds) == len(news) == 1 and key(old.schema) == key(new.schema)
-            if weight.points >= (0 if alone else 1):
+            is_only_pair = len(olds) == len(news) == 1 and key(old.schema) == key(
+                new.schema
+            )
+            if weight.points >= (0 if is_only_pair else 1):
                 matches.append(Match(old.field, new.field, weight))
     return _assigned(matches)
 
@@ -43,14 +48,14 @@ def moves(
     unmatched: Sequence[Unmatched], glossary: Glossary, key: Key
 ) -> tuple[list[Match], list[Match]]:
     """The same for the fields of a whole message that have one name in two places."""
-    namesakes: dict[str, tuple[list[Profile], list[Profile]]] = {}
+    by_name: dict[str, tuple[list[Profile], list[Profile]]] = {}
     for field in (inner for top in unmatched for inner in top.with_contents()):
-        sides = namesakes.setdefault(field.name, ([], []))
+        sides = by_name.setdefault(field.name, ([], []))
         sides[field.is_new].append(Profile(field, glossary))
     matches = [
         Match(old.field, new.field, weight)
-        for olds, news in namesakes.values()
-        if len(olds) * len(news) <= _MOST_NAMESAKES
+        for olds, news in by_name.values()
+        if len(olds) * len(news) <= _MAX_SAME_NAME_PAIRS
         for old in olds
         for new in news
         if _can_move(old.field, new.field)
@@ -62,12 +67,12 @@ def moves(
     for index, match in enumerate(matches):
         old, new, weight = match.old, match.new, match.weight
         is_alike = key(old.schema) == key(new.schema)
-        is_joint = is_alike and routes[old.owner.path, new.owner.path] > 1
+        moved_together = is_alike and routes[old.owner.path, new.owner.path] > 1
         is_similar = Evidence.SIMILAR_DESCRIPTION in weight.evidence
-        if _are_described_apart(match) and not (is_joint and is_similar):
+        if _have_different_texts(match) and not (moved_together and is_similar):
             # Namesakes tend to have the same title and the same example.
-            weight = replace(weight, points=min(weight.points, ENOUGH - 1))
-        elif is_joint and _levels(old, new):
+            weight = replace(weight, points=min(weight.points, THRESHOLD - 1))
+        elif moved_together and _levels(old, new):
             weight = weight.plus(Evidence.MOVED_TOGETHER)
         elif is_alike and _levels(old, new) == 1 and _is_all_that_moved(old, new):
             weight = weight.plus(Evidence.ONE_LEVEL)
@@ -89,13 +94,15 @@ def _assigned(matches: list[Match]) -> tuple[list[Match], list[Match]]:
     sure: list[Match] = []
     taken: set[Unmatched] = set()
 
-    def is_open(match: Match) -> bool:
+    def is_available(match: Match) -> bool:
         return taken.isdisjoint((match.old, match.new))
 
-    for match in filter(is_open, ranked):
-        if match.weight.points >= ENOUGH and not any(
+    for match in filter(is_available, ranked):
+        if match.weight.points >= THRESHOLD and not any(
             rival.weight.rank > match.weight.rank - _MARGIN
-            for rival in filter(is_open, (*by_field[match.old], *by_field[match.new]))
+            for rival in filter(
+                is_available, (*by_field[match.old], *by_field[match.new])
+            )
             if rival is not match
         ):
             sure.append(match)
@@ -103,7 +110,7 @@ def _assigned(matches: list[Match]) -> tuple[list[Match], list[Match]]:
     best: dict[Unmatched, float] = {}
     possible = [
         match
-        for match in filter(is_open, ranked)
+        for match in filter(is_available, ranked)
         if match.weight.rank > best.setdefault(match.old, match.weight.rank) - _MARGIN
     ]
     return sure, possible
@@ -129,7 +136,7 @@ def _is_all_that_moved(old: Unmatched, new: Unmatched) -> bool:
     return all(len(end.holder.properties) == 1 for end in (old, new) if end.within)
 
 
-def _are_described_apart(match: Match) -> bool:
+def _have_different_texts(match: Match) -> bool:
     if Evidence.SAME_DESCRIPTION in match.weight.evidence:
         return False
     old, new = match.old.schema.notes, match.new.schema.notes

@@ -6,19 +6,21 @@ from dataclasses import replace
 from ...solver.goals import first
 from ...solver.solver import Solver
 from ..candidates.fields import Unmatched, moved, renamed
-from ..candidates.groups import folded
-from ..candidates.locations import Candidate, Side, Site
+from ..candidates.groups import grouped_changes
+from ..candidates.locations import Candidate, Location, Side
 from ..changes import Change, Direction, RuleId, verdict_of
 from .evidence import goes_into_list
 from .matches import Match
 
-Walk = Callable[[Site], tuple[list[Candidate], list[Site]]]
+Walk = Callable[[Location], tuple[list[Candidate], list[Location]]]
 
 
 def relocated(match: Match, walk: Walk, solver: Solver) -> Candidate:
     old, new = match.old, match.new
     is_wrapped = goes_into_list(old.schema, new.schema)
-    inner = _differences(Site("", "", "", _as_root(old), _as_root(new)), walk, solver)
+    inner = _differences(
+        Location("", "", "", _as_root(old), _as_root(new)), walk, solver
+    )
     if old.required != new.required:
         rule = RuleId.REQUIRED_ADDED if new.required else RuleId.REQUIRED_REMOVED
         change = Change(rule, "", subject=new.name)
@@ -37,9 +39,9 @@ def _as_root(field: Unmatched) -> Side:
     return replace(side, root=side.schema, wraps=(), in_branch=False)
 
 
-def _differences(site: Site, walk: Walk, solver: Solver) -> list[Change]:
+def _differences(location: Location, walk: Walk, solver: Solver) -> list[Change]:
     """No message holds both fields, so their values are judged on their own."""
-    old, new = site.old.schema, site.new.schema
+    old, new = location.old.schema, location.new.schema
 
     def judged(candidate: Candidate) -> Candidate:
         backward, forward = (
@@ -48,12 +50,14 @@ def _differences(site: Site, walk: Walk, solver: Solver) -> list[Change]:
         )
         return candidate.amended(backward=backward, forward=forward)
 
-    candidates, repeats = walk(site)
+    candidates, skipped = walk(location)
     found = [
         judged(c).with_former_changes(lambda f: judged(f).change) for c in candidates
     ]
-    told = [c for c in folded(found, solver) if c.on_wire]
-    if told or repeats or solver.key(old) == solver.key(new):
-        return told
-    rest = judged(site.candidate(Change(RuleId.SCHEMA_CHANGED, ""), (old, new))).change
+    reported = [c for c in grouped_changes(found, solver) if c.on_wire]
+    if reported or skipped or solver.key(old) == solver.key(new):
+        return reported
+    rest = judged(
+        location.candidate(Change(RuleId.SCHEMA_CHANGED, ""), (old, new))
+    ).change
     return [rest] if rest.on_wire else []

@@ -47,6 +47,6 @@ def report_file(
             values["story"] = shortened(story, fits, locale)
     else:
         locale = Locale(language, plain)
-        story = human_report(report, gate, locale, most=3)
+        story = human_report(report, gate, locale, limit=3)
         values = {"story": story, "voice": locale, "terminal": terminal}
     return TemplateFile(PurePosixPath(), template, values)

@@ -20,7 +20,7 @@ from ..changes import (
     Report,
     RuleId,
     Verdict,
-    together,
+    combined_verdict,
 )
 from ..gate import Occurrence, allowance, occurrences
 from .phrases import (
@@ -94,12 +94,12 @@ class HumanReport:
 
 
 def human_report(
-    report: Report, gate: FailOn | None, locale: Locale, most: int = sys.maxsize
+    report: Report, gate: FailOn | None, locale: Locale, limit: int = sys.maxsize
 ) -> HumanReport:
-    """Lists of apps and modules are cut after `most` names."""
+    """Lists of apps and modules are cut after `limit` names."""
     found = list(occurrences(report))
     of_sets, on_wire, in_texts = list[Entry](), list[Entry](), list[Entry]()
-    for group in _alike(found, locale):
+    for group in _grouped(found, locale):
         section = on_wire if group[0].change.on_wire else in_texts
         section = section if group[0].in_message else of_sets
         section.append(_entry(group, gate or FailOn.BREAKING, locale, report))
@@ -110,7 +110,7 @@ def human_report(
         "plan": locale.code(report.plan),
     }
     try:
-        python = [] if report.plan else python_impact(report, locale, most)
+        python = [] if report.plan else python_impact(report, locale, limit)
     except (SchemaError, RecursionError):
         python = [locale.say("python.unknown")]
     return HumanReport(
@@ -120,13 +120,13 @@ def human_report(
         set_entries=of_sets,
         wire_entries=on_wire,
         text_entries=in_texts,
-        advice=[] if report.plan else _advice(report, found, locale, most),
+        advice=[] if report.plan else _advice(report, found, locale, limit),
         python=python,
         rows=[_row(comparison, locale) for comparison in report.comparisons],
         not_compared=[
             _not_compared(each, problem, locale)
             for each in report.not_compared
-            for problem in each.problems[:most]
+            for problem in each.problems[:limit]
         ],
     )
 
@@ -136,14 +136,19 @@ def _not_compared(entry: NotCompared, problem: Problem, locale: Locale) -> str:
     return ": ".join([*map(locale.code, names), locale.text(problem.cause)])
 
 
-def _alike(found: Iterable[Occurrence], locale: Locale) -> list[list[Occurrence]]:
+def _grouped(found: Iterable[Occurrence], locale: Locale) -> list[list[Occurrence]]:
     """The occurrences of each change, in the order of the rules."""
     groups: dict[object, list[Occurrence]] = {}
     for each in found:
         change = each.change
         about = (change.subject, "" if change.on_wire else change.definition)
-        said = (change.rule, headline(change, locale), change.evidence, change.accepted)
-        key = (about, said, change.backward, change.forward)
+        wording = (
+            change.rule,
+            headline(change, locale),
+            change.evidence,
+            change.accepted,
+        )
+        key = (about, wording, change.backward, change.forward)
         groups.setdefault(key, []).append(each)
     rules = list(RuleId)
     return sorted(groups.values(), key=lambda group: rules.index(group[0].change.rule))
@@ -241,7 +246,7 @@ def _witness(
 
 
 def _advice(
-    report: Report, found: Iterable[Occurrence], locale: Locale, most: int
+    report: Report, found: Iterable[Occurrence], locale: Locale, limit: int
 ) -> list[str]:
     """One paragraph for all apps that need the same."""
     apps: dict[tuple[str, tuple[str, str]], list[Occurrence]] = {}
@@ -251,8 +256,8 @@ def _advice(
             apps.setdefault((name, each.versions), []).append(each)
     advice: dict[str, list[str]] = {}
     for (app, (old, new)), own in apps.items():
-        backward = together(each.change.backward for each in own)
-        forward = together(each.change.forward for each in own)
+        backward = combined_verdict(each.change.backward for each in own)
+        forward = combined_verdict(each.change.forward for each in own)
         bump = max(each.change.bump for each in own)
         key = "same" if old == new else "short"
         key = "covered" if bump <= allowance(old, new) else key
@@ -269,7 +274,7 @@ def _advice(
         if old and new and old != new and (app, (old, new)) not in apps:
             text = locale.say("upgrade.only_number", old=old, new=new)
             advice.setdefault(text, []).append(locale.code(app))
-    return [f"{some(names, most, locale)}: {text}" for text, names in advice.items()]
+    return [f"{some(names, limit, locale)}: {text}" for text, names in advice.items()]
 
 
 def _row(comparison: Comparison, locale: Locale) -> Row:

@@ -16,15 +16,15 @@ from .phrases import describe, effect, headline, why_undecided
 
 FORMAT = 1
 
-_Account = dict[str, Any]
+_Summary = dict[str, Any]
 
 
 def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
     found = list(occurrences(report))
     failing = {id(each.change) for each in found if each.fails(gate)}
 
-    def record(change: Change, told: _Account) -> dict[str, Any]:
-        return told | {
+    def record(change: Change, summary: _Summary) -> dict[str, Any]:
+        return summary | {
             "old_position": _position(change.old_position),
             "new_position": _position(change.new_position),
             "accepted": change.accepted or None,
@@ -37,7 +37,7 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
         }
 
     def records(changes: Sequence[Change]) -> list[dict[str, Any]]:
-        return [*map(record, changes, _accounts(changes, "", "", locale))]
+        return [*map(record, changes, _summaries(changes, "", "", locale))]
 
     return {
         "format": FORMAT,
@@ -78,9 +78,9 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
     }
 
 
-def _accounts(
+def _summaries(
     changes: Sequence[Change], old: str, new: str, locale: Locale
-) -> Iterator[_Account]:
+) -> Iterator[_Summary]:
     """`old` and `new` are the paths of the field in which the changes are listed."""
     received: dict[str | None, list[str]] = {}
     for change in changes:
@@ -114,8 +114,8 @@ def _accounts(
                 for hint in change.hints
             ],
             "inner": [
-                *_accounts(change.limits, old, new, locale),
-                *_accounts(change.inner, path, later, locale),
+                *_summaries(change.limits, old, new, locale),
+                *_summaries(change.inner, path, later, locale),
             ],
         }
 

@@ -41,9 +41,13 @@ def headline(change: Change, locale: Locale) -> str:
 
 def title(change: Change, locale: Locale) -> str:
     """The headline without the details."""
-    said = _sentence(change, locale)
+    wording = _sentence(change, locale)
     name = f"{change.subject}[]" if change.path.endswith("[]") else change.subject
-    return f"{locale.code(name)}: {said}" if change.detail and change.subject else said
+    return (
+        f"{locale.code(name)}: {wording}"
+        if change.detail and change.subject
+        else wording
+    )
 
 
 def details(change: Change, locale: Locale) -> list[str]:
@@ -53,28 +57,30 @@ def details(change: Change, locale: Locale) -> list[str]:
         reasons = evidence_in_words(change.evidence, locale)
         lines.append(locale.say("detail.evidence", evidence=reasons))
     for inner in change.inner:
-        told = title(inner, locale)
+        text = title(inner, locale)
         if more := details(inner, locale):
-            told += f" ({'; '.join(more)})"
-        lines.append(_placed(inner, told, locale))
+            text += f" ({'; '.join(more)})"
+        lines.append(_with_location(inner, text, locale))
     return lines
 
 
 def _additions(change: Change, locale: Locale) -> list[str]:
-    inner = (_placed(each, headline(each, locale), locale) for each in change.inner)
+    inner = (
+        _with_location(each, headline(each, locale), locale) for each in change.inner
+    )
     return [*_remarks(change, locale), *inner]
 
 
-def _placed(inner: Change, told: str, locale: Locale) -> str:
+def _with_location(inner: Change, text: str, locale: Locale) -> str:
     """An inner change has no line for its path, so it says in which object it is."""
     holder = inner.path.removesuffix("[]").removesuffix(inner.subject).removesuffix(".")
     holder = holder.removeprefix("[]").removeprefix(".")
-    told = _in_branches(told, inner, locale)
+    text = _in_branches(text, inner, locale)
     if inner.accepted:
-        told += f" ({locale.say('diff.accepted')}: {locale.text(inner.accepted)})"
+        text += f" ({locale.say('diff.accepted')}: {locale.text(inner.accepted)})"
     if not holder or inner.rule == RuleId.PROPERTY_MOVED:
-        return told
-    return locale.say("detail.within", path=locale.code(holder), change=told)
+        return text
+    return locale.say("detail.within", path=locale.code(holder), change=text)
 
 
 def _remarks(change: Change, locale: Locale) -> list[str]:
@@ -169,21 +175,21 @@ def changed_values(
     old: Sequence[Any], new: Sequence[Any], locale: Locale, phrases: str = "values"
 ) -> str:
     """The values that came and went, without those that stayed."""
-    told = []
+    parts = []
     for key, own, other in (("added", new, old), ("removed", old, new)):
         known = set(map(identity, other))
         if values := [as_json(value) for value in own if identity(value) not in known]:
             listed = some(map(locale.code, values), 10, locale)
-            told.append(locale.say(f"detail.{phrases}_{key}", values=listed))
-    return "; ".join(told)
+            parts.append(locale.say(f"detail.{phrases}_{key}", values=listed))
+    return "; ".join(parts)
 
 
-def some(items: Iterable[str], most: int, locale: Locale) -> str:
+def some(items: Iterable[str], limit: int, locale: Locale) -> str:
     unique = list(dict.fromkeys(items))
-    if len(unique) <= most + 1:
+    if len(unique) <= limit + 1:
         return ", ".join(unique)
-    named = ", ".join(unique[:most])
-    return locale.say("diff.and_more", some=named, count=len(unique) - most)
+    named = ", ".join(unique[:limit])
+    return locale.say("diff.and_more", some=named, count=len(unique) - limit)
 
 
 def _verdict(verdict: Verdict) -> str:
@@ -230,11 +236,15 @@ def _edited_enum(
 
 
 def _types(old: Schema, new: Schema, locale: Locale) -> str:
-    was, now = _typed(old, new.kinds, locale), _typed(new, old.kinds, locale)
+    was, now = _types_with_limits(old, new.kinds, locale), _types_with_limits(
+        new, old.kinds, locale
+    )
     return locale.say("detail.replaced", old=was, new=now)
 
 
-def _typed(schema: Schema, known: Kind, locale: Locale, depth: int = 2) -> str:
+def _types_with_limits(
+    schema: Schema, known: Kind, locale: Locale, depth: int = 2
+) -> str:
     """A schema's types, with the limits on each that the other side lacks."""
     if not schema.kinds:
         return locale.say("constraint.false")
@@ -252,7 +262,7 @@ def _typed(schema: Schema, known: Kind, locale: Locale, depth: int = 2) -> str:
 
 def _limits(schema: Schema, kind: Kind, locale: Locale, depth: int) -> Iterator[str]:
     def inner(part: Schema) -> str:
-        return _typed(part, Kind.NONE, locale, depth - 1)
+        return _types_with_limits(part, Kind.NONE, locale, depth - 1)
 
     schema = narrowed(schema, kind)
     yield from (in_words(each, locale) for each in schema.by_kind().get(kind, ()))

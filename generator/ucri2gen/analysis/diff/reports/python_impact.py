@@ -17,7 +17,7 @@ from ..changes import Change, Comparison, Report, RuleId
 from .phrases import changed_values, some
 
 
-def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
+def python_impact(report: Report, locale: Locale, limit: int) -> list[str]:
     """Read off the same types that `generate` would write.
 
     Each class has its own line, which names at most about `most` of the modules in
@@ -42,12 +42,12 @@ def python_impact(report: Report, locale: Locale, most: int) -> list[str]:
         for note in _Versions(old, new, compared, locale).notes():
             classes.setdefault(note, []).append(".".join(new.module))
     lines = list(imports)
-    for (name, said), modules in sorted(classes.items()):
+    for (name, wording), modules in sorted(classes.items()):
         owner = locale.code(f"{modules[0]}.{name}")
         if len(modules) > 1:
-            listed = some(map(locale.code, modules), most, locale)
+            listed = some(map(locale.code, modules), limit, locale)
             owner = locale.say("python.shared", name=locale.code(name), modules=listed)
-        lines.append(f"{owner}: {said}")
+        lines.append(f"{owner}: {wording}")
     return lines
 
 
@@ -91,8 +91,8 @@ class _Versions:
             after = self.new.exports.get(name)
             if after is None:
                 yield name, self.locale.say("python.class_gone")
-            elif said := "; ".join(self._class(before, after)):
-                yield name, said
+            elif wording := "; ".join(self._class(before, after)):
+                yield name, wording
 
     def _class(self, old: Named, new: Named) -> Iterator[str]:
         if isinstance(old, Enumeration) and isinstance(new, Enumeration):

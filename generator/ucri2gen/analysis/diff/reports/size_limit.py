@@ -21,8 +21,8 @@ def shortened(
     entries = [*report.set_entries, *report.wire_entries, *report.text_entries]
     ranked = sorted(entries, key=lambda entry: not entry.fails)
 
-    def cut(most: int, *, with_witnesses: bool = False) -> HumanReport:
-        kept = set(map(id, ranked[:most]))
+    def cut(limit: int, *, with_witnesses: bool = False) -> HumanReport:
+        kept = set(map(id, ranked[:limit]))
 
         def some(own: list[Entry]) -> list[Entry]:
             return [_brief(e, with_witnesses, locale) for e in own if id(e) in kept]
@@ -31,11 +31,11 @@ def shortened(
         return replace(
             report,
             note=locale.say("diff.shortened", shown=len(kept), changes=changes),
-            not_compared=_short(report.not_compared)[:most],
+            not_compared=_short(report.not_compared)[:limit],
             set_entries=some(report.set_entries),
             wire_entries=some(report.wire_entries),
             text_entries=some(report.text_entries),
-            advice=_short(report.advice)[: min(most, _FEW)],
+            advice=_short(report.advice)[: min(limit, _FEW)],
             python=[],
             rows=[],
         )
@@ -44,7 +44,7 @@ def shortened(
     if fits(richer := cut(everything, with_witnesses=True)):
         return richer
     sizes = range(1, everything + 1)
-    return cut(bisect_right(sizes, False, key=lambda most: not fits(cut(most))))
+    return cut(bisect_right(sizes, False, key=lambda limit: not fits(cut(limit))))
 
 
 def _brief(entry: Entry, with_witnesses: bool, locale: Locale) -> Entry:

@@ -13,7 +13,7 @@ from ....schema.model.fragments import Fragment
 from ....schema.model.schema import Schema
 from ...solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided, first
 from ...solver.solver import Solver
-from ..candidates.groups import folded
+from ..candidates.groups import grouped_changes
 from ..candidates.locations import Candidate, Probe
 from ..candidates.walker import find_candidates
 from ..changes import (
@@ -22,7 +22,7 @@ from ..changes import (
     Direction,
     RuleId,
     Verdict,
-    together,
+    combined_verdict,
     verdict_of,
 )
 from .cross_check import CrossCheck
@@ -33,53 +33,60 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     sides = _Side(solver.schema(old.schema), solver), _Side(
         solver.schema(new.schema), solver
     )
-    candidates, repeats = find_candidates(sides[0].schema, sides[1].schema, solver)
+    candidates, skipped = find_candidates(sides[0].schema, sides[1].schema, solver)
     changes = [candidate.change for candidate in candidates]
     rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
     verdicts: dict[Direction, Verdict] = {}
-    trials = {
-        Direction.BACKWARD: _Trial(*sides, solver),
-        Direction.FORWARD: _Trial(*sides[::-1], solver),
+    searches = {
+        Direction.BACKWARD: _WitnessSearch(*sides, solver),
+        Direction.FORWARD: _WitnessSearch(*sides[::-1], solver),
     }
-    for direction, trial in trials.items():
-        whole = trial.witness([(trial.receiver.schema,)])
+    for direction, search in searches.items():
+        whole = search.witness([(search.receiver.schema,)])
         verdicts[direction] = verdict_of(whole)
         if whole is IMPOSSIBLE:
             continue
         outcomes = [
-            trial.witness(candidate.probes[direction]) for candidate in candidates
+            search.witness(candidate.probes[direction]) for candidate in candidates
         ]
         changes = list(map(Change.judged, changes, repeat(direction), outcomes))
         # Whatever breaks in no listed way must not hide behind an accepted change.
-        sites = (site.new if trial.sender is sides[0] else site.old for site in repeats)
-        listed = [side.probe(side.schema) for side in sites] + [
+        locations = (
+            location.new if search.sender is sides[0] else location.old
+            for location in skipped
+        )
+        listed = [side.probe(side.schema) for side in locations] + [
             probe
             for candidate, outcome in zip(candidates, outcomes, strict=True)
             for probe in candidate.probes[direction]
             if outcome is not IMPOSSIBLE
         ]
-        unlisted = trial.unlisted(listed)
+        unlisted = search.unlisted(listed)
         if isinstance(unlisted, Found):
-            rest = replace(rest, path=trial.path_of_issue(unlisted.value))
+            rest = replace(rest, path=search.path_of_issue(unlisted.value))
         if verdict_of(unlisted) is not None or None not in map(verdict_of, outcomes):
             rest = rest.judged(direction, unlisted)
-        verdicts[direction] = together(map(verdict_of, [whole, unlisted, *outcomes]))
+        verdicts[direction] = combined_verdict(
+            map(verdict_of, [whole, unlisted, *outcomes])
+        )
     judged = [replace(c, change=x) for c, x in zip(candidates, changes, strict=True)]
 
     @cache
     def judge_former(candidate: Candidate) -> Change:
         change = candidate.change
-        for direction, trial in trials.items():
+        for direction, search in searches.items():
             if not verdicts[direction]:
-                outcome = trial.witness(candidate.probes[direction])
+                outcome = search.witness(candidate.probes[direction])
                 change = change.judged(direction, outcome)
         return change
 
-    told = folded([each.with_former_changes(judge_former) for each in judged], solver)
+    reported = grouped_changes(
+        [each.with_former_changes(judge_former) for each in judged], solver
+    )
     if rest.on_wire:
-        told.insert(sum(c.rule != RuleId.TEXT_CHANGED for c in told), rest)
+        reported.insert(sum(c.rule != RuleId.TEXT_CHANGED for c in reported), rest)
     backward, forward = verdicts.values()
-    return Comparison(old, new, backward, forward, tuple(told))
+    return Comparison(old, new, backward, forward, tuple(reported))
 
 
 @dataclass(frozen=True)
@@ -97,7 +104,7 @@ class _Side:
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _WitnessSearch:
     """Looks for messages that one side may send and the other refuses."""
 
     sender: _Side
