@@ -1,4 +1,4 @@
-"""Finds how a conversion can tell which branch of a schema applies to a value."""
+"""Finds the test by which a conversion decides which branch applies to a value."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,14 +9,16 @@ from ...schema.model.constraints import Choice, IfThenElse, of_type
 from ...schema.model.schema import Kind, Schema
 
 BranchTest = tuple[str, list[Any] | None] | tuple[()] | None
-"""A field that must be there, with its values if they matter. It is empty if the
-value's kind is enough, and `None` if nothing tells the branch from the others."""
+"""The field that identifies a branch, with its values if they matter.
+
+It is `()` if the value's type is enough, and `None` if no test identifies the branch.
+"""
 
 
 def alternatives_of(
     schema: Schema, around: Sequence[Schema]
 ) -> Iterator[list[tuple[Schema, BranchTest]]]:
-    """Groups of branches, in each of which at most one applies."""
+    """Yield groups of branches. At most one branch of a group applies to a value."""
     required = {key for outer in around for key in outer.required}
     by_tag: dict[str, list[tuple[Schema, BranchTest]]] = {}
     values: dict[str, list[Any]] = {}
@@ -40,7 +42,7 @@ def alternatives_of(
 
 
 def _branch_test(branch: Schema, choice: Choice, tag: str | None) -> BranchTest:
-    """A tag with its values, or else a required field that no rival allows."""
+    """Test the tag's values, or else a required field that no other branch allows."""
     kinds = branch.kinds & (Kind.OBJECT | Kind.ARRAY)
     rivals = [b for b in choice.branches if b is not branch and b.kinds & kinds]
     if not rivals:
@@ -54,7 +56,7 @@ def _branch_test(branch: Schema, choice: Choice, tag: str | None) -> BranchTest:
 
 
 def _condition_test(test: Schema, required: set[str]) -> BranchTest:
-    """The field and the values for which an `if` holds, if it asks nothing else."""
+    """The field and values for which an `if` holds, if it tests nothing else."""
     keys = {*test.properties, *test.required}
     if len(keys) != 1 or test.constraints or test.others or test.values is not None:
         return None

@@ -18,6 +18,7 @@ from .places import Places, branches, inner_schemas
 from .plan import Action, Each, Path, Plan, Step, Versions, shared_length
 
 _Claim = tuple[str | Each | None, int]
+"""A member or item (`None` for the value itself), and the id of a step run on it."""
 
 
 class Compiler:
@@ -29,6 +30,7 @@ class Compiler:
         self._used: set[tuple[int, str]] = set()
 
     def hop(self, places: Places, versions: Versions) -> Hop:
+        """Compile the steps that convert one message to its counterpart."""
         sender, receiver = places.sender, places.receiver
         steps = self.plan.steps.get(versions, ())
         apps = sender.address.app, receiver.address.app
@@ -48,7 +50,7 @@ class Compiler:
         return Hop(receiver.address, program, [*map(_local, dict.fromkeys(reads))])
 
     def refuse_unused(self, titles: Iterable[Versions]) -> None:
-        """Call this after all hops between those versions are compiled."""
+        """Raise an error for each unused step. Compile all hops before calling this."""
         problems = [
             Problem(
                 f"{self.plan.file}:{step.line}",
@@ -82,7 +84,10 @@ class _MessageCompiler:
         self._numbers: dict[tuple[Schema, tuple[Schema, ...]], int] = {}
 
     def number(self, schema: Schema, around: tuple[Schema, ...] = ()) -> int | None:
-        """`around` has the schemas that this one is a branch of."""
+        """Compile a schema's program and return its number, or `None` if it needs none.
+
+        `around` holds the schemas that this one is a branch of.
+        """
         if schema not in self.affected:
             return None
         if (schema, around) not in self._numbers:

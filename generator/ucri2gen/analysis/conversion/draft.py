@@ -1,4 +1,4 @@
-"""Gathers the proposals for all messages into one plan, with each step once."""
+"""Merges the proposals for all messages into one plan without repeated steps."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -131,7 +131,7 @@ def _suits_every_use(step: Step, places: Places) -> bool:
 
 
 def _compiles(step: Step, places: Places, versions: Versions) -> bool:
-    """It does not if the variants around its definition look alike."""
+    """Whether a step compiles. It fails if variants around it are indistinguishable."""
     try:
         Compiler(Plan("", {versions: [step]})).hop(places, versions)
     except ToolError:
@@ -140,7 +140,7 @@ def _compiles(step: Step, places: Places, versions: Versions) -> bool:
 
 
 def _merged(use: _Uses, everywhere: Sequence[Places]) -> Iterator[Proposal]:
-    """One step for all definitions, with `only` where it would fit too much."""
+    """Merge the uses into one step, and add `only` if it would match other messages."""
     if not (step := use.proposal.step):
         names = dict.fromkeys(selector(p.sender.address) for p in use.places[""])
         yield replace(use.proposal, remark=f"{', '.join(names)}: {use.proposal.remark}")

@@ -12,7 +12,7 @@ from .plan import Action, Each, Path, Step
 
 
 def branches(schema: Schema) -> Iterator[Schema]:
-    """The branches that can describe a valid value, which a test or `not` cannot."""
+    """Yield the branches that describe valid values, so not those of `if` or `not`."""
     for applicator in schema.applicators:
         if isinstance(applicator, Choice):
             yield from applicator.branches
@@ -26,7 +26,7 @@ def inner_schemas(schema: Schema) -> list[Schema]:
 
 
 def declared(schemas: Iterable[Schema], path: Path) -> list[Schema]:
-    """What the schemas and their branches declare at a path."""
+    """List the subschemas that the schemas and their branches declare at a path."""
     found = list(schemas)
     for token in path:
         holders = reachable(found, branches)
@@ -42,7 +42,7 @@ def declared(schemas: Iterable[Schema], path: Path) -> list[Schema]:
 
 
 def definition_names(schema: Schema, message: Message) -> list[str]:
-    """The definitions that a schema is or inherits from, the most special first.
+    """The definitions that a schema is or inherits from, the most specific first.
 
     The message itself, which can also occur within itself, has the empty name.
     """
@@ -51,7 +51,7 @@ def definition_names(schema: Schema, message: Message) -> list[str]:
 
 
 class Places:
-    """The schemas of one message, on the way to its counterpart."""
+    """Finds the schemas that a step applies to, for one message and its counterpart."""
 
     def __init__(self, sender: Message, receiver: Message) -> None:
         self.sender, self.receiver = sender, receiver
@@ -83,6 +83,8 @@ class Places:
         return found
 
     def _is_sent(self, step: Step, schema: Schema, earlier: Sequence[Step]) -> bool:
+        """Whether the fields that a step reads are declared, or were made earlier."""
+
         def exists(path: Path) -> bool:
             made = (each.target for each in earlier if each.target)
             return bool(declared([schema], path)) or any(

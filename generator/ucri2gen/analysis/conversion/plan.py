@@ -20,7 +20,7 @@ class Each(Enum):
 
 Path = tuple[str | Each, ...]
 Versions = tuple[str, str]
-"""From and to. They are `old` and `new` where the numbers do not tell them apart."""
+"""The source and target version, or `old` and `new` if no numbers distinguish them."""
 
 _NAME = r"\*|(?:\\.|[^.\[\]\\*])+"
 _PATH = re.compile(rf"(?s)(?:\[\]|{_NAME})(?:\[\]|\.(?:{_NAME}))*")
@@ -43,9 +43,9 @@ class Action(StrEnum):
 class Step:
     action: Action
     source: Path = ()
-    """The field that it takes. It is empty for `set` and `copy`."""
+    """The field that the step changes or removes. It is empty for `set` and `copy`."""
     target: Path = ()
-    """The field that it makes, if it makes one."""
+    """The field that the step creates, if any."""
     other: Path = ()
     """The field that `copy` reads, or that `drop` compares with."""
     is_other_at_top: bool = False
@@ -92,7 +92,7 @@ def both_ways(
 
 
 def selector(address: Address) -> str:
-    """What names one message in `only`."""
+    """The name by which a step's `only` selects this message."""
     return str(address._replace(version="")) if address.app else address.short_name
 
 

@@ -81,7 +81,7 @@ def parse_plan(text: str, file: str) -> Plan:
 
 
 def _lines(text: str, title: str) -> list[int]:
-    """The line of each table with this title. tomllib does not tell them."""
+    """Find the line of each table with this title, which tomllib does not report."""
     start = re.compile(rf"""[\s\[]*["']?{re.escape(title)}["']?\s*[]=.]""")
     lines = enumerate(text.split("\n"), 1)
     return [number for number, line in lines if start.match(line)] or [1]

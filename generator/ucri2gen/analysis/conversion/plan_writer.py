@@ -1,4 +1,4 @@
-"""Writes proposals as a plan's file, and tells whether such a file was edited."""
+"""Writes proposals as a plan file, and detects whether such a file was edited."""
 
 import re
 import textwrap

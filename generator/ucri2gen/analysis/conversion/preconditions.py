@@ -1,12 +1,13 @@
 """Derives the schema of the values that a program converts into valid ones.
 
 Each method is named like an operation of the runtime. It takes the schema that must
-hold afterwards, and gives one that, if it holds before, guarantees that. Where JSON
-Schema cannot say exactly that, it asks for more, so that no proof is wrong.
+hold afterwards, and returns a precondition that guarantees it. Where JSON Schema cannot
+express the exact precondition, it returns a stricter one, so that no proof is wrong.
 
-Under `not`, `oneOf` and the test of an `if`, asking for more would be unsound. There
-`exact` is true, and an operation that cannot be exact raises `Inexact`. What keeps a
-step from being blocked is left out there, since it is asked outside those branches.
+Under `not`, `oneOf` and the test of an `if`, a stricter one would be unsound. There
+`exact` is true, and an operation that cannot be exact raises `Inexact`. The conditions
+under which a step can run are left out there, since they are required outside those
+branches.
 """
 
 from collections.abc import Mapping, Sequence
@@ -141,7 +142,7 @@ class Preconditions:
         return _of_object(after, exact, changed, all_of(*lists, is_free))
 
     def _filled(self, source: Path, target: Path, depth: int, is_fresh: bool) -> Member:
-        """What is at the first `depth` steps of the target, once the value is moved."""
+        """Describe the member `depth` levels along the target path, after the move."""
         path, is_there = target[:depth], has(source)
         was_there = not is_fresh and has(path)
 
@@ -241,6 +242,7 @@ def _of_object(
 
 
 def _approximately(stricter: Demand, exact: bool) -> Demand:
+    """Return a stricter precondition, unless an exact one is required."""
     if exact:
         raise Inexact
     return stricter

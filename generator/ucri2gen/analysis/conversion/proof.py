@@ -35,11 +35,14 @@ from .plan import Each, Path, Plan, Versions, both_ways, versions_of
 from .preconditions import Preconditions
 
 _Failure = tuple[str, Found | Undecided]
-"""A path, and what is known of the messages that fail there."""
+"""A path, with a message that fails there or the reason why that is undecided."""
 
 
 def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Report:
-    """If the report `is_whole`, and not a selection, each step must fit something."""
+    """Reduce a report to the changes that the plan does not convert.
+
+    If the report `is_whole`, and not a selection, an unused step is an error.
+    """
     compiler, solver = Compiler(plan), Solver()
     searches = [
         {
@@ -109,7 +112,7 @@ def _remaining(
 def _nearest(
     path: str, listed: tuple[Change, ...], changes: list[Change]
 ) -> int | None:
-    """The change at this path, or else the innermost whose details are around it."""
+    """Find the change at this path, or else the innermost one that contains it."""
     scored = [
         (len(own), index)
         for index, change in enumerate(changes)
@@ -140,7 +143,7 @@ class _FailureSearch:
     def failures(
         self, changes: list[Change], direction: Direction
     ) -> Iterator[_Failure]:
-        """None at all is the proof. Each `Found` is a message that does not convert."""
+        """Yield the failures. If there are none, every valid message converts."""
         solver, sender = self.solver, self.sender
         solver.examples.learn(sender)
         preconditions = Preconditions(self.compiler, sender, solver)
@@ -195,7 +198,10 @@ class _FailureSearch:
                 yield where, of_item(index, index == count, each)
 
     def _confirmed(self, path: Path, outcome: Outcome) -> Iterator[_Failure]:
-        """The solver's message may convert after all, as when two fields are equal."""
+        """Confirm a failure by converting the solver's message.
+
+        It may convert after all, for example if two of its fields happen to be equal.
+        """
         if isinstance(outcome, Found):
             for message in (
                 outcome.value,
@@ -212,6 +218,7 @@ class _FailureSearch:
         )
 
     def _with_other_value(self, message: Any, path: Path) -> Iterator[Any]:
+        """Yield a copy of the message with another value at the path, if possible."""
         top = holder = [deepcopy(message)]
         key: Any = 0
         schema = self.sender
@@ -227,7 +234,7 @@ class _FailureSearch:
             yield top[0]
 
     def _refusals(self, message: Any) -> Iterator[_Failure]:
-        """Convert a message for real, if both validators say that it can be sent."""
+        """Run the conversion, if both validators agree that the message is valid."""
         if not (
             self.solver.accepts(self.sender, message)
             and self._cross_check.accepts(message)

@@ -32,7 +32,7 @@ class Proposal:
     """`None` for a decision that no step can express."""
     remark: str
     is_decision: bool = False
-    """Whether it is a decision, which a person has to make."""
+    """Whether a person has to decide on it. Its step is then written in comments."""
     is_partial: bool = False
     """Whether the field that it takes away is still declared in another variant."""
     is_after_moves: bool = False
@@ -52,7 +52,10 @@ class Proposer:
     def proposals(
         self, changes: Sequence[Change], start: Path, received: list[Schema]
     ) -> Iterator[Proposal]:
-        """In the sender, `start` leads to the place where `received` is wanted."""
+        """Yield proposals for the changes below `start`, a path in the sender.
+
+        `received` holds the receiver's schemas for that value.
+        """
         is_up = self.direction == Direction.BACKWARD
         sent = declared([self.sender.schema], start)
         moved = [c for c in changes if c.rule in RELOCATIONS]
@@ -89,7 +92,7 @@ class Proposer:
         ends: list[Path],
         is_made: bool,
     ) -> Iterator[Proposal]:
-        """The decisions on the other fields of a container that moves make or empty."""
+        """Decide on the other fields of a container that is filled or emptied."""
         for holder in reachable(declared(tops, path), branches):
             if not is_made and holder.kinds & ~(Kind.OBJECT | Kind.ARRAY):
                 wording = (
@@ -197,7 +200,7 @@ class Proposer:
                 ), f"{remark} If so, take this step and no drop."
 
     def _with_top_level_field(self, step: Step, path: Path) -> Step | None:
-        """The step with the field of the same name at the top as its other field."""
+        """Make the step read the required top-level field of the same name, if any."""
         if path[1:] and path[-1] in self.sender.schema.required:
             return replace(step, other=path[-1:], is_other_at_top=True)
         return None
@@ -257,7 +260,7 @@ def _move_step(source: Path, target: Path) -> Step:
 
 
 def _split(text: str, schemas: list[Schema]) -> Path | None:
-    """Split a report's path. A name can hold dots, so the schemas have to tell."""
+    """Split a report's path. Names can contain dots, so this needs the schemas."""
     if not text:
         return ()
     names = {key for each in reachable(schemas, branches) for key in each.properties}

@@ -23,7 +23,7 @@ from ...schema.model.fragments import Fragment, node_of, of_others
 from ...schema.model.schema import Kind, Schema
 
 Before = Callable[[Schema, bool], Fragment]
-"""From the schema that must hold afterwards, and `exact`, to what must hold before."""
+"""Maps the schema that must hold afterwards, and `exact`, to its precondition."""
 
 
 class Inexact(Exception):
@@ -35,7 +35,7 @@ class Member(NamedTuple):
 
     is_present: Fragment
     is_valid: Before
-    """It also holds if the member will be absent."""
+    """The precondition for the member to be valid. An absent member counts as valid."""
 
 
 def all_of(*parts: Fragment) -> Fragment:
@@ -93,7 +93,7 @@ def with_members(
     lift: Callable[[Fragment], Fragment] = lambda demand: demand,
     rest: Before | None = None,
 ) -> Fragment:
-    """For an object. `rest` changes the value of every member that is not listed.
+    """Restate an object's schema. `rest` applies to all members not in `changed`.
 
     `lift` restates a demand on the unchanged members for the value that holds them.
     """
@@ -164,7 +164,7 @@ def with_members(
 
 
 def with_items(after: Schema, exact: bool, befores: Sequence[Before]) -> Fragment:
-    """For an array whose items change one by one. The last function is for the rest."""
+    """Restate an array's schema item by item. The last function covers the rest."""
 
     def restate(schema: Schema, exact: bool) -> Fragment:
         if Kind.ARRAY not in schema.kinds:
@@ -194,7 +194,7 @@ def with_items(after: Schema, exact: bool, befores: Sequence[Before]) -> Fragmen
 
 
 def with_one_item(after: Schema, exact: bool, item: Before | None) -> Fragment:
-    """For an array that will have exactly one item, or none if `item` is `None`."""
+    """Restate the schema of an array with exactly one item, or none without `item`."""
     count, size = int(item is not None), size_of(after.arrays)
     if Kind.ARRAY not in after.kinds or count < size.least or size.most == count - 1:
         return False

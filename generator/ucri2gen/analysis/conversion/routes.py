@@ -38,7 +38,7 @@ def compile_routes(
 
 
 def refuse_leaps(report: Report, known: Collection[Address]) -> None:
-    """A conversion passes through every version, so a plan cannot leap over one."""
+    """Refuse a plan that skips a version, since conversions pass through each one."""
     for each in report.comparisons:
         old, new = each.old.address, each.new.address
         own = {version for app, version, _ in known if app in (old.app, new.app)}

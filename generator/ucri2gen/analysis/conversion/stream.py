@@ -27,11 +27,11 @@ _MAX_CAUSES = 200
 class Refusal(NamedTuple):
     finding: MessageFinding
     cause: str
-    """What the summary counts it under."""
+    """The heading under which the summary counts it."""
 
 
 class _InvalidInput(Exception):
-    """The checker can say why."""
+    """The input is invalid before any conversion. The checker gives the details."""
 
 
 class Stream:
@@ -49,7 +49,7 @@ class Stream:
         self._route = cache(lambda address: self._converter.route(address, version))
 
     def convert(self, entry: Entry) -> str | list[MessageFinding]:
-        """A line of JSON, or else the reasons why there is none."""
+        """Return the converted message as a line of JSON, or why it is refused."""
         self._drops.clear()
         try:
             line = self._converted(entry)
@@ -99,7 +99,7 @@ class Stream:
         return line
 
     def _valid(self, message: Message, data: Any) -> Any:
-        """The data with its dates respelt, if it is valid."""
+        """Check the data, and return it with its dates in their strict form."""
         validator = self._converter.validator_of(message.address)
         normalised, issues = strictly_spelt(validator, data)
         if issues and not validator.is_valid(data):

@@ -1,6 +1,6 @@
 """Compares two sets of schemas by the messages that they accept.
 
-`pairing` matches apps and messages, `walking` lists what looks different, `matching`
-finds the renames and moves in that, `judging` asks the solver what it all means,
-`folding` groups the changes, and `human_reports` puts them into words.
+`message_pairs` pairs apps and messages, `candidates` lists what looks different,
+`renames` finds the renames and moves among that, `verdicts` asks the solver which
+differences break compatibility, and `reports` writes the result.
 """

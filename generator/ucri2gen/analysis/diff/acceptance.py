@@ -59,7 +59,10 @@ class _Marker:
     warn: Callable[[str], None]
 
     def marked(self, change: Change, starts: list[str], roots: list[str]) -> Change:
-        """The change's paths begin at `starts`, and its former ones at `roots`."""
+        """Mark a change and its inner changes as accepted where entries match.
+
+        Its paths are relative to `starts`, and those of its former changes to `roots`.
+        """
         paths = _below(starts, change)
         matching = self._matching_reasons(change, starts)
         if change.rule == RuleId.DEFINITION_REPLACED:  # As a whole, or part by part.
@@ -88,7 +91,10 @@ class _Marker:
         )
 
     def _matching_reasons(self, change: Change, starts: list[str]) -> list[str]:
-        """The reasons of the entries that name a change, or the removal in a rename."""
+        """List the reasons of the entries that match a change.
+
+        An entry for the removal of a field also matches its rename or move.
+        """
         own_paths = {change.rule: _below(starts, change)}
         if change.rule in RELOCATIONS:
             own_paths[RuleId.PROPERTY_REMOVED] = [

@@ -1,4 +1,4 @@
-"""What a comparison finds."""
+"""The data model of a comparison: changes, verdicts and the report."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ class Direction(StrEnum):
 
 
 class Evidence(StrEnum):
-    """A reason to take two fields for one. These ids are public."""
+    """A reason to treat two fields as the same field. These ids are public."""
 
     SAME_NAME = "same-name"
     SAME_WORDS = "same-words"
@@ -96,7 +96,7 @@ class Bump(IntEnum):
 
 
 Verdict = bool | None
-"""Proven compatible, shown to break, or undecided."""
+"""`True` if proven compatible, `False` if a witness breaks it, `None` if undecided."""
 
 
 def verdict_of(witness: Outcome) -> Verdict:
@@ -146,7 +146,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class Hint:
-    """Where a removed field may have gone, on too little evidence to say so."""
+    """A possible rename or move of a removed field, on weak evidence."""
 
     rule: RuleId
     new_path: str
@@ -175,7 +175,7 @@ class Change:
     inner: tuple[Change, ...] = ()
     """What differs in a renamed, moved or replaced field. Paths start at the field."""
     limits: tuple[Change, ...] = ()
-    """Rules that came or went at the same place, and break nothing by themselves."""
+    """Rules added or removed at the same location that break nothing by themselves."""
     in_open_object: bool = False
     """Whether the side that lacks a field allows it as an undeclared one."""
     evidence: tuple[Evidence, ...] = ()
@@ -196,7 +196,7 @@ class Change:
     """The reason for which the configuration accepts it."""
 
     def judged(self, direction: Direction, outcome: Outcome) -> Change:
-        """With the verdict of a search for a witness, in place of any other."""
+        """Return a copy whose verdict in this direction is the outcome of a search."""
         witnesses = {d: w for d, w in self.witnesses.items() if d != direction}
         undecided = {d: why for d, why in self.undecided.items() if d != direction}
         if isinstance(outcome, Found):
@@ -209,6 +209,7 @@ class Change:
 
     @property
     def on_wire(self) -> bool:
+        """Whether the change affects, or may affect, which messages are valid."""
         return not (self.backward and self.forward)
 
     @property

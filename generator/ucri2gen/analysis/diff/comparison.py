@@ -1,4 +1,4 @@
-"""From two sets of messages to a report."""
+"""Compares two sets of messages, and builds the report."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -46,7 +46,7 @@ def compare_sets(
     failed = {message.address: list[Problem]() for message in broken}
     comparisons: list[Comparison] = []
     for before, after in pairs:
-        if before.problems:  # It is listed under the name of what it was to meet.
+        if before.problems:  # Report them under the address of the new message.
             failed.setdefault(after.address, []).extend(before.problems)
         elif not after.problems:
             try:

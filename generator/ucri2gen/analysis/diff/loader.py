@@ -1,4 +1,4 @@
-"""Reads one side of a comparison, so that a bad file costs only its own messages."""
+"""Reads one side of a comparison. A bad file affects only its own messages."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -57,7 +57,7 @@ def _app(address: Address) -> str:
 def _failures(
     source: Source, addresses: list[Address]
 ) -> Iterator[tuple[Address, tuple[Problem, ...]]]:
-    """Find the messages that cannot be loaded, by halving."""
+    """Find the messages that cannot be loaded, by bisection."""
     try:
         load_from(source, addresses, Merger(), silence)
     except SchemaError as error:
@@ -72,7 +72,7 @@ def _failures(
 def _placeholder(
     source: Source, address: Address, problems: tuple[Problem, ...]
 ) -> Message:
-    """It takes part in pairing, so that no message seems to have come or gone."""
+    """Stand in for an unreadable message, so it is not reported as added or removed."""
     blank = replace(NOWHERE.document, json=JsonText("", str(address)))
     document = source.messages.get(address, blank)
     unlike_any_other = Node({"const": repr(problems)}, Position(document))

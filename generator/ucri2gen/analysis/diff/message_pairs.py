@@ -49,7 +49,10 @@ def pair_messages(
     fingerprints: Fingerprints,
     renamed_apps: Collection[tuple[str, str]] = (),
 ) -> Pairing:
-    """`renamed_apps` are known from elsewhere, and count if one app is gone."""
+    """Pair the messages.
+
+    A pair in `renamed_apps` applies only if its old app is gone.
+    """
     before, after = _apps(old), _apps(new)
     known = {
         a: b
@@ -80,7 +83,7 @@ def pair_messages(
 
 
 def _pair_versions(old: _App, new: _App, pairing: Pairing) -> None:
-    """Each version that both have, and each new one with the one that it follows."""
+    """Pair each new version with the same old one, or else with its predecessor."""
 
     def predecessor(version: str) -> str:
         earlier = [v for v in old if version_order(v) < version_order(version)]
@@ -104,7 +107,7 @@ def _pair_versions(old: _App, new: _App, pairing: Pairing) -> None:
 def _renamed_apps(
     old: dict[str, _App], new: dict[str, _App], fingerprints: Fingerprints
 ) -> Iterator[tuple[str, str]]:
-    """A renamed app has the same messages, or a like name and most of them."""
+    """A renamed app has the same messages, or a similar name and most of them."""
     scored = []
     for before in old.keys() - new.keys() - {""}:
         for after in new.keys() - old.keys() - {""}:

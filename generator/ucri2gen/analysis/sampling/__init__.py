@@ -1,1 +1,1 @@
-"""Makes up messages for testing a partner's system."""
+"""Generates sample messages for testing a partner's system."""

@@ -29,7 +29,7 @@ class _Target:
     steps: tuple[_Step, ...]
     demand: Schema
     others: Schema
-    """All else that is asked of the same value."""
+    """All other constraints on the same value."""
     keyword: str
 
     @property
@@ -43,7 +43,7 @@ def broken_messages(
 ) -> Iterator[tuple[Any, Issue]]:
     """Breaks each constraint that can be broken alone, and then starts over.
 
-    `passed_over` is called for each that was neither broken nor proven unbreakable.
+    `on_skipped` is called for each that was neither broken nor proven unbreakable.
     """
     solver = sampler.solver
     targets = [
@@ -74,7 +74,7 @@ def broken_messages(
 
 
 def _attempts(sampler: Sampler, target: _Target) -> Iterator[Any]:
-    """Random wrong values first, and then the solver's."""
+    """Yield messages that violate the target: random ones first, then the solver's."""
     solver = sampler.solver
     wrong = target.others & solver.schema({"not": target.demand})
     for left in reversed(range(_ATTEMPTS)):
@@ -98,7 +98,7 @@ def _near_miss(sampler: Sampler, target: _Target) -> Outcome:
 
 
 def _within(sampler: Sampler, schema: Schema, key: str | int, inner: Any) -> Outcome:
-    """A container that is valid but for this member or item."""
+    """Build a container that is valid except for this member or item."""
     is_declared = key in schema.properties
     needs: dict[str, Any] = {"required": [key]} if is_declared else {"minProperties": 1}
     if isinstance(key, int):
@@ -124,7 +124,10 @@ def _targets(
     entered: tuple[Schema, ...],
     outer: Schema | None = None,
 ) -> Iterator[_Target]:
-    """`outer` is the schema that this one is a branch of."""
+    """Yield each constraint in a schema.
+
+    `outer` is the schema that it is a branch of.
+    """
     if dereferenced(schema) in entered:
         return
     entered = (*entered, dereferenced(schema))

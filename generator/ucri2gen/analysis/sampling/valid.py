@@ -40,7 +40,7 @@ class Sampler:
         self._now = _EARLIEST
 
     def messages(self) -> Iterator[Any]:
-        """Ends only when no other valid message can be found."""
+        """Yield distinct valid messages until no more can be found."""
         seen: dict[object, Any] = {}
         while True:
             for _ in range(2 * _ATTEMPTS):
@@ -60,7 +60,7 @@ class Sampler:
         return self.value(schema)
 
     def value(self, schema: Schema, depth: int = 0) -> Outcome:
-        # Deep down, further attempts would multiply with those further up.
+        # Make fewer attempts at depth, because the attempts of all levels multiply.
         tries_random = schema.kinds and depth <= _MAX_DEPTH
         for _ in range(max(_ATTEMPTS >> depth, 2) if tries_random else 0):
             proposal = self._propose(schema, depth)
@@ -76,7 +76,7 @@ class Sampler:
         if schema.values:
             return random.choice(schema.values)
         kinds = [kind for kind in Kind.ANY if kind in schema.kinds]
-        if schema.kinds == Kind.ANY:  # Go by what its keywords are about.
+        if schema.kinds == Kind.ANY:  # Guess the type from its keywords.
             kinds = [Kind.OBJECT if schema.properties else Kind.STRING]
         match random.choice(kinds or [Kind.NULL]):
             case Kind.OBJECT:

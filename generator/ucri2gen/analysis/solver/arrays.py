@@ -1,4 +1,4 @@
-"""Arrays: every demand on the items is a bound on how many pass some test."""
+"""Solves arrays. Each demand on the items is a bound on how many pass some test."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -118,7 +118,7 @@ def _build(case: Case, search: Search) -> Outcome:
                 if outcome is not IMPOSSIBLE:
                     failure = outcome
                 elif item_counts or prefix:
-                    # Only if all items have one schema is a longer array no help.
+                    # A longer array might still work, unless all items have one schema.
                     failure = _undecided_uniqueness(case)
         if index == length.most:
             break
@@ -158,7 +158,7 @@ def _counted(count: int, hit: bool, item_count: _ItemCount) -> int:
 def _ways(
     item: Schema, index: int, item_counts: list[_ItemCount]
 ) -> Iterator[tuple[Goal, tuple[bool, ...]]]:
-    """For each set of tallies that an item could count for, what it has to be."""
+    """For each set of counts that an item could add to, yield the goal it must meet."""
     options = [(False, True) if index in t.indices else (False,) for t in item_counts]
     for hits in product(*options):
         wanted, unwanted = item, []

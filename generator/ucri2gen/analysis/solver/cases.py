@@ -19,7 +19,7 @@ from .goals import Case, Search
 from .variants import Variants
 
 Way = tuple[Sequence[Schema], Sequence[Schema]]
-"""Schemas to keep, and schemas to break."""
+"""The schemas that a value must satisfy, and those that it must violate."""
 
 _MANY_APPLICATORS = 8
 
@@ -34,8 +34,8 @@ class CaseSplitter:
     def next_split(self, case: Case) -> Applicator | None:
         """The wanted applicator to settle now, if any.
 
-        A split doubles the work, so it waits unless it is needed to tell which branch
-        of the unwanted schema is meant.
+        A split doubles the work, so it waits unless it is needed to decide which branch
+        of the unwanted schema applies.
         """
         splits = [
             split
@@ -48,7 +48,7 @@ class CaseSplitter:
         if not case.unwanted:
             return min(splits, key=tests_presence, default=None)
         theirs = self.unshared(case.unwanted[0], case.schema)
-        # The test of an `if` tells the branch by itself.
+        # An `if` selects its branch by its own test, so no split is needed.
         if all(isinstance(split, IfThenElse) for split in theirs):
             return None
         unions = (s for s in splits if isinstance(s, Choice) and not tests_presence(s))
@@ -130,7 +130,7 @@ class CaseSplitter:
     def _overlaps(
         self, branches: list[Schema], choice: Choice, case: Case
     ) -> Iterator[Way]:
-        """Each two branches that a value may meet at once."""
+        """Yield each pair of branches that a value may satisfy at once."""
         if len(branches) < 2:
             return
         broken = set(map(self._search.key, case.unwanted))

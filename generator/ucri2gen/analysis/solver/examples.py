@@ -40,7 +40,7 @@ class Examples:
         self._seen: dict[object, list[Any]] = {}
 
     def learn(self, root: Schema) -> None:
-        """Note each value of each example at its schema, and under its field's name."""
+        """Record each value of each example, by its schema and by its field's name."""
         pending = [(s, e) for s in reachable([root], needs) for e in s.notes.examples]
         for schema, value in pending:  # The loop adds to it.
             if isinstance(value, dict | list):
@@ -62,7 +62,7 @@ class Examples:
         return [value for value in own if not isinstance(value, dict | list)]
 
     def candidates(self, wanted: Schema, unwanted: tuple[Schema, ...]) -> Iterator[Any]:
-        # Nothing could tell whether a made-up string has a format that we do not check.
+        # We cannot verify a generated string against a format that we do not check.
         if any(s.unchecked_formats for s in reachable([wanted], Schema.branches)):
             yield from self.of(wanted)
             return

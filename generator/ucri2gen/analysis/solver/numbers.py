@@ -55,7 +55,7 @@ def find_number(goal: Goal, search: Search) -> Outcome:
         if search.meets(goal, number):
             return Found(number)
         if _exact(number) != exact and _would_meet(goal, exact):
-            # It would do, but no double equals it.
+            # This fraction meets the goal, but no double represents it.
             outcome = goal.undecided(Cause.NUMBER)
     return outcome
 
@@ -71,7 +71,7 @@ def _would_meet(goal: Goal, number: Fraction) -> bool:
 
 
 def _allows(schema: Schema, number: Fraction) -> bool:
-    """Judges a fraction that no double holds, and that so equals no bound or value."""
+    """Validate a fraction that no double represents, so it equals no bound or value."""
     is_possible = Kind.FRACTION in schema.types and schema.values is None
     constraints = (*schema.numbers, *schema.applicators)
     return is_possible and all(_holds(each, number) for each in constraints)
@@ -112,7 +112,8 @@ def _between(
     strides.add(fine)
     while low is not None and high is not None and 2 * fine >= high - low:
         fine /= 5
-    # Walk away from zero. Among 2**n multiples in a row, n divisors miss one.
+    # Step away from zero. Among 2**n consecutive multiples, at least one is divisible
+    # by none of n other steps.
     upward = low is not None and low >= 0
     start = low if upward else high
     assert start is not None

@@ -105,7 +105,8 @@ class _Builder:
                 case _:
                     raise UnknownConstraint(constraint)
         broken = case.demanded(_HasOther)
-        # The names that something singles out. Any other is like the rest of its class.
+        # These names occur in a constraint. All other names that match the same
+        # patterns are interchangeable.
         self.known = [
             *case.schema.properties,
             *(name for pair in self.needs for name in pair),
@@ -130,7 +131,7 @@ class _Builder:
         return IMPOSSIBLE if self.size.is_empty else self._place(members, unnamed)
 
     def _place(self, members: _Members, unnamed: list[_Unnamed]) -> Outcome:
-        """Find a member for each demand that names none."""
+        """Choose a member for each demand that does not name one."""
         so_far = self._values(members)
         if so_far is IMPOSSIBLE:
             return so_far
@@ -177,7 +178,7 @@ class _Builder:
         return so_far
 
     def _names(self, members: dict[str, Any]) -> Iterator[str | Undecided]:
-        """The known names and a new one of each class that has any."""
+        """Yield the known names, and a new name for each combination of name tests."""
         search = self.search
         known = list(dict.fromkeys([*self.known, *members]))
         yield from known

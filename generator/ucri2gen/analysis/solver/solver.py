@@ -121,7 +121,7 @@ class Solver(Search):
         if is_enum(schema) and len(schema.values or ()) == 1:  # Not worth compiling.
             return identity(value) == identity((schema.values or ())[0])
         if not isinstance(value, dict | list) and schema.kinds & _CONTAINERS:
-            schema = schema.only(~_CONTAINERS)  # Spares compiling all that they hold.
+            schema = schema.only(~_CONTAINERS)  # Avoids compiling their contents.
         return self.validator(schema).decide(value)
 
     def spend(self) -> None:
@@ -148,7 +148,8 @@ class Solver(Search):
         is_final = self._assumed == place
         if is_final or isinstance(outcome, Found):
             self._solved[goal] = outcome
-        # A proof that relies on an outer goal stays open, and stands or falls with it.
+        # A proof that assumes an outer goal is impossible stays open until that goal is
+        # decided.
         while len(self._open) > place and (is_final or outcome is not IMPOSSIBLE):
             inner, _ = self._open.popitem()
             if outcome is IMPOSSIBLE:
@@ -238,7 +239,7 @@ class Solver(Search):
     def _rewritten_unevaluated(
         self, schema: Schema, case: Case, *, unless_implied: bool = False
     ) -> list[Schema]:
-        """Its `unevaluatedProperties` in other keywords, unless the case implies it."""
+        """Rewrite `unevaluatedProperties` in other keywords, where that is possible."""
         own = self._splitter.unevaluated(schema, case)
         if own and unless_implied:
             known = self._splitter.unevaluated(case.schema, case)
@@ -246,7 +247,11 @@ class Solver(Search):
         return [self.schema(rest.as_json()) for rest in own if rest.has_equivalent]
 
     def _with(self, case: Case, way: Way, *, break_first: bool = False) -> Case:
-        """What is `break_first` is broken first, since a proof most likely rests on it."""
+        """Add a way's schemas to a case.
+
+        With `break_first`, its unwanted schemas go first, since a proof most likely
+        rests on them.
+        """
         keep, broken = way
         heads = [head for schema in (case.schema, *keep) for head in schema.heads]
         return replace(

@@ -29,7 +29,7 @@ _BYTE = r"(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)"
 _IPV4 = rf"{_BYTE}(?:\.{_BYTE}){{3}}"
 _HOST = r"[a-z0-9]{1,60}(?:\.[a-z]{1,60}){0,3}"
 
-# For each format: a narrow language that lies within it, and a wide one around it.
+# For each format, two patterns: one matches only valid strings, the other all of them.
 _FORMATS = {
     "date": (_DATE, _ANY_DATE),
     "time": (_TIME, _ANY_TIME),
@@ -89,7 +89,7 @@ def build(case: Case, search: Search) -> Outcome:
             outcome = Found(text)
             break
     if own.unchecked_formats and outcome:
-        # Nothing could confirm a made-up string, so only an example will do.
+        # A generated string cannot be checked against this format, so use an example.
         known = search.among(case.goal, search.examples.of(case.schema))
         outcome = known if isinstance(known, Found) else None
     return outcome or _undecided(case, [*own.strings, *broken])

@@ -28,7 +28,7 @@ class Variants:
         self._index = cache(self._indexed)
 
     def possible_branches(self, case: Case, choice: Choice) -> list[Schema]:
-        """The branches that a value of the case may meet. Constants come as one."""
+        """The branches that a value of the case may meet. Enums are merged."""
         index = self._index(choice)
         branches = index.branches
         if case.kind == Kind.OBJECT:
@@ -83,7 +83,7 @@ class Variants:
                 yield from by_value.get(value, ())
 
     def _indexed(self, choice: Choice) -> "_Index":
-        """File each branch under the rarest of its tags and required members."""
+        """Index each branch by the rarest of its tags and required members."""
         index = _Index(self._with_one_enum(choice))
         traits = [list(self._traits(branch)) for branch in index.branches]
         counts = Counter(trait for own in traits for trait in own)
@@ -119,7 +119,7 @@ class Variants:
 
 
 class _Index:
-    """The places of a choice's branches, by what an object needs to meet them."""
+    """The indices of a choice's branches, by what an object needs to satisfy them."""
 
     def __init__(self, branches: list[Schema]) -> None:
         self.branches = branches

@@ -78,7 +78,7 @@ class Checker:
         return is_batch(self._default_schema, data)
 
     def payload_in(self, data: Any) -> tuple[str, Any]:
-        """The pointer to the payload and the payload, which a bare message lacks."""
+        """Return the pointer and the payload, which is `None` for a bare message."""
         if is_payload(data):
             at, wrapper = "", data
         elif isinstance(data, dict) and is_payload(data.get("payload")):
@@ -111,7 +111,10 @@ class Checker:
         return findings
 
     def _passes_quick_check(self, data: dict[str, Any], text: str) -> bool:
-        """A cheap test for a usual line of a log. If true, `_entry` finds nothing."""
+        """Quickly check a typical log line.
+
+        If this is true, `_entry` would find nothing.
+        """
         at, wrapper = self.payload_in(data)
         may_be_envelope = bool(at) or wrapper is None
         if self.sent and may_be_envelope:  # It has a schema of its own to meet.
@@ -121,7 +124,8 @@ class Checker:
             if wrapper is not None:
                 address, raw = payload.unpack(wrapper)
                 message, body = self._addressed[address], parse_natively(raw)
-                # With the message in place of its text, one count covers both texts.
+                # Put the parsed message in place of its text, so that one count of the
+                # keys finds duplicates in both.
                 opened = wrapper | {"data": body}
                 whole = data | {"payload": opened} if at else opened
             if not isinstance(body, dict) or not holds_every_key(whole, text):
@@ -146,7 +150,7 @@ class Checker:
         at, wrapper = self.payload_in(data)
         if wrapper is not None:
             for finding in self._envelope(data, text) if at else ():
-                # The faults of the payload itself follow, with their own codes.
+                # The payload's own issues are reported below, with their own codes.
                 if finding.pointer.split("/")[1:2] != ["payload"]:
                     yield finding
             yield from self._payload(wrapper, text, at)

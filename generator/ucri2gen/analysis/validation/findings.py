@@ -1,4 +1,4 @@
-"""What is found in a file of messages, and on which line."""
+"""The findings in a file of messages, and the lines that they are on."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -89,7 +89,7 @@ class Excerpt:
             yield self.error(replace(issue, pointer=at + issue.pointer), error.code)
 
     def unreadable(self, error: ValidationError, at: str = "") -> MessageFinding:
-        """Where the text stops being JSON. `at` leads to an embedded one."""
+        """Report where the text stops being JSON. `at` points to an embedded text."""
         finding = next(self.errors(error, at))
         issue = self.json.first_failure() if finding.keyword == "json" else None
         if issue is None:

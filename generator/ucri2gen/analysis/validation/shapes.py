@@ -1,4 +1,4 @@
-"""Tells messages, payloads, envelopes and batches of them apart."""
+"""Distinguishes messages, payloads, envelopes and batches of them."""
 
 from typing import Any
 
@@ -11,12 +11,12 @@ ADDRESS_KEYS = KEYS[:3]
 
 
 def is_payload(data: Any) -> bool:
-    """Also one that lacks a key, which is then reported."""
+    """Whether the data looks like a payload. Missing keys are reported later."""
     return isinstance(data, dict) and len(_KEYS.intersection(data)) >= 2
 
 
 def is_envelope(data: Any, schema: Schema | None) -> bool:
-    """Also one without a payload, unless the schema for other messages describes it."""
+    """Whether the keys that `schema` does not declare are those of an envelope."""
     declared = schema.properties.keys() if schema else set[str]()
     keys = data.keys() - declared if isinstance(data, dict) else set()
     return "source" in keys and bool(keys & {"payload", "destination", "destinations"})
@@ -29,7 +29,7 @@ def declared_fields(schema: Schema) -> frozenset[str]:
 
 
 def explains_keys(declared: frozenset[str], data: dict[str, Any]) -> bool:
-    """Whether a message with these fields may be what looks like a payload.
+    """Whether data that looks like a payload may be a message with these fields.
 
     `data` and `contentType` are common names, so they alone make no payload.
     """
@@ -40,7 +40,7 @@ def explains_keys(declared: frozenset[str], data: dict[str, Any]) -> bool:
 def is_batch(schema: Schema | None, data: Any) -> bool:
     """Whether the data is an array of messages or a receive response.
 
-    It is neither if it may be a message of the schema for what is not a payload.
+    It is neither if it may be a message of `schema`, the schema for bare messages.
     """
     if isinstance(data, list):
         return schema is None or Kind.ARRAY not in schema.kinds

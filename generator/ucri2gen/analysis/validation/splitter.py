@@ -48,7 +48,7 @@ class Entry(NamedTuple):
     issue: Issue | None = None
     """The reason why no text could be read, if there is one."""
     data: dict[str, Any] | None = None
-    """What `parse_natively` has made of the text, if the reader has used that."""
+    """The result of `parse_natively`, if the reader has already parsed the text."""
 
     def locate(self, line: int, column: int) -> tuple[int, int]:
         """Convert a line and column in the text to those in the file."""

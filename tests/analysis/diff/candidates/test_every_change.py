@@ -118,7 +118,7 @@ def edits(schema, fresh):
 
 
 def apply_edits(job, random):
-    """Edits values of which none lies within another, and returns what must be reported."""
+    """Edits values that are not nested, and returns what must be reported."""
     expected, edited = [], []
     for path, schema in random.sample(job.places, 3):
         if any(path.startswith(other) or other.startswith(path) for other in edited):

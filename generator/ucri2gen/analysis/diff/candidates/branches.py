@@ -19,7 +19,7 @@ _OUTLINE_DEPTH = 3
 
 
 def finite_values(schema: Schema) -> list[Any] | None:
-    """A list that holds all valid values, if the schema gives one in any form."""
+    """List all valid values, if the schema enumerates them in any form."""
     if schema.values is not None or schema.kinds == Kind.NULL:
         return [None] if schema.values is None else list(schema.values)
     for applicator in filter(_lists_values, schema.applicators):
@@ -58,6 +58,7 @@ def pure_union(schema: Schema) -> Choice | None:
 
 
 def similarity(old: Applicator, new: Applicator, key: Key) -> int:
+    """Score how well two applicators correspond. 0 means not at all."""
     if isinstance(old, Choice) and isinstance(new, Choice):
         count = len(branch_pairs(old, new, key))
         return count and 2 * count + (old.keyword == new.keyword)
@@ -123,7 +124,10 @@ def counterparts(
 def pairs_by_traits(
     old: Choice, new: Choice, traits: Iterable[Callable[[Schema], Hashable]]
 ) -> list[tuple[Schema, Schema]]:
-    """Mark by mark, pair the remaining branches that alone have the same one."""
+    """Pair the branches that share a value of a trait which no other branch has.
+
+    The traits are tried in order, each on the branches that are still unpaired.
+    """
     before, after = dict.fromkeys(old.branches), dict.fromkeys(new.branches)
     pairs = []
     for trait in traits:
@@ -151,7 +155,7 @@ def variants_of(choice: Choice) -> dict[Schema, Variant]:
 def _by_unique_trait(
     branches: Iterable[Schema], trait: Callable[[Schema], Hashable]
 ) -> dict[Hashable, Schema]:
-    """The branches that have a mark which no other has."""
+    """Index the branches by a trait, leaving out values that several branches share."""
     groups: dict[Hashable, list[Schema]] = {}
     for branch in branches:
         groups.setdefault(trait(branch), []).append(branch)
@@ -181,7 +185,7 @@ def _outline(schema: Schema, depth: int = _OUTLINE_DEPTH) -> Iterator[Hashable]:
 def _closest(
     old: dict[Schema, frozenset[Hashable]], new: dict[Schema, frozenset[Hashable]]
 ) -> Iterator[tuple[Schema, Schema]]:
-    """The pairs in which each is more like the other than like any third branch."""
+    """Yield the pairs of branches that are each other's single best match."""
 
     def closest(
         features: frozenset[Hashable], among: dict[Schema, frozenset[Hashable]]

@@ -109,7 +109,7 @@ def between(
 def unpaired_variant(
     location: Location, old: Choice, new: Choice, branch: Schema, *, is_new: bool
 ) -> Candidate:
-    """A branch that only one side has."""
+    """Make the candidate for a branch that only one side has."""
     was, now = _positions(location, ((new if is_new else old).keyword,))
     rule, positions = RuleId.VARIANT_REMOVED, (branch.position, now)
     if is_new:

@@ -1,4 +1,4 @@
-"""Fields that only one side declares, and the probes for their coming and going."""
+"""Fields that only one side declares, and the candidates for those changes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -67,7 +67,7 @@ class Unmatched:
 
 
 def demands(location: Location, *names: str) -> list[tuple[Fragment, Fragment]]:
-    """What each side asks of some members: that they are there, and that they fit."""
+    """Pair the old and new demands on members: each one's schema, then `required`."""
     old, new = location.old.schema, location.new.schema
 
     def present(schema: Schema) -> Fragment:

@@ -24,7 +24,7 @@ Pair = tuple[Unmatched, Unmatched]
 
 
 class FormerFields:
-    """What 0.1 reports for the fields that come and go within one message."""
+    """Finds what release 0.1 reports for the added and removed fields of a message."""
 
     def __init__(self, key: Key, relocated: Callable[[Match], Candidate]) -> None:
         self._key = key
@@ -47,7 +47,7 @@ class FormerFields:
     def candidates(
         self, fields: Sequence[Unmatched], now: Change
     ) -> tuple[Candidate, ...]:
-        """The candidates for the fields of a change, or none if that is the same."""
+        """What 0.1 reports for these fields, or nothing if that equals `now`."""
         outermost = [field.within or field for field in fields]
         pairs = [self._pairs.get(field) for field in outermost]
         paths = {(old.path, new.path) for old, new in filter(None, pairs)}

@@ -1,4 +1,4 @@
-"""Chooses the judged candidates to tell, and groups those that belong together."""
+"""Selects the judged candidates to report, and groups those that belong together."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from ..changes import (
 )
 from .locations import Candidate
 
-# These are worth telling even if the same messages pass: the bindings change.
+# These change the bindings, so they are reported even if the same messages are valid.
 _DECLARATIONS = (
     RuleId.PROPERTY_ADDED,
     RuleId.PROPERTY_REMOVED,
@@ -28,6 +28,7 @@ _ORDER = {rule: index for index, rule in enumerate(RuleId)}
 
 
 def grouped_changes(judged: Sequence[Candidate], solver: Solver) -> list[Change]:
+    """List the changes to report, nesting those within a replaced definition."""
     groups: dict[int, list[Candidate]] = {}
     for candidate in filter(_is_reported, _with_masked_rules(judged, solver)):
         groups.setdefault(id(candidate.location.replacement), []).append(candidate)
@@ -52,10 +53,10 @@ def _is_reported(candidate: Candidate) -> bool:
 
 
 def _with_masked_rules(judged: Sequence[Candidate], solver: Solver) -> list[Candidate]:
-    """Tell a rule that has no witness of its own with the change that it limits.
+    """Report a rule that breaks nothing by itself with the change that it limits.
 
     If `family` becomes optional and "family or given" is new, no old message breaks the
-    new rule. A sender who learns only of the first change would.
+    new rule. But a sender who reads only about the first change could break it.
     """
     reported = list(judged)
     places: dict[object, list[int]] = {}
@@ -90,7 +91,11 @@ def _is_masked(change: Change, solver: Solver) -> bool:
 
 
 def _with_consequences(replacement: Change, changes: list[Change]) -> Change:
-    """Two different definitions have different texts, so those are left out."""
+    """Nest changes under the replacement of a definition.
+
+    Changes to texts are left out, since different definitions always have different
+    texts.
+    """
     inner = [change for change in changes if change.on_wire]
     verdicts = {
         d: combined_verdict(getattr(each, d) for each in inner) for d in Direction

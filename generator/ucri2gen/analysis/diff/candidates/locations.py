@@ -1,4 +1,4 @@
-"""A place in a message, with its schema on both sides."""
+"""A location in a message with its old and new schema, and candidate changes there."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ Wrap = Callable[[Fragment], Fragment]
 """Turns a demand on an inner value into one on the value around it."""
 
 Probe = tuple[Fragment, ...]
-"""Demands on the whole message. One that breaks them all is a witness."""
+"""Demands on the whole message. A message that violates them all is a witness."""
 
 
 def of_item(index: int, and_later: bool, inner: Fragment) -> Fragment:
@@ -35,14 +35,17 @@ class Candidate:
 
     change: Change
     probes: Mapping[Direction, Sequence[Probe]]
-    """Best first. Backward ones break the new schema, and forward ones the old."""
+    """The probes, best first.
+
+    Backward ones test the new schema, forward ones the old.
+    """
     location: Location
     formerly: Sequence[Candidate] = ()
     """What release 0.1 reports in its place, if that differs."""
 
     @property
     def beside_branches(self) -> bool:
-        """Whether a field that comes or goes may only have changed its branch."""
+        """Whether an added or removed field may only have moved to another branch."""
         sides = (self.location.old, self.location.new)
         return any(
             side.in_branch or structural_applicators(side.schema) for side in sides
@@ -64,6 +67,8 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Side:
+    """The old or the new schema at a location, and the way to it from the root."""
+
     root: Schema
     schema: Schema
     around: Position
@@ -119,7 +124,7 @@ class Location:
     new: Side
     branches: tuple[Variant | Condition, ...] = ()
     replacement: Change | None = None
-    """The outermost place on the way here at which the sides use other definitions."""
+    """The outermost change of definition on the path to this location, if any."""
     formerly: Sequence[Candidate] = ()
     """What release 0.1 reports for any change here, if it does not look this far."""
 
@@ -146,7 +151,7 @@ class Location:
         return self.seen_as(old, new).entered(key)
 
     def entered(self, key: Key) -> Location:
-        """This site, with the definition in which its changes are written."""
+        """This location, with the definition in which its changes are written."""
         old, new = self.old.schema, self.new.schema
         was, now = (
             class_name(s.definition.name or "") if s.definition else ""

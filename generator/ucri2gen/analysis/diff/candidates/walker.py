@@ -31,14 +31,18 @@ from .former_rules import FormerFields, former_branch_pairs, was_list_of_types
 from .locations import Candidate, Location, Side
 
 MAX_PATHS = 25
-"""At how many paths of one message the changes of a definition are listed."""
+"""The most paths in one message at which the changes of a definition are listed."""
 _ON_OTHERS = ("unevaluatedProperties", "additionalProperties", "patternProperties")
 
 
 def find_candidates(
     old: Schema, new: Schema, solver: Solver
 ) -> tuple[list[Candidate], list[Location]]:
-    """Also returns the sites that were passed over, being known from another path."""
+    """Return the candidates, and the locations that were skipped.
+
+    A location is skipped if its schemas are recursive or were compared at `MAX_PATHS`
+    paths.
+    """
     before, after = (Side(root, root, root.position) for root in (old, new))
     walker = _Walker(solver, glossary_of(counterparts(old, new)), set())
     return walker.walk(Location("", "", "", before, after))
@@ -56,14 +60,15 @@ class _Walker:
         self.skipped: list[Location] = []
         self._former = FormerFields(solver.key, self._relocated)
         self._fields: dict[int, tuple[Unmatched, ...]] = {}
-        """The fields that came or went, by the index of their candidate."""
+        """The added and removed fields, by the index of their candidate."""
         self._in_progress = entered
         self._unchanged: set[tuple[Schema, Schema]] = set()
         self._visits: Counter[tuple[Schema, Schema]] = Counter()
 
     def walk(self, location: Location) -> tuple[list[Candidate], list[Location]]:
         self.visit(location)
-        # A moved field can hold the schema that it moved in.
+        # A moved field can refer back to the root schema, which must not be compared
+        # again.
         pair = (dereferenced(location.old.schema), dereferenced(location.new.schema))
         self._in_progress = self._in_progress | {pair}
         found = moves(self.unmatched, self.glossary, self.solver.key)
@@ -95,7 +100,9 @@ class _Walker:
         self._compare(location)
         self._in_progress.remove(pair)
         self._visits[pair] += 1
-        # What was passed over may hold the changes.
+        # Only a pair that was compared in full is remembered as unchanged. A location
+        # that was skipped below it may hold changes, so it is compared again at its
+        # next path.
         is_whole = len(self.skipped) == skipped
         is_whole = is_whole or self.solver.key(old) == self.solver.key(new)
         if is_whole and len(self.candidates) + len(self.unmatched) == before:
@@ -146,7 +153,7 @@ class _Walker:
         sure: list[Match],
         possible: list[Match],
     ) -> list[Unmatched]:
-        """Note renames or moves, and return the fields that are still unmatched."""
+        """Record renames or moves, and return the fields that are still unmatched."""
         for match in possible:
             if match.old.owner.replacement is not match.new.owner.replacement:
                 continue
@@ -275,7 +282,7 @@ class _Walker:
 def _formerly(
     location: Location, rule: RuleId, old: Fragment, new: Fragment
 ) -> Location:
-    """Note that release 0.1 reports all changes from here on as one."""
+    """Record that release 0.1 reports all changes below this location as one."""
     whole = location.candidate(Change(rule, location.path), (old, new))
     return location if location.formerly else replace(location, formerly=(whole,))
 

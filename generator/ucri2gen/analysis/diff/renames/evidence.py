@@ -16,7 +16,7 @@ from ..changes import Evidence
 from .terms import Glossary, Words, are_opposed, lacking, overlap, translated, words_of
 
 THRESHOLD = 3
-"""The points at which a pair of fields is told as one field."""
+"""The points that a pair of fields needs to be reported as a rename or move."""
 
 _POINTS = {
     Evidence.SAME_NAME: 1,
@@ -82,7 +82,10 @@ class Profile:
 
     @cached_property
     def examples(self) -> set[str]:
-        """Only texts, since numbers and booleans agree by chance."""
+        """The field's own string examples.
+
+        Numbers and booleans often agree by chance.
+        """
         side, name = self.field.side, self.field.name
         others = {
             value
@@ -121,12 +124,13 @@ class Profile:
 
 
 def weigh(old: Profile, new: Profile) -> Weight | None:
-    """`None` for two fields whose names say that they differ."""
+    """Score a pair of fields. Returns `None` if their names are opposites."""
     if are_opposed(words_of(old.field.name), words_of(new.field.name)):
         return None
     lost, gained = lacking(old.name, new.name), lacking(new.name, old.name)
     unexplained = {*lost} - {word[0] for word in gained}  # `e` may be `emergency`.
-    # As in `homePhone` and `workPhone`, which are bound to be alike in all else.
+    # Names such as `homePhone` and `workPhone` contrast: the fields differ, however
+    # alike their schemas are.
     is_contrast = bool(unexplained and gained) and len(lost) < len(old.name)
     texts = overlap(old.description, new.description)
     evidence = [*_of_names(old, new, lost, gained), *_of_texts(old, new, is_contrast)]
@@ -212,7 +216,7 @@ def _of_texts(old: Profile, new: Profile, is_contrast: bool) -> Iterator[Evidenc
 
 
 def _is_from_template(old: Profile, new: Profile, lost: Words, gained: Words) -> bool:
-    """Whether the descriptions differ just where the names do, as neighbours' will."""
+    """Whether descriptions differ in the same words as the names, as siblings' do."""
     return any(
         _stem((word,)) in {_stem((each,)) for each in {*own} - {*other}}
         for words, own, other in (
@@ -224,7 +228,7 @@ def _is_from_template(old: Profile, new: Profile, lost: Words, gained: Words) ->
 
 
 def _mentions_name(one: Profile, other: Profile) -> bool:
-    """Whether a field, or one within it, is described by the other's name."""
+    """Whether the description of a field, or of one in it, names the other field."""
     within = (each.notes.description for each in one.content.properties.values())
     texts = (one.description, *map(one.words, within))
     is_named = any(not lacking(other.name, text) for text in texts)

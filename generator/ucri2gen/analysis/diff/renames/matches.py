@@ -11,9 +11,9 @@ from .evidence import THRESHOLD, Profile, Weight, weigh
 from .terms import Glossary
 
 _MARGIN = 0.1
-"""By how much a pair must outrank each rival for one of its fields."""
+"""How far a pair must outrank every other pair that shares one of its fields."""
 _MAX_SAME_NAME_PAIRS = 400
-"""Among more pairs of fields of one name, none stands out."""
+"""With more pairs of fields of one name than this, no match would be clear."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def renames(
 def moves(
     unmatched: Sequence[Unmatched], glossary: Glossary, key: Key
 ) -> tuple[list[Match], list[Match]]:
-    """The same for the fields of a whole message that have one name in two places."""
+    """Like `renames`, for fields with the same name in different objects."""
     by_name: dict[str, tuple[list[Profile], list[Profile]]] = {}
     for field in (inner for top in unmatched for inner in top.with_contents()):
         sides = by_name.setdefault(field.name, ([], []))
@@ -70,7 +70,7 @@ def moves(
         moved_together = is_alike and routes[old.owner.path, new.owner.path] > 1
         is_similar = Evidence.SIMILAR_DESCRIPTION in weight.evidence
         if _have_different_texts(match) and not (moved_together and is_similar):
-            # Namesakes tend to have the same title and the same example.
+            # Unrelated fields of one name often share a title and an example.
             weight = replace(weight, points=min(weight.points, THRESHOLD - 1))
         elif moved_together and _levels(old, new):
             weight = weight.plus(Evidence.MOVED_TOGETHER)
@@ -132,7 +132,10 @@ def _levels(old: Unmatched, new: Unmatched) -> int:
 
 
 def _is_all_that_moved(old: Unmatched, new: Unmatched) -> bool:
-    """A new object with further fields is a new thing, with an `id` of its own."""
+    """Whether the added or removed container holds only the moved field.
+
+    One with more fields is a different entity, whose `id`, for example, is its own.
+    """
     return all(len(end.holder.properties) == 1 for end in (old, new) if end.within)
 
 

@@ -40,7 +40,7 @@ def _as_root(field: Unmatched) -> Side:
 
 
 def _differences(location: Location, walk: Walk, solver: Solver) -> list[Change]:
-    """No message holds both fields, so their values are judged on their own."""
+    """Compare the two fields' schemas by themselves, since no message holds both."""
     old, new = location.old.schema, location.new.schema
 
     def judged(candidate: Candidate) -> Candidate:

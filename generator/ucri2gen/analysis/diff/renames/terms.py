@@ -57,7 +57,7 @@ def is_form_of(one: str, other: str) -> bool:
 
 
 def lacking(own: Words, other: Collection[str]) -> Words:
-    """The words of which the other has no form."""
+    """List the words of `own` that do not occur in `other` in any form."""
     return tuple(a for a in own if not any(is_form_of(a, b) for b in other))
 
 
@@ -85,7 +85,7 @@ def overlap(one: Collection[object], other: Collection[object]) -> float:
 
 
 def glossary_of(pairs: Iterable[tuple[Schema, Schema]]) -> Glossary:
-    """The replacements that recur in the descriptions of fields that stayed."""
+    """Find the word replacements that recur in the descriptions of paired schemas."""
     texts = dict.fromkeys((a.notes.description, b.notes.description) for a, b in pairs)
     counts: Counter[tuple[str, Words]] = Counter()
     for before, after in (map(words_of, pair) for pair in texts if pair[0] != pair[1]):

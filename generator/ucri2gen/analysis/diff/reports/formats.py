@@ -1,4 +1,4 @@
-"""A report in each format, as a template and the values for it."""
+"""Chooses the template and its values for each report format."""
 
 import json
 from pathlib import PurePosixPath

@@ -1,4 +1,4 @@
-"""The text of a report for people. It has each change once, with all its paths."""
+"""Builds the report for people. It lists each change once, with all its paths."""
 
 import json
 import sys
@@ -45,7 +45,7 @@ class Witness:
 
     @property
     def fits(self) -> bool:
-        """Whether it leaves room for the rest in a comment on a pull request."""
+        """Whether it is short enough to show in a comment on a pull request."""
         return len(json.dumps(self.value)) <= 4000
 
 
@@ -248,7 +248,7 @@ def _witness(
 def _advice(
     report: Report, found: Iterable[Occurrence], locale: Locale, limit: int
 ) -> list[str]:
-    """One paragraph for all apps that need the same."""
+    """Write upgrade advice. Apps that get the same advice share a paragraph."""
     apps: dict[tuple[str, tuple[str, str]], list[Occurrence]] = {}
     for each in found:
         if each.versions and each.change.on_wire:

@@ -1,4 +1,4 @@
-"""One change in words."""
+"""Describes a change in words."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -30,7 +30,7 @@ _WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHAN
 
 
 def describe(change: Change, locale: Locale) -> str:
-    """A change in words. It leaves out the path, so a definition's changes merge."""
+    """Describe a change without its path, so that equal changes can be grouped."""
     return "; ".join([_sentence(change, locale), *_additions(change, locale)])
 
 
@@ -72,7 +72,7 @@ def _additions(change: Change, locale: Locale) -> list[str]:
 
 
 def _with_location(inner: Change, text: str, locale: Locale) -> str:
-    """An inner change has no line for its path, so it says in which object it is."""
+    """Add the enclosing object to an inner change, which has no line for its path."""
     holder = inner.path.removesuffix("[]").removesuffix(inner.subject).removesuffix(".")
     holder = holder.removeprefix("[]").removeprefix(".")
     text = _in_branches(text, inner, locale)
@@ -174,7 +174,7 @@ def upgrade_order(backward: Verdict, forward: Verdict, locale: Locale) -> str:
 def changed_values(
     old: Sequence[Any], new: Sequence[Any], locale: Locale, phrases: str = "values"
 ) -> str:
-    """The values that came and went, without those that stayed."""
+    """Describe the added and removed values."""
     parts = []
     for key, own, other in (("added", new, old), ("removed", old, new)):
         known = set(map(identity, other))
@@ -185,6 +185,7 @@ def changed_values(
 
 
 def some(items: Iterable[str], limit: int, locale: Locale) -> str:
+    """Join the items, cutting a long list after `limit` with "and N more"."""
     unique = list(dict.fromkeys(items))
     if len(unique) <= limit + 1:
         return ", ".join(unique)

@@ -18,7 +18,7 @@ from .phrases import changed_values, some
 
 
 def python_impact(report: Report, locale: Locale, limit: int) -> list[str]:
-    """Read off the same types that `generate` would write.
+    """List the changes to the classes that `generate` would write.
 
     Each class has its own line, which names at most about `most` of the modules in
     which the class changes in just this way.

@@ -15,7 +15,7 @@ _FEW = 3
 def shortened(
     report: HumanReport, fits: Callable[[HumanReport], bool], locale: Locale
 ) -> HumanReport:
-    """First long lists go, then the witnesses, and then the changes that pass."""
+    """Drop long lists, then witnesses, then passing changes, until the report fits."""
     if fits(report):
         return report
     entries = [*report.set_entries, *report.wire_entries, *report.text_entries]
@@ -48,7 +48,10 @@ def shortened(
 
 
 def _brief(entry: Entry, with_witnesses: bool, locale: Locale) -> Entry:
-    """A line is dropped and never cut, since a cut could end the escaping of a text."""
+    """Shorten an entry.
+
+    Long lines are dropped, as cutting could break their escaping.
+    """
     paths = dict(islice(entry.paths.items(), _FEW))
     is_whole = len(entry.paths) <= _FEW and _short([*paths.values()]) == [
         *paths.values()

@@ -1,6 +1,7 @@
-"""Has jsonschema judge a witness, from the schemas as they were written.
+"""Confirms a witness with the jsonschema library, on the schemas as they were written.
 
-Its own `pattern`, `multipleOf` and formats are known to be off, so those are ours.
+Its `pattern`, `multipleOf` and formats deviate from the specification, so we supply
+those.
 """
 
 import re

@@ -50,7 +50,8 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
             search.witness(candidate.probes[direction]) for candidate in candidates
         ]
         changes = list(map(Change.judged, changes, repeat(direction), outcomes))
-        # Whatever breaks in no listed way must not hide behind an accepted change.
+        # Look for a break that no candidate explains. Otherwise accepting the listed
+        # changes would hide it.
         locations = (
             location.new if search.sender is sides[0] else location.old
             for location in skipped
@@ -118,8 +119,9 @@ class _WitnessSearch:
         return first(self._checked(self.solver.find(wanted, probe)) for probe in probes)
 
     def unlisted(self, listed: list[Probe]) -> Outcome:
-        """A witness that fails in none of the known ways."""
-        # A witness breaks the receiver's schema, so it must keep the rest of a probe.
+        """Find a witness that none of the listed probes explains."""
+        # Every witness violates the receiver's schema, so to avoid a probe it must
+        # satisfy one of the probe's other demands.
         rests = ([d for d in each if d is not self.receiver.schema] for each in listed)
         kept = [
             each[0] if len(each) == 1 else {"anyOf": each} for each in rests if each
