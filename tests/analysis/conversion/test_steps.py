@@ -279,7 +279,8 @@ def test_a_step_must_be_able_to_identify_its_variant(cli, tmp_path):
     write_versions(tmp_path, union("a"), union("b"), plan=plan)
     run, _ = converted(cli, tmp_path, {})
     assert (
-        run.status == 2 and "plan.toml:2: the step cannot tell the variant" in run.err
+        run.status == 2
+        and "plan.toml:2: the step cannot distinguish the variant" in run.err
     )
 
 

@@ -200,7 +200,9 @@ class _MessageCompiler:
     def _refuse(self, schema: Schema, what: str = "the variant") -> NoReturn:
         inside = (s for s in reachable([schema], inner_schemas) if s in self.own)
         line = self.own[next(inside)][0].line
-        cause = f"the step cannot tell {what} at {schema.position} from the others"
+        cause = (
+            f"the step cannot distinguish {what} at {schema.position} from the others"
+        )
         remedy = "Name the field by a path that does not rely on this branch."
         refuse(f"{self.compiler.plan.file}:{line}", cause, remedy)
 

@@ -95,9 +95,7 @@ class Proposer:
         """Decide on the other fields of a container that is filled or emptied."""
         for holder in reachable(declared(tops, path), branches):
             if not is_made and holder.kinds & ~(Kind.OBJECT | Kind.ARRAY):
-                wording = (
-                    f"{format_path(start + path)} is refused where it holds no fields."
-                )
+                wording = f"{format_path(start + path)} is refused if it is a scalar."
                 yield Proposal(None, wording, is_decision=True)
             tokens: list[str | Each] = [
                 *holder.properties,
@@ -197,7 +195,7 @@ class Proposer:
                 remark += f" Weak evidence: {evidence}." if evidence else ""
                 yield _move_step(
                     path, target
-                ), f"{remark} If so, take this step and no drop."
+                ), f"{remark} If so, use this step instead of the drop."
 
     def _with_top_level_field(self, step: Step, path: Path) -> Step | None:
         """Make the step read the required top-level field of the same name, if any."""
@@ -212,7 +210,7 @@ class Proposer:
         if if_equal := self._with_top_level_field(step, path):
             return (
                 if_equal,
-                f"{consequence} This step drops it if it repeats the top one.",
+                f"{consequence} This step drops it if it equals the top-level one.",
             )
         return step, f"{consequence} This step loses its value."
 

@@ -29,7 +29,11 @@ def with_acceptances(
                 gate
             ),
             used,
-            lambda cause: warn(Problem(file, cause, "To pass, accept that too.")),
+            lambda cause: warn(
+                Problem(
+                    file, cause, "To pass, add an accept entry for that change too."
+                )
+            ),
         )
         return marker.marked(change, [""], [""])
 

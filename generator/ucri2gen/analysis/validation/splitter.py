@@ -239,7 +239,7 @@ class _Reader:
             members = read_json(rest.text)
             if "messages" not in members and self.is_batch(members | {"messages": []}):
                 return None
-        cause = "is not a receive response: a member after `messages` does not fit one"
+        cause = "is not a receive response: a member after `messages` is unexpected"
         return Entry(self.file, rest.line, "", issue=Issue("", "json", cause))
 
     def _scan(self, depth: int, in_log: bool) -> Entry:
