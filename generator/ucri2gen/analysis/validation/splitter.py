@@ -154,9 +154,8 @@ class _Reader:
         if length and not self.is_batch(data):
             return 0
         if depth and isinstance(data, list) and not any(map(shapes.is_addressed, data)):
-            return (
-                0  # Within a batch, only an array of payloads or envelopes is another.
-            )
+            # A nested array is a batch only if it holds payloads or envelopes.
+            return 0
         if ahead.startswith(b"["):
             is_array = length or (_ARRAY_START.match(ahead) and self.is_batch([]))
             return 1 if is_array else 0
