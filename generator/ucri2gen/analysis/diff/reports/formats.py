@@ -35,18 +35,18 @@ def report_file(
         values = {"annotations": annotations, "total": total(annotations)}
     elif format_ == DiffFormat.MARKDOWN:
         locale = Locale(language, markdown.code, markdown.heading)
-        story = human_report(report, gate, locale)
-        values = {"story": story, "voice": locale, "markdown": markdown}
+        readable = human_report(report, gate, locale)
+        values = {"report": readable, "locale": locale, "markdown": markdown}
         if max_size:
             renderer = Renderer(silence)
 
             def fits(shorter: HumanReport) -> bool:
-                text = renderer.text(template, values | {"story": shorter})
+                text = renderer.text(template, values | {"report": shorter})
                 return len(text.encode("utf-8", "backslashreplace")) <= max_size
 
-            values["story"] = shortened(story, fits, locale)
+            values["report"] = shortened(readable, fits, locale)
     else:
         locale = Locale(language, plain)
-        story = human_report(report, gate, locale, limit=3)
-        values = {"story": story, "voice": locale, "terminal": terminal}
+        readable = human_report(report, gate, locale, limit=3)
+        values = {"report": readable, "locale": locale, "terminal": terminal}
     return TemplateFile(PurePosixPath(), template, values)
