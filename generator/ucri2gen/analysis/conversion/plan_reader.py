@@ -11,16 +11,7 @@ from ...runtime.limits import MAX_DEPTH
 from ...runtime.values import is_json, is_unique
 from ...sources.address import VERSION
 from ...sources.parsers.encodings import read_text_file
-from .plan import (
-    FORMAT,
-    Action,
-    Path,
-    Plan,
-    Step,
-    Versions,
-    is_movable,
-    parse_path,
-)
+from .plan import FORMAT, Action, Path, Plan, Step, Versions, is_movable, parse_path
 
 _TITLE = re.compile(
     rf"({VERSION.pattern}) to ({VERSION.pattern})|(old|new) to (old|new)"

@@ -95,12 +95,10 @@ def _toml(value: Any) -> str:
             return (
                 f"{{{', '.join(f'{_toml(k)} = {_toml(v)}' for k, v in value.items())}}}"
             )
-    chars = (
-        (
-            f"\\{char}"
-            if char in '"\\'
-            else char if is_printable(char) else f"\\U{ord(char):08X}"
-        )
-        for char in str(value)
-    )
-    return f'"{"".join(chars)}"'
+    return f'"{"".join(map(_escaped, str(value)))}"'
+
+
+def _escaped(char: str) -> str:
+    if char in '"\\':
+        return f"\\{char}"
+    return char if is_printable(char) else f"\\U{ord(char):08X}"

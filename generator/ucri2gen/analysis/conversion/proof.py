@@ -11,7 +11,7 @@ from ...common.paths import dotted
 from ...runtime.conversion.converter import Converter
 from ...runtime.errors import ValidationError
 from ...schema.catalog import Message
-from ...schema.model.constraints import Unevaluated
+from ...schema.model.constraints import Unevaluated, of_type
 from ...schema.model.fragments import Fragment, of_others
 from ...schema.model.schema import Kind, Schema
 from ..diff.candidates.locations import of_item
@@ -22,7 +22,7 @@ from ..diff.changes import (
     Report,
     RuleId,
     SetChange,
-    combined_verdict,
+    combined,
     is_below,
 )
 from ..diff.verdicts.cross_check import CrossCheck
@@ -103,8 +103,8 @@ def _remaining(
     ]
     return replace(
         comparison,
-        backward=combined_verdict(change.backward for change in kept),
-        forward=combined_verdict(change.forward for change in kept),
+        backward=combined(change.backward for change in kept),
+        forward=combined(change.forward for change in kept),
         changes=tuple(kept),
     )
 
@@ -134,9 +134,8 @@ class _FailureSearch:
         compiler: Compiler,
         solver: Solver,
     ) -> None:
-        self.sender, self.receiver = map(
-            solver.schema, (sender.schema, receiver.schema)
-        )
+        self.sender = solver.schema(sender.schema)
+        self.receiver = solver.schema(receiver.schema)
         self.versions, self.compiler, self.solver = versions, compiler, solver
         self.hop = compiler.hop(Places(sender, receiver), versions)
 
@@ -169,14 +168,8 @@ class _FailureSearch:
         if self.solver.find(sent, [wanted]) is IMPOSSIBLE:
             return
         is_split = wanted.describes_objects or wanted.describes_arrays
-        if (
-            wanted in around
-            or not is_split
-            or wanted.values is not None
-            or any(
-                isinstance(constraint, Unevaluated) for constraint in wanted.constraints
-            )
-        ):
+        is_split = is_split and not of_type(Unevaluated, wanted.constraints)
+        if wanted in around or not is_split or wanted.values is not None:
             yield path, wanted
             return
         around = (*around, wanted)
@@ -203,19 +196,14 @@ class _FailureSearch:
         It may convert after all, for example if two of its fields happen to be equal.
         """
         if isinstance(outcome, Found):
-            for message in (
-                outcome.value,
-                *self._with_other_value(outcome.value, path),
-            ):
+            altered = self._with_other_value(outcome.value, path)
+            for message in (outcome.value, *altered):
                 if refusals := list(self._refusals(message)):
                     yield from refusals
                     return
-        wording = dotted(
-            (0 if token == Each.ITEM else str(token) for token in path), indices=False
-        )
-        yield wording, (
-            outcome if isinstance(outcome, Undecided) else Undecided(Cause.PLAN)
-        )
+        steps = (0 if token == Each.ITEM else str(token) for token in path)
+        why = outcome if isinstance(outcome, Undecided) else Undecided(Cause.PLAN)
+        yield dotted(steps, indices=False), why
 
     def _with_other_value(self, message: Any, path: Path) -> Iterator[Any]:
         """Yield a copy of the message with another value at the path, if possible."""

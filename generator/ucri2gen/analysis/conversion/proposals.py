@@ -193,9 +193,8 @@ class Proposer:
                 evidence = evidence_in_words(hint.evidence, self.locale)
                 remark = f"Is {format_path(path)} now {format_path(target)}?"
                 remark += f" Weak evidence: {evidence}." if evidence else ""
-                yield _move_step(
-                    path, target
-                ), f"{remark} If so, use this step instead of the drop."
+                remark += " If so, use this step instead of the drop."
+                yield _move_step(path, target), remark
 
     def _with_top_level_field(self, step: Step, path: Path) -> Step | None:
         """Make the step read the required top-level field of the same name, if any."""
@@ -204,28 +203,24 @@ class Proposer:
         return None
 
     def _drop_step(self, path: Path) -> tuple[Step, str]:
-        consequence, step = f"A message with {path[-1]} is refused.", Step(
-            Action.DROP, path
-        )
+        effect = f"A message with {path[-1]} is refused."
+        step = Step(Action.DROP, path)
         if if_equal := self._with_top_level_field(step, path):
             return (
                 if_equal,
-                f"{consequence} This step drops it if it equals the top-level one.",
+                f"{effect} This step drops it if it equals the top-level one.",
             )
-        return step, f"{consequence} This step loses its value."
+        return step, f"{effect} This step loses its value."
 
     def _supply_step(self, path: Path, wanted: list[Schema]) -> tuple[Step, str]:
-        consequence = f"A message without {path[-1]} is refused."
+        effect = f"A message without {path[-1]} is refused."
         if copy := self._with_top_level_field(Step(Action.COPY, target=path), path):
-            return (
-                copy,
-                f"{consequence} This step takes it from the top of the message.",
-            )
+            return (copy, f"{effect} This step takes it from the top of the message.")
         self.solver.examples.learn(wanted[0])
         example = self.solver.find(wanted[0], [{"type": "null"}])
         value = example.value if isinstance(example, Found) else ""
         step = Step(Action.SET, target=path, argument=value)
-        return step, f"{consequence} This step invents a value: choose the right one."
+        return step, f"{effect} This step invents a value: choose the right one."
 
     def _recode_step(
         self, path: Path, sent: Schema, wanted: Schema

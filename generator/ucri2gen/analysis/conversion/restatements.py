@@ -151,9 +151,8 @@ def with_members(
                 case Size() | PropertyNames() if keeps_keys:
                     unchanged.append(constraint.as_json())
                 case Unevaluated() if constraint.has_equivalent:
-                    demands.append(
-                        restate(_schema(schema, constraint.as_json()), exact)
-                    )
+                    equivalent = schema.merge([node_of(constraint.as_json())])
+                    demands.append(restate(equivalent, exact))
                 case _:
                     raise Inexact
         return all_of(
@@ -220,7 +219,3 @@ def _applied(schema: Schema, exact: bool, restate: Before) -> Iterator[Fragment]
                 }
             case _:
                 raise Inexact
-
-
-def _schema(sibling: Schema, fragment: Fragment) -> Schema:
-    return sibling.merge([node_of(fragment)])

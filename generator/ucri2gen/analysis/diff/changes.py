@@ -103,7 +103,8 @@ def verdict_of(witness: Outcome) -> Verdict:
     return None if isinstance(witness, Undecided) else witness is IMPOSSIBLE
 
 
-def combined_verdict(verdicts: Iterable[Verdict]) -> Verdict:
+def combined(verdicts: Iterable[Verdict]) -> Verdict:
+    """One break decides the verdict. Otherwise one undecided verdict does."""
     found = set(verdicts)
     return False if False in found else None if None in found else True
 

@@ -25,7 +25,7 @@ def compare_sets(
 ) -> Report:
     """With `as_files`, each side is one file, and the files' names do not matter."""
     solver = Solver()
-    old, new = _collapse_unreadable_apis(old, new), _collapse_unreadable_apis(new, old)
+    old, new = _collapse_apis(old, new), _collapse_apis(new, old)
     if as_files and not (old[0].is_of_api or new[0].is_of_api):
         pairing = Pairing([(old[0], new[0])])
     else:
@@ -63,9 +63,7 @@ def compare_sets(
     )
 
 
-def _collapse_unreadable_apis(
-    own: Sequence[Message], other: Sequence[Message]
-) -> list[Message]:
+def _collapse_apis(own: Sequence[Message], other: Sequence[Message]) -> list[Message]:
     """An OpenAPI file counts as one message if the other side cannot be read."""
     unread = {message.address: message for message in other if message.problems}
     kept = (unread.get(m.file_address, m) if m.is_of_api and unread else m for m in own)

@@ -46,7 +46,7 @@ def load_side(
         if not failed and len(addresses) == len(owners):
             warn_of_unused(source, used, warn)
         messages += found
-        messages += (_placeholder(source, *each) for each in failed.items())
+        messages += (_stand_in(source, *each) for each in failed.items())
     return sorted(messages, key=lambda message: message.address.order)
 
 
@@ -69,7 +69,7 @@ def _failures(
             yield from _failures(source, addresses[half:])
 
 
-def _placeholder(
+def _stand_in(
     source: Source, address: Address, problems: tuple[Problem, ...]
 ) -> Message:
     """Stand in for an unreadable message, so it is not reported as added or removed."""

@@ -31,7 +31,7 @@ _MAX_LENGTH = 10_000
 
 
 @dataclass(frozen=True)
-class _ItemCount:
+class _Tally:
     """Counts the items at some indices that the schema accepts, or that it rejects."""
 
     schema: Schema
@@ -51,7 +51,7 @@ def ways_to_break(
     if unwanted.items:
         tests.append((unwanted.items, Span(len(unwanted.prefix))))
     for item, indices in tests:
-        yield (_ItemCount(item, False, Span(1), indices),)
+        yield (_Tally(item, False, Span(1), indices),)
     for constraint in unwanted.arrays:
         match constraint:
             case Size():
@@ -60,15 +60,13 @@ def ways_to_break(
                 if constraint not in case.schema.arrays:
                     yield (constraint, Span(2))
             case Contains(schema, count):
-                yield from (
-                    (_ItemCount(schema, True, span),) for span in count.outside()
-                )
+                yield from ((_Tally(schema, True, span),) for span in count.outside())
             case Unevaluated(schema, evaluated):
                 if not is_implied(constraint, case.schema.arrays, search):
                     always = evaluated[0]
                     fine = search.schema({"anyOf": [schema, *always.matching]})
-                    item_count = _ItemCount(fine, False, Span(1), Span(always.prefix))
-                    yield (item_count, _Approximate())
+                    tally = _Tally(fine, False, Span(1), Span(always.prefix))
+                    yield (tally, _Approximate())
             case _:
                 raise UnknownConstraint(constraint)
 
@@ -86,7 +84,7 @@ def build(case: Case, search: Search) -> Outcome:
         if not isinstance(both, Found):
             return both
         same = search.schema({"const": both.value})
-        pinned = [_ItemCount(same, True, Span(1), Span(index, index)) for index in pair]
+        pinned = [_Tally(same, True, Span(1), Span(index, index)) for index in pair]
         outcome = _build(replace(case, demands=(*case.demands, *pinned)), search)
         return _undecided_uniqueness(case) if outcome is IMPOSSIBLE else outcome
 
@@ -97,27 +95,27 @@ def build(case: Case, search: Search) -> Outcome:
 def _build(case: Case, search: Search) -> Outcome:
     """Search by length. Past the last special index, only the counts matter."""
     prefix, length = case.schema.prefix, case.size
-    item_counts = [*_own_item_counts(case.schema), *case.demanded(_ItemCount)]
-    starts = (item_count.indices.least + 1 for item_count in item_counts)
+    tallies = [*_own_tallies(case.schema), *case.demanded(_Tally)]
+    starts = (tally.indices.least + 1 for tally in tallies)
     special = [len(prefix), length.least, *starts]
     if length.is_empty:
         return IMPOSSIBLE
     if max(special) > _MAX_LENGTH:
         return case.goal.undecided(Cause.SIZE, "maxItems", "minItems")
     failure: Outcome = IMPOSSIBLE
-    layer: dict[tuple[int, ...], tuple[Goal, ...]] = {(0,) * len(item_counts): ()}
+    layer: dict[tuple[int, ...], tuple[Goal, ...]] = {(0,) * len(tallies): ()}
     seen: set[tuple[int, ...]] = set()
     index = 0
     while layer:
         for counts, goals in layer.items():
-            met = all(n in t.count for n, t in zip(counts, item_counts, strict=True))
+            met = all(n in t.count for n, t in zip(counts, tallies, strict=True))
             if met and index in length:
                 outcome = _fill(case, goals, search)
                 if isinstance(outcome, Found):
                     return outcome
                 if outcome is not IMPOSSIBLE:
                     failure = outcome
-                elif item_counts or prefix:
+                elif tallies or prefix:
                     # A longer array might still work, unless all items have one schema.
                     failure = _undecided_uniqueness(case)
         if index == length.most:
@@ -125,11 +123,11 @@ def _build(case: Case, search: Search) -> Outcome:
         if index >= max(special):
             seen.update(layer)
         following: dict[tuple[int, ...], tuple[Goal, ...]] = {}
-        for goal, hits in _ways(case.schema.item(index), index, item_counts):
+        for goal, hits in _ways(case.schema.item(index), index, tallies):
             outcome = search.solve(goal.wanted, goal.unwanted)
             failure = outcome if isinstance(outcome, Undecided) else failure
             for counts, goals in layer.items() if isinstance(outcome, Found) else ():
-                after = tuple(map(_counted, counts, hits, item_counts))
+                after = tuple(map(_counted, counts, hits, tallies))
                 if after not in seen and -1 not in after:
                     following.setdefault(after, (*goals, goal))
         layer, index = following, index + 1
@@ -137,41 +135,39 @@ def _build(case: Case, search: Search) -> Outcome:
     return failure
 
 
-def _own_item_counts(schema: Schema) -> Iterator[_ItemCount]:
+def _own_tallies(schema: Schema) -> Iterator[_Tally]:
     for constraint in schema.arrays:
         match constraint:
             case Contains(wanted, count):
-                yield _ItemCount(wanted, True, count)
+                yield _Tally(wanted, True, count)
             case Size() | UniqueItems() | Unevaluated():  # See `_build` and `_fill`.
                 pass
             case _:
                 raise UnknownConstraint(constraint)
 
 
-def _counted(count: int, hit: bool, item_count: _ItemCount) -> int:
+def _counted(count: int, hit: bool, tally: _Tally) -> int:
     """The new count, or -1 for too many. Without a maximum, it stops at the minimum."""
-    if item_count.count.most is None:
-        return min(count + hit, item_count.count.least)
-    return count + hit if count + hit <= item_count.count.most else -1
+    if tally.count.most is None:
+        return min(count + hit, tally.count.least)
+    return count + hit if count + hit <= tally.count.most else -1
 
 
 def _ways(
-    item: Schema, index: int, item_counts: list[_ItemCount]
+    item: Schema, index: int, tallies: list[_Tally]
 ) -> Iterator[tuple[Goal, tuple[bool, ...]]]:
-    """For each set of counts that an item could add to, yield the goal it must meet."""
-    options = [(False, True) if index in t.indices else (False,) for t in item_counts]
+    """For each set of tallies that an item could add to, yield its goal."""
+    options = [(False, True) if index in t.indices else (False,) for t in tallies]
     for hits in product(*options):
         wanted, unwanted = item, []
-        for item_count, hit in zip(item_counts, hits, strict=True):
+        for tally, hit in zip(tallies, hits, strict=True):
             # Without a maximum, it does no harm if an item counts unintentionally.
-            if index not in item_count.indices or (
-                not hit and item_count.count.most is None
-            ):
+            if index not in tally.indices or (not hit and tally.count.most is None):
                 continue
-            if hit == item_count.accepted:
-                wanted &= item_count.schema
+            if hit == tally.accepted:
+                wanted &= tally.schema
             else:
-                unwanted.append(item_count.schema)
+                unwanted.append(tally.schema)
         yield Goal(wanted, tuple(unwanted)), hits
 
 

@@ -21,7 +21,7 @@ from .variants import Variants
 Way = tuple[Sequence[Schema], Sequence[Schema]]
 """The schemas that a value must satisfy, and those that it must violate."""
 
-_MANY_APPLICATORS = 8
+_MANY = 8
 
 
 class CaseSplitter:
@@ -62,7 +62,7 @@ class CaseSplitter:
     def to_keep(self, applicator: Applicator, case: Case) -> Iterator[Way]:
         match applicator:
             case Choice():
-                for branch in self._variants.possible_branches(case, applicator):
+                for branch in self._variants.branches_for(case, applicator):
                     rivals = []
                     if applicator.exclusive:
                         rivals = self._beside(branch, applicator, case)
@@ -74,16 +74,14 @@ class CaseSplitter:
                 if not self.excludes(case, test):
                     ways.append(([test, *filter(None, [then])], []))
                 # Many conditions mostly test one tag, so meeting one settles the rest.
-                yield from (
-                    ways[::-1] if case.schema.applicators[_MANY_APPLICATORS:] else ways
-                )
+                yield from (ways[::-1] if case.schema.applicators[_MANY:] else ways)
             case _:
                 raise UnknownConstraint(applicator)
 
     def to_break(self, applicator: Applicator, case: Case) -> Iterator[Way]:
         match applicator:
             case Choice():
-                branches = self._variants.possible_branches(case, applicator)
+                branches = self._variants.branches_for(case, applicator)
                 yield [], self._nearest_first(branches, case)
                 if applicator.exclusive:
                     yield from self._overlaps(branches, applicator, case)
@@ -105,7 +103,7 @@ class CaseSplitter:
     def _within_reach(self, rest: Unevaluated, case: Case) -> Unevaluated:
         tests = {e.when[0]: None for e in rest.evaluated if e.when}
         branches = tuple(test for test in tests if test.values is None)
-        taken = self._variants.possible_branches(case, Choice(branches, "anyOf"))
+        taken = self._variants.branches_for(case, Choice(branches, "anyOf"))
         closed = set(branches).difference(taken)
         evaluated = (each for each in rest.evaluated if closed.isdisjoint(each.when))
         return replace(rest, evaluated=tuple(evaluated))
@@ -122,9 +120,7 @@ class CaseSplitter:
         """The other branches that a value can meet together with this one."""
         taken = replace(case, schema=case.schema & branch)
         return [
-            b
-            for b in self._variants.possible_branches(taken, choice)
-            if b is not branch
+            b for b in self._variants.branches_for(taken, choice) if b is not branch
         ]
 
     def _overlaps(

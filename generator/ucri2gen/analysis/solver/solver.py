@@ -212,7 +212,7 @@ class Solver(Search):
             outcomes = (self._expand(self._with(settled, way)) for way in ways)
             return first(outcomes) if case.settled else _smallest(outcomes)
         if not case.unwanted:
-            equivalents = self._rewritten_unevaluated(schema, case)
+            equivalents = self._equivalents(schema, case)
             if more := [s for s in equivalents if self.key(s) not in case.kept]:
                 return self._expand(self._with(case, (more, [])))
             return _BUILD[case.kind](case, self)
@@ -228,15 +228,13 @@ class Solver(Search):
             else:
                 yield self._with(case, ([], [self.schema(exactly(v)) for v in listed]))
         yield from (replace(case, demands=case.demands + more) for more in demands)
-        for equivalent in self._rewritten_unevaluated(
-            unwanted, case, unless_implied=True
-        ):
-            yield self._with(case, ([], [equivalent]), break_first=True)
+        for equivalent in self._equivalents(unwanted, case, unless_implied=True):
+            yield self._with(case, ([], [equivalent]), in_front=True)
         for split in self._splitter.unshared(unwanted, case.schema):
             ways = self._splitter.to_break(split, case)
-            yield from (self._with(case, way, break_first=True) for way in ways)
+            yield from (self._with(case, way, in_front=True) for way in ways)
 
-    def _rewritten_unevaluated(
+    def _equivalents(
         self, schema: Schema, case: Case, *, unless_implied: bool = False
     ) -> list[Schema]:
         """Rewrite `unevaluatedProperties` in other keywords, where that is possible."""
@@ -246,7 +244,7 @@ class Solver(Search):
             own = [rest for rest in own if not is_implied(rest, known, self)]
         return [self.schema(rest.as_json()) for rest in own if rest.has_equivalent]
 
-    def _with(self, case: Case, way: Way, *, break_first: bool = False) -> Case:
+    def _with(self, case: Case, way: Way, *, in_front: bool = False) -> Case:
         """Add a way's schemas to a case.
 
         With `break_first`, its unwanted schemas go first, since a proof most likely
@@ -259,7 +257,7 @@ class Solver(Search):
             schema=self._merger.merge(heads),
             kept=case.kept.union(map(self.key, keep)),
             unwanted=(
-                (*broken, *case.unwanted) if break_first else (*case.unwanted, *broken)
+                (*broken, *case.unwanted) if in_front else (*case.unwanted, *broken)
             ),
         )
 

@@ -27,7 +27,7 @@ class Variants:
         self._values = cache(_values)
         self._index = cache(self._indexed)
 
-    def possible_branches(self, case: Case, choice: Choice) -> list[Schema]:
+    def branches_for(self, case: Case, choice: Choice) -> list[Schema]:
         """The branches that a value of the case may meet. Enums are merged."""
         index = self._index(choice)
         branches = index.branches
@@ -44,7 +44,7 @@ class Variants:
             return True
         for choice in of_type(Choice, other.applicators):
             self._search.spend()
-            if not self.possible_branches(case, choice):
+            if not self.branches_for(case, choice):
                 return True
         return False
 

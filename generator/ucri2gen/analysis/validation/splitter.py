@@ -159,9 +159,7 @@ class _Reader:
         if ahead.startswith(b"["):
             is_array = length or (_ARRAY_START.match(ahead) and self.is_batch([]))
             return 1 if is_array else 0
-        window = (
-            ahead[: length or _TRIAL_SIZES[-1]] if ahead.startswith(b"{") else b""
-        )
+        window = ahead[: length or _TRIAL_SIZES[-1]] if ahead.startswith(b"{") else b""
         for found in islice(_MESSAGES.finditer(window), 8):
             try:
                 members = read_json(window[: found.end()].decode("latin-1") + "]}")

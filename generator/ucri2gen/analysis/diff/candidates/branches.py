@@ -131,7 +131,7 @@ def pairs_by_traits(
     before, after = dict.fromkeys(old.branches), dict.fromkeys(new.branches)
     pairs = []
     for trait in traits:
-        olds, news = _by_unique_trait(before, trait), _by_unique_trait(after, trait)
+        olds, news = _by_trait(before, trait), _by_trait(after, trait)
         for each in (each for each in olds if each in news):
             pairs.append((olds[each], news[each]))
             del before[olds[each]], after[news[each]]
@@ -152,7 +152,7 @@ def variants_of(choice: Choice) -> dict[Schema, Variant]:
     return variants
 
 
-def _by_unique_trait(
+def _by_trait(
     branches: Iterable[Schema], trait: Callable[[Schema], Hashable]
 ) -> dict[Hashable, Schema]:
     """Index the branches by a trait, leaving out values that several branches share."""

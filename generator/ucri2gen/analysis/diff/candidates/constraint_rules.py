@@ -28,7 +28,7 @@ _SIZE_RULES = {
 }
 
 
-def constraints_by_rule(schema: Schema, kind: Kind) -> dict[RuleId, list[Constraint]]:
+def by_rule(schema: Schema, kind: Kind) -> dict[RuleId, list[Constraint]]:
     """The constraints on one kind of value, by their rule."""
     found: dict[RuleId, list[Constraint]] = {}
     for constraint in (*schema.applicators, *schema.by_kind()[kind]):

@@ -12,7 +12,7 @@ from ....sources.document import Position
 from ...solver.solver import Solver
 from ..changes import Detail, RuleId, Value
 from .branches import finite_values
-from .constraint_rules import constraints_by_rule
+from .constraint_rules import by_rule
 from .fields import demands
 from .locations import Candidate, Location, Wrap
 
@@ -44,9 +44,7 @@ def in_constraints(location: Location, solver: Solver) -> Iterator[Candidate]:
         yield from between(was, now, location, RuleId.ENUM_CHANGED, keywords, solver)
     for kind in (k for k in old.by_kind() if k & old.kinds and k & new.kinds):
         seen = location.narrowed(kind, solver.key)
-        before, after = constraints_by_rule(seen.old.schema, kind), constraints_by_rule(
-            seen.new.schema, kind
-        )
+        before, after = by_rule(seen.old.schema, kind), by_rule(seen.new.schema, kind)
         for rule in before | after:
             lists = before.get(rule, []), after.get(rule, [])
             yield from between_lists(*lists, seen, rule, solver)
@@ -69,10 +67,9 @@ def in_exclusiveness(
 ) -> Iterator[Candidate]:
     """Yield a change from `anyOf` to `oneOf`, or the reverse."""
     if old.keyword != new.keyword:
-        positions = location.old.position_of(old.keyword), location.new.position_of(
-            new.keyword
-        )
-        change = location.change(RuleId.RULE_CHANGED, positions)
+        before = location.old.position_of(old.keyword)
+        after = location.new.position_of(new.keyword)
+        change = location.change(RuleId.RULE_CHANGED, (before, after))
         change = replace(change, subject=old.keyword, new_subject=new.keyword)
         was, now = (
             {"if": {"anyOf": [*c.branches]}, "then": c.as_json()} for c in (old, new)

@@ -13,7 +13,7 @@ from ..changes import (
     Change,
     Direction,
     RuleId,
-    combined_verdict,
+    combined,
 )
 from .locations import Candidate
 
@@ -97,9 +97,7 @@ def _with_consequences(replacement: Change, changes: list[Change]) -> Change:
     texts.
     """
     inner = [change for change in changes if change.on_wire]
-    verdicts = {
-        d: combined_verdict(getattr(each, d) for each in inner) for d in Direction
-    }
+    verdicts = {d: combined(getattr(each, d) for each in inner) for d in Direction}
     causes = {d: why for each in inner for d, why in each.undecided.items()}
     return replace(
         replacement,

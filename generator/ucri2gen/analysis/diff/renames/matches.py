@@ -31,15 +31,14 @@ def renames(
 ) -> tuple[list[Match], list[Match]]:
     """The renames among the fields of one object, and those that are only possible."""
     olds, news = ([Profile(f, glossary) for f in side] for side in (removed, added))
+    is_only_pair = len(olds) == len(news) == 1
     matches = []
     for old in olds:
         for new in news:
             if (weight := weigh(old, new)) is None:
                 continue
-            is_only_pair = len(olds) == len(news) == 1 and key(old.schema) == key(
-                new.schema
-            )
-            if weight.points >= (0 if is_only_pair else 1):
+            is_likely = is_only_pair and key(old.schema) == key(new.schema)
+            if weight.points >= (0 if is_likely else 1):
                 matches.append(Match(old.field, new.field, weight))
     return _assigned(matches)
 
@@ -94,15 +93,13 @@ def _assigned(matches: list[Match]) -> tuple[list[Match], list[Match]]:
     sure: list[Match] = []
     taken: set[Unmatched] = set()
 
-    def is_available(match: Match) -> bool:
+    def is_free(match: Match) -> bool:
         return taken.isdisjoint((match.old, match.new))
 
-    for match in filter(is_available, ranked):
+    for match in filter(is_free, ranked):
         if match.weight.points >= THRESHOLD and not any(
             rival.weight.rank > match.weight.rank - _MARGIN
-            for rival in filter(
-                is_available, (*by_field[match.old], *by_field[match.new])
-            )
+            for rival in filter(is_free, (*by_field[match.old], *by_field[match.new]))
             if rival is not match
         ):
             sure.append(match)
@@ -110,7 +107,7 @@ def _assigned(matches: list[Match]) -> tuple[list[Match], list[Match]]:
     best: dict[Unmatched, float] = {}
     possible = [
         match
-        for match in filter(is_available, ranked)
+        for match in filter(is_free, ranked)
         if match.weight.rank > best.setdefault(match.old, match.weight.rank) - _MARGIN
     ]
     return sure, possible

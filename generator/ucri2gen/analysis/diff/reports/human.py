@@ -20,7 +20,7 @@ from ..changes import (
     Report,
     RuleId,
     Verdict,
-    combined_verdict,
+    combined,
 )
 from ..gate import Occurrence, allowance, occurrences
 from .phrases import (
@@ -256,8 +256,8 @@ def _advice(
             apps.setdefault((name, each.versions), []).append(each)
     advice: dict[str, list[str]] = {}
     for (app, (old, new)), own in apps.items():
-        backward = combined_verdict(each.change.backward for each in own)
-        forward = combined_verdict(each.change.forward for each in own)
+        backward = combined(each.change.backward for each in own)
+        forward = combined(each.change.forward for each in own)
         bump = max(each.change.bump for each in own)
         key = "same" if old == new else "short"
         key = "covered" if bump <= allowance(old, new) else key

@@ -237,15 +237,11 @@ def _edited_enum(
 
 
 def _types(old: Schema, new: Schema, locale: Locale) -> str:
-    was, now = _types_with_limits(old, new.kinds, locale), _types_with_limits(
-        new, old.kinds, locale
-    )
+    was, now = _type_text(old, new.kinds, locale), _type_text(new, old.kinds, locale)
     return locale.say("detail.replaced", old=was, new=now)
 
 
-def _types_with_limits(
-    schema: Schema, known: Kind, locale: Locale, depth: int = 2
-) -> str:
+def _type_text(schema: Schema, known: Kind, locale: Locale, depth: int = 2) -> str:
     """A schema's types, with the limits on each that the other side lacks."""
     if not schema.kinds:
         return locale.say("constraint.false")
@@ -263,7 +259,7 @@ def _types_with_limits(
 
 def _limits(schema: Schema, kind: Kind, locale: Locale, depth: int) -> Iterator[str]:
     def inner(part: Schema) -> str:
-        return _types_with_limits(part, Kind.NONE, locale, depth - 1)
+        return _type_text(part, Kind.NONE, locale, depth - 1)
 
     schema = narrowed(schema, kind)
     yield from (in_words(each, locale) for each in schema.by_kind().get(kind, ()))

@@ -53,9 +53,8 @@ def _brief(entry: Entry, with_witnesses: bool, locale: Locale) -> Entry:
     Long lines are dropped, as cutting could break their escaping.
     """
     paths = dict(islice(entry.paths.items(), _FEW))
-    is_whole = len(entry.paths) <= _FEW and _short([*paths.values()]) == [
-        *paths.values()
-    ]
+    lines = list(paths.values())
+    is_whole = len(entry.paths) <= _FEW and _short(lines) == lines
     return replace(
         entry,
         headline=(_short([entry.headline]) or [locale.code(entry.rule)])[0],

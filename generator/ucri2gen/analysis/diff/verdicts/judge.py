@@ -22,7 +22,7 @@ from ..changes import (
     Direction,
     RuleId,
     Verdict,
-    combined_verdict,
+    combined,
     verdict_of,
 )
 from .cross_check import CrossCheck
@@ -30,16 +30,14 @@ from .cross_check import CrossCheck
 
 def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     """A message's verdicts come from its whole schemas, not from the listed changes."""
-    sides = _Side(solver.schema(old.schema), solver), _Side(
-        solver.schema(new.schema), solver
-    )
+    sides = [_Side(solver.schema(each.schema), solver) for each in (old, new)]
     candidates, skipped = find_candidates(sides[0].schema, sides[1].schema, solver)
     changes = [candidate.change for candidate in candidates]
     rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
     verdicts: dict[Direction, Verdict] = {}
     searches = {
-        Direction.BACKWARD: _WitnessSearch(*sides, solver),
-        Direction.FORWARD: _WitnessSearch(*sides[::-1], solver),
+        Direction.BACKWARD: _WitnessSearch(sides[0], sides[1], solver),
+        Direction.FORWARD: _WitnessSearch(sides[1], sides[0], solver),
     }
     for direction, search in searches.items():
         whole = search.witness([(search.receiver.schema,)])
@@ -67,9 +65,7 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
             rest = replace(rest, path=search.path_of_issue(unlisted.value))
         if verdict_of(unlisted) is not None or None not in map(verdict_of, outcomes):
             rest = rest.judged(direction, unlisted)
-        verdicts[direction] = combined_verdict(
-            map(verdict_of, [whole, unlisted, *outcomes])
-        )
+        verdicts[direction] = combined(map(verdict_of, [whole, unlisted, *outcomes]))
     judged = [replace(c, change=x) for c, x in zip(candidates, changes, strict=True)]
 
     @cache
