@@ -12,13 +12,13 @@ from ...common.graphs import reachable
 from ...runtime.conversion import steps as runtime
 from ...runtime.conversion.converter import Hop
 from ...runtime.conversion.steps import Operation
-from ...schema.catalog import Message
 from ...schema.model.schema import Schema
 from .alternatives import alternatives_of
 from .places import Places, branches, inner_schemas
 from .plan import Action, Each, Path, Plan, Step, Versions, shared_length
 
 _Claim = tuple[str | Each | None, int]
+"""A member or item (`None` for the value itself), and the id of a step run on it."""
 
 
 class Compiler:
@@ -29,29 +29,28 @@ class Compiler:
         """The schema of the values that a program is for, if it can recur."""
         self._used: set[tuple[int, str]] = set()
 
-    def hop(self, sender: Message, receiver: Message, versions: Versions) -> Hop:
+    def hop(self, places: Places, versions: Versions) -> Hop:
+        """Compile the steps that convert one message to its counterpart."""
+        sender, receiver = places.sender, places.receiver
         steps = self.plan.steps.get(versions, ())
+        apps = sender.address.app, receiver.address.app
         own: dict[Schema, list[Step]] = {}
-        places = Places(sender, receiver) if steps else None
         for step in steps:
-            if step.action == Action.RENAME_APP and (*step.source, *step.target) == (
-                sender.address.app,
-                receiver.address.app,
-            ):
+            if step.action == Action.RENAME_APP and step.source + step.target == apps:
                 self._used.add((id(step), ""))
-            for name, schemas in places.of(step, steps).items() if places else ():
+            for name, schemas in places.of(step, steps).items():
                 self._used.add((id(step), name))
                 for schema in schemas:
                     if not any(each is step for each in own.setdefault(schema, [])):
                         own[schema].append(step)
-        if not places or not own:
+        if not own:
             return Hop(receiver.address)
         program = _MessageCompiler(self, places, own).number(sender.schema, ())
         reads = [s.other for each in own.values() for s in each if s.is_other_at_top]
         return Hop(receiver.address, program, [*map(_local, dict.fromkeys(reads))])
 
     def refuse_unused(self, titles: Iterable[Versions]) -> None:
-        """Call this after all hops between those versions are compiled."""
+        """Raise an error for each unused step. Compile all hops before calling this."""
         problems = [
             Problem(
                 f"{self.plan.file}:{step.line}",
@@ -85,7 +84,10 @@ class _MessageCompiler:
         self._numbers: dict[tuple[Schema, tuple[Schema, ...]], int] = {}
 
     def number(self, schema: Schema, around: tuple[Schema, ...] = ()) -> int | None:
-        """`around` has the schemas that this one is a branch of."""
+        """Compile a schema's program and return its number, or `None` if it needs none.
+
+        `around` holds the schemas that this one is a branch of.
+        """
         if schema not in self.affected:
             return None
         if (schema, around) not in self._numbers:
@@ -198,7 +200,9 @@ class _MessageCompiler:
     def _refuse(self, schema: Schema, what: str = "the variant") -> NoReturn:
         inside = (s for s in reachable([schema], inner_schemas) if s in self.own)
         line = self.own[next(inside)][0].line
-        cause = f"the step cannot tell {what} at {schema.position} from the others"
+        cause = (
+            f"the step cannot distinguish {what} at {schema.position} from the others"
+        )
         remedy = "Name the field by a path that does not rely on this branch."
         refuse(f"{self.compiler.plan.file}:{line}", cause, remedy)
 

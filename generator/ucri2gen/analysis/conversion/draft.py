@@ -1,4 +1,4 @@
-"""Gathers the proposals for all messages into one plan, with each step once."""
+"""Merges the proposals for all messages into one plan without repeated steps."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,18 +8,20 @@ from ...common.graphs import reachable
 from ...common.locales import Locale
 from ...common.options import Language
 from ...schema.model.fingerprints import Fingerprints
-from ..diff.changes import Direction, Report
+from ..diff.candidates.branches import counterparts
+from ..diff.changes import Report
 from ..solver.solver import Solver
 from .compiler import Compiler
-from .places import Places, branches, counterparts, declared, definition_names
+from .places import Places, branches, declared, definition_names
 from .plan import (
     Action,
     Plan,
     Step,
     Versions,
+    both_ways,
+    format_path,
     selector,
     shared_length,
-    spell_path,
     versions_of,
 )
 from .proposals import Proposal, Proposer
@@ -40,29 +42,22 @@ def propose(report: Report) -> dict[Versions, list[Proposal]]:
     uses: dict[Versions, dict[str, _Uses]] = {}
     for found in report.set_changes:
         if found.old and found.new and found.versions:
-            was, now = found.versions
-            up = versions_of(
-                found.old._replace(version=was), found.new._replace(version=now)
-            )
+            up = versions_of(*found.versions)
             apps = found.old.app, found.new.app
             for versions, (a, b) in ((up, apps), (up[::-1], apps[::-1])):
                 step = Step(Action.RENAME_APP, (a,), (b,))
                 remark = "The app has the same messages, or nearly, under another name."
                 sections.setdefault(versions, []).append(Proposal(step, remark))
     for each in report.comparisons:
-        up = versions_of(each.old.address, each.new.address)
-        for direction, versions, sides in (
-            (Direction.BACKWARD, up, (each.old, each.new)),
-            (Direction.FORWARD, up[::-1], (each.new, each.old)),
-        ):
-            own = Places(*sides)
+        for direction, sender, receiver, versions in both_ways(each):
+            own = Places(sender, receiver)
             places.setdefault(versions, []).append(own)
             known = uses.setdefault(versions, {})
-            proposer = Proposer(*sides, direction, solver, locale)
-            for whole in proposer.proposals(each.changes, (), [sides[1].schema]):
+            proposer = Proposer(sender, receiver, direction, solver, locale)
+            for whole in proposer.proposals(each.changes, (), [receiver.schema]):
                 name, proposal = _scoped(whole, own, versions)
                 key = repr(
-                    (proposal.step or proposal.remark, proposal.is_open, bool(name))
+                    (proposal.step or proposal.remark, proposal.is_decision, bool(name))
                 )
                 use = known.setdefault(key, _Uses(proposal))
                 use.places.setdefault(name, []).append(own)
@@ -113,50 +108,49 @@ def _scoped(
         ):
             return names.pop(), replace(proposal, step=replace(inner, definitions=()))
     if not _compiles(step, places, versions):
-        remark = f"{spell_path(path)} has changed where no step can reach it."
-        return "", Proposal(None, remark, is_open=True)
+        remark = f"{format_path(path)} has changed where no step can reach it."
+        return "", Proposal(None, remark, is_decision=True)
     if proposal.is_partial:
         caution = "The field stays in some variants, but this step applies to all."
         remark = f"{proposal.remark} {caution}"
-        return "", replace(proposal, remark=remark, is_open=True)
+        return "", replace(proposal, remark=remark, is_decision=True)
     return "", proposal
 
 
 def _suits_every_use(step: Step, places: Places) -> bool:
     """Whether the field has changed in the same way wherever its definition is used."""
     fingerprints = Fingerprints()
-    fates = {
+    pairs = counterparts(places.sender.schema, places.receiver.schema, fingerprints)
+    received_forms = {
         tuple(map(fingerprints, declared([received], step.source or step.target)))
-        for sent, received in counterparts(places.sender.schema, places.receiver.schema)
+        for sent, received in pairs
         if step.definitions[0] in definition_names(sent, places.sender)
     }
     is_taken_away = step.source and step.target and step.source[0] != step.target[0]
-    return fates <= {()} if is_taken_away else len(fates) <= 1
+    return received_forms <= {()} if is_taken_away else len(received_forms) <= 1
 
 
 def _compiles(step: Step, places: Places, versions: Versions) -> bool:
-    """It does not if the variants around its definition look alike."""
+    """Whether a step compiles. It fails if variants around it are indistinguishable."""
     try:
-        Compiler(Plan("", {versions: [step]})).hop(
-            places.sender, places.receiver, versions
-        )
+        Compiler(Plan("", {versions: [step]})).hop(places, versions)
     except ToolError:
         return False
     return not step.definitions or bool(places.of(step, [step]))
 
 
 def _merged(use: _Uses, everywhere: Sequence[Places]) -> Iterator[Proposal]:
-    """One step for all definitions, with `only` where it would fit too much."""
+    """Merge the uses into one step, and add `only` if it would match other messages."""
     if not (step := use.proposal.step):
         names = dict.fromkeys(selector(p.sender.address) for p in use.places[""])
         yield replace(use.proposal, remark=f"{', '.join(names)}: {use.proposal.remark}")
         return
     groups: dict[tuple[str, ...], list[str]] = {}
-    for name, needing in sorted(use.places.items()):
-        alone = replace(step, definitions=(name,) if name else ())
-        others = (each for each in everywhere if each not in needing)
-        fits_more = any(each.of(alone, [alone]) for each in others)
-        only = sorted({selector(each.sender.address) for each in needing})
+    for name, users in sorted(use.places.items()):
+        single = replace(step, definitions=(name,) if name else ())
+        others = (each for each in everywhere if each not in users)
+        fits_more = any(each.of(single, [single]) for each in others)
+        only = sorted({selector(each.sender.address) for each in users})
         groups.setdefault(tuple(only) if fits_more else (), []).append(name)
     for selected, own in groups.items():
         merged = replace(step, definitions=tuple(filter(None, own)), only=selected)

@@ -1,19 +1,18 @@
 """Finds where in a message's schema a step applies."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 from ...common.graphs import reachable
 from ...python.types.names import class_name
 from ...schema.catalog import Message
-from ...schema.model.constraints import Choice, IfThenElse, of_type
-from ...schema.model.fingerprints import Fingerprints
+from ...schema.model.constraints import Choice, IfThenElse
 from ...schema.model.schema import Schema
-from ..diff.candidates.branches import branch_pairs
 from .plan import Action, Each, Path, Step
 
 
 def branches(schema: Schema) -> Iterator[Schema]:
-    """The branches that can describe a valid value, which a test or `not` cannot."""
+    """Yield the branches that describe valid values, so not those of `if` or `not`."""
     for applicator in schema.applicators:
         if isinstance(applicator, Choice):
             yield from applicator.branches
@@ -27,7 +26,7 @@ def inner_schemas(schema: Schema) -> list[Schema]:
 
 
 def declared(schemas: Iterable[Schema], path: Path) -> list[Schema]:
-    """What the schemas and their branches declare at a path."""
+    """List the subschemas that the schemas and their branches declare at a path."""
     found = list(schemas)
     for token in path:
         holders = reachable(found, branches)
@@ -42,27 +41,8 @@ def declared(schemas: Iterable[Schema], path: Path) -> list[Schema]:
     return [schema for schema in found if not schema.is_false]
 
 
-def counterparts(sent: Schema, received: Schema) -> list[tuple[Schema, Schema]]:
-    """The pairs of schemas that stand at the same place in two versions."""
-    key = Fingerprints()
-
-    def below(pair: tuple[Schema, Schema]) -> Iterator[tuple[Schema, Schema]]:
-        one, other = pair
-        for name in one.properties.keys() & other.properties.keys():
-            yield one.properties[name], other.properties[name]
-        for ours, theirs in zip(one.others, other.others, strict=False):
-            yield ours.schema, theirs.schema
-        if one.items and other.items:
-            yield one.items, other.items
-        choices = of_type(Choice, one.applicators), of_type(Choice, other.applicators)
-        for first, second in zip(*choices, strict=False):
-            yield from branch_pairs(first, second, key)
-
-    return reachable([(sent, received)], below)
-
-
 def definition_names(schema: Schema, message: Message) -> list[str]:
-    """The definitions that a schema is or inherits from, the most special first.
+    """The definitions that a schema is or inherits from, the most specific first.
 
     The message itself, which can also occur within itself, has the empty name.
     """
@@ -71,16 +51,20 @@ def definition_names(schema: Schema, message: Message) -> list[str]:
 
 
 class Places:
-    """The schemas of one message, on the way to its counterpart."""
+    """Finds the schemas that a step applies to, for one message and its counterpart."""
 
     def __init__(self, sender: Message, receiver: Message) -> None:
         self.sender, self.receiver = sender, receiver
-        self.schemas = reachable([sender.schema], inner_schemas)
-        self._by_name: dict[str, list[Schema]] = {"": []}
-        for schema in self.schemas:
-            for name in definition_names(schema, sender):
-                self._by_name.setdefault(name, []).append(schema)
-        self._inner_targets = reachable(inner_schemas(receiver.schema), inner_schemas)
+
+    @cached_property
+    def schemas(self) -> dict[Schema, list[str]]:
+        """The sender's schemas, each with the names of its definitions."""
+        found = reachable([self.sender.schema], inner_schemas)
+        return {schema: definition_names(schema, self.sender) for schema in found}
+
+    @cached_property
+    def _inner_targets(self) -> list[Schema]:
+        return reachable(inner_schemas(self.receiver.schema), inner_schemas)
 
     def of(self, step: Step, steps: Sequence[Step]) -> dict[str, list[Schema]]:
         """The schemas that a step fits, by the name of their definition."""
@@ -91,7 +75,7 @@ class Places:
             related = [s for s in steps if name in (s.definitions or [""])]
             index = next(n for n, each in enumerate(related) if each is step)
             if self._is_received(step, name, related[index + 1 :]):
-                schemas = self._by_name.get(name, [])
+                schemas = (s for s, names in self.schemas.items() if name in names)
                 fitting = [
                     s for s in schemas if self._is_sent(step, s, related[:index])
                 ]
@@ -99,6 +83,8 @@ class Places:
         return found
 
     def _is_sent(self, step: Step, schema: Schema, earlier: Sequence[Step]) -> bool:
+        """Whether the fields that a step reads are declared, or were made earlier."""
+
         def exists(path: Path) -> bool:
             made = (each.target for each in earlier if each.target)
             return bool(declared([schema], path)) or any(

@@ -1,12 +1,14 @@
 """A plan's steps, and the paths in them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum
 from typing import Any
 
+from ...schema.catalog import Message
 from ...sources.address import Address
+from ..diff.changes import Comparison, Direction
 
 FORMAT = 1
 
@@ -18,7 +20,7 @@ class Each(Enum):
 
 Path = tuple[str | Each, ...]
 Versions = tuple[str, str]
-"""From and to. They are `old` and `new` where the numbers do not tell them apart."""
+"""The source and target version, or `old` and `new` if no numbers distinguish them."""
 
 _NAME = r"\*|(?:\\.|[^.\[\]\\*])+"
 _PATH = re.compile(rf"(?s)(?:\[\]|{_NAME})(?:\[\]|\.(?:{_NAME}))*")
@@ -41,9 +43,9 @@ class Action(StrEnum):
 class Step:
     action: Action
     source: Path = ()
-    """The field that it takes. It is empty for `set` and `copy`."""
+    """The field that the step changes or removes. It is empty for `set` and `copy`."""
     target: Path = ()
-    """The field that it makes, if it makes one."""
+    """The field that the step creates, if any."""
     other: Path = ()
     """The field that `copy` reads, or that `drop` compares with."""
     is_other_at_top: bool = False
@@ -75,13 +77,22 @@ class Plan:
         return [(str(step.source[0]), str(step.target[0])) for step in renames]
 
 
-def versions_of(old: Address, new: Address) -> Versions:
-    is_numbered = old.version and new.version and old.version != new.version
-    return (old.version, new.version) if is_numbered else ("old", "new")
+def versions_of(old: str, new: str) -> Versions:
+    return (old, new) if old and new and old != new else ("old", "new")
+
+
+def both_ways(
+    comparison: Comparison,
+) -> Iterator[tuple[Direction, Message, Message, Versions]]:
+    """Yield each direction with its sender, its receiver and its section of a plan."""
+    old, new = comparison.old, comparison.new
+    up = versions_of(old.address.version, new.address.version)
+    yield Direction.BACKWARD, old, new, up
+    yield Direction.FORWARD, new, old, up[::-1]
 
 
 def selector(address: Address) -> str:
-    """What names one message in `only`."""
+    """The name by which a step's `only` selects this message."""
     return str(address._replace(version="")) if address.app else address.short_name
 
 
@@ -98,13 +109,13 @@ def parse_path(text: str) -> Path | None:
     )
 
 
-def spell_path(path: Path) -> str:
-    def spell(token: str | Each) -> str:
+def format_path(path: Path) -> str:
+    def escaped(token: str | Each) -> str:
         if isinstance(token, Each):
             return "[]" if token == Each.ITEM else ".*"
         return "." + re.sub(r"[.\[\]\\*]|^\$$", r"\\\g<0>", token)
 
-    return "".join(map(spell, path)).removeprefix(".")
+    return "".join(map(escaped, path)).removeprefix(".")
 
 
 def shared_length(one: Path, other: Path) -> int:

@@ -11,16 +11,7 @@ from ...runtime.limits import MAX_DEPTH
 from ...runtime.values import is_json, is_unique
 from ...sources.address import VERSION
 from ...sources.parsers.encodings import read_text_file
-from .plan import (
-    FORMAT,
-    Action,
-    Path,
-    Plan,
-    Step,
-    Versions,
-    is_movable,
-    parse_path,
-)
+from .plan import FORMAT, Action, Path, Plan, Step, Versions, is_movable, parse_path
 
 _TITLE = re.compile(
     rf"({VERSION.pattern}) to ({VERSION.pattern})|(old|new) to (old|new)"
@@ -81,7 +72,7 @@ def parse_plan(text: str, file: str) -> Plan:
 
 
 def _lines(text: str, title: str) -> list[int]:
-    """The line of each table with this title. tomllib does not tell them."""
+    """Find the line of each table with this title, which tomllib does not report."""
     start = re.compile(rf"""[\s\[]*["']?{re.escape(title)}["']?\s*[]=.]""")
     lines = enumerate(text.split("\n"), 1)
     return [number for number, line in lines if start.match(line)] or [1]

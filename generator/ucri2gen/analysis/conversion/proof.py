@@ -10,11 +10,11 @@ from ...common.errors import Problem, Warn
 from ...common.paths import dotted
 from ...runtime.conversion.converter import Converter
 from ...runtime.errors import ValidationError
-from ...runtime.issues import tokens
 from ...schema.catalog import Message
-from ...schema.model.constraints import Unevaluated
+from ...schema.model.constraints import Unevaluated, of_type
 from ...schema.model.fragments import Fragment, of_others
 from ...schema.model.schema import Kind, Schema
+from ..diff.candidates.locations import of_item
 from ..diff.changes import (
     Change,
     Comparison,
@@ -22,36 +22,36 @@ from ..diff.changes import (
     Report,
     RuleId,
     SetChange,
-    path_below,
-    together,
+    combined,
+    is_below,
 )
 from ..diff.verdicts.cross_check import CrossCheck
 from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided
 from ..solver.solver import Solver
+from ..validation.findings import steps_to_field
 from .compiler import Compiler
-from .plan import Each, Path, Plan, Versions, versions_of
+from .places import Places
+from .plan import Each, Path, Plan, Versions, both_ways, versions_of
 from .preconditions import Preconditions
 
 _Failure = tuple[str, Found | Undecided]
-"""A path, and what is known of the messages that fail there."""
+"""A path, with a message that fails there or the reason why that is undecided."""
 
 
 def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Report:
-    """If the report `is_whole`, and not a selection, each step must fit something."""
+    """Reduce a report to the changes that the plan does not convert.
+
+    If the report `is_whole`, and not a selection, an unused step is an error.
+    """
     compiler, solver = Compiler(plan), Solver()
-    titles: set[Versions] = set()
-    trials = []
-    for each in report.comparisons:
-        up = versions_of(each.old.address, each.new.address)
-        titles |= {up, up[::-1]}
-        trials.append(
-            {
-                Direction.BACKWARD: _Trial(each.old, each.new, up, compiler, solver),
-                Direction.FORWARD: _Trial(
-                    each.new, each.old, up[::-1], compiler, solver
-                ),
-            }
-        )
+    searches = [
+        {
+            direction: _FailureSearch(sender, receiver, versions, compiler, solver)
+            for direction, sender, receiver, versions in both_ways(each)
+        }
+        for each in report.comparisons
+    ]
+    titles = {search.versions for own in searches for search in own.values()}
     if is_whole:
         compiler.refuse_unused(title for title in plan.steps if title in titles)
     if plan.steps and titles.isdisjoint(plan.steps):
@@ -60,7 +60,7 @@ def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Rep
     return replace(
         report,
         set_changes=tuple(each for each in set_changes if each.change.on_wire),
-        comparisons=tuple(map(_remaining, report.comparisons, trials)),
+        comparisons=tuple(map(_remaining, report.comparisons, searches)),
         plan=plan.file,
     )
 
@@ -68,8 +68,7 @@ def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Rep
 def _renamed_app(found: SetChange, plan: Plan) -> SetChange:
     if found.change.rule != RuleId.APP_RENAMED or not (found.old and found.new):
         return found
-    was, now = found.versions or ("", "")
-    up = versions_of(found.old._replace(version=was), found.new._replace(version=now))
+    up = versions_of(*found.versions or ("", ""))
     backward = plan.app_after(found.old.app, up) == found.new.app
     forward = plan.app_after(found.new.app, up[::-1]) == found.old.app
     return replace(
@@ -77,12 +76,14 @@ def _renamed_app(found: SetChange, plan: Plan) -> SetChange:
     )
 
 
-def _remaining(comparison: Comparison, trials: dict[Direction, "_Trial"]) -> Comparison:
+def _remaining(
+    comparison: Comparison, searches: dict[Direction, "_FailureSearch"]
+) -> Comparison:
     changes = list(comparison.changes)
-    for direction, trial in trials.items():
-        if trial.hop.program is None:
+    for direction, search in searches.items():
+        if search.hop.program is None:
             continue
-        failures = list(trial.failures(changes, direction))
+        failures = list(search.failures(changes, direction))
         changes = [change.judged(direction, IMPOSSIBLE) for change in changes]
         for path, outcome in failures:
             index = _nearest(path, comparison.changes, changes)
@@ -102,8 +103,8 @@ def _remaining(comparison: Comparison, trials: dict[Direction, "_Trial"]) -> Com
     ]
     return replace(
         comparison,
-        backward=together(change.backward for change in kept),
-        forward=together(change.forward for change in kept),
+        backward=combined(change.backward for change in kept),
+        forward=combined(change.forward for change in kept),
         changes=tuple(kept),
     )
 
@@ -111,19 +112,18 @@ def _remaining(comparison: Comparison, trials: dict[Direction, "_Trial"]) -> Com
 def _nearest(
     path: str, listed: tuple[Change, ...], changes: list[Change]
 ) -> int | None:
-    """The change at this path, or else the innermost whose details are around it."""
+    """Find the change at this path, or else the innermost one that contains it."""
     scored = [
         (len(own), index)
         for index, change in enumerate(changes)
         if index >= len(listed) or listed[index].on_wire
         for own in (change.path, change.new_path)
-        if own is not None
-        and (own == path or (change.inner and path.startswith((f"{own}.", f"{own}["))))
+        if own is not None and (own == path or (change.inner and is_below(path, own)))
     ]
     return max(scored, key=lambda pair: pair[0])[1] if scored else None
 
 
-class _Trial:
+class _FailureSearch:
     """Looks for valid messages that the steps do not convert."""
 
     def __init__(
@@ -134,16 +134,15 @@ class _Trial:
         compiler: Compiler,
         solver: Solver,
     ) -> None:
-        self.sender, self.receiver = map(
-            solver.schema, (sender.schema, receiver.schema)
-        )
-        self.compiler, self.solver = compiler, solver
-        self.hop = compiler.hop(sender, receiver, versions)
+        self.sender = solver.schema(sender.schema)
+        self.receiver = solver.schema(receiver.schema)
+        self.versions, self.compiler, self.solver = versions, compiler, solver
+        self.hop = compiler.hop(Places(sender, receiver), versions)
 
     def failures(
         self, changes: list[Change], direction: Direction
     ) -> Iterator[_Failure]:
-        """None at all is the proof. Each `Found` is a message that does not convert."""
+        """Yield the failures. If there are none, every valid message converts."""
         solver, sender = self.solver, self.sender
         solver.examples.learn(sender)
         preconditions = Preconditions(self.compiler, sender, solver)
@@ -169,14 +168,8 @@ class _Trial:
         if self.solver.find(sent, [wanted]) is IMPOSSIBLE:
             return
         is_split = wanted.describes_objects or wanted.describes_arrays
-        if (
-            wanted in around
-            or not is_split
-            or wanted.values is not None
-            or any(
-                isinstance(constraint, Unevaluated) for constraint in wanted.constraints
-            )
-        ):
+        is_split = is_split and not of_type(Unevaluated, wanted.constraints)
+        if wanted in around or not is_split or wanted.values is not None:
             yield path, wanted
             return
         around = (*around, wanted)
@@ -195,28 +188,25 @@ class _Trial:
         for index in range(count + 1) if Kind.ARRAY in sent.kinds else ():
             below = sent.item(index), wanted.item(index), (*path, Each.ITEM), around
             for where, each in self._demands(*below):
-                skipped: list[Fragment] = [True] * index
-                if index < count:
-                    yield where, {"prefixItems": [*skipped, each]}
-                else:
-                    yield where, {"prefixItems": skipped, "items": each}
+                yield where, of_item(index, index == count, each)
 
     def _confirmed(self, path: Path, outcome: Outcome) -> Iterator[_Failure]:
-        """The solver's message may convert after all, as when two fields are equal."""
+        """Confirm a failure by converting the solver's message.
+
+        It may convert after all, for example if two of its fields happen to be equal.
+        """
         if isinstance(outcome, Found):
-            for message in (
-                outcome.value,
-                *self._with_other_value(outcome.value, path),
-            ):
+            altered = self._with_other_value(outcome.value, path)
+            for message in (outcome.value, *altered):
                 if refusals := list(self._refusals(message)):
                     yield from refusals
                     return
-        said = dotted(
-            (0 if token == Each.ITEM else str(token) for token in path), indices=False
-        )
-        yield said, outcome if isinstance(outcome, Undecided) else Undecided(Cause.PLAN)
+        steps = (0 if token == Each.ITEM else str(token) for token in path)
+        why = outcome if isinstance(outcome, Undecided) else Undecided(Cause.PLAN)
+        yield dotted(steps, indices=False), why
 
     def _with_other_value(self, message: Any, path: Path) -> Iterator[Any]:
+        """Yield a copy of the message with another value at the path, if possible."""
         top = holder = [deepcopy(message)]
         key: Any = 0
         schema = self.sender
@@ -232,7 +222,7 @@ class _Trial:
             yield top[0]
 
     def _refusals(self, message: Any) -> Iterator[_Failure]:
-        """Convert a message for real, if both validators say that it can be sent."""
+        """Run the conversion, if both validators agree that the message is valid."""
         if not (
             self.solver.accepts(self.sender, message)
             and self._cross_check.accepts(message)
@@ -244,12 +234,7 @@ class _Trial:
             converter.convert(deepcopy(message), [self.hop])
         except ValidationError as error:
             for issue in error.issues:
-                steps = [int(t) if t.isdecimal() else t for t in tokens(issue.pointer)]
-                path = dotted(steps, indices=False)
-                is_missing = issue.keyword == "required" and issue.field
-                yield (
-                    path_below(path, issue.field or "") if is_missing else path
-                ), Found(message)
+                yield dotted(steps_to_field(issue), indices=False), Found(message)
 
     @cached_property
     def _cross_check(self) -> CrossCheck:

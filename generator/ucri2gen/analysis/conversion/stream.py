@@ -12,27 +12,26 @@ from ...runtime.conversion.converter import Address, Converter, Hop
 from ...runtime.conversion.steps import Program
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.formats.strict_spellings import normalise_formats
-from ...runtime.issues import steps_to
 from ...runtime.json_text import write_json
 from ...runtime.validator import Validator
 from ...schema.catalog import Message
 from ...sources.parsers.json_text import parse_strictly
 from ..validation.checker import Checker
-from ..validation.findings import Excerpt, MessageFinding
+from ..validation.findings import DUPLICATE_KEY, Excerpt, MessageFinding, steps_to_field
 from ..validation.splitter import Entry
 from .routes import Hops
 
-_MOST_CAUSES = 200
+_MAX_CAUSES = 200
 
 
 class Refusal(NamedTuple):
     finding: MessageFinding
     cause: str
-    """What the summary counts it under."""
+    """The heading under which the summary counts it."""
 
 
 class _InvalidInput(Exception):
-    """The checker can say why."""
+    """The input is invalid before any conversion. The checker gives the details."""
 
 
 class Stream:
@@ -50,12 +49,12 @@ class Stream:
         self._route = cache(lambda address: self._converter.route(address, version))
 
     def convert(self, entry: Entry) -> str | list[MessageFinding]:
-        """A line of JSON, or else the reasons why there is none."""
+        """Return the converted message as a line of JSON, or why it is refused."""
         self._drops.clear()
         try:
             line = self._converted(entry)
         except _InvalidInput:
-            refusals = self._faults(entry)
+            refusals = self._input_refusals(entry)
         except ValidationError as error:
             refusals = [self._refusal(entry, issue) for issue in error.issues]
         else:
@@ -65,7 +64,7 @@ class Stream:
             return line
         self.refused += 1
         for cause in dict.fromkeys(each.cause for each in refusals):
-            is_counted = cause in self.causes or len(self.causes) < _MOST_CAUSES
+            is_counted = cause in self.causes or len(self.causes) < _MAX_CAUSES
             self.causes[cause if is_counted else "other causes"] += 1
         return [each.finding for each in refusals]
 
@@ -84,11 +83,11 @@ class Stream:
         if message is None:
             raise _InvalidInput
         route = self._route(message.address)
-        respelt = self._valid(message, data)
-        if not route and respelt is data:
+        normalised = self._valid(message, data)
+        if not route and normalised is data:
             return write_json(whole)
         route = route or [Hop(message.address)]
-        data = self._converter.convert(respelt, route)
+        data = self._converter.convert(normalised, route)
         if wrapper is None:
             return write_json(data)
         wrapper.update(payload.pack(route[-1].target, write_json(data)))
@@ -100,12 +99,12 @@ class Stream:
         return line
 
     def _valid(self, message: Message, data: Any) -> Any:
-        """The data with its dates respelt, if it is valid."""
+        """Check the data, and return it with its dates in their strict form."""
         validator = self._converter.validator_of(message.address)
-        respelt, issues = normalise_formats(validator, data)
+        normalised, issues = normalise_formats(validator, data)
         if issues and not validator.is_valid(data):
             raise _InvalidInput
-        return respelt
+        return normalised
 
     def _validator_of(self, address: Address) -> Validator:
         if not address[0] and self._checker.default:
@@ -114,26 +113,23 @@ class Stream:
             payload.find(self._checker.apps, *address).schema
         )
 
-    def _faults(self, entry: Entry) -> list[Refusal]:
+    def _input_refusals(self, entry: Entry) -> list[Refusal]:
         findings = list(self._checker.check(entry))
         errors = [each for each in findings if each.severity == "error"]
         if errors:
             return [Refusal(each, "not valid before the conversion") for each in errors]
         cause = "a key occurs twice, so one of its values would be lost"
-        twice = [
-            each for each in findings if each.severity == "warning" and not each.keyword
-        ]
-        if not twice:
+        duplicates = [each for each in findings if each.message == DUPLICATE_KEY]
+        if not duplicates:
             cause = "has a number that is too large, or begins with a byte-order mark"
-            twice = [Excerpt.of(entry).note("", cause)]
+            duplicates = [Excerpt.of(entry).note("", cause)]
         return [
-            Refusal(replace(f, severity="error", message=cause), cause) for f in twice
+            Refusal(replace(f, severity="error", message=cause), cause)
+            for f in duplicates
         ]
 
     def _refusal(self, entry: Entry, issue: Issue) -> Refusal:
-        steps = steps_to(None, issue.pointer)
-        if issue.keyword == "required" and issue.field is not None:
-            steps.append(issue.field)
+        steps = steps_to_field(issue)
         column = entry.column if entry.shares_line else None
         finding = MessageFinding(
             "error",
@@ -143,7 +139,5 @@ class Stream:
             path=dotted(steps),
             message_column=column,
         )
-        return Refusal(
-            finding,
-            ": ".join(filter(None, [dotted(steps, indices=False), issue.message])),
-        )
+        path = dotted(steps, indices=False)
+        return Refusal(finding, f"{path}: {issue.message}" if path else issue.message)

@@ -1,4 +1,4 @@
-"""What a comparison finds."""
+"""The data model of a comparison: changes, verdicts and the report."""
 
 from __future__ import annotations
 
@@ -55,6 +55,12 @@ class RuleId(StrEnum):
     TEXT_CHANGED = "text-changed"
 
 
+ADDITIONS = (RuleId.PROPERTY_ADDED, RuleId.REQUIRED_PROPERTY_ADDED)
+RELOCATIONS = (RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED)
+REQUIREMENTS = (RuleId.REQUIRED_ADDED, RuleId.REQUIRED_REMOVED)
+VARIANTS = (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED)
+
+
 class Direction(StrEnum):
     BACKWARD = "backward"
     """Old senders, new receivers."""
@@ -63,7 +69,7 @@ class Direction(StrEnum):
 
 
 class Evidence(StrEnum):
-    """A reason to take two fields for one. These ids are public."""
+    """A reason to treat two fields as the same field. These ids are public."""
 
     SAME_NAME = "same-name"
     SAME_WORDS = "same-words"
@@ -90,14 +96,15 @@ class Bump(IntEnum):
 
 
 Verdict = bool | None
-"""Proven compatible, shown to break, or undecided."""
+"""`True` if proven compatible, `False` if a witness breaks it, `None` if undecided."""
 
 
 def verdict_of(witness: Outcome) -> Verdict:
     return None if isinstance(witness, Undecided) else witness is IMPOSSIBLE
 
 
-def together(verdicts: Iterable[Verdict]) -> Verdict:
+def combined(verdicts: Iterable[Verdict]) -> Verdict:
+    """One break decides the verdict. Otherwise one undecided verdict does."""
     found = set(verdicts)
     return False if False in found else None if None in found else True
 
@@ -140,7 +147,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class Hint:
-    """Where a removed field may have gone, on too little evidence to say so."""
+    """A possible rename or move of a removed field, on weak evidence."""
 
     rule: RuleId
     new_path: str
@@ -169,7 +176,7 @@ class Change:
     inner: tuple[Change, ...] = ()
     """What differs in a renamed, moved or replaced field. Paths start at the field."""
     limits: tuple[Change, ...] = ()
-    """Rules that came or went at the same place, and break nothing by themselves."""
+    """Rules added or removed at the same location that break nothing by themselves."""
     in_open_object: bool = False
     """Whether the side that lacks a field allows it as an undeclared one."""
     evidence: tuple[Evidence, ...] = ()
@@ -190,7 +197,7 @@ class Change:
     """The reason for which the configuration accepts it."""
 
     def judged(self, direction: Direction, outcome: Outcome) -> Change:
-        """With the verdict of a search for a witness, in place of any other."""
+        """Return a copy whose verdict in this direction is the outcome of a search."""
         witnesses = {d: w for d, w in self.witnesses.items() if d != direction}
         undecided = {d: why for d, why in self.undecided.items() if d != direction}
         if isinstance(outcome, Found):
@@ -203,6 +210,7 @@ class Change:
 
     @property
     def on_wire(self) -> bool:
+        """Whether the change affects, or may affect, which messages are valid."""
         return not (self.backward and self.forward)
 
     @property
@@ -214,8 +222,12 @@ class Change:
             return max(change.bump for change in self.inner)
         if self.rule == RuleId.PROPERTY_ADDED and (self.backward or self.forward):
             return Bump.MINOR
-        gone = (RuleId.PROPERTY_REMOVED, RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED)
+        gone = (RuleId.PROPERTY_REMOVED, *RELOCATIONS)
         return Bump.MINOR if self.backward and self.rule not in gone else Bump.MAJOR
+
+
+def is_below(path: str, outer: str) -> bool:
+    return path.startswith((f"{outer}.", f"{outer}["))
 
 
 def path_below(outer: str, inner: str) -> str:

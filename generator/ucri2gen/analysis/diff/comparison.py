@@ -1,4 +1,4 @@
-"""From two sets of messages to a report."""
+"""Compares two sets of messages, and builds the report."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -25,7 +25,7 @@ def compare_sets(
 ) -> Report:
     """With `as_files`, each side is one file, and the files' names do not matter."""
     solver = Solver()
-    old, new = _without_hidden(old, new), _without_hidden(new, old)
+    old, new = _collapse_apis(old, new), _collapse_apis(new, old)
     if as_files and not (old[0].is_openapi or new[0].is_openapi):
         pairing = Pairing([(old[0], new[0])])
     else:
@@ -46,7 +46,7 @@ def compare_sets(
     failed = {message.address: list[Problem]() for message in broken}
     comparisons: list[Comparison] = []
     for before, after in pairs:
-        if before.problems:  # It is listed under the name of what it was to meet.
+        if before.problems:  # Report them under the address of the new message.
             failed.setdefault(after.address, []).extend(before.problems)
         elif not after.problems:
             try:
@@ -63,7 +63,7 @@ def compare_sets(
     )
 
 
-def _without_hidden(own: Sequence[Message], other: Sequence[Message]) -> list[Message]:
+def _collapse_apis(own: Sequence[Message], other: Sequence[Message]) -> list[Message]:
     """An OpenAPI file counts as one message if the other side cannot be read."""
     unread = {message.address: message for message in other if message.problems}
     kept = (

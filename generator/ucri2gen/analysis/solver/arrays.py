@@ -1,4 +1,4 @@
-"""Arrays: every demand on the items is a bound on how many pass some test."""
+"""Solves arrays. Each demand on the items is a bound on how many pass some test."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -44,7 +44,7 @@ class _Approximate:
     """The other demands only approximate a break, so the result must be checked."""
 
 
-def breaks(
+def ways_to_break(
     unwanted: Schema, case: Case, search: Search
 ) -> Iterator[tuple[object, ...]]:
     tests = [(item, Span(index, index)) for index, item in enumerate(unwanted.prefix)]
@@ -86,7 +86,7 @@ def build(case: Case, search: Search) -> Outcome:
         same = search.schema({"const": both.value})
         pinned = [_Tally(same, True, Span(1), Span(index, index)) for index in pair]
         outcome = _build(replace(case, demands=(*case.demands, *pinned)), search)
-        return _unsure_of_repeats(case) if outcome is IMPOSSIBLE else outcome
+        return _undecided_uniqueness(case) if outcome is IMPOSSIBLE else outcome
 
     indices = range(len(case.schema.prefix) + 2)
     return first(map(doubled, combinations(indices, 2)))
@@ -116,8 +116,8 @@ def _build(case: Case, search: Search) -> Outcome:
                 if outcome is not IMPOSSIBLE:
                     failure = outcome
                 elif tallies or prefix:
-                    # Only if all items have one schema is a longer array no help.
-                    failure = _unsure_of_repeats(case)
+                    # A longer array might still work, unless all items have one schema.
+                    failure = _undecided_uniqueness(case)
         if index == length.most:
             break
         if index >= max(special):
@@ -156,7 +156,7 @@ def _counted(count: int, hit: bool, tally: _Tally) -> int:
 def _ways(
     item: Schema, index: int, tallies: list[_Tally]
 ) -> Iterator[tuple[Goal, tuple[bool, ...]]]:
-    """For each set of tallies that an item could count for, what it has to be."""
+    """For each set of tallies that an item could add to, yield its goal."""
     options = [(False, True) if index in t.indices else (False,) for t in tallies]
     for hits in product(*options):
         wanted, unwanted = item, []
@@ -187,5 +187,5 @@ def _fill(case: Case, goals: tuple[Goal, ...], search: Search) -> Outcome:
     return Found(items)
 
 
-def _unsure_of_repeats(case: Case) -> Undecided:
+def _undecided_uniqueness(case: Case) -> Undecided:
     return case.goal.undecided(Cause.UNIQUE_ITEMS, "uniqueItems")

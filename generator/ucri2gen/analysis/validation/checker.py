@@ -78,7 +78,7 @@ class Checker:
         return is_batch(self._default_schema, data)
 
     def payload_in(self, data: Any) -> tuple[str, Any]:
-        """The pointer to the payload and the payload, which a bare message lacks."""
+        """Return the pointer and the payload, which is `None` for a bare message."""
         if is_payload(data):
             at, wrapper = "", data
         elif isinstance(data, dict) and is_payload(data.get("payload")):
@@ -103,15 +103,18 @@ class Checker:
         )
 
     def check(self, entry: Entry) -> Iterator[MessageFinding]:
-        if entry.data is not None and self._is_flawless(entry.data, entry.text):
+        if entry.data is not None and self._passes_quick_check(entry.data, entry.text):
             return iter(())
         findings = self._entry(entry)
         if entry.shares_line and "\n" not in entry.text:
             return (replace(found, message_column=entry.column) for found in findings)
         return findings
 
-    def _is_flawless(self, data: dict[str, Any], text: str) -> bool:
-        """A cheap test for a usual line of a log. If true, `_entry` finds nothing."""
+    def _passes_quick_check(self, data: dict[str, Any], text: str) -> bool:
+        """Quickly check a typical log line.
+
+        If this is true, `_entry` would find nothing.
+        """
         at, wrapper = self.payload_in(data)
         may_be_envelope = bool(at) or wrapper is None
         if self.sent and may_be_envelope:  # It has a schema of its own to meet.
@@ -121,7 +124,8 @@ class Checker:
             if wrapper is not None:
                 address, raw = payload.unpack(wrapper)
                 message, body = self._addressed[address], parse_natively(raw)
-                # With the message in place of its text, one count covers both texts.
+                # Put the parsed message in place of its text, so that one count of the
+                # keys finds duplicates in both.
                 opened = wrapper | {"data": body}
                 whole = data | {"payload": opened} if at else opened
             if not isinstance(body, dict) or not holds_every_key(whole, text):
@@ -146,7 +150,7 @@ class Checker:
         at, wrapper = self.payload_in(data)
         if wrapper is not None:
             for finding in self._envelope(data, text) if at else ():
-                # The faults of the payload itself follow, with their own codes.
+                # The payload's own issues are reported below, with their own codes.
                 if finding.pointer.split("/")[1:2] != ["payload"]:
                     yield finding
             yield from self._payload(wrapper, text, at)
@@ -196,38 +200,40 @@ class Checker:
             yield from self._other_versions(app, name, data, inner)
             return
         if self.is_named and message is not self.default:
-            said = f"the payload is checked as {message.address}, which it names"
-            yield text.note(at, said)
+            wording = f"the payload is checked as {message.address}, which it names"
+            yield text.note(at, wording)
         yield from self._message(message, data, inner)
 
     def _message(
         self, message: Message, data: Any, text: Excerpt
     ) -> Iterator[MessageFinding]:
         if isinstance(data, list) and _ignores_arrays(message.schema):
-            said = (
+            wording = (
                 'the array counts as one message, as the schema has no "type": "object"'
             )
-            yield text.note("", said, str(message.address)).only("warning")
+            yield text.note("", wording, str(message.address)).only("warning")
         validator = self.validator(message.schema)
         if validator.is_valid(data, formats="strict"):
             return
         spellings = strict_spellings(validator, data)
         issues = list(validator.iter_errors(data, formats=self.formats))
 
-        def placed(issue: Issue) -> MessageFinding:
+        def located(issue: Issue) -> MessageFinding:
             path, title = path_and_title(message.schema, data, issue)
             finding = text.error(issue, SCHEMA_VIOLATED)
             return replace(finding, schema=str(message.address), path=path, title=title)
 
         for issue in issues:
             if issue.keyword == "format" and issue.pointer in spellings:
-                right = spellings.pop(issue.pointer)
-                issue = replace(issue, message=f"{issue.message}; write {right}")
-            yield placed(issue).only("note") if issue == TOO_MANY else placed(issue)
+                strict_form = spellings.pop(issue.pointer)
+                issue = replace(issue, message=f"{issue.message}; write {strict_form}")
+            yield located(issue).only("note") if issue == TOO_MANY else located(issue)
         if self.formats == "lenient":
-            for pointer, right in islice(spellings.items(), MAX_ISSUES):
-                said = f"{spelling_risk(value_at(data, pointer))}; write {right}"
-                yield placed(Issue(pointer, "format", said)).only("warning")
+            for pointer, strict_form in islice(spellings.items(), MAX_ISSUES):
+                wording = (
+                    f"{spelling_risk(value_at(data, pointer))}; write {strict_form}"
+                )
+                yield located(Issue(pointer, "format", wording)).only("warning")
         if issues:
             app, _, name = message.address
             yield from self._other_versions(app, name, data, text)

@@ -1,4 +1,4 @@
-"""What is found in a file of messages, and on which line."""
+"""The findings in a file of messages, and the lines that they are on."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,6 +13,8 @@ from ...runtime.limits import MAX_ISSUES
 from ...schema.model.schema import Schema
 from ...sources.parsers.json_text import JsonText, parse_strictly
 from .splitter import Entry
+
+DUPLICATE_KEY = "the key occurs twice, and only its last value counts"
 
 
 @dataclass(frozen=True)
@@ -65,10 +67,10 @@ class Excerpt:
         return data, list(self._duplicates(data))
 
     def note(
-        self, pointer: str, said: str, schema: str | None = None
+        self, pointer: str, wording: str, schema: str | None = None
     ) -> MessageFinding:
         line = self._line_of(pointer)
-        return MessageFinding("note", self.entry.file, line, said, schema=schema)
+        return MessageFinding("note", self.entry.file, line, wording, schema=schema)
 
     def error(self, issue: Issue, code: int) -> MessageFinding:
         return MessageFinding(
@@ -87,7 +89,7 @@ class Excerpt:
             yield self.error(replace(issue, pointer=at + issue.pointer), error.code)
 
     def unreadable(self, error: ValidationError, at: str = "") -> MessageFinding:
-        """Where the text stops being JSON. `at` leads to an embedded one."""
+        """Report where the text stops being JSON. `at` points to an embedded text."""
         finding = next(self.errors(error, at))
         issue = self.json.first_failure() if finding.keyword == "json" else None
         if issue is None:
@@ -96,14 +98,13 @@ class Excerpt:
             place = f"line {issue.line}, column {issue.column} of its text"
         else:
             place = f"column {self.entry.locate(issue.line, issue.column)[1]}"
-        said = f"is not JSON: {issue.cause} at {place}"
-        return replace(finding, line=self._in_file(issue.line), message=said)
+        wording = f"is not JSON: {issue.cause} at {place}"
+        return replace(finding, line=self._in_file(issue.line), message=wording)
 
     def _duplicates(self, data: Any) -> Iterator[MessageFinding]:
-        said = "the key occurs twice, and only its last value counts"
         for pointer, line, _ in islice(self.json.duplicate_keys(), MAX_ISSUES):
             finding = MessageFinding(
-                "warning", self.entry.file, self._in_file(line), said
+                "warning", self.entry.file, self._in_file(line), DUPLICATE_KEY
             )
             path = dotted(steps_to(data, pointer))
             yield replace(finding, pointer=pointer, path=path)
@@ -120,11 +121,17 @@ class Excerpt:
         return self.entry.line + line - 1
 
 
-def path_and_title(schema: Schema, data: Any, issue: Issue) -> tuple[str, str | None]:
-    """The path and the title of the field that an issue is about."""
-    steps, title = steps_to(data, issue.pointer), ""
+def steps_to_field(issue: Issue, data: Any = None) -> list[str | int]:
+    """The keys and indices that lead to the invalid value, or to the missing field."""
+    steps = steps_to(data, issue.pointer)
     if issue.keyword == "required" and issue.field is not None:
         steps.append(issue.field)
+    return steps
+
+
+def path_and_title(schema: Schema, data: Any, issue: Issue) -> tuple[str, str | None]:
+    """The path and the title of the field that an issue is about."""
+    steps, title = steps_to_field(issue, data), ""
     for step in steps:
         if isinstance(step, int):
             schema = schema.item(step)

@@ -48,7 +48,7 @@ class Entry(NamedTuple):
     issue: Issue | None = None
     """The reason why no text could be read, if there is one."""
     data: dict[str, Any] | None = None
-    """What `parse_natively` has made of the text, if the reader has used that."""
+    """The result of `parse_natively`, if the reader has already parsed the text."""
 
     def locate(self, line: int, column: int) -> tuple[int, int]:
         """Convert a line and column in the text to those in the file."""
@@ -154,9 +154,8 @@ class _Reader:
         if length and not self.is_batch(data):
             return 0
         if depth and isinstance(data, list) and not any(map(shapes.is_addressed, data)):
-            return (
-                0  # Within a batch, only an array of payloads or envelopes is another.
-            )
+            # A nested array is a batch only if it holds payloads or envelopes.
+            return 0
         if ahead.startswith(b"["):
             is_array = length or (_ARRAY_START.match(ahead) and self.is_batch([]))
             return 1 if is_array else 0
@@ -186,7 +185,7 @@ class _Reader:
     def _items(self, depth: int) -> Generator[Entry, None, Entry | None]:
         """Read an array's items. If it is cut off, returns the entry that says so."""
         cursor = self.cursor
-        last = gap = None
+        last = missing_comma = None
         place = self._here()
         if (byte := cursor.skip(SPACE)) == b"]":
             self.empty_batches += 1
@@ -196,7 +195,7 @@ class _Reader:
                 place = self._here()
                 byte = cursor.skip(SPACE)
             if byte == b",":
-                last = gap = None
+                last = missing_comma = None
                 place = self._here()
                 cursor.take(1)
                 if (byte := cursor.skip(SPACE)) == b"]":
@@ -204,16 +203,18 @@ class _Reader:
             elif byte != b"]":
                 # Either a comma is missing, or the array is cut off and other texts
                 # follow. It is cut off if no comma comes after the next one either.
-                if gap and (cursor.column == 1 or not byte):
-                    return gap
+                if missing_comma and (cursor.column == 1 or not byte):
+                    return missing_comma
                 if last and (last.issue or not _is_json(last.text)):
-                    gap = last
+                    missing_comma = last
                 else:
                     cause = "the array needs a comma or its closing bracket"
-                    gap = _not_json(place, cause if byte else "the text ends too early")
-                    yield gap
+                    missing_comma = _not_json(
+                        place, cause if byte else "the text ends too early"
+                    )
+                    yield missing_comma
                 if not byte or (cursor.column == 1 and byte not in OPENING):
-                    return gap
+                    return missing_comma
         cursor.take(1)
         return None
 
@@ -235,7 +236,7 @@ class _Reader:
             members = read_json(rest.text)
             if "messages" not in members and self.is_batch(members | {"messages": []}):
                 return None
-        cause = "is not a receive response: a member after `messages` does not fit one"
+        cause = "is not a receive response: a member after `messages` is unexpected"
         return Entry(self.file, rest.line, "", issue=Issue("", "json", cause))
 
     def _scan(self, depth: int, in_log: bool) -> Entry:

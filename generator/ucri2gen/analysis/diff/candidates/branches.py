@@ -3,9 +3,10 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
+from ....common.graphs import reachable
 from ....runtime.values import identity
 from ....schema.model.choices import tag_of, tests_presence
-from ....schema.model.constraints import Applicator, Choice, IfThenElse
+from ....schema.model.constraints import Applicator, Choice, IfThenElse, of_type
 from ....schema.model.fingerprints import dereferenced
 from ....schema.model.schema import Kind, Schema
 from ..changes import Variant
@@ -18,7 +19,7 @@ _OUTLINE_DEPTH = 3
 
 
 def finite_values(schema: Schema) -> list[Any] | None:
-    """A list that holds all valid values, if the schema gives one in any form."""
+    """List all valid values, if the schema enumerates them in any form."""
     if schema.values is not None or schema.kinds == Kind.NULL:
         return [None] if schema.values is None else list(schema.values)
     for applicator in filter(_lists_values, schema.applicators):
@@ -38,7 +39,7 @@ def narrowed(schema: Schema, kind: Kind) -> Schema:
     return schema
 
 
-def real_applicators(schema: Schema) -> list[Applicator]:
+def structural_applicators(schema: Schema) -> list[Applicator]:
     """The applicators that do more than list required fields, types or values."""
     simple = (tests_presence, _lists_types, _lists_values)
     return [
@@ -48,15 +49,16 @@ def real_applicators(schema: Schema) -> list[Applicator]:
     ]
 
 
-def bare_choice(schema: Schema) -> Choice | None:
+def pure_union(schema: Schema) -> Choice | None:
     """The choice of a schema that is a union and nothing else."""
-    match real_applicators(schema):
+    match structural_applicators(schema):
         case [Choice() as applicator] if not schema.describes_objects:
             return applicator
     return None
 
 
-def likeness(old: Applicator, new: Applicator, key: Key) -> int:
+def similarity(old: Applicator, new: Applicator, key: Key) -> int:
+    """Score how well two applicators correspond. 0 means not at all."""
     if isinstance(old, Choice) and isinstance(new, Choice):
         count = len(branch_pairs(old, new, key))
         return count and 2 * count + (old.keyword == new.keyword)
@@ -75,14 +77,14 @@ def branch_pairs(old: Choice, new: Choice, key: Key) -> list[tuple[Schema, Schem
     def is_tagged(branch: Schema) -> bool:
         return bool(tags(branch)) and Kind.OBJECT in branch.kinds
 
-    marks: list[Callable[[Schema], Hashable]] = [
+    traits: list[Callable[[Schema], Hashable]] = [
         key,
         tags,
         lambda branch: dereferenced(branch).name,
         lambda branch: not is_tagged(branch) and branch.kinds,
         lambda branch: not is_tagged(branch) and frozenset(branch.required),
     ]
-    pairs = pairs_by_marks(old, new, marks)
+    pairs = pairs_by_traits(old, new, traits)
     taken = ({pair[side] for pair in pairs} for side in (0, 1))
     features = (
         {
@@ -95,14 +97,41 @@ def branch_pairs(old: Choice, new: Choice, key: Key) -> list[tuple[Schema, Schem
     return [*pairs, *_closest(*features)]
 
 
-def pairs_by_marks(
-    old: Choice, new: Choice, marks: Iterable[Callable[[Schema], Hashable]]
+def counterparts(
+    old: Schema, new: Schema, key: Key | None = None
 ) -> list[tuple[Schema, Schema]]:
-    """Mark by mark, pair the remaining branches that alone have the same one."""
+    """List the pairs of schemas that have the same path in two versions.
+
+    With a `key` to pair branches by, it also enters unions and undeclared members.
+    """
+
+    def below(pair: tuple[Schema, Schema]) -> Iterator[tuple[Schema, Schema]]:
+        one, other = pair
+        for name in (name for name in one.properties if name in other.properties):
+            yield one.properties[name], other.properties[name]
+        if one.items and other.items:
+            yield one.items, other.items
+        if key:
+            for ours, theirs in zip(one.others, other.others, strict=False):
+                yield ours.schema, theirs.schema
+            choices = (of_type(Choice, each.applicators) for each in pair)
+            for first, second in zip(*choices, strict=False):
+                yield from branch_pairs(first, second, key)
+
+    return reachable([(old, new)], below)
+
+
+def pairs_by_traits(
+    old: Choice, new: Choice, traits: Iterable[Callable[[Schema], Hashable]]
+) -> list[tuple[Schema, Schema]]:
+    """Pair the branches that share a value of a trait which no other branch has.
+
+    The traits are tried in order, each on the branches that are still unpaired.
+    """
     before, after = dict.fromkeys(old.branches), dict.fromkeys(new.branches)
     pairs = []
-    for mark in marks:
-        olds, news = _by_own_mark(before, mark), _by_own_mark(after, mark)
+    for trait in traits:
+        olds, news = _by_trait(before, trait), _by_trait(after, trait)
         for each in (each for each in olds if each in news):
             pairs.append((olds[each], news[each]))
             del before[olds[each]], after[news[each]]
@@ -123,13 +152,13 @@ def variants_of(choice: Choice) -> dict[Schema, Variant]:
     return variants
 
 
-def _by_own_mark(
-    branches: Iterable[Schema], mark: Callable[[Schema], Hashable]
+def _by_trait(
+    branches: Iterable[Schema], trait: Callable[[Schema], Hashable]
 ) -> dict[Hashable, Schema]:
-    """The branches that have a mark which no other has."""
+    """Index the branches by a trait, leaving out values that several branches share."""
     groups: dict[Hashable, list[Schema]] = {}
     for branch in branches:
-        groups.setdefault(mark(branch), []).append(branch)
+        groups.setdefault(trait(branch), []).append(branch)
     return {
         each: group[0] for each, group in groups.items() if each and len(group) == 1
     }
@@ -156,7 +185,7 @@ def _outline(schema: Schema, depth: int = _OUTLINE_DEPTH) -> Iterator[Hashable]:
 def _closest(
     old: dict[Schema, frozenset[Hashable]], new: dict[Schema, frozenset[Hashable]]
 ) -> Iterator[tuple[Schema, Schema]]:
-    """The pairs in which each is more like the other than like any third branch."""
+    """Yield the pairs of branches that are each other's single best match."""
 
     def closest(
         features: frozenset[Hashable], among: dict[Schema, frozenset[Hashable]]
@@ -182,6 +211,6 @@ def _lists_types(applicator: Applicator) -> bool:
     if not isinstance(applicator, Choice) or tests_presence(applicator):
         return False
     return has_disjoint_types(applicator) and all(
-        branch.values is None and not real_applicators(branch)
+        branch.values is None and not structural_applicators(branch)
         for branch in applicator.branches
     )

@@ -1,9 +1,10 @@
-"""A place in a message, with its schema on both sides."""
+"""A location in a message with its old and new schema, and candidate changes there."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ....python.types.names import class_name
@@ -11,13 +12,21 @@ from ....schema.model.fragments import Fragment
 from ....schema.model.schema import Kind, Schema
 from ....sources.document import Position
 from ..changes import Change, Condition, Detail, Direction, RuleId, Value, Variant
-from .branches import Key, narrowed, real_applicators
+from .branches import Key, narrowed, structural_applicators
 
 Wrap = Callable[[Fragment], Fragment]
 """Turns a demand on an inner value into one on the value around it."""
 
 Probe = tuple[Fragment, ...]
-"""Demands on the whole message. One that breaks them all is a witness."""
+"""Demands on the whole message. A message that violates them all is a witness."""
+
+
+def of_item(index: int, and_later: bool, inner: Fragment) -> Fragment:
+    """A schema that applies `inner` to one item, or to it and all later ones."""
+    skipped: list[Fragment] = [True] * index
+    if and_later:
+        return {"prefixItems": skipped, "items": inner}
+    return {"prefixItems": [*skipped, inner]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,16 +35,21 @@ class Candidate:
 
     change: Change
     probes: Mapping[Direction, Sequence[Probe]]
-    """Best first. Backward ones break the new schema, and forward ones the old."""
-    site: Site
+    """The probes, best first.
+
+    Backward ones test the new schema, forward ones the old.
+    """
+    location: Location
     formerly: Sequence[Candidate] = ()
     """What release 0.1 reports in its place, if that differs."""
 
     @property
     def beside_branches(self) -> bool:
-        """Whether a field that comes or goes may only have changed its branch."""
-        sides = (self.site.old, self.site.new)
-        return any(side.in_branch or real_applicators(side.schema) for side in sides)
+        """Whether an added or removed field may only have moved to another branch."""
+        sides = (self.location.old, self.location.new)
+        return any(
+            side.in_branch or structural_applicators(side.schema) for side in sides
+        )
 
     def with_former_changes(self, judge: Callable[[Candidate], Change]) -> Candidate:
         """Give a judged change its former changes, with their own verdicts."""
@@ -53,6 +67,8 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Side:
+    """The old or the new schema at a location, and the way to it from the root."""
+
     root: Schema
     schema: Schema
     around: Position
@@ -83,12 +99,7 @@ class Side:
         return replace(side, outer_examples=tuple(found), required=required)
 
     def item(self, index: int, and_later: bool) -> Side:
-        def wrap(inner: Fragment) -> Fragment:
-            skipped: list[Fragment] = [True] * index
-            if and_later:
-                return {"prefixItems": skipped, "items": inner}
-            return {"prefixItems": [*skipped, inner]}
-
+        wrap = partial(of_item, index, and_later)
         slots = slice(index, None if and_later else index + 1)
         found = (i for e in self.examples if isinstance(e, list) for i in e[slots])
         side = self.below(self.schema.item(index), wrap)
@@ -104,7 +115,7 @@ class Side:
 
 
 @dataclass(frozen=True)
-class Site:
+class Location:
     path: str
     subject: str
     """The name of the field that leads here."""
@@ -113,34 +124,34 @@ class Site:
     new: Side
     branches: tuple[Variant | Condition, ...] = ()
     replacement: Change | None = None
-    """The outermost place on the way here at which the sides use other definitions."""
+    """The outermost change of definition on the path to this location, if any."""
     formerly: Sequence[Candidate] = ()
     """What release 0.1 reports for any change here, if it does not look this far."""
 
     def path_of(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name
 
-    def member(self, name: str) -> Site:
+    def member(self, name: str) -> Location:
         old, new = self.old.member(name), self.new.member(name)
         return replace(self, path=self.path_of(name), subject=name, old=old, new=new)
 
-    def item(self, index: int, and_later: bool) -> Site:
+    def item(self, index: int, and_later: bool) -> Location:
         old, new = (side.item(index, and_later) for side in (self.old, self.new))
         path = self.path + ("[]" if and_later else f"[{index}]")
         return replace(self, path=path, old=old, new=new)
 
-    def seen_as(self, old: Schema, new: Schema) -> Site:
+    def seen_as(self, old: Schema, new: Schema) -> Location:
         before, after = replace(self.old, schema=old), replace(self.new, schema=new)
         return replace(self, old=before, new=after)
 
-    def narrowed(self, kind: Kind, key: Key) -> Site:
+    def narrowed(self, kind: Kind, key: Key) -> Location:
         old, new = narrowed(self.old.schema, kind), narrowed(self.new.schema, kind)
         if old is self.old.schema and new is self.new.schema:
             return self
         return self.seen_as(old, new).entered(key)
 
-    def entered(self, key: Key) -> Site:
-        """This site, with the definition in which its changes are written."""
+    def entered(self, key: Key) -> Location:
+        """This location, with the definition in which its changes are written."""
         old, new = self.old.schema, self.new.schema
         was, now = (
             class_name(s.definition.name or "") if s.definition else ""
@@ -153,9 +164,11 @@ class Site:
         if was != now:
             positions = old.position, new.position
             detail = Detail(old.definition, new.definition)
-            lead = self.change(RuleId.DEFINITION_REPLACED, positions, detail)
-            lead = self.candidate(lead).change
-            return replace(self, definition=now, replacement=self.replacement or lead)
+            replacement = self.change(RuleId.DEFINITION_REPLACED, positions, detail)
+            replacement = self.candidate(replacement).change
+            return replace(
+                self, definition=now, replacement=self.replacement or replacement
+            )
         # A rule beside the reference has changed, and the definition has not.
         is_beside = key(old) != key(new) and key(old.definition) == key(new.definition)
         return self if is_beside else replace(self, definition=now)

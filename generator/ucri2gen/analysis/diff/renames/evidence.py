@@ -15,8 +15,8 @@ from ..candidates.fields import Unmatched
 from ..changes import Evidence
 from .terms import Glossary, Words, are_opposed, lacking, overlap, translated, words_of
 
-ENOUGH = 3
-"""The points at which a pair of fields is told as one field."""
+THRESHOLD = 3
+"""The points that a pair of fields needs to be reported as a rename or move."""
 
 _POINTS = {
     Evidence.SAME_NAME: 1,
@@ -82,7 +82,10 @@ class Profile:
 
     @cached_property
     def examples(self) -> set[str]:
-        """Only texts, since numbers and booleans agree by chance."""
+        """The field's own string examples.
+
+        Numbers and booleans often agree by chance.
+        """
         side, name = self.field.side, self.field.name
         others = {
             value
@@ -121,12 +124,13 @@ class Profile:
 
 
 def weigh(old: Profile, new: Profile) -> Weight | None:
-    """`None` for two fields whose names say that they differ."""
+    """Score a pair of fields. Returns `None` if their names are opposites."""
     if are_opposed(words_of(old.field.name), words_of(new.field.name)):
         return None
     lost, gained = lacking(old.name, new.name), lacking(new.name, old.name)
     unexplained = {*lost} - {word[0] for word in gained}  # `e` may be `emergency`.
-    # As in `homePhone` and `workPhone`, which are bound to be alike in all else.
+    # Names such as `homePhone` and `workPhone` contrast: the fields differ, however
+    # alike their schemas are.
     is_contrast = bool(unexplained and gained) and len(lost) < len(old.name)
     texts = overlap(old.description, new.description)
     evidence = [*_of_names(old, new, lost, gained), *_of_texts(old, new, is_contrast)]
@@ -136,10 +140,10 @@ def weigh(old: Profile, new: Profile) -> Weight | None:
     are_alike = {Evidence.SAME_FIELDS, Evidence.SAME_VALUES} & {*evidence} or (
         is_reworded and Evidence.SIMILAR_DESCRIPTION in evidence
     )
-    if are_alike and (_names(new, old) or _names(old, new)):
+    if are_alike and (_mentions_name(new, old) or _mentions_name(old, new)):
         evidence.append(Evidence.NAMED_IN_DESCRIPTION)
     points = _points(evidence, old, new)
-    if is_contrast and Evidence.SAME_FIELDS in contents and points < ENOUGH:
+    if is_contrast and Evidence.SAME_FIELDS in contents and points < THRESHOLD:
         evidence.append(Evidence.SAME_FIELDS)
         points = max(points, 1)  # Enough for a hint.
     names = 1 - len(lost + gained) / len(old.name + new.name)
@@ -157,14 +161,14 @@ def _points(evidence: list[Evidence], old: Profile, new: Profile) -> int:
             points += 1
     if is_described and overlap(old.description, new.description) < _UNRELATED:
         # A new description does not outweigh a name that only changed its spelling.
-        is_respelt = len(old.name) > 1 or _stem(old.name) == _stem(new.name)
-        if not (Evidence.SAME_WORDS in evidence and is_respelt):
+        is_same_name = len(old.name) > 1 or _stem(old.name) == _stem(new.name)
+        if not (Evidence.SAME_WORDS in evidence and is_same_name):
             points -= 1
     if _can_hold(old.schema, new.schema):
         return points
     # One scalar can turn into another, but that takes twice the evidence.
     are_scalars = all(side.schema.kinds in _SCALAR for side in (old, new))
-    return points if are_scalars and points >= 2 * ENOUGH else min(points, 1)
+    return points if are_scalars and points >= 2 * THRESHOLD else min(points, 1)
 
 
 def goes_into_list(old: Schema, new: Schema) -> bool:
@@ -212,7 +216,7 @@ def _of_texts(old: Profile, new: Profile, is_contrast: bool) -> Iterator[Evidenc
 
 
 def _is_from_template(old: Profile, new: Profile, lost: Words, gained: Words) -> bool:
-    """Whether the descriptions differ just where the names do, as neighbours' will."""
+    """Whether descriptions differ in the same words as the names, as siblings' do."""
     return any(
         _stem((word,)) in {_stem((each,)) for each in {*own} - {*other}}
         for words, own, other in (
@@ -223,8 +227,8 @@ def _is_from_template(old: Profile, new: Profile, lost: Words, gained: Words) ->
     )
 
 
-def _names(one: Profile, other: Profile) -> bool:
-    """Whether a field, or one within it, is described by the other's name."""
+def _mentions_name(one: Profile, other: Profile) -> bool:
+    """Whether the description of a field, or of one in it, names the other field."""
     within = (each.notes.description for each in one.content.properties.values())
     texts = (one.description, *map(one.words, within))
     is_named = any(not lacking(other.name, text) for text in texts)

@@ -1,22 +1,19 @@
 """Decides which removed field became which added one, and where that is in doubt."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ....schema.model.fingerprints import dereferenced
-from ....schema.model.schema import Kind
 from ..candidates.branches import Key
 from ..candidates.fields import Unmatched
-from ..changes import Evidence
-from .evidence import ENOUGH, Profile, Weight, weigh
+from ..changes import Evidence, is_below
+from .evidence import THRESHOLD, Profile, Weight, weigh
 from .terms import Glossary
 
 _MARGIN = 0.1
-"""By how much a pair must outrank each rival for one of its fields."""
-_MOVE_DEPTH = 3
-_MOST_NAMESAKES = 400
-"""Among more pairs of fields of one name, none stands out."""
+"""How far a pair must outrank every other pair that shares one of its fields."""
+_MAX_SAME_NAME_PAIRS = 400
+"""With more pairs of fields of one name than this, no match would be clear."""
 
 
 @dataclass(frozen=True)
@@ -27,17 +24,21 @@ class Match:
 
 
 def renames(
-    gone: Sequence[Unmatched], come: Sequence[Unmatched], glossary: Glossary, key: Key
+    removed: Sequence[Unmatched],
+    added: Sequence[Unmatched],
+    glossary: Glossary,
+    key: Key,
 ) -> tuple[list[Match], list[Match]]:
     """The renames among the fields of one object, and those that are only possible."""
-    olds, news = ([Profile(f, glossary) for f in side] for side in (gone, come))
+    olds, news = ([Profile(f, glossary) for f in side] for side in (removed, added))
+    is_only_pair = len(olds) == len(news) == 1
     matches = []
     for old in olds:
         for new in news:
             if (weight := weigh(old, new)) is None:
                 continue
-            alone = len(olds) == len(news) == 1 and key(old.schema) == key(new.schema)
-            if weight.points >= (0 if alone else 1):
+            is_likely = is_only_pair and key(old.schema) == key(new.schema)
+            if weight.points >= (0 if is_likely else 1):
                 matches.append(Match(old.field, new.field, weight))
     return _assigned(matches)
 
@@ -45,15 +46,15 @@ def renames(
 def moves(
     unmatched: Sequence[Unmatched], glossary: Glossary, key: Key
 ) -> tuple[list[Match], list[Match]]:
-    """The same for the fields of a whole message that have one name in two places."""
-    namesakes: dict[str, tuple[list[Profile], list[Profile]]] = {}
-    for field in (inner for top in unmatched for inner in _with_contents(top)):
-        sides = namesakes.setdefault(field.name, ([], []))
+    """Like `renames`, for fields with the same name in different objects."""
+    by_name: dict[str, tuple[list[Profile], list[Profile]]] = {}
+    for field in (inner for top in unmatched for inner in top.with_contents()):
+        sides = by_name.setdefault(field.name, ([], []))
         sides[field.is_new].append(Profile(field, glossary))
     matches = [
         Match(old.field, new.field, weight)
-        for olds, news in namesakes.values()
-        if len(olds) * len(news) <= _MOST_NAMESAKES
+        for olds, news in by_name.values()
+        if len(olds) * len(news) <= _MAX_SAME_NAME_PAIRS
         for old in olds
         for new in news
         if _can_move(old.field, new.field)
@@ -65,12 +66,12 @@ def moves(
     for index, match in enumerate(matches):
         old, new, weight = match.old, match.new, match.weight
         is_alike = key(old.schema) == key(new.schema)
-        is_joint = is_alike and routes[old.owner.path, new.owner.path] > 1
+        moved_together = is_alike and routes[old.owner.path, new.owner.path] > 1
         is_similar = Evidence.SIMILAR_DESCRIPTION in weight.evidence
-        if _are_described_apart(match) and not (is_joint and is_similar):
-            # Namesakes tend to have the same title and the same example.
-            weight = replace(weight, points=min(weight.points, ENOUGH - 1))
-        elif is_joint and _levels(old, new):
+        if _have_different_texts(match) and not (moved_together and is_similar):
+            # Unrelated fields of one name often share a title and an example.
+            weight = replace(weight, points=min(weight.points, THRESHOLD - 1))
+        elif moved_together and _levels(old, new):
             weight = weight.plus(Evidence.MOVED_TOGETHER)
         elif is_alike and _levels(old, new) == 1 and _is_all_that_moved(old, new):
             weight = weight.plus(Evidence.ONE_LEVEL)
@@ -92,13 +93,13 @@ def _assigned(matches: list[Match]) -> tuple[list[Match], list[Match]]:
     sure: list[Match] = []
     taken: set[Unmatched] = set()
 
-    def is_open(match: Match) -> bool:
+    def is_free(match: Match) -> bool:
         return taken.isdisjoint((match.old, match.new))
 
-    for match in filter(is_open, ranked):
-        if match.weight.points >= ENOUGH and not any(
+    for match in filter(is_free, ranked):
+        if match.weight.points >= THRESHOLD and not any(
             rival.weight.rank > match.weight.rank - _MARGIN
-            for rival in filter(is_open, (*by_field[match.old], *by_field[match.new]))
+            for rival in filter(is_free, (*by_field[match.old], *by_field[match.new]))
             if rival is not match
         ):
             sure.append(match)
@@ -106,22 +107,10 @@ def _assigned(matches: list[Match]) -> tuple[list[Match], list[Match]]:
     best: dict[Unmatched, float] = {}
     possible = [
         match
-        for match in filter(is_open, ranked)
+        for match in filter(is_free, ranked)
         if match.weight.rank > best.setdefault(match.old, match.weight.rank) - _MARGIN
     ]
     return sure, possible
-
-
-def _with_contents(field: Unmatched, depth: int = _MOVE_DEPTH) -> Iterator[Unmatched]:
-    yield field
-    site, schema = field.owner.member(field.name), field.schema
-    if schema.kinds & ~Kind.NULL == Kind.ARRAY and not schema.prefix:
-        site, schema = site.item(0, and_later=True), schema.item(0)
-    around = (field.side.root, (field.within or field).holder)
-    is_recursive = dereferenced(schema) in map(dereferenced, around)
-    for name in schema.properties if depth and not is_recursive else ():
-        inner = Unmatched(site, name, field.is_new, field.within or field)
-        yield from _with_contents(inner, depth - 1)
 
 
 def _can_move(old: Unmatched, new: Unmatched) -> bool:
@@ -134,17 +123,20 @@ def _can_move(old: Unmatched, new: Unmatched) -> bool:
 def _levels(old: Unmatched, new: Unmatched) -> int:
     """How far one field's object lies within the other's; 0 if neither does."""
     outer, inner = sorted((old.owner.path, new.owner.path), key=len)
-    if outer and not inner.startswith((f"{outer}.", f"{outer}[")):
+    if outer and not is_below(inner, outer):
         return 0
     return inner.removeprefix(outer).count(".") + (not outer)
 
 
 def _is_all_that_moved(old: Unmatched, new: Unmatched) -> bool:
-    """A new object with further fields is a new thing, with an `id` of its own."""
+    """Whether the added or removed container holds only the moved field.
+
+    One with more fields is a different entity, whose `id`, for example, is its own.
+    """
     return all(len(end.holder.properties) == 1 for end in (old, new) if end.within)
 
 
-def _are_described_apart(match: Match) -> bool:
+def _have_different_texts(match: Match) -> bool:
     if Evidence.SAME_DESCRIPTION in match.weight.evidence:
         return False
     old, new = match.old.schema.notes, match.new.schema.notes

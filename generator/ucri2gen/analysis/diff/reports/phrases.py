@@ -1,4 +1,4 @@
-"""One change in words."""
+"""Describes a change in words."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -12,15 +12,25 @@ from ....schema.model.constraints import Constraint
 from ....schema.model.fingerprints import outline, subschemas_of
 from ....schema.model.schema import Kind, Others, Schema
 from ....schema.phrases import as_json, constraints, in_words, kind_names, summary
+from ....sources.document import Position
 from ..candidates.branches import narrowed
-from ..changes import Change, Condition, Detail, Evidence, RuleId, Variant, Verdict
+from ..changes import (
+    VARIANTS,
+    Change,
+    Condition,
+    Detail,
+    Evidence,
+    RuleId,
+    Variant,
+    Verdict,
+)
 
 _KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
 _WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHANGED)
 
 
 def describe(change: Change, locale: Locale) -> str:
-    """A change in words. It leaves out the path, so a definition's changes merge."""
+    """Describe a change without its path, so that equal changes can be grouped."""
     return "; ".join([_sentence(change, locale), *_additions(change, locale)])
 
 
@@ -31,9 +41,13 @@ def headline(change: Change, locale: Locale) -> str:
 
 def title(change: Change, locale: Locale) -> str:
     """The headline without the details."""
-    said = _sentence(change, locale)
+    wording = _sentence(change, locale)
     name = f"{change.subject}[]" if change.path.endswith("[]") else change.subject
-    return f"{locale.code(name)}: {said}" if change.detail and change.subject else said
+    return (
+        f"{locale.code(name)}: {wording}"
+        if change.detail and change.subject
+        else wording
+    )
 
 
 def details(change: Change, locale: Locale) -> list[str]:
@@ -43,28 +57,30 @@ def details(change: Change, locale: Locale) -> list[str]:
         reasons = evidence_in_words(change.evidence, locale)
         lines.append(locale.say("detail.evidence", evidence=reasons))
     for inner in change.inner:
-        told = title(inner, locale)
+        text = title(inner, locale)
         if more := details(inner, locale):
-            told += f" ({'; '.join(more)})"
-        lines.append(_placed(inner, told, locale))
+            text += f" ({'; '.join(more)})"
+        lines.append(_with_location(inner, text, locale))
     return lines
 
 
 def _additions(change: Change, locale: Locale) -> list[str]:
-    inner = (_placed(each, headline(each, locale), locale) for each in change.inner)
+    inner = (
+        _with_location(each, headline(each, locale), locale) for each in change.inner
+    )
     return [*_remarks(change, locale), *inner]
 
 
-def _placed(inner: Change, told: str, locale: Locale) -> str:
-    """An inner change has no line for its path, so it says in which object it is."""
+def _with_location(inner: Change, text: str, locale: Locale) -> str:
+    """Add the enclosing object to an inner change, which has no line for its path."""
     holder = inner.path.removesuffix("[]").removesuffix(inner.subject).removesuffix(".")
     holder = holder.removeprefix("[]").removeprefix(".")
-    told = _in_branches(told, inner, locale)
+    text = _in_branches(text, inner, locale)
     if inner.accepted:
-        told += f" ({locale.say('diff.accepted')}: {locale.text(inner.accepted)})"
+        text += f" ({locale.say('diff.accepted')}: {locale.text(inner.accepted)})"
     if not holder or inner.rule == RuleId.PROPERTY_MOVED:
-        return told
-    return locale.say("detail.within", path=locale.code(holder), change=told)
+        return text
+    return locale.say("detail.within", path=locale.code(holder), change=text)
 
 
 def _remarks(change: Change, locale: Locale) -> list[str]:
@@ -134,6 +150,19 @@ def effect(backward: Verdict, forward: Verdict, locale: Locale) -> str:
     return locale.say(f"effect.{_verdict(backward)}_{_verdict(forward)}")
 
 
+def why_undecided(changes: Iterable[Change], locale: Locale) -> list[str]:
+    """One sentence for each cause, with the first position that has it."""
+    places: dict[str, str] = {}
+    for why in (why for change in changes for why in change.undecided.values()):
+        place = file_and_line(why.position, locale) or locale.code("?")
+        places.setdefault(locale.say(f"undecided.{why.cause}"), place)
+    return [locale.say("undecided.at", place=p, cause=c) for c, p in places.items()]
+
+
+def file_and_line(at: Position | None, locale: Locale) -> str:
+    return locale.code(f"{at.document.shown}:{at.line}") if at else ""
+
+
 def upgrade_order(backward: Verdict, forward: Verdict, locale: Locale) -> str:
     """Advises who should upgrade first. An undecided verdict counts as a break."""
     key = "any" if forward else "receivers"
@@ -145,22 +174,23 @@ def upgrade_order(backward: Verdict, forward: Verdict, locale: Locale) -> str:
 def changed_values(
     old: Sequence[Any], new: Sequence[Any], locale: Locale, phrases: str = "values"
 ) -> str:
-    """The values that came and went, without those that stayed."""
-    told = []
+    """Describe the added and removed values."""
+    parts = []
     for key, own, other in (("added", new, old), ("removed", old, new)):
         known = set(map(identity, other))
         if values := [as_json(value) for value in own if identity(value) not in known]:
             listed = some(map(locale.code, values), 10, locale)
-            told.append(locale.say(f"detail.{phrases}_{key}", values=listed))
-    return "; ".join(told)
+            parts.append(locale.say(f"detail.{phrases}_{key}", values=listed))
+    return "; ".join(parts)
 
 
-def some(items: Iterable[str], most: int, locale: Locale) -> str:
+def some(items: Iterable[str], limit: int, locale: Locale) -> str:
+    """Join the items, cutting a long list after `limit` with "and N more"."""
     unique = list(dict.fromkeys(items))
-    if len(unique) <= most + 1:
+    if len(unique) <= limit + 1:
         return ", ".join(unique)
-    named = ", ".join(unique[:most])
-    return locale.say("diff.and_more", some=named, count=len(unique) - most)
+    named = ", ".join(unique[:limit])
+    return locale.say("diff.and_more", some=named, count=len(unique) - limit)
 
 
 def _verdict(verdict: Verdict) -> str:
@@ -169,7 +199,7 @@ def _verdict(verdict: Verdict) -> str:
 
 def _detail(rule: RuleId, detail: Detail, locale: Locale) -> str:
     old, new = detail.old, detail.new
-    if rule in (RuleId.VARIANT_ADDED, RuleId.VARIANT_REMOVED):
+    if rule in VARIANTS:
         return locale.say(f"detail.{rule}", variant=summary(new, locale))
     if rule == RuleId.DEFINITION_REPLACED:
         was, now = (locale.code(class_name(side.name or "")) for side in (old, new))
@@ -207,11 +237,11 @@ def _edited_enum(
 
 
 def _types(old: Schema, new: Schema, locale: Locale) -> str:
-    was, now = _typed(old, new.kinds, locale), _typed(new, old.kinds, locale)
+    was, now = _type_text(old, new.kinds, locale), _type_text(new, old.kinds, locale)
     return locale.say("detail.replaced", old=was, new=now)
 
 
-def _typed(schema: Schema, known: Kind, locale: Locale, depth: int = 2) -> str:
+def _type_text(schema: Schema, known: Kind, locale: Locale, depth: int = 2) -> str:
     """A schema's types, with the limits on each that the other side lacks."""
     if not schema.kinds:
         return locale.say("constraint.false")
@@ -229,7 +259,7 @@ def _typed(schema: Schema, known: Kind, locale: Locale, depth: int = 2) -> str:
 
 def _limits(schema: Schema, kind: Kind, locale: Locale, depth: int) -> Iterator[str]:
     def inner(part: Schema) -> str:
-        return _typed(part, Kind.NONE, locale, depth - 1)
+        return _type_text(part, Kind.NONE, locale, depth - 1)
 
     schema = narrowed(schema, kind)
     yield from (in_words(each, locale) for each in schema.by_kind().get(kind, ()))

@@ -1,7 +1,7 @@
 """Decides what each difference means on the wire, and proves it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import repeat
 from typing import Any
@@ -10,9 +10,10 @@ from ....common.paths import dotted
 from ....runtime.issues import steps_to
 from ....schema.catalog import Message
 from ....schema.model.fragments import Fragment
+from ....schema.model.schema import Schema
 from ...solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided, first
 from ...solver.solver import Solver
-from ..candidates.groups import folded
+from ..candidates.groups import grouped_changes
 from ..candidates.locations import Candidate, Probe
 from ..candidates.walker import find_candidates
 from ..changes import (
@@ -21,7 +22,7 @@ from ..changes import (
     Direction,
     RuleId,
     Verdict,
-    together,
+    combined,
     verdict_of,
 )
 from .cross_check import CrossCheck
@@ -29,77 +30,83 @@ from .cross_check import CrossCheck
 
 def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     """A message's verdicts come from its whole schemas, not from the listed changes."""
-    sides = _Side(old, solver), _Side(new, solver)
-    candidates, repeats = find_candidates(sides[0].schema, sides[1].schema, solver)
+    sides = [_Side(solver.schema(each.schema), solver) for each in (old, new)]
+    candidates, skipped = find_candidates(sides[0].schema, sides[1].schema, solver)
     changes = [candidate.change for candidate in candidates]
     rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
     verdicts: dict[Direction, Verdict] = {}
-    roles = {Direction.BACKWARD: sides, Direction.FORWARD: sides[::-1]}
-    for direction, (sender, receiver) in roles.items():
-        trial = _Trial(sender, receiver, solver)
-        whole = trial.witness([(receiver.schema,)])
+    searches = {
+        Direction.BACKWARD: _WitnessSearch(sides[0], sides[1], solver),
+        Direction.FORWARD: _WitnessSearch(sides[1], sides[0], solver),
+    }
+    for direction, search in searches.items():
+        whole = search.witness([(search.receiver.schema,)])
         verdicts[direction] = verdict_of(whole)
         if whole is IMPOSSIBLE:
             continue
         outcomes = [
-            trial.witness(candidate.probes[direction]) for candidate in candidates
+            search.witness(candidate.probes[direction]) for candidate in candidates
         ]
         changes = list(map(Change.judged, changes, repeat(direction), outcomes))
-        # Whatever breaks in no listed way must not hide behind an accepted change.
-        sites = (site.new if sender is sides[0] else site.old for site in repeats)
-        listed = [side.probe(side.schema) for side in sites] + [
+        # Look for a break that no candidate explains. Otherwise accepting the listed
+        # changes would hide it.
+        locations = (
+            location.new if search.sender is sides[0] else location.old
+            for location in skipped
+        )
+        listed = [side.probe(side.schema) for side in locations] + [
             probe
             for candidate, outcome in zip(candidates, outcomes, strict=True)
             for probe in candidate.probes[direction]
             if outcome is not IMPOSSIBLE
         ]
-        unlisted = trial.unlisted(listed)
+        unlisted = search.unlisted(listed)
         if isinstance(unlisted, Found):
-            rest = replace(rest, path=trial.path_of_issue(unlisted.value))
+            rest = replace(rest, path=search.path_of_issue(unlisted.value))
         if verdict_of(unlisted) is not None or None not in map(verdict_of, outcomes):
             rest = rest.judged(direction, unlisted)
-        verdicts[direction] = together(map(verdict_of, [whole, unlisted, *outcomes]))
+        verdicts[direction] = combined(map(verdict_of, [whole, unlisted, *outcomes]))
     judged = [replace(c, change=x) for c, x in zip(candidates, changes, strict=True)]
 
     @cache
     def judge_former(candidate: Candidate) -> Change:
         change = candidate.change
-        for direction, (sender, receiver) in roles.items():
+        for direction, search in searches.items():
             if not verdicts[direction]:
-                trial = _Trial(sender, receiver, solver)
-                change = change.judged(
-                    direction, trial.witness(candidate.probes[direction])
-                )
+                outcome = search.witness(candidate.probes[direction])
+                change = change.judged(direction, outcome)
         return change
 
-    told = folded([each.with_former_changes(judge_former) for each in judged], solver)
+    reported = grouped_changes(
+        [each.with_former_changes(judge_former) for each in judged], solver
+    )
     if rest.on_wire:
-        told.insert(sum(c.rule != RuleId.TEXT_CHANGED for c in told), rest)
+        reported.insert(sum(c.rule != RuleId.TEXT_CHANGED for c in reported), rest)
     backward, forward = verdicts.values()
-    return Comparison(old, new, backward, forward, tuple(told))
+    return Comparison(old, new, backward, forward, tuple(reported))
 
 
+@dataclass(frozen=True)
 class _Side:
-    def __init__(self, message: Message, solver: Solver) -> None:
-        self.schema = solver.schema(message.schema)
-        self._solver = solver
+    schema: Schema
+    solver: Solver
 
     @cached_property
     def cross_check(self) -> CrossCheck:
         return CrossCheck(self.schema)
 
     def verdicts(self, message: Any) -> set[bool | None]:
-        ours = self._solver.accepts(self.schema, message)
+        ours = self.solver.accepts(self.schema, message)
         return {ours, self.cross_check.accepts(message)}
 
 
-class _Trial:
+@dataclass(frozen=True)
+class _WitnessSearch:
     """Looks for messages that one side may send and the other refuses."""
 
-    def __init__(self, sender: _Side, receiver: _Side, solver: Solver) -> None:
-        self.sender = sender
-        self.receiver = receiver
-        self.solver = solver
+    sender: _Side
+    receiver: _Side
+    solver: Solver
 
     def witness(
         self, probes: Sequence[Probe], also: Sequence[Fragment] = ()
@@ -108,8 +115,9 @@ class _Trial:
         return first(self._checked(self.solver.find(wanted, probe)) for probe in probes)
 
     def unlisted(self, listed: list[Probe]) -> Outcome:
-        """A witness that fails in none of the known ways."""
-        # A witness breaks the receiver's schema, so it must keep the rest of a probe.
+        """Find a witness that none of the listed probes explains."""
+        # Every witness violates the receiver's schema, so to avoid a probe it must
+        # satisfy one of the probe's other demands.
         rests = ([d for d in each if d is not self.receiver.schema] for each in listed)
         kept = [
             each[0] if len(each) == 1 else {"anyOf": each} for each in rests if each
