@@ -1,8 +1,11 @@
-"""Finds the messages of an OpenAPI document: its named schemas and its bodies."""
+"""Reads an OpenAPI document: its operations, and the schemas that become messages."""
+
+from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 from ..common.errors import SchemaError, Warn
 from ..common.graphs import reachable
@@ -11,13 +14,144 @@ from .dialects import drafts, keywords
 from .model.nodes import Node
 from .resolver.linker import Linker
 
-METHODS = ("get", "put", "post", "delete", "options", "head", "patch", "trace")
+_METHODS = ("get", "put", "post", "delete", "options", "head", "patch", "trace")
 _IS_JSON = re.compile(r"(?i)([^;]*[/+]json|\*/\*|application/\*)\s*(;.*)?").fullmatch
 
-_Part = tuple[Position, Any]
+OperationKind = Literal["path", "webhook", "callback"]
+
+
+@dataclass(frozen=True)
+class Part:
+    """A value in a document. One that is missing or of another type reads as empty."""
+
+    position: Position
+    value: Any = field(compare=False)
+    linker: Linker = field(compare=False)
+
+    def member(self, key: str) -> Part:
+        value = self.value.get(key) if isinstance(self.value, dict) else None
+        return Part(self.position.below(key), value, self.linker)
+
+    def members(self) -> dict[str, Part]:
+        keys = self.value if isinstance(self.value, dict) else ()
+        return {key: self.member(key) for key in keys}
+
+    def elements(self) -> list[Part]:
+        values = enumerate(self.value if isinstance(self.value, list) else ())
+        return [Part(self.position.below(i), each, self.linker) for i, each in values]
+
+    def text(self, key: str) -> str:
+        value = self.member(key).value
+        return value if isinstance(value, str) else ""
+
+    def resolved(self) -> Part:
+        """Follow `$ref` to its end. Raises `SchemaError` if it is broken or a loop."""
+        part, seen = self, set()
+        while isinstance(reference := part.member("$ref").value, str):
+            if part in seen:
+                cause = f"the $ref {reference!r} leads back to itself"
+                position = part.position.below("$ref")
+                raise SchemaError(position.problem(cause, "Break the loop."))
+            seen.add(part)
+            part = Part(*self.linker.follow(part.position, reference), self.linker)
+        return part
+
+
+class Parameter(NamedTuple):
+    name: str
+    location: str
+    """`path`, `query`, `header` or `cookie`."""
+    required: bool
+    part: Part
+
+
+class Body(NamedTuple):
+    """A request body or a response."""
+
+    media_types: dict[str, Part]
+    """The schema of each media type. Its value is None if there is no schema."""
+    part: Part
+
+
+@dataclass(frozen=True)
+class Operation:
+    """References are resolved on access, so a broken one fails only if it is used."""
+
+    kind: OperationKind
+    method: str
+    path: str
+    """The path, the name of a webhook, or the expression of a callback."""
+    path_item: Part
+    parent: Operation | None
+    """The operation that declares this callback."""
+
+    @property
+    def part(self) -> Part:
+        return self.path_item.member(self.method)
+
+    @property
+    def position(self) -> Position:
+        return self.part.position
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        """The path item's parameters, and the operation's own, which override them."""
+        merged = {}
+        for owner in (self.path_item, self.part):
+            for part in map(Part.resolved, owner.member("parameters").elements()):
+                name, location = part.text("name"), part.text("in")
+                required = part.member("required").value is True
+                merged[name, location] = Parameter(name, location, required, part)
+        return list(merged.values())
+
+    @property
+    def request_body(self) -> Body | None:
+        body = self.part.member("requestBody")
+        return None if body.value is None else _body(body)
+
+    @property
+    def responses(self) -> dict[str, Body]:
+        """The responses, by status code."""
+        written = self.part.member("responses").members().items()
+        return {code: _body(r) for code, r in written if not code.startswith("x-")}
+
+
+def root_of(document: Document, linker: Linker) -> Part:
+    return Part(Position(document), document.value, linker)
+
+
+def operations(root: Part) -> Iterator[Operation]:
+    """List the operations of the paths and webhooks, each followed by its callbacks."""
+    yield from _operations(root.member("paths"), "path")
+    yield from _operations(root.member("webhooks"), "webhook")
+
+
+def _operations(
+    paths: Part, kind: OperationKind, callers: tuple[Operation, ...] = ()
+) -> Iterator[Operation]:
+    parent = callers[-1] if callers else None
+    for path, written in paths.members().items():
+        item = written.resolved()
+        # A callback can lead back to the operation that declares it.
+        if path.startswith("x-") or any(each.path_item == item for each in callers):
+            continue
+        for method in (method for method in _METHODS if method in item.members()):
+            operation = Operation(kind, method, path, item, parent)
+            yield operation
+            chain = (*callers, operation)
+            for callback in operation.part.member("callbacks").members().values():
+                yield from _operations(callback.resolved(), "callback", chain)
+
+
+def _body(written: Part) -> Body:
+    part = written.resolved()
+    content = part.member("content").members()
+    return Body({name: each.member("schema") for name, each in content.items()}, part)
 
 
 class Entry(NamedTuple):
+    """A schema that becomes a message."""
+
     name: str
     node: Node
     is_shared_body: bool = False
@@ -32,15 +166,15 @@ def entries(document: Document, linker: Linker, warn: Warn) -> list[Entry]:
         cause = f"{keyword} {document.value[keyword]} is not supported"
         remedy = "Convert the document to OpenAPI 3.0 or 3.1."
         raise SchemaError(Position(document).below(keyword).problem(cause, remedy))
-    reader, whole = _Reader(linker, warn), (Position(document), document.value)
-    components = dict(_members(_member(_member(whole, "components"), "schemas")))
-    bodies = list(reader.bodies(whole))
-    places = [place for place, _ in components.values()] + [
-        place for _, place in bodies
+    root = root_of(document, linker)
+    components = root.member("components").member("schemas").members()
+    bodies = [
+        pair for name, body in _bodies(root) for pair in _json_schemas(name, body, warn)
     ]
-    nodes = linker.link(places, dialect)
+    parts = [*components.values(), *(schema for _, schema in bodies)]
+    nodes = linker.link([part.position for part in parts], dialect)
     found = [Entry(*pair) for pair in zip(components, nodes, strict=False)]
-    found = _without_second_names(found)
+    found = _without_aliases(found)
     seen = {entry.node for entry in found}
     known = seen | set(nodes)
     for node in reachable(nodes, Node.links):
@@ -53,16 +187,17 @@ def entries(document: Document, linker: Linker, warn: Warn) -> list[Entry]:
             node.name = name
         seen.add(node)
         found.append(Entry(name, node, is_shared))
-    return list(_distinct(found))
+    return list(_with_unique_names(found))
 
 
 def only_refers(node: Node) -> bool:
     return node.target is not None and not node.constrains and not node.listed("allOf")
 
 
-def _without_second_names(components: list[Entry]) -> list[Entry]:
-    """A component that only refers to a file, or to its lower-case name, names that.
+def _without_aliases(components: list[Entry]) -> list[Entry]:
+    """Let a component that is only a `$ref` give its name to the target.
 
+    The target must be a file, or a component whose name differs only in case.
     Bundlers keep such a component, and add the file beside it under the file's name.
     """
     own = {entry.node for entry in components}
@@ -82,8 +217,8 @@ def _without_second_names(components: list[Entry]) -> list[Entry]:
     ]
 
 
-def _distinct(found: list[Entry]) -> Iterator[Entry]:
-    """Each name becomes a file's, so it must differ by more than its case."""
+def _with_unique_names(found: list[Entry]) -> Iterator[Entry]:
+    """Each name becomes a file name, so names must differ by more than case."""
     taken: set[str] = set()
     for entry in found:
         wanted = name = re.sub(r"[^\w.-]+", "_", entry.name).strip(".") or "schema"
@@ -95,83 +230,34 @@ def _distinct(found: list[Entry]) -> Iterator[Entry]:
         yield entry._replace(name=name)
 
 
-class _Reader:
-    def __init__(self, linker: Linker, warn: Warn) -> None:
-        self.linker, self.warn = linker, warn
-        self._open: set[Position] = set()
-
-    def bodies(self, whole: _Part) -> Iterator[tuple[str, Position]]:
-        components = _member(whole, "components")
-        for section, suffix in (
-            ("requestBodies", "Request"),
-            ("responses", "Response"),
-        ):
-            for name, body in _members(_member(components, section)):
-                stem = _pascal(name)
-                yield from self._content(stem.removesuffix(suffix) + suffix, body)
-        for section in ("paths", "webhooks"):
-            yield from self._paths(_member(whole, section))
-
-    def _paths(self, paths: _Part) -> Iterator[tuple[str, Position]]:
-        for path, written in _members(paths):
-            item = self._followed(written)
-            if path.startswith("x-") or item[0] in self._open:
-                continue
-            self._open.add(item[0])  # A callback can lead back to its own operation.
-            for method in (m for m in METHODS if _member(item, m)[1]):
-                yield from self._operation(f"{method} {path}", _member(item, method))
-            self._open.remove(item[0])
-
-    def _operation(
-        self, label: str, operation: _Part
-    ) -> Iterator[tuple[str, Position]]:
-        stem = _pascal(str(_member(operation, "operationId")[1] or label))
-        yield from self._content(f"{stem}Request", _member(operation, "requestBody"))
-        responses = dict(_members(_member(operation, "responses")))
+def _bodies(root: Part) -> Iterator[tuple[str, Body]]:
+    """Name each request body and response, the shared ones in `components` first."""
+    for section, suffix in (("requestBodies", "Request"), ("responses", "Response")):
+        for name, part in root.member("components").member(section).members().items():
+            yield _pascal(name).removesuffix(suffix) + suffix, _body(part)
+    for operation in operations(root):
+        label = f"{operation.method} {operation.path}"
+        stem = _pascal(str(operation.part.member("operationId").value or label))
+        if body := operation.request_body:
+            yield f"{stem}Request", body
+        responses = operation.responses
         success = min((code for code in responses if code.startswith("2")), default="")
         for code, response in responses.items():
-            if not code.startswith("x-"):
-                suffix = "" if code == success else _pascal(code)
-                yield from self._content(f"{stem}Response{suffix}", response)
-        for _, callback in _members(_member(operation, "callbacks")):
-            yield from self._paths(self._followed(callback))
-
-    def _content(self, name: str, body: _Part) -> Iterator[tuple[str, Position]]:
-        media = _members(_member(self._followed(body), "content"))
-        schemas = {
-            k: _member(v, "schema")
-            for k, v in media
-            if _member(v, "schema")[1] is not None
-        }
-        as_json = [kind for kind in schemas if _IS_JSON(kind)]
-        for kind in as_json:
-            suffix = "" if kind == as_json[0] else _pascal(kind.partition("/")[2])
-            yield name + suffix, schemas[kind][0]
-        for kind in () if as_json else schemas:
-            cause = f"a body of the type {kind} is passed over, since it is not JSON"
-            self.warn(schemas[kind][0].problem(cause))
-
-    def _followed(self, part: _Part) -> _Part:
-        seen = set()
-        while isinstance(reference := _member(part, "$ref")[1], str):
-            if part[0] in seen:
-                cause = f"the $ref {reference!r} leads back to itself"
-                raise SchemaError(
-                    part[0].below("$ref").problem(cause, "Break the loop.")
-                )
-            seen.add(part[0])
-            part = self.linker.follow(part[0], reference)
-        return part
+            yield f"{stem}Response{'' if code == success else _pascal(code)}", response
 
 
-def _member(part: _Part, key: str) -> _Part:
-    position, value = part
-    return position.below(key), value.get(key) if isinstance(value, dict) else None
-
-
-def _members(part: _Part) -> Iterator[tuple[str, _Part]]:
-    for key in part[1] if isinstance(part[1], dict) else ():
-        yield key, _member(part, key)
+def _json_schemas(name: str, body: Body, warn: Warn) -> Iterator[tuple[str, Part]]:
+    """The first JSON media type gets the body's name, and each later one a suffix."""
+    schemas = {
+        k: part for k, part in body.media_types.items() if part.value is not None
+    }
+    as_json = [kind for kind in schemas if _IS_JSON(kind)]
+    for kind in as_json:
+        suffix = "" if kind == as_json[0] else _pascal(kind.partition("/")[2])
+        yield name + suffix, schemas[kind]
+    for kind in () if as_json else schemas:
+        cause = f"a body of the type {kind} is skipped, since it is not JSON"
+        warn(schemas[kind].position.problem(cause))
 
 
 def _pascal(text: str) -> str:

@@ -1,17 +1,18 @@
 """Collects the content of the page on the transport's operations."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from itertools import groupby
 from urllib.parse import quote, unquote
 
 from ...common import markdown
+from ...common.errors import silence
 from ...python.bindings.transport import error_codes
 from ...python.types.versions import Version
-from ...runtime.issues import tokens
-from ...schema.openapi import METHODS
+from ...schema import openapi
+from ...schema.openapi import Body, Operation, Part
+from ...schema.resolver.linker import Linker
 from ...schema.transport import schema_named
-from ...sources.document import Position, file_stem
+from ...sources.document import file_stem
 
 _CLIENT_METHODS = {
     "/info": "info",
@@ -22,7 +23,7 @@ _CLIENT_METHODS = {
 
 
 @dataclass(frozen=True)
-class Operation:
+class OperationSection:
     """Every string is Markdown."""
 
     heading: str
@@ -39,105 +40,71 @@ class Operation:
 class OperationsPage:
     title: str
     description: str
-    operations: list[Operation]
+    operations: list[OperationSection]
     codes: dict[str, int]
 
 
 def operations_page(version: Version, package: str) -> OperationsPage:
     """Without a package, the page names no Python methods."""
-    reader = _Reader(version, package)
-    info = reader.whole.member("info")
+    first = next(iter(version.messages))
+    linker = Linker(first.source.documents.values(), silence)
+    root = openapi.root_of(first.document, linker)
+    info = root.member("info")
     return OperationsPage(
         markdown.heading(info.text("title")),
         markdown.text(info.text("description")),
-        list(reader.operations()),
+        [_section(each, root, version, package) for each in _in_written_order(root)],
         {markdown.code(name): code for name, code in error_codes(version).items()},
     )
 
 
-@dataclass(frozen=True)
-class _Part:
-    """A value in the document. What is missing or of another kind reads as empty."""
-
-    position: Position
-    value: Any
-
-    def members(self) -> dict[str, "_Part"]:
-        values = self.value if isinstance(self.value, dict) else {}
-        if isinstance(self.value, list):
-            values = {str(index): item for index, item in enumerate(self.value)}
-        return {k: _Part(self.position.below(k), v) for k, v in values.items()}
-
-    def member(self, key: str) -> "_Part":
-        return self.members().get(key) or _Part(self.position, None)
-
-    def text(self, key: str) -> str:
-        value = self.member(key).value
-        return value if isinstance(value, str) else ""
+def _in_written_order(root: Part) -> list[Operation]:
+    ordered: list[Operation] = []
+    found = (each for each in openapi.operations(root) if each.kind == "path")
+    for item, group in groupby(found, lambda each: each.path_item):
+        ordered += sorted(group, key=lambda each: list(item.value).index(each.method))
+    return ordered
 
 
-class _Reader:
-    def __init__(self, version: Version, package: str) -> None:
-        self.version, self.package = version, package
-        self.messages = list(version.messages)
-        document = self.messages[0].document
-        self.whole = _Part(Position(document), document.value)
-
-    def operations(self) -> Iterator[Operation]:
-        for path, item in self.whole.member("paths").members().items():
-            for method, operation in self._followed(item).members().items():
-                if method in METHODS:
-                    yield self._operation(method, path, operation)
-
-    def _operation(self, method: str, path: str, part: _Part) -> Operation:
-        texts = dict.fromkeys([part.text("summary"), part.text("description")])
-        name = _CLIENT_METHODS.get(path)
-        python = f"{self.package}.{self.version.module[0]}.Client.{name}"
-        parameters = map(self._followed, part.member("parameters").members().values())
-        responses = part.member("responses").members()
-        return Operation(
-            heading=markdown.code(f"{method.upper()} {path}"),
-            texts=[markdown.text(text) for text in texts if text],
-            python=markdown.code(python) if name and self.package else "",
-            security=list(self._security(part)),
-            parameters=[
-                (markdown.code(each.text("name")), _description(each))
-                for each in parameters
-            ],
-            request=self._body(part.member("requestBody")),
-            responses=[
-                (markdown.text(status), _description(self._followed(r)), self._body(r))
-                for status, r in responses.items()
-            ],
-        )
-
-    def _security(self, operation: _Part) -> Iterator[str]:
-        owner = operation if "security" in operation.members() else self.whole
-        for requirement in owner.member("security").members().values():
-            yield from map(markdown.code, requirement.members())
-
-    def _body(self, body: _Part) -> str:
-        """Link to the page of a body's type."""
-        content = self._followed(body).member("content")
-        schema = content.member("application/json").member("schema")
-        name = file_stem(unquote(schema.text("$ref")).rpartition("/")[2])
-        inline = (m for m in self.messages if m.root.position == schema.position)
-        message = schema_named(name, self.messages) or next(inline, None)
-        if message is None:
-            return ""
-        label = markdown.code(self.version.names[self.version.messages[message]])
-        return f"[{label}]({quote(message.address.short_name)}.schema.md)"
-
-    def _followed(self, part: _Part) -> _Part:
-        """Follow a reference within the document."""
-        if not (reference := unquote(part.text("$ref"))).startswith("#/"):
-            return part
-        part = self.whole
-        for key in tokens(reference.removeprefix("#")):
-            part = part.member(key)
-        return part
+def _section(
+    operation: Operation, root: Part, version: Version, package: str
+) -> OperationSection:
+    part, name = operation.part, _CLIENT_METHODS.get(operation.path)
+    texts = dict.fromkeys([part.text("summary"), part.text("description")])
+    python = f"{package}.{version.module[0]}.Client.{name}"
+    security = (part if "security" in part.members() else root).member("security")
+    return OperationSection(
+        heading=markdown.code(f"{operation.method.upper()} {operation.path}"),
+        texts=[markdown.text(text) for text in texts if text],
+        python=markdown.code(python) if name and package else "",
+        security=[markdown.code(n) for s in security.elements() for n in s.members()],
+        parameters=[
+            (markdown.code(each.name), _description(each.part))
+            for each in operation.parameters
+        ],
+        request=_type_link(operation.request_body, version),
+        responses=[
+            (markdown.text(status), _description(body.part), _type_link(body, version))
+            for status, body in operation.responses.items()
+        ],
+    )
 
 
-def _description(part: _Part) -> str:
+def _type_link(body: Body | None, version: Version) -> str:
+    """Link to the page of a body's type."""
+    schema = body.media_types.get("application/json") if body else None
+    if schema is None:
+        return ""
+    messages = list(version.messages)
+    name = file_stem(unquote(schema.text("$ref")).rpartition("/")[2])
+    inline = (m for m in messages if m.root.position == schema.position)
+    message = schema_named(name, messages) or next(inline, None)
+    if message is None:
+        return ""
+    label = markdown.code(version.names[version.messages[message]])
+    return f"[{label}]({quote(message.address.short_name)}.schema.md)"
+
+
+def _description(part: Part) -> str:
     # The standard ends lines with a backslash, which is Markdown's line break.
     return markdown.text(part.text("description").replace(" \\\n", "\n"))
