@@ -11,11 +11,10 @@ from typing import Any
 from markdown_it import MarkdownIt, rules_inline
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
-from mdit_py_plugins.footnote import footnote_plugin
 from mdit_py_plugins.footnote.index import footnote_ref
 
 from ...common import markdown
-from .outline import NESTING
+from .dialect import new_parser
 
 _HTML = re.compile(
     r"(?P<directive><!--\s*(?:toc|tocstop|page-break|include\s[^>]*?)\s*-->)|<!--.*?-->"
@@ -177,11 +176,10 @@ def _parser() -> MarkdownIt:
 
         return run
 
-    parser = MarkdownIt("commonmark", NESTING).enable("table")
+    parser = new_parser().disable("footnote_tail")  # It would move the definitions.
     kinds = {"link": "link_open", "image": "image", "html_inline": "html_inline"}
     for name, kind in kinds.items():
         parser.inline.ruler.at(name, placed(getattr(rules_inline, name), kind))
-    parser.use(footnote_plugin, inline=False, move_to_end=False)
     any_mark = partial(footnote_ref, always_match=True)
     parser.inline.ruler.at("footnote_ref", placed(any_mark, "footnote_ref"))
     return parser

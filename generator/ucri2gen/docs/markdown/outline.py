@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
-from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
-NESTING = {"maxNesting": 100}
-"""With its default of 20, markdown-it drops all text from a list's tenth level on."""
+from .dialect import new_parser
 
+_BLOCK_PARSER = new_parser().disable(
+    ["inline", "text_join", "table", "footnote_def", "footnote_tail"]
+)
 _DIRECTIVE = re.compile(
     r"\s*<!--\s*(toc|tocstop|page-break|include)(?:\s+(.*?))?\s*-->\s*"
 )
@@ -51,12 +52,7 @@ def code_lines(text: str) -> Iterator[int]:
 
 @lru_cache(maxsize=4)  # A manual is asked about several times in a row.
 def _tokens(text: str) -> list[Token]:
-    return _blocks().parse(text)
-
-
-@cache
-def _blocks() -> MarkdownIt:
-    return MarkdownIt("commonmark", NESTING).disable(["inline", "text_join"])
+    return _BLOCK_PARSER.parse(text)
 
 
 def _parts(text: str) -> Iterator[Part]:

@@ -1,9 +1,8 @@
 """Computes the anchor that GitHub gives a heading."""
 
-from functools import cache
-
-from markdown_it import MarkdownIt
 from regress import Regex
+
+from .syntax import parser
 
 # Python's `\w` differs: it has `²` and lacks combining marks.
 _KEPT = Regex(r"[\p{Alphabetic}\p{M}\p{Nd}\p{Pc} \-]", "u")
@@ -11,13 +10,8 @@ _KEPT = Regex(r"[\p{Alphabetic}\p{M}\p{Nd}\p{Pc} \-]", "u")
 
 def github_slug(heading: str) -> str:
     """Take the Markdown of a heading. Only the text that a reader sees counts."""
-    (inline,) = _parser().parseInline(heading)
+    (inline,) = parser().parseInline(heading)
     parts = (t for t in inline.children or () if t.type in ("text", "code_inline"))
     text = "".join(part.content for part in parts).lower()
     kept = (char for char in text if char.isprintable() and _KEPT.find(char))
     return "".join(kept).replace(" ", "-")
-
-
-@cache
-def _parser() -> MarkdownIt:
-    return MarkdownIt("commonmark").enable("strikethrough")

@@ -5,10 +5,9 @@ from functools import cache
 
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
-from mdit_py_plugins.footnote import footnote_plugin
 
+from .dialect import new_parser
 from .html_tables import html_tables
-from .outline import NESTING
 
 ANCHOR = re.compile(r'<a (?:id|name)="([^"<>&]+)">')
 SIMPLE_TAG = re.compile(
@@ -25,10 +24,9 @@ IGNORED = re.compile(
 @cache
 def parser() -> MarkdownIt:
     """Link references are already inlined, so what looks like one is text."""
-    as_on_github = MarkdownIt("commonmark", NESTING).enable(["table", "strikethrough"])
+    as_on_github = new_parser().disable("reference")
     as_on_github.core.ruler.before("inline", "html_tables", html_tables)
-    as_on_github.use(footnote_plugin, inline=False)
-    return as_on_github.disable("reference")
+    return as_on_github
 
 
 def plain_text(inline: str) -> str:

@@ -14,12 +14,12 @@ from markdown_it.common.utils import escapeHtml
 from markdown_it.renderer import RendererHTML
 from markdown_it.token import Token
 from markdown_it.tree import SyntaxTreeNode
-from mdit_py_plugins.footnote import footnote_plugin
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import JsonLexer, PythonLexer, TextLexer
 
 from ...common.unicode import is_printable
+from ..markdown.dialect import new_parser
 from ..markdown.syntax import (
     ANCHOR,
     IGNORED,
@@ -110,7 +110,7 @@ class _Renderer(RendererHTML):
 
 @cache
 def _printer() -> MarkdownIt:
-    printer = MarkdownIt("commonmark", renderer_cls=_Renderer).use(footnote_plugin)
+    printer = new_parser(_Renderer)
     printer.add_render_rule("footnote_caption", _footnote_number)
     return printer
 
