@@ -16,7 +16,7 @@ from ...sources.discovery.manuals import Text
 from ...sources.parsers.formats import SCHEMA_SUFFIXES
 from ..markdown import outline, print_marks
 from ..markdown.front_matter import without_front_matter
-from .assembler import Assembler, Handbook
+from .assembler import Assembler, Handbook, Include
 
 CONTENTS_DEPTH = 2
 
@@ -80,39 +80,34 @@ class _ManualAssembler(Assembler[Source]):
             path if path in self.source.other_files and path.suffix == ".md" else None
         )
 
-    def include(
-        self,
-        part: outline.Part,
-        origin: Text,
-        shift: int,
-        including: tuple[PurePosixPath, ...],
-    ) -> None:
-        path = manuals.resolve(self.folder, part.text)
-        if part.text in self.pages:  # A message's name is never a path.
-            path = self.folder / part.text
+    def include(self, directive: Include) -> None:
+        name, origin, shift = directive.name, directive.origin, directive.shift
+        path = manuals.resolve(self.folder, name)
+        if name in self.pages:  # A message's name is never a path.
+            path = self.folder / name
         if path is None or not path.is_relative_to(CHAPTERS):
-            cause = f"the include {part.text!r} leads out of {CHAPTERS}/"
+            cause = f"the include {name!r} leads out of {CHAPTERS}/"
             remedy = "Name a page or a chapter."
-            raise ToolError(origin.problem(part.line, cause, remedy))
+            raise ToolError(directive.problem(cause, remedy))
         if self.is_page(path) and path in self.included:
-            self.warn(origin.problem(part.line, f"{part.text} is included already"))
+            self.warn(directive.problem(f"{name} is included already"))
         elif self.is_page(path):
             self.add_page(path.name, shift + 1)
-        elif self.chapter_path(part.text, origin):
-            self.add_chapter(path, part, origin, shift + 1, including)
+        elif self.chapter_path(name, origin):
+            self.add_chapter(path, directive, shift + 1)
         else:
-            self.warn(self.missing(path, origin, part.line))
+            self.warn(self.missing(path, directive))
             self.note_missing(path.name)
 
-    def missing(self, path: PurePosixPath, origin: Text, line: int) -> Problem:
+    def missing(self, path: PurePosixPath, directive: Include) -> Problem:
         """Describe a missing include. It gets a spot only if the manual is wrong."""
         cause = f"{path} is not in the source, and is left out"
         if path.parent == self.folder:
             address = self.address._replace(name=path.name.removesuffix(".schema.md"))
             if address not in self.source.messages:
-                return origin.problem(line, cause, "Correct the name.")
+                return directive.problem(cause, "Correct the name.")
         elif self.source.top in (PUBLISHED, STAGING):
-            return origin.problem(line, cause, "Correct the name.")
+            return directive.problem(cause, "Correct the name.")
         remedy = f"Give the repository's root, which has {CHAPTERS}/."
         return Problem(self.source.files.label, cause, remedy)
 

@@ -4,13 +4,13 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import PurePosixPath
 from typing import Generic, TypeVar
 
 from ...common import markdown
-from ...common.errors import ToolError, Warn, silence
+from ...common.errors import Problem, ToolError, Warn, silence
 from ...common.locales import Locale
 from ...python.types.names import words
 from ...sources.discovery.manuals import Holder, Text, read_text
@@ -53,6 +53,22 @@ class Handbook:
     """The manual and its chapters, as they were written."""
 
 
+@dataclass(frozen=True)
+class Include:
+    """An `<!-- include name -->` directive."""
+
+    name: str
+    origin: Text
+    line: int
+    shift: int
+    """By how many levels the headings of `origin` are moved down."""
+    ancestors: tuple[PurePosixPath, ...]
+    """The files whose includes led here, ending with `origin`."""
+
+    def problem(self, cause: str, remedy: str = "") -> Problem:
+        return self.origin.problem(self.line, cause, remedy)
+
+
 class Assembler(ABC, Generic[_Source]):
     warns_of_fragments = False
     """Whether to warn of `file.md#anchor` if only the file exists."""
@@ -81,14 +97,8 @@ class Assembler(ABC, Generic[_Source]):
         """Find the Markdown file that an include names, if the source has it."""
 
     @abstractmethod
-    def include(
-        self,
-        part: outline.Part,
-        origin: Text,
-        shift: int,
-        including: tuple[PurePosixPath, ...],
-    ) -> None:
-        """Add what an include names. `shift` is that of the including text."""
+    def include(self, directive: Include) -> None:
+        """Add what an include names."""
 
     def finish(self, text: Text, cut: int) -> Handbook:
         """Resolve the links. The table of contents stands before `lines[cut]`."""
@@ -112,21 +122,14 @@ class Assembler(ABC, Generic[_Source]):
         note = self.locale.say("handbook.missing", name=markdown.code(name))
         self.lines.append(f"\n> {note}\n")
 
-    def add_chapter(
-        self,
-        path: PurePosixPath,
-        part: outline.Part,
-        origin: Text,
-        shift: int,
-        including: tuple[PurePosixPath, ...],
-    ) -> None:
-        if path in including:
-            self.warn(origin.problem(part.line, f"{part.text} is included already"))
+    def add_chapter(self, path: PurePosixPath, directive: Include, shift: int) -> None:
+        if path in directive.ancestors:
+            self.warn(directive.problem(f"{directive.name} is included already"))
             return
-        if len(including) > MAX_INCLUDE_DEPTH:
+        if len(directive.ancestors) > MAX_INCLUDE_DEPTH:
             cause = f"includes are nested more than {MAX_INCLUDE_DEPTH} levels deep"
             remedy = "Include the chapters from the main file."
-            raise ToolError(origin.problem(part.line, cause, remedy))
+            raise ToolError(directive.problem(cause, remedy))
         # Only a repeated include can make the result larger than its sources.
         if path in self.texts and not self._is_size_checked:
             if limit := self._exceeded_limit():
@@ -134,10 +137,10 @@ class Assembler(ABC, Generic[_Source]):
                     f"with repeated includes such as this, the whole is over {limit}"
                 )
                 remedy = "Include each chapter once, and link to it elsewhere."
-                raise ToolError(origin.problem(part.line, cause, remedy))
+                raise ToolError(directive.problem(cause, remedy))
             self._is_size_checked = True
         text = self.texts.get(path) or read_text(self.source, path, self.warn)
-        self.add_text(text, shift, including)
+        self.add_text(text, shift, directive.ancestors)
 
     def _exceeded_limit(self) -> str:
         """Count the includes and their text, which is far quicker than adding them."""
@@ -166,7 +169,7 @@ class Assembler(ABC, Generic[_Source]):
         return ""
 
     def add_text(
-        self, text: Text, shift: int, including: tuple[PurePosixPath, ...] = ()
+        self, text: Text, shift: int, ancestors: tuple[PurePosixPath, ...] = ()
     ) -> None:
         self.included.append(text.path)
         self.texts[text.path] = text
@@ -183,8 +186,8 @@ class Assembler(ABC, Generic[_Source]):
             elif part.kind == "include":
                 # Rewriting the links may have moved it to another line.
                 line = (written_at.get(part.text) or [part.line]).pop(0)
-                placed = replace(part, line=line)
-                self.include(placed, text, shift, (*including, text.path))
+                chain = (*ancestors, text.path)
+                self.include(Include(part.text, text, line, shift, chain))
             elif part.kind == "page-break":
                 self.lines.append(f"\n{print_marks.PAGE_BREAK}\n")
             else:

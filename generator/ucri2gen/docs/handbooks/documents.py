@@ -15,11 +15,10 @@ from ...common.options import DocsFormat
 from ...sources.discovery import manuals
 from ...sources.discovery.manuals import Text
 from ...sources.discovery.standalone import Surroundings
-from ..markdown import outline
 from ..markdown.bare_urls import with_links
 from ..markdown.print_marks import PAGE_BREAK, without_code
 from ..markdown.syntax import Nesting, plain_text
-from .assembler import Assembler, Handbook, Heading
+from .assembler import Assembler, Handbook, Heading, Include
 from .cover import Cover, is_empty, read_cover
 
 NUMBERED_DEPTH = 4
@@ -160,22 +159,17 @@ class _DocumentAssembler(Assembler[Surroundings]):
         is_chapter = path and path.suffix.lower() == ".md" and self.source.has(path)
         return path if is_chapter else None
 
-    def include(
-        self,
-        part: outline.Part,
-        origin: Text,
-        shift: int,
-        including: tuple[PurePosixPath, ...],
-    ) -> None:
-        if path := self.chapter_path(part.text, origin):
-            self.add_chapter(path, part, origin, shift, including)
+    def include(self, directive: Include) -> None:
+        name, origin, shift = directive.name, directive.origin, directive.shift
+        if path := self.chapter_path(name, origin):
+            self.add_chapter(path, directive, shift)
         else:
-            cause = f"the include {part.text!r} leads nowhere, and is left out"
+            cause = f"the include {name!r} leads nowhere, and is left out"
             top = self.source.files.show(PurePosixPath())
             top = "the current folder" if top == "." else top
             remedy = f"Name a Markdown file within {top}, relative to this file."
-            self.warn(origin.problem(part.line, cause, remedy))
-            self.note_missing(PurePosixPath(part.text).name)
+            self.warn(directive.problem(cause, remedy))
+            self.note_missing(PurePosixPath(name).name)
 
 
 def _sections(headings: Sequence[Heading], text: str) -> list[Section]:
