@@ -8,6 +8,7 @@ import gc
 import os
 import signal
 import sys
+from contextlib import suppress
 
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
@@ -62,10 +63,8 @@ def _report(error: BaseException) -> int:
         return _INTERRUPTED
     from . import console
 
-    try:
+    with suppress(OSError):  # Standard error may be unwritable too.
         console.failure(error)
-    except OSError:  # Standard error cannot be written either.
-        return _FAILED
     return _FAILED
 
 

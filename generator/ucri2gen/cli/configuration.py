@@ -8,7 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
-from ..common.errors import Warn, refuse, suggestion
+from ..common.errors import refuse, suggestion
 from ..common.options import (
     LATEST_EDITION,
     Acceptance,
@@ -21,24 +21,12 @@ from ..common.options import (
 )
 from ..sources.arguments import rebased
 from ..sources.parsers.encodings import read_text_file
-from . import guard
+from . import console, guard
 
 _KEYS = (
     *("source", "fetch", "into", "out", "only", "package", "target", "lang"),
-    *(
-        "templates",
-        "docs",
-        "python",
-        "installable",
-        "transport",
-        "edition",
-        "plan",
-        "documents",
-        "names",
-        "fail-on",
-        "accept",
-        "lint",
-    ),
+    *("templates", "docs", "python", "installable", "transport", "edition", "plan"),
+    *("documents", "names", "fail-on", "accept", "lint"),
 )
 # Users may try these names, which are spelt too differently to be suggested.
 _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
@@ -71,7 +59,7 @@ class Configuration:
     lint: Mapping[str, Severity] = field(default_factory=dict)
 
 
-def load_configuration(warn: Warn) -> Configuration:
+def load_configuration() -> Configuration:
     here = Path.cwd()
     candidates = (folder / "pyproject.toml" for folder in (here, *here.parents))
     found = next((file for file in candidates if file.is_file()), None)
@@ -80,7 +68,7 @@ def load_configuration(warn: Warn) -> Configuration:
     file = Path(os.path.relpath(found))
     guard.reads(file, "the configuration")
     try:
-        whole = tomllib.loads(read_text_file(file, warn))
+        whole = tomllib.loads(read_text_file(file, console.warn))
     except tomllib.TOMLDecodeError as error:
         refuse(file, f"not valid TOML: {error}")
     except RecursionError:

@@ -14,7 +14,8 @@ from ..common.errors import Problem, ToolError, refuse
 from ..common.terminal import counted
 from ..output.single_file import replacing
 from . import console, guard
-from .inputs import PlanOption, SourceOption, find_sources, require_version, settings
+from .configuration import load_configuration
+from .inputs import PlanOption, SourceOption, find_sources, require_version
 from .message_files import (
     Inputs,
     MessageFiles,
@@ -56,7 +57,9 @@ def convert(
     sources = find_sources(source)
     messages = load_messages(sources, console.warn)
     require_version(to, (message.address for message in messages), f"--to {to}")
-    routes = find_plan(plan or settings().options.plan, sources, messages, console.warn)
+    routes = find_plan(
+        plan or load_configuration().options.plan, sources, messages, console.warn
+    )
     if routes.file and not plan:
         console.note(f"Using the plan {routes.file}.")
     guard.reads(Path(routes.file) if routes.file else None, "the plan")

@@ -16,15 +16,8 @@ from ..sources.access.credentials import without_credentials
 from ..sources.address import VERSION, Address
 from ..sources.discovery.layout import Source, only_staging_differs
 from . import console, guard
-from .inputs import (
-    Lang,
-    Only,
-    PlanOption,
-    SourceOption,
-    find_sources,
-    require_version,
-    settings,
-)
+from .configuration import load_configuration
+from .inputs import Lang, Only, PlanOption, SourceOption, find_sources, require_version
 
 if TYPE_CHECKING:
     from ..schema.catalog import Message
@@ -72,16 +65,13 @@ def diff(
     from ..output.templates import Renderer
 
     if max_size and format_ != DiffFormat.MARKDOWN:
-        refuse(
-            "--max-size",
-            "only a Markdown report can be shortened",
-            "Add --format markdown.",
-        )
+        cause = "only a Markdown report can be shortened"
+        refuse("--max-size", cause, "Add --format markdown.")
     if guard.output_name(output) == guard.STANDARD_OUTPUT:
         output = None  # Replacing the file would lose what was appended to it.
     guard.writes(output, "--output")
     guard.reads(plan, "the plan")
-    configuration = settings()
+    configuration = load_configuration()
     is_proposing = format_ == DiffFormat.PLAN
     # A plan is only wanted where changes break, so that alone is no failure.
     fail_on = fail_on or (FailOn.NEVER if is_proposing else configuration.fail_on)

@@ -14,7 +14,8 @@ from ..output.transaction import recover
 from ..sources.arguments import rebased
 from ..sources.discovery.layout import Source
 from . import console, guard
-from .inputs import Transport, settings
+from .configuration import load_configuration
+from .inputs import Transport
 
 if TYPE_CHECKING:
     from ..tasks.fetch.update import Fetched
@@ -52,7 +53,7 @@ def fetch(
     from ..tasks.fetch import update
     from ..tasks.fetch.lock import load_lock
 
-    configuration = settings()
+    configuration = load_configuration()
     words = sources or list(configuration.fetch)
     refs, into = refs or [], into or configuration.into
     if refs:

@@ -19,6 +19,7 @@ from ..sources.discovery.layout import Source, shipped_plan
 from ..sources.discovery.transport import ClientApi
 from ..sources.parsers.encodings import read_bytes
 from . import console, guard
+from .configuration import load_configuration
 from .inputs import (
     Edition,
     Lang,
@@ -30,8 +31,6 @@ from .inputs import (
     Transport,
     find_sources,
     find_transport,
-    guard_templates,
-    settings,
     with_flags,
 )
 
@@ -113,7 +112,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
         ] = None,
         transport: Transport = None,
     ) -> None:
-        configuration = settings()
+        configuration = load_configuration()
         options = with_flags(
             configuration.options,
             package=package,
@@ -126,7 +125,6 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             installable=installable,
             transport=transport,
         )
-        guard_templates(options.templates)
         chosen = only or list(configuration.only)
         run(_Job(sources, chosen, options, out or configuration.out))
 
@@ -192,7 +190,7 @@ def check(job: _Job) -> None:
     from ..tasks.fetch.update import unpinned
 
     refuse_half_changed(job.out)
-    configuration = settings()
+    configuration = load_configuration()
     for name in unpinned(configuration.fetch, configuration.into):
         cause = f"the lock does not pin {name}"
         console.warn(Problem(str(configuration.file), cause, "Run `ucri2gen fetch`."))

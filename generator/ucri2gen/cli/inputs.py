@@ -20,7 +20,7 @@ from ..sources.arguments import is_remote, open_sources
 from ..sources.discovery.layout import Source
 from ..sources.discovery.transport import ClientApi, find_api
 from . import console, guard
-from .configuration import Configuration, load_configuration
+from .configuration import load_configuration
 
 if TYPE_CHECKING:
     from ..schema.catalog import Message
@@ -72,13 +72,13 @@ Lang = Annotated[
 ]
 
 
-def settings() -> Configuration:
-    return load_configuration(console.warn)
-
-
 def with_flags(options: Options, **flags: Any) -> Options:
-    """Override the configured options with the flags that were given."""
-    return replace(options, **{name: v for name, v in flags.items() if v is not None})
+    """Override options with the given flags, and declare the templates as inputs."""
+    options = replace(options, **{k: v for k, v in flags.items() if v is not None})
+    for file in files_in(options.templates) if options.templates else ():
+        if file.suffix == ".jinja":
+            guard.reads(file, "a template")
+    return options
 
 
 def find_sources(
@@ -109,14 +109,8 @@ def find_transport(sources: Sequence[Source]) -> ClientApi:
     return api
 
 
-def guard_templates(folder: Path | None) -> None:
-    for file in files_in(folder) if folder else ():
-        if file.suffix == ".jinja":
-            guard.reads(file, "a template")
-
-
 def _default_source() -> Sequence[str]:
-    configuration = settings()
+    configuration = load_configuration()
     if configuration.source:
         named = without_credentials(", ".join(configuration.source))
         console.note(f"Using {named}, the source in {configuration.file}.")

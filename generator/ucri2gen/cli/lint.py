@@ -7,7 +7,8 @@ import typer
 
 from ..common.errors import Problem
 from . import console, guard
-from .inputs import Sources, find_sources, settings
+from .configuration import load_configuration
+from .inputs import Sources, find_sources
 
 
 class Output(StrEnum):
@@ -28,7 +29,7 @@ def lint(
     """
     from ..tasks.lint import linter, reports, set_rules
 
-    configuration = settings()
+    configuration = load_configuration()
     severities = reports.severities(configuration.lint, str(configuration.file))
     for document in configuration.documents:
         guard.reads(document, "a document")

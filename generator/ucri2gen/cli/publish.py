@@ -11,6 +11,7 @@ from ..common.options import DocsFormat
 from ..common.terminal import counted, visible_json
 from ..output.transaction import recover
 from . import console, guard
+from .configuration import load_configuration
 from .inputs import (
     Edition,
     Lang,
@@ -21,8 +22,6 @@ from .inputs import (
     Transport,
     find_sources,
     find_transport,
-    guard_templates,
-    settings,
     with_flags,
 )
 
@@ -84,7 +83,7 @@ def docs(
             remedy = f'In a clone of ucri2gen, run: pip install ".[{extra}]"'
             refuse(f"--format {format_}", cause, remedy)
     recover(out, console.warn)
-    configuration = settings()
+    configuration = load_configuration()
     options = with_flags(
         configuration.options,
         package=package,
@@ -94,7 +93,6 @@ def docs(
         transport=transport,
         python=python,
     )
-    guard_templates(options.templates)
     documents = documents or list(configuration.documents)
     for document in documents:
         guard.reads(document, "a document")

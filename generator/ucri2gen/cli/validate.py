@@ -102,9 +102,6 @@ class _Tally:
 
     def add(self, findings: list[MessageFinding]) -> None:
         self.messages += 1
-        if not findings:
-            self.valid += 1
-            return
         severities = [finding.severity for finding in findings]
         if "error" in severities:
             self.invalid += 1
