@@ -57,6 +57,13 @@ class Volume:
         return self.folder / "operations.md"
 
     @property
+    def handbook_path(self) -> PurePosixPath:
+        return self.folder / f"{self.stem}.md"
+
+    def page_path(self, message: Message) -> PurePosixPath:
+        return self.folder / f"{message.address.short_name}.schema.md"
+
+    @property
     def folder(self) -> PurePosixPath:
         return next(iter(self.pages)).address.folder
 
@@ -111,15 +118,14 @@ class Library:
         images: Files = {}
         for volume in self.volumes:
             pages = self._pages(volume, medium)
-            for message, page in pages.items():
-                texts[volume.folder / f"{message.address.short_name}.schema.md"] = page
+            texts |= {volume.page_path(m): page for m, page in pages.items()}
             if volume.operations:
                 text = self._render("operations.md", page=volume.operations)
                 texts[volume.operations_path] = text
             own = self.diagrams(volume)
             if volume.app:
                 text, handbook = self.handbook(volume, medium, pages, with_pdf=with_pdf)
-                texts[volume.folder / f"{volume.stem}.md"] = text
+                texts[volume.handbook_path] = text
                 own |= handbook.images
             images |= {volume.folder / name: content for name, content in own.items()}
         raw = {path: t.encode("utf-8", "backslashreplace") for path, t in texts.items()}
@@ -180,9 +186,7 @@ class Library:
         }
 
     def _default_manual(self, volume: Volume) -> Text:
-        pages = {
-            f"{m.address.short_name}.schema.md": p for m, p in volume.pages.items()
-        }
+        pages = {volume.page_path(m).name: p for m, p in volume.pages.items()}
         app = markdown.heading(volume.app)
         text = self._render("manual.md", app=app, version=volume.version, pages=pages)
         return Text(PurePosixPath(), "docs/manual.md.jinja", text)
@@ -193,12 +197,10 @@ class Library:
                 app=markdown.heading(volume.app) or self.section(volume),
                 version=volume.version,
                 name=markdown.heading(message.address.name),
-                link=quote(
-                    str(volume.folder / f"{message.address.short_name}.schema.md")
-                ),
+                link=quote(str(volume.page_path(message))),
                 title=page.title,
                 python=page.python,
-                handbook=volume.app and quote(str(volume.folder / f"{volume.stem}.md")),
+                handbook=volume.app and quote(str(volume.handbook_path)),
                 operations=str(volume.operations_path) if volume.operations else "",
             )
             for volume in self.volumes

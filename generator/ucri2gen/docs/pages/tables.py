@@ -87,12 +87,17 @@ class _Names(dict[Named, str]):
 
     def __missing__(self, named: Named) -> str:
         """The type of a branch's field may have no class, and is still shown."""
-        name, number = named.name.text, 1
-        while name in self._taken:
-            number += 1
-            name = f"{named.name.text}{number}"
-        self._taken.add(name)
-        return self.setdefault(named, name)
+        return self.setdefault(named, _reserve(named.name.text, "", self._taken))
+
+
+def _reserve(wanted: str, separator: str, taken: set[str]) -> str:
+    """Add a name to `taken`, numbered from 2 if it is there already."""
+    name, number = wanted, 1
+    while name in taken:
+        number += 1
+        name = f"{wanted}{separator}{number}"
+    taken.add(name)
+    return name
 
 
 class Tables:
@@ -187,9 +192,9 @@ class Tables:
     def _find_slots(self, owner: Tabled) -> list[_Slot]:
         say = self.locale.say
         whole = owner.target if isinstance(owner, Alias) else owner.wrapped
-        if whole or isinstance(owner, Alias):
-            assert whole is not None
+        if whole is not None:
             return [_Slot(None, say("docs.value"), owner.schema, whole, True)]
+        assert isinstance(owner, Record)
         slots = list(self._field_slots(owner))
         if (extra := owner.extra) and not extra.schema.is_true:
             label = say("docs.other_fields")
@@ -305,12 +310,7 @@ class Tables:
         if key not in self._anchors:
             kind = "field" if label else "type"
             wanted = "-".join([kind, *words(" ".join(key[:2]))]).lower()
-            anchor, number = wanted, 1
-            while anchor in self._taken:
-                number += 1
-                anchor = f"{wanted}-{number}"
-            self._anchors[key] = anchor
-            self._taken.add(anchor)
+            self._anchors[key] = _reserve(wanted, "-", self._taken)
         return self._anchors[key]
 
 

@@ -17,16 +17,8 @@ _PAPERS = {
     **{name: f"us-{name}" for name in ("letter", "legal", "tabloid", "ledger")},
 }
 _MM = 72 / 25.4
-_POINTS: dict[str, float] = {
-    "": 0.75,
-    "px": 0.75,
-    "pt": 1,
-    "pc": 12,
-    "em": 12,
-    "rem": 12,
-    "in": 72,
-}
-_POINTS |= {"q": _MM / 4, "mm": _MM, "cm": 10 * _MM}
+_POINTS: dict[str, float] = {"": 0.75, "px": 0.75, "pt": 1, "pc": 12, "em": 12}
+_POINTS |= {"rem": 12, "in": 72, "q": _MM / 4, "mm": _MM, "cm": 10 * _MM}
 _LENGTH = re.compile(r"\+?((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)([a-z]*)")
 _OPTIONS = ("format", "landscape", "margin", "headerTemplate", "footerTemplate")
 _ALWAYS_ON = ("printBackground", "displayHeaderFooter")

@@ -110,11 +110,10 @@ def _navigation(library: Library) -> list[_Entry]:
     say = library.locale.say
     apps: dict[str, list[_Entry]] = {}
     for volume in library.volumes:
-        names = (message.address.short_name for message in volume.pages)
-        files = {escape(name): f"{name}.schema.md" for name in names}
-        pages: list[_Entry] = [{k: str(volume.folder / v)} for k, v in files.items()]
+        paths = {m.address.short_name: volume.page_path(m) for m in volume.pages}
+        pages: list[_Entry] = [{escape(k): str(path)} for k, path in paths.items()]
         if volume.app:
-            handbook = str(volume.folder / f"{volume.stem}.md")
+            handbook = str(volume.handbook_path)
             pages = [{volume.version: [{say("handbook.handbook"): handbook}, *pages]}]
         if volume.operations:
             pages.insert(0, {say("transport.operations"): str(volume.operations_path)})
