@@ -1,6 +1,6 @@
 """Runs the command line, and maps each way in which it can end to an exit status.
 
-This module imports next to nothing, so that it is ready for Ctrl-C at once.
+This module imports very little, so that the Ctrl-C handler is installed early.
 """
 
 import atexit
@@ -24,7 +24,7 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, interrupt)
-    # A run builds graphs that live to its end, so most collections would find nothing.
+    # The graphs live until the run ends, so most garbage collections find nothing.
     gc.set_threshold(100_000)
     try:
         status = _run()
@@ -37,7 +37,7 @@ def main() -> None:
         signal.signal(number, signal.SIG_IGN)
     if status == _INTERRUPTED:
         print("error: interrupted; no file is left half-written", file=sys.stderr)
-    _drop_what_cannot_be_written()
+    _discard_unwritable_output()
     atexit.register(gc.freeze)  # Freeing the schemas at exit would only take time.
     sys.exit(status)
 
@@ -68,7 +68,7 @@ def _report(error: BaseException) -> int:
     return _FAILED
 
 
-def _drop_what_cannot_be_written() -> None:
+def _discard_unwritable_output() -> None:
     """Discard unwritable output, or Python would print a traceback and exit 120."""
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:

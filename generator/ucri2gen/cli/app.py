@@ -1,4 +1,4 @@
-"""Registers the commands. Each imports what it needs only when it runs."""
+"""Registers the commands. Each command imports what it needs only when it runs."""
 
 from copy import copy
 from typing import Annotated
@@ -41,7 +41,7 @@ app.command()(sample.sample)
 
 
 def app_for(arguments: list[str]) -> typer.Typer:
-    """The app with only the command that is named, since each takes time to set up."""
+    """Return the app with only the named command, since each takes time to set up."""
     own = copy(app)
     own.registered_commands = [
         command

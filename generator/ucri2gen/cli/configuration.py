@@ -28,7 +28,7 @@ _KEYS = (
     *("templates", "docs", "python", "installable", "transport", "edition", "plan"),
     *("documents", "names", "fail-on", "accept", "lint"),
 )
-# Users may try these names, which are spelt too differently to be suggested.
+# Users may try these keys, which differ too much from ours for a fuzzy match.
 _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
 
 _KINDS: dict[type, str] = {
@@ -88,12 +88,18 @@ def _read(table: "_Table") -> Configuration:
         table.refuse("edition", f"must be a number from 1 to {LATEST_EDITION}")
     return Configuration(
         file=table.file,
-        source=tuple(rebased(word, folder, Path()) for word in table.words("source")),
-        fetch=tuple(rebased(word, folder, Path()) for word in table.words("fetch")),
+        source=tuple(
+            rebased(argument, folder, Path()) for argument in table.strings("source")
+        ),
+        fetch=tuple(
+            rebased(argument, folder, Path()) for argument in table.strings("fetch")
+        ),
         into=folder / table.get("into", str(Configuration.into)),
         out=folder / table.get("out", str(Configuration.out)),
-        only=tuple(table.with_place("only", word) for word in table.words("only")),
-        documents=tuple(folder / word for word in table.words("documents")),
+        only=tuple(
+            table.with_place("only", argument) for argument in table.strings("only")
+        ),
+        documents=tuple(folder / argument for argument in table.strings("documents")),
         options=Options(
             package=table.with_place("package", table.get("package", default.package)),
             language=table.choice("lang", Language, default.language),
@@ -135,12 +141,12 @@ class _Table:
             self.refuse(key, f"must be {_KINDS[type(default)]}")
         return value
 
-    def words(self, key: str) -> tuple[str, ...]:
+    def strings(self, key: str) -> tuple[str, ...]:
         value = self.values.get(key, [])
-        words = value if isinstance(value, list) else [value]
-        if not all(isinstance(word, str) for word in words):
+        arguments = value if isinstance(value, list) else [value]
+        if not all(isinstance(argument, str) for argument in arguments):
             self.refuse(key, "must be a string or a list of strings")
-        return tuple(words)
+        return tuple(arguments)
 
     def with_place(self, key: str, text: str) -> Configured:
         value = Configured(text)

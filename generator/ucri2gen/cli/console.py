@@ -17,7 +17,7 @@ from ..output.single_file import write_file
 from . import guard
 
 _MAX_ERRORS = 30
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 _warned: set[Problem] = set()
 
@@ -38,7 +38,7 @@ def terminal(output: Path | None = None) -> Terminal:
     return Terminal(width, colour=not os.environ.get("NO_COLOR"))
 
 
-def deliver(report: str, output: Path | None = None) -> None:
+def write_report(report: str, output: Path | None = None) -> None:
     """Print a whole report. A file or a pipe gets UTF-8, whatever the console uses."""
     raw = report.encode("utf-8", "backslashreplace")
     if output:
@@ -62,12 +62,12 @@ def warn(problem: Problem) -> None:
 
 
 def failure(error: BaseException) -> None:
-    """Say why a command could not do its job."""
+    """Report why a command failed."""
     match error:
         case ToolError():
             errors(error.problems)
-        case OSError(filename=None) if error.errno in _NO_ROOM:
-            # Whatever writes any other file names it in its own error.
+        case OSError(filename=None) if error.errno in _DISK_FULL:
+            # An error in writing any other file would carry the file's name.
             cause = f"cannot be written: {error.strerror}"
             errors([Problem(guard.STANDARD_OUTPUT, cause)])
         case OSError():

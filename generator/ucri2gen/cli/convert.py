@@ -20,8 +20,8 @@ from .message_files import (
     Inputs,
     MessageFiles,
     SchemaOption,
+    files_or_stdin,
     finding_line,
-    named_or_piped,
     unread_notes,
 )
 
@@ -53,7 +53,7 @@ def convert(
     from ..schema.catalog import load_messages
     from ..tasks.plans import find_plan
 
-    words = named_or_piped(files)
+    arguments = files_or_stdin(files)
     sources = find_sources(source)
     messages = load_messages(sources, console.warn)
     require_version(to, (message.address for message in messages), f"--to {to}")
@@ -66,9 +66,9 @@ def convert(
     guard.writes(rejects, "--rejects")
     checker = Checker(messages, schema, "lenient")
     stream = Stream(checker, routes.hops, routes.programs, to)
-    inputs = Inputs(words, checker.is_batch)
+    inputs = Inputs(arguments, checker.is_batch)
     rejects = None if dry_run else rejects
-    if rejects:  # A mistyped name must not cost the rejects of an earlier run.
+    if rejects:  # A mistyped input must not overwrite the rejects of an earlier run.
         inputs.refuse_missing()
     with replacing(rejects, private=True) if rejects else nullcontext() as keep:
         for entry in inputs.entries():
@@ -81,12 +81,12 @@ def convert(
             for finding in result:
                 console.note(finding_line(finding))
             if keep:
-                _keep(entry, keep)
+                _write_reject(entry, keep)
         sys.stdout.buffer.flush()
         say = console.result if dry_run else console.note
         for line in (*unread_notes(inputs.unread), *_summary(stream, routes.file)):
             say(line)
-        # A run that fails leaves the earlier rejects, unless it has some of its own.
+        # A failed run keeps the earlier rejects file, unless it has new rejects.
         if inputs.problems and not stream.refused:
             raise ToolError(*inputs.problems)
         if not stream.converted + stream.refused:
@@ -97,7 +97,7 @@ def convert(
         raise typer.Exit(1)
 
 
-def _keep(entry: Entry, write: Callable[[bytes], None]) -> None:
+def _write_reject(entry: Entry, write: Callable[[bytes], None]) -> None:
     if entry.issue:
         cause = "is not among the rejects, since it could not be read"
         console.note(str(Problem(f"{entry.file}:{entry.line}", cause)))

@@ -73,14 +73,14 @@ def diff(
     guard.reads(plan, "the plan")
     configuration = load_configuration()
     is_proposing = format_ == DiffFormat.PLAN
-    # A plan is only wanted where changes break, so that alone is no failure.
+    # A plan is proposed for breaking changes, so they do not fail the run.
     fail_on = fail_on or (FailOn.NEVER if is_proposing else configuration.fail_on)
     if plan and is_proposing:
         refuse("--plan", "--format plan proposes a new plan, and cannot build on one")
-    _keep_edited_plan(output, is_proposing)
+    _refuse_edited_plan(output, is_proposing)
     steps = read_plan(plan, console.warn) if plan else Plan()
     unparsed: list[Problem] = []
-    before, after, known = _sides(old, new, source or [], only or [], unparsed)
+    before, after, known = _load_sides(old, new, source or [], only or [], unparsed)
     labels = without_credentials(old), without_credentials(new)
     are_files = _is_one_file(old, before) and _is_one_file(new, after)
     if are_files and (problems := before[0].problems + after[0].problems):
@@ -93,7 +93,7 @@ def diff(
         as_files=are_files,
         renamed_apps=steps.renamed_apps,
     )
-    # A file that is no message can be the reason why a message cannot be read.
+    # A message can be unreadable because a file that it refers to is broken.
     if unparsed and (report.not_compared or not only):
         others = NotCompared(None, tuple(dict.fromkeys(unparsed)))
         report = replace(report, not_compared=(others, *report.not_compared))
@@ -109,11 +109,13 @@ def diff(
     )
     language = language or configuration.options.language
     if is_proposing:
-        console.deliver(plan_text(propose(report)), output)
+        console.write_report(plan_text(propose(report)), output)
     else:
         terminal = console.terminal(output)
         page = report_file(report, format_, fail_on, language, terminal, max_size)
-        console.deliver(Renderer(console.warn).text(page.template, page.values), output)
+        console.write_report(
+            Renderer(console.warn).text(page.template, page.values), output
+        )
     if report.not_compared:
         raise SchemaError(*(p for each in report.not_compared for p in each.problems))
     if any(each.fails(fail_on) for each in occurrences(report)):
@@ -122,7 +124,7 @@ def diff(
         raise typer.Exit(1)
 
 
-def _keep_edited_plan(output: Path | None, is_proposing: bool) -> None:
+def _refuse_edited_plan(output: Path | None, is_proposing: bool) -> None:
     from ..analysis.conversion.plan_writer import is_as_proposed, looks_like_a_plan
 
     if output and output.is_file():
@@ -135,27 +137,27 @@ def _keep_edited_plan(output: Path | None, is_proposing: bool) -> None:
             refuse(output, cause, "Write to another file, and compare the two.")
 
 
-def _is_one_file(word: str, messages: list[Message]) -> bool:
+def _is_one_file(argument: str, messages: list[Message]) -> bool:
     """Whether a source is a single schema or a single OpenAPI document."""
     if len({message.document for message in messages}) != 1:
         return False
     name = Path(messages[0].document.shown).name
-    return Path(word).is_file() or word.endswith((name, ".json"))
+    return Path(argument).is_file() or argument.endswith((name, ".json"))
 
 
-def _sides(
-    old: str, new: str, words: list[str], only: list[str], unparsed: list[Problem]
+def _load_sides(
+    old: str, new: str, arguments: list[str], only: list[str], unparsed: list[Problem]
 ) -> tuple[list[Message], list[Message], list[Address]]:
-    """The two sides, and the address of every message in their sources.
+    """Return the old messages, the new ones, and every address in their sources.
 
-    Adds to `unparsed` the problems of the broken files that are no messages.
+    Adds to `unparsed` the problems of the broken files that are not messages.
     """
     from ..analysis.diff.loader import addresses_to_read, load_side
 
-    numbers = [word for word in (old, new) if VERSION.fullmatch(word)]
+    numbers = [argument for argument in (old, new) if VERSION.fullmatch(argument)]
     if len(numbers) == 2:
-        owners = _open(words, only, unparsed)
-        versions = _versions(old, new, owners)
+        owners = _open_sources(arguments, only, unparsed)
+        versions = _addresses_of_versions(old, new, owners)
         chosen = {
             a
             for own, other in permutations(versions)
@@ -167,10 +169,10 @@ def _sides(
         before, after = ([m for m in read if m.address in own] for own in versions)
         return before, after, list(owners)
     numbers = [number for number in numbers if not Path(number).exists()]
-    if words or numbers:
+    if arguments or numbers:
         cause = "give two version numbers, or two sources without --source"
         refuse(numbers[0] if numbers else "--source", cause)
-    sides = _open([old], only, unparsed), _open([new], only, unparsed)
+    sides = _open_sources([old], only, unparsed), _open_sources([new], only, unparsed)
     before, after = (
         load_side(own, addresses_to_read(own, other, only), console.warn)
         for own, other in permutations(sides)
@@ -183,14 +185,16 @@ def _sides(
     return before, after, [address for owners in sides for address in owners]
 
 
-def _open(
-    words: list[str], only: list[str], unparsed: list[Problem]
+def _open_sources(
+    arguments: list[str], only: list[str], unparsed: list[Problem]
 ) -> dict[Address, Source]:
     from ..schema.catalog import owners_of
 
     problems: list[Problem] = []
-    apps = [word.partition("@")[0] for word in only]  # Any version can be the partner.
-    sources = find_sources(words, problems.append, apps)
+    apps = [
+        argument.partition("@")[0] for argument in only
+    ]  # Read each of its versions.
+    sources = find_sources(arguments, problems.append, apps)
     if not any(source.messages for source in sources):
         raise SchemaError(*problems)
     own = {p for source in sources for each in source.unreadable.values() for p in each}
@@ -198,15 +202,17 @@ def _open(
     return owners_of(sources, console.warn)
 
 
-def _versions(old: str, new: str, addresses: Collection[Address]) -> list[set[Address]]:
+def _addresses_of_versions(
+    old: str, new: str, addresses: Collection[Address]
+) -> list[set[Address]]:
     for number in (old, new):
         require_version(number, addresses, number)
     sides = [{a for a in addresses if a.version == number} for number in (old, new)]
     # Apps get minor versions independently, so an app without 1.1 was not removed.
     if old.partition(".")[0] == new.partition(".")[0]:
-        apart = {a.app for a in sides[0]} ^ {a.app for a in sides[1]}
-        sides = [{a for a in side if a.app not in apart} for side in sides]
-        if names := ", ".join(sorted(apart)):
+        one_sided = {a.app for a in sides[0]} ^ {a.app for a in sides[1]}
+        sides = [{a for a in side if a.app not in one_sided} for side in sides]
+        if names := ", ".join(sorted(one_sided)):
             console.note(f"Not compared, lacking one of the two: {names}.")
         if not sides[0]:
             refuse("", f"no app has both {old} and {new}")

@@ -54,10 +54,10 @@ def fetch(
     from ..tasks.fetch.lock import load_lock
 
     configuration = load_configuration()
-    words = sources or list(configuration.fetch)
+    arguments = sources or list(configuration.fetch)
     refs, into = refs or [], into or configuration.into
     if refs:
-        words = [_as_repository(word) for word in words]
+        arguments = [_as_repository(argument) for argument in arguments]
     recover(into, console.warn)
     earlier = load_lock(into)
     is_pinned = earlier is not None and earlier.has_transport
@@ -68,17 +68,17 @@ def fetch(
             cause = f"the lock {'pins' if is_pinned else 'does not pin'} the transport"
             remedy = "To change that, fetch without --locked."
             console.warn(Problem(str(into), cause, remedy))
-        named = update.at_refs(words, refs) if words or refs else []
+        named = update.at_refs(arguments, refs) if arguments or refs else []
         fetched = update.fetch_locked(named, into, console.warn)
     else:
-        if not words and not refs and earlier:
-            words = [rebased(pin.source, into, Path()) for pin in earlier.sources]
-        named = update.at_refs(words, refs)
+        if not arguments and not refs and earlier:
+            arguments = [rebased(pin.source, into, Path()) for pin in earlier.sources]
+        named = update.at_refs(arguments, refs)
         copies = [into / path for path in earlier.files] if earlier else []
 
         def declare(source: Source) -> None:
             guard.reads_schemas(source)
-            guard.reads_no_copy(source, copies, "--into")
+            guard.refuse_own_output(source, copies, "--into")
 
         fetched = update.fetch(
             named, into, console.warn, transport=transport, guard=declare
@@ -95,11 +95,11 @@ def fetch(
     console.result(f"{into} has {held}; {changed} changed.")
 
 
-def _as_repository(word: str) -> str:
-    if word.startswith("git+"):
-        return word
+def _as_repository(argument: str) -> str:
+    if argument.startswith("git+"):
+        return argument
     # Adding a ref keeps an `@` in a folder's path from being read as the start of one.
-    return f"git+{word}@HEAD" if Path(word).is_dir() else f"git+{word}"
+    return f"git+{argument}@HEAD" if Path(argument).is_dir() else f"git+{argument}"
 
 
 def _show_changes(fetched: Fetched, language: Language) -> None:
@@ -113,7 +113,9 @@ def _show_changes(fetched: Fetched, language: Language) -> None:
     found = list(occurrences(report))
     if found:
         page = report_file(report, DiffFormat.TEXT, None, language, console.terminal())
-        console.deliver(Renderer(console.warn).text(page.template, page.values) + "\n")
+        console.write_report(
+            Renderer(console.warn).text(page.template, page.values) + "\n"
+        )
     cause = "THIS PUBLISHED VERSION HAS CHANGED ON THE WIRE, UNDER THE SAME NUMBER"
     remedy = "Partners who built on the earlier files may refuse your messages."
     for each in found:

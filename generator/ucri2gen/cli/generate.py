@@ -37,14 +37,14 @@ from .inputs import (
 
 @dataclass(frozen=True)
 class _Job:
-    words: list[str] | None
+    arguments: list[str] | None
     only: list[str]
     options: Options
     out: Path
 
     @cached_property
     def sources(self) -> list[Source]:
-        return find_sources(self.words, only=self.only)
+        return find_sources(self.arguments, only=self.only)
 
     @cached_property
     def plan(self) -> Path | None:
@@ -72,7 +72,7 @@ class _Job:
         if self.plan:
             from ..tasks.plans import find_plan
 
-            # The steps for the apps that are left out must still fit.
+            # The plan is checked against all apps, even those that --only omits.
             every = load_messages(self.sources, silence) if self.only else messages
             routes = find_plan(self.options.plan, self.sources, every, warn)
         return generate_files(messages, self.options, warn, routes, self.api), about

@@ -1,6 +1,6 @@
 """Keeps a command from overwriting a file that it reads, or reading one that it writes.
 
-Files are compared by identity, so a link, another spelling of the path, or a
+Files are compared by identity, so a link, another path to the file, or a
 redirection of a standard stream makes no difference. A command declares all its
 inputs and outputs before it writes anything.
 """
@@ -42,7 +42,7 @@ def start() -> None:
 
 
 def output_name(file: File) -> str | None:
-    """Say which of the run's outputs a file is, if any."""
+    """Return the name of the output that this file is, if it is one."""
     identity = _identity(file)
     return _outputs.get(identity) if identity else None
 
@@ -56,7 +56,7 @@ def reads(file: File, role: str, name: str = "") -> None:
 
 
 def reads_schemas(source: Source) -> None:
-    """Declare a source's schemas. Other JSON in it, such as a report, is no input."""
+    """Declare a source's schemas. Other JSON, such as a report, is not an input."""
     documents = {*source.schemas.values(), *source.messages.values()}
     if others := {p: d for p, d in source.documents.items() if d not in documents}:
         names = referenced_names([d.value for d in source.documents.values()])
@@ -65,7 +65,7 @@ def reads_schemas(source: Source) -> None:
         reads(Path(document.shown), "a schema")
 
 
-def reads_no_copy(source: Source, copies: Iterable[Path], flag: str) -> None:
+def refuse_own_output(source: Source, copies: Iterable[Path], flag: str) -> None:
     """Refuse a source whose messages are the copies that an earlier run wrote."""
     written = set(map(os.path.realpath, copies))
     for document in source.messages.values():
@@ -99,7 +99,7 @@ def _refuse(found: _Input, output: str) -> None:
 
 
 def _identity(file: File) -> Identity | None:
-    """Only a regular file has one, since a terminal or /dev/null can serve twice."""
+    """Identify regular files only: a terminal or /dev/null may be used twice."""
     with suppress(OSError, ValueError):
         if file is not None:
             status = file.stat() if isinstance(file, Path) else os.fstat(file.fileno())

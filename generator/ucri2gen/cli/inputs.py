@@ -82,16 +82,18 @@ def with_flags(options: Options, **flags: Any) -> Options:
 
 
 def find_sources(
-    words: Sequence[str] | None, broken: Warn | None = None, only: Sequence[str] = ()
+    arguments: Sequence[str] | None,
+    broken: Warn | None = None,
+    only: Sequence[str] = (),
 ) -> list[Source]:
-    """Open the given sources or else the default one, and say which that is."""
-    words = words or _default_source()
-    for word in (word for word in words if not is_remote(word)):
-        refuse_half_changed(Path(word), USEFUL)
-        guard.reads(Path(word), "a source")
+    """Open the given sources, or else the default one, which is named in a note."""
+    arguments = arguments or _default_source()
+    for argument in (argument for argument in arguments if not is_remote(argument)):
+        refuse_half_changed(Path(argument), USEFUL)
+        guard.reads(Path(argument), "a source")
     problems: list[Problem] = []
     sources = open_sources(
-        words, console.warn, problems.append if broken else None, only
+        arguments, console.warn, problems.append if broken else None, only
     )
     for source in sources:
         guard.reads_schemas(source)
@@ -127,15 +129,15 @@ def _default_source() -> Sequence[str]:
 
 
 def find_messages(
-    words: Sequence[str] | None, only: Sequence[str] | None = None
+    arguments: Sequence[str] | None, only: Sequence[str] | None = None
 ) -> list[Message]:
     from ..schema.catalog import load_messages
 
-    return load_messages(find_sources(words), console.warn, only or ())
+    return load_messages(find_sources(arguments), console.warn, only or ())
 
 
 def require_version(number: str, addresses: Iterable[Address], place: str) -> None:
-    """Refuse a version that no app has. `place` is how the user has named it."""
+    """Refuse a version that no app has. `place` is the argument that gave it."""
     ordered = sorted(addresses, key=lambda address: address.order)
     known = dict.fromkeys(address.version for address in ordered if address.app)
     if number not in known:

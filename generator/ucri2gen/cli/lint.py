@@ -39,9 +39,9 @@ def lint(
     findings += set_rules.documents(configuration.documents)
     report = reports.Report(findings, severities)
     if format_ == Output.JSON:
-        console.deliver(report.as_json())
+        console.write_report(report.as_json())
     elif format_ == Output.GITHUB:
-        console.deliver(report.as_annotations())
+        console.write_report(report.as_annotations())
     else:
         for line in report.as_lines():
             console.result(line)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ..analysis.validation.splitter import Entry, IsBatch
 
 _STANDARD_INPUT, _STANDARD_INPUT_NAME = "-", "<stdin>"
-_HAS_GROWN = "it was empty when the run began, so it may hold this command's output"
+_WAS_EMPTY = "it was empty when the run began, so it may hold this command's output"
 
 MessageFiles = Annotated[
     list[str] | None,
@@ -37,7 +37,7 @@ SchemaOption = Annotated[
 ]
 
 
-def named_or_piped(files: list[str] | None) -> list[str]:
+def files_or_stdin(files: list[str] | None) -> list[str]:
     if sys.stdin is None and _STANDARD_INPUT in (files or [_STANDARD_INPUT]):
         refuse("", "standard input is closed")
     if not files and sys.stdin.isatty():
@@ -57,31 +57,31 @@ def finding_line(finding: MessageFinding) -> str:
 
 
 def unread_notes(unread: list[Unread]) -> Iterator[str]:
-    """The files that were passed over. Those that failed follow as errors."""
+    """Describe the skipped files. Those that failed are reported later, as errors."""
     for item in unread:
         if item.severity == "note":
             yield f"{item.file}: note: not read: {item.reason}"
 
 
 class Inputs:
-    """Reads the named inputs. It records those that fail, and goes on."""
+    """Reads the input files. It records those that fail, and continues."""
 
-    def __init__(self, words: list[str], is_batch: IsBatch) -> None:
-        """Lists the files at once, so that none that the run creates is among them."""
+    def __init__(self, arguments: list[str], is_batch: IsBatch) -> None:
+        """List the files now, so that files which this run creates are not read."""
         self.unread: list[Unread] = []
         self.problems: list[Problem] = []
         self._is_batch = is_batch
         self._files: list[str | Unread] = []
         self._has_content = False
-        self._blank: set[str] = set()
-        for word in words:
-            if word != _STANDARD_INPUT and os.path.isdir(word):  # noqa: PTH112
-                self._add_folder(Path(word))
+        self._empty_files: set[str] = set()
+        for argument in arguments:
+            if argument != _STANDARD_INPUT and os.path.isdir(argument):  # noqa: PTH112
+                self._add_folder(Path(argument))
             else:
-                self._add_file(word)
+                self._add_file(argument)
 
     def refuse_missing(self) -> None:
-        """Fail now, and not when its turn comes, if an input does not exist."""
+        """Fail before anything is read if an input does not exist."""
         for file in self._files:
             try:
                 if isinstance(file, str) and file != _STANDARD_INPUT:
@@ -98,8 +98,8 @@ class Inputs:
                     self._skip(file)
                 elif file == _STANDARD_INPUT:
                     yield from self._stream(sys.stdin.buffer, _STANDARD_INPUT_NAME)
-                elif file in self._blank and _size(Path(file)):
-                    self._skip(Unread("note", Path(file).as_posix(), _HAS_GROWN))
+                elif file in self._empty_files and _size(Path(file)):
+                    self._skip(Unread("note", Path(file).as_posix(), _WAS_EMPTY))
                 else:
                     with Path(file).open("rb") as stream:
                         yield from self._stream(stream, file)
@@ -108,12 +108,12 @@ class Inputs:
             except OSError as error:
                 self._failed(_cannot_read(str(file), error))
 
-    def _add_file(self, word: str) -> None:
-        if word == _STANDARD_INPUT:
+    def _add_file(self, argument: str) -> None:
+        if argument == _STANDARD_INPUT:
             guard.reads(sys.stdin, "an input", _STANDARD_INPUT_NAME)
         else:
-            guard.reads(Path(word), "an input")
-        self._files.append(word)
+            guard.reads(Path(argument), "an input")
+        self._files.append(argument)
         self._has_content = True
 
     def _add_folder(self, folder: Path) -> None:
@@ -122,22 +122,22 @@ class Inputs:
             if isinstance(found, Unread):
                 is_empty = is_empty and found.severity == "note"
                 self._files.append(found)
-            elif self._is_blank_output(found):
+            elif self._is_empty_output(found):
                 reason = "it is the output of this command"
                 self._files.append(Unread("note", found.as_posix(), reason))
             else:
                 is_empty = False
                 self._add_file(str(found))
-                if not _size(found):  # It may be the far end of a pipe, as with tee.
-                    self._blank.add(str(found))
+                if not _size(found):  # tee may be writing our output to it.
+                    self._empty_files.add(str(found))
         if is_empty:
             cause = "holds no .json, .jsonl or .ndjson file"
             self.problems.append(Problem(str(folder), cause))
 
-    def _is_blank_output(self, file: Path) -> bool:
-        """Whether it is a redirection's new file, which comes before all input.
+    def _is_empty_output(self, file: Path) -> bool:
+        """Whether standard output goes to this empty file, and no input precedes it.
 
-        Nothing is in it when its turn comes, so the run is safe and is not refused.
+        The file is still empty when it would be read, so it is safe to skip.
         """
         is_output = guard.output_name(file) == guard.STANDARD_OUTPUT
         return is_output and not self._has_content and not _size(file)

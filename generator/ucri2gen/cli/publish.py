@@ -102,11 +102,11 @@ def docs(
     versions = build_versions(messages, Fingerprints(), console.warn, options.edition)
     versions = renamed(versions, options.names, console.warn)
     renderer = Renderer(console.warn, options.templates)
-    of_api = None
+    api_version = None
     if options.transport:
         api = find_transport(found)
-        of_api = transport_version(api, versions, Fingerprints(), console.warn)
-    library = Library(versions, options, renderer, console.warn, of_api)
+        api_version = transport_version(api, versions, Fingerprints(), console.warn)
+    library = Library(versions, options, renderer, console.warn, api_version)
     parts = {}
     library.add_documents(documents)
     if DocsFormat.MD in wanted:
@@ -147,7 +147,7 @@ def bundle(
     guard.reads_schemas(staged)
     if staged.top.parts:  # A bundle in apps/ or schemas/ can hide its own source.
         bundled = manifest.load(out, manifest.name_for("bundle"))
-        guard.reads_no_copy(staged, (out / path for path in bundled), "--out")
+        guard.refuse_own_output(staged, (out / path for path in bundled), "--out")
     files = {}
     for message in load_messages([staged], console.warn):
         folder, name = message.address.folder, message.address.short_name

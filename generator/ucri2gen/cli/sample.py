@@ -43,22 +43,22 @@ def sample(
     from ..analysis.sampling.valid import Sampler
     from ..schema.catalog import named
 
-    def passed_over(constraint: str) -> None:
+    def warn_skipped(constraint: str) -> None:
         cause = f"no message was found that breaks only {constraint}"
         console.warn(Problem(name, cause))
 
     sampler = Sampler(named(name, find_messages(source)).schema, seed)
     fresh: Iterator[_Sample] = ((message, None) for message in sampler.messages())
     if invalid:
-        fresh = broken_messages(sampler, passed_over)
-    samples = islice(_repeating(fresh, name), count)
+        fresh = broken_messages(sampler, warn_skipped)
+    samples = islice(_cycled(fresh, name), count)
     for number, (message, issue) in enumerate(samples, 1):
-        console.deliver(visible_json(message) + "\n")
+        console.write_report(visible_json(message) + "\n")
         if issue:
             console.note(f"line {number} breaks {issue.keyword} at {issue}")
 
 
-def _repeating(fresh: Iterator[_Sample], name: str) -> Iterator[_Sample]:
+def _cycled(fresh: Iterator[_Sample], name: str) -> Iterator[_Sample]:
     seen = []
     for each in fresh:
         seen.append(each)

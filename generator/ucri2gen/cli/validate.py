@@ -18,8 +18,8 @@ from .message_files import (
     Inputs,
     MessageFiles,
     SchemaOption,
+    files_or_stdin,
     finding_line,
-    named_or_piped,
     unread_notes,
 )
 
@@ -63,34 +63,36 @@ def validate(
     from ..schema.catalog import load_messages
     from ..schema.transport import load_api
 
-    words = named_or_piped(files)
+    arguments = files_or_stdin(files)
     sources = find_sources(source)
     api = load_api(find_transport(sources), console.warn) if transport else []
     checker = Checker(load_messages(sources, console.warn), schema, formats.value, api)
-    inputs = Inputs(words, checker.is_batch)
+    inputs = Inputs(arguments, checker.is_batch)
     printer = _JsonPrinter() if format_ == Output.JSON else _TextPrinter()
-    tally, has_schema = _Tally(), False
+    counts, has_schema = _Counts(), False
     for entry in inputs.entries():
         findings = list(checker.check(entry))
         for finding in findings:
             printer.finding(finding)
-        tally.add(findings)
+        counts.add(findings)
         has_schema = has_schema or all(
             finding.keyword != NO_SCHEMA for finding in findings
         )
-    tally.unread = len(inputs.unread)
-    printer.summary(tally, inputs.unread)
+    counts.unread = len(inputs.unread)
+    printer.summary(counts, inputs.unread)
     if inputs.problems:
         raise ToolError(*inputs.problems)
     if not has_schema:
-        why = "no message names its schema" if tally.messages else "there is no message"
+        why = (
+            "no message names its schema" if counts.messages else "there is no message"
+        )
         refuse("", f"nothing was checked: {why}")
-    if tally.invalid:
+    if counts.invalid:
         raise typer.Exit(1)
 
 
 @dataclass
-class _Tally:
+class _Counts:
     """The counts of a run. The field names are the keys of the JSON summary."""
 
     messages: int = 0
@@ -115,16 +117,16 @@ class _TextPrinter:
     def finding(self, finding: MessageFinding) -> None:
         console.result(finding_line(finding))
 
-    def summary(self, tally: _Tally, unread: list[Unread]) -> None:
+    def summary(self, counts: _Counts, unread: list[Unread]) -> None:
         for note in unread_notes(unread):
             console.result(note)
         line = (
-            f"{counted(tally.messages, 'message')}: "
-            f"{tally.valid:,} valid, {tally.invalid:,} invalid; "
-            f"{counted(tally.faults, 'fault')}, {counted(tally.warnings, 'warning')}"
+            f"{counted(counts.messages, 'message')}: "
+            f"{counts.valid:,} valid, {counts.invalid:,} invalid; "
+            f"{counted(counts.faults, 'fault')}, {counted(counts.warnings, 'warning')}"
         )
         if unread:
-            line += f"; {counted(tally.unread, 'file')} not read"
+            line += f"; {counted(counts.unread, 'file')} not read"
         if any(item.severity == "error" for item in unread):
             line += " in full"
         console.result(f"{line}.")
@@ -141,6 +143,6 @@ class _JsonPrinter:
         print(self._separator, json.dumps(asdict(finding)), end="")
         self._separator = ",\n"
 
-    def summary(self, tally: _Tally, unread: list[Unread]) -> None:
+    def summary(self, counts: _Counts, unread: list[Unread]) -> None:
         files = json.dumps([asdict(item) for item in unread])
-        print(f'\n], "unread": {files}, "summary": {json.dumps(asdict(tally))}}}')
+        print(f'\n], "unread": {files}, "summary": {json.dumps(asdict(counts))}}}')

@@ -69,7 +69,7 @@ class Volume:
 
     @property
     def schemas(self) -> dict[str, bytes]:
-        """Write each message's schema as a self-contained file."""
+        """Each message's schema as a self-contained file, by file name."""
         values = {m.address.short_name: self_contained(m.root) for m in self.pages}
         texts = {name: visible_json(value, 2) for name, value in values.items()}
         return {f"{n}.schema.json": f"{text}\n".encode() for n, text in texts.items()}
@@ -80,7 +80,7 @@ class Volume:
 
 
 class Library:
-    """Renders the documents. Templates get the medium, as the content varies by it."""
+    """Renders the documents. Templates get the output format as `medium`."""
 
     def __init__(
         self,
@@ -170,7 +170,7 @@ class Library:
         pages = pages or self._pages(volume, medium)
         manual = volume.manual or self._default_manual(volume)
         handbook = assemble(manual, pages, self.locale, self.warn)
-        for name in handbook.forgotten:
+        for name in handbook.omitted:
             cause = f"does not include {name}, so it is added at the end"
             self.warn(Problem(manual.shown, cause, f"Add <!-- include {name} -->."))
         pdf = quote(f"{volume.stem}.pdf") if with_pdf else ""

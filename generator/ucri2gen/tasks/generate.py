@@ -1,4 +1,4 @@
-"""From sources to the contents of every generated file."""
+"""Builds the contents of every generated file."""
 
 import keyword
 import re

@@ -18,7 +18,7 @@ def find_plan(
     messages: Sequence[Message],
     warn: Warn,
 ) -> Routes:
-    """The plan that a source ships is not the user's to correct, so it need not fit."""
+    """A source's own plan is compiled leniently, since the user cannot correct it."""
     chosen = file or shipped_plan(sources)
     plan = read_plan(chosen, warn) if chosen else Plan()
     return Routes(plan.file, *compile_routes(plan, messages, is_lenient=not file))

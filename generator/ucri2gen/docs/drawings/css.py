@@ -41,7 +41,7 @@ def variables_of(style: Style) -> Style:
     return {name: value for name, value in style.items() if name.startswith("--")}
 
 
-def rules(sheet: str | list[Any], flaws: set[str]) -> Iterator[tuple[str, Style]]:
+def rules(sheet: str | list[Any], unsupported: set[str]) -> Iterator[tuple[str, Style]]:
     """List the selectors and declarations that apply in light mode."""
     for rule in tinycss2.parse_stylesheet(sheet, skip_comments=True):
         if rule.type == "qualified-rule":
@@ -52,23 +52,23 @@ def rules(sheet: str | list[Any], flaws: set[str]) -> Iterator[tuple[str, Style]
                 name == "media" and _LIGHT_MEDIA.fullmatch(query)
             ):
                 if not query.startswith("not"):
-                    yield from rules(rule.content or [], flaws)
+                    yield from rules(rule.content or [], unsupported)
             elif name != "media" or "prefers-color-scheme:dark" not in query:
-                flaws.add(f"the CSS rule @{name}")
+                unsupported.add(f"the CSS rule @{name}")
 
 
-def in_light_mode(style: Style, variables: Style, flaws: set[str]) -> Style:
+def in_light_mode(style: Style, variables: Style, unsupported: set[str]) -> Style:
     """Replace `light-dark()` and `var()`. Without a value, a property is inherited."""
     evaluated = {}
     for name in (name for name in style if not name.startswith("--")):
         try:
-            evaluated[name] = _evaluated(style[name], variables, flaws)
+            evaluated[name] = _evaluated(style[name], variables, unsupported)
         except LookupError:
             evaluated[name] = "inherit"
     return evaluated
 
 
-def _evaluated(value: str, variables: Style, flaws: set[str]) -> str:
+def _evaluated(value: str, variables: Style, unsupported: set[str]) -> str:
     text = ""
     for token in tinycss2.parse_component_value_list(value):
         if token.type != "function":
@@ -78,18 +78,18 @@ def _evaluated(value: str, variables: Style, flaws: set[str]) -> str:
         comma = inner.index(",") if "," in inner else len(inner)
         first, rest = _text(inner[:comma]), _text(inner[comma + 1 :])
         if name == "light-dark":
-            text += _evaluated(first, variables, flaws)
+            text += _evaluated(first, variables, unsupported)
         elif name == "var":
             # A variable is hidden from its own value, so that a cycle ends.
             others = {key: own for key, own in variables.items() if key != first}
             chosen = variables.get(first, rest) if rest else variables[first]
-            text += _evaluated(chosen, others, flaws)
+            text += _evaluated(chosen, others, unsupported)
         else:
             if not _KNOWN.fullmatch(name):
-                flaws.add(f"the CSS function {name}()")
-            text += f"{token.name}({_evaluated(_text(inner), variables, flaws)})"
+                unsupported.add(f"the CSS function {name}()")
+            text += f"{token.name}({_evaluated(_text(inner), variables, unsupported)})"
         if len(text) > _LONGEST_VALUE:
-            flaws.add("a CSS value that is too long")
+            unsupported.add("a CSS value that is too long")
             raise LookupError(name)
     return text
 

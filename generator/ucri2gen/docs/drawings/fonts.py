@@ -17,7 +17,7 @@ _KINDS = {
     SERIF: "serif|times|georgia|garamond|cambria|palatino",
 }
 _MONO_WIDTH = 0.602
-_SERIF_TO_SANS = 0.9  # An estimate, since typst does not hand out its own fonts.
+_SERIF_TO_SANS = 0.9  # An estimate, since typst does not expose its own fonts.
 
 
 def substitute(families: str) -> str:

@@ -39,7 +39,7 @@ _NOT_DRAWN = re.compile(
 _NEUTRAL = re.compile(
     r"none|normal|initial|inherit|0(?:px)?|1|ltr|horizontal-tb|baseline|static|visible"
 )
-_CLEAR = ("", "none", "transparent", "initial", "inherit")
+_NO_FILL = ("", "none", "transparent", "initial", "inherit")
 _WORD = re.compile(r"\n|[ \t\r]+|[^ \t\r\n]+?(?:-(?=[^\W\d])|(?=[ \t\r\n])|$)")
 
 
@@ -75,7 +75,7 @@ class Paragraph:
 class LabelText:
     def __init__(self, root: Element, inherited: Style) -> None:
         self.paragraphs: list[Paragraph] = []
-        self.flaws: set[str] = set()
+        self.unsupported: set[str] = set()
         self.margin = 0.0
         """The margin below the last paragraph."""
         self._is_open = False
@@ -98,11 +98,11 @@ class LabelText:
         em = float(outer["font-size"])
         size = css.pixels(style["font-size"], em, em)
         if size is None:
-            self.flaws.add(f"font-size: {style['font-size']} in a label")
+            self.unsupported.add(f"font-size: {style['font-size']} in a label")
         style["font-size"] = str(em if size is None else size)
         is_block = own.get("display", "inline") != "inline"
         fill = own.get("background-color", own.get("background", ""))
-        if fill not in _CLEAR:
+        if fill not in _NO_FILL:
             style["block-fill" if is_block else "word-fill"] = fill
         if tag == "br":
             self._paragraph(block)
@@ -117,14 +117,14 @@ class LabelText:
 
     def _declared(self, element: Element, tag: str) -> Style:
         if tag not in _TAGS or element.get("size"):
-            self.flaws.add(f"<{tag}> in a label")
+            self.unsupported.add(f"<{tag}> in a label")
         own = dict(_TAGS.get(tag, _TAGS["div" if _BLOCKS.fullmatch(tag) else "span"]))
         names = {"color": "color", "face": "font-family", "align": "text-align"}
         own |= {names[key]: value for key, value in element.items() if key in names}
         own |= css.declarations(element.get("style", ""))
         for name, value in own.items():
             if _NOT_DRAWN.fullmatch(name) and not _NEUTRAL.fullmatch(value):
-                self.flaws.add(f"{name} in a label")
+                self.unsupported.add(f"{name} in a label")
         return {k: v for k, v in own.items() if v not in ("inherit", "initial")}
 
     def _end(self, margin: str, style: Style) -> None:

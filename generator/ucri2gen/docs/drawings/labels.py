@@ -13,13 +13,13 @@ from .label_text import LabelText, Paragraph, Word
 
 SVG = "{http://www.w3.org/2000/svg}"
 _XML_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
-_SHARES = {"center": 0.5, "flex-end": 1.0, "end": 1.0, "right": 1.0}
+_ALIGNMENTS = {"center": 0.5, "flex-end": 1.0, "end": 1.0, "right": 1.0}
 _ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
 _Line = list[Word]
 
 
 def label(foreign: Element, inherited: Style) -> tuple[Element, set[str]]:
-    """Return the label as a group, and what it has that is not drawn."""
+    """Return the label as an SVG group, and the features that are not drawn."""
     box = css.declarations(foreign[0].get("style", "")) if len(foreign) == 1 else {}
     is_flex = box.get("display") == "flex"
     if is_flex:
@@ -38,25 +38,25 @@ def label(foreign: Element, inherited: Style) -> tuple[Element, set[str]]:
     room = widest if room == float("inf") else room
     width = max(longest, min(widest, room)) if is_flex else room
     if any(p.style["word-wrap"] != "normal" for p in text.paragraphs) and width > room:
-        text.flaws.add("word-wrap in a label")
+        text.unsupported.add("word-wrap in a label")
     group, height = _drawn(text.paragraphs, width)
     left = _length(foreign.get("x")) + _length(box.get("margin-left"))
     top = _length(foreign.get("y")) + _length(box.get("padding-top"))
-    left += (room - width) * _share(box.get("justify-content"))
+    left += (room - width) * _offset_fraction(box.get("justify-content"))
     spare = _length(box.get("height")) - height - text.margin
-    top += spare * _share(box.get("align-items"))
+    top += spare * _offset_fraction(box.get("align-items"))
     moved = f"{foreign.get('transform', '')} translate({left:.2f} {top:.2f})"
     group.set("transform", moved.strip())
-    return group, text.flaws
+    return group, text.unsupported
 
 
 def _length(value: str | None) -> float:
     return css.pixels(value or "") or 0
 
 
-def _share(alignment: str | None) -> float:
-    """Say how much of the free room comes before the content."""
-    return _SHARES.get((alignment or "").rpartition(" ")[2], 0.0)
+def _offset_fraction(alignment: str | None) -> float:
+    """Return the fraction of the free space that comes before the content."""
+    return _ALIGNMENTS.get((alignment or "").rpartition(" ")[2], 0.0)
 
 
 def _trimmed(line: _Line) -> _Line:
@@ -83,7 +83,7 @@ def _lines(paragraph: Paragraph, room: float) -> list[_Line]:
 
 
 def _extent(word: Word) -> tuple[float, float]:
-    """Return the room above and below the baseline, rounded as browsers do."""
+    """Return the space above and below the baseline, rounded as browsers do."""
     written, size = word.style["line-height"], word.size
     unit = "em" if written[-1:].isdigit() else ""
     height = css.pixels(written + unit, size, size) or 1.15 * size
@@ -97,7 +97,7 @@ def _drawn(paragraphs: list[Paragraph], width: float) -> tuple[Element, float]:
     texts, top = [], 0.0
     for paragraph in paragraphs:
         top += paragraph.margin
-        share = _share(paragraph.style["text-align"])
+        share = _offset_fraction(paragraph.style["text-align"])
         for line in _lines(paragraph, width):
             extents = [_extent(word) for word in (Word("", paragraph.style), *line)]
             above, below = map(max, zip(*extents, strict=True))
@@ -112,14 +112,16 @@ def _drawn(paragraphs: list[Paragraph], width: float) -> tuple[Element, float]:
                 run = Word("".join(word.text for word in same), style)
                 start, height = baseline - fonts.ASCENT * run.size, 1.117 * run.size
                 _fill(group, style.get("word-fill"), left, start, run.width, height)
-                SubElement(texts[-1], f"{SVG}tspan", _look(run)).text = run.text
+                SubElement(texts[-1], f"{SVG}tspan", _text_attributes(run)).text = (
+                    run.text
+                )
                 left += run.width
             top += above + below
     group.extend(texts)
     return group, top
 
 
-def _look(word: Word) -> Style:
+def _text_attributes(word: Word) -> Style:
     kept = ("font-size", "font-style", "text-decoration")
     return {name: word.style[name] for name in kept} | {
         "fill": word.style["color"],

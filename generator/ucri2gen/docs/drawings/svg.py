@@ -1,4 +1,4 @@
-"""Turns an SVG file into one that needs no browser, and says what is lost."""
+"""Turns an SVG file into one that needs no browser, and reports what is lost."""
 
 from base64 import b64decode, b64encode
 from collections.abc import Collection, Mapping
@@ -12,7 +12,7 @@ from .labels import SVG, label
 _XHTML = "http://www.w3.org/1999/xhtml"
 _HREFS = ("href", "{http://www.w3.org/1999/xlink}href")
 _PAINTS = ("fill", "stroke", "color", "stop-color", "flood-color", "font-family")
-_MOVING = ("script", "animate", "animateMotion", "animateTransform", "set")
+_ANIMATED = ("script", "animate", "animateMotion", "animateTransform", "set")
 _EMBEDDED = "data:image/svg+xml;base64,"
 
 
@@ -22,9 +22,11 @@ def printable(images: Mapping[str, bytes], shown: str, warn: Warn) -> dict[str, 
     for name in (name for name in images if name.lower().endswith(".svg")):
         drawing = _Drawing(images)
         prepared[name] = drawing.rewritten(images[name])
-        if drawing.flaws:
-            flaws = ", ".join(sorted(drawing.flaws))
-            cause = f"{name} may look different in the PDF, which cannot draw {flaws}"
+        if drawing.unsupported:
+            unsupported = ", ".join(sorted(drawing.unsupported))
+            cause = (
+                f"{name} may look different in the PDF, which cannot draw {unsupported}"
+            )
             warn(Problem(shown, cause, "Simplify the drawing, or export it as PNG."))
     return prepared
 
@@ -32,7 +34,7 @@ def printable(images: Mapping[str, bytes], shown: str, warn: Warn) -> dict[str, 
 class _Drawing:
     def __init__(self, neighbours: Collection[str]) -> None:
         self.neighbours = neighbours
-        self.flaws: set[str] = set()
+        self.unsupported: set[str] = set()
         self.has_rules = False
 
     def rewritten(self, content: bytes) -> bytes:
@@ -45,20 +47,20 @@ class _Drawing:
             _paint_background(root)
             return tostring(root, encoding="unicode").encode()
         except (ParseError, ValueError, LookupError, RecursionError):
-            self.flaws.add("XML that is malformed or too deeply nested")
+            self.unsupported.add("XML that is malformed or too deeply nested")
             return content
 
     def evaluate_sheets(self, root: Element) -> Style:
-        """Rewrite each `<style>`. Its variables are taken to hold everywhere."""
+        """Rewrite each `<style>`. Its variables are treated as global."""
         sheets = {
-            sheet: list(css.rules(sheet.text or "", self.flaws))
+            sheet: list(css.rules(sheet.text or "", self.unsupported))
             for sheet in root.iter(f"{SVG}style")
         }
         variables: Style = {}
         for _, style in (rule for rules in sheets.values() for rule in rules):
             for name, value in css.variables_of(style).items():
                 if variables.get(name, value) != value:
-                    self.flaws.add(f"the different values of {name}")
+                    self.unsupported.add(f"the different values of {name}")
                 variables[name] = value
         known = variables | css.variables_of(css.declarations(root.get("style", "")))
         for sheet, rules in sheets.items():
@@ -68,7 +70,7 @@ class _Drawing:
         return variables
 
     def plain(self, style: Style, variables: Style) -> Style:
-        style = css.in_light_mode(style, variables, self.flaws)
+        style = css.in_light_mode(style, variables, self.unsupported)
         style.pop("color-scheme", None)
         if style.get("font-family", "inherit") != "inherit":
             style["font-family"] = fonts.substitute(style["font-family"])
@@ -96,8 +98,8 @@ class _Drawing:
                 self.replace_label(parent, index, inherited)
             elif tag == "image" and not self.keeps_image(child):
                 del parent[index]
-            elif tag in _MOVING:
-                self.flaws.add(f"<{tag}>")
+            elif tag in _ANIMATED:
+                self.unsupported.add(f"<{tag}>")
             else:
                 self.replace_children(child, inherited)
 
@@ -105,15 +107,15 @@ class _Drawing:
         if parent[index].get("requiredExtensions", _XHTML) != _XHTML:
             del parent[index]
             return
-        group, flaws = label(parent[index], inherited)
+        group, unsupported = label(parent[index], inherited)
         if self.has_rules:
-            flaws.add("a style sheet's rules for labels")
+            unsupported.add("a style sheet's rules for labels")
         fallback = [other.tag for other in parent[index + 1 : index + 2]]
-        if flaws and parent.tag == f"{SVG}switch" and fallback == [f"{SVG}image"]:
+        if unsupported and parent.tag == f"{SVG}switch" and fallback == [f"{SVG}image"]:
             del parent[index]  # draw.io has added a picture of the whole label.
         else:
             parent[index] = group
-            self.flaws |= flaws
+            self.unsupported |= unsupported
 
     def keeps_image(self, image: Element) -> bool:
         for key in (key for key in _HREFS if key in image.attrib):
@@ -122,7 +124,7 @@ class _Drawing:
                 inner = self.rewritten(b64decode(target.removeprefix(_EMBEDDED) + "=="))
                 image.set(key, _EMBEDDED + b64encode(inner).decode())
             elif not target.startswith("data:") and target not in self.neighbours:
-                self.flaws.add(f"the linked image {target[:80]!r}")
+                self.unsupported.add(f"the linked image {target[:80]!r}")
                 return False
         return True
 

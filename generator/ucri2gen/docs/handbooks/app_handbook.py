@@ -33,7 +33,7 @@ def assemble(
 
 
 def survey(messages: Sequence[Message], warn: Warn) -> Handbook | None:
-    """Assemble a handbook from blank pages, to see what the manual needs and lacks."""
+    """Assemble a handbook from blank pages, to find used and missing files."""
     source, address = messages[0].source, messages[0].address
     manual = manuals.find_manual(source, address, warn) if address.app else None
     titles = {m: m.schema.notes.title or m.address.name for m in messages}
@@ -60,14 +60,14 @@ class _ManualAssembler(Assembler[Source]):
             name = self.locale.say("handbook.title", app=app, version=number)
             self.add_heading(1, name)
         self.add_text(manual, 0)
-        forgotten = [n for n in self.pages if self.folder / n not in self.included]
-        for name in forgotten:
+        omitted = [n for n in self.pages if self.folder / n not in self.included]
+        for name in omitted:
             self.add_page(name, 1)
         # Without a marker, the contents follow the title.
         title = next(n for n, text in enumerate(self.lines) if text.startswith("\n#"))
         cut = title + 1 if self.contents_at is None else self.contents_at
         listed = [h for h in self.headings[1:] if h.level <= CONTENTS_DEPTH]
-        return replace(self.finish(manual, cut), contents=listed, forgotten=forgotten)
+        return replace(self.finish(manual, cut), contents=listed, omitted=omitted)
 
     def is_page(self, path: PurePosixPath) -> bool:
         return path.parent == self.folder and path.name in self.pages
@@ -100,7 +100,7 @@ class _ManualAssembler(Assembler[Source]):
             self.note_missing(path.name)
 
     def missing(self, path: PurePosixPath, directive: Include) -> Problem:
-        """Describe a missing include. It gets a spot only if the manual is wrong."""
+        """Describe a missing include. Only a manual's own error gets a `Spot`."""
         cause = f"{path} is not in the source, and is left out"
         if path.parent == self.folder:
             address = self.address._replace(name=path.name.removesuffix(".schema.md"))

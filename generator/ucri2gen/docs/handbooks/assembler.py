@@ -44,8 +44,8 @@ class Handbook:
     contents: list[Heading] = field(default_factory=list)
     after: str = ""
     images: dict[str, bytes] = field(default_factory=dict)
-    """The images, by the names under which they must lie beside the handbook."""
-    forgotten: list[str] = field(default_factory=list)
+    """The images, by the file names that they get beside the handbook."""
+    omitted: list[str] = field(default_factory=list)
     """The pages that the manual does not include, which were added at the end."""
     sources: list[PurePosixPath] = field(default_factory=list)
     """The manual, and the chapters and images that it includes."""
@@ -101,7 +101,7 @@ class Assembler(ABC, Generic[_Source]):
         """Add what an include names."""
 
     def finish(self, text: Text, cut: int) -> Handbook:
-        """Resolve the links. The table of contents stands before `lines[cut]`."""
+        """Resolve the links. The table of contents goes before `lines[cut]`."""
         before, after = (
             with_links(self.targets.resolve("\n".join(half)), only_before_markup=True)
             for half in (self.lines[:cut], self.lines[cut:])

@@ -64,7 +64,7 @@ def _blocks(text: str) -> Iterator[str]:
 
 
 def _display_lines(block: str) -> list[str]:
-    """Split a heading, or a block in bold or in layout tags. Others have no lines."""
+    """Return the lines of a title: a heading, or a block in bold or layout tags."""
     block = _COMMENT.sub("", block).strip("\n ")
     if heading := re.fullmatch("#+ (.*)", block):
         block = heading[1]

@@ -17,7 +17,7 @@ from ...sources.discovery.manuals import Text
 from ...sources.discovery.standalone import Surroundings
 from ..markdown.bare_urls import with_links
 from ..markdown.print_marks import PAGE_BREAK, without_code
-from ..markdown.syntax import Nesting, plain_text
+from ..markdown.syntax import HeadingLevels, plain_text
 from .assembler import Assembler, Handbook, Heading, Include
 from .cover import Cover, is_empty, read_cover
 
@@ -57,14 +57,14 @@ class Publication:
 
     @property
     def images(self) -> dict[PurePosixPath, bytes]:
-        """The images, in the folder that they have beside the Markdown and the site."""
+        """The images, in a folder that is named after the document."""
         images = self.handbook.images
         return {PurePosixPath(self.stem, name): images[name] for name in images}
 
     def values(self, medium: DocsFormat) -> dict[str, object]:
-        """Give the values for the template of the whole document."""
+        """Return the values for the template of the whole document."""
         rest, body = self.cover.rest, self.handbook.after
-        if medium != DocsFormat.PDF:  # There, typst counts the headings.
+        if medium != DocsFormat.PDF:  # In a PDF, typst numbers the headings.
             rest, body = self._numbered(rest), self._numbered(body)
         if medium == DocsFormat.MD:
             rest, body = self._with_image_folder(rest), self._with_image_folder(body)
@@ -140,7 +140,7 @@ class _DocumentAssembler(Assembler[Surroundings]):
         return Publication(text.path.stem, text.shown, cover, sections, handbook)
 
     def _end_of_cover(self) -> int:
-        """Without a marker, the contents stand before the first chapter."""
+        """Without a marker, the contents go before the first chapter."""
         if self.contents_at is not None:
             return self.contents_at
         starts = [self.heading_lines[heading.anchor] for heading in self.headings]
@@ -175,7 +175,7 @@ class _DocumentAssembler(Assembler[Surroundings]):
 def _sections(headings: Sequence[Heading], text: str) -> list[Section]:
     """Number the headings that the text still has, as the PDF does."""
     kept = {anchor for _, anchor in _OWN_ANCHOR.findall(text)}
-    nesting, sections = Nesting(), []
+    nesting, sections = HeadingLevels(), []
     numbers: tuple[int, ...] = ()
     for heading in (heading for heading in headings if heading.anchor in kept):
         depth = nesting.level(f"h{heading.level}")

@@ -1,4 +1,4 @@
-"""Points each link and image of a manual at something that its handbook has."""
+"""Resolves a manual's links and images to anchors and files of its handbook."""
 
 import html
 import re
@@ -56,19 +56,19 @@ class LinkTargets:
             if number < len(self._marked) and self._marked[number][1].is_image:
                 text = text.replace(found[0] + found[2], "")
         slug = github_slug(self.without_links(text))
-        self.anchors[self._free(slug, self.anchors, None)] = anchor
+        self.anchors[self._unique(slug, self.anchors, None)] = anchor
         self._slugs[anchor] = slug
 
     def add_to_file(self, path: PurePosixPath, anchor: str) -> None:
-        """Note that a registered heading stands in a file."""
+        """Record which file a registered heading is in."""
         self.files.setdefault(path, anchor)
         own, slug = self._in_file.setdefault(path, {}), self._slugs[anchor]
-        own[self._free(slug, own, path)] = anchor
+        own[self._unique(slug, own, path)] = anchor
 
-    def _free(
+    def _unique(
         self, slug: str, taken: dict[str, str], file: PurePosixPath | None
     ) -> str:
-        """Number a repeated slug as GitHub does, within one file or the whole."""
+        """Number a repeated slug as GitHub does, within a file or the handbook."""
         name = slug
         while name in taken:
             self._repeats[file, slug] += 1
@@ -138,8 +138,8 @@ class LinkTargets:
                 )
                 self.warn(origin.problem(link.line, cause, "Correct the link."))
                 return f"#{start}"
-            spellings = (f"{start}--{fragment}", fragment) if fragment else ()
-            inner = (self.anchors[each] for each in spellings if each in self.anchors)
+            candidates = (f"{start}--{fragment}", fragment) if fragment else ()
+            inner = (self.anchors[each] for each in candidates if each in self.anchors)
             return f"#{next(inner, start)}"
         return None
 

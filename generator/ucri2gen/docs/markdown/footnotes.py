@@ -1,4 +1,4 @@
-"""Keeps each file's footnotes its own when several files become one document."""
+"""Keeps footnote labels distinct when several files become one document."""
 
 from collections import Counter
 
@@ -14,20 +14,20 @@ class Footnotes:
         self._repeats: Counter[str] = Counter()
 
     def relabelled(self, origin: Text, text: str) -> str:
-        """Give the footnotes unique labels, and escape a mark that has no partner."""
+        """Give the footnotes unique labels, and escape undefined or unused ones."""
         marks = footnote_marks(text)
         used = {mark.label for mark in marks if not mark.defines}
         labels: dict[str, str] = {}
         new = {}
         for mark in (mark for mark in marks if mark.defines):
             if mark.label in used and mark.label not in labels:
-                labels[mark.label] = new[mark] = self._free(mark.label)
+                labels[mark.label] = new[mark] = self._unique(mark.label)
             else:
                 cause = (
                     f"nothing refers to this [^{mark.label}], so it stays plain text"
                 )
                 line = text.count("\n", 0, mark.start) + 1
-                # Without a spot, lint does not count the manual as broken.
+                # This has no `Spot`, so lint does not report the manual as broken.
                 place = f"{origin.shown}:{line}"
                 self.warn(Problem(place, cause, "Refer to it, or remove it."))
         new |= {
@@ -39,7 +39,7 @@ class Footnotes:
             text = text[: mark.start] + shown + text[mark.end :]
         return text
 
-    def _free(self, label: str) -> str:
+    def _unique(self, label: str) -> str:
         name = label
         while name in self._taken:
             self._repeats[label] += 1

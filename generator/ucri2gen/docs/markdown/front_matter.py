@@ -15,14 +15,14 @@ _BLOCK = re.compile(
     re.DOTALL | re.MULTILINE,
 )
 _FIRST_KEY = re.compile(r"\s*(?:[\w-]+:|\Z)")
-_OUR_KEY = re.compile(r"""^[ #{"']*pdf_options["' ]*:""", re.MULTILINE)
+_PDF_OPTIONS = re.compile(r"""^[ #{"']*pdf_options["' ]*:""", re.MULTILINE)
 _KEY = re.compile(r"^[^#\n]+:(?:\s|$)", re.MULTILINE)
 _PROSE = re.compile(r"^(?![\s#{}\]-]|.*:(?:\s|$)).+", re.MULTILINE)
 _OPENING = re.compile(r"\s*(---|\+\+\+)")
 
 
 def front_matter(text: str) -> str:
-    """Return the YAML, after as many blank lines as keep its lines' numbers."""
+    """Return the YAML, padded with blank lines so that its line numbers stay."""
     found = _find(text)
     if not found:
         return ""
@@ -51,7 +51,7 @@ def check_front_matter(text: Text, warn: Warn) -> None:
     else:
         return
     line = text.text.count("\n", 0, offset) + 1
-    # Without a spot, lint does not count the manual as broken.
+    # This has no `Spot`, so lint does not report the manual as broken.
     warn(Problem(f"{text.shown}:{line}", cause, remedy))
 
 
@@ -64,4 +64,4 @@ def _find(text: str) -> re.Match[str] | None:
     is_mapping = _KEY.search(yaml) and not (
         _PROSE.search(yaml) or yaml.endswith("\n\n")
     )
-    return found if begins_with_key or is_mapping or _OUR_KEY.search(yaml) else None
+    return found if begins_with_key or is_mapping or _PDF_OPTIONS.search(yaml) else None

@@ -18,7 +18,7 @@ _TAG = rf"""<(?P<end>/?)(?P<tag>{_PARTS})(?:\s(?:"[^"]*"|'[^']*'|[^>])*)?/?>"""
 _IN_HTML = re.compile(rf"(?is)<!--.*?-->|{_TAG}|(?P<other></?[a-z][^<>]*>)|[^<]+|<")
 _IN_MARKDOWN = re.compile(rf"(?is)(?P<ticks>`+).+?(?P=ticks)|\\.|{_TAG}|.")
 _LIST_TAGS = ("ul", "ol", "li", "p")
-_WIDEST = 50
+_MAX_COLSPAN = 50
 
 
 class _NotSimple(Exception):
@@ -67,7 +67,10 @@ class _Reader:
         """For each open list, the number of its last item, or None for bullets."""
 
     def read(self, tokens: Sequence[Token]) -> tuple[list[Token], int]:
-        """Blank lines split a table into blocks. Return how many tokens it took."""
+        """Read a table, which blank lines can split into several blocks.
+
+        Returns the new tokens, and how many of the given ones they replace.
+        """
         before: str | None = None
         for index, token in enumerate(tokens):
             is_html = token.type != "inline"
@@ -103,7 +106,7 @@ class _Reader:
         elif text.startswith("<!--"):
             return
         elif self.cell:
-            if is_html and not found["other"]:  # As on GitHub, this is no Markdown.
+            if is_html and not found["other"]:  # As on GitHub, this is not Markdown.
                 text = re.sub(
                     r"[\\`*_\[\]<&~\n]", lambda c: f"&#{ord(c[0])};", unescape(text)
                 )
@@ -174,7 +177,7 @@ class _Reader:
             for cell in row:
                 while (x, y) in taken:
                     x += 1
-                wide, high = cell.span("colspan", _WIDEST), cell.span(
+                wide, high = cell.span("colspan", _MAX_COLSPAN), cell.span(
                     "rowspan", end - y
                 )
                 area = {(x + i, y + j) for i in range(wide) for j in range(high)}

@@ -35,7 +35,7 @@ class Link:
 
 @dataclass(frozen=True)
 class FootnoteMark:
-    """The place of a `[^label]`. As on GitHub, the case of a label does not count."""
+    """The place of a `[^label]`. As on GitHub, labels are case-insensitive."""
 
     label: str
     start: int
@@ -65,7 +65,7 @@ def rewrite_links(text: str, rewrite: Rewrite) -> str:
     for token in tokens:
         line = token.map[0] if token.map else 0
         inner = list(_edits(token, line + 1, rewrite))
-        place = inner and _as_written(token).search(text, max(cursor, starts[line]))
+        place = inner and _source_pattern(token).search(text, max(cursor, starts[line]))
         if place:
             new = _applied(token.content, inner)
             new = new.replace("|", r"\|") if r"\|" in place[0] else new
@@ -85,7 +85,7 @@ def footnote_marks(text: str) -> list[FootnoteMark]:
         if token.type == "footnote_reference_open":
             spans.append((token, text.index(f"[^{token.meta['label']}]:", cursor)))
         elif "[^" in token.content and (
-            place := _as_written(token).search(text, cursor)
+            place := _source_pattern(token).search(text, cursor)
         ):
             written = [
                 place.start() + m.start() for m in re.finditer(r"\[\^", place[0])
@@ -107,7 +107,7 @@ def attributes_of(tag: str) -> dict[str, str]:
     return {key.lower(): html.unescape("".join(value)) for key, *value in values}
 
 
-def _as_written(token: Token) -> re.Pattern[str]:
+def _source_pattern(token: Token) -> re.Pattern[str]:
     """Match a token's source, with the indents, `>` and escapes that parsing drops."""
     pattern = re.escape(token.content).replace("\\\n", "[ \t]*\n[ \t>]*")
     return re.compile(pattern.replace(r"\|", r"\\?\|"))

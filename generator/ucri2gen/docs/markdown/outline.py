@@ -40,7 +40,7 @@ def parts(text: str) -> Iterator[Part]:
 
 
 def block_spans(text: str) -> Iterator[list[int]]:
-    """Give the first line of each outermost block, and the line after it."""
+    """Yield the first line of each outermost block, and the line after it."""
     return (t.map for t in _tokens(text) if t.map and t.level == 0)
 
 
@@ -50,7 +50,7 @@ def code_lines(text: str) -> Iterator[int]:
             yield from range(*token.map)
 
 
-@lru_cache(maxsize=4)  # A manual is asked about several times in a row.
+@lru_cache(maxsize=4)  # Each manual is parsed several times in a row.
 def _tokens(text: str) -> list[Token]:
     return _BLOCK_PARSER.parse(text)
 

@@ -1,4 +1,4 @@
-"""Deals with the characters that come along with text pasted from other programs."""
+"""Cleans up the special characters in text pasted from other programs."""
 
 import re
 
@@ -13,7 +13,7 @@ _CONTROL = re.compile("[\0-\x08\x0e-\x1f\x7f-\x84\x86-\x9f]")
 
 
 def readable(body: str, origin: Text, warn: Warn) -> str:
-    """Make list items of Word's bullets, and escape control characters."""
+    """Turn Word's bullets into list items, and escape control characters."""
     if not (WORD_BULLET.search(body) or _CONTROL.search(body)):
         return body
     lines, code = body.split("\n"), set(outline.code_lines(body))
@@ -25,6 +25,6 @@ def readable(body: str, origin: Text, warn: Warn) -> str:
         lines[index] = _CONTROL.sub(lambda found: escape(found[0]), line)
     for char, number in first_lines.items():
         cause = f"the control character U+{ord(char):04X} is shown as {escape(char)}"
-        # Without a spot, lint does not count the manual as broken.
+        # This has no `Spot`, so lint does not report the manual as broken.
         warn(Problem(f"{origin.shown}:{number}", cause, "Remove it."))
     return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""Obeys the marks with which authors prepare Markdown for printing.
+"""Applies an author's print markup: page breaks, styles and skipped text.
 
 Every line keeps its number, so that warnings point to the right place.
 """
@@ -12,7 +12,7 @@ from . import outline
 from .front_matter import check_front_matter, without_front_matter
 
 PAGE_BREAK = '<div class="page-break"></div>'
-"""How we write a page break, however its author did."""
+"""Every form of page break is normalised to this one."""
 
 _SPAN = re.compile(r"\\.|(?<!`)(`+)(?!`)(?:(?!\n\s*\n).)+?(?<!`)\1(?!`)", re.DOTALL)
 _MARK = re.compile(
@@ -30,7 +30,7 @@ _INCLUDE = re.compile(r"<!--\s*include\s+(.*?)\s*-->")
 
 
 def printable(text: Text, warn: Warn) -> str:
-    """Drop front matter, styles and skipped text, and make page breaks directives."""
+    """Drop front matter, styles and skipped text. Page breaks become directives."""
     check_front_matter(text, warn)
     body = without_front_matter(text.text)
     pieces, done = [], 0

@@ -30,7 +30,7 @@ def parser() -> MarkdownIt:
 
 
 def plain_text(inline: str) -> str:
-    """Give the text that a line of Markdown shows."""
+    """Return the visible text of a line of Markdown."""
     (line,) = parser().parseInline(inline)
     known = (SIMPLE_TAG, ANCHOR, LINK, IGNORED)
     return "".join(
@@ -48,7 +48,7 @@ def columns_of(cell: SyntaxTreeNode) -> range:
     return range(first, first + int(cell.attrs.get("colspan", 1)))
 
 
-class Nesting:
+class HeadingLevels:
     """Closes the gaps between heading levels, which would number a chapter 3.0.1."""
 
     def __init__(self) -> None:

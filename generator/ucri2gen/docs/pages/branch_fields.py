@@ -22,13 +22,13 @@ class BranchField:
 
 
 def branch_fields(owner: Schema, locale: Locale) -> Iterator[BranchField]:
-    """Of a field that the object declares too, only a branch that says more of it."""
+    """If the object declares a field itself, list only branches that add detail."""
     pending: list[tuple[Schema, tuple[str, ...]]] = [(owner, ())]
     seen = {owner}
     for outer, conditions in pending:  # The loop adds to it.
         for key, member in outer.properties.items() if conditions else ():
-            says_more = member.properties or member.items or member.notes.description
-            if member.kinds and (says_more or key not in owner.properties):
+            adds_detail = member.properties or member.items or member.notes.description
+            if member.kinds and (adds_detail or key not in owner.properties):
                 yield BranchField(key, member, key in outer.required, conditions)
         for applicator in outer.applicators:
             for branch, words in _branches(applicator, owner, locale):

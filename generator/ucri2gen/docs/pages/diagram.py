@@ -1,15 +1,15 @@
-"""Lays out how a message's types nest, for the template to draw as SVG."""
+"""Lays out the tree of a message's types, which a template draws as SVG."""
 
 from dataclasses import dataclass, field
 from html import escape
 
 from ...common.terminal import plain
-from .tables import Tabled, Tables
+from .tables import Tables, TableType
 
 # The font is monospaced, so that widths are known without measuring.
 _NAME_WIDTH, _LABEL_WIDTH = 7.9, 6.7
 _LINE, _PADDING, _GAP, _COLUMN_GAP = 15, 8, 8, 28
-_LONGEST, _MOST_BOXES, _MOST_LABELS = 48, 60, 4
+_MAX_TEXT_LENGTH, _MAX_BOXES, _MAX_LABELS = 48, 60, 4
 
 
 @dataclass
@@ -63,16 +63,16 @@ def diagram(tables: Tables) -> Diagram | None:
 def _boxes(tables: Tables) -> list[Box]:
     """List the boxes breadth first, so that a type is expanded nearest to the root."""
     top = Box(_short(tables.names[tables.root]), [])
-    pending: list[tuple[Box, Tabled]] = [(top, tables.root)]
+    pending: list[tuple[Box, TableType]] = [(top, tables.root)]
     opened = set()
     for box, owner in pending:
         uses = tables.uses_in(owner)
-        box.repeated = bool(uses) and (owner in opened or len(pending) > _MOST_BOXES)
+        box.repeated = bool(uses) and (owner in opened or len(pending) > _MAX_BOXES)
         opened.add(owner)
         for inner in () if box.repeated else dict.fromkeys(use.inner for use in uses):
             own = [use for use in uses if use.inner is inner]
-            labels = [_short(use.path) for use in own[:_MOST_LABELS]]
-            labels += ["..."] if own[_MOST_LABELS:] else []
+            labels = [_short(use.path) for use in own[:_MAX_LABELS]]
+            labels += ["..."] if own[_MAX_LABELS:] else []
             name, required = tables.names[inner], any(use.required for use in own)
             child = Box(_short(name), labels, required, depth=box.depth + 1)
             box.children.append(child)
@@ -81,8 +81,8 @@ def _boxes(tables: Tables) -> list[Box]:
 
 
 def _short(text: str) -> str:
-    shown = plain(text[:_LONGEST])
-    return f"{shown}..." if text[_LONGEST:] else shown
+    shown = plain(text[:_MAX_TEXT_LENGTH])
+    return f"{shown}..." if text[_MAX_TEXT_LENGTH:] else shown
 
 
 def _width(box: Box) -> int:

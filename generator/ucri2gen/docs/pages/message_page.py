@@ -33,7 +33,7 @@ class MessagePage:
     facts: dict[str, str]
     python: str
     stem: str
-    """The common start of the links to its diagram and its schema."""
+    """The file name of its diagram and its schema, without the extension."""
     diagram: Diagram | None
     tables: list[Table]
     examples: list[str]
@@ -54,7 +54,7 @@ class MessagePages:
         self.solver = Solver()
 
     def of_version(self, version: Version) -> dict[Message, MessagePage]:
-        """Examples come from the version alone, so that no other app changes a page."""
+        """Use only this version's examples, so that no other app changes a page."""
         solver = self.solver.with_own_examples()
         for message in version.messages:
             solver.examples.learn(message.schema)
@@ -84,7 +84,7 @@ class MessagePages:
         path_notes = [locale.say("docs.required_note")]
         if tables.recursive:
             path_notes.append(locale.say("docs.recursive_note"))
-        if tables.cut:
+        if tables.is_truncated:
             path_notes.append(locale.say("docs.cut_note", count=len(paths)))
         return MessagePage(
             title=markdown.heading(notes.title or message.address.short_name),

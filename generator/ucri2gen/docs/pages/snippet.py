@@ -41,7 +41,7 @@ def snippet(record: Record, version: Version, options: Options, solver: Solver) 
         built = f"{name}.from_json(text)"
     else:
         try:
-            built = writer.spell(record, smallest.value, 0)
+            built = writer.expression(record, smallest.value, 0)
         except _NoConstructorCall:
             writer.imports = {Import(writer.module, name)}
             built = f"{name}.from_dict({literal(smallest.value)})"
@@ -67,13 +67,13 @@ class _Writer:
         self.imports.add(Import(self.module, self.version.names[named]))
         return self.version.names[named]
 
-    def spell(self, type_: Type, value: Any, depth: int) -> str:
+    def expression(self, type_: Type, value: Any, depth: int) -> str:
         match type_:
             case Record(wrapped=None):
                 arguments = list(self.fields(type_, value, depth))
                 return _call(f"{self.name(type_)}(", arguments, ")", depth)
             case ListOf(_, item):
-                items = [self.spell(item, each, depth + 1) for each in value]
+                items = [self.expression(item, each, depth + 1) for each in value]
                 return _call("[", items, "]", depth)
             case Enumeration():
                 names = {member: name for name, member in type_.members.items()}
@@ -94,7 +94,7 @@ class _Writer:
             raise _NoConstructorCall
         for key, member in value.items():
             field = known[key]
-            yield f"{field.attribute}={self.spell(field.type, member, depth + 1)}"
+            yield f"{field.attribute}={self.expression(field.type, member, depth + 1)}"
 
 
 def _call(start: str, parts: list[str], end: str, depth: int) -> str:

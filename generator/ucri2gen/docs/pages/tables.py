@@ -27,7 +27,7 @@ from .branch_fields import branch_fields
 
 MAX_PATHS = 2000
 
-Tabled = Record | Alias
+TableType = Record | Alias
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Table:
 class Use:
     """A place at which one type holds another."""
 
-    inner: Tabled
+    inner: TableType
     path: str
     required: bool
     anchor: str
@@ -105,14 +105,14 @@ class Tables:
         self.root = root
         self.names = _Names(version.names)
         self._builder = version.builder
-        self._known_slots: dict[Tabled, list[_Slot]] = {}
+        self._known_slots: dict[TableType, list[_Slot]] = {}
         self.locale = locale
-        self.recursive = self.cut = False
+        self.recursive = self.is_truncated = False
         self._anchors: dict[tuple[str, ...], str] = {}
         self._taken: set[str] = set()
 
     def tables(self) -> list[Table]:
-        roots: list[Tabled] = [self.root]
+        roots: list[TableType] = [self.root]
         found = reachable(roots, lambda t: [use.inner for use in self.uses_in(t)])
         owners = {self.names[owner]: owner for owner in found}
         links: dict[str, list[str]] = {}
@@ -122,7 +122,7 @@ class Tables:
                 links.setdefault(self.names[use.inner], []).append(link)
         return [self._table(each, links.get(name, [])) for name, each in owners.items()]
 
-    def uses_in(self, owner: Tabled) -> list[Use]:
+    def uses_in(self, owner: TableType) -> list[Use]:
         return [
             Use(
                 inner,
@@ -131,7 +131,7 @@ class Tables:
                 self._anchor(owner, *slot.identity),
             )
             for slot in self._slots(owner)
-            for suffix, inner in _tabled_in(slot.type)
+            for suffix, inner in _table_types_in(slot.type)
         ]
 
     def paths(self) -> Iterator[Row]:
@@ -146,16 +146,16 @@ class Tables:
                 title = markdown.heading(slot.schema.notes.title)
                 kind, required = self._kind(slot.type), self._required(slot)
                 yield Row(anchor, markdown.code(path), kind, required, [], title)
-            for suffix, inner in reversed(list(_tabled_in(slot.type))):
+            for suffix, inner in reversed(list(_table_types_in(slot.type))):
                 if inner in owners:
                     self.recursive = True
                 else:
                     pending += self._steps(inner, path + suffix, owners)
-        self.cut = bool(pending)
+        self.is_truncated = bool(pending)
 
     def _steps(
-        self, owner: Tabled, path: str, owners: tuple[Tabled, ...]
-    ) -> list[tuple[str, _Slot, tuple[Tabled, ...]]]:
+        self, owner: TableType, path: str, owners: tuple[TableType, ...]
+    ) -> list[tuple[str, _Slot, tuple[TableType, ...]]]:
         def below(slot: _Slot) -> str:
             if slot.key is None and (isinstance(owner, Alias) or owner.wrapped):
                 return path
@@ -163,7 +163,7 @@ class Tables:
 
         return [(below(s), s, (*owners, owner)) for s in reversed(self._slots(owner))]
 
-    def _slots(self, owner: Tabled) -> list[_Slot]:
+    def _slots(self, owner: TableType) -> list[_Slot]:
         if owner not in self._known_slots:
             self._known_slots[owner] = self._find_slots(owner)
         return self._known_slots[owner]
@@ -189,7 +189,7 @@ class Tables:
                     key, label, each.schema, type_, each.required, each.conditions
                 )
 
-    def _find_slots(self, owner: Tabled) -> list[_Slot]:
+    def _find_slots(self, owner: TableType) -> list[_Slot]:
         say = self.locale.say
         whole = owner.target if isinstance(owner, Alias) else owner.wrapped
         if whole is not None:
@@ -201,7 +201,7 @@ class Tables:
             slots.append(_Slot(None, label, extra.schema, extra, required=False))
         return slots
 
-    def _table(self, owner: Tabled, uses: list[str]) -> Table:
+    def _table(self, owner: TableType, uses: list[str]) -> Table:
         schema, locale = owner.schema, self.locale
         openness, rules = "", []
         if isinstance(owner, Record) and not owner.wrapped:
@@ -229,7 +229,7 @@ class Tables:
             rows=[self._row(owner, slot) for slot in self._slots(owner)],
         )
 
-    def _row(self, owner: Tabled, slot: _Slot) -> Row:
+    def _row(self, owner: TableType, slot: _Slot) -> Row:
         texts = [_texts(slot.schema)]
         if isinstance(slot.type, ListOf):
             item = _texts(slot.schema.item(0))
@@ -240,7 +240,7 @@ class Tables:
             name=slot.label,
             type=self._kind(slot.type),
             required=self._required(slot),
-            constraints=[*slot.conditions, *self._facts(slot.schema, slot.type)],
+            constraints=[*slot.conditions, *self._constraints(slot.schema, slot.type)],
             description="<br>".join(filter(None, texts)),
         )
 
@@ -249,11 +249,11 @@ class Tables:
             return self.locale.say("docs.then_required")
         return self.locale.say("word.yes" if slot.required else "word.no")
 
-    def _facts(self, schema: Schema, type_: Type) -> list[str]:
-        """What has a table of its own is not repeated here."""
+    def _constraints(self, schema: Schema, type_: Type) -> list[str]:
+        """List a value's constraints, except those that its type's own table shows."""
         locale = self.locale
         facts = annotations(schema, locale)
-        if isinstance(type_, Tabled):
+        if isinstance(type_, TableType):
             return facts
         facts = constraints(schema, locale) + facts
         facts += (
@@ -262,12 +262,12 @@ class Tables:
             if Kind.of(example) not in Kind.OBJECT | Kind.ARRAY
         )
         for label, part in self._parts(type_):
-            own = self._facts(part.schema, part)
+            own = self._constraints(part.schema, part)
             facts += (f"{label}: {fact}" if label else fact for fact in own)
         return list(dict.fromkeys(facts))
 
     def _parts(self, type_: Type) -> Iterator[tuple[str, Type]]:
-        """What a type holds that has facts of its own, each with its label."""
+        """List the inner types that can have constraints, each with its label."""
         say = self.locale.say
         match type_:
             case ListOf(_, item) | MapOf(_, item):
@@ -304,8 +304,8 @@ class Tables:
             return locale.say("kind.any")
         return kind_names(kinds, locale) or locale.say("word.none")
 
-    def _anchor(self, owner: Tabled, label: str = "", *conditions: str) -> str:
-        """Plain ASCII, so that no renderer's way of making anchors matters."""
+    def _anchor(self, owner: TableType, label: str = "", *conditions: str) -> str:
+        """Make an explicit ASCII anchor, since each renderer derives its own."""
         key = (self.names[owner], label, *conditions)
         if key not in self._anchors:
             kind = "field" if label else "type"
@@ -314,23 +314,23 @@ class Tables:
         return self._anchors[key]
 
 
-def _tabled_in(type_: Type, suffix: str = "") -> Iterator[tuple[str, Tabled]]:
+def _table_types_in(type_: Type, suffix: str = "") -> Iterator[tuple[str, TableType]]:
     """The types with tables that a value holds, each with the path to it."""
     match type_:
         case Record() | Alias():
             yield suffix, type_
         case ListOf(_, item):
-            yield from _tabled_in(item, suffix + "[]")
+            yield from _table_types_in(item, suffix + "[]")
         case MapOf(_, value):
-            yield from _tabled_in(value, suffix + ".*")
+            yield from _table_types_in(value, suffix + ".*")
         case TupleOf(_, prefix, rest):
             for index, item in enumerate(prefix):
-                yield from _tabled_in(item, f"{suffix}[{index}]")
+                yield from _table_types_in(item, f"{suffix}[{index}]")
             if rest:
-                yield from _tabled_in(rest, suffix + "[]")
+                yield from _table_types_in(rest, suffix + "[]")
         case Union(_, variants):
             for variant in variants:
-                yield from _tabled_in(variant, suffix)
+                yield from _table_types_in(variant, suffix)
 
 
 def _texts(schema: Schema, heading: str = "") -> str:

@@ -86,10 +86,10 @@ class _Reader:
             )
         for key in whole:
             if key != "pdf_options" and suggestion(key.lower(), ["pdf_options"], 0.9):
-                self.warn_of_others({key: whole[key]}, ("pdf_options",))
+                self.warn_of_unknown({key: whole[key]}, ("pdf_options",))
         options = self.mapping(whole.get("pdf_options", Setting(0, "")), "pdf_options")
         others = {key: options[key] for key in options if key not in _ALWAYS_ON}
-        self.warn_of_others(others, _OPTIONS)
+        self.warn_of_unknown(others, _OPTIONS)
         return options
 
     def mapping(self, setting: Setting, name: str) -> dict[str, Setting]:
@@ -108,7 +108,9 @@ class _Reader:
         self.warn(self.problem(setting.offset, cause, "Put quotes around it."))
         return ""
 
-    def warn_of_others(self, found: dict[str, Setting], known: tuple[str, ...]) -> None:
+    def warn_of_unknown(
+        self, found: dict[str, Setting], known: tuple[str, ...]
+    ) -> None:
         for key in (key for key in found if key not in known):
             cause = f"{key!r} has no effect on the PDF"
             remedy = suggestion(key, known) or f"These have: {', '.join(known)}."
@@ -117,7 +119,7 @@ class _Reader:
     def margins(self, margin: Setting) -> str:
         """Convert margins from CSS shorthand, a list, or a mapping by side."""
         if isinstance(margin.value, dict):
-            self.warn_of_others(margin.value, _SIDES)
+            self.warn_of_unknown(margin.value, _SIDES)
             parts = [margin.value.get(side, Setting(0, "20mm")) for side in _SIDES]
         elif isinstance(margin.value, list):
             parts = margin.value

@@ -1,7 +1,7 @@
 """Reads the YAML of a front matter, with every scalar as the text that was written.
 
-A front matter is no JSON: other tools put tags and repeated keys there, and authors
-write `yes` for true. So this takes the YAML reader's events, and not its tree.
+Front matter is not JSON data: other tools put tags and repeated keys there, and authors
+write `yes` for true. So this module reads the YAML parser's events, not its tree.
 """
 
 from collections.abc import Iterator
@@ -19,14 +19,14 @@ from ruamel.yaml.events import (
 from ...sources.parsers.yaml.events import YamlError, events
 from ...sources.parsers.yaml.scalars import text_of
 
-_NOTHING = ("", "~", "null", "false", "no", "off")
+_NULL_OR_FALSE = ("", "~", "null", "false", "no", "off")
 
 
 @dataclass(frozen=True)
 class Setting:
     offset: int
     value: "str | list[Setting] | dict[str, Setting]"
-    """Null and false are the empty text."""
+    """Null and false become the empty string."""
 
 
 def read_settings(yaml: str) -> Setting:
@@ -49,8 +49,8 @@ def _setting(event: Any, rest: Iterator[Any], anchors: dict[str, Setting]) -> Se
             )
         return anchors[event.anchor]
     if isinstance(event, ScalarEvent):
-        is_nothing = not event.style and event.value.lower() in _NOTHING
-        setting = Setting(offset, "" if is_nothing else text_of(event))
+        is_empty = not event.style and event.value.lower() in _NULL_OR_FALSE
+        setting = Setting(offset, "" if is_empty else text_of(event))
     else:
         anchors[event.anchor] = Setting(offset, "")
         items = []
@@ -63,7 +63,7 @@ def _setting(event: Any, rest: Iterator[Any], anchors: dict[str, Setting]) -> Se
 
 
 def _members(items: list[Setting]) -> dict[str, Setting]:
-    """Pair keys with values. Of two equal keys, the later one holds."""
+    """Pair keys with values. Of two equal keys, the later one wins."""
     members: dict[str, Setting] = {}
     for key, item in zip(items[::2], items[1::2], strict=True):
         if key.value == "<<":

@@ -1,4 +1,4 @@
-"""Runs typst, and traces what it refuses back to the author's files."""
+"""Runs typst, and traces its errors back to the author's files."""
 
 import re
 import unicodedata
@@ -10,11 +10,11 @@ import typst
 from ...common.errors import Problem, ToolError, Warn
 from ..drawings import fonts
 from ..handbooks.assembler import Handbook
-from ..scratch import scratch_folder
+from ..temporary import temporary_folder
 from .typst_markup import string
 
 _MAIN = "main.typ"
-_DATED = "#set document(date: datetime(year: 1970, month: 1, day: 1))\n"
+_SET_DATE = "#set document(date: datetime(year: 1970, month: 1, day: 1))\n"
 _NO_GLYPH = re.compile(
     r'^error: .*?the text `?"(.+?)"`? could not be displayed', re.MULTILINE
 )
@@ -50,13 +50,13 @@ def typeset(
                 problems = problems or [_problem(error, main, handbook, shown)]
                 raise ToolError(*problems) from None
             lacking |= more
-    _warn_of(sorted(lacking), handbook, shown, warn)
+    _warn_of_missing_glyphs(sorted(lacking), handbook, shown, warn)
     return pdf
 
 
 def _compile(source: str, files: Mapping[str, bytes]) -> bytes:
     paths = {PurePosixPath(name): content for name, content in files.items()}
-    with scratch_folder(paths | {PurePosixPath(_MAIN): source.encode()}) as folder:
+    with temporary_folder(paths | {PurePosixPath(_MAIN): source.encode()}) as folder:
         return typst.compile(
             folder / _MAIN,
             root=folder,
@@ -70,26 +70,26 @@ def _unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
 
 
-def _named(error: typst.TypstError) -> set[str]:
+def _blamed_characters(error: typst.TypstError) -> set[str]:
     chars = _unescaped("".join(_NO_GLYPH.findall(error.diagnostic)))
     return {char for char in chars if not " " <= char <= "~"}
 
 
 def _without_glyph(error: typst.TypstError) -> set[str]:
     """typst also blames the letter below a missing accent, so try each one alone."""
-    if not (named := _named(error)):
+    if not (named := _blamed_characters(error)):
         return named
     try:
-        _compile(_DATED + "\n\n".join(f"#{string(char)}" for char in named), {})
+        _compile(_SET_DATE + "\n\n".join(f"#{string(char)}" for char in named), {})
     except typst.TypstError as alone:
-        if lacking := _named(alone):
+        if lacking := _blamed_characters(alone):
             return lacking
     # Each has a glyph, but no one font has both the letter and its accent.
     marks = {char for char in named if unicodedata.category(char).startswith("M")}
     return marks - {_AS_EMOJI} or marks or named
 
 
-def _warn_of(
+def _warn_of_missing_glyphs(
     lacking: Iterable[str], handbook: Handbook, shown: str, warn: Warn
 ) -> None:
     codes: dict[str, list[str]] = {}
@@ -107,9 +107,9 @@ def _broken_images(
     problems = []
     for name in handbook.images:
         try:
-            _compile(f"{_DATED}#image({string(name)}, width: 1cm)", files)
+            _compile(f"{_SET_DATE}#image({string(name)}, width: 1cm)", files)
         except typst.TypstError as error:
-            if not _named(error):
+            if not _blamed_characters(error):
                 cause = f"the PDF cannot show the image {name}: {error.message}"
                 remedy = "Export it again, in the format that its name ends in."
                 problems.append(Problem(_place(name, handbook) or shown, cause, remedy))
@@ -119,7 +119,7 @@ def _broken_images(
 def _problem(
     error: typst.TypstError, source: str, handbook: Handbook, shown: str
 ) -> Problem:
-    """Place an error by the first text that follows it in the Typst source."""
+    """Locate an error by searching the author's files for the string after it."""
     place = ""
     if position := _POSITION.search(error.diagnostic):
         line = "".join(source.split("\n")[int(position[1]) - 1 : int(position[1])])
@@ -131,7 +131,7 @@ def _problem(
 
 
 def _place(wanted: str, handbook: Handbook) -> str:
-    """Find the first line of the author's files that has a text."""
+    """Return `file:line` of the first match in the author's files, if any."""
     for text in handbook.texts:
         if wanted and (offset := text.text.find(wanted)) >= 0:
             line = text.text.count("\n", 0, offset) + 1

@@ -13,7 +13,7 @@ from ..markdown.syntax import (
     IGNORED,
     LINK,
     SIMPLE_TAG,
-    Nesting,
+    HeadingLevels,
     columns_of,
     parser,
 )
@@ -54,7 +54,7 @@ class _Printer:
         self.anchors = anchors
         self.placed: set[str] = set()
         self.title: str | None = None
-        self.nesting = Nesting()
+        self.nesting = HeadingLevels()
         self.notes: dict[int, SyntaxTreeNode] = {}
         """The footnotes that are not yet printed."""
 
@@ -65,7 +65,7 @@ class _Printer:
         match node.type:
             case "heading":
                 return self.heading(node)
-            case "paragraph" if _introduces(node):
+            case "paragraph" if _keeps_with_next(node):
                 return f"#block(sticky: true)[{self.inline(node.children[0].children)}]"
             case "paragraph":
                 return self.inline(node.children[0].children)
@@ -97,7 +97,7 @@ class _Printer:
         return self.inline(paragraph.children)
 
     def items(self, node: SyntaxTreeNode) -> str:
-        """Give a list's arguments. A tight one has no gap above a list within it."""
+        """Return a list's arguments. A tight list has no gap above a nested list."""
         parts = (part for item in node.children for part in item.children)
         is_tight = all(part.hidden for part in parts if part.type == "paragraph")
         gap = "\n" if is_tight else "\n\n"
@@ -221,7 +221,7 @@ class _Printer:
         return _breakable(node.content)
 
 
-def _introduces(paragraph: SyntaxTreeNode) -> bool:
+def _keeps_with_next(paragraph: SyntaxTreeNode) -> bool:
     """Whether a paragraph belongs on one page with what follows, like a heading."""
     parts = [p.type for p in paragraph.children[0].children if p.content or p.children]
     is_lead = parts == ["strong"] or _plain(paragraph).endswith(":")
@@ -236,7 +236,7 @@ def _is_first_row(row: SyntaxTreeNode) -> bool:
 
 
 def _pieces(text: str) -> list[str]:
-    """Cut a word that no column could hold, where possible after a separator."""
+    """Split words that are too long for a column, if possible after a separator."""
     pieces = [""]
     for word in re.split(r"(\s+)", text):
         parts = [word]

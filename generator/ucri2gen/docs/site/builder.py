@@ -11,12 +11,12 @@ from ...common.assets import files_in
 from ...common.errors import refuse
 from ...common.options import DocsFormat
 from ..library import Files, Library
-from ..scratch import scratch_folder
+from ..temporary import temporary_folder
 from .chapters import chapter_pages
 from .markup import for_zensical
 
 FOLDER = PurePosixPath("site")
-_SECONDS = 600
+_TIMEOUT_SECONDS = 600
 
 _Entry = dict[str, "str | list[_Entry]"]
 _SEARCH_INDEX = PurePosixPath("search.json")
@@ -42,7 +42,7 @@ def site_files(library: Library, pdfs: Files) -> Files:
     settings = library.renderer.text("docs/zensical.toml.jinja", values)
     project = {"docs" / path: content for path, content in sources.items()}
     project[PurePosixPath("zensical.toml")] = settings.encode()
-    with scratch_folder(project) as folder:
+    with temporary_folder(project) as folder:
         _build(folder)
         built = (path.relative_to(folder) for path in files_in(folder / FOLDER))
         files = {PurePosixPath(p.as_posix()): (folder / p).read_bytes() for p in built}
@@ -69,7 +69,7 @@ def _add_documents(library: Library, sources: Files, *, with_pdf: bool) -> list[
 
 
 def _verify(files: Files, sources: Files) -> None:
-    """Check that the site is whole, since zensical exits with 0 if a write fails."""
+    """Check that the site is complete: zensical exits with 0 even if a write fails."""
     site = {path.relative_to(FOLDER): content for path, content in files.items()}
     pages = [path.with_suffix(".html") for path in sources if path.suffix == ".md"]
     copies = {p: raw for p, raw in sources.items() if p.suffix != ".md"} | _theme()
@@ -135,7 +135,11 @@ def _build(folder: Path) -> None:
     command = [sys.executable, "-m", "zensical", "build"]
     try:
         subprocess.run(
-            command, cwd=folder, capture_output=True, timeout=_SECONDS, check=True
+            command,
+            cwd=folder,
+            capture_output=True,
+            timeout=_TIMEOUT_SECONDS,
+            check=True,
         )
     except subprocess.SubprocessError as error:
         raw = getattr(error, "stderr", None) or b""

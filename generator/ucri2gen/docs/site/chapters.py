@@ -29,7 +29,7 @@ class SitePage:
 
 
 def chapter_pages(document: Publication, markdown: str) -> list[SitePage]:
-    """Give the cover with the contents, and then a page for each chapter."""
+    """Return the cover with the contents, and then a page for each chapter."""
     whole, _, footnotes = for_zensical(markdown).partition(_FOOTNOTES)
     sections = {section.heading.anchor: section for section in document.sections}
     starts, titles = {"index": 0}, [document.cover.title[0]]
@@ -42,11 +42,13 @@ def chapter_pages(document: Publication, markdown: str) -> list[SitePage]:
     ends = [*list(starts.values())[1:], len(whole)]
     texts = {n: whole[starts[n] : end] for n, end in zip(starts, ends, strict=True)}
     texts = _with_footnotes(texts, footnotes)
-    homes = {"".join(id_): n for n, text in texts.items() for id_ in _ID.findall(text)}
+    pages_by_id = {
+        "".join(id_): n for n, text in texts.items() for id_ in _ID.findall(text)
+    }
 
     def page(name: str, title: str) -> SitePage:
         def relinked(found: re.Match[str]) -> str:
-            home = homes.get(unquote(found[2]), name)
+            home = pages_by_id.get(unquote(found[2]), name)
             return found[0] if home == name else f'{found[1]}{home}.md#{found[2]}"'
 
         text = _LINK.sub(relinked, texts[name])

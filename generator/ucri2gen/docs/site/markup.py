@@ -25,7 +25,7 @@ from ..markdown.syntax import (
     IGNORED,
     LINK,
     SIMPLE_TAG,
-    Nesting,
+    HeadingLevels,
     columns_of,
     parser,
 )
@@ -38,7 +38,7 @@ _LEXERS = {"json": JsonLexer, "python": PythonLexer}
 
 def for_zensical(markdown: str) -> str:
     blocks = []
-    nesting, has_title = Nesting(), False
+    nesting, has_title = HeadingLevels(), False
     for node in SyntaxTreeNode(parser().parse(markdown)).children:
         if node.type == "table":
             _label_cells(node)

@@ -1,4 +1,4 @@
-"""The keywords that Ajv, and so the reference broker, reads unlike the specifications.
+"""Finds keywords on which Ajv, the reference broker's validator, is non-standard.
 
 docs/broker.md has the table of these differences.
 """
@@ -19,7 +19,7 @@ _FORMATS = {
     "hostname": "accepts a host name with a final dot, which the bindings refuse",
     "uri": "accepts some malformed URIs that the bindings refuse",
 }
-# Every JavaScript object inherits these, and Ajv takes them for its members.
+# Every JavaScript object inherits these, and Ajv treats them as present members.
 _INHERITED = frozenset(
     {"constructor", "toString", "toLocaleString", "valueOf", "hasOwnProperty"}
     | {"isPrototypeOf", "propertyIsEnumerable", "__proto__"}
@@ -41,7 +41,7 @@ def broker_differences(node: Node) -> Iterator[Problem]:
 
 
 def _differences(node: Node) -> Iterator[tuple[tuple[str, ...], str, str]]:
-    # Without the bounds that stand for `int64`, which Ajv reads as a format.
+    # Skip the bounds that were derived from `int64`, which Ajv reads as a format.
     written = {
         k: v for k, v in node.keywords.items() if node.origins.get(k) != "format"
     }

@@ -63,7 +63,7 @@ class LintFinding:
     """The file or the definition that the finding lies in."""
 
     @property
-    def within(self) -> str:
+    def relative_pointer(self) -> str:
         """The finding's pointer, relative to its owner."""
         start = self.owner.position.pointer if self.owner else ""
         return self.spot.pointer.removeprefix(start)
@@ -80,7 +80,7 @@ def at(
     return LintFinding(rule, (position or owner.position).spot, message, remedy, owner)
 
 
-def of_problem(
+def from_problem(
     rule: LintRule, problem: Problem, owner: Node | None = None
 ) -> LintFinding:
     spot = problem.spot or Spot(problem.place)

@@ -15,7 +15,7 @@ from ...schema.resolver.linker import Linker
 from ...sources.discovery.layout import BUILDING_BLOCKS, Source, staging_of
 from ...sources.document import Document, Position
 from . import set_rules
-from .findings import LintFinding, LintRule, of_problem
+from .findings import LintFinding, LintRule, from_problem
 from .schema_rules import check_file, is_base_block
 
 
@@ -34,14 +34,14 @@ def lint(
             findings += set_rules.manuals(staging, staged)
             findings += set_rules.out_of_step(messages, staged, solver)
         findings += own
-    findings += (of_problem(LintRule.INVALID_JSON, problem) for problem in unreadable)
+    findings += (from_problem(LintRule.INVALID_JSON, problem) for problem in unreadable)
     return sorted(_merged(findings), key=lambda f: (f.spot.file, f.spot.line))
 
 
 def _lint_source(
     source: Source, solver: Solver
 ) -> tuple[list[LintFinding], list[Message]]:
-    of_apis, used, problems = _link_apis(source)
+    api_messages, used, problems = _link_apis(source)
     roots, more = _link(source, [d for d in source.schemas.values() if d not in used])
     problems += more
     messages = [
@@ -51,14 +51,18 @@ def _lint_source(
     ]
     messages.sort(key=lambda message: message.address.order)
     findings = [
-        *(of_problem(LintRule.INVALID_SCHEMA, problem) for problem in problems),
+        *(from_problem(LintRule.INVALID_SCHEMA, problem) for problem in problems),
         *(finding for root in roots.values() for finding in check_file(root, solver)),
-        *(finding for each in of_apis for finding in check_file(each.root, solver)),
+        *(
+            finding
+            for each in api_messages
+            for finding in check_file(each.root, solver)
+        ),
         *set_rules.identifiers(source, roots),
         *set_rules.drafts(messages),
         *set_rules.examples(messages),
     ]
-    if not problems:  # A broken one may use a definition.
+    if not problems:  # A broken file may use a definition that looks unused.
         findings += set_rules.unused(source, roots, messages)
     return findings, messages
 
@@ -110,11 +114,15 @@ def _deduplicated(
         copies = [
             other
             for other in published
-            if (other.rule, other.message, other.within)
-            == (finding.rule, finding.message, finding.within)
+            if (other.rule, other.message, other.relative_pointer)
+            == (finding.rule, finding.message, finding.relative_pointer)
             and (is_base or _origin(other) == _origin(finding))
         ]
-        if is_base and copies[1:] and not finding.within.startswith("/examples"):
+        if (
+            is_base
+            and copies[1:]
+            and not finding.relative_pointer.startswith("/examples")
+        ):
             published = [other for other in published if other not in copies]
         elif copies:
             continue
@@ -136,7 +144,7 @@ def _merged(findings: list[LintFinding]) -> Iterator[LintFinding]:
     for finding in findings:
         owner, place = finding.owner, repr(finding.spot)
         if owner and owner.position.pointer:
-            place = repr((owner.name, owner.value, finding.within))
+            place = repr((owner.name, owner.value, finding.relative_pointer))
         alike = copies.setdefault((place, finding.rule, finding.message), {})
         alike[finding.spot] = finding
     for first, *others in map(dict.values, copies.values()):

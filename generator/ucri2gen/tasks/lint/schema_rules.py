@@ -20,8 +20,8 @@ from ...schema.patterns import read_pattern
 from ...schema.patterns.ambiguity import backtracks_exponentially
 from ...sources.document import Position
 from .broker import broker_differences
-from .findings import LintFinding, LintRule, at, of_problem
-from .idle_keywords import inapplicable_keywords, vacuous_patterns
+from .findings import LintFinding, LintRule, at, from_problem
+from .ineffective_keywords import inapplicable_keywords, vacuous_patterns
 
 _BOUNDED = {
     Kind.NUMBER: keywords.ON_NUMBERS,
@@ -41,7 +41,7 @@ class Place:
     """The schema that declares the value. It differs from `node` in a branch."""
     in_branch: bool = False
     around: tuple[Node, ...] = ()
-    """What the enclosing schemas demand of the same value."""
+    """The enclosing schemas that apply to the same value."""
 
     def below(self, solver: Solver) -> Iterator["Place"]:
         for keys, child in self.node.children.items():
@@ -56,7 +56,7 @@ class Place:
 
 
 def _inner(schema: Schema, keys: keywords.Keys) -> tuple[Node, ...]:
-    """All that is declared for a member or for the items."""
+    """Return the schemas that are declared for a member or for the items."""
     match keys:
         case ("properties", str(name)):
             return schema.member(name).heads
@@ -71,8 +71,8 @@ def check_file(root: Node, solver: Solver) -> Iterator[LintFinding]:
             check = _Check(place, solver)
             for rule in (
                 *(check.texts, check.examples, check.openness, check.required),
-                *(check.spelling, check.bounds, check.patterns, check.broker),
-                *(check.default, check.idleness),
+                *(check.unknown_keywords, check.bounds, check.patterns, check.broker),
+                *(check.default, check.ineffective),
             ):
                 yield from rule()
 
@@ -98,8 +98,8 @@ class _Check:
         only_narrows = self.place.in_branch and "type" not in node.keywords
         if node.name is None and (only_narrows or node.keyword not in _DESCRIBING):
             return
-        said = vars(notes) if node.name is None else node.keywords
-        lacking = [k for k in ("title", "description") if not said.get(k, "").strip()]
+        texts = vars(notes) if node.name is None else node.keywords
+        lacking = [k for k in ("title", "description") if not texts.get(k, "").strip()]
         if lacking:
             message = f"there is no {' and no '.join(lacking)}"
             yield self.found(LintRule.MISSING_TEXT, message, "Say what it means.")
@@ -120,7 +120,7 @@ class _Check:
                 yield self.found(LintRule.LENIENT_DATE, message, remedy, position)
 
     def default(self) -> Iterator[LintFinding]:
-        """An inherited default is reported where a schema narrows it away."""
+        """An inherited default is reported at the schema that makes it invalid."""
         node, is_own = self.node, "default" in self.node.keywords
         for default in self.schema.notes.default if is_own or node.constrains else ():
             parents = () if is_own else map(self.solver.merged, node.parents())
@@ -136,13 +136,13 @@ class _Check:
                 remedy = "Correct the default, or the schema."
                 yield self.found(LintRule.INVALID_DEFAULT, message, remedy, position)
 
-    def idleness(self) -> Iterator[LintFinding]:
+    def ineffective(self) -> Iterator[LintFinding]:
         node, owner = self.node, self.place.owner
         kinds = self.solver.merged(*self.place.around, node).kinds
         for problem in inapplicable_keywords(node, kinds):
-            yield of_problem(LintRule.INAPPLICABLE_KEYWORD, problem, owner)
+            yield from_problem(LintRule.INAPPLICABLE_KEYWORD, problem, owner)
         for problem in vacuous_patterns(node, self.solver):
-            yield of_problem(LintRule.VACUOUS_PATTERN, problem, owner)
+            yield from_problem(LintRule.VACUOUS_PATTERN, problem, owner)
 
     def openness(self) -> Iterator[LintFinding]:
         schema, node = self.schema, self.node
@@ -156,13 +156,13 @@ class _Check:
                 message = "a Base block is closed, so nothing can add fields to it"
                 remedy = "Close what inherits from it."
                 yield self.found(LintRule.CLOSED_BASE, message, remedy)
-        elif not _is_limited(schema):
+        elif not _restricts_extra_members(schema):
             message = "the object is open, so a misspelt field passes unnoticed"
             remedy = 'Add "unevaluatedProperties": false.'
             yield self.found(LintRule.OPEN_OBJECT, message, remedy)
 
     def required(self) -> Iterator[LintFinding]:
-        needed = dict(_needed_names(self.node))
+        needed = dict(_required_names(self.node))
         if not needed:
             return
         around = reachable([self.place.subject], Node.in_place)
@@ -178,25 +178,25 @@ class _Check:
             remedy = suggestion(name, declared) or "Declare it, or do not require it."
             yield self.found(LintRule.UNKNOWN_REQUIRED, message, remedy, position)
 
-    def spelling(self) -> Iterator[LintFinding]:
+    def unknown_keywords(self) -> Iterator[LintFinding]:
         for problem, is_near in unsupported.unknown_keywords(self.node):
             rule = LintRule.MISSPELT_KEYWORD if is_near else LintRule.UNKNOWN_KEYWORD
-            yield of_problem(rule, problem, self.place.owner)
+            yield from_problem(rule, problem, self.place.owner)
         for problem in self.node.ignored:
-            yield of_problem(LintRule.IGNORED_KEYWORD, problem, self.place.owner)
+            yield from_problem(LintRule.IGNORED_KEYWORD, problem, self.place.owner)
         for problem in unsupported.unchecked_formats(self.node):
-            yield of_problem(LintRule.UNCHECKED_FORMAT, problem, self.place.owner)
+            yield from_problem(LintRule.UNCHECKED_FORMAT, problem, self.place.owner)
 
     def bounds(self) -> Iterator[LintFinding]:
         """Reports an unsatisfiable schema, but not those that hold or use it."""
         held = (n for n in self.node.children.values() if n.name is None)
         causes = [n for n in (*held, *self.node.parents()) if n.value is not False]
-        is_dead = self.node.constrains and self._is_dead(self.node)
-        if is_dead and not any(map(self._is_dead, causes)):
+        is_unsatisfiable = self.node.constrains and self._is_unsatisfiable(self.node)
+        if is_unsatisfiable and not any(map(self._is_unsatisfiable, causes)):
             message = "no value can meet all of these constraints"
             yield self.found(LintRule.UNSATISFIABLE, message, "Check the bounds.")
 
-    def _is_dead(self, node: Node) -> bool:
+    def _is_unsatisfiable(self, node: Node) -> bool:
         schema = self.solver.merged(node)
         bounded = [
             schema.only(kind)
@@ -214,10 +214,10 @@ class _Check:
 
     def broker(self) -> Iterator[LintFinding]:
         for problem in broker_differences(self.node):
-            yield of_problem(LintRule.BROKER_DIFFERS, problem, self.place.owner)
+            yield from_problem(LintRule.BROKER_DIFFERS, problem, self.place.owner)
 
 
-def _needed_names(node: Node) -> Iterator[tuple[Position, str]]:
+def _required_names(node: Node) -> Iterator[tuple[Position, str]]:
     for index, name in enumerate(node.keywords.get("required", ())):
         yield node.position.below("required", index), name
     for given, names in node.keywords.get("dependentRequired", {}).items():
@@ -230,13 +230,17 @@ def is_base_block(node: Node) -> bool:
     return (node.name or "").endswith("Base")
 
 
-def _is_limited(schema: Schema) -> bool:
-    """Whether something decides on undeclared members, in itself or in each branch."""
+def _restricts_extra_members(schema: Schema) -> bool:
+    """Whether the schema, or each of its branches, constrains undeclared members."""
     if of_type(Unevaluated, schema.objects) or any(
         not o.matching for o in schema.others
     ):
         return True
     return any(
-        all(_is_limited(b) for b in choice.branches if Kind.OBJECT in b.kinds)
+        all(
+            _restricts_extra_members(b)
+            for b in choice.branches
+            if Kind.OBJECT in b.kinds
+        )
         for choice in of_type(Choice, schema.applicators)
     )

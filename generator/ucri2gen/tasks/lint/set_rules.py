@@ -19,7 +19,7 @@ from ...schema.model.nodes import Node
 from ...sources.address import VERSION, Address
 from ...sources.discovery.layout import BUILDING_BLOCKS, Source
 from ...sources.document import Document
-from .findings import LintFinding, LintRule, at, of_problem
+from .findings import LintFinding, LintRule, at, from_problem
 
 Roots = Mapping[Document, Node]
 
@@ -96,11 +96,11 @@ def manuals(source: Source, messages: list[Message]) -> Iterator[LintFinding]:
             if handbook := survey(group, problems.append):
                 shown = source.files.show(handbook.sources[0])
                 page_setup(handbook.front_matter, shown)
-                yield from (_omitted(name, shown) for name in handbook.forgotten)
+                yield from (_omitted(name, shown) for name in handbook.omitted)
         except ToolError as error:
             problems += error.problems
-        # A problem has no spot if this kind of source cannot hold the chapter.
-        yield from (of_problem(LintRule.BROKEN_MANUAL, p) for p in problems if p.spot)
+        # A problem has no `Spot` if this kind of source cannot hold the chapter.
+        yield from (from_problem(LintRule.BROKEN_MANUAL, p) for p in problems if p.spot)
 
 
 def documents(files: Sequence[Path]) -> Iterator[LintFinding]:
@@ -117,7 +117,7 @@ def documents(files: Sequence[Path]) -> Iterator[LintFinding]:
         except ToolError as error:
             problems += error.problems
         problems += (problem for problem in warnings if problem.spot)
-    return (of_problem(LintRule.BROKEN_MANUAL, p) for p in dict.fromkeys(problems))
+    return (from_problem(LintRule.BROKEN_MANUAL, p) for p in dict.fromkeys(problems))
 
 
 def _omitted(page: str, manual: str) -> LintFinding:

@@ -9,7 +9,7 @@ from ..common.errors import refuse
 
 
 @contextmanager
-def scratch_folder(files: Mapping[PurePosixPath, bytes]) -> Iterator[Path]:
+def temporary_folder(files: Mapping[PurePosixPath, bytes]) -> Iterator[Path]:
     with TemporaryDirectory(prefix="ucri2gen-") as name:
         folder = Path(name)
         try:

@@ -1,4 +1,4 @@
-"""Finds keywords that restrict nothing. Mending one later is a breaking change."""
+"""Finds keywords that restrict nothing. Fixing one later is a breaking change."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ _APPLY_TO = {
     Kind.ARRAY: keywords.ON_ARRAYS,
     Kind.OBJECT: keywords.ON_OBJECTS | {"dependentSchemas"},
 }
-_LIMITS = {
+_BOUND_SUFFIXES = {
     Kind.NUMBER: "imum",
     Kind.STRING: "Length",
     Kind.ARRAY: "Items",
@@ -26,7 +26,7 @@ _STRING_FORMATS = keywords.CHECKED_FORMATS | keywords.OTHER_FORMATS
 
 
 def vacuous_patterns(node: Node, solver: Solver) -> Iterator[Problem]:
-    """A key of `patternProperties` is left alone, since it often means any name."""
+    """Keys of `patternProperties` are skipped, since they often mean any name."""
     source = node.keywords.get("pattern")
     if source and solver.find({"type": "string"}, [{"pattern": source}]) is IMPOSSIBLE:
         remedy = "Remove it, or say which strings are meant."
@@ -39,7 +39,7 @@ def vacuous_patterns(node: Node, solver: Solver) -> Iterator[Problem]:
 
 
 def inapplicable_keywords(node: Node, kinds: Kind) -> Iterator[Problem]:
-    """`kinds` are those that the value can have. With none, the fault is another."""
+    """`kinds` are the value's possible types. Another rule reports having none."""
     if not kinds:
         return
     for kind in (kind for kind in _APPLY_TO if not kind & kinds):
@@ -55,7 +55,7 @@ def inapplicable_keywords(node: Node, kinds: Kind) -> Iterator[Problem]:
 
 
 def _remedy(keyword: str, kinds: Kind) -> str:
-    fitting = [ending for kind, ending in _LIMITS.items() if kind & kinds]
+    fitting = [ending for kind, ending in _BOUND_SUFFIXES.items() if kind & kinds]
     if keyword.startswith(("min", "max")) and len(fitting) == 1:
         return f"Did you mean '{keyword[:3]}{fitting[0]}'?"
     return "Remove it, or correct the type."
