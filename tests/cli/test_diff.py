@@ -140,7 +140,7 @@ def test_an_accepted_change_passes_and_stays_visible(cli, tmp_path):
         (
             ["0.1", "1.0"],
             'rule = "x"\npath = "y"',
-            "needs the texts rule, path and reason",
+            "needs the strings rule, path and reason",
         ),
         (
             ["0.1", "1.0"],
@@ -185,7 +185,8 @@ def test_only_the_new_version_still_shows_what_it_lost(cli, tmp_path):
 def test_an_app_that_took_no_minor_step_is_not_gone(cli, tmp_path):
     sets(tmp_path, {}, dict.fromkeys(["a/1.0/job", "a/1.1/job", "b/1.0/job"], BASE))
     run = cli("diff", "1.0", "1.1", "--source=new")
-    assert (run.status, run.err) == (0, "Not compared, lacking one of the two: b.\n")
+    note = "Not compared, since they lack one of the versions: b.\n"
+    assert (run.status, run.err) == (0, note)
 
 
 def test_a_renamed_app_with_several_versions(cli, tmp_path):

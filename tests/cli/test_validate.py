@@ -49,7 +49,7 @@ def test_each_fault_has_file_line_code_path_and_title(cli, tmp_path):
             f"a.json:{name}: error 464: informers[0].name (Family name): "
             "must be a string, not an integer"
         ),
-        "1 message: 0 valid, 1 invalid; 2 faults, 0 warnings.",
+        "1 message: 0 valid, 1 invalid; 2 issues, 0 warnings.",
     ]
 
 
@@ -67,7 +67,7 @@ def test_payloads_and_envelopes_name_their_own_schema(cli, tmp_path):
         (
             "in/x.txt: note: not read: "
             "its name does not end in .json, .jsonl or .ndjson\n"
-            "2 messages: 2 valid, 0 invalid; 0 faults, 0 warnings; 1 file not read.\n"
+            "2 messages: 2 valid, 0 invalid; 0 issues, 0 warnings; 1 file not read.\n"
         ),
     )
 
@@ -351,7 +351,7 @@ def test_a_cut_off_gzip_file_is_checked_as_far_as_it_goes(cli, tmp_path):
     assert (run.status, run.out) == (
         2,
         (
-            "2 messages: 2 valid, 0 invalid; 0 faults, 0 warnings; "
+            "2 messages: 2 valid, 0 invalid; 0 issues, 0 warnings; "
             "1 file not read in full.\n"
         ),
     )

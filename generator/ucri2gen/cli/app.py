@@ -21,7 +21,7 @@ from . import (
 
 app = typer.Typer(
     help="Typed, validating Python bindings and documentation from UCRI2 schemas.",
-    epilog="Exit status: 0 fine, 1 findings, 2 the tool could not do its job.",
+    epilog="Exit status: 0 success, 1 findings, 2 the tool could not do its job.",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,

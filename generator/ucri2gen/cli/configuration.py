@@ -124,7 +124,7 @@ def _acceptance(entry: Any, outer: "_Table") -> Acceptance:
     table = _Table({"accept": entry}, outer.file, outer.name).table("accept", keys)
     texts = {key: table.get(key, "") for key in table.values}
     if not texts.keys() >= {"rule", "path"} or not texts.get("reason", "").strip():
-        outer.refuse("accept", "needs the texts rule, path and reason in each entry")
+        outer.refuse("accept", "needs the strings rule, path and reason in each entry")
     return Acceptance(**texts)
 
 

@@ -75,7 +75,7 @@ def failure(error: BaseException) -> None:
         case MemoryError():
             errors([Problem("", "there is not enough memory")])
         case RecursionError():
-            cause = "the schemas nest or chain their parts too deeply"
+            cause = "the schemas or their references are nested too deeply"
             errors([Problem("", cause, "Name the inner parts under $defs.")])
         case _ if sys.flags.dev_mode:
             traceback.print_exception(error)

@@ -31,14 +31,16 @@ if TYPE_CHECKING:
 
 
 def convert(
-    to: Annotated[str, typer.Option(metavar="VERSION", help="Such as 1.0.")],
+    to: Annotated[
+        str, typer.Option(metavar="VERSION", help="The target version, such as 1.0.")
+    ],
     files: MessageFiles = None,
     plan: PlanOption = None,
     schema: SchemaOption = None,
     source: SourceOption = None,
     rejects: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Keep here what cannot be converted."),
+        typer.Option(metavar="FILE", help="Write unconvertible messages here."),
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Print only the summary.")

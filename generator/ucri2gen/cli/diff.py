@@ -25,11 +25,11 @@ if TYPE_CHECKING:
 
 def diff(
     old: Annotated[str, typer.Argument(help="A version number, or a source.")],
-    new: Annotated[str, typer.Argument(help="Of the same kind as OLD.")],
+    new: Annotated[str, typer.Argument(help="Another version, or another source.")],
     source: SourceOption = None,
     only: Only = None,
     format_: Annotated[
-        DiffFormat, typer.Option("--format", help="The kind of report.")
+        DiffFormat, typer.Option("--format", help="The format of the report.")
     ] = DiffFormat.TEXT,
     fail_on: Annotated[
         FailOn | None,
@@ -47,7 +47,7 @@ def diff(
         ),
     ] = None,
 ) -> None:
-    """Show what changed between two versions, and whom it breaks.
+    """Show what changed between two versions, and which changes are breaking.
 
     Examples: ucri2gen diff 0.1 1.0; ucri2gen diff git+.@main .
     """
@@ -133,7 +133,7 @@ def _refuse_edited_plan(output: Path | None, is_proposing: bool) -> None:
             is_proposing and text.strip()
         )
         if is_plan and not is_as_proposed(text):
-            cause = "is not a plan as it was proposed, so it is not overwritten"
+            cause = "is not an unedited proposed plan, so it is not overwritten"
             refuse(output, cause, "Write to another file, and compare the two.")
 
 
@@ -213,7 +213,7 @@ def _addresses_of_versions(
         one_sided = {a.app for a in sides[0]} ^ {a.app for a in sides[1]}
         sides = [{a for a in side if a.app not in one_sided} for side in sides]
         if names := ", ".join(sorted(one_sided)):
-            console.note(f"Not compared, lacking one of the two: {names}.")
+            console.note(f"Not compared, since they lack one of the versions: {names}.")
         if not sides[0]:
             refuse("", f"no app has both {old} and {new}")
     return sides

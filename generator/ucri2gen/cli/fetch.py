@@ -26,7 +26,7 @@ def fetch(
         list[str] | None,
         typer.Argument(
             metavar="[SOURCE]...",
-            help="Default: fetch in pyproject.toml, else what the lock names, "
+            help="Default: fetch in pyproject.toml, else the lock file's sources, "
             "else the standard at v2.0.0.",
             show_default=False,
         ),
@@ -39,10 +39,10 @@ def fetch(
     ] = None,
     into: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="For files and lock. Default: schemas."),
+        typer.Option(metavar="DIR", help="The target folder. Default: schemas."),
     ] = None,
     locked: Annotated[
-        bool, typer.Option("--locked", help="Exactly what the lock pins.")
+        bool, typer.Option("--locked", help="Fetch exactly what the lock file pins.")
     ] = False,
     transport: Transport = None,
 ) -> None:

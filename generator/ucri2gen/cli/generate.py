@@ -84,7 +84,8 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
     def command(
         sources: Sources = None,
         out: Annotated[
-            Path | None, typer.Option(metavar="DIR", help="Default: generated.")
+            Path | None,
+            typer.Option(metavar="DIR", help="The output folder. Default: generated."),
         ] = None,
         package: Package = None,
         only: Only = None,
@@ -182,7 +183,7 @@ def _summarise(run: Run, differences: list[Difference], out: Path) -> None:
 
 @_with_job
 def check(job: _Job) -> None:
-    """Fail if the output is stale, or a schema is not as locked.
+    """Fail if the output is stale, or a schema differs from the lock file.
 
     Example: ucri2gen check schemas --out src/generated
     """

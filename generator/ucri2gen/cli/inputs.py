@@ -42,7 +42,9 @@ Only = Annotated[
     list[str] | None,
     typer.Option(metavar="APP[@VERSION]", help="Only this app. Can be repeated."),
 ]
-Package = Annotated[str | None, typer.Option(metavar="NAME", help="Default: ucri2.")]
+Package = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The package's name. Default: ucri2.")
+]
 Edition = Annotated[
     int | None,
     typer.Option(
@@ -65,7 +67,8 @@ Transport = Annotated[
     ),
 ]
 Templates = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Templates that replace ours.")
+    Path | None,
+    typer.Option(metavar="DIR", help="Templates that override the built-in ones."),
 ]
 Lang = Annotated[
     Language | None, typer.Option("--lang", help="The language of labels. Default: en.")

@@ -20,7 +20,7 @@ class Output(StrEnum):
 def lint(
     sources: Sources = None,
     format_: Annotated[
-        Output, typer.Option("--format", help="The kind of report.")
+        Output, typer.Option("--format", help="The format of the report.")
     ] = Output.TEXT,
 ) -> None:
     """Check schemas against the standard's rules for authors.

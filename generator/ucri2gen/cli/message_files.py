@@ -33,7 +33,9 @@ MessageFiles = Annotated[
 ]
 SchemaOption = Annotated[
     str | None,
-    typer.Option(metavar="APP/VERSION/MESSAGE", help="For what is not a payload."),
+    typer.Option(
+        metavar="APP/VERSION/MESSAGE", help="The schema of messages that name none."
+    ),
 ]
 
 

@@ -44,7 +44,7 @@ def docs(
         typer.Option(
             "--document",
             metavar="FILE",
-            help="Also a Markdown document that belongs to no app. Can be repeated.",
+            help="Also publish this Markdown document. Can be repeated.",
         ),
     ] = None,
     only: Only = None,
@@ -129,7 +129,9 @@ def bundle(
     source: Annotated[
         str, typer.Argument(help="A repository, or its staging/apps/ folder.")
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Becomes an apps/ folder.")],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The apps/ folder to write.")
+    ],
 ) -> None:
     """Turn sources with building blocks into self-contained schemas.
 

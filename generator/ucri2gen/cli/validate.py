@@ -48,11 +48,11 @@ def validate(
         FormatMode, typer.Option(help="How dates and other formats are checked.")
     ] = FormatMode.LENIENT,
     format_: Annotated[
-        Output, typer.Option("--format", help="The kind of report.")
+        Output, typer.Option("--format", help="The format of the report.")
     ] = Output.TEXT,
     transport: Annotated[
         bool,
-        typer.Option("--transport", help="Check envelopes too, by the client API."),
+        typer.Option("--transport", help="Check envelopes against the client API."),
     ] = False,
 ) -> None:
     """Check messages, payloads and envelopes.
@@ -123,7 +123,7 @@ class _TextPrinter:
         line = (
             f"{counted(counts.messages, 'message')}: "
             f"{counts.valid:,} valid, {counts.invalid:,} invalid; "
-            f"{counted(counts.faults, 'fault')}, {counted(counts.warnings, 'warning')}"
+            f"{counted(counts.faults, 'issue')}, {counted(counts.warnings, 'warning')}"
         )
         if unread:
             line += f"; {counted(counts.unread, 'file')} not read"

@@ -17,7 +17,7 @@ def temporary_folder(files: Mapping[PurePosixPath, bytes]) -> Iterator[Path]:
                 (folder / path).parent.mkdir(parents=True, exist_ok=True)
                 (folder / path).write_bytes(content)
         except OSError as error:
-            cause = f"cannot take the temporary files: {error.strerror}"
+            cause = f"cannot hold the temporary files: {error.strerror}"
             remedy = "Free some space, or set TMPDIR. Nothing was changed."
             refuse(folder.parent, cause, remedy)
         yield folder

@@ -100,9 +100,9 @@ FAULTS = [
     ("<!-- include main.md -->", "is included already"),
     ("![x](gone.png)", "leads nowhere"),
     ("[x](main.md#gone)", "has no heading 'gone'"),
-    ("<!-- skip-start -->", "has no partner"),
-    ("<!-- skip-end -->", "has no partner"),
-    ("<style>", "has no partner"),
+    ("<!-- skip-start -->", "is unmatched"),
+    ("<!-- skip-end -->", "is unmatched"),
+    ("<style>", "is unmatched"),
 ]
 
 

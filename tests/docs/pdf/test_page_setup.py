@@ -59,7 +59,7 @@ def test_a_header_keeps_its_text(text):
         ("a: 1\npdf-options: {}", "Did you mean 'pdf_options'?"),
         ("pdf_options:\n  margins: 1in", "Did you mean 'margin'?"),
         ("pdf_options:\n  margin: {botom: 1in}", "Did you mean 'bottom'?"),
-        ("pdf_options:\n  landscape: ja", "the pages are upright"),
+        ("pdf_options:\n  landscape: ja", "the pages are in portrait"),
         ("pdf_options:\n  headerTemplate: [Draft]", "Put quotes around it."),
     ],
 )

@@ -134,7 +134,7 @@ class Assembler(ABC, Generic[_Source]):
         if path in self.texts and not self._is_size_checked:
             if limit := self._exceeded_limit():
                 cause = (
-                    f"with repeated includes such as this, the whole is over {limit}"
+                    f"with repeated includes such as this, the result is over {limit}"
                 )
                 remedy = "Include each chapter once, and link to it elsewhere."
                 raise ToolError(directive.problem(cause, remedy))

@@ -39,7 +39,7 @@ def printable(text: Text, warn: Warn) -> str:
             continue
         if found["lone"]:
             line = body.count("\n", 0, found.start()) + 1
-            cause = f"{found[0].strip()} has no partner, so nothing is left out"
+            cause = f"{found[0].strip()} is unmatched, so nothing is left out"
             warn(text.problem(line, cause, "Mark both the start and the end."))
         directive = "<!-- page-break -->" if found["page"] else ""
         pieces += [body[done : found.start()], directive, "\n" * found[0].count("\n")]

@@ -68,7 +68,7 @@ class _Reader:
         word = landscape.value.lower() if isinstance(landscape.value, str) else None
         is_landscape = word in ("true", "yes", "on")
         if not is_landscape and word not in ("", "false"):
-            cause = "landscape cannot be read, so the pages are upright"
+            cause = "landscape cannot be read, so the pages are in portrait"
             self.warn(self.problem(landscape.offset, cause, "Write true or false."))
         margins = self.margins(options.get("margin", Setting(0, "")))
         header, footer = (
@@ -113,7 +113,9 @@ class _Reader:
     ) -> None:
         for key in (key for key in found if key not in known):
             cause = f"{key!r} has no effect on the PDF"
-            remedy = suggestion(key, known) or f"These have: {', '.join(known)}."
+            remedy = (
+                suggestion(key, known) or f"The supported keys are {', '.join(known)}."
+            )
             self.warn(self.problem(found[key].offset, cause, remedy))
 
     def margins(self, margin: Setting) -> str:

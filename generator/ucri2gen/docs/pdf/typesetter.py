@@ -125,7 +125,7 @@ def _problem(
         line = "".join(source.split("\n")[int(position[1]) - 1 : int(position[1])])
         if text := re.search('"([^"]*)"', line[int(position[2]) :]):
             place = _place(_unescaped(text[1]), handbook)
-    cause = f"typst cannot set the handbook: {error.message}"
+    cause = f"typst cannot typeset the handbook: {error.message}"
     remedy = "Simplify the text there, or correct your copy of docs/handbook.typ.jinja."
     return Problem(place or shown, cause, remedy)
 
