@@ -100,7 +100,7 @@ def test_a_pull_request(cli, tmp_path):
     )
 
 
-def test_a_change_to_a_definition_is_told_once_with_all_that_it_reaches(cli):
+def test_a_change_to_a_definition_is_reported_once_with_all_that_it_reaches(cli):
     page = Rendered(cli("diff", "0.1", "1.0", "--format=markdown").out)
     assert page.text.count("additionalInformation is new and optional") == 1
     assert "informers[].address.additionalInformation, patient.address.add" in page.text
@@ -182,7 +182,7 @@ def test_only_the_new_version_still_shows_what_it_lost(cli, tmp_path):
     assert cli("diff", "old", "new", "--only=app@1.1").status == 1
 
 
-def test_an_app_that_took_no_minor_step_is_not_gone(cli, tmp_path):
+def test_an_app_that_lacks_a_minor_version_is_not_removed(cli, tmp_path):
     sets(tmp_path, {}, dict.fromkeys(["a/1.0/job", "a/1.1/job", "b/1.0/job"], BASE))
     run = cli("diff", "1.0", "1.1", "--source=new")
     note = "Not compared, since they lack one of the versions: b.\n"

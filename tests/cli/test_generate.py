@@ -242,7 +242,7 @@ def test_help_needs_none_of_the_heavy_libraries():
     )
 
 
-def test_replacing_a_package_is_told(cli):
+def test_replacing_a_package_is_reported(cli):
     cli("generate", "--no-docs", "--package", "first")
     run = cli("generate", "--no-docs", "--package", "second")
     assert "first: was removed, since an output folder holds one package" in run.err

@@ -114,7 +114,7 @@ def test_a_generated_file_that_has_become_the_configuration(project, cli):
     assert snapshot_of(project) == before
 
 
-def test_an_earlier_report_in_the_source_is_no_input(project, cli):
+def test_an_earlier_report_in_the_source_is_not_an_input(project, cli):
     words = ("diff", "flat", "flat", "--format=json", "--output=flat/report.json")
     assert [cli(*words).status for _ in range(2)] == [0, 0]
 

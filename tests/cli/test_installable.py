@@ -22,7 +22,7 @@ def test_the_wheel_works_with_the_standard_library_alone(cli):
     assert cli("check", "--installable", "--package", "dispatch").status == 0
 
 
-def test_the_version_and_the_needs_follow_the_code(cli):
+def test_the_version_and_the_dependencies_follow_the_code(cli):
     cli("generate", "--installable")
     plain = project()
     cli("generate", "--installable", "--no-docs")

@@ -32,7 +32,7 @@ def line_of(text, word):
     return text[: text.index(word)].count("\n") + 1
 
 
-def test_each_fault_has_file_line_code_path_and_title(cli, tmp_path):
+def test_each_issue_has_file_line_code_path_and_title(cli, tmp_path):
     message = example() | {"informers": [{"name": 5}]}
     del message["patient"]["phone"]
     text = json.dumps(message, indent=2)
@@ -107,7 +107,7 @@ def test_a_bad_line_is_reported_and_the_rest_still_checked(cli, tmp_path, name):
     assert (run.status, report["format"], report["summary"]["valid"]) == (1, 1, 2)
 
 
-def test_a_lenient_date_gets_its_right_spelling(cli, tmp_path):
+def test_a_lenient_date_gets_its_strict_form(cli, tmp_path):
     message = example() | {"sentByDispatcherAt": "2026-03-09T07:42:00"}
     message["patient"]["dateOfBirth"] = "19470821"
     write_files(tmp_path, {"a.json": message})
@@ -200,7 +200,7 @@ def test_a_message_that_looks_like_a_payload(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "told"),
+    ("text", "expected"),
     [
         ('{\n "a": 1,\n}', "2: error 465: is not JSON: JSON allows no trailing comma"),
         (
@@ -214,12 +214,12 @@ def test_a_message_that_looks_like_a_payload(cli, tmp_path):
         ),
     ],
 )
-def test_text_that_is_not_json_gets_line_and_cause(cli, tmp_path, text, told):
+def test_text_that_is_not_json_gets_line_and_cause(cli, tmp_path, text, expected):
     write_files(tmp_path, {"a.json": text})
-    assert cli("validate", "a.json", SCHEMA).out.startswith(f"a.json:{told}")
+    assert cli("validate", "a.json", SCHEMA).out.startswith(f"a.json:{expected}")
 
 
-def test_a_path_tells_a_key_of_digits_from_an_index(cli, tmp_path):
+def test_a_path_distinguishes_a_key_of_digits_from_an_index(cli, tmp_path):
     inner = {"properties": {"a": {"title": "A"}, "a' b": {}}, "required": ["a", "a' b"]}
     schema = {"type": "object", "additionalProperties": {"items": inner}}
     write_files(tmp_path, {"job.schema.json": schema, "a.json": {"7": [{}]}})
@@ -295,7 +295,7 @@ def test_a_message_that_looks_like_a_batch(
     assert (run.status, run.out.splitlines()[-1][:10]) == (status, "1 message:")
 
 
-def test_an_array_that_passes_for_want_of_a_type_gets_a_warning(cli, tmp_path):
+def test_an_array_that_passes_an_untyped_schema_gets_a_warning(cli, tmp_path):
     write_files(tmp_path, {"job.schema.json": {"required": ["a"]}, "a.json": [{}, {}]})
     run = cli("validate", "a.json", "--source=job.schema.json")
     assert run.status == 0
@@ -303,7 +303,7 @@ def test_an_array_that_passes_for_want_of_a_type_gets_a_warning(cli, tmp_path):
 
 
 @pytest.mark.parametrize("text", ["[]", '{"messages": [], "maxMessages": 1}'])
-def test_an_empty_batch_is_no_fault_and_no_success(cli, tmp_path, text):
+def test_an_empty_batch_is_neither_invalid_nor_a_success(cli, tmp_path, text):
     write_files(tmp_path, {"a.json": text, "b.json": envelope()})
     alone, both = cli("validate", "a.json"), cli("validate", "a.json", "b.json")
     assert (alone.status, "there is no message" in alone.err) == (2, True)
@@ -389,7 +389,7 @@ def test_an_empty_batch_gets_a_warning(cli, tmp_path):
     assert run.status == 0 and "a.jsonl: has 2 empty arrays" in run.err
 
 
-def test_an_array_within_an_array_is_no_bare_message(cli, tmp_path):
+def test_an_array_within_an_array_is_not_a_bare_message(cli, tmp_path):
     write_files(tmp_path, {"a.json": f"[[{ONLINE}]]"})
     assert "must be an object, not an array" in cli("validate", "a.json", STATUS).out
 

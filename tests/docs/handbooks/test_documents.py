@@ -94,7 +94,7 @@ def test_skips_and_styles_are_left_out_except_in_code(publish):
     assert text.count("GONE") == 2
 
 
-FAULTS = [
+PROBLEMS = [
     ("<!-- include gone.md -->", "'gone.md' leads nowhere"),
     ("<!-- include ../../outside.md -->", "leads nowhere"),
     ("<!-- include main.md -->", "is included already"),
@@ -106,7 +106,7 @@ FAULTS = [
 ]
 
 
-@pytest.mark.parametrize(("line", "words"), FAULTS)
+@pytest.mark.parametrize(("line", "words"), PROBLEMS)
 def test_docs_warns_and_lint_fails_at_the_right_line(
     publish, cli, tmp_path, line, words
 ):

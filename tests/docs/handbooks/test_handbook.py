@@ -65,7 +65,7 @@ def test_includes_move_down_a_level_and_are_in_the_contents(handbook):
     assert (images, built.warnings) == ([b"manual's", b"chapter's"], [])
 
 
-def test_a_forgotten_message_is_appended_with_a_warning(handbook):
+def test_an_omitted_message_is_appended_with_a_warning(handbook):
     built, text = handbook("# Titel\n<!-- include reply.schema.md -->")
     assert [title for _, title in headings(text, 2)] == ["Titel", "Antwort", "Frage"]
     assert "does not include ask.schema.md" in built.warnings[0].cause

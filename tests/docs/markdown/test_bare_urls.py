@@ -46,7 +46,7 @@ def test_the_same_links_and_text_as_on_github(text):
     ],
 )
 @pytest.mark.parametrize("url", ["https://h.invalid/a?b[]=1", "www.h.invalid"])
-def test_what_follows_an_address_is_no_part_of_it(url, before, after):
+def test_what_follows_an_address_is_not_part_of_it(url, before, after):
     target = url if "://" in url else f"http://{url}"
     note = "\n\n[^1]: Note"
     ours = for_zensical(with_links(f"{before}{url}{after}{note}"))

@@ -162,7 +162,7 @@ def test_recursion_ends(generate):
     assert "next.next" not in page.text
 
 
-def test_both_languages_have_every_phrase_with_the_same_gaps():
+def test_both_languages_have_every_phrase_with_the_same_placeholders():
     def gaps(language):
         return {k: set(re.findall(r"{\w+}", v)) for k, v in catalogue(language).items()}
 

@@ -103,7 +103,7 @@ def test_text_stays_text(cli, tmp_path):
     assert squeezed("".join(MARKUP)) in text
 
 
-def test_a_character_that_no_font_has_is_spelt_out(cli, tmp_path):
+def test_a_character_that_no_font_has_is_shown_by_its_code(cli, tmp_path):
     schema = record(名=record(a=STRING)) | {"title": "Über \U0001f691"}
     write_files(tmp_path, {"in/app/1.0/job.schema.json": schema})
     run = cli("docs", "in", "--format=pdf")

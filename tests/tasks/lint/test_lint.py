@@ -110,7 +110,9 @@ CASES = [
 @pytest.mark.parametrize(
     ("files", "rule", "pointer"), CASES, ids=[case[1] for case in CASES]
 )
-def test_each_fault_is_told_once_at_its_place(cli, tmp_path, files, rule, pointer):
+def test_each_problem_is_reported_once_at_its_place(
+    cli, tmp_path, files, rule, pointer
+):
     write_files(tmp_path, files)
     (finding,) = findings(cli)
     assert (finding["rule"], finding["pointer"]) == (rule, pointer)
@@ -175,7 +177,7 @@ def test_the_standard(cli):
     assert sum(f["pointer"].startswith("/$defs/") for f in found) == 1
 
 
-def test_a_fault_is_told_where_it_can_be_fixed_and_hides_no_other(cli, tmp_path):
+def test_a_problem_is_reported_where_it_can_be_fixed_and_hides_no_other(cli, tmp_path):
     dead = {"x": FIELD | {"minLength": 2, "maxLength": 1}}
     base = job("aBase", properties=dead, unevaluatedProperties=True)
     base["$id"] = base["$id"].replace("/app/", "/building_blocks/")
