@@ -44,4 +44,4 @@ def test_a_colon_in_a_name_leads_nowhere_else(tmp_path, name):
     write_files(tmp_path / "app/1.0", files | {"manual_documentation.md": manual})
     warnings = []
     handbook = survey(load(tmp_path), warnings.append)
-    assert (handbook.forgotten, [*handbook.images], warnings) == ([], ["a:b.png"], [])
+    assert (handbook.omitted, [*handbook.images], warnings) == ([], ["a:b.png"], [])
