@@ -59,9 +59,8 @@ def convert(
     sources = find_sources(source)
     messages = load_messages(sources, console.warn)
     require_version(to, (message.address for message in messages), f"--to {to}")
-    routes = find_plan(
-        plan or load_configuration().options.plan, sources, messages, console.warn
-    )
+    plan_file = plan or load_configuration().options.plan
+    routes = find_plan(plan_file, sources, messages, console.warn)
     if routes.file and not plan:
         console.note(f"Using the plan {routes.file}.")
     guard.reads(Path(routes.file) if routes.file else None, "the plan")

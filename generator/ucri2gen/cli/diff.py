@@ -113,9 +113,8 @@ def diff(
     else:
         terminal = console.terminal(output)
         page = report_file(report, format_, fail_on, language, terminal, max_size)
-        console.write_report(
-            Renderer(console.warn).text(page.template, page.values), output
-        )
+        text = Renderer(console.warn).text(page.template, page.values)
+        console.write_report(text, output)
     if report.not_compared:
         raise SchemaError(*(p for each in report.not_compared for p in each.problems))
     if any(each.fails(fail_on) for each in occurrences(report)):
@@ -191,9 +190,8 @@ def _open_sources(
     from ..schema.catalog import owners_of
 
     problems: list[Problem] = []
-    apps = [
-        argument.partition("@")[0] for argument in only
-    ]  # Read each of its versions.
+    # Read every version of these apps, since any can be the one to compare with.
+    apps = [each.partition("@")[0] for each in only]
     sources = find_sources(arguments, problems.append, apps)
     if not any(source.messages for source in sources):
         raise SchemaError(*problems)

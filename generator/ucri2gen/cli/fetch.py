@@ -113,9 +113,8 @@ def _show_changes(fetched: Fetched, language: Language) -> None:
     found = list(occurrences(report))
     if found:
         page = report_file(report, DiffFormat.TEXT, None, language, console.terminal())
-        console.write_report(
-            Renderer(console.warn).text(page.template, page.values) + "\n"
-        )
+        text = Renderer(console.warn).text(page.template, page.values)
+        console.write_report(text + "\n")
     cause = "THIS PUBLISHED VERSION HAS CHANGED ON THE WIRE, UNDER THE SAME NUMBER"
     remedy = "Partners who built on the earlier files may refuse your messages."
     for each in found:

@@ -112,16 +112,14 @@ def _drawn(paragraphs: list[Paragraph], width: float) -> tuple[Element, float]:
                 run = Word("".join(word.text for word in same), style)
                 start, height = baseline - fonts.ASCENT * run.size, 1.117 * run.size
                 _fill(group, style.get("word-fill"), left, start, run.width, height)
-                SubElement(texts[-1], f"{SVG}tspan", _text_attributes(run)).text = (
-                    run.text
-                )
+                SubElement(texts[-1], f"{SVG}tspan", _attributes(run)).text = run.text
                 left += run.width
             top += above + below
     group.extend(texts)
     return group, top
 
 
-def _text_attributes(word: Word) -> Style:
+def _attributes(word: Word) -> Style:
     kept = ("font-size", "font-style", "text-decoration")
     return {name: word.style[name] for name in kept} | {
         "fill": word.style["color"],

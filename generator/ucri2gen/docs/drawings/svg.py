@@ -23,10 +23,8 @@ def printable(images: Mapping[str, bytes], shown: str, warn: Warn) -> dict[str, 
         drawing = _Drawing(images)
         prepared[name] = drawing.rewritten(images[name])
         if drawing.unsupported:
-            unsupported = ", ".join(sorted(drawing.unsupported))
-            cause = (
-                f"{name} may look different in the PDF, which cannot draw {unsupported}"
-            )
+            listed = ", ".join(sorted(drawing.unsupported))
+            cause = f"{name} may look different in the PDF, which cannot draw {listed}"
             warn(Problem(shown, cause, "Simplify the drawing, or export it as PNG."))
     return prepared
 

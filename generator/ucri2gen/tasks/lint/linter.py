@@ -53,11 +53,7 @@ def _lint_source(
     findings = [
         *(from_problem(LintRule.INVALID_SCHEMA, problem) for problem in problems),
         *(finding for root in roots.values() for finding in check_file(root, solver)),
-        *(
-            finding
-            for each in api_messages
-            for finding in check_file(each.root, solver)
-        ),
+        *(found for each in api_messages for found in check_file(each.root, solver)),
         *set_rules.identifiers(source, roots),
         *set_rules.drafts(messages),
         *set_rules.examples(messages),
@@ -118,11 +114,8 @@ def _deduplicated(
             == (finding.rule, finding.message, finding.relative_pointer)
             and (is_base or _origin(other) == _origin(finding))
         ]
-        if (
-            is_base
-            and copies[1:]
-            and not finding.relative_pointer.startswith("/examples")
-        ):
+        is_in_example = finding.relative_pointer.startswith("/examples")
+        if is_base and copies[1:] and not is_in_example:
             published = [other for other in published if other not in copies]
         elif copies:
             continue

@@ -156,7 +156,7 @@ class _Check:
                 message = "a Base block is closed, so nothing can add fields to it"
                 remedy = "Close what inherits from it."
                 yield self.found(LintRule.CLOSED_BASE, message, remedy)
-        elif not _restricts_extra_members(schema):
+        elif not _limits_members(schema):
             message = "the object is open, so a misspelt field passes unnoticed"
             remedy = 'Add "unevaluatedProperties": false.'
             yield self.found(LintRule.OPEN_OBJECT, message, remedy)
@@ -230,17 +230,13 @@ def is_base_block(node: Node) -> bool:
     return (node.name or "").endswith("Base")
 
 
-def _restricts_extra_members(schema: Schema) -> bool:
+def _limits_members(schema: Schema) -> bool:
     """Whether the schema, or each of its branches, constrains undeclared members."""
     if of_type(Unevaluated, schema.objects) or any(
         not o.matching for o in schema.others
     ):
         return True
     return any(
-        all(
-            _restricts_extra_members(b)
-            for b in choice.branches
-            if Kind.OBJECT in b.kinds
-        )
+        all(_limits_members(b) for b in choice.branches if Kind.OBJECT in b.kinds)
         for choice in of_type(Choice, schema.applicators)
     )
