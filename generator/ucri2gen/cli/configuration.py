@@ -8,7 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
-from ..common.errors import Warn, refuse, suggestion
+from ..common.errors import refuse, suggestion
 from ..common.options import (
     LATEST_EDITION,
     Acceptance,
@@ -21,26 +21,14 @@ from ..common.options import (
 )
 from ..sources.arguments import rebased
 from ..sources.parsers.encodings import read_text_file
-from . import guard
+from . import console, guard
 
 _KEYS = (
     *("source", "fetch", "into", "out", "only", "package", "target", "lang"),
-    *(
-        "templates",
-        "docs",
-        "python",
-        "installable",
-        "transport",
-        "edition",
-        "plan",
-        "documents",
-        "names",
-        "fail-on",
-        "accept",
-        "lint",
-    ),
+    *("templates", "docs", "python", "installable", "transport", "edition", "plan"),
+    *("documents", "names", "fail-on", "accept", "lint"),
 )
-# Users may try these names, which are spelt too differently to be suggested.
+# Users may try these keys, which differ too much from ours for a fuzzy match.
 _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
 
 _KINDS: dict[type, str] = {
@@ -71,7 +59,7 @@ class Configuration:
     lint: Mapping[str, Severity] = field(default_factory=dict)
 
 
-def load_configuration(warn: Warn) -> Configuration:
+def load_configuration() -> Configuration:
     here = Path.cwd()
     candidates = (folder / "pyproject.toml" for folder in (here, *here.parents))
     found = next((file for file in candidates if file.is_file()), None)
@@ -80,7 +68,7 @@ def load_configuration(warn: Warn) -> Configuration:
     file = Path(os.path.relpath(found))
     guard.reads(file, "the configuration")
     try:
-        whole = tomllib.loads(read_text_file(file, warn))
+        whole = tomllib.loads(read_text_file(file, console.warn))
     except tomllib.TOMLDecodeError as error:
         refuse(file, f"not valid TOML: {error}")
     except RecursionError:
@@ -100,12 +88,18 @@ def _read(table: "_Table") -> Configuration:
         table.refuse("edition", f"must be a number from 1 to {LATEST_EDITION}")
     return Configuration(
         file=table.file,
-        source=tuple(rebased(word, folder, Path()) for word in table.words("source")),
-        fetch=tuple(rebased(word, folder, Path()) for word in table.words("fetch")),
+        source=tuple(
+            rebased(argument, folder, Path()) for argument in table.strings("source")
+        ),
+        fetch=tuple(
+            rebased(argument, folder, Path()) for argument in table.strings("fetch")
+        ),
         into=folder / table.get("into", str(Configuration.into)),
         out=folder / table.get("out", str(Configuration.out)),
-        only=tuple(table.with_place("only", word) for word in table.words("only")),
-        documents=tuple(folder / word for word in table.words("documents")),
+        only=tuple(
+            table.with_place("only", argument) for argument in table.strings("only")
+        ),
+        documents=tuple(folder / argument for argument in table.strings("documents")),
         options=Options(
             package=table.with_place("package", table.get("package", default.package)),
             language=table.choice("lang", Language, default.language),
@@ -130,7 +124,7 @@ def _acceptance(entry: Any, outer: "_Table") -> Acceptance:
     table = _Table({"accept": entry}, outer.file, outer.name).table("accept", keys)
     texts = {key: table.get(key, "") for key in table.values}
     if not texts.keys() >= {"rule", "path"} or not texts.get("reason", "").strip():
-        outer.refuse("accept", "needs the texts rule, path and reason in each entry")
+        outer.refuse("accept", "needs the strings rule, path and reason in each entry")
     return Acceptance(**texts)
 
 
@@ -147,12 +141,12 @@ class _Table:
             self.refuse(key, f"must be {_KINDS[type(default)]}")
         return value
 
-    def words(self, key: str) -> tuple[str, ...]:
+    def strings(self, key: str) -> tuple[str, ...]:
         value = self.values.get(key, [])
-        words = value if isinstance(value, list) else [value]
-        if not all(isinstance(word, str) for word in words):
+        arguments = value if isinstance(value, list) else [value]
+        if not all(isinstance(argument, str) for argument in arguments):
             self.refuse(key, "must be a string or a list of strings")
-        return tuple(words)
+        return tuple(arguments)
 
     def with_place(self, key: str, text: str) -> Configured:
         value = Configured(text)

@@ -19,6 +19,7 @@ from ..sources.discovery.layout import Source, shipped_plan
 from ..sources.discovery.transport import ClientApi
 from ..sources.parsers.encodings import read_bytes
 from . import console, guard
+from .configuration import load_configuration
 from .inputs import (
     Edition,
     Lang,
@@ -30,22 +31,20 @@ from .inputs import (
     Transport,
     find_sources,
     find_transport,
-    guard_templates,
-    settings,
     with_flags,
 )
 
 
 @dataclass(frozen=True)
 class _Job:
-    words: list[str] | None
+    arguments: list[str] | None
     only: list[str]
     options: Options
     out: Path
 
     @cached_property
     def sources(self) -> list[Source]:
-        return find_sources(self.words, only=self.only)
+        return find_sources(self.arguments, only=self.only)
 
     @cached_property
     def plan(self) -> Path | None:
@@ -73,7 +72,7 @@ class _Job:
         if self.plan:
             from ..tasks.plans import find_plan
 
-            # The steps for the apps that are left out must still fit.
+            # The plan is checked against all apps, even those that --only omits.
             every = load_messages(self.sources, silence) if self.only else messages
             routes = find_plan(self.options.plan, self.sources, every, warn)
         return generate_files(messages, self.options, warn, routes, self.api), about
@@ -85,7 +84,8 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
     def command(
         sources: Sources = None,
         out: Annotated[
-            Path | None, typer.Option(metavar="DIR", help="Default: generated.")
+            Path | None,
+            typer.Option(metavar="DIR", help="The output folder. Default: generated."),
         ] = None,
         package: Package = None,
         only: Only = None,
@@ -113,7 +113,7 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
         ] = None,
         transport: Transport = None,
     ) -> None:
-        configuration = settings()
+        configuration = load_configuration()
         options = with_flags(
             configuration.options,
             package=package,
@@ -126,7 +126,6 @@ def _with_job(run: Callable[[_Job], None]) -> Callable[..., None]:
             installable=installable,
             transport=transport,
         )
-        guard_templates(options.templates)
         chosen = only or list(configuration.only)
         run(_Job(sources, chosen, options, out or configuration.out))
 
@@ -184,7 +183,7 @@ def _summarise(run: Run, differences: list[Difference], out: Path) -> None:
 
 @_with_job
 def check(job: _Job) -> None:
-    """Fail if the output is stale, or a schema is not as locked.
+    """Fail if the output is stale, or a schema differs from the lock file.
 
     Example: ucri2gen check schemas --out src/generated
     """
@@ -192,7 +191,7 @@ def check(job: _Job) -> None:
     from ..tasks.fetch.update import unpinned
 
     refuse_half_changed(job.out)
-    configuration = settings()
+    configuration = load_configuration()
     for name in unpinned(configuration.fetch, configuration.into):
         cause = f"the lock does not pin {name}"
         console.warn(Problem(str(configuration.file), cause, "Run `ucri2gen fetch`."))

@@ -20,7 +20,7 @@ from ..sources.arguments import is_remote, open_sources
 from ..sources.discovery.layout import Source
 from ..sources.discovery.transport import ClientApi, find_api
 from . import console, guard
-from .configuration import Configuration, load_configuration
+from .configuration import load_configuration
 
 if TYPE_CHECKING:
     from ..schema.catalog import Message
@@ -42,7 +42,9 @@ Only = Annotated[
     list[str] | None,
     typer.Option(metavar="APP[@VERSION]", help="Only this app. Can be repeated."),
 ]
-Package = Annotated[str | None, typer.Option(metavar="NAME", help="Default: ucri2.")]
+Package = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The package's name. Default: ucri2.")
+]
 Edition = Annotated[
     int | None,
     typer.Option(
@@ -65,33 +67,36 @@ Transport = Annotated[
     ),
 ]
 Templates = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Templates that replace ours.")
+    Path | None,
+    typer.Option(metavar="DIR", help="Templates that override the built-in ones."),
 ]
 Lang = Annotated[
     Language | None, typer.Option("--lang", help="The language of labels. Default: en.")
 ]
 
 
-def settings() -> Configuration:
-    return load_configuration(console.warn)
-
-
 def with_flags(options: Options, **flags: Any) -> Options:
-    """Override the configured options with the flags that were given."""
-    return replace(options, **{name: v for name, v in flags.items() if v is not None})
+    """Override options with the given flags, and declare the templates as inputs."""
+    options = replace(options, **{k: v for k, v in flags.items() if v is not None})
+    for file in files_in(options.templates) if options.templates else ():
+        if file.suffix == ".jinja":
+            guard.reads(file, "a template")
+    return options
 
 
 def find_sources(
-    words: Sequence[str] | None, broken: Warn | None = None, only: Sequence[str] = ()
+    arguments: Sequence[str] | None,
+    broken: Warn | None = None,
+    only: Sequence[str] = (),
 ) -> list[Source]:
-    """Open the given sources or else the default one, and say which that is."""
-    words = words or _default_source()
-    for word in (word for word in words if not is_remote(word)):
-        refuse_half_changed(Path(word), READ_SUFFIXES)
-        guard.reads(Path(word), "a source")
+    """Open the given sources, or else the default one, which is named in a note."""
+    arguments = arguments or _default_source()
+    for argument in (argument for argument in arguments if not is_remote(argument)):
+        refuse_half_changed(Path(argument), READ_SUFFIXES)
+        guard.reads(Path(argument), "a source")
     problems: list[Problem] = []
     sources = open_sources(
-        words, console.warn, problems.append if broken else None, only
+        arguments, console.warn, problems.append if broken else None, only
     )
     for source in sources:
         guard.reads_schemas(source)
@@ -109,14 +114,8 @@ def find_transport(sources: Sequence[Source]) -> ClientApi:
     return api
 
 
-def guard_templates(folder: Path | None) -> None:
-    for file in files_in(folder) if folder else ():
-        if file.suffix == ".jinja":
-            guard.reads(file, "a template")
-
-
 def _default_source() -> Sequence[str]:
-    configuration = settings()
+    configuration = load_configuration()
     if configuration.source:
         named = without_credentials(", ".join(configuration.source))
         console.note(f"Using {named}, the source in {configuration.file}.")
@@ -133,15 +132,15 @@ def _default_source() -> Sequence[str]:
 
 
 def find_messages(
-    words: Sequence[str] | None, only: Sequence[str] | None = None
+    arguments: Sequence[str] | None, only: Sequence[str] | None = None
 ) -> list[Message]:
     from ..schema.catalog import load_messages
 
-    return load_messages(find_sources(words), console.warn, only or ())
+    return load_messages(find_sources(arguments), console.warn, only or ())
 
 
 def require_version(number: str, addresses: Iterable[Address], place: str) -> None:
-    """Refuse a version that no app has. `place` is how the user has named it."""
+    """Refuse a version that no app has. `place` is the argument that gave it."""
     ordered = sorted(addresses, key=lambda address: address.order)
     known = dict.fromkeys(address.version for address in ordered if address.app)
     if number not in known:

@@ -7,7 +7,8 @@ import typer
 
 from ..common.errors import Problem
 from . import console, guard
-from .inputs import Sources, find_sources, settings
+from .configuration import load_configuration
+from .inputs import Sources, find_sources
 
 
 class Output(StrEnum):
@@ -19,7 +20,7 @@ class Output(StrEnum):
 def lint(
     sources: Sources = None,
     format_: Annotated[
-        Output, typer.Option("--format", help="The kind of report.")
+        Output, typer.Option("--format", help="The format of the report.")
     ] = Output.TEXT,
 ) -> None:
     """Check schemas against the standard's rules for authors.
@@ -28,7 +29,7 @@ def lint(
     """
     from ..tasks.lint import linter, reports, set_rules
 
-    configuration = settings()
+    configuration = load_configuration()
     severities = reports.severities(configuration.lint, str(configuration.file))
     for document in configuration.documents:
         guard.reads(document, "a document")
@@ -38,9 +39,9 @@ def lint(
     findings += set_rules.documents(configuration.documents)
     report = reports.Report(findings, severities)
     if format_ == Output.JSON:
-        console.deliver(report.as_json())
+        console.write_report(report.as_json())
     elif format_ == Output.GITHUB:
-        console.deliver(report.as_annotations())
+        console.write_report(report.as_annotations())
     else:
         for line in report.as_lines():
             console.result(line)

@@ -11,6 +11,7 @@ from ..common.options import DocsFormat
 from ..common.terminal import counted, visible_json
 from ..output.transaction import recover
 from . import console, guard
+from .configuration import load_configuration
 from .inputs import (
     Edition,
     Lang,
@@ -21,8 +22,6 @@ from .inputs import (
     Transport,
     find_sources,
     find_transport,
-    guard_templates,
-    settings,
     with_flags,
 )
 
@@ -45,7 +44,7 @@ def docs(
         typer.Option(
             "--document",
             metavar="FILE",
-            help="Also a Markdown document that belongs to no app. Can be repeated.",
+            help="Also publish this Markdown document. Can be repeated.",
         ),
     ] = None,
     only: Only = None,
@@ -84,7 +83,7 @@ def docs(
             remedy = f'In a clone of ucri2gen, run: pip install ".[{extra}]"'
             refuse(f"--format {format_}", cause, remedy)
     recover(out, console.warn)
-    configuration = settings()
+    configuration = load_configuration()
     options = with_flags(
         configuration.options,
         package=package,
@@ -94,7 +93,6 @@ def docs(
         transport=transport,
         python=python,
     )
-    guard_templates(options.templates)
     documents = documents or list(configuration.documents)
     for document in documents:
         guard.reads(document, "a document")
@@ -104,11 +102,11 @@ def docs(
     versions = build_versions(messages, Fingerprints(), console.warn, options.edition)
     versions = renamed(versions, options.names, console.warn)
     renderer = Renderer(console.warn, options.templates)
-    of_api = None
+    api_version = None
     if options.transport:
         api = find_transport(found)
-        of_api = transport_version(api, versions, Fingerprints(), console.warn)
-    library = Library(versions, options, renderer, console.warn, of_api)
+        api_version = transport_version(api, versions, Fingerprints(), console.warn)
+    library = Library(versions, options, renderer, console.warn, api_version)
     parts = {}
     library.add_documents(documents)
     if DocsFormat.MD in wanted:
@@ -131,7 +129,9 @@ def bundle(
     source: Annotated[
         str, typer.Argument(help="A repository, or its staging/apps/ folder.")
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Becomes an apps/ folder.")],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The apps/ folder to write.")
+    ],
 ) -> None:
     """Turn sources with building blocks into self-contained schemas.
 
@@ -149,7 +149,7 @@ def bundle(
     guard.reads_schemas(staged)
     if staged.top.parts:  # A bundle in apps/ or schemas/ can hide its own source.
         bundled = manifest.load(out, manifest.name_for("bundle"))
-        guard.reads_no_copy(staged, (out / path for path in bundled), "--out")
+        guard.refuse_own_output(staged, (out / path for path in bundled), "--out")
     files = {}
     for message in load_messages([staged], console.warn):
         folder, name = message.address.folder, message.address.short_name

@@ -57,12 +57,19 @@ class Volume:
         return self.folder / "operations.md"
 
     @property
+    def handbook_path(self) -> PurePosixPath:
+        return self.folder / f"{self.stem}.md"
+
+    def page_path(self, message: Message) -> PurePosixPath:
+        return self.folder / f"{message.address.short_name}.schema.md"
+
+    @property
     def folder(self) -> PurePosixPath:
         return next(iter(self.pages)).address.folder
 
     @property
     def schemas(self) -> dict[str, bytes]:
-        """Write each message's schema as a self-contained file."""
+        """Each message's schema as a self-contained file, by file name."""
         values = {m.address.short_name: self_contained(m.root) for m in self.pages}
         texts = {name: visible_json(value, 2) for name, value in values.items()}
         return {f"{n}.schema.json": f"{text}\n".encode() for n, text in texts.items()}
@@ -73,7 +80,7 @@ class Volume:
 
 
 class Library:
-    """Renders the documents. Templates get the medium, as the content varies by it."""
+    """Renders the documents. Templates get the output format as `medium`."""
 
     def __init__(
         self,
@@ -111,15 +118,14 @@ class Library:
         images: Files = {}
         for volume in self.volumes:
             pages = self._pages(volume, medium)
-            for message, page in pages.items():
-                texts[volume.folder / f"{message.address.short_name}.schema.md"] = page
+            texts |= {volume.page_path(m): page for m, page in pages.items()}
             if volume.operations:
                 text = self._render("operations.md", page=volume.operations)
                 texts[volume.operations_path] = text
             own = self.diagrams(volume)
             if volume.app:
                 text, handbook = self.handbook(volume, medium, pages, with_pdf=with_pdf)
-                texts[volume.folder / f"{volume.stem}.md"] = text
+                texts[volume.handbook_path] = text
                 own |= handbook.images
             images |= {volume.folder / name: content for name, content in own.items()}
         raw = {path: t.encode("utf-8", "backslashreplace") for path, t in texts.items()}
@@ -164,7 +170,7 @@ class Library:
         pages = pages or self._pages(volume, medium)
         manual = volume.manual or self._default_manual(volume)
         handbook = assemble(manual, pages, self.locale, self.warn)
-        for name in handbook.forgotten:
+        for name in handbook.omitted:
             cause = f"does not include {name}, so it is added at the end"
             self.warn(Problem(manual.shown, cause, f"Add <!-- include {name} -->."))
         pdf = quote(f"{volume.stem}.pdf") if with_pdf else ""
@@ -180,9 +186,7 @@ class Library:
         }
 
     def _default_manual(self, volume: Volume) -> Text:
-        pages = {
-            f"{m.address.short_name}.schema.md": p for m, p in volume.pages.items()
-        }
+        pages = {volume.page_path(m).name: p for m, p in volume.pages.items()}
         app = markdown.heading(volume.app)
         text = self._render("manual.md", app=app, version=volume.version, pages=pages)
         return Text(PurePosixPath(), "docs/manual.md.jinja", text)
@@ -193,12 +197,10 @@ class Library:
                 app=markdown.heading(volume.app) or self.section(volume),
                 version=volume.version,
                 name=markdown.heading(message.address.name),
-                link=quote(
-                    str(volume.folder / f"{message.address.short_name}.schema.md")
-                ),
+                link=quote(str(volume.page_path(message))),
                 title=page.title,
                 python=page.python,
-                handbook=volume.app and quote(str(volume.folder / f"{volume.stem}.md")),
+                handbook=volume.app and quote(str(volume.handbook_path)),
                 operations=str(volume.operations_path) if volume.operations else "",
             )
             for volume in self.volumes

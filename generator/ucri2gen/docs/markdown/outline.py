@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
-from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
-NESTING = {"maxNesting": 100}
-"""With its default of 20, markdown-it drops all text from a list's tenth level on."""
+from .dialect import new_parser
 
+_BLOCK_PARSER = new_parser().disable(
+    ["inline", "text_join", "table", "footnote_def", "footnote_tail"]
+)
 _DIRECTIVE = re.compile(
     r"\s*<!--\s*(toc|tocstop|page-break|include)(?:\s+(.*?))?\s*-->\s*"
 )
@@ -39,7 +40,7 @@ def parts(text: str) -> Iterator[Part]:
 
 
 def block_spans(text: str) -> Iterator[list[int]]:
-    """Give the first line of each outermost block, and the line after it."""
+    """Yield the first line of each outermost block, and the line after it."""
     return (t.map for t in _tokens(text) if t.map and t.level == 0)
 
 
@@ -49,14 +50,9 @@ def code_lines(text: str) -> Iterator[int]:
             yield from range(*token.map)
 
 
-@lru_cache(maxsize=4)  # A manual is asked about several times in a row.
+@lru_cache(maxsize=4)  # Each manual is parsed several times in a row.
 def _tokens(text: str) -> list[Token]:
-    return _blocks().parse(text)
-
-
-@cache
-def _blocks() -> MarkdownIt:
-    return MarkdownIt("commonmark", NESTING).disable(["inline", "text_join"])
+    return _BLOCK_PARSER.parse(text)
 
 
 def _parts(text: str) -> Iterator[Part]:

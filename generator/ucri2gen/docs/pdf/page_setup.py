@@ -17,16 +17,8 @@ _PAPERS = {
     **{name: f"us-{name}" for name in ("letter", "legal", "tabloid", "ledger")},
 }
 _MM = 72 / 25.4
-_POINTS: dict[str, float] = {
-    "": 0.75,
-    "px": 0.75,
-    "pt": 1,
-    "pc": 12,
-    "em": 12,
-    "rem": 12,
-    "in": 72,
-}
-_POINTS |= {"q": _MM / 4, "mm": _MM, "cm": 10 * _MM}
+_POINTS: dict[str, float] = {"": 0.75, "px": 0.75, "pt": 1, "pc": 12, "em": 12}
+_POINTS |= {"rem": 12, "in": 72, "q": _MM / 4, "mm": _MM, "cm": 10 * _MM}
 _LENGTH = re.compile(r"\+?((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)([a-z]*)")
 _OPTIONS = ("format", "landscape", "margin", "headerTemplate", "footerTemplate")
 _ALWAYS_ON = ("printBackground", "displayHeaderFooter")
@@ -76,7 +68,7 @@ class _Reader:
         word = landscape.value.lower() if isinstance(landscape.value, str) else None
         is_landscape = word in ("true", "yes", "on")
         if not is_landscape and word not in ("", "false"):
-            cause = "landscape cannot be read, so the pages are upright"
+            cause = "landscape cannot be read, so the pages are in portrait"
             self.warn(self.problem(landscape.offset, cause, "Write true or false."))
         margins = self.margins(options.get("margin", Setting(0, "")))
         header, footer = (
@@ -94,10 +86,10 @@ class _Reader:
             )
         for key in whole:
             if key != "pdf_options" and suggestion(key.lower(), ["pdf_options"], 0.9):
-                self.warn_of_others({key: whole[key]}, ("pdf_options",))
+                self.warn_of_unknown({key: whole[key]}, ("pdf_options",))
         options = self.mapping(whole.get("pdf_options", Setting(0, "")), "pdf_options")
         others = {key: options[key] for key in options if key not in _ALWAYS_ON}
-        self.warn_of_others(others, _OPTIONS)
+        self.warn_of_unknown(others, _OPTIONS)
         return options
 
     def mapping(self, setting: Setting, name: str) -> dict[str, Setting]:
@@ -116,16 +108,20 @@ class _Reader:
         self.warn(self.problem(setting.offset, cause, "Put quotes around it."))
         return ""
 
-    def warn_of_others(self, found: dict[str, Setting], known: tuple[str, ...]) -> None:
+    def warn_of_unknown(
+        self, found: dict[str, Setting], known: tuple[str, ...]
+    ) -> None:
         for key in (key for key in found if key not in known):
             cause = f"{key!r} has no effect on the PDF"
-            remedy = suggestion(key, known) or f"These have: {', '.join(known)}."
+            remedy = (
+                suggestion(key, known) or f"The supported keys are {', '.join(known)}."
+            )
             self.warn(self.problem(found[key].offset, cause, remedy))
 
     def margins(self, margin: Setting) -> str:
         """Convert margins from CSS shorthand, a list, or a mapping by side."""
         if isinstance(margin.value, dict):
-            self.warn_of_others(margin.value, _SIDES)
+            self.warn_of_unknown(margin.value, _SIDES)
             parts = [margin.value.get(side, Setting(0, "20mm")) for side in _SIDES]
         elif isinstance(margin.value, list):
             parts = margin.value

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ...common.errors import SchemaError, Warn, once_for_each_cause
 from ...common.graphs import add_digests, reachable
 from ...schema.catalog import Message, by_version
-from ...schema.model.fingerprints import Fingerprints, needs
+from ...schema.model.fingerprints import Fingerprints, subschemas_of
 from ...schema.model.schema import Kind, Schema
 from ...schema.openapi import only_refers
 from ...sources.address import Address
@@ -41,7 +41,7 @@ class Version:
         """Equal for the classes of two versions that can share their functions."""
         fields = tuple(field.key for field in record.fields)
         inner = tuple(self.identities[named] for named in named_in(record))
-        wording = tuple(map(_wording, reachable([record.schema], needs)))
+        wording = tuple(map(_wording, reachable([record.schema], subschemas_of)))
         return record.name, self.structures[record], fields, inner, wording
 
 
