@@ -18,7 +18,8 @@ import msgspec
 
 from ucri2gen.common.options import TargetName
 
-from .setup import cost, example, ours, print_table, share, theirs
+from .chart import Bar, draw
+from .setup import STARTER, cost, example, ours, print_table, share, theirs
 
 ROUNDS = 41
 SECONDS_A_ROUND = 0.01
@@ -38,6 +39,27 @@ GOALS = [
     ("model_validate_json, pydantic target", _READ, "1.1"),
     ("model_dump_json, pydantic target", _DUMP, ""),
 ]
+
+CHART = Path(__file__).parent.parent / "docs/benchmark.svg"
+_US, _US_WITHOUT = "ucri2gen with msgspec", "ucri2gen without msgspec"
+# The headings of the chart, and under each the label and the measurement of each bar.
+_BARS = {
+    "Read and check JSON": {
+        _US: "from_json",
+        _US_WITHOUT: "from_json, without msgspec",
+        "Pydantic": _READ,
+    },
+    "Write JSON (only ucri2gen checks it)": {
+        _US: "to_json",
+        _US_WITHOUT: "to_json, without msgspec",
+        "Pydantic": _DUMP,
+    },
+    "Check parsed JSON": {
+        "ucri2gen": "is_valid",
+        "fastjsonschema": "fastjsonschema",
+        "jsonschema-rs": "jsonschema-rs",
+    },
+}
 
 Work = dict[str, Callable[[], object]]
 
@@ -87,6 +109,20 @@ def run(apps: Path, folder: Path) -> None:
         for own, peer, goal in GOALS
     ]
     print_table(["Share of the peer's time", "Target, on the incident", *cases], shares)
+    if apps != STARTER.resolve():  # The README's figures are for the official incident.
+        CHART.write_text(_chart(times[0]), "utf-8", newline="\n")
+        print(f"\nWrote docs/{CHART.name}.")
+
+
+def _chart(times: dict[str, list[float]]) -> str:
+    groups = {
+        heading: [
+            Bar(label, statistics.median(times[name]), label.startswith("ucri2gen"))
+            for label, name in bars.items()
+        ]
+        for heading, bars in _BARS.items()
+    }
+    return draw("Time for one incident of the standard. Shorter is faster.", groups)
 
 
 def _enlarged(incident: Any) -> Any:
