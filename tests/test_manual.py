@@ -4,17 +4,20 @@ import os
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 import tomllib
 
 import pytest
 import yaml
 
 from tests.support.building import python
-from tests.support.data import ROOT, STARTER, official, schemas_below
+from tests.support.data import ROOT, STARTER, official, schemas_below, write_files
 from tests.support.readme import stated_in_readme
 from tests.support.repositories import git
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+TUTORIAL = ROOT / "docs/tutorial.md"
 BLOCK = re.compile(r"(?ms)^```(\w+)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?")
 GIVEN_FILE = re.compile(r"(?ms)With this as `(\S+)`:\n\n```(?:json|yaml)\n(.*?)^```")
 
@@ -30,7 +33,7 @@ def commands(page):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if commands(page) or blocks(page, "python")],
+    [p for p in PAGES if p != TUTORIAL and (commands(p) or blocks(p, "python"))],
     ids=lambda page: page.name,
 )
 def test_commands_in_their_order_and_then_the_python(cli, tmp_path, page):
@@ -48,11 +51,59 @@ def test_commands_in_their_order_and_then_the_python(cli, tmp_path, page):
         assert (run.returncode, run.stderr, run.stdout) == (0, "", output)
 
 
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a Unix shell")
+def test_the_tutorial_works_in_one_shell_from_top_to_bottom(tmp_path):
+    script, shown = tutorial_as_script()
+    clone = tmp_path / "clone"
+    shutil.copytree(STARTER, clone / "schemas")
+    # In place of an installation, the activation defines the two programs.
+    executable = shlex.quote(sys.executable)
+    activation = f"""
+        python() {{ {executable} "$@"; }}
+        ucri2gen() {{ python -m ucri2gen "$@"; }}
+    """
+    write_files(clone, {".venv/bin/activate": activation})
+    run = subprocess.run(
+        ["sh", "-c", script],
+        cwd=clone,
+        env=os.environ | {"PYTHONUNBUFFERED": "1"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        check=False,
+    )
+    assert run.returncode == 0, run.stdout
+    for printed, output in zip(run.stdout.split("\f")[:-1], shown, strict=True):
+        pattern = ".*".join(map(re.escape, output.split("...\n")))
+        assert re.fullmatch(pattern, printed, re.DOTALL), printed
+
+
+def tutorial_as_script():
+    """A script that does what the reader does, and the output shown for each block.
+
+    The script stops at a wrong exit status, and prints a form feed after each block.
+    """
+    text = TUTORIAL.read_text("utf-8")
+    script, shown = [], []
+    for block in BLOCK.finditer(text):
+        language, code, output = block.groups("")
+        if language == "sh":
+            for line in code.splitlines():
+                status = int("# exits with 1" in line)
+                script += [line, f"[ $? = {status} ] || exit 1"]
+            script.append(r"printf '\f'")
+            shown.append(output)
+        else:
+            (name,) = re.findall(r"ave this as `(\S+)`:\s+\Z", text[: block.start()])
+            script.append(f"printf %s {shlex.quote(code)} > {name}")
+    return "\n".join(script), shown
+
+
 def test_the_readme_shows_real_generated_code():
     ((code, _),) = blocks(PAGES[0], "py")
-    assert code in (ROOT / "generated/ucri2/patient_transport/v0_1.py").read_text(
-        "utf-8"
-    )
+    (module,) = re.findall(r"\[a module\]\((\S+)\)", PAGES[0].read_text("utf-8"))
+    assert code in (ROOT / module).read_text("utf-8")
 
 
 def test_the_commands_of_the_workflows_run(cli, tmp_path):
@@ -101,29 +152,27 @@ def test_the_readme_counts_the_apps_and_messages_of_the_standard():
     assert stated_in_readme(r"all (\S+) messages") == [len(messages)]
 
 
-def test_the_readmes_times_are_those_of_the_performance_page():
+def test_the_readmes_words_on_speed_fit_the_performance_page():
     page = (ROOT / "docs/performance.md").read_text("utf-8")
+    readme = " ".join(PAGES[0].read_text("utf-8").split())
 
-    def measured(row, column):
+    def speedup(row):
         (cells,) = re.findall(rf"(?m)^\| {re.escape(row)} \|(.*)", page)
-        return float(cells.split("|")[column])
+        return 1 / float(cells.split("|")[1])
 
     reading, writing = "Pydantic model_validate_json", "Pydantic model_dump_json"
-    assert stated_in_readme(
-        r"`from_json` takes (\S+) of Pydantic's time and `to_json` (\S+), with every "
-        r"check on. Without msgspec they take (\S+) and (\S+)\. "
-        r"- `is_valid` takes (\S+)"
-    ) == [
-        measured(f"from_json / {reading}", 1),
-        measured(f"to_json / {writing}", 1),
-        measured(f"from_json, without msgspec / {reading}", 1),
-        measured(f"to_json, without msgspec / {writing}", 1),
-        measured("is_valid / fastjsonschema", 1),
-    ]
-    factor = measured("is_valid", 0) / measured("jsonschema-rs", 0)
-    assert stated_in_readme(r"is (\S+) times as fast") == [round(factor)]
-    share = measured("generate, with docs, no cache", 1)
-    assert stated_in_readme(r"takes (\S+) of the time that datamodel") == [share]
+    claims = {
+        "reading an incident is about twice as fast": (f"from_json / {reading}", 2),
+        "Writing is about as fast": (f"to_json / {writing}", 1),
+        "reading is about as fast": (f"from_json, without msgspec / {reading}", 1),
+        "takes about as long": ("generate, with docs, no cache", 1),
+    }
+    for words, (row, factor) in claims.items():
+        assert words in readme
+        assert speedup(row) == pytest.approx(factor, rel=0.25), words
+    assert speedup(f"to_json, without msgspec / {writing}") < 1
+    assert "more than twice as fast as fastjsonschema" in readme
+    assert speedup("is_valid / fastjsonschema") > 2
 
 
 def test_the_guide_lists_every_nox_session():
@@ -137,5 +186,19 @@ def test_the_guide_lists_every_nox_session():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_resolve(page):
     prose = BLOCK.sub("", page.read_text("utf-8"))
-    links = re.findall(r"\]\((?!https:|#)([^)#]+)", prose)
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for link in re.findall(r"\]\((?!https:)([^)]+)", prose):
+        file, _, anchor = link.partition("#")
+        target = page.parent / file if file else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
+def anchors(page):
+    """The anchor that GitHub gives each heading."""
+    headings = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")))
+    return [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    manual = PAGES[0].read_text("utf-8").partition("## Manual")[2]
+    assert [page.name for page in PAGES[1:] if f"{page.name})" not in manual] == []
