@@ -202,3 +202,9 @@ def anchors(page):
 def test_the_readme_lists_every_page():
     manual = PAGES[0].read_text("utf-8").partition("## Manual")[2]
     assert [page.name for page in PAGES[1:] if f"{page.name})" not in manual] == []
+
+
+def test_the_guide_lists_this_release():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    release = project["version"].removesuffix(".0")
+    assert f"\n| {release} |" in PAGES[1].read_text("utf-8")
