@@ -78,8 +78,7 @@ def _is_surely_valid(keyword: str, value: Any) -> bool:
     """Whether the meta-schema allows the value, given that its subschemas are valid.
 
     This repeats the common rules, so that jsonschema need not be imported and run.
-    That saves a fifth of the CPU time of `validate` for one message of the large OMC
-    schema, and an eighth for one of UCRI2.
+    That saves a fifth of the CPU time of `list` on UCRI2, and a quarter on OMC.
     """
     if keyword in _VALID_TYPES:
         return isinstance(value, _VALID_TYPES[keyword])
