@@ -8,9 +8,9 @@ The checks of a class are these functions, which are printed from the same guard
 
 - `decode` checks plain data while it builds the object.
 - `explain` yields every issue. It runs only after a failure.
-- `accept` gives just a verdict. It is printed only where `decode` cannot stand in.
+- `accept` gives just a verdict. It is printed only where `decode` cannot be used.
 - `encode` checks an object while it builds its plain data.
 - `finish` checks what a native library has read. See `native/reader.py`.
 
-The last two are fast paths. At anything unusual they give way to the general code.
+The last two are fast paths. At anything unusual they fall back to the general code.
 """

@@ -22,9 +22,9 @@ class Model:
         cls, text: str | bytes | bytearray, *, formats: DecodingFormats = "lenient"
     ) -> Self:
         """Read JSON text. Raises `ValidationError` with every issue."""
-        wire = cls._codec.wire
-        if wire and cls is wire.model and formats == "lenient":
-            quick: Self | None = wire.read(text)
+        reader = cls._codec.reader
+        if reader and cls is reader.model and formats == "lenient":
+            quick: Self | None = reader.read(text)
             if quick is not None:
                 return quick
         instance: Self = cls._codec.decode(cls, read_json(text), formats)
@@ -58,7 +58,7 @@ class Model:
 
 
 class Message(Model):
-    """A message of an app, which can travel as a payload."""
+    """A message of an app, which can be sent as a payload."""
 
     __slots__ = ()
     _address: ClassVar[tuple[str, str, str]]

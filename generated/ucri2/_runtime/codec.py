@@ -11,15 +11,15 @@ from typing import Any, ClassVar
 from uuid import UUID
 
 from .errors import Invalid, Issue, ValidationError
-from .formats.dates import spell_moment
+from .formats.dates import format_rfc3339
 from .formats.scalars import plain_scalar
-from .formats.strict_spellings import strictly_spelt
+from .formats.strict_spellings import normalise_formats
 from .issues import below, too_deep, wrong_type
 from .json_text import write_json
 from .limits import MAX_DEPTH, MAX_ISSUES, MAX_SIZE
 from .mode import LENIENT, Accept, Decode, DecodingFormats, Explain, Mode
 from .native.libraries import REFUSALS, msgspec
-from .native.reader import Wire
+from .native.reader import NativeReader
 from .unset import UNSET
 from .validator import Validator, decodes
 from .values import is_json
@@ -34,9 +34,9 @@ class Codec(Validator):
         "_fields",
         "_nullable",
         "model",
-        "wire",
+        "reader",
     )
-    wire_class: ClassVar[type[Wire]] = Wire
+    reader_class: ClassVar[type[NativeReader]] = NativeReader
     write_natively: ClassVar[Any] = (
         staticmethod(msgspec.json.encode) if msgspec else None
     )
@@ -61,18 +61,18 @@ class Codec(Validator):
         self._encode = encode
         self._fields = fields
         self._nullable = nullable
-        self.wire: Wire | None = None
+        self.reader: NativeReader | None = None
 
-    def speed_up(
+    def add_reader(
         self, finish: Callable[[Any, Mode], Any], required: list[str], /, **types: Any
     ) -> None:
-        """Give the class a `Wire`. `types` has each field that is not read as `str`.
+        """Give the class a `NativeReader`. `types` has the fields that are not `str`.
 
         A type is `int`, `float` for any number, `bool`, an enum, a class that has a
-        wire, a list that holds one of these, or `None` if no wire can read the field.
+        reader, a list of one of these, or `None` if the library cannot read the field.
         """
-        if self.wire_class.is_usable:
-            self.wire = self.wire_class(self.model, finish, required, types)
+        if self.reader_class.is_usable:
+            self.reader = self.reader_class(self.model, finish, required, types)
 
     def decode(self, model: type, data: object, formats: DecodingFormats) -> Any:
         """Check and build in one pass. Issues are gathered only after a failure."""
@@ -101,7 +101,7 @@ class Codec(Validator):
             raw: bytes = write_natively(self._encode(instance))
             if len(raw) <= MAX_SIZE:
                 return raw.decode()
-        except REFUSALS:  # `suppress` would be much of the time for a small message.
+        except REFUSALS:  # `suppress` would noticeably slow down a small message.
             pass
         return write_json(self._encode_with_issues(instance))
 
@@ -117,7 +117,7 @@ class Codec(Validator):
         issues: list[Issue] = []
         data = _plain_within_limits(instance, issues, plain_scalar)
         explained = {issue.pointer for issue in issues}
-        data, found = strictly_spelt(self, data)
+        data, found = normalise_formats(self, data)
         issues += (issue for issue in found if issue.pointer not in explained)
         if issues:
             raise ValidationError(issues[: MAX_ISSUES + 1])
@@ -169,11 +169,11 @@ def _plain_within_limits(
     What JSON cannot hold is left as it is, for the checks to refuse.
     """
 
-    def plain(value: Any, at: str, room: int) -> Any:
-        if room < 0:
+    def plain(value: Any, at: str, depth_left: int) -> Any:
+        if depth_left < 0:
             raise RecursionError
         if isinstance(codec := getattr(type(value), "_codec", None), Codec):
-            return plain(codec.members(value, at, issues), at, room)
+            return plain(codec.members(value, at, issues), at, depth_left)
         match value:
             case Enum() if value is not UNSET:
                 return value.value
@@ -181,16 +181,16 @@ def _plain_within_limits(
                 return convert_scalar(value)
             case dict():
                 return {
-                    key: plain(member, below(at, key), room - 1)
+                    key: plain(member, below(at, key), depth_left - 1)
                     for key, member in value.items()
                 }
             case list() | tuple():
                 return [
-                    plain(item, f"{at}/{index}", room - 1)
+                    plain(item, f"{at}/{index}", depth_left - 1)
                     for index, item in enumerate(value)
                 ]
             case datetime() | time():
-                return _spelt(value, at, issues)
+                return _format_or_report(value, at, issues)
             case date() | UUID():
                 return str(value)
         return value
@@ -200,9 +200,9 @@ def _plain_within_limits(
     raise ValidationError([too_deep("")])
 
 
-def _spelt(moment: datetime | time, at: str, issues: list[Issue]) -> Any:
+def _format_or_report(moment: datetime | time, at: str, issues: list[Issue]) -> Any:
     try:
-        return spell_moment(moment)
+        return format_rfc3339(moment)
     except Invalid:
         cause = f"a naive {type(moment).__name__} cannot be written"
         remedy = "give it a time zone such as UTC, or give a date field a date"

@@ -37,7 +37,7 @@ class Issue:
         return f"{place}: {self.message}"
 
 
-TOO_MANY = Issue("", "limit", f"has over {MAX_ISSUES} faults")
+TOO_MANY = Issue("", "limit", f"has over {MAX_ISSUES} issues")
 
 
 class ValidationError(ValueError):
@@ -59,7 +59,7 @@ class ValidationError(ValueError):
         count, over = len(self.issues), ""
         if TOO_MANY in self.issues:
             count, over = MAX_ISSUES, "over "
-        lines = [f"{over}{count} faults (code {self.code})"]
+        lines = [f"{over}{count} issues (code {self.code})"]
         lines += [f"  {issue}" for issue in self.issues[:_ISSUES_IN_TEXT]]
         if count > _ISSUES_IN_TEXT:
             lines.append(f"  and {over}{count - _ISSUES_IN_TEXT} more")

@@ -23,7 +23,7 @@ def tokens(pointer: str) -> list[str]:
 
 
 def steps_to(data: Any, pointer: str) -> list[str | int]:
-    """Split a pointer into keys and indices. Only the data can tell "0" from 0."""
+    """Split a pointer into keys and indices. The data decides between "0" and 0."""
     steps: list[str | int] = []
     for token in tokens(pointer):
         if isinstance(data, dict) or not (token.isdecimal() and len(token) < 10):

@@ -48,7 +48,7 @@ def _read_or_explain(text: object) -> Any:
         return _decoder.decode(text.decode(json.detect_encoding(text)))
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        issue = Issue("", "json", f"is not JSON: {parser_words(error)} at {place}")
+        issue = Issue("", "json", f"is not JSON: {parser_message(error)} at {place}")
     except UnicodeDecodeError as error:
         cause = f"byte {error.start} is not valid {error.encoding.upper()}"
         issue = Issue("", "json", f"is not JSON: {cause}")
@@ -62,7 +62,7 @@ def _read_or_explain(text: object) -> Any:
     raise ValidationError([issue], NOT_JSON)
 
 
-def parser_words(error: json.JSONDecodeError) -> str:
+def parser_message(error: json.JSONDecodeError) -> str:
     """Return the parser's error message without its position."""
     return error.msg.removesuffix(" at").removesuffix(" starting")
 

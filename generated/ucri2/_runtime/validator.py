@@ -12,8 +12,8 @@ from .values import is_json
 
 
 def decodes(decode: Decode, explain: Explain, data: Any, mode: Mode) -> bool:
-    """The verdict for a class that needs no `accept` function of its own."""
-    if mode.formats == "ignore":  # No date can be built from any text.
+    """Validate by decoding, for a class that has no `accept` function."""
+    if mode.formats == "ignore":  # `decode` would fail on a malformed date.
         return next(explain(data, mode, ""), None) is None
     try:
         decode(data, mode)

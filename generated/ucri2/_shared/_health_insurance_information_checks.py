@@ -115,4 +115,4 @@ HealthInsuranceInformation._codec = Codec(
     decode_health_insurance_information,
     encode_health_insurance_information,
 )
-HealthInsuranceInformation._codec.speed_up(finish_health_insurance_information, [])
+HealthInsuranceInformation._codec.add_reader(finish_health_insurance_information, [])

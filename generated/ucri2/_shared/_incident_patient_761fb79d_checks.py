@@ -82,12 +82,11 @@ def explain_incident_patient(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_incident_patient(data: Any, mode: Mode) -> IncidentPatient:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(IncidentPatient)
     taken = 2
-    value = data.get("name")
+    value: Any = data.get("name")
     if not isinstance(value, str):
         raise Invalid
     out.name = value
@@ -254,7 +253,7 @@ IncidentPatient._codec = Codec(
     decode_incident_patient,
     encode_incident_patient,
 )
-IncidentPatient._codec.speed_up(
+IncidentPatient._codec.add_reader(
     finish_incident_patient,
     ["name", "phone"],
     address=Address,

@@ -192,4 +192,4 @@ InitialAssessment._codec = Codec(
     decode_initial_assessment,
     encode_initial_assessment,
 )
-InitialAssessment._codec.speed_up(finish_initial_assessment, [])
+InitialAssessment._codec.add_reader(finish_initial_assessment, [])

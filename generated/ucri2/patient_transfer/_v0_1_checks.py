@@ -135,12 +135,11 @@ def explain_acknowledgement(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_acknowledgement(data: Any, mode: Mode, cls: Any = Acknowledgement) -> Any:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(cls)
     taken = 3
-    value = data.get("sharedIncidentId")
+    value: Any = data.get("sharedIncidentId")
     if not isinstance(value, str):
         raise Invalid
     out.shared_incident_id = to_uuid(value, mode)
@@ -161,7 +160,6 @@ def decode_acknowledgement(data: Any, mode: Mode, cls: Any = Acknowledgement) ->
 
 
 def encode_acknowledgement(obj: Any, cls: Any = Acknowledgement) -> Any:
-    value: Any
     if type(obj) is not cls:
         raise Invalid
     out: Any = {}
@@ -169,7 +167,7 @@ def encode_acknowledgement(obj: Any, cls: Any = Acknowledgement) -> Any:
     out["acknowledgedByDispatcherAt"] = plain_date_time(
         obj.acknowledged_by_dispatcher_at
     )
-    value = obj.status
+    value: Any = obj.status
     if not isinstance(value, str) or value not in _ACKNOWLEDGEMENT_STATUS_MEMBERS:
         raise Invalid
     out["status"] = plain_scalar(value)
@@ -192,12 +190,11 @@ def explain_completion(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_completion(data: Any, mode: Mode, cls: Any = Completion) -> Any:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(cls)
     taken = 3
-    value = data.get("sharedIncidentId")
+    value: Any = data.get("sharedIncidentId")
     if not isinstance(value, str):
         raise Invalid
     out.shared_incident_id = to_uuid(value, mode)
@@ -218,13 +215,12 @@ def decode_completion(data: Any, mode: Mode, cls: Any = Completion) -> Any:
 
 
 def encode_completion(obj: Any, cls: Any = Completion) -> Any:
-    value: Any
     if type(obj) is not cls:
         raise Invalid
     out: Any = {}
     out["sharedIncidentId"] = plain_uuid(obj.shared_incident_id)
     out["completedAt"] = plain_date_time(obj.completed_at)
-    value = obj.status
+    value: Any = obj.status
     if not isinstance(value, str) or value not in _COMPLETION_STATUS_MEMBERS:
         raise Invalid
     out["status"] = plain_scalar(value)
@@ -250,12 +246,11 @@ def explain_address(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_address(data: Any, mode: Mode) -> Address:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(Address)
     taken = 1
-    value = data.get("street")
+    value: Any = data.get("street")
     if not isinstance(value, str):
         raise Invalid
     out.street = value
@@ -340,12 +335,11 @@ def explain_person(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_person(data: Any, mode: Mode) -> Person:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(Person)
     taken = 1
-    value = data.get("name")
+    value: Any = data.get("name")
     if not isinstance(value, str):
         raise Invalid
     out.name = value
@@ -421,12 +415,11 @@ def explain_patient(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_patient(data: Any, mode: Mode) -> Patient:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(Patient)
     taken = 1
-    value = data.get("name")
+    value: Any = data.get("name")
     if not isinstance(value, str):
         raise Invalid
     out.name = value
@@ -563,12 +556,11 @@ def explain_incident_patient(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_incident_patient(data: Any, mode: Mode) -> IncidentPatient:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(IncidentPatient)
     taken = 2
-    value = data.get("name")
+    value: Any = data.get("name")
     if not isinstance(value, str):
         raise Invalid
     out.name = value
@@ -696,12 +688,11 @@ def explain_notification(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_notification(data: Any, mode: Mode) -> Notification:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(Notification)
     taken = 3
-    value = data.get("sharedIncidentId")
+    value: Any = data.get("sharedIncidentId")
     if not isinstance(value, str):
         raise Invalid
     out.shared_incident_id = to_uuid(value, mode)
@@ -761,12 +752,11 @@ def explain_incident(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_incident(data: Any, mode: Mode, cls: Any = Incident) -> Any:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(cls)
     taken = 3
-    value = data.get("sharedIncidentId")
+    value: Any = data.get("sharedIncidentId")
     if not isinstance(value, str):
         raise Invalid
     out.shared_incident_id = to_uuid(value, mode)
@@ -1049,7 +1039,7 @@ Acknowledgement._codec = Codec(
     encode_acknowledgement,
 )
 Acknowledgement._address = ("patient_transfer", "0.1", "acknowledgement")
-Acknowledgement._codec.speed_up(
+Acknowledgement._codec.add_reader(
     finish_acknowledgement,
     ["shared_incident_id", "acknowledged_by_dispatcher_at", "status"],
     status=AcknowledgementStatus,
@@ -1062,7 +1052,7 @@ Completion._codec = Codec(
     encode_completion,
 )
 Completion._address = ("patient_transfer", "0.1", "completion")
-Completion._codec.speed_up(
+Completion._codec.add_reader(
     finish_completion,
     ["shared_incident_id", "completed_at", "status"],
     status=CompletionStatus,
@@ -1070,15 +1060,15 @@ Completion._codec.speed_up(
 Address._codec = Codec(
     Address, _ADDRESS_FIELDS, explain_address, decode_address, encode_address
 )
-Address._codec.speed_up(finish_address, ["street"])
+Address._codec.add_reader(finish_address, ["street"])
 Person._codec = Codec(
     Person, _PERSON_FIELDS, explain_person, decode_person, encode_person
 )
-Person._codec.speed_up(finish_person, ["name"], address=Address)
+Person._codec.add_reader(finish_person, ["name"], address=Address)
 Patient._codec = Codec(
     Patient, _PATIENT_FIELDS, explain_patient, decode_patient, encode_patient
 )
-Patient._codec.speed_up(
+Patient._codec.add_reader(
     finish_patient,
     ["name"],
     address=Address,
@@ -1095,7 +1085,7 @@ IncidentPatient._codec = Codec(
     decode_incident_patient,
     encode_incident_patient,
 )
-IncidentPatient._codec.speed_up(
+IncidentPatient._codec.add_reader(
     finish_incident_patient,
     ["name", "phone"],
     address=Address,
@@ -1112,14 +1102,14 @@ Notification._codec = Codec(
     decode_notification,
     encode_notification,
 )
-Notification._codec.speed_up(
+Notification._codec.add_reader(
     finish_notification, ["shared_incident_id", "timestamp", "message"], silent=bool
 )
 Incident._codec = Codec(
     Incident, _INCIDENT_FIELDS, explain_incident, decode_incident, encode_incident
 )
 Incident._address = ("patient_transfer", "0.1", "incident")
-Incident._codec.speed_up(
+Incident._codec.add_reader(
     finish_incident,
     ["shared_incident_id", "sent_by_dispatcher_at", "patient"],
     informers=[Person],

@@ -89,12 +89,11 @@ def explain_incident(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_incident(data: Any, mode: Mode, cls: Any = Incident) -> Any:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(cls)
     taken = 3
-    value = data.get("sharedIncidentId")
+    value: Any = data.get("sharedIncidentId")
     if not isinstance(value, str):
         raise Invalid
     out.shared_incident_id = to_uuid(value, mode)
@@ -214,7 +213,7 @@ Acknowledgement._codec = Codec(
     encode_acknowledgement,
 )
 Acknowledgement._address = ("patient_transfer", "1.0", "acknowledgement")
-Acknowledgement._codec.speed_up(
+Acknowledgement._codec.add_reader(
     finish_acknowledgement,
     ["shared_incident_id", "acknowledged_by_dispatcher_at", "status"],
     status=AcknowledgementStatus,
@@ -227,7 +226,7 @@ Completion._codec = Codec(
     encode_completion,
 )
 Completion._address = ("patient_transfer", "1.0", "completion")
-Completion._codec.speed_up(
+Completion._codec.add_reader(
     finish_completion,
     ["shared_incident_id", "completed_at", "status"],
     status=CompletionStatus,
@@ -236,7 +235,7 @@ Incident._codec = Codec(
     Incident, _INCIDENT_FIELDS, explain_incident, decode_incident, encode_incident
 )
 Incident._address = ("patient_transfer", "1.0", "incident")
-Incident._codec.speed_up(
+Incident._codec.add_reader(
     finish_incident,
     ["shared_incident_id", "sent_by_dispatcher_at", "patient"],
     informers=[Person],

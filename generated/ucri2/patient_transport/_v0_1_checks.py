@@ -150,12 +150,11 @@ def explain_acknowledgement(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_acknowledgement(data: Any, mode: Mode, cls: Any = Acknowledgement) -> Any:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(cls)
     taken = 3
-    value = data.get("sharedIncidentId")
+    value: Any = data.get("sharedIncidentId")
     if not isinstance(value, str):
         raise Invalid
     out.shared_incident_id = to_uuid(value, mode)
@@ -180,7 +179,6 @@ def decode_acknowledgement(data: Any, mode: Mode, cls: Any = Acknowledgement) ->
 
 
 def encode_acknowledgement(obj: Any, cls: Any = Acknowledgement) -> Any:
-    value: Any
     if type(obj) is not cls:
         raise Invalid
     out: Any = {}
@@ -188,7 +186,7 @@ def encode_acknowledgement(obj: Any, cls: Any = Acknowledgement) -> Any:
     out["acknowledgedByDispatcherAt"] = plain_date_time(
         obj.acknowledged_by_dispatcher_at
     )
-    value = obj.status
+    value: Any = obj.status
     if not isinstance(value, str) or value not in _ACKNOWLEDGEMENT_STATUS_MEMBERS:
         raise Invalid
     out["status"] = plain_scalar(value)
@@ -217,12 +215,11 @@ def explain_address(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_address(data: Any, mode: Mode) -> Address:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(Address)
     taken = 1
-    value = data.get("street")
+    value: Any = data.get("street")
     if not isinstance(value, str):
         raise Invalid
     out.street = value
@@ -307,11 +304,10 @@ def explain_coordinate(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_coordinate(data: Any, mode: Mode) -> Coordinate:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(Coordinate)
-    value = data.get("lat")
+    value: Any = data.get("lat")
     if not is_number(value) or value < -90 or value > 90:
         raise Invalid
     out.lat = value
@@ -325,11 +321,10 @@ def decode_coordinate(data: Any, mode: Mode) -> Coordinate:
 
 
 def encode_coordinate(obj: Any) -> Any:
-    value: Any
     if type(obj) is not Coordinate:
         raise Invalid
     out: Any = {}
-    value = obj.lat
+    value: Any = obj.lat
     if not is_number(value) or value < -90 or value > 90:
         raise Invalid
     out["lat"] = native_scalar(value)
@@ -347,12 +342,11 @@ def explain_mission_object(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_mission_object(data: Any, mode: Mode) -> MissionObject:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(MissionObject)
     taken = 1
-    value = data.get("name")
+    value: Any = data.get("name")
     if not isinstance(value, str):
         raise Invalid
     out.name = value
@@ -479,12 +473,11 @@ def explain_person(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_person(data: Any, mode: Mode) -> Person:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(Person)
     taken = 1
-    value = data.get("name")
+    value: Any = data.get("name")
     if not isinstance(value, str):
         raise Invalid
     out.name = value
@@ -560,12 +553,11 @@ def explain_patient(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_patient(data: Any, mode: Mode) -> Patient:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(Patient)
     taken = 1
-    value = data.get("name")
+    value: Any = data.get("name")
     if not isinstance(value, str):
         raise Invalid
     out.name = value
@@ -692,12 +684,11 @@ def explain_notification(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_notification(data: Any, mode: Mode) -> Notification:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(Notification)
     taken = 2
-    value = data.get("timestamp")
+    value: Any = data.get("timestamp")
     if not isinstance(value, str):
         raise Invalid
     out.timestamp = to_date_time(value, mode)
@@ -767,12 +758,11 @@ def explain_incident(data: Any, mode: Mode, at: str) -> Issues:
 
 
 def decode_incident(data: Any, mode: Mode, cls: Any = Incident) -> Any:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(cls)
     taken = 7
-    value = data.get("sharedIncidentId")
+    value: Any = data.get("sharedIncidentId")
     if not isinstance(value, str):
         raise Invalid
     out.shared_incident_id = to_uuid(value, mode)
@@ -1130,7 +1120,7 @@ Acknowledgement._codec = Codec(
     encode_acknowledgement,
 )
 Acknowledgement._address = ("patient_transport", "0.1", "acknowledgement")
-Acknowledgement._codec.speed_up(
+Acknowledgement._codec.add_reader(
     finish_acknowledgement,
     ["shared_incident_id", "acknowledged_by_dispatcher_at", "status"],
     status=AcknowledgementStatus,
@@ -1138,7 +1128,7 @@ Acknowledgement._codec.speed_up(
 Address._codec = Codec(
     Address, _ADDRESS_FIELDS, explain_address, decode_address, encode_address
 )
-Address._codec.speed_up(finish_address, ["street"])
+Address._codec.add_reader(finish_address, ["street"])
 Coordinate._codec = Codec(
     Coordinate,
     _COORDINATE_FIELDS,
@@ -1146,7 +1136,7 @@ Coordinate._codec = Codec(
     decode_coordinate,
     encode_coordinate,
 )
-Coordinate._codec.speed_up(finish_coordinate, ["lat", "lon"], lat=float, lon=float)
+Coordinate._codec.add_reader(finish_coordinate, ["lat", "lon"], lat=float, lon=float)
 MissionObject._codec = Codec(
     MissionObject,
     _MISSION_OBJECT_FIELDS,
@@ -1154,11 +1144,11 @@ MissionObject._codec = Codec(
     decode_mission_object,
     encode_mission_object,
 )
-MissionObject._codec.speed_up(finish_mission_object, ["name"])
+MissionObject._codec.add_reader(finish_mission_object, ["name"])
 Location._codec = Codec(
     Location, _LOCATION_FIELDS, explain_location, decode_location, encode_location
 )
-Location._codec.speed_up(
+Location._codec.add_reader(
     finish_location,
     [],
     coordinate=Coordinate,
@@ -1169,11 +1159,11 @@ Location._codec.speed_up(
 Person._codec = Codec(
     Person, _PERSON_FIELDS, explain_person, decode_person, encode_person
 )
-Person._codec.speed_up(finish_person, ["name"], address=Address)
+Person._codec.add_reader(finish_person, ["name"], address=Address)
 Patient._codec = Codec(
     Patient, _PATIENT_FIELDS, explain_patient, decode_patient, encode_patient
 )
-Patient._codec.speed_up(
+Patient._codec.add_reader(
     finish_patient,
     ["name"],
     address=Address,
@@ -1190,12 +1180,14 @@ Notification._codec = Codec(
     decode_notification,
     encode_notification,
 )
-Notification._codec.speed_up(finish_notification, ["timestamp", "message"], silent=bool)
+Notification._codec.add_reader(
+    finish_notification, ["timestamp", "message"], silent=bool
+)
 Incident._codec = Codec(
     Incident, _INCIDENT_FIELDS, explain_incident, decode_incident, encode_incident
 )
 Incident._address = ("patient_transport", "0.1", "incident")
-Incident._codec.speed_up(
+Incident._codec.add_reader(
     finish_incident,
     [
         "shared_incident_id",

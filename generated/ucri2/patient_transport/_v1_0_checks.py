@@ -54,7 +54,7 @@ Acknowledgement._codec = Codec(
     encode_acknowledgement,
 )
 Acknowledgement._address = ("patient_transport", "1.0", "acknowledgement")
-Acknowledgement._codec.speed_up(
+Acknowledgement._codec.add_reader(
     finish_acknowledgement,
     ["shared_incident_id", "acknowledged_by_dispatcher_at", "status"],
     status=AcknowledgementStatus,
@@ -63,7 +63,7 @@ Incident._codec = Codec(
     Incident, _INCIDENT_FIELDS, explain_incident, decode_incident, encode_incident
 )
 Incident._address = ("patient_transport", "1.0", "incident")
-Incident._codec.speed_up(
+Incident._codec.add_reader(
     finish_incident,
     [
         "shared_incident_id",

@@ -42,7 +42,7 @@ _PARTICIPANT_AVAILABILITY_UPDATE_FIELDS = {
     "status": "status",
 }
 _new = object.__new__
-_MESSAGE_DELIVERY_STATUS_CAUSE_KEYS = {"code", "reason", "message"}
+_MESSAGE_DELIVERY_STATUS_CAUSE_NAMES = set(_MESSAGE_DELIVERY_STATUS_CAUSE_FIELDS)
 _DESTINATION_PATTERN = Automaton(
     7,
     [
@@ -73,11 +73,10 @@ def explain_message_delivery_status_cause(data: Any, mode: Mode, at: str) -> Iss
 def decode_message_delivery_status_cause(
     data: Any, mode: Mode
 ) -> MessageDeliveryStatusCause:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(MessageDeliveryStatusCause)
-    value = data.get("code")
+    value: Any = data.get("code")
     if not is_integer(value):
         raise Invalid
     out.code = int(value)
@@ -92,18 +91,15 @@ def decode_message_delivery_status_cause(
         out.message = value
     else:
         out.message = None
-    out.extra = copy_json(undeclared(data, _MESSAGE_DELIVERY_STATUS_CAUSE_KEYS))
+    out.extra = copy_json(undeclared(data, _MESSAGE_DELIVERY_STATUS_CAUSE_NAMES))
     return out
 
 
 def encode_message_delivery_status_cause(obj: Any) -> Any:
-    value: Any
-    if type(obj) is not MessageDeliveryStatusCause:
-        raise Invalid
-    if obj.extra != {}:
+    if type(obj) is not MessageDeliveryStatusCause or obj.extra != {}:
         raise Invalid
     out: Any = {}
-    value = obj.code
+    value: Any = obj.code
     if not is_integer(value):
         raise Invalid
     out["code"] = native_scalar(value)
@@ -132,12 +128,11 @@ def explain_message_delivery_status(data: Any, mode: Mode, at: str) -> Issues:
 def decode_message_delivery_status(
     data: Any, mode: Mode, cls: Any = MessageDeliveryStatus
 ) -> Any:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(cls)
     taken = 3
-    value = data.get("refMessageId")
+    value: Any = data.get("refMessageId")
     if not isinstance(value, str):
         raise Invalid
     out.ref_message_id = to_uuid(value, mode)
@@ -192,11 +187,10 @@ def explain_participant_availability_update(data: Any, mode: Mode, at: str) -> I
 def decode_participant_availability_update(
     data: Any, mode: Mode, cls: Any = ParticipantAvailabilityUpdate
 ) -> Any:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(cls)
-    value = data.get("participantOid")
+    value: Any = data.get("participantOid")
     if not isinstance(value, str):
         raise Invalid
     out.participant_oid = value
@@ -303,7 +297,7 @@ MessageDeliveryStatusCause._codec = Codec(
     decode_message_delivery_status_cause,
     encode_message_delivery_status_cause,
 )
-MessageDeliveryStatusCause._codec.speed_up(
+MessageDeliveryStatusCause._codec.add_reader(
     finish_message_delivery_status_cause, ["code", "reason"], code=int
 )
 MessageDeliveryStatus._codec = Codec(
@@ -318,7 +312,7 @@ MessageDeliveryStatus._address = (
     "0.1",
     "message_delivery_status",
 )
-MessageDeliveryStatus._codec.speed_up(
+MessageDeliveryStatus._codec.add_reader(
     finish_message_delivery_status,
     ["ref_message_id", "destination", "status_code"],
     status_code=MessageDeliveryStatusCode,
@@ -336,7 +330,7 @@ ParticipantAvailabilityUpdate._address = (
     "0.1",
     "participant_availability_update",
 )
-ParticipantAvailabilityUpdate._codec.speed_up(
+ParticipantAvailabilityUpdate._codec.add_reader(
     finish_participant_availability_update,
     ["participant_oid", "status"],
     status=ParticipantAvailabilityUpdateStatus,

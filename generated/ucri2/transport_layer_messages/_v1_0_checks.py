@@ -73,11 +73,10 @@ def explain_participant_availability_update(data: Any, mode: Mode, at: str) -> I
 def decode_participant_availability_update(
     data: Any, mode: Mode, cls: Any = ParticipantAvailabilityUpdate
 ) -> Any:
-    value: Any
     if not isinstance(data, dict):
         raise Invalid
     out = _new(cls)
-    value = data.get("id")
+    value: Any = data.get("id")
     if not isinstance(value, str) or not _ID_PATTERN(value):
         raise Invalid
     out.id = value
@@ -150,7 +149,7 @@ MessageDeliveryStatus._address = (
     "1.0",
     "message_delivery_status",
 )
-MessageDeliveryStatus._codec.speed_up(
+MessageDeliveryStatus._codec.add_reader(
     finish_message_delivery_status,
     ["ref_message_id", "destination", "status_code"],
     status_code=MessageDeliveryStatusCode,
@@ -168,7 +167,7 @@ ParticipantAvailabilityUpdate._address = (
     "1.0",
     "participant_availability_update",
 )
-ParticipantAvailabilityUpdate._codec.speed_up(
+ParticipantAvailabilityUpdate._codec.add_reader(
     finish_participant_availability_update,
     ["id", "status"],
     status=ParticipantAvailabilityUpdateStatus,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..errors import UNKNOWN_MESSAGE, UNKNOWN_VERSION, Issue, ValidationError, printable
-from ..formats.strict_spellings import strictly_spelt
+from ..formats.strict_spellings import normalise_formats
 from ..issues import below, value_at
 from ..validator import Validator
 from ..values import copy_json, identity
@@ -24,7 +24,7 @@ _MISSING_DECISIONS = {
 
 
 class Hop(NamedTuple):
-    """The way from a message to its counterpart in the next or previous version."""
+    """Converts a message to its counterpart in the next or previous version."""
 
     target: Address
     program: Reference = None
@@ -38,7 +38,7 @@ class Converter:
     programs: Programs
     validator_of: Callable[[Address], Validator]
     on_drop: Callable[[int], None] | None = None
-    """Gets the line of the step each time that one drops a value."""
+    """Is called with a step's line in the plan whenever that step drops a value."""
 
     def route(self, source: Address, version: str) -> list[Hop]:
         route, here, goal = [], source, version_number(version)
@@ -57,7 +57,7 @@ class Converter:
         return route
 
     def convert(self, data: Any, route: Sequence[Hop], fix: Fix | None = None) -> Any:
-        """Convert valid data, which is changed on the way.
+        """Convert valid data. The argument is modified.
 
         Without `fix`, the data must also be valid in each version in between.
         """
@@ -75,7 +75,7 @@ class Converter:
         self, data: Any, source: Address, target: Address, fix: Fix | None
     ) -> Any:
         """Convert a copy of the data to one message, which must be its counterpart."""
-        data, issues = strictly_spelt(self.validator_of(source), data)
+        data, issues = normalise_formats(self.validator_of(source), data)
         if issues:
             raise ValidationError(issues)
         route = self.route(source, target[1]) or [Hop(source)]
@@ -85,9 +85,9 @@ class Converter:
         return self.convert(copy_json(data), route, fix)
 
     def origin_of(self, data: Any, target: Address) -> Address:
-        """The version of a message that untyped data has, if there is no doubt."""
+        """Find the version of untyped data. Raises if that is ambiguous."""
         versions = [target]
-        for address in versions:  # The loop adds to it.
+        for address in versions:  # The list grows during the loop.
             onward = (hop.target for hop in self.hops.get(address, ()))
             versions += (each for each in onward if each not in versions)
         fitting = [each for each in versions if self.validator_of(each).is_valid(data)]
@@ -118,7 +118,7 @@ class Converter:
     def _checked(
         self, data: Any, address: Address, blocked: list[Blocked], fix: Fix | None
     ) -> Any:
-        stuck = list(_still_there(data, "", blocked)) if blocked else []
+        stuck = list(_blocked_issues(data, "", blocked)) if blocked else []
         if blocked:  # A later step has moved or dropped these, so `fix` cannot help.
             causes = (f"{printable(each.key, 80)!r} {each.cause}" for each in blocked)
             raise ValidationError(Issue("", "plan", cause) for cause in causes)
@@ -128,7 +128,7 @@ class Converter:
             stuck = [(i, was) for i, was in stuck if _identity_at(data, i) == was]
         if stuck:
             raise ValidationError(issue for issue, _ in stuck)
-        data, issues = strictly_spelt(self.validator_of(address), data)
+        data, issues = normalise_formats(self.validator_of(address), data)
         if issues:
             raise ValidationError(map(_with_missing_decision, issues))
         return data
@@ -142,12 +142,12 @@ def _copied(value: Any) -> Any:
     return value if value is ABSENT else copy_json(value)
 
 
-def _still_there(
+def _blocked_issues(
     value: Any, at: str, blocked: list[Blocked]
 ) -> Iterator[tuple[Issue, object]]:
-    """An issue for each blocked field, with the identity of its value.
+    """Yield an issue for each blocked field that remains, with its value's identity.
 
-    Those that it finds are taken off the list.
+    The fields that are found are removed from `blocked`.
     """
     if isinstance(value, dict):
         causes = {each.key: each.cause for each in blocked if each.holder is value}
@@ -155,10 +155,10 @@ def _still_there(
         for key, member in value.items():
             if key in causes:
                 yield Issue(below(at, key), "plan", causes[key]), identity(member)
-            yield from _still_there(member, below(at, key), blocked)
+            yield from _blocked_issues(member, below(at, key), blocked)
     elif isinstance(value, list):
         for index, item in enumerate(value):
-            yield from _still_there(item, below(at, index), blocked)
+            yield from _blocked_issues(item, below(at, index), blocked)
 
 
 def _identity_at(data: Any, issue: Issue) -> object:
@@ -170,5 +170,5 @@ def _identity_at(data: Any, issue: Issue) -> object:
 
 def _with_missing_decision(issue: Issue) -> Issue:
     decision = _MISSING_DECISIONS.get(issue.keyword, "no step makes it fit")
-    said = issue.message.partition("; did you mean")[0]
-    return replace(issue, message=f"{said}; {decision}")
+    message = issue.message.partition("; did you mean")[0]
+    return replace(issue, message=f"{message}; {decision}")

@@ -13,7 +13,7 @@ from .converter import Address, Hop, version_number
 from .steps import Operation, Path
 
 Shared = NewType("Shared", str)
-"""The name of steps that are used in several places. It stands in for all steps."""
+"""The name of a list of steps in `_SHARED`, passed in place of the steps themselves."""
 Step = Operation | Shared
 
 
@@ -45,7 +45,7 @@ def first_of(*variants: Operation) -> Operation:
 
 
 def variant(field: str, *steps: Step, tags: Sequence[Any] | None = None) -> Operation:
-    """Fits an object that has the field, with one of the tags if there are any."""
+    """Matches an object that has the field, with one of the tags if there are any."""
     return field, tags, _program(steps)
 
 
@@ -98,10 +98,8 @@ def all_hops(
     for source, own in hops.items():
         text, index = "/".join(source), units.index(source[:2])
         given = [each for start, each in listed if start == text]
-        for is_newer, onward in (True, units[index + 1 :]), (
-            False,
-            units[:index][::-1],
-        ):
+        newer, older = units[index + 1 :], units[:index][::-1]
+        for is_newer, onward in (True, newer), (False, older):
             plain = [(*unit, source[2]) for unit in onward if unit[0] == source[0]][:1]
             plain = [m for m in plain if m in hops and (text, "/".join(m)) not in gaps]
             ours = [h for h in given if (_order(h.target) > _order(source)) == is_newer]

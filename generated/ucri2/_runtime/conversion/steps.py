@@ -2,8 +2,9 @@
 """Applies the steps of a plan to plain data, in place.
 
 A *program* is a list of operations on one value. An operation is a tuple of the name
-of a method of `Run` and its arguments. It holds another program, or its number or name.
-An operation leaves a value alone if it does not fit it, so nothing is lost by accident.
+of a method of `Run` and its arguments. An argument can be another program: the
+program itself, its index or its name.
+An operation skips a value that it does not apply to, so nothing is lost by accident.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -70,7 +71,7 @@ class Run:
         return value
 
     def choose(self, value: Any, cases: Sequence[tuple[str, Any, Reference]]) -> Any:
-        """Run the first case whose field is there, with one of its values if any."""
+        """Run the first case whose field is present and has a listed value, if any."""
         for key, values, program in cases if isinstance(value, dict) else ():
             if key in value and (
                 values is None or identity(value[key]) in map(identity, values)
@@ -102,7 +103,7 @@ class Run:
 
     def prune(self, holder: dict[str, Any], path: Path) -> None:
         """Remove a field that holds nothing but empty containers along the path."""
-        if _is_hollow(holder.get(str(path[0])), path[1:]):
+        if _is_empty_along(holder.get(str(path[0])), path[1:]):
             del holder[str(path[0])]
 
     def set(self, holder: dict[str, Any], key: str, value: Any) -> None:
@@ -116,7 +117,7 @@ class Run:
     def drop(
         self, holder: dict[str, Any], key: str, other: Path, top: bool, line: int
     ) -> None:
-        """With `other`, only if that field has the same value."""
+        """Remove a field. Given `other`, do so only if the two values are equal."""
         if key in holder and (
             not other
             or identity(self._read(holder, other, top)) == identity(holder[key])
@@ -156,20 +157,20 @@ def value_along(value: Any, path: Path) -> Any:
     return value
 
 
-def _is_hollow(value: Any, path: Path) -> bool:
+def _is_empty_along(value: Any, path: Path) -> bool:
     if value in ({}, []):
         return True
     inner = value_along(value, path[:1]) if path else ABSENT
-    return inner is not ABSENT and len(value) == 1 and _is_hollow(inner, path[1:])
+    return inner is not ABSENT and len(value) == 1 and _is_empty_along(inner, path[1:])
 
 
 def _holds_only(value: Any, path: Path) -> bool:
-    """Whether nothing lies beside a path that exists."""
+    """Whether each container along an existing path has only that one entry."""
     return all(len(value_along(value, path[:n])) == 1 for n in range(len(path)))
 
 
 def _has_room(value: Any, path: Path) -> bool:
-    """Whether the path is free, and all that is on the way can hold the next step."""
+    """Whether the path is unused, and each container along it has the right type."""
     if not path or not isinstance(value, list if path[0] is None else dict):
         return False
     inner = value_along(value, path[:1])

@@ -3,7 +3,7 @@
 
 Lenient mode adds the two spellings that the standard's own text uses: a date without
 hyphens, and a date-time without an offset, which means UTC. It also adds all that the
-reference broker passes on: the offsets `+0100` and `+01`, white space in place of `T`,
+reference broker accepts: the offsets `+0100` and `+01`, white space in place of `T`,
 and an hour or a minute out of range where the time in UTC is 23:59.
 """
 
@@ -13,7 +13,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from ..errors import Invalid
 from ..mode import Mode
 
-# One match of these two patterns settles nearly all values. The rest (29 February, leap
+# The two `_common_*` patterns match nearly all values. The rest (29 February, leap
 # seconds, lower case, lenient spellings) go to the `_read_*` functions.
 MONTH_AND_DAY = (
     r"(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])"
@@ -98,21 +98,17 @@ def to_time(text: str, mode: Mode) -> time:
     raise Invalid
 
 
-def respelt_date(text: str) -> str | None:
+def normalised_date(text: str) -> str | None:
     """The RFC 3339 spelling of a lenient date or time; `None` for any other text."""
-    if (
-        _read_date(text, False)
-        or _read_date_time(text, False)
-        or _read_time(text, False)
-    ):
+    if any(read(text, False) for read in (_read_date, _read_date_time, _read_time)):
         return None
     if day := _read_date(text, lenient=True):
         return day.isoformat()
     moment = _read_date_time(text, lenient=True) or _read_time(text, lenient=True)
-    return spell_moment(moment) if moment else None
+    return format_rfc3339(moment) if moment else None
 
 
-def spell_moment(moment: datetime | time) -> str:
+def format_rfc3339(moment: datetime | time) -> str:
     """Write RFC 3339. Raises `Invalid` for a value without a usable offset."""
     offset = moment.utcoffset()
     if offset is None:
@@ -121,10 +117,10 @@ def spell_moment(moment: datetime | time) -> str:
         return moment.isoformat()[:-6] + "Z"
     if not offset.seconds % 60 and not offset.microseconds:
         return moment.isoformat()
-    # Historical zones have offsets with seconds, which RFC 3339 cannot spell.
+    # Historical zones have offsets with seconds, which RFC 3339 cannot express.
     if isinstance(moment, time) or not date.min < moment.date() < date.max:
         raise Invalid
-    return spell_moment(moment.astimezone(UTC))
+    return format_rfc3339(moment.astimezone(UTC))
 
 
 def _read_date(text: str, lenient: bool) -> date | None:

@@ -62,7 +62,7 @@ def to_uuid(text: str, mode: Mode) -> UUID:
     return value
 
 
-def respelt_uuid(text: str) -> str | None:
+def normalised_uuid(text: str) -> str | None:
     """Remove the prefix `urn:uuid:` from a UUID. Returns `None` for any other text."""
     return text[-36:] if _urn(text) and _uuid_bytes(text, LENIENT) else None
 

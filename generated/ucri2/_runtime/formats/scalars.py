@@ -8,7 +8,7 @@ from uuid import UUID
 
 from ..errors import Invalid
 from ..native.libraries import is_native_float, msgspec
-from .dates import spell_moment
+from .dates import format_rfc3339
 
 _TWO_DIGITS = [f"{number:02}" for number in range(60)]
 
@@ -44,23 +44,23 @@ def plain_date(value: Any) -> str:
 def plain_date_time(value: Any) -> str:
     if type(value) is not datetime:
         raise Invalid
-    return _spell_utc(value) if value.tzinfo is UTC else spell_moment(value)
+    return _utc_text(value) if value.tzinfo is UTC else format_rfc3339(value)
 
 
 def plain_time(value: Any) -> str:
     if type(value) is not time:
         raise Invalid
-    return spell_moment(value)
+    return format_rfc3339(value)
 
 
 def plain_uuid(value: Any) -> str:
     if type(value) is not UUID:
         raise Invalid
-    return _spell_uuid(value)
+    return _uuid_text(value)
 
 
 def _format_utc(utc: datetime) -> str:
-    """Write a moment in UTC as RFC 3339, much faster than `isoformat` does."""
+    """Write a datetime in UTC as RFC 3339, much faster than `isoformat` does."""
     two = _TWO_DIGITS
     fraction = f".{utc.microsecond:06}" if utc.microsecond else ""
     return (
@@ -69,5 +69,5 @@ def _format_utc(utc: datetime) -> str:
     )
 
 
-_spell_utc: Callable[[datetime], str] = msgspec.to_builtins if msgspec else _format_utc
-_spell_uuid: Callable[[UUID], str] = msgspec.to_builtins if msgspec else str
+_utc_text: Callable[[datetime], str] = msgspec.to_builtins if msgspec else _format_utc
+_uuid_text: Callable[[UUID], str] = msgspec.to_builtins if msgspec else str
