@@ -103,7 +103,8 @@ class Library:
             manual = find_manual(first.source, first.address, warn) if app else None
             self.volumes.append(Volume(app, number, pages.of_version(version), manual))
         if transport:
-            page = operations_page(transport, options.package if options.python else "")
+            package = options.package if options.python else ""
+            page = operations_page(transport, package, warn)
             self.volumes.append(Volume("", "", pages.of_version(transport), None, page))
 
     def section(self, volume: Volume) -> str:

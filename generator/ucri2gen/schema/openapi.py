@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -96,13 +96,13 @@ class Operation:
     @property
     def parameters(self) -> list[Parameter]:
         """The path item's parameters, and the operation's own, which override them."""
-        merged = {}
-        for owner in (self.path_item, self.part):
-            for part in map(Part.resolved, owner.member("parameters").elements()):
-                name, location = part.text("name"), part.text("in")
-                required = part.member("required").value is True
-                merged[name, location] = Parameter(name, location, required, part)
-        return list(merged.values())
+        return merged_parameters(map(Part.resolved, self.written_parameters))
+
+    @property
+    def written_parameters(self) -> list[Part]:
+        """The path item's parameters and the operation's, with `$ref` unresolved."""
+        owners = (self.path_item, self.part)
+        return [each for o in owners for each in o.member("parameters").elements()]
 
     @property
     def request_body(self) -> Body | None:
@@ -114,6 +114,16 @@ class Operation:
         """The responses, by status code."""
         written = self.part.member("responses").members().items()
         return {code: _body(r) for code, r in written if not code.startswith("x-")}
+
+
+def merged_parameters(resolved: Iterable[Part]) -> list[Parameter]:
+    """A parameter overrides an earlier one with the same name and location."""
+    merged = {}
+    for part in resolved:
+        name, location = part.text("name"), part.text("in")
+        required = part.member("required").value is True
+        merged[name, location] = Parameter(name, location, required, part)
+    return list(merged.values())
 
 
 def root_of(document: Document, linker: Linker) -> Part:

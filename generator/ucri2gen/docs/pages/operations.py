@@ -1,15 +1,15 @@
 """Collects the content of the page on the transport's operations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from urllib.parse import quote, unquote
 
 from ...common import markdown
-from ...common.errors import silence
+from ...common.errors import SchemaError, Warn, silence
 from ...python.bindings.transport import error_codes
 from ...python.types.versions import Version
 from ...schema import openapi
-from ...schema.openapi import Body, Operation, Part
+from ...schema.openapi import Body, Operation, Parameter, Part
 from ...schema.resolver.linker import Linker
 from ...schema.transport import schema_named
 from ...sources.document import file_stem
@@ -44,16 +44,16 @@ class OperationsPage:
     codes: dict[str, int]
 
 
-def operations_page(version: Version, package: str) -> OperationsPage:
+def operations_page(version: Version, package: str, warn: Warn) -> OperationsPage:
     """Without a package, the page names no Python methods."""
     first = next(iter(version.messages))
     linker = Linker(first.source.documents.values(), silence)
     root = openapi.root_of(first.document, linker)
-    info = root.member("info")
+    info, operations = root.member("info"), _in_written_order(root)
     return OperationsPage(
         markdown.heading(info.text("title")),
         markdown.text(info.text("description")),
-        [_section(each, root, version, package) for each in _in_written_order(root)],
+        [_section(each, root, version, package, warn) for each in operations],
         {markdown.code(name): code for name, code in error_codes(version).items()},
     )
 
@@ -67,7 +67,7 @@ def _in_written_order(root: Part) -> list[Operation]:
 
 
 def _section(
-    operation: Operation, root: Part, version: Version, package: str
+    operation: Operation, root: Part, version: Version, package: str, warn: Warn
 ) -> OperationSection:
     part, name = operation.part, _CLIENT_METHODS.get(operation.path)
     texts = dict.fromkeys([part.text("summary"), part.text("description")])
@@ -80,7 +80,7 @@ def _section(
         security=[markdown.code(n) for s in security.elements() for n in s.members()],
         parameters=[
             (markdown.code(each.name), _description(each.part))
-            for each in operation.parameters
+            for each in _parameters(operation, warn)
         ],
         request=_type_link(operation.request_body, version),
         responses=[
@@ -88,6 +88,19 @@ def _section(
             for status, body in operation.responses.items()
         ],
     )
+
+
+def _parameters(operation: Operation, warn: Warn) -> list[Parameter]:
+    """Skip a parameter whose `$ref` is broken, since no generated code needs it."""
+    resolved = []
+    for written in operation.written_parameters:
+        try:
+            resolved.append(written.resolved())
+        except SchemaError as error:
+            for problem in error.problems:
+                cause = f"{problem.cause}, so the docs leave this parameter out"
+                warn(replace(problem, cause=cause))
+    return openapi.merged_parameters(resolved)
 
 
 def _type_link(body: Body | None, version: Version) -> str:
