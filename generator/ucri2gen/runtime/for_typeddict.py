@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, TypeGuard, TypeVar
 
 from .errors import Issue, ValidationError
-from .formats.strict_spellings import normalise_formats
+from .formats.strict_forms import normalise_formats
 from .json_text import read_json, write_json
 from .mode import DecodingFormats, Formats
 from .payload import pack

@@ -11,7 +11,7 @@ from ...runtime import payload
 from ...runtime.conversion.converter import Address, Converter, Hop
 from ...runtime.conversion.steps import Program
 from ...runtime.errors import Issue, ValidationError
-from ...runtime.formats.strict_spellings import normalise_formats
+from ...runtime.formats.strict_forms import normalise_formats
 from ...runtime.json_text import write_json
 from ...runtime.validator import Validator
 from ...schema.catalog import Message

@@ -17,7 +17,7 @@ from ...runtime.errors import (
     Issue,
     ValidationError,
 )
-from ...runtime.formats.strict_spellings import strict_spellings
+from ...runtime.formats.strict_forms import strict_forms
 from ...runtime.issues import value_at
 from ...runtime.limits import MAX_ISSUES
 from ...runtime.mode import Formats
@@ -27,6 +27,7 @@ from ...schema.model.schema import Kind, Schema
 from ...schema.transport import schema_named
 from ...sources.parsers.json_text import holds_every_key, parse_natively
 from .findings import Excerpt, MessageFinding, path_and_title
+from .lenient_forms import rejection_risk
 from .shapes import (
     ADDRESS_KEYS,
     declared_fields,
@@ -35,7 +36,6 @@ from .shapes import (
     is_envelope,
     is_payload,
 )
-from .spellings import spelling_risk
 from .splitter import Entry
 
 NO_SCHEMA = "schema"
@@ -215,7 +215,7 @@ class Checker:
         validator = self.validator(message.schema)
         if validator.is_valid(data, formats="strict"):
             return
-        spellings = strict_spellings(validator, data)
+        corrections = strict_forms(validator, data)
         issues = list(validator.iter_errors(data, formats=self.formats))
 
         def located(issue: Issue) -> MessageFinding:
@@ -224,14 +224,14 @@ class Checker:
             return replace(finding, schema=str(message.address), path=path, title=title)
 
         for issue in issues:
-            if issue.keyword == "format" and issue.pointer in spellings:
-                strict_form = spellings.pop(issue.pointer)
+            if issue.keyword == "format" and issue.pointer in corrections:
+                strict_form = corrections.pop(issue.pointer)
                 issue = replace(issue, message=f"{issue.message}; write {strict_form}")
             yield located(issue).only("note") if issue == TOO_MANY else located(issue)
         if self.formats == "lenient":
-            for pointer, strict_form in islice(spellings.items(), MAX_ISSUES):
+            for pointer, strict_form in islice(corrections.items(), MAX_ISSUES):
                 wording = (
-                    f"{spelling_risk(value_at(data, pointer))}; write {strict_form}"
+                    f"{rejection_risk(value_at(data, pointer))}; write {strict_form}"
                 )
                 yield located(Issue(pointer, "format", wording)).only("warning")
         if issues:

@@ -1,6 +1,6 @@
 """The formats `date`, `date-time` and `time` of RFC 3339.
 
-Lenient mode adds the two spellings that the standard's own text uses: a date without
+Lenient mode adds the two forms that the standard's own text uses: a date without
 hyphens, and a date-time without an offset, which means UTC. It also adds all that the
 reference broker accepts: the offsets `+0100` and `+01`, white space in place of `T`,
 and an hour or a minute out of range where the time in UTC is 23:59.
@@ -13,7 +13,7 @@ from ..errors import Invalid
 from ..mode import Mode
 
 # The two `_common_*` patterns match nearly all values. The rest (29 February, leap
-# seconds, lower case, lenient spellings) go to the `_read_*` functions.
+# seconds, lower case, lenient forms) go to the `_read_*` functions.
 MONTH_AND_DAY = (
     r"(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])"
     r"|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
@@ -98,7 +98,7 @@ def to_time(text: str, mode: Mode) -> time:
 
 
 def normalised_date(text: str) -> str | None:
-    """The RFC 3339 spelling of a lenient date or time; `None` for any other text."""
+    """The RFC 3339 form of a lenient date or time; `None` for any other text."""
     if any(read(text, False) for read in (_read_date, _read_date_time, _read_time)):
         return None
     if day := _read_date(text, lenient=True):

@@ -6,10 +6,10 @@ from itertools import islice
 
 from ...analysis.solver.goals import IMPOSSIBLE
 from ...analysis.solver.solver import Solver
-from ...analysis.validation.spellings import spelling_risk
+from ...analysis.validation.lenient_forms import rejection_risk
 from ...common.errors import suggestion
 from ...common.graphs import reachable
-from ...runtime.formats.strict_spellings import strict_spellings
+from ...runtime.formats.strict_forms import strict_forms
 from ...runtime.issues import tokens, value_at
 from ...schema.dialects import keywords, unsupported
 from ...schema.model.constraints import Choice, Unevaluated, of_type
@@ -113,9 +113,9 @@ class _Check:
                 remedy = "Correct the example, or the schema."
                 position = start.below(*tokens(issue.pointer))
                 yield self.found(LintRule.INVALID_EXAMPLE, message, remedy, position)
-            for pointer, right in strict_spellings(validator, example).items():
+            for pointer, right in strict_forms(validator, example).items():
                 written = value_at(example, pointer)
-                message = f"{written}: {spelling_risk(written)}"
+                message = f"{written}: {rejection_risk(written)}"
                 remedy, position = f"Write {right}.", start.below(*tokens(pointer))
                 yield self.found(LintRule.LENIENT_DATE, message, remedy, position)
 

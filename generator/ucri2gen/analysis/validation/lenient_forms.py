@@ -6,7 +6,7 @@ import re
 _REFUSED_BY_THE_BROKER = re.compile(r"[0-9]{8}|.{10}[Tt][0-9:.]+")
 
 
-def spelling_risk(lenient: str) -> str:
+def rejection_risk(lenient: str) -> str:
     if _REFUSED_BY_THE_BROKER.fullmatch(lenient):
-        return "the reference broker would reject this spelling"
-    return "the reference broker accepts this spelling, but a strict receiver would not"
+        return "the reference broker would reject this form"
+    return "the reference broker accepts this form, but a strict receiver would not"
