@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        """Loaded on demand, for the same reason."""
+        """Import the public names on first use, so that the command starts quickly."""
         if name == "compile_schema":
             from .python.in_memory import compile_schema
 

@@ -62,7 +62,7 @@ def keep_permissions(old: Path, new: Path) -> None:
 
 
 def _nameless_file(folder: Path) -> IO[bytes]:
-    """`replacing` closes it without a `with`, to ignore an error on closing."""
+    """Open a temporary file. The caller closes it, to ignore an error on closing."""
     return TemporaryFile(dir=folder)
 
 

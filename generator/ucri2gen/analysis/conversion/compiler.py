@@ -105,7 +105,10 @@ class _MessageCompiler:
         taken = {claim for outer in around for claim in self._claims(outer)}
 
         def number(slot: str | Each, inner: Schema) -> int | None:
-            """No step may run twice, so leave out what an enclosing schema covers."""
+            """Compile a member or an item, and return its program's number.
+
+            No step may run twice, so an enclosing schema must not cover it already.
+            """
             claims = {(slot, step) for step in self._steps_below(inner)}
             if claims & taken and not claims <= taken:
                 self._refuse(inner, "the branch")

@@ -198,7 +198,7 @@ class _Builder:
                 yield outcome.value if isinstance(outcome, Found) else outcome
 
     def _values(self, members: _Members) -> Outcome:
-        """The object with these members and those that they depend on."""
+        """Solve the values of these members, and of the members that they require."""
         self.search.spend()
         schema, pairs = self.case.schema, self.needs
         names = reachable(members, lambda name: [b for a, b in pairs if a == name])

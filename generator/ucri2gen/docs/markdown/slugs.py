@@ -9,7 +9,7 @@ _KEPT = Regex(r"[\p{Alphabetic}\p{M}\p{Nd}\p{Pc} \-]", "u")
 
 
 def github_slug(heading: str) -> str:
-    """Take the Markdown of a heading. Only the text that a reader sees counts."""
+    """Return the anchor of a heading in Markdown, made from its visible text."""
     (inline,) = parser().parseInline(heading)
     parts = (t for t in inline.children or () if t.type in ("text", "code_inline"))
     text = "".join(part.content for part in parts).lower()

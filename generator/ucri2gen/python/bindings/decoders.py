@@ -214,7 +214,11 @@ class Decoders:
         return [Assign([taken], required), *body, demand(compare(_LENGTH, "==", taken))]
 
     def _counted_field(self, field: Field, stem: str) -> list[Statement]:
-        """An optional field that cannot be null. A wrong value is just not counted."""
+        """Decode an optional field that cannot be null.
+
+        A wrong value needs no branch: it is not counted in `taken`, so the count of
+        the members that were read falls short of the object's length.
+        """
         target = OUT.dot(field.attribute)
         holds, build = self._read(field.type, Place(VALUE, snake(field.key) or stem))
         convert = [] if build == VALUE else [Assign([target], build)]

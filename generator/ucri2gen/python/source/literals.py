@@ -10,7 +10,7 @@ from ...output.formatting import WIDTH
 
 
 def literal(value: Any) -> str:
-    """Source for a JSON value, or a tuple of such."""
+    """Source for a JSON value, or for a tuple of JSON values."""
     match value:
         case str():
             if value.isascii() and value.isidentifier():  # As most keys are.

@@ -73,7 +73,7 @@ class Pydantic(ClassTarget):
         return Finishing(self.read, [returns(OBJ)])
 
     def read(self, attribute: str) -> Code:
-        """Reading or setting an attribute would go through Pydantic's slow hooks."""
+        """Use `__dict__`, since attribute access runs Pydantic's slow hooks."""
         return _FIELDS.at(attribute)
 
     def prepared(self, body: list[Statement]) -> list[Statement]:

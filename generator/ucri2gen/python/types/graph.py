@@ -154,7 +154,7 @@ Type = Plain | Constants | Formatted | ListOf | TupleOf | MapOf | Union | Named
 
 
 def parts_of(type_: Type) -> list[Type]:
-    """The types directly inside one, in an order that the schema's does not change."""
+    """The types directly inside a type. Fields are sorted, to ignore their order."""
     match type_:
         case ListOf(_, inner) | MapOf(_, inner) | Alias(target=inner):
             return [inner]

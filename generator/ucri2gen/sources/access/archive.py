@@ -91,7 +91,11 @@ def _top(
 def _contents(
     archive: ZipFile, files: _Entries, linked: _Entries, label: str
 ) -> dict[PurePosixPath, bytes | str]:
-    """Read the files. YAML and linked ones may be unrelated, so they come last."""
+    """Read the files, up to a total size.
+
+    YAML files and the targets of links may be unrelated to the schemas, so they get
+    only the room that the other files leave.
+    """
     useful = {
         p: entry for p, entry in files.items() if p.suffix.lower() in READ_SUFFIXES
     }

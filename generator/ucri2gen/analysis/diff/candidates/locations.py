@@ -52,7 +52,7 @@ class Candidate:
         )
 
     def with_former_changes(self, judge: Callable[[Candidate], Change]) -> Candidate:
-        """Give a judged change its former changes, with their own verdicts."""
+        """Attach the changes that release 0.1 reported for this one, each judged."""
         if not (self.formerly and self.change.on_wire):
             return self
         changes = [judge(each) for each in self.formerly]

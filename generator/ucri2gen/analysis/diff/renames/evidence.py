@@ -216,7 +216,10 @@ def _of_texts(old: Profile, new: Profile, is_contrast: bool) -> Iterator[Evidenc
 
 
 def _is_from_template(old: Profile, new: Profile, lost: Words, gained: Words) -> bool:
-    """Whether descriptions differ in the same words as the names, as siblings' do."""
+    """Whether the descriptions differ in a word in which the names differ too.
+
+    That suggests two related fields whose descriptions were copied, and not a rename.
+    """
     return any(
         _stem((word,)) in {_stem((each,)) for each in {*own} - {*other}}
         for words, own, other in (
