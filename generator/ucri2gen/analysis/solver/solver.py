@@ -249,7 +249,7 @@ class Solver(Search):
     def _with(self, case: Case, way: Way, *, in_front: bool = False) -> Case:
         """Add a way's schemas to a case.
 
-        With `break_first`, its unwanted schemas go first, since a proof most likely
+        With `in_front`, its unwanted schemas go first, since a proof most likely
         rests on them.
         """
         keep, broken = way
