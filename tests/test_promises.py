@@ -6,8 +6,10 @@ Lines are only ever added here. Whoever has to change one is breaking a promise.
 import hashlib
 import inspect
 import json
+import sqlite3
 from operator import attrgetter
 from typing import get_args, get_type_hints
+from uuid import UUID
 
 import pytest
 import typer
@@ -296,3 +298,38 @@ def test_the_arguments_of_the_transport(generate):
         "tags",
         "message_id",
     }
+
+
+# Release 0.3
+
+STORE = """
+PRAGMA application_id = 1430475337;
+PRAGMA user_version = 1;
+CREATE TABLE owner (oid TEXT NOT NULL);
+INSERT INTO owner VALUES ('2.999.1');
+CREATE TABLE messages (
+    queue TEXT NOT NULL, key TEXT NOT NULL UNIQUE, partner TEXT NOT NULL,
+    message_id TEXT, text TEXT, lifetime REAL NOT NULL, deadline REAL NOT NULL,
+    due REAL, state TEXT NOT NULL, reason TEXT NOT NULL, attempts INTEGER NOT NULL,
+    number INTEGER PRIMARY KEY AUTOINCREMENT
+);
+INSERT INTO messages VALUES
+    ('outgoing', '{0}', '2.999.2', '{0}', NULL, 600, 4e9, NULL, 'delivered', '', 0, 1),
+    ('incoming', 'a', '2.999.2', '{0}', '{{"a": 1}}', 60, 0, NULL, 'held', 'Why', 1, 2);
+"""
+
+
+def test_a_store_of_format_1(generate, tmp_path):
+    id_, database = UUID(int=1), sqlite3.connect(tmp_path / "kiel.db")
+    database.executescript(STORE.format(id_))
+    database.close()
+    built = generate(snapshot_of(STARTER), transport=True, docs=False)
+    transport = built.module("transport")
+    client = built.module("transport", "testing").Broker().client("2.999.1")
+    with transport.Service(client, store=tmp_path / "kiel.db") as service:
+        service.step()
+        (held,) = service.held()
+        assert service.status(id_) is transport.State.DELIVERED
+    assert isinstance(held, transport.Held)
+    assert (held.message_id, held.partner, held.reason) == (id_, "2.999.2", "Why")
+    assert (held.raw, held.is_incoming, held.will_retry) == ({"a": 1}, True, False)

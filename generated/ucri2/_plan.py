@@ -2,13 +2,11 @@
 """The plan's steps for each message, and `convert`, which applies them."""
 
 from functools import cache
-from importlib import import_module
 from typing import Any, TypeVar
 
 from ._runtime.conversion import notation as plan
 from ._runtime.conversion.converter import Address, Converter, Fix, Hop
 from ._runtime.conversion.steps import Program
-from ._runtime.validator import Validator
 
 Target = TypeVar("Target")
 
@@ -65,12 +63,6 @@ _SHARED: dict[str, Program] = {}
 _GAPS: list[tuple[str, str]] = []
 
 
-def _validator_of(address: Address) -> Validator:
-    model = import_module(__name__.rpartition(".")[0]).lookup(*address)
-    validator: Validator = model._codec
-    return validator
-
-
 def _address_of(model: Any) -> Address:
     if not isinstance(model, type) or not hasattr(model, "_address"):
         raise TypeError("only the messages of an app can be converted")
@@ -79,10 +71,8 @@ def _address_of(model: Any) -> Address:
 
 
 @cache
-def _converter() -> Converter:
-    apps = import_module(__name__.rpartition(".")[0])._APPS
-    messages = [(a, v, name) for a in apps for v in apps[a] for name in apps[a][v]]
-    return Converter(plan.all_hops(messages, _HOPS, _GAPS), _SHARED, _validator_of)
+def converter() -> Converter:
+    return plan.converter_for(__name__.rpartition(".")[0], _HOPS, _SHARED, _GAPS)
 
 
 def convert(message: Any, *, to: type[Target], fix: Fix | None = None) -> Target:
@@ -91,7 +81,7 @@ def convert(message: Any, *, to: type[Target], fix: Fix | None = None) -> Target
     `fix` gets the plain data after the plan's steps, and returns it or changes it.
     """
     source, target = _address_of(type(message)), _address_of(to)
-    data = _converter().convert_to(message.to_dict(), source, target, fix)
+    data = converter().convert_to(message.to_dict(), source, target, fix)
     model: Any = to
     converted: Target = model.from_dict(data)
     return converted

@@ -13,7 +13,7 @@ from uuid import UUID
 from .errors import Invalid, Issue, ValidationError
 from .formats.dates import format_rfc3339
 from .formats.scalars import plain_scalar
-from .formats.strict_spellings import normalise_formats
+from .formats.strict_forms import normalise_formats
 from .issues import below, too_deep, wrong_type
 from .json_text import write_json
 from .limits import MAX_DEPTH, MAX_ISSUES, MAX_SIZE

@@ -46,7 +46,9 @@ def generate_files(
     files = {file.path: renderer.file(file) for file in package}
     transport = transport_version(api, versions, fingerprints, warn) if api else None
     if transport:
-        more_files = transport_files(options.package, target, transport, fingerprints)
+        more_files = transport_files(
+            options.package, target, transport, fingerprints, bool(routes)
+        )
         files |= {file.path: renderer.file(file) for file in more_files}
     files |= runtime_files(options.package, files, renderer.file)
     if options.installable:

@@ -54,8 +54,8 @@ def envelope(incident):
 
 
 @pytest.fixture
-def broker():
-    stand_in = StandIn()
+def broker(bindings):
+    stand_in = StandIn(bindings.module("transport", "testing").Broker())
     with serving(stand_in.handler()) as url:
         stand_in.url = url + BASE
         yield stand_in

@@ -60,6 +60,34 @@ def test_each_target(with_transport, broker, arrives, incident_data, target):
 
 
 @pytest.mark.slow
+def test_the_example_of_a_service(cli, tmp_path):
+    assert cli("generate", "--transport", "--no-docs").status == 0
+    options = ["-q", "-p", "no:cacheprovider", "-c", os.devnull, "--rootdir=."]
+    paths = {"PYTHONPATH": "generated", "PYTHONDONTWRITEBYTECODE": "1"}
+    run = python(
+        "-m",
+        "pytest",
+        *options,
+        ROOT / "examples/test_centre.py",
+        cwd=tmp_path,
+        **paths,
+    )
+    assert "1 passed" in run.stdout, run.stdout
+    typed = python(
+        "-m",
+        "mypy",
+        "--strict",
+        ROOT / "examples/centre.py",
+        cwd=tmp_path / "generated",
+    )
+    assert typed.returncode == 0, typed.stdout
+    manual = (ROOT / "docs/transport.md").read_text("utf-8")
+    for name, start in (("centre.py", "def centre"), ("test_centre.py", "def test_")):
+        code = (ROOT / "examples" / name).read_text("utf-8")
+        assert code[code.index(start) :].partition("\n\n\n")[0] in manual
+
+
+@pytest.mark.slow
 def test_the_example(cli, broker, tmp_path):
     settings = {"HANDOVER_URL": broker.url, "HANDOVER_CA": ""}
     for centre, oid in {"KIEL": KIEL, "LUEBECK": LUEBECK}.items():
@@ -83,7 +111,7 @@ def test_the_example_at_the_broker_in_the_environment(cli, tmp_path, request):
     assert (run.stderr, run.stdout) == ("", HANDOVER)
 
 
-def test_the_stand_in_answers_as_the_reference_broker_did(broker):
+def test_the_test_broker_answers_as_the_reference_broker_did(broker):
     def facts(value):
         """Leave out what a broker makes up: texts, times, ids and its own signature."""
         if isinstance(value, list):
@@ -91,15 +119,17 @@ def test_the_stand_in_answers_as_the_reference_broker_did(broker):
         if not isinstance(value, dict):
             return value
         made_up = {"token", "reason", "message", "sentDate"}
-        if value.get("source") == broker.oid:
+        made_up |= {"ucrmProvider", "ucrmProductName", "ucrmVersion"}
+        if value.get("source") == broker.broker.oid:
             made_up |= {"messageId", "signature"}
         return {k: ... if k in made_up else facts(v) for k, v in value.items()}
 
     exchanges = recorded_exchanges()
     recorded = {e["request"]["path"]: e["response"]["body"] for e in exchanges}
     entries = recorded["/registry"]["commParticipants"]
-    broker.registry = {each["id"]: each for each in entries}
-    broker.oid, broker.info = entries[0]["id"], recorded["/info"]
+    broker.registry.clear()
+    broker.registry |= {each["id"]: each for each in entries}
+    broker.broker.oid = entries[0]["id"]
     with httpx.Client(base_url=broker.url, trust_env=False) as client:
         token = client.get("/token", auth=("a", PASSWORD)).json()["token"]
         for exchange in exchanges:

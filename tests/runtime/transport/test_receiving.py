@@ -1,9 +1,10 @@
 import json
+from uuid import uuid4
 
 import pytest
 
-from tests.support.keys import key_of
-from tests.support.stand_in import DROP_BEFORE, HTML, KIEL, LUEBECK, entry
+from tests.support.keys import HEADER, key_of
+from tests.support.stand_in import BROKER, DROP_BEFORE, HTML, KIEL, LUEBECK, entry
 
 LOOK_UP, RECEIVE = f"/registry/{KIEL}", "/messaging/receive"
 
@@ -69,7 +70,8 @@ def test_bad_messages_are_handed_over(luebeck, broker, arrives, envelope, incide
     def with_payload(**members):
         return arrives(payload=envelope["payload"] | members)
 
-    broker.registry["2.999.3"] = entry(KIEL, id="2.999.3", key=None)
+    broker.registry["2.999.3"] = entry(KIEL, id="2.999.3")
+    del broker.registry["2.999.3"]["key"]
     arrives(key=key_of("stranger"))
     arrives(signature="x")
     del arrives()["signature"]
@@ -123,10 +125,10 @@ def test_a_key_is_cached_and_asked_for_again_once(luebeck, broker, arrives):
 
 
 def test_a_withdrawn_key_stops_working(luebeck, broker, bindings, arrives, monkeypatch):
-    senders = bindings.module("_runtime", "transport", "senders")
+    registry = bindings.module("_runtime", "transport", "registry")
     found = []
     for now in (0, 299, 301):
-        monkeypatch.setattr(senders, "monotonic", lambda now=now: now)
+        monkeypatch.setattr(registry, "monotonic", lambda now=now: now)
         arrives()
         found += errors(luebeck)
         broker.registry[KIEL].pop("key", None)
@@ -134,14 +136,15 @@ def test_a_withdrawn_key_stops_working(luebeck, broker, bindings, arrives, monke
 
 
 @pytest.mark.parametrize("fault", [DROP_BEFORE, (500, b""), (404, HTML), (200, HTML)])
-def test_without_the_registry_nothing_is_committed(
+def test_an_unverifiable_sender_ends_the_loop_at_its_message(
     luebeck, broker, transport, arrives, fault
 ):
-    arrives(source=LUEBECK), arrives()
+    arrives(source=LUEBECK), arrives(), arrives(source=LUEBECK)
     broker.faults[LOOK_UP] += [fault] * 4
-    with pytest.raises(transport.TransportError):
-        list(luebeck.receive())
-    assert broker.commits == []
+    seen = []
+    with pytest.raises(transport.TransportError, match=f"the sender {KIEL} cannot"):
+        seen.extend(d.envelope.source for d in luebeck.receive())
+    assert (seen, broker.commits) == ([LUEBECK], [1])
     broker.faults.clear()
     assert errors(luebeck) == [None, None]
 
@@ -155,3 +158,55 @@ def test_an_unreadable_batch_is_not_an_empty_one(luebeck, broker, transport):
 def test_a_wait_beyond_the_limit(luebeck, bindings):
     with pytest.raises(bindings.package.ValidationError, match="maxDelay"):
         list(luebeck.receive(wait=31))
+
+
+@pytest.mark.parametrize("most", [1, 2])
+def test_a_forged_sequence_id_commits_no_unseen_message(luebeck, broker, arrives, most):
+    ids = [arrives(sequenceId=10**9), arrives(), arrives(), arrives()]
+    seen = []
+    for _ in range(4):
+        seen += [d.raw["messageId"] for d in luebeck.receive(max_messages=most)]
+    assert seen == [each["messageId"] for each in ids]
+    assert broker.queues[LUEBECK] == []
+
+
+def test_a_poll_is_repeated_after_an_internal_error(luebeck, broker, arrives):
+    arrives()
+    broker.faults[RECEIVE].append((500, {"code": 491, "reason": "Internal."}))
+    assert errors(luebeck) == [None]
+
+
+def test_a_key_in_the_header_is_allowed_and_never_used(luebeck, arrives, envelope):
+    header = HEADER | {"jwk": key_of("stranger").public, "x5c": ["QUJD" * 1000]}
+    for signer in (KIEL, "stranger"):
+        arrives(signature=key_of(signer).signature(envelope, header=header))
+    assert [bool(error) for error in errors(luebeck)] == [False, True]
+
+
+def test_a_status_is_readable_and_must_come_from_a_broker(luebeck, broker, arrives):
+    status = {"refMessageId": str(uuid4()), "destination": KIEL, "statusCode": 502}
+    payload = {
+        "appId": "transport_layer_messages",
+        "appVersion": "1.0",
+        "schemaId": "message_delivery_status",
+        "contentType": "application/json",
+        "data": json.dumps(status | {"statusMessage": "x" * 127}),
+    }
+    broker.registry[BROKER]["key"] = key_of(BROKER).public
+    broker.registry[LUEBECK]["type"] = "client"
+    for source in (BROKER, LUEBECK, KIEL):
+        arrives(source=source, payload=payload)
+    genuine, *forged = luebeck.receive()
+    assert genuine.message.status_code == 502
+    assert genuine.message.status_message == "x" * 99 + "…"
+    assert genuine.raw["payload"] == payload
+    assert [str(each.error) for each in forged] == [
+        "a delivery status must come from a broker"
+    ] * 2
+
+
+def test_an_invalid_entry_is_skipped_with_a_warning(luebeck, broker, caplog):
+    entries = [entry(KIEL, techSupport={}), None, entry(LUEBECK)]
+    broker.faults["/registry"].append((200, {"commParticipants": entries}))
+    assert [each.id for each in luebeck.participants()] == [LUEBECK]
+    assert f"invalid registry entry of {KIEL}" in caplog.text

@@ -59,7 +59,7 @@ def test_info_and_participants(connect, broker, incident):
     broker.registry[BROKER]["supportedApps"][0]["appVersion"] = "0.1"
     broker.registry[KIEL]["supportedApps"][0]["unsupportedMessages"] = ["incident"]
     kiel = connect(KIEL)
-    assert kiel.info().ucrm_product_name == "stand-in"
+    assert kiel.info().ucrm_product_name == "test broker"
     assert [each.id for each in kiel.participants()] == [BROKER, KIEL, LUEBECK]
     assert [p.id for p in kiel.participants(supporting=type(incident))] == [LUEBECK]
     assert len(broker.bodies("/token")) == 1

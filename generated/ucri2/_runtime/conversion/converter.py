@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..errors import UNKNOWN_MESSAGE, UNKNOWN_VERSION, Issue, ValidationError, printable
-from ..formats.strict_spellings import normalise_formats
+from ..formats.strict_forms import normalise_formats
 from ..issues import below, value_at
 from ..validator import Validator
 from ..values import copy_json, identity

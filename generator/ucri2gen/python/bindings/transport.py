@@ -21,6 +21,9 @@ _TYPES, _CODES, _TOKEN = "types", "ErrorCode", "AuthorizeResponse"
 _PUBLIC = {
     "clients": ("AsyncClient", "AsyncDelivery", "Client", "Delivery"),
     "errors": ("SignatureError", "TransportError"),
+    "service.held": ("Held",),
+    "service.service": ("Service",),
+    "service.store": ("State",),
     "signatures": ("sign", "verify"),
 }
 _STATUS_APP = "transport_layer_messages"
@@ -60,7 +63,11 @@ def error_codes(version: Version) -> dict[str, int]:
 
 
 def transport_files(
-    package: str, kind: type[Target], version: Version, fingerprints: Fingerprints
+    package: str,
+    kind: type[Target],
+    version: Version,
+    fingerprints: Fingerprints,
+    has_plan: bool,
 ) -> Iterator[TemplateFile]:
     """The types share no module with the apps, so those stay as they are."""
 
@@ -73,7 +80,8 @@ def transport_files(
     files = package_files(package, kind, [inner], fingerprints)
     yield from (each for each in files if each.path.parent == root / UNIT)
     yield file(f"{UNIT}/__init__.py", "transport", **_public_names(version, kind))
-    values = _bindings(version, kind)
+    yield file(f"{UNIT}/testing.py", "transport_testing")
+    values = _bindings(version, kind, has_plan)
     yield file(f"{RUNTIME}/{UNIT}/bindings.py", "transport_bindings", **values)
 
 
@@ -89,20 +97,43 @@ def _public_names(version: Version, kind: type[Target]) -> dict[str, object]:
     }
 
 
-def _bindings(version: Version, kind: type[Target]) -> dict[str, object]:
+def _bindings(
+    version: Version, kind: type[Target], has_plan: bool
+) -> dict[str, object]:
     types, has_token = [*NEEDED], _TOKEN in version.exports
-    imports = [Import("...", "from_payload")]
+    imports = [Import("...", "from_payload"), Import("...", "lookup")]
+    if has_plan:
+        imports.append(Import("..._plan", "converter"))
+    else:
+        imports += [
+            Import("..conversion.converter", "Converter"),
+            Import("..conversion.notation", "converter_for"),
+        ]
+        imports.append(Import("functools", "cache"))
     if kind.has_methods:
         types += [_CODES, _TOKEN] if has_token else [_CODES]
         imports += [Import("...", "Message"), Import(".models", "conceal")]
     else:
-        imports.append(Import("...", "to_payload", "_to_payload"))
+        imports += [
+            Import("...", "to_payload", "_to_payload"),
+            Import("enum", "IntEnum"),
+        ]
+        imports += [Import("typing", "Any"), Import("typing", "TypeAlias")]
     imports += (Import(f"...{UNIT}.{_TYPES}", name) for name in types)
-    exports = {*types, _CODES, "Message", "from_payload", "to_payload"}
+    exports = {
+        *types,
+        _CODES,
+        "Message",
+        "converter",
+        "from_payload",
+        "lookup",
+        "to_payload",
+    }
     return {
         "imports": import_lines(imports),
         "exports": literal(sorted(exports, key=name_order)),
         "has_methods": kind.has_methods,
+        "has_plan": has_plan,
         "has_token": has_token,
         "codes": error_codes(version),
     }

@@ -5,11 +5,13 @@ writes them. Each returns an operation for `steps.py`.
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from importlib import import_module
 from typing import Any, NewType
 
-from .converter import Address, Hop, version_number
-from .steps import Operation, Path
+from ..validator import Validator
+from .converter import Address, Converter, Hop, version_number
+from .steps import Operation, Path, Program
 
 Shared = NewType("Shared", str)
 """The name of a list of steps in `_SHARED`, passed in place of the steps themselves."""
@@ -81,6 +83,25 @@ def pad(*, width: int) -> Operation:
 
 def unpad(*, width: int) -> Operation:
     return "unpad", width
+
+
+def converter_for(
+    package: str,
+    listed: Sequence[tuple[str, Hop]] = (),
+    shared: Mapping[str, Program] | None = None,
+    gaps: Collection[tuple[str, str]] = (),
+) -> Converter:
+    """The converter for all messages of a generated package."""
+    module = import_module(package)
+
+    def validator_of(address: Address) -> Validator:
+        model = module.lookup(*address)
+        validator: Validator = getattr(model, "_codec", None) or model._validator
+        return validator
+
+    apps = module._APPS
+    messages = [(a, v, name) for a in apps for v in apps[a] for name in apps[a][v]]
+    return Converter(all_hops(messages, listed, gaps), shared or {}, validator_of)
 
 
 def all_hops(

@@ -40,6 +40,12 @@ class Answer:
                 data = json.loads(_shallow(text), parse_int=_integer)
         return data if isinstance(data, dict) else {}
 
+    def listed(self, key: str) -> list[Any]:
+        items = self.members.get(key)
+        if not isinstance(items, list):
+            raise self.unreadable(f"it has no list of {key}")
+        return items
+
     def refusal(self, secrets: Iterable[str]) -> TransportError:
         """The error for an answer that is no success. An HTML body is never quoted."""
         hidden = list(secrets)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import asyncio
 import ssl
 import time
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self, Unpack
 
 from .answers import Answer
-from .bindings import CommParticipant, Info, Message, SenderResponse
+from .bindings import CommParticipant, Info, Message, SenderResponse, to_payload
 from .connection import (
     Certificate,
     File,
@@ -19,8 +21,12 @@ from .connection import (
     failure_of,
     request_arguments,
 )
+from .envelopes import ReplyIds, SendOptions, new_envelope
+from .errors import log
 from .libraries import require
-from .operations import Operations, Received, SendOptions
+from .mailbox import Raw
+from .operations import Operations, Received
+from .registry import Entry
 from .session import Flow, NoAnswer, Pause, Request, Result, Session
 from .signatures import Form, Jwk, Signer
 
@@ -67,6 +73,22 @@ class _BaseClient:
         name = type(self).__name__
         return f"<{name} of {self._operations.oid} at {self._http.base_url}>"
 
+    @contextmanager
+    def _envelope(
+        self, to: str, payload: dict[str, str], options: SendOptions
+    ) -> Iterator[Raw]:
+        """Whatever ends a `send`, even a cancellation, gets the message's id."""
+        envelope = new_envelope(self._operations.oid, to, payload, options)
+        try:
+            yield envelope
+        except BaseException as error:
+            vars(error)["message_id"] = id_ = envelope["messageId"]
+            if not isinstance(
+                error, Exception
+            ):  # asyncio may put another in its place.
+                log.warning("Sending %s was cancelled. It may have arrived.", id_)
+            raise
+
 
 class Client(_BaseClient):
     """A participant's connection to its broker. Use it in a `with` statement."""
@@ -99,17 +121,28 @@ class Client(_BaseClient):
         **options: Unpack[SendOptions],
     ) -> SenderResponse:
         """Check, sign and send a message. A TypedDict needs its type as `model`."""
-        return self._run(self._operations.send(message, model, to, options))
+        return self._send(to, to_payload(message, model), options)
 
     def receive(self, *, wait: int = 30, max_messages: int = 10) -> Iterator[Delivery]:
         """Poll once, for up to `wait` seconds, and yield what has arrived.
 
         A delivery is committed when the loop asks for the next one. After an
-        exception, `break` or `return`, it comes again.
+        exception, `break` or `return`, it comes again. If the registry gives no answer
+        on a sender, `TransportError` is raised in the place of that sender's message.
         """
-        for received, commit in self._run(self._operations.poll(wait, max_messages)):
-            yield Delivery(**vars(received), _client=self)
-            self._run(self._operations.commit(commit))
+        mailbox, asked = self._operations.mailbox, dict[str, Entry | None]()
+        handled, waiting = self._run(mailbox.poll(wait, max_messages))
+        while waiting:
+            received = self._run(self._operations.open(waiting[0], asked))
+            handled.append(dict(waiting.pop(0)))
+            yield Delivery(**vars(received), _send=self._send)
+            self._run(mailbox.commit(handled, waiting))
+
+    def _send(
+        self, to: str, payload: dict[str, str], options: SendOptions
+    ) -> SenderResponse:
+        with self._envelope(to, payload, options) as envelope:
+            return self._run(self._operations.send(envelope))
 
     def _run(self, flow: Flow[Result]) -> Result:
         outcome = None
@@ -162,16 +195,25 @@ class AsyncClient(_BaseClient):
         **options: Unpack[SendOptions],
     ) -> SenderResponse:
         """See `Client.send`."""
-        return await self._run(self._operations.send(message, model, to, options))
+        return await self._send(to, to_payload(message, model), options)
 
     async def receive(
         self, *, wait: int = 30, max_messages: int = 10
     ) -> AsyncIterator[AsyncDelivery]:
         """See `Client.receive`. Use it with `async for`."""
-        batch = await self._run(self._operations.poll(wait, max_messages))
-        for received, commit in batch:
-            yield AsyncDelivery(**vars(received), _client=self)
-            await self._run(self._operations.commit(commit))
+        mailbox, asked = self._operations.mailbox, dict[str, Entry | None]()
+        handled, waiting = await self._run(mailbox.poll(wait, max_messages))
+        while waiting:
+            received = await self._run(self._operations.open(waiting[0], asked))
+            handled.append(dict(waiting.pop(0)))
+            yield AsyncDelivery(**vars(received), _send=self._send)
+            await self._run(mailbox.commit(handled, waiting))
+
+    async def _send(
+        self, to: str, payload: dict[str, str], options: SendOptions
+    ) -> SenderResponse:
+        with self._envelope(to, payload, options) as envelope:
+            return await self._run(self._operations.send(envelope))
 
     async def _run(self, flow: Flow[Result]) -> Result:
         outcome = None
@@ -191,11 +233,24 @@ class AsyncClient(_BaseClient):
             return failure_of(error)
 
 
+class _Answerable(Received):
+    @cached_property
+    def _reply_ids(self) -> ReplyIds:
+        return ReplyIds(self.raw)
+
+    def _reply(
+        self, message: Message, model: type | None, options: SendOptions
+    ) -> tuple[str, dict[str, str], SendOptions]:
+        payload = to_payload(message, model)
+        id_ = options.get("message_id") or self._reply_ids.id_for(payload)
+        return self.raw.get("source", ""), payload, options | {"message_id": id_}
+
+
 @dataclass(frozen=True, repr=False)
-class Delivery(Received):
+class Delivery(_Answerable):
     """What `Client.receive` yields: an envelope, with its message or an error."""
 
-    _client: Client
+    _send: Callable[[str, dict[str, str], SendOptions], SenderResponse]
 
     def reply(
         self,
@@ -203,16 +258,15 @@ class Delivery(Received):
         model: type | None = None,
         **options: Unpack[SendOptions],
     ) -> SenderResponse:
-        """Send a message to this one's source."""
-        to = self.raw.get("source", "")
-        return self._client.send(message, model, to=to, **options)
+        """Send a message to this one's source. A redelivery repeats its id."""
+        return self._send(*self._reply(message, model, options))
 
 
 @dataclass(frozen=True, repr=False)
-class AsyncDelivery(Received):
+class AsyncDelivery(_Answerable):
     """What `AsyncClient.receive` yields. See `Delivery`."""
 
-    _client: AsyncClient
+    _send: Callable[[str, dict[str, str], SendOptions], Awaitable[SenderResponse]]
 
     async def reply(
         self,
@@ -221,8 +275,7 @@ class AsyncDelivery(Received):
         **options: Unpack[SendOptions],
     ) -> SenderResponse:
         """See `Delivery.reply`."""
-        to = self.raw.get("source", "")
-        return await self._client.send(message, model, to=to, **options)
+        return await self._send(*self._reply(message, model, options))
 
 
 @dataclass(frozen=True, repr=False)

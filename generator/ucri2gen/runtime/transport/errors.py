@@ -1,9 +1,12 @@
 """The errors of the transport. They get logged, so none holds a secret or a value."""
 
+import logging
 import re
 from collections.abc import Iterable, Iterator
 
 from ..errors import printable
+
+log = logging.getLogger(f"{__name__.rpartition('._runtime')[0]}.transport")
 
 _LONGEST_REASON = 1000
 _SHORTEST_VALUE = 3

@@ -1,12 +1,12 @@
 """The operations of the client API, as flows that either client can run."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, TypedDict
-from uuid import UUID, uuid4
+from typing import Any
 
-from ..errors import ValidationError
+from ..errors import ValidationError, printable
+from ..json_text import read_json, write_json
 from . import bindings
 from .answers import Answer
 from .bindings import (
@@ -15,27 +15,17 @@ from .bindings import (
     Message,
     ReceiverRequest,
     ReceiverResponseItem,
-    SenderRequest,
     SenderResponse,
 )
-from .errors import SignatureError, TransportError, values_in
+from .errors import SignatureError, TransportError, log, values_in
+from .mailbox import Mailbox, Raw, sequence_id
 from .models import Model, check, decode, valid_part
-from .senders import Entry, Senders
+from .registry import Entry, Registry, supports
 from .session import Flow, Session
 from .signatures import Signer
 
-
-class SendOptions(TypedDict, total=False):
-    """The members of an envelope that a sender can choose."""
-
-    ack: str
-    """The delivery statuses to send back: `NONE` (the default), `NACK` or `ALL`."""
-    timeout: int
-    """The seconds within which the message must be delivered. The default is 3600."""
-    message_id: UUID | str
-    """The default is a new one. Give it to repeat a `send` that failed."""
-    description: str
-    tags: Sequence[str]
+STATUS_APP, STATUS_MESSAGE = "transport_layer_messages", "message_delivery_status"
+_LONGEST_STATUS_TEXT = 100
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,7 +33,7 @@ class Received:
     """An envelope that has arrived, with either its message or an error."""
 
     envelope: ReceiverResponseItem
-    """If it is invalid, its faulty members are `None`."""
+    """If it is invalid, its invalid members are `None`."""
     message: Message | None
     error: ValidationError | SignatureError | None
     """Why there is no message."""
@@ -52,7 +42,7 @@ class Received:
 
     def __repr__(self) -> str:
         name, found = type(self).__name__, type(self.error or self.message).__name__
-        return f"<{name} {_sequence_id(self.raw)}: {found}>"
+        return f"<{name} {sequence_id(self.raw)}: {found}>"
 
 
 class Operations:
@@ -61,105 +51,85 @@ class Operations:
             check(ReceiverRequest, {"destinations": [oid]})
         except ValidationError:
             raise ValueError("oid must be an OID such as '2.999.1'") from None
-        self.oid = oid
-        self._session, self._signer, self._senders = session, signer, Senders(session)
+        self.oid, self.session, self.signer = oid, session, signer
+        self.registry, self.mailbox = Registry(session), Mailbox(session, oid)
 
     def info(self) -> Flow[Info]:
-        answer = yield from self._session.call("/info")
-        return _decoded(Info, answer.members, answer)
+        answer = yield from self.session.call("/info")
+        return _decoded(Info, answer)
 
     def participants(self, supporting: type | None) -> Flow[list[CommParticipant]]:
         address = getattr(supporting, "_address", None)
         if supporting is not None and not address:
             raise TypeError("supporting must be the class of a message of an app")
-        answer = yield from self._session.call("/registry")
-        entries = _listed(answer, "commParticipants")
-        found = [_decoded(CommParticipant, entry, answer) for entry in entries]
-        return [
-            participant
-            for participant, entry in zip(found, entries, strict=True)
-            if not address or _supports(entry, *address)
-        ]
+        found = []
+        for entry in (yield from self.registry.entries()):
+            try:
+                participant = decode(CommParticipant, entry)
+            except ValidationError as error:
+                oid = printable(str(isinstance(entry, dict) and entry.get("id")), 80)
+                log.warning(
+                    "Skipped the invalid registry entry of %s: %s", oid, error.issues[0]
+                )
+                continue
+            if not address or supports(entry, address):
+                found.append(participant)
+        return found
 
-    def send(
-        self, message: Message, model: type | None, to: str, options: SendOptions
-    ) -> Flow[SenderResponse]:
-        envelope = _envelope(self.oid, to, bindings.to_payload(message, model), options)
-        check(SenderRequest, envelope, "strict")
-        if self._signer:
-            envelope = self._signer.signed(envelope)
+    def send(self, envelope: Raw) -> Flow[SenderResponse]:
+        signed = self.signer.signed(envelope) if self.signer else envelope
         hide = _private_texts(envelope)
-        try:
-            answer = yield from self._session.call(
-                "/messaging/send", envelope, hide=hide
-            )
-            return _decoded(SenderResponse, answer.members, answer)
-        except TransportError as error:
-            error.message_id = envelope["messageId"]
-            raise
+        answer = yield from self.session.call("/messaging/send", signed, hide=hide)
+        return _decoded(SenderResponse, answer)
 
-    def poll(self, wait: int, most: int) -> Flow[list[tuple[Received, int | None]]]:
-        """Return each delivery, with the id to commit once it has been handled.
-
-        All are verified first, so a failure of the registry leaves all uncommitted.
-        """
-        request = {"destinations": [self.oid], "maxDelay": wait, "maxMessages": most}
-        check(ReceiverRequest, request)
-        answer = yield from self._session.call("/messaging/receive", request, wait=wait)
-        items = [] if answer.status == 204 else _listed(answer, "messages")
-        envelopes = [item if isinstance(item, dict) else {} for item in items]
-        asked: dict[str, Entry | None] = {}
-        received = []
-        for envelope in envelopes:
-            received.append((yield from self._open(envelope, asked)))
-        commits = _commits([_sequence_id(envelope) for envelope in envelopes])
-        return list(zip(received, commits, strict=True))
-
-    def commit(self, sequence_id: int | None) -> Flow[None]:
-        if sequence_id is not None:
-            reference = {"destination": self.oid, "sequenceId": sequence_id}
-            yield from self._session.call("/messaging/commit", reference)
-
-    def _open(
-        self, raw: dict[str, Any], asked: dict[str, Entry | None]
-    ) -> Flow[Received]:
+    def open(self, raw: Raw, asked: dict[str, Entry | None]) -> Flow[Received]:
+        """Verify and check an envelope. Raises if the registry gives no answer."""
         try:
             envelope = decode(ReceiverResponseItem, raw)
         except ValidationError as error:
             return Received(valid_part(ReceiverResponseItem, raw), None, error, raw)
-        if raw["destination"] != self.oid:
-            misdirected = SignatureError("the envelope is for another receiver")
-            return Received(envelope, None, misdirected, raw)
-        if objection := (yield from self._senders.objection(raw, asked)):
-            return Received(envelope, None, objection, raw)
         try:
-            return Received(envelope, bindings.from_payload(raw["payload"]), None, raw)
+            if distrust := (yield from self._signature_error(raw, asked)):
+                return Received(envelope, None, distrust, raw)
+        except TransportError as error:
+            sender = printable(raw["source"], 80)
+            error.reason = f"the sender {sender} cannot be verified: {error.reason}"
+            raise
+        try:
+            payload = _shortened(raw["payload"]) if is_status(raw) else raw["payload"]
+            return Received(envelope, bindings.from_payload(payload), None, raw)
         except ValidationError as error:
             return Received(envelope, None, error, raw)
 
-
-def _envelope(
-    source: str, to: str, payload: dict[str, str], options: SendOptions
-) -> dict[str, Any]:
-    if unknown := options.keys() - SendOptions.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    given: dict[str, Any] = {k: v for k, v in options.items() if v is not None}
-    if isinstance(given.get("ack"), str):  # It may be a member of `Ack`.
-        given["ack"] = str(given["ack"])
-    if isinstance(given.get("tags"), tuple):
-        given["tags"] = list(given["tags"])
-    return {
-        "messageId": str(given.pop("message_id", None) or uuid4()),
-        "source": source,
-        "destinations": [to],
-        "ack": "NONE",
-        "timeout": 3600,
-        **given,
-        "payload": payload,
-    }
+    def _signature_error(
+        self, raw: Raw, asked: dict[str, Entry | None]
+    ) -> Flow[SignatureError | None]:
+        if raw["destination"] != self.oid:
+            return SignatureError("the envelope is for another receiver")
+        if error := (yield from self.registry.signature_error(raw, asked)):
+            return error
+        if is_status(raw) and not (yield from self.registry.is_broker(raw["source"])):
+            return SignatureError("a delivery status must come from a broker")
+        return None
 
 
-def _private_texts(envelope: dict[str, Any]) -> Iterator[str]:
+def is_status(envelope: Raw) -> bool:
+    match envelope.get("payload"):
+        case {"appId": app, "schemaId": message}:
+            return bool((app, message) == (STATUS_APP, STATUS_MESSAGE))
+    return False
+
+
+def _shortened(payload: dict[str, str]) -> dict[str, str]:
+    """The reference broker's text for status 502 is longer than the schema allows."""
+    match read_json(payload["data"]):
+        case {"statusMessage": str(text)} as status if text[_LONGEST_STATUS_TEXT:]:
+            short = {**status, "statusMessage": text[: _LONGEST_STATUS_TEXT - 1] + "…"}
+            return payload | {"data": write_json(short)}
+    return payload
+
+
+def _private_texts(envelope: Raw) -> Iterator[str]:
     data = envelope["payload"]["data"]
     for text in (data, *values_in([json.loads(data), envelope.get("description")])):
         yield text
@@ -167,44 +137,8 @@ def _private_texts(envelope: dict[str, Any]) -> Iterator[str]:
         yield json.dumps(text, ensure_ascii=False)[1:-1]
 
 
-def _listed(answer: Answer, key: str) -> list[Any]:
-    items = answer.members.get(key)
-    if not isinstance(items, list):
-        raise answer.unreadable(f"it has no list of {key}")
-    return items
-
-
-def _decoded(model: type[Model], data: object, answer: Answer) -> Model:
+def _decoded(model: type[Model], answer: Answer) -> Model:
     try:
-        return decode(model, data)
+        return decode(model, answer.members)
     except ValidationError as error:
         raise answer.unreadable(f"{model.__name__}: {error.issues[0]}") from error
-
-
-def _supports(entry: Entry, app: str, version: str, message: str) -> bool:
-    return any(
-        (each["appId"], each["appVersion"]) == (app, version)
-        and message not in each.get("unsupportedMessages", ())
-        for each in entry["supportedApps"]
-    )
-
-
-def _sequence_id(envelope: dict[str, Any]) -> int | None:
-    found = envelope.get("sequenceId")
-    if isinstance(found, float) and found.is_integer():
-        return int(found)
-    return found if type(found) is int else None
-
-
-def _commits(ids: Sequence[int | None]) -> Iterator[int | None]:
-    """For each delivery, the highest id that covers none of those after it.
-
-    The ids need not rise, as the reference broker keeps one that a sender has set.
-    """
-    handled: list[int] = []
-    for index, own in enumerate(ids):
-        handled += [] if own is None else [own]
-        limit = min((i for i in ids[index + 1 :] if i is not None), default=None)
-        safe = [i for i in handled if limit is None or i < limit]
-        handled = [i for i in handled if i not in safe]
-        yield max(safe, default=None)

@@ -6,9 +6,13 @@ the blocking and the asynchronous client share all their logic.
 
 import random
 import re
+import time
 from base64 import b64encode
 from collections.abc import Generator, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import UTC
+from email.utils import parsedate_to_datetime
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -16,7 +20,9 @@ from ..json_text import write_json
 from .answers import Answer
 from .errors import TransportError
 
-# Not 500: the reference broker gives it for requests that can never succeed.
+# The reference broker gives 500 for requests that can never succeed, so that status is
+# repeated only for a poll, and only with the code of an internal error.
+_INTERNAL = 491
 _TEMPORARY = frozenset({408, 429, 502, 503, 504})
 _LONGEST_PAUSE = 30.0
 _is_token = re.compile(r"[!-~]+").fullmatch
@@ -59,7 +65,7 @@ class Session:
         account = f"{user}:{password}".encode("utf-8", "surrogateescape")
         self._password, self._basic = password, b64encode(account).decode()
         self._token = ""
-        self._retries, self._backoff = retries, backoff
+        self.retries, self._backoff = retries, backoff
 
     def call(
         self, path: str, data: object = None, *, wait: int = 0, hide: Iterable[str] = ()
@@ -96,10 +102,10 @@ class Session:
             request = Request("POST", path, headers, write_json(data).encode(), wait)
         outcome: Answer | NoAnswer = yield request
         pause = self._backoff
-        for _ in range(self._retries):
-            if (least := _least_pause(outcome)) is None:
+        for _ in range(self.retries):
+            if (least := _least_pause(outcome, path)) is None:
                 break
-            # Chance keeps the clients of a restarted broker from returning together.
+            # Jitter keeps clients from all retrying at the same moment.
             yield Pause(min(max(least, pause * random.uniform(1, 1.5)), _LONGEST_PAUSE))
             pause *= 2
             outcome = yield request
@@ -108,10 +114,18 @@ class Session:
         return outcome
 
 
-def _least_pause(outcome: Answer | NoAnswer) -> float | None:
+def _least_pause(outcome: Answer | NoAnswer, path: str) -> float | None:
     """The seconds that must pass before a retry, or `None` if none would help."""
     if isinstance(outcome, NoAnswer):
         return 0 if outcome.is_temporary else None
-    if outcome.status not in _TEMPORARY:
+    is_internal = outcome.status == 500 and outcome.members.get("code") == _INTERNAL
+    if outcome.status not in _TEMPORARY and not (
+        is_internal and path.endswith("/receive")
+    ):
         return None
-    return float(outcome.retry_after) if outcome.retry_after.isdecimal() else 0
+    if outcome.retry_after.isdecimal():
+        return float(outcome.retry_after)
+    with suppress(ValueError, OverflowError):
+        date = parsedate_to_datetime(outcome.retry_after)
+        return max(date.replace(tzinfo=date.tzinfo or UTC).timestamp() - time.time(), 0)
+    return 0

@@ -22,6 +22,7 @@ Envelope = TypeVar("Envelope")
 
 _ALGORITHM = "RS256"
 _FEWEST_BITS = 2048  # RFC 7518 demands this of RS256.
+_LONGEST_HEADER = 64 * 1024  # With room for `jwk` and `x5c`, which are never trusted.
 _PUBLIC_MEMBERS = ("kty", "n", "e")
 
 
@@ -48,6 +49,7 @@ def verify(envelope: object, key: Jwk | JwkRsaPub) -> Literal[True]:
     if public is None:
         raise SignatureError(f"the key is no RSA JWK of {_FEWEST_BITS} bits or more")
     registry = jws.JWSRegistry(algorithms=[_ALGORITHM], strict_check_header=False)
+    registry.max_header_length = _LONGEST_HEADER
     digest = None
     with suppress(Exception):  # A stranger's header can cause errors of many kinds.
         digest = jws.deserialize_compact(
@@ -75,6 +77,12 @@ class Signer:
             )
         self._key, self._form = private, form
 
+    def has_public_key(self, jwk: Any) -> bool:
+        members = jwk if isinstance(jwk, dict) else {}
+        other = _rsa_key({name: members.get(name) for name in _PUBLIC_MEMBERS})
+        own = self._key.public_key.public_numbers()
+        return other is not None and other.public_key.public_numbers() == own
+
     def signed(self, envelope: dict[str, Any]) -> dict[str, Any]:
         from joserfc import jws
 
@@ -99,9 +107,8 @@ def _digests(envelope: dict[str, Any]) -> dict[Form, bytes]:
     import rfc8785
 
     signed = {key: envelope.get(key) for key in ("source", "destinations", "payload")}
-    if (
-        "destination" in envelope
-    ):  # A broker puts this beside the list, or in its place.
+    # A broker puts this beside the list, or in its place.
+    if "destination" in envelope:
         own = [envelope["destination"]]
         if envelope.get("destinations", own) != own:
             raise SignatureError("destinations is for another receiver")

@@ -24,12 +24,12 @@ def normalise_formats(validator: Validator, data: Any) -> tuple[Any, list[Issue]
     """Return the data with strict formats, and the issues that remain."""
     if validator.is_valid(data, formats="strict"):
         return data, []
-    data = _replaced(data, strict_spellings(validator, data))
+    data = _replaced(data, strict_forms(validator, data))
     return data, list(validator.iter_errors(data, formats="strict"))
 
 
-def strict_spellings(validator: Validator, data: Any) -> dict[str, str]:
-    """Map the pointer of each value in a lenient format to its strict spelling."""
+def strict_forms(validator: Validator, data: Any) -> dict[str, str]:
+    """Map the pointer of each value in a lenient format to its strict form."""
     issues = _strict_issues(validator, data)
     found = {p: t for p in _malformed(issues) if (t := _normalised(value_at(data, p)))}
     if found:
@@ -55,7 +55,7 @@ def _within_branches(
 ) -> dict[str, str]:
     """A failed `anyOf` points at no value, so try each value that looks lenient.
 
-    Text that only looks like a date must stay as it is. So a new spelling is kept only
+    Text that only looks like a date must stay as it is. So a replacement is kept only
     if the message needs it to be strictly valid.
     """
     places = (issue.pointer for issue in issues)

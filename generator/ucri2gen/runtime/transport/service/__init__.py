@@ -1,0 +1,1 @@
+"""A participant that stores every message, and so can be left running."""
