@@ -1,7 +1,7 @@
 """Two dispatch centres hand over a patient transport: Kiel asks, and Lübeck accepts.
 
 It needs the package of `ucri2gen generate --transport`, and two test accounts at a
-broker, whose queues it empties. docs/transport.md names the environment variables.
+broker, whose queues it empties. docs/client.md names the environment variables.
 """
 
 import json
@@ -29,7 +29,7 @@ log = logging.getLogger("handover")
 def setting(name: str) -> str:
     if value := os.environ.get(f"HANDOVER_{name}"):
         return value
-    raise SystemExit(f"Set HANDOVER_{name}; see docs/transport.md.")
+    raise SystemExit(f"Set HANDOVER_{name}; see docs/client.md.")
 
 
 def connect(centre: str) -> Client:
