@@ -34,6 +34,15 @@ def _isolated(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("UCRI2GEN_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
 
 
+@pytest.fixture(autouse=True)
+def _shared_mypy_cache(tmp_path_factory, monkeypatch):
+    """mypy analyses the standard library and Pydantic once, and not for each package.
+
+    It knows a file by its relative path, size and time, so give each a unique name.
+    """
+    monkeypatch.setenv("MYPY_CACHE_DIR", str(tmp_path_factory.getbasetemp() / "mypy"))
+
+
 @pytest.fixture(scope="session")
 def starter(tmp_path_factory):
     return build(STARTER, tmp_path_factory.mktemp("starter"))

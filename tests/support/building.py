@@ -7,9 +7,11 @@ import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
-from functools import cached_property
+from difflib import unified_diff
+from functools import cache, cached_property
 from pathlib import Path
 
+import black
 import pytest
 
 from ucri2gen.common.options import Options
@@ -55,21 +57,23 @@ class Built:
 
     def assert_clean(self):
         """Fail if mypy --strict, ruff or black object, with their own defaults."""
-        commands = [
-            ["mypy", "--strict", f"--cache-dir={os.devnull}"],
-            [
-                "ruff",
-                "check",
-                "--isolated",
-                "--no-cache",
-                "--output-format=concise",
-                "--target-version=py311",
-            ],
-            ["black", "--check", "--diff", "--quiet", "--no-cache", "-tpy311"],
-        ]
+        ruff = ["ruff", "check", "--isolated", "--no-cache", "--target-version=py311"]
+        commands = [["mypy", "--strict"], [*ruff, "--output-format=concise"]]
         runs = [python("-m", *command, self.name, cwd=self.out) for command in commands]
-        if found := [run.stdout + run.stderr for run in runs if run.returncode]:
+        found = [run.stdout + run.stderr for run in runs if run.returncode]
+        for path in sorted((self.out / self.name).rglob("*.py*")):
+            if path.suffix != ".pyc":
+                changes = _black_changes(path.read_text("utf-8"), path.suffix == ".pyi")
+                found += [f"black would change {path}\n{changes}"] if changes else []
+        if found:
             pytest.fail("".join(found), pytrace=False)
+
+
+@cache  # Most files of a package are copies of the runtime.
+def _black_changes(text, is_stub):
+    mode = black.Mode({black.TargetVersion.PY311}, is_pyi=is_stub)
+    formatted = black.format_str(text, mode=mode)
+    return "".join(unified_diff(text.splitlines(True), formatted.splitlines(True)))
 
 
 def build(source, out, **options):

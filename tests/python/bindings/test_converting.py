@@ -66,8 +66,8 @@ def test_every_target_converts(bindings, target):
         assert [issue.pointer for issue in caught.value.issues] == [pointer]
         assert "SECRET" not in str(caught.value)
     built.assert_clean()
-    write_files(built.out, {"use.py": USE.format(built.name)})
-    run = python("-m", "mypy", "--strict", "use.py", cwd=built.out)
+    program = USE.format(built.name)
+    run = python("-m", "mypy", "--strict", "-c", program, cwd=built.out)
     assert run.returncode == 0, run.stdout
 
 
