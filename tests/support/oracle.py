@@ -14,6 +14,7 @@ _SAMPLES = {
     "date": "2001-02-03",
     "date-time": "2001-02-03T04:05:06Z",
 }
+_NO_RULES = {"$id", "$schema", "$defs", "title", "description", "examples"}
 _REPLACEMENTS = [
     *(None, True, False, 0, 1, -1, 7.0, 7.5, 200, 200.0, 500, 10**20, -0.5),
     *(90, 90.0001, -90, -90.0001, 180, 180.5, -180, -181),
@@ -59,8 +60,11 @@ def full_message(schema, root=None):
     return {"boolean": True, "integer": 3, "number": 4.5}[schema["type"]]
 
 
-def edits(value):
-    """Copies of a value that each differ from it in one place."""
+def edits(value, inner=lambda _key, member: edits(member)):
+    """Copies of a value that each differ from it in one place.
+
+    `inner` gives the edits of a member or item, from its key or index and its value.
+    """
     yield from copy.deepcopy(_REPLACEMENTS)
     if isinstance(value, str):
         yield from (
@@ -73,13 +77,72 @@ def edits(value):
     elif isinstance(value, list):
         yield from (value * 2, [*value, None])
         for index, item in enumerate(value):
-            yield from ([*value[:index], e, *value[index + 1 :]] for e in edits(item))
+            for edit in inner(index, item):
+                yield [*value[:index], edit, *value[index + 1 :]]
     elif isinstance(value, dict):
         yield from ({**value, "unheardOf": extra} for extra in ("x", None, {"a": [1]}))
         for key, member in value.items():
             rest = {other: v for other, v in value.items() if other != key}
             yield from (rest, {key: member}, {**rest, key.upper(): member})
-            yield from ({**value, key: edit} for edit in edits(member))
+            yield from ({**value, key: edit} for edit in inner(key, member))
+
+
+def rules_of(schema, root=None):
+    """A self-contained UCRI2 schema without its references and annotations."""
+    root = root or schema
+    rules = {key: value for key, value in schema.items() if key not in _NO_RULES}
+    if "properties" in rules:
+        fields = rules["properties"].items()
+        rules["required"] = rules.get("required", [])
+        rules["properties"] = {name: rules_of(field, root) for name, field in fields}
+    if "items" in rules:
+        rules["items"] = rules_of(rules["items"], root)
+    if "$ref" in rules:
+        definition = root["$defs"][rules.pop("$ref").rpartition("/")[2]]
+        return rules_of(definition, root) | rules
+    return rules
+
+
+def distinct(schemas, known=()):
+    """Those schemas, by address, whose rules no earlier or known schema has."""
+    seen, found = list(map(rules_of, known)), {}
+    for address, schema in schemas.items():
+        if (rules := rules_of(schema)) not in seen:
+            seen.append(rules)
+            found[address] = schema
+    return found
+
+
+class Editor:
+    """Gives the edits of full messages, without repeating itself.
+
+    Apps share most of their objects and fields, such as a patient. Where a field first
+    occurs, it gets every edit. Where it recurs with the same name and rules, it is only
+    dropped, renamed or made null. Those of the `known` schemas count as recurring.
+    """
+
+    def __init__(self, known=()):
+        self.seen = []
+        for schema in known:
+            self.edits(schema)
+
+    def edits(self, schema):
+        return list(self._edits(full_message(schema), rules_of(schema)))
+
+    def _edits(self, value, rules):
+        if isinstance(value, list):
+            return edits(value, lambda _, item: self._edits(item, rules["items"]))
+        if not isinstance(value, dict):
+            return edits(value)
+
+        def inner(name, member):
+            field = name, name in rules["required"], rules["properties"][name]
+            if field in self.seen:
+                return [None]
+            self.seen.append(field)
+            return self._edits(member, rules["properties"][name])
+
+        return edits(value, inner)
 
 
 def normalised(value):

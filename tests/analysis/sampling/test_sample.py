@@ -6,7 +6,7 @@ import re
 import pytest
 
 from tests.support.data import STARTER, official, schemas_below, write_files
-from tests.support.oracle import edits, full_message, oracle
+from tests.support.oracle import distinct, edits, full_message, oracle
 
 INCIDENT = "patient_transport/1.0/incident"
 
@@ -34,6 +34,12 @@ def apps(request):
     return STARTER if request.param == "starter" else official("v2.0.0/apps")
 
 
+def distinct_messages(apps):
+    """Many messages have the same rules, also in the standard and the starter set."""
+    known = () if apps == STARTER else schemas_below(STARTER).values()
+    return distinct(schemas_below(apps), known)
+
+
 def test_every_message_gives_valid_and_different_samples(cli, apps):
     for address, schema in schemas_below(apps).items():
         messages, said = sample(cli, "/".join(address), "--source", apps, "--count", 25)
@@ -45,7 +51,7 @@ def test_every_message_gives_valid_and_different_samples(cli, apps):
 
 @pytest.mark.slow
 def test_invalid_samples_break_one_rule_each_and_all_rules_together(cli, apps):
-    for address, schema in schemas_below(apps).items():
+    for address, schema in distinct_messages(apps).items():
         judge = oracle(schema)
         singly = (broken_rules(judge, edit) for edit in edits(full_message(schema)))
         rules = {rule for broken in singly if len(broken) == 1 for rule in broken}

@@ -1,5 +1,6 @@
 """The bindings of the real standard, judged by jsonschema-rs."""
 
+from collections import Counter
 from datetime import UTC, datetime
 
 import pytest
@@ -12,16 +13,20 @@ from tests.support.data import (
     read,
     schemas_below,
 )
-from tests.support.oracle import disagreements, edits, full_message, oracle
+from tests.support.oracle import Editor, disagreements, edits, full_message, oracle
 
 
-def check_every_edit(package, address, schema):
-    judge, message = oracle(schema), full_message(schema)
-    assert judge.is_valid(message)
-    cases = list(edits(message))
-    wrong = list(disagreements(package, package.lookup(*address), judge, cases))
-    assert wrong[:1] == [], address
-    return [judge.is_valid(case) for case in cases]
+def check_every_edit(package, schemas, known=()):
+    """The oracle's verdicts, which the package must share."""
+    editor, verdicts = Editor(known), []
+    for address, schema in schemas.items():
+        judge, message = oracle(schema), full_message(schema)
+        assert judge.is_valid(message)
+        cases = [message, *editor.edits(schema)]
+        wrong = list(disagreements(package, package.lookup(*address), judge, cases))
+        assert wrong[:1] == [], address
+        verdicts += map(judge.is_valid, cases)
+    return Counter(verdicts)
 
 
 @pytest.mark.parametrize("name", SNAPSHOTS)
@@ -34,19 +39,21 @@ def test_each_snapshot_imports_and_passes_the_linters(snapshot, name):
     assert len(built.warnings) == (name == "v2.0.0")  # Its one forgotten message.
 
 
-@pytest.mark.parametrize(
-    "source", ["v2.0.0", "v2.0.0/staging/apps", "v0.0.7", "last-0.1"]
-)
+@pytest.mark.parametrize("source", ["v2.0.0", "v2.0.0/staging/apps"])
 def test_every_single_edit_gets_the_oracles_verdict(snapshot, source):
     built = snapshot(source)
-    # The sources give the same classes as the bundled schemas of v2.0.0.
+    # The sources give the same classes as the bundled schemas.
     package = (built.without_msgspec if "staging" in source else built).package
-    verdicts = []
-    bundled = official(source.split("/")[0], "apps")
-    for address, schema in schemas_below(bundled).items():
-        verdicts += check_every_edit(package, address, schema)
-    assert verdicts.count(True) > 5_000
-    assert verdicts.count(False) > 20_000
+    verdicts = check_every_edit(package, schemas_below(official("v2.0.0/apps")))
+    assert verdicts[True] > 2_000 and verdicts[False] > 8_000
+
+
+@pytest.mark.parametrize("source", ["v0.0.7", "last-0.1"])
+def test_edits_of_fields_that_only_older_snapshots_have(snapshot, source):
+    schemas = schemas_below(official(source, "apps"))
+    released = schemas_below(official("v2.0.0/apps")).values()
+    verdicts = check_every_edit(snapshot(source).package, schemas, released)
+    assert verdicts[True] > 100 and verdicts[False] > 2_000
 
 
 def test_the_proposed_one_of_gets_the_oracles_verdict(snapshot):
@@ -58,23 +65,30 @@ def test_the_proposed_one_of_gets_the_oracles_verdict(snapshot):
     del message["requestedResources"][0]["resourceName"]
     assert judge.is_valid(message)
     both = {**message["requestedResources"][0], "resourceName": "x"}
-    cases = [*edits(message), {**message, "requestedResources": [both]}]
+    # The proposal changes this field alone.
+    resources = [*edits(message["requestedResources"]), [both]]
+    cases = [message | {"requestedResources": each} for each in resources]
     package = snapshot("pr-75").package
     assert list(disagreements(package, package.lookup(*address), judge, cases)) == []
 
 
+def test_the_starter_set_gives_the_verdicts_of_its_originals(starter):
+    originals = {a: read(original_of_starter(*a)) for a in schemas_below(STARTER)}
+    verdicts = check_every_edit(starter.package, originals)
+    assert verdicts[True] > 1_000 and verdicts[False] > 5_000
+
+
+def test_the_starter_set_gives_the_verdicts_of_its_own_files(starter):
+    verdicts = check_every_edit(starter.package, schemas_below(STARTER))
+    assert verdicts[True] > 1_000 and verdicts[False] > 5_000
+
+
 @pytest.mark.parametrize("address", schemas_below(STARTER), ids="/".join)
-def test_the_starter_set_gives_the_verdicts_of_its_originals(starter, address):
-    original = read(original_of_starter(*address))
-    assert len(set(check_every_edit(starter.package, address, original))) == 2
-
-
-@pytest.mark.parametrize(("address", "schema"), schemas_below(STARTER).items())
-def test_the_starter_set_gives_the_verdicts_of_its_own_files(starter, address, schema):
-    assert len(set(check_every_edit(starter.package, address, schema))) == 2
-    for example in schema["examples"]:
-        cls = starter.package.lookup(*address)
-        assert cls.from_dict(example, formats="strict").to_dict() == example
+def test_the_examples_of_the_starter_set_round_trip(starter, address):
+    cls = starter.package.lookup(*address)
+    examples = schemas_below(STARTER)[address]["examples"]
+    written = [cls.from_dict(each, formats="strict").to_dict() for each in examples]
+    assert examples and written == examples
 
 
 def test_every_official_example_decodes_but_the_wrong_one(snapshot):

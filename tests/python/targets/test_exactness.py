@@ -13,8 +13,9 @@ from tests.support.data import (
     awkward_cases,
     official,
     schemas_below,
+    write_files,
 )
-from tests.support.oracle import edits, full_message
+from tests.support.oracle import Editor
 from tests.support.random_schemas import (
     HOSTILE_NAMES,
     HOSTILE_TEXTS,
@@ -69,16 +70,18 @@ def differences(built, cls, reference, messages, target):
 def test_every_single_edit(snapshot, starter, tmp_path, source, target):
     if source == "starter":
         apps, plain, built = STARTER, starter, build(STARTER, tmp_path, target=target)
+        editor = Editor()
     else:
         apps, plain = official(source, "apps"), snapshot(source)
         built = snapshot(source, target=target)
+        editor = Editor(s for a, s in schemas_below(STARTER).items() if a[1] == "1.0")
     for address, schema in schemas_below(apps).items():
         if address[1] != "1.0":  # The older version has no other kind of field.
             continue
         cls = built.package.lookup(*address)
         reference = plain.without_msgspec.package.lookup(*address)
         assert cls.__name__ == reference.__name__
-        cases = [*schema["examples"], *edits(full_message(schema))]
+        cases = [*schema["examples"], *editor.edits(schema)]
         assert next(differences(built, cls, reference, cases, target), None) is None
 
 
@@ -99,10 +102,22 @@ def test_the_same_modules_classes_and_fields(snapshot, target):
     built.assert_clean()
 
 
-def test_awkward_schemas(generate, target):
-    cases = awkward_cases()
-    files = {f"{name}.json": case["schema"] for name, case in cases.items()}
-    built, plain = generate(files, target=target), generate(files).without_msgspec
+def build_plain(tmp_path_factory, files):
+    """The folder of the schemas, and their dataclasses without msgspec."""
+    folder = write_files(tmp_path_factory.mktemp("schemas"), files)
+    built = build(folder, tmp_path_factory.mktemp("plain"), docs=False)
+    return folder, built.without_msgspec
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    files = {f"{name}.json": case["schema"] for name, case in awkward_cases().items()}
+    return build_plain(tmp_path_factory, files)
+
+
+def test_awkward_schemas(awkward, tmp_path, target):
+    cases, (folder, plain) = awkward_cases(), awkward
+    built = build(folder, tmp_path, target=target)
     for name, case in cases.items():
         path, title = name.replace("-", "_"), name.title().replace("-", "")
         cls, reference = (getattr(b.module(path), title) for b in (built, plain))
@@ -111,7 +126,8 @@ def test_awkward_schemas(generate, target):
     built.assert_clean()
 
 
-def test_random_schemas(generate, target):
+@pytest.fixture(scope="module")
+def random_cases(tmp_path_factory):
     makers = {}
     for seed in range(FIRST_SEED, FIRST_SEED + 75):
         random = Random(seed)
@@ -119,12 +135,18 @@ def test_random_schemas(generate, target):
         kind = RandomSchemas if seed % 3 else SchemasWithoutBranches
         makers[seed] = kind(random, names, HOSTILE_TEXTS)
     files = {f"case{seed}.json": maker.document() for seed, maker in makers.items()}
-    built, plain = generate(files, target=target), generate(files).without_msgspec
-    for seed, maker in makers.items():
+    cases = {seed: [m.message() for _ in range(100)] for seed, m in makers.items()}
+    return cases, *build_plain(tmp_path_factory, files)
+
+
+def test_random_schemas(random_cases, tmp_path, target):
+    cases, folder, plain = random_cases
+    # The pages of these schemas need building only once.
+    built = build(folder, tmp_path, target=target, docs=target == "dataclasses")
+    for seed, messages in cases.items():
         cls, reference = (
             getattr(b.module(f"case{seed}"), f"Case{seed}") for b in (built, plain)
         )
-        messages = [maker.message() for _ in range(100)]
         assert (
             list(differences(built, cls, reference, messages, target))[:1] == []
         ), seed
