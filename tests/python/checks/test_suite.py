@@ -1,5 +1,6 @@
 """The official JSON Schema Test Suite, through `compile_schema` and the bindings."""
 
+import json
 from collections import Counter
 
 import pytest
@@ -10,6 +11,7 @@ from ucri2gen import compile_schema
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
+REMOTE = "http://localhost:1234"
 DRAFTS = {
     "draft4": "http://json-schema.org/draft-04/schema#",
     "draft6": "http://json-schema.org/draft-06/schema#",
@@ -36,14 +38,16 @@ def required_groups(draft):
 def remotes():
     folder = outside("json-schema-test-suite", "remotes")
     return {
-        f"http://localhost:1234/{path.relative_to(folder).as_posix()}": read(path)
+        f"{REMOTE}/{path.relative_to(folder).as_posix()}": read(path)
         for path in folder.rglob("*.json")
     }
 
 
 def outcomes(groups, remotes, formats):
     for group in groups:
-        validator = compile_schema(group["schema"], resources=remotes)
+        # Reading the remotes takes far longer than compiling a schema.
+        needed = remotes if REMOTE in json.dumps(group["schema"]) else {}
+        validator = compile_schema(group["schema"], resources=needed)
         for test in group["tests"]:
             verdicts = {
                 test["valid"],
