@@ -16,6 +16,7 @@ from ucri2gen.common.options import TargetName
 AJV = ROOT / "tests/support/ajv"
 ROUNDED = "9" * 15  # RFC 3339 allows this fraction. Ajv rounds it up by a second.
 FORMATS = ["date", "date-time", "time", "uuid"]
+SCHEMAS = {name: {"type": "string", "format": name} for name in FORMATS}
 UUID = "0b9f3c1e-7a44-4c0d-8e15-6f2d9a7b5c30"
 
 
@@ -88,20 +89,29 @@ def round_trip(built, target, name, message):
     return json.loads(sent["data"])
 
 
+@pytest.fixture(scope="module")
+def spellings(ajv):
+    """For each format, random texts and those of them that Ajv accepts."""
+    random, found = Random(FIRST_SEED), {}
+    for name, schema in SCHEMAS.items():
+        texts = list(dict.fromkeys(spelling(random, name) for _ in range(3000)))
+        delivered = {t for t, ok in zip(texts, ajv(schema, texts), strict=True) if ok}
+        assert len(delivered) > 20 and len(texts) - len(delivered) > 20
+        found[name] = texts, delivered
+    return found
+
+
 @pytest.mark.parametrize("target", TargetName)
-def test_both_directions(ajv, generate, target):
-    schemas = {name: {"type": "string", "format": name} for name in FORMATS}
+def test_both_directions(ajv, spellings, generate, target):
     # With a length, the value is held as a string.
     files = {
         f"app/1.0/{name}.schema.json": record(typed=own, text=own | {"maxLength": 99})
-        for name, own in schemas.items()
+        for name, own in SCHEMAS.items()
     }
-    built, random = generate(files, target=target, docs=False), Random(FIRST_SEED)
-    for name, schema in schemas.items():
+    built = generate(files, target=target, docs=False)
+    for name, schema in SCHEMAS.items():
         strict = compile_schema(schema)
-        texts = list(dict.fromkeys(spelling(random, name) for _ in range(3000)))
-        delivered = [t for t, ok in zip(texts, ajv(schema, texts), strict=True) if ok]
-        assert len(delivered) > 20 and len(texts) - len(delivered) > 20
+        texts, delivered = spellings[name]
         written = []
         for text in texts:
             sent = round_trip(built, target, name, {"typed": text, "text": text})
