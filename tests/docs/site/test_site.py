@@ -46,15 +46,20 @@ def site(tmp_path_factory):
     return publish(tmp_path_factory.mktemp("pages"), STARTER, source)
 
 
-@pytest.fixture
-def visit(site):
-    """Opens a page. Any failed request, request elsewhere or dialog fails the test."""
+@pytest.fixture(scope="module")
+def browser():
     if not (chromium := shutil.which("chromium")):
         pytest.skip("chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Opens a page. Any failed request, request elsewhere or dialog fails the test."""
     trouble = []
     handler = partial(SimpleHTTPRequestHandler, directory=site.parent)
-    with serving(handler) as url, sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
+    with serving(handler) as url, browser.new_page() as page:
         page.route(
             lambda u: not u.startswith(url),
             lambda r: (trouble.append(r.request.url), r.abort()),
