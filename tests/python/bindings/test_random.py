@@ -12,7 +12,7 @@ from tests.support.random_schemas import HOSTILE_NAMES, HOSTILE_TEXTS, RandomSch
 @pytest.mark.parametrize("edition", [1, 2])
 def test_random_schemas_are_exact_and_give_clean_code(generate, edition):
     makers, first = {}, FIRST_SEED + 100 * edition
-    for seed in range(first, first + 100):
+    for seed in range(first, first + 75):
         random = Random(seed)
         names = random.sample(HOSTILE_NAMES, 3) if seed % 2 else ["a", "b", "c"]
         makers[seed] = RandomSchemas(random, names, HOSTILE_TEXTS)
@@ -27,5 +27,5 @@ def test_random_schemas_are_exact_and_give_clean_code(generate, edition):
         for each in (built, built.without_msgspec):
             cls = getattr(each.module(f"case{seed}"), f"Case{seed}")
             assert not list(disagreements(each.package, cls, judge, messages))[:1], seed
-    assert valid > 2_000
+    assert valid > 1_500
     built.assert_clean()

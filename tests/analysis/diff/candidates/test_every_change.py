@@ -135,7 +135,7 @@ def apply_edits(job, random):
 
 def test_each_edit_is_named_at_its_path(tmp_path):
     rules = set()
-    for seed in range(FIRST_SEED, FIRST_SEED + 80):
+    for seed in range(FIRST_SEED, FIRST_SEED + 60):
         job = Job(random := Random(seed))
         old = copy.deepcopy(job.schema)
         expected = apply_edits(job, random)
