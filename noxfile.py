@@ -100,8 +100,8 @@ def tests(session: nox.Session) -> None:
 
 @nox.session(default=False)
 def quick(session: nox.Session) -> None:
-    """Run a short selection of the tests of every layer."""
-    run(session, "pytest", "-q", "-n", "auto", "-m", "quick", *session.posargs)
+    """Run the tests that are not marked `slow`."""
+    run(session, "pytest", "-q", "-n", "auto", "-m", "not slow", *session.posargs)
 
 
 @nox.session(default=False)

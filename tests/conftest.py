@@ -8,7 +8,6 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.building import build
 from tests.support.data import STARTER, official, write_files
-from tests.support.quick import quick_tests
 from ucri2gen.cli import main
 
 settings.register_profile(
@@ -19,12 +18,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-
-
-@pytest.hookimpl(tryfirst=True)  # Before `-m` looks at the markers.
-def pytest_collection_modifyitems(items):
-    for item in quick_tests(items):
-        item.add_marker("quick")
 
 
 @pytest.fixture(autouse=True)

@@ -12,6 +12,8 @@ from tests.support.data import official, outside, read
 from tests.support.oracle import disagreements
 from ucri2gen.python.types.names import pascal
 
+pytestmark = pytest.mark.slow
+
 
 def real(*parts):
     return outside("real-schemas", *parts)

@@ -21,6 +21,7 @@ names = {Unit = "Vehicle", "two.Job" = "Order"}
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_project_needs_no_flags_in_any_of_its_folders(
     cli, tmp_path, monkeypatch, encoding
@@ -95,6 +96,7 @@ def test_a_wrong_setting(cli, tmp_path, line, words):
     assert (run.status, words in run.err) == (2, True), run.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp850", "ascii"])
 def test_a_console_that_is_not_utf_8(tmp_path, encoding):
     write_files(

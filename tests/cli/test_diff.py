@@ -24,6 +24,7 @@ def report(cli, *arguments):
     return json.loads(cli("diff", *arguments, "--format=json").out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("new", "failing"),
     [

@@ -36,6 +36,7 @@ def outcome(cli, *arguments):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sides", [("old", "new"), ("new", "old")])
 @pytest.mark.parametrize(("broken", "words"), BROKEN)
 def test_a_broken_message_is_listed_and_not_removed(
@@ -127,6 +128,7 @@ def test_a_chain_of_references_is_compared(cli, tmp_path):
     assert outcome(cli, "old", "new") == (1, ["deep", "good"], [], [])
 
 
+@pytest.mark.slow
 def test_a_chain_of_fields_is_refused_with_its_place(cli, tmp_path):
     sides = (chain(lambda inner: record(next=inner), limit) for limit in (5, 4))
     sets(tmp_path, *({"deep/1.0/job": side} for side in sides))

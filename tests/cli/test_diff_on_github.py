@@ -23,6 +23,7 @@ def wide(count, limit, *required):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["en", "de"])
 def test_a_shortened_report_fits_and_keeps_what_fails(cli, tmp_path, language):
     write_files(tmp_path, {"a.json": wide(20, 4), "b.json": wide(20, 5, "z")})
@@ -61,6 +62,7 @@ def test_each_annotation_names_its_line_and_a_total_follows(cli, tmp_path):
     assert total.startswith("12 errors, 0 warnings, 0 notices. GitHub shows only")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs bash")
 @pytest.mark.parametrize(
     ("new", "words", "changes"),

@@ -37,6 +37,7 @@ def run_into(stdout, folder, command):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["list", "--help", "lint --format=json"])
 def test_a_closed_pipe(tmp_path, command):
     reader, writer = os.pipe()

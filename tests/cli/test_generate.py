@@ -42,6 +42,7 @@ def test_the_default_source_is_named(cli, tmp_path):
     assert ("pyproject.toml" in run.err, run.out.split()[-1]) == (True, "set")
 
 
+@pytest.mark.slow
 def test_output_is_the_same_for_any_hash_seed_and_folder(tmp_path):
     outputs = []
     for seed in ("1", "2"):
@@ -99,6 +100,7 @@ def test_stale_files_go_and_the_users_own_stay(project, cli):
     assert {n: c for n, c in snapshot_of(project).items() if "/docs/" in n} == mine
 
 
+@pytest.mark.slow
 def test_a_users_file_in_the_way_stops_the_run(tmp_path, cli):
     write_files(tmp_path, {"generated/docs/index.md": "mine"})
     run = cli("generate")
@@ -106,6 +108,7 @@ def test_a_users_file_in_the_way_stops_the_run(tmp_path, cli):
     assert snapshot_of(tmp_path) == {"generated/docs/index.md": b"mine"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("manifest", "words"),
     [
@@ -121,6 +124,7 @@ def test_a_manifest_that_cannot_be_trusted_stops_the_run(project, cli, manifest,
     assert (run.status, words in run.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_nothing_is_written_through_a_link(tmp_path, cli):
     write_files(tmp_path / "elsewhere", {})
     write_files(tmp_path / "generated", {}).joinpath("docs").symlink_to(
@@ -137,6 +141,7 @@ def test_package_and_language(project, cli):
     assert "`leitstelle.one.v1_0.Job`" in page and "| Feld | Typ | Pflicht |" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "arguments", "words"),
     [
@@ -190,6 +195,7 @@ def test_bad_input_gives_status_2_and_changes_nothing(
     assert snapshot_of(project) == before
 
 
+@pytest.mark.slow
 def test_a_template_can_be_replaced_or_extended(project, cli):
     extended = "{% include 'builtin/python/folder.py.jinja' %}OWNER='us'"
     templates = {
@@ -210,6 +216,7 @@ def test_a_template_can_be_replaced_or_extended(project, cli):
     assert (project / "generated/docs/index.md").read_text() == "2 messages"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "text", "is_outdated"),
     [
@@ -242,6 +249,7 @@ def test_help_needs_none_of_the_heavy_libraries():
     )
 
 
+@pytest.mark.slow
 def test_replacing_a_package_is_reported(cli):
     cli("generate", "--no-docs", "--package", "first")
     run = cli("generate", "--no-docs", "--package", "second")

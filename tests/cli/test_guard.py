@@ -57,6 +57,7 @@ def mode_of(path):
     return stat.S_IMODE(path.stat().st_mode)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -119,6 +120,7 @@ def test_an_earlier_report_in_the_source_is_not_an_input(project, cli):
     assert [cli(*words).status for _ in range(2)] == [0, 0]
 
 
+@pytest.mark.slow
 def test_outputs_that_do_no_harm(project):
     run = shell(
         project, f"{CONVERT} logs --rejects /dev/null > logs/a.jsonl 2>/dev/null"
@@ -158,6 +160,7 @@ def test_a_regenerated_file_keeps_its_mode(project, cli):
     assert ("other" in module.read_text(), mode_of(module)) == (True, 0o640)
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_file(project):
     before = snapshot_of(project)
     words = [
@@ -183,6 +186,7 @@ def test_a_leftover_of_a_killed_run_is_removed(project, cli):
     assert not leftover.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("output", "name"),
     [("--rejects earlier.jsonl", "earlier.jsonl"), ("> out.txt", "standard output")],
@@ -222,6 +226,7 @@ def test_a_bundle_does_not_hide_its_source(project, cli):
     assert "added" in (project / "apps/app/1.0/job.schema.json").read_text()
 
 
+@pytest.mark.slow
 def test_output_that_returns_to_the_folder_through_a_pipe(project):
     # More than a pipe holds, so tee has written before its file's turn comes.
     write_files(project, {"logs/in.jsonl": GOOD * 3000, "logs/out.jsonl": ""})

@@ -1,7 +1,11 @@
 import tomllib
 from pathlib import Path
 
+import pytest
+
 from tests.support.building import python
+
+pytestmark = pytest.mark.slow
 
 
 def project():

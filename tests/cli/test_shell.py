@@ -57,6 +57,7 @@ def on_a_terminal(folder, *arguments, no_color=""):
     return shown.decode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["diff 0.1 1.0", "list nowhere"])
 def test_no_color(tmp_path, command):
     colour = re.compile(r"\x1b\[(?:\d+;)*[39][0-8]")

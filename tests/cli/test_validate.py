@@ -139,6 +139,7 @@ def test_a_message_that_fits_another_version(cli, tmp_path, version, code):
     assert "note: the message is valid as patient_transfer/0.1/incident" in out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 @pytest.mark.parametrize("indent", [None, 2])
 def test_each_encoding_gives_the_same_result(cli, tmp_path, encoding, indent):
@@ -152,6 +153,7 @@ def test_each_encoding_gives_the_same_result(cli, tmp_path, encoding, indent):
     assert ("Windows-1252" in run.err) == (encoding == "cp1252")
 
 
+@pytest.mark.slow
 def test_standard_input(tmp_path):
     lines = f"{json.dumps(example())}\n" * 3
     run = python("-m", "ucri2gen", "validate", "-", SCHEMA, cwd=tmp_path, stdin=lines)

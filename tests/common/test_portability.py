@@ -29,6 +29,7 @@ def test_newer_characters_are_escaped_on_every_python(generate):
         assert {WIRELESS, KAWI_A}.isdisjoint(file.read_text("utf-8")), file
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["aux", "prn", "con", "nul", "com1", "lpt9"])
 def test_a_shared_definition_gets_a_file_that_windows_allows(generate, name):
     job = record(it={"$ref": f"#/$defs/{name}"}) | {"$defs": {name: record(a=STRING)}}

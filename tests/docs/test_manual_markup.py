@@ -47,6 +47,7 @@ def pdf_text(folder):
     return "".join("".join(page.extract_text() for page in pages).split())
 
 
+@pytest.mark.slow
 def test_each_file_has_its_own_footnotes(publish, tmp_path):
     manual = (
         "# Head[^h]\n\nFirst[^1] again[^1] `[^1]` case[^Up] none[^2]\n\n"

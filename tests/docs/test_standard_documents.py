@@ -12,6 +12,8 @@ from tests.support.building import python
 from tests.support.data import official
 from tests.support.pages import Rendered, assert_links_resolve
 
+pytestmark = pytest.mark.slow
+
 SOURCES = {"index_pdf": "spec/index_pdf.md", "overview": "apps_overview/overview.md"}
 each_document = pytest.mark.parametrize("stem", SOURCES)
 

@@ -10,6 +10,8 @@ from pypdf import PdfReader
 from tests.support.data import STRING, record, write_files
 from tests.support.pages import Rendered
 
+pytestmark = pytest.mark.slow
+
 NOTES = """---
 # Page set-up
 pdf_options:

@@ -11,6 +11,8 @@ from tests.support.data import STRING, record, snapshot_of, write_files
 from ucri2gen.common.assets import asset_folder
 from ucri2gen.tasks import generate
 
+pytestmark = pytest.mark.slow
+
 OPTIONS = ["generate", "schemas", "--templates=t"]
 
 

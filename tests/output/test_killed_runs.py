@@ -10,6 +10,8 @@ from tests.support.building import python
 from tests.support.data import INTEGER, STRING, record, snapshot_of, write_files
 from tests.support.repositories import commit
 
+pytestmark = pytest.mark.slow
+
 A, B = "app/1.0/a.schema.json", "app/1.0/b.schema.json"
 OLD = {A: record(x=STRING), B: record(y=STRING)}
 NEW = {A: record(x=INTEGER), B: record(y=INTEGER)}

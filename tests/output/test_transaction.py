@@ -45,6 +45,7 @@ def test_an_error_at_any_step_changes_nothing(tmp_path, monkeypatch, method, fau
     assert not (tmp_path / "gone").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", range(7))
 def test_the_next_run_undoes_what_a_killed_one_began(tmp_path, step):
     put(tmp_path, OLD)

@@ -95,6 +95,7 @@ ANYTHING = st.recursive(
 )
 
 
+@pytest.mark.slow
 @given(
     st.dictionaries(st.sampled_from(["code", "reason", "message", "x", 1]), ANYTHING)
 )

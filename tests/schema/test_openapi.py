@@ -51,6 +51,7 @@ FLEET = api(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", TargetName)
 def test_components_and_inline_bodies_become_one_module(generate, target):
     built = generate({"fleet.json": FLEET}, target=target)
@@ -62,6 +63,7 @@ def test_components_and_inline_bodies_become_one_module(generate, target):
     built.assert_clean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", TargetName)
 def test_a_scalar_component_is_an_alias(generate, target):
     document = api(Plate=STRING, Day=STRING | {"format": "date"}, Tag=ref("Plate"))
@@ -145,6 +147,7 @@ def transport(name):
     return official("v2.0.0", "api", "crm", "2.0.0", name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ucrm-client.yaml", "ucrm-client-bundled.json"])
 def test_the_standards_envelopes_share_one_enum(tmp_path, name):
     built = build(transport(name), tmp_path)

@@ -140,6 +140,7 @@ def test_an_unknown_version_and_a_newer_plan_are_errors(cli, tmp_path):
     assert "upgrade" in converted(cli, tmp_path, {})[0].err
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_messages(cli, tmp_path):
     write_versions(tmp_path, OLD, NEW, plan=PLAN)
     peaks = []

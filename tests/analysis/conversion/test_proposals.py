@@ -86,6 +86,7 @@ def test_a_value_that_is_gone_is_listed_with_the_choices(cli, tmp_path):
     assert '# values = [["y", "y"]]' in text and 'one of: "x"' in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [n for n in HOSTILE_NAMES + HOSTILE_TEXTS if n] + ["a.b[]*", "$"]
 )

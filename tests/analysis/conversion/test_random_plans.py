@@ -5,6 +5,8 @@ from collections import Counter
 from copy import deepcopy
 from random import Random
 
+import pytest
+
 from tests.support.building import load
 from tests.support.converting import leaves, plan_of, write_versions
 from tests.support.data import FIRST_SEED, INTEGER, STRING, record
@@ -24,6 +26,8 @@ from ucri2gen.common.errors import ToolError, silence
 from ucri2gen.python.in_memory import compile_model, model_of
 from ucri2gen.runtime.conversion.converter import Converter, Hop
 from ucri2gen.runtime.errors import ValidationError
+
+pytestmark = pytest.mark.slow
 
 SCALARS = [STRING, INTEGER | {"minimum": 0, "maximum": 99}, {"enum": ["x", "y"]}]
 

@@ -8,6 +8,8 @@ from tests.support.converting import decided, leaves
 from tests.support.data import official, schemas_below, write_files
 from tests.support.oracle import full_message, normalised, oracle
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def convert(cli, tmp_path):

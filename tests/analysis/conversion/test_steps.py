@@ -188,6 +188,7 @@ CASES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("old", "new", "steps", "before", "after", "backward"), CASES)
 def test_a_step_converts_and_is_judged(
     cli, tmp_path, old, new, steps, before, after, backward
@@ -239,6 +240,7 @@ def test_an_accepted_refusal_hides_no_other(cli, tmp_path):
     assert statuses == [1, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("step", "words"),
     [

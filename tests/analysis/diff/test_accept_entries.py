@@ -159,6 +159,7 @@ def status(cli, tmp_path):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", PASSING)
 def test_an_entry_covers_its_change_in_other_terms(status, case):
     old, new, entries = PASSING[case]

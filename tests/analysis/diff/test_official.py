@@ -8,6 +8,8 @@ import pytest
 from tests.support.data import STARTER, official, original_of_starter, schemas_below
 from tests.support.oracle import oracle
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def diff(cli):

@@ -40,6 +40,7 @@ def distinct_messages(apps):
     return distinct(schemas_below(apps), known)
 
 
+@pytest.mark.slow
 def test_every_message_gives_valid_and_different_samples(cli, apps):
     for address, schema in schemas_below(apps).items():
         messages, said = sample(cli, "/".join(address), "--source", apps, "--count", 25)
@@ -90,6 +91,7 @@ INTEGERS = {"type": "array", "items": {"type": "integer"}}
 SEVEN = INTEGERS | {"contains": {"const": 7}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("field", "keywords"),
     [

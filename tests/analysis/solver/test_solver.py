@@ -23,6 +23,7 @@ def find(wanted, *unwanted):
     return Solver().find(models[0], models[1:])
 
 
+@pytest.mark.slow
 def test_random_pairs_of_schemas():
     answers = Counter()
     for seed in range(FIRST_SEED, FIRST_SEED + 500):
@@ -40,6 +41,7 @@ def test_random_pairs_of_schemas():
     assert answers[Undecided] < 10
 
 
+@pytest.mark.slow
 def test_random_patterns_with_lengths():
     texts = ["".join(chars) for n in range(5) for chars in product("abc\n", repeat=n)]
     random = Random(FIRST_SEED)

@@ -78,6 +78,7 @@ def find(wanted, unwanted, solver):
     return solver.find(models[0], models[1:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", UNIONS)
 def test_steps_grow_linearly(shape):
     steps = []
@@ -88,6 +89,7 @@ def test_steps_grow_linearly(shape):
     assert steps[1] <= 4.5 * steps[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", UNIONS)
 def test_a_widened_variant_breaks_only_old_receivers(tmp_path, shape):
     found = compare(tmp_path, *widened(shape, 40))
@@ -179,6 +181,7 @@ def all_values():
     yield from ([], *tags[1:], *([tag] for tag in tags[1:]))
 
 
+@pytest.mark.slow
 def test_random_unions_against_brute_force():
     values, answers = list(all_values()), Counter()
     for seed in range(FIRST_SEED, FIRST_SEED + 80):

@@ -125,6 +125,7 @@ def random_file(rng):
     return separator.join([*texts, "[]"]), messages
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("either_way")
 def test_any_layout_gives_the_messages_at_their_places():
     rng = random.Random(1)
@@ -149,6 +150,7 @@ def is_sequence_of_texts(text):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("either_way")
 def test_damage_never_goes_unreported():
     rng = random.Random(2)
@@ -190,6 +192,7 @@ def with_peak(chunks):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("start", "separator", "end"),
     [
@@ -208,6 +211,7 @@ def test_many_small_messages_stream(start, separator, end):
     assert peak < MAX_SIZE / 4 < count * len(item)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("start", "part", "end"),
     [

@@ -14,6 +14,8 @@ from tests.support.data import STRING, official, record, write_files
 from ucri2gen.docs.drawings import fonts
 from ucri2gen.docs.drawings.svg import printable
 
+pytestmark = pytest.mark.slow
+
 SHAPE = '<rect x="20" y="20" width="160" height="60" {}/>'
 
 
@@ -117,7 +119,6 @@ def test_the_comparison_sees_a_label_that_is_cut(browser, tmp_path):
     assert stray_pixels(*pictures(browser, tmp_path, original, cut)) > 100
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("number", range(12))
 def test_the_diagrams_of_the_specification(browser, tmp_path, number):
     file = sorted(official("v2.0.0/staging/spec").glob("*.svg"))[number]

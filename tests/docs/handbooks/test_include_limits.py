@@ -26,6 +26,7 @@ def test_every_command_refuses_a_manual(cli, tmp_path, command, status):
     assert "10.md:2" in said and "over 10,000 includes" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chapters", "words"),
     [
@@ -50,6 +51,7 @@ def test_a_document_over_a_limit(cli, tmp_path, chapters, words):
     assert (run.status, words in run.err) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("width", "levels"), [(3, 4), (1, 300)])
 def test_within_the_limits_nothing_is_left_out(cli, tmp_path, width, levels):
     write_files(tmp_path, JOB | fan(width, levels))

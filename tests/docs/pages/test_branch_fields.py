@@ -18,6 +18,7 @@ def row(page, name):
     return next(line for line in page.splitlines() if f"{name}` |" in line)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edition", [1, 2])
 @pytest.mark.parametrize("rule", RULES)
 def test_each_has_its_type_description_and_nested_fields(generate, rule, edition):

@@ -77,6 +77,7 @@ def assert_links_resolve(built):
                 assert (file.parent / unquote(link)).is_file(), (file, link)
 
 
+@pytest.mark.slow
 def test_every_fact_of_the_starter_set_is_in_its_row(starter):
     assert_pages_are_complete(starter, STARTER)
     assert_links_resolve(starter)
@@ -113,6 +114,7 @@ def test_a_page_holds_what_the_official_pages_lose(starter):
     assert re.findall(r"\*\*(Closed|Open):", status) == ["Closed", "Open"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text", MARKUP + [t for t in HOSTILE_TEXTS if t.isprintable() and t.strip()]
 )
@@ -200,5 +202,6 @@ def test_the_python_example_of_each_starter_message_runs(starter):
     assert_examples_run(starter)
 
 
+@pytest.mark.slow
 def test_the_python_example_of_each_official_message_runs(snapshot):
     assert_examples_run(snapshot("v2.0.0"))

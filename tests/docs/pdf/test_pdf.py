@@ -18,6 +18,8 @@ from tests.support.data import (
 )
 from tests.support.pages import MARKUP
 
+pytestmark = pytest.mark.slow
+
 MANUAL = "in/app/1.0/manual_documentation.md"
 JOB = {"in/app/1.0/job.schema.json": record(a=STRING)}
 

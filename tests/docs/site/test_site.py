@@ -21,6 +21,8 @@ from tests.support.pages import MARKUP, assert_links_resolve
 from tests.support.serving import serving
 from ucri2gen.docs.site import builder as publishing_site
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = " ".join(MARKUP)
 
 

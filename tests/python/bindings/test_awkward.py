@@ -16,6 +16,7 @@ def test_jsonschema_rs_agrees_with_the_labels(name):
     assert {is_valid(message) for message in case["invalid"]} == {False}
 
 
+@pytest.mark.slow
 def test_every_awkward_schema_round_trips_and_passes_the_linters(generate):
     cases = awkward_cases()
     built = generate({f"{name}.json": case["schema"] for name, case in cases.items()})

@@ -101,6 +101,7 @@ def spellings(ajv):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", TargetName)
 def test_both_directions(ajv, spellings, generate, target):
     # With a length, the value is held as a string.
@@ -128,6 +129,7 @@ def test_both_directions(ajv, spellings, generate, target):
         assert [text for text in refused if ROUNDED not in text] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lenient", "strict"),
     [
@@ -166,6 +168,7 @@ ROWS = re.findall(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_manuals_table_of_differences(ajv, cli, tmp_path):
     words = {True: "accepts", False: "refuses", None: "fails"}

@@ -11,6 +11,8 @@ from ucri2gen.analysis.conversion.plan_reader import parse_plan
 from ucri2gen.analysis.conversion.routes import compile_routes
 from ucri2gen.common.options import TargetName
 
+pytestmark = pytest.mark.slow
+
 OLD = record(a=STRING, gone=STRING, tags={"type": "array", "items": STRING})
 NEW = record(b=STRING, tag=STRING)
 PLAN = plan_of('rename = "a"; to = "b"', 'move = "tags[]"; to = "tag"')

@@ -15,6 +15,8 @@ from tests.support.data import (
 )
 from tests.support.oracle import Editor, disagreements, edits, full_message, oracle
 
+pytestmark = pytest.mark.slow
+
 
 def check_every_edit(package, schemas, known=()):
     """The oracle's verdicts, which the package must share."""

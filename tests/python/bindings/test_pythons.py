@@ -29,6 +29,7 @@ def interpreter(version):
     return next(of_pyenv, None) or shutil.which(f"python{version}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", ["3.11", "3.12", "3.13"])
 def test_examples_round_trip(version):
     python = interpreter(version) or pytest.skip(f"Python {version} is not installed")

@@ -8,6 +8,8 @@ from tests.support.data import FIRST_SEED
 from tests.support.oracle import disagreements, oracle
 from tests.support.random_schemas import HOSTILE_NAMES, HOSTILE_TEXTS, RandomSchemas
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("edition", [1, 2])
 def test_random_schemas_are_exact_and_give_clean_code(generate, edition):

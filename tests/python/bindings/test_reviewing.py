@@ -51,6 +51,7 @@ def lines_in(files):
     return sum(text.count(b"\n") for text in files.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", list(TargetName))
 def test_a_later_version_changes_no_module(cli, tmp_path, target):
     before = {}
@@ -63,6 +64,7 @@ def test_a_later_version_changes_no_module(cli, tmp_path, target):
             before = after
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", list(TargetName))
 def test_versions_share_equal_types_and_keep_their_own_messages(generate, target):
     files = {f"{version}/job.schema.json": job for version, job in VERSIONS.items()}
@@ -103,6 +105,7 @@ def test_equal_messages_keep_their_own_order_of_fields(generate):
 DRAFT_7 = {"$schema": "http://json-schema.org/draft-07/schema#"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "data", "expected"),
     [
@@ -127,6 +130,7 @@ def test_equal_messages_report_issues_as_their_own_schema_is_written(
     assert expected in f"{issue.keyword}: {issue.message}"
 
 
+@pytest.mark.slow
 def test_a_new_version_of_the_starter_set_leaves_its_plan(cli, tmp_path):
     files = snapshot_of(write_files(tmp_path / "schemas", snapshot_of(STARTER)))
     cli("generate", "--no-docs")
@@ -161,6 +165,7 @@ CODES = [f"code_{number}" for number in range(300)]
 PATTERN = "^(x" + "_".join(CODES[:60]) + ")?code_299$"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", list(TargetName))
 @pytest.mark.parametrize(
     ("definition", "most"),

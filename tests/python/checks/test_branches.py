@@ -14,6 +14,7 @@ def faults(schema, data):
     return [str(issue) for issue in compile_schema(schema).iter_errors(data)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "schema",
     [

@@ -9,7 +9,7 @@ from tests.support.data import outside, read
 from tests.support.readme import stated_in_readme
 from ucri2gen import compile_schema
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 REMOTE = "http://localhost:1234"
 DRAFTS = {

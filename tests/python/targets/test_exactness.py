@@ -24,7 +24,7 @@ from tests.support.random_schemas import (
 )
 from ucri2gen.common.options import TargetName
 
-pytestmark = pytest.mark.parametrize("target", list(TargetName))
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("target", list(TargetName))]
 
 
 def outcome(read_, value, error):

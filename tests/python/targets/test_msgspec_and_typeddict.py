@@ -16,6 +16,7 @@ def structs(tmp_path_factory):
     return build(STARTER, tmp_path_factory.mktemp("msgspec"), target=TargetName.MSGSPEC)
 
 
+@pytest.mark.slow
 def test_msgspec_itself_decodes_a_location_as_one_struct(structs):
     module = structs.module("patient_transport", "v1_0")
     incident = msgspec.json.decode(json.dumps(EXAMPLE), type=module.Incident)
@@ -29,6 +30,7 @@ def dicts(tmp_path_factory):
     return build(STARTER, tmp_path_factory.mktemp("dicts"), target=TargetName.TYPEDDICT)
 
 
+@pytest.mark.slow
 def test_typed_dicts_have_wire_keys_and_checks(dicts):
     package, module = dicts.package, dicts.module("patient_transport", "v1_0")
     assert typing.is_typeddict(module.Incident)
@@ -58,6 +60,7 @@ def test_typed_dicts_travel_as_payloads(dicts, starter):
         package.to_payload({"street": "x"}, module.Address)
 
 
+@pytest.mark.slow
 def test_is_valid_narrows_the_type(dicts):
     program = (
         f"import {dicts.name} as package\n"

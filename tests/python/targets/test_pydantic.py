@@ -42,6 +42,7 @@ def faults(action):
     return {(error["loc"], error["type"]) for error in caught.value.errors()}
 
 
+@pytest.mark.slow
 def test_errors_are_pydantics_own_with_locations(models):
     message = EXAMPLE | {"informers": [{"name": 1}], "unheardOf": 1}
     del message["pickupTime"]

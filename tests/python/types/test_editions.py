@@ -86,6 +86,7 @@ def test_edition_1_is_the_default_and_keeps_its_types(generate):
     assert "--edition 2" in hint.cause and "\n" not in str(hint)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", [t for t in TargetName if t != "typeddict"])
 def test_edition_2_is_exact(generate, target):
     files = {f"{name}.json": schema for name, (schema, _) in CASES.items()}
@@ -108,6 +109,7 @@ def test_the_edition_can_be_configured(cli, tmp_path):
     assert cli("generate", "--edition=3").status == 2
 
 
+@pytest.mark.slow
 def test_the_standard_gives_the_same_output_in_both_editions(cli, tmp_path):
     for edition in "12":
         run = cli(

@@ -46,6 +46,7 @@ def test_enum_members():
     assert member_names([200, -1]) == {"VALUE_200": 200, "MINUS_1": -1}
 
 
+@pytest.mark.slow
 @given(st.lists(st.text("aA_-+ 1ä名", max_size=3) | st.text(), unique=True))
 def test_any_keys_get_distinct_names_in_any_order(keys):
     names = field_names(keys)
@@ -80,6 +81,7 @@ def test_an_unrelated_message_renames_nothing(generate):
     assert after == ["Alarm", "AlarmStatus", *before]
 
 
+@pytest.mark.slow
 def test_different_definitions_with_one_key_take_their_messages_names(generate):
     built = generate(
         {
@@ -111,6 +113,7 @@ def test_texts_and_order_do_not_keep_types_apart(generate):
     assert unit.__doc__ == "Old words"  # Or adding a version would change the class.
 
 
+@pytest.mark.slow
 def test_recursive_types_are_shared_only_if_they_are_identical_throughout(generate):
     def schema(leaf):
         definitions = {

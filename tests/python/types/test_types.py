@@ -15,6 +15,7 @@ def annotation(cls, name):
     return {field.name: field.type for field in fields(cls)}[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("schema", "expected"),
     [
@@ -102,6 +103,7 @@ def test_variants_get_the_fields_that_they_have_in_common(module_of):
     assert [f.name for f in fields(module.JobEventA)] == ["kind", "unit", "a", "extra"]
 
 
+@pytest.mark.slow
 def test_a_union_can_hold_itself(generate):
     tree = {"anyOf": [DATE, {"type": "array", "items": {"$ref": "#/$defs/tree"}}]}
     schema = record(tree={"$ref": "#/$defs/tree"}) | {"$defs": {"tree": tree}}
@@ -127,6 +129,7 @@ def test_a_message_without_a_type_gets_a_class_and_a_warning(generate):
         job.from_dict(5)
 
 
+@pytest.mark.slow
 def test_a_field_may_have_the_name_of_a_type(generate):
     schema = record(
         closed=False, date=DATE, until=DATE, list={"type": "array"}, field=STRING

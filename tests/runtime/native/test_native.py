@@ -197,6 +197,7 @@ def test_an_instance_shares_no_list_with_its_data(native):
         assert items is not getattr(job, key) is not job.to_dict()[key]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", CLASS_TARGETS)
 def test_a_usual_message_needs_no_general_decoder_or_encoder(tmp_path, target):
     built = build(STARTER, tmp_path, target=target, docs=False)
@@ -215,6 +216,7 @@ def test_a_usual_message_needs_no_general_decoder_or_encoder(tmp_path, target):
     assert json.loads(incident.to_json()) == incident.to_dict() == example
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", CLASS_TARGETS)
 def test_a_class_that_is_used_twice_at_each_level_is_prepared_once(generate, target):
     def level(number):

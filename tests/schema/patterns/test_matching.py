@@ -34,6 +34,7 @@ def assert_like_ecma(source):
             assert pattern.automaton.search(text) is expected, (source, text)
 
 
+@pytest.mark.slow
 def test_random_patterns():
     random = Random(0)
     for _ in range(600):

@@ -84,6 +84,7 @@ def test_a_folder_that_is_no_repository(tmp_path):
         load(f"git+{tmp_path}@main")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "ref", ["feature/#77-x", "apps@1.0.0", "a#subdirectory=b", "a#", "a%40b", "ü@%&#"]
 )

@@ -16,6 +16,8 @@ from tests.support.serving import serving
 from ucri2gen.common.errors import ToolError
 from ucri2gen.sources.access.git.reader import read_git
 
+pytestmark = pytest.mark.slow
+
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs shell scripts")
 
 

@@ -9,6 +9,8 @@ from tests.support.data import STRING, record, write_files
 from tests.support.repositories import commit, git
 from ucri2gen.common.errors import ToolError
 
+pytestmark = pytest.mark.slow
+
 OWN = {"apps/own/1.0/job.schema.json": record()}
 BOTH = ["other/1.0/job", "own/1.0/job"]
 

@@ -71,6 +71,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.slow
 @given(VALUES, st.sampled_from(["x.yaml", "x.jsonc"]), st.sampled_from([None, 2]))
 def test_json_means_the_same_in_each_format(value, name, indent):
     assert repr(parse_text(json.dumps(value, indent=indent), name)) == repr(value)

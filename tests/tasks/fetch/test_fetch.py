@@ -19,6 +19,8 @@ from tests.support.data import (
 from tests.support.repositories import commit
 from ucri2gen.tasks.fetch.update import at_refs
 
+pytestmark = pytest.mark.slow
+
 JOB = "app/1.0/job.schema.json"
 UPSTREAM = {f"apps/{JOB}": record(a=STRING), "apps/app/1.0/more.schema.json": record()}
 

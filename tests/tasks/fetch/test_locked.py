@@ -25,6 +25,7 @@ def add_submodule(up, path, files):
     git(up, "submodule", "add", (up.parent / "inner").as_uri(), path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["local", "remote", "zip"])
 @pytest.mark.parametrize(
     "extra", ["tools", "two", "one/2.0", "link", "broken message", "broken reference"]

@@ -4,6 +4,8 @@ import copy
 from itertools import count
 from random import Random
 
+import pytest
+
 from tests.support.data import FIRST_SEED, record
 from tests.support.diffing import compare, flattened
 from ucri2gen.analysis.diff.reports.phrases import headline
@@ -133,6 +135,7 @@ def apply_edits(job, random):
     return expected
 
 
+@pytest.mark.slow
 def test_each_edit_is_named_at_its_path(tmp_path):
     rules = set()
     for seed in range(FIRST_SEED, FIRST_SEED + 60):

@@ -59,6 +59,7 @@ def measure(standard):
     return true, reported
 
 
+@pytest.mark.slow
 def test_precision_and_recall_on_two_other_standards():
     results = [measure(standard) for standard in STANDARDS]
     assert [reported - true for true, reported in results] == [set(), set()]
@@ -90,6 +91,7 @@ def neighbours(schemas):
                 ]
 
 
+@pytest.mark.slow
 def test_neighbouring_fields_are_seldom_taken_for_one():
     """These need no labels: two fields that stand side by side are different fields."""
     sources = ["cyclonedx", "samu-hub/3.3.0", "gbfs/v3.0", "vda5050/3.0.0"]
@@ -191,6 +193,7 @@ RENAMES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("old", "new", "expected"), RENAMES)
 def test_a_rename_needs_evidence(tmp_path, old, new, expected):
     for step in (1, -1):

@@ -4,6 +4,8 @@ import copy
 from collections import Counter
 from random import Random
 
+import pytest
+
 from tests.support.data import FIRST_SEED
 from tests.support.diffing import compare
 from tests.support.oracle import oracle
@@ -34,6 +36,7 @@ def edited(schema, maker):
     return schema
 
 
+@pytest.mark.slow
 def test_random_edits(tmp_path):
     verdicts = Counter()
     for seed in range(FIRST_SEED, FIRST_SEED + 400):

@@ -46,6 +46,7 @@ def test_each_cause_has_its_words(language):
     assert {f"undecided.{cause}" for cause in Cause} <= catalogue(language).keys()
 
 
+@pytest.mark.slow
 def test_cyclonedx_has_no_undecided_verdict(cli):
     folder = outside("real-schemas", "cyclonedx")
     files = [folder / f"bom-{version}.schema.json" for version in ("1.5", "1.6")]

@@ -231,6 +231,7 @@ SAME = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "reported", "verdicts"), CHANGES, ids=[c[2] for c in CHANGES]
 )
