@@ -11,6 +11,8 @@ from ucri2gen.analysis.conversion.plan_reader import parse_plan
 from ucri2gen.analysis.conversion.routes import compile_routes
 from ucri2gen.common.options import TargetName
 
+pytestmark = pytest.mark.slow
+
 OLD = record(a=STRING, gone=STRING, tags={"type": "array", "items": STRING})
 NEW = record(b=STRING, tag=STRING)
 PLAN = plan_of('rename = "a"; to = "b"', 'move = "tags[]"; to = "tag"')
@@ -66,8 +68,8 @@ def test_every_target_converts(bindings, target):
         assert [issue.pointer for issue in caught.value.issues] == [pointer]
         assert "SECRET" not in str(caught.value)
     built.assert_clean()
-    write_files(built.out, {"use.py": USE.format(built.name)})
-    run = python("-m", "mypy", "--strict", "use.py", cwd=built.out)
+    program = USE.format(built.name)
+    run = python("-m", "mypy", "--strict", "-c", program, cwd=built.out)
     assert run.returncode == 0, run.stdout
 
 
