@@ -31,6 +31,7 @@ def commands(page):
     return [block for block in blocks(page, "sh") if block[0].startswith("ucri2gen ")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [p for p in PAGES if p != TUTORIAL and (commands(p) or blocks(p, "python"))],
