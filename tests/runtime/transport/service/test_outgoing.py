@@ -154,3 +154,10 @@ def test_each_target_without_a_plan(with_transport, incident_data, tmp_path, tar
         assert [d.message for d in kiel.receive(wait=0)] == [message]
         service.step()
         assert service.held() == []
+
+
+def test_a_deadline_may_be_infinite(world):
+    service = world.service(deadline=float("inf"))
+    id_ = service.send(world.incident(), to=KIEL)
+    service.step()
+    assert (service.status(id_), ids_at(world)) == ("sent", [str(id_)])

@@ -83,7 +83,7 @@ class Outbox:
                     "the partner supports no version of this message", is_passing=False
                 )
             envelope: Raw = row.raw | {"payload": payload}
-            timeout = min(envelope["timeout"], max(ceil(left), _SHORTEST_TIMEOUT))
+            timeout = ceil(min(envelope["timeout"], max(left, _SHORTEST_TIMEOUT)))
             self._run(self._operations.send(envelope | {"timeout": timeout}))
         except ValidationError as error:
             reason = f"it does not convert to the partner's version: {describe(error)}"
