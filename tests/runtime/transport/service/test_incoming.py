@@ -242,3 +242,21 @@ def test_an_entry_that_fits_gives_no_warning(world, caplog):
         service.on(model)(print)
     service.step()
     assert caplog.records == []
+
+
+def test_an_unexpected_error_holds_only_its_message(world, monkeypatch):
+    def convert_to(*_):
+        raise KeyError("SECRET")
+
+    versions = world.package.module("_runtime", "transport", "service", "versions")
+    monkeypatch.setattr(type(versions.converter()), "convert_to", convert_to)
+    service, third = world.accepting(), world.broker.client(
+        THIRD, ["patient_transfer@0.1"]
+    )
+    third.send(world.incident(version="0.1"), to=LUEBECK)
+    service.send(world.incident(), to=THIRD)
+    world.arrives("b")
+    service.step()
+    assert (world.taken, len(world.broker.queue(KIEL))) == (["b"], 1)
+    assert ["KeyError" in held.reason for held in service.held()] == [True, True]
+    assert "SECRET" not in repr(service.held())

@@ -30,7 +30,7 @@ class Held:
     """The envelope as plain data."""
     _number: int | None = field(repr=False)
     error: Exception | None = field(default=None, repr=False, compare=False)
-    """For `on_held`, what a handler has raised. It is not stored."""
+    """For `on_held`, what a handler or a conversion has raised. Not stored."""
 
 
 class Holder:

@@ -9,6 +9,7 @@ from functools import partial
 from hashlib import sha256
 from time import time
 from typing import Any
+from uuid import UUID
 
 from ...conversion.converter import Address
 from ...errors import UNKNOWN_APP, ValidationError, printable
@@ -50,7 +51,8 @@ class Inbox:
         self.handlers: dict[Address, Handler] = {}
         self.has_work = threading.Event()
         self._is_first = True
-        self._unsaved: tuple[Row, Callable[[], object]] | None = None
+        self._unsaved: dict[int | None, tuple[dict[str, str], UUID] | None] = {}
+        """Replies by row. They outlast a full disk, so no handler has to run again."""
 
     def add(self, envelopes: list[Raw]) -> bool:
         """Store envelopes in one transaction. Says whether any was new."""
@@ -78,11 +80,8 @@ class Inbox:
 
     def handle(self, row: Row, asked: dict[str, Entry | None]) -> None:
         hold = partial(self._holder.hold, row, is_passing=False)
-        if self._unsaved:
-            saved, _ = self._unsaved
-            self._save()
-            if saved.number == row.number:
-                return None
+        if row.number in self._unsaved:
+            return self._save(row)
         if (received := self._open(row, asked)) is None:
             return None
         # Only now, since a forgery must not take the place of the genuine message.
@@ -148,21 +147,17 @@ class Inbox:
         except Exception as error:  # noqa: BLE001
             reason = f"its handler failed: {describe(error)}"
             return self._holder.hold(row, reason, is_passing=True, error=error)
+        reply = (payload, delivery._reply_ids.id_for(payload)) if payload else None
+        self._unsaved[row.number] = reply
+        return self._save(row)
 
-        def finish() -> None:
-            with self._store.transaction():
-                if self._store.finish(row, State.DELIVERED) and payload:
-                    reply_id = delivery._reply_ids.id_for(payload)
-                    self._outbox.add(row.partner, payload, {"message_id": reply_id})
-
-        self._unsaved = row, finish
-        return self._save()
-
-    def _save(self) -> None:
-        """On a full disk the result is kept, so the handler need not run again."""
-        if self._unsaved:
-            self._unsaved[1]()
-            self._unsaved = None
+    def _save(self, row: Row) -> None:
+        """Mark a message as handled and store its reply, in one transaction."""
+        reply = self._unsaved[row.number]
+        with self._store.transaction():
+            if self._store.finish(row, State.DELIVERED) and reply:
+                self._outbox.add(row.partner, reply[0], {"message_id": reply[1]})
+        del self._unsaved[row.number]
 
     def _reply(self, to: str, payload: dict[str, str], options: Any) -> SenderResponse:
         stored = self._outbox.add(to, payload, options)

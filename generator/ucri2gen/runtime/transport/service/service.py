@@ -281,7 +281,13 @@ class Service:
         for row in self._store.due(queue, time()):
             if ended.is_set():
                 return
-            work(row, asked)
+            try:
+                work(row, asked)
+            except sqlite3.Error:
+                raise
+            except Exception as error:  # noqa: BLE001 (It must not block the queue.)
+                reason = f"an unexpected error occurred: {describe(error)}"
+                self._holder.hold(row, reason, is_passing=True, error=error)
 
 
 def _repeat(
