@@ -161,3 +161,20 @@ def test_a_deadline_may_be_infinite(world):
     id_ = service.send(world.incident(), to=KIEL)
     service.step()
     assert (service.status(id_), ids_at(world)) == ("sent", [str(id_)])
+
+
+def test_an_outage_keeps_the_order_and_costs_few_attempts(world, monkeypatch):
+    held = world.package.module("_runtime", "transport", "service", "held")
+    monkeypatch.setattr(
+        held, "time", lambda now=held.time(): now + 100
+    )  # No pause ends.
+    service, ids = world.service(), []
+    world.broker.fail("send", times=40, status=503)
+    for _ in range(10):
+        ids.append(str(service.send(world.incident(), to=KIEL)))
+        service.step()
+    assert world.broker._failures["send"], "each send repeated all earlier ones"
+    world.broker._failures.clear()
+    service.retry(service.held()[-1])  # The newest has the shortest pause.
+    service.step()
+    assert ids_at(world) == ids

@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from math import ceil
 from time import time
@@ -55,13 +55,6 @@ class Outbox:
             self._operations.oid, to, payload, defaults | options | {"ack": "ALL"}
         )
         id_, text = str(UUID(envelope["messageId"])), json.dumps(envelope)
-        # Earlier messages to this partner that wait for a retry keep their place.
-        for earlier in self._store.rows(
-            "state = 'held' AND due > 0 AND queue = ? AND partner = ?",
-            Queue.OUTGOING,
-            to,
-        ):
-            self._store.update(earlier, due=0)
         self._store.add(
             Row(Queue.OUTGOING, id_, to, id_, text, lifetime, time() + lifetime, 0)
         )
@@ -71,6 +64,24 @@ class Outbox:
     def find(self, message_id: object) -> Row | None:
         found = self._store.rows("key = ?", str(UUID(str(message_id))))
         return found[0] if found else None
+
+    def due(self) -> Iterator[Row]:
+        """Yield what is due, each after the partner's earlier messages that wait.
+
+        That keeps their order after an outage. If one fails again, the rest are
+        skipped, so an outage costs only one more attempt for each message.
+        """
+        waiting = "state = 'held' AND due IS NOT NULL AND queue = ? AND partner = ?"
+        oldest = f"{waiting} AND number < ? ORDER BY number LIMIT 1"
+        for row in self._store.due(Queue.OUTGOING, time()):
+            values, tried = (row.queue, row.partner, row.number), None
+            while (found := self._store.rows(oldest, *values)) and found[
+                0
+            ].number != tried:
+                tried = found[0].number
+                yield found[0]
+            # It may have been discarded meanwhile.
+            yield from self._store.rows("number = ? AND due IS NOT NULL", row.number)
 
     def send(self, row: Row) -> None:
         hold = partial(self._holder.hold, row)

@@ -258,14 +258,17 @@ class Service:
         with self._locks[
             "handling"
         ]:  # The handler of an earlier run may still be busy.
-            self._work_off(Queue.INCOMING, self._inbox.handle, ended)
+            rows = self._store.due(Queue.INCOMING, time())
+            self._work_off(rows, self._inbox.handle, ended)
 
     def _apply_statuses(self, ended: threading.Event) -> None:
-        self._work_off(Queue.STATUSES, self._inbox.apply_status, ended)
+        rows = self._store.due(Queue.STATUSES, time())
+        self._work_off(rows, self._inbox.apply_status, ended)
 
     def _send(self, ended: threading.Event) -> None:
         with self._locks["sending"]:
-            self._work_off(Queue.OUTGOING, lambda row, _: self._outbox.send(row), ended)
+            rows = self._outbox.due()
+            self._work_off(rows, lambda row, _: self._outbox.send(row), ended)
 
     def _apply_statuses_and_send(self, ended: threading.Event) -> None:
         self._apply_statuses(ended)
@@ -273,12 +276,12 @@ class Service:
 
     def _work_off(
         self,
-        queue: Queue,
+        rows: Iterator[Row],
         work: Callable[[Row, dict[str, Entry | None]], None],
         ended: threading.Event,
     ) -> None:
         asked: dict[str, Entry | None] = {}
-        for row in self._store.due(queue, time()):
+        for row in rows:
             if ended.is_set():
                 return
             try:
