@@ -196,3 +196,27 @@ def test_killed_again_and_again(world, clock, tmp_path):
     for seed in range(FIRST_SEED, FIRST_SEED + 10):
         kills = Random(seed).choices(range(1, 40), k=4)
         assert play(world, clock, tmp_path / str(seed), seed, iter(kills))
+
+
+def test_a_slow_reminder_delays_neither_the_work_nor_the_stop(world):
+    with world.service() as service:
+        world.arrives("no handler")
+        service.step()
+    service, is_ringing, may_finish = (
+        world.accepting(),
+        threading.Event(),
+        threading.Event(),
+    )
+    service.on_held(lambda _: (is_ringing.set(), may_finish.wait()))
+    world.arrives("a")
+    thread = threading.Thread(target=service.run)
+    thread.start()
+    try:
+        wait_until(lambda: is_ringing.is_set() and world.taken)
+        service.stop()
+        wait_until(lambda: not thread.is_alive())
+    finally:
+        may_finish.set()
+        service.stop()
+        thread.join()
+    assert world.taken == ["a"]

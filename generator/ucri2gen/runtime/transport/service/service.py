@@ -140,7 +140,7 @@ class Service:
     def step(self) -> None:
         """Receive, handle and send what is due, without waiting. This is for tests."""
         with self._alone():
-            self._announce()
+            self._remind(self._reminders(), threading.Event())
             for work in (self._receive, self._apply_statuses, self._handle, self._send):
                 try:
                     work(threading.Event())
@@ -163,7 +163,11 @@ class Service:
         ]
         with self._alone(), self._stopped_by_signals():
             try:
-                self._announce()
+                # `on_held` may be slow, and there may be many reminders.
+                reminding = self._reminders(), ended
+                threading.Thread(
+                    target=self._remind, args=reminding, daemon=True
+                ).start()
                 for thread in threads:
                     thread.start()
                 # A signal handler could deadlock on an event, so this watches a flag.
@@ -211,11 +215,14 @@ class Service:
             for number, handler in earlier.items():
                 signal.signal(number, handler)
 
-    def _announce(self) -> None:
-        """After a restart, remind the operator of what waits for a decision."""
-        if not self._is_announced:
-            self._is_announced = True
-            for held in (each for each in self.held() if not each.will_retry):
+    def _reminders(self) -> list[Held]:
+        """What has waited for the operator's decision since before the restart."""
+        is_first, self._is_announced = not self._is_announced, True
+        return [held for held in self.held() if not held.will_retry] if is_first else []
+
+    def _remind(self, reminders: list[Held], ended: threading.Event) -> None:
+        for held in reminders:
+            if not ended.is_set():
                 self._holder.announce(held)
 
     def _poll(self, ended: threading.Event) -> None:
