@@ -178,3 +178,14 @@ def test_an_outage_keeps_the_order_and_costs_few_attempts(world, monkeypatch):
     service.retry(service.held()[-1])  # The newest has the shortest pause.
     service.step()
     assert ids_at(world) == ids
+
+
+def test_a_discarded_message_that_arrives_all_the_same_is_delivered(world):
+    service = world.service()
+    id_ = service.send(world.incident(), to=KIEL)
+    world.broker.fail("send", after=True)
+    service.step()
+    service.discard(*service.held())
+    assert len(list(world.kiel.receive(wait=0))) == 1
+    service.step()
+    assert service.status(id_) == "delivered"

@@ -114,7 +114,7 @@ class Outbox:
         if row is None or row.partner != status["destination"]:
             return
         if (code := status["statusCode"]) == 200:
-            self._store.finish(row, State.DELIVERED)
+            self._store.confirm(row)
         elif row.state == State.SENT:
             said = (
                 "the partner has not fetched it"

@@ -154,6 +154,13 @@ class Store:
         """Remove a message's content. Its ids stay, so that repeats are recognised."""
         return self.update(row, state=state, text=None, due=None, reason="")
 
+    def confirm(self, row: Row) -> None:
+        """Note a delivery, even of a message that was discarded after it went out."""
+        statement = (
+            "UPDATE messages SET state = ?, text = NULL, due = NULL, reason = ''"
+        )
+        self._change(f"{statement} WHERE number = ?", State.DELIVERED, row.number)
+
     def rows(self, condition: str, *values: object) -> list[Row]:
         with self._lock:
             found = self._db.execute(
