@@ -260,3 +260,26 @@ def test_an_unexpected_error_holds_only_its_message(world, monkeypatch):
     assert (world.taken, len(world.broker.queue(KIEL))) == (["b"], 1)
     assert ["KeyError" in held.reason for held in service.held()] == [True, True]
     assert "SECRET" not in repr(service.held())
+
+
+def test_discard_drops_its_own_message_and_no_other(world, monkeypatch):
+    service, other = world.service(), world.service(world.kiel, "kiel.db")
+    id_ = other.send(world.incident(), to=LUEBECK)
+    world.arrives("a")
+    service.step()
+    (held,) = service.held()
+    with pytest.raises(ValueError, match="another service"):
+        other.discard(held)
+    assert other.status(id_) == "pending"
+
+    def discard_and_perform(request, perform=world.luebeck._perform):
+        if request.path.startswith("/registry"):
+            service.discard(held)
+        return perform(request)
+
+    service.on(world.new.Incident)(world.accept)
+    service.retry(held)
+    service._operations.registry.forget(KIEL)
+    monkeypatch.setattr(world.luebeck, "_perform", discard_and_perform)
+    service.step()
+    assert (world.taken, service.held()) == ([], [])

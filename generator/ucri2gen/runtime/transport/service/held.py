@@ -28,7 +28,7 @@ class Held:
     """Whether the service tries again by itself."""
     raw: dict[str, Any] = field(repr=False)
     """The envelope as plain data."""
-    _number: int | None = field(repr=False)
+    _key: str = field(repr=False)
     error: Exception | None = field(default=None, repr=False, compare=False)
     """For `on_held`, what a handler or a conversion has raised. Not stored."""
 
@@ -76,14 +76,18 @@ class Holder:
             )
 
     def retry(self, held: Held) -> None:
-        for row in self._store.rows("number = ? AND state = 'held'", held._number):
-            now = time()
+        row, now = self._row(held), time()
+        if row.state == State.HELD:
             deadline = row.deadline if now < row.deadline else now + row.lifetime
             self._store.update(row, due=0, deadline=deadline)
 
     def discard(self, held: Held) -> None:
-        for row in self._store.rows("number = ?", held._number):
-            self._store.finish(row, State.DISCARDED)
+        self._store.finish(self._row(held), State.DISCARDED)
+
+    def _row(self, held: Held) -> Row:
+        for row in self._store.rows("key = ?", held._key):
+            return row
+        raise ValueError("the message is long finished, or belongs to another service")
 
 
 def describe(error: BaseException) -> str:
@@ -107,6 +111,6 @@ def _held(row: Row, error: Exception | None = None) -> Held:
         is_incoming,
         will_retry,
         row.raw,
-        row.number,
+        row.key,
         error,
     )

@@ -126,18 +126,14 @@ class Inbox:
 
         After a restart it comes first, so only the first message's starts are counted.
         """
-        is_first, self._is_first = self._is_first, False
-        if is_first and row.state == State.PENDING and row.attempts >= _MOST_CRASHES:
-            self._is_first = True
-            self._holder.hold(
-                row, "its handler keeps ending the process", is_passing=False
-            )
+        if not self._is_first:  # It may have been discarded during its verification.
+            return bool(self._store.rows("number = ? AND text IS NOT NULL", row.number))
+        if row.state == State.PENDING and row.attempts >= _MOST_CRASHES:
+            reason = "its handler keeps ending the process"
+            self._holder.hold(row, reason, is_passing=False)
             return False
-        return (
-            self._store.update(row, state=State.PENDING, attempts=row.attempts + 1)
-            if is_first
-            else True
-        )
+        self._is_first = False
+        return self._store.update(row, state=State.PENDING, attempts=row.attempts + 1)
 
     def _call(self, handler: Handler, delivery: Delivery, row: Row) -> None:
         try:
