@@ -2,6 +2,7 @@
 
 import sqlite3
 import stat
+import sys
 
 import pytest
 
@@ -283,3 +284,17 @@ def test_discard_drops_its_own_message_and_no_other(world, monkeypatch):
     monkeypatch.setattr(world.luebeck, "_perform", discard_and_perform)
     service.step()
     assert (world.taken, service.held()) == ([], [])
+
+
+def test_earlier_errors_of_a_handler_do_not_count_as_crashes(world, clock):
+    with world.service() as service:
+        service.on(world.new.Incident)(lambda *_: 1 / 0)
+        world.arrives("a")
+        for clock.ahead in range(0, 600, 100):
+            service.step()
+    clock.ahead += 100
+    with pytest.raises(SystemExit), world.service() as service:
+        service.on(world.new.Incident)(lambda *_: sys.exit())
+        service.step()
+    world.accepting().step()
+    assert world.taken == ["a"]

@@ -133,7 +133,8 @@ class Inbox:
             self._holder.hold(row, reason, is_passing=False)
             return False
         self._is_first = False
-        return self._store.update(row, state=State.PENDING, attempts=row.attempts + 1)
+        starts = row.attempts + 1 if row.state == State.PENDING else 1
+        return self._store.update(row, state=State.PENDING, attempts=starts)
 
     def _call(self, handler: Handler, delivery: Delivery, row: Row) -> None:
         try:
