@@ -189,3 +189,14 @@ def test_a_discarded_message_that_arrives_all_the_same_is_delivered(world):
     assert len(list(world.kiel.receive(wait=0))) == 1
     service.step()
     assert service.status(id_) == "delivered"
+
+
+def test_a_retry_reads_the_entry_of_the_partner_again(world):
+    service = world.service()
+    world.broker.client(KIEL, apps=["patient_transport"])
+    id_ = service.send(world.incident(), to=KIEL)
+    service.step()
+    world.broker.client(KIEL)
+    service.retry(*service.held())
+    service.step()
+    assert service.status(id_) == "sent"

@@ -24,6 +24,8 @@ _SHORTEST_TIMEOUT, _TIMEOUT = 10, 60
 _GRACE = 10
 """The seconds after a timeout within which the broker's status is expected."""
 _UNSUPPORTED = (466, 468)
+_NO_VERSION = "the partner supports no version of this message"
+_NO_CONVERSION = "it does not convert to the partner's version"
 
 
 class Outbox:
@@ -88,17 +90,16 @@ class Outbox:
         if (left := row.deadline - time()) <= 0:
             last = row.reason or "no delivery was confirmed"
             return hold(f"its deadline has passed: {last}", is_passing=False)
+        if row.reason.startswith((_NO_VERSION, _NO_CONVERSION)):
+            self._operations.registry.forget(row.partner)  # It may have changed since.
         try:
             if (payload := self._for_partner(row)) is None:
-                return hold(
-                    "the partner supports no version of this message", is_passing=False
-                )
+                return hold(_NO_VERSION, is_passing=False)
             envelope: Raw = row.raw | {"payload": payload}
             timeout = ceil(min(envelope["timeout"], max(left, _SHORTEST_TIMEOUT)))
             self._run(self._operations.send(envelope | {"timeout": timeout}))
         except ValidationError as error:
-            reason = f"it does not convert to the partner's version: {describe(error)}"
-            return hold(reason, is_passing=False)
+            return hold(f"{_NO_CONVERSION}: {describe(error)}", is_passing=False)
         except TransportError as error:
             return hold(
                 f"sending failed: {error}",
