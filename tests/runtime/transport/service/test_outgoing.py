@@ -200,3 +200,15 @@ def test_a_retry_reads_the_entry_of_the_partner_again(world):
     service.retry(*service.held())
     service.step()
     assert service.status(id_) == "sent"
+
+
+def test_a_broker_may_finish_starting_just_after_its_refusal(world, monkeypatch):
+    def start_and_perform(request, perform=world.luebeck._perform):
+        world.broker.is_starting &= request.path != "/info"
+        return perform(request)
+
+    service, world.broker.is_starting = world.service(), True
+    monkeypatch.setattr(world.luebeck, "_perform", start_and_perform)
+    service.send(world.incident(), to=KIEL)
+    service.step()
+    assert [held.will_retry for held in service.held()] == [True]

@@ -138,15 +138,14 @@ class Outbox:
         return converted(payload, partial(supports, entry)) if entry else payload
 
     def _may_pass(self, error: TransportError, partner: str) -> bool:
-        if error.code in _UNSUPPORTED:  # The cached entry may be out of date.
-            self._operations.registry.forget(partner)
+        if error.code not in (*_UNSUPPORTED, UNKNOWN_PARTICIPANT):
+            return error.status not in (400, 403, 413)
+        self._operations.registry.forget(partner)  # The entry may be out of date.
+        if error.code in _UNSUPPORTED:
             return True
-        if (
-            error.code == UNKNOWN_PARTICIPANT
-        ):  # A broker that starts knows few partners.
-            try:
-                info = self._run(self._operations.session.call("/info"))
-            except TransportError:
-                return True
-            return bool(info.members.get("status") != 0)
-        return error.status not in (400, 403, 413)
+        try:  # A broker that starts knows few partners, and may have just finished.
+            info = self._run(self._operations.session.call("/info"))
+            entry = self._run(self._operations.registry.entry(partner))
+        except TransportError:
+            return True
+        return info.members.get("status") != 0 or entry is not None
