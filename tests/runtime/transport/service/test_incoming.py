@@ -298,3 +298,14 @@ def test_earlier_errors_of_a_handler_do_not_count_as_crashes(world, clock):
         service.step()
     world.accepting().step()
     assert world.taken == ["a"]
+
+
+def test_a_deeply_nested_envelope_does_not_break_the_list(world):
+    service = world.service()
+    world.arrives()
+    world.broker.queue(LUEBECK)[0]["payload"] = None
+    service.step()
+    # How deep a text can be read depends on the stack, which differs between threads.
+    text = '{"source": "1", "extra": ' + "[" * 50_000 + "]" * 50_000 + "}"
+    service._store.update(*service._store.rows("1"), text=text)
+    assert [held.raw["source"] for held in service.held()] == ["1"]

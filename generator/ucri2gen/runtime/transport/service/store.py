@@ -1,6 +1,5 @@
 """The SQLite file in which a service keeps its messages."""
 
-import json
 import os
 import sqlite3
 import threading
@@ -11,6 +10,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
+from ..answers import Answer
 from ..mailbox import Raw
 
 FORMAT = 1
@@ -81,8 +81,8 @@ class Row:
 
     @property
     def raw(self) -> Raw:
-        envelope: Raw = json.loads(self.text or "{}")
-        return envelope
+        # Read as it was at first, since it may be too deep for the caller's stack.
+        return Answer(200, (self.text or "").encode()).members
 
 
 class Store:
