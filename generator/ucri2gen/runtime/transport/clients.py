@@ -83,9 +83,8 @@ class _BaseClient:
             yield envelope
         except BaseException as error:
             vars(error)["message_id"] = id_ = envelope["messageId"]
-            if not isinstance(
-                error, Exception
-            ):  # asyncio may put another in its place.
+            # asyncio may raise another error in the place of a cancellation.
+            if not isinstance(error, Exception):
                 log.warning("Sending %s was cancelled. It may have arrived.", id_)
             raise
 

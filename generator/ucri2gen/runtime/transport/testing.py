@@ -109,11 +109,8 @@ class Broker:
 
         known = sorted({address[:2] for address in bindings.converter().hops})
         wanted = {app for app, _ in known} if apps is None else {*apps, STATUS_APP}
-        if (
-            unknown := wanted
-            - {n for u in known for n in (u[0], "@".join(u))}
-            - {STATUS_APP}
-        ):
+        names = {name for unit in known for name in (unit[0], "@".join(unit))}
+        if unknown := wanted - names - {STATUS_APP}:
             raise ValueError(f"the package has no app {min(unknown)!r}")
         key = RSAKey.generate_key(2048)
         self.registry[oid] = {
@@ -220,9 +217,8 @@ class Broker:
     def _receive(self, oid: str, request: Raw) -> _Answer:
         check(bindings.ReceiverRequest, request)
         _require_own(oid, request["destinations"])
-        most, end = request.get("maxMessages", 1), monotonic() + request.get(
-            "maxDelay", 30
-        )
+        most = request.get("maxMessages", 1)
+        end = monotonic() + request.get("maxDelay", 30)
         while (
             not self._queues[oid]
             and not self.is_down

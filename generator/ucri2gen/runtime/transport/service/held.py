@@ -67,13 +67,8 @@ class Holder:
                 log.error("The function for on_held raised %s.", describe(error))
         if not is_heard:
             way = "from" if held.is_incoming else "to"
-            log.error(
-                "Message %s %s %s is held: %s",
-                held.message_id,
-                way,
-                held.partner,
-                held.reason,
-            )
+            facts = held.message_id, way, held.partner, held.reason
+            log.error("Message %s %s %s is held: %s", *facts)
 
     def retry(self, held: Held) -> None:
         row, now = self._row(held), time()

@@ -101,10 +101,8 @@ class Outbox:
         except ValidationError as error:
             return hold(f"{_NO_CONVERSION}: {describe(error)}", is_passing=False)
         except TransportError as error:
-            return hold(
-                f"sending failed: {error}",
-                is_passing=self._may_pass(error, row.partner),
-            )
+            is_passing = self._may_pass(error, row.partner)
+            return hold(f"sending failed: {error}", is_passing=is_passing)
         # If no status comes, as after a restart of the broker, it is sent again.
         due = min(time() + timeout + _GRACE, row.deadline)
         self._store.update(row, state=State.SENT, reason="", due=due)

@@ -51,18 +51,16 @@ class Service:
         own = client._operations
         session = copy(own.session)
         session.retries = 0  # The service repeats an attempt later, and does not wait.
-        self._operations, self._run = (
-            Operations(session, own.oid, own.signer),
-            client._run,
-        )
+        self._operations = Operations(session, own.oid, own.signer)
+        self._run = client._run
         self._store = Store(store, own.oid)
         self._holder = Holder(self._store)
         shared = self._operations, self._run
         self._outbox = Outbox(self._store, self._holder, *shared, deadline)
         self._inbox = Inbox(self._store, self._holder, self._outbox, *shared)
-        self._locks = {
-            name: threading.Lock() for name in ("running", "handling", "sending")
-        }
+        self._running = threading.Lock()
+        # A handler or a request of an earlier run may still be busy.
+        self._handling, self._sending = threading.Lock(), threading.Lock()
         self._is_stopping = self._is_announced = self._is_checked = False
         self._next_cleaning = 0.0
 
@@ -145,9 +143,7 @@ class Service:
                 try:
                     work(threading.Event())
                 except (TransportError, sqlite3.OperationalError) as error:
-                    log.warning(
-                        "The service could not do its work: %s", describe(error)
-                    )
+                    log.warning("The service will try again: %s", describe(error))
 
     def run(self) -> None:
         """Work until `stop`, SIGINT or SIGTERM. All handlers share one thread."""
@@ -189,20 +185,20 @@ class Service:
     def close(self) -> None:
         """Stop, and release the store. The client stays open."""
         self.stop()
-        has_ended = self._locks["running"].acquire(timeout=1)
+        has_ended = self._running.acquire(timeout=1)
         self._store.close()
         if has_ended:
-            self._locks["running"].release()
+            self._running.release()
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
-        if not self._locks["running"].acquire(blocking=False):
+        if not self._running.acquire(blocking=False):
             raise RuntimeError("the service is running already")
         try:
             self._store.rows("0")  # Fails if the service is closed.
             yield
         finally:
-            self._locks["running"].release()
+            self._running.release()
 
     @contextmanager
     def _stopped_by_signals(self) -> Iterator[None]:
@@ -248,23 +244,18 @@ class Service:
             return
         try:
             entry = self._run(self._operations.registry.entry(self._operations.oid))
-            found = list(
-                mismatches(entry, self._operations.signer, list(self._inbox.handlers))
-            )
+            handled = list(self._inbox.handlers)
+            found = list(mismatches(entry, self._operations.signer, handled))
         except TransportError as error:
             if error.status != 500:
                 return  # The poll meets the same outage, and reports it.
-            found = [
-                f"it cannot be read, so no partner can verify this service: {error}"
-            ]
+            found = [f"it cannot be read, so partners refuse its messages: {error}"]
         self._is_checked = True
         for text in found:
             log.warning("The registry entry of %s: %s.", self._operations.oid, text)
 
     def _handle(self, ended: threading.Event) -> None:
-        with self._locks[
-            "handling"
-        ]:  # The handler of an earlier run may still be busy.
+        with self._handling:
             rows = self._store.due(Queue.INCOMING, time())
             self._work_off(rows, self._inbox.handle, ended)
 
@@ -273,7 +264,7 @@ class Service:
         self._work_off(rows, self._inbox.apply_status, ended)
 
     def _send(self, ended: threading.Event) -> None:
-        with self._locks["sending"]:
+        with self._sending:
             rows = self._outbox.due()
             self._work_off(rows, lambda row, _: self._outbox.send(row), ended)
 
