@@ -165,9 +165,8 @@ def test_a_deadline_may_be_infinite(world):
 
 def test_an_outage_keeps_the_order_and_costs_few_attempts(world, monkeypatch):
     held = world.package.module("_runtime", "transport", "service", "held")
-    monkeypatch.setattr(
-        held, "time", lambda now=held.time(): now + 100
-    )  # No pause ends.
+    later = held.time() + 300  # So that no pause ends during the test.
+    monkeypatch.setattr(held, "time", lambda: later)
     service, ids = world.service(), []
     world.broker.fail("send", times=40, status=503)
     for _ in range(10):
