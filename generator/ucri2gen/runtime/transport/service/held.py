@@ -28,9 +28,9 @@ class Held:
     """Whether the service tries again by itself."""
     raw: dict[str, Any] = field(repr=False)
     """The envelope as plain data."""
-    _number: int | None = field(repr=False)
+    _key: str = field(repr=False)
     error: Exception | None = field(default=None, repr=False, compare=False)
-    """For `on_held`, what a handler has raised. It is not stored."""
+    """For `on_held`, what a handler or a conversion has raised. Not stored."""
 
 
 class Holder:
@@ -67,23 +67,22 @@ class Holder:
                 log.error("The function for on_held raised %s.", describe(error))
         if not is_heard:
             way = "from" if held.is_incoming else "to"
-            log.error(
-                "Message %s %s %s is held: %s",
-                held.message_id,
-                way,
-                held.partner,
-                held.reason,
-            )
+            facts = held.message_id, way, held.partner, held.reason
+            log.error("Message %s %s %s is held: %s", *facts)
 
     def retry(self, held: Held) -> None:
-        for row in self._store.rows("number = ? AND state = 'held'", held._number):
-            now = time()
+        row, now = self._row(held), time()
+        if row.state == State.HELD:
             deadline = row.deadline if now < row.deadline else now + row.lifetime
             self._store.update(row, due=0, deadline=deadline)
 
     def discard(self, held: Held) -> None:
-        for row in self._store.rows("number = ?", held._number):
-            self._store.finish(row, State.DISCARDED)
+        self._store.finish(self._row(held), State.DISCARDED)
+
+    def _row(self, held: Held) -> Row:
+        for row in self._store.rows("key = ?", held._key):
+            return row
+        raise ValueError("the message is long finished, or belongs to another service")
 
 
 def describe(error: BaseException) -> str:
@@ -107,6 +106,6 @@ def _held(row: Row, error: Exception | None = None) -> Held:
         is_incoming,
         will_retry,
         row.raw,
-        row.number,
+        row.key,
         error,
     )

@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from math import ceil
 from time import time
@@ -24,6 +24,8 @@ _SHORTEST_TIMEOUT, _TIMEOUT = 10, 60
 _GRACE = 10
 """The seconds after a timeout within which the broker's status is expected."""
 _UNSUPPORTED = (466, 468)
+_NO_VERSION = "the partner supports no version of this message"
+_NO_CONVERSION = "it does not convert to the partner's version"
 
 
 class Outbox:
@@ -55,13 +57,6 @@ class Outbox:
             self._operations.oid, to, payload, defaults | options | {"ack": "ALL"}
         )
         id_, text = str(UUID(envelope["messageId"])), json.dumps(envelope)
-        # Earlier messages to this partner that wait for a retry keep their place.
-        for earlier in self._store.rows(
-            "state = 'held' AND due > 0 AND queue = ? AND partner = ?",
-            Queue.OUTGOING,
-            to,
-        ):
-            self._store.update(earlier, due=0)
         self._store.add(
             Row(Queue.OUTGOING, id_, to, id_, text, lifetime, time() + lifetime, 0)
         )
@@ -72,27 +67,42 @@ class Outbox:
         found = self._store.rows("key = ?", str(UUID(str(message_id))))
         return found[0] if found else None
 
+    def due(self) -> Iterator[Row]:
+        """Yield what is due, each after the partner's earlier messages that wait.
+
+        That keeps their order after an outage. If one fails again, the rest are
+        skipped, so an outage costs only one more attempt for each message.
+        """
+        waiting = "state = 'held' AND due IS NOT NULL AND queue = ? AND partner = ?"
+        oldest = f"{waiting} AND number < ? ORDER BY number LIMIT 1"
+        for row in self._store.due(Queue.OUTGOING, time()):
+            values, tried = (row.queue, row.partner, row.number), None
+            while (found := self._store.rows(oldest, *values)) and found[
+                0
+            ].number != tried:
+                tried = found[0].number
+                yield found[0]
+            # It may have been discarded meanwhile.
+            yield from self._store.rows("number = ? AND due IS NOT NULL", row.number)
+
     def send(self, row: Row) -> None:
         hold = partial(self._holder.hold, row)
         if (left := row.deadline - time()) <= 0:
             last = row.reason or "no delivery was confirmed"
             return hold(f"its deadline has passed: {last}", is_passing=False)
+        if row.reason.startswith((_NO_VERSION, _NO_CONVERSION)):
+            self._operations.registry.forget(row.partner)  # It may have changed since.
         try:
             if (payload := self._for_partner(row)) is None:
-                return hold(
-                    "the partner supports no version of this message", is_passing=False
-                )
+                return hold(_NO_VERSION, is_passing=False)
             envelope: Raw = row.raw | {"payload": payload}
-            timeout = min(envelope["timeout"], max(ceil(left), _SHORTEST_TIMEOUT))
+            timeout = ceil(min(envelope["timeout"], max(left, _SHORTEST_TIMEOUT)))
             self._run(self._operations.send(envelope | {"timeout": timeout}))
         except ValidationError as error:
-            reason = f"it does not convert to the partner's version: {describe(error)}"
-            return hold(reason, is_passing=False)
+            return hold(f"{_NO_CONVERSION}: {describe(error)}", is_passing=False)
         except TransportError as error:
-            return hold(
-                f"sending failed: {error}",
-                is_passing=self._may_pass(error, row.partner),
-            )
+            is_passing = self._may_pass(error, row.partner)
+            return hold(f"sending failed: {error}", is_passing=is_passing)
         # If no status comes, as after a restart of the broker, it is sent again.
         due = min(time() + timeout + _GRACE, row.deadline)
         self._store.update(row, state=State.SENT, reason="", due=due)
@@ -103,7 +113,7 @@ class Outbox:
         if row is None or row.partner != status["destination"]:
             return
         if (code := status["statusCode"]) == 200:
-            self._store.finish(row, State.DELIVERED)
+            self._store.confirm(row)
         elif row.state == State.SENT:
             said = (
                 "the partner has not fetched it"
@@ -126,15 +136,14 @@ class Outbox:
         return converted(payload, partial(supports, entry)) if entry else payload
 
     def _may_pass(self, error: TransportError, partner: str) -> bool:
-        if error.code in _UNSUPPORTED:  # The cached entry may be out of date.
-            self._operations.registry.forget(partner)
+        if error.code not in (*_UNSUPPORTED, UNKNOWN_PARTICIPANT):
+            return error.status not in (400, 403, 413)
+        self._operations.registry.forget(partner)  # The entry may be out of date.
+        if error.code in _UNSUPPORTED:
             return True
-        if (
-            error.code == UNKNOWN_PARTICIPANT
-        ):  # A broker that starts knows few partners.
-            try:
-                info = self._run(self._operations.session.call("/info"))
-            except TransportError:
-                return True
-            return bool(info.members.get("status") != 0)
-        return error.status not in (400, 403, 413)
+        try:  # A broker that starts knows few partners, and may have just finished.
+            info = self._run(self._operations.session.call("/info"))
+            entry = self._run(self._operations.registry.entry(partner))
+        except TransportError:
+            return True
+        return info.members.get("status") != 0 or entry is not None
