@@ -77,9 +77,9 @@ class Outbox:
         oldest = f"{waiting} AND number < ? ORDER BY number LIMIT 1"
         for row in self._store.due(Queue.OUTGOING, time()):
             values, tried = (row.queue, row.partner, row.number), None
-            while (found := self._store.rows(oldest, *values)) and found[
-                0
-            ].number != tried:
+            while found := self._store.rows(oldest, *values):
+                if found[0].number == tried:
+                    break
                 tried = found[0].number
                 yield found[0]
             # It may have been discarded meanwhile.
