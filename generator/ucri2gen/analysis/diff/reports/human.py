@@ -23,14 +23,11 @@ from ..changes import (
     combined,
 )
 from ..gate import Occurrence, allowance, occurrences
+from .grouping import group_details, group_paths, group_title, grouped
 from .phrases import (
-    details,
     effect,
     file_and_line,
-    headline,
-    path_in_words,
     some,
-    title,
     upgrade_order,
     why_undecided,
 )
@@ -59,7 +56,7 @@ class Entry:
     reach: str
     """One line on where the change shows; empty for a whole app, version or message."""
     paths: dict[str, str]
-    """The paths at which the change shows, by message."""
+    """The paths at which the change shows, by the messages that share them."""
     positions: list[tuple[str, str]]
     witnesses: list[Witness]
     accepted: str
@@ -99,7 +96,7 @@ def human_report(
     """Lists of apps and modules are cut after `limit` names."""
     found = list(occurrences(report))
     of_sets, on_wire, in_texts = list[Entry](), list[Entry](), list[Entry]()
-    for group in _grouped(found, locale):
+    for group in grouped(found, gate or FailOn.BREAKING, locale):
         section = on_wire if group[0].change.on_wire else in_texts
         section = section if group[0].in_message else of_sets
         section.append(_entry(group, gate or FailOn.BREAKING, locale, report))
@@ -136,24 +133,6 @@ def _not_compared(entry: NotCompared, problem: Problem, locale: Locale) -> str:
     return ": ".join([*map(locale.code, names), locale.text(problem.cause)])
 
 
-def _grouped(found: Iterable[Occurrence], locale: Locale) -> list[list[Occurrence]]:
-    """The occurrences of each change, in the order of the rules."""
-    groups: dict[object, list[Occurrence]] = {}
-    for each in found:
-        change = each.change
-        about = (change.subject, "" if change.on_wire else change.definition)
-        wording = (
-            change.rule,
-            headline(change, locale),
-            change.evidence,
-            change.accepted,
-        )
-        key = (about, wording, change.backward, change.forward)
-        groups.setdefault(key, []).append(each)
-    rules = list(RuleId)
-    return sorted(groups.values(), key=lambda group: rules.index(group[0].change.rule))
-
-
 def _verdict(report: Report, failing: int, gate: FailOn, locale: Locale) -> str:
     if report.not_compared and not failing:
         return locale.say("diff.incomplete")
@@ -186,23 +165,23 @@ def _entry(
     group: list[Occurrence], gate: FailOn, locale: Locale, report: Report
 ) -> Entry:
     change = group[0].change
-    paths: dict[str, list[str]] = {}
-    for each in group if group[0].in_message else ():
-        path = path_in_words(each.change, locale)
-        paths.setdefault(locale.code(str(each.address)), []).append(path)
+    paths = group_paths(group, locale)
+    messages: dict[str, list[str]] = {}
+    for message, own in paths.items():
+        messages.setdefault(", ".join(own), []).append(message)
     kind = "unconverted" if report.plan else "witness"
     witnesses = (_witness(group, kind, direction, locale) for direction in Direction)
     return Entry(
         rule=change.rule,
-        headline=title(change, locale),
+        headline=group_title(group, locale),
         details=[
-            *details(change, locale),
+            *group_details(group, locale),
             *why_undecided((each.change for each in group), locale),
         ],
         effect=effect(change.backward, change.forward, locale),
         bump=change.bump,
         reach=_reach(group, paths, locale) if paths else "",
-        paths={name: ", ".join(dict.fromkeys(own)) for name, own in paths.items()},
+        paths={", ".join(names): own for own, names in messages.items()},
         positions=_positions(group, locale),
         witnesses=[witness for witness in witnesses if witness],
         accepted=change.accepted,
@@ -222,10 +201,10 @@ def _reach(group: list[Occurrence], paths: dict[str, list[str]], locale: Locale)
 
 
 def _positions(group: list[Occurrence], locale: Locale) -> list[tuple[str, str]]:
-    """The old and the new position, once for each definition."""
-    first: dict[str, Change] = {}
+    """The old and the new position, once for each field of a definition."""
+    first: dict[tuple[str, str], Change] = {}
     for each in group:
-        first.setdefault(each.change.definition, each.change)
+        first.setdefault((each.change.definition, each.change.subject), each.change)
     return [
         (file_and_line(c.old_position, locale), file_and_line(c.new_position, locale))
         for c in first.values()

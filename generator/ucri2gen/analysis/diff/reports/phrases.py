@@ -31,7 +31,7 @@ _WITHOUT_SIDES = (RuleId.OBJECT_CLOSED, RuleId.OBJECT_OPENED, RuleId.SCHEMA_CHAN
 
 def describe(change: Change, locale: Locale) -> str:
     """Describe a change without its path, so that equal changes can be grouped."""
-    return "; ".join([_sentence(change, locale), *_additions(change, locale)])
+    return "; ".join([sentence(change, locale), *_additions(change, locale)])
 
 
 def headline(change: Change, locale: Locale) -> str:
@@ -41,13 +41,15 @@ def headline(change: Change, locale: Locale) -> str:
 
 def title(change: Change, locale: Locale) -> str:
     """The headline without the details."""
-    wording = _sentence(change, locale)
-    name = f"{change.subject}[]" if change.path.endswith("[]") else change.subject
-    return (
-        f"{locale.code(name)}: {wording}"
-        if change.detail and change.subject
-        else wording
-    )
+    wording, name = sentence(change, locale), field_name(change)
+    return f"{locale.code(name)}: {wording}" if name else wording
+
+
+def field_name(change: Change) -> str:
+    """The name of the field that changed, unless the sentence has it already."""
+    if not (change.detail and change.subject):
+        return ""
+    return f"{change.subject}[]" if change.path.endswith("[]") else change.subject
 
 
 def details(change: Change, locale: Locale) -> list[str]:
@@ -108,7 +110,7 @@ def evidence_in_words(evidence: Iterable[Evidence], locale: Locale) -> str:
     return ", ".join(locale.say(f"evidence.{each}") for each in evidence)
 
 
-def _sentence(change: Change, locale: Locale) -> str:
+def sentence(change: Change, locale: Locale) -> str:
     if change.rule == RuleId.TEXT_CHANGED:
         texts = (locale.say(f"text.{name}") for name in change.texts)
         return locale.say("detail.texts", texts=", ".join(texts))
