@@ -85,6 +85,7 @@ class HumanReport:
     advice: list[str]
     python: list[str]
     rows: list[Row]
+    """The messages that changed on the wire. The summary counts the others."""
     not_compared: list[str]
     note: str = ""
     """Says that the report is shortened, if it is."""
@@ -119,7 +120,11 @@ def human_report(
         text_entries=in_texts,
         advice=[] if report.plan else _advice(report, found, locale, limit),
         python=python,
-        rows=[_row(comparison, locale) for comparison in report.comparisons],
+        rows=[
+            _row(c, locale)
+            for c in report.comparisons
+            if not (c.backward and c.forward)
+        ],
         not_compared=[
             _not_compared(each, problem, locale)
             for each in report.not_compared
