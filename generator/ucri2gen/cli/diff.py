@@ -107,12 +107,13 @@ def diff(
     report = with_acceptances(
         report, configuration.accept, fail_on, file, warnings.append
     )
-    language = language or configuration.options.language
+    options = configuration.options
+    options = replace(options, language=language or options.language)
     if is_proposing:
         console.write_report(plan_text(propose(report)), output)
     else:
         terminal = console.terminal(output)
-        page = report_file(report, format_, fail_on, language, terminal, max_size)
+        page = report_file(report, format_, fail_on, options, terminal, max_size)
         text = Renderer(console.warn).text(page.template, page.values)
         console.write_report(text, output)
     if report.not_compared:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..common.errors import Problem
-from ..common.options import DiffFormat, Language
+from ..common.options import DiffFormat, Options
 from ..common.terminal import counted
 from ..output.transaction import recover
 from ..sources.arguments import rebased
@@ -84,7 +84,7 @@ def fetch(
             named, into, console.warn, transport=transport, guard=declare
         )
     if fetched.earlier:
-        _show_changes(fetched, configuration.options.language)
+        _show_changes(fetched, configuration.options)
     for pin in fetched.lock.sources:
         commit = f" (commit {pin.commit[:12]})" if pin.commit else ""
         console.result(f"Pinned {rebased(pin.source, into, Path())}{commit}.")
@@ -102,7 +102,7 @@ def _as_repository(argument: str) -> str:
     return f"git+{argument}@HEAD" if Path(argument).is_dir() else f"git+{argument}"
 
 
-def _show_changes(fetched: Fetched, language: Language) -> None:
+def _show_changes(fetched: Fetched, options: Options) -> None:
     from ..analysis.diff.comparison import compare_sets
     from ..analysis.diff.gate import occurrences
     from ..analysis.diff.reports.formats import report_file
@@ -112,7 +112,7 @@ def _show_changes(fetched: Fetched, language: Language) -> None:
     report = compare_sets(fetched.earlier, fetched.messages, labels)
     found = list(occurrences(report))
     if found:
-        page = report_file(report, DiffFormat.TEXT, None, language, console.terminal())
+        page = report_file(report, DiffFormat.TEXT, None, options, console.terminal())
         text = Renderer(console.warn).text(page.template, page.values)
         console.write_report(text + "\n")
     cause = "THIS PUBLISHED VERSION HAS CHANGED ON THE WIRE, UNDER THE SAME NUMBER"

@@ -7,7 +7,7 @@ from ....common import markdown
 from ....common.errors import silence
 from ....common.github import total
 from ....common.locales import Locale
-from ....common.options import DiffFormat, FailOn, Language
+from ....common.options import DiffFormat, FailOn, Options
 from ....common.terminal import Terminal, plain
 from ....output.templates import Renderer, TemplateFile
 from ..changes import Report
@@ -20,12 +20,12 @@ def report_file(
     report: Report,
     format_: DiffFormat,
     gate: FailOn | None,
-    language: Language,
+    options: Options,
     terminal: Terminal,
     max_size: int | None = None,
 ) -> TemplateFile:
     """`max_size` limits the bytes of a Markdown report."""
-    template = f"diff/{format_}.jinja"
+    template, language = f"diff/{format_}.jinja", options.language
     values: dict[str, object]
     if format_ == DiffFormat.JSON:
         record = as_record(report, gate or FailOn.NEVER, Locale(language))
@@ -35,7 +35,7 @@ def report_file(
         values = {"annotations": annotations, "total": total(annotations)}
     elif format_ == DiffFormat.MARKDOWN:
         locale = Locale(language, markdown.code, markdown.heading)
-        readable = human_report(report, gate, locale)
+        readable = human_report(report, gate, locale, options)
         values = {"report": readable, "locale": locale, "markdown": markdown}
         if max_size:
             renderer = Renderer(silence)
@@ -47,6 +47,6 @@ def report_file(
             values["report"] = shortened(readable, fits, locale)
     else:
         locale = Locale(language, plain)
-        readable = human_report(report, gate, locale, limit=3)
+        readable = human_report(report, gate, locale, options, limit=3)
         values = {"report": readable, "locale": locale, "terminal": terminal}
     return TemplateFile(PurePosixPath(), template, values)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ....common.errors import Problem, SchemaError
 from ....common.locales import Locale
-from ....common.options import FailOn
+from ....common.options import FailOn, Options
 from ...solver.solver import size
 from ..changes import (
     Bump,
@@ -92,7 +92,11 @@ class HumanReport:
 
 
 def human_report(
-    report: Report, gate: FailOn | None, locale: Locale, limit: int = sys.maxsize
+    report: Report,
+    gate: FailOn | None,
+    locale: Locale,
+    options: Options,
+    limit: int = sys.maxsize,
 ) -> HumanReport:
     """Lists of apps and modules are cut after `limit` names."""
     found = list(occurrences(report))
@@ -107,8 +111,10 @@ def human_report(
         "new": locale.code(report.new_label),
         "plan": locale.code(report.plan),
     }
+    python: list[str] = []
     try:
-        python = [] if report.plan else python_impact(report, locale, limit)
+        if options.python and not report.plan:
+            python = python_impact(report, locale, limit, options.edition)
     except (SchemaError, RecursionError):
         python = [locale.say("python.unknown")]
     return HumanReport(

@@ -16,19 +16,23 @@ from ....schema.model.fingerprints import Fingerprints
 from ..changes import Change, Comparison, Report, RuleId
 from .phrases import changed_values, some
 
+_FEW = 5
 
-def python_impact(report: Report, locale: Locale, limit: int) -> list[str]:
+
+def python_impact(
+    report: Report, locale: Locale, limit: int, edition: int
+) -> list[str]:
     """List the changes to the classes that `generate` would write.
 
-    Each class has its own line, which names at most about `most` of the modules in
-    which the class changes in just this way.
+    Classes that change in the same way in the same modules share a line, which names
+    at most about `limit` classes and modules.
     """
     imports: dict[str, None] = {}
     classes: dict[tuple[str, str], list[str]] = {}
     fingerprints = Fingerprints()
 
     def version(messages: list[Message]) -> Version:
-        return build_versions(messages, fingerprints, silence)[0]
+        return build_versions(messages, fingerprints, silence, edition)[0]
 
     for _, group in groupby(report.comparisons, _modules):
         compared = list(group)
@@ -41,12 +45,17 @@ def python_impact(report: Report, locale: Locale, limit: int) -> list[str]:
             imports[_say(locale, "module", old=before, new=after)] = None
         for note in _Versions(old, new, compared, locale).notes():
             classes.setdefault(note, []).append(".".join(new.module))
+    alike: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for (name, wording), own in sorted(classes.items()):
+        alike.setdefault((wording, tuple(own)), []).append(name)
     lines = list(imports)
-    for (name, wording), modules in sorted(classes.items()):
-        owner = locale.code(f"{modules[0]}.{name}")
-        if len(modules) > 1:
-            listed = some(map(locale.code, modules), limit, locale)
-            owner = locale.say("python.shared", name=locale.code(name), modules=listed)
+    for (wording, modules), names in alike.items():
+        owner = locale.code(f"{modules[0]}.{names[0]}")
+        if len(modules) > 1 or len(names) > 1:
+            named, listed = (
+                some(map(locale.code, each), limit, locale) for each in (names, modules)
+            )
+            owner = locale.say("python.shared", name=named, modules=listed)
         lines.append(f"{owner}: {wording}")
     return lines
 
@@ -96,9 +105,13 @@ class _Versions:
 
     def _class(self, old: Named, new: Named) -> Iterator[str]:
         if isinstance(old, Enumeration) and isinstance(new, Enumeration):
-            for member in sorted(old.members.keys() ^ new.members.keys()):
-                key = "gone" if member in old.members else "new"
-                yield _say(self.locale, key, name=member)
+            for key, own, other in (("gone", old, new), ("new", new, old)):
+                members = sorted(own.members.keys() - other.members.keys())
+                if len(members) == 1:
+                    yield _say(self.locale, key, name=members[0])
+                elif members:
+                    names = some(map(self.locale.code, members), _FEW, self.locale)
+                    yield self.locale.say(f"python.members_{key}", names=names)
         if not (isinstance(old, Record) and isinstance(new, Record)):
             return
         unmatched = {field.key: field for field in new.fields}
