@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from ..common.errors import refuse
+from ..sources.discovery.bill import BILL
 from ..sources.discovery.layout import Source
 from ..sources.discovery.references import referenced_names
 
@@ -63,6 +64,12 @@ def reads_schemas(source: Source) -> None:
         documents.update(d for path, d in others.items() if path.name in names)
     for document in documents:
         reads(Path(document.shown), "a schema")
+
+
+def reads_bill(source: Source) -> None:
+    """Declare a source's bill of materials, if it has one."""
+    if not source.files.named_by_user:
+        reads(Path(source.files.show(BILL)), "the bill of materials")
 
 
 def refuse_own_output(source: Source, copies: Iterable[Path], flag: str) -> None:

@@ -100,6 +100,7 @@ def find_sources(
     )
     for source in sources:
         guard.reads_schemas(source)
+        guard.reads_bill(source)
     if broken:
         for problem in problems:
             guard.reads(Path(problem.spot.file) if problem.spot else None, "a schema")
