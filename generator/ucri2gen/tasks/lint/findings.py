@@ -36,6 +36,7 @@ class LintRule(StrEnum):
     VACUOUS_PATTERN = "vacuous-pattern"
     UNUSED_DEFINITION = "unused-definition"
     MANUAL_OMITS_MESSAGE = "manual-omits-message"
+    BOM_MISMATCH = "bom-mismatch"
     BROKEN_MANUAL = "broken-manual"
     OUT_OF_STEP = "out-of-step"
 

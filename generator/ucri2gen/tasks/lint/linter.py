@@ -15,6 +15,7 @@ from ...schema.resolver.linker import Linker
 from ...sources.discovery.layout import BUILDING_BLOCKS, Source, staging_of
 from ...sources.document import Document, Position
 from . import set_rules
+from .bill_rules import check_bill
 from .findings import LintFinding, LintRule, from_problem
 from .schema_rules import check_file, is_base_block
 
@@ -34,6 +35,7 @@ def lint(
             findings += set_rules.manuals(staging, staged)
             findings += set_rules.out_of_step(messages, staged, solver)
         findings += own
+        findings += check_bill(source, staging, warn)
     findings += (from_problem(LintRule.INVALID_JSON, problem) for problem in unreadable)
     return sorted(_merged(findings), key=lambda f: (f.spot.file, f.spot.line))
 
