@@ -60,7 +60,8 @@ def diff(
     from ..analysis.diff.acceptance import with_acceptances
     from ..analysis.diff.changes import NotCompared
     from ..analysis.diff.comparison import compare_sets
-    from ..analysis.diff.gate import occurrences
+    from ..analysis.diff.gate import occurrences, release_fails
+    from ..analysis.diff.release import compare_releases
     from ..analysis.diff.reports.formats import report_file
     from ..output.templates import Renderer
 
@@ -80,7 +81,10 @@ def diff(
     _refuse_edited_plan(output, is_proposing)
     steps = read_plan(plan, console.warn) if plan else Plan()
     unparsed: list[Problem] = []
-    before, after, known = _load_sides(old, new, source or [], only or [], unparsed)
+    roots: list[Source] = []
+    before, after, known = _load_sides(
+        old, new, source or [], only or [], unparsed, roots
+    )
     labels = without_credentials(old), without_credentials(new)
     are_files = _is_one_file(old, before) and _is_one_file(new, after)
     if are_files and (problems := before[0].problems + after[0].problems):
@@ -102,6 +106,7 @@ def diff(
     if plan:
         is_whole = not (only or report.not_compared)
         report = after_plan(report, steps, console.warn, is_whole=is_whole)
+    report = replace(report, release=compare_releases(roots, only or (), console.warn))
     warnings: list[Problem] = []
     file = str(configuration.file)
     report = with_acceptances(
@@ -121,6 +126,8 @@ def diff(
     if any(each.fails(fail_on) for each in occurrences(report)):
         for warning in warnings:  # An unused acceptance matters only on failure.
             console.warn(warning)
+        raise typer.Exit(1)
+    if release_fails(report, fail_on):
         raise typer.Exit(1)
 
 
@@ -146,11 +153,17 @@ def _is_one_file(argument: str, messages: list[Message]) -> bool:
 
 
 def _load_sides(
-    old: str, new: str, arguments: list[str], only: list[str], unparsed: list[Problem]
+    old: str,
+    new: str,
+    arguments: list[str],
+    only: list[str],
+    unparsed: list[Problem],
+    roots: list[Source],
 ) -> tuple[list[Message], list[Message], list[Address]]:
     """Return the old messages, the new ones, and every address in their sources.
 
-    Adds to `unparsed` the problems of the broken files that are not messages.
+    Adds to `unparsed` the problems of the broken files that are not messages, and to
+    `roots` the old and the new source, if there are two.
     """
     from ..analysis.diff.loader import addresses_to_read, load_side
 
@@ -178,6 +191,7 @@ def _load_sides(
         for own, other in permutations(sides)
     )
     was, now = (next(iter(owners.values())) for owners in sides)
+    roots += was, now
     if only_staging_differs(was, now):
         cause = "staging/apps/ has changed, but only apps/ is compared, which has not"
         remedy = "Run `ucri2gen bundle`, or name staging/apps as the source."

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...common.errors import Problem
 from ...schema.catalog import Message
@@ -13,6 +13,9 @@ from ...schema.model.schema import Schema
 from ...sources.address import Address
 from ...sources.document import Position
 from ..solver.goals import IMPOSSIBLE, Found, Outcome, Undecided
+
+if TYPE_CHECKING:
+    from .release import Release
 
 
 class RuleId(StrEnum):
@@ -290,3 +293,4 @@ class Report:
     not_compared: tuple[NotCompared, ...] = ()
     plan: str = ""
     """The file of the plan after whose steps these changes remain, if there is one."""
+    release: Release | None = None

@@ -39,6 +39,10 @@ class Occurrence:
         return self.change.bump <= allowance(*self.versions)
 
 
+def release_fails(report: Report, gate: FailOn) -> bool:
+    return report.release is not None and report.release.fails(gate)
+
+
 def allowance(old: str, new: str) -> Bump:
     before, after = version_order(old), version_order(new)
     if after <= before or not before:

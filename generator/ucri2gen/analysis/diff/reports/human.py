@@ -22,7 +22,7 @@ from ..changes import (
     Verdict,
     combined,
 )
-from ..gate import Occurrence, allowance, occurrences
+from ..gate import Occurrence, allowance, occurrences, release_fails
 from .grouping import group_details, group_paths, group_title, grouped
 from .phrases import (
     effect,
@@ -32,6 +32,7 @@ from .phrases import (
     why_undecided,
 )
 from .python_impact import python_impact
+from .release_notes import release_lines
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,8 @@ class HumanReport:
     title: str
     summary: str
     verdict: str
+    release: list[str]
+    release_fails: bool
     set_entries: list[Entry]
     wire_entries: list[Entry]
     text_entries: list[Entry]
@@ -106,6 +109,8 @@ def human_report(
         section = section if group[0].in_message else of_sets
         section.append(_entry(group, gate or FailOn.BREAKING, locale, report))
     failing = sum(entry.fails for entry in (*of_sets, *on_wire, *in_texts))
+    bill_fails = release_fails(report, gate or FailOn.NEVER)
+    failing += bill_fails
     labels = {
         "old": locale.code(report.old_label),
         "new": locale.code(report.new_label),
@@ -121,6 +126,8 @@ def human_report(
         title=locale.say("diff.after_plan" if report.plan else "diff.title", **labels),
         summary=_summary(report, locale),
         verdict=_verdict(report, failing, gate, locale) if gate else "",
+        release=release_lines(report.release, locale),
+        release_fails=bill_fails,
         set_entries=of_sets,
         wire_entries=on_wire,
         text_entries=in_texts,

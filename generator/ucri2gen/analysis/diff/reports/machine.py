@@ -10,9 +10,11 @@ from ....common.locales import Locale
 from ....common.options import FailOn
 from ....sources.document import Position
 from ..changes import ADDITIONS, Change, Condition, Report, Variant, path_below
-from ..gate import occurrences
+from ..gate import occurrences, release_fails
+from ..release import Release
 from .facts import facts, keywords
 from .phrases import describe, effect, headline, why_undecided
+from .release_notes import bill_sentence, release_verdict
 
 FORMAT = 1
 
@@ -45,18 +47,12 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
         "new": report.new_label,
         "plan": report.plan or None,
         "fail_on": gate,
-        "passed": not (failing or report.not_compared),
+        "passed": not (failing or report.not_compared or release_fails(report, gate)),
+        "release": report.release and _release(report.release, gate, locale),
         "not_compared": [
             {
                 "path": each.address and str(each.address),
-                "problems": [
-                    {
-                        "cause": p.cause,
-                        "remedy": p.remedy or None,
-                        "position": vars(_spot(p)),
-                    }
-                    for p in each.problems
-                ],
+                "problems": [*map(_problem, each.problems)],
             }
             for each in report.not_compared
         ],
@@ -74,6 +70,42 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
                 "changes": records(each.changes),
             }
             for each in report.comparisons
+        ],
+    }
+
+
+def _problem(problem: Problem) -> dict[str, Any]:
+    spot = vars(_spot(problem))
+    return {"cause": problem.cause, "remedy": problem.remedy or None, "position": spot}
+
+
+def _release(release: Release, gate: FailOn, locale: Locale) -> dict[str, Any]:
+    old, new = (
+        bill
+        and {
+            "version": bill.version.text,
+            "label": bill.label,
+            "transport": bill.transport.text,
+        }
+        for bill in (release.old, release.new)
+    )
+    return {
+        "old": old,
+        "new": new,
+        "bump": str(release.bump),
+        "fails": release.fails(gate),
+        "problems": [*map(_problem, release.problems)],
+        "changes": [
+            {
+                "kind": change.kind,
+                "app": change.app,
+                "old": change.old,
+                "new": change.new,
+                "bump": str(change.bump),
+                "description": bill_sentence([change], locale),
+                "position": _position(change.position),
+            }
+            for change in release.changes
         ],
     }
 
@@ -152,7 +184,26 @@ def as_annotations(report: Report, gate: FailOn, locale: Locale) -> list[Annotat
             text,
         )
         annotations.setdefault((position, text), annotation)
-    return list(annotations.values())
+    bill = _bill_annotations(report.release, gate, locale) if report.release else ()
+    return [*bill, *annotations.values()]
+
+
+def _bill_annotations(
+    release: Release, gate: FailOn, locale: Locale
+) -> Iterator[Annotation]:
+    """The first annotation carries the result at the gate."""
+    notes = [
+        (c.position.spot, bill_sentence([c], locale))
+        for c in release.changes
+        if c.kind != "bom-version"
+    ]
+    if release.is_unknown:
+        notes.insert(0, (_spot(release.problems[0]), release_verdict(release, locale)))
+    elif release.new and (verdict := release_verdict(release, locale)):
+        notes.insert(0, (release.new.version.position.spot, verdict))
+    for index, (spot, text) in enumerate(notes):
+        level = "error" if release.fails(gate) and not index else "notice"
+        yield Annotation(level, spot, "release", text)
 
 
 def _spot(problem: Problem) -> Spot:

@@ -32,6 +32,7 @@ def shortened(
             report,
             note=locale.say("diff.shortened", shown=len(kept), changes=changes),
             not_compared=_short(report.not_compared)[:limit],
+            release=_short(report.release)[:limit],
             set_entries=some(report.set_entries),
             wire_entries=some(report.wire_entries),
             text_entries=some(report.text_entries),
@@ -40,7 +41,7 @@ def shortened(
             rows=[],
         )
 
-    everything = max(len(entries), len(report.not_compared), _FEW)
+    everything = max(len(entries), len(report.not_compared), len(report.release), _FEW)
     if fits(richer := cut(everything, with_witnesses=True)):
         return richer
     sizes = range(1, everything + 1)
