@@ -8,7 +8,6 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.building import build
 from tests.support.data import STARTER, official, write_files
-from tests.support.quick import quick_tests
 from ucri2gen.cli import main
 
 settings.register_profile(
@@ -21,17 +20,20 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.hookimpl(tryfirst=True)  # Before `-m` looks at the markers.
-def pytest_collection_modifyitems(items):
-    for item in quick_tests(items):
-        item.add_marker("quick")
-
-
 @pytest.fixture(autouse=True)
 def _isolated(tmp_path_factory, monkeypatch):
     """No test shares the user's cache, and none can reach a remote repository."""
     monkeypatch.setenv("GIT_ALLOW_PROTOCOL", "file")
     monkeypatch.setenv("UCRI2GEN_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
+
+
+@pytest.fixture(autouse=True)
+def _shared_mypy_cache(tmp_path_factory, monkeypatch):
+    """mypy analyses the standard library and Pydantic once, and not for each package.
+
+    It knows a file by its relative path, size and time, so give each a unique name.
+    """
+    monkeypatch.setenv("MYPY_CACHE_DIR", str(tmp_path_factory.getbasetemp() / "mypy"))
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 import sqlite3
 import stat
+import sys
 
 import pytest
 
@@ -242,3 +243,69 @@ def test_an_entry_that_fits_gives_no_warning(world, caplog):
         service.on(model)(print)
     service.step()
     assert caplog.records == []
+
+
+def test_an_unexpected_error_holds_only_its_message(world, monkeypatch):
+    def convert_to(*_):
+        raise KeyError("SECRET")
+
+    versions = world.package.module("_runtime", "transport", "service", "versions")
+    monkeypatch.setattr(type(versions.converter()), "convert_to", convert_to)
+    service, third = world.accepting(), world.broker.client(
+        THIRD, ["patient_transfer@0.1"]
+    )
+    third.send(world.incident(version="0.1"), to=LUEBECK)
+    service.send(world.incident(), to=THIRD)
+    world.arrives("b")
+    service.step()
+    assert (world.taken, len(world.broker.queue(KIEL))) == (["b"], 1)
+    assert ["KeyError" in held.reason for held in service.held()] == [True, True]
+    assert "SECRET" not in repr(service.held())
+
+
+def test_discard_drops_its_own_message_and_no_other(world, monkeypatch):
+    service, other = world.service(), world.service(world.kiel, "kiel.db")
+    id_ = other.send(world.incident(), to=LUEBECK)
+    world.arrives("a")
+    service.step()
+    (held,) = service.held()
+    with pytest.raises(ValueError, match="another service"):
+        other.discard(held)
+    assert other.status(id_) == "pending"
+
+    def discard_and_perform(request, perform=world.luebeck._perform):
+        if request.path.startswith("/registry"):
+            service.discard(held)
+        return perform(request)
+
+    service.on(world.new.Incident)(world.accept)
+    service.retry(held)
+    service._operations.registry.forget(KIEL)
+    monkeypatch.setattr(world.luebeck, "_perform", discard_and_perform)
+    service.step()
+    assert (world.taken, service.held()) == ([], [])
+
+
+def test_earlier_errors_of_a_handler_do_not_count_as_crashes(world, clock):
+    with world.service() as service:
+        service.on(world.new.Incident)(lambda *_: 1 / 0)
+        world.arrives("a")
+        for clock.ahead in range(0, 600, 100):
+            service.step()
+    clock.ahead += 100
+    with pytest.raises(SystemExit), world.service() as service:
+        service.on(world.new.Incident)(lambda *_: sys.exit())
+        service.step()
+    world.accepting().step()
+    assert world.taken == ["a"]
+
+
+def test_a_deeply_nested_envelope_does_not_break_the_list(world):
+    service = world.service()
+    world.arrives()
+    world.broker.queue(LUEBECK)[0]["payload"] = None
+    service.step()
+    # How deep a text can be read depends on the stack, which differs between threads.
+    text = '{"source": "1", "extra": ' + "[" * 50_000 + "]" * 50_000 + "}"
+    service._store.update(*service._store.rows("1"), text=text)
+    assert [held.raw["source"] for held in service.held()] == ["1"]

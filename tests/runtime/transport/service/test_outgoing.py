@@ -154,3 +154,60 @@ def test_each_target_without_a_plan(with_transport, incident_data, tmp_path, tar
         assert [d.message for d in kiel.receive(wait=0)] == [message]
         service.step()
         assert service.held() == []
+
+
+def test_a_deadline_may_be_infinite(world):
+    service = world.service(deadline=float("inf"))
+    id_ = service.send(world.incident(), to=KIEL)
+    service.step()
+    assert (service.status(id_), ids_at(world)) == ("sent", [str(id_)])
+
+
+def test_an_outage_keeps_the_order_and_costs_few_attempts(world, monkeypatch):
+    held = world.package.module("_runtime", "transport", "service", "held")
+    later = held.time() + 300  # So that no pause ends during the test.
+    monkeypatch.setattr(held, "time", lambda: later)
+    service, ids = world.service(), []
+    world.broker.fail("send", times=40, status=503)
+    for _ in range(10):
+        ids.append(str(service.send(world.incident(), to=KIEL)))
+        service.step()
+    assert world.broker._failures["send"], "each send repeated all earlier ones"
+    world.broker._failures.clear()
+    service.retry(service.held()[-1])  # The newest has the shortest pause.
+    service.step()
+    assert ids_at(world) == ids
+
+
+def test_a_discarded_message_that_arrives_all_the_same_is_delivered(world):
+    service = world.service()
+    id_ = service.send(world.incident(), to=KIEL)
+    world.broker.fail("send", after=True)
+    service.step()
+    service.discard(*service.held())
+    assert len(list(world.kiel.receive(wait=0))) == 1
+    service.step()
+    assert service.status(id_) == "delivered"
+
+
+def test_a_retry_reads_the_entry_of_the_partner_again(world):
+    service = world.service()
+    world.broker.client(KIEL, apps=["patient_transport"])
+    id_ = service.send(world.incident(), to=KIEL)
+    service.step()
+    world.broker.client(KIEL)
+    service.retry(*service.held())
+    service.step()
+    assert service.status(id_) == "sent"
+
+
+def test_a_broker_may_finish_starting_just_after_its_refusal(world, monkeypatch):
+    def start_and_perform(request, perform=world.luebeck._perform):
+        world.broker.is_starting &= request.path != "/info"
+        return perform(request)
+
+    service, world.broker.is_starting = world.service(), True
+    monkeypatch.setattr(world.luebeck, "_perform", start_and_perform)
+    service.send(world.incident(), to=KIEL)
+    service.step()
+    assert [held.will_retry for held in service.held()] == [True]

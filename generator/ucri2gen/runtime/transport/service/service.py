@@ -51,18 +51,16 @@ class Service:
         own = client._operations
         session = copy(own.session)
         session.retries = 0  # The service repeats an attempt later, and does not wait.
-        self._operations, self._run = (
-            Operations(session, own.oid, own.signer),
-            client._run,
-        )
+        self._operations = Operations(session, own.oid, own.signer)
+        self._run = client._run
         self._store = Store(store, own.oid)
         self._holder = Holder(self._store)
         shared = self._operations, self._run
         self._outbox = Outbox(self._store, self._holder, *shared, deadline)
         self._inbox = Inbox(self._store, self._holder, self._outbox, *shared)
-        self._locks = {
-            name: threading.Lock() for name in ("running", "handling", "sending")
-        }
+        self._running = threading.Lock()
+        # A handler or a request of an earlier run may still be busy.
+        self._handling, self._sending = threading.Lock(), threading.Lock()
         self._is_stopping = self._is_announced = self._is_checked = False
         self._next_cleaning = 0.0
 
@@ -140,14 +138,12 @@ class Service:
     def step(self) -> None:
         """Receive, handle and send what is due, without waiting. This is for tests."""
         with self._alone():
-            self._announce()
+            self._remind(self._reminders(), threading.Event())
             for work in (self._receive, self._apply_statuses, self._handle, self._send):
                 try:
                     work(threading.Event())
                 except (TransportError, sqlite3.OperationalError) as error:
-                    log.warning(
-                        "The service could not do its work: %s", describe(error)
-                    )
+                    log.warning("The service will try again: %s", describe(error))
 
     def run(self) -> None:
         """Work until `stop`, SIGINT or SIGTERM. All handlers share one thread."""
@@ -163,7 +159,11 @@ class Service:
         ]
         with self._alone(), self._stopped_by_signals():
             try:
-                self._announce()
+                # `on_held` may be slow, and there may be many reminders.
+                reminding = self._reminders(), ended
+                threading.Thread(
+                    target=self._remind, args=reminding, daemon=True
+                ).start()
                 for thread in threads:
                     thread.start()
                 # A signal handler could deadlock on an event, so this watches a flag.
@@ -185,20 +185,20 @@ class Service:
     def close(self) -> None:
         """Stop, and release the store. The client stays open."""
         self.stop()
-        has_ended = self._locks["running"].acquire(timeout=1)
+        has_ended = self._running.acquire(timeout=1)
         self._store.close()
         if has_ended:
-            self._locks["running"].release()
+            self._running.release()
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
-        if not self._locks["running"].acquire(blocking=False):
+        if not self._running.acquire(blocking=False):
             raise RuntimeError("the service is running already")
         try:
             self._store.rows("0")  # Fails if the service is closed.
             yield
         finally:
-            self._locks["running"].release()
+            self._running.release()
 
     @contextmanager
     def _stopped_by_signals(self) -> Iterator[None]:
@@ -211,11 +211,14 @@ class Service:
             for number, handler in earlier.items():
                 signal.signal(number, handler)
 
-    def _announce(self) -> None:
-        """After a restart, remind the operator of what waits for a decision."""
-        if not self._is_announced:
-            self._is_announced = True
-            for held in (each for each in self.held() if not each.will_retry):
+    def _reminders(self) -> list[Held]:
+        """What has waited for the operator's decision since before the restart."""
+        is_first, self._is_announced = not self._is_announced, True
+        return [held for held in self.held() if not held.will_retry] if is_first else []
+
+    def _remind(self, reminders: list[Held], ended: threading.Event) -> None:
+        for held in reminders:
+            if not ended.is_set():
                 self._holder.announce(held)
 
     def _poll(self, ended: threading.Event) -> None:
@@ -241,31 +244,29 @@ class Service:
             return
         try:
             entry = self._run(self._operations.registry.entry(self._operations.oid))
-            found = list(
-                mismatches(entry, self._operations.signer, list(self._inbox.handlers))
-            )
+            handled = list(self._inbox.handlers)
+            found = list(mismatches(entry, self._operations.signer, handled))
         except TransportError as error:
             if error.status != 500:
                 return  # The poll meets the same outage, and reports it.
-            found = [
-                f"it cannot be read, so no partner can verify this service: {error}"
-            ]
+            found = [f"it cannot be read, so partners refuse its messages: {error}"]
         self._is_checked = True
         for text in found:
             log.warning("The registry entry of %s: %s.", self._operations.oid, text)
 
     def _handle(self, ended: threading.Event) -> None:
-        with self._locks[
-            "handling"
-        ]:  # The handler of an earlier run may still be busy.
-            self._work_off(Queue.INCOMING, self._inbox.handle, ended)
+        with self._handling:
+            rows = self._store.due(Queue.INCOMING, time())
+            self._work_off(rows, self._inbox.handle, ended)
 
     def _apply_statuses(self, ended: threading.Event) -> None:
-        self._work_off(Queue.STATUSES, self._inbox.apply_status, ended)
+        rows = self._store.due(Queue.STATUSES, time())
+        self._work_off(rows, self._inbox.apply_status, ended)
 
     def _send(self, ended: threading.Event) -> None:
-        with self._locks["sending"]:
-            self._work_off(Queue.OUTGOING, lambda row, _: self._outbox.send(row), ended)
+        with self._sending:
+            rows = self._outbox.due()
+            self._work_off(rows, lambda row, _: self._outbox.send(row), ended)
 
     def _apply_statuses_and_send(self, ended: threading.Event) -> None:
         self._apply_statuses(ended)
@@ -273,15 +274,21 @@ class Service:
 
     def _work_off(
         self,
-        queue: Queue,
+        rows: Iterator[Row],
         work: Callable[[Row, dict[str, Entry | None]], None],
         ended: threading.Event,
     ) -> None:
         asked: dict[str, Entry | None] = {}
-        for row in self._store.due(queue, time()):
+        for row in rows:
             if ended.is_set():
                 return
-            work(row, asked)
+            try:
+                work(row, asked)
+            except sqlite3.Error:
+                raise
+            except Exception as error:  # noqa: BLE001 (It must not block the queue.)
+                reason = f"an unexpected error occurred: {describe(error)}"
+                self._holder.hold(row, reason, is_passing=True, error=error)
 
 
 def _repeat(
