@@ -142,7 +142,7 @@ def test_classes_of_one_name_are_kept_apart(diff):
     new = {"a/1.0/note": record(id=STRING), "b/1.0/note": record(id=STRING)}
     _, text = diff(old, new | {"c/1.0/note": record(text=STRING)})
     assert "Note in a.v1_0, b.v1_0: text is gone" in text
-    assert "c.v1_0.Note: id is gone Note in" in text
+    assert "text is gone c.v1_0.Note: id is gone --fail-on" in text
 
 
 def test_a_rename_in_one_class_says_nothing_of_another(diff):

@@ -24,11 +24,11 @@ def python_impact(
 ) -> list[str]:
     """List the changes to the classes that `generate` would write.
 
-    Classes that change in the same way in the same modules share a line, which names
-    at most about `limit` classes and modules.
+    Each change appears once, with its classes. Changes to the same classes share a
+    line. Lists of classes and modules are cut after `limit` names.
     """
     imports: dict[str, None] = {}
-    classes: dict[tuple[str, str], list[str]] = {}
+    notes: dict[str, dict[str, list[str]]] = {}
     fingerprints = Fingerprints()
 
     def version(messages: list[Message]) -> Version:
@@ -43,21 +43,32 @@ def python_impact(
             skip = old.module[:-1] == new.module[:-1] != ()
             before, after = (".".join(v.module[skip:]) for v in (old, new))
             imports[_say(locale, "module", old=before, new=after)] = None
-        for note in _Versions(old, new, compared, locale).notes():
-            classes.setdefault(note, []).append(".".join(new.module))
-    alike: dict[tuple[str, tuple[str, ...]], list[str]] = {}
-    for (name, wording), own in sorted(classes.items()):
-        alike.setdefault((wording, tuple(own)), []).append(name)
-    lines = list(imports)
-    for (wording, modules), names in alike.items():
-        owner = locale.code(f"{modules[0]}.{names[0]}")
-        if len(modules) > 1 or len(names) > 1:
-            named, listed = (
-                some(map(locale.code, each), limit, locale) for each in (names, modules)
-            )
-            owner = locale.say("python.shared", name=named, modules=listed)
-        lines.append(f"{owner}: {wording}")
-    return lines
+        for name, note in _Versions(old, new, compared, locale).notes():
+            notes.setdefault(note, {}).setdefault(name, []).append(".".join(new.module))
+    lines: dict[tuple[str, str], list[str]] = {}
+    for note, classes in notes.items():
+        # The key has every name, since two lists can be cut to the same words.
+        key = _owners(classes, locale, limit), str(sorted(classes.items()))
+        lines.setdefault(key, []).append(note)
+    return [*imports, *(f"{key[0]}: {'; '.join(lines[key])}" for key in sorted(lines))]
+
+
+def _owners(classes: dict[str, list[str]], locale: Locale, limit: int) -> str:
+    """Name classes with their modules. Those in the same modules go together."""
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for name, own in sorted(classes.items()):
+        alike.setdefault(tuple(own), []).append(name)
+    owners = []
+    for modules, names in [*alike.items()][:limit]:
+        named, listed = (
+            some(map(locale.code, each), limit, locale) for each in (names, modules)
+        )
+        if len(modules) == len(names) == 1:
+            owners.append(locale.code(f"{modules[0]}.{names[0]}"))
+        else:
+            owners.append(locale.say("python.shared", name=named, modules=listed))
+    text, rest = "; ".join(owners), sum(map(len, [*alike.values()][limit:]))
+    return locale.say("python.others", some=text, count=rest) if rest else text
 
 
 def _successor(comparison: Comparison) -> Message:
@@ -95,18 +106,18 @@ class _Versions:
         }
 
     def notes(self) -> Iterator[tuple[str, str]]:
-        """The name of each class that changes, and how it does."""
+        """Each change, after the name of its class."""
         for name, before in self.old.exports.items():
             after = self.new.exports.get(name)
             if after is None:
                 yield name, self.locale.say("python.class_gone")
-            elif wording := "; ".join(self._class(before, after)):
-                yield name, wording
+            else:
+                yield from ((name, note) for note in self._class(before, after))
 
     def _class(self, old: Named, new: Named) -> Iterator[str]:
         if isinstance(old, Enumeration) and isinstance(new, Enumeration):
-            for key, own, other in (("gone", old, new), ("new", new, old)):
-                members = sorted(own.members.keys() - other.members.keys())
+            for key, side, other in (("gone", old, new), ("new", new, old)):
+                members = sorted(side.members.keys() - other.members.keys())
                 if len(members) == 1:
                     yield _say(self.locale, key, name=members[0])
                 elif members:
