@@ -17,10 +17,12 @@ JOB = "apps/app/1.0/job.schema.json"
 
 
 def wide(count, limit, *required):
-    names = (f"größe{number}{'x' * 200}" for number in range(count))
-    return record(
-        *required, z=STRING, **dict.fromkeys(names, STRING | {"maxLength": limit})
-    )
+    """Each field has a limit of its own, so that each change is an entry."""
+    fields = {
+        f"größe{number}{'x' * 200}": STRING | {"maxLength": limit + number}
+        for number in range(count)
+    }
+    return record(*required, z=STRING, **fields)
 
 
 @pytest.mark.slow
