@@ -54,6 +54,14 @@ def test_a_detail_names_the_places_for_which_it_holds(notes):
     assert "maximum length: 3 (only for `app/1.0/task`)" in text
 
 
+def test_only_the_paths_of_changed_texts_are_cut(notes):
+    def job(field):
+        return {"job": record(**{f"f{number:02}": field for number in range(30)})}
+
+    assert "`f09` and 20 more" in notes(job(STRING), job(STRING | {"title": "New"}))
+    assert "`f28`, `f29`" in notes(job(STRING), job(SHORT))
+
+
 def test_many_enum_members_are_summed_up(notes):
     def job(count):
         colour = STRING | {"enum": [f"c{number:02}" for number in range(count)]}

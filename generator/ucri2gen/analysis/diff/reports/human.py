@@ -186,7 +186,9 @@ def _entry(
     paths = group_paths(group, locale)
     messages: dict[str, list[str]] = {}
     for message, own in paths.items():
-        messages.setdefault(", ".join(own), []).append(message)
+        # Revised titles or descriptions can show at a thousand paths.
+        listed = some(own, len(own) if change.on_wire else 10, locale)
+        messages.setdefault(listed, []).append(message)
     kind = "unconverted" if report.plan else "witness"
     witnesses = (_witness(group, kind, direction, locale) for direction in Direction)
     return Entry(
