@@ -136,9 +136,10 @@ def _members(
 ) -> dict[str, Any]:
     """Return the well-formed members of an object, and add the others' problems."""
     if not isinstance(value, dict):
-        problems.append(at.problem(f"must be an object with {', '.join(types)}"))
+        problems.append(at.problem("must be an object", f"Give it {', '.join(types)}."))
         return {}
-    problems += (at.problem(f"lacks {key!r}") for key in types if key not in value)
+    missing = (key for key in types if key not in value)
+    problems += (at.problem(f"lacks {key!r}", "Add it.") for key in missing)
     allowed = types if at.pointer else {**types, "$schema": str}
     members: dict[str, Any] = {}
     for key, member in value.items():
@@ -151,9 +152,10 @@ def _members(
                 members[key] = ExactVersion(member, here)
             else:
                 remedy = 'Write three numbers, as in "1.2.0" or "1.2.0-rc.1".'
-                problems.append(here.problem(f"{key} is no exact version", remedy))
+                problems.append(here.problem(f"{key} is not an exact version", remedy))
         elif isinstance(member, allowed[key]) and member != "":
             members[key] = member
         else:
-            problems.append(here.problem(f"{key} must be {_DEMANDS[allowed[key]]}"))
+            remedy = f"Write {_DEMANDS[allowed[key]]}."
+            problems.append(here.problem(f"{key} has an invalid value", remedy))
     return members
