@@ -104,6 +104,7 @@ CASES = [
         "/properties/a",
     ),
     ({JOB: job(), f"staging/{JOB}": job(title="New")}, "out-of-step", "/title"),
+    ({JOB: job(), "staging/spec/ucri2-bom.json": "[]"}, "bom-mismatch", ""),
 ]
 
 
