@@ -17,6 +17,7 @@ from ..common.errors import refuse
 from ..sources.discovery.bill import BILL
 from ..sources.discovery.layout import Source
 from ..sources.discovery.references import referenced_names
+from ..sources.discovery.transport import ApiFiles
 
 STANDARD_OUTPUT = "standard output"
 
@@ -70,6 +71,11 @@ def reads_bill(source: Source) -> None:
     """Declare a source's bill of materials, if it has one."""
     if not source.files.named_by_user:
         reads(Path(source.files.show(BILL)), "the bill of materials")
+
+
+def reads_api(api: ApiFiles) -> None:
+    for name in api.shown:
+        reads(Path(name), "a schema")
 
 
 def refuse_own_output(source: Source, copies: Iterable[Path], flag: str) -> None:

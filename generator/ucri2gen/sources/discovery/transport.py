@@ -1,21 +1,24 @@
-"""Finds the transport's client API in a source, and reads its files."""
+"""Finds the transport's OpenAPI documents in a source, and reads their files."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from ...common.errors import Warn, refuse
+from ...common.errors import Problem, ToolError, Warn, refuse, silence
 from ...common.graphs import reachable
+from ..access.files import Files
 from ..address import Address, version_order
 from ..document import Document
 from .layout import API, Source, is_transport_file
 from .reader import Reader
-from .references import referenced_paths
+from .references import referenced_names, referenced_paths
 
 UNIT = "transport"
 """The name of the API's module, and of its folder in the docs."""
 _DOCUMENT, _CODES = "ucrm-client.yaml", "ucriErrorCodes.json"
+_DOCUMENTS = (_DOCUMENT, "ucrm-p2p.yaml")
+BUNDLE_ENDING = "-bundled.json"
 _is_constant = re.compile("(?!VALUE_)[A-Z][A-Z0-9_]*").fullmatch
 
 
@@ -81,3 +84,66 @@ def _read(source: Source, path: PurePosixPath, warn: Warn) -> ClientApi:
     messages = {Address("", "", UNIT): documents[path]}
     api = Source(source.files, top, documents, {}, messages)
     return ClientApi(api, documents[path], names)
+
+
+@dataclass(frozen=True)
+class ApiFiles:
+    """An OpenAPI document, and the files that it may refer to."""
+
+    document: Document | None
+    """`None` if it cannot be read."""
+    documents: list[Document]
+    unreadable: list[Problem]
+
+    @property
+    def shown(self) -> list[str]:
+        """The names of all files that were read."""
+        others = (p.spot.file if p.spot else p.place for p in self.unreadable)
+        return [*(each.shown for each in self.documents), *others]
+
+
+def api_paths(source: Source) -> dict[PurePosixPath, PurePosixPath | None]:
+    """Find the OpenAPI documents of every version, each with its bundle if it has one.
+
+    A bundle without a source is listed as its own source.
+    """
+    found: dict[PurePosixPath, PurePosixPath | None] = {}
+    for root in dict.fromkeys([source.top, PurePosixPath()]):
+        below = (p.relative_to(root) for p in source.files.walk(root / API))
+        paths = [root / p for p in below if is_transport_file(p) and len(p.parts) == 4]
+        found |= dict.fromkeys(path for path in paths if path.name in _DOCUMENTS)
+        for bundle in (path for path in paths if path.name.endswith(BUNDLE_ENDING)):
+            name = bundle.name.removesuffix(BUNDLE_ENDING)
+            origins = (bundle.with_name(name + e) for e in (".yaml", ".yml", ".json"))
+            found[next((path for path in origins if path in paths), bundle)] = bundle
+    return found
+
+
+def read_api(files: Files, path: PurePosixPath) -> ApiFiles:
+    reader, beside = Reader(files, silence), list(files.walk(path.parent))
+
+    def targets(own: PurePosixPath) -> list[PurePosixPath]:
+        if not isinstance(document := reader.read(own), Document):
+            return []
+        value = [document.value, *({"$ref": t} for t in _other_targets(document.value))]
+        names = referenced_names(value)  # An `$id` can give a file another folder.
+        by_path = filter(files.reach, referenced_paths(own, value))
+        return [*by_path, *(other for other in beside if other.name in names)]
+
+    results = [reader.read(each) for each in reachable([path], targets)]
+    return ApiFiles(
+        results[0] if isinstance(results[0], Document) else None,
+        [each for each in results if isinstance(each, Document)],
+        [p for each in results if isinstance(each, ToolError) for p in each.problems],
+    )
+
+
+def _other_targets(value: object) -> Iterator[object]:
+    """Yield what may be a reference, though it is not written as `$ref`."""
+    if isinstance(value, dict):
+        yield value.get("operationRef")
+        if "propertyName" in value and isinstance(value.get("mapping"), dict):
+            yield from value["mapping"].values()
+        value = list(value.values())
+    for each in value if isinstance(value, list) else ():
+        yield from _other_targets(each)

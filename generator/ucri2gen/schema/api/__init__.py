@@ -1,0 +1,1 @@
+"""Treats an OpenAPI document and the files that it refers to as a whole."""
