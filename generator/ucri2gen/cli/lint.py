@@ -35,7 +35,7 @@ def lint(
         guard.reads(document, "a document")
     unreadable: list[Problem] = []
     opened = find_sources(sources, unreadable.append)
-    findings = linter.lint(opened, unreadable, console.warn)
+    findings = linter.lint(opened, unreadable, console.warn, guard.reads_api)
     findings += set_rules.documents(configuration.documents)
     report = reports.Report(findings, severities)
     if format_ == Output.JSON:

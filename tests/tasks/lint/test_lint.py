@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 from tests.support.data import INTEGER, ROOT, STARTER, official, record, write_files
+from tests.support.openapi import BUNDLE, SOURCE, document, ref
 from ucri2gen.tasks.lint.findings import LintRule
 
 TEXTS = {"title": "T", "description": "D"}
@@ -41,7 +42,23 @@ def findings(cli, source="."):
     return report["findings"]
 
 
+def api(**schemas):
+    return {JOB: job(), SOURCE: document(**schemas)}
+
+
 CASES = [
+    (api(A=ref("no.yaml")), "invalid-api", "/components/schemas/A/$ref"),
+    (
+        api(A=INTEGER | {"example": ""}),
+        "invalid-api-example",
+        "/components/schemas/A/example",
+    ),
+    (api(A=FIELD) | {BUNDLE: document()}, "api-out-of-step", ""),
+    (
+        api(A=ref("https://example.invalid/a")),
+        "unchecked-api",
+        "/components/schemas/A/$ref",
+    ),
     ({JOB: '{"a": 1,}'}, "invalid-json", ""),
     ({JOB: field(minLength="x")}, "invalid-schema", "/properties/a/minLength"),
     ({JOB: job(**{"$ref": "#/x"})}, "invalid-schema", "/$ref"),
@@ -161,6 +178,7 @@ def test_the_standard(cli):
     assert Counter(f["rule"] for f in found) == {
         "id-mismatch": 1,
         "invalid-example": 1,
+        "invalid-api-example": 2,
         "lenient-date": 5,  # In four messages, and once for all copies of the patient.
         "slow-pattern": 2,
         "open-object": 8,

@@ -39,6 +39,10 @@ class LintRule(StrEnum):
     BOM_MISMATCH = "bom-mismatch"
     BROKEN_MANUAL = "broken-manual"
     OUT_OF_STEP = "out-of-step"
+    INVALID_API = "invalid-api"
+    INVALID_API_EXAMPLE = "invalid-api-example"
+    API_OUT_OF_STEP = "api-out-of-step"
+    UNCHECKED_API = "unchecked-api"
 
     @property
     def severity(self) -> Severity:
@@ -51,6 +55,9 @@ _WARNINGS = frozenset(
     | {LintRule.SLOW_PATTERN, LintRule.UNUSED_DEFINITION, LintRule.MANUAL_OMITS_MESSAGE}
     | {LintRule.BROKER_DIFFERS, LintRule.IGNORED_KEYWORD, LintRule.INVALID_DEFAULT}
     | {LintRule.INAPPLICABLE_KEYWORD, LintRule.VACUOUS_PATTERN}
+    # Earlier releases did not read api/, and a run that passed with them still must.
+    | {LintRule.INVALID_API, LintRule.INVALID_API_EXAMPLE, LintRule.API_OUT_OF_STEP}
+    | {LintRule.UNCHECKED_API}
 )
 
 

@@ -14,16 +14,22 @@ from ...schema.model.nodes import Node
 from ...schema.resolver.linker import Linker
 from ...sources.discovery.layout import BUILDING_BLOCKS, Source, staging_of
 from ...sources.document import Document, Position
-from . import set_rules
+from . import api_rules, set_rules
 from .bill_rules import check_bill
 from .findings import LintFinding, LintRule, from_problem
 from .schema_rules import check_file, is_base_block
 
 
 def lint(
-    sources: Sequence[Source], unreadable: list[Problem], warn: Warn
+    sources: Sequence[Source],
+    unreadable: list[Problem],
+    warn: Warn,
+    reads: api_rules.Reads,
 ) -> list[LintFinding]:
-    """`unreadable` holds the problems of the files that are not even JSON."""
+    """`unreadable` holds the problems of the files that are not even JSON.
+
+    `reads` is called with the files of each OpenAPI document.
+    """
     solver = Solver()
     findings: list[LintFinding] = []
     for source in sources:
@@ -36,6 +42,7 @@ def lint(
             findings += set_rules.out_of_step(messages, staged, solver)
         findings += own
         findings += check_bill(source, staging, warn)
+        findings += api_rules.check_apis(source, own, solver, reads)
     findings += (from_problem(LintRule.INVALID_JSON, problem) for problem in unreadable)
     return sorted(_merged(findings), key=lambda f: (f.spot.file, f.spot.line))
 

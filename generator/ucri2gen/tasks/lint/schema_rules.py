@@ -77,6 +77,26 @@ def check_file(root: Node, solver: Solver) -> Iterator[LintFinding]:
                 yield from rule()
 
 
+def check_example(
+    example: object,
+    start: Position,
+    schema: Schema,
+    solver: Solver,
+    owner: Node | None = None,
+) -> Iterator[LintFinding]:
+    validator = solver.validator(schema)
+    for issue in validator.iter_errors(example):
+        message = f"the example is invalid: {issue}"
+        remedy = "Correct the example, or the schema."
+        spot = start.below(*tokens(issue.pointer)).spot
+        yield LintFinding(LintRule.INVALID_EXAMPLE, spot, message, remedy, owner)
+    for pointer, right in strict_forms(validator, example).items():
+        written = value_at(example, pointer)
+        message = f"{written}: {rejection_risk(written)}"
+        remedy, spot = f"Write {right}.", start.below(*tokens(pointer)).spot
+        yield LintFinding(LintRule.LENIENT_DATE, spot, message, remedy, owner)
+
+
 class _Check:
     def __init__(self, place: Place, solver: Solver) -> None:
         self.place, self.node, self.solver = place, place.node, solver
@@ -105,19 +125,13 @@ class _Check:
             yield self.found(LintRule.MISSING_TEXT, message, "Say what it means.")
 
     def examples(self) -> Iterator[LintFinding]:
-        for index, example in enumerate(self.node.keywords.get("examples", ())):
-            validator = self.solver.validator(self.schema)
-            start = self.node.position_of("examples", index)
-            for issue in validator.iter_errors(example):
-                message = f"the example is invalid: {issue}"
-                remedy = "Correct the example, or the schema."
-                position = start.below(*tokens(issue.pointer))
-                yield self.found(LintRule.INVALID_EXAMPLE, message, remedy, position)
-            for pointer, right in strict_forms(validator, example).items():
-                written = value_at(example, pointer)
-                message = f"{written}: {rejection_risk(written)}"
-                remedy, position = f"Write {right}.", start.below(*tokens(pointer))
-                yield self.found(LintRule.LENIENT_DATE, message, remedy, position)
+        node, owner = self.node, self.place.owner
+        examples = node.keywords.get("examples", ())
+        for index, example in enumerate(examples):
+            start = node.position.below("examples", index)
+            if "examples" in node.origins and index == len(examples) - 1:
+                start = node.position_of("examples")  # OpenAPI's single `example`.
+            yield from check_example(example, start, self.schema, self.solver, owner)
 
     def default(self) -> Iterator[LintFinding]:
         """An inherited default is reported at the schema that makes it invalid."""
