@@ -94,6 +94,11 @@ def test_identifiers_do_not_redirect_the_new_references(bundled):
     assert not any(accepts(bundle, "A", {key: "1"}) for key in "xy")
 
 
+def test_a_reference_to_a_meta_schema_stays(bundled):
+    job = fields(schema=ref("https://json-schema.org/draft/2020-12/schema"))
+    assert bundled(document(A=ref("a.yaml")), {"a.yaml": job}) == document(A=job)
+
+
 def test_a_mapping_follows_its_targets(bundled):
     def pet(cat, *mapped):
         mapping = dict(zip("cdf", mapped, strict=True))
@@ -164,6 +169,7 @@ UNMAPPED = {"oneOf": [ref("b.yaml#/A")], "discriminator": {"propertyName": "kind
     [
         (ref("missing.yaml"), "points to nothing"),
         (ref("https://example.invalid/x.json"), "leads out of the source"),
+        (ref("ucrm-client.yaml#/components"), "another kind of object"),
         (ref("a.yaml"), "leads back to itself"),
         ({"$dynamicRef": "#x"}, "could change its target"),
         (DRAFT_7 | {"items": [TEXT]}, "would mean something else"),
@@ -175,6 +181,13 @@ def test_what_cannot_be_bundled_is_refused(cli, write, tmp_path, schema, cause):
     run = cli("bundle", SOURCE, "--output", BUNDLE)
     assert (run.status, cause in run.err) == (2, True)
     assert not (tmp_path / BUNDLE).exists()
+
+
+def test_components_must_be_an_object_to_take_more(cli, write):
+    root = document(paths={"/": {"parameters": [ref("p.yaml")]}})
+    write(root | {"components": ["x"]}, {"p.yaml": {}})
+    run = cli("bundle", SOURCE, "--output", BUNDLE)
+    assert (run.status, "must be an object" in run.err) == (2, True)
 
 
 def test_documents_share_a_folder_and_keep_their_schemas_files(cli, write, tmp_path):

@@ -69,6 +69,12 @@ def test_a_broken_schema_does_not_hide_the_other_examples(cli, tmp_path):
     ]
 
 
+@pytest.mark.parametrize("root", [[], {"swagger": "2.0"}, {"openapi": "4.0.0"}])
+def test_another_kind_of_document_is_named_as_unchecked(cli, tmp_path, root):
+    write_files(tmp_path, APP | {SOURCE: root})
+    assert [f["rule"] for f in api_findings(cli)] == ["unchecked-api"]
+
+
 def test_a_document_that_is_the_source_gets_each_finding_once(cli, tmp_path):
     write_files(tmp_path, {"a.json": document(A=NUMBER | {"example": "x"})})
     found = json.loads(cli("lint", "a.json", "--format=json").out)["findings"]

@@ -44,8 +44,7 @@ class _Bundler:
         for _, _, reference in self.references:  # The loop adds to it.
             target = self.graph.targets[reference.position]
             if target.position not in self.homes and target.kind != "operation":
-                components = bundle["components"] = bundle.get("components") or {}
-                section = components[target.kind] = components.get(target.kind) or {}
+                section = self.section(bundle, target.kind)
                 name = _free_name(target.position, section)
                 section[name] = self.copy(target, f"/components/{target.kind}/{name}")
         for holder, key, reference in self.references:
@@ -57,6 +56,16 @@ class _Bundler:
                     remedy = "Add this branch to the discriminator's mapping."
                     raise SchemaError(reference.position.problem(cause, remedy))
         return bundle
+
+    def section(self, bundle: dict[str, Any], kind: str) -> dict[str, Any]:
+        """Find a section of `components`, or add it."""
+        holder, position = bundle, self.graph.root.position
+        for key in ("components", kind):
+            holder[key] = holder.get(key) or {}
+            holder, position = holder[key], position.below(key)
+            if not isinstance(holder, dict):
+                raise SchemaError(position.problem("must be an object", "Correct it."))
+        return holder
 
     def home_of(self, reference: Item) -> str:
         position = self.graph.targets[reference.position].position

@@ -17,7 +17,7 @@ from ...runtime.issues import tokens
 from ...sources.document import Document, Position
 from ..dialects import drafts, keywords
 from ..dialects.drafts import Dialect
-from ..resolver.resources import Resources
+from ..resolver.resources import Resources, is_built_in
 
 # A kind that can be a component is named after its section.
 _SECTIONS = {"schemas", "responses", "parameters", "examples", "requestBodies"}
@@ -89,8 +89,8 @@ class ApiGraph:
     """An OpenAPI document, and all that it refers to in the given documents."""
 
     def __init__(self, document: Document, documents: Iterable[Document]) -> None:
-        dialect = drafts.of_openapi(document.value)
-        if dialect is None or not drafts.is_openapi(document.value):
+        is_openapi = drafts.is_openapi(document.value)
+        if not (dialect := drafts.of_openapi(document.value) if is_openapi else None):
             cause = "is not a document in OpenAPI 3.0 or 3.1"
             raise SchemaError(Position(document).problem(cause, "Convert it."))
         self.document, self.dialect = document, dialect
@@ -170,10 +170,14 @@ class ApiGraph:
             return
         kind = "operation" if reference.kind == "operationRef" else holder.kind
         position, value = self._find(holder, text)
+        if is_built_in(position.document):
+            return  # Every validator knows the meta-schemas.
         if isinstance(value, dict) or (kind == "schemas" and isinstance(value, bool)):
-            target = Item(kind, position, value)
-            if kind == "extension":
-                target = self._known.get(position, target)
+            target = self._known.get(position) or Item(kind, position, value)
+            if kind not in (target.kind, "extension"):
+                cause = f"the reference {text!r} points to another kind of object"
+                self.broken.append(origin.problem(cause, "Correct it."))
+                return
             self.targets[origin] = target
             self._add(target, target, self.items[holder])
         elif kind == "extension" or (kind == "operation" and _is_elsewhere(text)):
