@@ -55,6 +55,19 @@ CASES = [
     ),
     (api(A=FIELD) | {BUNDLE: document()}, "api-out-of-step", ""),
     (
+        {
+            JOB: job(),
+            "staging/spec/ucri2-bom.json": {
+                "bomVersion": "1.0.0",
+                "calendarLabel": "L",
+                "transportLayerVersion": "1.0.0",
+                "apps": [],
+            },
+        },
+        "bom-mismatch",
+        "/transportLayerVersion",
+    ),
+    (
         api(A=ref("https://example.invalid/a")),
         "unchecked-api",
         "/components/schemas/A/$ref",
