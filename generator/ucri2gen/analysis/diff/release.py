@@ -42,7 +42,7 @@ class Release:
     changes: tuple[BillChange, ...] = ()
     problems: tuple[Problem, ...] = ()
     is_unknown: bool = False
-    """Whether a malformed bill may hide a change."""
+    """Whether the new bill has become malformed, so that it may hide a change."""
 
     @property
     def bump(self) -> Bump:
@@ -52,16 +52,14 @@ class Release:
     def is_covered(self) -> bool:
         """Whether `bomVersion` has moved as far as its parts call for."""
         if not (self.old and self.new):
-            return not (self.is_unknown or (self.changes and self.old))
+            return not self.is_unknown
         old, new = self.old.version, self.new.version
         if new.order <= old.order:
             return new == old and self.bump == Bump.NONE
         return self.bump <= max(_step(old, new), _announced(old))
 
     def fails(self, gate: FailOn) -> bool:
-        if gate == FailOn.VERSION:
-            return not self.is_covered
-        return gate == FailOn.ANY and bool(self.changes)
+        return gate == FailOn.VERSION and not self.is_covered
 
 
 def compare_releases(
@@ -79,7 +77,8 @@ def compare_releases(
     if broken := [bill for bill in bills if isinstance(bill, BrokenBill)]:
         is_same = len(broken) == 2 and broken[0].text == broken[1].text is not None
         problems = tuple(problem for bill in broken for problem in bill.problems)
-        return Release(old, new, (), problems, is_unknown=not is_same)
+        is_unknown = isinstance(bills[1], BrokenBill) and not is_same
+        return Release(old, new, (), problems, is_unknown)
     changes = _changes(old, new, {normalize("NFC", word) for word in only})
     return Release(old, new, tuple(sorted(changes, key=lambda change: -change.bump)))
 
