@@ -2,25 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import permutations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
+from unicodedata import normalize
 
 import typer
 
-from ..common.errors import Problem, SchemaError, refuse
+from ..common.errors import Problem, SchemaError, once_for_each_cause, refuse
 from ..common.options import DiffFormat, FailOn
 from ..sources.access.credentials import without_credentials
-from ..sources.address import VERSION, Address
-from ..sources.discovery.layout import Source, only_staging_differs
+from ..sources.address import API_SELECTORS, VERSION, Address, selectors
+from ..sources.discovery.layout import API, Source, only_staging_differs
 from . import console, guard
 from .configuration import load_configuration
 from .inputs import Lang, Only, PlanOption, SourceOption, find_sources, require_version
 
 if TYPE_CHECKING:
+    from ..analysis.diff.api.document import Api
+    from ..analysis.diff.changes import Report
     from ..schema.catalog import Message
+    from ..sources.document import Document
+
+
+@dataclass
+class _Sides:
+    """What is compared, and how."""
+
+    only: list[str]
+    """The words of `--only` that select messages, and not an API."""
+    old: list[Message] = field(default_factory=list)
+    new: list[Message] = field(default_factory=list)
+    known: list[Address] = field(default_factory=list)
+    """Every address in the sources."""
+    roots: list[Source] = field(default_factory=list)
+    """The old and the new source, if there are two."""
+    apis: list[tuple[Api, Api]] = field(default_factory=list)
+    with_transport: bool = False
 
 
 def diff(
@@ -81,19 +102,19 @@ def diff(
     _refuse_edited_plan(output, is_proposing)
     steps = read_plan(plan, console.warn) if plan else Plan()
     unparsed: list[Problem] = []
-    roots: list[Source] = []
-    before, after, known = _load_sides(
-        old, new, source or [], only or [], unparsed, roots
-    )
+    with_apis = not (plan or is_proposing)  # A plan converts messages only.
+    sides = _load_sides(old, new, source or [], only or [], unparsed, with_apis)
+    before, after = sides.old, sides.new
     labels = without_credentials(old), without_credentials(new)
-    are_files = _is_one_file(old, before) and _is_one_file(new, after)
+    documents = ({message.document for message in side} for side in (before, after))
+    are_files = not sides.apis and all(map(_is_one_file, (old, new), documents))
     if are_files and (problems := before[0].problems + after[0].problems):
         raise SchemaError(*problems)
     report = compare_sets(
         before,
         after,
         labels,
-        only or (),
+        sides.only,
         as_files=are_files,
         renamed_apps=steps.renamed_apps,
     )
@@ -101,12 +122,16 @@ def diff(
     if unparsed and (report.not_compared or not only):
         others = NotCompared(None, tuple(dict.fromkeys(unparsed)))
         report = replace(report, not_compared=(others, *report.not_compared))
-    if plan or is_proposing:
-        refuse_leaps(report, known)
+    if with_apis:
+        report = _with_apis(report, sides, is_selected=bool(only))
+    else:
+        refuse_leaps(report, sides.known)
     if plan:
         is_whole = not (only or report.not_compared)
         report = after_plan(report, steps, console.warn, is_whole=is_whole)
-    report = replace(report, release=compare_releases(roots, only or (), console.warn))
+    report = replace(
+        report, release=compare_releases(sides.roots, only or (), console.warn)
+    )
     warnings: list[Problem] = []
     file = str(configuration.file)
     report = with_acceptances(
@@ -144,12 +169,30 @@ def _refuse_edited_plan(output: Path | None, is_proposing: bool) -> None:
             refuse(output, cause, "Write to another file, and compare the two.")
 
 
-def _is_one_file(argument: str, messages: list[Message]) -> bool:
+def _is_one_file(argument: str, documents: Collection[Document]) -> bool:
     """Whether a source is a single schema or a single OpenAPI document."""
-    if len({message.document for message in messages}) != 1:
+    if len(documents) != 1:
         return False
-    name = Path(messages[0].document.shown).name
+    name = Path(next(iter(documents)).shown).name
     return Path(argument).is_file() or argument.endswith((name, ".json"))
+
+
+def _with_apis(report: Report, sides: _Sides, *, is_selected: bool) -> Report:
+    from ..analysis.diff.api.comparison import with_api
+    from ..analysis.diff.api.repositories import ApiFolder, with_transport
+
+    for pair in sides.apis:
+        report = with_api(report, *pair)
+    if not sides.roots:
+        return report
+    old, new = map(ApiFolder, sides.roots)
+    for shown in (*old.shown(), *new.shown()):
+        guard.reads(Path(shown), "a schema")
+    if not sides.with_transport:
+        return report
+    if is_selected and not (old.versions or new.versions):
+        refuse("--only", f"neither source has the transport's API in {API}/")
+    return with_transport(report, old, new, console.note)
 
 
 def _load_sides(
@@ -158,13 +201,9 @@ def _load_sides(
     arguments: list[str],
     only: list[str],
     unparsed: list[Problem],
-    roots: list[Source],
-) -> tuple[list[Message], list[Message], list[Address]]:
-    """Return the old messages, the new ones, and every address in their sources.
-
-    Adds to `unparsed` the problems of the broken files that are not messages, and to
-    `roots` the old and the new source, if there are two.
-    """
+    with_apis: bool,
+) -> _Sides:
+    """Adds to `unparsed` the problems of the broken files that are not messages."""
     from ..analysis.diff.loader import addresses_to_read, load_side
 
     numbers = [argument for argument in (old, new) if VERSION.fullmatch(argument)]
@@ -180,23 +219,56 @@ def _load_sides(
             owners, [a for a in owners if a in chosen or not only], console.warn
         )
         before, after = ([m for m in read if m.address in own] for own in versions)
-        return before, after, list(owners)
+        return _Sides(only, before, after, list(owners))
     numbers = [number for number in numbers if not Path(number).exists()]
     if arguments or numbers:
         cause = "give two version numbers, or two sources without --source"
         refuse(numbers[0] if numbers else "--source", cause)
-    sides = _open_sources([old], only, unparsed), _open_sources([new], only, unparsed)
-    before, after = (
-        load_side(own, addresses_to_read(own, other, only), console.warn)
-        for own, other in permutations(sides)
-    )
-    was, now = (next(iter(owners.values())) for owners in sides)
-    roots += was, now
+    both = _open_sources([old], only, unparsed), _open_sources([new], only, unparsed)
+    sides = _Sides(only, known=[*both[0], *both[1]])
+    sides.roots = was, now = [next(iter(owners.values())) for owners in both]
+    unread = _take_apis(sides, both, (old, new)) if with_apis else both
+    if sides.only or not only:
+        sides.old, sides.new = (
+            load_side(owners, addresses_to_read(own, other, sides.only), console.warn)
+            for owners, (own, other) in zip(both, permutations(unread), strict=True)
+        )
     if only_staging_differs(was, now):
         cause = "staging/apps/ has changed, but only apps/ is compared, which has not"
         remedy = "Run `ucri2gen bundle`, or name staging/apps as the source."
         console.warn(Problem(now.files.label, cause, remedy))
-    return before, after, [address for owners in sides for address in owners]
+    return sides
+
+
+def _take_apis(
+    sides: _Sides, both: Sequence[dict[Address, Source]], arguments: Sequence[str]
+) -> Sequence[Collection[Address]]:
+    """Load the OpenAPI documents that both sides have. Returns the other addresses."""
+    from ..analysis.diff.api.document import Api
+    from ..schema.dialects.drafts import is_openapi
+
+    only = {normalize("NFC", word): word for word in sides.only}
+    old, new = (root.messages for root in sides.roots)
+    pairs = [(address, address) for address in old if address in new]
+    if all(map(_is_one_file, arguments, (old.values(), new.values()))):
+        pairs = list(zip(old, new, strict=True))
+    rest = [dict(owners) for owners in both]
+    for was, now in pairs:
+        is_chosen = not only or only.keys() & (selectors(was) | selectors(now))
+        if is_chosen and is_openapi(old[was].value) and is_openapi(new[now].value):
+            address = Address("", "", "_".join(filter(None, now)))
+            # A document that cannot be loaded is reported as any other message is.
+            with suppress(SchemaError), once_for_each_cause(console.warn) as warn:
+                before = Api(sides.roots[0], old[was], address, warn)
+                sides.apis.append(
+                    (before, Api(sides.roots[1], new[now], address, warn))
+                )
+                del rest[0][was], rest[1][now]
+    known = {word for address in sides.known for word in selectors(address)}
+    left = {word for side in rest for address in side for word in selectors(address)}
+    sides.with_transport = not only or bool(only.keys() & API_SELECTORS - known)
+    sides.only = [only[w] for w in only if w not in (known | API_SELECTORS) - left]
+    return rest
 
 
 def _open_sources(

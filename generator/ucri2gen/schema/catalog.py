@@ -134,7 +134,7 @@ def link_messages(
         if not entries:
             cause = "has no schema in its components, and no body in JSON"
             raise SchemaError(Position(document).problem(cause))
-        for name, node, is_shared_body in entries:
+        for name, node, is_shared_body, _ in entries:
             own, schema = Address("", "", f"{unit}/{name}"), merger.merge([node])
             messages.append(Message(own, source, document, schema, is_shared_body))
     return messages

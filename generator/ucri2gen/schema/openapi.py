@@ -15,7 +15,9 @@ from .model.nodes import Node
 from .resolver.linker import Linker
 
 _METHODS = ("get", "put", "post", "delete", "options", "head", "patch", "trace")
-_IS_JSON = re.compile(r"(?i)([^;]*[/+]json|\*/\*|application/\*)\s*(;.*)?").fullmatch
+is_json_type = re.compile(
+    r"(?i)([^;]*[/+]json|\*/\*|application/\*)\s*(;.*)?"
+).fullmatch
 
 OperationKind = Literal["path", "webhook", "callback"]
 
@@ -166,6 +168,8 @@ class Entry(NamedTuple):
     node: Node
     is_shared_body: bool = False
     """Whether it is a body whose schema has another entry, and so needs no class."""
+    body: tuple[Position, Position] | None = None
+    """For a body: where its operation lists it, and where its schema is."""
 
 
 def entries(document: Document, linker: Linker, warn: Warn) -> list[Entry]:
@@ -179,9 +183,11 @@ def entries(document: Document, linker: Linker, warn: Warn) -> list[Entry]:
     root = root_of(document, linker)
     components = root.member("components").member("schemas").members()
     bodies = [
-        pair for name, body in _bodies(root) for pair in _json_schemas(name, body, warn)
+        (name, schema, owner)
+        for stem, body, owner in _bodies(root)
+        for name, schema in _json_schemas(stem, body, warn)
     ]
-    parts = [*components.values(), *(schema for _, schema in bodies)]
+    parts = [*components.values(), *(schema for _, schema, _ in bodies)]
     nodes = linker.link([part.position for part in parts], dialect)
     found = [Entry(*pair) for pair in zip(components, nodes, strict=False)]
     found = _without_aliases(found)
@@ -191,12 +197,15 @@ def entries(document: Document, linker: Linker, warn: Warn) -> list[Entry]:
         is_own_definition = node.keyword in keywords.HOLD_DEFINITIONS
         if node.name is not None and node not in known and not is_own_definition:
             found.append(Entry(node.name, node))
-    for (name, _), node in zip(bodies, nodes[len(components) :], strict=True):
+    for (name, schema, owner), node in zip(
+        bodies, nodes[len(components) :], strict=True
+    ):
         is_shared = node in seen or only_refers(node)
         if not is_shared:
             node.name = name
         seen.add(node)
-        found.append(Entry(name, node, is_shared))
+        place = (owner, schema.position) if owner else None
+        found.append(Entry(name, node, is_shared, place))
     return list(_with_unique_names(found))
 
 
@@ -240,20 +249,21 @@ def _with_unique_names(found: list[Entry]) -> Iterator[Entry]:
         yield entry._replace(name=name)
 
 
-def _bodies(root: Part) -> Iterator[tuple[str, Body]]:
+def _bodies(root: Part) -> Iterator[tuple[str, Body, Position | None]]:
     """Name each request body and response, the shared ones in `components` first."""
     for section, suffix in (("requestBodies", "Request"), ("responses", "Response")):
         for name, part in root.member("components").member(section).members().items():
-            yield _pascal(name).removesuffix(suffix) + suffix, _body(part)
+            yield _pascal(name).removesuffix(suffix) + suffix, _body(part), None
     for operation in operations(root):
         label = f"{operation.method} {operation.path}"
         stem = _pascal(str(operation.part.member("operationId").value or label))
         if body := operation.request_body:
-            yield f"{stem}Request", body
+            yield f"{stem}Request", body, operation.position.below("requestBody")
         responses = operation.responses
         success = min((code for code in responses if code.startswith("2")), default="")
         for code, response in responses.items():
-            yield f"{stem}Response{'' if code == success else _pascal(code)}", response
+            name = f"{stem}Response{'' if code == success else _pascal(code)}"
+            yield name, response, operation.position.below("responses", code)
 
 
 def _json_schemas(name: str, body: Body, warn: Warn) -> Iterator[tuple[str, Part]]:
@@ -261,7 +271,7 @@ def _json_schemas(name: str, body: Body, warn: Warn) -> Iterator[tuple[str, Part
     schemas = {
         k: part for k, part in body.media_types.items() if part.value is not None
     }
-    as_json = [kind for kind in schemas if _IS_JSON(kind)]
+    as_json = [kind for kind in schemas if is_json_type(kind)]
     for kind in as_json:
         suffix = "" if kind == as_json[0] else _pascal(kind.partition("/")[2])
         yield name + suffix, schemas[kind]

@@ -10,6 +10,8 @@ from ..common.errors import Problem, ToolError, suggestion
 from ..common.options import place_of
 
 VERSION = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}")
+API_SELECTORS = frozenset({"transport", "api"})
+"""The words by which `diff --only` selects the transport's API."""
 
 
 class Address(NamedTuple):

@@ -39,11 +39,15 @@ def with_acceptances(
 
     def mark_all(comparison: Comparison) -> Comparison:
         old, new = comparison.old.address, comparison.new.address
-        changes = (mark(each, [old, new], new.version) for each in comparison.changes)
+        names = [old, *comparison.aliases, new]
+        changes = (mark(each, names, new.version) for each in comparison.changes)
         return replace(comparison, changes=tuple(changes))
 
     set_changes = tuple(
-        replace(each, change=mark(each.change, each.addresses, each.version))
+        replace(
+            each,
+            change=mark(each.change, [*each.aliases, *each.addresses], each.version),
+        )
         for each in report.set_changes
     )
     comparisons = tuple(map(mark_all, report.comparisons))

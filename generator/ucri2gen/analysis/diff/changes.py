@@ -27,6 +27,13 @@ class RuleId(StrEnum):
     VERSION_REMOVED = "version-removed"
     MESSAGE_ADDED = "message-added"
     MESSAGE_REMOVED = "message-removed"
+    OPERATION_ADDED = "operation-added"
+    OPERATION_REMOVED = "operation-removed"
+    RESPONSE_ADDED = "response-added"
+    RESPONSE_REMOVED = "response-removed"
+    MEDIA_TYPE_ADDED = "media-type-added"
+    MEDIA_TYPE_REMOVED = "media-type-removed"
+    PROTOCOL_CHANGED = "protocol-changed"
     DEFINITION_REPLACED = "definition-replaced"
     PROPERTY_RENAMED = "property-renamed"
     PROPERTY_MOVED = "property-moved"
@@ -53,6 +60,7 @@ class RuleId(StrEnum):
     CONTAINS_CHANGED = "contains-changed"
     VARIANT_ADDED = "variant-added"
     VARIANT_REMOVED = "variant-removed"
+    DISCRIMINATOR_CHANGED = "discriminator-changed"
     RULE_CHANGED = "rule-changed"
     SCHEMA_CHANGED = "schema-changed"
     TEXT_CHANGED = "text-changed"
@@ -158,6 +166,41 @@ class Hint:
     evidence: tuple[Evidence, ...]
 
 
+class Party(StrEnum):
+    CLIENT = "client"
+    SERVER = "server"
+
+
+@dataclass(frozen=True)
+class Use:
+    """The part of an API's operation in which a message travels."""
+
+    operation: str
+    """The method and the path, as in `POST /units`."""
+    sender: Party
+    status: str = ""
+    """The status code of a response; empty for a request."""
+    media_type: str = ""
+
+    @property
+    def direction(self) -> str:
+        return "response" if self.status else "request"
+
+
+@dataclass(frozen=True)
+class Impact:
+    """What a change to an API means for its two parties."""
+
+    clients: Verdict = True
+    """Whether existing clients work with a new server."""
+    servers: Verdict = True
+    """Whether existing servers work with a new client."""
+    use: Use | None = None
+    """`None` for a component, and for a whole operation."""
+    is_internal: bool = False
+    """Whether only a component's name came or went, which is never sent."""
+
+
 @dataclass(frozen=True)
 class Change:
     rule: RuleId
@@ -198,6 +241,8 @@ class Change:
     undecided: Mapping[Direction, Undecided] = field(default_factory=dict)
     accepted: str = ""
     """The reason for which the configuration accepts it."""
+    impact: Impact | None = None
+    """Set for an API's operations, and for the components that they use."""
 
     def judged(self, direction: Direction, outcome: Outcome) -> Change:
         """Return a copy whose verdict in this direction is the outcome of a search."""
@@ -214,7 +259,13 @@ class Change:
     @property
     def on_wire(self) -> bool:
         """Whether the change affects, or may affect, which messages are valid."""
-        return not (self.backward and self.forward)
+        is_internal = self.impact and self.impact.is_internal
+        return not (is_internal or (self.backward and self.forward))
+
+    @property
+    def is_breaking(self) -> bool:
+        """Whether it may break an API's existing clients, or else old senders."""
+        return not (self.impact.clients if self.impact else self.backward)
 
     @property
     def bump(self) -> Bump:
@@ -227,6 +278,12 @@ class Change:
             return Bump.MINOR
         gone = (RuleId.PROPERTY_REMOVED, *RELOCATIONS)
         return Bump.MINOR if self.backward and self.rule not in gone else Bump.MAJOR
+
+
+def joint_impact(changes: Iterable[Change]) -> Impact:
+    impacts = [change.impact for change in changes if change.impact]
+    clients = combined(impact.clients for impact in impacts)
+    return Impact(clients, combined(impact.servers for impact in impacts))
 
 
 def is_below(path: str, outer: str) -> bool:
@@ -248,6 +305,11 @@ class Comparison:
     backward: Verdict
     forward: Verdict
     changes: tuple[Change, ...]
+    use: Use | None = None
+    aliases: tuple[Address, ...] = ()
+    """Further names by which `accept` entries can mean this message."""
+    has_class: bool = True
+    """Whether `generate` writes a type for it."""
 
     @property
     def bump(self) -> Bump:
@@ -263,6 +325,8 @@ class SetChange:
     new: Address | None
     versions: tuple[str, str] | None = None
     """The two versions of the app that were compared, if there are two."""
+    aliases: tuple[Address, ...] = ()
+    """Further names by which `accept` entries can mean this change."""
 
     @property
     def version(self) -> str:

@@ -50,7 +50,7 @@ def compare_sets(
             failed.setdefault(after.address, []).extend(before.problems)
         elif not after.problems:
             try:
-                comparisons.append(_compare(before, after, solver))
+                comparisons.append(compare_messages(before, after, solver))
             except SchemaError as error:
                 failed.setdefault(after.address, []).extend(error.problems)
     for message in broken:
@@ -72,17 +72,19 @@ def _collapse_apis(own: Sequence[Message], other: Sequence[Message]) -> list[Mes
     return list(dict.fromkeys(kept))
 
 
-def _compare(old: Message, new: Message, solver: Solver) -> Comparison:
+def compare_messages(old: Message, new: Message, solver: Solver) -> Comparison:
+    """Raises `SchemaError` if they nest too deeply."""
     try:
         return compare(old, new, solver)
     except RecursionError:
-        deepest = reachable([old.root, new.root], _used)[-1]
+        deepest = reachable([old.root, new.root], used_nodes)[-1]
         cause = "the references and fields that lead here nest too deeply to compare"
         remedy = "Shorten the chain, or leave the app out with --only."
         raise SchemaError(deepest.position.problem(cause, remedy)) from None
 
 
-def _used(node: Node) -> list[Node]:
+def used_nodes(node: Node) -> list[Node]:
+    """What a node holds or refers to, without definitions that it merely holds."""
     return [n for n in node.links() if n.name is None or n is node.target]
 
 

@@ -24,7 +24,7 @@ class Occurrence:
         if change.rule == RuleId.DEFINITION_REPLACED:
             return any(replace(self, change=each).fails(gate) for each in change.inner)
         return {
-            FailOn.BREAKING: not change.backward,
+            FailOn.BREAKING: change.is_breaking,
             FailOn.VERSION: not self.is_covered,
             FailOn.WIRE: change.on_wire,
             FailOn.ANY: True,
@@ -45,7 +45,7 @@ def release_fails(report: Report, gate: FailOn) -> bool:
 
 def allowance(old: str, new: str) -> Bump:
     before, after = version_order(old), version_order(new)
-    if after <= before or not before:
+    if after[:2] <= before[:2] or not before:
         return Bump.PATCH
     return Bump.MAJOR if after[0] > before[0] else Bump.MINOR
 

@@ -1,6 +1,6 @@
 """Decides which old message is compared with which new one."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
@@ -82,14 +82,18 @@ def pair_messages(
     return pairing
 
 
-def _pair_versions(old: _App, new: _App, pairing: Pairing) -> None:
+def paired_versions(old: Collection[str], new: Iterable[str]) -> list[tuple[str, str]]:
     """Pair each new version with the same old one, or else with its predecessor."""
 
     def predecessor(version: str) -> str:
         earlier = [v for v in old if version_order(v) < version_order(version)]
         return max(earlier or old, key=version_order)
 
-    pairs = [(v if v in old else predecessor(v), v) for v in new]
+    return [(v if v in old else predecessor(v), v) for v in new]
+
+
+def _pair_versions(old: _App, new: _App, pairing: Pairing) -> None:
+    pairs = paired_versions(old, new)
     for version, messages in old.items():
         if all(version != compared for compared, _ in pairs):
             first = next(iter(messages.values()))

@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 from ...common.errors import Problem, Warn
 from ...common.options import FailOn
-from ...sources.address import Address, selectors
+from ...sources.address import API_SELECTORS, Address, selectors
 from ...sources.discovery.bill import (
     Bill,
     BrokenBill,
@@ -97,7 +97,7 @@ def _changes(
         yield BillChange(
             "bom-version", old.version.text, new.version.text, new.version.position
         )
-    if old.transport != new.transport and not only:
+    if old.transport != new.transport and (not only or only & API_SELECTORS):
         yield _version_change("transport-version", old.transport, new.transport)
     for name in sorted({*old.apps, *new.apps}):
         was, now = old.apps.get(name), new.apps.get(name)

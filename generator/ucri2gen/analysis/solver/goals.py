@@ -40,6 +40,7 @@ class Cause(StrEnum):
     KEYWORD = "keyword"
     UNCONFIRMED = "unconfirmed"
     PLAN = "plan"
+    PROTOCOL = "protocol"
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from .drafts import LATEST, UNVERSIONED, Dialect
 RECURSIVE_ANCHOR = "-recursive"
 """Stands for `$recursiveAnchor`. No anchor that a user writes can begin like this."""
 
+MADE_OPTIONAL = "a required readOnly or writeOnly field is treated as optional"
 _INTEGER_BITS = {"int32": 32, "int64": 64}
 _OPENAPI_NOTES = ("externalDocs", "xml")
 _OPENAPI_FORMATS = ("float", "double", "binary", "password")
@@ -196,6 +197,5 @@ def _required_one_way(out: Translation) -> None:
         ]
         if any(name in required for name in one_way):
             out.value["required"] = [name for name in required if name not in one_way]
-            cause = "a required readOnly or writeOnly field is treated as optional"
             remedy = "Give requests and responses their own schemas to enforce it."
-            out.warnings.append(("required", cause, remedy))
+            out.warnings.append(("required", MADE_OPTIONAL, remedy))

@@ -43,9 +43,20 @@ def find_candidates(
     A location is skipped if its schemas are recursive or were compared at `MAX_PATHS`
     paths.
     """
-    before, after = (Side(root, root, root.position) for root in (old, new))
     walker = _Walker(solver, glossary_of(counterparts(old, new)), set())
-    return walker.walk(Location("", "", "", before, after))
+    return walker.walk(_top(old, new))
+
+
+def paired_locations(old: Schema, new: Schema, solver: Solver) -> list[Location]:
+    """List the locations that `find_candidates` compares."""
+    walker = _Walker(solver, glossary_of(counterparts(old, new)), set())
+    walker.walk(_top(old, new))
+    return walker.visited
+
+
+def _top(old: Schema, new: Schema) -> Location:
+    before, after = (Side(root, root, root.position) for root in (old, new))
+    return Location("", "", "", before, after)
 
 
 class _Walker:
@@ -58,6 +69,7 @@ class _Walker:
         self.unmatched: list[Unmatched] = []
         self.hints: dict[Unmatched, list[Hint]] = {}
         self.skipped: list[Location] = []
+        self.visited: list[Location] = []
         self._former = FormerFields(solver.key, self._relocated)
         self._fields: dict[int, tuple[Unmatched, ...]] = {}
         """The added and removed fields, by the index of their candidate."""
@@ -87,6 +99,7 @@ class _Walker:
     def visit(self, location: Location) -> None:
         old, new = location.old.schema, location.new.schema
         location = location.entered(self.solver.key)
+        self.visited.append(location)
         self.candidates += differences.in_texts(location)
         pair = (dereferenced(old), dereferenced(new))
         if pair in self._unchanged:
@@ -168,6 +181,7 @@ class _Walker:
 
     def _relocated(self, match: Match) -> Candidate:
         walker = _Walker(self.solver, self.glossary, self._in_progress)
+        walker.visited = self.visited
         return relocated(match, walker.walk, self.solver)
 
     def _others(self, location: Location) -> None:

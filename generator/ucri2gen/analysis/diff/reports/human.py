@@ -20,13 +20,15 @@ from ..changes import (
     Report,
     RuleId,
     Verdict,
-    combined,
+    joint_impact,
 )
 from ..gate import Occurrence, allowance, occurrences, release_fails
 from .grouping import group_details, group_paths, group_title, grouped
 from .phrases import (
     effect,
+    effect_of,
     file_and_line,
+    is_of_api,
     some,
     upgrade_order,
     why_undecided,
@@ -71,6 +73,8 @@ class Row:
     backward: Verdict
     forward: Verdict
     bump: Bump
+    is_api: bool = False
+    """If so, the verdicts are those on existing clients and on existing servers."""
 
 
 @dataclass(frozen=True)
@@ -162,7 +166,14 @@ def _verdict(report: Report, failing: int, gate: FailOn, locale: Locale) -> str:
 
 
 def _summary(report: Report, locale: Locale) -> str:
-    counts = Counter(effect(c.backward, c.forward, locale) for c in report.comparisons)
+    counts = Counter(
+        (
+            effect_of(c.changes, locale)
+            if is_of_api(c.changes)
+            else effect(c.backward, c.forward, locale)
+        )
+        for c in report.comparisons
+    )
     outcomes = "; ".join(f"{what}: {count}" for what, count in counts.most_common())
     compared = locale.count(len(report.comparisons), "message")
     sentence = locale.say("diff.compared", messages=compared)
@@ -196,7 +207,7 @@ def _entry(
             *group_details(group, locale),
             *why_undecided((each.change for each in group), locale),
         ],
-        effect=effect(change.backward, change.forward, locale),
+        effect=effect_of([each.change for each in group], locale),
         bump=change.bump,
         reach=_reach(group, paths, locale) if paths else "",
         paths={", ".join(names): own for own, names in messages.items()},
@@ -250,18 +261,19 @@ def _advice(
     for each in found:
         if each.versions and each.change.on_wire:
             name = each.address.app or each.address.name
+            if each.change.impact:  # An API is upgraded as a whole.
+                name = each.address.app or each.address.unit
             apps.setdefault((name, each.versions), []).append(each)
     advice: dict[str, list[str]] = {}
     for (app, (old, new)), own in apps.items():
-        backward = combined(each.change.backward for each in own)
-        forward = combined(each.change.forward for each in own)
         bump = max(each.change.bump for each in own)
         key = "same" if old == new else "short"
         key = "covered" if bump <= allowance(old, new) else key
         key = key if old and new else "unnumbered"
         number = locale.say(f"upgrade.{key}", bump=bump, old=old, new=new)
-        text = f"{upgrade_order(backward, forward, locale)} {number}"
+        text = f"{upgrade_order([each.change for each in own], locale)} {number}"
         advice.setdefault(text, []).append(locale.code(app))
+    apis = {each.new.address.app for each in report.comparisons if each.use}
     unread = {each.address.app for each in report.not_compared if each.address}
     for comparison in report.comparisons:
         app = comparison.new.address.app
@@ -269,7 +281,8 @@ def _advice(
             continue
         old, new = comparison.old.address.version, comparison.new.address.version
         if old and new and old != new and (app, (old, new)) not in apps:
-            text = locale.say("upgrade.only_number", old=old, new=new)
+            table = "api_upgrade" if app in apis else "upgrade"
+            text = locale.say(f"{table}.only_number", old=old, new=new)
             advice.setdefault(text, []).append(locale.code(app))
     return [f"{some(names, limit, locale)}: {text}" for text, names in advice.items()]
 
@@ -277,10 +290,11 @@ def _advice(
 def _row(comparison: Comparison, locale: Locale) -> Row:
     old, new = comparison.old.address, comparison.new.address
     versions = " → ".join(dict.fromkeys(filter(None, [old.version, new.version])))
-    return Row(
-        locale.code(str(new._replace(version=""))),
-        versions,
-        comparison.backward,
-        comparison.forward,
-        comparison.bump,
-    )
+    verdicts = comparison.backward, comparison.forward
+    if is_api := is_of_api(comparison.changes):
+        impact = joint_impact(comparison.changes)
+        verdicts = impact.clients, impact.servers
+    name = locale.code(str(new._replace(version="")))
+    if (use := comparison.use) and use.operation not in new.name:
+        name += f" ({locale.code(f'{use.operation} {use.status}'.strip())})"
+    return Row(name, versions, *verdicts, comparison.bump, is_api)

@@ -9,11 +9,20 @@ from ....common.github import Annotation
 from ....common.locales import Locale
 from ....common.options import FailOn
 from ....sources.document import Position
-from ..changes import ADDITIONS, Change, Condition, Report, Variant, path_below
+from ..changes import (
+    ADDITIONS,
+    Change,
+    Condition,
+    Impact,
+    Report,
+    Use,
+    Variant,
+    path_below,
+)
 from ..gate import occurrences, release_fails
 from ..release import Release
 from .facts import facts, keywords
-from .phrases import describe, effect, headline, why_undecided
+from .phrases import describe, effect_of, headline, why_undecided
 from .release_notes import bill_sentence, release_verdict
 
 FORMAT = 1
@@ -67,6 +76,7 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
                 "backward": each.backward,
                 "forward": each.forward,
                 "bump": str(each.bump),
+                "use": _use(each.use),
                 "changes": records(each.changes),
             }
             for each in report.comparisons
@@ -130,6 +140,7 @@ def _summaries(
             "backward": change.backward,
             "forward": change.forward,
             "bump": str(change.bump),
+            "impact": change.impact and _impact(change.impact),
             "old": facts(change, change.old_value),
             "new": facts(change, change.new_value),
             "branches": [_branch(branch) for branch in change.branches],
@@ -152,6 +163,15 @@ def _summaries(
         }
 
 
+def _impact(impact: Impact) -> dict[str, Any]:
+    use = _use(impact.use)
+    return {"clients": impact.clients, "servers": impact.servers, "use": use}
+
+
+def _use(use: Use | None) -> dict[str, Any] | None:
+    return {key: value or None for key, value in asdict(use).items()} if use else None
+
+
 def _branch(branch: Variant | Condition) -> dict[str, Any]:
     if isinstance(branch, Condition):
         return {"if": keywords(branch.test), "holds": branch.holds}
@@ -171,8 +191,7 @@ def as_annotations(report: Report, gate: FailOn, locale: Locale) -> list[Annotat
         level = "warning" if change.on_wire and not change.accepted else "notice"
         text = headline(change, locale)
         if change.on_wire:
-            breaks = effect(change.backward, change.forward, locale)
-            text += f" ({breaks}; {change.bump})"
+            text += f" ({effect_of([change], locale)}; {change.bump})"
         text = " ".join([text, *why_undecided([change], locale)])
         if change.accepted:
             text += f" {locale.say('diff.accepted')}: {change.accepted}"

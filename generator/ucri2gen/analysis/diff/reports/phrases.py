@@ -19,10 +19,13 @@ from ..changes import (
     Change,
     Condition,
     Detail,
+    Direction,
     Evidence,
     RuleId,
     Variant,
     Verdict,
+    combined,
+    joint_impact,
 )
 
 _KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
@@ -152,6 +155,22 @@ def effect(backward: Verdict, forward: Verdict, locale: Locale) -> str:
     return locale.say(f"effect.{_verdict(backward)}_{_verdict(forward)}")
 
 
+def effect_of(changes: Sequence[Change], locale: Locale) -> str:
+    """Whom the changes break: clients and servers, or else senders and receivers."""
+    impact = joint_impact(changes)
+    if not (is_of_api(changes) and any(change.on_wire for change in changes)):
+        on_wire = [change for change in changes if change.on_wire]
+        backward, forward = (
+            combined(getattr(c, d) for c in on_wire) for d in Direction
+        )
+        return effect(backward, forward, locale)
+    return locale.say(f"impact.{_verdict(impact.clients)}_{_verdict(impact.servers)}")
+
+
+def is_of_api(changes: Iterable[Change]) -> bool:
+    return any(change.impact for change in changes)
+
+
 def why_undecided(changes: Iterable[Change], locale: Locale) -> list[str]:
     """One sentence for each cause, with the first position that has it."""
     places: dict[str, str] = {}
@@ -165,12 +184,17 @@ def file_and_line(at: Position | None, locale: Locale) -> str:
     return locale.code(f"{at.document.shown}:{at.line}") if at else ""
 
 
-def upgrade_order(backward: Verdict, forward: Verdict, locale: Locale) -> str:
+def upgrade_order(changes: Sequence[Change], locale: Locale) -> str:
     """Advises who should upgrade first. An undecided verdict counts as a break."""
+    table = "upgrade"
+    backward, forward = (all(getattr(c, d) for c in changes) for d in Direction)
+    if is_of_api(changes):
+        table, impact = "api_upgrade", joint_impact(changes)
+        backward, forward = bool(impact.clients), bool(impact.servers)
     key = "any" if forward else "receivers"
     if not backward:
         key = "senders" if forward else "together"
-    return locale.say(f"upgrade.{key}")
+    return locale.say(f"{table}.{key}")
 
 
 def changed_values(

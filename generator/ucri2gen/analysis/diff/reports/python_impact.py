@@ -34,7 +34,7 @@ def python_impact(
     def version(messages: list[Message]) -> Version:
         return build_versions(messages, fingerprints, silence, edition)[0]
 
-    for _, group in groupby(report.comparisons, _modules):
+    for _, group in groupby((c for c in report.comparisons if c.has_class), _modules):
         compared = list(group)
         old = version([comparison.old for comparison in compared])
         new = version([_successor(comparison) for comparison in compared])

@@ -1,0 +1,1 @@
+"""Compares OpenAPI documents by operation, and says whom each change breaks."""

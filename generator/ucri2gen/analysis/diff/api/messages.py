@@ -1,0 +1,114 @@
+"""Compares the messages of two documents, each in the direction in which it is sent."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ....common.graphs import reachable
+from ....schema.catalog import Message
+from ....schema.dialects.keywords import DISCRIMINATOR
+from ....sources.document import Position
+from ...solver.solver import Solver
+from ..candidates.locations import Location
+from ..candidates.walker import paired_locations
+from ..changes import Change, Comparison, Party, Use, combined
+from ..comparison import compare_messages, used_nodes
+from .discriminators import in_tags, subtypes, tags_of
+from .document import Api
+from .impact import as_component, with_impact
+from .views import READ_ONLY, WRITE_ONLY
+
+_Judged = tuple[Comparison, list[Location], list[tuple[Message, Message]]]
+_HIDDEN = {("request", Party.CLIENT): READ_ONLY, ("response", Party.SERVER): WRITE_ONLY}
+"""Authors disagree on what these keywords mean in a callback, so they hide nothing."""
+
+
+class MessageJudge:
+    def __init__(self, old: Api, new: Api) -> None:
+        self.apis = old, new
+        self.solver = Solver()
+        self.subtypes: list[Comparison] = []
+        """The components that are sent because a discriminator chooses them."""
+        self._subtypes: set[tuple[Message, Message, Party, str]] = set()
+        self._reach: list[tuple[set[Position], set[Position], Comparison]] = []
+        for api in self.apis:
+            for message in (*api.components.values(), *api.bodies.values()):
+                self.solver.examples.learn(message.schema)
+
+    def sent(self, old: Message, new: Message, use: Use) -> Comparison:
+        """Compare a message that travels in a part of an operation."""
+        found, locations, chosen = self._compare(old, new, hidden_in(use))
+        changes = tuple(with_impact(each, use, locations) for each in found.changes)
+        found = replace(found, changes=changes, use=use)
+        was, now = (
+            {n.position for n in reachable([m.root], used_nodes)} for m in (old, new)
+        )
+        self._reach.append((was, now, found))
+        for pair in chosen:
+            if (key := (*pair, use.sender, use.direction)) not in self._subtypes:
+                self._subtypes.add(key)
+                self.subtypes.append(replace(self.sent(*pair, use), has_class=False))
+        return found
+
+    def is_used(self, message: Message, *, is_new: bool) -> bool:
+        position = message.root.position
+        return position in self.apis[is_new].used or any(
+            position in (now if is_new else was) for was, now, _ in self._reach
+        )
+
+    def component(self, old: Message, new: Message) -> Comparison:
+        """Call this last. A component that nothing uses is a message of its own."""
+        if not self.is_used(old, is_new=False):
+            return self._compare(old, new, None)[0]
+        users = [
+            user
+            for was, now, user in self._reach
+            if old.root.position in was and new.root.position in now
+        ]
+        hidden = {hidden_in(user.use) for user in users if user.use}
+        found, locations, _ = self._compare(
+            old, new, hidden.pop() if len(hidden) == 1 else ""
+        )
+        changes = tuple(as_component(each, users, locations) for each in found.changes)
+        return replace(found, changes=changes)
+
+    def _compare(self, old: Message, new: Message, hidden: str | None) -> _Judged:
+        was, now = (
+            m if hidden is None else replace(m, schema=api.views[hidden].of(m.root))
+            for m, api in zip((old, new), self.apis, strict=True)
+        )
+        found = replace(compare_messages(was, now, self.solver), old=old, new=new)
+        nodes = reachable([was.root, now.root], used_nodes)
+        if found.backward and not any(DISCRIMINATOR in n.keywords for n in nodes):
+            return found, [], []
+        schemas = self.solver.schema(was.schema), self.solver.schema(now.schema)
+        locations = paired_locations(*schemas, self.solver)
+        chosen: list[tuple[Message, Message]] = []
+        return (
+            extended(found, list(self._in_tags(locations, chosen))),
+            locations,
+            chosen,
+        )
+
+    def _in_tags(
+        self, locations: Sequence[Location], chosen: list[tuple[Message, Message]]
+    ) -> Iterator[Change]:
+        for location in locations:
+            old = tags_of(location.old.schema, self.apis[0])
+            new = tags_of(location.new.schema, self.apis[1])
+            yield from in_tags(location, old, new, self.solver)
+            if old and new:
+                chosen += subtypes(old, new, self.apis)
+
+
+def hidden_in(use: Use) -> str:
+    """The keyword that marks the fields which are not sent in this use."""
+    return _HIDDEN.get((use.direction, use.sender), "")
+
+
+def extended(comparison: Comparison, changes: Sequence[Change]) -> Comparison:
+    return replace(
+        comparison,
+        backward=combined([comparison.backward, *(c.backward for c in changes)]),
+        forward=combined([comparison.forward, *(c.forward for c in changes)]),
+        changes=(*changes, *comparison.changes),
+    )

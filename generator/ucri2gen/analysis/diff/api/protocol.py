@@ -1,0 +1,129 @@
+"""Finds differences that the solver cannot judge, such as in security and servers."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from ....common.errors import SchemaError
+from ....runtime.values import identity
+from ....schema.openapi import Operation, Part
+from ...solver.goals import Cause, Undecided
+from ..changes import Change, Direction, RuleId
+
+_TEXTS = {"description", "summary", "title", "example", "examples", "externalDocs"}
+_TEXTS |= {"deprecated", "scopes", "bearerFormat"}
+_MAPS = {"properties", "patternProperties", "encoding", "headers", "mapping", "$defs"}
+_DATA = {"enum", "const"}
+
+
+def protocol_change(
+    subject: str, old: Part, new: Part, covers: Callable[[Part, Part], bool]
+) -> Iterator[Change]:
+    """`covers(a, b)` says whether all that works with `a` plainly works with `b`."""
+    positions = old.position, new.position
+    change = Change(RuleId.PROTOCOL_CHANGED, subject, *positions, subject=subject)
+    for direction, pair in zip(Direction, [(old, new), (new, old)], strict=True):
+        if not covers(*pair):
+            change = change.judged(direction, Undecided(Cause.PROTOCOL))
+    if change.on_wire:
+        yield change
+
+
+def is_same(old: Part, new: Part) -> bool:
+    """Whether two parts are equal, after following `$ref` and leaving out texts."""
+    pending, seen = [(old, new, "")], set()
+    for was, now, key in pending:  # The loop adds to it.
+        if (was, now) in seen:
+            continue
+        seen.add((was, now))
+        if key in _DATA or type(was.value) is not type(now.value):
+            if identity(was.value) != identity(now.value):
+                return False
+        elif isinstance(was.value, dict | list):
+            before, after = _members(was, key in _MAPS), _members(now, key in _MAPS)
+            if before.keys() != after.keys():
+                return False
+            pending += (
+                (before[k], after[k], "" if key in _MAPS else k) for k in before
+            )
+        elif was.value != now.value:
+            return False
+    return True
+
+
+def _members(part: Part, is_map: bool) -> dict[str, Part]:
+    members = part.members() or {str(n): e for n, e in enumerate(part.elements())}
+    if is_map:
+        return members
+    if part.text("$ref"):
+        with suppress(SchemaError):  # A broken reference is compared as text.
+            target = Part(
+                *part.linker.follow(part.position, part.text("$ref")), part.linker
+            )
+            members["$ref"] = target
+    own = {k: v for k, v in members.items() if k not in _TEXTS and k[:2] != "x-"}
+    if own.keys() == {"$ref"}:
+        with suppress(SchemaError):
+            return _members(part.resolved(), is_map)
+    return own
+
+
+def in_security(
+    old: Operation, new: Operation, roots: tuple[Part, Part]
+) -> Iterator[Change]:
+    was, now = _inherited("security", old, roots[0]), _inherited(
+        "security", new, roots[1]
+    )
+
+    def options(security: Part) -> list[list[tuple[Part, set[str]]]]:
+        root = roots[security is now]
+        schemes = root.member("components").member("securitySchemes")
+        return [
+            [
+                (schemes.member(name), {str(each.value) for each in scopes.elements()})
+                for name, scopes in option.members().items()
+            ]
+            for option in security.elements()
+        ] or [[]]
+
+    def is_scheme(a: Part, b: Part) -> bool:
+        is_named = a.position.pointer == b.position.pointer
+        return is_same(a, b) and (is_named or a.value is not None)
+
+    def covers(own: Part, other: Part) -> bool:
+        """Whether each way to authenticate satisfies some way of the other."""
+        return all(
+            any(
+                all(
+                    any(is_scheme(a, b) and has >= needs for a, has in held)
+                    for b, needs in asked
+                )
+                for asked in options(other)
+            )
+            for held in options(own)
+        )
+
+    return protocol_change("security", was, now, covers)
+
+
+def in_servers(
+    old: Operation, new: Operation, roots: tuple[Part, Part]
+) -> Iterator[Change]:
+    was, now = _inherited("servers", old, roots[0]), _inherited(
+        "servers", new, roots[1]
+    )
+
+    def covers(own: Part, other: Part) -> bool:
+        """A document without servers promises no address."""
+        theirs = other.elements()
+        return all(any(is_same(a, b) for b in theirs) for a in own.elements())
+
+    return protocol_change("servers", was, now, covers)
+
+
+def _inherited(key: str, operation: Operation, root: Part) -> Part:
+    """Callbacks and webhooks go to the client, so top-level servers do not apply."""
+    owners = [operation.part, operation.path_item]
+    if operation.kind == "path" or key == "security":
+        owners.append(root)
+    parts = [owner.member(key) for owner in owners]
+    return next((part for part in parts if part.value is not None), parts[-1])

@@ -1,0 +1,154 @@
+"""Compares the transport's API of two repositories, version by version."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from ....common.errors import Problem, ToolError, refuse, silence
+from ....common.graphs import reachable
+from ....schema.dialects.drafts import is_openapi
+from ....schema.openapi import Part, root_of
+from ....schema.resolver.linker import Linker
+from ....sources.address import Address
+from ....sources.discovery.layout import API, Source
+from ....sources.discovery.reader import Reader
+from ....sources.discovery.references import referenced_paths
+from ....sources.discovery.transport import UNIT
+from ....sources.document import Document, file_stem
+from ....sources.parsers.formats import SCHEMA_SUFFIXES
+from ..changes import Change, Impact, NotCompared, Report, RuleId, SetChange
+from ..message_pairs import paired_versions
+from .comparison import with_api
+from .document import Api
+from .protocol import protocol_change
+
+_CODES = "ucriErrorCodes.json"
+_is_version = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9}){1,2}").fullmatch
+_is_compared = re.compile(rf"u?crm[\w-]*\.yaml|{re.escape(_CODES)}").fullmatch
+
+
+class ApiFolder:
+    """The files that authors write in a repository's `api/`."""
+
+    def __init__(self, source: Source) -> None:
+        self.files = files = source.files
+        self.top, self._reader = API, Reader(files, silence)
+        self.contents: dict[PurePosixPath, bytes] = {}
+        """By path below `api/`. What cannot be read has the cause instead."""
+        self.problems: Sequence[Problem] = ()
+        try:
+            if any(files.walk(source.top / API)):  # As in an archive with one folder.
+                self.top = source.top / API
+            for path in filter(_is_authored, files.walk(self.top.parent)):
+                self.contents[path.relative_to(self.top.parent)] = self._content(path)
+        except ToolError as error:
+            self.problems = error.problems
+            self.contents[PurePosixPath()] = error.problems[0].cause.encode()
+        self.versions: dict[str, list[str]] = {}
+        """The names of each version's OpenAPI documents and error codes."""
+        for path in self.contents:
+            version, is_below = path.parent.name, path.parts[:-2] == (API.name,)
+            if is_below and _is_version(version) and _is_compared(path.name):
+                self.versions.setdefault(version, []).append(path.name)
+
+    def shown(self) -> list[str]:
+        return [self.files.show(self.top.parent / path) for path in self.contents]
+
+    def state(self, version: str) -> dict[PurePosixPath, bytes]:
+        """The files of a version, and those outside all versions, which it may use."""
+        others = self.versions.keys() - {version}
+        return {
+            p: raw for p, raw in self.contents.items() if others.isdisjoint(p.parts)
+        }
+
+    def read(self, path: PurePosixPath) -> Document:
+        if not isinstance(result := self._reader.read(path), Document):
+            raise result
+        return result
+
+    def api(self, version: str, name: str) -> Api:
+        def targets(own: PurePosixPath) -> Iterator[PurePosixPath]:
+            return filter(self.files.reach, referenced_paths(own, self.read(own).value))
+
+        path = self.top / version / name
+        documents = {each: self.read(each) for each in reachable([path], targets)}
+        if not is_openapi(documents[path].value):
+            refuse(documents[path].shown, "is not an OpenAPI document")
+        address = Address(UNIT, version, file_stem(name))
+        source = Source(self.files, self.top, documents, {}, {address: documents[path]})
+        return Api(source, documents[path], address, silence)
+
+    def _content(self, path: PurePosixPath) -> bytes:
+        try:
+            return self.files.read(path).replace(b"\r\n", b"\n")
+        except ToolError as error:
+            return error.problems[0].cause.encode()
+
+
+def with_transport(
+    report: Report, old: ApiFolder, new: ApiFolder, note: Callable[[str], None]
+) -> Report:
+    """Add what changed in `api/`. A version that has not changed is not even parsed."""
+    if old.contents == new.contents:
+        return report
+    if problems := (*old.problems, *new.problems):
+        failed = NotCompared(Address(UNIT, "", ""), problems)
+        return replace(report, not_compared=(*report.not_compared, failed))
+    for side in (side for side in (old, new) if not side.versions):
+        note(f"The API is not compared, since {side.files.label} has none in {API}/.")
+        return report
+    pairs = paired_versions(old.versions, new.versions)
+    gone = sorted(old.versions.keys() - {was for was, _ in pairs})
+    changes = [_set_change(RuleId.VERSION_REMOVED, Address(UNIT, v, "")) for v in gone]
+    for was, now in (
+        pair for pair in pairs if old.state(pair[0]) != new.state(pair[1])
+    ):
+        for name in sorted({*old.versions[was], *new.versions[now]}):
+            address, versions = Address(UNIT, now, file_stem(name)), (was, now)
+            try:
+                if name not in old.versions[was]:
+                    changes.append(_set_change(RuleId.MESSAGE_ADDED, address, versions))
+                elif name not in new.versions[now]:
+                    former = address._replace(version=was)
+                    changes.append(
+                        _set_change(RuleId.MESSAGE_REMOVED, former, versions)
+                    )
+                elif name == _CODES:
+                    paths = old.top / was / name, new.top / now / name
+                    found = _in_codes(old.read(paths[0]), new.read(paths[1]))
+                    changes += (SetChange(c, address, address, versions) for c in found)
+                else:
+                    report = with_api(report, old.api(was, name), new.api(now, name))
+            except ToolError as error:
+                failed = NotCompared(address, tuple(error.problems))
+                report = replace(report, not_compared=(*report.not_compared, failed))
+    return replace(report, set_changes=(*report.set_changes, *changes))
+
+
+def _is_authored(path: PurePosixPath) -> bool:
+    is_bundle = path.name.endswith("-bundled.json")
+    return path.suffix.lower() in SCHEMA_SUFFIXES and not is_bundle
+
+
+def _set_change(
+    rule: RuleId, address: Address, versions: tuple[str, str] | None = None
+) -> SetChange:
+    is_new = rule == RuleId.MESSAGE_ADDED
+    change = Change(rule, str(address), backward=is_new, forward=not is_new)
+    change = replace(change, impact=Impact(is_new, not is_new))
+    old, new = (None, address) if is_new else (address, None)
+    return SetChange(change, old, new, versions)
+
+
+def _in_codes(old: Document, new: Document) -> Iterator[Change]:
+    """A new error code breaks no client, but one that changes or goes may."""
+
+    def covers(own: Part, other: Part) -> bool:
+        codes = own.members().items()
+        is_kept = all(code.value == other.member(name).value for name, code in codes)
+        return is_kept if codes else bool(own.value == other.value)
+
+    was, now = (root_of(each, Linker([each], silence)) for each in (old, new))
+    for change in protocol_change(_CODES, was, now, covers):
+        yield replace(change, impact=Impact(change.backward, change.forward))
