@@ -1,7 +1,7 @@
 """Compares one operation: its parameters, its request body and its responses."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from ....common.errors import SchemaError
@@ -14,11 +14,9 @@ from ..changes import Change, Comparison, Direction, Party, RuleId, Use
 from .impact import with_impact
 from .messages import MessageJudge, extended, hidden_in
 from .parameters import Fields, compare_fields, headers_of, parameters_of
-from .protocol import in_security, in_servers, is_same, protocol_change
+from .protocol import in_security, in_servers, in_texts, is_same, protocol_change
 
 _FORMS = ("application/x-www-form-urlencoded", "multipart/form-data")
-_TEXTS = {"summary": "title", "description": "description", "deprecated": "deprecated"}
-_TEXTS |= {"operationId": "unchecked", "tags": "unchecked"}
 
 
 def label_of(operation: Operation) -> str:
@@ -54,7 +52,7 @@ class OperationPair:
         old, new, use = self._old, self._new, self._request
         roots = self._judge.apis[0].root, self._judge.apis[1].root
         self._add(use, [*in_security(old, new, roots), *in_servers(old, new, roots)])
-        self._add(use, _in_texts(old.part, new.part))
+        self._add(use, in_texts("", old.part, new.part))
         self._request_body()
         self._responses()
         was, now = old.written_parameters, new.written_parameters
@@ -143,6 +141,9 @@ class OperationPair:
         places: tuple[Position, Position],
         body_use: Use,
     ) -> None:
+        subject = body_use.status or "requestBody"
+        if all(body.part.value for body in bodies):
+            self._add(body_use, in_texts(subject, bodies[0].part, bodies[1].part))
         sides = [{_normal(name): name for name in body.media_types} for body in bodies]
         for kind in {**sides[0], **sides[1]}:
             use = replace(body_use, media_type=kind)
@@ -161,16 +162,15 @@ class OperationPair:
                 self._body(media, messages, use)
                 continue
             is_new = not names[0]
-            # A client ignores a body that it does not expect, and that of an error.
-            is_ignored = not sides[0] or use.status[:1] in ("4", "5")
+            # A client gets a new media type only if it asks for that.
             narrows = any(_media_type(k, sides[0]) == names[0] for k in sides[1])
             self._one_sided(
                 RuleId.MEDIA_TYPE_ADDED if is_new else RuleId.MEDIA_TYPE_REMOVED,
-                f"{use.status or 'requestBody'} {kind}",
+                f"{subject} {kind}",
                 (media[0].position, media[1].position),
                 list(filter(None, messages)),
                 use,
-                matters=not (is_ignored if is_new else narrows),
+                matters=not (is_new or narrows),
             )
 
     def _body(
@@ -180,6 +180,7 @@ class OperationPair:
             use.media_type,
             f"{use.status or 'requestBody'} {use.media_type}",
         )
+        self._add(use, in_texts(subject, media[0], media[1]))
         if not is_json_type(kind):
             if is_same(*media):
                 return
@@ -241,14 +242,6 @@ class OperationPair:
 
 def _other(party: Party) -> Party:
     return Party.SERVER if party == Party.CLIENT else Party.CLIENT
-
-
-def _in_texts(old: Part, new: Part) -> Iterator[Change]:
-    keys = [key for key in _TEXTS if old.member(key).value != new.member(key).value]
-    if keys:
-        texts = tuple(dict.fromkeys(_TEXTS[key] for key in keys))
-        was, now = (part.position.below(keys[0]) for part in (old, new))
-        yield Change(RuleId.TEXT_CHANGED, "", was, now, texts=texts)
 
 
 def _is_success(code: str, responses: Mapping[str, Body]) -> bool:

@@ -24,7 +24,7 @@ from ..changes import (
 from .document import Api
 from .impact import with_impact
 from .messages import MessageJudge, extended
-from .protocol import protocol_change
+from .protocol import in_texts, protocol_change
 
 Fields = Mapping[str, Parameter]
 
@@ -74,7 +74,7 @@ def compare_fields(
     changes = tuple(
         _adjusted(each, fields, use, judge.solver) for each in found.changes
     )
-    styles: list[Change] = []
+    others: list[Change] = []
     for key in (key for key in fields[0] if key in fields[1]):
         was, now = fields[0][key], fields[1][key]
         kinds = old.schema.member(key).kinds & new.schema.member(key).kinds
@@ -88,9 +88,10 @@ def compare_fields(
                 for flag in ("allowEmptyValue", "allowReserved")
             )
 
-        styles += protocol_change(f"{key} style", was.part, now.part, covers)
+        others += protocol_change(f"{key} style", was.part, now.part, covers)
+        others += in_texts(key, was.part, now.part)
     found = replace(found, changes=changes, has_class=False)
-    return extended(found, [with_impact(change, use) for change in styles])
+    return extended(found, [with_impact(change, use) for change in others])
 
 
 def _message(api: Api, fields: Fields, owner: Part, use: Use) -> Message:

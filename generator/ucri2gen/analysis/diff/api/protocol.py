@@ -1,4 +1,4 @@
-"""Finds differences that the solver cannot judge, such as in security and servers."""
+"""Finds differences that the solver cannot judge, in security, servers and texts."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -9,8 +9,14 @@ from ....schema.openapi import Operation, Part
 from ...solver.goals import Cause, Undecided
 from ..changes import Change, Direction, RuleId
 
-_TEXTS = {"description", "summary", "title", "example", "examples", "externalDocs"}
-_TEXTS |= {"deprecated", "scopes", "bearerFormat"}
+_TEXTS = {
+    **{key: key for key in ("title", "description", "examples", "deprecated")},
+    "summary": "title",
+    "example": "examples",
+    **dict.fromkeys(["operationId", "tags", "externalDocs"], "unchecked"),
+    **dict.fromkeys(["scopes", "bearerFormat"], "unchecked"),
+}
+"""The keys that have no effect on the wire, each with its name in a report."""
 _MAPS = {"properties", "patternProperties", "encoding", "headers", "mapping", "$defs"}
 _DATA = {"enum", "const"}
 
@@ -26,6 +32,13 @@ def protocol_change(
             change = change.judged(direction, Undecided(Cause.PROTOCOL))
     if change.on_wire:
         yield change
+
+
+def in_texts(path: str, old: Part, new: Part) -> Iterator[Change]:
+    if keys := [k for k in _TEXTS if old.member(k).value != new.member(k).value]:
+        texts = tuple(dict.fromkeys(_TEXTS[key] for key in keys))
+        was, now = (part.position.below(keys[0]) for part in (old, new))
+        yield Change(RuleId.TEXT_CHANGED, path, was, now, texts=texts)
 
 
 def is_same(old: Part, new: Part) -> bool:
