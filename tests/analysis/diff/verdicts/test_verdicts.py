@@ -250,6 +250,7 @@ def test_the_same_messages_raise_no_alarm(tmp_path, old, new):
 
 def test_the_cases_cover_every_rule_within_a_message():
     outside = ("app", "version", "message", "text", "definition")
+    outside += ("operation", "response", "media", "protocol", "discriminator")
     assert {c[2].split()[0] for c in CHANGES} == {
         r for r in RuleId if not r.startswith(outside)
     }

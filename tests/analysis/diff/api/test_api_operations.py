@@ -1,0 +1,216 @@
+"""Two OpenAPI documents, compared by operation and in the direction of each message."""
+
+import pytest
+
+from tests.support.apis import body, compared, document, ref
+from tests.support.data import INTEGER, STRING, record, write_files
+
+FEW, MANY = {"enum": ["on"]}, {"enum": ["on", "off"]}
+EMPTY = {"description": "Done"}
+
+
+def takes(schema, *media_type, **more):
+    return {"requestBody": body(schema, *media_type, **more)}
+
+
+def gives(schema, *media_type):
+    return {"responses": {"200": body(schema, *media_type)}}
+
+
+def answers(*codes):
+    return {"responses": dict.fromkeys(codes, EMPTY)}
+
+
+def asks(schema=STRING, name="limit", where="query", **more):
+    return {"parameters": [{"name": name, "in": where, "schema": schema, **more}]}
+
+
+def with_header(**more):
+    return {"responses": {"200": {"headers": {"ETag": {"schema": STRING, **more}}}}}
+
+
+def calls_back(operation):
+    return {"callbacks": {"done": {"{$request.body#/url}": {"post": operation}}}}
+
+
+def is_open(*required, **properties):
+    return record(*required, closed=False, **properties)
+
+
+READ_ONLY, WRITE_ONLY = STRING | {"readOnly": True}, STRING | {"writeOnly": True}
+LIST = {"type": "array", "items": STRING}
+XML = "application/xml"
+BOTH = {"content": body(FEW)["content"] | body(FEW, XML)["content"]}
+
+# Both operations; the rule and path; whether old clients and servers work.
+CASES = [
+    (takes(MANY), takes(FEW), "enum-changed ", False, True),
+    (gives(MANY), gives(FEW), "enum-changed ", True, False),
+    (calls_back(takes(MANY)), calls_back(takes(FEW)), "enum-changed ", True, False),
+    (calls_back(gives(MANY)), calls_back(gives(FEW)), "enum-changed ", False, True),
+    (takes(is_open()), takes(is_open(a=STRING)), "property-added a", True, True),
+    (gives(record()), gives(record(a=STRING)), "property-added a", False, True),
+    (
+        takes(is_open() | {"additionalProperties": INTEGER}),
+        takes(is_open(a=STRING) | {"additionalProperties": INTEGER}),
+        "property-added a",
+        False,
+        False,
+    ),
+    (
+        gives(is_open("a", a=READ_ONLY)),
+        gives(is_open(a=READ_ONLY)),
+        "required-removed a",
+        False,
+        True,
+    ),
+    (
+        takes(is_open(a=WRITE_ONLY)),
+        takes(is_open("a", a=WRITE_ONLY)),
+        "required-added a",
+        False,
+        True,
+    ),
+    (takes(FEW), takes(FEW, required=True), "required-added requestBody", False, True),
+    ({}, asks(), "property-added query.limit", True, False),
+    ({}, asks(required=True), "required-property-added query.limit", False, False),
+    (asks(where="cookie"), {}, "property-removed cookie.limit", False, True),
+    (asks(MANY), asks(FEW), "enum-changed query.limit", False, True),
+    (asks(INTEGER), asks(STRING), "type-changed query.limit", True, False),
+    (
+        asks(LIST),
+        asks(LIST, explode=False),
+        "protocol-changed query.limit style",
+        None,
+        None,
+    ),
+    (
+        with_header(required=True),
+        with_header(),
+        "required-removed header.etag",
+        False,
+        True,
+    ),
+    (answers("200", "204"), answers("200"), "response-removed 204", False, False),
+    (answers("200"), answers("200", "204"), "response-added 204", False, True),
+    (answers("200"), answers("200", "404"), "response-added 404", True, True),
+    (
+        {"requestBody": BOTH},
+        takes(FEW),
+        f"media-type-removed requestBody {XML}",
+        False,
+        True,
+    ),
+    (
+        gives(FEW),
+        {"responses": {"200": BOTH}},
+        f"media-type-added 200 {XML}",
+        True,
+        True,
+    ),
+    (gives(FEW, XML), gives(MANY, XML), f"protocol-changed 200 {XML}", None, None),
+    ({}, {"security": [{"key": []}]}, "protocol-changed security", None, True),
+    (
+        {"servers": [{"url": "/v1"}]},
+        {"servers": [{"url": "/v1"}, {"url": "/v2"}]},
+        "protocol-changed servers",
+        True,
+        None,
+    ),
+    (asks(), asks(deprecated=True), "text-changed query.limit", True, True),
+]
+
+
+@pytest.mark.parametrize(("old", "new", "what", "clients", "servers"), CASES)
+def test_whom_a_change_breaks(cli, tmp_path, old, new, what, clients, servers):
+    status, (change,) = compared(cli, tmp_path, document(old), document(new))
+    assert f"{change['rule']} {change['path']}" == what
+    impact = change["impact"]
+    assert (impact["clients"], impact["servers"]) == (clients, servers)
+    assert status == (0 if clients else 1)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (
+            document(asks(name="id", where="path") | takes(FEW), "/pumps/{id}"),
+            document(
+                asks(name="no", where="path") | takes(FEW) | {"operationId": "start"},
+                "/pumps/{no}",
+            ),
+        ),
+        (
+            document(asks(name="X-Key", where="header")),
+            document(asks(name="x-key", where="header")),
+        ),
+        (document(takes(ref("A")), A=FEW), document(takes(ref("B")), B=FEW)),
+        (document(takes(record())), document(takes(record("a", a=READ_ONLY)))),
+        (document(gives(record())), document(gives(record("a", a=WRITE_ONLY)))),
+    ],
+)
+def test_what_is_never_sent_is_no_change_on_the_wire(cli, tmp_path, old, new):
+    assert compared(cli, tmp_path, old, new, "--fail-on=wire")[0] == 0
+
+
+def test_an_operation_comes_and_goes(cli, tmp_path):
+    status, changes = compared(cli, tmp_path, document({}), document({}, "/hoses"))
+    assert status == 1
+    assert [(c["rule"], c["path"], c["fails"]) for c in changes] == [
+        ("operation-removed", "POST /pumps", True),
+        ("operation-added", "POST /hoses", False),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("operation", "under", "narrowing", "widening"),
+    [
+        (takes(ref("State")), "paths", 1, 0),
+        (gives(ref("State")), "paths", 0, 1),
+        (takes(ref("State")) | gives(ref("State")), "paths", 1, 1),
+        (takes(ref("State")), "webhooks", 0, 1),
+        ({}, "paths", 1, 0),
+    ],
+)
+def test_a_component_counts_as_it_is_used(
+    cli, tmp_path, operation, under, narrowing, widening
+):
+    few, many = (document(operation, under=under, State=s) for s in (FEW, MANY))
+    assert compared(cli, tmp_path, many, few)[0] == narrowing
+    assert compared(cli, tmp_path, few, many)[0] == widening
+
+
+def test_a_renamed_tag_has_a_witness(cli, tmp_path):
+    def tagged(tag):
+        mapping = {tag: ref("Hose")["$ref"]}
+        union = {"oneOf": [ref("Hose")]}
+        union["discriminator"] = {"propertyName": "sort", "mapping": mapping}
+        return document(takes(union), Hose=record("sort", sort=STRING))
+
+    status, (change,) = compared(cli, tmp_path, tagged("hose"), tagged("pipe"))
+    assert (status, change["rule"]) == (1, "discriminator-changed")
+    assert change["witnesses"]["backward"] == {"sort": "hose"}
+
+
+@pytest.mark.parametrize(
+    ("new", "rule", "path"),
+    [
+        (document(takes(FEW)), "enum-changed", ""),
+        (document({}), "message-removed", "new/PostPumpsRequest"),
+        (document({}, "/hoses"), "message-removed", "new/PostPumpsRequest"),
+    ],
+)
+def test_accept_entries_for_bodies_keep_matching(cli, tmp_path, new, rule, path):
+    old = document(takes(MANY))
+    assert compared(cli, tmp_path, old, new)[0] == 1
+    entry = f'rule = "{rule}"\npath = "{path}"\nmessage = "new/PostPumpsRequest"\n'
+    configuration = f'[[tool.ucri2gen.accept]]\n{entry}reason = "Agreed"\n'
+    write_files(tmp_path, {"pyproject.toml": configuration})
+    assert compared(cli, tmp_path, old, new)[0] == 0
+
+
+def test_what_is_not_compared_is_never_the_same_on_the_wire(cli, tmp_path):
+    compared(cli, tmp_path, document(gives(FEW, XML)), document(gives(MANY, XML)))
+    text = " ".join(cli("diff", "old.json", "new.json").out.split())
+    assert "on the wire: " not in text
+    assert "200 application/xml has changed" in text and "may break old clients" in text
