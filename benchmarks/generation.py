@@ -24,9 +24,9 @@ def run(apps: Path, folder: Path) -> None:
         "the same again, unchanged": ours(single, work / "own"),
         "generate, ten times the schemas": ours(tenfold, work / "tenfold"),
     }
-    if (old := apps.parent.parent / "v0.0.7").is_dir():
-        diff = ["diff", str(old), str(apps), "--fail-on=never"]
-        commands["diff v0.0.7 v2.0.0"] = [*TOOL, *diff]
+    if (old := DATA / "ucri2/v0.0.7-whole").is_dir():
+        diff = ["diff", str(old), str(apps.parent), "--fail-on=never"]
+        commands["diff v0.0.7 v2.0.0, with the API"] = [*TOOL, *diff]
     print_table(COSTS, compare(commands, ROUNDS, work))
 
 

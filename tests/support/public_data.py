@@ -81,6 +81,9 @@ FOLDERS: Mapping[str, Sequence[Copy]] = {
         Copy(_UCRI2_2_0_0, patterns=["api/crm/2.0.0/[a-z]*", "docs/apps/general_*"]),
     ],
     "ucri2/v0.0.7": [Copy(_UCRI2_0_0_7, patterns=["apps/*.schema.json"])],
+    "ucri2/v0.0.7-whole": [
+        Copy(_UCRI2_0_0_7, patterns=["apps/*.schema.json", "api/*"])
+    ],
     "ucri2/last-0.1": [Copy(_UCRI2_LAST_0_1, patterns=["apps/*.schema.json"])],
     "ucri2/pr-75": [Copy(_UCRI2_PR_75, patterns=["staging/apps/*.json"])],
     "ucri2/official-docs": [

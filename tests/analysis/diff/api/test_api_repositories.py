@@ -99,6 +99,12 @@ def test_error_codes_may_only_be_added(diff, codes, status):
     assert run.status == status and "ucriErrorCodes.json has changed" in run.out
 
 
+def test_a_renamed_document_is_compared_with_its_successor(diff):
+    old = release(OLD)
+    old["api/crm/2.0.0/crm.yaml"] = old.pop("api/crm/2.0.0/ucrm-client.yaml")
+    assert diff(old, release(OLD), "--fail-on=wire").status == 0
+
+
 def test_an_invalid_api_matters_only_if_it_has_changed(diff):
     assert diff(release("{"), release("{"), "--fail-on=any").status == 0
     run = diff(release(OLD), release("{"), "--fail-on=never")

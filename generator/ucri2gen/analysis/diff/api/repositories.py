@@ -3,18 +3,16 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import PurePosixPath
 
-from ....common.errors import Problem, ToolError, refuse, silence
-from ....common.graphs import reachable
+from ....common.errors import Problem, SchemaError, ToolError, refuse, silence
 from ....schema.dialects.drafts import is_openapi
 from ....schema.openapi import Part, root_of
 from ....schema.resolver.linker import Linker
 from ....sources.address import Address
 from ....sources.discovery.layout import API, Source
-from ....sources.discovery.reader import Reader
-from ....sources.discovery.references import referenced_paths
-from ....sources.discovery.transport import UNIT
+from ....sources.discovery.transport import BUNDLE_ENDING, UNIT, read_api
 from ....sources.document import Document, file_stem
 from ....sources.parsers.formats import SCHEMA_SUFFIXES
 from ..changes import Change, Impact, NotCompared, Report, RuleId, SetChange
@@ -33,7 +31,7 @@ class ApiFolder:
 
     def __init__(self, source: Source) -> None:
         self.files = files = source.files
-        self.top, self._reader = API, Reader(files, silence)
+        self.top = API
         self.contents: dict[PurePosixPath, bytes] = {}
         """By path below `api/`. What cannot be read has the cause instead."""
         self.problems: Sequence[Problem] = ()
@@ -62,22 +60,21 @@ class ApiFolder:
             p: raw for p, raw in self.contents.items() if others.isdisjoint(p.parts)
         }
 
-    def read(self, path: PurePosixPath) -> Document:
-        if not isinstance(result := self._reader.read(path), Document):
-            raise result
-        return result
+    def read(self, version: str, name: str) -> list[Document]:
+        """Read a file, and then the files that it refers to."""
+        found = read_api(self.files, self.top / version / name)
+        if found.unreadable:
+            raise SchemaError(*found.unreadable)
+        return found.documents
 
     def api(self, version: str, name: str) -> Api:
-        def targets(own: PurePosixPath) -> Iterator[PurePosixPath]:
-            return filter(self.files.reach, referenced_paths(own, self.read(own).value))
-
-        path = self.top / version / name
-        documents = {each: self.read(each) for each in reachable([path], targets)}
-        if not is_openapi(documents[path].value):
-            refuse(documents[path].shown, "is not an OpenAPI document")
+        documents = self.read(version, name)
+        if not is_openapi(documents[0].value):
+            refuse(documents[0].shown, "is not an OpenAPI document")
+        by_path = {PurePosixPath(each.uri): each for each in documents}
         address = Address(UNIT, version, file_stem(name))
-        source = Source(self.files, self.top, documents, {}, {address: documents[path]})
-        return Api(source, documents[path], address, silence)
+        source = Source(self.files, self.top, by_path, {}, {address: documents[0]})
+        return Api(source, documents[0], address, silence)
 
     def _content(self, path: PurePosixPath) -> bytes:
         try:
@@ -104,30 +101,36 @@ def with_transport(
     for was, now in (
         pair for pair in pairs if old.state(pair[0]) != new.state(pair[1])
     ):
-        for name in sorted({*old.versions[was], *new.versions[now]}):
-            address, versions = Address(UNIT, now, file_stem(name)), (was, now)
+        for before, after in _paired_names(old.versions[was], new.versions[now]):
+            address = Address(UNIT, now if after else was, file_stem(after or before))
             try:
-                if name not in old.versions[was]:
-                    changes.append(_set_change(RuleId.MESSAGE_ADDED, address, versions))
-                elif name not in new.versions[now]:
-                    former = address._replace(version=was)
-                    changes.append(
-                        _set_change(RuleId.MESSAGE_REMOVED, former, versions)
+                if not (before and after):
+                    rule = RuleId.MESSAGE_ADDED if after else RuleId.MESSAGE_REMOVED
+                    changes.append(_set_change(rule, address, (was, now)))
+                elif after == _CODES:
+                    found = _in_codes(old.read(was, before)[0], new.read(now, after)[0])
+                    changes += (
+                        SetChange(c, address, address, (was, now)) for c in found
                     )
-                elif name == _CODES:
-                    paths = old.top / was / name, new.top / now / name
-                    found = _in_codes(old.read(paths[0]), new.read(paths[1]))
-                    changes += (SetChange(c, address, address, versions) for c in found)
                 else:
-                    report = with_api(report, old.api(was, name), new.api(now, name))
+                    report = with_api(report, old.api(was, before), new.api(now, after))
             except ToolError as error:
                 failed = NotCompared(address, tuple(error.problems))
                 report = replace(report, not_compared=(*report.not_compared, failed))
     return replace(report, set_changes=(*report.set_changes, *changes))
 
 
+def _paired_names(old: list[str], new: list[str]) -> list[tuple[str, str]]:
+    """A document that is gone is compared with one that is new, as its successor."""
+    gone, added = (sorted({*a} - {*b, _CODES}) for a, b in ((old, new), (new, old)))
+    pairs = [(name, name) for name in new if name in old]
+    if (_CODES in old) != (_CODES in new):
+        pairs.append((_CODES, "") if _CODES in old else ("", _CODES))
+    return [*zip_longest(gone, added, fillvalue=""), *pairs]
+
+
 def _is_authored(path: PurePosixPath) -> bool:
-    is_bundle = path.name.endswith("-bundled.json")
+    is_bundle = path.name.endswith(BUNDLE_ENDING)
     return path.suffix.lower() in SCHEMA_SUFFIXES and not is_bundle
 
 

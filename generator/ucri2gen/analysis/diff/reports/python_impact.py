@@ -115,10 +115,10 @@ class _Versions:
         if not (isinstance(old, Record) and isinstance(new, Record)):
             return
         unmatched = {field.key: field for field in new.fields}
-        own = {field.key for field in old.fields}
+        keys = {field.key for field in old.fields}
         for before in old.fields:
             key = self.renamed.get((before.schema.position, before.key), before.key)
-            is_renamed = before.key not in unmatched and key not in own
+            is_renamed = before.key not in unmatched and key not in keys
             after = unmatched.pop(key if is_renamed else before.key, None)
             yield from self._field(before, after)
         for added in unmatched.values():
