@@ -6,6 +6,7 @@ from dataclasses import replace
 from ....common.graphs import reachable
 from ....schema.catalog import Message
 from ....schema.dialects.keywords import DISCRIMINATOR
+from ....schema.model.nodes import Node
 from ....sources.document import Position
 from ...solver.solver import Solver
 from ..candidates.locations import Location
@@ -29,6 +30,7 @@ class MessageJudge:
         self.subtypes: list[Comparison] = []
         """The components that are sent because a discriminator chooses them."""
         self._subtypes: set[tuple[Message, Message, Party, str]] = set()
+        self._results: dict[tuple[Node, Node], _Judged] = {}
         self._reach: list[tuple[set[Position], set[Position], Comparison]] = []
         for api in self.apis:
             for message in (*api.components.values(), *api.bodies.values()):
@@ -72,11 +74,18 @@ class MessageJudge:
         return replace(found, changes=changes)
 
     def _compare(self, old: Message, new: Message, hidden: str | None) -> _Judged:
+        """A body that only refers to a component shares that one's result."""
         was, now = (
             m if hidden is None else replace(m, schema=api.views[hidden].of(m.root))
             for m, api in zip((old, new), self.apis, strict=True)
         )
-        found = replace(compare_messages(was, now, self.solver), old=old, new=new)
+        if (key := (was.root, now.root)) not in self._results:
+            self._results[key] = self._judged(was, now)
+        found, locations, chosen = self._results[key]
+        return replace(found, old=old, new=new), locations, chosen
+
+    def _judged(self, was: Message, now: Message) -> _Judged:
+        found = compare_messages(was, now, self.solver)
         nodes = reachable([was.root, now.root], used_nodes)
         if found.backward and not any(DISCRIMINATOR in n.keywords for n in nodes):
             return found, [], []

@@ -28,6 +28,8 @@ class View:
         self._unlinked: list[tuple[Node, Node, frozenset[str]]] = []
 
     def of(self, root: Node) -> Schema:
+        if root.target and root.keywords.keys() == {"$ref"}:
+            root = root.target
         nodes = reachable([root], Node.links)
         if any(n.keywords.get(key) for n in nodes for key in (READ_ONLY, WRITE_ONLY)):
             root = self._copy(root, frozenset())

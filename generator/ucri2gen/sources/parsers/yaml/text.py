@@ -1,6 +1,6 @@
 """Parses YAML files, and finds the line and column of any value in them."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from ....common.errors import SchemaError
@@ -8,6 +8,12 @@ from ....runtime.issues import tokens
 from ..source_text import SourceText
 from .events import YamlError
 from .tree import Node, TreeBuilder
+
+
+@lru_cache(maxsize=64)
+def _tree(text: str) -> Node | None:
+    """Two releases, and the documents of one API, have most files in common."""
+    return TreeBuilder(text).document()
 
 
 class YamlText(SourceText):
@@ -30,7 +36,7 @@ class YamlText(SourceText):
     @cached_property
     def _root(self) -> Node:
         try:
-            root = TreeBuilder(self.text).document()
+            root = _tree(self.text)
         except YamlError as error:
             place = self._locate(error.offset)
             problem = self._problem(*place, error.cause, error.remedy)
