@@ -34,7 +34,7 @@ def python_impact(
     def version(messages: list[Message]) -> Version:
         return build_versions(messages, fingerprints, silence, edition)[0]
 
-    for _, group in groupby(report.comparisons, _modules):
+    for _, group in groupby((c for c in report.comparisons if c.has_class), _modules):
         compared = list(group)
         old = version([comparison.old for comparison in compared])
         new = version([_successor(comparison) for comparison in compared])
@@ -126,10 +126,10 @@ class _Versions:
         if not (isinstance(old, Record) and isinstance(new, Record)):
             return
         unmatched = {field.key: field for field in new.fields}
-        own = {field.key for field in old.fields}
+        keys = {field.key for field in old.fields}
         for before in old.fields:
             key = self.renamed.get((before.schema.position, before.key), before.key)
-            is_renamed = before.key not in unmatched and key not in own
+            is_renamed = before.key not in unmatched and key not in keys
             after = unmatched.pop(key if is_renamed else before.key, None)
             yield from self._field(before, after)
         for added in unmatched.values():
