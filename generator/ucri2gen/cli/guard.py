@@ -14,8 +14,10 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from ..common.errors import refuse
+from ..sources.discovery.bill import BILL
 from ..sources.discovery.layout import Source
 from ..sources.discovery.references import referenced_names
+from ..sources.discovery.transport import ApiFiles
 
 STANDARD_OUTPUT = "standard output"
 
@@ -63,6 +65,17 @@ def reads_schemas(source: Source) -> None:
         documents.update(d for path, d in others.items() if path.name in names)
     for document in documents:
         reads(Path(document.shown), "a schema")
+
+
+def reads_bill(source: Source) -> None:
+    """Declare a source's bill of materials, if it has one."""
+    if not source.files.named_by_user:
+        reads(Path(source.files.show(BILL)), "the bill of materials")
+
+
+def reads_api(api: ApiFiles) -> None:
+    for name in api.shown:
+        reads(Path(name), "a schema")
 
 
 def refuse_own_output(source: Source, copies: Iterable[Path], flag: str) -> None:

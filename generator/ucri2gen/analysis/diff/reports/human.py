@@ -9,7 +9,7 @@ from typing import Any
 
 from ....common.errors import Problem, SchemaError
 from ....common.locales import Locale
-from ....common.options import FailOn
+from ....common.options import FailOn, Options
 from ...solver.solver import size
 from ..changes import (
     Bump,
@@ -22,19 +22,17 @@ from ..changes import (
     Verdict,
     combined,
 )
-from ..gate import Occurrence, allowance, occurrences
+from ..gate import Occurrence, allowance, occurrences, release_fails
+from .grouping import group_details, group_paths, group_title, grouped
 from .phrases import (
-    details,
     effect,
     file_and_line,
-    headline,
-    path_in_words,
     some,
-    title,
     upgrade_order,
     why_undecided,
 )
 from .python_impact import python_impact
+from .release_notes import release_lines
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,7 @@ class Entry:
     reach: str
     """One line on where the change shows; empty for a whole app, version or message."""
     paths: dict[str, str]
-    """The paths at which the change shows, by message."""
+    """The paths at which the change shows, by the messages that share them."""
     positions: list[tuple[str, str]]
     witnesses: list[Witness]
     accepted: str
@@ -82,47 +80,64 @@ class HumanReport:
     title: str
     summary: str
     verdict: str
+    release: list[str]
+    release_fails: bool
     set_entries: list[Entry]
     wire_entries: list[Entry]
     text_entries: list[Entry]
     advice: list[str]
     python: list[str]
     rows: list[Row]
+    """The messages that changed on the wire. The summary counts the others."""
     not_compared: list[str]
     note: str = ""
     """Says that the report is shortened, if it is."""
 
 
 def human_report(
-    report: Report, gate: FailOn | None, locale: Locale, limit: int = sys.maxsize
+    report: Report,
+    gate: FailOn | None,
+    locale: Locale,
+    options: Options,
+    limit: int = sys.maxsize,
 ) -> HumanReport:
     """Lists of apps and modules are cut after `limit` names."""
     found = list(occurrences(report))
     of_sets, on_wire, in_texts = list[Entry](), list[Entry](), list[Entry]()
-    for group in _grouped(found, locale):
+    for group in grouped(found, gate or FailOn.BREAKING, locale):
         section = on_wire if group[0].change.on_wire else in_texts
         section = section if group[0].in_message else of_sets
         section.append(_entry(group, gate or FailOn.BREAKING, locale, report))
     failing = sum(entry.fails for entry in (*of_sets, *on_wire, *in_texts))
+    bill_fails = release_fails(report, gate or FailOn.NEVER)
+    failing += bill_fails
     labels = {
         "old": locale.code(report.old_label),
         "new": locale.code(report.new_label),
         "plan": locale.code(report.plan),
     }
+    python: list[str] = []
     try:
-        python = [] if report.plan else python_impact(report, locale, limit)
+        if options.python and not report.plan:
+            python = python_impact(report, locale, limit, options.edition)
     except (SchemaError, RecursionError):
         python = [locale.say("python.unknown")]
     return HumanReport(
         title=locale.say("diff.after_plan" if report.plan else "diff.title", **labels),
         summary=_summary(report, locale),
         verdict=_verdict(report, failing, gate, locale) if gate else "",
+        release=release_lines(report.release, locale),
+        release_fails=bill_fails,
         set_entries=of_sets,
         wire_entries=on_wire,
         text_entries=in_texts,
         advice=[] if report.plan else _advice(report, found, locale, limit),
         python=python,
-        rows=[_row(comparison, locale) for comparison in report.comparisons],
+        rows=[
+            _row(c, locale)
+            for c in report.comparisons
+            if not (c.backward and c.forward)
+        ],
         not_compared=[
             _not_compared(each, problem, locale)
             for each in report.not_compared
@@ -134,24 +149,6 @@ def human_report(
 def _not_compared(entry: NotCompared, problem: Problem, locale: Locale) -> str:
     names = filter(None, [entry.address and str(entry.address), problem.place])
     return ": ".join([*map(locale.code, names), locale.text(problem.cause)])
-
-
-def _grouped(found: Iterable[Occurrence], locale: Locale) -> list[list[Occurrence]]:
-    """The occurrences of each change, in the order of the rules."""
-    groups: dict[object, list[Occurrence]] = {}
-    for each in found:
-        change = each.change
-        about = (change.subject, "" if change.on_wire else change.definition)
-        wording = (
-            change.rule,
-            headline(change, locale),
-            change.evidence,
-            change.accepted,
-        )
-        key = (about, wording, change.backward, change.forward)
-        groups.setdefault(key, []).append(each)
-    rules = list(RuleId)
-    return sorted(groups.values(), key=lambda group: rules.index(group[0].change.rule))
 
 
 def _verdict(report: Report, failing: int, gate: FailOn, locale: Locale) -> str:
@@ -186,23 +183,23 @@ def _entry(
     group: list[Occurrence], gate: FailOn, locale: Locale, report: Report
 ) -> Entry:
     change = group[0].change
-    paths: dict[str, list[str]] = {}
-    for each in group if group[0].in_message else ():
-        path = path_in_words(each.change, locale)
-        paths.setdefault(locale.code(str(each.address)), []).append(path)
+    paths = group_paths(group, locale)
+    messages: dict[str, list[str]] = {}
+    for message, own in paths.items():
+        messages.setdefault(", ".join(own), []).append(message)
     kind = "unconverted" if report.plan else "witness"
     witnesses = (_witness(group, kind, direction, locale) for direction in Direction)
     return Entry(
         rule=change.rule,
-        headline=title(change, locale),
+        headline=group_title(group, locale),
         details=[
-            *details(change, locale),
+            *group_details(group, locale),
             *why_undecided((each.change for each in group), locale),
         ],
         effect=effect(change.backward, change.forward, locale),
         bump=change.bump,
         reach=_reach(group, paths, locale) if paths else "",
-        paths={name: ", ".join(dict.fromkeys(own)) for name, own in paths.items()},
+        paths={", ".join(names): own for own, names in messages.items()},
         positions=_positions(group, locale),
         witnesses=[witness for witness in witnesses if witness],
         accepted=change.accepted,
@@ -222,10 +219,10 @@ def _reach(group: list[Occurrence], paths: dict[str, list[str]], locale: Locale)
 
 
 def _positions(group: list[Occurrence], locale: Locale) -> list[tuple[str, str]]:
-    """The old and the new position, once for each definition."""
-    first: dict[str, Change] = {}
+    """The old and the new position, once for each field of a definition."""
+    first: dict[tuple[str, str], Change] = {}
     for each in group:
-        first.setdefault(each.change.definition, each.change)
+        first.setdefault((each.change.definition, each.change.subject), each.change)
     return [
         (file_and_line(c.old_position, locale), file_and_line(c.new_position, locale))
         for c in first.values()
