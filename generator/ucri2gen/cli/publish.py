@@ -1,5 +1,8 @@
 """The `docs` and `bundle` commands."""
 
+import json
+import os
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path, PurePosixPath
 from typing import Annotated
@@ -12,6 +15,8 @@ from ..common.terminal import counted, visible_json
 from ..output.transaction import recover
 from ..sources.discovery.layout import Source, staging_of
 from ..sources.discovery.transport import BUNDLE_ENDING, ApiFiles, read_api
+from ..sources.parsers.encodings import decode_text, read_bytes
+from ..sources.parsers.formats import parse_text
 from . import console, guard
 from .configuration import load_configuration
 from .inputs import (
@@ -173,6 +178,10 @@ def bundle(
         bundled = manifest.load(out, manifest.name_for("bundle"))
         guard.refuse_own_output(staged, (out / path for path in bundled), "--out")
     files = _bundled_messages(staged)
+    sources = {os.path.realpath(d.shown) for d in staged.documents.values()}
+    for path, content in files.items():
+        if os.path.realpath(out / path) not in sources:
+            files[path] = _unless_same(out / path, content)
     # No guard here: a repository's apps/ is read too, and staging/apps/ replaces it.
     write_parts(out, {"bundle": files}, console.warn)
     console.result(f"Bundled {counted(len(files), 'message')} in {out}.")
@@ -188,6 +197,18 @@ def _bundled_messages(source: Source) -> dict[PurePosixPath, bytes]:
         text = visible_json(bundles.bundle(message.root), indent=2)
         files[folder / f"{name}.schema.json"] = f"{text}\n".encode()
     return files
+
+
+def _unless_same(file: Path, content: bytes) -> bytes:
+    """Keep the bytes of a bundle that another tool has only formatted differently."""
+    from ..schema.bundles import is_same_bundle
+
+    with suppress(ToolError):
+        raw = read_bytes(file, str(file))
+        if raw != content:
+            written = parse_text(decode_text(raw, str(file), silence), file.name)
+            return raw if is_same_bundle(written, json.loads(content)) else content
+    return content
 
 
 def _given_api(source: Source) -> ApiFiles | None:

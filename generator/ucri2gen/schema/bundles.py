@@ -35,6 +35,22 @@ def bundle(root: Node, flatten: bool = True) -> Any:
     return _Bundler(root, flatten).write()
 
 
+def is_same_bundle(one: Any, other: Any) -> bool:
+    """The order of fields counts, but not that of other keys, nor an empty `$defs`."""
+
+    def ordered(value: Any, key: str = "") -> Any:
+        if isinstance(value, dict):
+            members = [(name, ordered(value[name], name)) for name in value]
+            return tuple(members if key == "properties" else sorted(members))
+        return list(map(ordered, value)) if isinstance(value, list) else repr(value)
+
+    first, second = (
+        ordered({"$defs": {}} | root if isinstance(root, dict) else root)
+        for root in (one, other)
+    )
+    return bool(first == second)
+
+
 class _Bundler:
     def __init__(self, root: Node, flatten: bool) -> None:
         self.flatten = flatten
