@@ -46,6 +46,17 @@ def api(**schemas):
     return {JOB: job(), SOURCE: document(**schemas)}
 
 
+def use(version):
+    return {"$ref": f"../../building_blocks/{version}/text.schema.json"}
+
+
+def blocks(*versions, **keywords):
+    paths = (f"apps/building_blocks/{v}/text.schema.json" for v in versions)
+    return {
+        p: FIELD | keywords | {"$id": f"https://example.invalid/{p}"} for p in paths
+    }
+
+
 CASES = [
     (api(A=ref("no.yaml")), "invalid-api", "/components/schemas/A/$ref"),
     (
@@ -109,6 +120,17 @@ CASES = [
     ({JOB: field(pattern="^[0-9]{5}$", maxLength=4)}, "unsatisfiable", "/properties/a"),
     ({JOB: field(pattern="^(a+)+$")}, "slow-pattern", "/properties/a/pattern"),
     ({JOB: job(**{"$defs": {"x": FIELD}})}, "unused-definition", "/$defs/x"),
+    (
+        {JOB: job(), MANUAL: "# App 0.9\n<!-- include job.schema.md -->"},
+        "manual-version",
+        "",
+    ),
+    (
+        {JOB: job(properties={"a": use("1.1"), "b": use("1.0")})}
+        | blocks("1.0", "1.1"),
+        "mixed-block-versions",
+        "/properties/b/$ref",
+    ),
     ({JOB: job(), MANUAL: "# T"}, "manual-omits-message", ""),
     (
         {JOB: job(), MANUAL: "<!-- include job.schema.md -->\n![x](x.png)"},
@@ -179,7 +201,7 @@ def test_the_standard(cli):
         "id-mismatch": 1,
         "invalid-example": 1,
         "invalid-api-example": 2,
-        "lenient-date": 5,  # In four messages, and once for all copies of the patient.
+        "lenient-date": 6,  # In four messages and two building blocks.
         "slow-pattern": 2,
         "open-object": 8,
         "manual-omits-message": 1,
@@ -192,7 +214,19 @@ def test_the_standard(cli):
         "participant_availability_update",
     ):
         assert word in said
-    assert sum(f["pointer"].startswith("/$defs/") for f in found) == 1
+    assert [f for f in found if "/v2.0.0/apps/" in f["file"]] == []
+
+
+@pytest.mark.parametrize("mistake", [{"maxLenght": 1}, {"type": "strink"}])
+def test_only_what_its_source_lacks_is_reported_in_a_bundle(cli, tmp_path, mistake):
+    other = JOB.replace("job", "other")
+    sources = {JOB: job(properties={"a": use("1.0")}), other: job("other")}
+    write_files(tmp_path / "staging", sources | blocks("1.0", **mistake))
+    copy = {"properties": {"a": {"$ref": "#/$defs/text.schema.json"}}}
+    copy["$defs"] = {"text.schema.json": FIELD | mistake}
+    write_files(tmp_path, {JOB: job(**copy), other: job("other", **copy)})
+    found = [f["file"] for f in findings(cli) if f["rule"] != "out-of-step"]
+    assert found == [other, "staging/apps/building_blocks/1.0/text.schema.json"]
 
 
 def test_a_problem_is_reported_where_it_can_be_fixed_and_hides_no_other(cli, tmp_path):

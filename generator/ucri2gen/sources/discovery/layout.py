@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 from unicodedata import normalize
 
 from ...common.errors import Problem, SchemaError, ToolError, Warn, refuse, silence
@@ -64,6 +65,24 @@ class Source:
 
     def has(self, path: PurePosixPath) -> bool:
         return path in self.other_files
+
+
+class Block(NamedTuple):
+    """The path of a building block, split at its version."""
+
+    library: PurePosixPath
+    version: str
+    file: PurePosixPath
+
+    def path_in(self, version: str) -> PurePosixPath:
+        return self.library / version / self.file
+
+
+def block_of(path: PurePosixPath) -> Block | None:
+    for folder in path.parents:
+        if folder.parent.name == BUILDING_BLOCKS and VERSION.fullmatch(folder.name):
+            return Block(folder.parent, folder.name, path.relative_to(folder))
+    return None
 
 
 def shipped_plan(sources: Sequence[Source]) -> Path | None:

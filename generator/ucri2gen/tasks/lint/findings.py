@@ -36,6 +36,8 @@ class LintRule(StrEnum):
     VACUOUS_PATTERN = "vacuous-pattern"
     UNUSED_DEFINITION = "unused-definition"
     MANUAL_OMITS_MESSAGE = "manual-omits-message"
+    MANUAL_VERSION = "manual-version"
+    MIXED_BLOCK_VERSIONS = "mixed-block-versions"
     BOM_MISMATCH = "bom-mismatch"
     BROKEN_MANUAL = "broken-manual"
     OUT_OF_STEP = "out-of-step"
@@ -55,6 +57,7 @@ _WARNINGS = frozenset(
     | {LintRule.SLOW_PATTERN, LintRule.UNUSED_DEFINITION, LintRule.MANUAL_OMITS_MESSAGE}
     | {LintRule.BROKER_DIFFERS, LintRule.IGNORED_KEYWORD, LintRule.INVALID_DEFAULT}
     | {LintRule.INAPPLICABLE_KEYWORD, LintRule.VACUOUS_PATTERN}
+    | {LintRule.MANUAL_VERSION, LintRule.MIXED_BLOCK_VERSIONS}
     # Earlier releases did not read api/, and a run that passed with them still must.
     | {LintRule.INVALID_API, LintRule.INVALID_API_EXAMPLE, LintRule.API_OUT_OF_STEP}
     | {LintRule.UNCHECKED_API}

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import PurePosixPath
 
 from ...analysis.solver.solver import Solver
 from ...common.errors import Problem, SchemaError, Spot, Warn, silence
@@ -12,12 +11,13 @@ from ...schema.dialects.drafts import is_openapi
 from ...schema.model.merger import Merger
 from ...schema.model.nodes import Node
 from ...schema.resolver.linker import Linker
-from ...sources.discovery.layout import BUILDING_BLOCKS, Source, staging_of
+from ...sources.discovery.layout import Source, staging_of
 from ...sources.document import Document, Position
 from . import api_rules, set_rules
 from .bill_rules import check_bill
+from .copies import without_copies
 from .findings import LintFinding, LintRule, from_problem
-from .schema_rules import check_file, is_base_block
+from .schema_rules import check_file
 
 
 def lint(
@@ -37,7 +37,7 @@ def lint(
         findings += set_rules.manuals(source, messages)
         if staging := staging_of(source, warn, unreadable.append):
             more, staged = _lint_source(staging, solver)
-            own = _deduplicated(own, more)
+            own = more + without_copies(own, more, source, staged)
             findings += set_rules.manuals(staging, staged)
             findings += set_rules.out_of_step(messages, staged, solver)
         findings += own
@@ -66,6 +66,7 @@ def _lint_source(
         *set_rules.identifiers(source, roots),
         *set_rules.drafts(messages),
         *set_rules.examples(messages),
+        *set_rules.block_versions(source, messages),
     ]
     if not problems:  # A broken file may use a definition that looks unused.
         findings += set_rules.unused(source, roots, messages)
@@ -107,37 +108,6 @@ def _link(
         with suppress(SchemaError):
             valid += link([document])
     return link(valid), problems
-
-
-def _deduplicated(
-    published: list[LintFinding], staged: list[LintFinding]
-) -> list[LintFinding]:
-    """Report a finding of both sets in `apps/`, unless many inherit it from a block."""
-    kept = []
-    for finding in staged:
-        is_base = finding.owner is not None and is_base_block(finding.owner)
-        copies = [
-            other
-            for other in published
-            if (other.rule, other.message, other.relative_pointer)
-            == (finding.rule, finding.message, finding.relative_pointer)
-            and (is_base or _origin(other) == _origin(finding))
-        ]
-        is_in_example = finding.relative_pointer.startswith("/examples")
-        if is_base and copies[1:] and not is_in_example:
-            published = [other for other in published if other not in copies]
-        elif copies:
-            continue
-        kept.append(finding)
-    return published + kept
-
-
-def _origin(finding: LintFinding) -> tuple[str, ...]:
-    """Return a key that a file in `staging/apps/` shares with its bundled copy."""
-    path, owner = PurePosixPath(finding.spot.file), finding.owner
-    if owner and (owner.position.pointer or BUILDING_BLOCKS in path.parts):
-        return (owner.name or "",)
-    return path.parts[-3:]
 
 
 def _merged(findings: list[LintFinding]) -> Iterator[LintFinding]:

@@ -165,7 +165,7 @@ class _Check:
         is_object = is_typed or bool(schema.properties)
         if self.place.in_branch or not is_object or not is_own:
             return
-        if is_base_block(node):
+        if _is_base_block(node):
             if schema.closure and not node.position.pointer:
                 message = "a Base block is closed, so nothing can add fields to it"
                 remedy = "Close what inherits from it."
@@ -239,7 +239,7 @@ def _required_names(node: Node) -> Iterator[tuple[Position, str]]:
             yield node.position_of("dependentRequired", given, index), name
 
 
-def is_base_block(node: Node) -> bool:
+def _is_base_block(node: Node) -> bool:
     """The standard's name for a block that is there to be inherited from."""
     return (node.name or "").endswith("Base")
 

@@ -12,12 +12,14 @@ from ...common.graphs import reachable
 from ...common.locales import Locale
 from ...docs.handbooks.app_handbook import survey
 from ...docs.handbooks.documents import load_document, refuse_same_names
+from ...docs.markdown.header import stated_versions
 from ...docs.pdf.page_setup import page_setup
 from ...schema.catalog import Message, by_version
 from ...schema.dialects import keywords
 from ...schema.model.nodes import Node
-from ...sources.address import VERSION, Address
-from ...sources.discovery.layout import BUILDING_BLOCKS, Source
+from ...sources.address import VERSION, Address, version_order
+from ...sources.discovery.layout import BUILDING_BLOCKS, Block, Source, block_of
+from ...sources.discovery.manuals import Text
 from ...sources.document import Document
 from .findings import LintFinding, LintRule, at, from_problem
 
@@ -66,19 +68,40 @@ def examples(messages: list[Message]) -> Iterator[LintFinding]:
             yield at(LintRule.MISSING_EXAMPLE, each.root, message, remedy)
 
 
+def _needs(node: Node) -> list[Node]:
+    """What the node refers to and holds, apart from its definitions."""
+    held = node.children.values()
+    inner = (each for each in held if each.keyword not in keywords.HOLD_DEFINITIONS)
+    return [*inner, *filter(None, [node.target])]
+
+
+def block_versions(source: Source, messages: list[Message]) -> Iterator[LintFinding]:
+    """Point to the first reference to each older version of a block."""
+    blocks = {d: block for p, d in source.documents.items() if (block := block_of(p))}
+    for each in messages:
+        users: dict[Block, Node] = {}
+        for node in reachable([each.root], _needs):
+            if node.target and (block := blocks.get(node.target.position.document)):
+                users.setdefault(block, node)
+        for block, node in users.items():
+            versions = (other.version for other in users if other.file == block.file)
+            if (newest := max(versions, key=version_order)) != block.version:
+                message = f"{each.address} reaches both {block.version} and {newest} "
+                message += f"of the building block {block.file}"
+                remedy = f"This leads to {block.version}. Use one version throughout."
+                rule, position = LintRule.MIXED_BLOCK_VERSIONS, node.position_of("$ref")
+                yield at(rule, each.root, message, remedy, position)
+
+
 def unused(
     source: Source, roots: Roots, messages: list[Message]
 ) -> Iterator[LintFinding]:
     def held(node: Node) -> list[Node]:
         return list(node.children.values())
 
-    def needs(node: Node) -> list[Node]:
-        inner = (n for n in held(node) if n.keyword not in keywords.HOLD_DEFINITIONS)
-        return [*inner, *filter(None, [node.target])]
-
     # A file with nothing but definitions is a library, whose users are elsewhere.
     offered = [d.heads[0] for m in messages if m.schema.is_true for d in m.definitions]
-    used = set(reachable([*(message.root for message in messages), *offered], needs))
+    used = set(reachable([*(message.root for message in messages), *offered], _needs))
     blocks = {d for path, d in source.schemas.items() if BUILDING_BLOCKS in path.parts}
     for document, root in roots.items():
         for node in reachable([root], lambda node: held(node) if node in used else ()):
@@ -97,6 +120,7 @@ def manuals(source: Source, messages: list[Message]) -> Iterator[LintFinding]:
                 shown = source.files.show(handbook.sources[0])
                 page_setup(handbook.front_matter, shown)
                 yield from (_omitted(name, shown) for name in handbook.omitted)
+                yield from _other_version(handbook.texts[0], group[0].address)
         except ToolError as error:
             problems += error.problems
         # A problem has no `Spot` if this kind of source cannot hold the chapter.
@@ -124,6 +148,16 @@ def _omitted(page: str, manual: str) -> LintFinding:
     message = f"the manual does not include {page}"
     remedy = f"Add <!-- include {page} -->."
     return LintFinding(LintRule.MANUAL_OMITS_MESSAGE, Spot(manual), message, remedy)
+
+
+def _other_version(manual: Text, address: Address) -> Iterator[LintFinding]:
+    """A header that has the right version may name others, such as the transport's."""
+    stated = stated_versions(manual.text, address.app)
+    if stated and all(found["version"] != address.version for found in stated):
+        line = manual.text.count("\n", 0, stated[-1].start("number")) + 1
+        cause = f"the header names {stated[-1]['number']}, but this is {address.unit}"
+        problem = manual.problem(line, cause, f"Write {address.version}.")
+        yield from_problem(LintRule.MANUAL_VERSION, problem)
 
 
 def out_of_step(
