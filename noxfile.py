@@ -85,6 +85,7 @@ def run_every_command(session: nox.Session) -> None:
     tool("fetch", str(CHECKOUT / "schemas"), "--transport")
     tool("lint")
     tool("bundle", "schemas", "--out=bundled")
+    tool("new-version", "patient_transport", "1.1", "--source=bundled")
     tool("generate", "--target=pydantic", "--out=models")
     tool("generate", "--transport", "--out=with-transport")
     tool("generate")

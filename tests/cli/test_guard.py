@@ -68,6 +68,7 @@ def mode_of(path):
         f"{CONVERT} logs/in.jsonl >> hard.jsonl",
         "validate < logs/in.jsonl >> logs/in.jsonl",
         f"sample app/1.0/job >> {OLD}",
+        f"new-version app 2.1 >> {NEW}",
         f"fetch schemas --into copy >> {OLD}",
     ],
 )

@@ -14,6 +14,7 @@ from . import (
     guard,
     lint,
     listing,
+    new_version,
     publish,
     sample,
     validate,
@@ -36,6 +37,7 @@ app.command()(convert.convert)
 app.command()(publish.docs)
 app.command()(lint.lint)
 app.command()(publish.bundle)
+app.command("new-version")(new_version.new_version)
 app.command()(fetch.fetch)
 app.command()(sample.sample)
 

@@ -1,11 +1,12 @@
 """Brings an output folder up to date."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path, PurePosixPath
 
 from ..common.errors import Problem, Warn, refuse
 from ..common.portability import is_reserved_on_windows
-from .comparison import Difference, State, compare
+from .comparison import Difference, State, compare, compare_files
 from .manifest import name_for
 from .transaction import exclusive, replace_files
 
@@ -50,6 +51,17 @@ def write_parts(
         elif difference.state == State.ADOPTED:
             warn(Problem(place, "is no longer generated, but is kept for its edits"))
     return differences
+
+
+def add_files(folder: Path, files: Mapping[PurePosixPath, bytes], warn: Warn) -> None:
+    """Write files that become the user's own: all of them, or none if one exists."""
+    with exclusive(folder, warn):
+        for path in sorted(files):
+            if os.path.lexists(folder / path):
+                remedy = "Move or delete it. Nothing was changed."
+                refuse(folder / path, "exists already", remedy)
+        compare_files(folder, files, {})  # Refuses links that leave the folder.
+        replace_files(folder, files, warn)
 
 
 def warn_of_windows(folder: Path, paths: Iterable[PurePosixPath], warn: Warn) -> None:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import msgspec
@@ -54,6 +55,10 @@ class JsonText(SourceText):
         while pointer and pointer not in self._offsets:
             pointer = pointer.rpartition("/")[0]
         return self._locate(self._offsets.get(pointer, 0))
+
+    def span(self, pointer: str) -> tuple[int, int]:
+        first, *rest = islice(_TOKEN.finditer(self.text, self._offsets[pointer]), 3)
+        return (rest[1] if rest and rest[0][0] == ":" else first).span()
 
     def duplicate_keys(self) -> Iterator[tuple[str, int, int]]:
         """The pointer, line and column of each key that its object already has."""

@@ -25,6 +25,9 @@ class JsoncText(SourceText):
     def line_and_column(self, pointer: str) -> tuple[int, int]:
         return self._json.line_and_column(pointer)
 
+    def span(self, pointer: str) -> tuple[int, int]:
+        return self._json.span(pointer)
+
     @cached_property
     def _json(self) -> JsonText:
         text = _COMMENT.sub(self._without_comment, self.text)

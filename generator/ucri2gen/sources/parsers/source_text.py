@@ -25,6 +25,10 @@ class SourceText(ABC):
     def line_and_column(self, pointer: str) -> tuple[int, int]:
         """Locate a value or, if it is absent, the nearest value that encloses it."""
 
+    @abstractmethod
+    def span(self, pointer: str) -> tuple[int, int]:
+        """The offsets at which a string starts and ends, with its quotes."""
+
     @cached_property
     def _line_starts(self) -> list[int]:
         return [0, *(found.end() for found in re.finditer("\n", self.text))]

@@ -15,6 +15,12 @@ class YamlText(SourceText):
         return self._root.expanded()
 
     def line_and_column(self, pointer: str) -> tuple[int, int]:
+        return self._locate(self._node(pointer).offset)
+
+    def span(self, pointer: str) -> tuple[int, int]:
+        return self._node(pointer).span
+
+    def _node(self, pointer: str) -> Node:
         """A value inside an alias or a merge is located at its anchor."""
         node = self._root
         for key in tokens(pointer):
@@ -25,7 +31,7 @@ class YamlText(SourceText):
                     node = items[int(key)]
                 case _:
                     break
-        return self._locate(node.offset)
+        return node
 
     @cached_property
     def _root(self) -> Node:

@@ -34,6 +34,8 @@ class Node(NamedTuple):
     height: int = 0
     text: str | None = None
     """A scalar as it is written, which is its meaning as a key."""
+    span: tuple[int, int] = (0, 0)
+    """Where a scalar starts and ends. For an alias, that is at its anchor."""
 
     def expanded(self) -> Any:
         """Copy each alias, since the linker distinguishes subschemas by identity."""
@@ -83,7 +85,8 @@ class TreeBuilder:
     def _scalar(self, event: Any, value: Any) -> Node:
         size = len(event.value) + (3 if isinstance(value, str) else 1)
         self._size += size
-        return Node(event.start_mark.index, value, size, text=text_of(event))
+        span = event.start_mark.index, event.end_mark.index
+        return Node(span[0], value, size, text=text_of(event), span=span)
 
     def _alias(self, event: Any, depth: int) -> Node:
         offset, name = event.start_mark.index, event.anchor

@@ -1,0 +1,1 @@
+"""Starts the next version of an app in the sources of its authors."""
