@@ -117,6 +117,20 @@ CASES = [
         True,
         None,
     ),
+    (
+        takes({"dependentRequired": {"title": ["a"]}}, XML),
+        takes({"dependentRequired": {"title": ["b"]}}, XML),
+        f"protocol-changed requestBody {XML}",
+        None,
+        None,
+    ),
+    (
+        {"servers": [{"url": "/{tags}", "variables": {"tags": {"default": "a"}}}]},
+        {"servers": [{"url": "/{tags}", "variables": {"tags": {"default": "b"}}}]},
+        "protocol-changed servers",
+        None,
+        None,
+    ),
     (asks(), asks(deprecated=True), "text-changed query.limit", True, True),
 ]
 

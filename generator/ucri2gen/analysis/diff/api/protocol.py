@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from ....common.errors import SchemaError
 from ....runtime.values import identity
+from ....schema.dialects import keywords
 from ....schema.openapi import Operation, Part
 from ...solver.goals import Cause, Undecided
 from ..changes import Change, Direction, RuleId
@@ -17,8 +18,10 @@ _TEXTS = {
     **dict.fromkeys(["scopes", "bearerFormat"], "unchecked"),
 }
 """The keys that have no effect on the wire, each with its name in a report."""
-_MAPS = {"properties", "patternProperties", "encoding", "headers", "mapping", "$defs"}
-_DATA = {"enum", "const"}
+_MAPS = keywords.HOLD_MAP | {"dependentRequired", "dependencies"}
+_MAPS |= {"encoding", "headers", "mapping", "variables"}
+"""Their keys are the author's names, so `title` is not a text there."""
+_DATA = {"enum", "const", "default"}
 
 
 def protocol_change(
