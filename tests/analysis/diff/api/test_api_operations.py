@@ -131,6 +131,13 @@ CASES = [
         None,
         None,
     ),
+    (
+        asks(READ_ONLY),
+        asks(READ_ONLY, required=True),
+        "required-added query.limit",
+        False,
+        True,
+    ),
     (asks(), asks(deprecated=True), "text-changed query.limit", True, True),
 ]
 

@@ -110,8 +110,8 @@ class MessageJudge:
 
 
 def hidden_in(use: Use) -> str:
-    """The keyword that marks the fields which are not sent in this use."""
-    return _HIDDEN.get((use.direction, use.sender), "")
+    """The keyword that marks the fields which a body does not have in this use."""
+    return _HIDDEN.get((use.direction, use.sender), "") if use.media_type else ""
 
 
 def extended(comparison: Comparison, changes: Sequence[Change]) -> Comparison:

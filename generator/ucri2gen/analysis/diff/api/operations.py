@@ -225,7 +225,7 @@ class OperationPair:
             backward=is_new,
             forward=not is_new,
         )
-        view = self._judge.apis[is_new].views[hidden_in(use)]
+        view = self._judge.apis[is_new].views[hidden_in(replace(use, media_type="*/*"))]
         for body in bodies[:1]:
             if isinstance(value := self._judge.solver.find(view.of(body.root)), Found):
                 change = change.judged(
