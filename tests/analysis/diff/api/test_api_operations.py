@@ -235,3 +235,12 @@ def test_what_is_not_compared_is_never_the_same_on_the_wire(cli, tmp_path):
     text = " ".join(cli("diff", "old.json", "new.json").out.split())
     assert "on the wire: " not in text
     assert "200 application/xml has changed" in text and "may break old clients" in text
+
+
+def test_read_only_beside_a_reference_hides_nothing_in_3_0(cli, tmp_path):
+    field = ref("Id") | {"readOnly": True}
+    old, new = (
+        document(takes(is_open(*required, id=field)), Id=STRING) | {"openapi": "3.0.3"}
+        for required in ([], ["id"])
+    )
+    assert compared(cli, tmp_path, old, new)[0] == 1

@@ -44,7 +44,7 @@ class View:
         own = {
             name
             for name, field in fields.items()
-            if any(part.keywords.get(self._hidden) for part in field.parts)
+            if any(map(self._is_marked, field.parts))
         }
         names = inherited | own
         if (node, names) not in self._copies:
@@ -52,6 +52,11 @@ class View:
             self._copies[node, names] = copy
             self._unlinked.append((node, copy, names))
         return self._copies[node, names]
+
+    def _is_marked(self, node: Node) -> bool:
+        """OpenAPI 3.0 ignores what is written beside a `$ref`."""
+        is_ignored = node.dialect == OPENAPI_30 and "$ref" in node.keywords
+        return bool(node.keywords.get(self._hidden)) and not is_ignored
 
     def _link(self, node: Node, copy: Node, names: frozenset[str]) -> None:
         copy.target = node.target and self._copy(node.target, names)
