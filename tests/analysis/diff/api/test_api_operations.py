@@ -41,6 +41,7 @@ READ_ONLY, WRITE_ONLY = STRING | {"readOnly": True}, STRING | {"writeOnly": True
 LIST = {"type": "array", "items": STRING}
 XML = "application/xml"
 BOTH = {"content": body(FEW)["content"] | body(FEW, XML)["content"]}
+UTF8 = body(MANY, "application/json; charset=utf-8")["content"]
 
 # Both operations; the rule and path; whether old clients and servers work.
 CASES = [
@@ -135,6 +136,13 @@ CASES = [
         asks(READ_ONLY),
         asks(READ_ONLY, required=True),
         "required-added query.limit",
+        False,
+        True,
+    ),
+    (
+        {"requestBody": {"content": body(MANY)["content"] | UTF8}},
+        {"requestBody": {"content": body(FEW)["content"] | UTF8}},
+        "enum-changed ",
         False,
         True,
     ),

@@ -144,7 +144,7 @@ class OperationPair:
         subject = body_use.status or "requestBody"
         if all(body.part.value for body in bodies):
             self._add(body_use, in_texts(subject, bodies[0].part, bodies[1].part))
-        sides = [{_normal(name): name for name in body.media_types} for body in bodies]
+        sides = [_by_normal_name(body.media_types) for body in bodies]
         for kind in {**sides[0], **sides[1]}:
             use = replace(body_use, media_type=kind)
             names = [_media_type(kind, side) for side in sides]
@@ -258,8 +258,13 @@ def _answer(code: str, responses: Mapping[str, Body]) -> str | None:
     return next((key for key in keys if key in responses), None)
 
 
-def _normal(media_type: str) -> str:
-    return re.sub(r'\s|;\s*charset="?utf-8"?', "", media_type.lower())
+def _by_normal_name(media_types: Iterable[str]) -> dict[str, str]:
+    """Of two spellings of one media type, the longer keeps its own name."""
+    names: dict[str, str] = {}
+    for name in sorted(media_types, key=lambda name: (len(name), name)):
+        normal = re.sub(r'\s|;\s*charset="?utf-8"?', "", name.lower())
+        names[name if normal in names else normal] = name
+    return names
 
 
 def _media_type(kind: str, written: Mapping[str, str]) -> str | None:
