@@ -146,6 +146,7 @@ CASES = [
         False,
         True,
     ),
+    (answers("302", "400"), answers("400"), "response-removed 302", False, False),
     (asks(), asks(deprecated=True), "text-changed query.limit", True, True),
 ]
 

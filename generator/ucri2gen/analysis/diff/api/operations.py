@@ -245,9 +245,9 @@ def _other(party: Party) -> Party:
 
 
 def _is_success(code: str, responses: Mapping[str, Body]) -> bool:
-    """`default` stands for errors, unless no success is listed beside it."""
+    """Where no 2XX is listed, an upgrade, a redirect or `default` is the success."""
     has_success = any(each.startswith("2") for each in responses)
-    return code.startswith("2") or (code == "default" and not has_success)
+    return code.startswith("2" if has_success else ("1", "2", "3", "default"))
 
 
 def _answer(code: str, responses: Mapping[str, Body]) -> str | None:
