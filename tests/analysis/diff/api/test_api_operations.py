@@ -253,3 +253,19 @@ def test_read_only_beside_a_reference_hides_nothing_in_3_0(cli, tmp_path):
         for required in ([], ["id"])
     )
     assert compared(cli, tmp_path, old, new)[0] == 1
+
+
+def test_the_name_of_a_matrix_parameter_is_sent(cli, tmp_path):
+    old, new = (
+        document(asks(name=name, where="path", style="matrix"), f"/{{{name}}}")
+        for name in ("id", "no")
+    )
+    assert compared(cli, tmp_path, old, new)[0] == 1
+
+
+def test_a_parameter_in_xml_is_named_when_it_differs(cli, tmp_path):
+    old, new = (
+        document({"parameters": [body({"xml": {"name": tag}}, XML, name="q")]})
+        for tag in "ab"
+    )
+    assert compared(cli, tmp_path, old, new)[0] == 1

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ....schema.catalog import Message
 from ....schema.model.nodes import Node
 from ....schema.model.schema import Kind
-from ....schema.openapi import Body, Operation, Parameter, Part
+from ....schema.openapi import Body, Operation, Parameter, Part, is_json_type
 from ...solver.goals import IMPOSSIBLE
 from ...solver.solver import Solver
 from ..changes import (
@@ -24,7 +25,7 @@ from ..changes import (
 from .document import Api
 from .impact import with_impact
 from .messages import MessageJudge, extended
-from .protocol import in_texts, protocol_change
+from .protocol import in_texts, is_same, protocol_change
 
 Fields = Mapping[str, Parameter]
 
@@ -79,15 +80,7 @@ def compare_fields(
         was, now = fields[0][key], fields[1][key]
         kinds = old.schema.member(key).kinds & new.schema.member(key).kinds
         is_scalar = not kinds & (Kind.ARRAY | Kind.OBJECT)
-
-        def covers(
-            own: Part, other: Part, where: str = was.location, plain: bool = is_scalar
-        ) -> bool:
-            return _style(own, where, plain) == _style(other, where, plain) and all(
-                other.member(flag).value is True or own.member(flag).value is not True
-                for flag in ("allowEmptyValue", "allowReserved")
-            )
-
+        covers = partial(_is_written_alike, location=was.location, is_scalar=is_scalar)
         others += protocol_change(f"{key} style", was.part, now.part, covers)
         others += in_texts(key, was.part, now.part)
     found = replace(found, changes=changes, has_class=False)
@@ -112,6 +105,17 @@ def _message(api: Api, fields: Fields, owner: Part, use: Use) -> Message:
     return api.message(f"{use.operation} {use.status}".strip(), node)
 
 
+def _is_written_alike(own: Part, other: Part, location: str, is_scalar: bool) -> bool:
+    """Whether `other` reads a value in each form in which `own` may write it."""
+    contents = own.member("content"), other.member("content")
+    flags = (k for k in ("allowEmptyValue", "allowReserved") if own.member(k).value)
+    return (
+        _style(own, location, is_scalar) == _style(other, location, is_scalar)
+        and (all(map(is_json_type, contents[0].members())) or is_same(*contents))
+        and all(other.member(flag).value is True for flag in flags)
+    )
+
+
 def _style(part: Part, location: str, is_scalar: bool) -> tuple[object, ...]:
     if content := part.member("content").members():
         return tuple(name.lower() for name in content)
@@ -119,7 +123,8 @@ def _style(part: Part, location: str, is_scalar: bool) -> tuple[object, ...]:
         "form" if location in ("query", "cookie") else "simple"
     )
     explode = part.member("explode").value
-    return style, is_scalar or (style == "form" if explode is None else explode)
+    name = style == "matrix" and part.text("name")  # It is sent, as in `/;id=5`.
+    return style, name, is_scalar or (style == "form" if explode is None else explode)
 
 
 def _adjusted(
