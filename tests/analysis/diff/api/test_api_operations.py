@@ -147,6 +147,13 @@ CASES = [
         True,
     ),
     (answers("302", "400"), answers("400"), "response-removed 302", False, False),
+    (
+        with_header(),
+        {"responses": {"200": {}}},
+        "property-removed header.etag",
+        True,
+        True,
+    ),
     (asks(), asks(deprecated=True), "text-changed query.limit", True, True),
 ]
 

@@ -132,6 +132,9 @@ def _adjusted(
 ) -> Change:
     """Point at the parameter, and allow for the fact that its value is sent as text."""
     old, new = (side.get(change.path) for side in fields)
+    if use.status and old and not (new or old.required):
+        # A response without a header that was optional is one that was allowed before.
+        change = replace(change, impact=Impact(use=use), witnesses={})
     if change.rule in (*ADDITIONS, *REQUIREMENTS, RuleId.PROPERTY_REMOVED):
         return replace(
             change,
