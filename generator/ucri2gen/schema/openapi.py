@@ -48,15 +48,22 @@ class Part:
 
     def resolved(self) -> Part:
         """Follow `$ref` to its end. Raises `SchemaError` if it is broken or a loop."""
-        part, seen = self, set()
+        return self.chain()[-1]
+
+    def chain(self) -> list[Part]:
+        """This part, and each one that `$ref` leads through."""
+        parts = [part := self]
         while isinstance(reference := part.member("$ref").value, str):
-            if part in seen:
+            if part in parts[:-1]:
                 cause = f"the $ref {reference!r} leads back to itself"
                 position = part.position.below("$ref")
                 raise SchemaError(position.problem(cause, "Break the loop."))
-            seen.add(part)
-            part = Part(*self.linker.follow(part.position, reference), self.linker)
-        return part
+            parts.append(part := part.target())
+        return parts
+
+    def target(self) -> Part:
+        """Follow `$ref` by one step. Raises `SchemaError` if it is broken."""
+        return Part(*self.linker.follow(self.position, self.text("$ref")), self.linker)
 
 
 class Parameter(NamedTuple):
@@ -86,6 +93,8 @@ class Operation:
     path_item: Part
     parent: Operation | None
     """The operation that declares this callback."""
+    items: tuple[Part, ...] = ()
+    """The path item as written, and then each one that it refers to."""
 
     @property
     def part(self) -> Part:
@@ -103,7 +112,7 @@ class Operation:
     @property
     def written_parameters(self) -> list[Part]:
         """The path item's parameters and the operation's, with `$ref` unresolved."""
-        owners = (self.path_item, self.part)
+        owners = (*reversed(self.items or [self.path_item]), self.part)
         return [each for o in owners for each in o.member("parameters").elements()]
 
     @property
@@ -143,12 +152,13 @@ def _operations(
 ) -> Iterator[Operation]:
     parent = callers[-1] if callers else None
     for path, written in paths.members().items():
-        item = written.resolved()
+        items = tuple(written.chain())
         # A callback can lead back to the operation that declares it.
-        if path.startswith("x-") or any(each.path_item == item for each in callers):
+        if path.startswith("x-") or any(each.path_item in items for each in callers):
             continue
-        for method in (method for method in _METHODS if method in item.members()):
-            operation = Operation(kind, method, path, item, parent)
+        holders = {key: item for item in reversed(items) for key in item.members()}
+        for method in (method for method in _METHODS if method in holders):
+            operation = Operation(kind, method, path, holders[method], parent, items)
             yield operation
             chain = (*callers, operation)
             for callback in operation.part.member("callbacks").members().values():

@@ -276,3 +276,15 @@ def test_a_parameter_in_xml_is_named_when_it_differs(cli, tmp_path):
         for tag in "ab"
     )
     assert compared(cli, tmp_path, old, new)[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [({"put": {}}, {}), (asks(), asks(required=True))]
+)
+def test_what_a_path_item_has_beside_its_reference_counts(cli, tmp_path, old, new):
+    def beside(members):
+        whole = document({})
+        whole["paths"]["/hoses"] = {"$ref": "#/paths/~1pumps", **members}
+        return whole
+
+    assert compared(cli, tmp_path, beside(old), beside(new))[0] == 1

@@ -72,14 +72,13 @@ class Api:
     @cached_property
     def used(self) -> set[Position]:
         """The position of every object that an operation holds or refers to."""
-        items = [operation.path_item for operation in self.operations]
+        items = [item for operation in self.operations for item in operation.items]
         return {part.position for part in reachable(items, _contents)}
 
 
 def _contents(part: Part) -> list[Part]:
     found = [*part.members().values(), *part.elements()]
-    if reference := part.text("$ref"):
+    if part.text("$ref"):
         with suppress(SchemaError):  # It may be a field of an example.
-            target = part.linker.follow(part.position, reference)
-            found.append(Part(*target, part.linker))
+            found.append(part.target())
     return [each for each in found if isinstance(each.value, dict | list)]

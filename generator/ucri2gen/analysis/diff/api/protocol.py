@@ -72,10 +72,7 @@ def _members(part: Part, is_map: bool) -> dict[str, Part]:
         return members
     if part.text("$ref"):
         with suppress(SchemaError):  # A broken reference is compared as text.
-            target = Part(
-                *part.linker.follow(part.position, part.text("$ref")), part.linker
-            )
-            members["$ref"] = target
+            members["$ref"] = part.target()
     own = {k: v for k, v in members.items() if k not in _TEXTS and k[:2] != "x-"}
     if own.keys() == {"$ref"}:
         with suppress(SchemaError):
@@ -138,7 +135,7 @@ def in_servers(
 
 def _inherited(key: str, operation: Operation, root: Part) -> Part:
     """Callbacks and webhooks go to the client, so top-level servers do not apply."""
-    owners = [operation.part, operation.path_item]
+    owners = [operation.part, *operation.items]
     if operation.kind == "path" or key == "security":
         owners.append(root)
     parts = [owner.member(key) for owner in owners]
