@@ -288,3 +288,28 @@ def test_what_a_path_item_has_beside_its_reference_counts(cli, tmp_path, old, ne
         return whole
 
     assert compared(cli, tmp_path, beside(old), beside(new))[0] == 1
+
+
+def bearer(form):
+    scheme = {"type": "http", "scheme": "bearer", "bearerFormat": form}
+    return document({}) | {"components": {"securitySchemes": {"key": scheme}}}
+
+
+@pytest.mark.parametrize(
+    ("write", "path"),
+    [
+        (bearer, "securitySchemes.key"),
+        (lambda text: document({}) | {"info": {"description": text}}, "info"),
+        (lambda text: document({}) | {"tags": [{"name": text}]}, "document"),
+        (
+            lambda text: document({}) | {"paths": {"/": {"get": {}, "summary": text}}},
+            "path",
+        ),
+        (lambda text: document({"x-limit": text}), ""),
+        (lambda text: document({"responses": {"200": {"links": {text: {}}}}}), "200"),
+    ],
+)
+def test_texts_outside_schemas_fail_only_the_gate_any(cli, tmp_path, write, path):
+    status, (change,) = compared(cli, tmp_path, write("a"), write("b"), "--fail-on=any")
+    assert (status, change["rule"], change["path"]) == (1, "text-changed", path)
+    assert change["bump"] == "patch"

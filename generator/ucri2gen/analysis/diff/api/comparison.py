@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ....common.errors import SchemaError
 from ....schema.catalog import Message
+from ....schema.model.nodes import Node
 from ....schema.openapi import Operation
 from ....sources.address import Address
 from ..changes import Change, Comparison, Impact, NotCompared, Report, RuleId, SetChange
@@ -12,6 +13,7 @@ from .document import Api
 from .messages import MessageJudge
 from .operations import OperationPair, as_messages, label_of
 from .parameters import PLACEHOLDER
+from .protocol import in_document_texts
 
 
 def with_api(report: Report, old: Api, new: Api) -> Report:
@@ -40,6 +42,13 @@ def with_api(report: Report, old: Api, new: Api) -> Report:
         elif message := before or after:
             found = _component_change(message, judge, is_new=bool(after))
             set_changes.append(replace(found, versions=versions))
+    if texts := tuple(in_document_texts(old.root, new.root)):
+        first, second = (
+            api.message("document", Node(True, api.root.position)) for api in (old, new)
+        )
+        comparisons.append(
+            Comparison(first, second, True, True, texts, has_class=False)
+        )
     comparisons = sorted(
         [*comparisons, *judge.subtypes], key=lambda c: c.new.address.order
     )

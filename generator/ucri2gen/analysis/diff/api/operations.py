@@ -53,6 +53,7 @@ class OperationPair:
         roots = self._judge.apis[0].root, self._judge.apis[1].root
         self._add(use, [*in_security(old, new, roots), *in_servers(old, new, roots)])
         self._add(use, in_texts("", old.part, new.part))
+        self._add(use, in_texts("path", old.path_item, new.path_item))
         self._request_body()
         self._responses()
         was, now = old.written_parameters, new.written_parameters

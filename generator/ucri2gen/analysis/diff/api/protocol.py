@@ -15,7 +15,7 @@ _TEXTS = {
     "summary": "title",
     "example": "examples",
     **dict.fromkeys(["operationId", "tags", "externalDocs"], "unchecked"),
-    **dict.fromkeys(["scopes", "bearerFormat"], "unchecked"),
+    **dict.fromkeys(["scopes", "bearerFormat", "links"], "unchecked"),
 }
 """The keys that have no effect on the wire, each with its name in a report."""
 _MAPS = keywords.HOLD_MAP | {"dependentRequired", "dependencies"}
@@ -38,10 +38,24 @@ def protocol_change(
 
 
 def in_texts(path: str, old: Part, new: Part) -> Iterator[Change]:
-    if keys := [k for k in _TEXTS if old.member(k).value != new.member(k).value]:
-        texts = tuple(dict.fromkeys(_TEXTS[key] for key in keys))
+    extensions = (k for k in {**old.members(), **new.members()} if k[:2] == "x-")
+    keys = [*_TEXTS, *extensions]
+    if keys := [k for k in keys if old.member(k).value != new.member(k).value]:
+        texts = tuple(dict.fromkeys(_TEXTS.get(key, "unchecked") for key in keys))
         was, now = (part.position.below(keys[0]) for part in (old, new))
         yield Change(RuleId.TEXT_CHANGED, path, was, now, texts=texts)
+
+
+def in_document_texts(old: Part, new: Part) -> Iterator[Change]:
+    """The texts that belong to no operation."""
+    yield from in_texts("document", old, new)
+    yield from in_texts("info", old.member("info"), new.member("info"))
+    was, now = (r.member("components").member("securitySchemes") for r in (old, new))
+    for name, scheme in was.members().items():
+        path, other = f"securitySchemes.{name}", now.member(name)
+        if scheme.value != other.value and is_same(scheme, other):
+            positions = scheme.position, other.position
+            yield Change(RuleId.TEXT_CHANGED, path, *positions, texts=("unchecked",))
 
 
 def is_same(old: Part, new: Part) -> bool:
