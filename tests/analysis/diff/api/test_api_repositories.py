@@ -131,3 +131,14 @@ def test_a_required_field_in_the_standards_payload_fails(cli, tmp_path):
     files[payload] = files[payload].replace(b"required:", b"required:\n  - rank", 1)
     run = cli("diff", old, write_files(tmp_path / "new", files), "--only=api")
     assert run.status == 1 and "! rank is" in run.out
+
+
+def test_a_fetched_folder_has_not_lost_what_fetch_leaves_out(cli, tmp_path):
+    app = {"job/1.0/job.schema.json": OLD}
+    whole = {f"apps/{name}": OLD for name in app} | release(OLD, "1.0.0")
+    fetched = {k: v for k, v in release(OLD).items() if "p2p" not in k}
+    write_files(tmp_path / "schemas", app | fetched)
+    for payload, status in ((OLD, 0), (NARROWER, 1)):
+        write_files(tmp_path / "whole", whole | release(payload))
+        assert cli("diff", "whole", "schemas", "--fail-on=any").status == status
+        assert cli("diff", "schemas", "whole", "--fail-on=any").status == status

@@ -10,8 +10,8 @@ from ....common.errors import Problem, SchemaError, ToolError, refuse, silence
 from ....schema.dialects.drafts import is_openapi
 from ....schema.openapi import Part, root_of
 from ....schema.resolver.linker import Linker
-from ....sources.address import Address
-from ....sources.discovery.layout import API, Source
+from ....sources.address import Address, version_order
+from ....sources.discovery.layout import API, PUBLISHED, STAGING, Source
 from ....sources.discovery.transport import BUNDLE_ENDING, UNIT, read_api
 from ....sources.document import Document, file_stem
 from ....sources.parsers.formats import SCHEMA_SUFFIXES
@@ -21,7 +21,7 @@ from .comparison import with_api
 from .document import Api
 from .protocol import protocol_change
 
-_CODES = "ucriErrorCodes.json"
+_CODES, _P2P = "ucriErrorCodes.json", "ucrm-p2p.yaml"
 _is_version = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9}){1,2}").fullmatch
 _is_compared = re.compile(rf"u?crm[\w-]*\.yaml|{re.escape(_CODES)}").fullmatch
 
@@ -49,6 +49,14 @@ class ApiFolder:
             version, is_below = path.parent.name, path.parts[:-2] == (API.name,)
             if is_below and _is_version(version) and _is_compared(path.name):
                 self.versions.setdefault(version, []).append(path.name)
+        names = {name for own in self.versions.values() for name in own}
+        is_repository = source.top in (PUBLISHED, STAGING)
+        self.is_fetched = not is_repository and _P2P not in names
+        """Whether it is like a folder of `fetch`, which has the newest client API."""
+
+    def keep_what_is_fetched(self) -> None:
+        newest = max(self.versions, key=version_order)
+        self.versions = {newest: [n for n in self.versions[newest] if n != _P2P]}
 
     def shown(self) -> list[str]:
         return [self.files.show(self.top.parent / path) for path in self.contents]
@@ -95,6 +103,9 @@ def with_transport(
     for side in (side for side in (old, new) if not side.versions):
         note(f"The API is not compared, since {side.files.label} has none in {API}/.")
         return report
+    if old.is_fetched or new.is_fetched:
+        old.keep_what_is_fetched()
+        new.keep_what_is_fetched()
     pairs = paired_versions(old.versions, new.versions)
     gone = sorted(old.versions.keys() - {was for was, _ in pairs})
     changes = [_set_change(RuleId.VERSION_REMOVED, Address(UNIT, v, "")) for v in gone]
