@@ -47,7 +47,8 @@ class Address(NamedTuple):
 
 
 def version_order(version: str) -> tuple[int, ...]:
-    return tuple(int(part) for part in version.split(".") if part)
+    """An API's version can have a suffix such as `-rc.1`, which does not count."""
+    return tuple(int(part) for part in version.partition("-")[0].split(".") if part)
 
 
 def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]:

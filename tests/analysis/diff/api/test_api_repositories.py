@@ -142,3 +142,8 @@ def test_a_fetched_folder_has_not_lost_what_fetch_leaves_out(cli, tmp_path):
         write_files(tmp_path / "whole", whole | release(payload))
         assert cli("diff", "whole", "schemas", "--fail-on=any").status == status
         assert cli("diff", "schemas", "whole", "--fail-on=any").status == status
+
+
+def test_a_pre_release_is_compared(diff):
+    old, new = (release(OLD) | release(p, "2.1.0-rc.1") for p in (OLD, NARROWER))
+    assert diff(old, new).status == 1

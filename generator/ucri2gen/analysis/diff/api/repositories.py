@@ -22,7 +22,7 @@ from .document import Api
 from .protocol import protocol_change
 
 _CODES, _P2P = "ucriErrorCodes.json", "ucrm-p2p.yaml"
-_is_version = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9}){1,2}").fullmatch
+_is_version = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9}){1,2}(-[\w.-]+)?").fullmatch
 _is_compared = re.compile(rf"u?crm[\w-]*\.yaml|{re.escape(_CODES)}").fullmatch
 
 
