@@ -186,7 +186,7 @@ def _with_apis(report: Report, sides: _Sides, *, is_selected: bool) -> Report:
     if not sides.roots:
         return report
     old, new = map(ApiFolder, sides.roots)
-    for shown in (*old.shown(), *new.shown()):
+    for shown in (side.show(path) for side in (old, new) for path in side.contents):
         guard.reads(Path(shown), "a schema")
     if not sides.with_transport:
         return report

@@ -147,3 +147,9 @@ def test_a_fetched_folder_has_not_lost_what_fetch_leaves_out(cli, tmp_path):
 def test_a_pre_release_is_compared(diff):
     old, new = (release(OLD) | release(p, "2.1.0-rc.1") for p in (OLD, NARROWER))
     assert diff(old, new).status == 1
+
+
+def test_a_changed_file_that_is_not_compared_is_named(diff):
+    old, new = (release(p) | {"api/crm/2.0.0/admin.yml": p} for p in (OLD, WIDER))
+    notes = diff(old, new).err
+    assert "admin.yml has changed" in notes and "payload.yaml" not in notes

@@ -34,6 +34,8 @@ class ApiFolder:
         self.top = API
         self.contents: dict[PurePosixPath, bytes] = {}
         """By path below `api/`. What cannot be read has the cause instead."""
+        self.used: set[str] = set()
+        """The names of the files that have been read for a comparison."""
         self.problems: Sequence[Problem] = ()
         try:
             if any(files.walk(source.top / API)):  # As in an archive with one folder.
@@ -58,8 +60,8 @@ class ApiFolder:
         newest = max(self.versions, key=version_order)
         self.versions = {newest: [n for n in self.versions[newest] if n != _P2P]}
 
-    def shown(self) -> list[str]:
-        return [self.files.show(self.top.parent / path) for path in self.contents]
+    def show(self, path: PurePosixPath) -> str:
+        return self.files.show(self.top.parent / path)
 
     def state(self, version: str) -> dict[PurePosixPath, bytes]:
         """The files of a version, and those outside all versions, which it may use."""
@@ -71,6 +73,7 @@ class ApiFolder:
     def read(self, version: str, name: str) -> list[Document]:
         """Read a file, and then the files that it refers to."""
         found = read_api(self.files, self.top / version / name)
+        self.used.update(found.shown)
         if found.unreadable:
             raise SchemaError(*found.unreadable)
         return found.documents
@@ -128,6 +131,11 @@ def with_transport(
             except ToolError as error:
                 failed = NotCompared(address, tuple(error.problems))
                 report = replace(report, not_compared=(*report.not_compared, failed))
+    for path in (
+        p for p, raw in new.contents.items() if old.contents.get(p, raw) != raw
+    ):
+        if old.show(path) not in old.used and new.show(path) not in new.used:
+            note(f"{new.show(path)} has changed, but no compared document uses it.")
     return replace(report, set_changes=(*report.set_changes, *changes))
 
 
