@@ -103,6 +103,7 @@ def _as_repository(argument: str) -> str:
 
 
 def _show_changes(fetched: Fetched, options: Options) -> None:
+    from ..analysis.diff.api.repositories import ApiFolder, with_transport
     from ..analysis.diff.comparison import compare_sets
     from ..analysis.diff.gate import occurrences
     from ..analysis.diff.reports.formats import report_file
@@ -110,8 +111,11 @@ def _show_changes(fetched: Fetched, options: Options) -> None:
 
     labels = ("the earlier lock", "this one")
     report = compare_sets(fetched.earlier, fetched.messages, labels)
+    if fetched.sides:
+        before, after = map(ApiFolder, fetched.sides)
+        report = with_transport(report, before, after, console.note)
     found = list(occurrences(report))
-    if found:
+    if found or report.not_compared:
         page = report_file(report, DiffFormat.TEXT, None, options, console.terminal())
         text = Renderer(console.warn).text(page.template, page.values)
         console.write_report(text + "\n")

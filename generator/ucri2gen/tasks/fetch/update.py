@@ -39,6 +39,8 @@ class Fetched:
     earlier: list[Message]
     """The messages before this fetch. New files replace edited or deleted ones."""
     changed: int
+    sides: tuple[Source, ...] = ()
+    """The files before and after this fetch, if both have the transport's API."""
 
 
 def at_refs(specs: Sequence[str], refs: Sequence[str]) -> list[str]:
@@ -157,7 +159,11 @@ def _install(
             warn(Problem(place, "is no longer fetched, but is kept for its edits"))
     is_comparable = differences and messages
     earlier = _earlier(old, intact, files, folder, warn) if is_comparable else []
-    return Fetched(pinned, messages, earlier, len(differences))
+    sides: tuple[Source, ...] = ()
+    if earlier and old.has_transport and pinned.has_transport:
+        before = {p: files[p] for p in old.files if p in files} | intact
+        sides = _source(before, "before"), _source(files, str(folder))
+    return Fetched(pinned, messages, earlier, len(differences), sides)
 
 
 def _earlier(
@@ -178,5 +184,9 @@ def _earlier(
 
 
 def _messages(files: Files, label: str) -> list[Message]:
+    return load_messages([_source(files, label)], silence)
+
+
+def _source(files: Files, label: str) -> Source:
     snapshot = Snapshot(label, {str(path): content for path, content in files.items()})
-    return load_messages([read_source(snapshot, silence)], silence)
+    return read_source(snapshot, silence)

@@ -153,3 +153,18 @@ def test_a_changed_file_that_is_not_compared_is_named(diff):
     old, new = (release(p) | {"api/crm/2.0.0/admin.yml": p} for p in (OLD, WIDER))
     notes = diff(old, new).err
     assert "admin.yml has changed" in notes and "payload.yaml" not in notes
+
+
+@pytest.mark.slow
+def test_fetch_warns_of_an_api_that_changed_under_its_number(cli, tmp_path):
+    old = official("v2.0.0")
+    paths = filter(Path.is_file, old.glob("api/**/*"))
+    files = {path.relative_to(old): path.read_bytes() for path in paths}
+    write_files(tmp_path / "source", files | {"apps/job/1.0/job.schema.json": OLD})
+    assert cli("fetch", "source", "--transport").status == 0
+    (payload,) = (path for path in files if path.name == "payload.yaml")
+    stricter = files[payload].replace(b"required:", b"required:\n  - rank", 1)
+    write_files(tmp_path / "source", {payload: stricter})
+    run = cli("fetch", "source")
+    assert run.status == 0 and "rank is now required" in run.out
+    assert "transport 2.0.0: THIS PUBLISHED VERSION HAS CHANGED" in run.err
