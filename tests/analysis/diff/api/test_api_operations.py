@@ -313,3 +313,11 @@ def test_texts_outside_schemas_fail_only_the_gate_any(cli, tmp_path, write, path
     status, (change,) = compared(cli, tmp_path, write("a"), write("b"), "--fail-on=any")
     assert (status, change["rule"], change["path"]) == (1, "text-changed", path)
     assert change["bump"] == "patch"
+
+
+def test_a_change_in_a_request_and_a_response_is_one_entry(cli, tmp_path):
+    operation = takes(ref("State")) | gives(ref("State"))
+    compared(cli, tmp_path, *(document(operation, State=s) for s in (MANY, FEW)))
+    text = " ".join(cli("diff", "old.json", "new.json").out.split())
+    assert text.count("enum-changed") == 1 and "fails on 1 change" in text
+    assert "enum-changed, breaks old clients and old servers" in text

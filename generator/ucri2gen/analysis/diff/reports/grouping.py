@@ -33,14 +33,16 @@ def grouped(found: Iterable[Occurrence], gate: FailOn, locale: Locale) -> list[G
         # Words that leave out what changed are no proof that two fields changed alike.
         is_vague = change.rule in _SUMMARISED or wording == vague
         what = (change.rule, wording, change.subject if is_vague else "")
-        verdicts = (change.backward, change.forward, change.bump, each.fails(gate))
+        # In an API, one change can fail in a request and pass in a response.
+        fails = not change.impact and each.fails(gate)
+        verdicts = (change.backward, change.forward, change.bump, fails)
         accepted = (change.accepted, *sorted(_accepted_parts(change, locale)))
         groups.setdefault((what, verdicts, accepted), []).append(each)
 
     def rank(group: Group) -> tuple[bool, int, bool, int]:
         change = group[0].change
-        passes, is_compatible = not group[0].fails(gate), bool(change.backward)
-        return passes, -change.bump, is_compatible, _RULES.index(change.rule)
+        passes = not any(each.fails(gate) for each in group)
+        return passes, -change.bump, bool(change.backward), _RULES.index(change.rule)
 
     return sorted(groups.values(), key=rank)
 

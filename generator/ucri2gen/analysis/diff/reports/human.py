@@ -245,8 +245,9 @@ def _positions(group: list[Occurrence], locale: Locale) -> list[tuple[str, str]]
 def _witness(
     group: list[Occurrence], kind: str, direction: Direction, locale: Locale
 ) -> Witness | None:
-    """The smallest witness of the group."""
+    """The smallest witness, from a place where the change breaks if it has one."""
     shown = [each for each in group if direction in each.change.witnesses]
+    shown = [each for each in shown if each.change.is_breaking] or shown
     if not shown:
         return None
     best = min(shown, key=lambda each: size(each.change.witnesses[direction]))
