@@ -321,3 +321,16 @@ def test_a_change_in_a_request_and_a_response_is_one_entry(cli, tmp_path):
     text = " ".join(cli("diff", "old.json", "new.json").out.split())
     assert text.count("enum-changed") == 1 and "fails on 1 change" in text
     assert "enum-changed, breaks old clients and old servers" in text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "status"),
+    [
+        ({"contentEncoding": "base64"}, {"contentEncoding": "base32"}, 1),
+        ({"contentSchema": MANY}, {"contentSchema": FEW}, 1),
+        ({}, {"contentEncoding": "base64"}, 0),
+    ],
+)
+def test_a_strings_content_is_not_the_same_on_the_wire(cli, tmp_path, old, new, status):
+    old, new = (document(takes(record(data=STRING | each))) for each in (old, new))
+    assert compared(cli, tmp_path, old, new)[0] == status

@@ -1,6 +1,6 @@
 """Compares the messages of two documents, each in the direction in which it is sent."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ....common.graphs import reachable
@@ -16,9 +16,12 @@ from ..comparison import compare_messages, used_nodes
 from .discriminators import in_tags, subtypes, tags_of
 from .document import Api
 from .impact import as_component, with_impact
+from .protocol import CONTENT_KEYWORDS, in_contents
 from .views import READ_ONLY, WRITE_ONLY
 
 _Judged = tuple[Comparison, list[Location], list[tuple[Message, Message]]]
+_UNSOLVED = {DISCRIMINATOR, *CONTENT_KEYWORDS}
+"""These keywords matter on the wire, though they do not decide what is valid."""
 _HIDDEN = {("request", Party.CLIENT): READ_ONLY, ("response", Party.SERVER): WRITE_ONLY}
 """Authors disagree on what these keywords mean in a callback, so they hide nothing."""
 
@@ -87,26 +90,20 @@ class MessageJudge:
     def _judged(self, was: Message, now: Message) -> _Judged:
         found = compare_messages(was, now, self.solver)
         nodes = reachable([was.root, now.root], used_nodes)
-        if found.backward and not any(DISCRIMINATOR in n.keywords for n in nodes):
+        if found.backward and all(_UNSOLVED.isdisjoint(n.keywords) for n in nodes):
             return found, [], []
         schemas = self.solver.schema(was.schema), self.solver.schema(now.schema)
         locations = paired_locations(*schemas, self.solver)
+        changes: list[Change] = []
         chosen: list[tuple[Message, Message]] = []
-        return (
-            extended(found, list(self._in_tags(locations, chosen))),
-            locations,
-            chosen,
-        )
-
-    def _in_tags(
-        self, locations: Sequence[Location], chosen: list[tuple[Message, Message]]
-    ) -> Iterator[Change]:
         for location in locations:
             old = tags_of(location.old.schema, self.apis[0])
             new = tags_of(location.new.schema, self.apis[1])
-            yield from in_tags(location, old, new, self.solver)
+            changes += in_tags(location, old, new, self.solver)
+            changes += in_contents(location, (self.apis[0].root, self.apis[1].root))
             if old and new:
                 chosen += subtypes(old, new, self.apis)
+        return extended(found, changes), locations, chosen
 
 
 def hidden_in(use: Use) -> str:

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from ....common.errors import SchemaError
 from ....runtime.values import identity
 from ....schema.dialects import keywords
 from ....schema.openapi import Operation, Part
 from ...solver.goals import Cause, Undecided
+from ..candidates.locations import Location
 from ..changes import Change, Direction, RuleId
 
+CONTENT_KEYWORDS = ("contentEncoding", "contentMediaType", "contentSchema")
 _TEXTS = {
     **{key: key for key in ("title", "description", "examples", "deprecated")},
     "summary": "title",
@@ -35,6 +38,19 @@ def protocol_change(
             change = change.judged(direction, Undecided(Cause.PROTOCOL))
     if change.on_wire:
         yield change
+
+
+def in_contents(location: Location, roots: tuple[Part, Part]) -> Iterator[Change]:
+    """How a string is encoded. To say so for the first time is a change of text."""
+    for key in CONTENT_KEYWORDS:
+        found = [
+            Part(node.position_of(key), node.keywords[key], root.linker)
+            for side, root in zip((location.old, location.new), roots, strict=True)
+            for node in [n for n in side.schema.parts if key in n.keywords][-1:]
+        ]
+        if len(found) == 2:
+            for change in protocol_change(key, found[0], found[1], is_same):
+                yield replace(change, path=location.path, branches=location.branches)
 
 
 def in_texts(path: str, old: Part, new: Part) -> Iterator[Change]:
