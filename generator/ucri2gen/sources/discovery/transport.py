@@ -16,8 +16,7 @@ from .references import referenced_names, referenced_paths
 
 UNIT = "transport"
 """The name of the API's module, and of its folder in the docs."""
-_DOCUMENT, _CODES = "ucrm-client.yaml", "ucriErrorCodes.json"
-_DOCUMENTS = (_DOCUMENT, "ucrm-p2p.yaml")
+_DOCUMENT, P2P, CODES = "ucrm-client.yaml", "ucrm-p2p.yaml", "ucriErrorCodes.json"
 BUNDLE_ENDING = "-bundled.json"
 _is_constant = re.compile("(?!VALUE_)[A-Z][A-Z0-9_]*").fullmatch
 
@@ -60,8 +59,8 @@ def find_api(sources: Sequence[Source], warn: Warn) -> ClientApi:
 def _read(source: Source, path: PurePosixPath, warn: Warn) -> ClientApi:
     reader, top = Reader(source.files, warn), path.parent
     present = set(source.files.walk(top))
-    if top / _CODES not in present:
-        cause = f"lacks {_CODES}, which names the error codes"
+    if top / CODES not in present:
+        cause = f"lacks {CODES}, which names the error codes"
         refuse(source.files.show(top), cause)
     documents: dict[PurePosixPath, Document] = {}
 
@@ -75,7 +74,7 @@ def _read(source: Source, path: PurePosixPath, warn: Warn) -> ClientApi:
         return [p for p in referenced_paths(own, add(own).value) if p in present]
 
     reachable([path], targets)
-    codes = add(top / _CODES)
+    codes = add(top / CODES)
     names = codes.value
     if not isinstance(names, dict) or any(type(c) is not int for c in names.values()):
         refuse(codes.shown, "must be an object with a whole number for each name")
@@ -111,7 +110,7 @@ def api_paths(source: Source) -> dict[PurePosixPath, PurePosixPath | None]:
     for root in dict.fromkeys([source.top, PurePosixPath()]):
         below = (p.relative_to(root) for p in source.files.walk(root / API))
         paths = [root / p for p in below if is_transport_file(p) and len(p.parts) == 4]
-        found |= dict.fromkeys(path for path in paths if path.name in _DOCUMENTS)
+        found |= dict.fromkeys(path for path in paths if path.name in (_DOCUMENT, P2P))
         for bundle in (path for path in paths if path.name.endswith(BUNDLE_ENDING)):
             name = bundle.name.removesuffix(BUNDLE_ENDING)
             origins = (bundle.with_name(name + e) for e in (".yaml", ".yml", ".json"))

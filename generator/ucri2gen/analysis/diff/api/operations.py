@@ -14,7 +14,7 @@ from ..changes import Change, Comparison, Direction, Party, RuleId, Use
 from .impact import with_impact
 from .messages import MessageJudge, extended, hidden_in
 from .parameters import Fields, compare_fields, headers_of, parameters_of
-from .protocol import in_security, in_servers, in_texts, is_same, protocol_change
+from .protocol import in_access, in_texts, is_same, protocol_change
 
 _FORMS = ("application/x-www-form-urlencoded", "multipart/form-data")
 
@@ -51,7 +51,7 @@ class OperationPair:
         """The operation itself, with its parameters, and then each body."""
         old, new, use = self._old, self._new, self._request
         roots = self._judge.apis[0].root, self._judge.apis[1].root
-        self._add(use, [*in_security(old, new, roots), *in_servers(old, new, roots)])
+        self._add(use, in_access(old, new, roots))
         self._add(use, in_texts("", old.part, new.part))
         self._add(use, in_texts("path", old.path_item, new.path_item))
         self._request_body()
@@ -177,10 +177,8 @@ class OperationPair:
     def _body(
         self, media: list[Part], messages: list[Message | None], use: Use
     ) -> None:
-        kind, subject = (
-            use.media_type,
-            f"{use.status or 'requestBody'} {use.media_type}",
-        )
+        kind = use.media_type
+        subject = f"{use.status or 'requestBody'} {kind}"
         self._add(use, in_texts(subject, media[0], media[1]))
         if not is_json_type(kind):
             if is_same(*media):
@@ -218,15 +216,10 @@ class OperationPair:
         `matters` says whether that can break a client that receives it.
         """
         is_new = rule in (RuleId.RESPONSE_ADDED, RuleId.MEDIA_TYPE_ADDED)
-        change = Change(
-            rule,
-            subject,
-            *positions,
-            subject=subject,
-            backward=is_new,
-            forward=not is_new,
-        )
-        view = self._judge.apis[is_new].views[hidden_in(replace(use, media_type="*/*"))]
+        change = Change(rule, subject, *positions, subject=subject)
+        change = replace(change, backward=is_new, forward=not is_new)
+        as_body = replace(use, media_type="*/*")  # A whole response names none.
+        view = self._judge.apis[is_new].views[hidden_in(as_body)]
         for body in bodies[:1]:
             if isinstance(value := self._judge.solver.find(view.of(body.root)), Found):
                 change = change.judged(

@@ -21,8 +21,8 @@ _TEXTS = {
     **dict.fromkeys(["scopes", "bearerFormat", "links"], "unchecked"),
 }
 """The keys that have no effect on the wire, each with its name in a report."""
-_MAPS = keywords.HOLD_MAP | {"dependentRequired", "dependencies"}
-_MAPS |= {"encoding", "headers", "mapping", "variables"}
+_MAPS = keywords.HOLD_MAP | {"dependentRequired", "mapping"}
+_MAPS |= {"encoding", "headers", "variables"}
 """Their keys are the author's names, so `title` is not a text there."""
 _DATA = {"enum", "const", "default"}
 
@@ -110,13 +110,19 @@ def _members(part: Part, is_map: bool) -> dict[str, Part]:
     return own
 
 
-def in_security(
+def in_access(
     old: Operation, new: Operation, roots: tuple[Part, Part]
 ) -> Iterator[Change]:
-    was, now = _inherited("security", old, roots[0]), _inherited(
-        "security", new, roots[1]
-    )
+    """How a caller authenticates, and at which addresses."""
 
+    def inherited(key: str) -> tuple[Part, Part]:
+        return _inherited(key, old, roots[0]), _inherited(key, new, roots[1])
+
+    yield from _in_security(*inherited("security"), roots)
+    yield from protocol_change("servers", *inherited("servers"), _keeps_servers)
+
+
+def _in_security(was: Part, now: Part, roots: tuple[Part, Part]) -> Iterator[Change]:
     def options(security: Part) -> list[list[tuple[Part, set[str]]]]:
         root = roots[security is now]
         schemes = root.member("components").member("securitySchemes")
@@ -148,19 +154,9 @@ def in_security(
     return protocol_change("security", was, now, covers)
 
 
-def in_servers(
-    old: Operation, new: Operation, roots: tuple[Part, Part]
-) -> Iterator[Change]:
-    was, now = _inherited("servers", old, roots[0]), _inherited(
-        "servers", new, roots[1]
-    )
-
-    def covers(own: Part, other: Part) -> bool:
-        """A document without servers promises no address."""
-        theirs = other.elements()
-        return all(any(is_same(a, b) for b in theirs) for a in own.elements())
-
-    return protocol_change("servers", was, now, covers)
+def _keeps_servers(own: Part, other: Part) -> bool:
+    """A document without servers promises no address."""
+    return all(any(is_same(a, b) for b in other.elements()) for a in own.elements())
 
 
 def _inherited(key: str, operation: Operation, root: Part) -> Part:

@@ -12,7 +12,7 @@ from ....schema.openapi import Part, root_of
 from ....schema.resolver.linker import Linker
 from ....sources.address import Address, version_order
 from ....sources.discovery.layout import API, PUBLISHED, STAGING, Source
-from ....sources.discovery.transport import BUNDLE_ENDING, UNIT, read_api
+from ....sources.discovery.transport import BUNDLE_ENDING, CODES, P2P, UNIT, read_api
 from ....sources.document import Document, file_stem
 from ....sources.parsers.formats import SCHEMA_SUFFIXES
 from ..changes import Change, Impact, NotCompared, Report, RuleId, SetChange
@@ -21,9 +21,8 @@ from .comparison import with_api
 from .document import Api
 from .protocol import protocol_change
 
-_CODES, _P2P = "ucriErrorCodes.json", "ucrm-p2p.yaml"
 _is_version = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9}){1,2}(-[\w.-]+)?").fullmatch
-_is_compared = re.compile(rf"u?crm[\w-]*\.yaml|{re.escape(_CODES)}").fullmatch
+_is_compared = re.compile(rf"u?crm[\w-]*\.yaml|{re.escape(CODES)}").fullmatch
 
 
 class ApiFolder:
@@ -53,12 +52,12 @@ class ApiFolder:
                 self.versions.setdefault(version, []).append(path.name)
         names = {name for own in self.versions.values() for name in own}
         is_repository = source.top in (PUBLISHED, STAGING)
-        self.is_fetched = not is_repository and _P2P not in names
+        self.is_fetched = not is_repository and P2P not in names
         """Whether it is like a folder of `fetch`, which has the newest client API."""
 
     def keep_what_is_fetched(self) -> None:
         newest = max(self.versions, key=version_order)
-        self.versions = {newest: [n for n in self.versions[newest] if n != _P2P]}
+        self.versions = {newest: [n for n in self.versions[newest] if n != P2P]}
 
     def show(self, path: PurePosixPath) -> str:
         return self.files.show(self.top.parent / path)
@@ -112,16 +111,14 @@ def with_transport(
     pairs = paired_versions(old.versions, new.versions)
     gone = sorted(old.versions.keys() - {was for was, _ in pairs})
     changes = [_set_change(RuleId.VERSION_REMOVED, Address(UNIT, v, "")) for v in gone]
-    for was, now in (
-        pair for pair in pairs if old.state(pair[0]) != new.state(pair[1])
-    ):
+    for was, now in ((a, b) for a, b in pairs if old.state(a) != new.state(b)):
         for before, after in _paired_names(old.versions[was], new.versions[now]):
             address = Address(UNIT, now if after else was, file_stem(after or before))
             try:
                 if not (before and after):
                     rule = RuleId.MESSAGE_ADDED if after else RuleId.MESSAGE_REMOVED
                     changes.append(_set_change(rule, address, (was, now)))
-                elif after == _CODES:
+                elif after == CODES:
                     found = _in_codes(old.read(was, before)[0], new.read(now, after)[0])
                     changes += (
                         SetChange(c, address, address, (was, now)) for c in found
@@ -141,10 +138,10 @@ def with_transport(
 
 def _paired_names(old: list[str], new: list[str]) -> list[tuple[str, str]]:
     """A document that is gone is compared with one that is new, as its successor."""
-    gone, added = (sorted({*a} - {*b, _CODES}) for a, b in ((old, new), (new, old)))
+    gone, added = (sorted({*a} - {*b, CODES}) for a, b in ((old, new), (new, old)))
     pairs = [(name, name) for name in new if name in old]
-    if (_CODES in old) != (_CODES in new):
-        pairs.append((_CODES, "") if _CODES in old else ("", _CODES))
+    if (CODES in old) != (CODES in new):
+        pairs.append((CODES, "") if CODES in old else ("", CODES))
     return [*zip_longest(gone, added, fillvalue=""), *pairs]
 
 
@@ -172,5 +169,5 @@ def _in_codes(old: Document, new: Document) -> Iterator[Change]:
         return is_kept if codes else bool(own.value == other.value)
 
     was, now = (root_of(each, Linker([each], silence)) for each in (old, new))
-    for change in protocol_change(_CODES, was, now, covers):
+    for change in protocol_change(CODES, was, now, covers):
         yield replace(change, impact=Impact(change.backward, change.forward))
