@@ -31,7 +31,10 @@ def _references(value: object) -> Iterator[SplitResult]:
             pending += item
         elif isinstance(item, dict):
             pending += item.values()
-            for target in (item.get("$ref"), item.get("$dynamicRef")):
+            targets = [item.get(key) for key in ("$ref", "$dynamicRef", "operationRef")]
+            if "propertyName" in item and isinstance(item.get("mapping"), dict):
+                targets += item["mapping"].values()  # Those of a discriminator.
+            for target in targets:
                 with suppress(ValueError):
                     if isinstance(target, str) and (url := urlsplit(target)).path:
                         yield url

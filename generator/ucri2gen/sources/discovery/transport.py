@@ -1,7 +1,7 @@
 """Finds the transport's OpenAPI documents in a source, and reads their files."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
@@ -124,7 +124,7 @@ def read_api(files: Files, path: PurePosixPath) -> ApiFiles:
     def targets(own: PurePosixPath) -> list[PurePosixPath]:
         if not isinstance(document := reader.read(own), Document):
             return []
-        value = [document.value, *({"$ref": t} for t in _other_targets(document.value))]
+        value = document.value
         names = referenced_names(value)  # An `$id` can give a file another folder.
         by_path = filter(files.reach, referenced_paths(own, value))
         return [*by_path, *(other for other in beside if other.name in names)]
@@ -135,14 +135,3 @@ def read_api(files: Files, path: PurePosixPath) -> ApiFiles:
         [each for each in results if isinstance(each, Document)],
         [p for each in results if isinstance(each, ToolError) for p in each.problems],
     )
-
-
-def _other_targets(value: object) -> Iterator[object]:
-    """Yield what may be a reference, though it is not written as `$ref`."""
-    if isinstance(value, dict):
-        yield value.get("operationRef")
-        if "propertyName" in value and isinstance(value.get("mapping"), dict):
-            yield from value["mapping"].values()
-        value = list(value.values())
-    for each in value if isinstance(value, list) else ():
-        yield from _other_targets(each)

@@ -334,3 +334,14 @@ def test_a_change_in_a_request_and_a_response_is_one_entry(cli, tmp_path):
 def test_a_strings_content_is_not_the_same_on_the_wire(cli, tmp_path, old, new, status):
     old, new = (document(takes(record(data=STRING | each))) for each in (old, new))
     assert compared(cli, tmp_path, old, new)[0] == status
+
+
+def test_a_subtype_that_only_a_mapping_names_is_compared(cli, tmp_path):
+    tags = {"propertyName": "sort", "mapping": {"hose": "parts/hose.json"}}
+    api = document(takes(ref("Part")), Part=is_open("sort") | {"discriminator": tags})
+    parent = {"$ref": "../api.json#/components/schemas/Part"}
+    for side, required in (("old", []), ("new", ["length"])):
+        hose = {"allOf": [parent, is_open(*required, length=INTEGER)]}
+        write_files(tmp_path / side, {"api.json": api, "parts/hose.json": hose})
+    run = cli("diff", "old/api.json", "new/api.json")
+    assert run.status == 1 and "length is now required" in run.out

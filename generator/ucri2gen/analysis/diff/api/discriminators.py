@@ -10,7 +10,7 @@ from ....schema.dialects.keywords import DISCRIMINATOR
 from ....schema.model.fragments import Fragment
 from ....schema.model.nodes import Node
 from ....schema.model.schema import Schema
-from ....schema.openapi import only_refers
+from ....schema.openapi import Part, only_refers
 from ....sources.document import file_stem
 from ...solver.goals import Outcome, first
 from ...solver.solver import Solver
@@ -25,6 +25,8 @@ class Tags(NamedTuple):
     """The name of the schema that each tag chooses."""
     variants: dict[str, Node]
     """The branches of the union, by name. A parent of subtypes has none."""
+    subtypes: dict[str, Message | None]
+    """The schema that each tag chooses."""
 
 
 def tags_of(schema: Schema, api: Api) -> Tags | None:
@@ -45,17 +47,19 @@ def tags_of(schema: Schema, api: Api) -> Tags | None:
         pairs = mapping.items() if isinstance(mapping, dict) else ()
         targets = {tag: _name(str(target)) for tag, target in pairs}
         implied = {name: name for name in names if name not in targets.values()}
-        return Tags(str(written.get("propertyName")), implied | targets, variants)
+        chosen = {name: api.components.get(name) for name in implied}
+        for tag, target in pairs:
+            reference = Part(node.position, {"$ref": str(target)}, api.root.linker)
+            chosen[tag] = api.subtype(targets[tag], reference)
+        field = str(written.get("propertyName"))
+        return Tags(field, implied | targets, variants, chosen)
     return None
 
 
-def subtypes(
-    old: Tags, new: Tags, apis: tuple[Api, Api]
-) -> Iterator[tuple[Message, Message]]:
-    """Pair the components that a tag chooses, but that no union lists."""
+def subtypes(old: Tags, new: Tags) -> Iterator[tuple[Message, Message]]:
+    """Pair the schemas that a tag chooses, but that no union lists."""
     for tag, name in old.targets.items():
-        was = apis[0].components.get(name)
-        now = apis[1].components.get(new.targets.get(tag, ""))
+        was, now = old.subtypes[tag], new.subtypes.get(tag)
         if was and now and not (old.variants and name in old.variants and new.variants):
             yield was, now
 

@@ -35,6 +35,7 @@ class Api:
         self.root = openapi.root_of(document, self._linker)
         self.operations = list(openapi.operations(self.root))
         self.components: dict[str, Message] = {}
+        self._subtypes: dict[Position, Message] = {}
         self.bodies: dict[tuple[Position, Position], Message] = {}
         for name, node, is_shared, body in entries:
             message = self.message(name, node, is_shared)
@@ -60,6 +61,18 @@ class Api:
             raise
         node.name = None
         return node
+
+    def subtype(self, name: str, reference: Part) -> Message | None:
+        """What a discriminator's mapping names, even if no `$ref` leads there."""
+        with suppress(SchemaError):  # It may be a component's name.
+            target = reference.target()
+            if target.position not in self._subtypes:
+                own = self.components.values()
+                known = (m for m in own if m.root.position == target.position)
+                message = next(known, None) or self.message(name, self.link(target))
+                self._subtypes[target.position] = message
+            return self._subtypes[target.position]
+        return self.components.get(name)
 
     def bodies_below(self, place: Position) -> list[Message]:
         return [

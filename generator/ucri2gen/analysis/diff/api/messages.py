@@ -102,7 +102,7 @@ class MessageJudge:
             changes += in_tags(location, old, new, self.solver)
             changes += in_contents(location, (self.apis[0].root, self.apis[1].root))
             if old and new:
-                chosen += subtypes(old, new, self.apis)
+                chosen += subtypes(old, new)
         return extended(found, changes), locations, chosen
 
 
