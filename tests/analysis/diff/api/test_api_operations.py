@@ -41,6 +41,7 @@ READ_ONLY, WRITE_ONLY = STRING | {"readOnly": True}, STRING | {"writeOnly": True
 LIST = {"type": "array", "items": STRING}
 XML = "application/xml"
 BOTH = {"content": body(FEW)["content"] | body(FEW, XML)["content"]}
+UTF8 = body(MANY, "application/json; charset=utf-8")["content"]
 
 # Both operations; the rule and path; whether old clients and servers work.
 CASES = [
@@ -116,6 +117,42 @@ CASES = [
         "protocol-changed servers",
         True,
         None,
+    ),
+    (
+        takes({"dependentRequired": {"title": ["a"]}}, XML),
+        takes({"dependentRequired": {"title": ["b"]}}, XML),
+        f"protocol-changed requestBody {XML}",
+        None,
+        None,
+    ),
+    (
+        {"servers": [{"url": "/{tags}", "variables": {"tags": {"default": "a"}}}]},
+        {"servers": [{"url": "/{tags}", "variables": {"tags": {"default": "b"}}}]},
+        "protocol-changed servers",
+        None,
+        None,
+    ),
+    (
+        asks(READ_ONLY),
+        asks(READ_ONLY, required=True),
+        "required-added query.limit",
+        False,
+        True,
+    ),
+    (
+        {"requestBody": {"content": body(MANY)["content"] | UTF8}},
+        {"requestBody": {"content": body(FEW)["content"] | UTF8}},
+        "enum-changed ",
+        False,
+        True,
+    ),
+    (answers("302", "400"), answers("400"), "response-removed 302", False, False),
+    (
+        with_header(),
+        {"responses": {"200": {}}},
+        "property-removed header.etag",
+        True,
+        True,
     ),
     (asks(), asks(deprecated=True), "text-changed query.limit", True, True),
 ]
@@ -214,3 +251,97 @@ def test_what_is_not_compared_is_never_the_same_on_the_wire(cli, tmp_path):
     text = " ".join(cli("diff", "old.json", "new.json").out.split())
     assert "on the wire: " not in text
     assert "200 application/xml has changed" in text and "may break old clients" in text
+
+
+def test_read_only_beside_a_reference_hides_nothing_in_3_0(cli, tmp_path):
+    field = ref("Id") | {"readOnly": True}
+    old, new = (
+        document(takes(is_open(*required, id=field)), Id=STRING) | {"openapi": "3.0.3"}
+        for required in ([], ["id"])
+    )
+    assert compared(cli, tmp_path, old, new)[0] == 1
+
+
+def test_the_name_of_a_matrix_parameter_is_sent(cli, tmp_path):
+    old, new = (
+        document(asks(name=name, where="path", style="matrix"), f"/{{{name}}}")
+        for name in ("id", "no")
+    )
+    assert compared(cli, tmp_path, old, new)[0] == 1
+
+
+def test_a_parameter_in_xml_is_named_when_it_differs(cli, tmp_path):
+    old, new = (
+        document({"parameters": [body({"xml": {"name": tag}}, XML, name="q")]})
+        for tag in "ab"
+    )
+    assert compared(cli, tmp_path, old, new)[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [({"put": {}}, {}), (asks(), asks(required=True))]
+)
+def test_what_a_path_item_has_beside_its_reference_counts(cli, tmp_path, old, new):
+    def beside(members):
+        whole = document({})
+        whole["paths"]["/hoses"] = {"$ref": "#/paths/~1pumps", **members}
+        return whole
+
+    assert compared(cli, tmp_path, beside(old), beside(new))[0] == 1
+
+
+def bearer(form):
+    scheme = {"type": "http", "scheme": "bearer", "bearerFormat": form}
+    return document({}) | {"components": {"securitySchemes": {"key": scheme}}}
+
+
+@pytest.mark.parametrize(
+    ("write", "path"),
+    [
+        (bearer, "securitySchemes.key"),
+        (lambda text: document({}) | {"info": {"description": text}}, "info"),
+        (lambda text: document({}) | {"tags": [{"name": text}]}, "document"),
+        (
+            lambda text: document({}) | {"paths": {"/": {"get": {}, "summary": text}}},
+            "path",
+        ),
+        (lambda text: document({"x-limit": text}), ""),
+        (lambda text: document({"responses": {"200": {"links": {text: {}}}}}), "200"),
+    ],
+)
+def test_texts_outside_schemas_fail_only_the_gate_any(cli, tmp_path, write, path):
+    status, (change,) = compared(cli, tmp_path, write("a"), write("b"), "--fail-on=any")
+    assert (status, change["rule"], change["path"]) == (1, "text-changed", path)
+    assert change["bump"] == "patch"
+
+
+def test_a_change_in_a_request_and_a_response_is_one_entry(cli, tmp_path):
+    operation = takes(ref("State")) | gives(ref("State"))
+    compared(cli, tmp_path, *(document(operation, State=s) for s in (MANY, FEW)))
+    text = " ".join(cli("diff", "old.json", "new.json").out.split())
+    assert text.count("enum-changed") == 1 and "fails on 1 change" in text
+    assert "enum-changed, breaks old clients and old servers" in text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "status"),
+    [
+        ({"contentEncoding": "base64"}, {"contentEncoding": "base32"}, 1),
+        ({"contentSchema": MANY}, {"contentSchema": FEW}, 1),
+        ({}, {"contentEncoding": "base64"}, 0),
+    ],
+)
+def test_a_strings_content_is_not_the_same_on_the_wire(cli, tmp_path, old, new, status):
+    old, new = (document(takes(record(data=STRING | each))) for each in (old, new))
+    assert compared(cli, tmp_path, old, new)[0] == status
+
+
+def test_a_subtype_that_only_a_mapping_names_is_compared(cli, tmp_path):
+    tags = {"propertyName": "sort", "mapping": {"hose": "parts/hose.json"}}
+    api = document(takes(ref("Part")), Part=is_open("sort") | {"discriminator": tags})
+    parent = {"$ref": "../api.json#/components/schemas/Part"}
+    for side, required in (("old", []), ("new", ["length"])):
+        hose = {"allOf": [parent, is_open(*required, length=INTEGER)]}
+        write_files(tmp_path / side, {"api.json": api, "parts/hose.json": hose})
+    run = cli("diff", "old/api.json", "new/api.json")
+    assert run.status == 1 and "length is now required" in run.out

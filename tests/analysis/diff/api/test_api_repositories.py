@@ -131,3 +131,40 @@ def test_a_required_field_in_the_standards_payload_fails(cli, tmp_path):
     files[payload] = files[payload].replace(b"required:", b"required:\n  - rank", 1)
     run = cli("diff", old, write_files(tmp_path / "new", files), "--only=api")
     assert run.status == 1 and "! rank is" in run.out
+
+
+def test_a_fetched_folder_has_not_lost_what_fetch_leaves_out(cli, tmp_path):
+    app = {"job/1.0/job.schema.json": OLD}
+    whole = {f"apps/{name}": OLD for name in app} | release(OLD, "1.0.0")
+    fetched = {k: v for k, v in release(OLD).items() if "p2p" not in k}
+    write_files(tmp_path / "schemas", app | fetched)
+    for payload, status in ((OLD, 0), (NARROWER, 1)):
+        write_files(tmp_path / "whole", whole | release(payload))
+        assert cli("diff", "whole", "schemas", "--fail-on=any").status == status
+        assert cli("diff", "schemas", "whole", "--fail-on=any").status == status
+
+
+def test_a_pre_release_is_compared(diff):
+    old, new = (release(OLD) | release(p, "2.1.0-rc.1") for p in (OLD, NARROWER))
+    assert diff(old, new).status == 1
+
+
+def test_a_changed_file_that_is_not_compared_is_named(diff):
+    old, new = (release(p) | {"api/crm/2.0.0/admin.yml": p} for p in (OLD, WIDER))
+    notes = diff(old, new).err
+    assert "admin.yml has changed" in notes and "payload.yaml" not in notes
+
+
+@pytest.mark.slow
+def test_fetch_warns_of_an_api_that_changed_under_its_number(cli, tmp_path):
+    old = official("v2.0.0")
+    paths = filter(Path.is_file, old.glob("api/**/*"))
+    files = {path.relative_to(old): path.read_bytes() for path in paths}
+    write_files(tmp_path / "source", files | {"apps/job/1.0/job.schema.json": OLD})
+    assert cli("fetch", "source", "--transport").status == 0
+    (payload,) = (path for path in files if path.name == "payload.yaml")
+    stricter = files[payload].replace(b"required:", b"required:\n  - rank", 1)
+    write_files(tmp_path / "source", {payload: stricter})
+    run = cli("fetch", "source")
+    assert run.status == 0 and "rank is now required" in run.out
+    assert "transport 2.0.0: THIS PUBLISHED VERSION HAS CHANGED" in run.err

@@ -35,6 +35,7 @@ class Api:
         self.root = openapi.root_of(document, self._linker)
         self.operations = list(openapi.operations(self.root))
         self.components: dict[str, Message] = {}
+        self._subtypes: dict[Position, Message] = {}
         self.bodies: dict[tuple[Position, Position], Message] = {}
         for name, node, is_shared, body in entries:
             message = self.message(name, node, is_shared)
@@ -61,6 +62,18 @@ class Api:
         node.name = None
         return node
 
+    def subtype(self, name: str, reference: Part) -> Message | None:
+        """What a discriminator's mapping names, even if no `$ref` leads there."""
+        with suppress(SchemaError):  # It may be a component's name.
+            target = reference.target()
+            if target.position not in self._subtypes:
+                own = self.components.values()
+                known = (m for m in own if m.root.position == target.position)
+                message = next(known, None) or self.message(name, self.link(target))
+                self._subtypes[target.position] = message
+            return self._subtypes[target.position]
+        return self.components.get(name)
+
     def bodies_below(self, place: Position) -> list[Message]:
         return [
             message
@@ -72,14 +85,13 @@ class Api:
     @cached_property
     def used(self) -> set[Position]:
         """The position of every object that an operation holds or refers to."""
-        items = [operation.path_item for operation in self.operations]
+        items = [item for operation in self.operations for item in operation.items]
         return {part.position for part in reachable(items, _contents)}
 
 
 def _contents(part: Part) -> list[Part]:
     found = [*part.members().values(), *part.elements()]
-    if reference := part.text("$ref"):
+    if part.text("$ref"):
         with suppress(SchemaError):  # It may be a field of an example.
-            target = part.linker.follow(part.position, reference)
-            found.append(Part(*target, part.linker))
+            found.append(part.target())
     return [each for each in found if isinstance(each.value, dict | list)]

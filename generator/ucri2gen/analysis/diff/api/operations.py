@@ -14,7 +14,7 @@ from ..changes import Change, Comparison, Direction, Party, RuleId, Use
 from .impact import with_impact
 from .messages import MessageJudge, extended, hidden_in
 from .parameters import Fields, compare_fields, headers_of, parameters_of
-from .protocol import in_security, in_servers, in_texts, is_same, protocol_change
+from .protocol import in_access, in_texts, is_same, protocol_change
 
 _FORMS = ("application/x-www-form-urlencoded", "multipart/form-data")
 
@@ -51,8 +51,9 @@ class OperationPair:
         """The operation itself, with its parameters, and then each body."""
         old, new, use = self._old, self._new, self._request
         roots = self._judge.apis[0].root, self._judge.apis[1].root
-        self._add(use, [*in_security(old, new, roots), *in_servers(old, new, roots)])
+        self._add(use, in_access(old, new, roots))
         self._add(use, in_texts("", old.part, new.part))
+        self._add(use, in_texts("path", old.path_item, new.path_item))
         self._request_body()
         self._responses()
         was, now = old.written_parameters, new.written_parameters
@@ -144,7 +145,7 @@ class OperationPair:
         subject = body_use.status or "requestBody"
         if all(body.part.value for body in bodies):
             self._add(body_use, in_texts(subject, bodies[0].part, bodies[1].part))
-        sides = [{_normal(name): name for name in body.media_types} for body in bodies]
+        sides = [_by_normal_name(body.media_types) for body in bodies]
         for kind in {**sides[0], **sides[1]}:
             use = replace(body_use, media_type=kind)
             names = [_media_type(kind, side) for side in sides]
@@ -176,10 +177,8 @@ class OperationPair:
     def _body(
         self, media: list[Part], messages: list[Message | None], use: Use
     ) -> None:
-        kind, subject = (
-            use.media_type,
-            f"{use.status or 'requestBody'} {use.media_type}",
-        )
+        kind = use.media_type
+        subject = f"{use.status or 'requestBody'} {kind}"
         self._add(use, in_texts(subject, media[0], media[1]))
         if not is_json_type(kind):
             if is_same(*media):
@@ -217,15 +216,10 @@ class OperationPair:
         `matters` says whether that can break a client that receives it.
         """
         is_new = rule in (RuleId.RESPONSE_ADDED, RuleId.MEDIA_TYPE_ADDED)
-        change = Change(
-            rule,
-            subject,
-            *positions,
-            subject=subject,
-            backward=is_new,
-            forward=not is_new,
-        )
-        view = self._judge.apis[is_new].views[hidden_in(use)]
+        change = Change(rule, subject, *positions, subject=subject)
+        change = replace(change, backward=is_new, forward=not is_new)
+        as_body = replace(use, media_type="*/*")  # A whole response names none.
+        view = self._judge.apis[is_new].views[hidden_in(as_body)]
         for body in bodies[:1]:
             if isinstance(value := self._judge.solver.find(view.of(body.root)), Found):
                 change = change.judged(
@@ -245,9 +239,9 @@ def _other(party: Party) -> Party:
 
 
 def _is_success(code: str, responses: Mapping[str, Body]) -> bool:
-    """`default` stands for errors, unless no success is listed beside it."""
+    """Where no 2XX is listed, an upgrade, a redirect or `default` is the success."""
     has_success = any(each.startswith("2") for each in responses)
-    return code.startswith("2") or (code == "default" and not has_success)
+    return code.startswith("2" if has_success else ("1", "2", "3", "default"))
 
 
 def _answer(code: str, responses: Mapping[str, Body]) -> str | None:
@@ -258,8 +252,13 @@ def _answer(code: str, responses: Mapping[str, Body]) -> str | None:
     return next((key for key in keys if key in responses), None)
 
 
-def _normal(media_type: str) -> str:
-    return re.sub(r'\s|;\s*charset="?utf-8"?', "", media_type.lower())
+def _by_normal_name(media_types: Iterable[str]) -> dict[str, str]:
+    """Of two spellings of one media type, the longer keeps its own name."""
+    names: dict[str, str] = {}
+    for name in sorted(media_types, key=lambda name: (len(name), name)):
+        normal = re.sub(r'\s|;\s*charset="?utf-8"?', "", name.lower())
+        names[name if normal in names else normal] = name
+    return names
 
 
 def _media_type(kind: str, written: Mapping[str, str]) -> str | None:

@@ -2,23 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from ....common.errors import SchemaError
 from ....runtime.values import identity
+from ....schema.dialects import keywords
 from ....schema.openapi import Operation, Part
 from ...solver.goals import Cause, Undecided
+from ..candidates.locations import Location
 from ..changes import Change, Direction, RuleId
 
+CONTENT_KEYWORDS = ("contentEncoding", "contentMediaType", "contentSchema")
 _TEXTS = {
     **{key: key for key in ("title", "description", "examples", "deprecated")},
     "summary": "title",
     "example": "examples",
     **dict.fromkeys(["operationId", "tags", "externalDocs"], "unchecked"),
-    **dict.fromkeys(["scopes", "bearerFormat"], "unchecked"),
+    **dict.fromkeys(["scopes", "bearerFormat", "links"], "unchecked"),
 }
 """The keys that have no effect on the wire, each with its name in a report."""
-_MAPS = {"properties", "patternProperties", "encoding", "headers", "mapping", "$defs"}
-_DATA = {"enum", "const"}
+_MAPS = keywords.HOLD_MAP | {"dependentRequired", "mapping"}
+_MAPS |= {"encoding", "headers", "variables"}
+"""Their keys are the author's names, so `title` is not a text there."""
+_DATA = {"enum", "const", "default"}
 
 
 def protocol_change(
@@ -34,11 +40,38 @@ def protocol_change(
         yield change
 
 
+def in_contents(location: Location, roots: tuple[Part, Part]) -> Iterator[Change]:
+    """How a string is encoded. To say so for the first time is a change of text."""
+    for key in CONTENT_KEYWORDS:
+        found = [
+            Part(node.position_of(key), node.keywords[key], root.linker)
+            for side, root in zip((location.old, location.new), roots, strict=True)
+            for node in [n for n in side.schema.parts if key in n.keywords][-1:]
+        ]
+        if len(found) == 2:
+            for change in protocol_change(key, found[0], found[1], is_same):
+                yield replace(change, path=location.path, branches=location.branches)
+
+
 def in_texts(path: str, old: Part, new: Part) -> Iterator[Change]:
-    if keys := [k for k in _TEXTS if old.member(k).value != new.member(k).value]:
-        texts = tuple(dict.fromkeys(_TEXTS[key] for key in keys))
+    extensions = (k for k in {**old.members(), **new.members()} if k[:2] == "x-")
+    keys = [*_TEXTS, *extensions]
+    if keys := [k for k in keys if old.member(k).value != new.member(k).value]:
+        texts = tuple(dict.fromkeys(_TEXTS.get(key, "unchecked") for key in keys))
         was, now = (part.position.below(keys[0]) for part in (old, new))
         yield Change(RuleId.TEXT_CHANGED, path, was, now, texts=texts)
+
+
+def in_document_texts(old: Part, new: Part) -> Iterator[Change]:
+    """The texts that belong to no operation."""
+    yield from in_texts("document", old, new)
+    yield from in_texts("info", old.member("info"), new.member("info"))
+    was, now = (r.member("components").member("securitySchemes") for r in (old, new))
+    for name, scheme in was.members().items():
+        path, other = f"securitySchemes.{name}", now.member(name)
+        if scheme.value != other.value and is_same(scheme, other):
+            positions = scheme.position, other.position
+            yield Change(RuleId.TEXT_CHANGED, path, *positions, texts=("unchecked",))
 
 
 def is_same(old: Part, new: Part) -> bool:
@@ -69,10 +102,7 @@ def _members(part: Part, is_map: bool) -> dict[str, Part]:
         return members
     if part.text("$ref"):
         with suppress(SchemaError):  # A broken reference is compared as text.
-            target = Part(
-                *part.linker.follow(part.position, part.text("$ref")), part.linker
-            )
-            members["$ref"] = target
+            members["$ref"] = part.target()
     own = {k: v for k, v in members.items() if k not in _TEXTS and k[:2] != "x-"}
     if own.keys() == {"$ref"}:
         with suppress(SchemaError):
@@ -80,13 +110,19 @@ def _members(part: Part, is_map: bool) -> dict[str, Part]:
     return own
 
 
-def in_security(
+def in_access(
     old: Operation, new: Operation, roots: tuple[Part, Part]
 ) -> Iterator[Change]:
-    was, now = _inherited("security", old, roots[0]), _inherited(
-        "security", new, roots[1]
-    )
+    """How a caller authenticates, and at which addresses."""
 
+    def inherited(key: str) -> tuple[Part, Part]:
+        return _inherited(key, old, roots[0]), _inherited(key, new, roots[1])
+
+    yield from _in_security(*inherited("security"), roots)
+    yield from protocol_change("servers", *inherited("servers"), _keeps_servers)
+
+
+def _in_security(was: Part, now: Part, roots: tuple[Part, Part]) -> Iterator[Change]:
     def options(security: Part) -> list[list[tuple[Part, set[str]]]]:
         root = roots[security is now]
         schemes = root.member("components").member("securitySchemes")
@@ -118,24 +154,14 @@ def in_security(
     return protocol_change("security", was, now, covers)
 
 
-def in_servers(
-    old: Operation, new: Operation, roots: tuple[Part, Part]
-) -> Iterator[Change]:
-    was, now = _inherited("servers", old, roots[0]), _inherited(
-        "servers", new, roots[1]
-    )
-
-    def covers(own: Part, other: Part) -> bool:
-        """A document without servers promises no address."""
-        theirs = other.elements()
-        return all(any(is_same(a, b) for b in theirs) for a in own.elements())
-
-    return protocol_change("servers", was, now, covers)
+def _keeps_servers(own: Part, other: Part) -> bool:
+    """A document without servers promises no address."""
+    return all(any(is_same(a, b) for b in other.elements()) for a in own.elements())
 
 
 def _inherited(key: str, operation: Operation, root: Part) -> Part:
     """Callbacks and webhooks go to the client, so top-level servers do not apply."""
-    owners = [operation.part, operation.path_item]
+    owners = [operation.part, *operation.items]
     if operation.kind == "path" or key == "security":
         owners.append(root)
     parts = [owner.member(key) for owner in owners]
