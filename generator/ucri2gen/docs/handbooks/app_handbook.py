@@ -101,7 +101,7 @@ class _ManualAssembler(Assembler[Source]):
 
     def missing(self, path: PurePosixPath, directive: Include) -> Problem:
         """Describe a missing include. Only a manual's own error gets a `Spot`."""
-        cause = f"{path} is not in the source, and is left out"
+        cause = f"{path} is not in the source, so a note stands in its place"
         if path.parent == self.folder:
             address = self.address._replace(name=path.name.removesuffix(".schema.md"))
             if address not in self.source.messages:

@@ -164,7 +164,7 @@ class _DocumentAssembler(Assembler[DocumentFolder]):
         if path := self.chapter_path(name, origin):
             self.add_chapter(path, directive, shift)
         else:
-            cause = f"the include {name!r} leads nowhere, and is left out"
+            cause = f"the include {name!r} leads nowhere, so a note stands in its place"
             top = self.source.files.show(PurePosixPath())
             top = "the current folder" if top == "." else top
             remedy = f"Name a Markdown file within {top}, relative to this file."
