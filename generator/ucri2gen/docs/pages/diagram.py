@@ -41,6 +41,11 @@ class Diagram:
     height: int
     boxes: list[Box]
 
+    @property
+    def has_short_names(self) -> bool:
+        texts = (text for box in self.boxes for text in (box.name, *box.labels))
+        return any("~" in text for text in texts)
+
 
 def diagram(tables: Tables) -> Diagram | None:
     """Lay out the boxes. Returns `None` if the message has no nested type."""
@@ -72,7 +77,7 @@ def _boxes(tables: Tables) -> list[Box]:
         for inner in () if box.repeated else dict.fromkeys(use.inner for use in uses):
             own = [use for use in uses if use.inner is inner]
             labels = [_short(use.path) for use in own[:_MAX_LABELS]]
-            labels += ["..."] if own[_MAX_LABELS:] else []
+            labels += [f"+{len(own) - _MAX_LABELS}"] if own[_MAX_LABELS:] else []
             name, required = tables.names[inner], any(use.required for use in own)
             child = Box(_short(name), labels, required, depth=box.depth + 1)
             box.children.append(child)
@@ -81,8 +86,9 @@ def _boxes(tables: Tables) -> list[Box]:
 
 
 def _short(text: str) -> str:
-    shown = plain(text[:_MAX_TEXT_LENGTH])
-    return f"{shown}..." if text[_MAX_TEXT_LENGTH:] else shown
+    """Cut the middle, since long names often differ only at one end."""
+    half = _MAX_TEXT_LENGTH // 2
+    return plain(f"{text[:half]}~{text[-half:]}" if text[2 * half + 1 :] else text)
 
 
 def _width(box: Box) -> int:
