@@ -26,7 +26,7 @@ from . import console, guard
 _KEYS = (
     *("source", "fetch", "into", "out", "only", "package", "target", "lang"),
     *("templates", "docs", "python", "installable", "transport", "edition", "plan"),
-    *("documents", "names", "fail-on", "accept", "lint"),
+    *("documents", "markdown", "names", "fail-on", "accept", "lint"),
 )
 # Users may try these keys, which differ too much from ours for a fuzzy match.
 _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
@@ -108,6 +108,7 @@ def _read(table: "_Table") -> Configuration:
             python=table.get("python", default.python),
             installable=table.get("installable", default.installable),
             transport=table.get("transport", default.transport),
+            markdown=table.get("markdown", default.markdown),
             target=table.choice("target", TargetName, default.target),
             edition=edition,
             plan=folder / plan if (plan := table.get("plan", "")) else None,

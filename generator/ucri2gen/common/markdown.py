@@ -23,8 +23,13 @@ _SPECIAL = re.compile(
 def text(raw: str) -> str:
     """Escape text for a paragraph or a table cell. Line breaks are kept."""
     raw = WORD_BULLET.sub("• ", raw)
-    lines = (plain(" ".join(line.split())) for line in raw.strip().splitlines())
-    return "<br>".join(_SPECIAL.sub(_escape, line) for line in lines)
+    lines = (" ".join(line.split()) for line in raw.strip().splitlines())
+    return "<br>".join(map(escaped, lines))
+
+
+def escaped(line: str) -> str:
+    """Escape a line or a part of one. Its spaces are kept."""
+    return _SPECIAL.sub(_escape, plain(line))
 
 
 def heading(raw: str) -> str:

@@ -79,6 +79,8 @@ class Options:
     names: Mapping[str, str] = field(default_factory=dict)
     """Maps `Class` or `app.Class` to the name to generate instead."""
     transport: bool = False
+    markdown: bool = False
+    """Whether descriptions are Markdown. In OpenAPI, they always are."""
 
 
 @dataclass(frozen=True)

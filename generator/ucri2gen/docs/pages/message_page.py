@@ -13,6 +13,7 @@ from ...schema.bundles import self_contained
 from ...schema.catalog import Message
 from ...sources.address import version_order
 from .diagram import Diagram, diagram
+from .examples import ExamplePrinter
 from .snippet import snippet
 from .tables import Row, Table, Tables
 
@@ -30,6 +31,9 @@ class MessagePage:
 
     title: str
     description: str
+    """On one line, so that it fits into a table cell."""
+    introduction: str
+    """The description, with its lists and code as blocks."""
     facts: dict[str, str]
     python: str
     stem: str
@@ -62,7 +66,9 @@ class MessagePages:
 
     def _page(self, message: Message, version: Version, solver: Solver) -> MessagePage:
         locale, record = self.locale, version.messages[message]
-        tables = Tables(record, version, locale)
+        examples = ExamplePrinter(solver, locale)
+        is_markdown = self.options.markdown or message.is_openapi
+        tables = Tables(record, version, examples, is_markdown)
         app, number, name = message.address
         notes, root = message.schema.notes, message.root
         parts = [self.options.package, *version.module, version.names[record]]
@@ -88,13 +94,14 @@ class MessagePages:
             path_notes.append(locale.say("docs.cut_note", count=len(paths)))
         return MessagePage(
             title=markdown.heading(notes.title or message.address.short_name),
-            description=markdown.text(notes.description),
+            description=tables.as_line(notes.description),
+            introduction=tables.as_blocks(notes.description),
             facts=shown,
             python=python if self.options.python else "",
             stem=quote(f"{message.address.short_name}.schema"),
             diagram=diagram(tables),
             tables=tables.tables(),
-            examples=[markdown.json_block(example) for example in notes.examples],
+            examples=[examples.block(each, message.schema) for each in notes.examples],
             snippet=example,
             history=_history(message, self.messages, solver, locale),
             paths=paths,

@@ -1,11 +1,11 @@
 """The types of one message, as tables."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from ...common import markdown
 from ...common.graphs import reachable
-from ...common.locales import Locale
 from ...python.checks.guards import PER_MEMBER
 from ...python.types.graph import (
     Alias,
@@ -22,8 +22,10 @@ from ...python.types.graph import (
 from ...python.types.names import pascal, words
 from ...python.types.versions import Version
 from ...schema.model.schema import Kind, Schema
-from ...schema.phrases import annotations, as_json, constraints, kind_names
+from ...schema.phrases import annotations, constraints, kind_names
+from ..markdown.descriptions import as_blocks, as_line
 from .branch_fields import branch_fields
+from .examples import ExamplePrinter
 
 MAX_PATHS = 2000
 
@@ -51,6 +53,7 @@ class Table:
     openness: str
     rules: list[str]
     rows: list[Row]
+    examples: list[str]
 
 
 @dataclass(frozen=True)
@@ -101,12 +104,21 @@ def _reserve(wanted: str, separator: str, taken: set[str]) -> str:
 
 
 class Tables:
-    def __init__(self, root: Record, version: Version, locale: Locale) -> None:
+    def __init__(
+        self,
+        root: Record,
+        version: Version,
+        examples: ExamplePrinter,
+        is_markdown: bool,
+    ) -> None:
         self.root = root
+        self._examples = examples
+        self.as_line = as_line if is_markdown else markdown.text
+        self.as_blocks = as_blocks if is_markdown else markdown.text
         self.names = _Names(version.names)
         self._builder = version.builder
         self._known_slots: dict[TableType, list[_Slot]] = {}
-        self.locale = locale
+        self.locale = examples.locale
         self.recursive = self.is_truncated = False
         self._anchors: dict[tuple[str, ...], str] = {}
         self._taken: set[str] = set()
@@ -217,22 +229,25 @@ class Tables:
                 if not member.kinds
             )
         described = [] if owner is self.root else [schema, schema.definition or schema]
-        texts = dict.fromkeys(_texts(each, self.names[owner]) for each in described)
+        name = self.names[owner]
+        texts = dict.fromkeys(_texts(s, self.as_blocks, name) for s in described)
+        examples = () if owner is self.root else schema.notes.examples
         places = locale.listed(uses, "and")
         return Table(
             name=markdown.heading(self.names[owner]),
             anchor=self._anchor(owner),
-            description="<br>".join(filter(None, texts)),
+            description=_joined(texts),
             used_in=locale.say("docs.used_in", places=places) if uses else "",
             openness=openness,
             rules=[rule[0].upper() + rule[1:] for rule in rules],
             rows=[self._row(owner, slot) for slot in self._slots(owner)],
+            examples=[self._examples.block(each, schema) for each in examples],
         )
 
     def _row(self, owner: TableType, slot: _Slot) -> Row:
-        texts = [_texts(slot.schema)]
+        texts = [_texts(slot.schema, self.as_line)]
         if isinstance(slot.type, ListOf):
-            item = _texts(slot.schema.item(0))
+            item = _texts(slot.schema.item(0), self.as_line)
             if item and item != texts[0]:
                 texts.append(f"{self.locale.say('docs.each')}: {item}")
         return Row(
@@ -253,14 +268,12 @@ class Tables:
         """List a value's constraints, except those that its type's own table shows."""
         locale = self.locale
         facts = annotations(schema, locale)
+        in_table = type_.schema.notes.examples if isinstance(type_, TableType) else ()
+        examples = (each for each in schema.notes.examples if each not in in_table)
+        facts += (self._examples.line(each, schema) for each in examples)
         if isinstance(type_, TableType):
             return facts
         facts = constraints(schema, locale) + facts
-        facts += (
-            f"{locale.say('docs.example')}: {locale.code(as_json(example))}"
-            for example in schema.notes.examples
-            if Kind.of(example) not in Kind.OBJECT | Kind.ARRAY
-        )
         for label, part in self._parts(type_):
             own = self._constraints(part.schema, part)
             facts += (f"{label}: {fact}" if label else fact for fact in own)
@@ -333,9 +346,16 @@ def _table_types_in(type_: Type, suffix: str = "") -> Iterator[tuple[str, TableT
                 yield from _table_types_in(variant, suffix)
 
 
-def _texts(schema: Schema, heading: str = "") -> str:
+def _texts(schema: Schema, rewrite: Callable[[str], str], heading: str = "") -> str:
     title, description = schema.notes.title, schema.notes.description
     texts = [f"<b>{markdown.heading(title)}</b>"] if title not in ("", heading) else []
     if description and description != title:
-        texts.append(markdown.text(description))
-    return "<br>".join(texts)
+        texts.append(rewrite(description))
+    return _joined(texts)
+
+
+def _joined(texts: Iterable[str]) -> str:
+    """Join lines with line breaks. A list or a code block needs a blank line."""
+    parts = list(filter(None, texts))
+    has_blocks = any(re.search(r"\n|^([-+*>]|\d+[.)]) ", part) for part in parts)
+    return ("\n\n" if has_blocks else "<br>").join(parts)
