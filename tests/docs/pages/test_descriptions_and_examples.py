@@ -104,6 +104,12 @@ def test_all_examples_are_shown_and_the_invalid_ones_are_marked(generate):
     assert text.count('"TYPE"') == 1 and 'Example: ["LIST"]' in text
 
 
+def test_a_date_that_validate_accepts_is_not_marked(generate):
+    time = STRING | {"format": "date-time", "examples": ["2024-01-01 10:00:00+0100"]}
+    page = generate({"ping.json": record(time=time)}).page("ping.schema.md")
+    assert "Example: `" in page and "rejects" not in page
+
+
 def test_a_shortened_name_lacks_the_sign_for_opened_elsewhere(generate):
     name = "start" + "x" * 60 + "end"
     built = generate({"ping.json": record(**{name: record(a=STRING)})})

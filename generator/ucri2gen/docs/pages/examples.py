@@ -25,9 +25,11 @@ class ExamplePrinter:
         return "<br>".join(filter(None, [text, self._rejection(example, schema)]))
 
     def _rejection(self, example: object, schema: Schema | None) -> str:
-        if schema is None or self.solver.accepts(schema, example):
+        if schema is None:
             return ""
         issues = list(self.solver.validator(schema).iter_errors(example))
+        if not issues:
+            return ""
         reasons = [
             (f"{markdown.code(issue.pointer)} " if issue.pointer else "")
             + self.locale.say(
