@@ -69,7 +69,8 @@ def _block(node: SyntaxTreeNode) -> str:
         return "\n".join(f"| {' | '.join(row)} |" for row in rows)
     if node.type in _LISTS:
         items = []
-        for marker, item in _items(node, node.markup):
+        # With our templates' marker, the list would join one that follows it.
+        for marker, item in _items(node, node.markup.replace("-", "*")):
             is_tight = all(p.hidden for p in item.children if p.type == "paragraph")
             text = indent(
                 _blocks(item, "\n" if is_tight else "\n\n"), " " * len(marker)
