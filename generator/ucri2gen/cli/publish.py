@@ -69,6 +69,7 @@ def docs(
     Example: ucri2gen docs path/to/ucri2 --format pdf --format html --lang de
     """
     from ..docs.library import Library
+    from ..docs.pages.apis import both_apis
     from ..output.folder import write_parts
     from ..output.templates import Renderer
     from ..python.bindings.transport import transport_version
@@ -104,11 +105,14 @@ def docs(
     versions = build_versions(messages, Fingerprints(), console.warn, options.edition)
     versions = renamed(versions, options.names, console.warn)
     renderer = Renderer(console.warn, options.templates)
-    api_version = None
+    apis = []
     if options.transport:
         api = find_transport(found)
-        api_version = transport_version(api, versions, Fingerprints(), console.warn)
-    library = Library(versions, options, renderer, console.warn, api_version)
+        types = transport_version(api, versions, Fingerprints(), console.warn)
+        apis = both_apis(api, types, console.warn)
+        for schema in apis[-1].files.source.documents.values():
+            guard.reads(Path(schema.shown), "a schema")
+    library = Library(versions, options, renderer, console.warn, apis)
     parts = {}
     library.add_documents(documents)
     if DocsFormat.MD in wanted:

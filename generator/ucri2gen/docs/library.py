@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 from urllib.parse import quote
@@ -20,6 +20,8 @@ from ..schema.catalog import Message
 from ..sources.discovery.manuals import Text, find_manual
 from .handbooks.app_handbook import assemble
 from .handbooks.assembler import Handbook
+from .pages.apis import Api
+from .pages.examples import ExamplePrinter
 from .pages.message_page import MessagePage, MessagePages
 from .pages.operations import OperationsPage, operations_page
 
@@ -50,7 +52,8 @@ class Volume:
     pages: dict[Message, MessagePage]
     manual: Text | None
     operations: OperationsPage | None = None
-    """Only the transport has this page."""
+    api: Api | None = None
+    """Only the transport's APIs have these two."""
 
     @property
     def operations_path(self) -> PurePosixPath:
@@ -76,7 +79,9 @@ class Volume:
 
     @property
     def stem(self) -> str:
-        return f"{self.app}_{self.version}"
+        return (
+            self.api.files.document.name if self.api else f"{self.app}_{self.version}"
+        )
 
 
 class Library:
@@ -88,7 +93,7 @@ class Library:
         options: Options,
         renderer: Renderer,
         warn: Warn,
-        transport: Version | None = None,
+        apis: Sequence[Api] = (),
     ) -> None:
         self.locale = Locale(options.language, markdown.code, markdown.heading)
         self.renderer = renderer
@@ -102,15 +107,22 @@ class Library:
             app, number, _ = first.address
             manual = find_manual(first.source, first.address, warn) if app else None
             self.volumes.append(Volume(app, number, pages.of_version(version), manual))
-        if transport:
-            package = options.package if options.python else ""
-            page = operations_page(transport, package, warn)
-            self.volumes.append(Volume("", "", pages.of_version(transport), None, page))
+        for api in apis:
+            if not api.is_client:  # No code is generated for it.
+                pages = MessagePages([], replace(options, python=False), self.locale)
+            package = options.package if pages.options.python else ""
+            examples = ExamplePrinter(pages.solver, self.locale)
+            page = operations_page(api, package, examples, warn)
+            types = pages.of_version(api.version)
+            self.volumes.append(Volume("", "", types, None, page, api))
 
     def section(self, volume: Volume) -> str:
         """The heading for a volume outside any app."""
-        key = "transport.title" if volume.operations else "docs.other_schemas"
-        return self.locale.say(key)
+        if not volume.api:
+            return self.locale.say("docs.other_schemas")
+        return self.locale.say(
+            f"transport.{'title' if volume.api.is_client else 'peer'}"
+        )
 
     def files(
         self, medium: DocsFormat = DocsFormat.MD, *, with_pdf: bool = False
@@ -120,10 +132,11 @@ class Library:
         for volume in self.volumes:
             pages = self._pages(volume, medium)
             texts |= {volume.page_path(m): page for m, page in pages.items()}
-            if volume.operations:
-                text = self._render("operations.md", page=volume.operations)
-                texts[volume.operations_path] = text
             own = self.diagrams(volume)
+            if volume.api:
+                text = self._operations(volume, medium, with_pdf=with_pdf)
+                texts[volume.operations_path] = text
+                own |= volume.api.download
             if volume.app:
                 text, handbook = self.handbook(volume, medium, pages, with_pdf=with_pdf)
                 texts[volume.handbook_path] = text
@@ -186,7 +199,22 @@ class Library:
             for message, page in volume.pages.items()
         }
 
+    def _operations(
+        self, volume: Volume, medium: DocsFormat, *, with_pdf: bool = False
+    ) -> str:
+        return self._render(
+            "operations.md",
+            page=volume.operations,
+            medium=medium,
+            pdf=quote(f"{volume.stem}.pdf") if with_pdf else "",
+            download=next(iter(volume.api.download), "") if volume.api else "",
+            pages=[volume.page_path(message).name for message in volume.pages],
+        )
+
     def _default_manual(self, volume: Volume) -> Text:
+        if volume.api:
+            text = self._operations(volume, DocsFormat.PDF)
+            return Text(PurePosixPath(), "docs/operations.md.jinja", text)
         pages = {volume.page_path(m).name: p for m, p in volume.pages.items()}
         app = markdown.heading(volume.app)
         text = self._render("manual.md", app=app, version=volume.version, pages=pages)

@@ -1,4 +1,4 @@
-"""The schemas of the transport's client API."""
+"""The schemas of the transport's APIs."""
 
 from collections.abc import Sequence
 
@@ -13,13 +13,17 @@ NEEDED = (
 """The schemas that the client and `validate` rely on."""
 
 
-def load_api(api: ClientApi, warn: Warn) -> list[Message]:
+def api_messages(api: ClientApi, warn: Warn) -> list[Message]:
     def relevant(problem: Problem) -> None:
         # Only keys have this format, and they are checked when they are used.
         if "'base64url'" not in problem.cause:
             warn(problem)
 
-    messages = load_messages([api.source], relevant)
+    return load_messages([api.source], relevant)
+
+
+def load_api(api: ClientApi, warn: Warn) -> list[Message]:
+    messages = api_messages(api, warn)
     if missing := [name for name in NEEDED if not schema_named(name, messages)]:
         cause = f"is not the client API of UCRI2: it lacks {', '.join(missing)}"
         refuse(api.document.shown, cause)

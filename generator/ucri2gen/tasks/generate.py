@@ -57,8 +57,10 @@ def generate_files(
         files[project.path] = renderer.file(project)
     if options.docs:
         from ..docs.library import Library  # Slow to import.
+        from ..docs.pages.apis import Api
 
-        library = Library(versions, options, renderer, warn, transport)
+        apis = [Api(api, transport)] if api and transport else []
+        library = Library(versions, options, renderer, warn, apis)
         files |= {DOCS / path: content for path, content in library.files().items()}
     return files
 

@@ -45,7 +45,7 @@ class _ManualAssembler(Assembler[Source]):
     def __init__(
         self, pages: Mapping[Message, str], locale: Locale, warn: Warn
     ) -> None:
-        self.pages = {f"{m.address.name}.schema.md": page for m, page in pages.items()}
+        self.pages = {f"{m.address.short_name}.schema.md": p for m, p in pages.items()}
         message = next(iter(pages))
         self.address = message.address
         # The includes of a manual are relative to this folder.

@@ -1,18 +1,27 @@
-"""Collects the content of the page on the transport's operations."""
+"""Collects the content of the page on an API's operations."""
 
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
 from urllib.parse import quote, unquote
 
 from ...common import markdown
 from ...common.errors import SchemaError, Warn, silence
-from ...python.bindings.transport import error_codes
-from ...python.types.versions import Version
 from ...schema import openapi
+from ...schema.catalog import Message
+from ...schema.dialects.drafts import LATEST, of_openapi
+from ...schema.model.schema import Kind, Schema
 from ...schema.openapi import Body, Operation, Parameter, Part
+from ...schema.phrases import annotations, constraints, kind_names
 from ...schema.resolver.linker import Linker
 from ...schema.transport import schema_named
 from ...sources.document import file_stem
+from ..markdown.descriptions import as_blocks, as_line
+from .apis import Api
+from .error_codes import Meaning
+from .examples import ExamplePrinter
 
 _CLIENT_METHODS = {
     "/info": "info",
@@ -30,32 +39,162 @@ class OperationSection:
     texts: list[str]
     python: str
     security: list[str]
-    parameters: list[tuple[str, str]]
+    parameters: list[tuple[str, str, str, str, str]]
+    """The name, the location, the type, whether it is required, and the description."""
     request: str
     responses: list[tuple[str, str, str]]
     """The status, the description and the type of the body."""
+    examples: list[tuple[str, str]]
+    """Each with a label that says which body it shows."""
 
 
 @dataclass(frozen=True)
 class OperationsPage:
     title: str
     description: str
+    facts: list[tuple[str, str]]
     operations: list[OperationSection]
-    codes: dict[str, int]
+    codes: list[tuple[int, str, Meaning]]
 
 
-def operations_page(version: Version, package: str, warn: Warn) -> OperationsPage:
+def operations_page(
+    api: Api, package: str, examples: ExamplePrinter, warn: Warn
+) -> OperationsPage:
     """Without a package, the page names no Python methods."""
-    first = next(iter(version.messages))
-    linker = Linker(first.source.documents.values(), silence)
-    root = openapi.root_of(first.document, linker)
-    info, operations = root.member("info"), _in_written_order(root)
-    return OperationsPage(
-        markdown.heading(info.text("title")),
-        markdown.text(info.text("description")),
-        [_section(each, root, version, package, warn) for each in operations],
-        {markdown.code(name): code for name, code in error_codes(version).items()},
-    )
+    return _Collector(api, package, examples, warn).page()
+
+
+class _Collector:
+    def __init__(
+        self, api: Api, package: str, examples: ExamplePrinter, warn: Warn
+    ) -> None:
+        self.api, self.package, self.examples, self.warn = api, package, examples, warn
+        self.locale = examples.locale
+        self.messages = list(api.version.messages)
+        self.documents = api.files.source.documents.values()
+        self.root = openapi.root_of(api.files.document, Linker(self.documents, silence))
+
+    def page(self) -> OperationsPage:
+        info, error = self.root.member("info"), schema_named("Error", self.messages)
+        allowed = error.schema.member("code").values if error else None
+        names = {code: name for name, code in self.api.files.codes.items()}
+        codes = []
+        for code in sorted(each for each in allowed or () if isinstance(each, int)):
+            name = names.get(code, "")
+            meaning = self.api.meanings.get((code, name), Meaning())
+            codes.append((code, name and markdown.code(name), meaning))
+        return OperationsPage(
+            markdown.heading(info.text("title")),
+            as_blocks(info.text("description")),
+            list(self.facts()),
+            [self.section(each) for each in _in_written_order(self.root)],
+            codes,
+        )
+
+    def facts(self) -> Iterator[tuple[str, str]]:
+        say = self.locale.say
+        yield say("transport.version"), markdown.code(self.api.files.source.top.name)
+        for server in self.root.member("servers").elements():
+            url = server.text("url")
+            for name, variable in server.member("variables").members().items():
+                url = url.replace(f"{{{name}}}", variable.text("default"))
+            path = re.sub(r"^([^/]*:)?//[^/]*", "", url)
+            yield say("transport.base_path"), markdown.code(path or "/")
+        schemes = self.root.member("components").member("securitySchemes").members()
+        for name, scheme in schemes.items():
+            label = f"{say('transport.security')} {markdown.code(name)}"
+            yield label, as_line(scheme.text("description") or scheme.text("type"))
+
+    def section(self, operation: Operation) -> OperationSection:
+        part, name = operation.part, _CLIENT_METHODS.get(operation.path)
+        texts = [markdown.text(part.text("summary"))]
+        texts.append(as_blocks(part.text("description")))
+        python = f"{self.package}.{self.api.version.module[0]}.Client.{name}"
+        owner = part if "security" in part.members() else self.root
+        security = owner.member("security").elements()
+        request, responses = operation.request_body, operation.responses
+        bodies = {self.locale.say("transport.request_example"): request}
+        for status, body in responses.items():
+            label = markdown.text(status)
+            bodies[self.locale.say("transport.response_example", status=label)] = body
+        about = [self.link(request), _description(request.part)] if request else []
+        return OperationSection(
+            heading=markdown.code(f"{operation.method.upper()} {operation.path}"),
+            texts=list(filter(None, dict.fromkeys(texts))),
+            python=markdown.code(python) if name and self.package else "",
+            security=[markdown.code(n) for each in security for n in each.members()],
+            parameters=[self.row(each) for each in _parameters(operation, self.warn)],
+            request=" \u2013 ".join(filter(None, about)),
+            responses=[
+                (markdown.text(status), _description(body.part), self.link(body))
+                for status, body in responses.items()
+            ],
+            examples=[
+                (label, example)
+                for label, body in bodies.items()
+                for example in (self.body_examples(body) if body else ())
+            ],
+        )
+
+    def row(self, parameter: Parameter) -> tuple[str, str, str, str, str]:
+        part, locale = parameter.part, self.locale
+        holder = next(iter(part.member("content").members().values()), part)
+        schema, texts = self.schema(holder), [_description(part)]
+        values = _examples(part) or _examples(holder)
+        if schema:
+            texts += (*constraints(schema, locale), *annotations(schema, locale))
+            values = values or list(schema.notes.examples)
+        for value in values:
+            # An example may show a number or a list as it is written in a URL.
+            is_text = (
+                isinstance(value, str) and schema and not schema.kinds & Kind.STRING
+            )
+            texts.append(self.examples.line(value, None if is_text else schema))
+        return (
+            markdown.code(parameter.name),
+            markdown.code(parameter.location),
+            kind_names(schema.kinds, locale) if schema else "",
+            locale.say("word.yes" if parameter.required else "word.no"),
+            "<br>".join(filter(None, texts)),
+        )
+
+    def body_examples(self, body: Body) -> list[str]:
+        """Show a body's own examples, or else the first of its type."""
+        media = body.part.member("content").member("application/json")
+        if own := _examples(media):
+            schema = self.schema(media)
+        elif message := self.message(body):
+            own, schema = list(message.schema.notes.examples[:1]), message.schema
+        return [self.examples.block(each, schema) for each in own]
+
+    def schema(self, holder: Part) -> Schema | None:
+        """Link a schema that no generated code needs, and that may so be broken."""
+        written, document = holder.member("schema"), self.api.files.document
+        if written.value is None:
+            return None
+        dialect = of_openapi(document.value) or LATEST
+        try:
+            nodes = Linker(self.documents, silence).link([written.position], dialect)
+            return self.examples.solver.merged(*nodes)
+        except SchemaError as error:
+            _warn_of(error, "this schema", self.warn)
+            return None
+
+    def message(self, body: Body | None) -> Message | None:
+        schema = body.media_types.get("application/json") if body else None
+        if schema is None:
+            return None
+        name = file_stem(unquote(schema.text("$ref")).rpartition("/")[2])
+        inline = (m for m in self.messages if m.root.position == schema.position)
+        return schema_named(name, self.messages) or next(inline, None)
+
+    def link(self, body: Body | None) -> str:
+        """Link to the page of a body's type."""
+        if not (message := self.message(body)):
+            return ""
+        version = self.api.version
+        label = markdown.code(version.names[version.messages[message]])
+        return f"[{label}]({quote(message.address.short_name)}.schema.md)"
 
 
 def _in_written_order(root: Part) -> list[Operation]:
@@ -66,30 +205,6 @@ def _in_written_order(root: Part) -> list[Operation]:
     return ordered
 
 
-def _section(
-    operation: Operation, root: Part, version: Version, package: str, warn: Warn
-) -> OperationSection:
-    part, name = operation.part, _CLIENT_METHODS.get(operation.path)
-    texts = dict.fromkeys([part.text("summary"), part.text("description")])
-    python = f"{package}.{version.module[0]}.Client.{name}"
-    security = (part if "security" in part.members() else root).member("security")
-    return OperationSection(
-        heading=markdown.code(f"{operation.method.upper()} {operation.path}"),
-        texts=[markdown.text(text) for text in texts if text],
-        python=markdown.code(python) if name and package else "",
-        security=[markdown.code(n) for s in security.elements() for n in s.members()],
-        parameters=[
-            (markdown.code(each.name), _description(each.part))
-            for each in _parameters(operation, warn)
-        ],
-        request=_type_link(operation.request_body, version),
-        responses=[
-            (markdown.text(status), _description(body.part), _type_link(body, version))
-            for status, body in operation.responses.items()
-        ],
-    )
-
-
 def _parameters(operation: Operation, warn: Warn) -> list[Parameter]:
     """Skip a parameter whose `$ref` is broken, since no generated code needs it."""
     resolved = []
@@ -97,27 +212,24 @@ def _parameters(operation: Operation, warn: Warn) -> list[Parameter]:
         try:
             resolved.append(written.resolved())
         except SchemaError as error:
-            for problem in error.problems:
-                cause = f"{problem.cause}, so the docs leave this parameter out"
-                warn(replace(problem, cause=cause))
+            _warn_of(error, "this parameter", warn)
     return openapi.merged_parameters(resolved)
 
 
-def _type_link(body: Body | None, version: Version) -> str:
-    """Link to the page of a body's type."""
-    schema = body.media_types.get("application/json") if body else None
-    if schema is None:
-        return ""
-    messages = list(version.messages)
-    name = file_stem(unquote(schema.text("$ref")).rpartition("/")[2])
-    inline = (m for m in messages if m.root.position == schema.position)
-    message = schema_named(name, messages) or next(inline, None)
-    if message is None:
-        return ""
-    label = markdown.code(version.names[version.messages[message]])
-    return f"[{label}]({quote(message.address.short_name)}.schema.md)"
+def _warn_of(error: SchemaError, part: str, warn: Warn) -> None:
+    for problem in error.problems:
+        warn(replace(problem, cause=f"{problem.cause}, so the docs leave {part} out"))
+
+
+def _examples(holder: Part) -> list[object]:
+    """List the values of `example` and `examples` of a parameter or a media type."""
+    found = [holder.member("example").value] if "example" in holder.members() else []
+    for written in holder.member("examples").members().values():
+        with suppress(SchemaError):  # Bundling the document reports it.
+            if value := written.resolved().members().get("value"):
+                found.append(value.value)
+    return found
 
 
 def _description(part: Part) -> str:
-    # The standard ends lines with a backslash, which is Markdown's line break.
-    return markdown.text(part.text("description").replace(" \\\n", "\n"))
+    return as_line(part.text("description"))

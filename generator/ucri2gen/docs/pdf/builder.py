@@ -20,7 +20,7 @@ def pdf_files(library: Library) -> Files:
     if any(not v.app and not v.operations for v in library.volumes):
         cause = "schemas outside the app layout have no handbook, and so no PDF"
         library.warn(Problem("--format pdf", cause))
-    volumes = (volume for volume in library.volumes if volume.app)
+    volumes = (volume for volume in library.volumes if volume.app or volume.api)
     jobs = chain(
         (_of_volume(library, volume) for volume in volumes),
         (_of_document(library, document) for document in library.documents),
@@ -44,12 +44,16 @@ class _Job:
 
 def _of_volume(library: Library, volume: Volume) -> _Job:
     path = volume.folder / f"{volume.stem}.pdf"
+    edition, attachments = f"{volume.app} {volume.version}", volume.schemas
+    if api := volume.api:
+        edition = f"{volume.stem} {api.files.source.top.name}"
+        attachments |= api.download
     return _Job(
         path,
         volume.manual.shown if volume.manual else path.name,
         *library.handbook(volume, DocsFormat.PDF),
-        edition=f"{volume.app} {volume.version}",
-        schemas=volume.schemas,
+        edition=edition,
+        schemas=attachments,
         diagrams=library.diagrams(volume),
     )
 

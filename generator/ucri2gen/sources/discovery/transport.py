@@ -17,18 +17,26 @@ from .references import referenced_names, referenced_paths
 UNIT = "transport"
 """The name of the API's module, and of its folder in the docs."""
 _DOCUMENT, _CODES = "ucrm-client.yaml", "ucriErrorCodes.json"
-_DOCUMENTS = (_DOCUMENT, "ucrm-p2p.yaml")
+_PEER_DOCUMENT = "ucrm-p2p.yaml"
+_DOCUMENTS = (_DOCUMENT, _PEER_DOCUMENT)
+_ERROR_CHAPTER = "staging/spec/error_handling.md"
 BUNDLE_ENDING = "-bundled.json"
 _is_constant = re.compile("(?!VALUE_)[A-Z][A-Z0-9_]*").fullmatch
 
 
 @dataclass(frozen=True)
 class ClientApi:
+    """The client API. The docs read the API between brokers into this form too."""
+
     source: Source
     """Its one message is the OpenAPI document, and its `top` is that file's folder."""
     document: Document
     codes: dict[str, int]
     """The error codes by name."""
+
+    @property
+    def path(self) -> PurePosixPath:
+        return self.source.path_of(next(iter(self.source.messages)))
 
     def files(self) -> dict[PurePosixPath, bytes]:
         """The files, at the paths that they have in the standard's repository."""
@@ -57,7 +65,21 @@ def find_api(sources: Sequence[Source], warn: Warn) -> ClientApi:
     refuse(labels, f"has no transport API: {API}/<version>/{_DOCUMENT}", remedy)
 
 
-def _read(source: Source, path: PurePosixPath, warn: Warn) -> ClientApi:
+def find_peer_api(client: ClientApi, warn: Warn) -> ClientApi | None:
+    """Read the API between brokers, if it lies beside the client API."""
+    path = client.source.top / _PEER_DOCUMENT
+    is_there = client.source.files.reach(path)
+    return _read(client.source, path, warn, f"{UNIT}/p2p") if is_there else None
+
+
+def find_error_chapter(client: ClientApi) -> PurePosixPath | None:
+    path = client.source.top.parents[len(API.parts)] / _ERROR_CHAPTER
+    return path if client.source.files.reach(path) else None
+
+
+def _read(
+    source: Source, path: PurePosixPath, warn: Warn, unit: str = UNIT
+) -> ClientApi:
     reader, top = Reader(source.files, warn), path.parent
     present = set(source.files.walk(top))
     if top / _CODES not in present:
@@ -81,7 +103,7 @@ def _read(source: Source, path: PurePosixPath, warn: Warn) -> ClientApi:
         refuse(codes.shown, "must be an object with a whole number for each name")
     for name in (name for name in names if not _is_constant(name)):
         refuse(codes.shown, f"{name!r} is not a name such as REQUEST_UNAUTHORIZED")
-    messages = {Address("", "", UNIT): documents[path]}
+    messages = {Address("", "", unit): documents[path]}
     api = Source(source.files, top, documents, {}, messages)
     return ClientApi(api, documents[path], names)
 
