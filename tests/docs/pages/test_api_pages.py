@@ -120,4 +120,5 @@ def test_the_standard_as_a_site_and_as_pdf_files(cli, tmp_path):
         printed = "".join(page.extract_text() for page in pdf.pages)
         for text in (printed, (site / folder / "operations.html").read_text("utf-8")):
             assert f"/ucrm/{name}/v0" in text and "ein interner Fehler" in text
+        assert max(map(len, printed.split())) < 120  # A signature has over 400.
         assert ("SenderRequestP2P" in printed) == (name == "p2p")

@@ -40,6 +40,8 @@ class _Job:
     """The author's title for the table of contents."""
     schemas: dict[str, bytes] = field(default_factory=dict)
     diagrams: dict[str, bytes] = field(default_factory=dict)
+    depth: int = 3
+    """How many levels of headings the table of contents lists."""
 
 
 def _of_volume(library: Library, volume: Volume) -> _Job:
@@ -55,6 +57,7 @@ def _of_volume(library: Library, volume: Volume) -> _Job:
         edition=edition,
         schemas=attachments,
         diagrams=library.diagrams(volume),
+        depth=2 if api else 3,
     )
 
 
@@ -80,6 +83,7 @@ def _pdf(library: Library, job: _Job) -> bytes:
             "edition": string(job.edition),
             "is_document": not job.edition,
             "caption": string(job.caption or library.locale.say("docs.contents")),
+            "depth": job.depth,
             "setup": page_setup(handbook.front_matter, shown, library.warn),
             "attachments": [string(name) for name in schemas],
             "body": body,
