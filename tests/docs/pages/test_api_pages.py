@@ -64,9 +64,12 @@ def test_parameters_examples_and_the_download(publish, tmp_path):
     assert "Base path: /v7/p2p" in page.text
     *facts, texts = rows_of(page)["limit"]
     assert facts == ["query", "integer", "no"]
-    assert texts.startswith("At most.\nminimum: 1\nExample: 0\nThe schema rejects")
+    assert (
+        texts.startswith("At most.\nminimum: 1\nInvalid example")
+        and texts[-3:] == ": 0"
+    )
     good, bad = page.text.split("Example of a request:")[1:]
-    assert "GOOD" in good and "rejects" not in good and "/text violates type" in bad
+    assert "GOOD" in good and "Invalid" not in good and "/text violates type" in bad
     assert page.links == ["ucrm-p2p-bundled.json", "Note.schema.md"]
     download = tmp_path / "published/transport/p2p" / page.links[0]
     assert json.loads(download.read_bytes()) == BETWEEN_BROKERS

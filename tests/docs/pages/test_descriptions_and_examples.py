@@ -97,17 +97,18 @@ def test_all_examples_are_shown_and_the_invalid_ones_are_marked(generate):
     ) | {"examples": [{"code": 200}, {"code": 999}]}
     page = Rendered(generate({"ping.json": schema}).page("ping.schema.md"))
     text = page.text.rpartition("\nSchema\n")[0]
-    before, *marks = text.split("The schema rejects this example: ")
+    before, *marks = text.split("Invalid example \u2013 ")
     reasons = [mark.partition(" (")[0] for mark in marks]
     assert reasons == ["violates enum", "/text violates type", "/code violates enum"]
-    assert before.endswith("Example: 200\nExample: 404\n") and "999" in marks[2]
+    assert before.endswith("Example: 200\n") and "): 404" in marks[0]
+    assert "999" in marks[2]
     assert text.count('"TYPE"') == 1 and 'Example: ["LIST"]' in text
 
 
 def test_a_date_that_validate_accepts_is_not_marked(generate):
     time = STRING | {"format": "date-time", "examples": ["2024-01-01 10:00:00+0100"]}
     page = generate({"ping.json": record(time=time)}).page("ping.schema.md")
-    assert "Example: `" in page and "rejects" not in page
+    assert "Example: `" in page and "Invalid" not in page
 
 
 def test_a_shortened_name_lacks_the_sign_for_opened_elsewhere(generate):

@@ -21,8 +21,10 @@ class ExamplePrinter:
         return "\n\n".join(filter(None, parts))
 
     def line(self, example: object, schema: Schema | None) -> str:
-        text = f"{self.locale.say('docs.example')}: {markdown.code(as_json(example))}"
-        return "<br>".join(filter(None, [text, self._rejection(example, schema)]))
+        label = (
+            self._rejection(example, schema) or f"{self.locale.say('docs.example')}:"
+        )
+        return f"{label} {markdown.code(as_json(example))}"
 
     def _rejection(self, example: object, schema: Schema | None) -> str:
         if schema is None:
