@@ -79,7 +79,7 @@ def test_parameters_examples_and_the_download(publish, tmp_path):
 def test_the_meanings_of_the_error_codes(publish, tmp_path):
     chapter = (
         "## With HTTP status 400\n\n- `470 (REQUEST_UNKNOWN_DESTINATION_ID)`: Who?\n"
-        "  - <b>a</b> | b\n\n## Others\n\n* `491 (REQUEST_INTERNAL_ERROR)`: Oh.\n"
+        "  - <b>a</b> | b\n\n## Others\n\n* `491\xa0(REQUEST_INTERNAL_ERROR)`: Oh.\n"
         "* `475 (ANOTHER_NAME)`: No.\n"
     )
     warnings = publish({CHAPTER: chapter})

@@ -9,7 +9,7 @@ from ..markdown.descriptions import as_line
 from ..markdown.syntax import parser
 
 _STATUS = re.compile(r"HTTP\D*([1-5][0-9]{2})\b")
-_ITEM = re.compile(r"(?s)\s*\S+\s+[`*]*([0-9]{1,9}) \((\w+)\)[`*]*:[`*]*\s*(.+)")
+_ITEM = re.compile(r"(?s)\s*\S+\s+[`*]*([0-9]{1,9})\s*\((\w+)\)[`*]*:[`*]*\s*(.+)")
 
 
 class Meaning(NamedTuple):
