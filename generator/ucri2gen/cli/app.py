@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from . import (
+    bundle,
     console,
     convert,
     diff,
@@ -36,7 +37,7 @@ app.command()(validate.validate)
 app.command()(convert.convert)
 app.command()(publish.docs)
 app.command()(lint.lint)
-app.command()(publish.bundle)
+app.command()(bundle.bundle)
 app.command("new-version")(new_version.new_version)
 app.command()(fetch.fetch)
 app.command()(sample.sample)
