@@ -20,6 +20,7 @@ from ..common.options import (
     TargetName,
 )
 from ..sources.arguments import rebased
+from ..sources.discovery.standalone import DocumentFile, document_file
 from ..sources.parsers.encodings import read_text_file
 from . import console, guard
 
@@ -52,7 +53,7 @@ class Configuration:
     into: Path = Path("schemas")
     out: Path = Path("generated")
     only: tuple[str, ...] = ()
-    documents: tuple[Path, ...] = ()
+    documents: tuple[DocumentFile, ...] = ()
     options: Options = field(default_factory=Options)
     fail_on: FailOn = FailOn.BREAKING
     accept: tuple[Acceptance, ...] = ()
@@ -99,7 +100,7 @@ def _read(table: "_Table") -> Configuration:
         only=tuple(
             table.with_place("only", argument) for argument in table.strings("only")
         ),
-        documents=tuple(folder / argument for argument in table.strings("documents")),
+        documents=tuple(document_file(a, folder) for a in table.strings("documents")),
         options=Options(
             package=table.with_place("package", table.get("package", default.package)),
             language=table.choice("lang", Language, default.language),

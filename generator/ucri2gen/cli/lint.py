@@ -32,7 +32,7 @@ def lint(
     configuration = load_configuration()
     severities = reports.severities(configuration.lint, str(configuration.file))
     for document in configuration.documents:
-        guard.reads(document, "a document")
+        guard.reads(document.path, "a document")
     unreadable: list[Problem] = []
     opened = find_sources(sources, unreadable.append)
     findings = linter.lint(opened, unreadable, console.warn, guard.reads_api)

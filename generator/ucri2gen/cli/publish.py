@@ -10,6 +10,7 @@ from ..common.errors import refuse
 from ..common.options import DocsFormat
 from ..common.terminal import counted
 from ..output.transaction import recover
+from ..sources.discovery.standalone import document_file
 from . import console, guard
 from .configuration import load_configuration
 from .inputs import (
@@ -40,11 +41,12 @@ def docs(
         typer.Option("--format", help="Can be repeated. Default: md."),
     ] = None,
     documents: Annotated[
-        list[Path] | None,
+        list[str] | None,
         typer.Option(
             "--document",
-            metavar="FILE",
-            help="Also publish this Markdown document. Can be repeated.",
+            metavar="[NAME=]FILE",
+            help="Also publish this Markdown document, as NAME if given. "
+            "Can be repeated.",
         ),
     ] = None,
     only: Only = None,
@@ -94,9 +96,9 @@ def docs(
         transport=transport,
         python=python,
     )
-    documents = documents or list(configuration.documents)
-    for document in documents:
-        guard.reads(document, "a document")
+    named = list(map(document_file, documents or ())) or configuration.documents
+    for document in named:
+        guard.reads(document.path, "a document")
     only = only or list(configuration.only)
     found = find_sources(sources, only=only)
     messages = load_messages(found, console.warn, only)
@@ -112,7 +114,7 @@ def docs(
             guard.reads(Path(schema.shown), "a schema")
     library = Library(versions, options, renderer, console.warn, apis)
     parts = {}
-    library.add_documents(documents)
+    library.add_documents(named)
     if DocsFormat.MD in wanted:
         parts["md"] = library.files()
     if DocsFormat.PDF in wanted:

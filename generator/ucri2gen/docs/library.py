@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
@@ -18,6 +18,7 @@ from ..python.types.versions import Version
 from ..schema.bundles import self_contained
 from ..schema.catalog import Message
 from ..sources.discovery.manuals import Text, find_manual
+from ..sources.discovery.standalone import DocumentFile
 from .handbooks.app_handbook import assemble
 from .handbooks.assembler import Handbook
 from .pages.apis import Api
@@ -147,12 +148,13 @@ class Library:
         for document in self.documents if medium == DocsFormat.MD else ():
             file = PurePosixPath(f"{document.stem}.md")
             if file in files:
-                refuse(document.shown, f"would replace the page {file}", "Rename it.")
+                remedy = "Give it another name, as in NAME=FILE."
+                refuse(document.shown, f"would replace the page {file}", remedy)
             files[file] = self.document(document, medium).encode()
             files |= document.images
         return files
 
-    def add_documents(self, files: Sequence[Path]) -> None:
+    def add_documents(self, files: Sequence[DocumentFile]) -> None:
         from .handbooks.documents import load_documents
 
         self.documents += load_documents(files, self.locale, self.warn)

@@ -221,3 +221,28 @@ def test_a_footnote_is_on_the_page_that_refers_to_it(publish, tmp_path):
     assert_links_resolve(site, least=3)
     printed = " ".join(pdf_pages(tmp_path / "published/main.pdf"))
     assert re.findall("Uno|Due|Tre", printed) == ["Uno", "Due", "Tre"]
+
+
+@pytest.mark.slow
+def test_a_document_can_be_named(cli, tmp_path):
+    files = {
+        "spec/index.md": "# T\n\n![p](p.svg)",
+        "spec/p.svg": PICTURE,
+        "a=b.md": "# A",
+        "pyproject.toml": "[tool.ucri2gen]\n"
+        'documents = ["x-2.0=spec/index.md", "a=b.md"]',
+    }
+    out = write_files(tmp_path, JOB | files) / "published"
+    assert cli("docs", "--format=md", "--format=pdf", "--format=html").status == 0
+    names = ["x-2.0.md", "x-2.0.pdf", "x-2.0/p.svg", "site/x-2.0/index.html", "a=b.pdf"]
+    assert all((out / name).is_file() for name in names)
+    assert_links_resolve(out / "site")
+    assert "broken-manual" not in cli("lint").out
+
+
+@pytest.mark.parametrize("name", ["", "../x", ".x", "x.pdf", "nul", "Index", "main"])
+def test_an_unusable_name_of_a_document_is_refused(cli, tmp_path, name):
+    write_files(tmp_path, JOB | {"main.md": "# A", "b.md": "# B"})
+    run = cli("docs", "--document=main.md", f"--document={name}=b.md")
+    assert run.status == 2 and "b.md: " in run.err and "be published as" in run.err
+    assert not (tmp_path / "published").exists()

@@ -12,9 +12,10 @@ from ...common import markdown
 from ...common.errors import Warn, refuse
 from ...common.locales import Locale
 from ...common.options import DocsFormat
+from ...common.portability import is_reserved_on_windows
 from ...sources.discovery import manuals
 from ...sources.discovery.manuals import Text
-from ...sources.discovery.standalone import DocumentFolder
+from ...sources.discovery.standalone import DocumentFile, DocumentFolder
 from ..markdown.bare_urls import with_links
 from ..markdown.print_marks import PAGE_BREAK, without_code
 from ..markdown.syntax import HeadingLevels, plain_text
@@ -25,6 +26,7 @@ NUMBERED_DEPTH = 4
 CONTENTS_DEPTH = 3
 
 _OWN_ANCHOR = re.compile(r'^(#+ <a id="([^"]+)"></a>)', re.MULTILINE)
+_NAME = re.compile(r"\w[\w .+-]{0,99}(?<!\.md)(?<!\.pdf)(?<!\.html)")
 _TARGET = re.compile(r"\]\([^()\s]+\)")
 
 
@@ -93,35 +95,41 @@ class Publication:
 
 
 def load_documents(
-    files: Sequence[Path], locale: Locale, warn: Warn
+    files: Sequence[DocumentFile], locale: Locale, warn: Warn
 ) -> list[Publication]:
-    refuse_same_names(files)
-    by_name = {file.stem: file for file in files}
+    check_names(files)
+    by_name = {file.name: file for file in files}
     return [load_document(file, locale, warn) for file in by_name.values()]
 
 
-def refuse_same_names(files: Sequence[Path]) -> None:
+def check_names(files: Sequence[DocumentFile]) -> None:
     """The names must differ even where the file system ignores case."""
     taken: dict[str, Path] = {}
-    for file in files:
-        first = taken.setdefault(normalize("NFC", file.stem).casefold(), file)
-        is_index = file.stem.casefold() == "index"
+    for file, name in files:
+        is_valid = _NAME.fullmatch(normalize("NFC", name))
+        is_reserved = is_reserved_on_windows(PurePosixPath(name))
+        if name != file.stem and (is_reserved or not is_valid):
+            remedy = "Choose a plain file name without an ending, as in spec-2.0."
+            refuse(file, f"cannot be published as {name!r}", remedy)
+        first = taken.setdefault(normalize("NFC", name).casefold(), file)
+        is_index = name.casefold() == "index"
         if is_index or os.path.realpath(first) != os.path.realpath(file):
             other = "the index of all pages" if is_index else first
-            cause = f"would be published as {file.stem}.md, and so is {other}"
-            refuse(file, cause, "Rename it, or include it from a file of another name.")
+            cause = f"would be published as {name}.md, and so is {other}"
+            refuse(file, cause, "Give it another name, as in NAME=FILE.")
 
 
-def load_document(file: Path, locale: Locale, warn: Warn) -> Publication:
-    around = DocumentFolder(file)
+def load_document(file: DocumentFile, locale: Locale, warn: Warn) -> Publication:
+    around = DocumentFolder(file.path)
     text = manuals.read_text(around, around.path, warn)
-    return _DocumentAssembler(around, around.path.parent, locale, warn).run(text)
+    assembler = _DocumentAssembler(around, around.path.parent, locale, warn)
+    return assembler.run(text, normalize("NFC", file.name))
 
 
 class _DocumentAssembler(Assembler[DocumentFolder]):
     warns_of_fragments = True
 
-    def run(self, text: Text) -> Publication:
+    def run(self, text: Text, name: str) -> Publication:
         self.add_text(text, 0)
         cut = self._end_of_cover()
         end = cut
@@ -135,9 +143,9 @@ class _DocumentAssembler(Assembler[DocumentFolder]):
         if not (cover.title or cover.rest or handbook.after):
             refuse(text.shown, "has no text to publish")
         if not cover.title:
-            cover = replace(cover, title=[markdown.heading(text.path.stem)])
+            cover = replace(cover, title=[markdown.heading(name)])
         sections = _sections(self.headings, f"{cover.rest}\n{handbook.after}")
-        return Publication(text.path.stem, text.shown, cover, sections, handbook)
+        return Publication(name, text.shown, cover, sections, handbook)
 
     def _end_of_cover(self) -> int:
         """Without a marker, the contents go before the first chapter."""

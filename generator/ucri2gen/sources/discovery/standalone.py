@@ -2,11 +2,26 @@
 
 import os
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from ...common.errors import refuse
 from ..access.files import MANUAL_SUFFIXES, Folder, is_ignored
 
 _PROJECT_MARKERS = (".git", "pyproject.toml")
+
+
+class DocumentFile(NamedTuple):
+    path: Path
+    name: str
+    """The name of what is published, without an ending."""
+
+
+def document_file(argument: str, folder: Path = Path()) -> DocumentFile:
+    """Read `FILE` or `NAME=FILE`. A file whose own name has `=` comes first."""
+    name, _, file = argument.partition("=")
+    if file and not os.path.lexists(folder / argument):
+        return DocumentFile(folder / file, name)
+    return DocumentFile(folder / argument, Path(argument).stem)
 
 
 class DocumentFolder:

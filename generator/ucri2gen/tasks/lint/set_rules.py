@@ -1,7 +1,6 @@
 """The rules that look at whole files, and at how they fit together."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from pathlib import Path
 from urllib.parse import unquote
 
 from ...analysis.diff.reports.phrases import describe, some
@@ -11,7 +10,7 @@ from ...common.errors import Problem, Spot, ToolError
 from ...common.graphs import reachable
 from ...common.locales import Locale
 from ...docs.handbooks.app_handbook import survey
-from ...docs.handbooks.documents import load_document, refuse_same_names
+from ...docs.handbooks.documents import check_names, load_document
 from ...docs.markdown.header import stated_versions
 from ...docs.pdf.page_setup import page_setup
 from ...schema.catalog import Message, by_version
@@ -20,6 +19,7 @@ from ...schema.model.nodes import Node
 from ...sources.address import VERSION, Address, version_order
 from ...sources.discovery.layout import BUILDING_BLOCKS, Block, Source, block_of
 from ...sources.discovery.manuals import Text
+from ...sources.discovery.standalone import DocumentFile
 from ...sources.document import Document
 from .findings import LintFinding, LintRule, at, from_problem
 
@@ -127,10 +127,10 @@ def manuals(source: Source, messages: list[Message]) -> Iterator[LintFinding]:
         yield from (from_problem(LintRule.BROKEN_MANUAL, p) for p in problems if p.spot)
 
 
-def documents(files: Sequence[Path]) -> Iterator[LintFinding]:
+def documents(files: Sequence[DocumentFile]) -> Iterator[LintFinding]:
     problems: list[Problem] = []
     try:
-        refuse_same_names(files)
+        check_names(files)
     except ToolError as error:
         problems += error.problems
     for file in files:
