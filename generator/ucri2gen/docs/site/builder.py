@@ -14,6 +14,7 @@ from ..library import Files, Library
 from ..temporary import temporary_folder
 from .chapters import chapter_pages
 from .markup import for_zensical
+from .theme import IMAGE_STYLE, adapted, theme_files
 
 FOLDER = PurePosixPath("site")
 _TIMEOUT_SECONDS = 600
@@ -34,9 +35,11 @@ def site_files(library: Library, pdfs: Files) -> Files:
     navigation[1:1] = _add_documents(library, sources, with_pdf=bool(pdfs))
     style = library.renderer.text("docs/site.css.jinja", {})
     sources[PurePosixPath("style.css")] = style.encode()
+    sources[PurePosixPath("images.css")] = IMAGE_STYLE
     values = {
         "name": json.dumps(library.locale.say("handbook.site")),
         "language": json.dumps(library.locale.language),
+        "say": lambda key: _quoted(library.locale.say(key)),
         "navigation": _toml(navigation),
     }
     settings = library.renderer.text("docs/zensical.toml.jinja", values)
@@ -50,6 +53,7 @@ def site_files(library: Library, pdfs: Files) -> Files:
     # These two would need to know the site's address.
     for name in ("404.html", "sitemap.xml"):
         files.pop(FOLDER / name, None)
+    files = {p: adapted(p, raw, library.locale.language) for p, raw in files.items()}
     return files | {FOLDER / ".nojekyll": b""}
 
 
@@ -72,7 +76,7 @@ def _verify(files: Files, sources: Files) -> None:
     """Check that the site is complete: zensical exits with 0 even if a write fails."""
     site = {path.relative_to(FOLDER): content for path, content in files.items()}
     pages = [path.with_suffix(".html") for path in sources if path.suffix == ".md"]
-    copies = {p: raw for p, raw in sources.items() if p.suffix != ".md"} | _theme()
+    copies = theme_files() | {p: raw for p, raw in sources.items() if p.suffix != ".md"}
     broken = [p for p in pages if not site.get(p, b"").rstrip().endswith(b"</html>")]
     broken += (path for path, raw in copies.items() if site.get(path) != raw)
     try:
@@ -146,13 +150,3 @@ def _build(folder: Path) -> None:
         stderr = raw.decode("utf-8", "replace").strip()
         cause = f"zensical failed: {stderr.splitlines()[-1] if stderr else error}"
         refuse("--format html", cause)
-
-
-def _theme() -> dict[PurePosixPath, bytes]:
-    from zensical.config import get_builtin_theme_dir
-
-    theme = Path(get_builtin_theme_dir())
-    return {
-        PurePosixPath(file.relative_to(theme).as_posix()): file.read_bytes()
-        for file in files_in(theme / "assets")
-    }
