@@ -5,7 +5,9 @@ import re
 import subprocess
 import sys
 from html import escape
+from io import BytesIO
 from pathlib import Path, PurePosixPath
+from zipfile import ZipFile, ZipInfo
 
 from ...common.assets import files_in
 from ...common.errors import refuse
@@ -29,8 +31,11 @@ def site_files(library: Library, pdfs: Files) -> Files:
     for path in [path for path in sources if path.suffix == ".md"]:
         page = _front_matter(path) + for_zensical(sources[path].decode())
         sources[path] = page.encode()
+    schemas: Files = {}
     for volume in library.volumes:
-        sources |= {volume.folder / name: raw for name, raw in volume.schemas.items()}
+        own = {**volume.schemas, **(volume.api.download if volume.api else {})}
+        schemas |= {volume.folder / name: raw for name, raw in own.items()}
+    sources |= schemas | {PurePosixPath("schemas.zip"): _zipped(schemas)}
     navigation = _navigation(library)
     navigation[1:1] = _add_documents(library, sources, with_pdf=bool(pdfs))
     style = library.renderer.text("docs/site.css.jinja", {})
@@ -55,6 +60,16 @@ def site_files(library: Library, pdfs: Files) -> Files:
         files.pop(FOLDER / name, None)
     files = {p: adapted(p, raw, library.locale.language) for p, raw in files.items()}
     return files | {FOLDER / ".nojekyll": b""}
+
+
+def _zipped(files: Files) -> bytes:
+    """Store the files uncompressed, since versions of zlib give different bytes."""
+    with ZipFile(buffer := BytesIO(), "w") as archive:
+        for name in sorted(map(str, files)):
+            entry = ZipInfo(name)  # Its date is 1980-01-01.
+            entry.create_system, entry.external_attr = 3, 0o100644 << 16  # Unix
+            archive.writestr(entry, files[PurePosixPath(name)])
+    return buffer.getvalue()
 
 
 def _add_documents(library: Library, sources: Files, *, with_pdf: bool) -> list[_Entry]:
