@@ -20,6 +20,7 @@ from .theme import IMAGE_STYLE, adapted, theme_files
 
 FOLDER = PurePosixPath("site")
 _TIMEOUT_SECONDS = 600
+_LONG_LABEL = 20
 
 _Entry = dict[str, "str | list[_Entry]"]
 _SEARCH_INDEX = PurePosixPath("search.json")
@@ -33,9 +34,11 @@ def site_files(library: Library, pdfs: Files) -> Files:
         sources[path] = page.encode()
     schemas: Files = {}
     for volume in library.volumes:
-        own = {**volume.schemas, **(volume.api.download if volume.api else {})}
-        schemas |= {volume.folder / name: raw for name, raw in own.items()}
-    sources |= schemas | {PurePosixPath("schemas.zip"): _zipped(schemas)}
+        own = volume.schemas
+        sources |= {volume.folder / name: raw for name, raw in own.items()}
+        offered = (volume.api and volume.api.download) or own  # It has all its types.
+        schemas |= {volume.folder / name: raw for name, raw in offered.items()}
+    sources[PurePosixPath("schemas.zip")] = _zipped(schemas)
     navigation = _navigation(library)
     navigation[1:1] = _add_documents(library, sources, with_pdf=bool(pdfs))
     style = library.renderer.text("docs/site.css.jinja", {})
@@ -130,16 +133,21 @@ def _navigation(library: Library) -> list[_Entry]:
     apps: dict[str, list[_Entry]] = {}
     for volume in library.volumes:
         paths = {m.address.short_name: volume.page_path(m) for m in volume.pages}
-        pages: list[_Entry] = [{escape(k): str(path)} for k, path in paths.items()]
+        pages: list[_Entry] = [{_label(k): str(path)} for k, path in paths.items()]
         if volume.app:
             handbook = str(volume.handbook_path)
             pages = [{volume.version: [{say("handbook.handbook"): handbook}, *pages]}]
         if volume.operations:
             pages.insert(0, {say("transport.operations"): str(volume.operations_path)})
-        app = escape(volume.app) or library.section(volume)
+        app = _label(volume.app) or library.section(volume)
         apps.setdefault(app, []).extend(pages)
     navigation: list[_Entry] = [{say("docs.index"): "index.md"}]
     return navigation + [{app: pages} for app, pages in apps.items()]
+
+
+def _label(name: str) -> str:
+    """Let a long name wrap between its words."""
+    return escape(name).replace("_", "_<wbr>") if name[_LONG_LABEL:] else escape(name)
 
 
 def _toml(value: "str | _Entry | list[_Entry]") -> str:

@@ -33,6 +33,8 @@ def adapted(path: PurePosixPath, content: bytes, language: Language) -> bytes:
     """Return a file of the built site as it is published."""
     if path.suffix.lower() == ".svg":  # Not each browser hands our style to an image.
         return _BOTH_SCHEMES.sub(b"color-scheme: light", content)
+    if path.name == "search.json":  # It has a copy of the sidebar's labels.
+        return content.replace(b"_<wbr>", b"_")
     if path.match("assets/javascripts/bundle.*.js"):
         # The search dialog has no setting for its words, so its strings are replaced.
         for key, phrase in catalogue(language).items():
