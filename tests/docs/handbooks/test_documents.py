@@ -236,7 +236,7 @@ def test_a_document_can_be_named(cli, tmp_path):
     assert cli("docs", "--format=md", "--format=pdf", "--format=html").status == 0
     names = ["x-2.0.md", "x-2.0.pdf", "x-2.0/p.svg", "site/x-2.0/index.html", "a=b.pdf"]
     assert all((out / name).is_file() for name in names)
-    assert_links_resolve(out / "site")
+    assert_links_resolve(out / "site", least=3)
     assert "broken-manual" not in cli("lint").out
 
 

@@ -1,12 +1,16 @@
 """The site, served under a sub-path on loopback and opened in Chromium."""
 
-import shutil
+import json
+import re
 import sys
 from functools import partial
 from http.server import SimpleHTTPRequestHandler
+from io import BytesIO
+from pathlib import PurePosixPath
+from zipfile import ZipFile
 
 import pytest
-from playwright.sync_api import sync_playwright
+from PIL import Image
 
 from tests.support.building import python
 from tests.support.data import (
@@ -19,11 +23,23 @@ from tests.support.data import (
 )
 from tests.support.pages import MARKUP, assert_links_resolve
 from tests.support.serving import serving
+from ucri2gen.common.locales import catalogue
 from ucri2gen.docs.site import builder as publishing_site
+from ucri2gen.docs.site.theme import theme_files
 
 pytestmark = pytest.mark.slow
 
 HOSTILE = " ".join(MARKUP)
+LONG_NAME = "incident_transfer_with_patient_and_further_details"
+SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="90"'
+SQUARE = '<rect x="30" y="30" width="30" height="30"'
+DRAWINGS = {
+    "drawio": f'{SVG} style="color-scheme: light dark">'
+    f'{SQUARE} style="fill: light-dark(#000, #fff)"/></svg>',
+    "query": f"{SVG}><style>@media (prefers-color-scheme: dark) "
+    f"{{ rect {{ fill: #fff }} }}</style>{SQUARE}/></svg>",
+    "plain": f"{SVG}>{SQUARE}/></svg>",
+}
 
 
 def publish(folder, *sources):
@@ -39,21 +55,16 @@ def site(tmp_path_factory):
     manual = (
         "# T\n\n<script>alert(1)</script>\n\n"
         '![far](https://example.invalid/a.png) <img src="//example.invalid/b">'
+        "\n\n![drawio](drawio.svg) ![query](query.svg) ![plain](plain.svg)"
     )
     files = {
         "odd/1.0/größe.schema.json": record(a=STRING | texts) | texts,
         "odd/1.0/manual_documentation.md": manual,
+        f"odd/1.0/{LONG_NAME}.schema.json": record(a=STRING),
+        **{f"odd/1.0/{name}.svg": text for name, text in DRAWINGS.items()},
     }
     source = write_files(tmp_path_factory.mktemp("source"), files)
     return publish(tmp_path_factory.mktemp("pages"), STARTER, source)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @pytest.fixture
@@ -87,6 +98,23 @@ def test_every_link_and_image_resolves(site):
     ).read_text("utf-8")
 
 
+def test_the_search_of_a_german_site_is_german(browser, cli, tmp_path):
+    write_files(tmp_path, {"schemas/job.json": record(kennung=STRING)})
+    assert cli("docs", "--format=html", "--lang=de").status == 0
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path / "published/site")
+    with serving(handler) as url, browser.new_page() as page:
+        page.goto(url)
+        page.click(".md-search__button")
+        page.get_by_placeholder("Suche").fill("kennung")
+        page.get_by_text(re.compile(r"^\d Treffer$")).wait_for()
+        page.get_by_placeholder("Suche").fill("xyzzy")
+        page.get_by_text("Keine Treffer").wait_for()
+    (script,) = tmp_path.glob("published/site/assets/javascripts/bundle.*.js")
+    english = [text for key, text in catalogue("en").items() if "search." in key]
+    original = theme_files()[PurePosixPath("assets/javascripts", script.name)]
+    assert all(json.dumps(text).encode() in original for text in english)
+
+
 def test_every_link_and_image_of_the_standard_resolves(tmp_path):
     assert_links_resolve(publish(tmp_path, official("v2.0.0"), "--lang=de"))
 
@@ -98,6 +126,37 @@ def test_search_finds_a_field_and_leads_to_it(visit):
     page.locator("a", has_text="arrivalTimeFixed").first.click()
     page.wait_for_url("**/site/patient_transport/*/incident.schema.html*")
     assert page.get_by_role("link", name="Download the schema").is_visible()
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_drawings_are_black_on_white_in_both_themes(visit, scheme):
+    visit("index.html").emulate_media(color_scheme=scheme)
+    page = visit("odd/1.0/odd_1.0.html")
+    paper = Image.open(BytesIO(page.screenshot())).convert("L").getpixel((2, 500))
+    assert paper < 30 if scheme == "dark" else paper == 255
+    for name in DRAWINGS:
+        shot = Image.open(BytesIO(page.get_by_alt_text(name).screenshot())).convert("L")
+        assert (shot.getpixel((20, 20)), shot.getpixel((50, 50))) == (255, 0), name
+
+
+def test_the_sidebar_shows_a_long_name_whole(visit):
+    page = visit(f"odd/1.0/{LONG_NAME}.schema.html")
+    name = page.locator(".md-sidebar--primary a .md-ellipsis", has_text=LONG_NAME)
+    assert name.evaluate("e => e.clientWidth > 0 && e.scrollWidth <= e.clientWidth")
+
+
+def test_the_zip_has_each_schema_and_no_date(site):
+    with ZipFile(site / "schemas.zip") as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+        assert {each.date_time for each in archive.infolist()} == {
+            (1980, 1, 1, 0, 0, 0)
+        }
+    offered = {p.relative_to(site).as_posix(): p for p in site.rglob("*.schema.json")}
+    assert list(files.items()) == [
+        (n, offered[n].read_bytes()) for n in sorted(offered)
+    ]
+    assert json.loads(files[f"odd/1.0/{LONG_NAME}.schema.json"]) == record(a=STRING)
+    assert 'href="schemas.zip"' in (site / "index.html").read_text("utf-8")
 
 
 def test_a_phone_needs_no_sideways_scrolling(visit):
