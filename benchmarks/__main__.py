@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import conversion, generation, messages, service, unions, validation
+from . import conversion, generation, messages, preview, service, unions, validation
 from .setup import schema_folder
 
 PARTS = {
@@ -17,6 +17,7 @@ PARTS = {
     "large": generation.run_large,
     "unions": unions.run,
     "conversion": conversion.run,
+    "preview": preview.run,
     "service": service.run,
 }
 PEERS = [

@@ -333,3 +333,7 @@ def test_a_store_of_format_1(generate, tmp_path):
     assert isinstance(held, transport.Held)
     assert (held.message_id, held.partner, held.reason) == (id_, "2.999.2", "Why")
     assert (held.raw, held.is_incoming, held.will_retry) == ({"a": 1}, True, False)
+
+
+def test_the_flags_of_the_preview(cli):
+    assert {"--serve", "--port"} <= set(cli("docs", "--help").out.split())

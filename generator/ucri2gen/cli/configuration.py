@@ -60,10 +60,13 @@ class Configuration:
     lint: Mapping[str, Severity] = field(default_factory=dict)
 
 
-def load_configuration() -> Configuration:
+def candidate_files() -> list[Path]:
     here = Path.cwd()
-    candidates = (folder / "pyproject.toml" for folder in (here, *here.parents))
-    found = next((file for file in candidates if file.is_file()), None)
+    return [folder / "pyproject.toml" for folder in (here, *here.parents)]
+
+
+def load_configuration() -> Configuration:
+    found = next((file for file in candidate_files() if file.is_file()), None)
     if found is None:
         return Configuration()
     file = Path(os.path.relpath(found))

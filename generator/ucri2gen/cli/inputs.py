@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -17,7 +17,7 @@ from ..sources.access.credentials import without_credentials
 from ..sources.access.files import READ_SUFFIXES
 from ..sources.address import Address
 from ..sources.arguments import is_remote, open_sources
-from ..sources.discovery.layout import Source
+from ..sources.discovery.layout import SCHEMA_FOLDERS, Source
 from ..sources.discovery.transport import ClientApi, find_api
 from . import console, guard
 from .configuration import load_configuration
@@ -88,6 +88,7 @@ def find_sources(
     arguments: Sequence[str] | None,
     broken: Warn | None = None,
     only: Sequence[str] = (),
+    tops: Sequence[PurePosixPath] = SCHEMA_FOLDERS,
 ) -> list[Source]:
     """Open the given sources, or else the default one, which is named in a note."""
     arguments = arguments or _default_source()
@@ -96,7 +97,7 @@ def find_sources(
         guard.reads(Path(argument), "a source")
     problems: list[Problem] = []
     sources = open_sources(
-        arguments, console.warn, problems.append if broken else None, only
+        arguments, console.warn, problems.append if broken else None, only, tops
     )
     for source in sources:
         guard.reads_schemas(source)

@@ -16,7 +16,7 @@ from .access.files import MAX_TOTAL_SIZE, Files, Folder, Snapshot
 from .access.git.reader import read_git
 from .access.git.url import parse_git
 from .access.placeholders import refuse_placeholder
-from .discovery.layout import Source, read_source
+from .discovery.layout import SCHEMA_FOLDERS, Source, read_source
 from .parsers.encodings import decode_text, read_bytes
 from .parsers.formats import SCHEMA_SUFFIXES, is_yaml, parse_text
 
@@ -30,10 +30,11 @@ def open_sources(
     warn: Warn,
     broken: Warn | None = None,
     only: Sequence[str] = (),
+    tops: Sequence[PurePosixPath] = SCHEMA_FOLDERS,
 ) -> list[Source]:
     """Read the sources. Files of one folder form one, so that references work."""
     return [
-        read_source(files, warn, broken, only=only) for _, files in open_files(specs)
+        read_source(files, warn, broken, tops, only) for _, files in open_files(specs)
     ]
 
 

@@ -27,6 +27,7 @@ API = PurePosixPath("api/crm")
 _is_in_api = re.compile(rf"{API}/[0-9]{{1,9}}(\.[0-9]{{1,9}}){{2}}/").match
 
 SCHEMA_FOLDERS = (PUBLISHED, STAGING, PurePosixPath("schemas"), PurePosixPath())
+STAGING_FIRST = (STAGING, PUBLISHED, *SCHEMA_FOLDERS[2:])
 
 
 @dataclass(frozen=True, eq=False)
