@@ -37,7 +37,12 @@ def commands(page):
     [p for p in PAGES if p != TUTORIAL and (commands(p) or blocks(p, "python"))],
     ids=lambda page: page.name,
 )
-def test_commands_in_their_order_and_then_the_python(cli, tmp_path, page):
+def test_commands_in_their_order_and_then_the_python(cli, tmp_path, monkeypatch, page):
+    def build_once(build, *_):  # `docs --serve` would run until it is interrupted.
+        build()
+        sys.exit(0)
+
+    monkeypatch.setattr("ucri2gen.cli.preview.preview", build_once)
     shutil.copytree(STARTER, tmp_path / "staging/apps")
     for name, content in GIVEN_FILE.findall(page.read_text("utf-8")):
         (tmp_path / name).write_text(content, "utf-8")
