@@ -63,9 +63,11 @@ class Server:
         draft.replace(file)
 
     def refuse_if_ended(self) -> None:
-        if self._process.poll() is not None:
+        if (status := self._process.poll()) is not None:
             log = (self._folder / _LOG).read_text("utf-8", "replace").strip()
-            refuse("--serve", "zensical has ended: " + log.rpartition("\n")[2])
+            last = log.rpartition("\n")[2]
+            cause = f"the server, zensical, has ended with status {status}"
+            refuse("--serve", cause, f"Its last output was: {last}")
 
 
 @contextmanager
