@@ -20,13 +20,14 @@ from ..common.options import (
     TargetName,
 )
 from ..sources.arguments import rebased
+from ..sources.discovery.standalone import DocumentFile, document_file
 from ..sources.parsers.encodings import read_text_file
 from . import console, guard
 
 _KEYS = (
     *("source", "fetch", "into", "out", "only", "package", "target", "lang"),
     *("templates", "docs", "python", "installable", "transport", "edition", "plan"),
-    *("documents", "names", "fail-on", "accept", "lint"),
+    *("documents", "markdown", "names", "fail-on", "accept", "lint"),
 )
 # Users may try these keys, which differ too much from ours for a fuzzy match.
 _SYNONYMS = {"output": "out", "apps": "only", "language": "lang", "rules": "lint"}
@@ -52,17 +53,20 @@ class Configuration:
     into: Path = Path("schemas")
     out: Path = Path("generated")
     only: tuple[str, ...] = ()
-    documents: tuple[Path, ...] = ()
+    documents: tuple[DocumentFile, ...] = ()
     options: Options = field(default_factory=Options)
     fail_on: FailOn = FailOn.BREAKING
     accept: tuple[Acceptance, ...] = ()
     lint: Mapping[str, Severity] = field(default_factory=dict)
 
 
-def load_configuration() -> Configuration:
+def candidate_files() -> list[Path]:
     here = Path.cwd()
-    candidates = (folder / "pyproject.toml" for folder in (here, *here.parents))
-    found = next((file for file in candidates if file.is_file()), None)
+    return [folder / "pyproject.toml" for folder in (here, *here.parents)]
+
+
+def load_configuration() -> Configuration:
+    found = next((file for file in candidate_files() if file.is_file()), None)
     if found is None:
         return Configuration()
     file = Path(os.path.relpath(found))
@@ -99,7 +103,7 @@ def _read(table: "_Table") -> Configuration:
         only=tuple(
             table.with_place("only", argument) for argument in table.strings("only")
         ),
-        documents=tuple(folder / argument for argument in table.strings("documents")),
+        documents=tuple(document_file(a, folder) for a in table.strings("documents")),
         options=Options(
             package=table.with_place("package", table.get("package", default.package)),
             language=table.choice("lang", Language, default.language),
@@ -108,6 +112,7 @@ def _read(table: "_Table") -> Configuration:
             python=table.get("python", default.python),
             installable=table.get("installable", default.installable),
             transport=table.get("transport", default.transport),
+            markdown=table.get("markdown", default.markdown),
             target=table.choice("target", TargetName, default.target),
             edition=edition,
             plan=folder / plan if (plan := table.get("plan", "")) else None,

@@ -20,7 +20,7 @@ def pdf_files(library: Library) -> Files:
     if any(not v.app and not v.operations for v in library.volumes):
         cause = "schemas outside the app layout have no handbook, and so no PDF"
         library.warn(Problem("--format pdf", cause))
-    volumes = (volume for volume in library.volumes if volume.app)
+    volumes = (volume for volume in library.volumes if volume.app or volume.api)
     jobs = chain(
         (_of_volume(library, volume) for volume in volumes),
         (_of_document(library, document) for document in library.documents),
@@ -40,17 +40,24 @@ class _Job:
     """The author's title for the table of contents."""
     schemas: dict[str, bytes] = field(default_factory=dict)
     diagrams: dict[str, bytes] = field(default_factory=dict)
+    depth: int = 3
+    """How many levels of headings the table of contents lists."""
 
 
 def _of_volume(library: Library, volume: Volume) -> _Job:
     path = volume.folder / f"{volume.stem}.pdf"
+    edition, attachments = f"{volume.app} {volume.version}", volume.schemas
+    if api := volume.api:
+        edition = f"{volume.stem} {api.files.source.top.name}"
+        attachments |= api.download
     return _Job(
         path,
         volume.manual.shown if volume.manual else path.name,
         *library.handbook(volume, DocsFormat.PDF),
-        edition=f"{volume.app} {volume.version}",
-        schemas=volume.schemas,
+        edition=edition,
+        schemas=attachments,
         diagrams=library.diagrams(volume),
+        depth=2 if api else 3,
     )
 
 
@@ -76,6 +83,7 @@ def _pdf(library: Library, job: _Job) -> bytes:
             "edition": string(job.edition),
             "is_document": not job.edition,
             "caption": string(job.caption or library.locale.say("docs.contents")),
+            "depth": job.depth,
             "setup": page_setup(handbook.front_matter, shown, library.warn),
             "attachments": [string(name) for name in schemas],
             "body": body,
