@@ -100,3 +100,13 @@ def group_paths(group: Group, locale: Locale) -> dict[str, list[str]]:
         own = paths.setdefault(locale.code(str(each.address)), {})
         own[path_in_words(each.change, locale)] = None
     return {message: list(own) for message, own in paths.items()}
+
+
+def paths_by_messages(group: Group, locale: Locale) -> dict[str, str]:
+    """The paths at which a change shows, by the messages that share them."""
+    messages: dict[str, list[str]] = {}
+    for message, own in group_paths(group, locale).items():
+        # Revised titles or descriptions can show at a thousand paths.
+        listed = some(own, len(own) if group[0].change.on_wire else 10, locale)
+        messages.setdefault(listed, []).append(message)
+    return {", ".join(names): own for own, names in messages.items()}

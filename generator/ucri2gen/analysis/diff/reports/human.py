@@ -23,7 +23,13 @@ from ..changes import (
     joint_impact,
 )
 from ..gate import Occurrence, allowance, occurrences, release_fails
-from .grouping import group_details, group_paths, group_title, grouped
+from .grouping import (
+    group_details,
+    group_paths,
+    group_title,
+    grouped,
+    paths_by_messages,
+)
 from .phrases import (
     effect,
     effect_of,
@@ -195,13 +201,10 @@ def _entry(
 ) -> Entry:
     change = group[0].change
     paths = group_paths(group, locale)
-    messages: dict[str, list[str]] = {}
-    for message, own in paths.items():
-        # Revised titles or descriptions can show at a thousand paths.
-        listed = some(own, len(own) if change.on_wire else 10, locale)
-        messages.setdefault(listed, []).append(message)
     kind = "unconverted" if report.plan else "witness"
-    witnesses = (_witness(group, kind, direction, locale) for direction in Direction)
+    witnesses = (
+        smallest_witness(group, kind, direction, locale) for direction in Direction
+    )
     return Entry(
         rule=change.rule,
         headline=group_title(group, locale),
@@ -212,7 +215,7 @@ def _entry(
         effect=effect_of([each.change for each in group], locale),
         bump=change.bump,
         reach=_reach(group, paths, locale) if paths else "",
-        paths={", ".join(names): own for own, names in messages.items()},
+        paths=paths_by_messages(group, locale),
         positions=_positions(group, locale),
         witnesses=[witness for witness in witnesses if witness],
         accepted=change.accepted,
@@ -242,7 +245,7 @@ def _positions(group: list[Occurrence], locale: Locale) -> list[tuple[str, str]]
     ]
 
 
-def _witness(
+def smallest_witness(
     group: list[Occurrence], kind: str, direction: Direction, locale: Locale
 ) -> Witness | None:
     """The smallest witness of the group."""

@@ -80,7 +80,7 @@ def _with_location(inner: Change, text: str, locale: Locale) -> str:
     """Add the enclosing object to an inner change, which has no line for its path."""
     holder = inner.path.removesuffix("[]").removesuffix(inner.subject).removesuffix(".")
     holder = holder.removeprefix("[]").removeprefix(".")
-    text = _in_branches(text, inner, locale)
+    text = in_branches(text, inner, locale)
     if inner.accepted:
         text += f" ({locale.say('diff.accepted')}: {locale.text(inner.accepted)})"
     if not holder or inner.rule == RuleId.PROPERTY_MOVED:
@@ -132,10 +132,10 @@ def sentence(change: Change, locale: Locale) -> str:
 
 def path_in_words(change: Change, locale: Locale) -> str:
     path = locale.code(change.path) if change.path else locale.say("diff.root")
-    return _in_branches(path, change, locale)
+    return in_branches(path, change, locale)
 
 
-def _in_branches(text: str, change: Change, locale: Locale) -> str:
+def in_branches(text: str, change: Change, locale: Locale) -> str:
     labels = "; ".join(_branch(branch, locale) for branch in change.branches)
     return f"{text} ({labels})" if labels else text
 
