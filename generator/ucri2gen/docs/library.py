@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 from urllib.parse import quote
@@ -20,13 +21,16 @@ from ..schema.catalog import Message
 from ..sources.discovery.manuals import Text, find_manual
 from .handbooks.app_handbook import assemble
 from .handbooks.assembler import Handbook
+from .history.steps import steps_by_app
 from .pages.apis import Api
 from .pages.examples import ExamplePrinter
 from .pages.message_page import MessagePage, MessagePages
 from .pages.operations import OperationsPage, operations_page
+from .pages.release import bills_of, release
 
 if TYPE_CHECKING:
     from .handbooks.documents import Publication
+    from .history.page import AppHistory
 
 Files = dict[PurePosixPath, bytes]
 
@@ -41,6 +45,7 @@ class IndexEntry:
     python: str
     handbook: str
     operations: str
+    history: str
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,10 @@ class Volume:
         )
 
 
+def history_path(app: str) -> PurePosixPath:
+    return PurePosixPath(app, "history.md")
+
+
 class Library:
     """Renders the documents. Templates get the output format as `medium`."""
 
@@ -99,7 +108,14 @@ class Library:
         self.renderer = renderer
         self.warn = warn
         messages = [message for version in versions for message in version.messages]
-        pages = MessagePages(messages, options, self.locale)
+        self.bills = list(bills_of((message.source for message in messages), warn))
+        self.histories: dict[str, AppHistory] = {}
+        for app, steps in steps_by_app(messages, warn).items():
+            from .history import page as history  # Slow to import.
+
+            published = {m.address for m in messages if m.address.app == app}
+            self.histories[app] = history.AppHistory(app, steps, published, self.locale)
+        pages = MessagePages(self.histories, options, self.locale)
         self.documents: list[Publication] = []
         self.volumes = []
         for version in (version for version in versions if version.messages):
@@ -109,7 +125,7 @@ class Library:
             self.volumes.append(Volume(app, number, pages.of_version(version), manual))
         for api in apis:
             if not api.is_client:  # No code is generated for it.
-                pages = MessagePages([], replace(options, python=False), self.locale)
+                pages = MessagePages({}, replace(options, python=False), self.locale)
             package = options.package if pages.options.python else ""
             examples = ExamplePrinter(pages.solver, self.locale)
             page = operations_page(api, package, examples, warn)
@@ -128,6 +144,7 @@ class Library:
         self, medium: DocsFormat = DocsFormat.MD, *, with_pdf: bool = False
     ) -> Files:
         texts = {PurePosixPath("index.md"): self._index(medium)}
+        texts |= {history_path(a): self._history(a, medium) for a in self.histories}
         images: Files = {}
         for volume in self.volumes:
             pages = self._pages(volume, medium)
@@ -189,7 +206,17 @@ class Library:
             self.warn(Problem(manual.shown, cause, f"Add <!-- include {name} -->."))
         pdf = quote(f"{volume.stem}.pdf") if with_pdf else ""
         text = self._render("handbook.md", handbook=handbook, medium=medium, pdf=pdf)
+        if medium == DocsFormat.PDF and volume.app in self.histories:
+            text += f"\n{self._history(volume.app, medium, volume.version)}"
         return text, handbook
+
+    def _history(self, app: str, medium: DocsFormat, until: str = "") -> str:
+        """A handbook has the history up to its own version, if there is any."""
+        sections = self.histories[app].sections
+        if until:
+            sections = list(dropwhile(lambda each: each.version != until, sections))
+        values = {"app": markdown.heading(app), "sections": sections, "medium": medium}
+        return self._render("history.md", **values) if sections else ""
 
     def _pages(
         self, volume: Volume, medium: DocsFormat, template: str = "message.md"
@@ -221,6 +248,10 @@ class Library:
         return Text(PurePosixPath(), "docs/manual.md.jinja", text)
 
     def _index(self, medium: DocsFormat) -> str:
+        histories = {app: quote(str(history_path(app))) for app in self.histories}
+        handbooks = {
+            (v.app, v.version): quote(str(v.handbook_path)) for v in self.volumes
+        }
         entries = [
             IndexEntry(
                 app=markdown.heading(volume.app) or self.section(volume),
@@ -231,6 +262,7 @@ class Library:
                 python=page.python,
                 handbook=volume.app and quote(str(volume.handbook_path)),
                 operations=str(volume.operations_path) if volume.operations else "",
+                history=histories.get(volume.app, ""),
             )
             for volume in self.volumes
             for message, page in volume.pages.items()
@@ -241,7 +273,11 @@ class Library:
             for each in self.documents
         }
         return self._render(
-            "index.md", entries=entries, documents=documents, medium=medium
+            "index.md",
+            entries=entries,
+            releases=[release(bill, handbooks) for bill in self.bills],
+            documents=documents,
+            medium=medium,
         )
 
     def _render(self, template: str, **values: object) -> str:

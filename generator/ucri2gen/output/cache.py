@@ -19,6 +19,7 @@ from platformdirs import user_cache_path
 from ..common.assets import PACKAGE, asset_folder, files_in
 from ..common.errors import Problem, ToolError
 from ..sources.access.missing_folders import WORK_FOLDER
+from ..sources.discovery.bill import BILL, has_bill
 from ..sources.discovery.layout import Source
 from . import manifest
 from .single_file import write_file
@@ -110,9 +111,10 @@ def _source_inputs(sources: Sequence[Source]) -> Iterator[str | bytes]:
         yield repr(sorted(source.optional))
         for document in source.documents.values():
             yield from (document.shown, document.source_text.text)
-        for path in sorted(source.other_files):
+        bill = [BILL] if has_bill(source.files) else []
+        for path in [*sorted(source.other_files), *bill]:
             yield str(path)
-            with suppress(ToolError):  # The error recurs if a manual needs the file.
+            with suppress(ToolError):  # The error recurs if the file is needed.
                 yield source.files.read(path)
 
 

@@ -1,7 +1,10 @@
 """Collects the content of each message's page."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 from ...analysis.solver.solver import Solver
@@ -11,18 +14,13 @@ from ...common.options import Options
 from ...python.types.versions import Version
 from ...schema.bundles import self_contained
 from ...schema.catalog import Message
-from ...sources.address import version_order
 from .diagram import Diagram, diagram
 from .examples import ExamplePrinter
 from .snippet import snippet
 from .tables import Row, Table, Tables
 
-
-@dataclass(frozen=True)
-class History:
-    since: str
-    summary: str
-    changes: list[str]
+if TYPE_CHECKING:
+    from ..history.page import AppHistory, MessageChanges
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ class MessagePage:
     tables: list[Table]
     examples: list[str]
     snippet: str
-    history: History | None
+    history: MessageChanges | None
     paths: list[Row]
     path_notes: list[str]
     schema: str
@@ -50,9 +48,9 @@ class MessagePage:
 
 class MessagePages:
     def __init__(
-        self, messages: Sequence[Message], options: Options, locale: Locale
+        self, histories: Mapping[str, AppHistory], options: Options, locale: Locale
     ) -> None:
-        self.messages = messages
+        self.histories = histories
         self.options = options
         self.locale = locale
         self.solver = Solver()
@@ -87,6 +85,11 @@ class MessagePages:
             code = snippet(record, version, self.options, solver)
             example = markdown.block(code, "python")
         paths = list(tables.paths())
+        drawing, types, changes = diagram(tables), tables.tables(), None
+        if history := self.histories.get(app):
+            shown |= history.facts(message.address)
+            changes = history.changes_of(message.address)
+            types, paths = history.marks(message.address).applied(types, paths)
         path_notes = [locale.say("docs.required_note")]
         if tables.recursive:
             path_notes.append(locale.say("docs.recursive_note"))
@@ -99,43 +102,12 @@ class MessagePages:
             facts=shown,
             python=python if self.options.python else "",
             stem=quote(f"{message.address.short_name}.schema"),
-            diagram=diagram(tables),
-            tables=tables.tables(),
+            diagram=drawing,
+            tables=types,
             examples=[examples.block(each, message.schema) for each in notes.examples],
             snippet=example,
-            history=_history(message, self.messages, solver, locale),
+            history=changes,
             paths=paths,
             path_notes=path_notes,
             schema=markdown.json_block(self_contained(root)),
         )
-
-
-def _history(
-    message: Message, messages: Sequence[Message], solver: Solver, locale: Locale
-) -> History | None:
-    """Describe what changed in a message since the previous version of its app."""
-    app, version, name = message.address
-    earlier = [
-        other
-        for other in messages
-        if other.address.app == app
-        and version_order(other.address.version) < version_order(version)
-    ]
-    if not earlier:
-        return None
-    since = max((other.address.version for other in earlier), key=version_order)
-    old = next((m for m in earlier if m.address == (app, since, name)), None)
-    if old is None:
-        return History(since, locale.say("docs.new_message"), [])
-    from ...analysis.diff.reports.phrases import effect, headline, path_in_words
-    from ...analysis.diff.verdicts.judge import compare
-
-    found = compare(old, message, solver)
-    paths: dict[str, list[str]] = {}
-    for change in (change for change in found.changes if change.on_wire):
-        breaks = effect(change.backward, change.forward, locale)
-        text = f"{headline(change, locale)} ({breaks})"
-        paths.setdefault(text, []).append(path_in_words(change, locale))
-    summary = effect(found.backward, found.forward, locale)
-    changes = [f"{text}: {', '.join(where)}" for text, where in paths.items()]
-    return History(since, f"{summary[0].upper()}{summary[1:]}.", changes)

@@ -34,7 +34,7 @@ TableType = Record | Alias
 
 @dataclass(frozen=True)
 class Row:
-    """Every string but the anchor is Markdown."""
+    """Every string but the anchor and the path is Markdown."""
 
     anchor: str
     name: str
@@ -42,6 +42,8 @@ class Row:
     required: str
     constraints: list[str]
     description: str
+    path: str = ""
+    """Only the rows of `Tables.paths` have one."""
 
 
 @dataclass(frozen=True)
@@ -157,7 +159,7 @@ class Tables:
                 anchor = self._anchor(owners[-1], *slot.identity)
                 title = markdown.heading(slot.schema.notes.title)
                 kind, required = self._kind(slot.type), self._required(slot)
-                yield Row(anchor, markdown.code(path), kind, required, [], title)
+                yield Row(anchor, markdown.code(path), kind, required, [], title, path)
             for suffix, inner in reversed(list(_table_types_in(slot.type))):
                 if inner in owners:
                     self.recursive = True

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from ...common.assets import files_in
 from ...common.errors import refuse
 from ...common.options import DocsFormat
-from ..library import Files, Library
+from ..library import Files, Library, history_path
 from ..temporary import temporary_folder
 from .chapters import chapter_pages
 from .markup import for_zensical
@@ -89,7 +89,7 @@ def _verify(files: Files, sources: Files) -> None:
 
 def _front_matter(page: PurePosixPath) -> str:
     """Give a page a title that names its app, version and message."""
-    if page.name == "index.md":
+    if page.name in ("index.md", "history.md"):
         return ""
     name, is_message, _ = page.name.rpartition(".schema.md")
     title = " ".join([*page.parent.parts, name] if is_message else page.parent.parts)
@@ -119,6 +119,8 @@ def _navigation(library: Library) -> list[_Entry]:
             pages.insert(0, {say("transport.operations"): str(volume.operations_path)})
         app = escape(volume.app) or library.section(volume)
         apps.setdefault(app, []).extend(pages)
+    for app in library.histories:
+        apps[escape(app)].append({say("history.title"): str(history_path(app))})
     navigation: list[_Entry] = [{say("docs.index"): "index.md"}]
     return navigation + [{app: pages} for app, pages in apps.items()]
 

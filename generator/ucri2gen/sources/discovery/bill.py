@@ -86,7 +86,7 @@ class BrokenBill:
 
 def read_bill(files: Files, warn: Warn) -> Bill | BrokenBill | None:
     """Return `None` if the source has no bill."""
-    if not _has_bill(files):
+    if not has_bill(files):
         return None
     reader = Reader(files, warn)
     document = reader.read(BILL)
@@ -123,7 +123,7 @@ def usable(bill: Bill | BrokenBill | None, warn: Warn) -> Bill | None:
     return None
 
 
-def _has_bill(files: Files) -> bool:
+def has_bill(files: Files) -> bool:
     if files.named_by_user:
         return False
     with suppress(ToolError):  # Only a walk finds a link that leads nowhere.

@@ -1,0 +1,1 @@
+"""What changed from each version of an app to the next, according to the diff."""
