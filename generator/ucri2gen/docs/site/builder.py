@@ -5,7 +5,9 @@ import re
 import subprocess
 import sys
 from html import escape
+from io import BytesIO
 from pathlib import Path, PurePosixPath
+from zipfile import ZipFile, ZipInfo
 
 from ...common.assets import files_in
 from ...common.errors import refuse
@@ -14,6 +16,7 @@ from ..library import Files, Library, history_path
 from ..temporary import temporary_folder
 from .chapters import chapter_pages
 from .markup import for_zensical
+from .theme import IMAGE_STYLE, adapted, theme_files
 
 FOLDER = PurePosixPath("site")
 _TIMEOUT_SECONDS = 600
@@ -28,15 +31,20 @@ def site_files(library: Library, pdfs: Files) -> Files:
     for path in [path for path in sources if path.suffix == ".md"]:
         page = _front_matter(path) + for_zensical(sources[path].decode())
         sources[path] = page.encode()
+    schemas: Files = {}
     for volume in library.volumes:
-        sources |= {volume.folder / name: raw for name, raw in volume.schemas.items()}
+        own = {**volume.schemas, **(volume.api.download if volume.api else {})}
+        schemas |= {volume.folder / name: raw for name, raw in own.items()}
+    sources |= schemas | {PurePosixPath("schemas.zip"): _zipped(schemas)}
     navigation = _navigation(library)
     navigation[1:1] = _add_documents(library, sources, with_pdf=bool(pdfs))
     style = library.renderer.text("docs/site.css.jinja", {})
     sources[PurePosixPath("style.css")] = style.encode()
+    sources[PurePosixPath("images.css")] = IMAGE_STYLE
     values = {
         "name": json.dumps(library.locale.say("handbook.site")),
         "language": json.dumps(library.locale.language),
+        "say": lambda key: _quoted(library.locale.say(key)),
         "navigation": _toml(navigation),
     }
     settings = library.renderer.text("docs/zensical.toml.jinja", values)
@@ -50,7 +58,18 @@ def site_files(library: Library, pdfs: Files) -> Files:
     # These two would need to know the site's address.
     for name in ("404.html", "sitemap.xml"):
         files.pop(FOLDER / name, None)
+    files = {p: adapted(p, raw, library.locale.language) for p, raw in files.items()}
     return files | {FOLDER / ".nojekyll": b""}
+
+
+def _zipped(files: Files) -> bytes:
+    """Store the files uncompressed, since versions of zlib give different bytes."""
+    with ZipFile(buffer := BytesIO(), "w") as archive:
+        for name in sorted(map(str, files)):
+            entry = ZipInfo(name)  # Its date is 1980-01-01.
+            entry.create_system, entry.external_attr = 3, 0o100644 << 16  # Unix
+            archive.writestr(entry, files[PurePosixPath(name)])
+    return buffer.getvalue()
 
 
 def _add_documents(library: Library, sources: Files, *, with_pdf: bool) -> list[_Entry]:
@@ -72,7 +91,7 @@ def _verify(files: Files, sources: Files) -> None:
     """Check that the site is complete: zensical exits with 0 even if a write fails."""
     site = {path.relative_to(FOLDER): content for path, content in files.items()}
     pages = [path.with_suffix(".html") for path in sources if path.suffix == ".md"]
-    copies = {p: raw for p, raw in sources.items() if p.suffix != ".md"} | _theme()
+    copies = theme_files() | {p: raw for p, raw in sources.items() if p.suffix != ".md"}
     broken = [p for p in pages if not site.get(p, b"").rstrip().endswith(b"</html>")]
     broken += (path for path, raw in copies.items() if site.get(path) != raw)
     try:
@@ -148,13 +167,3 @@ def _build(folder: Path) -> None:
         stderr = raw.decode("utf-8", "replace").strip()
         cause = f"zensical failed: {stderr.splitlines()[-1] if stderr else error}"
         refuse("--format html", cause)
-
-
-def _theme() -> dict[PurePosixPath, bytes]:
-    from zensical.config import get_builtin_theme_dir
-
-    theme = Path(get_builtin_theme_dir())
-    return {
-        PurePosixPath(file.relative_to(theme).as_posix()): file.read_bytes()
-        for file in files_in(theme / "assets")
-    }
