@@ -104,6 +104,8 @@ class Library:
         renderer: Renderer,
         warn: Warn,
         apis: Sequence[Api] = (),
+        *,
+        history_from_start: bool = True,
     ) -> None:
         self.locale = Locale(options.language, markdown.code, markdown.heading)
         self.renderer = renderer
@@ -111,7 +113,7 @@ class Library:
         messages = [message for version in versions for message in version.messages]
         self.bills = list(bills_of((message.source for message in messages), warn))
         self.histories: dict[str, AppHistory] = {}
-        for app, steps in steps_by_app(messages, warn).items():
+        for app, steps in steps_by_app(messages, warn, history_from_start).items():
             from .history import page as history  # Slow to import.
 
             published = {m.address for m in messages if m.address.app == app}

@@ -60,7 +60,10 @@ def generate_files(
         from ..docs.pages.apis import Api
 
         apis = [Api(api, transport)] if api and transport else []
-        library = Library(versions, options, renderer, warn, apis)
+        # Who generates one version should not wait for a diff with the others.
+        library = Library(
+            versions, options, renderer, warn, apis, history_from_start=False
+        )
         files |= {DOCS / path: content for path, content in library.files().items()}
     return files
 

@@ -176,6 +176,14 @@ def test_only_keeps_the_earlier_versions_and_hides_the_later(publish, text, tmp_
     assert not (tmp_path / "out/a/history.md").exists()
 
 
+@pytest.mark.slow
+def test_generate_reads_only_the_versions_between_the_chosen(publish, text, tmp_path):
+    publish(APP, "--only=a@1.0", "--only=a@2.0", command="generate")
+    assert marks(text("docs/a/2.0/job.schema.md"))["place-floor"] == "since 1.1"
+    publish(APP, "--only=a@2.0", command="generate")
+    assert not (tmp_path / "out/docs/a/history.md").exists()
+
+
 def test_what_cannot_be_compared_is_said_and_gets_no_mark(publish, text):
     files = versions(record(), record(x={"$ref": "lost.json"}), record(y=STRING))
     warnings = publish(files, "--only=a@1.2")

@@ -22,9 +22,14 @@ class Step:
     not_compared: set[str]
 
 
-def steps_by_app(messages: Sequence[Message], warn: Warn) -> dict[str, list[Step]]:
-    """List the steps of each app that has any, oldest first."""
-    known = [m for m in (*messages, *_earlier(messages)) if m.address.app]
+def steps_by_app(
+    messages: Sequence[Message], warn: Warn, from_start: bool
+) -> dict[str, list[Step]]:
+    """List the steps of each app that has any, oldest first.
+
+    With `from_start`, they begin at its first version, even if that is not chosen.
+    """
+    known = [m for m in (*messages, *_omitted(messages, from_start)) if m.address.app]
     known.sort(key=lambda message: message.address.order)
     steps = {
         app: [_step(old, new, warn) for old, new in pairwise(by_version(own))]
@@ -33,19 +38,21 @@ def steps_by_app(messages: Sequence[Message], warn: Warn) -> dict[str, list[Step
     return {app: own for app, own in steps.items() if own}
 
 
-def _earlier(messages: Sequence[Message]) -> Iterator[Message]:
-    """Load the earlier versions that `--only` leaves out, or "since" would be wrong.
+def _omitted(messages: Sequence[Message], from_start: bool) -> Iterator[Message]:
+    """Load versions that `--only` leaves out, since a gap would make "since" wrong.
 
     Later versions stay out, since they may be drafts.
     """
     owners = owners_of(list(dict.fromkeys(m.source for m in messages)), silence)
     chosen = {message.address.unit for message in messages}
     newest = {message.address.app: message.address.order for message in messages}
+    oldest = {message.address.app: message.address.order for message in messages[::-1]}
     if addresses := [
         address
         for address in owners
         if address.app and address.unit not in chosen
         if address.order < newest.get(address.app, ())
+        if from_start or address.order > oldest[address.app]
     ]:
         from ...analysis.diff.loader import load_side
 
