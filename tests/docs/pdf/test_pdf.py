@@ -73,6 +73,7 @@ def test_contents_bookmarks_links_and_repeated_headers(cli, tmp_path):
         "Purpose",
         "Sequence",
         "Messages",
+        "History",
     ]
     number = pdf.get_destination_page_number(chapters[-1]) + 1
     assert re.search(rf"Messages[. ]*{number}\n", pdf.pages[0].extract_text())
