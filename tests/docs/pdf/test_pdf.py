@@ -76,7 +76,7 @@ def test_contents_bookmarks_links_and_repeated_headers(cli, tmp_path):
         "History",
     ]
     number = pdf.get_destination_page_number(chapters[-1]) + 1
-    assert re.search(rf"Messages[. ]*{number}\n", pdf.pages[0].extract_text())
+    assert re.search(rf"History[. ]*{number}\n", pdf.pages[0].extract_text())
     links = [a.get_object() for page in pdf.pages for a in page.get("/Annots", [])]
     assert len(links) > 100 and all("/Dest" in link or "/A" in link for link in links)
     text = text_of(pdf)
