@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from contextlib import suppress
 from copy import deepcopy
 from random import Random
 
@@ -12,8 +13,9 @@ from tests.support.converting import leaves, plan_of, write_versions
 from tests.support.data import FIRST_SEED, INTEGER, STRING, record
 from tests.support.oracle import oracle
 from tests.support.random_schemas import RandomSchemas
-from ucri2gen.analysis.conversion.compiler import Compiler, operation_of
+from ucri2gen.analysis.conversion.compiler import Compiler
 from ucri2gen.analysis.conversion.draft import propose
+from ucri2gen.analysis.conversion.operations import operations_of
 from ucri2gen.analysis.conversion.plan import Plan
 from ucri2gen.analysis.conversion.plan_reader import parse_plan
 from ucri2gen.analysis.conversion.plan_writer import plan_text
@@ -190,30 +192,22 @@ STEPS = [
     *('copy = "{}"; to = "{}"', 'drop = "{}"', 'drop = "{}"; if-equal = "{}"'),
     *('set = "{}"; value = "a"', 'map = "{}"; values = [["a", 1], [1, []]]'),
     *('pad = "{}"; width = 1', 'unpad = "{}"; width = 1'),
+    *(f'cast = "{{}}"; to = "{to}"' for to in ("string", "number", "integer")),
+    'keep = "{}"',
 ]
+CONDITIONS = ["", "", "", "", "; when = {a = 1}", '; when = {b = "a"}']
 
 
-def random_program(random, compiler):
+def random_program(random, compiler, solver):
     """Steps that need not fit any schema, as the operations of one program."""
-    operations = []
-    while len(operations) < random.randint(1, 4):
-        text = plan_of(random.choice(STEPS).format(*random.sample(PATHS, 2)))
-        try:
-            ((step,),) = parse_plan(text, "plan").steps.values()
-        except ToolError:
-            continue
-        path, operation = operation_of(step)
-        own = [operation]
-        if operation[0] == "move" and operation[1][1:] and random.random() < 0.5:
-            own.append(("prune", operation[1][:-1]))
-        for token in reversed(path):
-            number = compiler.add(own)
-            own = [("members", {token: number})]
-            if not isinstance(token, str):
-                is_item = token.value == "[]"
-                own = [("items", [], number) if is_item else ("others", ["b"], number)]
-        operations += own
-    return compiler.add(operations)
+    steps = []
+    while len(steps) < random.randint(1, 4):
+        text = random.choice(STEPS).format(*random.sample(PATHS, 2))
+        text += random.choice(CONDITIONS)
+        with suppress(ToolError):
+            steps += parse_plan(plan_of(text), "plan").steps["1.0", "2.0"]
+    holder = solver.schema({"properties": {"b": True}})
+    return compiler.add([*operations_of(steps, holder, compiler.add)])
 
 
 def test_whatever_meets_the_precondition_of_any_steps_converts():
@@ -223,7 +217,7 @@ def test_whatever_meets_the_precondition_of_any_steps_converts():
         maker = RandomSchemas(random, ["a", "b", "c"], [])
         schema = maker.document()
         after = solver.schema(model_of(schema, {}, silence))
-        program = random_program(random, compiler)
+        program = random_program(random, compiler, solver)
         before = Preconditions(compiler, solver.schema(True), solver).before(
             program, after, False
         )

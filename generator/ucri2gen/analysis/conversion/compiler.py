@@ -9,13 +9,13 @@ from typing import NoReturn
 
 from ...common.errors import Problem, ToolError, refuse
 from ...common.graphs import reachable
-from ...runtime.conversion import steps as runtime
 from ...runtime.conversion.converter import Hop
 from ...runtime.conversion.steps import Operation
 from ...schema.model.schema import Schema
 from .alternatives import alternatives_of
+from .operations import local, operations_of
 from .places import Places, branches, inner_schemas
-from .plan import Action, Each, Path, Plan, Step, Versions, shared_length
+from .plan import Action, Each, Plan, Step, Versions
 
 _Claim = tuple[str | Each | None, int]
 """A member or item (`None` for the value itself), and the id of a step run on it."""
@@ -47,7 +47,7 @@ class Compiler:
             return Hop(receiver.address)
         program = _MessageCompiler(self, places, own).number(sender.schema, ())
         reads = [s.other for each in own.values() for s in each if s.is_other_at_top]
-        return Hop(receiver.address, program, [*map(_local, dict.fromkeys(reads))])
+        return Hop(receiver.address, program, [*map(local, dict.fromkeys(reads))])
 
     def refuse_unused(self, titles: Iterable[Versions]) -> None:
         """Raise an error for each unused step. Compile all hops before calling this."""
@@ -98,7 +98,7 @@ class _MessageCompiler:
             operations += self._variants(schema, around)
             done = [id(step) for outer in around for step in self.own.get(outer, ())]
             steps = [s for s in self.own.get(schema, ()) if id(s) not in done]
-            operations += self._steps(schema, steps)
+            operations += operations_of(steps, schema, self.compiler.add)
         return self._numbers[schema, around]
 
     def _inner(self, schema: Schema, around: Sequence[Schema]) -> Iterator[Operation]:
@@ -166,40 +166,6 @@ class _MessageCompiler:
             if cases:
                 yield "choose", cases
 
-    def _steps(self, schema: Schema, steps: list[Step]) -> Iterator[Operation]:
-        emptied: set[Path] = set()
-        for index, step in enumerate(steps):
-            at, operation = operation_of(step)
-            yield from self._at(schema, at, [operation])
-            if operation[0] == "move" and step.source[len(at)] != step.target[len(at)]:
-                ends = range(len(at) + 1, len(step.source))
-                emptied.update(step.source[:end] for end in ends)
-            # A container is removed once no later step takes anything out of it.
-            later = {
-                s.source[:n] for s in steps[index + 1 :] for n in range(len(s.source))
-            }
-            for path in sorted(emptied - later, key=lambda p: (-len(p), str(p))):
-                emptied.remove(path)
-                start = max(n for n, token in enumerate(path) if isinstance(token, str))
-                prune = ("prune", _local(path[start:]))
-                yield from self._at(schema, path[:start], [prune])
-
-    def _at(
-        self, schema: Schema, path: Path, operations: list[Operation]
-    ) -> list[Operation]:
-        if not path:
-            return operations
-        token, add = path[0], self.compiler.add
-        if isinstance(token, str):
-            inner = self._at(schema.member(token), path[1:], operations)
-            return [("members", {token: add(inner)})]
-        if token == Each.ITEM:
-            inner = self._at(schema.item(len(schema.prefix)), path[1:], operations)
-            return [("items", [None] * len(schema.prefix), add(inner))]
-        known = [k for each in reachable([schema], branches) for k in each.properties]
-        member = next((each.schema for each in schema.others), schema.merge(()))
-        return [("others", known, add(self._at(member, path[1:], operations)))]
-
     def _refuse(self, schema: Schema, what: str = "the variant") -> NoReturn:
         inside = (s for s in reachable([schema], inner_schemas) if s in self.own)
         line = self.own[next(inside)][0].line
@@ -208,24 +174,3 @@ class _MessageCompiler:
         )
         remedy = "Name the field by a path that does not rely on this branch."
         refuse(f"{self.compiler.plan.file}:{line}", cause, remedy)
-
-
-def operation_of(step: Step) -> tuple[Path, Operation]:
-    """The path to the value that a step works on, and what it does there."""
-    other = (_local(step.other), step.is_other_at_top)
-    match step.action:
-        case Action.RENAME | Action.MOVE:
-            n = shared_length(step.source, step.target)
-            paths = _local(step.source[n:]), _local(step.target[n:])
-            return step.source[:n], ("move", *paths)
-        case Action.SET:
-            return step.target[:-1], ("set", step.target[-1], step.argument)
-        case Action.COPY:
-            return step.target[:-1], ("copy", step.target[-1], *other)
-        case Action.DROP:
-            return step.source[:-1], ("drop", step.source[-1], *other, step.line)
-    return step.source, (step.action.value, step.argument)
-
-
-def _local(path: Path) -> runtime.Path:
-    return tuple(token if isinstance(token, str) else None for token in path)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 from ...common.graphs import reachable
 from ...python.types.names import class_name
+from ...runtime.values import identity
 from ...schema.catalog import Message
 from ...schema.model.constraints import Choice, IfThenElse
-from ...schema.model.schema import Schema
+from ...schema.model.schema import Kind, Schema
 from .plan import Action, Each, Path, Step
 
 
@@ -39,6 +41,13 @@ def declared(schemas: Iterable[Schema], path: Path) -> list[Schema]:
                 each.properties[token] for each in holders if token in each.properties
             ]
     return [schema for schema in found if not schema.is_false]
+
+
+def can_be(schema: Schema, value: Any) -> bool:
+    """Whether a schema's `type`, `enum` and `const` allow the value."""
+    if schema.values is not None:
+        return identity(value) in map(identity, schema.values)
+    return bool(Kind.of(value) & schema.kinds)
 
 
 def definition_names(schema: Schema, message: Message) -> list[str]:
@@ -96,7 +105,16 @@ class Places:
             has_other = bool(declared([self.sender.schema], step.other))
         else:
             has_other = not step.other or exists((*holder, *step.other))
-        return has_other and exists(step.source or holder)
+
+        def can_hold(path: Path, value: Any) -> bool:
+            is_changed = any(path in (each.source, each.target) for each in earlier)
+            fields = declared([schema], path)
+            if is_changed or not fields:
+                return exists(path)
+            return any(can_be(each, value) for each in fields)
+
+        can_apply = all(can_hold((*step.holder, k), value) for k, value in step.when)
+        return has_other and can_apply and exists(step.source or holder)
 
     def _is_received(self, step: Step, name: str, later: Sequence[Step]) -> bool:
         """Whether the other version declares the field that the step makes."""

@@ -37,6 +37,8 @@ class Action(StrEnum):
     DROP = "drop"
     PAD = "pad"
     UNPAD = "unpad"
+    CAST = "cast"
+    KEEP = "keep"
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,19 @@ class Step:
     """The field that `copy` reads, or that `drop` compares with."""
     is_other_at_top: bool = False
     argument: Any = None
-    """The constant of `set`, the pairs of `map`, or the width of `pad` and `unpad`."""
+    """The constant of `set`, the pairs of `map`, the type of `cast`, or a width."""
     definitions: tuple[str, ...] = ()
     only: tuple[str, ...] = ()
+    when: tuple[tuple[str, Any], ...] = ()
+    """The fields of the holder that must have these values."""
     line: int = field(default=0, compare=False)
+
+    @property
+    def holder(self) -> Path:
+        """The path to the object that has the step's field."""
+        path = self.source or self.target
+        keys = (n for n, token in enumerate(path) if token != Each.ITEM)
+        return path[: max(keys, default=0)]
 
     def is_for(self, address: Address) -> bool:
         return not self.only or not selectors(address).isdisjoint(self.only)

@@ -11,7 +11,18 @@ from ...runtime.limits import MAX_DEPTH
 from ...runtime.values import is_json, is_unique
 from ...sources.address import VERSION
 from ...sources.parsers.encodings import read_text_file
-from .plan import FORMAT, Action, Path, Plan, Step, Versions, is_movable, parse_path
+from .plan import (
+    FORMAT,
+    Action,
+    Each,
+    Path,
+    Plan,
+    Step,
+    Versions,
+    is_movable,
+    parse_path,
+    shared_length,
+)
 
 _TITLE = re.compile(
     rf"({VERSION.pattern}) to ({VERSION.pattern})|(old|new) to (old|new)"
@@ -26,7 +37,10 @@ _ARGUMENTS = {
     Action.DROP: "if-equal",
     Action.PAD: "width",
     Action.UNPAD: "width",
+    Action.CAST: "to",
+    Action.KEEP: "",
 }
+_TYPES = ("string", "number", "integer")
 _MAX_WIDTH = 100
 
 
@@ -97,15 +111,19 @@ class _Entry:
         if len(actions) != 1:
             self.refuse(f"a step needs exactly one of {', '.join(Action)}")
         action, argument = actions[0], _ARGUMENTS[actions[0]]
-        known = [action, argument, *([] if action == "rename-app" else ["in", "only"])]
+        scopes = [] if action == Action.RENAME_APP else ["in", "only", "when"]
+        known = [key for key in (action, argument, *scopes) if key]
         for key in (key for key in self.values if key not in known):
             remedy = suggestion(key, map(str, known)) or f"It has {', '.join(known)}."
             self.refuse(f"a step with {action} has no key {key!r}", remedy)
-        if argument not in self.values and action != Action.DROP:
+        if argument not in self.values and action not in (Action.DROP, Action.KEEP):
             self.refuse(f"{action} needs the key {argument}")
-        if _depth(self.values.get(argument)) > MAX_DEPTH:
-            self.refuse(f"{argument} nests more than {MAX_DEPTH} levels deep")
+        for key in (argument, "when"):
+            if _depth(self.values.get(key)) > MAX_DEPTH:
+                self.refuse(f"{key} nests more than {MAX_DEPTH} levels deep")
         step = self._with_paths(Step(action, line=self.line))
+        if "when" in self.values:
+            step = replace(step, when=self._conditions(step))
         return replace(step, definitions=self._words("in"), only=self._words("only"))
 
     def _with_paths(self, step: Step) -> Step:
@@ -121,13 +139,17 @@ class _Entry:
                 return self._with_other(replace(step, target=target), action, target)
             case Action.SET:
                 return replace(step, target=self._field(action), argument=self._value())
-            case Action.DROP:
+            case Action.DROP | Action.KEEP:
                 step = replace(step, source=self._field(action))
                 if "if-equal" not in self.values:
                     return step
                 return self._with_other(step, "if-equal", step.source)
             case Action.MAP:
                 return replace(step, source=self._path(action), argument=self._pairs())
+            case Action.CAST:
+                if (type_ := self._text("to")) not in _TYPES:
+                    self.refuse(f"to must be one of {', '.join(_TYPES)}")
+                return replace(step, source=self._path(action), argument=type_)
         width = self.values["width"]
         if type(width) is not int or not 1 <= width <= _MAX_WIDTH:
             self.refuse(f"width must be a number from 1 to {_MAX_WIDTH}")
@@ -155,6 +177,17 @@ class _Entry:
         if not is_at_top and rest[0] == field[-1]:
             self.refuse(f"{key} must name another field")
         return replace(step, other=rest, is_other_at_top=is_at_top)
+
+    def _conditions(self, step: Step) -> tuple[tuple[str, Any], ...]:
+        when = self.values["when"]
+        if not (when and isinstance(when, dict) and is_json(when)):
+            self.refuse('when must give fields and values, such as {kind = "car"}')
+        if {*step.source, *step.target} == {Each.ITEM}:
+            self.refuse("when needs a step on a field of an object")
+        shared = shared_length(step.source, step.target)
+        if step.source and step.target and {*step.holder[shared:]} & {*Each}:
+            self.refuse("when cannot choose the item or member that a value moves from")
+        return tuple(when.items())
 
     def _value(self) -> Any:
         if not is_json(self.values["value"]):

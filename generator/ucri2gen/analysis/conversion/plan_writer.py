@@ -77,6 +77,12 @@ def _lines(step: Step) -> Iterator[str]:
             values = {step.action: source} | ({"if-equal": other} if other else {})
         case Action.PAD | Action.UNPAD:
             values = {step.action: source, "width": step.argument}
+        case Action.CAST:
+            values = {step.action: source, "to": step.argument}
+        case Action.KEEP:
+            values = {step.action: source}
+    if step.when:
+        values["when"] = dict(step.when)
     for key, words in (("in", step.definitions), ("only", step.only)):
         if words:
             values[key] = words if words[1:] else words[0]

@@ -19,6 +19,7 @@ from ...schema.model.fragments import Fragment
 from ...schema.model.schema import Kind, Schema
 from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
+from .casts import before_cast
 from .compiler import Compiler
 from .restatements import (
     Before,
@@ -125,6 +126,13 @@ class Preconditions:
             }
         return found
 
+    def when(
+        self, after: Schema, exact: bool, tests: Sequence[tuple[Path, Any]], number: int
+    ) -> Fragment:
+        holds = (all_of(has(path), at(path, {"const": v})) for path, v in tests)
+        then = self.before(number, after, exact)
+        return {"if": all_of(*holds), "then": then, "else": after}
+
     def move(self, after: Schema, exact: bool, source: Path, target: Path) -> Fragment:
         key, made, is_there = str(source[0]), str(target[0]), has(source)
         lists = [
@@ -203,6 +211,12 @@ class Preconditions:
     ) -> Fragment:
         dropped = _of_object(after, exact, {key: _ABSENT})
         return _approximately(all_of(dropped, after), exact) if other else dropped
+
+    def keep(self, after: Schema, exact: bool, key: str) -> Fragment:
+        return after
+
+    def cast(self, after: Schema, exact: bool, to: str) -> Fragment:
+        return before_cast(after, exact, to, self.solver)
 
     def map(
         self, after: Schema, exact: bool, pairs: Sequence[tuple[Any, Any]]

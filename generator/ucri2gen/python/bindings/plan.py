@@ -108,6 +108,9 @@ class _Printer:
                     for key, tags, n in cases
                 ]
                 yield _call("first_of", [], variants)
+            case "when", tests, number:
+                values = {_path_text(path): value for path, value in tests}
+                yield _call("when", [values], steps(number, ""))
             case _:
                 yield _step_call(operation)
 
@@ -123,6 +126,10 @@ def _step_call(operation: Operation) -> str:
             return _call("copy", [_path_text(other, is_at_top)], to=key)
         case "drop", key, other, is_at_top, _:  # The line changes with the comments.
             return _call("drop", [key], if_equal=_path_text(other, is_at_top) or None)
+        case "keep", key:
+            return _call("keep", [key])
+        case "cast", to:
+            return _call("cast", [], to=to)
         case "set", key, value:
             return _call("set_value", [key], value=value)
         case "map", pairs:
@@ -135,7 +142,7 @@ def _inner_programs(operation: Operation) -> list[int]:
     match operation:
         case "members", numbers:
             return list(numbers.values())
-        case "others", _, number:
+        case "others" | "when", _, number:
             return [number]
         case "items", prefix, rest:
             return [number for number in (*prefix, rest) if number is not None]

@@ -50,6 +50,10 @@ def variant(field: str, *steps: Step, tags: Sequence[Any] | None = None) -> Oper
     return field, tags, _program(steps)
 
 
+def when(values: Mapping[str, Any], *steps: Step) -> Operation:
+    return "when", [(_path(at), v) for at, v in values.items()], _program(steps)
+
+
 def move(path: str, *, to: str) -> Operation:
     return "move", _path(path), _path(to)
 
@@ -67,6 +71,14 @@ def copy(path: str, *, to: str) -> Operation:
 
 def drop(field: str, *, if_equal: str = "") -> Operation:
     return "drop", field, _path(if_equal), if_equal.startswith("$."), 0
+
+
+def keep(field: str) -> Operation:
+    return "keep", field
+
+
+def cast(*, to: str) -> Operation:
+    return "cast", to
 
 
 def set_value(field: str, *, value: Any) -> Operation:

@@ -7,9 +7,10 @@ An operation skips a value that it does not apply to, so nothing is lost by acci
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..values import copy_json, identity, is_integer
+from ..values import as_fraction, copy_json, identity, is_integer, is_number
 
 Path = tuple[str | None, ...]
 """Field names. `None` stands for the only item of a list."""
@@ -20,6 +21,8 @@ Reference = Program | int | str | None
 
 ABSENT: Any = object()
 _SEVERAL: Any = object()
+INTEGER_TEXT = "0|-?[1-9][0-9]*"
+NUMBER_TEXT = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?"
 
 
 class Blocked(NamedTuple):
@@ -28,6 +31,10 @@ class Blocked(NamedTuple):
     holder: dict[str, Any]
     key: str
     cause: str
+
+
+_NOT_CAST = Blocked({}, "[]", "cannot be cast without changing how it is written")
+"""A cast sees only the value, so `members` fills in the field."""
 
 
 class Run:
@@ -47,7 +54,7 @@ class Run:
     def apply(self, program: Reference, value: Any) -> Any:
         steps = self._programs[program] if isinstance(program, (int, str)) else program
         for name, *arguments in steps or ():
-            if name in ("items", "choose", "map", "pad", "unpad"):
+            if name in ("items", "choose", "map", "pad", "unpad", "cast"):
                 value = getattr(self, name)(value, *arguments)
             elif isinstance(value, dict):
                 getattr(self, name)(value, *arguments)
@@ -57,6 +64,8 @@ class Run:
         for key, program in inner.items():
             if key in holder:
                 holder[key] = self.apply(program, holder[key])
+                if self.blocked and self.blocked[-1] is _NOT_CAST:
+                    self.blocked[-1] = Blocked(holder, key, _NOT_CAST.cause)
 
     def others(
         self, holder: dict[str, Any], known: Sequence[str], program: Reference
@@ -77,6 +86,12 @@ class Run:
             ):
                 return self.apply(program, value)
         return value
+
+    def when(
+        self, holder: dict[str, Any], tests: Sequence[tuple[Path, Any]], then: Reference
+    ) -> None:
+        if all(identity(value_along(holder, at)) == identity(v) for at, v in tests):
+            self.apply(then, holder)
 
     def move(self, holder: dict[str, Any], source: Path, target: Path) -> None:
         key, value = str(source[0]), value_along(holder, source)
@@ -125,6 +140,16 @@ class Run:
             if self._on_drop:
                 self._on_drop(line)
 
+    def keep(self, holder: dict[str, Any], key: str) -> None:
+        """The field stays as it is. The step only records that this is meant."""
+
+    def cast(self, value: Any, to: str) -> Any:
+        if (result := cast(value, to)) is not ABSENT:
+            return result
+        if not self.blocked or self.blocked[-1] is not _NOT_CAST:
+            self.blocked.append(_NOT_CAST)
+        return value
+
     def map(self, value: Any, pairs: Sequence[tuple[Any, Any]]) -> Any:
         key = identity(value)
         return next((copy_json(b) for a, b in pairs if identity(a) == key), value)
@@ -141,6 +166,22 @@ class Run:
 
     def _read(self, holder: dict[str, Any], path: Path, top: bool) -> Any:
         return self._original[path] if top else value_along(holder, path)
+
+
+def cast(value: Any, to: str) -> Any:
+    """Return `ABSENT` if digits would be lost. Only strings and numbers change."""
+    if is_integer(value):
+        whole = int(as_fraction(value))
+        return str(whole) if to == "string" else whole if to == "integer" else value
+    if is_number(value):
+        return repr(value) if to == "string" else value if to == "number" else ABSENT
+    if not isinstance(value, str) or to == "string":
+        return value
+    for parse in (int, float) if to == "number" else (int,):
+        with suppress(ValueError):
+            if is_number(number := parse(value)) and repr(number) == value:
+                return number
+    return ABSENT
 
 
 def value_along(value: Any, path: Path) -> Any:
