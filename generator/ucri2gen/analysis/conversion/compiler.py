@@ -5,7 +5,7 @@ applies its own steps in their order.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from ...common.errors import Problem, ToolError, refuse
 from ...common.graphs import reachable
@@ -19,6 +19,14 @@ from .plan import Action, Each, Plan, Step, Versions
 
 _Claim = tuple[str | Each | None, int]
 """A member or item (`None` for the value itself), and the id of a step run on it."""
+_UNDECLARED = " To drop a field that neither declares, name its message in only."
+
+
+class CompiledHop(NamedTuple):
+    places: Places
+    steps: dict[Schema, list[Step]]
+    """The steps that apply to each of the sender's schemas, in their order."""
+    hop: Hop
 
 
 class Compiler:
@@ -27,6 +35,7 @@ class Compiler:
         self.programs: list[list[Operation]] = []
         self.senders: dict[int, Schema] = {}
         """The schema of the values that a program is for, if it can recur."""
+        self.compiled: list[CompiledHop] = []
         self._used: set[tuple[int, str]] = set()
 
     def hop(self, places: Places, versions: Versions) -> Hop:
@@ -43,11 +52,13 @@ class Compiler:
                 for schema in schemas:
                     if not any(each is step for each in own.setdefault(schema, [])):
                         own[schema].append(step)
-        if not own:
-            return Hop(receiver.address)
-        program = _MessageCompiler(self, places, own).number(sender.schema, ())
+        program = (
+            _MessageCompiler(self, places, own).number(sender.schema) if own else None
+        )
         reads = [s.other for each in own.values() for s in each if s.is_other_at_top]
-        return Hop(receiver.address, program, [*map(local, dict.fromkeys(reads))])
+        hop = Hop(receiver.address, program, tuple(map(local, dict.fromkeys(reads))))
+        self.compiled.append(CompiledHop(places, own, hop))
+        return hop
 
     def refuse_unused(self, titles: Iterable[Versions]) -> None:
         """Raise an error for each unused step. Compile all hops before calling this."""
@@ -56,7 +67,8 @@ class Compiler:
                 f"{self.plan.file}:{step.line}",
                 f"the step fits nothing {f'in {name} ' if name else ''}"
                 f"from {versions[0]} to {versions[1]}",
-                "Check its names against both versions, which must follow each other.",
+                "Check its names against both versions, which must follow each other."
+                + (_UNDECLARED if step.action == Action.DROP else ""),
             )
             for versions in titles
             for step in self.plan.steps.get(versions, ())

@@ -8,9 +8,9 @@ from ...common.graphs import reachable
 from ...python.types.names import class_name
 from ...runtime.values import identity
 from ...schema.catalog import Message
-from ...schema.model.constraints import Choice, IfThenElse
+from ...schema.model.constraints import Choice, IfThenElse, of_type
 from ...schema.model.schema import Kind, Schema
-from .plan import Action, Each, Path, Step
+from .plan import Action, Each, Path, Step, selector
 
 
 def branches(schema: Schema) -> Iterator[Schema]:
@@ -27,20 +27,45 @@ def inner_schemas(schema: Schema) -> list[Schema]:
     return [*held, *schema.prefix, *filter(None, [schema.items]), *branches(schema)]
 
 
-def declared(schemas: Iterable[Schema], path: Path) -> list[Schema]:
+def declared(
+    schemas: Iterable[Schema],
+    path: Path,
+    *,
+    by_pattern: bool = False,
+    in_branches: bool = True,
+) -> list[Schema]:
     """List the subschemas that the schemas and their branches declare at a path."""
     found = list(schemas)
     for token in path:
-        holders = reachable(found, branches)
+        holders = reachable(found, branches) if in_branches else found
+        others = [others for each in holders for others in each.others]
         if token == Each.ITEM:
             found = [each.items for each in holders if each.items]
         elif token == Each.MEMBER:
-            found = [others.schema for each in holders for others in each.others]
+            found = [each.schema for each in others]
         else:
             found = [
                 each.properties[token] for each in holders if token in each.properties
             ]
+            if by_pattern and not found:
+                found = [o.schema for o in others if o.matching and o.covers(token)]
     return [schema for schema in found if not schema.is_false]
+
+
+def allows(schema: Schema, key: str) -> bool:
+    """Whether a value can be an object with this field, declared or not."""
+    choices = of_type(Choice, schema.applicators)
+    return (
+        Kind.OBJECT in schema.kinds
+        and not schema.member(key).is_false
+        and all(any(allows(b, key) for b in each.branches) for each in choices)
+    )
+
+
+def is_made(path: Path, earlier: Sequence[Step]) -> bool:
+    """Whether one of the steps puts a value at, above or below the path."""
+    made = (each.target for each in earlier if each.target)
+    return any(path[: len(each)] == each[: len(path)] for each in made)
 
 
 def can_be(schema: Schema, value: Any) -> bool:
@@ -95,10 +120,9 @@ class Places:
         """Whether the fields that a step reads are declared, or were made earlier."""
 
         def exists(path: Path) -> bool:
-            made = (each.target for each in earlier if each.target)
-            return bool(declared([schema], path)) or any(
-                path[: len(each)] == each[: len(path)] for each in made
-            )
+            by_pattern = step.is_move or step.action in (Action.CAST, Action.KEEP)
+            fields = declared([schema], path, by_pattern=by_pattern)
+            return bool(fields) or is_made(path, earlier)
 
         holder = (step.source or step.target)[:-1]
         if step.is_other_at_top:
@@ -114,20 +138,46 @@ class Places:
             return any(can_be(each, value) for each in fields)
 
         can_apply = all(can_hold((*step.holder, k), value) for k, value in step.when)
-        return has_other and can_apply and exists(step.source or holder)
+        is_there = exists(step.source or holder) or self._drops_undeclared(step, schema)
+        return has_other and can_apply and is_there
+
+    def _drops_undeclared(self, step: Step, schema: Schema) -> bool:
+        """Whether the step is meant for a field that an open object does not declare.
+
+        If the other version lets the field pass too, the step must name its place.
+        Otherwise it would apply to every open message, and so would a misspelt name.
+        """
+        if step.action != Action.DROP:
+            return False
+
+        def is_allowed(schemas: list[Schema]) -> list[bool]:
+            holders = declared(schemas, step.holder, by_pattern=True)
+            return [allows(each, str(step.source[-1])) for each in holders]
+
+        if not any(is_allowed([schema])):
+            return False
+        if step.definitions or selector(self.sender.address) in step.only:
+            return True
+        tops = [self.receiver.schema]
+        return bool(declared(tops, step.source)) or not all(is_allowed(tops))
+
+    def counterparts(self, step: Step, schema: Schema) -> list[Schema]:
+        """The receiver's schemas with the name under which a step fits a schema."""
+        names = (n for n in step.definitions or [""] if n in self.schemas[schema])
+        return [each for name in names for each in self._received(name)]
+
+    def _received(self, name: str) -> list[Schema]:
+        if not name:
+            return [self.receiver.schema]
+        inner = self._inner_targets
+        return [s for s in inner if name in definition_names(s, self.receiver)]
 
     def _is_received(self, step: Step, name: str, later: Sequence[Step]) -> bool:
         """Whether the other version declares the field that the step makes."""
         target = step.target
         if not target or any(s.source[: len(target)] == target for s in later):
             return True
-        tops = [self.receiver.schema]
-        if name:
-            tops = [
-                s
-                for s in self._inner_targets
-                if name in definition_names(s, self.receiver)
-            ]
+        tops = self._received(name)
         # The definition, or a field on the way, may have another name there.
         is_renamed = not tops or any(
             each.target and target[: len(each.source)] == each.source
@@ -136,4 +186,6 @@ class Places:
         )
         if is_renamed or (name and len(target) > 1):
             return bool(declared(self._inner_targets, target[-1:]))
-        return bool(declared(tops, target))
+        # A pattern may match any name, so it counts only if the value has to move.
+        stays = declared(tops, step.source, by_pattern=True) and not step.only
+        return bool(declared(tops, target, by_pattern=step.is_move and not stays))

@@ -60,6 +60,10 @@ class Step:
     line: int = field(default=0, compare=False)
 
     @property
+    def is_move(self) -> bool:
+        return self.action in (Action.RENAME, Action.MOVE)
+
+    @property
     def holder(self) -> Path:
         """The path to the object that has the step's field."""
         path = self.source or self.target

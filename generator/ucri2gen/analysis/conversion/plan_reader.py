@@ -185,7 +185,7 @@ class _Entry:
         if {*step.source, *step.target} == {Each.ITEM}:
             self.refuse("when needs a step on a field of an object")
         shared = shared_length(step.source, step.target)
-        if step.source and step.target and {*step.holder[shared:]} & {*Each}:
+        if step.is_move and {*step.holder[shared:]} & {*Each}:
             self.refuse("when cannot choose the item or member that a value moves from")
         return tuple(when.items())
 

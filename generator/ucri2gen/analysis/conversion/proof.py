@@ -30,6 +30,7 @@ from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided
 from ..solver.solver import Solver
 from ..validation.findings import steps_to_field
 from .compiler import Compiler
+from .doubts import doubts
 from .places import Places
 from .plan import Each, Path, Plan, Versions, both_ways, versions_of
 from .preconditions import Preconditions
@@ -56,6 +57,9 @@ def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Rep
         compiler.refuse_unused(title for title in plan.steps if title in titles)
     if plan.steps and titles.isdisjoint(plan.steps):
         warn(Problem(plan.file, "has no step for the versions that are compared"))
+    found = (doubt for each in compiler.compiled for doubt in doubts(compiler, each))
+    for problem in dict.fromkeys(found):
+        warn(problem)
     set_changes = (_renamed_app(each, plan) for each in report.set_changes)
     return replace(
         report,

@@ -105,7 +105,9 @@ def with_members(
         own |= changed
         names = list({**schema.properties, **own})
         patterns = [each.matching for each in schema.others if each.matching]
-        if schema.values or any(p.matches(key) for p in patterns for key in own):
+        # A pattern also keeps its demand on a changed member's old value: stricter.
+        is_matched = any(p.matches(key) for p in patterns for key in own)
+        if schema.values or (exact and is_matched):
             raise Inexact
         keeps_keys = all(each.is_present == has((k,)) for k, each in own.items())
         is_outermost = schema is after and not exact

@@ -1,0 +1,89 @@
+"""Warns of a plan whose results are valid, but probably not what its author meant."""
+
+from collections.abc import Iterator, Sequence
+
+from ...common.errors import Problem
+from ...schema.catalog import Message
+from ...schema.model.schema import Schema
+from ..solver.goals import IMPOSSIBLE
+from ..solver.solver import Solver
+from .compiler import CompiledHop, Compiler
+from .gone_fields import gone_fields
+from .places import Places, declared, is_made
+from .plan import Action, Step, format_path
+
+_Doubt = tuple[Step, str, str]
+"""A step, with the cause and the remedy of its warning."""
+
+
+def doubts(compiler: Compiler, compiled: CompiledHop) -> Iterator[Problem]:
+    """Compile all hops before calling this."""
+    places, own, _ = compiled
+    for schema, steps in own.items():
+        moves = _repeated_moves(schema, steps)
+        for step, cause, remedy in *moves, *_needless_drops(
+            compiler, places, schema, steps
+        ):
+            yield Problem(f"{compiler.plan.file}:{step.line}", cause, remedy)
+    if gone := gone_fields(compiled, compiler.programs):
+        names = ", ".join(repr(format_path(path)) for path in gone)
+        yield Problem(
+            _name(places.sender),
+            f"no step decides on {names}, which {_name(places.receiver)} "
+            "allows but does not declare",
+            "The value stays where no receiver reads it. Rename, move or drop the "
+            f"field, or confirm with keep = {format_path(gone[0])!r}.",
+        )
+
+
+def _name(message: Message) -> str:
+    return str(message.address) if message.address.app else message.document.shown
+
+
+def _repeated_moves(schema: Schema, steps: Sequence[Step]) -> Iterator[_Doubt]:
+    """Find each move that takes a value from where the step before has put it."""
+    for index, step in enumerate(steps):
+        touching = (
+            s for s in steps[:index][::-1] if step.source in (s.source, s.target)
+        )
+        last = next(touching, None)
+        if not (last and last.is_move and step.is_move and last.target == step.source):
+            continue
+        if any(dict(last.when).get(key, value) != value for key, value in step.when):
+            continue
+        first, second = (repr(format_path(each.source)) for each in (last, step))
+        cause = f"the step undoes the one at line {last.line}"
+        remedy = (
+            f"Steps run in order. To swap, rename {first} to a spare name, "
+            f"{second} to {first}, and then the spare name to {second}."
+        )
+        if step.target == last.source:
+            yield step, cause, remedy
+        elif declared([schema], step.source):
+            cause = f"the step also moves what line {last.line} takes from {first}"
+            yield step, cause, "Steps run in order, so this one must come first."
+
+
+def _needless_drops(
+    compiler: Compiler, places: Places, schema: Schema, steps: Sequence[Step]
+) -> Iterator[_Doubt]:
+    for index, step in enumerate(steps):
+        if step.action != Action.DROP or step.other or step.when:
+            continue
+        sent = declared([schema], step.source)
+        received = declared(places.counterparts(step, schema), step.source)
+        name, target = repr(format_path(step.source)), _name(places.receiver)
+        is_reused = any(s.target[: len(step.source)] == step.source for s in steps)
+        if not received or is_reused or is_made(step.source, steps[:index]):
+            continue
+        if sent and any(Solver().find(s, received) is IMPOSSIBLE for s in sent):
+            cause = f"the step drops {name}, which {target} would accept"
+            yield step, cause, "Remove the step, or limit it with in, only or when."
+        elif not (sent or step.only) and _drops_a_declared_field(compiler, step):
+            cause = f"the step also drops an undeclared {name}, which {target} declares"
+            yield step, cause, "Name the messages that it is meant for in only."
+
+
+def _drops_a_declared_field(compiler: Compiler, step: Step) -> bool:
+    uses = (pair for each in compiler.compiled for pair in each.steps.items())
+    return any(step in own and declared([s], step.source) for s, own in uses)
