@@ -50,8 +50,7 @@ def convert(
 
     Example: ucri2gen convert stored.jsonl --to 1.0 --plan plan.toml
     """
-    from ..analysis.conversion.stream import Stream
-    from ..analysis.validation.checker import Checker
+    from ..analysis.conversion.stream import ExactChecker, Stream
     from ..schema.catalog import load_messages
     from ..tasks.plans import find_plan
 
@@ -65,7 +64,7 @@ def convert(
         console.note(f"Using the plan {routes.file}.")
     guard.reads(Path(routes.file) if routes.file else None, "the plan")
     guard.writes(rejects, "--rejects")
-    checker = Checker(messages, schema, "lenient")
+    checker = ExactChecker(messages, schema, "lenient")
     stream = Stream(checker, routes.hops, routes.programs, to)
     inputs = Inputs(arguments, checker.is_batch)
     rejects = None if dry_run else rejects

@@ -221,3 +221,25 @@ def test_deep_and_shared_steps_get_a_name(tmp_path, bindings, fields):
     for _ in range(31):
         data, expected = {"l": data}, {"l": expected}
     assert built.package.convert(data, to=built.module("app", "v2_0").Job) == expected
+
+
+@pytest.mark.parametrize("target", ["dataclasses", "typeddict"])
+def test_an_object_gets_built_in_numbers_or_is_refused(tmp_path, bindings, target):
+    pairs = "[[1e23, 1.10], [1, 9007199254740993.0], [2, 0.10000000000000000001]]"
+    schema = record(n={"type": "number"})
+    write_versions(
+        tmp_path, schema, schema, plan=plan_of(f'map = "n"; values = {pairs}')
+    )
+    built = bindings(target)
+    old, new = (built.module("app", version).Job for version in ("v1_0", "v2_0"))
+    source = {"source": old} if target == "typeddict" else {}
+
+    def convert(number):
+        result = built.package.convert(old(n=number), to=new, **source)
+        return result["n"] if source else result.n
+
+    results = [(n, type(n)) for n in map(convert, (1e23, 1, 1e24))]
+    assert results == [(1.1, float), (9007199254740993, int), (1e24, float)]
+    with pytest.raises(built.package.ValidationError, match="/n: has more digits"):
+        convert(2)
+    built.assert_clean()

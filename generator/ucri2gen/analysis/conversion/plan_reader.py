@@ -3,10 +3,12 @@
 import re
 import tomllib
 from dataclasses import dataclass, replace
+from math import isfinite
 from pathlib import Path as FilePath
 from typing import Any, NoReturn
 
 from ...common.errors import Problem, ToolError, Warn, refuse, suggestion
+from ...runtime.conversion.numbers import OUT_OF_RANGE, read_number
 from ...runtime.limits import MAX_DEPTH
 from ...runtime.values import is_json, is_unique
 from ...sources.address import VERSION
@@ -37,9 +39,11 @@ def read_plan(file: FilePath, warn: Warn) -> Plan:
 def parse_plan(text: str, file: str) -> Plan:
     text = re.sub(r"\r\n?", "\n", text)
     try:
-        tables = tomllib.loads(text)
+        tables = tomllib.loads(text, parse_float=_number)
     except tomllib.TOMLDecodeError as error:
         refuse(file, f"not valid TOML: {error}")
+    except ValueError:
+        refuse(file, OUT_OF_RANGE)
     except RecursionError:
         refuse(file, "nests its lists or tables too deeply")
     if (number := tables.pop("format", None)) != FORMAT or number is True:
@@ -69,6 +73,12 @@ def parse_plan(text: str, file: str) -> Plan:
     if problems:
         raise ToolError(*problems)
     return Plan(file, steps)
+
+
+def _number(text: str) -> float:
+    """Keep the digits of a TOML float. Its `inf` and `nan` are refused with a line."""
+    plain = text.replace("_", "").removeprefix("+")
+    return read_number(plain) if isfinite(float(plain)) else float(plain)
 
 
 def _lines(text: str, title: str) -> list[int]:

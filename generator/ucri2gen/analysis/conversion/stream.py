@@ -1,27 +1,40 @@
 """Converts the messages of files one by one, each in the form that it came in."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
+import msgspec
+
 from ...common.paths import dotted
 from ...runtime import payload
 from ...runtime.conversion.converter import Address, Converter, Hop
+from ...runtime.conversion.numbers import (
+    OUT_OF_RANGE,
+    read_exactly,
+    read_number,
+    write_exactly,
+)
 from ...runtime.conversion.steps import Program
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.formats.strict_forms import normalise_formats
-from ...runtime.json_text import write_json
+from ...runtime.native.libraries import REFUSALS
 from ...runtime.validator import Validator
 from ...schema.catalog import Message
-from ...sources.parsers.json_text import parse_strictly
+from ...sources.parsers.json_text import holds_every_key, parse_natively, parse_strictly
 from ..validation.checker import Checker
 from ..validation.findings import DUPLICATE_KEY, Excerpt, MessageFinding, steps_to_field
 from ..validation.splitter import Entry
 from .routes import Hops
 
 _MAX_CAUSES = 200
+_NEGATIVE_ZERO = re.compile(r"-0(?![^\s,\]}])")
+"""msgspec reads `-0` as 0, and has no hook for integers."""
+_decode = msgspec.json.Decoder(float_hook=read_number).decode
 
 
 class Refusal(NamedTuple):
@@ -34,9 +47,27 @@ class _InvalidInput(Exception):
     """The input is invalid before any conversion. The checker gives the details."""
 
 
+class ExactChecker(Checker):
+    """Judges numbers by their true value, where `validate` reads them as doubles."""
+
+    def check(self, entry: Entry) -> Iterator[MessageFinding]:
+        return super().check(entry._replace(data=None))
+
+    def _message(
+        self, message: Message, data: Any, text: Excerpt
+    ) -> Iterator[MessageFinding]:
+        with suppress(ValidationError, RecursionError):
+            data = read_exactly(text.json.text)
+        return super()._message(message, data, text)
+
+
 class Stream:
     def __init__(
-        self, checker: Checker, hops: Hops, programs: Sequence[Program], version: str
+        self,
+        checker: ExactChecker,
+        hops: Hops,
+        programs: Sequence[Program],
+        version: str,
     ) -> None:
         self.converted = self.refused = self.unsigned = 0
         self.causes: Counter[str] = Counter()
@@ -70,14 +101,12 @@ class Stream:
 
     def _converted(self, entry: Entry) -> str:
         try:
-            whole = parse_strictly(entry.text)
+            whole = _parse(entry.text)
             at, wrapper = self._checker.payload_in(whole)
             message, data = self._checker.default, whole
             if wrapper is not None:
                 address, text = payload.unpack(wrapper)
-                message, data = payload.find(
-                    self._checker.apps, *address
-                ), parse_strictly(text)
+                message, data = payload.find(self._checker.apps, *address), _parse(text)
         except (ValueError, RecursionError):
             raise _InvalidInput from None
         if message is None:
@@ -85,16 +114,16 @@ class Stream:
         route = self._route(message.address)
         normalised = self._valid(message, data)
         if not route and normalised is data:
-            return write_json(whole)
+            return write_exactly(whole)
         route = route or [Hop(message.address)]
         data = self._converter.convert(normalised, route)
         if wrapper is None:
-            return write_json(data)
-        wrapper.update(payload.pack(route[-1].target, write_json(data)))
+            return write_exactly(data)
+        wrapper.update(payload.pack(route[-1].target, write_exactly(data)))
         is_signed = bool(at) and "signature" in whole
         if is_signed:
             del whole["signature"]
-        line = write_json(whole)
+        line = write_exactly(whole)
         self.unsigned += is_signed
         return line
 
@@ -121,7 +150,7 @@ class Stream:
         cause = "a key occurs twice, so one of its values would be lost"
         duplicates = [each for each in findings if each.message == DUPLICATE_KEY]
         if not duplicates:
-            cause = "has a number that is too large, or begins with a byte-order mark"
+            cause = f"{OUT_OF_RANGE}, or begins with a byte-order mark"
             duplicates = [Excerpt.of(entry).note("", cause)]
         return [
             Refusal(replace(f, severity="error", message=cause), cause)
@@ -141,3 +170,15 @@ class Stream:
         )
         path = dotted(steps, indices=False)
         return Refusal(finding, f"{path}: {issue.message}" if path else issue.message)
+
+
+def _parse(text: str) -> Any:
+    """As `parse_strictly`, but each number keeps its digits."""
+    try:
+        data = parse_natively(text, _decode)
+        if holds_every_key(data, text) and not _NEGATIVE_ZERO.search(text):
+            return data
+    except REFUSALS:
+        pass
+    parse_strictly(text)
+    return read_exactly(text)

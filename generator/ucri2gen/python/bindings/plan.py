@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ...common.graphs import reachable
 from ...runtime.conversion.converter import Address, Hop
 from ...runtime.conversion.notation import all_hops
+from ...runtime.conversion.numbers import Number
 from ...runtime.conversion.steps import Operation, Path, Program
 from ..source.literals import literal
 
@@ -40,7 +41,9 @@ def plan_values(routes: Routes, generated: Collection[Address]) -> dict[str, obj
     ]
     printer = _Printer(routes.programs, [hop.program for _, hop in listed])
     hops = ", ".join(printer.hop(*each) for each in listed)
-    return {"hops": hops, "shared": ", ".join(printer.shared()), "gaps": literal(gaps)}
+    shared = ", ".join(printer.shared())
+    values = {"hops": hops, "shared": shared, "gaps": literal(gaps)}
+    return {**values, "has_numbers": 'Number("' in hops + shared}
 
 
 class _Printer:
@@ -147,8 +150,18 @@ def _inner_programs(operation: Operation) -> list[int]:
 def _call(
     name: str, values: list[Any], steps: Sequence[str] = (), **options: Any
 ) -> str:
-    given = (f"{key}={literal(v)}" for key, v in options.items() if v is not None)
-    return f"plan.{name}({', '.join([*map(literal, values), *steps, *given])})"
+    given = (f"{key}={_literal(v)}" for key, v in options.items() if v is not None)
+    return f"plan.{name}({', '.join([*map(_literal, values), *steps, *given])})"
+
+
+def _literal(value: Any) -> str:
+    return literal(value, _number)
+
+
+def _number(number: float) -> str:
+    if isinstance(number, Number):
+        return f"Number({literal(number.text)})"
+    return literal(number)
 
 
 def _path_text(path: Path, is_at_top: bool = False) -> str:

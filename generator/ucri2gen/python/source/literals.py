@@ -2,15 +2,18 @@
 
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ...common.unicode import escape, is_printable
 from ...output.formatting import WIDTH
 
 
-def literal(value: Any) -> str:
-    """Source for a JSON value, or for a tuple of JSON values."""
+def literal(value: Any, number: Callable[[float], str] | None = None) -> str:
+    """Source for a JSON value, or for a tuple of JSON values.
+
+    `number` writes the floats in it.
+    """
     match value:
         case str():
             if value.isascii() and value.isidentifier():  # As most keys are.
@@ -18,19 +21,21 @@ def literal(value: Any) -> str:
             quote = "'" if value.count('"') > value.count("'") else '"'
             return quote + _escaped(value).replace(quote, "\\" + quote) + quote
         case float():
-            return repr(value).replace("e+", "e")
+            return number(value) if number else repr(value).replace("e+", "e")
         case list():
-            return f"[{listing(value)}]"
+            return f"[{listing(value, number)}]"
         case tuple():
-            return f"({listing(value)},)" if len(value) == 1 else f"({listing(value)})"
+            return f"({listing(value, number)}{',' if len(value) == 1 else ''})"
         case dict():
-            pairs = (f"{literal(key)}: {literal(v)}" for key, v in value.items())
+            pairs = (
+                f"{literal(key)}: {literal(v, number)}" for key, v in value.items()
+            )
             return f"{{{', '.join(pairs)}}}"
     return repr(value)
 
 
-def listing(values: Iterable[Any]) -> str:
-    return ", ".join(map(literal, values))
+def listing(values: Iterable[Any], number: Callable[[float], str] | None = None) -> str:
+    return ", ".join([literal(value, number) for value in values])
 
 
 def docstring(paragraphs: Iterable[str], indent: int = 0) -> str:

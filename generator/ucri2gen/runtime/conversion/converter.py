@@ -9,6 +9,7 @@ from ..formats.strict_forms import normalise_formats
 from ..issues import below, value_at
 from ..validator import Validator
 from ..values import copy_json, identity
+from .numbers import from_floats
 from .steps import ABSENT, Blocked, Path, Programs, Reference, Run, value_along
 
 Address = tuple[str, str, str]
@@ -81,7 +82,7 @@ class Converter:
         if route[-1].target != target:
             cause = f"{'/'.join(source)} is not a version of {'/'.join(target)}"
             raise ValidationError([Issue("", "plan", cause)], UNKNOWN_MESSAGE)
-        return self.convert(copy_json(data), route, fix)
+        return self.convert(from_floats(data), route, fix)
 
     def origin_of(self, data: Any, target: Address) -> Address:
         """Find the version of untyped data. Raises if that is ambiguous."""

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
@@ -19,6 +19,7 @@ from ...runtime.native.libraries import REFUSALS, is_native_text
 from .source_text import TOO_DEEP, SourceText
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{},:]|[^][{},:"\s]++', re.DOTALL)
+_encode = msgspec.json.Encoder(enc_hook=float).encode  # The hook is for a `Number`.
 _DEPTH_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
@@ -203,13 +204,15 @@ def parse_strictly(text: str) -> Any:
     return _parse_with_hooks(text)
 
 
-def parse_natively(text: str) -> Any:
+def parse_natively(
+    text: str, decode: Callable[[str], Any] = msgspec.json.decode
+) -> Any:
     """Parse usual JSON quickly. Anything else raises one of `REFUSALS`."""
     # One quick search rules out both cases of an escaped colon in most texts.
     has_escaped_colon = text.rfind("\\u003") >= 0 and "\\u003a" in text.lower()
     if has_escaped_colon or not is_native_text(text):
         raise ValueError
-    return msgspec.json.decode(text)
+    return decode(text)
 
 
 def holds_every_key(data: Any, text: str) -> bool:
@@ -218,7 +221,7 @@ def holds_every_key(data: Any, text: str) -> bool:
     A lost key takes its colon with it. Only a colon that the text writes as an escape
     could make up for that, which is why `parse_natively` refuses those.
     """
-    return msgspec.json.encode(data).count(b":") == text.count(":")
+    return _encode(data).count(b":") == text.count(":")
 
 
 def _is_usable(token: str) -> bool:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import cache
 
 from ...conversion.converter import Address
+from ...conversion.numbers import read_exactly, write_exactly
 from ...errors import ValidationError
-from ...json_text import read_json, write_json
 from ...payload import pack, unpack
 from ..bindings import converter
 
@@ -33,8 +33,8 @@ def converted(
         if target == source:
             return payload
         try:
-            data = converter().convert_to(read_json(text), source, target, None)
-            return pack(target, write_json(data))
+            data = converter().convert_to(read_exactly(text), source, target, None)
+            return pack(target, write_exactly(data))
         except ValidationError as error:
             errors.append(error)
     if errors:
