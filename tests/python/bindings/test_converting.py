@@ -13,16 +13,40 @@ from ucri2gen.common.options import TargetName
 
 pytestmark = pytest.mark.slow
 
-OLD = record(a=STRING, gone=STRING, tags={"type": "array", "items": STRING})
+OLD = record(a=STRING, gone=STRING, x=STRING, tags={"type": "array", "items": STRING})
 NEW = record(b=STRING, tag=STRING)
-PLAN = plan_of('rename = "a"; to = "b"', 'move = "tags[]"; to = "tag"')
+PLAN = plan_of('rename = "a"; to = "b"', 'move = "tags[]"; to = "tag"', 'drop = "x"')
 USE = """
-from typing import assert_type
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, TypeVar, assert_type
 
-from {0} import convert
+import msgspec
+import pydantic
+
+from {0} import convert, lookup
 from {0}.app import v1_0, v2_0
 
+T = TypeVar("T")
+P = TypeVar("P", bound=pydantic.BaseModel)
+S = TypeVar("S", bound=msgspec.Struct)
+M = TypeVar("M", bound=Mapping[str, object])
+
+def generic(message: object, to: type[T]) -> T: return convert(message, to=to)
+def model(message: P, to: type[P]) -> P: return convert(message, to=to)
+def struct(message: S, to: type[S]) -> S: return convert(message, to=to)
+def mapping(message: M, to: type[M]) -> M: return convert(message, to=to)
+def vague(message: v1_0.Job | None, to: type[object], anything: type[Any]) -> None:
+    assert_type(convert(message, to=v2_0.Job), v2_0.Job)
+    print(convert(message, to=to), convert(message, to=anything))
+    print(convert(message, to=lookup("app", "2.0", "job")))
+
 assert_type(convert(v1_0.Job(), to=v2_0.Job, fix=lambda data: data), v2_0.Job)
+assert_type(partial(convert, to=v2_0.Job)(v1_0.Job()), v2_0.Job)
+assert_type(convert(object(), to=v2_0.Codes, on_drop=list[str]().append), v2_0.Codes)
+convert(3, to=int)  # type: ignore[type-var]
+convert("3", to=str)  # type: ignore[type-var]
+convert(v1_0.Job(), to=v2_0.Job, on_drop=abs)  # type: ignore[arg-type]
 """
 _numbers = itertools.count()
 
@@ -41,7 +65,9 @@ def bindings(cli, tmp_path):
 
 
 @pytest.mark.parametrize("target", TargetName)
-def test_every_target_converts(bindings, target):
+def test_every_target_converts(tmp_path, bindings, target):
+    codes = {"type": "array", "items": STRING}
+    write_files(tmp_path, {"schemas/app/2.0/codes.schema.json": codes})
     built = bindings(target)
     package = built.package
     old, new = (built.module("app", version).Job for version in ("v1_0", "v2_0"))
@@ -59,14 +85,17 @@ def test_every_target_converts(bindings, target):
     assert convert({"tags": ["t", "u"]}, fix=fix) == new(tag="t+u")
     assert convert({"gone": "x"}, fix=lambda data: {"b": data["gone"]}) == new(b="x")
     assert package.convert(new(b="x"), to=new) == new(b="x")
+    dropped = []
+    assert convert({"x": "SECRET"}, on_drop=dropped.append) == new()
     for data, pointer in (
         ({"gone": "SECRET"}, "/gone"),
         ({"tags": ["t", "u"]}, "/tags"),
     ):
         with pytest.raises(package.ValidationError) as caught:
-            convert(data, fix=lambda data: data)
+            convert(data | {"x": ""}, fix=lambda data: data, on_drop=dropped.append)
         assert [issue.pointer for issue in caught.value.issues] == [pointer]
         assert "SECRET" not in str(caught.value)
+    assert dropped == ["/x"]
     built.assert_clean()
     program = USE.format(built.name)
     run = python("-m", "mypy", "--strict", "-c", program, cwd=built.out)
@@ -139,7 +168,7 @@ def test_the_package_has_the_same_hops_as_the_command(tmp_path, bindings, only):
     built = bindings("dataclasses", *(f"--only={each}" for each in only))
     plan = parse_plan(PLAN + renaming, "plan")
     expected, _ = compile_routes(plan, load(tmp_path / "schemas", print))
-    hops = built.module("_plan")._converter().hops
+    hops = built.module("_plan").converter().hops
     assert len(hops) >= 5
     for source, own in hops.items():
         targets = [hop.target for hop in expected.get(source, ())]
@@ -243,3 +272,19 @@ def test_an_object_gets_built_in_numbers_or_is_refused(tmp_path, bindings, targe
     with pytest.raises(built.package.ValidationError, match="/n: has more digits"):
         convert(2)
     built.assert_clean()
+
+
+def test_a_dropped_value_is_named_by_its_last_place(tmp_path, bindings):
+    def schema(name, *fields):
+        item = record(**dict.fromkeys(fields, STRING))
+        return record(**{name: {"type": "array", "items": item}})
+
+    plan = plan_of('rename = "a"; to = "b"', 'drop = "b[].x/y"')
+    plan += plan_of('drop = "b[].z"', title="2.0 to 3.0").partition("\n")[2]
+    versions = schema("a", "x/y", "z"), schema("b", "z"), schema("b")
+    write_versions(tmp_path, *versions, plan=plan)
+    built, dropped = bindings("typeddict"), []
+    message = {"a": [{"z": ""}, {"x/y": ""}, {"x/y": ""}]}
+    new = built.module("app", "v3_0").Job
+    assert built.package.convert(message, to=new, on_drop=dropped.append)
+    assert dropped == ["/a/1/x~1y", "/a/2/x~1y", "/b/0/z"]

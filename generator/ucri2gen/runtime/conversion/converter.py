@@ -56,23 +56,40 @@ class Converter:
             here = onward[0].target
         return route
 
-    def convert(self, data: Any, route: Sequence[Hop], fix: Fix | None = None) -> Any:
+    def convert(
+        self,
+        data: Any,
+        route: Sequence[Hop],
+        fix: Fix | None = None,
+        dropped: list[str] | None = None,
+    ) -> Any:
         """Convert valid data. The argument is modified.
 
-        Without `fix`, the data must also be valid in each version in between.
+        Without `fix`, the data must also be valid in each version in between. `dropped`
+        gets the pointer that each dropped value had in the last version that held it.
         """
         blocked: list[Blocked] = []
         for hop in route:
             original = {path: _copied(value_along(data, path)) for path in hop.reads}
             run = Run(self.programs, original, self.on_drop)
+            before = {} if dropped is None else dict(_objects(data, ""))
             data = run.apply(hop.program, data)
+            if dropped is not None and run.dropped:
+                places = dict(_objects(data, "")) | before  # A move can add objects.
+                for holder, key in run.dropped:
+                    dropped.append(below(places.get(id(holder), ("",))[0], key))
             blocked += run.blocked
             if fix is None and hop is not route[-1]:
                 data = self._checked_between(data, hop.target, blocked)
         return self._checked(data, route[-1].target, blocked, fix)
 
     def convert_to(
-        self, data: Any, source: Address, target: Address, fix: Fix | None
+        self,
+        data: Any,
+        source: Address,
+        target: Address,
+        fix: Fix | None,
+        dropped: list[str] | None = None,
     ) -> Any:
         """Convert a copy of the data to one message, which must be its counterpart."""
         data, issues = normalise_formats(self.validator_of(source), data)
@@ -82,7 +99,7 @@ class Converter:
         if route[-1].target != target:
             cause = f"{'/'.join(source)} is not a version of {'/'.join(target)}"
             raise ValidationError([Issue("", "plan", cause)], UNKNOWN_MESSAGE)
-        return self.convert(from_floats(data), route, fix)
+        return self.convert(from_floats(data), route, fix, dropped)
 
     def origin_of(self, data: Any, target: Address) -> Address:
         """Find the version of untyped data. Raises if that is ambiguous."""
@@ -140,6 +157,18 @@ def version_number(version: str) -> list[int]:
 
 def _copied(value: Any) -> Any:
     return value if value is ABSENT else copy_json(value)
+
+
+def _objects(value: Any, at: str) -> Iterator[tuple[int, tuple[str, object]]]:
+    """Yield each object's id with its pointer and itself, which keeps the id in use."""
+    if isinstance(value, dict):
+        yield id(value), (at, value)
+    if isinstance(value, dict | list):
+        for key, inner in (
+            value.items() if isinstance(value, dict) else enumerate(value)
+        ):
+            if isinstance(inner, dict | list):
+                yield from _objects(inner, below(at, key))
 
 
 def _blocked_issues(

@@ -50,6 +50,7 @@ class Run:
         self._programs: Any = programs
         self._original, self._on_drop = original, on_drop
         self.blocked: list[Blocked] = []
+        self.dropped: list[tuple[dict[str, Any], str]] = []
 
     def apply(self, program: Reference, value: Any) -> Any:
         steps = self._programs[program] if isinstance(program, (int, str)) else program
@@ -137,6 +138,7 @@ class Run:
             or identity(self._read(holder, other, top)) == identity(holder[key])
         ):
             del holder[key]
+            self.dropped.append((holder, key))
             if self._on_drop:
                 self._on_drop(line)
 

@@ -237,6 +237,29 @@ def test_the_own_registry_entry_is_checked_at_the_start(world, caplog):
     )
 
 
+def test_a_conversion_keeps_digits_and_logs_the_paths_that_it_drops(world, caplog):
+    kiel = world.broker.client(KIEL, apps=["patient_transfer@0.1"])
+    old = world.incident(version="0.1")
+    id_ = kiel.send(old, to=LUEBECK).message_id
+    world.accepting().step()
+    (logged,) = (text for text in caplog.messages if "drops" in text)
+    assert logged == (
+        f"Converting message {id_} from patient_transfer/0.1/incident to 1.0 "
+        "drops /protocolRemarks/0/sharedIncidentId."
+    )
+    versions = world.package.module("_runtime", "transport", "service", "versions")
+    old.patient.age = 77
+
+    def converted(age):
+        data = old.to_json().replace('"age":77', f'"age":{age}')
+        payload = old.to_payload() | {"data": data}
+        return versions.converted(payload, lambda to: to[1] == "1.0", id_)["data"]
+
+    assert '"age":7.70E1' in converted("7.70E1")
+    with pytest.raises(world.package.package.ValidationError, match="at least 0"):
+        converted("-1e-400")
+
+
 def test_an_entry_that_fits_gives_no_warning(world, caplog):
     service = world.service(world.broker.client(LUEBECK, apps=["patient_transfer"]))
     for model in (world.new.Incident, world.new.Completion, world.old.Acknowledgement):

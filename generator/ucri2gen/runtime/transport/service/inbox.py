@@ -95,7 +95,7 @@ class Inbox:
             return hold(f"it is invalid: {describe(received.error)}")
         original = received.raw["payload"]
         try:
-            payload = converted(original, self.handlers.__contains__)
+            payload = converted(original, self.handlers.__contains__, row.message_id)
         except ValidationError as error:
             return hold(
                 f"it does not convert to the handler's version: {describe(error)}"

@@ -133,7 +133,9 @@ class Outbox:
                 raise
             entry = None
         # Without a readable entry, the broker decides on the message as it is.
-        return converted(payload, partial(supports, entry)) if entry else payload
+        if not entry:
+            return payload
+        return converted(payload, partial(supports, entry), row.message_id)
 
     def _may_pass(self, error: TransportError, partner: str) -> bool:
         if error.code not in (*_UNSUPPORTED, UNKNOWN_PARTICIPANT):
