@@ -1,24 +1,28 @@
 """Judges what remains of a report's changes once a plan's steps are applied."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from ...common.errors import Problem, Warn
+from ...common.graphs import reachable
 from ...common.paths import dotted
 from ...runtime.conversion.converter import Converter
-from ...runtime.errors import ValidationError
+from ...runtime.errors import Issue, ValidationError
+from ...runtime.issues import steps_to
 from ...schema.catalog import Message
 from ...schema.model.constraints import Unevaluated, of_type
 from ...schema.model.fragments import Fragment, of_others
 from ...schema.model.schema import Kind, Schema
+from ...sources.document import Position
 from ..diff.candidates.locations import of_item
 from ..diff.changes import (
     Change,
     Comparison,
     Direction,
+    Refusal,
     Report,
     RuleId,
     SetChange,
@@ -31,7 +35,7 @@ from ..solver.solver import Solver
 from ..validation.findings import steps_to_field
 from .compiler import Compiler
 from .doubts import doubts
-from .places import Places
+from .places import Places, branches
 from .plan import Each, Path, Plan, Versions, both_ways, versions_of
 from .preconditions import Preconditions
 
@@ -101,7 +105,7 @@ def _remaining(
                 changes[index] = changes[index].judged(direction, outcome)
     were_on_wire = [change.on_wire for change in comparison.changes]
     kept = [
-        change
+        _with_refusals(change, searches, is_listed=index < len(were_on_wire))
         for index, change in enumerate(changes)
         if change.on_wire or not were_on_wire[index]
     ]
@@ -111,6 +115,21 @@ def _remaining(
         forward=combined(change.forward for change in kept),
         changes=tuple(kept),
     )
+
+
+def _with_refusals(
+    change: Change, searches: dict[Direction, "_FailureSearch"], is_listed: bool
+) -> Change:
+    """A change that only the proof has found is located at the refusing constraint."""
+    for direction, witness in change.witnesses.items():
+        if not (refusal := searches[direction].refusal(witness, change)):
+            continue
+        change = replace(change, refusals={**change.refusals, direction: refusal})
+        if refusal.position and not is_listed:
+            side = "new_position" if direction == Direction.BACKWARD else "old_position"
+            located: dict[str, Any] = {side: refusal.position}
+            change = replace(change, **located)
+    return change
 
 
 def _nearest(
@@ -127,6 +146,21 @@ def _nearest(
     return max(scored, key=lambda pair: pair[0])[1] if scored else None
 
 
+def _constraint_position(schema: Schema, issue: Issue) -> Position | None:
+    """Find the issue's keyword at its value, or else in what holds that value."""
+    levels = [reachable([schema], branches)]
+    for step in steps_to(None, issue.pointer):
+        inner = [each.member(str(step)) for each in levels[0]]
+        inner += (each.item(step) for each in levels[0] if isinstance(step, int))
+        levels.insert(0, reachable(inner, branches))
+    if issue.keyword in ("additionalProperties", "unevaluatedProperties"):
+        levels = levels[1:]
+    found = [each for level in levels for each in level if each.has(issue.keyword)]
+    if issue.keyword == "required":
+        found.sort(key=lambda each: issue.field not in each.required)
+    return found[0].position_of(issue.keyword) if found else None
+
+
 class _FailureSearch:
     """Looks for valid messages that the steps do not convert."""
 
@@ -140,6 +174,7 @@ class _FailureSearch:
     ) -> None:
         self.sender = solver.schema(sender.schema)
         self.receiver = solver.schema(receiver.schema)
+        self._received = receiver.schema
         self.versions, self.compiler, self.solver = versions, compiler, solver
         self.hop = compiler.hop(Places(sender, receiver), versions)
 
@@ -232,13 +267,30 @@ class _FailureSearch:
             and self._cross_check.accepts(message)
         ):
             return
+        for issue in self._issues(message):
+            yield dotted(steps_to_field(issue), indices=False), Found(message)
+
+    def refusal(self, witness: Any, change: Change) -> Refusal | None:
+        """Of the reasons for which a witness is refused, the one nearest the change."""
+
+        def is_elsewhere(issue: Issue) -> bool:
+            path = dotted(steps_to_field(issue), indices=False)
+            own = filter(None, (change.path, change.new_path))
+            return not any(path == each or is_below(path, each) for each in own)
+
+        if not (issue := min(self._issues(witness), key=is_elsewhere, default=None)):
+            return None
+        position = _constraint_position(self._received, issue)
+        return Refusal(dotted(steps_to_field(issue)), issue.message, position)
+
+    def _issues(self, message: Any) -> Sequence[Issue]:
         validator = self.solver.validator(self.receiver)
         converter = Converter({}, self.compiler.programs, lambda _: validator)
         try:
             converter.convert(deepcopy(message), [self.hop])
         except ValidationError as error:
-            for issue in error.issues:
-                yield dotted(steps_to_field(issue), indices=False), Found(message)
+            return error.issues
+        return ()
 
     @cached_property
     def _cross_check(self) -> CrossCheck:

@@ -202,6 +202,16 @@ class Impact:
 
 
 @dataclass(frozen=True)
+class Refusal:
+    """Why a plan does not convert a witness, in the converter's words."""
+
+    path: str
+    message: str
+    position: Position | None
+    """The constraint that refuses it, or `None` if a step does."""
+
+
+@dataclass(frozen=True)
 class Change:
     rule: RuleId
     path: str
@@ -239,6 +249,7 @@ class Change:
     forward: Verdict = True
     witnesses: Mapping[Direction, Any] = field(default_factory=dict)
     undecided: Mapping[Direction, Undecided] = field(default_factory=dict)
+    refusals: Mapping[Direction, Refusal] = field(default_factory=dict)
     accepted: str = ""
     """The reason for which the configuration accepts it."""
     impact: Impact | None = None

@@ -29,6 +29,7 @@ from .phrases import (
     effect_of,
     file_and_line,
     is_of_api,
+    refusal_in_words,
     some,
     upgrade_order,
     why_undecided,
@@ -251,6 +252,10 @@ def _witness(
         return None
     best = min(shown, key=lambda each: size(each.change.witnesses[direction]))
     label = locale.say(f"diff.{kind}_{direction}")
+    if refusal := best.change.refusals.get(direction):
+        place = file_and_line(refusal.position, locale)
+        reason = "; ".join(filter(None, [refusal_in_words(refusal, locale), place]))
+        label += f" ({reason})"
     message = locale.code(str(best.address._replace(version="")))
     return Witness(label, message, best.change.witnesses[direction])
 

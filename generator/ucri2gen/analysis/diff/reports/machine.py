@@ -41,6 +41,10 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
             "accepted": change.accepted or None,
             "fails": id(change) in failing,
             "witnesses": dict(change.witnesses),
+            "refusals": {
+                direction: vars(why) | {"position": _position(why.position)}
+                for direction, why in change.refusals.items()
+            },
             "undecided": {
                 direction: {"cause": why.cause, "position": _position(why.position)}
                 for direction, why in change.undecided.items()

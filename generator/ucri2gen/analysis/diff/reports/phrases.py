@@ -21,6 +21,7 @@ from ..changes import (
     Detail,
     Direction,
     Evidence,
+    Refusal,
     RuleId,
     Variant,
     Verdict,
@@ -117,6 +118,8 @@ def sentence(change: Change, locale: Locale) -> str:
     if change.rule == RuleId.TEXT_CHANGED:
         texts = (locale.say(f"text.{name}") for name in change.texts)
         return locale.say("detail.texts", texts=", ".join(texts))
+    if change.rule == RuleId.SCHEMA_CHANGED and change.refusals:
+        return refusal_in_words(next(iter(change.refusals.values())), locale)
     if change.rule in _WITHOUT_SIDES:
         return locale.say(f"detail.{change.rule}")
     if change.rule == RuleId.TYPE_CHANGED and change.old_value and change.new_value:
@@ -178,6 +181,11 @@ def why_undecided(changes: Iterable[Change], locale: Locale) -> list[str]:
         place = file_and_line(why.position, locale) or locale.code("?")
         places.setdefault(locale.say(f"undecided.{why.cause}"), place)
     return [locale.say("undecided.at", place=p, cause=c) for c, p in places.items()]
+
+
+def refusal_in_words(refusal: Refusal, locale: Locale) -> str:
+    text = locale.text(refusal.message)
+    return f"{locale.code(refusal.path)}: {text}" if refusal.path else text
 
 
 def file_and_line(at: Position | None, locale: Locale) -> str:
