@@ -30,8 +30,8 @@ class CompiledHop(NamedTuple):
 
 
 class Compiler:
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+    def __init__(self, plan: Plan, *, is_for_proof: bool = True) -> None:
+        self.plan, self.is_for_proof = plan, is_for_proof
         self.programs: list[list[Operation]] = []
         self.senders: dict[int, Schema] = {}
         """The schema of the values that a program is for, if it can recur."""
@@ -110,7 +110,12 @@ class _MessageCompiler:
             operations += self._variants(schema, around)
             done = [id(step) for outer in around for step in self.own.get(outer, ())]
             steps = [s for s in self.own.get(schema, ()) if id(s) not in done]
-            operations += operations_of(steps, schema, self.compiler.add)
+            operations += operations_of(
+                steps,
+                schema,
+                self.compiler.add,
+                is_for_proof=self.compiler.is_for_proof,
+            )
         return self._numbers[schema, around]
 
     def _inner(self, schema: Schema, around: Sequence[Schema]) -> Iterator[Operation]:

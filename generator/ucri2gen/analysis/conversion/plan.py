@@ -136,8 +136,17 @@ def format_path(path: Path) -> str:
 def shared_length(one: Path, other: Path) -> int:
     """The length of the path to the innermost object that holds both fields."""
     pairs = enumerate(zip(one, other, strict=False))
-    starts = (n for n, pair in pairs if all(isinstance(token, str) for token in pair))
+    starts = (n for n, (a, b) in pairs if a != Each.ITEM and isinstance(b, str))
     return max((n for n in starts if one[:n] == other[:n]), default=0)
+
+
+def leaves_map(source: Path, target: Path) -> bool:
+    """Whether a move takes its value out of the member of one map."""
+    shared = shared_length(source, target)
+    taken, made = source[shared:], target[shared:]
+    if taken.count(Each.MEMBER) != 1 or Each.MEMBER in made or made[0] == taken[0]:
+        return False
+    return Each.ITEM not in (made[0], *taken[: taken.index(Each.MEMBER)])
 
 
 def is_movable(source: Path, target: Path) -> bool:

@@ -22,6 +22,7 @@ from .plan import (
     Step,
     Versions,
     is_movable,
+    leaves_map,
     parse_path,
     shared_length,
 )
@@ -171,7 +172,7 @@ class _Entry:
             if len(target) > 1:
                 self.refuse("rename takes a name in `to`", "For a path, write move.")
             target = (*self._field(step.action)[:-1], *target)
-        if not is_movable(source, target):
+        if not (is_movable(source, target) or leaves_map(source, target)):
             self.refuse("a value cannot be moved between these two paths")
         return replace(step, source=source, target=target)
 
@@ -195,7 +196,9 @@ class _Entry:
         if {*step.source, *step.target} == {Each.ITEM}:
             self.refuse("when needs a step on a field of an object")
         shared = shared_length(step.source, step.target)
-        if step.is_move and {*step.holder[shared:]} & {*Each}:
+        if step.is_move and (
+            Each.ITEM in step.holder[shared:] or leaves_map(step.source, step.target)
+        ):
             self.refuse("when cannot choose the item or member that a value moves from")
         return tuple(when.items())
 

@@ -149,6 +149,22 @@ class Preconditions:
             is_free = any_of(negated(is_there), _has_room(target))
         return _of_object(after, exact, changed, all_of(*lists, is_free))
 
+    def move_member(
+        self, after: Schema, exact: bool, path: Path, known: Sequence[str], *_: Path
+    ) -> Fragment:
+        """No schema can follow a key that it does not know, so there must be none."""
+        fields = {
+            "properties": dict.fromkeys(known, True),
+            "additionalProperties": False,
+        }
+        return _approximately(all_of(after, at(path, fields)), exact)
+
+    def assume_empty(
+        self, after: Schema, exact: bool, path: Path, source: Path
+    ) -> Fragment:
+        is_unused = bool(source) and negated(has(source))
+        return all_of(after, exact or any_of(at(path, {"maxItems": 0}), is_unused))
+
     def _filled(self, source: Path, target: Path, depth: int, is_fresh: bool) -> Member:
         """Describe the member `depth` levels along the target path, after the move."""
         path, is_there = target[:depth], has(source)

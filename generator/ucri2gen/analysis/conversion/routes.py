@@ -19,7 +19,7 @@ def compile_routes(
     plan: Plan, messages: Sequence[Message], *, is_lenient: bool = False
 ) -> tuple[Hops, Sequence[Program]]:
     """Unless `is_lenient`, a step that fits nothing is an error."""
-    compiler = Compiler(plan)
+    compiler = Compiler(plan, is_for_proof=False)
     known: dict[Address, Message] = {m.address: m for m in messages if m.address.app}
     units = {address[:2] for address in known}
     numbers = sorted({version for _, version in units}, key=version_order)

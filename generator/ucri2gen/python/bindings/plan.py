@@ -123,6 +123,11 @@ def _step_call(operation: Operation) -> str:
         case "move", source, target:
             name = "rename" if len(source) == len(target) == 1 else "move"
             return _call(name, [_path_text(source)], to=_path_text(target))
+        case "move_member", at, known, source, target:
+            paths = {"of": _path_text(at) or None, "to": _path_text(target)}
+            return _call(
+                "move_member", [_path_text(source)], (), **paths, besides=known
+            )
         case "prune", path:
             return _call("drop_if_empty", [_path_text(path)])
         case "copy", key, other, is_at_top:

@@ -61,6 +61,13 @@ def move(path: str, *, to: str) -> Operation:
 rename = move
 
 
+def move_member(
+    path: str, *, of: str = "", to: str, besides: Sequence[str] = ()
+) -> Operation:
+    """Move the value at a path within the only member `of` a map."""
+    return "move_member", _path(of), besides, _path(path), _path(to)
+
+
 def drop_if_empty(path: str) -> Operation:
     return "prune", _path(path)
 

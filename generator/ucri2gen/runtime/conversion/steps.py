@@ -6,11 +6,13 @@ program itself, its index or its name.
 An operation skips a value that it does not apply to, so nothing is lost by accident.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..values import as_fraction, copy_json, identity, is_integer, is_number
+from ..values import copy_json, identity, is_integer, is_number
+from .numbers import read_number
 
 Path = tuple[str | None, ...]
 """Field names. `None` stands for the only item of a list."""
@@ -33,7 +35,7 @@ class Blocked(NamedTuple):
     cause: str
 
 
-_NOT_CAST = Blocked({}, "[]", "cannot be cast without changing how it is written")
+_NOT_CAST = Blocked({}, "[]", "cannot be cast without loss")
 """A cast sees only the value, so `members` fills in the field."""
 
 
@@ -50,6 +52,8 @@ class Run:
         self._programs: Any = programs
         self._original, self._on_drop = original, on_drop
         self.blocked: list[Blocked] = []
+        self._made: dict[int, list[Any]] = {}
+        """The lists whose last item a step has made, so that a move may add to it."""
         self.dropped: list[tuple[dict[str, Any], str]] = []
 
     def apply(self, program: Reference, value: Any) -> Any:
@@ -104,8 +108,8 @@ class Run:
             if in_place and len(source) > 1:
                 self.prune(holder, source[:-1])
         elif in_place and _holds_only(holder[key], source[1:]):
-            holder[key] = _wrapped(value, target[1:])
-        elif in_place or not _has_room(holder, target):
+            holder[key] = self._wrapped(value, target[1:])
+        elif in_place or not self._has_room(holder, target):
             cause = "cannot be moved, since its new place holds another value"
             self.blocked.append(Blocked(holder, key, cause))
         elif len(source) == len(target) == 1:  # A renamed field keeps its position.
@@ -114,7 +118,25 @@ class Run:
             holder.update((str(k), v) for k, v in members)
         else:
             del value_along(holder, source[:-1])[source[-1] or 0]
-            _put(holder, target, value)
+            self._put(holder, target, value)
+
+    def move_member(
+        self, holder: dict[str, Any], at: Path, known: Sequence[str], *paths: Path
+    ) -> None:
+        """Move a value out of the only member of a map. `paths` are as for `move`."""
+        members = value_along(holder, at)
+        keys = [k for k in members if k not in known] if type(members) is dict else []
+        if keys[1:]:
+            cause = "is not the only member, and the plan moves only one"
+            self.blocked.append(Blocked(members, keys[1], cause))
+        elif keys:
+            source, target = paths
+            self.move(holder, (*at, keys[0], *source), target)
+            if source:
+                self.prune(members, (keys[0], *source[:-1]))
+
+    def assume_empty(self, holder: dict[str, Any], *paths: Path) -> None:
+        """Only the proof of a plan reads this operation."""
 
     def prune(self, holder: dict[str, Any], path: Path) -> None:
         """Remove a field that holds nothing but empty containers along the path."""
@@ -124,10 +146,14 @@ class Run:
     def set(self, holder: dict[str, Any], key: str, value: Any) -> None:
         if key not in holder:
             holder[key] = copy_json(value)
+            self._note_lists(holder[key])
 
     def copy(self, holder: dict[str, Any], key: str, other: Path, top: bool) -> None:
-        if (value := self._read(holder, other, top)) is not ABSENT:
-            self.set(holder, key, value)
+        if (
+            key not in holder
+            and (value := self._read(holder, other, top)) is not ABSENT
+        ):
+            holder[key] = copy_json(value)
 
     def drop(
         self, holder: dict[str, Any], key: str, other: Path, top: bool, line: int
@@ -166,23 +192,56 @@ class Run:
         is_digits = isinstance(value, str) and value.isascii() and value.isdigit()
         return int(value) if is_digits and len(value) == width else value
 
+    def _entry(self, container: Any, key: str | None) -> Any:
+        """What a move may add to. That is never an item that the sender wrote."""
+        if key is not None:
+            return container.get(key, ABSENT)
+        return container[-1] if container and id(container) in self._made else ABSENT
+
+    def _has_room(self, value: Any, path: Path) -> bool:
+        """Whether the path is unused, and each container on it has the right type."""
+        if not path or not isinstance(value, list if path[0] is None else dict):
+            return False
+        inner = self._entry(value, path[0])
+        return inner is ABSENT or self._has_room(inner, path[1:])
+
+    def _put(self, container: Any, path: Path, value: Any) -> None:
+        if (inner := self._entry(container, path[0])) is not ABSENT:
+            self._put(inner, path[1:], value)
+        elif path[0] is None:
+            container.append(self._wrapped(value, path[1:]))
+            self._made[id(container)] = container
+        else:
+            container[path[0]] = self._wrapped(value, path[1:])
+
+    def _wrapped(self, value: Any, path: Path) -> Any:
+        if not path:
+            return value
+        self._put(container := [] if path[0] is None else {}, path, value)
+        return container
+
+    def _note_lists(self, constant: Any) -> None:
+        if isinstance(constant, list):
+            self._made[id(constant)] = constant
+        if isinstance(constant, list | dict):
+            for each in constant if isinstance(constant, list) else constant.values():
+                self._note_lists(each)
+
     def _read(self, holder: dict[str, Any], path: Path, top: bool) -> Any:
         return self._original[path] if top else value_along(holder, path)
 
 
 def cast(value: Any, to: str) -> Any:
     """Return `ABSENT` if digits would be lost. Only strings and numbers change."""
-    if is_integer(value):
-        whole = int(as_fraction(value))
-        return str(whole) if to == "string" else whole if to == "integer" else value
-    if is_number(value):
-        return repr(value) if to == "string" else value if to == "number" else ABSENT
+    if is_integer(value) and to != "number":
+        return str(int(value)) if to == "string" else int(value)
+    if is_number(value) and to != "number":
+        return getattr(value, "text", repr(value)) if to == "string" else ABSENT
     if not isinstance(value, str) or to == "string":
         return value
-    for parse in (int, float) if to == "number" else (int,):
-        with suppress(ValueError):
-            if is_number(number := parse(value)) and repr(number) == value:
-                return number
+    with suppress(ValueError):
+        if re.fullmatch(NUMBER_TEXT if to == "number" else INTEGER_TEXT, value):
+            return read_number(value)
     return ABSENT
 
 
@@ -209,26 +268,3 @@ def _is_empty_along(value: Any, path: Path) -> bool:
 def _holds_only(value: Any, path: Path) -> bool:
     """Whether each container along an existing path has only that one entry."""
     return all(len(value_along(value, path[:n])) == 1 for n in range(len(path)))
-
-
-def _has_room(value: Any, path: Path) -> bool:
-    """Whether the path is unused, and each container along it has the right type."""
-    if not path or not isinstance(value, list if path[0] is None else dict):
-        return False
-    inner = value_along(value, path[:1])
-    return inner is ABSENT or _has_room(inner, path[1:])
-
-
-def _put(container: Any, path: Path, value: Any) -> None:
-    if (inner := value_along(container, path[:1])) is not ABSENT:
-        _put(inner, path[1:], value)
-    elif path[0] is None:
-        container.append(_wrapped(value, path[1:]))
-    else:
-        container[path[0]] = _wrapped(value, path[1:])
-
-
-def _wrapped(value: Any, path: Path) -> Any:
-    for key in reversed(path):
-        value = [value] if key is None else {key: value}
-    return value
