@@ -99,7 +99,36 @@ PASSING = {
         ["rule-changed a"],
     ),
 }
+SCREEN = STRING | {"description": "Text for the dispatch screen."}
+CHAIN = record(name=PHONE, label=SCREEN), record(number=PHONE, name=SCREEN)
+# The same holds for release 0.2 with these, except for the one that names 0.1.
+PASSING |= {
+    "a removal that is now a chain of renames": (*CHAIN, ["property-removed label"]),
+    "a rename in 0.1 that is now such a chain": (*CHAIN, ["property-renamed number"]),
+    "changes to two fields that now swap their names": (
+        record(a=PHONE | SHORT, b=SCREEN),
+        record("a", a=SCREEN, b=PHONE | SHORT),
+        ["length-changed b", "required-added a"],
+    ),
+    "replaced definitions of such fields": (
+        record(a={"$ref": "#/$defs/x"} | DESCRIBED, b=SCREEN | {"$ref": "#/$defs/y"})
+        | {"$defs": {"x": STRING, "y": SHORT}},
+        record(b={"$ref": "#/$defs/x"} | DESCRIBED, a=SCREEN | {"$ref": "#/$defs/y"})
+        | {"$defs": {"x": STRING, "y": SHORT}},
+        ["definition-replaced a"],
+    ),
+    "a rename between enums that is now a removal and an addition": (
+        record("speedMax", speedMax={"enum": ["x", "y"]}),
+        record("maxSpeed", maxSpeed={"enum": ["v", "w"]}),
+        ["property-renamed speedMax", "enum-changed speedMax"],
+    ),
+}
 FAILING = {
+    "a limit on a field in a chain of renames": (
+        CHAIN[0],
+        record(number=PHONE, name=SCREEN | SHORT),
+        ["property-removed label"],
+    ),
     "a limit on the renamed field": (
         record(fix=STRING),
         record(prefix=STRING | SHORT),

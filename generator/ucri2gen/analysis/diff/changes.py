@@ -12,7 +12,7 @@ from ...schema.catalog import Message
 from ...schema.model.schema import Schema
 from ...sources.address import Address
 from ...sources.document import Position
-from ..solver.goals import IMPOSSIBLE, Found, Outcome, Undecided
+from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided
 
 if TYPE_CHECKING:
     from .release import Release
@@ -228,13 +228,15 @@ class Change:
     evidence: tuple[Evidence, ...] = ()
     into_list: bool = False
     """Whether a renamed or moved value is now an item of a list, or part of one."""
+    reuses_name: bool = False
+    """Whether a renamed field gives its name to another field, or takes another's."""
     moved_into: str | None = None
     """The path of the added field that now holds a moved one."""
     hints: tuple[Hint, ...] = ()
     texts: tuple[str, ...] = ()
     """The annotations that differ, if the change is one to texts."""
     formerly: tuple[Change, ...] = ()
-    """What release 0.1 reports in its place. Only `accept` entries look at this."""
+    """What an earlier release reports in its place, for `accept` entries only."""
     backward: Verdict = True
     forward: Verdict = True
     witnesses: Mapping[Direction, Any] = field(default_factory=dict)
@@ -255,6 +257,14 @@ class Change:
             undecided[direction] = replace(outcome, position=position)
         verdict: dict[str, Any] = {direction: verdict_of(outcome)}
         return replace(self, witnesses=witnesses, undecided=undecided, **verdict)
+
+    def with_meaning(self) -> Change:
+        """Where a name is reused, a message can be valid and yet be misread."""
+        change = self
+        for direction in Direction if self.reuses_name else ():
+            if getattr(self, direction):
+                change = change.judged(direction, Undecided(Cause.MEANING))
+        return change
 
     @property
     def on_wire(self) -> bool:

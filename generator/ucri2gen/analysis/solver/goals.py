@@ -39,6 +39,7 @@ class Cause(StrEnum):
     DEPTH = "depth"
     KEYWORD = "keyword"
     UNCONFIRMED = "unconfirmed"
+    MEANING = "meaning"
     PLAN = "plan"
     PROTOCOL = "protocol"
 

@@ -14,7 +14,7 @@ _MOVE_DEPTH = 3
 
 @dataclass(frozen=True, eq=False)
 class Unmatched:
-    """A field that only one side declares."""
+    """A field that only one side declares, or whose name may mean another there."""
 
     owner: Location
     name: str
@@ -37,6 +37,12 @@ class Unmatched:
     @property
     def required(self) -> bool:
         return self.name in self.holder.required
+
+    @property
+    def is_reused(self) -> bool:
+        """Whether the other side has a field of this name too."""
+        other = self.owner.old if self.is_new else self.owner.new
+        return self.name in other.schema.properties
 
     @property
     def value(self) -> Value:
@@ -82,6 +88,7 @@ def demands(location: Location, *names: str) -> list[tuple[Fragment, Fragment]]:
 
 def renamed(old: Unmatched, new: Unmatched) -> Candidate:
     change = _relocation(RuleId.PROPERTY_RENAMED, old, new)
+    change = replace(change, reuses_name=old.is_reused or new.is_reused)
     backward = old.owner.candidate(change, *demands(old.owner, old.name, new.name))
     forward = old.owner.candidate(change, *demands(old.owner, new.name, old.name))
     probes = {**backward.probes, Direction.FORWARD: forward.probes[Direction.FORWARD]}

@@ -41,7 +41,7 @@ class Candidate:
     """
     location: Location
     formerly: Sequence[Candidate] = ()
-    """What release 0.1 reports in its place, if that differs."""
+    """What an earlier release reports in its place, if that differs."""
 
     @property
     def beside_branches(self) -> bool:
@@ -52,10 +52,11 @@ class Candidate:
         )
 
     def with_former_changes(self, judge: Callable[[Candidate], Change]) -> Candidate:
-        """Attach the changes that release 0.1 reported for this one, each judged."""
+        """Attach the changes that earlier releases report for this one, judged."""
         if not (self.formerly and self.change.on_wire):
             return self
-        changes = [judge(each) for each in self.formerly]
+        former = (replace(each, change=judge(each)) for each in self.formerly)
+        changes = [each.with_former_changes(judge).change for each in former]
         for index, each in enumerate(changes):
             if each.rule == RuleId.SCHEMA_CHANGED:  # Its path can be either of the two.
                 changes[index] = replace(each, new_path=self.change.path)
@@ -126,7 +127,7 @@ class Location:
     replacement: Change | None = None
     """The outermost change of definition on the path to this location, if any."""
     formerly: Sequence[Candidate] = ()
-    """What release 0.1 reports for any change here, if it does not look this far."""
+    """What an earlier release reports for any change here, if that differs."""
 
     def path_of(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name

@@ -4,6 +4,7 @@ Nothing here decides whether a difference matters; a needless candidate costs on
 """
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +14,7 @@ from ....schema.model.fragments import Fragment, joined, of_others
 from ....schema.model.schema import Kind, Others, Schema
 from ...solver.solver import Solver
 from ..changes import Change, Condition, Hint, RuleId
-from ..renames.matches import Match, moves, renames
+from ..renames.matches import Match, moves, passed_on, renames
 from ..renames.relocations import relocated
 from ..renames.terms import Glossary, glossary_of
 from . import differences
@@ -61,10 +62,15 @@ def _top(old: Schema, new: Schema) -> Location:
 
 class _Walker:
     def __init__(
-        self, solver: Solver, glossary: Glossary, entered: set[tuple[Schema, Schema]]
+        self,
+        solver: Solver,
+        glossary: Glossary,
+        entered: set[tuple[Schema, Schema]],
+        as_in_0_2: bool = False,
     ) -> None:
         self.solver = solver
         self.glossary = glossary
+        self.as_in_0_2 = as_in_0_2
         self.candidates: list[Candidate] = []
         self.unmatched: list[Unmatched] = []
         self.hints: dict[Unmatched, list[Hint]] = {}
@@ -73,12 +79,17 @@ class _Walker:
         self._former = FormerFields(solver.key, self._relocated)
         self._fields: dict[int, tuple[Unmatched, ...]] = {}
         """The added and removed fields, by the index of their candidate."""
+        self._in_0_2: dict[tuple[int, str], tuple[Candidate, ...]] = {}
+        """What release 0.2 reports for a field, by its location's id and its name."""
         self._in_progress = entered
         self._unchanged: set[tuple[Schema, Schema]] = set()
         self._visits: Counter[tuple[Schema, Schema]] = Counter()
 
     def walk(self, location: Location) -> tuple[list[Candidate], list[Location]]:
         self.visit(location)
+        return self._finish(location)
+
+    def _finish(self, location: Location) -> tuple[list[Candidate], list[Location]]:
         # A moved field can refer back to the root schema, which must not be compared
         # again.
         pair = (dereferenced(location.old.schema), dereferenced(location.new.schema))
@@ -92,7 +103,9 @@ class _Walker:
         for index, own in self._fields.items():
             candidate = self.candidates[index]
             if not candidate.formerly:
-                formerly = self._former.candidates(own, candidate.change)
+                formerly = self._in_0_2.get(
+                    (id(own[0].owner), own[0].name)
+                ) or self._former.candidates(own, candidate.change)
                 self.candidates[index] = replace(candidate, formerly=formerly)
         return self.candidates, self.skipped
 
@@ -138,9 +151,12 @@ class _Walker:
             self._items(location.narrowed(Kind.ARRAY, self.solver.key))
         self._applicators(location)
 
-    def _members(self, location: Location) -> None:
-        old, new = location.old.schema, location.new.schema
-        was, now = old.properties, new.properties
+    def _members(self, location: Location, only: Collection[str] = ()) -> None:
+        """Compare the members of an object, or `only` the fields of these names."""
+        was, now = (
+            dict.fromkeys(n for n in side.schema.properties if n in only or not only)
+            for side in (location.old, location.new)
+        )
         removed = [
             Unmatched(location, name, is_new=False) for name in was if name not in now
         ]
@@ -148,16 +164,48 @@ class _Walker:
             Unmatched(location, name, is_new=True) for name in now if name not in was
         ]
         unmatched = [*removed, *added]
-        self.candidates += differences.in_required(
-            location, {f.name for f in unmatched}
-        )
         self._former.pair_renames(removed, added)
-        found = renames(removed, added, self.glossary, self.solver.key)
-        self.unmatched += self._relocate(RuleId.PROPERTY_RENAMED, unmatched, *found)
-        self._others(location)
-        for name in new.properties:
-            if name in old.properties:
-                self.visit(location.member(name))
+        pair = partial(renames, removed, added, self.glossary, self.solver.key)
+        sure, possible = pair(self.as_in_0_2)
+        chained: list[Match] = []
+        loose: list[Match] = []
+        if not self.as_in_0_2:
+            taken = {field for match in sure for field in (match.old, match.new)}
+            chained, loose = passed_on(
+                location, [f for f in unmatched if f not in taken]
+            )
+            self._record_0_2(location, [*sure, *chained], pair(True)[0])
+        reused = [f for m in chained for f in (m.old, m.new) if f.is_reused]
+        paired = {field.name for field in (*unmatched, *reused)}
+        required = differences.in_required(location, paired)
+        self.candidates += (c for c in required if c.change.subject in only or not only)
+        self.unmatched += self._relocate(
+            RuleId.PROPERTY_RENAMED,
+            [*unmatched, *reused],
+            [*sure, *chained],
+            [*possible, *loose],
+        )
+        if not only:
+            self._others(location)
+        hints = {m.old.name: tuple(self.hints[m.old]) for m in loose}
+        for name in (name for name in now if name not in paired):
+            first = len(self.candidates)
+            self.visit(location.member(name))
+            if name in hints:  # Its texts differ, and that candidate comes first.
+                self.candidates[first] = self.candidates[first].amended(
+                    hints=hints[name]
+                )
+
+    def _record_0_2(
+        self, location: Location, now: list[Match], then: list[Match]
+    ) -> None:
+        """Record what release 0.2 reports for the fields that it pairs differently."""
+        pairs = [{(m.old.name, m.new.name) for m in each} for each in (now, then)]
+        if names := {name for pair in pairs[0] ^ pairs[1] for name in pair}:
+            walker = _Walker(self.solver, self.glossary, self._in_progress, True)
+            walker._members(replace(location, replacement=None), names)
+            found = tuple(map(_or_replacement, walker._finish(location)[0]))
+            self._in_0_2 |= {(id(location), name): found for name in names}
 
     def _relocate(
         self,
@@ -180,7 +228,7 @@ class _Walker:
         return [field for field in unmatched if field not in taken]
 
     def _relocated(self, match: Match) -> Candidate:
-        walker = _Walker(self.solver, self.glossary, self._in_progress)
+        walker = _Walker(self.solver, self.glossary, self._in_progress, self.as_in_0_2)
         walker.visited = self.visited
         return relocated(match, walker.walk, self.solver)
 
@@ -299,6 +347,14 @@ def _formerly(
     """Record that release 0.1 reports all changes below this location as one."""
     whole = location.candidate(Change(rule, location.path), (old, new))
     return location if location.formerly else replace(location, formerly=(whole,))
+
+
+def _or_replacement(former: Candidate) -> Candidate:
+    """Let an entry for a replaced definition accept a former change within it."""
+    if not (replacement := former.location.replacement):
+        return former
+    whole = former.location.candidate(replacement)
+    return replace(former, formerly=(*former.formerly, whole))
 
 
 def _on_others(schema: Schema, declared: list[str], done: list[Others]) -> Fragment:

@@ -11,9 +11,19 @@ from functools import cached_property
 from ....runtime.values import identity
 from ....schema.model.fingerprints import dereferenced
 from ....schema.model.schema import Kind, Schema
+from ..candidates.branches import finite_values
 from ..candidates.fields import Unmatched
 from ..changes import Evidence
-from .terms import Glossary, Words, are_opposed, lacking, overlap, translated, words_of
+from .terms import (
+    Glossary,
+    Words,
+    are_opposed,
+    lacking,
+    overlap,
+    spelling,
+    translated,
+    words_of,
+)
 
 THRESHOLD = 3
 """The points that a pair of fields needs to be reported as a rename or move."""
@@ -178,6 +188,15 @@ def goes_into_list(old: Schema, new: Schema) -> bool:
         return False
     before, after = old.properties, new.item(0).properties
     return not (before or after) or overlap(before, after) >= _SIMILAR
+
+
+def have_other_values(old: Schema, new: Schema) -> bool:
+    """Whether both are enums, and share no value in any spelling."""
+    ours, theirs = (
+        {spelling(value) for value in finite_values(side) or () if value is not None}
+        for side in (old, new)
+    )
+    return bool(ours and theirs) and ours.isdisjoint(theirs)
 
 
 def _can_hold(old: Schema, new: Schema) -> bool:

@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 
 from ..candidates.branches import Key
 from ..candidates.fields import Unmatched
+from ..candidates.locations import Location
 from ..changes import Evidence, is_below
-from .evidence import THRESHOLD, Profile, Weight, weigh
-from .terms import Glossary
+from .evidence import THRESHOLD, Profile, Weight, have_other_values, weigh
+from .terms import Glossary, Words, words_of
 
 _MARGIN = 0.1
 """How far a pair must outrank every other pair that shares one of its fields."""
 _MAX_SAME_NAME_PAIRS = 400
 """With more pairs of fields of one name than this, no match would be clear."""
+_SAME_TEXTS = {Evidence.SAME_DESCRIPTION, Evidence.SAME_TITLE}
 
 
 @dataclass(frozen=True)
@@ -28,8 +30,12 @@ def renames(
     added: Sequence[Unmatched],
     glossary: Glossary,
     key: Key,
+    as_in_0_2: bool = False,
 ) -> tuple[list[Match], list[Match]]:
-    """The renames among the fields of one object, and those that are only possible."""
+    """The renames among the fields of one object, and those that are only possible.
+
+    Release 0.2 lets names alone pair two enums that have no value in common.
+    """
     olds, news = ([Profile(f, glossary) for f in side] for side in (removed, added))
     is_only_pair = len(olds) == len(news) == 1
     matches = []
@@ -37,10 +43,53 @@ def renames(
         for new in news:
             if (weight := weigh(old, new)) is None:
                 continue
+            is_by_name = _SAME_TEXTS.isdisjoint(weight.evidence) and not as_in_0_2
+            if is_by_name and have_other_values(old.content, new.content):
+                weight = Weight(weight.evidence, min(weight.points, 1))
             is_likely = is_only_pair and key(old.schema) == key(new.schema)
             if weight.points >= (0 if is_likely else 1):
                 matches.append(Match(old.field, new.field, weight))
     return _assigned(matches)
+
+
+def passed_on(
+    location: Location, unmatched: Sequence[Unmatched]
+) -> tuple[list[Match], list[Match]]:
+    """Like `renames`, where a name that both sides have passes to another field.
+
+    The only evidence is a text that has moved word for word. A match is sure if each
+    such name in its chain is both given up and taken. Otherwise a field that is
+    deprecated in favour of a new one would count as renamed.
+    """
+    was, now = location.old.schema.properties, location.new.schema.properties
+    fields = list(unmatched)
+    for name in (name for name in was if name in now):
+        sides = Unmatched(location, name, False), Unmatched(location, name, True)
+        fields += sides if _have_different_texts(Match(*sides, Weight())) else ()
+    by_text: dict[Words, tuple[list[Profile], list[Profile]]] = {}
+    for field in fields:
+        notes = field.schema.notes
+        if text := words_of(notes.description or notes.title):
+            by_text.setdefault(text, ([], []))[field.is_new].append(Profile(field, {}))
+    links = []
+    for olds, news in by_text.values():
+        if len(olds) == len(news) == 1 and (weight := weigh(olds[0], news[0])):
+            old, new = olds[0].field, news[0].field
+            is_own = old.name != new.name and (old.is_reused or new.is_reused)
+            if (
+                is_own
+                and weight.points >= THRESHOLD
+                and _SAME_TEXTS & {*weight.evidence}
+            ):
+                links.append(Match(old, new, weight))
+    sure = links
+    while (
+        loose := was.keys()
+        & now.keys()
+        & ({m.old.name for m in sure} ^ {m.new.name for m in sure})
+    ):
+        sure = [m for m in sure if loose.isdisjoint((m.old.name, m.new.name))]
+    return sure, [match for match in links if match not in sure]
 
 
 def moves(

@@ -48,7 +48,8 @@ def _differences(location: Location, walk: Walk, solver: Solver) -> list[Change]
             verdict_of(first(solver.find(sender, p) for p in candidate.probes[way]))
             for sender, way in ((old, Direction.BACKWARD), (new, Direction.FORWARD))
         )
-        return candidate.amended(backward=backward, forward=forward)
+        change = replace(candidate.change, backward=backward, forward=forward)
+        return replace(candidate, change=change.with_meaning())
 
     candidates, skipped = walk(location)
     found = [

@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from difflib import SequenceMatcher
 from functools import lru_cache
 
 from ....python.types.names import words
+from ....runtime.values import identity
 from ....schema.model.schema import Schema
 
 Words = tuple[str, ...]
@@ -28,6 +29,13 @@ _OPPOSITES = [
 @lru_cache(maxsize=4096)
 def words_of(text: str) -> Words:
     return tuple(word.lower() for token in text.split() for word in words(token))
+
+
+def spelling(value: object) -> Hashable:
+    """A key that `on_scene`, `onScene` and `ON SCENE` share, but not `A` and `A-`."""
+    if not isinstance(value, str):
+        return identity(value)
+    return re.sub(r"(?<=\w)(?:(?<!\d)[-_ ]|[-_ ](?!\d))(?=\w)", "", value).casefold()
 
 
 def translated(text: Words, glossary: Glossary) -> Words:

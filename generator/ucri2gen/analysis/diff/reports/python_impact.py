@@ -101,7 +101,7 @@ class _Versions:
         self.old, self.new, self.locale = old, new, locale
         changes = (change for each in compared for change in each.changes)
         self.renamed = {
-            (change.old_position, change.subject): change.new_subject
+            (change.old_position, change.subject): change
             for change in _renames(changes)
         }
 
@@ -128,8 +128,10 @@ class _Versions:
         unmatched = {field.key: field for field in new.fields}
         keys = {field.key for field in old.fields}
         for before in old.fields:
-            key = self.renamed.get((before.schema.position, before.key), before.key)
+            change = self.renamed.get((before.schema.position, before.key))
+            key = change.new_subject if change else before.key
             is_renamed = before.key not in unmatched and key not in keys
+            is_renamed |= bool(change and change.reuses_name)
             after = unmatched.pop(key if is_renamed else before.key, None)
             yield from self._field(before, after)
         for added in unmatched.values():

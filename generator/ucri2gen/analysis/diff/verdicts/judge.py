@@ -66,6 +66,7 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
         if verdict_of(unlisted) is not None or None not in map(verdict_of, outcomes):
             rest = rest.judged(direction, unlisted)
         verdicts[direction] = combined(map(verdict_of, [whole, unlisted, *outcomes]))
+    changes = [change.with_meaning() for change in changes]
     judged = [replace(c, change=x) for c, x in zip(candidates, changes, strict=True)]
 
     @cache
@@ -82,7 +83,10 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
     )
     if rest.on_wire:
         reported.insert(sum(c.rule != RuleId.TEXT_CHANGED for c in reported), rest)
-    backward, forward = verdicts.values()
+    backward, forward = (
+        combined([verdicts[d], *(getattr(change, d) for change in reported)])
+        for d in Direction
+    )
     return Comparison(old, new, backward, forward, tuple(reported))
 
 
