@@ -3,9 +3,10 @@
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import msgspec
@@ -18,6 +19,7 @@ from ...runtime.native.libraries import REFUSALS, is_native_text
 from .source_text import TOO_DEEP, SourceText
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{},:]|[^][{},:"\s]++', re.DOTALL)
+_encode = msgspec.json.Encoder(enc_hook=float).encode  # The hook is for a `Number`.
 _DEPTH_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
@@ -54,6 +56,10 @@ class JsonText(SourceText):
         while pointer and pointer not in self._offsets:
             pointer = pointer.rpartition("/")[0]
         return self._locate(self._offsets.get(pointer, 0))
+
+    def span(self, pointer: str) -> tuple[int, int]:
+        first, *rest = islice(_TOKEN.finditer(self.text, self._offsets[pointer]), 3)
+        return (rest[1] if rest and rest[0][0] == ":" else first).span()
 
     def duplicate_keys(self) -> Iterator[tuple[str, int, int]]:
         """The pointer, line and column of each key that its object already has."""
@@ -198,13 +204,15 @@ def parse_strictly(text: str) -> Any:
     return _parse_with_hooks(text)
 
 
-def parse_natively(text: str) -> Any:
+def parse_natively(
+    text: str, decode: Callable[[str], Any] = msgspec.json.decode
+) -> Any:
     """Parse usual JSON quickly. Anything else raises one of `REFUSALS`."""
     # One quick search rules out both cases of an escaped colon in most texts.
     has_escaped_colon = text.rfind("\\u003") >= 0 and "\\u003a" in text.lower()
     if has_escaped_colon or not is_native_text(text):
         raise ValueError
-    return msgspec.json.decode(text)
+    return decode(text)
 
 
 def holds_every_key(data: Any, text: str) -> bool:
@@ -213,7 +221,7 @@ def holds_every_key(data: Any, text: str) -> bool:
     A lost key takes its colon with it. Only a colon that the text writes as an escape
     could make up for that, which is why `parse_natively` refuses those.
     """
-    return msgspec.json.encode(data).count(b":") == text.count(":")
+    return _encode(data).count(b":") == text.count(":")
 
 
 def _is_usable(token: str) -> bool:
