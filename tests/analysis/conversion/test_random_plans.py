@@ -9,13 +9,15 @@ from random import Random
 import pytest
 
 from tests.support.building import load
-from tests.support.converting import leaves, plan_of, write_versions
+from tests.support.converting import plan_of, write_versions
 from tests.support.data import FIRST_SEED, INTEGER, STRING, record
 from tests.support.oracle import oracle
 from tests.support.random_schemas import RandomSchemas
 from ucri2gen.analysis.conversion.compiler import Compiler
 from ucri2gen.analysis.conversion.draft import propose
+from ucri2gen.analysis.conversion.gone_fields import gone_fields
 from ucri2gen.analysis.conversion.operations import operations_of
+from ucri2gen.analysis.conversion.places import Places
 from ucri2gen.analysis.conversion.plan import Plan
 from ucri2gen.analysis.conversion.plan_reader import parse_plan
 from ucri2gen.analysis.conversion.plan_writer import plan_text
@@ -27,11 +29,26 @@ from ucri2gen.analysis.solver.solver import Solver
 from ucri2gen.common.errors import ToolError, silence
 from ucri2gen.python.in_memory import compile_model, model_of
 from ucri2gen.runtime.conversion.converter import Converter, Hop
+from ucri2gen.runtime.conversion.numbers import write_exactly
 from ucri2gen.runtime.errors import ValidationError
 
 pytestmark = pytest.mark.slow
 
 SCALARS = [STRING, INTEGER | {"minimum": 0, "maximum": 99}, {"enum": ["x", "y"]}]
+SCALARS += [STRING | {"pattern": "^[1-9][0-9]?$"}]
+EDITS = [
+    "rename",
+    "nest",
+    "wrap",
+    "drop",
+    "add",
+    "recode",
+    "cast",
+    "cast",
+    "forget",
+    "close",
+]
+NUMERIC = ["number", "integer"]
 
 
 class Edited:
@@ -71,17 +88,28 @@ class Edited:
         for name in list(schema["properties"]):
             if self.random.random() < 0.3:
                 step = self.edit_field(schema, name, at)
-                self.steps += [step] if step and self.random.random() < 0.9 else []
+                if step and self.random.random() < 0.9:
+                    self.steps += self.conditional(step, schema)
+
+    def conditional(self, step, schema):
+        """Perhaps split a step by the values of a field, and perhaps forget a value."""
+        tags = [k for k, v in schema["properties"].items() if v == SCALARS[2]]
+        if not tags or self.random.random() < 0.4:
+            return [step]
+        values = self.random.choice(["xy", "xy", "x"])
+        return [f'{step}; when = {{{tags[0]} = "{value}"}}' for value in values]
 
     def edit_field(self, schema, name, at):
         fields, other, path = schema["properties"], next(self.names), at + name
         member, was_required = fields[name], name in schema["required"]
-        kind = self.random.choice(["rename", "nest", "wrap", "drop", "add", "recode"])
-        if kind in ("rename", "nest", "drop"):
+        kind = self.random.choice(EDITS)
+        if kind in ("rename", "nest", "drop", "forget"):
             del fields[name]
             for rule in (schema, *schema.get("anyOf", ())):
                 kept = [other if each == name else each for each in rule["required"]]
-                rule["required"] = [k for k in kept if kind != "drop" or k != other]
+                rule["required"] = [
+                    k for k in kept if kind in ("rename", "nest") or k != other
+                ]
         match kind:
             case "rename":
                 fields[other] = member
@@ -97,6 +125,17 @@ class Edited:
                 return f'move = "{path}"; to = "{path}[]"'
             case "drop":
                 return f'drop = "{path}"'
+            case "forget":
+                schema.pop("unevaluatedProperties", None)
+                return f'keep = "{path}"'
+            case "close":
+                schema["unevaluatedProperties"] = False
+                return f'drop = "{at}extra"; only = "app/job"'
+            case "cast" if member.get("type") in ("string", "integer"):
+                to = "string" if "minimum" in member else self.random.choice(NUMERIC)
+                limit = self.random.choice([{}, {}, {"maxLength": 2, "maximum": 99}])
+                fields[name] = {"type": to} | limit
+                return f'cast = "{path}"; to = "{to}"'
             case "add":
                 fields[other] = member
                 schema["required"].append(other)
@@ -121,13 +160,18 @@ class Edited:
                 if k in schema["required"] or random.random() < 0.6
             ]
             if "unevaluatedProperties" not in schema and random.random() < 0.3:
-                chosen.append((f"f{random.randrange(99)}", STRING))
+                chosen.append(
+                    (random.choice(["extra", f"f{random.randrange(99)}"]), STRING)
+                )
             return {name: self.message(member) for name, member in chosen}
         if "items" in schema:
             return [self.message(schema["items"]) for _ in range(random.randint(0, 2))]
         if "enum" in schema:
             return random.choice(schema["enum"])
-        return random.randrange(100) if "minimum" in schema else f"t{random.random()}"
+        if "pattern" in schema:
+            return str(random.randrange(1, 100))
+        texts = [f"t{random.random()}", "007", "1e3", "1.50", str(10**30 + 1)]
+        return random.randrange(100) if "minimum" in schema else random.choice(texts)
 
 
 def attempt(converter, message, hop):
@@ -151,7 +195,10 @@ def test_outputs_are_valid_nothing_vanishes_and_no_proof_is_contradicted(tmp_pat
         verdicts[judged.backward] += 1
         hops, programs = compile_routes(plan, messages, is_lenient=not is_proposed)
         (hop,), validator = hops[old.address], compile_model(new.schema)
-        converter = Converter(hops, programs, lambda _, own=validator: own)
+        drops, compiler = [], Compiler(plan)
+        converter = Converter(hops, programs, lambda _, v=validator: v, drops.append)
+        compiler.hop(Places(old, new), ("1.0", "2.0"))
+        gone = gone_fields(compiler.compiled[0], compiler.programs)
         sender, receiver = oracle(edited.old), oracle(edited.new)
         for change in (each for each in judged.changes if each.backward is False):
             witness = change.witnesses["backward"]
@@ -161,39 +208,63 @@ def test_outputs_are_valid_nothing_vanishes_and_no_proof_is_contradicted(tmp_pat
         for message in filter(
             sender.is_valid, (edited.message(edited.old) for _ in range(60))
         ):
+            drops.clear()
             results = attempt(converter, message, hop)
             assert results or judged.backward is not True, (seed, message)
             for result in results:
                 outputs += 1
                 assert receiver.is_valid(result), (seed, message)
-                kept = deepcopy(message)
-                for step in plan.steps.get(("1.0", "2.0"), ()):
-                    if step.action in ("drop", "map", "pad"):
-                        kept = without(kept, step.source[-1])
-                assert not Counter(leaves(kept)) - Counter(leaves(result)), (
-                    seed,
-                    message,
-                )
+                assert_nothing_goes_astray(edited, plan, message, result, gone, drops)
     assert verdicts[True] > 10 and verdicts[False] > 10 and outputs > 1000
     assert verdicts[None] < 5
 
 
-def without(value, name):
+def assert_nothing_goes_astray(edited, plan, message, result, gone, drops):
+    """Names are unique, so a leaf's field shows which steps may have touched it."""
+    steps = plan.steps.get(("1.0", "2.0"), ())
+
+    def names(*actions):
+        return {step.source[-1] for step in steps if step.action in actions}
+
+    def texts(value, schema):
+        found = leaves_by_path(value, schema)
+        return Counter(text for keys, text, _ in found if recoded.isdisjoint(keys))
+
+    recoded = names("map", "pad")
+    sent = list(leaves_by_path(message, edited.old))
+    droppable = Counter(text for keys, text, _ in sent if names("drop") & {*keys})
+    if not recoded & names("rename", "move"):
+        lost = texts(message, edited.old) - texts(result, edited.new)
+        assert not lost - droppable and (drops or not lost), message
+    foreign = {keys[-1] for keys, _, is_declared in sent if not is_declared}
+    announced = foreign | names("keep") | {path[-1] for path in gone}
+    announced |= {step.target[-1] for step in steps if step.target}
+    for keys, _, is_declared in leaves_by_path(result, edited.new):
+        assert is_declared or announced & {*keys}, message
+
+
+def leaves_by_path(value, schema, keys=()):
+    """The keys that lead to each leaf, its text without quotes, and if it is declared."""
     if isinstance(value, dict):
-        return {
-            key: without(member, name) for key, member in value.items() if key != name
-        }
-    return [without(item, name) for item in value] if isinstance(value, list) else value
+        for key, member in value.items():
+            inner = schema.get("properties", {}).get(key, {})
+            yield from leaves_by_path(member, inner, (*keys, key))
+    elif isinstance(value, list):
+        for item in value:
+            yield from leaves_by_path(item, schema.get("items", {}), keys)
+    else:
+        yield keys, write_exactly(value).strip('"'), bool(schema)
 
 
 PATHS = ["a", "b", "c", "a.b", "b.a", "a[]", "c[]", "b[].c", "a.b.c", "c[].a[]", "*.a"]
+PATHS += ["b[].a", "c.*"]
 STEPS = [
     *['move = "{}"; to = "{}"'] * 5,
     *('copy = "{}"; to = "{}"', 'drop = "{}"', 'drop = "{}"; if-equal = "{}"'),
     *('set = "{}"; value = "a"', 'map = "{}"; values = [["a", 1], [1, []]]'),
     *('pad = "{}"; width = 1', 'unpad = "{}"; width = 1'),
     *(f'cast = "{{}}"; to = "{to}"' for to in ("string", "number", "integer")),
-    'keep = "{}"',
+    *('keep = "{}"', 'set = "{}"; value = [{{}}]'),
 ]
 CONDITIONS = ["", "", "", "", "; when = {a = 1}", '; when = {b = "a"}']
 
@@ -227,7 +298,9 @@ def test_whatever_meets_the_precondition_of_any_steps_converts():
         for message in (maker.message() for _ in range(100)):
             if precondition.is_valid(message, formats="strict"):
                 results = attempt(converter, message, Hop(("", "", ""), program))
-                assert results and judge.is_valid(results[0]), (
+                assert results and judge.is_valid(
+                    json.loads(write_exactly(results[0]))
+                ), (
                     seed,
                     json.dumps(message),
                 )

@@ -8,6 +8,7 @@ from tests.support.oracle import oracle
 
 DIGITS = STRING | {"pattern": "^[0-9]{3}$"}
 SMALL = INTEGER | {"minimum": 0, "maximum": 999}
+HUGE = "12345678901234567890123"
 NODE = {"$ref": "#/$defs/node"}
 
 
@@ -185,6 +186,80 @@ CASES = [
         {"e": "x", "other": 1},
         backward=False,
     ),
+    case(
+        record(a=SMALL),
+        record(a=STRING | {"maxLength": 3}),
+        ['cast = "a"; to = "string"'],
+        {"a": 70},
+        {"a": "70"},
+    ),
+    case(
+        record(a=listed(STRING | {"pattern": "^[1-9][0-9]{0,2}$"})),
+        record(a=listed(SMALL)),
+        ['cast = "a[]"; to = "integer"'],
+        {"a": ["7", "70"]},
+        {"a": [7, 70]},
+    ),
+    case(
+        record(a=DIGITS),
+        record(a={"type": ["number", "string"]}),
+        ['cast = "a"; to = "number"'],
+        {"a": "700"},
+        {"a": 700},
+        backward=False,
+    ),
+    case(
+        record(l=listed(record(k={"enum": [1, True]}, a=STRING))),
+        record(l=listed(record(k={"enum": [1, True]}, a=STRING, b=STRING))),
+        ['rename = "l[].a"; to = "b"; when = {k = 1}'],
+        {"l": [{"k": 1.0, "a": "x"}, {"k": True, "a": "y"}, {"a": "z"}]},
+        {"l": [{"k": 1, "b": "x"}, {"k": True, "a": "y"}, {"a": "z"}]},
+    ),
+    case(
+        record(v=record("k", k={"enum": ["x", "y"]}, a=STRING)),
+        record(v=record("k", k={"enum": ["x", "y"]}), a=STRING),
+        ['move = "v.a"; to = "a"; when = {k = "x"}'],
+        {"v": {"k": "x", "a": "t"}},
+        {"v": {"k": "x"}, "a": "t"},
+        backward=False,
+    ),
+    case(
+        record(closed=False, a=STRING),
+        record(closed=False, a=STRING, z=INTEGER),
+        ['drop = "z"'],
+        {"a": "x", "z": "y"},
+        {"a": "x"},
+    ),
+    case(
+        record() | {"patternProperties": {"^x-": STRING}},
+        record(a=STRING) | {"patternProperties": {"^x-": STRING}},
+        ['move = "x-a"; to = "a"'],
+        {"x-a": "x", "x-b": "y"},
+        {"a": "x", "x-b": "y"},
+    ),
+    case(
+        record(d=record() | {"patternProperties": {"^..$": record(text=STRING)}}),
+        record(d=record(text=STRING)),
+        ['move = "d.*.text"; to = "d.text"'],
+        {"d": {"en": {"text": "x"}}},
+        {"d": {"text": "x"}},
+        backward=None,
+    ),
+    case(
+        record(t=STRING, u=STRING, l=listed(record(by=STRING))),
+        record(l=listed(record(by=STRING, t=STRING, u=STRING))),
+        ['move = "t"; to = "l[].t"', 'move = "u"; to = "l[].u"'],
+        {"t": "x", "u": "y", "l": [{"by": "Anna"}]},
+        {"l": [{"by": "Anna"}, {"t": "x", "u": "y"}]},
+        backward=None,
+    ),
+    case(
+        record(t=STRING),
+        record(l=listed(record("k", k=INTEGER, t=STRING))),
+        ['set = "l"; value = [{k = 1}]', 'move = "t"; to = "l[].t"'],
+        {"t": "x"},
+        {"l": [{"k": 1, "t": "x"}]},
+    ),
 ]
 
 
@@ -202,10 +277,66 @@ def test_a_step_converts_and_is_judged(
     witnesses = [
         c["witnesses"]["backward"] for c in judged["changes"] if c["backward"] is False
     ]
-    assert bool(witnesses) != backward
+    assert bool(witnesses) == (backward is False)
     if witnesses:
         assert all(map(oracle(old).is_valid, witnesses))
         assert converted(cli, tmp_path, *witnesses)[1] == []
+
+
+@pytest.mark.parametrize(
+    ("to", "results"),
+    [
+        ("string", {"7": '"7"', "1.0": '"1"', "0.10": '"0.10"', "1e3": '"1000"'}),
+        ("number", {'"1.50"': "1.50", '"1e3"': "1e3", f'"{HUGE}.5"': f"{HUGE}.5"}),
+        ("integer", {f'"{HUGE}"': HUGE, f"{HUGE}.0": HUGE, '"-7"': "-7"}),
+        ("number", dict.fromkeys(['"007"', '" 1"', '"1_0"', '"NaN"', '"1e999"', '""'])),
+        (
+            "integer",
+            dict.fromkeys(['"1e3"', '"1.0"', '"+1"', '"-0"', '"\u0663"', "1.5"]),
+        ),
+        ("string", {"true": "true", "null": "null", "[1]": "[1]"}),
+    ],
+)
+def test_a_cast_keeps_every_digit_or_refuses(cli, tmp_path, to, results):
+    plan = plan_of(f'cast = "a"; to = "{to}"')
+    write_versions(tmp_path, record(a={}), record(a={}), plan=plan)
+    lines = "".join(f'{{"a":{text}}}\n' for text in results)
+    (tmp_path / "in.jsonl").write_text(lines, "utf-8")
+    run = cli(
+        "convert", "in.jsonl", "--to=2.0", "--plan=plan.toml", "--schema=app/1.0/job"
+    )
+    assert run.out.split() == [f'{{"a":{text}}}' for text in results.values() if text]
+    assert run.err.count("error: a: cannot be cast") == [*results.values()].count(None)
+
+
+def test_a_failed_proof_gives_the_refusal_and_its_constraint(cli, tmp_path):
+    new = record(s=record(maker=STRING | {"maxLength": 3}))
+    plan = plan_of('move = "vendor"; to = "s.maker"')
+    write_versions(tmp_path, record(vendor=STRING), new, plan=plan)
+    (change,) = (each for each in proof(cli)["changes"] if not each["backward"])
+    refusal = change["refusals"]["backward"]
+    reason = f"{refusal['path']}: {refusal['message']}"
+    assert reason in converted(cli, tmp_path, change["witnesses"]["backward"])[0].err
+    assert change["description"] == reason and "at most 3" in reason
+    assert refusal["position"]["pointer"] == "/properties/s/properties/maker/maxLength"
+
+
+def test_a_refusal_says_that_a_value_differs(cli, tmp_path):
+    plan = plan_of('drop = "ref"; if-equal = "id"')
+    write_versions(
+        tmp_path, record(id=STRING, ref=STRING), record(id=STRING), plan=plan
+    )
+    run, _ = converted(cli, tmp_path, {"id": "1", "ref": "2"})
+    assert "unknown field 'ref'; it differs from 'id'" in run.err
+
+
+def test_a_move_out_of_a_map_refuses_several_members(cli, tmp_path):
+    old = record(name={"type": "object", "additionalProperties": STRING})
+    plan = plan_of('move = "name.*"; to = "text"')
+    write_versions(tmp_path, old, record(text=STRING), plan=plan)
+    messages = {"name": {"de": "x"}}, {"name": {"de": "x", "en": "y"}}
+    run, out = converted(cli, tmp_path, *messages)
+    assert out == [{"text": "x"}] and "name.en: is not the only member" in run.err
 
 
 def test_a_step_that_breaks_an_unchanged_message_is_found(cli, tmp_path):
@@ -260,6 +391,10 @@ def test_an_accepted_refusal_hides_no_other(cli, tmp_path):
         ('set = "b"; value = 2026-01-01', "in quotes"),
         ('map = "a"; values = [["x", 1], ["x", 2]]', "each old value once"),
         ('pad = "a"; width = 0', "from 1 to"),
+        ('cast = "a"; to = "boolean"', "one of string, number, integer"),
+        ('keep = "a"; when = {}', "when must give fields and values"),
+        ('keep = "a"; when = {c = 1}', "fits nothing"),
+        ('move = "l[].a"; to = "b"; when = {k = 1}', "cannot choose the item"),
     ],
 )
 @pytest.mark.parametrize("command", ["convert", "diff", "generate"])

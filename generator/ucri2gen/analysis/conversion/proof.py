@@ -9,6 +9,7 @@ from typing import Any
 from ...common.errors import Problem, Warn
 from ...common.graphs import reachable
 from ...common.paths import dotted
+from ...python.types.names import class_name
 from ...runtime.conversion.converter import Converter
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.issues import steps_to
@@ -128,7 +129,7 @@ def _with_refusals(
         if refusal.position and not is_listed:
             side = "new_position" if direction == Direction.BACKWARD else "old_position"
             located: dict[str, Any] = {side: refusal.position}
-            change = replace(change, **located)
+            change = replace(change, definition=refusal.definition, **located)
     return change
 
 
@@ -146,8 +147,8 @@ def _nearest(
     return max(scored, key=lambda pair: pair[0])[1] if scored else None
 
 
-def _constraint_position(schema: Schema, issue: Issue) -> Position | None:
-    """Find the issue's keyword at its value, or else in what holds that value."""
+def _constraint(schema: Schema, issue: Issue) -> tuple[Position | None, str]:
+    """Locate the issue's keyword at its value or above it, and name the definition."""
     levels = [reachable([schema], branches)]
     for step in steps_to(None, issue.pointer):
         inner = [each.member(str(step)) for each in levels[0]]
@@ -158,7 +159,9 @@ def _constraint_position(schema: Schema, issue: Issue) -> Position | None:
     found = [each for level in levels for each in level if each.has(issue.keyword)]
     if issue.keyword == "required":
         found.sort(key=lambda each: issue.field not in each.required)
-    return found[0].position_of(issue.keyword) if found else None
+    named = (level[0].definition for level in levels if level[0].definition)
+    name = next((class_name(each.name or "") for each in named if each), "")
+    return found[0].position_of(issue.keyword) if found else None, name
 
 
 class _FailureSearch:
@@ -280,8 +283,8 @@ class _FailureSearch:
 
         if not (issue := min(self._issues(witness), key=is_elsewhere, default=None)):
             return None
-        position = _constraint_position(self._received, issue)
-        return Refusal(dotted(steps_to_field(issue)), issue.message, position)
+        found = _constraint(self._received, issue)
+        return Refusal(dotted(steps_to_field(issue)), issue.message, *found)
 
     def _issues(self, message: Any) -> Sequence[Issue]:
         validator = self.solver.validator(self.receiver)

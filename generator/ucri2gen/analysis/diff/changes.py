@@ -209,6 +209,7 @@ class Refusal:
     message: str
     position: Position | None
     """The constraint that refuses it, or `None` if a step does."""
+    definition: str
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,11 @@ def as_record(report: Report, gate: FailOn, locale: Locale) -> dict[str, Any]:
             "fails": id(change) in failing,
             "witnesses": dict(change.witnesses),
             "refusals": {
-                direction: vars(why) | {"position": _position(why.position)}
+                direction: {
+                    "path": why.path,
+                    "message": why.message,
+                    "position": _position(why.position),
+                }
                 for direction, why in change.refusals.items()
             },
             "undecided": {

@@ -1,0 +1,74 @@
+"""`diff --plan` and `convert` warn of plans that are valid but doubtful."""
+
+import pytest
+
+from tests.support.converting import converted, plan_of, write_versions
+from tests.support.data import INTEGER, STRING, record, write_files
+
+AB = record(a=STRING, b=STRING)
+KIND = {"enum": ["x", "y"]}
+
+
+def opened(*required, **fields):
+    return record(*required, closed=False, **fields)
+
+
+def units(**boat):
+    car = opened("k", k={"const": "car"}, a=STRING)
+    return record(u={"oneOf": [car, opened("k", k={"const": "boat"}, **boat)]})
+
+
+def renames(*pairs):
+    return [f'rename = "{old}"; to = "{new}"' for old, new in pairs]
+
+
+CASES = [
+    (AB, opened(a=STRING), [], "no step decides on 'b'"),
+    (AB, opened(a=STRING), ['keep = "b"'], None),
+    (AB, opened(a=STRING), ['drop = "b"'], None),
+    (AB, opened(a=STRING), ['drop = "b"; if-equal = "a"'], "no step decides on 'b'"),
+    (AB, opened(a=STRING, c=STRING), renames("bc"), None),
+    (AB, opened(a=STRING) | {"patternProperties": {"^b": STRING}}, [], None),
+    (record(p=AB), record(q=opened(a=STRING)), renames("pq"), "decides on 'p.b'"),
+    (record(p=AB), opened(a=STRING), ['move = "p.a"; to = "a"'], "decides on 'p',"),
+    (units(a=STRING), units(), [], "no step decides on 'u.a'"),
+    (units(a=STRING), units(), ['drop = "u.a"; when = {k = "boat"}'], None),
+    (
+        record("k", k=KIND, a=STRING),
+        opened(k=KIND),
+        ['keep = "a"; when = {k = "x"}'],
+        "no step decides on 'a'",
+    ),
+    (
+        record("k", k=KIND, a=STRING),
+        opened(k=KIND),
+        ['keep = "a"; when = {k = "x"}', 'drop = "a"; when = {k = "y"}'],
+        None,
+    ),
+    (AB, AB, renames("ab", "ba"), "plan.toml:5: the step undoes the one at line 2"),
+    (AB, AB, renames("at", "ba", "tb"), None),
+    (AB, record(b=STRING, c=STRING), renames("ab", "bc"), "plan.toml:5: the step also"),
+    (AB, record(b=STRING, c=STRING), renames("bc", "ab"), None),
+    (AB, AB, ['drop = "a"'], "plan.toml:2: the step drops 'a', which app/2.0/job"),
+    (AB, record(a=INTEGER, b=STRING), ['drop = "a"'], None),
+    (AB, record(a=STRING), ['drop = "a"', *renames("ba")], None),
+]
+
+
+@pytest.mark.parametrize(("old", "new", "steps", "words"), CASES)
+def test_a_doubt_is_a_warning(cli, tmp_path, old, new, steps, words):
+    write_versions(tmp_path, old, new, plan=plan_of(*steps))
+    message = {"k": "x"} if old.get("required") else {}
+    run, _ = converted(cli, tmp_path, message, message)
+    assert run.status == 0 and run.err.count("warning") == bool(words), run.err
+    if words:
+        assert words in run.err
+        assert words in cli("diff", "1.0", "2.0", "--plan=plan.toml").err
+
+
+def test_a_drop_leaves_the_undeclared_field_of_another_open_message(cli, tmp_path):
+    write_versions(tmp_path, opened(), opened(), plan=plan_of('drop = "a"'))
+    others = {"1.0": record(a=STRING), "2.0": record()}
+    files = {f"schemas/app/{v}/other.schema.json": each for v, each in others.items()}
+    write_files(tmp_path, files)
+    assert converted(cli, tmp_path, {"a": 1})[1] == [{"a": 1}]
