@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ import typer
 from ..common.errors import Problem, ToolError, refuse
 from ..common.terminal import counted
 from ..output.single_file import replacing
+from ..sources.address import VERSION
 from . import console, guard
 from .configuration import load_configuration
 from .inputs import PlanOption, SourceOption, find_sources, require_version
@@ -28,11 +30,16 @@ from .message_files import (
 if TYPE_CHECKING:
     from ..analysis.conversion.stream import Stream
     from ..analysis.validation.splitter import Entry
+    from ..schema.catalog import Message
 
 
 def convert(
     to: Annotated[
-        str, typer.Option(metavar="VERSION", help="The target version, such as 1.0.")
+        str,
+        typer.Option(
+            metavar="VERSION",
+            help="The target version, such as 1.0; for two files, new or old.",
+        ),
     ],
     files: MessageFiles = None,
     plan: PlanOption = None,
@@ -55,9 +62,17 @@ def convert(
     from ..tasks.plans import find_plan
 
     arguments = files_or_stdin(files)
-    sources = find_sources(source)
-    messages = load_messages(sources, console.warn)
-    require_version(to, (message.address for message in messages), f"--to {to}")
+    if source and len(source) == 2 and not VERSION.fullmatch(to):
+        sources = [found for each in source for found in find_sources([each])]
+        messages = [m for each in sources for m in load_messages([each], console.warn)]
+        is_pair = len(messages) == 2
+    else:
+        sources = find_sources(source)
+        messages, is_pair = load_messages(sources, console.warn), False
+    if is_pair:
+        messages, schema, to = _as_versions(messages, schema, to)
+    else:
+        require_version(to, (message.address for message in messages), f"--to {to}")
     plan_file = plan or load_configuration().options.plan
     routes = find_plan(plan_file, sources, messages, console.warn)
     if routes.file and not plan:
@@ -95,6 +110,29 @@ def convert(
         raise ToolError(*inputs.problems)
     if stream.refused:
         raise typer.Exit(1)
+
+
+def _as_versions(
+    found: list[Message], schema: str | None, to: str
+) -> tuple[list[Message], str, str]:
+    """Make two files the versions `old` and `new`, and resolve the options to match."""
+    from ..analysis.conversion.routes import SIDES
+
+    names = [str(message.address) for message in found]
+    if names[::-1] == list(SIDES):
+        found.reverse()
+        names.reverse()
+    pairs = (pair for pair in (names, SIDES) if to in pair and len(set(pair)) == 2)
+    for pair in pairs:
+        target = pair.index(to)
+        if schema in (None, pair[1 - target]):
+            messages = [
+                replace(message, address=message.address._replace(version=side))
+                for message, side in zip(found, SIDES, strict=True)
+            ]
+            return messages, str(messages[1 - target].address), SIDES[target]
+    remedy = "Write --schema old --to new, or the reverse. The first source is old."
+    refuse(f"--to {to}", "--schema and --to must name the two files", remedy)
 
 
 def _write_reject(entry: Entry, write: Callable[[bytes], None]) -> None:

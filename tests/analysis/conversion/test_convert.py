@@ -133,6 +133,34 @@ def test_a_renamed_app_is_followed(cli, tmp_path):
     assert cli("diff", "1.0", "2.0", "--plan=plan.toml").status == 0
 
 
+@pytest.mark.parametrize(
+    ("files", "names"),
+    [
+        (("old.json", "new.json"), ("old", "new")),
+        (("z.json", "a.json"), ("z", "a")),
+        (("new.json", "newer.json"), ("new", "newer")),
+        (("v1/job.json", "v2/job.json"), ("old", "new")),
+        (("a/app/1.0/job.schema.json", "b/app/1.0/job.schema.json"), ("old", "new")),
+    ],
+)
+def test_a_plan_between_two_files_runs_both_ways(cli, tmp_path, files, names):
+    inputs = {"old.jsonl": '{"a": "x"}\n{"gone": "x"}\n', "new.jsonl": '{"b": "x"}\n'}
+    write_files(tmp_path, dict(zip(files, (OLD, NEW), strict=True)) | inputs)
+    plan = plan_of('rename = "a"; to = "b"', title="old to new")
+    plan += plan_of('rename = "b"; to = "a"', title="new to old").partition("\n")[2]
+    write_files(tmp_path, {"plan.toml": plan})
+    options = ["--plan=plan.toml", *(f"--source={file}" for file in files)]
+    old, new = names
+    up = cli("convert", "old.jsonl", *options, f"--schema={old}", f"--to={new}")
+    assert (up.status, up.out) == (1, '{"b":"x"}\n') and "'gone'" in up.err
+    if files[0] == "old.json":  # These names count for more than their order.
+        options.reverse()
+    down = cli("convert", "new.jsonl", *options, f"--schema={new}", f"--to={old}")
+    assert (down.status, down.out) == (0, '{"a":"x"}\n')
+    wrong = cli("convert", "new.jsonl", *options, f"--schema={new}", f"--to={new}")
+    assert wrong.status == 2 and "must name the two files" in wrong.err
+
+
 def test_an_unknown_version_and_a_newer_plan_are_errors(cli, tmp_path):
     write_versions(tmp_path, OLD, NEW)
     assert "They have 1.0, 2.0" in converted(cli, tmp_path, {}, to="2.1")[0].err

@@ -1,6 +1,7 @@
 """Joins each message to its counterparts in the next and the previous version."""
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import permutations
 
 from ...common.errors import refuse
 from ...runtime.conversion.converter import Address, Hop
@@ -13,6 +14,8 @@ from .places import Places
 from .plan import Plan
 
 Hops = Mapping[Address, Sequence[Hop]]
+SIDES = ("old", "new")
+"""What stands for the versions of two files."""
 
 
 def compile_routes(
@@ -21,9 +24,14 @@ def compile_routes(
     """Unless `is_lenient`, a step that fits nothing is an error."""
     compiler = Compiler(plan)
     known: dict[Address, Message] = {m.address: m for m in messages if m.address.app}
+    hops: dict[Address, list[Hop]] = {}
+    if tuple(message.address.version for message in messages) == SIDES:
+        known.clear()
+        for one, other in permutations(messages):
+            title = one.address.version, other.address.version
+            hops[one.address] = [compiler.hop(Places(one, other), title)]
     units = {address[:2] for address in known}
     numbers = sorted({version for _, version in units}, key=version_order)
-    hops: dict[Address, list[Hop]] = {}
     for (app, version, name), message in known.items():
         index = numbers.index(version)
         for onward in (numbers[index + 1 :], numbers[:index][::-1]):

@@ -136,11 +136,7 @@ class Stream:
         return normalised
 
     def _validator_of(self, address: Address) -> Validator:
-        if not address[0] and self._checker.default:
-            return self._checker.validator(self._checker.default.schema)
-        return self._checker.validator(
-            payload.find(self._checker.apps, *address).schema
-        )
+        return self._checker.validator(self._checker.messages[address].schema)
 
     def _input_refusals(self, entry: Entry) -> list[Refusal]:
         findings = list(self._checker.check(entry))

@@ -60,9 +60,8 @@ class Checker:
             app, version, own = message.address
             if app:
                 self.apps.setdefault(app, {}).setdefault(version, {})[own] = message
-        self._addressed: dict[tuple[str, ...], Message] = {
-            m.address: m for m in messages if m.address.app
-        }
+        self.messages: dict[tuple[str, ...], Message] = {m.address: m for m in messages}
+        self._addressed = {a: m for a, m in self.messages.items() if a[0]}
         self.is_named = name is not None
         needed = [
             message for message in messages if not message.is_optional

@@ -41,6 +41,8 @@ class Converter:
     """Is called with a step's line in the plan whenever that step drops a value."""
 
     def route(self, source: Address, version: str) -> list[Hop]:
+        if direct := [h for h in self.hops.get(source, ()) if h.target[1] == version]:
+            return direct[:1]  # The versions of two files have no numbers.
         route, here, goal = [], source, version_number(version)
         while here[1] != version:
             low, high = sorted([version_number(here[1]), goal])
