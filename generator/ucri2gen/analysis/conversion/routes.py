@@ -22,7 +22,7 @@ def compile_routes(
     plan: Plan, messages: Sequence[Message], *, is_lenient: bool = False
 ) -> tuple[Hops, Sequence[Program]]:
     """Unless `is_lenient`, a step that fits nothing is an error."""
-    compiler = Compiler(plan)
+    compiler = Compiler(plan, is_for_proof=False)
     known: dict[Address, Message] = {m.address: m for m in messages if m.address.app}
     hops: dict[Address, list[Hop]] = {}
     if tuple(message.address.version for message in messages) == SIDES:
