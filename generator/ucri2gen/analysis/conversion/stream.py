@@ -101,7 +101,7 @@ class Stream:
 
     def _converted(self, entry: Entry) -> str:
         try:
-            whole = _parse(entry.text)
+            whole = _parse(entry.text, entry.data)
             at, wrapper = self._checker.payload_in(whole)
             message, data = self._checker.default, whole
             if wrapper is not None:
@@ -168,13 +168,29 @@ class Stream:
         return Refusal(finding, f"{path}: {issue.message}" if path else issue.message)
 
 
-def _parse(text: str) -> Any:
-    """As `parse_strictly`, but each number keeps its digits."""
+def _parse(text: str, parsed: dict[str, Any] | None = None) -> Any:
+    """As `parse_strictly`, but each number keeps its digits.
+
+    `parsed` is the reader's result. Searching it for numbers pays only for an envelope
+    or a payload, most of which is one string.
+    """
     try:
-        data = parse_natively(text, _decode)
-        if holds_every_key(data, text) and not _NEGATIVE_ZERO.search(text):
+        if parsed and ("payload" in parsed or "appId" in parsed) and _is_exact(parsed):
+            data, is_exact = parsed, True
+        else:
+            data = parse_natively(text, _decode)
+            is_exact = not _NEGATIVE_ZERO.search(text)
+        if is_exact and holds_every_key(data, text):
             return data
     except REFUSALS:
         pass
     parse_strictly(text)
     return read_exactly(text)
+
+
+def _is_exact(value: Any) -> bool:
+    """Whether parsed data has no float, and no 0 that may have been `-0`."""
+    if isinstance(value, dict | list):
+        inner = value.values() if isinstance(value, dict) else value
+        return all(_is_exact(each) for each in inner if type(each) is not str)
+    return type(value) is not float and (value != 0 or value is False)

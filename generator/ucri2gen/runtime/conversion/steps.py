@@ -58,7 +58,8 @@ class Run:
 
     def apply(self, program: Reference, value: Any) -> Any:
         steps = self._programs[program] if isinstance(program, (int, str)) else program
-        for name, *arguments in steps or ():
+        for step in steps or ():
+            name, arguments = step[0], step[1:]
             if name in ("items", "choose", "map", "pad", "unpad", "cast"):
                 value = getattr(self, name)(value, *arguments)
             elif isinstance(value, dict):
@@ -99,8 +100,15 @@ class Run:
             self.apply(then, holder)
 
     def move(self, holder: dict[str, Any], source: Path, target: Path) -> None:
-        key, value = str(source[0]), value_along(holder, source)
-        in_place = key == target[0]
+        if (key := str(source[0])) not in holder:
+            return
+        if len(source) == len(target) == 1 and target[0] not in holder:
+            members, name = holder.copy(), str(target[0])
+            holder.clear()
+            for each, member in members.items():  # A renamed field keeps its position.
+                holder[name if each == key else each] = member
+            return
+        value, in_place = value_along(holder, source), key == target[0]
         if value is _SEVERAL:
             cause = "has several items, and the plan moves only one"
             self.blocked.append(Blocked(holder, key, cause))
@@ -112,10 +120,6 @@ class Run:
         elif in_place or not self._has_room(holder, target):
             cause = "cannot be moved, since its new place holds another value"
             self.blocked.append(Blocked(holder, key, cause))
-        elif len(source) == len(target) == 1:  # A renamed field keeps its position.
-            members = [(target[0] if k == key else k, v) for k, v in holder.items()]
-            holder.clear()
-            holder.update((str(k), v) for k, v in members)
         else:
             del value_along(holder, source[:-1])[source[-1] or 0]
             self._put(holder, target, value)
