@@ -19,6 +19,10 @@ def proposed(cli, tmp_path, old, new):
     return (tmp_path / "plan.toml").read_text("utf-8")
 
 
+def said(text):
+    return " ".join(text.replace("#", "").split())
+
+
 def test_a_step_on_a_shared_definition_is_written_once_each_way(cli, tmp_path):
     old, new = (
         record(caller=PERSON, patient=PERSON)
@@ -70,6 +74,8 @@ def test_a_rename_within_a_renamed_field_comes_first(cli, tmp_path):
             {"a": 7},
             {"a": "007"},
         ),
+        (record(a=INTEGER), record(a=STRING), 'cast = "a"', {"a": 70}, {"a": "70"}),
+        (record(a=STRING), record(a=INTEGER), 'cast = "a"', {"a": "70"}, {"a": 70}),
     ],
 )
 def test_a_decision_is_a_step_in_comments(cli, tmp_path, old, new, step, before, after):
@@ -143,17 +149,17 @@ def test_a_step_spares_the_uses_of_a_definition_that_did_not_change(cli, tmp_pat
     assert converted(cli, tmp_path, message)[1] == [message | {"p": {"user_name": "a"}}]
 
 
-def test_a_rename_in_one_inline_variant_is_left_to_decide(cli, tmp_path):
-    def union(key):
-        pairs = (("a", key), ("b", "userName"))
-        return record(
-            u={"oneOf": [record("t", t={"const": t}, **{k: NOTE}) for t, k in pairs]}
-        )
+def test_a_rename_in_one_inline_variant_needs_a_tag(cli, tmp_path):
+    def union(key, tags):
+        pairs = zip(tags, (key, "userName"), strict=True)
+        return record(u={"oneOf": [record(*t, **t, **{k: NOTE}) for t, k in pairs]})
 
-    text = proposed(cli, tmp_path, union("userName"), union("user_name"))
-    assert "1.0 to 2.0" not in tomllib.loads(text) and "in some variants" in " ".join(
-        text.replace("#", "").split()
-    )
+    tags = [{"t": {"const": value}} for value in "ab"]
+    proposed(cli, tmp_path, union("userName", tags), union("user_name", tags))
+    assert (proof(cli)["backward"], proof(cli)["forward"]) == (True, True)
+    tags = [{"a": STRING}, {"b": STRING}]
+    text = proposed(cli, tmp_path, union("userName", tags), union("user_name", tags))
+    assert "1.0 to 2.0" not in tomllib.loads(text) and "in some variants" in said(text)
 
 
 def test_a_step_that_could_not_be_applied_is_not_proposed(cli, tmp_path):
@@ -164,3 +170,80 @@ def test_a_step_that_could_not_be_applied_is_not_proposed(cli, tmp_path):
         cli, tmp_path, looping("userName"), looping("user_name")
     )
     assert proof(cli)["backward"] is False
+
+
+FAMILY, SCREEN = (
+    STRING | {"description": f"The {w} name."} for w in ("family", "shown")
+)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("first", ["surname", "label"], ids=["chain", "swap"])
+def test_a_name_that_is_passed_on_is_freed_first(cli, tmp_path, first):
+    def job(family, screen):
+        person = record(**{family: FAMILY, screen: SCREEN}, next=PERSON)
+        return record(p=PERSON) | {"$defs": {"person": person}}
+
+    def message(family, screen):
+        return {"p": {family: "Meier", screen: "M", "next": {family: "Kim"}}}
+
+    proposed(cli, tmp_path, job("name", "label"), job(first, "name"))
+    assert (proof(cli)["backward"], proof(cli)["forward"]) == (True, True)
+    old, new = message("name", "label"), message(first, "name")
+    run, out = converted(cli, tmp_path, old)
+    assert out == [new] and "warning" not in run.err
+    assert converted(cli, tmp_path, new, source="2.0", to="1.0")[1] == [old]
+
+
+@pytest.mark.parametrize(
+    "new",
+    [
+        record("id", id=STRING | {"maxLength": 8}),
+        record(id=STRING | {"maxLength": 8}, b=STRING)
+        | {"anyOf": [{"required": ["id"]}, {"required": ["b"]}]},
+        record("ids", ids=NOTE | {"maxLength": 8}),
+    ],
+)
+def test_a_field_that_the_receiver_needs_is_not_dropped(cli, tmp_path, new):
+    text = proposed(cli, tmp_path, record("id", id=NOTE), new)
+    assert 'drop = "id"' not in text and "No step converts that" in said(text)
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_a_constant_is_set_only_in_the_variants_that_have_it(cli, tmp_path, closed):
+    def union(**more):
+        variants = (
+            record("k", *own, closed=closed, k={"const": k}, **own)
+            for k, own in (("car", more), ("boat", {}), ("bus", more))
+        )
+        return record(v={"oneOf": list(variants)})
+
+    text = proposed(cli, tmp_path, union(), union(cost=INTEGER | {"examples": [4]}))
+    (tmp_path / "plan.toml").write_text(decided(text, "set"), "utf-8")
+    out = converted(cli, tmp_path, *({"v": {"k": k}} for k in ("car", "boat", "bus")))
+    assert [each["v"].get("cost") for each in out[1]] == [4, None, 4]
+
+
+def test_a_rename_between_enums_with_other_values_is_left_to_decide(cli, tmp_path):
+    old, new = record(a=NOTE | {"enum": ["x"]}), record(b=NOTE | {"enum": ["y"]})
+    text = proposed(cli, tmp_path, old, new)
+    assert tomllib.loads(text) == {"format": 1} and "no value in common" in said(text)
+
+
+def test_values_that_differ_in_spelling_are_paired(cli, tmp_path):
+    old, new = ["on_scene", "A-", "x", 1], ["ON SCENE", "A", "X", "x_", "1"]
+    text = proposed(cli, tmp_path, record(a={"enum": old}), record(a={"enum": new}))
+    assert tomllib.loads(decided(text, "map"))["1.0 to 2.0"][0]["values"] == [
+        ["on_scene", "ON SCENE"],
+        ["A-", "A-"],
+        ["x", "X"],
+        [1, "1"],
+    ]
+
+
+@pytest.mark.parametrize(("step", "after"), [("drop", {}), ("keep", {"a": "x"})])
+def test_a_field_that_is_gone_from_an_open_object(cli, tmp_path, step, after):
+    text = proposed(cli, tmp_path, record(a=STRING), record(closed=False))
+    (tmp_path / "plan.toml").write_text(decided(text, f'{step} = "a"'), "utf-8")
+    run, out = converted(cli, tmp_path, {"a": "x"})
+    assert out == [after] and "warning" not in run.err

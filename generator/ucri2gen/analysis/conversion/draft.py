@@ -24,6 +24,7 @@ from .plan import (
     shared_length,
     versions_of,
 )
+from .plan_writer import reads_back
 from .proposals import Proposal, Proposer
 
 
@@ -54,10 +55,14 @@ def propose(report: Report) -> dict[Versions, list[Proposal]]:
             places.setdefault(versions, []).append(own)
             known = uses.setdefault(versions, {})
             proposer = Proposer(sender, receiver, direction, solver, locale)
-            for whole in proposer.proposals(each.changes, (), [receiver.schema]):
+            for whole in proposer.proposals(each.changes):
                 name, proposal = _scoped(whole, own, versions)
                 key = repr(
-                    (proposal.step or proposal.remark, proposal.is_decision, bool(name))
+                    (
+                        proposal.steps or proposal.remark,
+                        proposal.is_decision,
+                        bool(name),
+                    )
                 )
                 use = known.setdefault(key, _Uses(proposal))
                 use.places.setdefault(name, []).append(own)
@@ -74,7 +79,7 @@ def _order(proposal: Proposal) -> tuple[int, int]:
     step = proposal.step
     if proposal.is_after_moves:
         return 2, 0
-    if step and step.action in (Action.RENAME, Action.MOVE):
+    if step and step.is_move and not proposal.is_hint:
         return 1, -len(step.source)
     return 0, 0
 
@@ -99,15 +104,27 @@ def _scoped(
             for each in holders
             for name in definition_names(each, places.sender)[:1]
         }
-        inner = replace(step, source=step.source[length:], target=step.target[length:])
-        inner = replace(inner, definitions=tuple(names))
+        inner = [
+            replace(each, source=each.source[length:], target=each.target[length:])
+            for each in proposal.steps
+        ]
+        named = [replace(each, definitions=tuple(names)) for each in inner]
         if (
             len(names) == 1
-            and _suits_every_use(inner, places)
-            and _compiles(inner, places, versions)
+            and all(
+                any(
+                    names & {*definition_names(s, places.sender)}
+                    for s in reachable([each], branches)
+                )
+                for each in schemas
+            )
+            and _suits_every_use(named[0], places, bool(proposal.then))
+            and _compiles(named, places, versions)
         ):
-            return names.pop(), replace(proposal, step=replace(inner, definitions=()))
-    if not _compiles(step, places, versions):
+            return names.pop(), proposal.with_steps(inner)
+    if not _compiles(proposal.steps, places, versions) or (
+        proposal.is_partial and not step.source
+    ):
         remark = f"{format_path(path)} has changed where no step can reach it."
         return "", Proposal(None, remark, is_decision=True)
     if proposal.is_partial:
@@ -117,41 +134,47 @@ def _scoped(
     return "", proposal
 
 
-def _suits_every_use(step: Step, places: Places) -> bool:
+def _suits_every_use(step: Step, places: Places, is_chain: bool) -> bool:
     """Whether the field has changed in the same way wherever its definition is used."""
     fingerprints = Fingerprints()
     pairs = counterparts(places.sender.schema, places.receiver.schema, fingerprints)
+    name = step.definitions[0]
+    uses = [new for old, new in pairs if name in definition_names(old, places.sender)]
     received_forms = {
         tuple(map(fingerprints, declared([received], step.source or step.target)))
-        for sent, received in pairs
-        if step.definitions[0] in definition_names(sent, places.sender)
+        for received in uses
     }
     is_taken_away = step.source and step.target and step.source[0] != step.target[0]
+    if is_chain:  # Its names stay, so only the texts show which uses have changed.
+        return len({received.definition or received for received in uses}) == 1
     return received_forms <= {()} if is_taken_away else len(received_forms) <= 1
 
 
-def _compiles(step: Step, places: Places, versions: Versions) -> bool:
-    """Whether a step compiles. It fails if variants around it are indistinguishable."""
+def _compiles(steps: list[Step], places: Places, versions: Versions) -> bool:
+    """Whether steps compile. They fail in variants that cannot be told apart."""
     try:
-        Compiler(Plan("", {versions: [step]})).hop(places, versions)
+        Compiler(Plan("", {versions: steps})).hop(places, versions)
     except ToolError:
         return False
-    return not step.definitions or bool(places.of(step, [step]))
+    fit = (not step.definitions or places.of(step, steps) for step in steps)
+    return all(fit) and all(map(reads_back, steps))
 
 
 def _merged(use: _Uses, everywhere: Sequence[Places]) -> Iterator[Proposal]:
     """Merge the uses into one step, and add `only` if it would match other messages."""
-    if not (step := use.proposal.step):
+    if not (steps := use.proposal.steps):
         names = dict.fromkeys(selector(p.sender.address) for p in use.places[""])
         yield replace(use.proposal, remark=f"{', '.join(names)}: {use.proposal.remark}")
         return
     groups: dict[tuple[str, ...], list[str]] = {}
     for name, users in sorted(use.places.items()):
-        single = replace(step, definitions=(name,) if name else ())
+        scoped = [replace(s, definitions=(name,) if name else ()) for s in steps]
         others = (each for each in everywhere if each not in users)
-        fits_more = any(each.of(single, [single]) for each in others)
+        fits_more = any(each.of(step, scoped) for each in others for step in scoped)
         only = sorted({selector(each.sender.address) for each in users})
         groups.setdefault(tuple(only) if fits_more else (), []).append(name)
     for selected, own in groups.items():
-        merged = replace(step, definitions=tuple(filter(None, own)), only=selected)
-        yield replace(use.proposal, step=merged)
+        definitions = tuple(filter(None, own))
+        yield use.proposal.with_steps(
+            replace(step, definitions=definitions, only=selected) for step in steps
+        )

@@ -6,9 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from hashlib import sha256
 from typing import Any
 
+from ...common.errors import ToolError
 from ...common.terminal import plain
 from ...common.unicode import is_printable
 from .plan import FORMAT, Action, Step, Versions, format_path
+from .plan_reader import parse_plan
 from .proposals import Proposal
 
 _HEAD = (
@@ -24,7 +26,7 @@ def plan_text(sections: Mapping[Versions, Sequence[Proposal]]) -> str:
     for (old, new), proposals in sections.items():
         for each in proposals:
             remark = f"To decide: {each.remark}" if each.is_decision else each.remark
-            lines = [f'[["{old} to {new}"]]', *_lines(each.step)] if each.step else []
+            lines = [line for step in each.steps for line in _table(step, old, new)]
             if each.is_decision:
                 lines = [f"# {line}" for line in lines]
             blocks.append(
@@ -32,6 +34,15 @@ def plan_text(sections: Mapping[Versions, Sequence[Proposal]]) -> str:
             )
     body = "".join("\n".join(block) + "\n\n" for block in blocks)
     return f"{body}{_CHECKSUM_PREFIX}{_digest(body)}\n"
+
+
+def reads_back(step: Step) -> bool:
+    """Whether a file can hold the step. TOML has no null, for example."""
+    lines = [f"format = {FORMAT}", *_table(step, "old", "new")]
+    try:
+        return parse_plan("\n".join(lines), "").steps["old", "new"] == [step]
+    except ToolError:
+        return False
 
 
 def is_as_proposed(text: str) -> bool:
@@ -52,6 +63,10 @@ def _comment(text: str) -> list[str]:
         plain(text), 86, break_long_words=False, break_on_hyphens=False
     )
     return [f"# {line}" for line in lines]
+
+
+def _table(step: Step, old: str, new: str) -> list[str]:
+    return [f'[["{old} to {new}"]]', *_lines(step)]
 
 
 def _lines(step: Step) -> Iterator[str]:

@@ -1,29 +1,35 @@
 """Proposes steps and decisions from the changes of one message."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from ...common.graphs import reachable
 from ...common.locales import Locale
-from ...common.terminal import visible_json
-from ...runtime.values import identity
 from ...schema.catalog import Message
 from ...schema.model.schema import Kind, Schema
-from ..diff.candidates.branches import finite_values
 from ..diff.changes import (
     ADDITIONS,
     RELOCATIONS,
     REQUIREMENTS,
+    VARIANTS,
     Change,
     Direction,
     RuleId,
     is_below,
 )
-from ..diff.reports.phrases import describe, evidence_in_words, some
+from ..diff.renames.evidence import goes_into_list, have_other_values
+from ..diff.reports.phrases import describe, evidence_in_words
 from ..solver.goals import IMPOSSIBLE, Found
 from ..solver.solver import Solver
 from .places import branches, declared
 from .plan import Action, Each, Path, Step, format_path, is_movable, shared_length
+from .recodings import mapping, retyping
+from .trials import confined, declares_throughout, does_harm
+
+T = TypeVar("T")
+_Offer = tuple[Step, str]
 
 
 @dataclass(frozen=True)
@@ -34,9 +40,21 @@ class Proposal:
     is_decision: bool = False
     """Whether a person has to decide on it. Its step is then written in comments."""
     is_partial: bool = False
-    """Whether the field that it takes away is still declared in another variant."""
+    """Whether it would also reach variants that have not changed in this way."""
     is_after_moves: bool = False
     """Whether it fills an object that the moves make."""
+    is_hint: bool = False
+    """Whether it is a rename or move on weak evidence, to be listed before the drop."""
+    then: tuple[Step, ...] = ()
+    """The further renames of a chain, which work only in this order."""
+
+    @property
+    def steps(self) -> list[Step]:
+        return [self.step, *self.then] if self.step else []
+
+    def with_steps(self, steps: Iterable[Step]) -> "Proposal":
+        first, *rest = steps
+        return replace(self, step=first, then=tuple(rest))
 
 
 @dataclass(frozen=True)
@@ -50,42 +68,73 @@ class Proposer:
     locale: Locale
 
     def proposals(
-        self, changes: Sequence[Change], start: Path, received: list[Schema]
+        self, changes: Sequence[Change], start: Path = (), end: Path = ()
     ) -> Iterator[Proposal]:
-        """Yield proposals for the changes below `start`, a path in the sender.
+        """Yield proposals for the changes below one value.
 
-        `received` holds the receiver's schemas for that value.
+        `start` is the value's path in the sender, and `end` that in the receiver.
         """
-        is_up = self.direction == Direction.BACKWARD
-        sent = declared([self.sender.schema], start)
+        sent, received = self._sent(start), self._wanted(end)
         moved = [c for c in changes if c.rule in RELOCATIONS]
-        ends = [end for c in moved for end in (c.path, c.new_path or "")]
+        ends = [path for c in moved for path in (c.path, c.new_path or "")]
+        links: list[Proposal] = []
         for change in changes:
-            here, there = change.path, change.new_path or change.path
-            here, there = (here, there) if is_up else (there, here)
+            here, there = self._ordered(change.path, change.new_path or change.path)
             source = _split(here, sent) or _split(here, received)
             target = _split(there, received) or source
-            is_container = any(is_below(end, here) for end in ends)
+            is_container = any(is_below(path, here) for path in ends)
             if source is None or target is None:
                 yield from self._unresolved(change)
             elif change.rule in RELOCATIONS:
-                yield from self._relocation(change, start, source, target, received)
+                paths = start + source, end + target
+                for each in self._relocation(change, changes, *paths, start + target):
+                    if (
+                        change.reuses_name
+                        and each.step
+                        and each.step.source == paths[0]
+                        and each.step.action == Action.RENAME
+                    ):
+                        links.append(each)
+                    else:
+                        yield each
             elif change.inner:
-                inner = declared(received, target)
-                yield from self.proposals(change.inner, start + source, inner)
-            elif getattr(change, self.direction) is True:
-                continue
+                yield from self.proposals(change.inner, start + source, end + target)
+            elif getattr(change, self.direction) is True and not self._is_gone(change):
+                yield from self._hinted(
+                    changes, here, start, end, self.direction == Direction.BACKWARD
+                )
             elif is_container and change.rule in (*ADDITIONS, RuleId.PROPERTY_REMOVED):
                 is_made = not declared(sent, source)
                 own = received if is_made else sent
-                paths = [path for end in ends if (path := _split(end, own))]
-                yield from self._beside_moves(start, source, own, paths, is_made)
+                inner = [path for text in ends if (path := _split(text, own))]
+                yield from self._beside_moves(
+                    change, start, source, own, inner, is_made
+                )
             else:
-                wanted = declared(received, target)
-                yield from self._decisions(change, start + source, wanted, received)
+                yield from self._hinted(
+                    changes, here, start, end, self._is_gone(change)
+                )
+                yield from self._decisions(
+                    change, changes, start + source, end + target
+                )
+        yield from _chains(links)
+
+    def _sent(self, path: Path) -> list[Schema]:
+        return declared([self.sender.schema], path)
+
+    def _wanted(self, path: Path) -> list[Schema]:
+        return declared([self.receiver.schema], path)
+
+    def _ordered(self, old: T, new: T) -> tuple[T, T]:
+        """Put the sender's side first."""
+        return (old, new) if self.direction == Direction.BACKWARD else (new, old)
+
+    def _is_gone(self, change: Change) -> bool:
+        return change.rule in self._ordered([RuleId.PROPERTY_REMOVED], [*ADDITIONS])[0]
 
     def _beside_moves(
         self,
+        change: Change,
         start: Path,
         path: Path,
         tops: list[Schema],
@@ -105,14 +154,15 @@ class Proposer:
                 if inner in ends:
                     continue
                 if any(end[: len(inner)] == inner for end in ends):
-                    yield from self._beside_moves(start, inner, tops, ends, is_made)
-                elif not is_made:
-                    yield Proposal(*self._drop_step(start + inner), is_decision=True)
-                elif inner[-1] in holder.required:
-                    step, remark = self._supply_step(
-                        start + inner, declared(tops, inner)
+                    yield from self._beside_moves(
+                        change, start, inner, tops, ends, is_made
                     )
-                    yield Proposal(step, remark, is_decision=True, is_after_moves=True)
+                elif not is_made:
+                    for offer in self._removals(change, start + inner):
+                        yield Proposal(*offer, is_decision=True)
+                elif inner[-1] in holder.required:
+                    for offer in self._supplies(start + inner, declared(tops, inner)):
+                        yield Proposal(*offer, is_decision=True, is_after_moves=True)
 
     def _unresolved(self, change: Change) -> Iterator[Proposal]:
         if getattr(change, self.direction) is not True:
@@ -122,79 +172,131 @@ class Proposer:
     def _relocation(
         self,
         change: Change,
-        start: Path,
+        changes: Sequence[Change],
         source: Path,
+        end: Path,
         target: Path,
-        received: list[Schema],
     ) -> Iterator[Proposal]:
-        sent = declared([self.sender.schema], start + source)
-        wanted = declared(received, target)
-        is_list = [any(each.kinds == Kind.ARRAY for each in s) for s in (sent, wanted)]
+        """`end` is the new path in the receiver, and `target` that for the step."""
+        sides = self._sent(source), self._wanted(end)
+        is_list = [any(each.kinds == Kind.ARRAY for each in side) for side in sides]
         if change.into_list and is_list[0] != is_list[1]:
-            source += (Each.ITEM,) * is_list[0]
-            target += (Each.ITEM,) * is_list[1]
-            value = declared([self.sender.schema], start + source)
-            if (
-                self.solver.find({"anyOf": value}, declared(received, target))
-                is not IMPOSSIBLE
-            ):
-                wording = f"Some values of {format_path(start + source)} do not fit."
-                yield Proposal(
-                    None, f"{wording} `diff --plan` shows why.", is_decision=True
-                )
+            item = (Each.ITEM,) * is_list[1]
+            source, end, target = (
+                source + (Each.ITEM,) * is_list[0],
+                end + item,
+                target + item,
+            )
+            sides = self._sent(source), self._wanted(end)
+            if self.solver.find({"anyOf": sides[0]}, sides[1]) is not IMPOSSIBLE:
+                wording = f"Some values of {format_path(source)} do not fit."
+                advice = None, f"{wording} `diff --plan` shows why."
+                step, remark = self._recoding(source, *sides) or advice
+                yield Proposal(step, remark, is_decision=True)
         else:
-            yield from self.proposals(change.inner, start + source, wanted)
+            yield from self.proposals(change.inner, source, end)
         if not is_movable(source, target):
             yield from self._unresolved(change)
             return
         remark = f"Evidence: {evidence_in_words(change.evidence, self.locale)}."
         if Each.ITEM in source[shared_length(source, target) :]:
             remark += " A list with several items is refused."
+        if is_doubtful := all(sides) and have_other_values(sides[0][0], sides[1][0]):
+            remark += " But the two fields have no value in common."
+        # The path that the field would have in the receiver, had it stayed.
+        shared = shared_length(source, target)
+        stayed = end[: len(end) - len(target) + shared] + source[shared:]
         is_reshaped = source[: len(target)] == target[: len(source)]
-        is_partial = bool(declared(received, source)) and not is_reshaped
-        yield Proposal(
-            _move_step(start + source, start + target), remark, is_partial=is_partial
-        )
+        is_partial = bool(self._wanted(stayed)) and not is_reshaped
+        steps = [_move_step(source, target)]
+        if change.reuses_name:
+            is_partial = bool(change.branches)
+        if is_partial and steps[0].action == Action.RENAME:
+            steps = confined(steps[0], change, changes, self.sender.schema, self.solver)
+        for step in steps:
+            yield Proposal(step, remark, is_doubtful, is_partial and not step.when)
 
     def _decisions(
-        self, change: Change, path: Path, wanted: list[Schema], received: list[Schema]
+        self, change: Change, changes: Sequence[Change], path: Path, end: Path
     ) -> Iterator[Proposal]:
-        sent = declared([self.sender.schema], path)
-        values = (change.old_value, change.new_value)
-        is_required = any(value and value.required for value in values)
-        if change.rule in REQUIREMENTS or (wanted and not sent and is_required):
-            steps = [self._supply_step(path, wanted)] if wanted else []
-        elif (
-            sent
-            and wanted
-            and (recoding := self._recode_step(path, sent[0], wanted[0]))
-        ):
-            steps = [recoding]
-        elif not (sent and path and isinstance(path[-1], str)):
-            steps = []
-        elif wanted:
-            remark = (
-                f"A message whose {path[-1]} does not fit is refused (from old to new: "
-                f"{describe(change, self.locale)}). This step loses every value of the "
-                "field, also those that fit."
-            )
-            steps = [(Step(Action.DROP, path), remark)]
-        else:
-            steps = [*self._hinted(change, path, received), self._drop_step(path)]
-        yield from (Proposal(step, remark, is_decision=True) for step, remark in steps)
-        if not steps:
-            yield from self._unresolved(change)
+        found = []
+        for whole, remark in self._offers(change, path, end):
+            for step in confined(
+                whole, change, changes, self.sender.schema, self.solver
+            ):
+                is_partial = self._is_gone(change) and bool(self._wanted(end))
+                if not step.source:
+                    holders, name = self._wanted(end[:-1]), str(end[-1])
+                    is_partial = not all(declares_throughout(h, name) for h in holders)
+                is_partial = is_partial and not step.when
+                # A constant for only some variants is tried once it has a definition.
+                if (is_partial and not step.source) or not does_harm(
+                    step, end, self.receiver.schema, self.solver
+                ):
+                    found.append(Proposal(step, remark, True, is_partial))
+        yield from found or self._unresolved(change)
+
+    def _offers(self, change: Change, path: Path, end: Path) -> list[_Offer]:
+        sent, wanted = self._sent(path), self._wanted(end)
+        ours, theirs = self._ordered(change.old_value, change.new_value)
+        if change.rule not in VARIANTS:  # Other variants may declare the field too.
+            sent = [ours.schema] if ours and sent else []
+            wanted = [theirs.schema] if theirs and wanted else []
+        is_field = bool(path) and isinstance(path[-1], str)
+        if change.rule in REQUIREMENTS or (theirs and theirs.required and not sent):
+            return self._supplies(path, wanted) if is_field else []
+        if recoding := self._recoding(path, sent, wanted):
+            return [recoding]
+        if not (sent and is_field and (wanted or self._is_gone(change))):
+            return []
+        if not wanted:
+            return self._removals(change, path)
+        remark = (
+            f"A message whose {path[-1]} does not fit is refused (from old to new: "
+            f"{describe(change, self.locale)}). This step loses every value of the "
+            "field, also those that fit."
+        )
+        return [(Step(Action.DROP, path), remark)]
 
     def _hinted(
-        self, change: Change, path: Path, received: list[Schema]
-    ) -> Iterator[tuple[Step, str]]:
-        for hint in change.hints if self.direction == Direction.BACKWARD else ():
-            if (target := _split(hint.new_path, received)) and is_movable(path, target):
+        self, changes: Sequence[Change], here: str, start: Path, end: Path, is_due: bool
+    ) -> Iterator[Proposal]:
+        """Offer the renames and moves of a field that have only weak evidence."""
+        for change, hint in ((c, h) for c in changes for h in c.hints if is_due):
+            texts = self._ordered(change.path, hint.new_path)
+            if texts[0] != here:
+                continue
+            source, target = map(_split, texts, (self._sent(start), self._wanted(end)))
+            if not (source and target):
+                continue
+            sent, wanted = self._sent(start + source)[0], self._wanted(end + target)[0]
+            stayed = end + source
+            if goes_into_list(sent, wanted):
+                target, wanted = (*target, Each.ITEM), wanted.item(0)
+            elif goes_into_list(wanted, sent):
+                source, sent = (*source, Each.ITEM), sent.item(0)
+            step = _move_step(start + source, start + target)
+            fits = sent.kinds & wanted.kinds and not have_other_values(sent, wanted)
+            if (
+                fits
+                and is_movable(source, target)
+                and not does_harm(step, stayed, self.receiver.schema, self.solver)
+            ):
                 evidence = evidence_in_words(hint.evidence, self.locale)
-                remark = f"Is {format_path(path)} now {format_path(target)}?"
+                remark = (
+                    f"Is {format_path(step.source)} now {format_path(step.target)}?"
+                )
                 remark += f" Weak evidence: {evidence}." if evidence else ""
-                remark += " If so, use this step instead of the drop."
-                yield _move_step(path, target), remark
+                remark += " If so, use this step and no other for that field."
+                yield Proposal(step, remark, is_decision=True, is_hint=True)
+
+    def _recoding(
+        self, path: Path, sent: list[Schema], wanted: list[Schema]
+    ) -> _Offer | None:
+        if not (path and sent and wanted):
+            return None
+        sides = path, sent[0], wanted[0]
+        return mapping(*sides, self.locale) or retyping(*sides, self.solver)
 
     def _with_top_level_field(self, step: Step, path: Path) -> Step | None:
         """Make the step read the required top-level field of the same name, if any."""
@@ -202,49 +304,65 @@ class Proposer:
             return replace(step, other=path[-1:], is_other_at_top=True)
         return None
 
-    def _drop_step(self, path: Path) -> tuple[Step, str]:
-        effect = f"A message with {path[-1]} is refused."
-        step = Step(Action.DROP, path)
-        if if_equal := self._with_top_level_field(step, path):
-            return (
-                if_equal,
-                f"{effect} This step drops it if it equals the top-level one.",
-            )
-        return step, f"{effect} This step loses its value."
+    def _removals(self, change: Change, path: Path) -> list[_Offer]:
+        """Offer `drop` for a field that is gone, and `keep` if it is allowed."""
+        drop, outcome = Step(Action.DROP, path), "loses its value"
+        if if_equal := self._with_top_level_field(drop, path):
+            drop, outcome = if_equal, "drops it if it equals the top-level one"
+        if not getattr(change, self.direction):
+            return [
+                (drop, f"A message with {path[-1]} is refused. This step {outcome}.")
+            ]
+        effect = f"{path[-1]} is gone, but would travel on as an undeclared field."
+        return [
+            (drop, f"{effect} This step {outcome}."),
+            (Step(Action.KEEP, path), "Or use this step, which lets it travel on."),
+        ]
 
-    def _supply_step(self, path: Path, wanted: list[Schema]) -> tuple[Step, str]:
-        effect = f"A message without {path[-1]} is refused."
-        if copy := self._with_top_level_field(Step(Action.COPY, target=path), path):
-            return (copy, f"{effect} This step takes it from the top of the message.")
+    def _supplies(self, path: Path, wanted: list[Schema]) -> list[_Offer]:
+        effect = f"A message without {path[-1]} is refused. This step"
+        if not wanted:
+            return []
+        copy = self._with_top_level_field(Step(Action.COPY, target=path), path)
+        if copy and isinstance(
+            self.solver.find({"allOf": [wanted[0], *self._sent(copy.other)]}), Found
+        ):
+            return [(copy, f"{effect} takes it from the top of the message.")]
         self.solver.examples.learn(wanted[0])
         example = self.solver.find(wanted[0], [{"type": "null"}])
-        value = example.value if isinstance(example, Found) else ""
+        value = example.value if isinstance(example, Found) else None
         step = Step(Action.SET, target=path, argument=value)
-        return step, f"{effect} This step invents a value: choose the right one."
+        return [(step, f"{effect} invents a value: choose the right one.")]
 
-    def _recode_step(
-        self, path: Path, sent: Schema, wanted: Schema
-    ) -> tuple[Step, str] | None:
-        old, new = finite_values(sent), finite_values(wanted)
-        if path and old and new:
-            kept = set(map(identity, new))
-            pairs = [(v, v) for v in old if identity(v) not in kept and v is not None]
-            choices = some(map(visible_json, new), 20, self.locale)
-            remark = f"These values are refused. Pair each with one of: {choices}."
-            return (Step(Action.MAP, path, argument=pairs), remark) if pairs else None
-        kinds = (sent.kinds, wanted.kinds)
-        if not path or set(kinds) != {Kind.INTEGER, Kind.STRING}:
-            return None
-        is_padding = sent.kinds == Kind.INTEGER
-        text = wanted if is_padding else sent
-        digits = self.solver.find({"allOf": [text, {"pattern": "^[0-9]{1,20}$"}]})
-        if not isinstance(digits, Found):
-            return None
-        width = len(digits.value)
-        forms = ["7", f'"{"7".zfill(width)}"']
-        turns = " into ".join(forms if is_padding else forms[::-1])
-        step = Step(Action.PAD if is_padding else Action.UNPAD, path, argument=width)
-        return step, f"Every value is refused. This step turns {turns}."
+
+def _chains(links: list[Proposal]) -> Iterator[Proposal]:
+    """Join the renames that pass a name on, so that each finds its new name free."""
+    waiting = {(p.step.source, p.step.when): p for p in links if p.step}
+    while waiting:
+        steps = {key: each.steps[0] for key, each in waiting.items()}
+        free = (k for k, step in steps.items() if (step.target, step.when) not in steps)
+        key = next(free, next(iter(steps)))
+        by_target = {(step.target, step.when): [k] for k, step in steps.items()}
+        keys = reachable([key], defaultdict(list, by_target).__getitem__)
+        chain = [steps[each] for each in keys]
+        members = [waiting.pop(each) for each in keys]
+        remark = (
+            f"{members[0].remark} A name passes to another field, so keep the order."
+        )
+        if chain[0].target == chain[-1].source:  # A cycle needs a spare name.
+            spare = (*chain[0].source[:-1], f"{chain[0].source[-1]} (swapping)")
+            chain = [
+                replace(chain[0], target=spare),
+                *chain[1:],
+                replace(chain[0], source=spare),
+            ]
+            remark += (
+                " If only the descriptions were mixed up, write keep for each field."
+            )
+        is_decision = any(each.is_decision for each in members)
+        yield replace(members[0], remark=remark, is_decision=is_decision).with_steps(
+            chain
+        )
 
 
 def _move_step(source: Path, target: Path) -> Step:

@@ -1,13 +1,13 @@
 """Compares names and texts by their words."""
 
+import json
 import re
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from difflib import SequenceMatcher
 from functools import lru_cache
 
 from ....python.types.names import words
-from ....runtime.values import identity
 from ....schema.model.schema import Schema
 
 Words = tuple[str, ...]
@@ -31,10 +31,10 @@ def words_of(text: str) -> Words:
     return tuple(word.lower() for token in text.split() for word in words(token))
 
 
-def spelling(value: object) -> Hashable:
+def spelling(value: object) -> str:
     """A key that `on_scene`, `onScene` and `ON SCENE` share, but not `A` and `A-`."""
     if not isinstance(value, str):
-        return identity(value)
+        return json.dumps(value, sort_keys=True)
     return re.sub(r"(?<=\w)(?:(?<!\d)[-_ ]|[-_ ](?!\d))(?=\w)", "", value).casefold()
 
 
