@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -30,6 +31,7 @@ from .message_files import (
 if TYPE_CHECKING:
     from ..analysis.conversion.stream import Stream
     from ..analysis.validation.splitter import Entry
+    from ..runtime.conversion.converter import Hop
     from ..schema.catalog import Message
 
 
@@ -80,7 +82,13 @@ def convert(
     guard.reads(Path(routes.file) if routes.file else None, "the plan")
     guard.writes(rejects, "--rejects")
     checker = ExactChecker(messages, schema, "lenient")
-    stream = Stream(checker, routes.hops, routes.programs, to)
+    warn = cache(console.warn)  # A step can apply to many messages.
+
+    def warn_about(hop: Hop) -> None:
+        for problem in routes.doubts(hop):
+            warn(problem)
+
+    stream = Stream(checker, routes.hops, routes.programs, to, warn_about)
     inputs = Inputs(arguments, checker.is_batch)
     rejects = None if dry_run else rejects
     if rejects:  # A mistyped input must not overwrite the rejects of an earlier run.

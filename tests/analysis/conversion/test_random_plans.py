@@ -193,7 +193,7 @@ def test_outputs_are_valid_nothing_vanishes_and_no_proof_is_contradicted(tmp_pat
         plan = parse_plan(text, "plan")
         (judged,) = after_plan(report, plan, silence, is_whole=is_proposed).comparisons
         verdicts[judged.backward] += 1
-        hops, programs = compile_routes(plan, messages, is_lenient=not is_proposed)
+        hops, programs, _ = compile_routes(plan, messages, is_lenient=not is_proposed)
         (hop,), validator = hops[old.address], compile_model(new.schema)
         drops, compiler = [], Compiler(plan)
         converter = Converter(hops, programs, lambda _, v=validator: v, drops.append)
@@ -244,7 +244,7 @@ def assert_nothing_goes_astray(edited, plan, message, result, gone, drops):
 
 
 def leaves_by_path(value, schema, keys=()):
-    """The keys that lead to each leaf, its text without quotes, and if it is declared."""
+    """Yield each leaf's keys, its text without quotes, and whether it is declared."""
     if isinstance(value, dict):
         for key, member in value.items():
             inner = schema.get("properties", {}).get(key, {})
@@ -283,7 +283,7 @@ def random_program(random, compiler, solver):
 
 def test_whatever_meets_the_precondition_of_any_steps_converts():
     met = changed = 0
-    for seed in range(FIRST_SEED, FIRST_SEED + 120):
+    for seed in range(FIRST_SEED, FIRST_SEED + 180):
         random, solver, compiler = Random(seed), Solver(), Compiler(Plan())
         maker = RandomSchemas(random, ["a", "b", "c"], [])
         schema = maker.document()

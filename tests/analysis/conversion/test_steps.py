@@ -317,7 +317,7 @@ def test_a_failed_proof_gives_the_refusal_and_its_constraint(cli, tmp_path):
     refusal = change["refusals"]["backward"]
     reason = f"{refusal['path']}: {refusal['message']}"
     assert reason in converted(cli, tmp_path, change["witnesses"]["backward"])[0].err
-    assert change["description"] == reason and "at most 3" in reason
+    assert change["description"].replace("`", "") == reason and "at most 3" in reason
     assert refusal["position"]["pointer"] == "/properties/s/properties/maker/maxLength"
 
 
@@ -393,7 +393,7 @@ def test_an_accepted_refusal_hides_no_other(cli, tmp_path):
         ('pad = "a"; width = 0', "from 1 to"),
         ('cast = "a"; to = "boolean"', "one of string, number, integer"),
         ('keep = "a"; when = {}', "when must give fields and values"),
-        ('keep = "a"; when = {c = 1}', "fits nothing"),
+        ('keep = "a"; when = {a = 1}', "fits nothing"),
         ('move = "l[].a"; to = "b"; when = {k = 1}', "cannot choose the item"),
     ],
 )

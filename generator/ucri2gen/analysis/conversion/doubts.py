@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from ...common.errors import Problem
+from ...runtime.conversion.converter import Hop
 from ...schema.catalog import Message
 from ...schema.model.schema import Schema
 from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
-from .compiler import CompiledHop, Compiler
+from .compiler import Compiler
 from .gone_fields import gone_fields
 from .places import Places, declared, is_made
 from .plan import Action, Step, format_path
@@ -16,8 +17,9 @@ _Doubt = tuple[Step, str, str]
 """A step, with the cause and the remedy of its warning."""
 
 
-def doubts(compiler: Compiler, compiled: CompiledHop) -> Iterator[Problem]:
+def doubts(compiler: Compiler, hop: Hop) -> Iterator[Problem]:
     """Compile all hops before calling this."""
+    compiled = next(each for each in compiler.compiled if each.hop is hop)
     places, own, _ = compiled
     for schema, steps in own.items():
         moves = _repeated_moves(schema, steps)

@@ -62,7 +62,9 @@ def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Rep
         compiler.refuse_unused(title for title in plan.steps if title in titles)
     if plan.steps and titles.isdisjoint(plan.steps):
         warn(Problem(plan.file, "has no step for the versions that are compared"))
-    found = (doubt for each in compiler.compiled for doubt in doubts(compiler, each))
+    found = (
+        doubt for each in compiler.compiled for doubt in doubts(compiler, each.hop)
+    )
     for problem in dict.fromkeys(found):
         warn(problem)
     set_changes = (_renamed_app(each, plan) for each in report.set_changes)

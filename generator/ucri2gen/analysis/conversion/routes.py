@@ -1,15 +1,17 @@
 """Joins each message to its counterparts in the next and the previous version."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import permutations
 
-from ...common.errors import refuse
+from ...common.errors import Problem, refuse
 from ...runtime.conversion.converter import Address, Hop
 from ...runtime.conversion.steps import Program
 from ...schema.catalog import Message
 from ...sources.address import version_order
 from ..diff.changes import Report
 from .compiler import Compiler
+from .doubts import doubts
 from .places import Places
 from .plan import Plan
 
@@ -20,8 +22,11 @@ SIDES = ("old", "new")
 
 def compile_routes(
     plan: Plan, messages: Sequence[Message], *, is_lenient: bool = False
-) -> tuple[Hops, Sequence[Program]]:
-    """Unless `is_lenient`, a step that fits nothing is an error."""
+) -> tuple[Hops, Sequence[Program], Callable[[Hop], Iterator[Problem]]]:
+    """Return the hops, their programs, and a function for the warnings about a hop.
+
+    Unless `is_lenient`, a step that fits nothing is an error.
+    """
     compiler = Compiler(plan, is_for_proof=False)
     known: dict[Address, Message] = {m.address: m for m in messages if m.address.app}
     hops: dict[Address, list[Hop]] = {}
@@ -42,7 +47,7 @@ def compile_routes(
                 hops.setdefault((app, version, name), []).append(hop)
     if not is_lenient:
         compiler.refuse_unused(plan.steps)
-    return hops, compiler.programs
+    return hops, compiler.programs, partial(doubts, compiler)
 
 
 def refuse_leaps(report: Report, known: Collection[Address]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -68,7 +68,9 @@ class Stream:
         hops: Hops,
         programs: Sequence[Program],
         version: str,
+        on_hop: Callable[[Hop], None],
     ) -> None:
+        """`on_hop` is called for each hop of a route, before its first message."""
         self.converted = self.refused = self.unsigned = 0
         self.causes: Counter[str] = Counter()
         self.dropped: Counter[int] = Counter()
@@ -77,7 +79,13 @@ class Stream:
         self._drops: list[int] = []
         validator_of = cache(self._validator_of)
         self._converter = Converter(hops, programs, validator_of, self._drops.append)
-        self._route = cache(lambda address: self._converter.route(address, version))
+
+        def route(address: Address) -> list[Hop]:
+            for hop in (found := self._converter.route(address, version)):
+                on_hop(hop)
+            return found
+
+        self._route = cache(route)
 
     def convert(self, entry: Entry) -> str | list[MessageFinding]:
         """Return the converted message as a line of JSON, or why it is refused."""

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ...common.errors import Problem
 from ...common.graphs import reachable
 from ...runtime.conversion.converter import Address, Hop
 from ...runtime.conversion.notation import all_hops
@@ -21,6 +22,8 @@ class Routes(NamedTuple):
     """The plan's file, or nothing if there is no plan."""
     hops: Mapping[Address, Sequence[Hop]]
     programs: Sequence[Program]
+    doubts: Callable[[Hop], Iterator[Problem]]
+    """Yields the warnings about one of the hops."""
 
 
 def plan_values(routes: Routes, generated: Collection[Address]) -> dict[str, object]:

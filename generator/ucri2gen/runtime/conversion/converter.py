@@ -71,6 +71,7 @@ class Converter:
         gets the pointer that each dropped value had in the last version that held it.
         """
         blocked: list[Blocked] = []
+        unequal: list[Blocked] = []
         for hop in route:
             original = {path: _copied(value_along(data, path)) for path in hop.reads}
             run = Run(self.programs, original, self.on_drop)
@@ -81,9 +82,10 @@ class Converter:
                 for holder, key in run.dropped:
                     dropped.append(below(places.get(id(holder), ("",))[0], key))
             blocked += run.blocked
+            unequal = run.unequal
             if fix is None and hop is not route[-1]:
-                data = self._checked_between(data, hop.target, blocked)
-        return self._checked(data, route[-1].target, blocked, fix)
+                data = self._checked_between(data, hop.target, blocked, unequal)
+        return self._checked(data, route[-1].target, blocked, unequal, fix)
 
     def convert_to(
         self,
@@ -125,17 +127,26 @@ class Converter:
             return ABSENT
 
     def _checked_between(
-        self, data: Any, address: Address, blocked: list[Blocked]
+        self,
+        data: Any,
+        address: Address,
+        blocked: list[Blocked],
+        unequal: list[Blocked],
     ) -> Any:
         try:
-            return self._checked(data, address, blocked, None)
+            return self._checked(data, address, blocked, unequal, None)
         except ValidationError as error:
             note = f" (on the way, in version {address[1]})"
             issues = [replace(i, message=i.message + note) for i in error.issues]
         raise ValidationError(issues)
 
     def _checked(
-        self, data: Any, address: Address, blocked: list[Blocked], fix: Fix | None
+        self,
+        data: Any,
+        address: Address,
+        blocked: list[Blocked],
+        unequal: list[Blocked],
+        fix: Fix | None,
     ) -> Any:
         stuck = list(_blocked_issues(data, "", blocked)) if blocked else []
         if blocked:  # A later step has moved or dropped these, so `fix` cannot help.
@@ -147,10 +158,12 @@ class Converter:
             stuck = [(i, was) for i, was in stuck if _identity_at(data, i) == was]
         if stuck:
             raise ValidationError(issue for issue, _ in stuck)
-        data, issues = normalise_formats(self.validator_of(address), data)
+        normalised, issues = normalise_formats(self.validator_of(address), data)
         if issues:
-            raise ValidationError(map(_with_missing_decision, issues))
-        return data
+            left = _blocked_issues(data, "", unequal) if unequal else ()
+            reasons = {issue.pointer: issue.message for issue, _ in left}
+            raise ValidationError(_with_missing_decision(i, reasons) for i in issues)
+        return normalised
 
 
 def version_number(version: str) -> list[int]:
@@ -199,7 +212,7 @@ def _identity_at(data: Any, issue: Issue) -> object:
         return ABSENT
 
 
-def _with_missing_decision(issue: Issue) -> Issue:
+def _with_missing_decision(issue: Issue, causes: Mapping[str, str]) -> Issue:
     decision = _MISSING_DECISIONS.get(issue.keyword, "no step makes it fit")
     message = issue.message.partition("; did you mean")[0]
-    return replace(issue, message=f"{message}; {decision}")
+    return replace(issue, message=f"{message}; {causes.get(issue.pointer, decision)}")

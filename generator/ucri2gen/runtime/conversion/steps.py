@@ -52,6 +52,8 @@ class Run:
         self._programs: Any = programs
         self._original, self._on_drop = original, on_drop
         self.blocked: list[Blocked] = []
+        self.unequal: list[Blocked] = []
+        """The fields that `if-equal` has left, which the target may refuse."""
         self._made: dict[int, list[Any]] = {}
         """The lists whose last item a step has made, so that a move may add to it."""
         self.dropped: list[tuple[dict[str, Any], str]] = []
@@ -163,14 +165,16 @@ class Run:
         self, holder: dict[str, Any], key: str, other: Path, top: bool, line: int
     ) -> None:
         """Remove a field. Given `other`, do so only if the two values are equal."""
-        if key in holder and (
-            not other
-            or identity(self._read(holder, other, top)) == identity(holder[key])
-        ):
-            del holder[key]
-            self.dropped.append((holder, key))
-            if self._on_drop:
-                self._on_drop(line)
+        if key not in holder:
+            return
+        if other and identity(self._read(holder, other, top)) != identity(holder[key]):
+            name = ".".join(map(str, ("$", *other) if top else other))
+            self.unequal.append(Blocked(holder, key, f"it differs from {name!r}"))
+            return
+        del holder[key]
+        self.dropped.append((holder, key))
+        if self._on_drop:
+            self._on_drop(line)
 
     def keep(self, holder: dict[str, Any], key: str) -> None:
         """The field stays as it is. The step only records that this is meant."""
@@ -221,7 +225,8 @@ class Run:
     def _wrapped(self, value: Any, path: Path) -> Any:
         if not path:
             return value
-        self._put(container := [] if path[0] is None else {}, path, value)
+        container: Any = [] if path[0] is None else {}
+        self._put(container, path, value)
         return container
 
     def _note_lists(self, constant: Any) -> None:
