@@ -14,7 +14,10 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
+from ...runtime.conversion.numbers import read_exactly
 from ...runtime.conversion.steps import Path, Run
+from ...runtime.json_text import compact_json
+from ...runtime.values import identity
 from ...schema.model.fragments import Fragment
 from ...schema.model.schema import Kind, Schema
 from ..solver.goals import IMPOSSIBLE
@@ -129,6 +132,7 @@ class Preconditions:
     def when(
         self, after: Schema, exact: bool, tests: Sequence[tuple[Path, Any]], number: int
     ) -> Fragment:
+        _require_doubles([value for _, value in tests])
         holds = (all_of(has(path), at(path, {"const": v})) for path, v in tests)
         then = self.before(number, after, exact)
         return {"if": all_of(*holds), "then": then, "else": after}
@@ -237,6 +241,7 @@ class Preconditions:
     def map(
         self, after: Schema, exact: bool, pairs: Sequence[tuple[Any, Any]]
     ) -> Fragment:
+        _require_doubles([old for old, _ in pairs])
         good = [old for old, new in pairs if self.solver.accepts(after, new)]
         unmapped = all_of({"not": {"enum": [old for old, _ in pairs]}}, after)
         return any_of({"enum": good}, unmapped)
@@ -316,3 +321,9 @@ def _has_room(path: Path) -> Fragment:
         return False
     own = {"type": "array", "maxItems": 1} if path[0] is None else {"type": "object"}
     return all_of(own, at(path[:1], _has_room(path[1:])))
+
+
+def _require_doubles(values: list[Any]) -> None:
+    """A step can test for a number that a schema, whose numbers are doubles, cannot."""
+    if identity(read_exactly(compact_json(values))) != identity(values):
+        raise Inexact
