@@ -8,7 +8,7 @@ from itertools import product
 
 import pytest
 
-from tests.support.converting import plan_of, write_versions
+from tests.support.converting import plan_of, proof, write_versions
 from tests.support.data import INTEGER, record, write_files
 from ucri2gen.runtime.conversion import numbers
 from ucri2gen.runtime.values import as_fraction, identity, is_integer
@@ -129,3 +129,16 @@ def test_the_steps_and_their_constants_are_exact(cli, tmp_path):
     assert run_on(cli, tmp_path, *pairs).out.splitlines() == [*pairs.values()]
     write_files(tmp_path, {"plan.toml": plan_of('set = "s"; value = 1e-5000')})
     assert "plan.toml: has a number that is" in run_on(cli, tmp_path, "{}").err
+
+
+def test_a_deep_envelope_with_a_lone_surrogate_is_written(cli, tmp_path):
+    write_versions(tmp_path, {}, {})
+    line = envelope("{}", "2.0", "[" * 700 + '"\\ud800",1.10' + "]" * 700)
+    assert run_on(cli, tmp_path, line).out == f"{line}\n"
+
+
+@pytest.mark.parametrize("old", ["0.10", "0.10000000000000000001"])
+def test_a_proof_does_not_round_the_numbers_of_a_plan(cli, tmp_path, old):
+    plan = plan_of(f'map = "n"; values = [[{old}, 1]]')
+    write_versions(tmp_path, record(n={"enum": [0.1]}), record(n=INTEGER), plan=plan)
+    assert (proof(cli)["backward"] is True) == (old == "0.10")

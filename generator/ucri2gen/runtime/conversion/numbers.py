@@ -13,7 +13,7 @@ from math import isfinite
 from typing import Any
 
 from ..errors import NOT_JSON, Issue, ValidationError
-from ..issues import below
+from ..issues import below, too_deep
 from ..json_text import compact_json, write_json
 from ..limits import MAX_DIGITS
 from ..native.libraries import REFUSALS, msgspec
@@ -85,7 +85,10 @@ def read_exactly(text: str) -> Any:
 
 def write_exactly(data: Any) -> str:
     """As `write_json`, for data whose numbers come from `read_number`."""
-    return write_json(data, _encode_quickly if msgspec else _encode)
+    try:
+        return write_json(data, _encode_quickly if msgspec else _encode)
+    except RecursionError:
+        raise ValidationError([too_deep("")]) from None
 
 
 def from_floats(data: Any) -> Any:
@@ -120,11 +123,13 @@ def _encode_quickly(data: Any) -> str:
 
 
 def _encode(data: Any) -> str:
-    if isinstance(data, dict):
-        members = map(
-            "{}:{}".format, map(compact_json, data), map(_encode, data.values())
-        )
-        return f"{{{','.join(members)}}}"
+    """Plain loops use one frame for each level, so what was read can be written."""
+    if not isinstance(data, dict | list):
+        return data.text if isinstance(data, Number) else compact_json(data)
+    parts = []
+    for each in data if isinstance(data, list) else data.values():
+        parts.append(_encode(each))
     if isinstance(data, list):
-        return f"[{','.join(map(_encode, data))}]"
-    return data.text if isinstance(data, Number) else compact_json(data)
+        return f"[{','.join(parts)}]"
+    members = map("{}:{}".format, map(compact_json, data), parts)
+    return f"{{{','.join(members)}}}"
