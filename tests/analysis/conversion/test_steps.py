@@ -194,6 +194,14 @@ CASES = [
         {"a": "70"},
     ),
     case(
+        record(c={"enum": [1, 1.5]}),
+        record(c={"enum": ["1", "1.5"]}),
+        ['cast = "c"; to = "string"'],
+        {"c": 1.5},
+        {"c": "1.5"},
+        backward=None,  # A sender may write 1.50.
+    ),
+    case(
         record(a=listed(STRING | {"pattern": "^[1-9][0-9]{0,2}$"})),
         record(a=listed(SMALL)),
         ['cast = "a[]"; to = "integer"'],

@@ -175,6 +175,25 @@ def test_the_package_has_the_same_hops_as_the_command(tmp_path, bindings, only):
         assert [hop.target for hop in own] == [t for t in targets if t in hops]
 
 
+def test_conditions_casts_and_maps_convert_as_in_the_command(cli, tmp_path, bindings):
+    names = {"type": "object", "additionalProperties": record(text=STRING)}
+    old = record(k=STRING, n=STRING, a=STRING, names=names)
+    new = record(closed=False, k=STRING, n={"type": "integer"}, text=STRING)
+    steps = 'cast = "n"; to = "integer"; when = {k = "x"}', 'keep = "a"'
+    plan = plan_of(*steps, 'move = "names.*.text"; to = "text"')
+    write_versions(tmp_path, old, new, plan=plan)
+    data = {"k": "x", "n": "7", "a": "y", "names": {"de": {"text": "z"}}}
+    expected = {"k": "x", "n": 7, "a": "y", "text": "z"}
+    assert converted(cli, tmp_path, data)[1] == [expected]
+    built = bindings("typeddict")
+    source, target = (built.module("app", v).Job for v in ("v1_0", "v2_0"))
+    assert built.package.convert(data, to=target, source=source) == expected
+    with pytest.raises(built.package.ValidationError, match="/n: cannot be cast"):
+        built.package.convert(data | {"n": "007"}, to=target, source=source)
+    call = 'plan.when({"k": "x"}, plan.in_field("n", plan.cast(to="integer")))'
+    assert call in plan_text(built)
+
+
 def test_every_kind_of_step_converts_as_in_the_command(cli, tmp_path, bindings):
     def schema(leaf, **fields):
         use = {"$ref": "#/$defs/leaf"}

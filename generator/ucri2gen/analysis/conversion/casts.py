@@ -9,6 +9,7 @@ from typing import Any
 
 from ...runtime.conversion.steps import ABSENT, INTEGER_TEXT, NUMBER_TEXT, cast
 from ...runtime.limits import MAX_DIGITS
+from ...runtime.values import is_integer
 from ...schema.model.fragments import Fragment
 from ...schema.model.schema import Schema
 from ..solver.goals import IMPOSSIBLE
@@ -46,6 +47,8 @@ def before_cast(after: Schema, exact: bool, to: str, solver: Solver) -> Fragment
                 return any_of(kept, *good)
     back = "number" if to == "string" else "string"
     singles: list[Any] = [cast(each, back) for each in after.values or ()]
+    if to == "string":  # 1.5 and 1.50 are one number with two texts.
+        singles = [each for each in singles if is_integer(each)]
     singles += (n if to == "string" else str(n) for n in _LISTED)
     singles = [
         each
