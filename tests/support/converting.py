@@ -54,6 +54,11 @@ def decided(plan, *words):
     return "\n\n".join(map(made, plan.split("\n\n")))
 
 
+def said(plan):
+    """The plan's words, whatever the line breaks in its comments."""
+    return " ".join(plan.replace("#", "").split())
+
+
 def leaves(value):
     """Every string, number, boolean and null, as JSON."""
     if isinstance(value, dict | list):

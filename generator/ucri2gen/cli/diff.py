@@ -12,11 +12,12 @@ from unicodedata import normalize
 
 import typer
 
-from ..common.errors import Problem, SchemaError, once_for_each_cause, refuse
+from ..common.errors import Problem, SchemaError, once_for_each_cause, refuse, silence
 from ..common.options import DiffFormat, FailOn
 from ..sources.access.credentials import without_credentials
 from ..sources.address import API_SELECTORS, VERSION, Address, selectors
 from ..sources.discovery.layout import API, Source, only_staging_differs
+from ..sources.parsers.encodings import read_bytes
 from . import console, guard
 from .configuration import load_configuration
 from .inputs import Lang, Only, PlanOption, SourceOption, find_sources, require_version
@@ -74,8 +75,8 @@ def diff(
     """
     from ..analysis.conversion.draft import propose
     from ..analysis.conversion.plan import Plan
-    from ..analysis.conversion.plan_reader import read_plan
-    from ..analysis.conversion.plan_writer import plan_text
+    from ..analysis.conversion.plan_reader import read_plan, with_commented_steps
+    from ..analysis.conversion.plan_writer import extended_text, plan_text
     from ..analysis.conversion.proof import after_plan
     from ..analysis.conversion.routes import refuse_leaps
     from ..analysis.diff.acceptance import with_acceptances
@@ -92,14 +93,15 @@ def diff(
     if guard.output_name(output) == guard.STANDARD_OUTPUT:
         output = None  # Replacing the file would lose what was appended to it.
     guard.writes(output, "--output")
-    guard.reads(plan, "the plan")
-    configuration = load_configuration()
     is_proposing = format_ == DiffFormat.PLAN
+    # An extended plan begins with every byte of the old one, so it may replace that.
+    if not (is_proposing and guard.output_name(plan) == "--output"):
+        guard.reads(plan, "the plan")
+        _refuse_edited_plan(output, is_proposing)
+    configuration = load_configuration()
     # A plan is proposed for breaking changes, so they do not fail the run.
     fail_on = fail_on or (FailOn.NEVER if is_proposing else configuration.fail_on)
-    if plan and is_proposing:
-        refuse("--plan", "--format plan proposes a new plan, and cannot build on one")
-    _refuse_edited_plan(output, is_proposing)
+    reviewed = _reviewed_text(plan) if plan and is_proposing else ""
     steps = read_plan(plan, console.warn) if plan else Plan()
     unparsed: list[Problem] = []
     with_apis = not (plan or is_proposing)  # A plan converts messages only.
@@ -126,9 +128,10 @@ def diff(
         report = _with_apis(report, sides, is_selected=bool(only))
     else:
         refuse_leaps(report, sides.known)
+    compared, is_whole = report, not (only or report.not_compared)
     if plan:
-        is_whole = not (only or report.not_compared)
-        report = after_plan(report, steps, console.warn, is_whole=is_whole)
+        is_strict = is_whole and not is_proposing
+        report = after_plan(report, steps, console.warn, is_whole=is_strict)
     report = replace(
         report, release=compare_releases(sides.roots, only or (), console.warn)
     )
@@ -140,7 +143,10 @@ def diff(
     options = configuration.options
     options = replace(options, language=language or options.language)
     if is_proposing:
-        console.write_report(plan_text(propose(report)), output)
+        steps = with_commented_steps(steps, reviewed)
+        found = propose(compared, steps, report, console.warn if is_whole else silence)
+        text = extended_text(reviewed, str(plan), found) if plan else plan_text(found)
+        console.write_report(text, output)
     else:
         terminal = console.terminal(output)
         page = report_file(report, format_, fail_on, options, terminal, max_size)
@@ -156,6 +162,15 @@ def diff(
         raise typer.Exit(1)
 
 
+def _reviewed_text(plan: Path) -> str:
+    """Read a plan so that writing it gives the same bytes."""
+    raw = read_bytes(plan, str(plan))
+    with suppress(UnicodeDecodeError):
+        if b"\0" not in raw:
+            return raw.decode()
+    refuse(plan, "is not UTF-8, so it cannot be extended", "Save it as UTF-8.")
+
+
 def _refuse_edited_plan(output: Path | None, is_proposing: bool) -> None:
     from ..analysis.conversion.plan_writer import is_as_proposed, looks_like_a_plan
 
@@ -166,7 +181,11 @@ def _refuse_edited_plan(output: Path | None, is_proposing: bool) -> None:
         )
         if is_plan and not is_as_proposed(text):
             cause = "is not an unedited proposed plan, so it is not overwritten"
-            refuse(output, cause, "Write to another file, and compare the two.")
+            refuse(
+                output,
+                cause,
+                "To extend it, add --format plan and name it with --plan too.",
+            )
 
 
 def _is_one_file(argument: str, documents: Collection[Document]) -> bool:

@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 
-from tests.support.converting import converted, decided, proof, write_versions
+from tests.support.converting import converted, decided, proof, said, write_versions
 from tests.support.data import INTEGER, STRING, record
 from tests.support.random_schemas import HOSTILE_NAMES, HOSTILE_TEXTS
 
@@ -17,10 +17,6 @@ def proposed(cli, tmp_path, old, new):
     run = cli("diff", "1.0", "2.0", "--format=plan", "--output=plan.toml")
     assert run.status == 0, run.err
     return (tmp_path / "plan.toml").read_text("utf-8")
-
-
-def said(text):
-    return " ".join(text.replace("#", "").split())
 
 
 def test_a_step_on_a_shared_definition_is_written_once_each_way(cli, tmp_path):

@@ -11,6 +11,7 @@ from .compiler import CompiledHop, Compiler
 from .gone_fields import gone_fields
 from .places import Places, declared, is_made
 from .plan import Action, Step, format_path
+from .reused_names import misread_fields
 
 _Doubt = tuple[Step, str, str]
 """A step, with the cause and the remedy of its warning."""
@@ -25,6 +26,13 @@ def doubts(compiler: Compiler, compiled: CompiledHop) -> Iterator[Problem]:
             compiler, places, schema, steps
         ):
             yield Problem(f"{compiler.plan.file}:{step.line}", cause, remedy)
+    for match in misread_fields(compiled):
+        yield match.old.schema.position.problem(
+            f"no step decides on {match.old.name!r}, which means another field in "
+            f"{_name(places.receiver)}",
+            f"Its description is now that of {match.new.name!r}. Rename the field, or "
+            "confirm with keep that only the description has changed.",
+        )
     if gone := gone_fields(compiled, compiler.programs):
         names = ", ".join(repr(format_path(path)) for path in gone)
         yield Problem(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from ...common.errors import ToolError
+from ...common.errors import ToolError, Warn, silence
 from ...common.graphs import reachable
 from ...common.locales import Locale
 from ...common.options import Language
@@ -12,6 +12,7 @@ from ..diff.candidates.branches import counterparts
 from ..diff.changes import Report
 from ..solver.solver import Solver
 from .compiler import Compiler
+from .extension import Reviewed
 from .places import Places, branches, declared, definition_names
 from .plan import (
     Action,
@@ -36,8 +37,18 @@ class _Uses:
     places: dict[str, list[Places]] = field(default_factory=dict)
 
 
-def propose(report: Report) -> dict[Versions, list[Proposal]]:
-    solver, locale = Solver(), Locale(Language.EN)
+def propose(
+    report: Report,
+    plan: Plan | None = None,
+    remaining: Report | None = None,
+    warn: Warn = silence,
+) -> dict[Versions, list[Proposal]]:
+    """Propose what a plan lacks. `remaining` is the report after its steps.
+
+    `warn` is called for each of its steps that no longer applies.
+    """
+    plan, remaining = plan or Plan(), remaining or report
+    solver, locale, compiler = Solver(), Locale(Language.EN), Compiler(plan)
     sections: dict[Versions, list[Proposal]] = {}
     places: dict[Versions, list[Places]] = {}
     uses: dict[Versions, dict[str, _Uses]] = {}
@@ -48,15 +59,25 @@ def propose(report: Report) -> dict[Versions, list[Proposal]]:
             for versions, (a, b) in ((up, apps), (up[::-1], apps[::-1])):
                 step = Step(Action.RENAME_APP, (a,), (b,))
                 remark = "The app has the same messages, or nearly, under another name."
-                sections.setdefault(versions, []).append(Proposal(step, remark))
-    for each in report.comparisons:
+                is_written = step in plan.commented.get(versions, ())
+                if plan.app_after(a, versions) == a and not is_written:
+                    sections.setdefault(versions, []).append(Proposal(step, remark))
+    for each, after in zip(report.comparisons, remaining.comparisons, strict=True):
         for direction, sender, receiver, versions in both_ways(each):
             own = Places(sender, receiver)
             places.setdefault(versions, []).append(own)
             known = uses.setdefault(versions, {})
             proposer = Proposer(sender, receiver, direction, solver, locale)
+            compiler.hop(own, versions)
+            reviewed = Reviewed(
+                own, plan.steps.get(versions, ()), plan.commented.get(versions, ())
+            )
             for whole in proposer.proposals(each.changes):
-                name, proposal = _scoped(whole, own, versions)
+                rest = reviewed.still_open(whole)
+                if not rest or (not rest.step and getattr(after, direction)):
+                    continue
+                name, proposal = _scoped(rest, own, versions)
+                proposal = reviewed.after_moves(proposal, name)
                 key = repr(
                     (
                         proposal.steps or proposal.remark,
@@ -67,10 +88,18 @@ def propose(report: Report) -> dict[Versions, list[Proposal]]:
                 use = known.setdefault(key, _Uses(proposal))
                 use.places.setdefault(name, []).append(own)
     for versions, known in uses.items():
+        earlier = plan.steps.get(versions, ())
         found_here = (
-            p for use in known.values() for p in _merged(use, places[versions])
+            p for use in known.values() for p in _merged(use, places[versions], earlier)
         )
         sections.setdefault(versions, []).extend(sorted(found_here, key=_order))
+    try:
+        compiler.refuse_unused(title for title in plan.steps if title in places)
+    except ToolError as error:
+        for problem in error.problems:
+            warn(
+                replace(problem, remedy="The plan cannot be used until you remove it.")
+            )
     return sections
 
 
@@ -160,7 +189,9 @@ def _compiles(steps: list[Step], places: Places, versions: Versions) -> bool:
     return all(fit) and all(map(reads_back, steps))
 
 
-def _merged(use: _Uses, everywhere: Sequence[Places]) -> Iterator[Proposal]:
+def _merged(
+    use: _Uses, everywhere: Sequence[Places], earlier: Sequence[Step]
+) -> Iterator[Proposal]:
     """Merge the uses into one step, and add `only` if it would match other messages."""
     if not (steps := use.proposal.steps):
         names = dict.fromkeys(selector(p.sender.address) for p in use.places[""])
@@ -170,7 +201,9 @@ def _merged(use: _Uses, everywhere: Sequence[Places]) -> Iterator[Proposal]:
     for name, users in sorted(use.places.items()):
         scoped = [replace(s, definitions=(name,) if name else ()) for s in steps]
         others = (each for each in everywhere if each not in users)
-        fits_more = any(each.of(step, scoped) for each in others for step in scoped)
+        fits_more = any(
+            each.of(step, [*earlier, *scoped]) for each in others for step in scoped
+        )
         only = sorted({selector(each.sender.address) for each in users})
         groups.setdefault(tuple(only) if fits_more else (), []).append(name)
     for selected, own in groups.items():

@@ -64,6 +64,11 @@ class Step:
         return self.action in (Action.RENAME, Action.MOVE)
 
     @property
+    def takes_field(self) -> bool:
+        """Whether the step decides where its field goes, or that it stays."""
+        return self.is_move or self.action in (Action.DROP, Action.KEEP)
+
+    @property
     def holder(self) -> Path:
         """The path to the object that has the step's field."""
         path = self.source or self.target
@@ -78,6 +83,8 @@ class Step:
 class Plan:
     file: str = ""
     steps: Mapping[Versions, Sequence[Step]] = field(default_factory=dict)
+    commented: Mapping[Versions, Sequence[Step]] = field(default_factory=dict)
+    """The steps that are commented out. They are read only to extend the plan."""
 
     def app_after(self, app: str, versions: Versions) -> str:
         for step in self.steps.get(versions, ()):

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import isfinite
 from pathlib import Path as FilePath
@@ -30,6 +31,7 @@ from .plan import (
 _TITLE = re.compile(
     rf"({VERSION.pattern}) to ({VERSION.pattern})|(old|new) to (old|new)"
 )
+_COMMENTED_TABLE = re.compile(r"(?m)^# *\[\[.*(?:\n# *[a-z-]+ *=.*)+")
 _ARGUMENTS = {
     Action.RENAME_APP: "to",
     Action.RENAME: "to",
@@ -94,6 +96,18 @@ def _number(text: str) -> float:
     """Keep the digits of a TOML float. Its `inf` and `nan` are refused with a line."""
     plain = text.replace("_", "").removeprefix("+")
     return read_number(plain) if isfinite(float(plain)) else float(plain)
+
+
+def with_commented_steps(plan: Plan, text: str) -> Plan:
+    text = re.sub(r"\r\n?", "\n", text)
+    steps: dict[Versions, list[Step]] = {}
+    for found in _COMMENTED_TABLE.finditer(text):
+        table = re.sub(r"(?m)^[# ]+", "", found[0])
+        line = text.count("\n", 0, found.start()) + 1
+        with suppress(ToolError):
+            for title, own in parse_plan(f"format={FORMAT}\n{table}", "").steps.items():
+                steps.setdefault(title, []).append(replace(own[0], line=line))
+    return replace(plan, commented=steps)
 
 
 def _lines(text: str, title: str) -> list[int]:

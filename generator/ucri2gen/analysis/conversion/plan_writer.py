@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from hashlib import sha256
 from typing import Any
 
-from ...common.errors import ToolError
+from ...common.errors import ToolError, refuse
 from ...common.terminal import plain
 from ...common.unicode import is_printable
 from .plan import FORMAT, Action, Step, Versions, format_path
@@ -19,21 +19,42 @@ _HEAD = (
     "Check the result with `ucri2gen diff OLD NEW --plan FILE`."
 )
 _CHECKSUM_PREFIX = "# As proposed: "
+_EXTENSION_HEAD = "# Added by `ucri2gen diff`. Review each step below this line."
 
 
 def plan_text(sections: Mapping[Versions, Sequence[Proposal]]) -> str:
-    blocks = [[*_comment(_HEAD), f"format = {FORMAT}"]]
+    blocks = [[*_comment(_HEAD), f"format = {FORMAT}"], *_blocks(sections)]
+    body = "".join("\n".join(block) + "\n\n" for block in blocks)
+    return f"{body}{_CHECKSUM_PREFIX}{_digest(body)}\n"
+
+
+def extended_text(
+    text: str, file: str, sections: Mapping[Versions, Sequence[Proposal]]
+) -> str:
+    """Append the proposals to a plan, except the remarks that it has already."""
+    written = "\n".join(text.splitlines())
+    blocks = [block for block in _blocks(sections) if "\n".join(block) not in written]
+    if not blocks:
+        return text
+    end = "\r\n" if "\r\n" in text else "\n"
+    text += end * (not text.endswith("\n"))
+    text += "".join(end + end.join(b) + end for b in ([_EXTENSION_HEAD], *blocks))
+    try:
+        parse_plan(text.removeprefix("\ufeff"), file)
+    except ToolError:
+        remedy = 'Write each step as a table of its own, such as [["0.1 to 1.0"]].'
+        refuse(file, "cannot be extended, since it lists its steps in an array", remedy)
+    return text
+
+
+def _blocks(sections: Mapping[Versions, Sequence[Proposal]]) -> Iterator[list[str]]:
     for (old, new), proposals in sections.items():
         for each in proposals:
             remark = f"To decide: {each.remark}" if each.is_decision else each.remark
             lines = [line for step in each.steps for line in _table(step, old, new)]
             if each.is_decision:
                 lines = [f"# {line}" for line in lines]
-            blocks.append(
-                [*_comment(remark if lines else f"{old} to {new}. {remark}"), *lines]
-            )
-    body = "".join("\n".join(block) + "\n\n" for block in blocks)
-    return f"{body}{_CHECKSUM_PREFIX}{_digest(body)}\n"
+            yield [*_comment(remark if lines else f"{old} to {new}. {remark}"), *lines]
 
 
 def reads_back(step: Step) -> bool:

@@ -38,6 +38,7 @@ from .doubts import doubts
 from .places import Places, branches
 from .plan import Each, Path, Plan, Versions, both_ways, versions_of
 from .preconditions import Preconditions
+from .reused_names import is_misread
 
 _Failure = tuple[str, Found | Undecided]
 """A path, with a message that fails there or the reason why that is undecided."""
@@ -92,7 +93,10 @@ def _remaining(
         if search.hop.program is None:
             continue
         failures = list(search.failures(changes, direction))
-        changes = [change.judged(direction, IMPOSSIBLE) for change in changes]
+        for number, change in enumerate(changes):
+            is_open = is_misread(change, direction, search.compiled)
+            verdict: Outcome = Undecided(Cause.MEANING) if is_open else IMPOSSIBLE
+            changes[number] = change.judged(direction, verdict)
         for path, outcome in failures:
             index = _nearest(path, comparison.changes, changes)
             if index is None:
@@ -177,6 +181,7 @@ class _FailureSearch:
         self._received = receiver.schema
         self.versions, self.compiler, self.solver = versions, compiler, solver
         self.hop = compiler.hop(Places(sender, receiver), versions)
+        self.compiled = compiler.compiled[-1]
 
     def failures(
         self, changes: list[Change], direction: Direction

@@ -1,0 +1,124 @@
+"""Fits proposals to a reviewed plan, whose steps stay as they are and run first."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ...common.graphs import reachable
+from ...runtime.values import identity
+from ...schema.model.schema import Schema
+from .places import Places, branches, can_be, declared, definition_names
+from .plan import Action, Path, Step
+from .proposals import Proposal
+
+
+class Reviewed:
+    """What a plan says about one message in one direction, also in comments."""
+
+    def __init__(
+        self, places: Places, active: Sequence[Step], commented: Sequence[Step]
+    ) -> None:
+        self._sender = places.sender
+        self._commented = {step.line for step in commented}
+        self._steps: dict[Schema, list[Step]] = {}
+        written = sorted([*active, *commented], key=lambda step: step.line)
+        for step in written:
+            found = places.of(step, active if self._is_active(step) else written)
+            for schema in {each for schemas in found.values() for each in schemas}:
+                self._steps.setdefault(schema, []).append(step)
+
+    def still_open(self, proposal: Proposal) -> Proposal | None:
+        """What is left to propose. The proposal has whole paths."""
+        if not (step := proposal.step):
+            return proposal
+        own = [
+            list(self._on_field(each))
+            for each in proposal.steps
+            if declared([self._sender.schema], each.source)
+        ]
+        written = [each for steps in own for each in steps]
+        active = list(filter(self._is_active, written))
+        if step.action == Action.MAP:
+            done = {
+                identity(a) for s in written if s.action == "map" for a, _ in s.argument
+            }
+            pairs = [pair for pair in step.argument if identity(pair[0]) not in done]
+            is_open = pairs and all(s.action != Action.DROP for s in active)
+            return (
+                proposal.with_steps([replace(step, argument=pairs)])
+                if is_open
+                else None
+            )
+        if any(
+            (s.action, s.target[-1:]) == (step.action, step.target[-1:])
+            for s in written
+            if not (proposal.then and self._is_active(s))
+        ):
+            return None
+        if proposal.is_decision:
+            # A rename decides on a field that is gone, but not on its values.
+            is_recoding = step.source and not step.takes_field
+            return (
+                None
+                if any(not (s.is_move and is_recoding) for s in active)
+                else proposal
+            )
+        if not (taken := [each for each in active if each.takes_field]):
+            return proposal
+        is_whole = all(any(each in taken for each in steps) for steps in own)
+        if is_whole and (proposal.then or taken[0].is_move):
+            return None
+        remark = (
+            f"{proposal.remark} To use it, remove the step at line {taken[0].line}."
+        )
+        return replace(proposal, remark=remark, is_decision=True)
+
+    def after_moves(self, proposal: Proposal, name: str) -> Proposal:
+        """Restate the steps for a definition in the paths that its moves leave."""
+        moves = {
+            step.line: step
+            for schema, steps in self._steps.items()
+            if name in definition_names(schema, self._sender)
+            for step in filter(self._is_active, steps)
+            if step.is_move and not step.when and name in (step.definitions or [""])
+        }
+        steps = proposal.steps
+        for _, move in sorted(moves.items()):
+            steps = [
+                _rebased(s, move.source, move.target, not s.is_move) for s in steps
+            ]
+        return proposal.with_steps(steps) if steps else proposal
+
+    def _is_active(self, step: Step) -> bool:
+        return step.line not in self._commented
+
+    def _on_field(self, step: Step) -> Iterator[Step]:
+        """Yield the written steps that take, change or make the field of a step."""
+        path = step.source or step.target
+        for length in range(len(path)):
+            schemas = declared([self._sender.schema], path[:length])
+            tags = step.when if path[:length] == step.holder else ()
+            for schema in reachable(schemas, branches):
+                if all(can_be(schema.member(key), value) for key, value in tags):
+                    yield from self._following(step, path[length:], schema)
+
+    def _following(self, step: Step, path: Path, schema: Schema) -> Iterator[Step]:
+        """Follow a field through the steps for one schema, which may move it."""
+        for each in self._steps.get(schema, ()):
+            if step.when and each.when not in ((), step.when):
+                continue
+            if path == (each.source if step.source else each.target):
+                yield each
+            if each.is_move and self._is_active(each):
+                path = _moved(path, each.source, each.target, with_itself=True)
+
+
+def _rebased(step: Step, old: Path, new: Path, with_itself: bool) -> Step:
+    source, target = (
+        _moved(p, old, new, with_itself) for p in (step.source, step.target)
+    )
+    return replace(step, source=source, target=target)
+
+
+def _moved(path: Path, old: Path, new: Path, with_itself: bool) -> Path:
+    rest = path[len(old) :]
+    return new + rest if path == old + rest and (rest or with_itself) else path

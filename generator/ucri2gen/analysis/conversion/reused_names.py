@@ -1,0 +1,49 @@
+"""Finds the fields whose name passes to another field, and that no step decides on."""
+
+from collections.abc import Iterator
+
+from ...schema.model.fingerprints import Fingerprints
+from ...sources.document import Position
+from ..diff.candidates.branches import counterparts
+from ..diff.candidates.fields import Unmatched
+from ..diff.candidates.locations import Location, Side
+from ..diff.changes import Change, Direction
+from ..diff.renames.matches import Match, passed_on
+from .compiler import CompiledHop
+from .places import declared
+
+
+def is_misread(change: Change, direction: Direction, compiled: CompiledHop) -> bool:
+    """Whether the change, or one within it, is such a rename."""
+    is_up = direction == Direction.BACKWARD
+    position = change.old_position if is_up else change.new_position
+    if change.reuses_name and not _is_decided(position, compiled):
+        return True
+    return any(is_misread(each, direction, compiled) for each in change.inner)
+
+
+def misread_fields(compiled: CompiledHop) -> Iterator[Match]:
+    """Find such fields without a diff, in the objects that keep their path."""
+    roots = compiled.places.sender.schema, compiled.places.receiver.schema
+    for old, new in counterparts(*roots, Fingerprints()):
+        before, after = (Side(each, each, each.position) for each in (old, new))
+        location = Location("", "", "", before, after)
+        unmatched = [
+            Unmatched(location, name, name in new.properties)
+            for name in {**old.properties, **new.properties}
+            if (name in old.properties) != (name in new.properties)
+        ]
+        for match in passed_on(location, unmatched)[0]:
+            field = match.old
+            if field.is_reused and not _is_decided(field.schema.position, compiled):
+                yield match
+
+
+def _is_decided(position: Position | None, compiled: CompiledHop) -> bool:
+    return any(
+        field.position == position
+        for schema, steps in compiled.steps.items()
+        for step in steps
+        if step.takes_field
+        for field in declared([schema], step.source)
+    )
