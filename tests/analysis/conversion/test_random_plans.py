@@ -213,7 +213,7 @@ def test_outputs_are_valid_nothing_vanishes_and_no_proof_is_contradicted(tmp_pat
             assert results or judged.backward is not True, (seed, message)
             for result in results:
                 outputs += 1
-                assert receiver.is_valid(result), (seed, message)
+                assert receiver.is_valid(json.loads(write_exactly(result))), seed
                 assert_nothing_goes_astray(edited, plan, message, result, gone, drops)
     assert verdicts[True] > 10 and verdicts[False] > 10 and outputs > 1000
     assert verdicts[None] < 5
