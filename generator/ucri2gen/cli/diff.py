@@ -73,10 +73,10 @@ def diff(
 
     Examples: ucri2gen diff 0.1 1.0; ucri2gen diff git+.@main .
     """
-    from ..analysis.conversion.draft import propose
+    from ..analysis.conversion.drafts.draft import propose
+    from ..analysis.conversion.drafts.plan_writer import extended_text, plan_text
     from ..analysis.conversion.plan import Plan
     from ..analysis.conversion.plan_reader import read_plan, with_commented_steps
-    from ..analysis.conversion.plan_writer import extended_text, plan_text
     from ..analysis.conversion.proof import after_plan
     from ..analysis.conversion.routes import refuse_leaps
     from ..analysis.diff.acceptance import with_acceptances
@@ -172,7 +172,10 @@ def _reviewed_text(plan: Path) -> str:
 
 
 def _refuse_edited_plan(output: Path | None, is_proposing: bool) -> None:
-    from ..analysis.conversion.plan_writer import is_as_proposed, looks_like_a_plan
+    from ..analysis.conversion.drafts.plan_writer import (
+        is_as_proposed,
+        looks_like_a_plan,
+    )
 
     if output and output.is_file():
         text = output.read_bytes().decode("utf-8-sig", "replace")

@@ -11,10 +11,10 @@ from tests.support.converting import decided, said, write_versions
 from tests.support.data import FIRST_SEED, INTEGER, STRING, record
 from tests.support.oracle import oracle
 from ucri2gen.analysis.conversion.compiler import Compiler
-from ucri2gen.analysis.conversion.draft import propose
+from ucri2gen.analysis.conversion.drafts.draft import propose
+from ucri2gen.analysis.conversion.drafts.plan_writer import extended_text, plan_text
 from ucri2gen.analysis.conversion.places import Places
 from ucri2gen.analysis.conversion.plan_reader import parse_plan, with_commented_steps
-from ucri2gen.analysis.conversion.plan_writer import extended_text, plan_text
 from ucri2gen.analysis.diff.comparison import compare_sets
 from ucri2gen.runtime.conversion.steps import ABSENT, Run
 

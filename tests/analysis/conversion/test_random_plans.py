@@ -14,13 +14,13 @@ from tests.support.data import FIRST_SEED, INTEGER, STRING, record
 from tests.support.oracle import oracle
 from tests.support.random_schemas import RandomSchemas
 from ucri2gen.analysis.conversion.compiler import Compiler
-from ucri2gen.analysis.conversion.draft import propose
+from ucri2gen.analysis.conversion.drafts.draft import propose
+from ucri2gen.analysis.conversion.drafts.plan_writer import plan_text
 from ucri2gen.analysis.conversion.gone_fields import gone_fields
 from ucri2gen.analysis.conversion.operations import operations_of
 from ucri2gen.analysis.conversion.places import Places
 from ucri2gen.analysis.conversion.plan import Plan
 from ucri2gen.analysis.conversion.plan_reader import parse_plan
-from ucri2gen.analysis.conversion.plan_writer import plan_text
 from ucri2gen.analysis.conversion.preconditions import Preconditions
 from ucri2gen.analysis.conversion.proof import after_plan
 from ucri2gen.analysis.conversion.routes import compile_routes

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from hashlib import sha256
 from typing import Any
 
-from ...common.errors import ToolError, refuse
-from ...common.terminal import plain
-from ...common.unicode import is_printable
-from .plan import FORMAT, Action, Step, Versions, format_path
-from .plan_reader import parse_plan
+from ....common.errors import ToolError, refuse
+from ....common.terminal import plain
+from ....common.unicode import is_printable
+from ..plan import FORMAT, Action, Step, Versions, format_path
+from ..plan_reader import parse_plan
 from .proposals import Proposal
 
 _HEAD = (

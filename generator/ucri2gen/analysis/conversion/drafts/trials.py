@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...runtime.values import identity
-from ...schema.model.constraints import Choice, of_type
-from ...schema.model.schema import Kind, Schema
-from ..diff.changes import Change, Condition, Variant
-from ..solver.goals import Found
-from ..solver.solver import Solver
-from .compiler import Compiler
-from .operations import operations_of
-from .places import branches, can_be, declared
-from .plan import Action, Path, Plan, Step
-from .preconditions import Preconditions
+from ....runtime.values import identity
+from ....schema.model.constraints import Choice, of_type
+from ....schema.model.schema import Kind, Schema
+from ...diff.changes import Change, Condition, Variant
+from ...solver.goals import Found
+from ...solver.solver import Solver
+from ..compiler import Compiler
+from ..operations import operations_of
+from ..places import branches, can_be, declared
+from ..plan import Action, Path, Plan, Step
+from ..preconditions import Preconditions
 
 
 def does_harm(step: Step, path: Path, receiver: Schema, solver: Solver) -> bool:

@@ -3,18 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from ...common.errors import ToolError, Warn, silence
-from ...common.graphs import reachable
-from ...common.locales import Locale
-from ...common.options import Language
-from ...schema.model.fingerprints import Fingerprints
-from ..diff.candidates.branches import counterparts
-from ..diff.changes import Report
-from ..solver.solver import Solver
-from .compiler import Compiler
-from .extension import Reviewed
-from .places import Places, branches, declared, definition_names
-from .plan import (
+from ....common.errors import ToolError, Warn, silence
+from ....common.graphs import reachable
+from ....common.locales import Locale
+from ....common.options import Language
+from ....schema.model.fingerprints import Fingerprints
+from ...diff.candidates.branches import counterparts
+from ...diff.changes import Report
+from ...solver.solver import Solver
+from ..compiler import Compiler
+from ..places import Places, branches, declared, definition_names
+from ..plan import (
     Action,
     Plan,
     Step,
@@ -25,6 +24,7 @@ from .plan import (
     shared_length,
     versions_of,
 )
+from .extension import Reviewed
 from .plan_writer import reads_back
 from .proposals import Proposal, Proposer
 

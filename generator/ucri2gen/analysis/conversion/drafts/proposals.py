@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from ...common.graphs import reachable
-from ...common.locales import Locale
-from ...schema.catalog import Message
-from ...schema.model.schema import Kind, Schema
-from ..diff.changes import (
+from ....common.graphs import reachable
+from ....common.locales import Locale
+from ....schema.catalog import Message
+from ....schema.model.schema import Kind, Schema
+from ...diff.changes import (
     ADDITIONS,
     RELOCATIONS,
     REQUIREMENTS,
@@ -19,12 +19,12 @@ from ..diff.changes import (
     RuleId,
     is_below,
 )
-from ..diff.renames.evidence import goes_into_list, have_other_values
-from ..diff.reports.phrases import describe, evidence_in_words
-from ..solver.goals import IMPOSSIBLE, Found
-from ..solver.solver import Solver
-from .places import branches, declared
-from .plan import Action, Each, Path, Step, format_path, is_movable, shared_length
+from ...diff.renames.evidence import goes_into_list, have_other_values
+from ...diff.reports.phrases import describe, evidence_in_words
+from ...solver.goals import IMPOSSIBLE, Found
+from ...solver.solver import Solver
+from ..places import branches, declared
+from ..plan import Action, Each, Path, Step, format_path, is_movable, shared_length
 from .recodings import mapping, retyping
 from .trials import confined, declares_throughout, does_harm
 

@@ -1,16 +1,16 @@
 """Proposes the step that writes a value in the form that the receiver takes."""
 
-from ...common.locales import Locale
-from ...common.terminal import visible_json
-from ...runtime.conversion.steps import NUMBER_TEXT
-from ...runtime.values import identity
-from ...schema.model.schema import Kind, Schema
-from ..diff.candidates.branches import finite_values
-from ..diff.renames.terms import spelling
-from ..diff.reports.phrases import some
-from ..solver.goals import IMPOSSIBLE, Found
-from ..solver.solver import Solver
-from .plan import Action, Path, Step
+from ....common.locales import Locale
+from ....common.terminal import visible_json
+from ....runtime.conversion.steps import NUMBER_TEXT
+from ....runtime.values import identity
+from ....schema.model.schema import Kind, Schema
+from ...diff.candidates.branches import finite_values
+from ...diff.renames.terms import spelling
+from ...diff.reports.phrases import some
+from ...solver.goals import IMPOSSIBLE, Found
+from ...solver.solver import Solver
+from ..plan import Action, Path, Step
 
 
 def mapping(

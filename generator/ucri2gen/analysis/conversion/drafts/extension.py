@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ...common.graphs import reachable
-from ...runtime.values import identity
-from ...schema.model.schema import Schema
-from .places import Places, branches, can_be, declared, definition_names
-from .plan import Action, Path, Step
+from ....common.graphs import reachable
+from ....runtime.values import identity
+from ....schema.model.schema import Schema
+from ..places import Places, branches, can_be, declared, definition_names
+from ..plan import Action, Path, Step
 from .proposals import Proposal
 
 
