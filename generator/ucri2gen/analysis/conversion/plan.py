@@ -37,6 +37,8 @@ class Action(StrEnum):
     DROP = "drop"
     PAD = "pad"
     UNPAD = "unpad"
+    CAST = "cast"
+    KEEP = "keep"
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,28 @@ class Step:
     """The field that `copy` reads, or that `drop` compares with."""
     is_other_at_top: bool = False
     argument: Any = None
-    """The constant of `set`, the pairs of `map`, or the width of `pad` and `unpad`."""
+    """The constant of `set`, the pairs of `map`, the type of `cast`, or a width."""
     definitions: tuple[str, ...] = ()
     only: tuple[str, ...] = ()
+    when: tuple[tuple[str, Any], ...] = ()
+    """The fields of the holder that must have these values."""
     line: int = field(default=0, compare=False)
+
+    @property
+    def is_move(self) -> bool:
+        return self.action in (Action.RENAME, Action.MOVE)
+
+    @property
+    def takes_field(self) -> bool:
+        """Whether the step decides where its field goes, or that it stays."""
+        return self.is_move or self.action in (Action.DROP, Action.KEEP)
+
+    @property
+    def holder(self) -> Path:
+        """The path to the object that has the step's field."""
+        path = self.source or self.target
+        keys = (n for n, token in enumerate(path) if token != Each.ITEM)
+        return path[: max(keys, default=0)]
 
     def is_for(self, address: Address) -> bool:
         return not self.only or not selectors(address).isdisjoint(self.only)
@@ -63,6 +83,8 @@ class Step:
 class Plan:
     file: str = ""
     steps: Mapping[Versions, Sequence[Step]] = field(default_factory=dict)
+    commented: Mapping[Versions, Sequence[Step]] = field(default_factory=dict)
+    """The steps that are commented out. They are read only to extend the plan."""
 
     def app_after(self, app: str, versions: Versions) -> str:
         for step in self.steps.get(versions, ()):
@@ -121,8 +143,17 @@ def format_path(path: Path) -> str:
 def shared_length(one: Path, other: Path) -> int:
     """The length of the path to the innermost object that holds both fields."""
     pairs = enumerate(zip(one, other, strict=False))
-    starts = (n for n, pair in pairs if all(isinstance(token, str) for token in pair))
+    starts = (n for n, (a, b) in pairs if a != Each.ITEM and isinstance(b, str))
     return max((n for n in starts if one[:n] == other[:n]), default=0)
+
+
+def leaves_map(source: Path, target: Path) -> bool:
+    """Whether a move takes its value out of the member of one map."""
+    shared = shared_length(source, target)
+    taken, made = source[shared:], target[shared:]
+    if taken.count(Each.MEMBER) != 1 or Each.MEMBER in made or made[0] == taken[0]:
+        return False
+    return Each.ITEM not in (made[0], *taken[: taken.index(Each.MEMBER)])
 
 
 def is_movable(source: Path, target: Path) -> bool:

@@ -14,11 +14,15 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
+from ...runtime.conversion.numbers import read_exactly
 from ...runtime.conversion.steps import Path, Run
+from ...runtime.json_text import compact_json
+from ...runtime.values import identity
 from ...schema.model.fragments import Fragment
 from ...schema.model.schema import Kind, Schema
 from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
+from .casts import before_cast
 from .compiler import Compiler
 from .restatements import (
     Before,
@@ -125,6 +129,14 @@ class Preconditions:
             }
         return found
 
+    def when(
+        self, after: Schema, exact: bool, tests: Sequence[tuple[Path, Any]], number: int
+    ) -> Fragment:
+        _require_doubles([value for _, value in tests])
+        holds = (all_of(has(path), at(path, {"const": v})) for path, v in tests)
+        then = self.before(number, after, exact)
+        return {"if": all_of(*holds), "then": then, "else": after}
+
     def move(self, after: Schema, exact: bool, source: Path, target: Path) -> Fragment:
         key, made, is_there = str(source[0]), str(target[0]), has(source)
         lists = [
@@ -140,6 +152,22 @@ class Preconditions:
             changed = {key: taken, made: self._filled(source, target, 1, False)}
             is_free = any_of(negated(is_there), _has_room(target))
         return _of_object(after, exact, changed, all_of(*lists, is_free))
+
+    def move_member(
+        self, after: Schema, exact: bool, path: Path, known: Sequence[str], *_: Path
+    ) -> Fragment:
+        """No schema can follow a key that it does not know, so there must be none."""
+        fields = {
+            "properties": dict.fromkeys(known, True),
+            "additionalProperties": False,
+        }
+        return _approximately(all_of(after, at(path, fields)), exact)
+
+    def assume_empty(
+        self, after: Schema, exact: bool, path: Path, source: Path
+    ) -> Fragment:
+        is_unused = bool(source) and negated(has(source))
+        return all_of(after, exact or any_of(at(path, {"maxItems": 0}), is_unused))
 
     def _filled(self, source: Path, target: Path, depth: int, is_fresh: bool) -> Member:
         """Describe the member `depth` levels along the target path, after the move."""
@@ -204,9 +232,16 @@ class Preconditions:
         dropped = _of_object(after, exact, {key: _ABSENT})
         return _approximately(all_of(dropped, after), exact) if other else dropped
 
+    def keep(self, after: Schema, exact: bool, key: str) -> Fragment:
+        return after
+
+    def cast(self, after: Schema, exact: bool, to: str) -> Fragment:
+        return before_cast(after, exact, to, self.solver)
+
     def map(
         self, after: Schema, exact: bool, pairs: Sequence[tuple[Any, Any]]
     ) -> Fragment:
+        _require_doubles([old for old, _ in pairs])
         good = [old for old, new in pairs if self.solver.accepts(after, new)]
         unmapped = all_of({"not": {"enum": [old for old, _ in pairs]}}, after)
         return any_of({"enum": good}, unmapped)
@@ -286,3 +321,9 @@ def _has_room(path: Path) -> Fragment:
         return False
     own = {"type": "array", "maxItems": 1} if path[0] is None else {"type": "object"}
     return all_of(own, at(path[:1], _has_room(path[1:])))
+
+
+def _require_doubles(values: list[Any]) -> None:
+    """A step can test for a number that a schema, whose numbers are doubles, cannot."""
+    if identity(read_exactly(compact_json(values))) != identity(values):
+        raise Inexact

@@ -2,12 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ...common.errors import Problem
 from ...common.graphs import reachable
 from ...runtime.conversion.converter import Address, Hop
 from ...runtime.conversion.notation import all_hops
+from ...runtime.conversion.numbers import Number
 from ...runtime.conversion.steps import Operation, Path, Program
 from ..source.literals import literal
 
@@ -20,6 +22,8 @@ class Routes(NamedTuple):
     """The plan's file, or nothing if there is no plan."""
     hops: Mapping[Address, Sequence[Hop]]
     programs: Sequence[Program]
+    doubts: Callable[[Hop], Iterator[Problem]]
+    """Yields the warnings about one of the hops."""
 
 
 def plan_values(routes: Routes, generated: Collection[Address]) -> dict[str, object]:
@@ -40,7 +44,9 @@ def plan_values(routes: Routes, generated: Collection[Address]) -> dict[str, obj
     ]
     printer = _Printer(routes.programs, [hop.program for _, hop in listed])
     hops = ", ".join(printer.hop(*each) for each in listed)
-    return {"hops": hops, "shared": ", ".join(printer.shared()), "gaps": literal(gaps)}
+    shared = ", ".join(printer.shared())
+    values = {"hops": hops, "shared": shared, "gaps": literal(gaps)}
+    return {**values, "has_numbers": 'Number("' in hops + shared}
 
 
 class _Printer:
@@ -108,6 +114,9 @@ class _Printer:
                     for key, tags, n in cases
                 ]
                 yield _call("first_of", [], variants)
+            case "when", tests, number:
+                values = {_path_text(path): value for path, value in tests}
+                yield _call("when", [values], steps(number, ""))
             case _:
                 yield _step_call(operation)
 
@@ -117,12 +126,21 @@ def _step_call(operation: Operation) -> str:
         case "move", source, target:
             name = "rename" if len(source) == len(target) == 1 else "move"
             return _call(name, [_path_text(source)], to=_path_text(target))
+        case "move_member", at, known, source, target:
+            paths = {"of": _path_text(at) or None, "to": _path_text(target)}
+            return _call(
+                "move_member", [_path_text(source)], (), **paths, besides=known
+            )
         case "prune", path:
             return _call("drop_if_empty", [_path_text(path)])
         case "copy", key, other, is_at_top:
             return _call("copy", [_path_text(other, is_at_top)], to=key)
         case "drop", key, other, is_at_top, _:  # The line changes with the comments.
             return _call("drop", [key], if_equal=_path_text(other, is_at_top) or None)
+        case "keep", key:
+            return _call("keep", [key])
+        case "cast", to:
+            return _call("cast", [], to=to)
         case "set", key, value:
             return _call("set_value", [key], value=value)
         case "map", pairs:
@@ -135,7 +153,7 @@ def _inner_programs(operation: Operation) -> list[int]:
     match operation:
         case "members", numbers:
             return list(numbers.values())
-        case "others", _, number:
+        case "others" | "when", _, number:
             return [number]
         case "items", prefix, rest:
             return [number for number in (*prefix, rest) if number is not None]
@@ -147,8 +165,18 @@ def _inner_programs(operation: Operation) -> list[int]:
 def _call(
     name: str, values: list[Any], steps: Sequence[str] = (), **options: Any
 ) -> str:
-    given = (f"{key}={literal(v)}" for key, v in options.items() if v is not None)
-    return f"plan.{name}({', '.join([*map(literal, values), *steps, *given])})"
+    given = (f"{key}={_literal(v)}" for key, v in options.items() if v is not None)
+    return f"plan.{name}({', '.join([*map(_literal, values), *steps, *given])})"
+
+
+def _literal(value: Any) -> str:
+    return literal(value, _number)
+
+
+def _number(number: float) -> str:
+    if isinstance(number, Number):
+        return f"Number({literal(number.text)})"
+    return literal(number)
 
 
 def _path_text(path: Path, is_at_top: bool = False) -> str:

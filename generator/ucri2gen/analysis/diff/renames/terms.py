@@ -1,5 +1,6 @@
 """Compares names and texts by their words."""
 
+import json
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
@@ -28,6 +29,13 @@ _OPPOSITES = [
 @lru_cache(maxsize=4096)
 def words_of(text: str) -> Words:
     return tuple(word.lower() for token in text.split() for word in words(token))
+
+
+def spelling(value: object) -> str:
+    """A key that `on_scene`, `onScene` and `ON SCENE` share, but not `A` and `A-`."""
+    if not isinstance(value, str):
+        return json.dumps(value, sort_keys=True)
+    return re.sub(r"(?<=\w)(?:(?<!\d)[-_ ]|[-_ ](?!\d))(?=\w)", "", value).casefold()
 
 
 def translated(text: Words, glossary: Glossary) -> Words:

@@ -6,9 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from hashlib import sha256
 from typing import Any
 
-from ...common.terminal import plain
-from ...common.unicode import is_printable
-from .plan import FORMAT, Action, Step, Versions, format_path
+from ....common.errors import ToolError, refuse
+from ....common.terminal import plain
+from ....common.unicode import is_printable
+from ..plan import FORMAT, Action, Step, Versions, format_path
+from ..plan_reader import parse_plan
 from .proposals import Proposal
 
 _HEAD = (
@@ -17,21 +19,51 @@ _HEAD = (
     "Check the result with `ucri2gen diff OLD NEW --plan FILE`."
 )
 _CHECKSUM_PREFIX = "# As proposed: "
+_EXTENSION_HEAD = "# Added by `ucri2gen diff`. Review each step below this line."
 
 
 def plan_text(sections: Mapping[Versions, Sequence[Proposal]]) -> str:
-    blocks = [[*_comment(_HEAD), f"format = {FORMAT}"]]
+    blocks = [[*_comment(_HEAD), f"format = {FORMAT}"], *_blocks(sections)]
+    body = "".join("\n".join(block) + "\n\n" for block in blocks)
+    return f"{body}{_CHECKSUM_PREFIX}{_digest(body)}\n"
+
+
+def extended_text(
+    text: str, file: str, sections: Mapping[Versions, Sequence[Proposal]]
+) -> str:
+    """Append the proposals to a plan, except the remarks that it has already."""
+    written = "\n".join(text.splitlines())
+    blocks = [block for block in _blocks(sections) if "\n".join(block) not in written]
+    if not blocks:
+        return text
+    end = "\r\n" if "\r\n" in text else "\n"
+    text += end * (not text.endswith("\n"))
+    text += "".join(end + end.join(b) + end for b in ([_EXTENSION_HEAD], *blocks))
+    try:
+        parse_plan(text.removeprefix("\ufeff"), file)
+    except ToolError:
+        remedy = 'Write each step as a table of its own, such as [["0.1 to 1.0"]].'
+        refuse(file, "cannot be extended, since it lists its steps in an array", remedy)
+    return text
+
+
+def _blocks(sections: Mapping[Versions, Sequence[Proposal]]) -> Iterator[list[str]]:
     for (old, new), proposals in sections.items():
         for each in proposals:
             remark = f"To decide: {each.remark}" if each.is_decision else each.remark
-            lines = [f'[["{old} to {new}"]]', *_lines(each.step)] if each.step else []
+            lines = [line for step in each.steps for line in _table(step, old, new)]
             if each.is_decision:
                 lines = [f"# {line}" for line in lines]
-            blocks.append(
-                [*_comment(remark if lines else f"{old} to {new}. {remark}"), *lines]
-            )
-    body = "".join("\n".join(block) + "\n\n" for block in blocks)
-    return f"{body}{_CHECKSUM_PREFIX}{_digest(body)}\n"
+            yield [*_comment(remark if lines else f"{old} to {new}. {remark}"), *lines]
+
+
+def reads_back(step: Step) -> bool:
+    """Whether a file can hold the step. TOML has no null, for example."""
+    lines = [f"format = {FORMAT}", *_table(step, "old", "new")]
+    try:
+        return parse_plan("\n".join(lines), "").steps["old", "new"] == [step]
+    except ToolError:
+        return False
 
 
 def is_as_proposed(text: str) -> bool:
@@ -52,6 +84,10 @@ def _comment(text: str) -> list[str]:
         plain(text), 86, break_long_words=False, break_on_hyphens=False
     )
     return [f"# {line}" for line in lines]
+
+
+def _table(step: Step, old: str, new: str) -> list[str]:
+    return [f'[["{old} to {new}"]]', *_lines(step)]
 
 
 def _lines(step: Step) -> Iterator[str]:
@@ -77,6 +113,12 @@ def _lines(step: Step) -> Iterator[str]:
             values = {step.action: source} | ({"if-equal": other} if other else {})
         case Action.PAD | Action.UNPAD:
             values = {step.action: source, "width": step.argument}
+        case Action.CAST:
+            values = {step.action: source, "to": step.argument}
+        case Action.KEEP:
+            values = {step.action: source}
+    if step.when:
+        values["when"] = dict(step.when)
     for key, words in (("in", step.definitions), ("only", step.only)):
         if words:
             values[key] = words if words[1:] else words[0]
