@@ -2,6 +2,7 @@
 """Reads and writes JSON text."""
 
 import json
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .errors import NOT_JSON, Invalid, Issue, ValidationError
@@ -17,7 +18,7 @@ def _refuse_constant(name: str) -> NoReturn:
 _decoder = json.JSONDecoder(parse_constant=_refuse_constant)
 _scan = _decoder.raw_decode
 _parse_natively = msgspec.json.Decoder().decode if msgspec else None
-_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+compact_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 TOO_LONG = Issue("", "limit", f"is longer than {MAX_SIZE // 2**20} MiB")
 
 
@@ -67,9 +68,9 @@ def parser_message(error: json.JSONDecodeError) -> str:
     return error.msg.removesuffix(" at").removesuffix(" starting")
 
 
-def write_json(data: Any) -> str:
+def write_json(data: Any, encode: Callable[[Any], str] = compact_json) -> str:
     """Write checked data as compact JSON that can be sent as UTF-8, and read again."""
-    text = _encode(data)
+    text = encode(data)
     size = len(text)
     if not text.isascii():
         raw = text.encode("utf-8", "backslashreplace")  # Escapes lone surrogates.

@@ -33,8 +33,12 @@ def is_multiple(value: float, step: float) -> bool:
 
 
 def as_fraction(number: float) -> Fraction:
-    """The exact value of the shortest decimal that reads back as this number."""
-    return Fraction(float.__repr__(number) if isinstance(number, float) else number)
+    return Fraction(decimal_text(number) if isinstance(number, float) else number)
+
+
+def decimal_text(number: float) -> str:
+    """The shortest decimal that reads back as this float, or a `Number`'s own one."""
+    return getattr(number, "decimal_text", None) or float.__repr__(number)
 
 
 def is_json(value: object, depth_left: int = MAX_DEPTH) -> bool:
@@ -77,7 +81,7 @@ def identity(value: object, depth_left: int = 2 * MAX_DEPTH) -> Hashable:
         return (bool, value)
     if is_number(value):
         # The key is text, because a sender can choose numbers whose hashes collide.
-        return (float, hex(int(value)) if is_integer(value) else repr(float(value)))
+        return (float, hex(int(value)) if is_integer(value) else decimal_text(value))
     if depth_left > 0 and isinstance(value, list):
         return (list, *[identity(item, depth_left - 1) for item in value])
     if depth_left > 0 and isinstance(value, dict):

@@ -10,6 +10,7 @@ from ..formats.strict_forms import normalise_formats
 from ..issues import below, value_at
 from ..validator import Validator
 from ..values import copy_json, identity
+from .numbers import from_floats
 from .steps import ABSENT, Blocked, Path, Programs, Reference, Run, value_along
 
 Address = tuple[str, str, str]
@@ -41,6 +42,8 @@ class Converter:
     """Is called with a step's line in the plan whenever that step drops a value."""
 
     def route(self, source: Address, version: str) -> list[Hop]:
+        if direct := [h for h in self.hops.get(source, ()) if h.target[1] == version]:
+            return direct[:1]  # The versions of two files have no numbers.
         route, here, goal = [], source, version_number(version)
         while here[1] != version:
             low, high = sorted([version_number(here[1]), goal])
@@ -56,23 +59,42 @@ class Converter:
             here = onward[0].target
         return route
 
-    def convert(self, data: Any, route: Sequence[Hop], fix: Fix | None = None) -> Any:
+    def convert(
+        self,
+        data: Any,
+        route: Sequence[Hop],
+        fix: Fix | None = None,
+        dropped: list[str] | None = None,
+    ) -> Any:
         """Convert valid data. The argument is modified.
 
-        Without `fix`, the data must also be valid in each version in between.
+        Without `fix`, the data must also be valid in each version in between. `dropped`
+        gets the pointer that each dropped value had in the last version that held it.
         """
         blocked: list[Blocked] = []
+        unequal: list[Blocked] = []
         for hop in route:
             original = {path: _copied(value_along(data, path)) for path in hop.reads}
             run = Run(self.programs, original, self.on_drop)
+            before = {} if dropped is None else dict(_objects(data, ""))
             data = run.apply(hop.program, data)
+            if dropped is not None and run.dropped:
+                places = dict(_objects(data, "")) | before  # A move can add objects.
+                for holder, key in run.dropped:
+                    dropped.append(below(places.get(id(holder), ("",))[0], key))
             blocked += run.blocked
+            unequal = run.unequal
             if fix is None and hop is not route[-1]:
-                data = self._checked_between(data, hop.target, blocked)
-        return self._checked(data, route[-1].target, blocked, fix)
+                data = self._checked_between(data, hop.target, blocked, unequal)
+        return self._checked(data, route[-1].target, blocked, unequal, fix)
 
     def convert_to(
-        self, data: Any, source: Address, target: Address, fix: Fix | None
+        self,
+        data: Any,
+        source: Address,
+        target: Address,
+        fix: Fix | None,
+        dropped: list[str] | None = None,
     ) -> Any:
         """Convert a copy of the data to one message, which must be its counterpart."""
         data, issues = normalise_formats(self.validator_of(source), data)
@@ -82,7 +104,7 @@ class Converter:
         if route[-1].target != target:
             cause = f"{'/'.join(source)} is not a version of {'/'.join(target)}"
             raise ValidationError([Issue("", "plan", cause)], UNKNOWN_MESSAGE)
-        return self.convert(copy_json(data), route, fix)
+        return self.convert(from_floats(data), route, fix, dropped)
 
     def origin_of(self, data: Any, target: Address) -> Address:
         """Find the version of untyped data. Raises if that is ambiguous."""
@@ -106,17 +128,26 @@ class Converter:
             return ABSENT
 
     def _checked_between(
-        self, data: Any, address: Address, blocked: list[Blocked]
+        self,
+        data: Any,
+        address: Address,
+        blocked: list[Blocked],
+        unequal: list[Blocked],
     ) -> Any:
         try:
-            return self._checked(data, address, blocked, None)
+            return self._checked(data, address, blocked, unequal, None)
         except ValidationError as error:
             note = f" (on the way, in version {address[1]})"
             issues = [replace(i, message=i.message + note) for i in error.issues]
         raise ValidationError(issues)
 
     def _checked(
-        self, data: Any, address: Address, blocked: list[Blocked], fix: Fix | None
+        self,
+        data: Any,
+        address: Address,
+        blocked: list[Blocked],
+        unequal: list[Blocked],
+        fix: Fix | None,
     ) -> Any:
         stuck = list(_blocked_issues(data, "", blocked)) if blocked else []
         if blocked:  # A later step has moved or dropped these, so `fix` cannot help.
@@ -128,10 +159,12 @@ class Converter:
             stuck = [(i, was) for i, was in stuck if _identity_at(data, i) == was]
         if stuck:
             raise ValidationError(issue for issue, _ in stuck)
-        data, issues = normalise_formats(self.validator_of(address), data)
+        normalised, issues = normalise_formats(self.validator_of(address), data)
         if issues:
-            raise ValidationError(map(_with_missing_decision, issues))
-        return data
+            left = _blocked_issues(data, "", unequal) if unequal else ()
+            reasons = {issue.pointer: issue.message for issue, _ in left}
+            raise ValidationError(_with_missing_decision(i, reasons) for i in issues)
+        return normalised
 
 
 def version_number(version: str) -> list[int]:
@@ -140,6 +173,18 @@ def version_number(version: str) -> list[int]:
 
 def _copied(value: Any) -> Any:
     return value if value is ABSENT else copy_json(value)
+
+
+def _objects(value: Any, at: str) -> Iterator[tuple[int, tuple[str, object]]]:
+    """Yield each object's id with its pointer and itself, which keeps the id in use."""
+    if isinstance(value, dict):
+        yield id(value), (at, value)
+    if isinstance(value, dict | list):
+        for key, inner in (
+            value.items() if isinstance(value, dict) else enumerate(value)
+        ):
+            if isinstance(inner, dict | list):
+                yield from _objects(inner, below(at, key))
 
 
 def _blocked_issues(
@@ -168,7 +213,7 @@ def _identity_at(data: Any, issue: Issue) -> object:
         return ABSENT
 
 
-def _with_missing_decision(issue: Issue) -> Issue:
+def _with_missing_decision(issue: Issue, causes: Mapping[str, str]) -> Issue:
     decision = _MISSING_DECISIONS.get(issue.keyword, "no step makes it fit")
     message = issue.message.partition("; did you mean")[0]
-    return replace(issue, message=f"{message}; {decision}")
+    return replace(issue, message=f"{message}; {causes.get(issue.pointer, decision)}")

@@ -51,11 +51,22 @@ def variant(field: str, *steps: Step, tags: Sequence[Any] | None = None) -> Oper
     return field, tags, _program(steps)
 
 
+def when(values: Mapping[str, Any], *steps: Step) -> Operation:
+    return "when", [(_path(at), v) for at, v in values.items()], _program(steps)
+
+
 def move(path: str, *, to: str) -> Operation:
     return "move", _path(path), _path(to)
 
 
 rename = move
+
+
+def move_member(
+    path: str, *, of: str = "", to: str, besides: Sequence[str] = ()
+) -> Operation:
+    """Move the value at a path within the only member `of` a map."""
+    return "move_member", _path(of), besides, _path(path), _path(to)
 
 
 def drop_if_empty(path: str) -> Operation:
@@ -68,6 +79,14 @@ def copy(path: str, *, to: str) -> Operation:
 
 def drop(field: str, *, if_equal: str = "") -> Operation:
     return "drop", field, _path(if_equal), if_equal.startswith("$."), 0
+
+
+def keep(field: str) -> Operation:
+    return "keep", field
+
+
+def cast(*, to: str) -> Operation:
+    return "cast", to
 
 
 def set_value(field: str, *, value: Any) -> Operation:

@@ -7,10 +7,13 @@ program itself, its index or its name.
 An operation skips a value that it does not apply to, so nothing is lost by accident.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..values import copy_json, identity, is_integer
+from ..values import copy_json, identity, is_integer, is_number
+from .numbers import read_number
 
 Path = tuple[str | None, ...]
 """Field names. `None` stands for the only item of a list."""
@@ -21,6 +24,8 @@ Reference = Program | int | str | None
 
 ABSENT: Any = object()
 _SEVERAL: Any = object()
+INTEGER_TEXT = "0|-?[1-9][0-9]*"
+NUMBER_TEXT = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?"
 
 
 class Blocked(NamedTuple):
@@ -29,6 +34,10 @@ class Blocked(NamedTuple):
     holder: dict[str, Any]
     key: str
     cause: str
+
+
+_NOT_CAST = Blocked({}, "[]", "cannot be cast without loss")
+"""A cast sees only the value, so `members` fills in the field."""
 
 
 class Run:
@@ -44,11 +53,17 @@ class Run:
         self._programs: Any = programs
         self._original, self._on_drop = original, on_drop
         self.blocked: list[Blocked] = []
+        self.unequal: list[Blocked] = []
+        """The fields that `if-equal` has left, which the target may refuse."""
+        self._made: dict[int, list[Any]] = {}
+        """The lists whose last item a step has made, so that a move may add to it."""
+        self.dropped: list[tuple[dict[str, Any], str]] = []
 
     def apply(self, program: Reference, value: Any) -> Any:
         steps = self._programs[program] if isinstance(program, (int, str)) else program
-        for name, *arguments in steps or ():
-            if name in ("items", "choose", "map", "pad", "unpad"):
+        for step in steps or ():
+            name, arguments = step[0], step[1:]
+            if name in ("items", "choose", "map", "pad", "unpad", "cast"):
                 value = getattr(self, name)(value, *arguments)
             elif isinstance(value, dict):
                 getattr(self, name)(value, *arguments)
@@ -58,6 +73,8 @@ class Run:
         for key, program in inner.items():
             if key in holder:
                 holder[key] = self.apply(program, holder[key])
+                if self.blocked and self.blocked[-1] is _NOT_CAST:
+                    self.blocked[-1] = Blocked(holder, key, _NOT_CAST.cause)
 
     def others(
         self, holder: dict[str, Any], known: Sequence[str], program: Reference
@@ -79,9 +96,22 @@ class Run:
                 return self.apply(program, value)
         return value
 
+    def when(
+        self, holder: dict[str, Any], tests: Sequence[tuple[Path, Any]], then: Reference
+    ) -> None:
+        if all(identity(value_along(holder, at)) == identity(v) for at, v in tests):
+            self.apply(then, holder)
+
     def move(self, holder: dict[str, Any], source: Path, target: Path) -> None:
-        key, value = str(source[0]), value_along(holder, source)
-        in_place = key == target[0]
+        if (key := str(source[0])) not in holder:
+            return
+        if len(source) == len(target) == 1 and target[0] not in holder:
+            members, name = holder.copy(), str(target[0])
+            holder.clear()
+            for each, member in members.items():  # A renamed field keeps its position.
+                holder[name if each == key else each] = member
+            return
+        value, in_place = value_along(holder, source), key == target[0]
         if value is _SEVERAL:
             cause = "has several items, and the plan moves only one"
             self.blocked.append(Blocked(holder, key, cause))
@@ -89,17 +119,31 @@ class Run:
             if in_place and len(source) > 1:
                 self.prune(holder, source[:-1])
         elif in_place and _holds_only(holder[key], source[1:]):
-            holder[key] = _wrapped(value, target[1:])
-        elif in_place or not _has_room(holder, target):
+            holder[key] = self._wrapped(value, target[1:])
+        elif in_place or not self._has_room(holder, target):
             cause = "cannot be moved, since its new place holds another value"
             self.blocked.append(Blocked(holder, key, cause))
-        elif len(source) == len(target) == 1:  # A renamed field keeps its position.
-            members = [(target[0] if k == key else k, v) for k, v in holder.items()]
-            holder.clear()
-            holder.update((str(k), v) for k, v in members)
         else:
             del value_along(holder, source[:-1])[source[-1] or 0]
-            _put(holder, target, value)
+            self._put(holder, target, value)
+
+    def move_member(
+        self, holder: dict[str, Any], at: Path, known: Sequence[str], *paths: Path
+    ) -> None:
+        """Move a value out of the only member of a map. `paths` are as for `move`."""
+        members = value_along(holder, at)
+        keys = [k for k in members if k not in known] if type(members) is dict else []
+        if keys[1:]:
+            cause = "is not the only member, and the plan moves only one"
+            self.blocked.append(Blocked(members, keys[1], cause))
+        elif keys:
+            source, target = paths
+            self.move(holder, (*at, keys[0], *source), target)
+            if source:
+                self.prune(members, (keys[0], *source[:-1]))
+
+    def assume_empty(self, holder: dict[str, Any], *paths: Path) -> None:
+        """Only the proof of a plan reads this operation."""
 
     def prune(self, holder: dict[str, Any], path: Path) -> None:
         """Remove a field that holds nothing but empty containers along the path."""
@@ -109,22 +153,39 @@ class Run:
     def set(self, holder: dict[str, Any], key: str, value: Any) -> None:
         if key not in holder:
             holder[key] = copy_json(value)
+            self._note_lists(holder[key])
 
     def copy(self, holder: dict[str, Any], key: str, other: Path, top: bool) -> None:
-        if (value := self._read(holder, other, top)) is not ABSENT:
-            self.set(holder, key, value)
+        if (
+            key not in holder
+            and (value := self._read(holder, other, top)) is not ABSENT
+        ):
+            holder[key] = copy_json(value)
 
     def drop(
         self, holder: dict[str, Any], key: str, other: Path, top: bool, line: int
     ) -> None:
         """Remove a field. Given `other`, do so only if the two values are equal."""
-        if key in holder and (
-            not other
-            or identity(self._read(holder, other, top)) == identity(holder[key])
-        ):
-            del holder[key]
-            if self._on_drop:
-                self._on_drop(line)
+        if key not in holder:
+            return
+        if other and identity(self._read(holder, other, top)) != identity(holder[key]):
+            name = ".".join(map(str, ("$", *other) if top else other))
+            self.unequal.append(Blocked(holder, key, f"it differs from {name!r}"))
+            return
+        del holder[key]
+        self.dropped.append((holder, key))
+        if self._on_drop:
+            self._on_drop(line)
+
+    def keep(self, holder: dict[str, Any], key: str) -> None:
+        """The field stays as it is. The step only records that this is meant."""
+
+    def cast(self, value: Any, to: str) -> Any:
+        if (result := cast(value, to)) is not ABSENT:
+            return result
+        if not self.blocked or self.blocked[-1] is not _NOT_CAST:
+            self.blocked.append(_NOT_CAST)
+        return value
 
     def map(self, value: Any, pairs: Sequence[tuple[Any, Any]]) -> Any:
         key = identity(value)
@@ -140,8 +201,58 @@ class Run:
         is_digits = isinstance(value, str) and value.isascii() and value.isdigit()
         return int(value) if is_digits and len(value) == width else value
 
+    def _entry(self, container: Any, key: str | None) -> Any:
+        """What a move may add to. That is never an item that the sender wrote."""
+        if key is not None:
+            return container.get(key, ABSENT)
+        return container[-1] if container and id(container) in self._made else ABSENT
+
+    def _has_room(self, value: Any, path: Path) -> bool:
+        """Whether the path is unused, and each container on it has the right type."""
+        if not path or not isinstance(value, list if path[0] is None else dict):
+            return False
+        inner = self._entry(value, path[0])
+        return inner is ABSENT or self._has_room(inner, path[1:])
+
+    def _put(self, container: Any, path: Path, value: Any) -> None:
+        if (inner := self._entry(container, path[0])) is not ABSENT:
+            self._put(inner, path[1:], value)
+        elif path[0] is None:
+            container.append(self._wrapped(value, path[1:]))
+            self._made[id(container)] = container
+        else:
+            container[path[0]] = self._wrapped(value, path[1:])
+
+    def _wrapped(self, value: Any, path: Path) -> Any:
+        if not path:
+            return value
+        container: Any = [] if path[0] is None else {}
+        self._put(container, path, value)
+        return container
+
+    def _note_lists(self, constant: Any) -> None:
+        if isinstance(constant, list):
+            self._made[id(constant)] = constant
+        if isinstance(constant, list | dict):
+            for each in constant if isinstance(constant, list) else constant.values():
+                self._note_lists(each)
+
     def _read(self, holder: dict[str, Any], path: Path, top: bool) -> Any:
         return self._original[path] if top else value_along(holder, path)
+
+
+def cast(value: Any, to: str) -> Any:
+    """Return `ABSENT` if digits would be lost. Only strings and numbers change."""
+    if is_integer(value) and to != "number":
+        return str(int(value)) if to == "string" else int(value)
+    if is_number(value) and to != "number":
+        return getattr(value, "text", repr(value)) if to == "string" else ABSENT
+    if not isinstance(value, str) or to == "string":
+        return value
+    with suppress(ValueError):
+        if re.fullmatch(NUMBER_TEXT if to == "number" else INTEGER_TEXT, value):
+            return read_number(value)
+    return ABSENT
 
 
 def value_along(value: Any, path: Path) -> Any:
@@ -167,26 +278,3 @@ def _is_empty_along(value: Any, path: Path) -> bool:
 def _holds_only(value: Any, path: Path) -> bool:
     """Whether each container along an existing path has only that one entry."""
     return all(len(value_along(value, path[:n])) == 1 for n in range(len(path)))
-
-
-def _has_room(value: Any, path: Path) -> bool:
-    """Whether the path is unused, and each container along it has the right type."""
-    if not path or not isinstance(value, list if path[0] is None else dict):
-        return False
-    inner = value_along(value, path[:1])
-    return inner is ABSENT or _has_room(inner, path[1:])
-
-
-def _put(container: Any, path: Path, value: Any) -> None:
-    if (inner := value_along(container, path[:1])) is not ABSENT:
-        _put(inner, path[1:], value)
-    elif path[0] is None:
-        container.append(_wrapped(value, path[1:]))
-    else:
-        container[path[0]] = _wrapped(value, path[1:])
-
-
-def _wrapped(value: Any, path: Path) -> Any:
-    for key in reversed(path):
-        value = [value] if key is None else {key: value}
-    return value
