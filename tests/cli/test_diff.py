@@ -188,6 +188,8 @@ def test_an_app_that_lacks_a_minor_version_is_not_removed(cli, tmp_path):
     run = cli("diff", "1.0", "1.1", "--source=new")
     note = "Not compared, since they lack one of the versions: b.\n"
     assert (run.status, run.err) == (0, note)
+    assert cli("diff", "1.0", "1.1", "--source=new", "--only=a").err == ""
+    assert note in cli("diff", "1.0", "1.1", "--source=new", "--only=a", "--only=b").err
 
 
 def test_a_renamed_app_with_several_versions(cli, tmp_path):

@@ -209,7 +209,7 @@ def _load_sides(
     numbers = [argument for argument in (old, new) if VERSION.fullmatch(argument)]
     if len(numbers) == 2:
         owners = _open_sources(arguments, only, unparsed)
-        versions = _addresses_of_versions(old, new, owners)
+        versions = _addresses_of_versions(old, new, owners, only)
         chosen = {
             a
             for own, other in permutations(versions)
@@ -288,7 +288,7 @@ def _open_sources(
 
 
 def _addresses_of_versions(
-    old: str, new: str, addresses: Collection[Address]
+    old: str, new: str, addresses: Collection[Address], only: Sequence[str]
 ) -> list[set[Address]]:
     for number in (old, new):
         require_version(number, addresses, number)
@@ -297,7 +297,8 @@ def _addresses_of_versions(
     if old.partition(".")[0] == new.partition(".")[0]:
         one_sided = {a.app for a in sides[0]} ^ {a.app for a in sides[1]}
         sides = [{a for a in side if a.app not in one_sided} for side in sides]
-        if names := ", ".join(sorted(one_sided)):
+        words = {normalize("NFC", word.partition("@")[0]) for word in only}
+        if names := ", ".join(sorted(one_sided & words if only else one_sided)):
             console.note(f"Not compared, since they lack one of the versions: {names}.")
         if not sides[0]:
             refuse("", f"no app has both {old} and {new}")
