@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 from tests.support.data import INTEGER, STRING, record, write_files
 from tests.support.pages import MARKUP, Rendered, assert_links_resolve
+from ucri2gen.analysis.diff.candidates.locations import Candidate
 
 BILL = "staging/spec/ucri2-bom.json"
 PLACE = {"$ref": "#/$defs/place"}
@@ -206,6 +207,12 @@ def test_accepted_changes_stay_in_the_history(publish, text, tmp_path):
     write_files(tmp_path, {"pyproject.toml": f"[[tool.ucri2gen.accept]]\n{entry}"})
     publish(APP)
     assert "### `urgent` is gone" in text("a/history.md")
+
+
+def test_nothing_is_judged_that_only_accept_entries_need(publish, text, monkeypatch):
+    monkeypatch.delattr(Candidate, "with_former_changes")
+    publish(versions(record(x=STRING), record(x=INTEGER)))
+    assert "**Breaks both ways.**" in text("a/history.md")
 
 
 def test_names_stay_text(publish, text):

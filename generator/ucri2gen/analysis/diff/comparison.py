@@ -22,6 +22,7 @@ def compare_sets(
     *,
     as_files: bool = False,
     renamed_apps: Collection[tuple[str, str]] = (),
+    for_accept: bool = True,
 ) -> Report:
     """With `as_files`, each side is one file, and the files' names do not matter."""
     solver = Solver()
@@ -50,7 +51,7 @@ def compare_sets(
             failed.setdefault(after.address, []).extend(before.problems)
         elif not after.problems:
             try:
-                comparisons.append(compare_messages(before, after, solver))
+                comparisons.append(compare_messages(before, after, solver, for_accept))
             except SchemaError as error:
                 failed.setdefault(after.address, []).extend(error.problems)
     for message in broken:
@@ -72,10 +73,12 @@ def _collapse_apis(own: Sequence[Message], other: Sequence[Message]) -> list[Mes
     return list(dict.fromkeys(kept))
 
 
-def compare_messages(old: Message, new: Message, solver: Solver) -> Comparison:
+def compare_messages(
+    old: Message, new: Message, solver: Solver, for_accept: bool = True
+) -> Comparison:
     """Raises `SchemaError` if they nest too deeply."""
     try:
-        return compare(old, new, solver)
+        return compare(old, new, solver, for_accept=for_accept)
     except RecursionError:
         deepest = reachable([old.root, new.root], used_nodes)[-1]
         cause = "the references and fields that lead here nest too deeply to compare"

@@ -63,7 +63,7 @@ def _step(old: list[Message], new: list[Message], warn: Warn) -> Step:
     from ...analysis.diff.comparison import compare_sets  # Slow to import.
 
     versions = old[0].address.version, new[0].address.version
-    report = compare_sets(old, new, versions)
+    report = compare_sets(old, new, versions, for_accept=False)
     failed = {e.address.name: e.problems[0] for e in report.not_compared if e.address}
     for name, problem in failed.items():
         cause = f"the history of {name} is incomplete: {problem.cause}"

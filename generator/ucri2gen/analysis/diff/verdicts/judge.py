@@ -28,8 +28,13 @@ from ..changes import (
 from .cross_check import CrossCheck
 
 
-def compare(old: Message, new: Message, solver: Solver) -> Comparison:
-    """A message's verdicts come from its whole schemas, not from the listed changes."""
+def compare(
+    old: Message, new: Message, solver: Solver, *, for_accept: bool = True
+) -> Comparison:
+    """A message's verdicts come from its whole schemas, not from the listed changes.
+
+    Only `accept` entries need `Change.formerly`, which can take a third of the time.
+    """
     sides = [_Side(solver.schema(each.schema), solver) for each in (old, new)]
     candidates, skipped = find_candidates(sides[0].schema, sides[1].schema, solver)
     changes = [candidate.change for candidate in candidates]
@@ -77,9 +82,9 @@ def compare(old: Message, new: Message, solver: Solver) -> Comparison:
                 change = change.judged(direction, outcome)
         return change
 
-    reported = grouped_changes(
-        [each.with_former_changes(judge_former) for each in judged], solver
-    )
+    if for_accept:
+        judged = [each.with_former_changes(judge_former) for each in judged]
+    reported = grouped_changes(judged, solver)
     if rest.on_wire:
         reported.insert(sum(c.rule != RuleId.TEXT_CHANGED for c in reported), rest)
     backward, forward = verdicts.values()
