@@ -131,6 +131,14 @@ def test_a_mark_that_holds_for_some_uses_of_a_type_names_them(publish, text):
     assert found == {"place-floor": "since 1.1 (at home.floor)"}
 
 
+def test_a_field_beyond_the_listed_paths_is_marked(publish, text, monkeypatch):
+    monkeypatch.setattr("ucri2gen.docs.pages.tables.MAX_PATHS", 2)
+    publish(versions(job({}, unit=record()), job({}, unit=record(seats=INTEGER))))
+    page = text("a/1.1/job.schema.md")
+    assert "Only the first 2 paths" in page
+    assert marks(page) == {"job-unit-seats": "since 1.1"}
+
+
 def test_a_mark_names_the_variant_that_it_holds_for(publish, text):
     def union(**more):
         car = record("kind", kind={"const": "car"}, seats=INTEGER)

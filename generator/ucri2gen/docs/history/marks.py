@@ -26,12 +26,17 @@ class Marks:
         self._later = list(self._events(name, later, is_earlier=False))
 
     def applied(
-        self, tables: list[Table], paths: list[Row]
+        self, tables: list[Table], paths: list[Row], more: Iterable[Row]
     ) -> tuple[list[Table], list[Row]]:
-        """A type's row stands for each path that leads to it, and shares its anchor."""
+        """A type's row stands for each path that leads to it, and shares its anchor.
+
+        `more` has a path for each row that the page's list of paths does not reach.
+        """
         by_anchor: dict[str, list[Row]] = {}
         for path in paths:
             by_anchor.setdefault(path.anchor, []).append(path)
+        for path in more:
+            by_anchor.setdefault(path.anchor, [path])
 
         def marked(row: Row) -> Row:
             return self._marked(row, by_anchor.get(row.anchor, []))

@@ -86,15 +86,16 @@ class MessagePages:
             example = markdown.block(code, "python")
         paths = list(tables.paths())
         drawing, types, changes = diagram(tables), tables.tables(), None
-        if history := self.histories.get(app):
-            shown |= history.facts(message.address)
-            changes = history.changes_of(message.address)
-            types, paths = history.marks(message.address).applied(types, paths)
         path_notes = [locale.say("docs.required_note")]
         if tables.recursive:
             path_notes.append(locale.say("docs.recursive_note"))
         if tables.is_truncated:
             path_notes.append(locale.say("docs.cut_note", count=len(paths)))
+        if history := self.histories.get(app):
+            shown |= history.facts(message.address)
+            changes = history.changes_of(message.address)
+            more = tables.paths(first_use_only=True) if tables.is_truncated else ()
+            types, paths = history.marks(message.address).applied(types, paths, more)
         return MessagePage(
             title=markdown.heading(notes.title or message.address.short_name),
             description=tables.as_line(notes.description),

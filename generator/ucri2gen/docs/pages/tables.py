@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import count
 
 from ...common import markdown
 from ...common.graphs import reachable
@@ -148,10 +149,13 @@ class Tables:
             for suffix, inner in _table_types_in(slot.type)
         ]
 
-    def paths(self) -> Iterator[Row]:
-        """Every dotted path, depth first, with the anchor of its defining row."""
-        pending = self._steps(self.root, "", ())
-        for _ in range(MAX_PATHS):
+    def paths(self, *, first_use_only: bool = False) -> Iterator[Row]:
+        """Every dotted path, depth first, with the anchor of its defining row.
+
+        `first_use_only` enters each type once, and so reaches every row.
+        """
+        pending, entered = self._steps(self.root, "", ()), set[TableType]()
+        for _ in count() if first_use_only else range(MAX_PATHS):
             if not pending:
                 break
             path, slot, owners = pending.pop()
@@ -163,9 +167,10 @@ class Tables:
             for suffix, inner in reversed(list(_table_types_in(slot.type))):
                 if inner in owners:
                     self.recursive = True
-                else:
+                elif not (first_use_only and inner in entered):
+                    entered.add(inner)
                     pending += self._steps(inner, path + suffix, owners)
-        self.is_truncated = bool(pending)
+        self.is_truncated |= bool(pending)
 
     def _steps(
         self, owner: TableType, path: str, owners: tuple[TableType, ...]
