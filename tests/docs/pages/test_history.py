@@ -10,6 +10,7 @@ from pypdf import PdfReader
 from tests.support.data import INTEGER, STRING, record, write_files
 from tests.support.pages import MARKUP, Rendered, assert_links_resolve
 from ucri2gen.analysis.diff.candidates.locations import Candidate
+from ucri2gen.analysis.diff.candidates.walker import MAX_PATHS
 
 BILL = "staging/spec/ucri2-bom.json"
 PLACE = {"$ref": "#/$defs/place"}
@@ -129,6 +130,15 @@ def test_a_mark_that_holds_for_some_uses_of_a_type_names_them(publish, text):
     publish(versions(old, new))
     found = marks(text("a/1.1/job.schema.md"))
     assert found == {"place-floor": "since 1.1 (at home.floor)"}
+
+
+def test_a_type_with_more_uses_than_the_diff_lists(publish, text):
+    uses = {f"use{n}": {"type": "array", "items": PLACE} for n in range(MAX_PATHS)}
+    places = {}, {"floor": INTEGER}, {"floor": INTEGER}
+    publish(versions(*(job(place, **uses) for place in places)))
+    page = text("a/1.2/job.schema.md")
+    assert marks(page) == {"place-floor": "since 1.1"}
+    assert page.count("since 1.1</i>") == 1 + len(uses) + len(["home", "stops"])
 
 
 def test_a_field_beyond_the_listed_paths_is_marked(publish, text, monkeypatch):

@@ -1,18 +1,47 @@
 """Marks the fields that a version has added, removed, renamed or moved."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from ...analysis.diff.changes import ADDITIONS, RELOCATIONS, Change, RuleId, path_below
+from ...analysis.diff.candidates.walker import MAX_PATHS, paired_locations
+from ...analysis.diff.changes import (
+    ADDITIONS,
+    RELOCATIONS,
+    Change,
+    Comparison,
+    RuleId,
+    path_below,
+)
 from ...analysis.diff.reports.phrases import in_branches, some
+from ...analysis.solver.solver import Solver
 from ...common.locales import Locale
+from ...schema.model.fingerprints import dereferenced
 from ..pages.tables import Row, Table
 from .steps import Step
 
 _Event = tuple[str | None, str]
 """A field's path on the other side of a step, if it has one there, and its mark."""
-_Events = dict[str, list[_Event]]
+
+
+class _Events(NamedTuple):
+    """What one step does to the fields of a message."""
+
+    by_path: dict[str, list[_Event]]
+    first_uses: dict[str, str]
+
+    def find(self, path: str) -> tuple[str, str] | None:
+        """Return the path as the diff lists it, and its longest part with an event."""
+        first = ""
+        for part in re.split(r"(?=[.[])", path):
+            first = _key(self.first_uses.get(first, first) + part)
+        for each in (path, first):
+            for end in reversed([*re.finditer(r"[.[]|\Z", each)]):
+                if (holder := each[: end.start()]) in self.by_path:
+                    return each, holder
+        return None
 
 
 class Marks:
@@ -71,13 +100,13 @@ class Marks:
         for step in steps:
             if name not in step.comparisons:
                 return
-            events: _Events = {}
+            events: dict[str, list[_Event]] = {}
             for change, old, new in _of_fields(step.comparisons[name].changes):
                 here, there = (new, old) if is_earlier else (old, new)
                 if here is not None:
                     mark = self._mark(change, there, step.new, is_earlier)
                     events.setdefault(_key(here), []).append((there, mark))
-            yield events
+            yield _Events(events, _first_uses(step.comparisons[name]))
 
     def _mark(
         self, change: Change, there: str | None, version: str, is_earlier: bool
@@ -109,20 +138,32 @@ def _of_fields(
         yield from _of_fields(change.inner, before, after)
 
 
+def _first_uses(comparison: Comparison) -> dict[str, str]:
+    """Map each path of a type to its first, if the diff has not listed all of them."""
+    changes = (change for change, _, _ in _of_fields(comparison.changes))
+    counts = Counter((change.old_position, change.new_position) for change in changes)
+    if max(counts.values(), default=0) < MAX_PATHS:
+        return {}
+    solver, first_uses, by_pair = Solver(), dict[str, str](), dict[object, str]()
+    old, new = (solver.schema(m.schema) for m in (comparison.old, comparison.new))
+    for each in paired_locations(old, new, solver):
+        if each.old.root is old:  # Within a renamed field, paths start at that field.
+            pair = dereferenced(each.old.schema), dereferenced(each.new.schema)
+            first = by_pair.setdefault(pair, path := _key(each.path))
+            first_uses[path] = first_uses.get(first, first)
+    return first_uses
+
+
 def _follow(path: str, steps: Iterable[_Events]) -> Iterator[str]:
     """Yield a field's mark for each step, or "", until it or its holder is gone."""
     for events in steps:
-        ends = [
-            len(path),
-            *[found.start() for found in re.finditer(r"[.[]", path)][::-1],
-        ]
-        holder = next((path[:end] for end in ends if path[:end] in events), None)
-        if holder is None:
+        if not (found := events.find(path)):
             yield ""
             continue
-        there = events[holder][0][0]
+        path, holder = found
+        there = events.by_path[holder][0][0]
         if holder == path:
-            yield ", ".join(dict.fromkeys(mark for _, mark in events[holder]))
+            yield ", ".join(dict.fromkeys(mark for _, mark in events.by_path[holder]))
         elif there is not None:
             yield ""
         if there is None:
