@@ -132,6 +132,12 @@ def test_a_mark_that_holds_for_some_uses_of_a_type_names_them(publish, text):
     assert found == {"place-floor": "since 1.1 (at home.floor)"}
 
 
+def test_a_type_that_a_variant_uses_too_has_one_mark(publish, text):
+    unit = {"oneOf": [record("at", at=PLACE), record("name", name=STRING)]}
+    publish(versions(job({}, unit=unit), job({"floor": INTEGER}, unit=unit)))
+    assert marks(text("a/1.1/job.schema.md")) == {"place-floor": "since 1.1"}
+
+
 def test_a_type_with_more_uses_than_the_diff_lists(publish, text):
     uses = {f"use{n}": {"type": "array", "items": PLACE} for n in range(MAX_PATHS)}
     places = {}, {"floor": INTEGER}, {"floor": INTEGER}

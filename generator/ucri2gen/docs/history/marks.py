@@ -82,6 +82,10 @@ class Marks:
                     marks.setdefault(mark, []).append(path.name)
         texts = []
         for _, marks in sorted(by_step.items()):
+            shortest = min(marks, key=len)
+            if shortest and all(f"{m} (".startswith(f"{shortest} (") for m in marks):
+                texts.append(shortest)  # The rest only name a variant that holds it.
+                continue
             for mark, names in marks.items():
                 if mark and len(marks) > 1:  # The type's other uses differ.
                     places = some(names, 2, self.locale)
