@@ -138,6 +138,12 @@ def test_a_type_that_a_variant_uses_too_has_one_mark(publish, text):
     assert marks(text("a/1.1/job.schema.md")) == {"place-floor": "since 1.1"}
 
 
+def test_a_forbidden_field_counts_as_removed(publish, text):
+    publish(versions(*(record(closed=False, x=x) for x in (STRING, False, STRING))))
+    assert marks(text("a/1.0/job.schema.md")) == {"job-x": "removed in 1.1"}
+    assert marks(text("a/1.2/job.schema.md")) == {"job-x": "since 1.2"}
+
+
 def test_a_type_with_more_uses_than_the_diff_lists(publish, text):
     uses = {f"use{n}": {"type": "array", "items": PLACE} for n in range(MAX_PATHS)}
     places = {}, {"floor": INTEGER}, {"floor": INTEGER}

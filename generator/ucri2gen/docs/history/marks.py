@@ -13,6 +13,7 @@ from ...analysis.diff.changes import (
     Change,
     Comparison,
     RuleId,
+    Value,
     path_below,
 )
 from ...analysis.diff.reports.phrases import in_branches, some
@@ -133,13 +134,18 @@ def _of_fields(
     for change in changes:
         before = path_below(old, change.path)
         after = path_below(new, change.new_path or change.path)
-        if change.rule in ADDITIONS:
+        if change.rule in ADDITIONS or _is_forbidden(change.old_value):
             yield change, None, after
-        elif change.rule == RuleId.PROPERTY_REMOVED:
+        elif change.rule == RuleId.PROPERTY_REMOVED or _is_forbidden(change.new_value):
             yield change, before, None
         elif change.rule in RELOCATIONS:
             yield change, before, after
         yield from _of_fields(change.inner, before, after)
+
+
+def _is_forbidden(value: Value | None) -> bool:
+    """An open object loses a field by giving it the schema `false`."""
+    return bool(value and value.required is not None and value.schema.is_false)
 
 
 def _first_uses(comparison: Comparison) -> dict[str, str]:
