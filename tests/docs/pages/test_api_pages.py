@@ -76,6 +76,19 @@ def test_parameters_examples_and_the_download(publish, tmp_path):
     assert "Python" not in page.text + page_in(tmp_path, "p2p/Note.schema.md").text
 
 
+def test_headers_and_other_bodies_are_named(publish, tmp_path):
+    headers = {"Retry-After": {"$ref": "#/x-wait"}, "Lost": {"$ref": "#/gone"}}
+    busy = {"description": "Busy", "headers": headers}
+    busy["content"] = {"application/json": BODY, "text/plain": {}}
+    paths = {"/notes": {"get": {"responses": {"503": busy}}}}
+    api = BETWEEN_BROKERS | {"paths": paths, "x-wait": {"description": "Seconds"}}
+    publish({PEER: json.dumps(api)})
+    assert rows_of(page_in(tmp_path, "p2p/operations.md"))["503"] == [
+        "Busy\nHeader Retry-After: Seconds\nHeader Lost",
+        "Note, text/plain",
+    ]
+
+
 def test_the_meanings_of_the_error_codes(publish, tmp_path):
     chapter = (
         "## With HTTP status 400\n\n- `470 (REQUEST_UNKNOWN_DESTINATION_ID)`: Who?\n"

@@ -23,6 +23,7 @@ from .apis import Api
 from .error_codes import Meaning
 from .examples import ExamplePrinter
 
+_JSON = "application/json"
 _CLIENT_METHODS = {
     "/info": "info",
     "/registry": "participants",
@@ -117,7 +118,7 @@ class _Collector:
         for status, body in responses.items():
             label = markdown.text(status)
             bodies[self.locale.say("transport.response_example", status=label)] = body
-        about = [self.link(request), _description(request.part)] if request else []
+        about = [self.content(request), _description(request.part)] if request else []
         return OperationSection(
             heading=markdown.code(f"{operation.method.upper()} {operation.path}"),
             texts=list(filter(None, dict.fromkeys(texts))),
@@ -126,7 +127,7 @@ class _Collector:
             parameters=[self.row(each) for each in _parameters(operation, self.warn)],
             request=" \u2013 ".join(filter(None, about)),
             responses=[
-                (markdown.text(status), _description(body.part), self.link(body))
+                (markdown.text(status), self.about_response(body), self.content(body))
                 for status, body in responses.items()
             ],
             examples=[
@@ -160,7 +161,7 @@ class _Collector:
 
     def body_examples(self, body: Body) -> list[str]:
         """Show a body's own examples, or else the first of its type."""
-        media = body.part.member("content").member("application/json")
+        media = body.part.member("content").member(_JSON)
         if own := _examples(media):
             schema = self.schema(media)
         elif message := self.message(body):
@@ -180,21 +181,30 @@ class _Collector:
             _warn_of(error, "this schema", self.warn)
             return None
 
-    def message(self, body: Body | None) -> Message | None:
-        schema = body.media_types.get("application/json") if body else None
-        if schema is None:
+    def message(self, body: Body) -> Message | None:
+        if (schema := body.media_types.get(_JSON)) is None:
             return None
         name = file_stem(unquote(schema.text("$ref")).rpartition("/")[2])
         inline = (m for m in self.messages if m.root.position == schema.position)
         return schema_named(name, self.messages) or next(inline, None)
 
-    def link(self, body: Body | None) -> str:
-        """Link to the page of a body's type."""
-        if not (message := self.message(body)):
-            return ""
-        version = self.api.version
-        label = markdown.code(version.names[version.messages[message]])
-        return f"[{label}]({quote(message.address.short_name)}.schema.md)"
+    def content(self, body: Body) -> str:
+        """Link to the page of a body's type, and name the media types without one."""
+        names = {each: markdown.code(each) for each in body.media_types}
+        if message := self.message(body):
+            version = self.api.version
+            label = markdown.code(version.names[version.messages[message]])
+            names[_JSON] = f"[{label}]({quote(message.address.short_name)}.schema.md)"
+        return ", ".join(names.values())
+
+    def about_response(self, body: Body) -> str:
+        lines = [_description(body.part)]
+        for name, header in body.part.member("headers").members().items():
+            with suppress(SchemaError):  # Bundling the document reports it.
+                header = header.resolved()
+            label = self.locale.say("transport.header", name=markdown.code(name))
+            lines.append(": ".join(filter(None, [label, _description(header)])))
+        return "<br>".join(filter(None, lines))
 
 
 def _in_written_order(root: Part) -> list[Operation]:
