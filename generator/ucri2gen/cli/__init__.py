@@ -35,7 +35,7 @@ def main() -> None:
         status = _INTERRUPTED if signals else _report(error)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    if status == _INTERRUPTED:
+    if status == _INTERRUPTED and "--serve" not in sys.argv:  # It has no other end.
         print("error: interrupted; no file is left half-written", file=sys.stderr)
     _discard_unwritable_output()
     atexit.register(gc.freeze)  # Freeing the schemas at exit would only take time.

@@ -54,6 +54,7 @@ def preview(tmp_path, files):
             line = output_until(process, "Serving")
             yield process, (url := re.search(r"http://127.0.0.1:\d+/", line)[0])
             assert process.wait() == 130
+            assert "interrupted" not in process.stderr.read()
         finally:
             watchdog.cancel()
             process.terminate()
