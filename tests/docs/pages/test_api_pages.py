@@ -112,8 +112,8 @@ def test_what_is_broken_is_left_out_with_a_warning(publish, tmp_path):
     client["paths"]["/info"]["get"]["parameters"] = broken
     warnings = publish({CLIENT: json.dumps(client), PEER: "openapi: ["}).splitlines()
     for cause, effect in [
-        ("#/gone", "so the docs leave this parameter out"),
-        ("#/lost", "so the docs leave this schema out"),
+        ("#/gone", "so the docs lack this parameter"),
+        ("#/lost", "so the docs lack this schema"),
         ("#/gone", "so the docs lack ucrm-client-bundled.json"),
         ("ucrm-p2p.yaml:1", "so the docs lack the API between brokers"),
     ]:

@@ -28,11 +28,11 @@ class Api:
 def both_apis(client: ClientApi, version: Version, warn: Warn) -> list[Api]:
     """Add to the client API what only `docs` reads. A problem there is a warning."""
     apis, explained = [Api(client, version)], {}
-    with _skipping("the API between brokers", warn):
+    with skipping("the API between brokers", warn):
         if peer := transport.find_peer_api(client, warn):
             (types,) = build_versions(api_messages(peer, warn), Fingerprints(), warn)
             apis.append(Api(peer, types, is_client=False))
-    with _skipping("the meanings of the error codes", warn):
+    with skipping("the meanings of the error codes", warn):
         if path := transport.find_error_chapter(client):
             chapter = read_text(client.source, path, warn)
             explained = meanings(chapter.text)
@@ -50,14 +50,14 @@ def both_apis(client: ClientApi, version: Version, warn: Warn) -> list[Api]:
 
 def _download(api: ClientApi, warn: Warn) -> dict[str, bytes]:
     name = api.document.name + BUNDLE_ENDING
-    with _skipping(name, warn):
+    with skipping(name, warn):
         read = transport.read_api(api.source.files, api.path).documents
         return {name: bundle_api(read[0], read)}
     return {}
 
 
 @contextmanager
-def _skipping(part: str, warn: Warn) -> Iterator[None]:
+def skipping(part: str, warn: Warn) -> Iterator[None]:
     try:
         yield
     except ToolError as error:

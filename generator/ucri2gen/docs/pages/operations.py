@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 from urllib.parse import quote, unquote
 
@@ -19,7 +19,7 @@ from ...schema.resolver.linker import Linker
 from ...schema.transport import schema_named
 from ...sources.document import file_stem
 from ..markdown.descriptions import as_blocks, as_line
-from .apis import Api
+from .apis import Api, skipping
 from .error_codes import Meaning
 from .examples import ExamplePrinter
 
@@ -174,12 +174,10 @@ class _Collector:
         if written.value is None:
             return None
         dialect = of_openapi(document.value) or LATEST
-        try:
+        with skipping("this schema", self.warn):
             nodes = Linker(self.documents, silence).link([written.position], dialect)
             return self.examples.solver.merged(*nodes)
-        except SchemaError as error:
-            _warn_of(error, "this schema", self.warn)
-            return None
+        return None
 
     def message(self, body: Body) -> Message | None:
         if (schema := body.media_types.get(_JSON)) is None:
@@ -219,16 +217,9 @@ def _parameters(operation: Operation, warn: Warn) -> list[Parameter]:
     """Skip a parameter whose `$ref` is broken, since no generated code needs it."""
     resolved = []
     for written in operation.written_parameters:
-        try:
+        with skipping("this parameter", warn):
             resolved.append(written.resolved())
-        except SchemaError as error:
-            _warn_of(error, "this parameter", warn)
     return openapi.merged_parameters(resolved)
-
-
-def _warn_of(error: SchemaError, part: str, warn: Warn) -> None:
-    for problem in error.problems:
-        warn(replace(problem, cause=f"{problem.cause}, so the docs leave {part} out"))
 
 
 def _examples(holder: Part) -> list[object]:
