@@ -335,5 +335,45 @@ def test_a_store_of_format_1(generate, tmp_path):
     assert (held.raw, held.is_incoming, held.will_retry) == ({"a": 1}, True, False)
 
 
+FLAGS_OF_0_3 = {
+    "new-version": "--block --source --allow-changes",
+    "bundle": "--output",
+}
+LINT_RULES_OF_0_3 = (
+    "manual-version mixed-block-versions bom-mismatch invalid-api invalid-api-example "
+    "api-out-of-step unchecked-api"
+)
+DIFF_RULES_OF_0_3 = (
+    "operation-added operation-removed response-added response-removed "
+    "media-type-added media-type-removed protocol-changed discriminator-changed"
+)
+
+
+@pytest.mark.parametrize(("name", "promised"), FLAGS_OF_0_3.items())
+def test_the_flags_of_0_3(name, promised):
+    test_flags(name, promised)
+
+
+def test_a_project_with_the_keys_and_rules_of_0_3(cli, tmp_path):
+    lines = ["[tool.ucri2gen]", "markdown = true", 'documents = ["spec=notes.md"]']
+    lines += (f'lint.{rule} = "off"' for rule in LINT_RULES_OF_0_3.split())
+    for rule in DIFF_RULES_OF_0_3.split():
+        lines += ["[[tool.ucri2gen.accept]]", f'rule = "{rule}"']
+        lines += ['path = "*"', 'reason = "Agreed"']
+    files = {"pyproject.toml": "\n".join(lines), "notes.md": "# Notes\n"}
+    write_files(tmp_path, files | {f"schemas/{JOB}": SCHEMA})
+    for command in ("new-version app 1.1 --source=schemas", "docs"):
+        assert cli(*command.split()).status == 0
+    for name in ("spec.md", "app/history.md"):
+        assert (tmp_path / "published" / name).is_file()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("word", ["api", "transport"])
+def test_the_selectors_and_report_keys_of_0_3(cli, word):
+    run = cli("diff", str(STARTER), str(STARTER), f"--only={word}", "--format=json")
+    assert run.status == 0 and "release" in json.loads(run.out)
+
+
 def test_the_flags_of_the_preview(cli):
     assert {"--serve", "--port"} <= set(cli("docs", "--help").out.split())
