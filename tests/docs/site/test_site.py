@@ -167,6 +167,10 @@ def test_a_phone_needs_no_sideways_scrolling(visit):
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.evaluate(widest) <= 375
+    title = page.locator("h1")
+    title.evaluate("e => e.textContent = 'Patiententransportanfrage'")
+    lines = "e => e.offsetHeight / parseFloat(getComputedStyle(e).lineHeight)"
+    assert round(title.evaluate(lines)) == 1
 
 
 def test_text_stays_text(visit):
