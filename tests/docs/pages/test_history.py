@@ -9,6 +9,8 @@ from pypdf import PdfReader
 
 from tests.support.data import INTEGER, STRING, record, write_files
 from tests.support.pages import MARKUP, Rendered, assert_links_resolve
+from ucri2gen.analysis.diff.candidates.locations import Candidate
+from ucri2gen.analysis.diff.candidates.walker import MAX_PATHS
 
 BILL = "staging/spec/ucri2-bom.json"
 PLACE = {"$ref": "#/$defs/place"}
@@ -130,6 +132,35 @@ def test_a_mark_that_holds_for_some_uses_of_a_type_names_them(publish, text):
     assert found == {"place-floor": "since 1.1 (at home.floor)"}
 
 
+def test_a_type_that_a_variant_uses_too_has_one_mark(publish, text):
+    unit = {"oneOf": [record("at", at=PLACE), record("name", name=STRING)]}
+    publish(versions(job({}, unit=unit), job({"floor": INTEGER}, unit=unit)))
+    assert marks(text("a/1.1/job.schema.md")) == {"place-floor": "since 1.1"}
+
+
+def test_a_forbidden_field_counts_as_removed(publish, text):
+    publish(versions(*(record(closed=False, x=x) for x in (STRING, False, STRING))))
+    assert marks(text("a/1.0/job.schema.md")) == {"job-x": "removed in 1.1"}
+    assert marks(text("a/1.2/job.schema.md")) == {"job-x": "since 1.2"}
+
+
+def test_a_type_with_more_uses_than_the_diff_lists(publish, text):
+    uses = {f"use{n}": {"type": "array", "items": PLACE} for n in range(MAX_PATHS)}
+    places = {}, {"floor": INTEGER}, {"floor": INTEGER}
+    publish(versions(*(job(place, **uses) for place in places)))
+    page = text("a/1.2/job.schema.md")
+    assert marks(page) == {"place-floor": "since 1.1"}
+    assert page.count("since 1.1</i>") == 1 + len(uses) + len(["home", "stops"])
+
+
+def test_a_field_beyond_the_listed_paths_is_marked(publish, text, monkeypatch):
+    monkeypatch.setattr("ucri2gen.docs.pages.tables.MAX_PATHS", 2)
+    publish(versions(job({}, unit=record()), job({}, unit=record(seats=INTEGER))))
+    page = text("a/1.1/job.schema.md")
+    assert "Only the first 2 paths" in page
+    assert marks(page) == {"job-unit-seats": "since 1.1"}
+
+
 def test_a_mark_names_the_variant_that_it_holds_for(publish, text):
     def union(**more):
         car = record("kind", kind={"const": "car"}, seats=INTEGER)
@@ -206,6 +237,12 @@ def test_accepted_changes_stay_in_the_history(publish, text, tmp_path):
     write_files(tmp_path, {"pyproject.toml": f"[[tool.ucri2gen.accept]]\n{entry}"})
     publish(APP)
     assert "### `urgent` is gone" in text("a/history.md")
+
+
+def test_nothing_is_judged_that_only_accept_entries_need(publish, text, monkeypatch):
+    monkeypatch.delattr(Candidate, "with_former_changes")
+    publish(versions(record(x=STRING), record(x=INTEGER)))
+    assert "**Breaks both ways.**" in text("a/history.md")
 
 
 def test_names_stay_text(publish, text):
