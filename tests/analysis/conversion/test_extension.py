@@ -108,5 +108,5 @@ def test_a_plan_must_decide_on_a_name_that_is_passed_on(cli, tmp_path, step, ver
         tmp_path, old, new, plan=plan_of('drop="label"', *[step] * bool(step))
     )
     assert proof(cli)["backward"] is verdict
-    run = cli("diff", "1.0", "2.0", "--plan=plan.toml")
-    assert ("1.0/job.schema.json:" in run.err) == (verdict is None)
+    run, _ = converted(cli, tmp_path, {"name": "Meier"})
+    assert ("no step decides on 'name'" in run.err) == (verdict is None)

@@ -155,7 +155,7 @@ def test_a_rename_in_one_inline_variant_needs_a_tag(cli, tmp_path):
     assert (proof(cli)["backward"], proof(cli)["forward"]) == (True, True)
     tags = [{"a": STRING}, {"b": STRING}]
     text = proposed(cli, tmp_path, union("userName", tags), union("user_name", tags))
-    assert "1.0 to 2.0" not in tomllib.loads(text) and "in some variants" in said(text)
+    assert "1.0 to 2.0" not in tomllib.loads(text) and "no step can reach" in said(text)
 
 
 def test_a_step_that_could_not_be_applied_is_not_proposed(cli, tmp_path):

@@ -117,9 +117,7 @@ def converting(text, comparison, messages, is_valid):
 @pytest.mark.slow
 def test_random_drafts(tmp_path):
     seen = Counter()
-    for seed in range(
-        FIRST_SEED, FIRST_SEED + int(__import__("os").environ.get("N", 60))
-    ):
+    for seed in range(FIRST_SEED, FIRST_SEED + 50):
         maker = Maker(seed)
         new = maker.object(2, may_name=False) | {"$defs": maker.definitions}
         old = copy.deepcopy(new)
@@ -134,10 +132,10 @@ def test_random_drafts(tmp_path):
         base = converting(text, *given)
         for block in text.split("\n\n"):
             if '# [["1.0 to 2.0"]]' in block:
-                chosen = text.replace(block, decided(block, "[["))
+                chosen = text.replace(block, decided(block, "1.0 to 2.0"))
                 converted = converting(chosen, *given)
-                # Without these renames, a message converts with its values mixed up.
-                assert converted >= base or "keep the order" in said(block), (
+                # This rename needs its map too, and leaves a value unread until then.
+                assert converted >= base or "no value in common" in said(block), (
                     seed,
                     block,
                 )

@@ -1,4 +1,4 @@
-"""Entries that let the gate pass in release 0.1 still do, and cover nothing more."""
+"""Entries that let the gate pass in a release still do, and cover nothing more."""
 
 import json
 
@@ -101,7 +101,7 @@ PASSING = {
 }
 SCREEN = STRING | {"description": "Text for the dispatch screen."}
 CHAIN = record(name=PHONE, label=SCREEN), record(number=PHONE, name=SCREEN)
-# The same holds for release 0.2 with these, except for the one that names 0.1.
+# Release 0.2 passes with these, except for the one that names 0.1.
 PASSING |= {
     "a removal that is now a chain of renames": (*CHAIN, ["property-removed label"]),
     "a rename in 0.1 that is now such a chain": (*CHAIN, ["property-renamed number"]),

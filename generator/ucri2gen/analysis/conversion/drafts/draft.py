@@ -26,7 +26,7 @@ from ..plan import (
 )
 from .extension import Reviewed
 from .plan_writer import reads_back
-from .proposals import Proposal, Proposer
+from .proposals import Proposal, Proposer, Turn
 
 
 @dataclass
@@ -103,14 +103,12 @@ def propose(
     return sections
 
 
-def _order(proposal: Proposal) -> tuple[int, int]:
+def _order(proposal: Proposal) -> tuple[int, int, bool]:
     """A step inside a field comes before the one that renames or moves the field."""
     step = proposal.step
-    if proposal.is_after_moves:
-        return 2, 0
-    if step and step.is_move and not proposal.is_hint:
-        return 1, -len(step.source)
-    return 0, 0
+    if not step or proposal.turn != Turn.AMONG:
+        return proposal.turn, 0, False
+    return proposal.turn, -len(step.source or step.target), not step.is_move
 
 
 def _scoped(
@@ -152,7 +150,7 @@ def _scoped(
         ):
             return names.pop(), proposal.with_steps(inner)
     if not _compiles(proposal.steps, places, versions) or (
-        proposal.is_partial and not step.source
+        proposal.is_partial and step.action not in (Action.DROP, Action.KEEP)
     ):
         remark = f"{format_path(path)} has changed where no step can reach it."
         return "", Proposal(None, remark, is_decision=True)

@@ -8,7 +8,7 @@ from ....runtime.values import identity
 from ....schema.model.schema import Schema
 from ..places import Places, branches, can_be, declared, definition_names
 from ..plan import Action, Path, Step
-from .proposals import Proposal
+from .proposals import Proposal, Turn
 
 
 class Reviewed:
@@ -31,7 +31,7 @@ class Reviewed:
         if not (step := proposal.step):
             return proposal
         own = [
-            list(self._on_field(each))
+            list(self._on_field(each, _has_new_name(proposal)))
             for each in proposal.steps
             if declared([self._sender.schema], each.source)
         ]
@@ -81,17 +81,18 @@ class Reviewed:
             for step in filter(self._is_active, steps)
             if step.is_move and not step.when and name in (step.definitions or [""])
         }
-        steps = proposal.steps
+        steps, with_itself = proposal.steps, proposal.turn != Turn.AMONG
         for _, move in sorted(moves.items()):
             steps = [
-                _rebased(s, move.source, move.target, not s.is_move) for s in steps
+                _rebased(s, move.source, move.target, with_itself and not s.is_move)
+                for s in steps
             ]
         return proposal.with_steps(steps) if steps else proposal
 
     def _is_active(self, step: Step) -> bool:
         return step.line not in self._commented
 
-    def _on_field(self, step: Step) -> Iterator[Step]:
+    def _on_field(self, step: Step, has_new_name: bool) -> Iterator[Step]:
         """Yield the written steps that take, change or make the field of a step."""
         path = step.source or step.target
         for length in range(len(path)):
@@ -99,17 +100,27 @@ class Reviewed:
             tags = step.when if path[:length] == step.holder else ()
             for schema in reachable(schemas, branches):
                 if all(can_be(schema.member(key), value) for key, value in tags):
-                    yield from self._following(step, path[length:], schema)
+                    yield from self._following(
+                        step, path[length:], schema, has_new_name
+                    )
 
-    def _following(self, step: Step, path: Path, schema: Schema) -> Iterator[Step]:
+    def _following(
+        self, step: Step, path: Path, schema: Schema, has_new_name: bool
+    ) -> Iterator[Step]:
         """Follow a field through the steps for one schema, which may move it."""
         for each in self._steps.get(schema, ()):
             if step.when and each.when not in ((), step.when):
                 continue
-            if path == (each.source if step.source else each.target):
+            is_own = path == (each.source if step.source else each.target)
+            if is_own and not (has_new_name and each.is_move):
                 yield each
             if each.is_move and self._is_active(each):
-                path = _moved(path, each.source, each.target, with_itself=True)
+                path = _moved(path, each.source, each.target, not has_new_name)
+
+
+def _has_new_name(proposal: Proposal) -> bool:
+    """Whether it supplies a field after that has been renamed."""
+    return proposal.turn == Turn.AMONG and not proposal.steps[0].source
 
 
 def _rebased(step: Step, old: Path, new: Path, with_itself: bool) -> Step:

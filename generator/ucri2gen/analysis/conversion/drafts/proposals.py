@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from typing import TypeVar
 
 from ....common.graphs import reachable
@@ -26,10 +27,18 @@ from ...solver.solver import Solver
 from ..places import branches, declared
 from ..plan import Action, Each, Path, Step, format_path, is_movable, shared_length
 from .recodings import mapping, retyping
-from .trials import confined, declares_throughout, does_harm
+from .trials import always_requires, confined, does_harm
 
 T = TypeVar("T")
 _Offer = tuple[Step, str]
+
+
+class Turn(IntEnum):
+    """When a step runs, in relation to the renames and moves of a plan."""
+
+    BEFORE = 0
+    AMONG = 1
+    AFTER = 2
 
 
 @dataclass(frozen=True)
@@ -41,10 +50,7 @@ class Proposal:
     """Whether a person has to decide on it. Its step is then written in comments."""
     is_partial: bool = False
     """Whether it would also reach variants that have not changed in this way."""
-    is_after_moves: bool = False
-    """Whether it fills an object that the moves make."""
-    is_hint: bool = False
-    """Whether it is a rename or move on weak evidence, to be listed before the drop."""
+    turn: Turn = Turn.BEFORE
     then: tuple[Step, ...] = ()
     """The further renames of a chain, which work only in this order."""
 
@@ -162,7 +168,7 @@ class Proposer:
                         yield Proposal(*offer, is_decision=True)
                 elif inner[-1] in holder.required:
                     for offer in self._supplies(start + inner, declared(tops, inner)):
-                        yield Proposal(*offer, is_decision=True, is_after_moves=True)
+                        yield Proposal(*offer, is_decision=True, turn=Turn.AFTER)
 
     def _unresolved(self, change: Change) -> Iterator[Proposal]:
         if getattr(change, self.direction) is not True:
@@ -194,7 +200,7 @@ class Proposer:
                 step, remark = self._recoding(source, *sides) or advice
                 yield Proposal(step, remark, is_decision=True)
         else:
-            yield from self.proposals(change.inner, source, end)
+            yield from self._within(change, source, end, target)
         if not is_movable(source, target):
             yield from self._unresolved(change)
             return
@@ -214,7 +220,38 @@ class Proposer:
         if is_partial and steps[0].action == Action.RENAME:
             steps = confined(steps[0], change, changes, self.sender.schema, self.solver)
         for step in steps:
-            yield Proposal(step, remark, is_doubtful, is_partial and not step.when)
+            yield Proposal(
+                step, remark, is_doubtful, is_partial and not step.when, Turn.AMONG
+            )
+        drop = Step(Action.DROP, source)
+        if (
+            is_doubtful
+            and not change.reuses_name
+            and isinstance(source[-1], str)
+            and not does_harm(drop, stayed, self.receiver.schema, self.solver)
+        ):
+            yield Proposal(
+                drop, "Or use this step, which loses its value.", True, is_partial
+            )
+
+    def _within(
+        self, change: Change, source: Path, end: Path, target: Path
+    ) -> Iterator[Proposal]:
+        """Yield proposals for the other changes to a renamed or moved field."""
+        inner = [
+            replace(c, branches=change.branches + c.branches) for c in change.inner
+        ]
+        is_shared = bool(change.branches and self._sent(source)[1:])
+        for each in self.proposals(inner, source, end):
+            if is_shared and each.step and not each.step.when:
+                each = replace(each, is_partial=True)
+            is_supplied = (
+                each.step and not each.step.source and each.step.target == source
+            )
+            if is_supplied and source[:-1] == target[:-1]:  # Use the field's new name.
+                each = each.with_steps(replace(s, target=target) for s in each.steps)
+                each = replace(each, turn=Turn.AMONG)
+            yield each
 
     def _decisions(
         self, change: Change, changes: Sequence[Change], path: Path, end: Path
@@ -227,7 +264,10 @@ class Proposer:
                 is_partial = self._is_gone(change) and bool(self._wanted(end))
                 if not step.source:
                     holders, name = self._wanted(end[:-1]), str(end[-1])
-                    is_partial = not all(declares_throughout(h, name) for h in holders)
+                    is_partial = not all(
+                        name in h.properties or always_requires(h, name)
+                        for h in holders
+                    )
                 is_partial = is_partial and not step.when
                 # A constant for only some variants is tried once it has a definition.
                 if (is_partial and not step.source) or not does_harm(
@@ -287,8 +327,13 @@ class Proposer:
                     f"Is {format_path(step.source)} now {format_path(step.target)}?"
                 )
                 remark += f" Weak evidence: {evidence}." if evidence else ""
+                if self._sent(step.target):
+                    remark += " If so, free that name with a drop, then rename."
+                    yield Proposal(None, remark, is_decision=True)
+                    continue
                 remark += " If so, use this step and no other for that field."
-                yield Proposal(step, remark, is_decision=True, is_hint=True)
+                is_shared = bool(change.branches and self._sent(step.source)[1:])
+                yield Proposal(step, remark, is_decision=True, is_partial=is_shared)
 
     def _recoding(
         self, path: Path, sent: list[Schema], wanted: list[Schema]
@@ -345,10 +390,9 @@ def _chains(links: list[Proposal]) -> Iterator[Proposal]:
         by_target = {(step.target, step.when): [k] for k, step in steps.items()}
         keys = reachable([key], defaultdict(list, by_target).__getitem__)
         chain = [steps[each] for each in keys]
-        members = [waiting.pop(each) for each in keys]
-        remark = (
-            f"{members[0].remark} A name passes to another field, so keep the order."
-        )
+        # A link that is in doubt makes the whole chain a decision.
+        lead = max(map(waiting.pop, keys), key=lambda each: each.is_decision)
+        remark = f"{lead.remark} A name passes to another field, so keep the order."
         if chain[0].target == chain[-1].source:  # A cycle needs a spare name.
             spare = (*chain[0].source[:-1], f"{chain[0].source[-1]} (swapping)")
             chain = [
@@ -359,10 +403,7 @@ def _chains(links: list[Proposal]) -> Iterator[Proposal]:
             remark += (
                 " If only the descriptions were mixed up, write keep for each field."
             )
-        is_decision = any(each.is_decision for each in members)
-        yield replace(members[0], remark=remark, is_decision=is_decision).with_steps(
-            chain
-        )
+        yield replace(lead, remark=remark).with_steps(chain)
 
 
 def _move_step(source: Path, target: Path) -> Step:

@@ -74,12 +74,12 @@ def confined(
     return [replace(step, when=((tag, value),)) for value in own]
 
 
-def declares_throughout(schema: Schema, name: str) -> bool:
-    """Whether each variant that is an object declares the field."""
-    if name in schema.properties or Kind.OBJECT not in schema.kinds:
+def always_requires(schema: Schema, name: str) -> bool:
+    """Whether each variant that is an object requires the field."""
+    if name in schema.required or Kind.OBJECT not in schema.kinds:
         return True
     return any(
-        all(declares_throughout(branch, name) for branch in choice.branches)
+        all(always_requires(branch, name) for branch in choice.branches)
         for choice in of_type(Choice, schema.applicators)
     )
 
