@@ -10,6 +10,7 @@ import pytest
 
 from tests.support.converting import plan_of, proof, write_versions
 from tests.support.data import INTEGER, record, write_files
+from tests.support.oracle import oracle
 from ucri2gen.runtime.conversion import numbers
 from ucri2gen.runtime.values import as_fraction, identity, is_integer
 
@@ -40,10 +41,14 @@ def test_numbers_behave_as_their_fractions():
     for one, other in product(TEXTS, repeat=2):
         a, b = map(numbers.read_number, (one, other))
         x, y = Fraction(one), Fraction(other)
-        for name in ("eq", "ne", "lt", "le", "gt", "ge"):
+        for name in ("lt", "le", "gt", "ge"):
             compare = getattr(operator, name)
             assert compare(a, b) == compare(x, y), (one, name, other)
-        assert (identity(a) == identity(b)) == (a in {b}) == (x == y), (one, other)
+        equal = (
+            json.loads(one) == json.loads(other) if "1e23" in (one, other) else x == y
+        )
+        assert (identity(a) == identity(b)) == (a in {b}) == equal, (one, other)
+        assert (a == b, a != b) == (equal, not equal), (one, other)
         assert (as_fraction(a), int(a), is_integer(a)) == (x, int(x), x % 1 == 0)
 
 
@@ -77,7 +82,8 @@ CASES = {
     "most": ({"maximum": 0.1}, ["0.10", "1e-1"], ["0.10000000000000000001"]),
     "huge": ({"maximum": 2**63 - 1}, [f"{2**63 - 1}.0"], [f"{2**63}.0"]),
     "const": ({"const": 1.1}, ["1.10"], ["1.10000000000000000001"]),
-    "enum": ({"enum": [0, 1e23, 10**24]}, ["-0", "1e23", "1e24"], ["1e-400"]),
+    "enum": ({"enum": [0, 1e23, 1e24]}, ["-0", "1e23", "1.0e24"], ["1e-400"]),
+    "inner": ({"const": {"x": [1e23]}}, ['{"x":[1E+23]}'], ['{"x":[1.1e23]}']),
     "mixed": ({"enum": ["", 0.5, 1e23]}, ["0.50", "1e23"], ["0.50000000000000000001"]),
     "step": ({"multipleOf": 0.1}, ["36.90"], ["36.900000000000000001", "1e-400"]),
     "unique": ({"uniqueItems": True}, ["[0,1e-400]"], ["[1.1,1.10]", "[0,-0]"]),
@@ -97,6 +103,20 @@ def test_a_number_is_judged_by_its_true_value(cli, tmp_path, is_source):
     assert (tmp_path / "rejects").read_text().splitlines() == bad
     assert "long: must be an integer, not a number with a fraction" in run.err
     assert "too large" not in run.err
+
+
+def test_validate_and_convert_compare_a_large_constant_as_the_oracle(cli, tmp_path):
+    rules = [{"const": 1e23}, {"const": 10**23}, {"enum": [1, 1e23]}]
+    rules += [{"enum": ["", 1e23]}, {"not": {"const": 1e23}}]
+    schema = record(**dict(zip("abcde", rules, strict=True)))
+    write_versions(tmp_path, schema, schema)
+    numbers = 1e23, 10**23, int(1e23)
+    messages = [{key: number} for key in "abcde" for number in numbers]
+    runs = [run_on(cli, tmp_path, *map(json.dumps, messages))]
+    runs.append(cli("validate", "in.jsonl", "--schema=app/1.0/job"))
+    for run, (line, message) in product(runs, enumerate(messages, 1)):
+        is_refused = f"in.jsonl:{line}:" in run.out + run.err
+        assert is_refused != oracle(schema).is_valid(message), message
 
 
 def test_a_number_that_is_out_of_range_is_refused(cli, tmp_path):

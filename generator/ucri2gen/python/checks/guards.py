@@ -7,7 +7,6 @@ from typing import Any
 from ...common.locales import Locale
 from ...common.terminal import plain
 from ...common.unicode import stable_repr
-from ...runtime.values import as_fraction
 from ...schema.model.constraints import (
     Applicator,
     Bound,
@@ -169,9 +168,6 @@ def is_kind(kinds: Kind, value: Code, known: Kind | None = None) -> Condition:
 def is_one_of(
     values: tuple[Any, ...], known: Kind, place: Place, scope: Scope
 ) -> Condition:
-    # 1e23 stands for an integer that its double does not equal.
-    large = [v for v in values if isinstance(v, float) and abs(v) > 2**53]
-    values += tuple(int(as_fraction(v)) for v in large if as_fraction(v) != v)
     value, others = place.value, [each for each in values if each is not None]
     is_null = compare(value, "is", None) if len(others) < len(values) else FALSE
     if not others:
