@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -93,7 +93,8 @@ def convert(
     rejects = None if dry_run else rejects
     if rejects:  # A mistyped input must not overwrite the rejects of an earlier run.
         inputs.refuse_missing()
-    with replacing(rejects, private=True) if rejects else nullcontext() as keep:
+    saving = replacing(rejects, private=True) if rejects else nullcontext()
+    with _spare_frames(), saving as keep:
         for entry in inputs.entries():
             result = stream.convert(entry)
             if dry_run:
@@ -118,6 +119,17 @@ def convert(
         raise ToolError(*inputs.problems)
     if stream.refused:
         raise typer.Exit(1)
+
+
+@contextmanager
+def _spare_frames() -> Iterator[None]:
+    """Keep our own calls from counting towards the depth that an envelope may have."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(limit + 50)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 def _as_versions(

@@ -8,6 +8,7 @@ from itertools import product
 
 import pytest
 
+from tests.support.building import python
 from tests.support.converting import plan_of, proof, write_versions
 from tests.support.data import INTEGER, record, write_files
 from tests.support.oracle import oracle
@@ -155,6 +156,17 @@ def test_a_deep_envelope_with_a_lone_surrogate_is_written(cli, tmp_path):
     write_versions(tmp_path, {}, {})
     line = envelope("{}", "2.0", "[" * 700 + '"\\ud800",1.10' + "]" * 700)
     assert run_on(cli, tmp_path, line).out == f"{line}\n"
+
+
+@pytest.mark.slow
+def test_an_envelope_may_be_980_levels_deep(tmp_path):
+    write_versions(tmp_path, {}, {})
+    depths = range(980, 1060)
+    lines = [envelope("{}", "2.0", "[" * n + "1e5" + "]" * n) for n in depths]
+    write_files(tmp_path, {"in.jsonl": "\n".join(lines)})
+    run = python("-m", "ucri2gen", "convert", "in.jsonl", "--to=2.0", cwd=tmp_path)
+    assert run.stdout.startswith(f"{lines[0]}\n")
+    assert "nested more than" in run.stderr and "has a number" not in run.stderr
 
 
 @pytest.mark.parametrize("old", ["0.10", "0.10000000000000000001"])

@@ -22,6 +22,7 @@ from ...runtime.conversion.numbers import (
 from ...runtime.conversion.steps import Program
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.formats.strict_forms import normalise_formats
+from ...runtime.issues import too_deep
 from ...runtime.native.libraries import REFUSALS
 from ...runtime.validator import Validator
 from ...schema.catalog import Message
@@ -32,6 +33,7 @@ from ..validation.splitter import Entry
 from .routes import Hops
 
 _MAX_CAUSES = 200
+_UNREADABLE = f"{OUT_OF_RANGE}, or begins with a byte-order mark"
 _NEGATIVE_ZERO = re.compile(r"-0(?![^\s,\]}])")
 """msgspec reads `-0` as 0, and has no hook for integers."""
 _decode = msgspec.json.Decoder(float_hook=read_number).decode
@@ -92,8 +94,8 @@ class Stream:
         self._drops.clear()
         try:
             line = self._converted(entry)
-        except _InvalidInput:
-            refusals = self._input_refusals(entry)
+        except _InvalidInput as error:
+            refusals = self._input_refusals(entry, *error.args)
         except ValidationError as error:
             refusals = [self._refusal(entry, issue) for issue in error.issues]
         else:
@@ -115,7 +117,9 @@ class Stream:
             if wrapper is not None:
                 address, text = payload.unpack(wrapper)
                 message, data = payload.find(self._checker.apps, *address), _parse(text)
-        except (ValueError, RecursionError):
+        except RecursionError:
+            raise _InvalidInput(too_deep("").message) from None
+        except ValueError:
             raise _InvalidInput from None
         if message is None:
             raise _InvalidInput
@@ -146,19 +150,18 @@ class Stream:
     def _validator_of(self, address: Address) -> Validator:
         return self._checker.validator(self._checker.messages[address].schema)
 
-    def _input_refusals(self, entry: Entry) -> list[Refusal]:
+    def _input_refusals(self, entry: Entry, cause: str = _UNREADABLE) -> list[Refusal]:
+        """`cause` is given if the checker finds nothing."""
         findings = list(self._checker.check(entry))
         errors = [each for each in findings if each.severity == "error"]
         if errors:
             return [Refusal(each, "not valid before the conversion") for each in errors]
-        cause = "a key occurs twice, so one of its values would be lost"
         duplicates = [each for each in findings if each.message == DUPLICATE_KEY]
-        if not duplicates:
-            cause = f"{OUT_OF_RANGE}, or begins with a byte-order mark"
-            duplicates = [Excerpt.of(entry).note("", cause)]
+        if duplicates:
+            cause = "a key occurs twice, so one of its values would be lost"
         return [
             Refusal(replace(f, severity="error", message=cause), cause)
-            for f in duplicates
+            for f in duplicates or [Excerpt.of(entry).note("", cause)]
         ]
 
     def _refusal(self, entry: Entry, issue: Issue) -> Refusal:
