@@ -19,7 +19,7 @@ PLAN = plan_of('rename = "a"; to = "b"', 'move = "tags[]"; to = "tag"', 'drop = 
 USE = """
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, TypeVar, assert_type
+from typing import Any, Protocol, TypeVar, assert_type
 
 import msgspec
 import pydantic
@@ -31,7 +31,15 @@ T = TypeVar("T")
 P = TypeVar("P", bound=pydantic.BaseModel)
 S = TypeVar("S", bound=msgspec.Struct)
 M = TypeVar("M", bound=Mapping[str, object])
+O = TypeVar("O", bound="Own")
 
+class Own(Protocol):
+    b: str
+
+def own(message: Own, to: type[O]) -> O:
+    result = convert(message, to=to)
+    print(result.b)
+    return result
 def generic(message: object, to: type[T]) -> T: return convert(message, to=to)
 def model(message: P, to: type[P]) -> P: return convert(message, to=to)
 def struct(message: S, to: type[S]) -> S: return convert(message, to=to)
@@ -44,8 +52,8 @@ def vague(message: v1_0.Job | None, to: type[object], anything: type[Any]) -> No
 assert_type(convert(v1_0.Job(), to=v2_0.Job, fix=lambda data: data), v2_0.Job)
 assert_type(partial(convert, to=v2_0.Job)(v1_0.Job()), v2_0.Job)
 assert_type(convert(object(), to=v2_0.Codes, on_drop=list[str]().append), v2_0.Codes)
-convert(3, to=int)  # type: ignore[type-var]
-convert("3", to=str)  # type: ignore[type-var]
+convert(3, to=int)  # type: ignore[arg-type]
+convert(3, to=float)  # type: ignore[arg-type]
 convert(v1_0.Job(), to=v2_0.Job, on_drop=abs)  # type: ignore[arg-type]
 """
 _numbers = itertools.count()
