@@ -66,9 +66,26 @@ def test_a_doubt_is_a_warning(cli, tmp_path, old, new, steps, words):
         assert words in cli("diff", "1.0", "2.0", "--plan=plan.toml").err
 
 
-def test_a_drop_leaves_the_undeclared_field_of_another_open_message(cli, tmp_path):
-    write_versions(tmp_path, opened(), opened(), plan=plan_of('drop = "a"'))
-    others = {"1.0": record(a=STRING), "2.0": record()}
-    files = {f"schemas/app/{v}/other.schema.json": each for v, each in others.items()}
+PATTERN = {"patternProperties": {"^a": INTEGER}}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "step"),
+    [
+        (opened(), opened(), 'drop = "a"'),
+        (opened(), opened(a=INTEGER), 'drop = "a"'),
+        (opened(), opened(), 'drop = "a"; only = ["app/job", "other"]'),
+        (opened() | PATTERN, opened(b=INTEGER), 'rename = "a"; to = "b"'),
+    ],
+)
+def test_a_step_leaves_the_undeclared_field_of_another_message(
+    cli, tmp_path, old, new, step
+):
+    write_versions(tmp_path, old, new, plan=plan_of(step))
+    others = {"1.0": record(a=STRING), "2.0": record(b=STRING)}
+    files = {f"schemas/other/{v}/m.schema.json": each for v, each in others.items()}
     write_files(tmp_path, files)
     assert converted(cli, tmp_path, {"a": 1})[1] == [{"a": 1}]
+    for more in [], ["--only=app"]:
+        run = cli("diff", "1.0", "2.0", "--plan=plan.toml", *more)
+        assert run.status == ("a" in new["properties"] or "b" in new["properties"])

@@ -24,9 +24,7 @@ def doubts(compiler: Compiler, hop: Hop) -> Iterator[Problem]:
     places, own, _ = compiled
     for schema, steps in own.items():
         moves = _repeated_moves(schema, steps)
-        for step, cause, remedy in *moves, *_needless_drops(
-            compiler, places, schema, steps
-        ):
+        for step, cause, remedy in *moves, *_needless_drops(places, schema, steps):
             yield Problem(f"{compiler.plan.file}:{step.line}", cause, remedy)
     for match in misread_fields(compiled):
         yield match.old.schema.position.problem(
@@ -75,7 +73,7 @@ def _repeated_moves(schema: Schema, steps: Sequence[Step]) -> Iterator[_Doubt]:
 
 
 def _needless_drops(
-    compiler: Compiler, places: Places, schema: Schema, steps: Sequence[Step]
+    places: Places, schema: Schema, steps: Sequence[Step]
 ) -> Iterator[_Doubt]:
     for index, step in enumerate(steps):
         if step.action != Action.DROP or step.other or step.when:
@@ -86,14 +84,6 @@ def _needless_drops(
         is_reused = any(s.target[: len(step.source)] == step.source for s in steps)
         if not received or is_reused or is_made(step.source, steps[:index]):
             continue
-        if sent and any(Solver().find(s, received) is IMPOSSIBLE for s in sent):
+        if any(Solver().find(s, received) is IMPOSSIBLE for s in sent):
             cause = f"the step drops {name}, which {target} would accept"
             yield step, cause, "Remove the step, or limit it with in, only or when."
-        elif not (sent or step.only) and _drops_a_declared_field(compiler, step):
-            cause = f"the step also drops an undeclared {name}, which {target} declares"
-            yield step, cause, "Name the messages that it is meant for in only."
-
-
-def _drops_a_declared_field(compiler: Compiler, step: Step) -> bool:
-    uses = (pair for each in compiler.compiled for pair in each.steps.items())
-    return any(step in own and declared([s], step.source) for s, own in uses)

@@ -10,7 +10,8 @@ from ...runtime.values import identity
 from ...schema.catalog import Message
 from ...schema.model.constraints import Choice, IfThenElse, of_type
 from ...schema.model.schema import Kind, Schema
-from .plan import Action, Each, Path, Step, selector
+from ..diff.changes import Report
+from .plan import Action, Each, Path, Step, Versions, both_ways, selector, selectors
 
 
 def branches(schema: Schema) -> Iterator[Schema]:
@@ -87,8 +88,17 @@ def definition_names(schema: Schema, message: Message) -> list[str]:
 class Places:
     """Finds the schemas that a step applies to, for one message and its counterpart."""
 
-    def __init__(self, sender: Message, receiver: Message) -> None:
+    def __init__(
+        self,
+        sender: Message,
+        receiver: Message,
+        peers: Sequence["Places"] = (),
+        *,
+        is_selection: bool = False,
+    ) -> None:
+        """`peers` are all the pairs with these versions, or a selection of them."""
         self.sender, self.receiver = sender, receiver
+        self._peers, self._is_selection = peers, is_selection
 
     @cached_property
     def schemas(self) -> dict[Schema, list[str]]:
@@ -102,25 +112,44 @@ class Places:
 
     def of(self, step: Step, steps: Sequence[Step]) -> dict[str, list[Schema]]:
         """The schemas that a step fits, by the name of their definition."""
-        if step.action == Action.RENAME_APP or not step.is_for(self.sender.address):
-            return {}
-        found: dict[str, list[Schema]] = {}
-        for name in step.definitions or [""]:
-            related = [s for s in steps if name in (s.definitions or [""])]
-            index = next(n for n, each in enumerate(related) if each is step)
-            if self._is_received(step, name, related[index + 1 :]):
-                schemas = (s for s, names in self.schemas.items() if name in names)
-                fitting = [
-                    s for s in schemas if self._is_sent(step, s, related[:index])
-                ]
-                found |= {name: fitting} if fitting else {}
-        return found
+        found = {
+            name: self._fitting(step, name, steps, is_loose=False)
+            or self._fitting_loosely(step, name, steps)
+            for name in step.definitions or [""]
+        }
+        return {name: schemas for name, schemas in found.items() if schemas}
 
-    def _is_sent(self, step: Step, schema: Schema, earlier: Sequence[Step]) -> bool:
+    def _fitting_loosely(
+        self, step: Step, name: str, steps: Sequence[Step]
+    ) -> list[Schema]:
+        """A step takes undeclared fields only if it fits no declared one anywhere."""
+        known = (s for peer in self._peers for s in selectors(peer.sender.address))
+        if self._is_selection and not (step.only and {*step.only}.issubset(known)):
+            return []
+        found = self._fitting(step, name, steps, is_loose=True)
+        declaring = (p._fitting(step, name, steps, is_loose=False) for p in self._peers)
+        return found if found and not any(declaring) else []
+
+    def _fitting(
+        self, step: Step, name: str, steps: Sequence[Step], *, is_loose: bool
+    ) -> list[Schema]:
+        if step.action == Action.RENAME_APP or not step.is_for(self.sender.address):
+            return []
+        related = [s for s in steps if name in (s.definitions or [""])]
+        index = next(n for n, each in enumerate(related) if each is step)
+        if not self._is_received(step, name, related[index + 1 :], is_loose):
+            return []
+        schemas = (s for s, names in self.schemas.items() if name in names)
+        return [s for s in schemas if self._is_sent(step, s, related[:index], is_loose)]
+
+    def _is_sent(
+        self, step: Step, schema: Schema, earlier: Sequence[Step], is_loose: bool
+    ) -> bool:
         """Whether the fields that a step reads are declared, or were made earlier."""
+        by_pattern = step.action in (Action.CAST, Action.KEEP)
+        by_pattern |= step.is_move and is_loose
 
         def exists(path: Path) -> bool:
-            by_pattern = step.is_move or step.action in (Action.CAST, Action.KEEP)
             fields = declared([schema], path, by_pattern=by_pattern)
             return bool(fields) or is_made(path, earlier)
 
@@ -138,7 +167,9 @@ class Places:
             return any(can_be(each, value) for each in fields)
 
         can_apply = all(can_hold((*step.holder, k), value) for k, value in step.when)
-        is_there = exists(step.source or holder) or self._drops_undeclared(step, schema)
+        is_there = exists(step.source or holder) or (
+            is_loose and self._drops_undeclared(step, schema)
+        )
         return has_other and can_apply and is_there
 
     def _drops_undeclared(self, step: Step, schema: Schema) -> bool:
@@ -172,7 +203,9 @@ class Places:
         inner = self._inner_targets
         return [s for s in inner if name in definition_names(s, self.receiver)]
 
-    def _is_received(self, step: Step, name: str, later: Sequence[Step]) -> bool:
+    def _is_received(
+        self, step: Step, name: str, later: Sequence[Step], is_loose: bool
+    ) -> bool:
         """Whether the other version declares the field that the step makes."""
         target = step.target
         if not target or any(s.source[: len(target)] == target for s in later):
@@ -188,4 +221,24 @@ class Places:
             return bool(declared(self._inner_targets, target[-1:]))
         # A pattern may match any name, so it counts only if the value has to move.
         stays = declared(tops, step.source, by_pattern=True) and not step.only
-        return bool(declared(tops, target, by_pattern=step.is_move and not stays))
+        by_pattern = is_loose and step.is_move and not stays
+        return bool(declared(tops, target, by_pattern=by_pattern))
+
+
+def places_of(
+    pairs: Iterable[tuple[Message, Message, Versions]], *, is_selection: bool = False
+) -> Iterator[tuple[Places, Versions]]:
+    """Give each sender and receiver the other pairs with their versions as peers."""
+    found: list[tuple[Places, Versions]] = []
+    peers: dict[Versions, list[Places]] = {}
+    for sender, receiver, versions in pairs:
+        own = peers.setdefault(versions, [])
+        own.append(Places(sender, receiver, own, is_selection=is_selection))
+        found.append((own[-1], versions))
+    return iter(found)
+
+
+def places_in(report: Report) -> Iterator[tuple[Places, Versions]]:
+    """The places for both directions of each comparison, in their order."""
+    pairs = (way[1:] for each in report.comparisons for way in both_ways(each))
+    return places_of(pairs, is_selection=report.is_selection)

@@ -13,7 +13,6 @@ from ...python.types.names import class_name
 from ...runtime.conversion.converter import Converter
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.issues import steps_to
-from ...schema.catalog import Message
 from ...schema.model.constraints import Unevaluated, of_type
 from ...schema.model.fragments import Fragment, of_others
 from ...schema.model.schema import Kind, Schema
@@ -36,7 +35,7 @@ from ..solver.solver import Solver
 from ..validation.findings import steps_to_field
 from .compiler import Compiler
 from .doubts import doubts
-from .places import Places, branches
+from .places import Places, branches, places_in
 from .plan import Each, Path, Plan, Versions, both_ways, versions_of
 from .preconditions import Preconditions
 from .reused_names import is_misread
@@ -51,12 +50,13 @@ def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Rep
     If the report `is_whole`, and not a selection, an unused step is an error.
     """
     compiler, solver = Compiler(plan), Solver()
+    places = places_in(report)
     searches = [
         {
-            direction: _FailureSearch(sender, receiver, versions, compiler, solver)
-            for direction, sender, receiver, versions in both_ways(each)
+            way[0]: _FailureSearch(*next(places), compiler, solver)
+            for way in both_ways(c)
         }
-        for each in report.comparisons
+        for c in report.comparisons
     ]
     titles = {search.versions for own in searches for search in own.values()}
     if is_whole:
@@ -175,17 +175,16 @@ class _FailureSearch:
 
     def __init__(
         self,
-        sender: Message,
-        receiver: Message,
+        places: Places,
         versions: Versions,
         compiler: Compiler,
         solver: Solver,
     ) -> None:
-        self.sender = solver.schema(sender.schema)
-        self.receiver = solver.schema(receiver.schema)
-        self._received = receiver.schema
+        self._received = places.receiver.schema
+        self.sender = solver.schema(places.sender.schema)
+        self.receiver = solver.schema(self._received)
         self.versions, self.compiler, self.solver = versions, compiler, solver
-        self.hop = compiler.hop(Places(sender, receiver), versions)
+        self.hop = compiler.hop(places, versions)
         self.compiled = compiler.compiled[-1]
 
     def failures(

@@ -12,8 +12,8 @@ from ...sources.address import version_order
 from ..diff.changes import Report
 from .compiler import Compiler
 from .doubts import doubts
-from .places import Places
-from .plan import Plan
+from .places import places_of
+from .plan import Plan, Versions
 
 Hops = Mapping[Address, Sequence[Hop]]
 SIDES = ("old", "new")
@@ -29,12 +29,11 @@ def compile_routes(
     """
     compiler = Compiler(plan, is_for_proof=False)
     known: dict[Address, Message] = {m.address: m for m in messages if m.address.app}
-    hops: dict[Address, list[Hop]] = {}
+    pairs: list[tuple[Message, Message, Versions]] = []
     if tuple(message.address.version for message in messages) == SIDES:
         known.clear()
         for one, other in permutations(messages):
-            title = one.address.version, other.address.version
-            hops[one.address] = [compiler.hop(Places(one, other), title)]
+            pairs.append((one, other, (one.address.version, other.address.version)))
     units = {address[:2] for address in known}
     numbers = sorted({version for _, version in units}, key=version_order)
     for (app, version, name), message in known.items():
@@ -43,8 +42,10 @@ def compile_routes(
             candidates = ((plan.app_after(app, (version, n)), n) for n in onward)
             unit = next((each for each in candidates if each in units), None)
             if unit and (counterpart := known.get((*unit, name))):
-                hop = compiler.hop(Places(message, counterpart), (version, unit[1]))
-                hops.setdefault((app, version, name), []).append(hop)
+                pairs.append((message, counterpart, (version, unit[1])))
+    hops: dict[Address, list[Hop]] = {}
+    for places, title in places_of(pairs):
+        hops.setdefault(places.sender.address, []).append(compiler.hop(places, title))
     if not is_lenient:
         compiler.refuse_unused(plan.steps)
     return hops, compiler.programs, partial(doubts, compiler)

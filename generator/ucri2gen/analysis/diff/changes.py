@@ -380,3 +380,4 @@ class Report:
     plan: str = ""
     """The file of the plan after whose steps these changes remain, if there is one."""
     release: Release | None = None
+    is_selection: bool = False

@@ -60,6 +60,7 @@ def compare_sets(
         tuple(c for c in pairing.set_changes if is_chosen(*c.addresses)),
         tuple(comparisons),
         tuple(NotCompared(a, tuple(dict.fromkeys(own))) for a, own in failed.items()),
+        is_selection=bool(only or failed),
     )
 
 

@@ -48,7 +48,9 @@ class Number(float):
         digits, _, power = f"{self.value:e}".partition("e")
         shortest = f"{digits.rstrip('0').rstrip('.')}e{power}"
         self.decimal_text = rounded if self.fits_float else shortest
-        self.equal_to = Decimal.from_float(float(self)) if self.fits_float else self.value
+        self.equal_to = (
+            Decimal.from_float(float(self)) if self.fits_float else self.value
+        )
 
     __lt__, __le__ = _exactly(operator.lt), _exactly(operator.le)
     __gt__, __ge__ = _exactly(operator.gt), _exactly(operator.ge)
