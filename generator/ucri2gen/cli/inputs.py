@@ -51,7 +51,7 @@ Edition = Annotated[
         min=1,
         max=LATEST_EDITION,
         metavar="N",
-        help="2 gives better types for some schemas, under other names. Default: 1.",
+        help="2 and 3 give better types, under other names. Default: 1.",
     ),
 ]
 PlanOption = Annotated[

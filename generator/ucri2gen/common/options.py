@@ -30,7 +30,7 @@ class TargetName(StrEnum):
     TYPEDDICT = "typeddict"
 
 
-LATEST_EDITION = 2
+LATEST_EDITION = 3
 """An improvement that changes generated names is only made in a new edition."""
 
 

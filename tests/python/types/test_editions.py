@@ -106,7 +106,7 @@ def test_the_edition_can_be_configured(cli, tmp_path):
     assert "edition" not in cli("generate").err
     assert "class Person(" in (tmp_path / "generated/ucri2/job.py").read_text("utf-8")
     assert [cli("check", *more).status for more in ([], ["--edition=1"])] == [0, 1]
-    assert cli("generate", "--edition=3").status == 2
+    assert [cli("generate", f"--edition={n}").status for n in (3, 4)] == [0, 2]
 
 
 @pytest.mark.slow

@@ -25,6 +25,7 @@ from ...schema.model.schema import Kind, Schema
 from ...schema.openapi import only_refers
 from .conditionals import conditional_variants, outcome
 from .definitions import Inheritance, name_of, without_aliases
+from .editions import edition_of
 from .graph import (
     CLASS_OF_FORMAT,
     Alias,
@@ -59,8 +60,7 @@ _Place = tuple[Schema, Schema]
 class TypeBuilder:
     def __init__(self, messages: Sequence[Message], edition: int) -> None:
         self._is_api = messages[0].is_openapi
-        # No earlier release read OpenAPI, so there no name has to stay as it was.
-        self.is_edition_2 = edition >= 2 or self._is_api
+        self.edition = edition_of(edition, self._is_api)
         self.edition_2_differs = False
         self._types: dict[_Place, Type] = {}
         self._open: dict[_Place, Alias | None] = {}
@@ -112,8 +112,8 @@ class TypeBuilder:
         if variants := variants_of(schema):
             return variants
         variants = conditional_variants(schema) if schema.applicators else []
-        self.edition_2_differs |= bool(variants) and not self.is_edition_2
-        return variants if self.is_edition_2 else []
+        self.edition_2_differs |= bool(variants) and not self.edition.conditional_unions
+        return variants if self.edition.conditional_unions else []
 
     def _type(self, schema: Schema, name: Name, scope: Schema) -> Type:
         schema = dereferenced(schema)
@@ -127,7 +127,7 @@ class TypeBuilder:
             others = schema.only(schema.kinds & ~Kind.OBJECT)
             return Union(schema, (Plain(others), record))
         target = referenced_part(schema)
-        if self.is_edition_2 and target and referred_to(schema) is target:
+        if self.edition.shared_parts and target and referred_to(schema) is target:
             schema, name, scope = target, name_of(target), target
         elif schema.name is not None:
             name, scope = name_of(schema), schema
@@ -146,7 +146,7 @@ class TypeBuilder:
             self._types[place] = type_ = finished or type_
             if (
                 target
-                and not self.is_edition_2
+                and not self.edition.shared_parts
                 and (isinstance(type_, Named) or any(named_in(type_)))
             ):
                 self.edition_2_differs = True
@@ -242,7 +242,7 @@ class TypeBuilder:
             return
         origin = None
         if record.name.rank == Rank.INLINE:
-            referenced = referenced_part(schema) if self.is_edition_2 else None
+            referenced = referenced_part(schema) if self.edition.shared_parts else None
             origin = referenced or schema.definition
 
         def home(inherited: bool) -> tuple[Name, Schema]:
@@ -276,7 +276,7 @@ class TypeBuilder:
         """The members that get a field: all that the object or its branches name."""
 
         def is_open(applicator: Applicator) -> bool:
-            if self.is_edition_2 and isinstance(applicator, IfThenElse):
+            if self.edition.conditional_unions and isinstance(applicator, IfThenElse):
                 holds = outcome(applicator, schema)
                 if holds is not None and not (
                     applicator.then if holds else applicator.otherwise

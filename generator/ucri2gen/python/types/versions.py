@@ -111,10 +111,10 @@ def _build(
     # A message in a format that was not always read must not take an existing name.
     always_read = {n: [m for m in own if not m.is_optional] for n, own in users.items()}
     first_users = {n: own for n, own in always_read.items() if own}
-    exports = _exports(first_users, identities, warn, {}, builder.is_edition_2)
+    exports = _exports(first_users, identities, warn, {}, builder.edition.file_prefixes)
     named_already = {identities[named] for named in exports.values()}
     rest = {n: own for n, own in users.items() if identities[n] not in named_already}
-    exports = _exports(rest, identities, warn, exports, builder.is_edition_2)
+    exports = _exports(rest, identities, warn, exports, builder.edition.file_prefixes)
     first = {identities[named]: name for name, named in reversed(exports.items())}
     names = {named: first[identities[named]] for named in users}
     address, exports = messages[0].address, dict(sorted((aliases | exports).items()))
