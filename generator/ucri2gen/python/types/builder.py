@@ -6,23 +6,22 @@ from functools import cache
 from ...common.graphs import reachable
 from ...runtime.values import is_number
 from ...schema.catalog import Message
-from ...schema.model.choices import listed_values
+from ...schema.model.choices import listed_values, tests_presence
 from ...schema.model.constraints import (
     Applicator,
+    Choice,
     DependentRequired,
     Format,
     IfThenElse,
     Not,
     Size,
-    Unevaluated,
-    of_type,
     size_of,
 )
 from ...schema.model.fingerprints import dereferenced, referenced_part, referred_to
-from ...schema.model.fragments import node_of
 from ...schema.model.nodes import synthetic
 from ...schema.model.schema import Kind, Schema
 from ...schema.openapi import only_refers
+from .branches import always_required, branch_variants, field_schema, is_other
 from .conditionals import conditional_variants, outcome
 from .definitions import Inheritance, name_of, without_aliases
 from .editions import edition_of
@@ -46,8 +45,8 @@ from .graph import (
     named_in,
     parts_of,
 )
-from .names import class_name, field_names, field_suffixes, member_names
-from .variants import Variant, is_settled, variants_of
+from .names import abridged, class_name, field_names, field_suffixes, member_names
+from .variants import Variant, apart_from_fields, is_settled, variants_of
 
 _LONGEST_ANNOTATION = 60
 _KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
@@ -64,6 +63,8 @@ class TypeBuilder:
         self.edition_2_differs = False
         self._types: dict[_Place, Type] = {}
         self._open: dict[_Place, Alias | None] = {}
+        self._unions: dict[_Place, tuple[Schema, Name]] = {}
+        """For an object that is a variant, its union."""
         self._unfilled: list[tuple[Record, Schema]] = []
         self.records: dict[Schema, Record] = {}
         """The class of each message that has one of its own."""
@@ -109,11 +110,16 @@ class TypeBuilder:
         return is_object and schema.values is None and not self._variants(schema)
 
     def _variants(self, schema: Schema) -> list[Variant]:
-        if variants := variants_of(schema):
-            return variants
-        variants = conditional_variants(schema) if schema.applicators else []
-        self.edition_2_differs |= bool(variants) and not self.edition.conditional_unions
-        return variants if self.edition.conditional_unions else []
+        if not schema.applicators or is_other(schema):
+            return []
+        edition, descriptive = self.edition, self.edition.descriptive_names
+        variants = variants_of(schema, descriptive)
+        if not variants and (variants := conditional_variants(schema, descriptive)):
+            self.edition_2_differs |= not edition.conditional_unions
+            variants = variants if edition.conditional_unions else []
+        if not variants and edition.typed_branches:
+            variants = branch_variants(schema)
+        return apart_from_fields(variants, schema) if descriptive else variants
 
     def _type(self, schema: Schema, name: Name, scope: Schema) -> Type:
         schema = dereferenced(schema)
@@ -160,6 +166,8 @@ class TypeBuilder:
             as_enum = schema.merge([synthetic({"enum": values}), *schema.heads])
             return self._fixed(as_enum, name)
         if variants := self._variants(schema):
+            for variant in variants if self.edition.descriptive_names else ():
+                self._unions[variant.schema.only(Kind.OBJECT), scope] = schema, name
             types = [self._type(v.schema, name + v.suffix, scope) for v in variants]
             tests = (variant.preferred_if for variant in variants)
             preferred = ((s, t) for s, t in zip(tests, types, strict=True) if s)
@@ -176,7 +184,8 @@ class TypeBuilder:
         if kind in (Kind.STRING, Kind.INTEGER) and not schema.has("const"):
             values = schema.only(kind).values or ()
             whole = [v if isinstance(v, str) else int(v) for v in values]
-            enum = Enumeration(name, schema.only(kind), member_names(whole))
+            members = {self._short(n): v for n, v in member_names(whole).items()}
+            enum = Enumeration(name, schema.only(kind), members)
             if kind == schema.kinds:
                 return enum
             return Union(schema, (enum, Plain(schema.only(Kind.NULL))))
@@ -185,6 +194,9 @@ class TypeBuilder:
         if kind and small and kind in Kind.STRING | Kind.INTEGER | Kind.BOOLEAN:
             return Constants(schema)
         return Plain(schema)
+
+    def _short(self, name: str) -> str:
+        return abridged(name) if self.edition.descriptive_names else name
 
     def _of_kind(self, schema: Schema, kind: Kind, name: Name, scope: Schema) -> Type:
         if kind == Kind.OBJECT:
@@ -238,7 +250,7 @@ class TypeBuilder:
             if self._is_api:
                 record.wrapped = self._definition(schema)
             else:
-                record.wrapped = self._choose(schema, record.name + "Value", scope)
+                record.wrapped = self._choose(schema, self._value_name(record), scope)
             return
         origin = None
         if record.name.rank == Rank.INLINE:
@@ -252,17 +264,20 @@ class TypeBuilder:
             return record.name, scope
 
         keys = self._keys(schema)
+        typed = self.edition.typed_branches
+        required = always_required(schema) if typed else schema.required
         suffixes = cache(lambda owner: field_suffixes(owner.text, keys))
         for key, attribute in field_names(keys).items():
-            member = _member(schema, key)
+            member = field_schema(schema, key, typed)
             owner, within = home(origin is not None and origin.member(key) is member)
+            owner, within = self._shared_home(schema, key, scope) or (owner, within)
             name = None
             if base := self._inheritance.declaring(schema, key):
                 owner, within = name_of(base), base
                 name = self._inheritance.own_name(key)
             type_ = self._type(member, name or owner + suffixes(owner)[key], within)
-            required = key in schema.required
-            record.fields.append(Field(key, attribute, member, type_, required))
+            attribute, is_required = self._short(attribute), key in required
+            record.fields.append(Field(key, attribute, member, type_, is_required))
         if not schema.closure:
             same = origin is not None and origin.others == schema.others
             owner, within = home(same)
@@ -271,6 +286,30 @@ class TypeBuilder:
         if origin and is_definition and self._only_stricter(schema, origin):
             parent = self._definition(origin)
             record.base = parent if isinstance(parent, Record) else None
+
+    def _value_name(self, wrapper: Record) -> Name:
+        """Variants that all have a suffix cannot clash with their message."""
+        variants = self._variants(wrapper.schema)
+        is_distinct = variants and all(variant.suffix for variant in variants)
+        if self.edition.descriptive_names and is_distinct:
+            return wrapper.name
+        return wrapper.name + "Value"
+
+    def _shared_home(
+        self, schema: Schema, key: str, scope: Schema
+    ) -> tuple[Name, Schema] | None:
+        """A variant's field is named after the definition or union that declares it."""
+        member, home = schema.member(key), None
+        definitions = [part for part in schema.parts if part.name is not None]
+        while union := self._unions.get((schema.only(Kind.OBJECT), scope)):
+            for base in (schema.merge([part]) for part in reversed(definitions)):
+                if base.properties.get(key) is member:
+                    return name_of(base), base
+            schema, name = union
+            if schema.properties.get(key) is not member:
+                break
+            home = name, scope
+        return home
 
     def _keys(self, schema: Schema) -> list[str]:
         """The members that get a field: all that the object or its branches name."""
@@ -282,6 +321,8 @@ class TypeBuilder:
                     applicator.then if holds else applicator.otherwise
                 ):
                     return False
+            if is_other(schema) and isinstance(applicator, Choice):
+                return tests_presence(applicator)
             return not (isinstance(applicator, Not) or is_settled(applicator, schema))
 
         def branches(outer: Schema) -> list[Schema]:
@@ -303,7 +344,9 @@ class TypeBuilder:
             rest = [
                 c for c in each.objects if not isinstance(c, Size | DependentRequired)
             ]
-            return each.properties, each.others, rest, self._keys(each)
+            keys, typed = self._keys(each), self.edition.typed_branches
+            implied = [field_schema(each, key, typed) for key in keys if typed]
+            return each.properties, each.others, rest, keys, implied
 
         return members(schema) == members(origin)
 
@@ -314,21 +357,6 @@ def _length(type_: Type) -> int:
         return 1
     repeats = len(type_.prefix) + 1 if isinstance(type_, TupleOf) else 1
     return 1 + repeats * sum(map(_length, parts_of(type_)))
-
-
-def _member(schema: Schema, key: str) -> Schema:
-    """In a closed object, a branch's field can only be what some branch says it is."""
-    member = schema.member(key)
-    for rest in of_type(Unevaluated, schema.objects):
-        covering = [each for each in rest.evaluated if each.covers(key)]
-        sources = [
-            each.source for each in covering if each.source and key in each.names
-        ]
-        if rest.schema.is_false and sources and len(sources) == len(covering):
-            first, *more = dict.fromkeys(source.member(key) for source in sources)
-            either = node_of({"anyOf": [first, *more]})
-            return member & (schema.merge([either]) if more else first)
-    return member
 
 
 def _needs_class(schema: Schema) -> bool:

@@ -12,10 +12,10 @@ from ...schema.model.fingerprints import dereferenced, referred_to
 from ...schema.model.fragments import node_of
 from ...schema.model.schema import Kind, Schema
 from .names import pascal
-from .variants import Variant, is_settled, narrowed_to
+from .variants import Variant, is_settled, narrowed_to, tag_suffix
 
 
-def conditional_variants(schema: Schema) -> list[Variant]:
+def conditional_variants(schema: Schema, descriptive: bool) -> list[Variant]:
     conditions = [
         each
         for each in of_type(IfThenElse, schema.applicators)
@@ -28,7 +28,7 @@ def conditional_variants(schema: Schema) -> list[Variant]:
     for tag in schema.required if schema.kinds == Kind.OBJECT else ():
         on_tag = [each for each in conditions if _tested(each.test, tag) is not None]
         if _would_be_untyped(schema, on_tag):
-            return list(_by_tag(schema, tag, on_tag))
+            return list(_by_tag(schema, tag, on_tag, descriptive))
     match conditions:
         case [IfThenElse(test, Schema() as then, Schema() as otherwise)]:
             if not schema.properties and any(map(_has_fields, (then, otherwise))):
@@ -105,7 +105,7 @@ def _would_be_untyped(schema: Schema, conditions: list[IfThenElse]) -> bool:
 
 
 def _by_tag(
-    schema: Schema, tag: str, conditions: list[IfThenElse]
+    schema: Schema, tag: str, conditions: list[IfThenElse], descriptive: bool
 ) -> Iterator[Variant]:
     """Yield a variant for each group of tag values that take the same branches."""
     tested = [_tested(each.test, tag) or {} for each in conditions]
@@ -116,7 +116,8 @@ def _by_tag(
         groups.setdefault(tuple(key in each for each in tested), []).append(value)
     cases: list[tuple[tuple[bool, ...], dict[str, Any], str]] = []
     for hits, group in groups.items():
-        suffix = pascal(str(group[0])) if any(hits) or not group[1:] else "Other"
+        is_named = any(hits) or not group[1:]
+        suffix = tag_suffix(group, descriptive) if is_named else "Other"
         cases.append(
             (hits, {"enum": group} if group[1:] else {"const": group[0]}, suffix)
         )
@@ -138,7 +139,7 @@ def _by_tag(
             yield Variant(definition, suffix, has_tag)
         else:
             # The variants of an `else` that tests again have suffixes of their own.
-            is_chain = not any(hits) and conditional_variants(variant)
+            is_chain = not any(hits) and conditional_variants(variant, descriptive)
             yield Variant(variant, "" if is_chain else suffix)
 
 

@@ -34,6 +34,8 @@ _TAKEN_MODULE_NAMES = frozenset(
 )
 
 _LONGEST = 80
+_HEAD, _TAIL = 24, 48
+"""How much of a longer name's beginning and end is kept, at most."""
 _GERMAN = str.maketrans(
     {"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ß": "ss"}
 )
@@ -61,6 +63,22 @@ def pascal(text: str) -> str:
     """A part of a class name, which may be empty or begin with a digit."""
     found = words(text) or words(_with_symbol_names(text))
     return "".join(word[0].upper() + word[1:] for word in found)
+
+
+def capitalised(text: str) -> str:
+    """Like `pascal`, but `TIME_SERIES` gives `TimeSeries`."""
+    return pascal(text.lower() if text.isupper() else text)
+
+
+def abridged(name: str) -> str:
+    """Cut the middle out of a long name. A digest of the whole keeps it unique."""
+    if len(name) <= _LONGEST:
+        return name
+    starts = [word.start() for word in _WORD.finditer(name)]
+    head = max((n for n in starts if 0 < n <= _HEAD), default=_HEAD)
+    tail = min((n for n in starts if n >= len(name) - _TAIL), default=-_TAIL)
+    short = f"{name[:head]}{name[tail:]}_{short_digest(name)}"
+    return short.upper() if name.isupper() else short
 
 
 def field_suffixes(owner: str, keys: Iterable[str]) -> dict[str, str]:

@@ -1,6 +1,8 @@
 """Decides which choices are unions, and what distinguishes their variants."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from operator import methodcaller
+from typing import Any, NamedTuple
 
 from ...schema.dialects import keywords
 from ...schema.model.choices import tag_of, tests_presence
@@ -9,7 +11,16 @@ from ...schema.model.fingerprints import dereferenced
 from ...schema.model.fragments import node_of
 from ...schema.model.scalars import written
 from ...schema.model.schema import Kind, Schema
-from .names import pascal
+from .names import capitalised, pascal
+
+_DEEPEST_FEATURE = 2
+_FEATURES: list[Callable[[Schema], Iterable[str]]] = [
+    lambda schema: schema.required,
+    lambda schema: (key for key, member in schema.properties.items() if member.kinds),
+    lambda schema: (value for value in schema.values or () if isinstance(value, str)),
+    lambda schema: filter(None, [dereferenced(schema).name]),
+]
+"""What a variant without a tag can be named by, best first."""
 
 
 class Variant(NamedTuple):
@@ -20,31 +31,49 @@ class Variant(NamedTuple):
     """If this accepts a value, the variant is chosen over others that also fit."""
 
 
-def variants_of(schema: Schema) -> list[Variant]:
+def variants_of(schema: Schema, descriptive: bool) -> list[Variant]:
     """The variants of a choice; none if the schema is no union.
 
     An object that declares its own fields is one class with a check, unless a tag
     says that its branches are different things.
     """
-    choices = [
+    choices = open_choices(schema)
+    # Several choices side by side would multiply their variants.
+    if len(choices) != 1 or schema.describes_arrays:
+        return []
+    if schema.properties and tag_of(choices[0].branches) is None:
+        return []
+    return variants_by(choices[0], schema, descriptive)
+
+
+def open_choices(schema: Schema) -> list[Choice]:
+    """The choices that are yet to be made, except those between required members."""
+    return [
         choice
         for choice in of_type(Choice, schema.applicators)
         if not tests_presence(choice) and not is_settled(choice, schema)
     ]
-    # Several choices side by side would multiply their variants.
-    if len(choices) != 1 or schema.describes_arrays:
-        return []
-    tag = tag_of(choices[0].branches)
-    if schema.properties and tag is None:
-        return []
-    branches = [branch for branch in choices[0].branches if branch.kinds & schema.kinds]
+
+
+def variants_by(choice: Choice, schema: Schema, descriptive: bool) -> list[Variant]:
+    tag = tag_of(choice.branches)
+    branches = [branch for branch in choice.branches if branch.kinds & schema.kinds]
     return [
         Variant(
             narrowed_to(schema, b),
-            _suffix(b, branches, tag),
+            _suffix(b, branches, tag, descriptive),
             _discriminator_test(schema, b),
         )
         for b in branches
+    ]
+
+
+def apart_from_fields(variants: list[Variant], schema: Schema) -> list[Variant]:
+    """Keep the variants' names from those of the types of the union's own fields."""
+    taken = set(map(pascal, schema.properties)) - {""}
+    return [
+        each._replace(suffix=f"{each.suffix}Variant") if each.suffix in taken else each
+        for each in variants
     ]
 
 
@@ -79,14 +108,41 @@ def narrowed_to(schema: Schema, branch: Schema) -> Schema:
     return branch.only(schema.types) if adds_nothing else schema & branch
 
 
-def _suffix(branch: Schema, branches: list[Schema], tag: str | None) -> str:
+def tag_suffix(values: Sequence[Any], descriptive: bool) -> str:
+    """The suffix of the variant in which a tag has one of these values."""
+    return capitalised(min(map(str, values))) if descriptive else pascal(str(values[0]))
+
+
+def _suffix(
+    branch: Schema, branches: list[Schema], tag: str | None, descriptive: bool
+) -> str:
     rivals = [b for b in branches if b is not branch and b.kinds != Kind.NULL]
     if not rivals:
         return ""
     if name := dereferenced(branch).name:
         return pascal(name)
     if tag is not None and (values := branch.member(tag).values):
-        return pascal(str(values[0]))
-    if not any(rival.kinds & branch.kinds for rival in rivals):
+        return tag_suffix(values, descriptive)
+    rivals = [rival for rival in rivals if rival.kinds & branch.kinds]
+    if not rivals:
         return pascal(branch.kinds.names[0])
-    return f"Option{branches.index(branch) + 1}"
+    feature = _own_feature(branch, rivals, _DEEPEST_FEATURE) if descriptive else ""
+    return capitalised(feature) or f"Option{branches.index(branch) + 1}"
+
+
+def _own_feature(branch: Schema, rivals: list[Schema], depth: int) -> str:
+    """The word for something that a branch has and its rivals lack, if there is any.
+
+    Of several, it takes the first in the alphabet, so that their order does not matter.
+    """
+    for features in _FEATURES:
+        if own := set(features(branch)).difference(*map(features, rivals)):
+            return min(own)
+    # The difference may lie further in: in the items, or in a field that all have.
+    steps = [methodcaller("member", key) for key in sorted(branch.properties)]
+    steps += [methodcaller("item", 0)] if branch.describes_arrays else []
+    for step in steps if depth else ():
+        inner, others = step(branch), [step(rival) for rival in rivals]
+        if inner not in others and (word := _own_feature(inner, others, depth - 1)):
+            return word
+    return ""

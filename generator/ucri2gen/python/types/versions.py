@@ -15,7 +15,7 @@ from ...sources.document import Position
 from .builder import TypeBuilder
 from .definitions import without_aliases
 from .graph import Alias, Name, Named, Rank, Record, Type, named_in, parts_of
-from .names import TAKEN_CLASS_NAMES, class_name, module_path
+from .names import TAKEN_CLASS_NAMES, abridged, class_name, module_path
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +115,10 @@ def _build(
     named_already = {identities[named] for named in exports.values()}
     rest = {n: own for n, own in users.items() if identities[n] not in named_already}
     exports = _exports(rest, identities, warn, exports, builder.edition.file_prefixes)
+    if builder.edition.descriptive_names:
+        exports = {abridged(name): named for name, named in exports.items()}
+        for named in users:
+            named.name = replace(named.name, text=abridged(named.name.text))
     first = {identities[named]: name for name, named in reversed(exports.items())}
     names = {named: first[identities[named]] for named in users}
     address, exports = messages[0].address, dict(sorted((aliases | exports).items()))
