@@ -181,3 +181,25 @@ class SchemasWithoutBranches(RandomSchemas):
         return (
             {self.random.choice(["anyOf", "oneOf"]): branches} if self.maybe() else {}
         )
+
+
+class ObjectsWithBranches(RandomSchemas):
+    """Objects with fields of their own, and choices between objects beside them."""
+
+    def document(self):
+        document = super().document()
+        self.definitions.append("branch")
+        document["$defs"]["branch"] = super().object(1)
+        return document | self.choices(1, shared=True)
+
+    def object(self, depth):
+        more = self.choices(depth - 1) if depth > 0 and self.maybe() else {}
+        return super().object(depth) | more
+
+    def choices(self, depth, shared=False):
+        def choice():
+            branches = [self.object(depth) for _ in range(self.random.randint(1, 3))]
+            branches += [{"$ref": "#/$defs/branch"}] if shared and self.maybe() else []
+            return {self.random.choice(["anyOf", "oneOf"]): branches}
+
+        return {"allOf": [choice(), choice()]} if self.maybe() else choice()

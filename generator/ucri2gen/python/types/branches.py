@@ -89,7 +89,8 @@ def _implied_member(schema: Schema, key: str) -> Schema:
         options = [_implied_member(b, key) for b in _objects(choice.branches)]
         possible = [each for each in options if each.kinds & own.kinds]
         if possible and all(_adds_type(own, each) for each in possible):
-            member = schema.merge([*member.heads, _either(*possible)])
+            narrower = schema.merge([*member.heads, _either(*possible)])
+            member = narrower if narrower.kinds else member
     return member
 
 

@@ -168,7 +168,7 @@ class TypeBuilder:
         if variants := self._variants(schema):
             for variant in variants if self.edition.descriptive_names else ():
                 self._unions[variant.schema.only(Kind.OBJECT), scope] = schema, name
-            types = [self._type(v.schema, name + v.suffix, scope) for v in variants]
+            types = [self._variant(each, schema, name, scope) for each in variants]
             tests = (variant.preferred_if for variant in variants)
             preferred = ((s, t) for s, t in zip(tests, types, strict=True) if s)
             return Union(schema, tuple(types), tuple(preferred))
@@ -178,6 +178,15 @@ class TypeBuilder:
         if all(isinstance(type_, Plain) for type_ in types):
             return Plain(schema)
         return Union(schema, tuple(types))
+
+    def _variant(
+        self, variant: Variant, union: Schema, name: Name, scope: Schema
+    ) -> Type:
+        """A branch that adds nothing to its union must not be taken for the union."""
+        target = referred_to(variant.schema)
+        is_same = target is not None and target is referred_to(union)
+        choose = self._choose if is_same else self._type
+        return choose(variant.schema, name + variant.suffix, scope)
 
     def _fixed(self, schema: Schema, name: Name) -> Type:
         kind = schema.kinds & ~Kind.NULL

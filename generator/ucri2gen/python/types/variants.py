@@ -1,5 +1,6 @@
 """Decides which choices are unions, and what distinguishes their variants."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from operator import methodcaller
 from typing import Any, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 from ...schema.dialects import keywords
 from ...schema.model.choices import tag_of, tests_presence
 from ...schema.model.constraints import Applicator, Choice, of_type
-from ...schema.model.fingerprints import dereferenced
+from ...schema.model.fingerprints import dereferenced, referred_to
 from ...schema.model.fragments import node_of
 from ...schema.model.scalars import written
 from ...schema.model.schema import Kind, Schema
@@ -58,13 +59,15 @@ def open_choices(schema: Schema) -> list[Choice]:
 def variants_by(choice: Choice, schema: Schema, descriptive: bool) -> list[Variant]:
     tag = tag_of(choice.branches)
     branches = [branch for branch in choice.branches if branch.kinds & schema.kinds]
+    suffixes = [_suffix(b, branches, tag, descriptive) for b in branches]
+    counts = Counter(suffixes)
     return [
         Variant(
             narrowed_to(schema, b),
-            _suffix(b, branches, tag, descriptive),
+            suffix if counts[suffix] == 1 else _suffix(b, branches, tag, False),
             _discriminator_test(schema, b),
         )
-        for b in branches
+        for b, suffix in zip(branches, suffixes, strict=True)
     ]
 
 
@@ -121,6 +124,8 @@ def _suffix(
         return ""
     if name := dereferenced(branch).name:
         return pascal(name)
+    if descriptive and (target := referred_to(branch)):
+        return pascal(target.heads[0].label)
     if tag is not None and (values := branch.member(tag).values):
         return tag_suffix(values, descriptive)
     rivals = [rival for rival in rivals if rival.kinds & branch.kinds]
