@@ -204,8 +204,8 @@ def entries(document: Document, linker: Linker, warn: Warn) -> list[Entry]:
     seen = {entry.node for entry in found}
     known = seen | set(nodes)
     for node in reachable(nodes, Node.links):
-        is_own_definition = node.keyword in keywords.HOLD_DEFINITIONS
-        if node.name is not None and node not in known and not is_own_definition:
+        is_part = node.keyword in keywords.HOLD_DEFINITIONS or node.is_unlisted
+        if node.name is not None and node not in known and not is_part:
             found.append(Entry(node.name, node))
     for (name, schema, owner), node in zip(
         bodies, nodes[len(components) :], strict=True

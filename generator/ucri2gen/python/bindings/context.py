@@ -62,6 +62,11 @@ class Context(Compiler):
     def stem_of(self, named: Named) -> str:
         return self._type_stems[self._canonical(named)]
 
+    def exact_stem_of(self, record: Record) -> str:
+        """The stem of the decoder that builds this very class, and never a subclass."""
+        stem = self.stem_of(record)
+        return self.namespace.stem((stem,), f"plain_{stem}") if record.tags else stem
+
     def function_of(self, role: str, named: Named) -> Code:
         return name(f"{role}_{self.stem_of(named)}")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ...schema.model.schema import Kind, Schema
 from ..checks.applicators import selectors
 from ..checks.contents import has_required, read_member
-from ..checks.guards import has_member, has_per_member, is_kind
+from ..checks.guards import has_member, has_per_member, is_kind, is_one_of
 from ..checks.scope import Place
 from ..source.code import DATA, ITEM, KEY, MODE, OUT, VALUE, Code, call, fill, name
 from ..source.conditions import TRUE, Condition, any_of, compare
@@ -52,15 +52,35 @@ class Decoders:
         stem = self.context.stem_of(named)
         if isinstance(named, Alias):
             self._function(named.target, stem)
-        else:
-            cls, default = self.context.own_class(named)
-            self.context.namespace.function(
-                "decode",
-                stem,
-                lambda: self._record(named, cls),
-                returns=name("Any") if default else cls,
-                cls=default,
-            )
+            return
+        cls, default = self.context.own_class(named)
+        define = self.context.namespace.function
+        exact = define(
+            "decode",
+            self.context.exact_stem_of(named),
+            lambda: self._record(named, cls),
+            returns=name("Any") if default else cls,
+            cls=default,
+        )
+        if named.tags:
+            define("decode", stem, lambda: self._by_tag(named, exact), returns=cls)
+
+    def _by_tag(self, parent: Record, exact: Code) -> list[Statement]:
+        """Only the parent's schema gives the verdict. The tag chooses the class."""
+        context, whole = self.context, Place(DATA, self.context.stem_of(parent))
+        needs_precheck = context.traits.needs_precheck
+        is_valid = context.accepts(parent.schema, whole)
+        body = [demand(is_kind(Kind.OBJECT, DATA) & is_valid)]
+        is_needed = any(needs_precheck(tag.child.schema) for tag in parent.tags)
+        if is_needed and not needs_precheck(parent.schema):
+            # The parent's check has found the data to be JSON, as a precheck does.
+            body.append(Assign([MODE], call("Mode", MODE.dot("formats"), {})))
+        for key, values, child in parent.tags:
+            member = Place(DATA.dot("get")(key), f"{context.stem_of(child)}_tag")
+            has_tag = is_one_of(values, Kind.ANY, member, context)
+            fits = has_tag & context.accepts(child.schema, whole)
+            body.append(If(fits, self._take(child, whole, returns)))
+        return [*body, returns(exact(DATA, MODE))]
 
     def _function(self, type_: Type, stem: str) -> Code:
         namespace = self.context.namespace
@@ -244,13 +264,17 @@ class Decoders:
 
 def decode_is_verdict(record: Record) -> bool:
     """Whether its decoder accepts all valid data without calling its `accept`."""
+    if record.tags or record.is_child:  # Choosing a class by its tag calls `accept`.
+        return False
     is_object = not record.wrapped and record.schema.kinds == Kind.OBJECT
     return is_object and _has_every_field(record) and _has_plain_contents(record.schema)
 
 
 def _has_every_field(record: Record) -> bool:
+    """Whether each member that the schema names has a field whose type checks it."""
     keys = {field.key for field in record.fields}
-    return {*record.schema.properties, *record.schema.required} <= keys
+    named = {*record.schema.properties, *record.schema.required}
+    return named <= keys and not record.has_wider_types
 
 
 def _has_plain_contents(schema: Schema) -> bool:

@@ -19,6 +19,8 @@ def for_class(named: Named) -> str:
     facts = _facts(schema) if isinstance(named, Record) else []
     if isinstance(named, Record) and named.base:
         added = set(schema.required) - set(named.base.schema.required)
+        if named.is_child:
+            added &= {field.key for field in named.base.fields}
         names = _LOCALE.listed(map(_LOCALE.code, sorted(added)), "and")
         if added:
             facts.append(f"here also required: {names}")

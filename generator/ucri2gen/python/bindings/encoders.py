@@ -4,8 +4,10 @@ They are only fast paths. At anything unusual, valid or not, they give up, and t
 codec's general encoder takes over.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ...common.graphs import reachable
 from ...schema.model.schema import Kind
 from ..source.code import ITEM, OBJ, OUT, VALUE, Code, call, fill, name
 from ..source.conditions import FALSE, TRUE, Condition, compare
@@ -44,7 +46,20 @@ class Encoders:
     def define(self, record: Record) -> None:
         cls, default = self.context.own_class(record)
         stem, namespace = self.context.stem_of(record), self.context.namespace
-        namespace.function("encode", stem, lambda: self._body(record, cls), cls=default)
+        namespace.function(
+            "encode",
+            stem,
+            lambda: [*self._subclasses(record), *self._body(record, cls)],
+            cls=default,
+        )
+
+    def _subclasses(self, parent: Record) -> Iterator[Statement]:
+        """Objects that can nest without end need the general encoder's depth limit."""
+        for child in parent.subclasses:
+            if not any(each.subclasses for each in reachable(_held(child), _held)):
+                encode = self.context.function_of("encode", child)
+                is_child = _has_type(OBJ, self.context.class_of(child))
+                yield If(is_child, [returns(encode(OBJ))])
 
     def _body(self, record: Record, cls: Code) -> list[Statement]:
         attributes = self.attributes
@@ -112,6 +127,14 @@ class Encoders:
         if is_plain and type_.schema.kinds in _SCALARS:
             return self.context.accepts(type_.schema, place)
         return FALSE
+
+
+def _held(record: Record) -> list[Record]:
+    """The classes whose encoders a class's encoder calls."""
+    types = (
+        f.type.item if isinstance(f.type, ListOf) else f.type for f in record.fields
+    )
+    return [each for each in types if isinstance(each, Record)]
 
 
 def _has_type(value: Code, cls: Code) -> Condition:

@@ -49,7 +49,7 @@ def record_conditions(
     """What `obj` must meet beyond its fields' checks, if it has no extra members."""
     schema, fields = record.schema, {field.key: field for field in record.fields}
     lacks_fields = record.wrapped or not fields.keys() >= set(schema.required)
-    if lacks_fields or traits.needs_precheck(schema):
+    if lacks_fields or record.has_wider_types or traits.needs_precheck(schema):
         return [FALSE]
 
     def has(key: str) -> Condition:

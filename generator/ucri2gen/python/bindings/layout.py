@@ -137,6 +137,8 @@ class Layout:
                 stem += f"_{digests[group[0]][:8]}"
             module = Module((SHARED, stem), None, _bases_first(group))
             visible = {*group, *(n for named in group for n in self.needs(named))}
+            parents = [named for named in visible if isinstance(named, Record)]
+            visible |= {self.canonical(n) for each in parents for n in each.subclasses}
             wanted = Counter(self._names[named] for named in visible)
             for named in sorted(visible, key=digests.__getitem__):
                 name = self._names[named]
@@ -175,4 +177,8 @@ def _major_version(version: Version) -> tuple[str, tuple[int, ...]]:
 
 def _bases_first(group: list[Named]) -> list[Named]:
     """Within a cycle, only a base class has to come before its users."""
-    return sorted(group, key=lambda n: isinstance(n, Record) and n.base is not None)
+    return sorted(group, key=_depth)
+
+
+def _depth(named: Named) -> int:
+    return 1 + _depth(named.base) if isinstance(named, Record) and named.base else 0

@@ -61,6 +61,8 @@ class NativeReaders:
         self._context, self._attributes, self._known = context, attributes, known
 
     def has_reader(self, record: Record) -> bool:
+        if record.tags:  # The library would build the parent, whatever the tag.
+            return False
         if record not in self._known:
             self._known[record] = FALSE not in self._conditions(record) and all(
                 is_native_key(f.key) and (not f.required or self._can_read(f.type))

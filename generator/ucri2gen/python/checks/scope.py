@@ -35,6 +35,7 @@ _RUNTIME = {
         *("plain_date", "plain_date_time", "plain_time", "plain_uuid"),
         *("native_scalar", "plain_scalar", "plain_text"),
     ],
+    "inheritance": ["parent_codec"],
     "mode": ["STRICT", "Issues", "Mode", "is_data", "is_explained", "memoised"],
     "unset": ["UNSET"],
     "validator": ["Validator", "decodes"],

@@ -92,10 +92,9 @@ class ClassTarget(Target, Attributes):
 
     def record(self, record: Record, annotator: Annotator) -> Class:
         fields, members = record.fields, []
-        if record.base:  # It declares again only what has become required.
+        if record.base:
             base = name(annotator.name_of(record.base))
-            optional = {field.key for field in record.base.fields if not field.required}
-            fields = [f for f in fields if f.required and f.key in optional]
+            fields = _declared_again(record, record.base)
         else:
             kind = "Message" if record.address else "Model"
             base = annotator.runtime(self.base_module, kind, prefix="_")
@@ -131,8 +130,12 @@ class ClassTarget(Target, Attributes):
         fields = None if record.wrapped else context.fields_of(record)
         roles = ["explain", "decode", "encode"]
         roles += ["accept"] if self.needs_accept(record, context.traits) else []
-        functions = (context.function_of(role, record) for role in roles)
-        codec = long_call(name(self.codec), cls, fields, *functions, **options)
+        functions = [context.function_of(role, record) for role in roles]
+        start = [name(self.codec)]
+        if record.tags:
+            start = [name("parent_codec"), *start, functions[1]]
+            functions[1] = name(f"decode_{context.exact_stem_of(record)}")
+        codec = long_call(*start, cls, fields, *functions, **options)
         statements: list[Statement] = [Assign([cls.dot("_codec")], codec)]
         if record.address:
             statements.append(Assign([cls.dot("_address")], tuple(record.address)))
@@ -140,6 +143,14 @@ class ClassTarget(Target, Attributes):
         if readers.has_reader(record):
             statements.append(readers.add_reader(record, self.finishing))
         return statements
+
+
+def _declared_again(record: Record, base: Record) -> list[Field]:
+    """The fields that a subclass adds, narrows or requires."""
+    if record.is_child:
+        return [field for field in record.fields if field not in base.fields]
+    optional = {field.key for field in base.fields if not field.required}
+    return [f for f in record.fields if f.required and f.key in optional]
 
 
 def fixed_value(field: Field) -> Code | None:

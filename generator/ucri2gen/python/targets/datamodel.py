@@ -115,7 +115,7 @@ def _limits(field: Field) -> Json:
     """Limits for the JSON Schema that a library exports. Validation ignores them."""
     schema, kinds = field.schema, field.schema.kinds
     limits: dict[str, float] = {}
-    if not isinstance(field.type, Plain | ListOf):
+    if not isinstance(field.type, Plain | ListOf) or field.type.schema.kinds != kinds:
         return limits
     if kinds == Kind.STRING or (kinds == Kind.ARRAY and schema.items):
         limits = {s.keyword: s.limit for s in of_type(Size, schema.by_kind()[kinds])}

@@ -8,7 +8,7 @@ from ..bindings import docstrings
 from ..bindings.annotations import Annotator
 from ..bindings.context import Context
 from ..bindings.target import Class, Member, Target
-from ..source.code import Code, call, fill, listed
+from ..source.code import Code, call, fill, listed, name
 from ..source.literals import literal
 from ..source.statements import Statement
 from ..types.graph import (
@@ -27,6 +27,8 @@ class _Annotator(Annotator):
     def options(self, type_: Type) -> list[Code]:
         if isinstance(type_, Record) and type_.wrapped:
             return [self.standard("Any")]
+        if isinstance(type_, Record):  # A typed dict cannot narrow a parent's field.
+            return [name(self.name_of(each)) for each in (type_, *type_.subclasses)]
         is_converted = isinstance(type_, Formatted | TupleOf)
         return super().options(Plain(type_.schema) if is_converted else type_)
 
@@ -53,10 +55,10 @@ class TypedDicts(Target):
         return Class("assignment", annotator.name_of(enum), "", about, [], values.text)
 
     def record(self, record: Record, annotator: Annotator) -> Class:
-        name, about = annotator.name_of(record), docstrings.for_class(record)
+        own, about = annotator.name_of(record), docstrings.for_class(record)
         if record.wrapped:  # The class exists only to name the checks.
             value = Member("value", _annotation(record.wrapped, annotator).text)
-            return Class("class", name, "", about, [value])
+            return Class("class", own, "", about, [value])
         base, members = annotator.standard("TypedDict"), []
         with annotator.shadowing(field.key for field in record.fields):
             for field in record.fields:
@@ -66,10 +68,10 @@ class TypedDicts(Target):
                 text = docstrings.for_field(field)
                 members.append(Member(field.key, annotation.text, docstring=text))
         if all(_is_plain_name(member.name) for member in members):
-            return Class("class", name, base.text, about, members)
+            return Class("class", own, base.text, about, members)
         pairs = listed(fill("{}: {}", m.name, Code(m.annotation)) for m in members)
-        made = base(name, fill("{{{}}}", pairs))
-        return Class("assignment", name, base.text, about, [], made.text)
+        made = base(own, fill("{{{}}}", pairs))
+        return Class("assignment", own, base.text, about, [], made.text)
 
     def define(self, named: Record | Alias, context: Context) -> list[str]:
         return []

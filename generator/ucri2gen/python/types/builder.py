@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
+from ...common.errors import Warn
 from ...common.graphs import reachable
 from ...runtime.values import is_number
 from ...schema.catalog import Message
@@ -45,7 +46,9 @@ from .graph import (
     named_in,
     parts_of,
 )
+from .hierarchy import Hierarchy
 from .names import abridged, class_name, field_names, field_suffixes, member_names
+from .subclasses import Subclasses
 from .variants import Variant, apart_from_fields, is_settled, variants_of
 
 _LONGEST_ANNOTATION = 60
@@ -57,7 +60,7 @@ _Place = tuple[Schema, Schema]
 
 
 class TypeBuilder:
-    def __init__(self, messages: Sequence[Message], edition: int) -> None:
+    def __init__(self, messages: Sequence[Message], edition: int, warn: Warn) -> None:
         self._is_api = messages[0].is_openapi
         self.edition = edition_of(edition, self._is_api)
         self.edition_2_differs = False
@@ -69,6 +72,10 @@ class TypeBuilder:
         self.records: dict[Schema, Record] = {}
         """The class of each message that has one of its own."""
         self._wrappers: set[Schema] = set()
+        has_subclasses = self._is_api and self.edition.subclasses
+        self.hierarchy = Hierarchy(
+            messages if has_subclasses else [], self._is_object, warn
+        )
         if self._is_api:
             messages = [m for m in messages if _needs_class(m.schema)]
         self._inheritance = Inheritance([m.schema for m in messages if self._is_api])
@@ -79,6 +86,9 @@ class TypeBuilder:
             self.records[message.schema] = record
             if not self._is_object(message.schema):
                 self._wrappers.add(message.schema)
+        for schema in (s for s in self.hierarchy.members if s not in self.records):
+            self.records[schema] = self._record(schema, name_of(schema), schema)
+        self._subclasses = Subclasses(self.hierarchy, self.records)
 
     def type_of(self, schema: Schema) -> Type:
         """The complete type of a message or a definition."""
@@ -91,6 +101,8 @@ class TypeBuilder:
     def _filled(self, type_: Type) -> Type:
         for record, scope in self._unfilled:  # The list grows during the loop.
             self._fill(record, scope)
+        for record, _ in self._unfilled:
+            self._subclasses.connect(record)
         self._unfilled.clear()
         return type_
 
@@ -124,14 +136,15 @@ class TypeBuilder:
     def _type(self, schema: Schema, name: Name, scope: Schema) -> Type:
         schema = dereferenced(schema)
         if self._is_api:
-            schema = without_aliases(schema)
+            schema = without_aliases(self.hierarchy.narrowest(schema))
         is_wrapped = schema in self._wrappers
         # Within an API, a list or a union is held as such, and not in its wrapper.
         if (record := self.records.get(schema)) and not (is_wrapped and self._is_api):
+            declared = self._subclasses.declared_as(record)
             if schema.kinds == Kind.OBJECT or is_wrapped:
-                return record
+                return declared
             others = schema.only(schema.kinds & ~Kind.OBJECT)
-            return Union(schema, (Plain(others), record))
+            return Union(schema, (Plain(others), declared))
         target = referenced_part(schema)
         if self.edition.shared_parts and target and referred_to(schema) is target:
             schema, name, scope = target, name_of(target), target

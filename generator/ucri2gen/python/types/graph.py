@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...schema.model.schema import Kind, Schema
 from ...sources.address import Address
@@ -115,6 +115,14 @@ class Field:
         return Kind.NULL in self.schema.kinds
 
 
+class Tag(NamedTuple):
+    """The values of a parent's field that choose one of its subclasses."""
+
+    key: str
+    values: tuple[Any, ...]
+    child: Record
+
+
 # Named types can hold themselves, so they are filled in after they are made.
 
 
@@ -128,7 +136,14 @@ class Record:
     wrapped: Type | None = None
     """For a message that is not an object, the type of its only field, `value`."""
     base: Record | None = None
-    """The definition that this one only makes stricter."""
+    """The parent, or the definition that this one only makes stricter."""
+    is_child: bool = False
+    """Whether the base has a `discriminator`. Only then can fields be added to it."""
+    subclasses: list[Record] = field(default_factory=list)
+    """Its named children, and theirs."""
+    tags: list[Tag] = field(default_factory=list)
+    has_wider_types: bool = False
+    """Whether it has inherited a type that allows more than its own schema does."""
     address: Address | None = None
     """The address, if this is a message of an app."""
 
@@ -164,7 +179,8 @@ def parts_of(type_: Type) -> list[Type]:
             return list(variants)
         case Record():
             typed = [f.type for f in sorted(type_.fields, key=lambda f: f.key)]
-            return [*typed, *filter(None, [type_.extra, type_.wrapped, type_.base])]
+            others = filter(None, [type_.extra, type_.wrapped, type_.base])
+            return [*typed, *others, *type_.subclasses]
     return []
 
 

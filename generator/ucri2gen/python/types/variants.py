@@ -41,7 +41,9 @@ def variants_of(schema: Schema, descriptive: bool) -> list[Variant]:
     # Several choices side by side would multiply their variants.
     if len(choices) != 1 or schema.describes_arrays:
         return []
-    if schema.properties and tag_of(choices[0].branches) is None:
+    branches = choices[0].branches
+    lists_children = any(_inherits(branch, schema) for branch in branches)
+    if schema.properties and tag_of(branches) is None and not lists_children:
         return []
     return variants_by(choices[0], schema, descriptive)
 
@@ -100,12 +102,20 @@ def is_settled(applicator: Applicator, schema: Schema) -> bool:
 
 def narrowed_to(schema: Schema, branch: Schema) -> Schema:
     """A variant's schema. If it is just the branch, a definition keeps its class."""
-    adds_nothing = (
+    adds_nothing = _inherits(branch, schema) or (
         len(schema.applicators) == 1
         and not (schema.numbers or schema.strings or schema.properties)
         and (not schema.describes_objects or bool(branch.properties))
     )
     return branch.only(schema.types) if adds_nothing else schema & branch
+
+
+def _inherits(branch: Schema, schema: Schema) -> bool:
+    """Whether the branch is a child of the schema, and has all of it but its list."""
+    if not any(part.is_unlisted for part in branch.parts):
+        return False
+    inherited = {part.position for part in branch.parts}
+    return all(part.position in inherited for part in schema.parts if part.constrains)
 
 
 def tag_suffix(values: Sequence[Any], descriptive: bool) -> str:

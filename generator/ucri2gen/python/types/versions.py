@@ -14,7 +14,7 @@ from ...sources.address import Address
 from ...sources.document import Position
 from .builder import TypeBuilder
 from .definitions import without_aliases
-from .graph import Alias, Name, Named, Rank, Record, Type, named_in, parts_of
+from .graph import Alias, Name, Named, Rank, Record, Type, Union, named_in, parts_of
 from .names import TAKEN_CLASS_NAMES, abridged, class_name, module_path
 
 
@@ -65,7 +65,7 @@ def build_versions(
 def _build(
     messages: list[Message], fingerprints: Fingerprints, warn: Warn, edition: int
 ) -> Version:
-    builder = TypeBuilder(messages, edition)
+    builder = TypeBuilder(messages, edition, warn)
     records: dict[Message, Record] = {}
     users: dict[Named, list[Message]] = {}
     aliases: dict[str, Named] = {}
@@ -90,6 +90,7 @@ def _build(
             own.target = scalar
         # A file with nothing but definitions is a library of types.
         library = message.definitions if schema.is_true else []
+        library += builder.hierarchy.children(schema)
         tops = [
             n for each in (own, *map(builder.type_of, library)) for n in _named(each)
         ]
@@ -98,7 +99,18 @@ def _build(
 
     def shape(type_: Type) -> str:
         inner = ("@" if isinstance(p, Named) else shape(p) for p in parts_of(type_))
-        return f"{type(type_).__name__}({','.join(inner)})"
+        return f"{type(type_).__name__}({','.join(inner)}){tags(type_)}"
+
+    def tags(type_: Type) -> list[object] | str:
+        """Types that differ only in the class that a tag chooses are not the same."""
+        if isinstance(type_, Record) and type_.tags:
+            return [(key, values, each.name.text) for key, values, each in type_.tags]
+        if isinstance(type_, Union) and builder.edition.subclasses:
+            chosen = [
+                (fingerprints(s), type_.variants.index(t)) for s, t in type_.preferred
+            ]
+            return [*chosen] or ""
+        return ""
 
     structures = {n: f"{fingerprints(n.schema)} {shape(n)}" for n in users}
 

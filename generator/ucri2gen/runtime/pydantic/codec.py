@@ -22,6 +22,10 @@ class PydanticCodec(LibraryCodec):
     reader_class = ModelReader
     write_natively = staticmethod(LibraryCodec.write_natively or pydantic_core.to_json)
 
+    def exact(self) -> "PydanticCodec":
+        """The codec that builds this very class, even if a tag names a subclass."""
+        return self
+
     def construct(self, values: dict[str, Any]) -> Any:
         extra = values.pop("extra", None)
         given = {name for name, value in values.items() if value is not None}

@@ -14,6 +14,10 @@ from ..base import Model
 from .codec import filled
 
 _PACKAGE = __name__.rpartition("._runtime.")[0] + "."
+_OPTIONS = (
+    *("mode", "include", "exclude", "by_alias", "context", "round_trip"),
+    *("exclude_unset", "exclude_defaults", "exclude_none", "serialize_as_any"),
+)
 
 
 def dump_by_value(cls: type, schema: Any) -> None:
@@ -27,6 +31,21 @@ def dump_by_value(cls: type, schema: Any) -> None:
             "serialization" in field["schema"] or "serialization" in holder["schema"]
         ):
             holder["schema"] = holder["schema"] | {"serialization": _BY_VALUE}
+
+
+def dump_children_whole(cls: Any, schema: Any, write: Any) -> None:
+    """Pydantic would drop the fields that a generated subclass adds to `cls`."""
+
+    def dump(value: Any, handler: Any, info: Any) -> Any:
+        if not isinstance(value, cls) or value._codec is cls._codec:
+            return write(value, handler, info)
+        options = {name: getattr(info, name) for name in _OPTIONS}
+        return value._codec.model.__pydantic_serializer__.to_python(value, **options)
+
+    while isinstance(schema, dict):
+        if schema.get("serialization", {}).get("function") is write:
+            schema["serialization"] = schema["serialization"] | {"function": dump}
+        schema = schema.get("schema")
 
 
 def _dump(value: Any, handler: Any, info: Any) -> Any:

@@ -15,7 +15,7 @@ from .. import base
 from ..errors import ValidationError
 from ..json_text import read_json
 from .codec import PydanticCodec, filled, is_same_number
-from .dumps import dump_by_value
+from .dumps import dump_by_value, dump_children_whole
 from .errors import refuse
 
 _NO_EXTRA: Mapping[str, Any] = MappingProxyType({})
@@ -33,7 +33,7 @@ class Model(pydantic.BaseModel, base.Model):
 
     def __init__(self, /, **values: Any) -> None:
         """Takes fields by their Python names, and any other member by its wire name."""
-        cls, codec = type(self), self._codec
+        cls, codec = type(self), self._codec.exact()
         own = {name: values.pop(name) for name in _added_keys(cls) & values.keys()}
         fields = codec.model.model_fields.keys() & values.keys()
         data = codec.by_wire_name({name: values.pop(name) for name in fields})
@@ -127,7 +127,7 @@ class Model(pydantic.BaseModel, base.Model):
     def _check(cls, data: Any, handler: Callable[[Any], Self]) -> Self:
         if isinstance(data, cls):  # This also happens when a field is assigned.
             return handler(data)
-        codec, own = cls._codec, {}
+        codec, own = cls._codec if cls is cls._codec.model else cls._codec.exact(), {}
         if (keys := _added_keys(cls)) and isinstance(data, dict):
             own = {key: value for key, value in data.items() if key in keys}
             data = {key: value for key, value in data.items() if key not in keys}
@@ -169,6 +169,7 @@ class Model(pydantic.BaseModel, base.Model):
             return core_schema.is_instance_schema(cls)
         schema = handler(source)
         dump_by_value(cls, schema)
+        dump_children_whole(cls, schema, Model._write)
         return schema
 
     @classmethod

@@ -40,6 +40,8 @@ class Node:
     ignored: Sequence[Problem] = ()
     """A warning for each keyword that has no effect in the dialect."""
     is_referenced: bool = False
+    is_unlisted: bool = False
+    """Whether it is the copy of a parent that lacks the list of its children."""
 
     def position_of(self, keyword: str, *keys: str | int) -> Position:
         return self.position.below(self.origins.get(keyword, keyword), *keys)

@@ -13,6 +13,7 @@ from ..dialects.drafts import LATEST, Dialect
 from ..dialects.translator import RECURSIVE_ANCHOR
 from ..model.nodes import Node
 from .dynamic import DynamicScopes
+from .listed_children import inherit_without_list
 from .resources import Resource, Resources, Subschema, is_built_in
 
 _NOTHING = object()
@@ -21,10 +22,13 @@ _NOTHING = object()
 class Linker:
     """Checks each schema that is used, and turns it into linked nodes."""
 
-    def __init__(self, documents: Iterable[Document], warn: Warn) -> None:
+    def __init__(
+        self, documents: Iterable[Document], warn: Warn, linked: Iterable[Node] = ()
+    ) -> None:
+        """`linked` has nodes from another linker, which this one is to refer to."""
         self._documents, self._warn = list(documents), warn
         self._by_default_dialect: dict[Dialect, Resources] = {}
-        self._nodes: dict[tuple[Position, Dialect], Node] = {}
+        self._nodes = {(node.position, node.dialect): node for node in linked}
         self._broken: set[Node] = set()
         self._unlinked: list[tuple[Node, Subschema, Resources]] = []
         self._scopes = DynamicScopes()
@@ -42,6 +46,7 @@ class Linker:
         if self._scopes.ambiguous_names() and not self._problems:
             roots = self._scopes.specialise(roots)
             referring = reachable(roots, Node.links)
+        inherit_without_list(referring)
         for cycle in cycles(referring, Node.in_place):
             self._report(
                 next(node for node in cycle if node.target in cycle),
@@ -64,6 +69,16 @@ class Linker:
                 return Position(resource.position.document, unquote(fragment)), value
         cause = f"the $ref {reference!r} points to nothing in the source"
         raise SchemaError(origin.below("$ref").problem(cause, "Correct it."))
+
+    def link_mapped(self, owner: Node, reference: str) -> Node:
+        """Link a schema that the `mapping` of a node's `discriminator` names."""
+        try:
+            position, _ = self.follow(owner.position, reference)
+        except SchemaError:
+            place = owner.position_of(keywords.DISCRIMINATOR, "mapping")
+            cause = f"{reference!r} points to nothing in the source"
+            raise SchemaError(place.problem(cause, "Correct it.")) from None
+        return self.link([position], owner.dialect)[0]
 
     def _resources(self, default: Dialect) -> Resources:
         if default not in self._by_default_dialect:

@@ -1,0 +1,114 @@
+"""Makes the class of a child a subclass that type checkers accept for its parent."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ...schema.model.fragments import node_of
+from ...schema.model.schema import Kind, Schema
+from .graph import (
+    Constants,
+    Enumeration,
+    Field,
+    Formatted,
+    ListOf,
+    MapOf,
+    Plain,
+    Record,
+    Tag,
+    Type,
+    Union,
+)
+from .hierarchy import Hierarchy
+
+
+class Subclasses:
+    def __init__(self, hierarchy: Hierarchy, records: Mapping[Schema, Record]) -> None:
+        self._hierarchy, self._records = hierarchy, records
+        self._connected: set[Record] = set()
+        self._declared: dict[Record, Type] = {}
+        for parent in map(records.__getitem__, hierarchy.members):
+            self._add_children(parent)
+
+    def declared_as(self, record: Record) -> Type:
+        """The type of a place that is declared as the record, with its alternatives."""
+        return self._declared.get(record, record)
+
+    def _add_children(self, parent: Record) -> None:
+        schema, records = parent.schema, self._records
+        others: list[Record] = []
+        for child in self._hierarchy.children(schema):
+            is_subclass = self._hierarchy.extends(child, schema)
+            (parent.subclasses if is_subclass else others).append(records[child])
+        preferred = []
+        for key, values, child in self._hierarchy.tags(schema):
+            if records[child] in others:
+                tag = {"properties": {key: {"enum": list(values)}}, "required": [key]}
+                test = schema.merge([node_of({"type": "object"} | tag)])
+                preferred.append((test, records[child]))
+            else:
+                parent.tags.append(Tag(key, values, records[child]))
+        if others:
+            objects = schema.only(Kind.OBJECT)
+            self._declared[parent] = Union(objects, (parent, *others), tuple(preferred))
+
+    def connect(self, record: Record) -> None:
+        """Give a filled record its base, and the fields that it inherits from that."""
+        parent = self._hierarchy.base_of(record.schema)
+        if parent is None or record.wrapped or record in self._connected:
+            return
+        self._connected.add(record)
+        record.base = base = self._records[parent]
+        self.connect(base)
+        record.is_child, record.has_wider_types = True, base.has_wider_types
+        fields = {field.key: field for field in record.fields}
+        taken = {field.attribute for field in (*base.fields, *record.fields)}
+        inherited = [
+            self._field(record, fields.pop(f.key, None), f) for f in base.fields
+        ]
+        for key, field in fields.items():
+            if any(field.attribute == each.attribute for each in inherited):
+                attribute = field.attribute
+                while attribute in taken:
+                    attribute += "_"
+                taken.add(attribute)
+                fields[key] = replace(field, attribute=attribute)
+        record.fields = [*inherited, *fields.values()]
+        if not (record.extra and base.extra and base.extra.schema.is_true):
+            record.has_wider_types |= record.schema.others != parent.others
+            record.extra = base.extra
+
+    def _field(self, child: Record, own: Field | None, inherited: Field) -> Field:
+        """A field keeps its parent's type, unless its own is a subtype of that."""
+        if own is None:  # The child forbids it, or has chosen another branch.
+            own = replace(inherited, schema=child.schema.member(inherited.key))
+            child.has_wider_types = True
+            if own.schema.kinds:
+                return inherited
+        elif own.schema is inherited.schema:
+            own = replace(own, type=inherited.type)
+        elif not self._is_subtype(own.type, inherited.type):
+            own = replace(own, type=inherited.type)
+            child.has_wider_types = True
+        return replace(own, attribute=inherited.attribute)
+
+    def _is_subtype(self, own: Type, other: Type) -> bool:
+        match own, other:
+            case _ if own == other:
+                return True
+            case _, Plain(schema) if schema.kinds == Kind.ANY:
+                return bool(own.schema.kinds)
+            case Union(_, variants), _:
+                return all(self._is_subtype(each, other) for each in variants)
+            case _, Union(_, variants):
+                return any(self._is_subtype(own, each) for each in variants)
+            case Plain() | Constants() | Enumeration() | ListOf() | MapOf(), Plain():
+                return bool(own.schema.kinds) and own.schema.kinds in other.schema.kinds
+            case Constants(narrow), Constants(wide):
+                return all(each in (wide.values or ()) for each in narrow.values or ())
+            case (ListOf(_, a), ListOf(_, b)) | (MapOf(_, a), MapOf(_, b)):
+                return a == b  # A mutable container is invariant.
+            case Formatted(_, narrow_format), Formatted(_, wide_format):
+                return narrow_format == wide_format
+            case Record(), Record():
+                return self._hierarchy.extends(own.schema, other.schema)
+        return False
