@@ -7,7 +7,16 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import conversion, generation, messages, preview, service, unions, validation
+from . import (
+    conversion,
+    editions,
+    generation,
+    messages,
+    preview,
+    service,
+    unions,
+    validation,
+)
 from .setup import schema_folder
 
 PARTS = {
@@ -16,6 +25,7 @@ PARTS = {
     "generation": generation.run,
     "large": generation.run_large,
     "unions": unions.run,
+    "editions": editions.run,
     "conversion": conversion.run,
     "preview": preview.run,
     "service": service.run,
