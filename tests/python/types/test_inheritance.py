@@ -269,7 +269,7 @@ def test_a_parent_that_lists_its_children_is_their_union(generate, edition, keyw
 def test_other_commands_read_a_parent_that_lists_its_children(cli, tmp_path):
     files = {"old/api.json": listing(), "new/api.json": listing(bore=STRING)}
     write_files(tmp_path, files | {"good.json": HOSE, "bad.json": {"sort": "Hose"}})
-    check = ["validate", "Gear", "--source=old/api.json"]
+    check = ["validate", "--schema=Gear", "--source=old/api.json"]
     assert [cli(*check, name).status for name in ("good.json", "bad.json")] == [0, 1]
     run = cli("diff", "old/api.json", "new/api.json")
     assert run.status == 1 and "bore" in run.out
