@@ -43,6 +43,12 @@ class RandomHierarchy:
                 own["type"] = ["object", "null"]
         if random.random() < 0.15:
             own["additionalProperties"] = random.choice([False, {"type": "string"}])
+        if parents and random.random() < 0.15:
+            keys = random.sample(_KEYS, 2)
+            branches = [
+                {"properties": {k: self._field()}, "required": [k]} for k in keys
+            ]
+            own[random.choice(["oneOf", "anyOf"])] = branches
         schema = {"allOf": [*map(component, parents), own]} if parents else own
         closed = {"unevaluatedProperties": False} if random.random() < 0.1 else {}
         return schema | closed

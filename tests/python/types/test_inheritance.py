@@ -27,6 +27,10 @@ def child(*parents, required=(), **more):
     return {"allOf": [*map(component, parents), own]}
 
 
+def needs(key):
+    return fields(**{key: INTEGER}) | {"required": [key]}
+
+
 MAPPING = {"hose": "#/components/schemas/Hose", "pipe": "Hose", "axe": "more/axe.json"}
 DEPOT = {
     "api.json": document(
@@ -36,6 +40,7 @@ DEPOT = {
         FireHose=child("Hose", required=["size"], colour=STRING),
         Rope=child("Gear", sort={"enum": ["rope"]}, state={"enum": ["new"]}),
         Box=child("Gear", inside={"type": "array", "items": GEAR}),
+        Light=child("Gear") | {"oneOf": [needs("watts"), needs("fuel")]},
         Powered=parent("power"),
         Pump=child("Gear", "Powered", flow=INTEGER),
         Locker=fields(
@@ -62,6 +67,7 @@ CLASSES = [
     ({"sort": "Box", "inside": [HOSE]}, "Box"),
     ({"sort": "Box"}, "Box"),
     (PUMP, "Pump"),
+    ({"sort": "Light", "fuel": 1}, "LightFuel"),
     (HOSE | {"sort": "Hose"}, "Gear"),  # The mapping has replaced its name.
     (HOSE | {"sort": "FireHose"}, "Gear"),
     ({"sort": "hose", "bore": "wide"}, "Gear"),
@@ -193,6 +199,15 @@ def test_pydantic_keeps_the_fields_of_a_child(depots):
     assert pydantic.TypeAdapter(list[api.Gear]).dump_python([order.gear]) == [HOSE]
     plain = api.Gear(**HOSE)
     assert type(plain) is api.Gear and plain.model_dump() == plain.to_dict() == HOSE
+
+
+@pytest.mark.slow
+def test_pydantic_dumps_a_child_that_refers_to_a_later_class(generate):
+    schemas = {"Gear": parent("sort"), "Locker": fields(gear=GEAR)}
+    schemas |= {a: child("Gear", twin=component(b)) for a, b in ("AB", "BA")}
+    built = generate({"api.json": document(**schemas)}, edition=3, target="pydantic")
+    data = {"gear": {"sort": "A", "twin": {"sort": "B"}}}
+    assert built.module("api").Locker.from_dict(data).model_dump() == data
 
 
 @pytest.mark.slow

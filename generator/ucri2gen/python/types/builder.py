@@ -89,6 +89,8 @@ class TypeBuilder:
         for schema in (s for s in self.hierarchy.members if s not in self.records):
             self.records[schema] = self._record(schema, name_of(schema), schema)
         self._subclasses = Subclasses(self.hierarchy, self.records)
+        for schema in self.hierarchy.members:
+            self._subclasses.add_children(self.records[schema], self._child)
 
     def type_of(self, schema: Schema) -> Type:
         """The complete type of a message or a definition."""
@@ -108,6 +110,10 @@ class TypeBuilder:
 
     def _definition(self, schema: Schema) -> Type:
         return self._type(schema, name_of(schema), schema)
+
+    def _child(self, schema: Schema) -> Type:
+        has_class = schema in self.records and schema not in self._wrappers
+        return self.records[schema] if has_class else self._definition(schema)
 
     def _is_object(self, schema: Schema) -> bool:
         """Whether a message's class has its fields, and does not just wrap a value."""

@@ -52,15 +52,16 @@ class Hierarchy:
         self._lineages = {
             schema: set(map(_key, schema.parts))
             for schema in found | mapped
-            if (schema in mapped or _owners(schema)) and has_class(schema)
+            if schema in mapped or _owners(schema)
         }
-        self.members = list(self._lineages)
+        self.members = list(filter(has_class, self._lineages))
+        """Those with a class of their own. A union can be a child, but no parent."""
         self._parents = {_key(s.heads[0]): s for s in self.members if _owners(s)}
         self._bases: dict[Schema, Schema | None] = {}
         self._descendants: dict[Schema, list[Schema]] = {s: [] for s in self.members}
-        for member in self.members:
-            for ancestor in self._ancestors(member):
-                self._descendants[ancestor].append(member)
+        for schema in self._lineages:
+            for ancestor in self._ancestors(schema):
+                self._descendants[ancestor].append(schema)
 
     def base_of(self, schema: Schema) -> Schema | None:
         """The parent whose class the schema's class extends."""
@@ -86,10 +87,8 @@ class Hierarchy:
         own, children = parent.heads[0], list(self._descendants[parent])
         if not (own.listed("oneOf") or own.listed("anyOf")):
             children += self._mappings.get(_key(own), {}).values()
-        unique = (s for s in dict.fromkeys(children) if s in self._lineages)
-        return sorted(
-            (s for s in unique if s is not parent), key=lambda s: s.heads[0].label
-        )
+        others = (each for each in dict.fromkeys(children) if each is not parent)
+        return sorted(others, key=lambda schema: schema.heads[0].label)
 
     def tags(self, parent: Schema) -> Iterator[tuple[str, tuple[Any, ...], Schema]]:
         """Yield a field, the values in it that choose a child, and that child."""
@@ -98,7 +97,8 @@ class Hierarchy:
             key = owner.keywords[DISCRIMINATOR]["propertyName"]
             mapping = self._mappings[_key(owner)]
             chosen = {_tag(text, parent.member(key)): s for text, s in mapping.items()}
-            for child in (each for each in children if each not in mapping.values()):
+            named = set(mapping.values())
+            for child in (each for each in children if each not in named):
                 for tag in self._implied_tags(child, key):
                     chosen.setdefault(tag, child)
             for child in children:

@@ -1,11 +1,14 @@
 """Makes the class of a child a subclass that type checkers accept for its parent."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
+from ...common.graphs import reachable
 from ...schema.model.fragments import node_of
 from ...schema.model.schema import Kind, Schema
 from .graph import (
+    Alias,
     Constants,
     Enumeration,
     Field,
@@ -26,27 +29,33 @@ class Subclasses:
         self._hierarchy, self._records = hierarchy, records
         self._connected: set[Record] = set()
         self._declared: dict[Record, Type] = {}
-        for parent in map(records.__getitem__, hierarchy.members):
-            self._add_children(parent)
 
     def declared_as(self, record: Record) -> Type:
         """The type of a place that is declared as the record, with its alternatives."""
         return self._declared.get(record, record)
 
-    def _add_children(self, parent: Record) -> None:
-        schema, records = parent.schema, self._records
+    def add_children(self, parent: Record, type_of: Callable[[Schema], Type]) -> None:
+        """A child that is a union stands in with the class of each variant."""
+
+        def classes(child: Schema) -> list[Record]:
+            types = reachable([type_of(child)], _variants)
+            found = (each for each in types if isinstance(each, Record))
+            return [each for each in found if each is not parent]
+
+        schema, hierarchy = parent.schema, self._hierarchy
         others: list[Record] = []
-        for child in self._hierarchy.children(schema):
-            is_subclass = self._hierarchy.extends(child, schema)
-            (parent.subclasses if is_subclass else others).append(records[child])
-        preferred = []
-        for key, values, child in self._hierarchy.tags(schema):
-            if records[child] in others:
-                tag = {"properties": {key: {"enum": list(values)}}, "required": [key]}
-                test = schema.merge([node_of({"type": "object"} | tag)])
-                preferred.append((test, records[child]))
-            else:
-                parent.tags.append(Tag(key, values, records[child]))
+        children = {child: classes(child) for child in hierarchy.children(schema)}
+        for each in dict.fromkeys(chain(*children.values())):
+            is_subclass = hierarchy.extends(each.schema, schema)
+            (parent.subclasses if is_subclass else others).append(each)
+        preferred: list[tuple[Schema, Type]] = []
+        for key, values, child in hierarchy.tags(schema):
+            tag = {"properties": {key: {"enum": list(values)}}, "required": [key]}
+            test = schema.merge([node_of({"type": "object"} | tag)])
+            preferred += ((test, each) for each in children[child] if each in others)
+            parent.tags += (
+                Tag(key, values, c) for c in children[child] if c not in others
+            )
         if others:
             objects = schema.only(Kind.OBJECT)
             self._declared[parent] = Union(objects, (parent, *others), tuple(preferred))
@@ -112,3 +121,9 @@ class Subclasses:
             case Record(), Record():
                 return self._hierarchy.extends(own.schema, other.schema)
         return False
+
+
+def _variants(type_: Type) -> Sequence[Type]:
+    if isinstance(type_, Alias):
+        return [type_.target]
+    return type_.variants if isinstance(type_, Union) else ()
