@@ -9,7 +9,6 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from ...common.graphs import reachable
-from ...schema.dialects.keywords import DISCRIMINATOR
 from ...schema.model.constraints import (
     Choice,
     Evaluated,
@@ -31,8 +30,6 @@ def branch_variants(schema: Schema) -> list[Variant]:
     """The variants of an object whose branches have fields that it lacks."""
     is_variant = _TYPED in schema.heads or is_other(schema)
     if is_variant or Kind.OBJECT not in schema.kinds or schema.describes_arrays:
-        return []
-    if any(map(_is_parent, schema.parts)):  # A union can be no base, and no subclass.
         return []
     choices = open_choices(schema)
     match [each for each in choices if each.exclusive and _adds_fields(schema, each)]:
@@ -95,12 +92,6 @@ def _implied_member(schema: Schema, key: str) -> Schema:
             narrower = schema.merge([*member.heads, _either(*possible)])
             member = narrower if narrower.kinds else member
     return member
-
-
-def _is_parent(part: Node) -> bool:
-    """Whether it has a `discriminator` for its children, and not for its branches."""
-    has_branches = part.listed("oneOf") or part.listed("anyOf")
-    return DISCRIMINATOR in part.keywords and not has_branches
 
 
 def _objects(branches: Iterable[Schema]) -> list[Schema]:
