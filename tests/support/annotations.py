@@ -1,5 +1,6 @@
 """Checks that a value which the bindings have read is what its annotation says."""
 
+from datetime import datetime
 from functools import cache
 from types import UnionType
 from typing import (
@@ -12,6 +13,8 @@ from typing import (
     get_type_hints,
     is_typeddict,
 )
+
+from pydantic import AwareDatetime
 
 
 @cache
@@ -32,6 +35,8 @@ def fits(value, hint):
     origin, inner = get_origin(hint), get_args(hint)
     if hint is Any or hint is Never:
         return hint is Any
+    if hint is AwareDatetime:
+        return isinstance(value, datetime) and value.tzinfo is not None
     if origin in (Union, UnionType):
         return any(fits(value, each) for each in inner)
     if origin is Literal:
