@@ -3,28 +3,29 @@
 from collections.abc import Sequence
 from functools import cache
 
+from ...common.errors import Warn
 from ...common.graphs import reachable
 from ...runtime.values import is_number
 from ...schema.catalog import Message
-from ...schema.model.choices import listed_values
+from ...schema.model.choices import listed_values, tests_presence
 from ...schema.model.constraints import (
     Applicator,
+    Choice,
     DependentRequired,
     Format,
     IfThenElse,
     Not,
     Size,
-    Unevaluated,
-    of_type,
     size_of,
 )
 from ...schema.model.fingerprints import dereferenced, referenced_part, referred_to
-from ...schema.model.fragments import node_of
 from ...schema.model.nodes import synthetic
 from ...schema.model.schema import Kind, Schema
 from ...schema.openapi import only_refers
+from .branches import always_required, branch_variants, field_schema, is_other
 from .conditionals import conditional_variants, outcome
 from .definitions import Inheritance, name_of, without_aliases
+from .editions import edition_of
 from .graph import (
     CLASS_OF_FORMAT,
     Alias,
@@ -45,8 +46,10 @@ from .graph import (
     named_in,
     parts_of,
 )
-from .names import class_name, field_names, field_suffixes, member_names
-from .variants import Variant, is_settled, variants_of
+from .hierarchy import Hierarchy
+from .names import abridged, class_name, field_names, field_suffixes, member_names
+from .subclasses import Subclasses
+from .variants import Variant, apart_from_fields, is_settled, variants_of
 
 _LONGEST_ANNOTATION = 60
 _KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
@@ -57,17 +60,22 @@ _Place = tuple[Schema, Schema]
 
 
 class TypeBuilder:
-    def __init__(self, messages: Sequence[Message], edition: int) -> None:
+    def __init__(self, messages: Sequence[Message], edition: int, warn: Warn) -> None:
         self._is_api = messages[0].is_openapi
-        # No earlier release read OpenAPI, so there no name has to stay as it was.
-        self.is_edition_2 = edition >= 2 or self._is_api
+        self.edition = edition_of(edition, self._is_api)
         self.edition_2_differs = False
         self._types: dict[_Place, Type] = {}
         self._open: dict[_Place, Alias | None] = {}
+        self._unions: dict[_Place, tuple[Schema, Name]] = {}
+        """For an object that is a variant, its union."""
         self._unfilled: list[tuple[Record, Schema]] = []
         self.records: dict[Schema, Record] = {}
         """The class of each message that has one of its own."""
         self._wrappers: set[Schema] = set()
+        has_subclasses = self._is_api and self.edition.subclasses
+        self.hierarchy = Hierarchy(
+            messages if has_subclasses else [], self._is_object, warn
+        )
         if self._is_api:
             messages = [m for m in messages if _needs_class(m.schema)]
         self._inheritance = Inheritance([m.schema for m in messages if self._is_api])
@@ -78,6 +86,11 @@ class TypeBuilder:
             self.records[message.schema] = record
             if not self._is_object(message.schema):
                 self._wrappers.add(message.schema)
+        for schema in (s for s in self.hierarchy.members if s not in self.records):
+            self.records[schema] = self._record(schema, name_of(schema), schema)
+        self._subclasses = Subclasses(self.hierarchy, self.records)
+        for schema in self.hierarchy.members:
+            self._subclasses.add_children(self.records[schema], self._child)
 
     def type_of(self, schema: Schema) -> Type:
         """The complete type of a message or a definition."""
@@ -90,11 +103,17 @@ class TypeBuilder:
     def _filled(self, type_: Type) -> Type:
         for record, scope in self._unfilled:  # The list grows during the loop.
             self._fill(record, scope)
+        for record, _ in self._unfilled:
+            self._subclasses.connect(record)
         self._unfilled.clear()
         return type_
 
     def _definition(self, schema: Schema) -> Type:
         return self._type(schema, name_of(schema), schema)
+
+    def _child(self, schema: Schema) -> Type:
+        has_class = schema in self.records and schema not in self._wrappers
+        return self.records[schema] if has_class else self._definition(schema)
 
     def _is_object(self, schema: Schema) -> bool:
         """Whether a message's class has its fields, and does not just wrap a value."""
@@ -109,25 +128,31 @@ class TypeBuilder:
         return is_object and schema.values is None and not self._variants(schema)
 
     def _variants(self, schema: Schema) -> list[Variant]:
-        if variants := variants_of(schema):
-            return variants
-        variants = conditional_variants(schema) if schema.applicators else []
-        self.edition_2_differs |= bool(variants) and not self.is_edition_2
-        return variants if self.is_edition_2 else []
+        if not schema.applicators or is_other(schema):
+            return []
+        edition, descriptive = self.edition, self.edition.descriptive_names
+        variants = variants_of(schema, descriptive)
+        if not variants and (variants := conditional_variants(schema, descriptive)):
+            self.edition_2_differs |= not edition.conditional_unions
+            variants = variants if edition.conditional_unions else []
+        if not variants and edition.typed_branches:
+            variants = branch_variants(schema)
+        return apart_from_fields(variants, schema) if descriptive else variants
 
     def _type(self, schema: Schema, name: Name, scope: Schema) -> Type:
         schema = dereferenced(schema)
         if self._is_api:
-            schema = without_aliases(schema)
+            schema = without_aliases(self.hierarchy.narrowest(schema))
         is_wrapped = schema in self._wrappers
         # Within an API, a list or a union is held as such, and not in its wrapper.
         if (record := self.records.get(schema)) and not (is_wrapped and self._is_api):
+            declared = self._subclasses.declared_as(record)
             if schema.kinds == Kind.OBJECT or is_wrapped:
-                return record
+                return declared
             others = schema.only(schema.kinds & ~Kind.OBJECT)
-            return Union(schema, (Plain(others), record))
+            return Union(schema, (Plain(others), declared))
         target = referenced_part(schema)
-        if self.is_edition_2 and target and referred_to(schema) is target:
+        if self.edition.shared_parts and target and referred_to(schema) is target:
             schema, name, scope = target, name_of(target), target
         elif schema.name is not None:
             name, scope = name_of(schema), schema
@@ -146,7 +171,7 @@ class TypeBuilder:
             self._types[place] = type_ = finished or type_
             if (
                 target
-                and not self.is_edition_2
+                and not self.edition.shared_parts
                 and (isinstance(type_, Named) or any(named_in(type_)))
             ):
                 self.edition_2_differs = True
@@ -160,7 +185,9 @@ class TypeBuilder:
             as_enum = schema.merge([synthetic({"enum": values}), *schema.heads])
             return self._fixed(as_enum, name)
         if variants := self._variants(schema):
-            types = [self._type(v.schema, name + v.suffix, scope) for v in variants]
+            for variant in variants if self.edition.descriptive_names else ():
+                self._unions[variant.schema.only(Kind.OBJECT), scope] = schema, name
+            types = [self._variant(each, schema, name, scope) for each in variants]
             tests = (variant.preferred_if for variant in variants)
             preferred = ((s, t) for s, t in zip(tests, types, strict=True) if s)
             return Union(schema, tuple(types), tuple(preferred))
@@ -171,12 +198,22 @@ class TypeBuilder:
             return Plain(schema)
         return Union(schema, tuple(types))
 
+    def _variant(
+        self, variant: Variant, union: Schema, name: Name, scope: Schema
+    ) -> Type:
+        """A branch that adds nothing to its union must not be taken for the union."""
+        target = referred_to(variant.schema)
+        is_same = target is not None and target is referred_to(union)
+        choose = self._choose if is_same else self._type
+        return choose(variant.schema, name + variant.suffix, scope)
+
     def _fixed(self, schema: Schema, name: Name) -> Type:
         kind = schema.kinds & ~Kind.NULL
         if kind in (Kind.STRING, Kind.INTEGER) and not schema.has("const"):
             values = schema.only(kind).values or ()
             whole = [v if isinstance(v, str) else int(v) for v in values]
-            enum = Enumeration(name, schema.only(kind), member_names(whole))
+            members = {self._short(n): v for n, v in member_names(whole).items()}
+            enum = Enumeration(name, schema.only(kind), members)
             if kind == schema.kinds:
                 return enum
             return Union(schema, (enum, Plain(schema.only(Kind.NULL))))
@@ -185,6 +222,9 @@ class TypeBuilder:
         if kind and small and kind in Kind.STRING | Kind.INTEGER | Kind.BOOLEAN:
             return Constants(schema)
         return Plain(schema)
+
+    def _short(self, name: str) -> str:
+        return abridged(name) if self.edition.descriptive_names else name
 
     def _of_kind(self, schema: Schema, kind: Kind, name: Name, scope: Schema) -> Type:
         if kind == Kind.OBJECT:
@@ -238,11 +278,11 @@ class TypeBuilder:
             if self._is_api:
                 record.wrapped = self._definition(schema)
             else:
-                record.wrapped = self._choose(schema, record.name + "Value", scope)
+                record.wrapped = self._choose(schema, self._value_name(record), scope)
             return
         origin = None
         if record.name.rank == Rank.INLINE:
-            referenced = referenced_part(schema) if self.is_edition_2 else None
+            referenced = referenced_part(schema) if self.edition.shared_parts else None
             origin = referenced or schema.definition
 
         def home(inherited: bool) -> tuple[Name, Schema]:
@@ -252,17 +292,20 @@ class TypeBuilder:
             return record.name, scope
 
         keys = self._keys(schema)
+        typed = self.edition.typed_branches
+        required = always_required(schema) if typed else schema.required
         suffixes = cache(lambda owner: field_suffixes(owner.text, keys))
         for key, attribute in field_names(keys).items():
-            member = _member(schema, key)
+            member = field_schema(schema, key, typed)
             owner, within = home(origin is not None and origin.member(key) is member)
+            owner, within = self._shared_home(schema, key, scope) or (owner, within)
             name = None
             if base := self._inheritance.declaring(schema, key):
                 owner, within = name_of(base), base
                 name = self._inheritance.own_name(key)
             type_ = self._type(member, name or owner + suffixes(owner)[key], within)
-            required = key in schema.required
-            record.fields.append(Field(key, attribute, member, type_, required))
+            attribute, is_required = self._short(attribute), key in required
+            record.fields.append(Field(key, attribute, member, type_, is_required))
         if not schema.closure:
             same = origin is not None and origin.others == schema.others
             owner, within = home(same)
@@ -272,16 +315,42 @@ class TypeBuilder:
             parent = self._definition(origin)
             record.base = parent if isinstance(parent, Record) else None
 
+    def _value_name(self, wrapper: Record) -> Name:
+        """Variants that all have a suffix cannot clash with their message."""
+        variants = self._variants(wrapper.schema)
+        is_distinct = variants and all(variant.suffix for variant in variants)
+        if self.edition.descriptive_names and is_distinct:
+            return wrapper.name
+        return wrapper.name + "Value"
+
+    def _shared_home(
+        self, schema: Schema, key: str, scope: Schema
+    ) -> tuple[Name, Schema] | None:
+        """A variant's field is named after the definition or union that declares it."""
+        member, home = schema.member(key), None
+        definitions = [part for part in schema.parts if part.name is not None]
+        while union := self._unions.get((schema.only(Kind.OBJECT), scope)):
+            for base in (schema.merge([part]) for part in reversed(definitions)):
+                if base.properties.get(key) is member:
+                    return name_of(base), base
+            schema, name = union
+            if schema.properties.get(key) is not member:
+                break
+            home = name, scope
+        return home
+
     def _keys(self, schema: Schema) -> list[str]:
         """The members that get a field: all that the object or its branches name."""
 
         def is_open(applicator: Applicator) -> bool:
-            if self.is_edition_2 and isinstance(applicator, IfThenElse):
+            if self.edition.conditional_unions and isinstance(applicator, IfThenElse):
                 holds = outcome(applicator, schema)
                 if holds is not None and not (
                     applicator.then if holds else applicator.otherwise
                 ):
                     return False
+            if is_other(schema) and isinstance(applicator, Choice):
+                return tests_presence(applicator)
             return not (isinstance(applicator, Not) or is_settled(applicator, schema))
 
         def branches(outer: Schema) -> list[Schema]:
@@ -303,7 +372,9 @@ class TypeBuilder:
             rest = [
                 c for c in each.objects if not isinstance(c, Size | DependentRequired)
             ]
-            return each.properties, each.others, rest, self._keys(each)
+            keys, typed = self._keys(each), self.edition.typed_branches
+            implied = [field_schema(each, key, typed) for key in keys if typed]
+            return each.properties, each.others, rest, keys, implied
 
         return members(schema) == members(origin)
 
@@ -314,21 +385,6 @@ def _length(type_: Type) -> int:
         return 1
     repeats = len(type_.prefix) + 1 if isinstance(type_, TupleOf) else 1
     return 1 + repeats * sum(map(_length, parts_of(type_)))
-
-
-def _member(schema: Schema, key: str) -> Schema:
-    """In a closed object, a branch's field can only be what some branch says it is."""
-    member = schema.member(key)
-    for rest in of_type(Unevaluated, schema.objects):
-        covering = [each for each in rest.evaluated if each.covers(key)]
-        sources = [
-            each.source for each in covering if each.source and key in each.names
-        ]
-        if rest.schema.is_false and sources and len(sources) == len(covering):
-            first, *more = dict.fromkeys(source.member(key) for source in sources)
-            either = node_of({"anyOf": [first, *more]})
-            return member & (schema.merge([either]) if more else first)
-    return member
 
 
 def _needs_class(schema: Schema) -> bool:

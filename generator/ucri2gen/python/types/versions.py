@@ -14,8 +14,8 @@ from ...sources.address import Address
 from ...sources.document import Position
 from .builder import TypeBuilder
 from .definitions import without_aliases
-from .graph import Alias, Name, Named, Rank, Record, Type, named_in, parts_of
-from .names import TAKEN_CLASS_NAMES, class_name, module_path
+from .graph import Alias, Name, Named, Rank, Record, Type, Union, named_in, parts_of
+from .names import TAKEN_CLASS_NAMES, abridged, class_name, module_path
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ def build_versions(
 def _build(
     messages: list[Message], fingerprints: Fingerprints, warn: Warn, edition: int
 ) -> Version:
-    builder = TypeBuilder(messages, edition)
+    builder = TypeBuilder(messages, edition, warn)
     records: dict[Message, Record] = {}
     users: dict[Named, list[Message]] = {}
     aliases: dict[str, Named] = {}
@@ -90,6 +90,7 @@ def _build(
             own.target = scalar
         # A file with nothing but definitions is a library of types.
         library = message.definitions if schema.is_true else []
+        library += builder.hierarchy.children(schema)
         tops = [
             n for each in (own, *map(builder.type_of, library)) for n in _named(each)
         ]
@@ -98,7 +99,18 @@ def _build(
 
     def shape(type_: Type) -> str:
         inner = ("@" if isinstance(p, Named) else shape(p) for p in parts_of(type_))
-        return f"{type(type_).__name__}({','.join(inner)})"
+        return f"{type(type_).__name__}({','.join(inner)}){tags(type_)}"
+
+    def tags(type_: Type) -> list[object] | str:
+        """Types that differ only in the class that a tag chooses are not the same."""
+        if isinstance(type_, Record) and type_.tags:
+            return [(key, values, each.name.text) for key, values, each in type_.tags]
+        if isinstance(type_, Union) and builder.edition.subclasses:
+            chosen = [
+                (fingerprints(s), type_.variants.index(t)) for s, t in type_.preferred
+            ]
+            return [*chosen] or ""
+        return ""
 
     structures = {n: f"{fingerprints(n.schema)} {shape(n)}" for n in users}
 
@@ -111,10 +123,14 @@ def _build(
     # A message in a format that was not always read must not take an existing name.
     always_read = {n: [m for m in own if not m.is_optional] for n, own in users.items()}
     first_users = {n: own for n, own in always_read.items() if own}
-    exports = _exports(first_users, identities, warn, {}, builder.is_edition_2)
+    exports = _exports(first_users, identities, warn, {}, builder.edition.file_prefixes)
     named_already = {identities[named] for named in exports.values()}
     rest = {n: own for n, own in users.items() if identities[n] not in named_already}
-    exports = _exports(rest, identities, warn, exports, builder.is_edition_2)
+    exports = _exports(rest, identities, warn, exports, builder.edition.file_prefixes)
+    if builder.edition.descriptive_names:
+        exports = {abridged(name): named for name, named in exports.items()}
+        for named in users:
+            named.name = replace(named.name, text=abridged(named.name.text))
     first = {identities[named]: name for name, named in reversed(exports.items())}
     names = {named: first[identities[named]] for named in users}
     address, exports = messages[0].address, dict(sorted((aliases | exports).items()))
