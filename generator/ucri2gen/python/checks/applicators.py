@@ -1,11 +1,20 @@
 """The checks of `anyOf`, `oneOf`, `not`, `if` and `dependentSchemas`."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from ...common.unicode import stable_repr
-from ...schema.model.choices import listed_values, tag_of, tests_presence
+from ...runtime.values import identity
+from ...schema.model.choices import (
+    discriminator_of,
+    listed_values,
+    mapped_tags,
+    tag_of,
+    tests_presence,
+)
 from ...schema.model.constraints import (
     Applicator,
     Choice,
@@ -50,7 +59,7 @@ def applicator_guard(
     if values:
         return Guard(~is_one_of(tuple(values), Kind.ANY, place, scope), report)
     if isinstance(applicator, Choice):
-        report = _explain_choice(applicator, place, scope, report)
+        report = _explain_choice(schema, applicator, place, scope, report)
     elif isinstance(applicator, IfThenElse):
         then, otherwise = (
             scope.explains(branch, place) if branch else []
@@ -102,9 +111,13 @@ def _is_inline(schema: Schema, applicator: Applicator) -> bool:
 
 
 def _explain_choice(
-    choice: Choice, place: Place, scope: Scope, fallback: list[Statement]
+    schema: Schema,
+    choice: Choice,
+    place: Place,
+    scope: Scope,
+    fallback: list[Statement],
 ) -> list[Statement]:
-    """If the value resembles exactly one branch, report the issues of that branch."""
+    """Report the issues of the branch that the value names by its tag, or resembles."""
     value, branches = place.value, list(choice.branches)
     is_object = is_kind(Kind.OBJECT, value)
 
@@ -116,16 +129,65 @@ def _explain_choice(
     tests = selectors(branches, place, scope)
     matches = [test or resembles(b) for test, b in zip(tests, branches, strict=True)]
     tag = tag_of(branches)
-    if tag is not None and None not in tests:
+    unknown_tag: list[Statement] = []
+    if tag is not None:
         objects = (branch for branch in branches if Kind.OBJECT in branch.kinds)
         values = [v for branch in objects for v in branch.member(tag).values or ()]
         message = f"the field {stable_repr(tag)} {must_be(values)}"
-        fallback = [If(is_object, [issue(place.at, choice.keyword, message)], fallback)]
-    explained: list[Statement] = [
-        If(test, scope.explains(branch, place))
-        for test, branch in zip(matches, branches, strict=True)
-    ]
-    return [If(exactly_one(matches), explained, fallback)]
+        unknown_tag = [issue(place.at, choice.keyword, message)]
+        if None not in tests:
+            fallback = [If(is_object, unknown_tag, fallback)]
+
+    def explained(conditions: Iterable[tuple[Condition, Schema]]) -> list[Statement]:
+        return [If(test, scope.explains(branch, place)) for test, branch in conditions]
+
+    pairs = zip(matches, branches, strict=True)
+    report: list[Statement] = [If(exactly_one(matches), explained(pairs), fallback)]
+    key, named = _named_branches(schema, choice) if None in tests else ("", {})
+    if not named:
+        return report
+    if key == tag:  # Then every other branch refuses the value.
+        report = [If(is_object & has_member(value, key), unknown_tag, report)]
+    member, by_tag = replace(place, value=value.dot("get")(key)), []
+    for branch, tags in named.items():
+        test = is_one_of(tags, Kind.ANY, member, scope)
+        if choice.exclusive and key != tag:  # It may fit this branch and another.
+            test &= ~scope.accepts(branch, place)
+        by_tag.append((test, branch))
+    is_named = is_object & has_member(value, key) & any_of(test for test, _ in by_tag)
+    return [If(is_named, explained(by_tag), report)]
+
+
+def _named_branches(
+    schema: Schema, choice: Choice
+) -> tuple[str, dict[Schema, tuple[Any, ...]]]:
+    """A tag, and those of its values that name one branch. Not all need have it."""
+    objects = [branch for branch in choice.branches if Kind.OBJECT in branch.kinds]
+    discriminator = discriminator_of(schema)
+    constants = Counter(
+        key
+        for branch in objects
+        for key, member in branch.properties.items()
+        if len(member.values or ()) == 1
+    )
+    given = discriminator.get("propertyName") or tag_of(objects)
+    shared = sorted(key for key, count in constants.items() if count > 1)
+    options = {}
+    # Where every branch lists its own values, a mapping can add nothing.
+    discriminator = {} if given == tag_of(objects) else discriminator
+    for key in [given] if given else shared:
+        lists = [_tags(branch, key, discriminator) for branch in objects]
+        uses = Counter(identity(value) for values in lists for value in values)
+        own = (tuple(v for v in values if uses[identity(v)] == 1) for values in lists)
+        options[key] = {b: tags for b, tags in zip(objects, own, strict=True) if tags}
+    return max(options.items(), key=lambda option: len(option[1]), default=("", {}))
+
+
+def _tags(branch: Schema, key: str, discriminator: dict[str, Any]) -> Sequence[Any]:
+    """A mapping counts unless the branch's own enum contradicts it."""
+    listed, mapped = branch.member(key).values, mapped_tags(discriminator, branch)
+    is_mapped = listed is None or (mapped and all(tag in listed for tag in mapped))
+    return mapped if is_mapped else listed or ()
 
 
 def _holds(applicator: Applicator, accepts: Callable[[Schema], Condition]) -> Condition:

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...runtime.values import identity, is_unique
+from ..dialects import keywords
 from .constraints import Applicator, Choice
+from .scalars import written
 from .schema import Kind, Schema
 
 
@@ -34,6 +36,23 @@ def tag_of(branches: Sequence[Schema]) -> str | None:
         if all(lists) and len(set(keys)) == len(keys):
             return name
     return None
+
+
+def discriminator_of(schema: Schema) -> dict[str, Any]:
+    """The `discriminator` of OpenAPI. It is empty unless it has a `propertyName`."""
+    match written(schema.parts, keywords.DISCRIMINATOR):
+        case [*_, {"propertyName": str()} as discriminator]:
+            return dict(discriminator)
+    return {}
+
+
+def mapped_tags(discriminator: dict[str, Any], branch: Schema) -> list[str]:
+    """The values of the tag that a discriminator assigns to a branch."""
+    if not (discriminator and (reference := branch.heads[0].keywords.get("$ref"))):
+        return []
+    name, mapping = reference.rpartition("/")[2], discriminator.get("mapping")
+    pairs = mapping.items() if isinstance(mapping, dict) else ()
+    return [value for value, target in pairs if target in (reference, name)] or [name]
 
 
 def is_enum(schema: Schema) -> bool:
