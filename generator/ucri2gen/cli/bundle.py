@@ -50,7 +50,8 @@ def bundle(
     if output and not out:
         guard.writes(output, "--output")
         if not (api := _given_api(*find_sources([source]))):
-            refuse("--output", "needs an OpenAPI document as the source", "Use --out.")
+            remedy = "Name its file, or write FOLDER#file=PATH. For schemas, use --out."
+            refuse("--output", "needs an OpenAPI document as the source", remedy)
         write_file(output, _bundled_api(api))
         console.result(f"Bundled the document in {output}.")
         return
@@ -101,13 +102,15 @@ def _unless_same(file: Path, content: bytes) -> bytes:
 
 
 def _given_api(source: Source) -> ApiFiles | None:
-    """Read the source as an API, if the user named one OpenAPI document."""
+    """Read the source as an API, if it is one OpenAPI document and its parts."""
     from ..schema.dialects.drafts import is_openapi
 
     (address, document), *others = source.messages.items()
-    if others or not source.files.named_by_user or not is_openapi(document.value):
+    path = source.path_of(address)
+    is_chosen = source.files.named_by_user or (path.parent.parts and not address.app)
+    if others or not is_chosen or not is_openapi(document.value):
         return None
-    guard.reads_api(api := read_api(source.files, source.path_of(address)))
+    guard.reads_api(api := read_api(source.files, path))
     return api
 
 

@@ -14,7 +14,7 @@ from ..common.errors import Problem, Warn, refuse
 from ..common.options import LATEST_EDITION, Language, Options
 from ..output.transaction import refuse_half_changed
 from ..sources.access.credentials import without_credentials
-from ..sources.access.files import READ_SUFFIXES
+from ..sources.access.files import FILE, READ_SUFFIXES
 from ..sources.address import Address
 from ..sources.arguments import is_remote, open_sources
 from ..sources.discovery.layout import SCHEMA_FOLDERS, Source
@@ -93,7 +93,7 @@ def find_sources(
     """Open the given sources, or else the default one, which is named in a note."""
     arguments = arguments or _default_source()
     for argument in (argument for argument in arguments if not is_remote(argument)):
-        refuse_half_changed(Path(argument), READ_SUFFIXES)
+        refuse_half_changed(Path(argument.partition(FILE)[0]), READ_SUFFIXES)
         guard.reads(Path(argument), "a source")
     problems: list[Problem] = []
     sources = open_sources(

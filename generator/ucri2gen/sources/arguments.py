@@ -12,7 +12,7 @@ from urllib.parse import unquote, urlsplit
 from ..common.errors import ToolError, Warn, refuse, silence, suggestion
 from .access.compression import packed_format
 from .access.credentials import without_credentials
-from .access.files import MAX_TOTAL_SIZE, Files, Folder, Snapshot
+from .access.files import FILE, MAX_TOTAL_SIZE, Files, Folder, Snapshot
 from .access.git.reader import read_git
 from .access.git.url import parse_git
 from .access.placeholders import refuse_placeholder
@@ -65,6 +65,9 @@ def rebased(spec: str, old: Path, new: Path) -> str:
         return replace(source, url=rebased(source.url, old, new)).spec
     if _URL.match(spec) or Path(spec).is_absolute():
         return spec
+    if FILE in spec:
+        folder, _, name = spec.rpartition(FILE)
+        return rebased(folder, old, new) + FILE + name
     try:
         return Path(os.path.relpath(old / spec, new)).as_posix()
     except ValueError:  # On Windows, no relative path leads to another drive.
@@ -93,6 +96,14 @@ def _open(spec: str) -> Files:
         from .access.archive import read_zip
 
         return read_zip(read_bytes(path, spec, MAX_TOTAL_SIZE), spec)
+    folder, has_file, name = spec.rpartition(FILE)
+    if has_file:
+        root = _local(folder)
+        path = root / name
+        if ".." in Path(name).parts or Path(name).is_absolute() or not root.is_dir():
+            refuse(spec, f"needs a local folder before {FILE}, and a path within it")
+        if path.is_file():
+            return Folder(root, [path])
     beside = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
     remedy = suggestion(path.name, beside) or "Check the path."
     refuse(spec or '""', "no such file or folder", remedy)

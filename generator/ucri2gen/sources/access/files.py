@@ -16,6 +16,8 @@ IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 MANUAL_SUFFIXES = (".md", *IMAGES)
 READ_SUFFIXES = (*SCHEMA_SUFFIXES, *MANUAL_SUFFIXES)
 """Only files with these endings are read from a repository or an archive."""
+FILE = "#file="
+"""`FOLDER#file=PATH` is one file, which may refer to any other in the folder."""
 MAX_TOTAL_SIZE = 256 * 1024 * 1024
 MAX_ENTRIES = 100_000
 MAX_FOLDER_DEPTH = 32

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from ...common.errors import Problem, ToolError, Warn
+from ..access.files import FILE, Folder
 from ..access.placeholders import ErrorBodyError, PlaceholderError
 from ..address import Address
 from ..document import Document
@@ -149,7 +150,10 @@ class Classifier:
             if paths[1:]:
                 cause += f" (and {len(paths) - 1} more)"
             remedy = "To read it, give the file itself as a source."
-            self._warn(Problem(self._reader.files.show(paths[0]), cause, remedy))
+            files = self._reader.files
+            if isinstance(files, Folder):  # So that it can refer to other subfolders.
+                remedy = f"To read it, give {files.label}{FILE}{paths[0]} as a source."
+            self._warn(Problem(files.show(paths[0]), cause, remedy))
 
 
 def _duplicate(document: Document, first: Document) -> Problem:

@@ -10,13 +10,14 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from ...common.errors import Problem, SchemaError, ToolError, Warn, refuse, silence
-from ..access.files import MANUAL_SUFFIXES, Files, Folder
+from ..access.files import FILE, MANUAL_SUFFIXES, Files, Folder
 from ..access.missing_folders import MissingFolder
 from ..address import VERSION, Address, selectors
 from ..document import Document, file_stem
 from ..parsers.formats import is_json
 from .classifier import Classifier, as_skipped, is_json_schema
 from .reader import Reader
+from .subfolders import message_folders
 
 BUILDING_BLOCKS = "building_blocks"
 SHIPPED_PLAN = "ucri2gen-plan.toml"
@@ -155,6 +156,8 @@ def read_source(
     )
     paths = filter(reader.is_candidate, own)
     candidates = {path: _address(files, top, path) for path in paths}
+    if not (has_json or missing or top.parts):
+        candidates |= _addresses_in_subfolders(reader, candidates)
     found = Classifier(reader, candidates, warn, has_json=has_json)
     found.classify(top)
     if missing and not found.messages and not found.problems:
@@ -190,7 +193,31 @@ def _address(files: Files, top: PurePosixPath, path: PurePosixPath) -> Address |
     depth, name = len(path.relative_to(top).parts), file_stem(path.name)
     if VERSION.fullmatch(version) and app.strip("/") and depth <= 3:
         return None if app == BUILDING_BLOCKS else Address(app, version, name)
-    return Address("", "", name) if len(path.parts) == 1 else None
+    is_message = len(path.parts) == 1 or files.named_by_user
+    return Address("", "", name) if is_message else None
+
+
+def _addresses_in_subfolders(
+    reader: Reader, candidates: Mapping[PurePosixPath, Address | None]
+) -> dict[PurePosixPath, Address]:
+    """If a source has no message otherwise, read subfolders as flat folders."""
+    if any(reader.is_schema(path) for path, address in candidates.items() if address):
+        return {}
+    paths = [path for path in candidates if not is_transport_file(path)]
+    schemas = [
+        p for p in paths if BUILDING_BLOCKS not in p.parts and reader.is_schema(p)
+    ]
+    if any(VERSION.fullmatch(path.parent.name) for path in schemas):
+        return {}  # These are apps, whose messages would lose their versions.
+    folders = message_folders(reader, schemas)
+    first: dict[str, PurePosixPath] = {}
+    for path in sorted(path for path in schemas if path.parent in folders):
+        other = first.setdefault(file_stem(path.name), path)
+        if other.parent != path.parent:
+            cause = f"{other} and {path} would be the same message"
+            remedy = f"Give one of their folders, or one file as FOLDER{FILE}{path}."
+            refuse(reader.files.label, cause, remedy)
+    return {p: Address("", "", file_stem(p.name)) for p in paths if p.parent in folders}
 
 
 def _schema_files(source: Source, folder: PurePosixPath) -> Iterator[PurePosixPath]:

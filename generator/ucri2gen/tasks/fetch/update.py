@@ -17,7 +17,7 @@ from ...output.transaction import (
 )
 from ...schema.catalog import Message, load_messages
 from ...sources.access.credentials import without_credentials
-from ...sources.access.files import MANUAL_SUFFIXES, READ_SUFFIXES, Snapshot
+from ...sources.access.files import FILE, MANUAL_SUFFIXES, READ_SUFFIXES, Snapshot
 from ...sources.access.git.url import parse_git
 from ...sources.arguments import is_remote, open_files, rebased
 from ...sources.discovery.layout import Source, read_source
@@ -63,7 +63,7 @@ def fetch(
 ) -> Fetched:
     """Fetch and pin. `guard` may reject a source before anything is written."""
     for spec in (spec for spec in specs if not is_remote(spec)):
-        refuse_half_changed(Path(spec), READ_SUFFIXES)
+        refuse_half_changed(Path(spec.partition(FILE)[0]), READ_SUFFIXES)
     opened = open_files(specs)
     pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
     sources = [read_source(each, warn) for _, each in opened]
@@ -85,6 +85,7 @@ def fetch(
         warn(Problem(without_credentials(spec), cause, remedy))
     digests = {path: lock.digest(content) for path, content in files.items()}
     messages = _messages(files, str(folder))
+    _refuse_lost_messages(sources, _source(files, str(folder)))
     return _install(files, messages, Lock(tuple(pins), digests), folder, warn)
 
 
@@ -181,6 +182,16 @@ def _earlier(
     cause = "what changed cannot be shown: the earlier set is incomplete"
     warn(Problem(str(folder), cause))
     return []
+
+
+def _refuse_lost_messages(sources: Sequence[Source], fetched: Source) -> None:
+    """A file in a subfolder is a message only if nothing lies at a message's path."""
+    for source in sources:
+        for address in (a for a in source.messages if a not in fetched.messages):
+            if not address.app and source.path_of(address).parent.parts:
+                cause = "lies in a subfolder, so it would be no message once fetched"
+                remedy = "Fetch the whole folder on its own, or read it where it is."
+                refuse(source.messages[address].shown, cause, remedy)
 
 
 def _messages(files: Files, label: str) -> list[Message]:

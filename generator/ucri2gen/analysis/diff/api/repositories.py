@@ -50,6 +50,9 @@ class ApiFolder:
             version, is_below = path.parent.name, path.parts[:-2] == (API.name,)
             if is_below and _is_version(version) and _is_compared(path.name):
                 self.versions.setdefault(version, []).append(path.name)
+        paths = (source.path_of(a) for a in source.messages if not a.app)
+        if not self.versions and any(API.parent in path.parents for path in paths):
+            self.contents = {}  # This api/ holds the source's own messages.
         names = {name for own in self.versions.values() for name in own}
         is_repository = source.top in (PUBLISHED, STAGING)
         self.is_fetched = not is_repository and P2P not in names
