@@ -13,8 +13,8 @@ from .drafts import LATEST, UNVERSIONED, Dialect
 RECURSIVE_ANCHOR = "-recursive"
 """Stands for `$recursiveAnchor`. No anchor that a user writes can begin like this."""
 
-MADE_OPTIONAL = "a required readOnly or writeOnly field is treated as optional"
 _INTEGER_BITS = {"int32": 32, "int64": 64}
+_LIMIT_NULL = frozenset({"$ref", "allOf", "anyOf", "oneOf", "not", "enum", "const"})
 _OPENAPI_NOTES = ("externalDocs", "xml")
 _OPENAPI_FORMATS = ("float", "double", "binary", "password")
 
@@ -81,7 +81,10 @@ def _beside_reference(out: Translation, dialect: Dialect, is_root: bool) -> None
     ignored = keywords.CONSTRAINTS | {"additionalItems", "nullable"}
     for keyword in [keyword for keyword in out.value if keyword in ignored]:
         cause = f"{keyword} has no effect beside $ref in {dialect.title}"
-        out.drop(keyword, cause, "To apply both, put the $ref into an allOf.")
+        remedy = "To apply both, put the $ref into an allOf."
+        if keyword == "nullable" and dialect.is_openapi:
+            remedy = null_remedy(dialect)
+        out.drop(keyword, cause, remedy)
     if not is_root:
         out.value.pop(dialect.id_keyword, None)
 
@@ -163,8 +166,13 @@ def _openapi(out: Translation, dialect: Dialect) -> None:
                 out.add(keyword, limit, "format")
     if "nullable" in value:
         _nullable(out, dialect)
-    if dialect.draft == 4:
-        _required_one_way(out)
+
+
+def null_remedy(dialect: Dialect) -> str:
+    """Advice that lets null through, whatever else the schema says."""
+    in_3_0 = "{type: object, nullable: true, enum: [null]}"
+    null = in_3_0 if dialect.draft == 4 else '{type: "null"}'
+    return f"Instead, wrap the whole schema: anyOf: [SCHEMA, {null}]."
 
 
 def _nullable(out: Translation, dialect: Dialect) -> None:
@@ -173,29 +181,17 @@ def _nullable(out: Translation, dialect: Dialect) -> None:
         del out.value["nullable"]
     elif dialect.draft != 4:
         cause = f"nullable has no effect in {dialect.title}"
-        out.drop("nullable", cause, 'Add "null" to the type.')
+        is_plain = kind and _LIMIT_NULL.isdisjoint(out.value)
+        remedy = 'Remove it, and add "null" to the type.'
+        out.drop("nullable", cause, remedy if is_plain else null_remedy(dialect))
     elif not isinstance(kind, str):
-        remedy = "Null is allowed only if each schema that applies has a nullable type."
-        out.drop("nullable", "nullable has no effect without a type beside it", remedy)
+        cause = "nullable has no effect without a type beside it"
+        out.drop("nullable", cause, null_remedy(dialect))
     elif isinstance(values := out.value.get("enum"), list) and None not in values:
         cause = "nullable has no effect beside an enum that lacks null"
-        out.drop("nullable", cause, "Add null to the enum.")
+        is_plain = _LIMIT_NULL.intersection(out.value) == {"enum"}
+        remedy = "Add null to the enum." if is_plain else null_remedy(dialect)
+        out.drop("nullable", cause, remedy)
     else:
         del out.value["nullable"]
         out.value["type"] = [kind, "null"]
-
-
-def _required_one_way(out: Translation) -> None:
-    """In 3.0, `readOnly` and `writeOnly` fields are required in one direction only."""
-    required, properties = out.value.get("required"), out.value.get("properties")
-    if isinstance(required, list) and isinstance(properties, dict):
-        one_way = [
-            name
-            for name, member in properties.items()
-            if isinstance(member, dict)
-            and True in (member.get("readOnly"), member.get("writeOnly"))
-        ]
-        if any(name in required for name in one_way):
-            out.value["required"] = [name for name in required if name not in one_way]
-            remedy = "Give requests and responses their own schemas to enforce it."
-            out.warnings.append(("required", MADE_OPTIONAL, remedy))

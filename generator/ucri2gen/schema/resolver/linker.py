@@ -12,6 +12,7 @@ from ..dialects import drafts, keywords, metaschema, unsupported
 from ..dialects.drafts import LATEST, Dialect
 from ..dialects.translator import RECURSIVE_ANCHOR
 from ..model.nodes import Node
+from .access_modes import make_optional
 from .dynamic import DynamicScopes
 from .resources import Resource, Resources, Subschema, is_built_in
 
@@ -27,6 +28,7 @@ class Linker:
         self._nodes: dict[tuple[Position, Dialect], Node] = {}
         self._broken: set[Node] = set()
         self._unlinked: list[tuple[Node, Subschema, Resources]] = []
+        self._built: list[Node] = []
         self._scopes = DynamicScopes()
         self._problems: list[Problem] = []
         self.used: set[Document] = set()
@@ -50,6 +52,9 @@ class Linker:
             )
         if self._problems:
             raise SchemaError(*self._problems)
+        for warning in make_optional(self._built + referring):
+            self._warn(warning)
+        self._built.clear()
         return roots
 
     def follow(self, origin: Position, reference: str) -> tuple[Position, Any]:
@@ -104,6 +109,7 @@ class Linker:
             position.below(k).problem(*why) for k, *why in translation.warnings
         ]
         self._nodes.setdefault((position, node.dialect), node)
+        self._built.append(node)
         self._scopes.add(node, subschema.resource)
         self._problems += unsupported.refusals(node)
         if not is_built_in(position.document):
@@ -184,7 +190,8 @@ class Linker:
             return None
         remedy = (
             "Nothing is downloaded, or read from outside the source. Correct the "
-            "reference, or give a folder that holds both schemas."
+            "reference, or give a folder that holds both schemas. To read only one "
+            "file of that folder, write FOLDER#file=PATH."
         )
         if near := resources.near_miss(origin.position, address):
             remedy = f"Did you mean {_named(near)}? {remedy}"

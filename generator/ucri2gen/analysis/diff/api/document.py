@@ -8,15 +8,15 @@ from ....common.graphs import reachable
 from ....schema import openapi
 from ....schema.catalog import Message
 from ....schema.dialects.drafts import LATEST, of_openapi
-from ....schema.dialects.translator import MADE_OPTIONAL
 from ....schema.model.merger import Merger
 from ....schema.model.nodes import Node
 from ....schema.openapi import Part
+from ....schema.resolver.access_modes import MADE_OPTIONAL, READ_ONLY, WRITE_ONLY
 from ....schema.resolver.linker import Linker
 from ....sources.address import Address
 from ....sources.discovery.layout import Source
 from ....sources.document import Document, Position
-from .views import READ_ONLY, WRITE_ONLY, View
+from .views import View
 
 
 class Api:

@@ -7,6 +7,7 @@ from ....common.graphs import reachable
 from ....schema.catalog import Message
 from ....schema.dialects.keywords import DISCRIMINATOR
 from ....schema.model.nodes import Node
+from ....schema.resolver.access_modes import READ_ONLY, WRITE_ONLY
 from ....sources.document import Position
 from ...solver.solver import Solver
 from ..candidates.locations import Location
@@ -17,7 +18,6 @@ from .discriminators import in_tags, subtypes, tags_of
 from .document import Api
 from .impact import as_component, with_impact
 from .protocol import CONTENT_KEYWORDS, in_contents
-from .views import READ_ONLY, WRITE_ONLY
 
 _Judged = tuple[Comparison, list[Location], list[tuple[Message, Message]]]
 _UNSOLVED = {DISCRIMINATOR, *CONTENT_KEYWORDS}

@@ -12,8 +12,7 @@ from ....schema.dialects.drafts import OPENAPI_30
 from ....schema.model.merger import Merger
 from ....schema.model.nodes import Node
 from ....schema.model.schema import Schema
-
-READ_ONLY, WRITE_ONLY = "readOnly", "writeOnly"
+from ....schema.resolver.access_modes import READ_ONLY, WRITE_ONLY
 
 
 class View:
