@@ -16,7 +16,7 @@ from ..common.errors import (
 from ..sources.address import Address, select
 from ..sources.discovery.layout import BUILDING_BLOCKS, Source
 from ..sources.document import Document, Position
-from . import openapi
+from . import openapi, pitfalls
 from .dialects import keywords
 from .dialects.drafts import is_openapi, is_swagger_library
 from .model.merger import Merger
@@ -137,6 +137,10 @@ def link_messages(
         for name, node, is_shared_body, _ in entries:
             own, schema = Address("", "", f"{unit}/{name}"), merger.merge([node])
             messages.append(Message(own, source, document, schema, is_shared_body))
+        for warning in pitfalls.required_both_ways(entries):
+            warn(warning)
+    for warning in pitfalls.excluded_values((m.root for m in messages), merger.merge):
+        warn(warning)
     return messages
 
 

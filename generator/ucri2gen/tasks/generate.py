@@ -20,6 +20,7 @@ from ..runtime.transport.libraries import REQUIREMENTS
 from ..schema.catalog import Message
 from ..schema.model.fingerprints import Fingerprints
 from ..sources.discovery.transport import ClientApi
+from .overlaps import overlapping_variants
 
 DOCS = "docs"
 
@@ -33,6 +34,8 @@ def generate_files(
 ) -> dict[PurePosixPath, bytes]:
     """Paths are relative to the output folder. With `api`, the transport is added."""
     _check_package_name(options.package)
+    for warning in dict.fromkeys(overlapping_variants(messages)):
+        warn(warning)
     renderer = Renderer(warn, options.templates)
     fingerprints = Fingerprints()
     versions = build_versions(messages, fingerprints, warn, options.edition)

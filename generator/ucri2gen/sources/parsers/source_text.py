@@ -29,6 +29,10 @@ class SourceText(ABC):
     def span(self, pointer: str) -> tuple[int, int]:
         """The offsets at which a string starts and ends, with its quotes."""
 
+    def offset_of(self, pointer: str) -> int:
+        line, column = self.line_and_column(pointer)
+        return self._line_starts[line - 1] + column - 1
+
     @cached_property
     def _line_starts(self) -> list[int]:
         return [0, *(found.end() for found in re.finditer("\n", self.text))]

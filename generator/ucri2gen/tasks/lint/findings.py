@@ -32,6 +32,8 @@ class LintRule(StrEnum):
     UNCHECKED_FORMAT = "unchecked-format"
     BROKER_DIFFERS = "broker-differs"
     UNSATISFIABLE = "unsatisfiable"
+    EXCLUDED_VALUE = "excluded-value"
+    OVERLAPPING_VARIANTS = "overlapping-variants"
     SLOW_PATTERN = "slow-pattern"
     VACUOUS_PATTERN = "vacuous-pattern"
     UNUSED_DEFINITION = "unused-definition"
@@ -58,6 +60,7 @@ _WARNINGS = frozenset(
     | {LintRule.BROKER_DIFFERS, LintRule.IGNORED_KEYWORD, LintRule.INVALID_DEFAULT}
     | {LintRule.INAPPLICABLE_KEYWORD, LintRule.VACUOUS_PATTERN}
     | {LintRule.MANUAL_VERSION, LintRule.MIXED_BLOCK_VERSIONS}
+    | {LintRule.EXCLUDED_VALUE, LintRule.OVERLAPPING_VARIANTS}
     # Earlier releases did not read api/, and a run that passed with them still must.
     | {LintRule.INVALID_API, LintRule.INVALID_API_EXAMPLE, LintRule.API_OUT_OF_STEP}
     | {LintRule.UNCHECKED_API}

@@ -10,9 +10,11 @@ from ...schema.catalog import Message, link_messages
 from ...schema.dialects.drafts import is_openapi
 from ...schema.model.merger import Merger
 from ...schema.model.nodes import Node
+from ...schema.pitfalls import excluded_values
 from ...schema.resolver.linker import Linker
 from ...sources.discovery.layout import Source, staging_of
 from ...sources.document import Document, Position
+from ..overlaps import overlapping_variants
 from . import api_rules, set_rules
 from .bill_rules import check_bill
 from .copies import without_copies
@@ -59,7 +61,12 @@ def _lint_source(
         if document in roots
     ]
     messages.sort(key=lambda message: message.address.order)
+    tops = [*roots.values(), *(message.root for message in api_messages)]
+    excluded = excluded_values(tops, lambda nodes: solver.merged(*nodes))
+    overlaps = overlapping_variants(api_messages)
     findings = [
+        *(from_problem(LintRule.EXCLUDED_VALUE, problem) for problem in excluded),
+        *(from_problem(LintRule.OVERLAPPING_VARIANTS, problem) for problem in overlaps),
         *(from_problem(LintRule.INVALID_SCHEMA, problem) for problem in problems),
         *(finding for root in roots.values() for finding in check_file(root, solver)),
         *(found for each in api_messages for found in check_file(each.root, solver)),
