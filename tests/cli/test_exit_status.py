@@ -62,6 +62,6 @@ def test_an_unforeseen_failure(cli, monkeypatch, error, said):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("ucri2gen.cli.listing.find_messages", fail)
+    monkeypatch.setattr("ucri2gen.cli.listing.find_sources", fail)
     run = cli("list")
     assert run.status == 2 and said in run.err and "secret" not in run.err
