@@ -12,6 +12,10 @@ from ucri2gen.tasks.lint.findings import LintRule
 TEXTS = {"title": "T", "description": "D"}
 FIELD = TEXTS | {"type": "string"}
 SHORT = {"$ref": "#/definitions/x", "maxLength": 3}
+OVERLAPPING = {
+    "oneOf": [{"required": ["a"]}, {"required": ["b"]}],
+    "discriminator": {"propertyName": "sort"},
+}
 JOB = "apps/app/1.0/job.schema.json"
 MANUAL = "apps/app/1.0/manual_documentation.md"
 
@@ -143,6 +147,12 @@ CASES = [
         | blocks("1.0", "1.1"),
         "mixed-block-versions",
         "/properties/b/$ref",
+    ),
+    ({JOB: field(enum=["a", 8])}, "excluded-value", "/properties/a/enum/1"),
+    (
+        {"fleet.json": document(Gear=TEXTS | OVERLAPPING)},
+        "overlapping-variants",
+        "/components/schemas/Gear/oneOf",
     ),
     ({JOB: job(), MANUAL: "# T"}, "manual-omits-message", ""),
     (

@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterable, Sequence
 from operator import methodcaller
 from typing import Any, NamedTuple
 
-from ...schema.dialects import keywords
-from ...schema.model.choices import tag_of, tests_presence
+from ...schema.model.choices import (
+    discriminator_of,
+    mapped_tags,
+    tag_of,
+    tests_presence,
+)
 from ...schema.model.constraints import Applicator, Choice, of_type
 from ...schema.model.fingerprints import dereferenced, referred_to
 from ...schema.model.fragments import node_of
-from ...schema.model.scalars import written
 from ...schema.model.schema import Kind, Schema
 from .names import capitalised, pascal
 
@@ -84,18 +87,12 @@ def apart_from_fields(variants: list[Variant], schema: Schema) -> list[Variant]:
 
 def _discriminator_test(schema: Schema, branch: Schema) -> Schema | None:
     """The objects that the `discriminator` of OpenAPI assigns to a branch."""
-    reference = branch.heads[0].keywords.get("$ref")
-    match written(schema.parts, keywords.DISCRIMINATOR):
-        case [*_, {"propertyName": str(tag)} as discriminator] if reference:
-            name, mapping = reference.rpartition("/")[2], discriminator.get("mapping")
-            pairs = mapping.items() if isinstance(mapping, dict) else ()
-            values = [value for value, target in pairs if target in (reference, name)]
-            has_tag = {
-                "properties": {tag: {"enum": values or [name]}},
-                "required": [tag],
-            }
-            return schema.merge([node_of(has_tag)])
-    return None
+    discriminator = discriminator_of(schema)
+    if not (values := mapped_tags(discriminator, branch)):
+        return None
+    tag = discriminator["propertyName"]
+    has_tag = {"properties": {tag: {"enum": values}}, "required": [tag]}
+    return schema.merge([node_of(has_tag)])
 
 
 def is_settled(applicator: Applicator, schema: Schema) -> bool:
