@@ -12,6 +12,7 @@ from ..dialects import drafts, keywords, metaschema, unsupported
 from ..dialects.drafts import LATEST, Dialect
 from ..dialects.translator import RECURSIVE_ANCHOR
 from ..model.nodes import Node
+from .access_modes import make_optional
 from .dynamic import DynamicScopes
 from .listed_children import inherit_without_list
 from .resources import Resource, Resources, Subschema, is_built_in
@@ -31,6 +32,7 @@ class Linker:
         self._nodes = {(node.position, node.dialect): node for node in linked}
         self._broken: set[Node] = set()
         self._unlinked: list[tuple[Node, Subschema, Resources]] = []
+        self._built: list[Node] = []
         self._scopes = DynamicScopes()
         self._problems: list[Problem] = []
         self.used: set[Document] = set()
@@ -55,6 +57,9 @@ class Linker:
             )
         if self._problems:
             raise SchemaError(*self._problems)
+        for warning in make_optional(self._built + referring):
+            self._warn(warning)
+        self._built.clear()
         return roots
 
     def follow(self, origin: Position, reference: str) -> tuple[Position, Any]:
@@ -119,6 +124,7 @@ class Linker:
             position.below(k).problem(*why) for k, *why in translation.warnings
         ]
         self._nodes.setdefault((position, node.dialect), node)
+        self._built.append(node)
         self._scopes.add(node, subschema.resource)
         self._problems += unsupported.refusals(node)
         if not is_built_in(position.document):
@@ -199,7 +205,8 @@ class Linker:
             return None
         remedy = (
             "Nothing is downloaded, or read from outside the source. Correct the "
-            "reference, or give a folder that holds both schemas."
+            "reference, or give a folder that holds both schemas. To read only one "
+            "file of that folder, write FOLDER#file=PATH."
         )
         if near := resources.near_miss(origin.position, address):
             remedy = f"Did you mean {_named(near)}? {remedy}"
