@@ -6,12 +6,12 @@ from functools import cache
 from typing import Any, TypeVar
 
 from ._runtime.conversion import notation as plan
-from ._runtime.conversion.annotations import Convertible
+from ._runtime.conversion.annotations import to_messages_only
 from ._runtime.conversion.converter import Address, Converter, Fix, Hop
 from ._runtime.conversion.numbers import to_floats
 from ._runtime.conversion.steps import Program
 
-Target = TypeVar("Target", bound=Convertible)
+Target = TypeVar("Target")
 
 # A message that is not listed converts unchanged to the next and the previous version.
 _HOPS: list[tuple[str, Hop]] = [
@@ -78,6 +78,7 @@ def converter() -> Converter:
     return plan.converter_for(__name__.rpartition(".")[0], _HOPS, _SHARED, _GAPS)
 
 
+@to_messages_only
 def convert(
     message: Any,
     *,

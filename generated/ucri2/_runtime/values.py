@@ -81,7 +81,9 @@ def identity(value: object, depth_left: int = 2 * MAX_DEPTH) -> Hashable:
         return (bool, value)
     if is_number(value):
         # The key is text, because a sender can choose numbers whose hashes collide.
-        return (float, hex(int(value)) if is_integer(value) else decimal_text(value))
+        if is_integer(value):
+            return (float, hex(int(getattr(value, "equal_to", value))))
+        return (float, decimal_text(value))
     if depth_left > 0 and isinstance(value, list):
         return (list, *[identity(item, depth_left - 1) for item in value])
     if depth_left > 0 and isinstance(value, dict):

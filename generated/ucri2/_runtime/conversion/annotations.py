@@ -5,8 +5,11 @@ Those are the classes of messages in every target, and the bases by which a call
 generic function may know them. The libraries may be absent, so protocols stand in.
 """
 
+from abc import ABCMeta
 from collections.abc import Mapping
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, NoReturn, Protocol, TypeVar
+
+_Function = TypeVar("_Function")
 
 
 class _Model(Protocol):
@@ -36,6 +39,20 @@ class _Unknown(Protocol):
     def __class__(self, value: type[object], /) -> None: ...
 
 
-Convertible = (
-    _Model | _PydanticModel | _Struct | Mapping[str, Any] | _Wrapper | _Unknown
-)
+_Message = _Model | _PydanticModel | _Struct | Mapping[str, Any] | _Wrapper | _Unknown
+
+
+class _ToMessage(Protocol):
+    """`ABCMeta` is the class of a caller's own protocols."""
+
+    def __call__(
+        self, message: Any, *, to: type[_Message] | ABCMeta, **options: Any
+    ) -> NoReturn: ...
+
+
+def to_messages_only(function: _Function) -> _Function | _ToMessage:
+    """A call must fit both members of the union, and gets the function's result.
+
+    A bound on the function's type variable would refuse the caller's own protocols.
+    """
+    return function

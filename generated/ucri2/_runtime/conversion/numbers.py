@@ -32,7 +32,11 @@ def _exactly(compare: Callable[[Any, Any], bool]) -> Callable[[Any, Any], bool]:
 
 
 class Number(float):
-    """A float that knows its JSON text, and is compared by the value of that text."""
+    """A float that knows its JSON text, and is compared by the value of that text.
+
+    A schema's `1e23` is a double, which is not 10**23. So that a message's `1e23`
+    equals it, the shortest decimal of a double is tested for equality as that double.
+    """
 
     def __init__(self, text: str) -> None:
         exponent = text.lower().partition("e")[2] or 0
@@ -45,13 +49,21 @@ class Number(float):
         digits, _, power = f"{self.value:e}".partition("e")
         shortest = f"{digits.rstrip('0').rstrip('.')}e{power}"
         self.decimal_text = rounded if self.fits_float else shortest
+        self.equal_to = (
+            Decimal.from_float(float(self)) if self.fits_float else self.value
+        )
 
-    __eq__, __ne__ = _exactly(operator.eq), _exactly(operator.ne)
     __lt__, __le__ = _exactly(operator.lt), _exactly(operator.le)
     __gt__, __ge__ = _exactly(operator.gt), _exactly(operator.ge)
 
+    def __eq__(self, other: object) -> bool:
+        return self.equal_to == getattr(other, "equal_to", other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
     def __hash__(self) -> int:
-        return hash(self.value if self.is_integer() else float(self))
+        return hash(self.equal_to if self.is_integer() else float(self))
 
     def __repr__(self) -> str:
         return self.text
