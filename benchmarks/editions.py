@@ -43,7 +43,7 @@ def _share(source: Path, edition: int, out: Path) -> str:
 
 def _annotations(module: ast.Module) -> list[ast.expr]:
     """Those of all fields but `extra`, with the module's aliases for what they are."""
-    aliases = {
+    aliases: dict[str, ast.AST] = {
         ast.unparse(line.target): ast.parse(ast.literal_eval(line.value)).body[0]
         for line in module.body
         if isinstance(line, ast.AnnAssign) and line.value
