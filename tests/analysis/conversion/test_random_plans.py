@@ -17,6 +17,7 @@ from ucri2gen.analysis.conversion.compiler import Compiler
 from ucri2gen.analysis.conversion.drafts.draft import propose
 from ucri2gen.analysis.conversion.drafts.plan_writer import plan_text
 from ucri2gen.analysis.conversion.gone_fields import gone_fields
+from ucri2gen.analysis.conversion.list_origins import empty_lists
 from ucri2gen.analysis.conversion.operations import operations_of
 from ucri2gen.analysis.conversion.places import Places
 from ucri2gen.analysis.conversion.plan import Plan
@@ -278,7 +279,8 @@ def random_program(random, compiler, solver):
         with suppress(ToolError):
             steps += parse_plan(plan_of(text), "plan").steps["1.0", "2.0"]
     holder = solver.schema({"properties": {"b": True}})
-    return compiler.add([*operations_of(steps, holder, compiler.add)])
+    lists = list(empty_lists(steps, []))
+    return compiler.add([*operations_of(steps, holder, compiler.add, lists)])
 
 
 def test_whatever_meets_the_precondition_of_any_steps_converts():

@@ -16,6 +16,13 @@ def listed(item, **more):
     return {"type": "array", "items": item, **more}
 
 
+ONE = listed(record(t=STRING, u=STRING), maxItems=1)
+
+
+def inner(definition, **fields):
+    return record(p={"$ref": "#/$defs/P"}, **fields) | {"$defs": {"P": definition}}
+
+
 def tree(key):
     node = record(key, **{key: STRING}, kids=listed(NODE))
     return record(top=NODE) | {"$defs": {"node": node}}
@@ -267,6 +274,54 @@ CASES = [
         ['set = "l"; value = [{k = 1}]', 'move = "t"; to = "l[].t"'],
         {"t": "x"},
         {"l": [{"k": 1, "t": "x"}]},
+    ),
+    case(
+        record(t=STRING, u=STRING),
+        record(l=ONE, m=ONE),
+        [
+            'move = "t"; to = "l[].t"',
+            'rename = "l"; to = "m"',
+            'move = "u"; to = "m[].u"',
+        ],
+        {"t": "x", "u": "y"},
+        {"m": [{"t": "x", "u": "y"}]},
+    ),
+    case(
+        record(t=STRING, u=STRING),
+        record(l=ONE, m=ONE),
+        [
+            'move = "t"; to = "l[].t"',
+            'copy = "l"; to = "m"',
+            'move = "u"; to = "m[].u"',
+        ],
+        {"t": "x", "u": "y"},
+        {"l": [{"t": "x"}], "m": [{"t": "x", "u": "y"}]},
+    ),
+    case(
+        record(l={"const": "a"}, u=STRING),
+        record(l=ONE),
+        ['map = "l"; values = [["a", [{t = "x"}]]]', 'move = "u"; to = "l[].u"'],
+        {"l": "a", "u": "y"},
+        {"l": [{"t": "x", "u": "y"}]},
+    ),
+    case(
+        inner(record(t=STRING), u=STRING),
+        inner(record(l=ONE)),
+        ['move = "t"; to = "l[].t"; in = "P"', 'move = "u"; to = "p.l[].u"'],
+        {"p": {"t": "x"}, "u": "y"},
+        {"p": {"l": [{"t": "x", "u": "y"}]}},
+    ),
+    case(  # The sender's item reaches the list through a rename.
+        inner(record(k=listed(record(t=STRING), maxItems=1)), u=STRING),
+        inner(record(l=ONE)),
+        [
+            'rename = "k"; to = "l"; in = "P"',
+            'set = "l"; value = [{}]; in = "P"',
+            'move = "u"; to = "p.l[].u"',
+        ],
+        {"p": {}, "u": "y"},
+        {"p": {"l": [{"u": "y"}]}},
+        backward=False,
     ),
 ]
 

@@ -13,7 +13,8 @@ from ...runtime.conversion.converter import Hop
 from ...runtime.conversion.steps import Operation
 from ...schema.model.schema import Schema
 from .alternatives import alternatives_of
-from .operations import local, operations_of
+from .list_origins import BEFORE_INNER_STEPS, empty_lists
+from .operations import assumptions, local, operations_of
 from .places import Places, branches, inner_schemas
 from .plan import Action, Each, Plan, Step, Versions
 
@@ -110,12 +111,13 @@ class _MessageCompiler:
             operations += self._variants(schema, around)
             done = [id(step) for outer in around for step in self.own.get(outer, ())]
             steps = [s for s in self.own.get(schema, ()) if id(s) not in done]
-            operations += operations_of(
-                steps,
-                schema,
-                self.compiler.add,
-                is_for_proof=self.compiler.is_for_proof,
-            )
+            add, lists = self.compiler.add, []
+            if self.compiler.is_for_proof and any(step.is_move for step in steps):
+                below = reachable(inner_schemas(schema), inner_schemas)
+                inner = [step for each in below for step in self.own.get(each, ())]
+                lists = list(empty_lists(steps, inner))
+            operations[:0] = assumptions(lists, BEFORE_INNER_STEPS, schema, add)
+            operations += operations_of(steps, schema, add, lists)
         return self._numbers[schema, around]
 
     def _inner(self, schema: Schema, around: Sequence[Schema]) -> Iterator[Operation]:

@@ -7,7 +7,8 @@ from ...common.graphs import reachable
 from ...runtime.conversion import steps as runtime
 from ...runtime.conversion.steps import Operation
 from ...schema.model.schema import Schema
-from .places import branches, is_made
+from .list_origins import EmptyList
+from .places import branches
 from .plan import Action, Each, Path, Step, leaves_map, shared_length
 
 Add = Callable[[list[Operation]], int]
@@ -15,14 +16,12 @@ Add = Callable[[list[Operation]], int]
 
 
 def operations_of(
-    steps: Sequence[Step], schema: Schema, add: Add, *, is_for_proof: bool = True
+    steps: Sequence[Step], schema: Schema, add: Add, lists: Sequence[EmptyList] = ()
 ) -> Iterator[Operation]:
+    """A program for a proof needs `lists`."""
     emptied: set[Path] = set()
-    assumptions = list(_assumptions(steps)) if is_for_proof else []
     for index, step in enumerate(steps):
-        yield from (
-            _at(schema, p, each, add) for n, p, each in assumptions if n == index
-        )
+        yield from assumptions(lists, index, schema, add)
         at, operation = _operation(step, schema, steps[:index])
         if step.is_move and step.source[len(at)] != step.target[len(at)]:
             ends = range(len(at) + 1, len(step.source))
@@ -46,41 +45,12 @@ def local(path: Path) -> runtime.Path:
     return tuple(token if isinstance(token, str) else None for token in path)
 
 
-def _assumptions(steps: Sequence[Step]) -> Iterator[tuple[int, Path, Operation]]:
-    """What the proof must show, and before which step, about each move into a list.
-
-    It treats a list as one item that the moves fill. That is right only if the sender
-    has left the list empty, or if there is nothing to move.
-    """
-    for index, step in enumerate(steps):
-        n = shared_length(step.source, step.target)
-        for path in (
-            _filled_lists(step) if step.source[: n + 1] != step.target[: n + 1] else ()
-        ):
-            start = index
-            for position, each in reversed(list(enumerate(steps[:index]))):
-                written = each.source if each.action == Action.MAP else each.target
-                is_above = written and path[: len(written)] == written
-                if path in _filled_lists(each) or (
-                    is_above and each.action == Action.SET
-                ):
-                    start = position
-                elif is_above:
-                    break
-            between = steps[start:index]
-            can_appear = is_made(step.source, between) or any(
-                each.action == Action.MAP for each in between
-            )
-            is_known = not (can_appear or leaves_map(step.source, step.target))
-            source = local(step.source[n:]) if is_known else ()
-            yield start, path[:n], ("assume_empty", local(path[n:]), source)
-
-
-def _filled_lists(step: Step) -> list[Path]:
-    ends = range(shared_length(step.source, step.target), len(step.target))
-    return [
-        step.target[:n] for n in ends if step.is_move and step.target[n] == Each.ITEM
-    ]
+def assumptions(
+    lists: Sequence[EmptyList], position: int, schema: Schema, add: Add
+) -> Iterator[Operation]:
+    for each in (each for each in lists if each.position == position):
+        operation = "assume_empty", local(each.path), local(each.source)
+        yield _at(schema, each.holder, operation, add)
 
 
 def _operation(

@@ -167,7 +167,10 @@ class Preconditions:
         self, after: Schema, exact: bool, path: Path, source: Path
     ) -> Fragment:
         is_unused = bool(source) and negated(has(source))
-        return all_of(after, exact or any_of(at(path, {"maxItems": 0}), is_unused))
+        is_empty: Fragment = {"maxItems": 0}
+        for key in reversed(path):
+            is_empty = {"items": is_empty} if key is None else at((key,), is_empty)
+        return all_of(after, exact or any_of(is_empty, is_unused))
 
     def _filled(self, source: Path, target: Path, depth: int, is_fresh: bool) -> Member:
         """Describe the member `depth` levels along the target path, after the move."""
