@@ -12,7 +12,7 @@ from ...diff.candidates.branches import counterparts
 from ...diff.changes import Report
 from ...solver.solver import Solver
 from ..compiler import Compiler
-from ..places import Places, branches, declared, definition_names
+from ..places import Places, branches, declared, definition_names, places_in
 from ..plan import (
     Action,
     Plan,
@@ -62,9 +62,10 @@ def propose(
                 is_written = step in plan.commented.get(versions, ())
                 if plan.app_after(a, versions) == a and not is_written:
                     sections.setdefault(versions, []).append(Proposal(step, remark))
+    pairs = places_in(report)
     for each, after in zip(report.comparisons, remaining.comparisons, strict=True):
         for direction, sender, receiver, versions in both_ways(each):
-            own = Places(sender, receiver)
+            own, _ = next(pairs)
             places.setdefault(versions, []).append(own)
             known = uses.setdefault(versions, {})
             proposer = Proposer(sender, receiver, direction, solver, locale)
