@@ -77,7 +77,9 @@ class Maker:
                 required.append(b)
             case "retype":
                 text = {"description": fields[a]["description"]}
-                fields[a] = random.choice(SCALARS) | text
+                pairs = (STRING, INTEGER), (INTEGER, STRING), SCALARS[3:5]
+                recoded = [new for old, new in pairs if fields[a] == old | text]
+                fields[a] = random.choice(recoded or SCALARS) | text
             case "require" if a not in required:
                 required.append(a)
 
