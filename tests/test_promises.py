@@ -14,6 +14,8 @@ from uuid import UUID
 import pytest
 import typer
 
+from tests.support.building import Built
+from tests.support.converting import write_versions
 from tests.support.data import STARTER, record, snapshot_of, write_files
 from ucri2gen.cli.app import app
 
@@ -317,6 +319,40 @@ INSERT INTO messages VALUES
     ('outgoing', '{0}', '2.999.2', '{0}', NULL, 600, 4e9, NULL, 'delivered', '', 0, 1),
     ('incoming', 'a', '2.999.2', '{0}', '{{"a": 1}}', 60, 0, NULL, 'held', 'Why', 1, 2);
 """
+
+
+LATER_STEPS = """
+format = 1
+[["1.0 to 2.0"]]
+cast = "n"
+to = "integer"
+when = {kind = "car"}
+[["1.0 to 2.0"]]
+cast = "s"
+to = "string"
+[["1.0 to 2.0"]]
+cast = "x"
+to = "number"
+[["1.0 to 2.0"]]
+keep = "note"
+[["1.0 to 2.0"]]
+drop = "extra"
+only = "app/job"
+"""
+
+
+def test_cast_keep_when_and_on_drop(cli, tmp_path):
+    fields = dict.fromkeys(["kind", "n", "s", "x"], True)
+    schemas = record(closed=False, note=True, **fields), record(closed=False, **fields)
+    write_versions(tmp_path, *schemas, plan=LATER_STEPS)
+    cli("generate", "--out=out", "--package=later_steps", "--plan=plan.toml")
+    built = Built(tmp_path / "out", "later_steps", [])
+    old, new = (built.module("app", version).Job for version in ("v1_0", "v2_0"))
+    same, dropped = {"kind": "car", "note": ""}, []
+    message = old.from_dict(same | {"n": "7", "s": 7, "x": "1.5", "extra": 0})
+    result = built.package.convert(message, to=new, on_drop=dropped.append)
+    assert result.to_dict() == same | {"n": 7, "s": "7", "x": 1.5}
+    assert dropped == ["/extra"]
 
 
 def test_a_store_of_format_1(generate, tmp_path):
