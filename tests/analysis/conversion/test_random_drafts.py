@@ -62,7 +62,7 @@ class Maker:
         if not names:
             return
         a, b = random.choice(names), random.choice("abcde")
-        match random.choice(["rename", "rename", "remove", "add", "retype", "require"]):
+        match random.choice(["rename", "retype"] * 2 + ["remove", "add", "require"]):
             case "rename":  # If the name is in use, it is passed on.
                 new = {a: b, b: random.choice([a, "f"])}
                 moved = {new.get(name, name): each for name, each in fields.items()}
@@ -77,7 +77,8 @@ class Maker:
                 required.append(b)
             case "retype":
                 text = {"description": fields[a]["description"]}
-                fields[a] = random.choice(SCALARS) | text
+                related = SCALARS[3:5] if "enum" in fields[a] else SCALARS[:3]
+                fields[a] = random.choice([*related * 4, *SCALARS]) | text
             case "require" if a not in required:
                 required.append(a)
 
