@@ -62,7 +62,7 @@ class Maker:
         if not names:
             return
         a, b = random.choice(names), random.choice("abcde")
-        match random.choice(["rename", "rename", "remove", "add", "retype", "require"]):
+        match random.choice(["rename", "retype"] * 2 + ["remove", "add", "require"]):
             case "rename":  # If the name is in use, it is passed on.
                 new = {a: b, b: random.choice([a, "f"])}
                 moved = {new.get(name, name): each for name, each in fields.items()}
