@@ -252,6 +252,26 @@ def test_documents_share_a_hierarchy_only_if_its_tags_agree(generate, target):
         assert read == [a.Hose, c.Gear]
 
 
+def choosing(keyword, hose, ladder):
+    told = {"propertyName": "sort", "mapping": {hose: "Hose", ladder: "Ladder"}}
+    gear = {keyword: [component("Hose"), component("Ladder")], "discriminator": told}
+    kinds = {"Hose": fields(bore=INTEGER), "Ladder": fields(rungs=INTEGER)}
+    return document(Gear=gear, Locker=fields(gear=GEAR), **kinds)
+
+
+def test_in_edition_1_each_document_reads_by_its_own_mapping(generate):
+    files = {
+        "a.json": choosing("anyOf", "x", "y"),
+        "b.json": choosing("anyOf", "y", "x"),
+        "c.json": choosing("oneOf", "x", "y"),
+        "d.json": choosing("oneOf", "y", "x"),
+    }
+    a, b, c, d = map(generate(files, docs=False).module, "abcd")
+    read = [type(m.Locker.from_dict({"gear": {"sort": "x"}}).gear) for m in (a, b)]
+    assert read == [a.Hose, b.Ladder]
+    assert c.Locker is d.Locker  # Only one variant of a oneOf can fit.
+
+
 def listing(keyword="oneOf", **more):
     listed = {keyword: [component("Hose"), component("Ladder")]}
     return document(

@@ -61,6 +61,11 @@ def open_choices(schema: Schema) -> list[Choice]:
     ]
 
 
+def can_overlap(union: Schema) -> bool:
+    """Whether a value may fit two variants, so that a discriminator has a say."""
+    return any(not (c.exclusive or tag_of(c.branches)) for c in open_choices(union))
+
+
 def variants_by(choice: Choice, schema: Schema, descriptive: bool) -> list[Variant]:
     tag = tag_of(choice.branches)
     branches = [branch for branch in choice.branches if branch.kinds & schema.kinds]

@@ -1,7 +1,7 @@
 """The types of each version, under the names that its module exports."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ...common.errors import SchemaError, Warn, once_for_each_cause
@@ -16,6 +16,7 @@ from .builder import TypeBuilder
 from .definitions import without_aliases
 from .graph import Alias, Name, Named, Rank, Record, Type, Union, named_in, parts_of
 from .names import TAKEN_CLASS_NAMES, abridged, class_name, module_path
+from .variants import can_overlap
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,29 +98,43 @@ def _build(
         for named in reachable(tops, named_in):
             users.setdefault(named, []).append(message)
 
-    def shape(type_: Type) -> str:
-        inner = ("@" if isinstance(p, Named) else shape(p) for p in parts_of(type_))
-        return f"{type(type_).__name__}({','.join(inner)}){tags(type_)}"
+    def identify(
+        choices: Callable[[Type], object],
+    ) -> tuple[dict[Named, str], dict[Named, str]]:
+        """Return the structure and the identity of each type."""
 
-    def tags(type_: Type) -> list[object] | str:
+        def shape(type_: Type) -> str:
+            inner = ("@" if isinstance(p, Named) else shape(p) for p in parts_of(type_))
+            return f"{type(type_).__name__}({','.join(inner)}){choices(type_) or ''}"
+
+        def label(named: Named) -> str:
+            address = named.address if isinstance(named, Record) else None
+            return f"{named.name.text} {address} {shapes[named]}"
+
+        shapes = {n: f"{fingerprints(n.schema)} {shape(n)}" for n in users}
+        digests: dict[Named, str] = {}
+        add_digests(users, label, lambda named: list(named_in(named)), digests)
+        return shapes, digests
+
+    def tags(type_: Type) -> list[object]:
         """Types that differ only in the class that a tag chooses are not the same."""
-        if isinstance(type_, Record) and type_.tags:
+        if isinstance(type_, Record):
             return [(key, values, each.name.text) for key, values, each in type_.tags]
-        if isinstance(type_, Union) and builder.edition.subclasses:
-            chosen = [
-                (fingerprints(s), type_.variants.index(t)) for s, t in type_.preferred
-            ]
-            return [*chosen] or ""
-        return ""
+        if isinstance(type_, Union) and (
+            has_subclasses or (is_api and can_overlap(type_.schema))
+        ):
+            index = type_.variants.index
+            return [(fingerprints(test), index(each)) for test, each in type_.preferred]
+        return []
 
-    structures = {n: f"{fingerprints(n.schema)} {shape(n)}" for n in users}
-
-    def label(named: Named) -> str:
-        address = named.address if isinstance(named, Record) else None
-        return f"{named.name.text} {address} {structures[named]}"
-
-    identities: dict[Named, str] = {}
-    add_digests(users, label, lambda named: list(named_in(named)), identities)
+    has_subclasses, is_api = builder.edition.subclasses, messages[0].is_openapi
+    structures, exact = identify(tags)
+    identities = exact
+    if is_api and not has_subclasses:
+        # Released names end in a digest without the tags. It serves if it is unique.
+        _, released = identify(lambda _: None)
+        if len(set(released.values())) == len(set(exact.values())):
+            identities = released
     # A message in a format that was not always read must not take an existing name.
     always_read = {n: [m for m in own if not m.is_optional] for n, own in users.items()}
     first_users = {n: own for n, own in always_read.items() if own}
@@ -135,9 +150,7 @@ def _build(
     names = {named: first[identities[named]] for named in users}
     address, exports = messages[0].address, dict(sorted((aliases | exports).items()))
     module = module_path(address)
-    return Version(
-        module, records, exports, names, identities, structures, address, builder
-    )
+    return Version(module, records, exports, names, exact, structures, address, builder)
 
 
 def _named(type_: Type) -> list[Named]:
