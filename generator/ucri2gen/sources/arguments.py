@@ -104,6 +104,8 @@ def _open(spec: str) -> Files:
             refuse(spec, f"needs a local folder before {FILE}, and a path within it")
         if path.is_file():
             return Folder(root, [path])
+        if path.is_dir():
+            refuse(spec, f"needs a file after {FILE}", f"To read all, give {folder}.")
     beside = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
     remedy = suggestion(path.name, beside) or "Check the path."
     refuse(spec or '""', "no such file or folder", remedy)

@@ -64,6 +64,12 @@ def test_a_reference_never_leaves_the_source(cli, tmp_path, source):
     assert "a path within it" in cli("list", "specs/api#file=../common/parts.yaml").err
 
 
+@pytest.mark.parametrize("source", ["specs#file=api", "specs#file="])
+def test_a_folder_is_not_taken_for_a_missing_file(cli, tmp_path, source):
+    write_files(tmp_path / "specs", specs())
+    assert "needs a file after #file=" in cli("list", source).err
+
+
 def test_versions_side_by_side_are_refused(cli, tmp_path):
     write_files(tmp_path / "specs", {"v1/job.json": STRING, "v2/job.json": INTEGER})
     assert "v1/job.json and v2/job.json would be the same" in cli("list", "specs").err
