@@ -377,3 +377,36 @@ def test_the_selectors_and_report_keys_of_0_3(cli, word):
 
 def test_the_flags_of_the_preview(cli):
     assert {"--serve", "--port"} <= set(cli("docs", "--help").out.split())
+
+
+def test_edition_3_and_its_names(cli, tmp_path):
+    def having(key, **keywords):
+        return {"type": "object", "required": [key], "properties": {key: keywords}}
+
+    charts = [having("kind", const=tag) for tag in ("TIME_SERIES", "PIE")]
+    steps = [having(key, type="string") for key in ("copy", "move")]
+    job = {"chart": {"oneOf": charts}, "step": {"oneOf": steps}}
+    job["task"] = having("id", type="string") | {"anyOf": steps}
+    gear = having("sort", type="string") | {"discriminator": {"propertyName": "sort"}}
+    hose = {"allOf": [{"$ref": "../gear.json"}, having("bore", type="integer")]}
+    schemas = {"Hose": hose, "Job": {"type": "object", "properties": job}}
+    api = {"openapi": "3.1.0", "components": {"schemas": schemas}}
+    write_files(tmp_path / "specs", {"api/depot.json": api, "gear.json": gear})
+    flags = ["--edition=3", "--package=depot", "--out=out", "--no-docs"]
+    assert cli("generate", "specs#file=api/depot.json", *flags).status == 0
+    text = (tmp_path / "out/depot/depot.py").read_text("utf-8")
+    assert "class Hose(Gear):" in text
+    for name in ("ChartTimeSeries", "ChartPie", "StepMove", "Task", "TaskOther"):
+        assert f"class Job{name}(" in text
+
+
+@pytest.mark.parametrize("rule", ["excluded-value", "overlapping-variants"])
+def test_the_lint_rules_for_refused_values(cli, tmp_path, rule):
+    settings = f'[tool.ucri2gen]\nedition = 3\nlint.{rule} = "error"'
+    gear = {"oneOf": [{"required": ["a"]}, {"required": ["b"]}]}
+    gear["discriminator"] = {"propertyName": "sort"}
+    schemas = {"Gear": gear, "Month": {"type": "string", "enum": ["07", 8]}}
+    api = {"openapi": "3.1.0", "components": {"schemas": schemas}}
+    write_files(tmp_path, {"pyproject.toml": settings, "api.json": api})
+    run = cli("lint", "api.json")
+    assert run.status == 1 and rule in run.out
