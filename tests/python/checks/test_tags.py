@@ -53,3 +53,21 @@ def test_every_target_follows_an_enum_or_a_mapping(generate, target):
     data = {"gear": {"sort": "hose", "bore": ""}, "tool": {"sort": "a", "size": ""}}
     found = built.module("fleet").Truck.iter_errors(data)
     assert [issue.pointer for issue in found] == ["/gear/bore", "/tool/size"]
+
+
+def test_unions_that_differ_only_in_their_tags_have_their_own_issues(generate):
+    def tools(**mapping):
+        union = {"oneOf": [ref("Axe"), ref("Saw")]}
+        told = {"propertyName": "sort", "mapping": mapping}
+        items = union | {"discriminator": told} if mapping else union
+        return {"type": "array", "items": items}
+
+    document = api(
+        Axe=fields(edge=INTEGER),
+        Saw=fields(teeth=INTEGER),
+        Truck=fields(a=tools(), b=tools(x="Axe"), c=tools(x="Saw")),
+    )
+    truck = generate({"fleet.json": document}, docs=False).module("fleet").Truck
+    data = {key: [{"sort": "x", "edge": "", "teeth": ""}] for key in "abc"}
+    found = [issue.pointer for issue in truck.iter_errors(data)]
+    assert found == ["/a/0", "/b/0/edge", "/c/0/teeth"]

@@ -32,8 +32,8 @@ class Compiler(Scope):
         self._inlined: dict[Hashable, Condition] = {}
 
     def key(self, schema: Schema) -> str:
-        """Equal for schemas that can share their checks."""
-        return self._fingerprints(schema)
+        """Equal for schemas that can share their checks. Tags decide the issues."""
+        return self._fingerprints.with_tags(schema)
 
     def has_lenient_formats(self, schema: Schema) -> bool:
         return self.traits.has_lenient_formats(schema)

@@ -9,6 +9,7 @@ from typing import Any
 from ...common.graphs import add_digests, reachable
 from ...common.unicode import stable_repr
 from ..patterns import Pattern
+from .choices import discriminator_of, mapped_tags
 from .constraints import (
     Applicator,
     Bound,
@@ -39,12 +40,30 @@ class Fingerprints:
 
     def __init__(self) -> None:
         self._known: dict[Schema, str] = {}
+        self._tagged: dict[Schema, str] = {}
 
     def __call__(self, schema: Schema) -> str:
         schema = dereferenced(schema)
         if schema not in self._known:
             add_digests([schema], lambda s: outline(s)[0], subschemas_of, self._known)
         return self._known[schema]
+
+    def with_tags(self, schema: Schema) -> str:
+        """A digest that also differs where OpenAPI's discriminators do."""
+        schema = dereferenced(schema)
+        if not any(node.dialect.is_openapi for node in schema.heads):
+            return self(schema)
+        if schema not in self._tagged:
+            add_digests([schema], _tagged_outline, subschemas_of, self._tagged)
+        return self._tagged[schema]
+
+
+def _tagged_outline(schema: Schema) -> str:
+    branches = [b for c in of_type(Choice, schema.applicators) for b in c.branches]
+    if not (branches and (discriminator := discriminator_of(schema))):
+        return outline(schema)[0]
+    tags = [sorted(mapped_tags(discriminator, branch)) for branch in branches]
+    return outline(schema)[0] + stable_repr([discriminator["propertyName"], tags])
 
 
 def subschemas_of(schema: Schema) -> list[Schema]:
