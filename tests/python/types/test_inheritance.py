@@ -252,6 +252,22 @@ def test_documents_share_a_hierarchy_only_if_its_tags_agree(generate, target):
         assert read == [a.Hose, c.Gear]
 
 
+def test_a_union_of_children_is_read_by_their_parents_tags(generate):
+    api = document(
+        Gear=parent("sort", {"hose": "Hose"}),
+        Hose=child("Gear", bore=INTEGER),
+        Ladder=child("Gear", rungs=INTEGER),
+        Locker=fields(gear={"anyOf": [component("Hose"), component("Ladder")]}),
+    )
+    api = generate({"api.json": api}, edition=3, docs=False).module("api")
+    for gear, expected in [
+        (HOSE, api.Hose),
+        ({"sort": "Ladder", "rungs": 8}, api.Ladder),
+        ({"sort": "Ladder", "rungs": "many"}, api.Hose),  # Only that accepts it.
+    ]:
+        assert type(api.Locker.from_dict({"gear": gear}).gear) is expected
+
+
 def choosing(keyword, hose, ladder):
     told = {"propertyName": "sort", "mapping": {hose: "Hose", ladder: "Ladder"}}
     gear = {keyword: [component("Hose"), component("Ladder")], "discriminator": told}

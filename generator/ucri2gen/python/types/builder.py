@@ -49,7 +49,7 @@ from .graph import (
 from .hierarchy import Hierarchy
 from .names import abridged, class_name, field_names, field_suffixes, member_names
 from .subclasses import Subclasses
-from .variants import Variant, apart_from_fields, is_settled, variants_of
+from .variants import Variant, apart_from_fields, can_overlap, is_settled, variants_of
 
 _LONGEST_ANNOTATION = 60
 _KINDS = (Kind.OBJECT, Kind.ARRAY, Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL)
@@ -188,7 +188,7 @@ class TypeBuilder:
             for variant in variants if self.edition.descriptive_names else ():
                 self._unions[variant.schema.only(Kind.OBJECT), scope] = schema, name
             types = [self._variant(each, schema, name, scope) for each in variants]
-            tests = (variant.preferred_if for variant in variants)
+            tests = (each.preferred_if or self._tag(each, schema) for each in variants)
             preferred = ((s, t) for s, t in zip(tests, types, strict=True) if s)
             return Union(schema, tuple(types), tuple(preferred))
         if len(kinds) == 1:
@@ -197,6 +197,12 @@ class TypeBuilder:
         if all(isinstance(type_, Plain) for type_ in types):
             return Plain(schema)
         return Union(schema, tuple(types))
+
+    def _tag(self, variant: Variant, union: Schema) -> Schema | None:
+        """A union of children needs no discriminator beside that of their parent."""
+        if not (self.hierarchy.members and can_overlap(union)):
+            return None
+        return self.hierarchy.tag_test(without_aliases(dereferenced(variant.schema)))
 
     def _variant(
         self, variant: Variant, union: Schema, name: Name, scope: Schema

@@ -9,6 +9,7 @@ from ...common.errors import SchemaError, Warn
 from ...runtime.issues import tokens
 from ...schema.catalog import Message
 from ...schema.dialects.keywords import DISCRIMINATOR
+from ...schema.model.fragments import node_of
 from ...schema.model.nodes import Node
 from ...schema.model.schema import Kind, Schema
 from ...schema.resolver.linker import Linker
@@ -105,6 +106,14 @@ class Hierarchy:
                 if values := [tag for tag, each in chosen.items() if each is child]:
                     yield key, tuple(sorted(values, key=repr)), child
 
+    def tag_test(self, child: Schema) -> Schema | None:
+        """The objects whose tag names a child, by its first parent that has one."""
+        for parent in self._ancestors(child) if child in self._lineages else ():
+            for key, values, each in self.tags(parent):
+                if each is child:
+                    return child.merge([having_tag(key, values)])
+        return None
+
     def narrowest(self, schema: Schema) -> Schema:
         """The child, if a field is declared both as a parent and as its child."""
         if schema.heads[1:] and self._parents:
@@ -147,6 +156,11 @@ class Hierarchy:
             roots = [message.root for message in self._messages]
             self._linker = Linker(documents, self._warn, roots)
         return self._linker.link_mapped(owner, reference)
+
+
+def having_tag(key: str, values: Sequence[Any]) -> Node:
+    tag = {"properties": {key: {"enum": list(values)}}, "required": [key]}
+    return node_of({"type": "object"} | tag)
 
 
 def _key(node: Node) -> Hashable:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import chain
 
 from ...common.graphs import reachable
-from ...schema.model.fragments import node_of
 from ...schema.model.schema import Kind, Schema
 from .graph import (
     Alias,
@@ -21,7 +20,7 @@ from .graph import (
     Type,
     Union,
 )
-from .hierarchy import Hierarchy
+from .hierarchy import Hierarchy, having_tag
 
 
 class Subclasses:
@@ -50,8 +49,7 @@ class Subclasses:
             (parent.subclasses if is_subclass else others).append(each)
         preferred: list[tuple[Schema, Type]] = []
         for key, values, child in hierarchy.tags(schema):
-            tag = {"properties": {key: {"enum": list(values)}}, "required": [key]}
-            test = schema.merge([node_of({"type": "object"} | tag)])
+            test = schema.merge([having_tag(key, values)])
             preferred += ((test, each) for each in children[child] if each in others)
             parent.tags += (
                 Tag(key, values, c) for c in children[child] if c not in others
