@@ -118,6 +118,15 @@ def gear(keyword="oneOf", hose=STRING, ladder=STRING, **more):
     )
 
 
+def child_with_variants():
+    document = gear()
+    schemas = document["components"]["schemas"]
+    schemas["Item"] = fields("sort", sort=STRING)
+    schemas["Item"]["discriminator"] = schemas["Gear"].pop("discriminator")
+    schemas["Gear"]["allOf"] = [ref("Item")]
+    return document
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("document", "count"),
@@ -125,6 +134,7 @@ def gear(keyword="oneOf", hose=STRING, ladder=STRING, **more):
         (gear(), 1),
         (gear(hose={"enum": ["Hose"]}), 1),
         (gear("anyOf"), 0),
+        (child_with_variants(), 0),
         (gear(hose={"enum": ["Hose"]}, ladder={"enum": ["Ladder"]}), 0),
         (gear(additionalProperties=False), 0),
     ],

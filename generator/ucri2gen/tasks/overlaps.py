@@ -12,6 +12,7 @@ from ..common.errors import Problem, SchemaError
 from ..common.graphs import reachable
 from ..runtime.values import identity
 from ..schema.catalog import Message
+from ..schema.dialects.keywords import DISCRIMINATOR
 from ..schema.model.choices import discriminator_of
 from ..schema.model.nodes import Node
 from ..schema.model.schema import Schema
@@ -23,7 +24,8 @@ _MAX_PAIRS = 50
 def overlapping_variants(messages: Iterable[Message]) -> Iterator[Problem]:
     roots = {message.root: message.schema for message in messages if message.is_openapi}
     for node in reachable(roots, Node.links):
-        if "oneOf" in node.keywords:
+        # An inherited discriminator tells a child from its siblings, not its variants.
+        if "oneOf" in node.keywords and DISCRIMINATOR in node.keywords:
             with suppress(SchemaError):  # A pair may be too complex to merge.
                 yield from _first_overlap(next(iter(roots.values())).merge([node]))
 
