@@ -71,3 +71,14 @@ def test_unions_that_differ_only_in_their_tags_have_their_own_issues(generate):
     data = {key: [{"sort": "x", "edge": "", "teeth": ""}] for key in "abc"}
     found = [issue.pointer for issue in truck.iter_errors(data)]
     assert found == ["/a/0", "/b/0/edge", "/c/0/teeth"]
+
+
+def test_a_childs_variants_are_explained_by_their_own_tag(generate):
+    document = api(
+        Item=fields("kind", kind=STRING) | {"discriminator": {"propertyName": "kind"}},
+        Gear={"allOf": [ref("Item")], "oneOf": [HOSE, ref("Ladder")]},
+        Ladder=LADDER,
+    )
+    gear = generate({"fleet.json": document}, docs=False).module("fleet").Gear
+    found = gear.iter_errors({"kind": "Gear", "sort": "hose", "rungs": 1})
+    assert [(issue.pointer, issue.keyword) for issue in found] == [("", "required")]

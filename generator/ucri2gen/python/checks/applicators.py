@@ -143,27 +143,29 @@ def _explain_choice(
 
     pairs = zip(matches, branches, strict=True)
     report: list[Statement] = [If(exactly_one(matches), explained(pairs), fallback)]
-    key, named = _named_branches(schema, choice) if None in tests else ("", {})
-    if not named:
+    if None not in tests:
         return report
-    if key == tag:  # Then every other branch refuses the value.
-        report = [If(is_object & has_member(value, key), unknown_tag, report)]
-    member, by_tag = replace(place, value=value.dot("get")(key)), []
-    for branch, tags in named.items():
-        test = is_one_of(tags, Kind.ANY, member, scope)
-        if choice.exclusive and key != tag:  # It may fit this branch and another.
-            test &= ~scope.accepts(branch, place)
-        by_tag.append((test, branch))
-    is_named = is_object & has_member(value, key) & any_of(test for test, _ in by_tag)
-    return [If(is_named, explained(by_tag), report)]
+    # A child's variants can have a tag of their own, beside their parent's.
+    found = (_named_branches(choice, each) for each in ({}, discriminator_of(schema)))
+    for key, named in {key: named for key, named in found if named}.items():
+        if key == tag:  # Then every other branch refuses the value.
+            report = [If(is_object & has_member(value, key), unknown_tag, report)]
+        member, by_tag = replace(place, value=value.dot("get")(key)), []
+        for branch, tags in named.items():
+            test = is_one_of(tags, Kind.ANY, member, scope)
+            if choice.exclusive and key != tag:  # It may fit this branch and another.
+                test &= ~scope.accepts(branch, place)
+            by_tag.append((test, branch))
+        is_named = has_member(value, key) & any_of(test for test, _ in by_tag)
+        report = [If(is_object & is_named, explained(by_tag), report)]
+    return report
 
 
 def _named_branches(
-    schema: Schema, choice: Choice
+    choice: Choice, discriminator: dict[str, Any]
 ) -> tuple[str, dict[Schema, tuple[Any, ...]]]:
     """A tag, and those of its values that name one branch. Not all need have it."""
     objects = [branch for branch in choice.branches if Kind.OBJECT in branch.kinds]
-    discriminator = discriminator_of(schema)
     constants = Counter(
         key
         for branch in objects
