@@ -174,3 +174,9 @@ def test_a_proof_does_not_round_the_numbers_of_a_plan(cli, tmp_path, old):
     plan = plan_of(f'map = "n"; values = [[{old}, 1]]')
     write_versions(tmp_path, record(n={"enum": [0.1]}), record(n=INTEGER), plan=plan)
     assert (proof(cli)["backward"] is True) == (old == "0.10")
+
+
+def test_a_number_beyond_a_double_is_called_too_large(cli, tmp_path):
+    write_versions(tmp_path, *[{"properties": {"n": {"type": "number"}}}] * 2)
+    run = run_on(cli, tmp_path, '{"n":1e400}', '{"n":-1e400}')
+    assert run.err.count("not a number too large for a double") == 2
