@@ -536,3 +536,13 @@ def test_every_container_that_moves_empty_is_removed(cli, tmp_path):
     message = {"c": {"a": {"x": "1"}, "b": {"y": "2"}, "z": "3"}}
     assert converted(cli, tmp_path, message)[1] == [{"x": "1", "y": "2"}]
     assert proof(cli)["backward"] is True
+
+
+def test_a_witness_is_not_listed_under_another_variant(cli, tmp_path):
+    car, boat = (record("k", k={"const": tag}) for tag in ("car", "boat"))
+    priced = record("k", "cost", k={"const": "car"}, cost=INTEGER)
+    old, new = (record(v={"oneOf": [each, boat]}) for each in (car, priced))
+    write_versions(tmp_path, old, new, plan=plan_of('set = "v.cost"; value = 0'))
+    (change,) = (each for each in proof(cli)["changes"] if not each["backward"])
+    assert change["witnesses"] == {"backward": {"v": {"k": "boat"}}}
+    assert "unknown field 'cost'" in change["description"]

@@ -10,9 +10,10 @@ from ...common.errors import Problem, Warn
 from ...common.graphs import reachable
 from ...common.paths import dotted
 from ...python.types.names import class_name
-from ...runtime.conversion.converter import Converter
+from ...runtime.conversion.converter import Converter, objects_in
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.issues import steps_to
+from ...runtime.values import identity
 from ...schema.model.constraints import Unevaluated, of_type
 from ...schema.model.fragments import Fragment, of_others
 from ...schema.model.schema import Kind, Schema
@@ -26,6 +27,7 @@ from ..diff.changes import (
     Report,
     RuleId,
     SetChange,
+    Variant,
     combined,
     is_below,
 )
@@ -101,7 +103,7 @@ def _remaining(
             verdict: Outcome = Undecided(Cause.MEANING) if is_open else IMPOSSIBLE
             changes[number] = change.judged(direction, verdict)
         for path, outcome in failures:
-            index = _nearest(path, comparison.changes, changes)
+            index = _nearest(path, outcome, comparison.changes, changes)
             if index is None:
                 was, now = comparison.old.schema, comparison.new.schema
                 changes.append(
@@ -140,17 +142,29 @@ def _with_refusals(
 
 
 def _nearest(
-    path: str, listed: tuple[Change, ...], changes: list[Change]
+    path: str, outcome: Outcome, listed: tuple[Change, ...], changes: list[Change]
 ) -> int | None:
     """Find the change at this path, or else the innermost one that contains it."""
     scored = [
         (len(own), index)
         for index, change in enumerate(changes)
         if index >= len(listed) or listed[index].on_wire
+        if not (isinstance(outcome, Found) and _is_other_variant(outcome.value, change))
         for own in (change.path, change.new_path)
         if own is not None and (own == path or (change.inner and is_below(path, own)))
     ]
     return max(scored, key=lambda pair: pair[0])[1] if scored else None
+
+
+def _is_other_variant(witness: Any, change: Change) -> bool:
+    """Whether the tags in a witness rule out the variant that a change is in."""
+    objects = [each for _, (_, each) in objects_in(witness, "")]
+    for branch in change.branches:
+        if isinstance(branch, Variant) and branch.tag is not None:
+            tags = {identity(o[branch.tag]) for o in objects if branch.tag in o}
+            if tags and tags.isdisjoint(map(identity, branch.values)):
+                return True
+    return False
 
 
 def _constraint(schema: Schema, issue: Issue) -> tuple[Position | None, str]:
