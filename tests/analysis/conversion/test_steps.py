@@ -546,3 +546,26 @@ def test_a_witness_is_not_listed_under_another_variant(cli, tmp_path):
     (change,) = (each for each in proof(cli)["changes"] if not each["backward"])
     assert change["witnesses"] == {"backward": {"v": {"k": "boat"}}}
     assert "unknown field 'cost'" in change["description"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "step", "reason"),
+    [
+        (
+            record(t=STRING, l=ONE),
+            record(l=listed(record(t=STRING, u=STRING))),
+            'move = "t"; to = "l[].t"',
+            "a move into a list that the sender may have filled",
+        ),
+        (
+            record(l=listed(record(a=STRING), uniqueItems=True)),
+            record(l=listed(record(b=STRING), uniqueItems=True)),
+            'rename = "l[].a"; to = "b"',
+            "steps are not proven to convert this value",
+        ),
+    ],
+)
+def test_an_undecided_proof_says_why(cli, tmp_path, old, new, step, reason):
+    write_versions(tmp_path, old, new, plan=plan_of(step))
+    (change,) = (each for each in proof(cli)["changes"] if not each["backward"])
+    assert change["backward"] is None and reason in change["description"]

@@ -51,7 +51,11 @@ _ABSENT = Member(False, lambda schema, exact: True)
 
 
 class Preconditions:
-    def __init__(self, compiler: Compiler, sender: Schema, solver: Solver) -> None:
+    def __init__(
+        self, compiler: Compiler, sender: Schema, solver: Solver, trusted: str = ""
+    ) -> None:
+        """Operations named `trusted` count as proven, to find what hinders a proof."""
+        self._trusted = trusted
         self.compiler, self.sender, self.solver = compiler, sender, solver
         self._known: dict[tuple[int, str, bool], Fragment] = {}
         self._open: dict[tuple[int, str, bool], Fragment] = {}
@@ -86,9 +90,11 @@ class Preconditions:
         self._open[key] = inner
         try:
             for name, *arguments in reversed(self.compiler.programs[number]):
-                after = self.solver.schema(
-                    getattr(self, name)(after, exact, *arguments)
-                )
+                found = getattr(self, name)(after, exact, *arguments)
+                if name == self._trusted:  # Excuse the values that it rules out.
+                    is_list = name == "assume_empty"
+                    found = not is_list or any_of(found, negated(_unfilled(*arguments)))
+                after = self.solver.schema(found)
         except Inexact:
             if exact:
                 raise
@@ -166,11 +172,7 @@ class Preconditions:
     def assume_empty(
         self, after: Schema, exact: bool, path: Path, source: Path
     ) -> Fragment:
-        is_unused = bool(source) and negated(has(source))
-        is_empty: Fragment = {"maxItems": 0}
-        for key in reversed(path):
-            is_empty = {"items": is_empty} if key is None else at((key,), is_empty)
-        return all_of(after, exact or any_of(is_empty, is_unused))
+        return all_of(after, exact or _unfilled(path, source))
 
     def _filled(self, source: Path, target: Path, depth: int, is_fresh: bool) -> Member:
         """Describe the member `depth` levels along the target path, after the move."""
@@ -330,3 +332,11 @@ def _require_doubles(values: list[Any]) -> None:
     """A step can test for a number that a schema, whose numbers are doubles, cannot."""
     if identity(read_exactly(compact_json(values))) != identity(values):
         raise Inexact
+
+
+def _unfilled(path: Path, source: Path) -> Fragment:
+    """The list at the path is empty, or there is no source to move into it."""
+    is_empty: Fragment = {"maxItems": 0}
+    for key in reversed(path):
+        is_empty = {"items": is_empty} if key is None else at((key,), is_empty)
+    return any_of(is_empty, bool(source) and negated(has(source)))

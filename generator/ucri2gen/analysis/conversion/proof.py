@@ -106,9 +106,10 @@ def _remaining(
             index = _nearest(path, outcome, comparison.changes, changes)
             if index is None:
                 was, now = comparison.old.schema, comparison.new.schema
-                changes.append(
-                    Change(RuleId.SCHEMA_CHANGED, path, was.position, now.position)
-                )
+                change = Change(RuleId.SCHEMA_CHANGED, path, was.position, now.position)
+                if isinstance(outcome, Undecided):
+                    change = replace(change, obstacle=search.obstacle(path))
+                changes.append(change)
             index = -1 if index is None else index
             if direction not in changes[index].witnesses:
                 changes[index] = changes[index].judged(direction, outcome)
@@ -205,9 +206,22 @@ class _FailureSearch:
         self, changes: list[Change], direction: Direction
     ) -> Iterator[_Failure]:
         """Yield the failures. If there are none, every valid message converts."""
+        yield from (found := list(self._unproven()))
+        for change in (c for c in changes if found and direction in c.witnesses):
+            yield from self._refusals(change.witnesses[direction])
+
+    def obstacle(self, path: str) -> str:
+        """The operation that alone leaves a path undecided, or else `steps`."""
+        used = {each[0] for program in self.compiler.programs for each in program}
+        for name in ("assume_empty", "move_member", "cast"):
+            if name in used and all(at != path for at, _ in self._unproven(name)):
+                return name
+        return "steps"
+
+    def _unproven(self, trusted: str = "") -> Iterator[_Failure]:
         solver, sender = self.solver, self.sender
         solver.examples.learn(sender)
-        preconditions = Preconditions(self.compiler, sender, solver)
+        preconditions = Preconditions(self.compiler, sender, solver, trusted)
         program = self.hop.program
         assert isinstance(program, int | None)  # As the compiler numbers them.
         wanted = solver.schema(preconditions.before(program, self.receiver, False))
@@ -220,8 +234,6 @@ class _FailureSearch:
         ]
         for path, outcome in outcomes or [((), whole)]:
             yield from self._confirmed(path, outcome)
-        for change in (change for change in changes if direction in change.witnesses):
-            yield from self._refusals(change.witnesses[direction])
 
     def _demands(
         self, sent: Schema, wanted: Schema, path: Path, around: tuple[Schema, ...]

@@ -253,6 +253,8 @@ class Change:
     witnesses: Mapping[Direction, Any] = field(default_factory=dict)
     undecided: Mapping[Direction, Undecided] = field(default_factory=dict)
     refusals: Mapping[Direction, Refusal] = field(default_factory=dict)
+    obstacle: str = ""
+    """What leaves a plan's proof undecided here, as a key of the phrases `unproven`."""
     accepted: str = ""
     """The reason for which the configuration accepts it."""
     impact: Impact | None = None

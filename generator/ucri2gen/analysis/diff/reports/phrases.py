@@ -120,6 +120,8 @@ def sentence(change: Change, locale: Locale) -> str:
         return locale.say("detail.texts", texts=", ".join(texts))
     if change.rule == RuleId.SCHEMA_CHANGED and change.refusals:
         return refusal_in_words(next(iter(change.refusals.values())), locale)
+    if change.obstacle:
+        return locale.say(f"unproven.{change.obstacle}")
     if change.rule in _WITHOUT_SIDES:
         return locale.say(f"detail.{change.rule}")
     if change.rule == RuleId.TYPE_CHANGED and change.old_value and change.new_value:
