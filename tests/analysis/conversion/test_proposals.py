@@ -243,3 +243,27 @@ def test_a_field_that_is_gone_from_an_open_object(cli, tmp_path, step, after):
     (tmp_path / "plan.toml").write_text(decided(text, f'{step} = "a"'), "utf-8")
     run, out = converted(cli, tmp_path, {"a": "x"})
     assert out == [after] and "warning" not in run.err
+
+
+CAR = {"properties": {"k": {"const": "car"}}, "required": ["k"]}
+BUS = {"properties": {"k": {"const": "bus"}}, "required": ["k"]}
+SEATS = {"properties": {"seats": INTEGER}}
+KIND = {"type": "object", "properties": {"k": STRING}, "required": ["k"]}
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"if": CAR, "then": SEATS},
+        {"dependentSchemas": {"k": SEATS}},
+        {"oneOf": [{"allOf": [CAR, SEATS]}, BUS]},
+    ],
+)
+def test_the_draft_asks_about_each_field_that_gets_a_warning(cli, tmp_path, rule):
+    text = proposed(cli, tmp_path, KIND | rule, KIND)
+    message = {"k": "car", "seats": 4}
+    assert "no step decides on 'seats'" in converted(cli, tmp_path, message)[0].err
+    for word, result in ("drop", {"k": "car"}), ("keep", message):
+        (tmp_path / "plan.toml").write_text(decided(text, f'{word} = "seats"'), "utf-8")
+        run, results = converted(cli, tmp_path, message)
+        assert results == [result] and "warning" not in run.err

@@ -8,13 +8,16 @@ from ....common.graphs import reachable
 from ....common.locales import Locale
 from ....common.options import Language
 from ....schema.model.fingerprints import Fingerprints
+from ....sources.document import Position
 from ...diff.candidates.branches import counterparts
 from ...diff.changes import Report
 from ...solver.solver import Solver
 from ..compiler import Compiler
+from ..gone_fields import gone_fields
 from ..places import Places, branches, declared, definition_names, places_in
 from ..plan import (
     Action,
+    Path,
     Plan,
     Step,
     Versions,
@@ -73,7 +76,10 @@ def propose(
             reviewed = Reviewed(
                 own, plan.steps.get(versions, ()), plan.commented.get(versions, ())
             )
-            for whole in proposer.proposals(each.changes):
+            wholes = list(proposer.proposals(each.changes))
+            for path in _overlooked(wholes, own, versions):
+                wholes += proposer.for_gone_field(path)
+            for whole in wholes:
                 rest = reviewed.still_open(whole)
                 if not rest or (not rest.step and getattr(after, direction)):
                     continue
@@ -102,6 +108,29 @@ def propose(
                 replace(problem, remedy="The plan cannot be used until you remove it.")
             )
     return sections
+
+
+def _overlooked(
+    proposals: list[Proposal], places: Places, versions: Versions
+) -> list[Path]:
+    """The fields that would get a warning even if every proposal were taken.
+
+    No change names them if, for example, their variant or condition is gone as a whole.
+    """
+    steps = [s for p in sorted(proposals, key=_order) for s in p.steps if s.takes_field]
+    compiler = Compiler(Plan("", {versions: steps}), is_for_proof=False)
+    try:
+        compiler.hop(places, versions)
+    except ToolError:  # A step is in a variant that cannot be told from the others.
+        compiler = Compiler(Plan())
+        compiler.hop(places, versions)
+
+    def fields(path: Path) -> set[Position]:
+        return {each.position for each in declared([places.sender.schema], path)}
+
+    offered = {position for step in steps for position in fields(step.source)}
+    gone = gone_fields(compiler.compiled[0], compiler.programs)
+    return [path for path in gone if not fields(path) <= offered]
 
 
 def _order(proposal: Proposal) -> tuple[int, int, bool]:

@@ -125,6 +125,13 @@ class Proposer:
                 )
         yield from _chains(links)
 
+    def for_gone_field(self, path: Path) -> Iterator[Proposal]:
+        """Offer `drop` and `keep` for a field that the receiver lets pass."""
+        is_partial = bool(self._wanted(path))
+        for step, remark in self._removals(path, is_allowed=True):
+            if not does_harm(step, path, self.receiver.schema, self.solver):
+                yield Proposal(step, remark, True, is_partial)
+
     def _sent(self, path: Path) -> list[Schema]:
         return declared([self.sender.schema], path)
 
@@ -164,7 +171,8 @@ class Proposer:
                         change, start, inner, tops, ends, is_made
                     )
                 elif not is_made:
-                    for offer in self._removals(change, start + inner):
+                    is_allowed = bool(getattr(change, self.direction))
+                    for offer in self._removals(start + inner, is_allowed):
                         yield Proposal(*offer, is_decision=True)
                 elif inner[-1] in holder.required:
                     for offer in self._supplies(start + inner, declared(tops, inner)):
@@ -290,7 +298,7 @@ class Proposer:
         if not (sent and is_field and (wanted or self._is_gone(change))):
             return []
         if not wanted:
-            return self._removals(change, path)
+            return self._removals(path, bool(getattr(change, self.direction)))
         remark = (
             f"A message whose {path[-1]} does not fit is refused (from old to new: "
             f"{describe(change, self.locale)}). This step loses every value of the "
@@ -349,19 +357,22 @@ class Proposer:
             return replace(step, other=path[-1:], is_other_at_top=True)
         return None
 
-    def _removals(self, change: Change, path: Path) -> list[_Offer]:
+    def _removals(self, path: Path, is_allowed: bool) -> list[_Offer]:
         """Offer `drop` for a field that is gone, and `keep` if it is allowed."""
         drop, outcome = Step(Action.DROP, path), "loses its value"
         if if_equal := self._with_top_level_field(drop, path):
             drop, outcome = if_equal, "drops it if it equals the top-level one"
-        if not getattr(change, self.direction):
+        if not is_allowed:
             return [
                 (drop, f"A message with {path[-1]} is refused. This step {outcome}.")
             ]
         effect = f"{path[-1]} is gone, but would travel on as an undeclared field."
         return [
             (drop, f"{effect} This step {outcome}."),
-            (Step(Action.KEEP, path), "Or use this step, which lets it travel on."),
+            (
+                Step(Action.KEEP, path),
+                f"This step lets {path[-1]} travel on as an undeclared field.",
+            ),
         ]
 
     def _supplies(self, path: Path, wanted: list[Schema]) -> list[_Offer]:
