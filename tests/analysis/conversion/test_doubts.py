@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.converting import converted, plan_of, write_versions
+from tests.support.converting import converted, plan_of, proof, write_versions
 from tests.support.data import INTEGER, STRING, record, write_files
 
 AB = record(a=STRING, b=STRING)
@@ -89,3 +89,16 @@ def test_a_step_leaves_the_undeclared_field_of_another_message(
     for more in [], ["--only=app"]:
         run = cli("diff", "1.0", "2.0", "--plan=plan.toml", *more)
         assert run.status == ("a" in new["properties"] or "b" in new["properties"])
+
+
+@pytest.mark.parametrize(("tags", "is_decided"), [("a", False), ("ab", True)])
+def test_when_must_cover_a_name_that_passes_on(cli, tmp_path, tags, is_decided):
+    family = STRING | {"description": "The family name of the patient."}
+    shown = STRING | {"description": "Text to display on the screen."}
+    old = record("k", k={"enum": ["a", "b"]}, name=family, label=shown)
+    new = record("k", k={"enum": ["a", "b"]}, surname=family, name=shown)
+    steps = (f'rename = "name"; to = "surname"; when = {{k = "{k}"}}' for k in tags)
+    write_versions(tmp_path, old, new, plan=plan_of(*steps, 'drop = "label"'))
+    run, _ = converted(cli, tmp_path, {"k": "b", "name": "Meier"})
+    assert ("no step decides on 'name'" not in run.err) == is_decided
+    assert proof(cli)["backward"] is (is_decided or None)

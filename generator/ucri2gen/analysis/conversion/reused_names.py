@@ -2,15 +2,20 @@
 
 from collections.abc import Iterator
 
+from ...common.graphs import reachable
 from ...schema.model.fingerprints import Fingerprints
+from ...schema.model.fragments import Fragment
+from ...schema.model.schema import Schema
 from ...sources.document import Position
 from ..diff.candidates.branches import counterparts
 from ..diff.candidates.fields import Unmatched
 from ..diff.candidates.locations import Location, Side
 from ..diff.changes import Change, Direction
 from ..diff.renames.matches import Match, passed_on
+from ..solver.goals import IMPOSSIBLE
+from ..solver.solver import Solver
 from .compiler import CompiledHop
-from .places import declared
+from .places import branches, declared
 
 
 def is_misread(change: Change, direction: Direction, compiled: CompiledHop) -> bool:
@@ -40,10 +45,26 @@ def misread_fields(compiled: CompiledHop) -> Iterator[Match]:
 
 
 def _is_decided(position: Position | None, compiled: CompiledHop) -> bool:
+    """Steps with `when` decide only if one of them applies to every value."""
+    conditions: dict[tuple[Schema, str], list[Fragment]] = {}
+    for schema, steps in compiled.steps.items():
+        for index, step in ((n, s) for n, s in enumerate(steps) if s.takes_field):
+            field = step.source[len(step.holder) :]
+            for holder in reachable(declared([schema], step.holder), branches):
+                own = declared([holder], field, in_branches=False)
+                if all(each.position != position for each in own):
+                    continue
+                # The schema says nothing of a field that an earlier step has changed.
+                changed = {p for s in steps[:index] for p in (s.source, s.target)}
+                tests = {key: {"const": value} for key, value in step.when}
+                if not tests or any(
+                    key not in holder.properties or (*step.holder, key) in changed
+                    for key in tests
+                ):
+                    return True
+                test = {"properties": tests, "required": [*tests]}
+                conditions.setdefault((holder, str(field[0])), []).append(test)
     return any(
-        field.position == position
-        for schema, steps in compiled.steps.items()
-        for step in steps
-        if step.takes_field
-        for field in declared([schema], step.source)
+        Solver().find({"allOf": [holder, {"required": [name]}]}, tests) is IMPOSSIBLE
+        for (holder, name), tests in conditions.items()
     )
