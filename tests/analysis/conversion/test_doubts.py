@@ -102,3 +102,22 @@ def test_when_must_cover_a_name_that_passes_on(cli, tmp_path, tags, is_decided):
     run, _ = converted(cli, tmp_path, {"k": "b", "name": "Meier"})
     assert ("no step decides on 'name'" not in run.err) == is_decided
     assert proof(cli)["backward"] is (is_decided or None)
+
+
+@pytest.mark.parametrize(
+    ("first", "is_stale"),
+    [
+        ('rename = "k"; to = "kind"', True),
+        ('map = "k"; values = {1 = "2"}', True),
+        ('cast = "k"; to = "integer"', True),
+        ('map = "k"; values = {1 = "2", 2 = "1"}', False),
+        ('keep = "k"', False),
+    ],
+)
+def test_a_condition_that_an_earlier_step_defeats(cli, tmp_path, first, is_stale):
+    old, new = record(k=STRING, a=STRING), record(k={}, kind={}, a=STRING, b=STRING)
+    plan = plan_of(first, 'rename = "a"; to = "b"; when = {k = "1"}')
+    write_versions(tmp_path, old, new, plan=plan)
+    run, results = converted(cli, tmp_path, {"k": "1", "a": "x"}, {"k": "2", "a": "x"})
+    assert any("b" in each for each in results) != is_stale
+    assert ("plan.toml:5: the step never applies, since line 2" in run.err) == is_stale

@@ -1,9 +1,12 @@
 """Warns of a plan whose results are valid, but probably not what its author meant."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from ...common.errors import Problem
 from ...runtime.conversion.converter import Hop
+from ...runtime.conversion.steps import cast
+from ...runtime.values import identity
 from ...schema.catalog import Message
 from ...schema.model.schema import Schema
 from ..solver.goals import IMPOSSIBLE
@@ -23,8 +26,8 @@ def doubts(compiler: Compiler, hop: Hop) -> Iterator[Problem]:
     compiled = next(each for each in compiler.compiled if each.hop is hop)
     places, own, _ = compiled
     for schema, steps in own.items():
-        moves = _repeated_moves(schema, steps)
-        for step, cause, remedy in *moves, *_needless_drops(places, schema, steps):
+        found = *_repeated_moves(schema, steps), *_stale_conditions(steps)
+        for step, cause, remedy in *found, *_needless_drops(places, schema, steps):
             yield Problem(f"{compiler.plan.file}:{step.line}", cause, remedy)
     for match in misread_fields(compiled):
         yield match.old.schema.position.problem(
@@ -70,6 +73,35 @@ def _repeated_moves(schema: Schema, steps: Sequence[Step]) -> Iterator[_Doubt]:
         elif declared([schema], step.source):
             cause = f"the step also moves what line {last.line} takes from {first}"
             yield step, cause, "Steps run in order, so this one must come first."
+
+
+def _stale_conditions(steps: Sequence[Step]) -> Iterator[_Doubt]:
+    """Find each `when` that tests for what an earlier step has taken away."""
+    for index, step in enumerate(steps):
+        for key, value in step.when:
+            path = (*step.holder, key)
+            touching = (s for s in steps[:index][::-1] if path in (s.source, s.target))
+            last = next(touching, None)
+            if last and last.source == path and _rules_out(last, value):
+                cause = (
+                    f"the step never applies, since line {last.line} changes {key!r}"
+                )
+                remedy = (
+                    "Steps run in order. Put this one first, or test for the result."
+                )
+                yield step, cause, remedy
+
+
+def _rules_out(step: Step, value: Any) -> bool:
+    """Whether the step's field cannot have the value afterwards."""
+    if step.when or step.other:
+        return False
+    if step.action == Action.MAP:
+        olds, news = ({identity(pair[n]) for pair in step.argument} for n in (0, 1))
+        return identity(value) in olds - news
+    if step.action == Action.CAST:
+        return isinstance(cast(value, step.argument), str) != isinstance(value, str)
+    return step.is_move or step.action == Action.DROP
 
 
 def _needless_drops(
