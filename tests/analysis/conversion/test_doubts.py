@@ -121,3 +121,17 @@ def test_a_condition_that_an_earlier_step_defeats(cli, tmp_path, first, is_stale
     run, results = converted(cli, tmp_path, {"k": "1", "a": "x"}, {"k": "2", "a": "x"})
     assert any("b" in each for each in results) != is_stale
     assert ("plan.toml:5: the step never applies, since line 2" in run.err) == is_stale
+
+
+def test_a_field_is_gone_from_a_list_that_takes_any_item(cli, tmp_path):
+    old = record(l={"type": "array", "items": record(a=STRING)})
+    write_versions(tmp_path, old, record(l={"type": "array"}))
+    assert "decides on 'l[].a'" in converted(cli, tmp_path, {})[0].err
+
+
+def test_a_field_is_gone_from_one_variant_of_a_new_union(cli, tmp_path):
+    car = {"properties": {"k": {"const": "car"}, "a": STRING}, "required": ["k"]}
+    bus = {"properties": {"k": {"const": "bus"}}, "required": ["k"]}
+    old = record("k", k={"enum": ["car", "bus"]}, a=STRING)
+    write_versions(tmp_path, old, {"type": "object", "oneOf": [car, bus]})
+    assert "decides on 'a'" in converted(cli, tmp_path, {"k": "bus"})[0].err

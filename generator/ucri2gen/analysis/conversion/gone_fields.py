@@ -9,12 +9,13 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from typing import Any
 
+from ...common.graphs import reachable
 from ...runtime.conversion.steps import ABSENT, Programs, Run
 from ...runtime.values import copy_json
 from ...schema.model.schema import Kind, Schema
 from .alternatives import alternatives_of
 from .compiler import CompiledHop
-from .places import allows, branches, can_be, declared
+from .places import allows, branches, can_be, declared, inner_schemas
 from .plan import Each, Path
 
 _MAX_USES = 32
@@ -41,6 +42,9 @@ def gone_fields(compiled: CompiledHop, programs: Programs) -> list[Path]:
     """The sender's fields that stay under a name that the receiver does not declare."""
     places, own, hop = compiled
     tested = {key for steps in own.values() for step in steps for key, _ in step.when}
+    for schema in reachable([places.receiver.schema], inner_schemas):
+        groups = alternatives_of(schema, [schema])
+        tested |= {test[0] for each in groups for _, test in each if test and test[1]}
     found: dict[Path, None] = {}
     for path, probe in _Probes(tested).of(places.sender.schema, ()):
         run = _ProbeRun(programs, dict.fromkeys(hop.reads, ABSENT), None)
@@ -127,6 +131,8 @@ def _undeclared_at(path: Path, value: Any, schemas: list[Schema]) -> int:
     for length, token in enumerate(path, 1):
         holders = [each for schema in schemas for each in _variants(schema, value)]
         found = declared(holders, (token,), by_pattern=True, in_branches=False)
+        if not found and token == Each.ITEM:  # A list that takes any item.
+            found = [s.item(0) for s in holders if Kind.ARRAY in s.kinds]
         if not found:
             is_open = isinstance(token, str) and any(allows(s, token) for s in schemas)
             return length if is_open else 0
