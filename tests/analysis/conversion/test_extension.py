@@ -110,3 +110,18 @@ def test_a_plan_must_decide_on_a_name_that_is_passed_on(cli, tmp_path, step, ver
     assert proof(cli)["backward"] is verdict
     run, _ = converted(cli, tmp_path, {"name": "Meier"})
     assert ("no step decides on 'name'" in run.err) == (verdict is None)
+
+
+@pytest.mark.parametrize("limit", ['when = {k = "x"}', 'if-equal = "k"'])
+def test_a_gone_field_that_is_decided_in_part_is_asked_about(cli, tmp_path, limit):
+    kind = {"enum": ["x", "y"]}
+    old, new = record("k", k=kind, a=STRING), record("k", k=kind, closed=False)
+    write_versions(tmp_path, old, new, plan=plan_of(f'drop = "a"; {limit}'))
+    file, texts = tmp_path / "plan.toml", []
+    for _ in range(2):
+        cli("diff", "1.0", "2.0", "--format=plan", f"--plan={file}", f"--output={file}")
+        texts.append(file.read_text("utf-8"))
+    assert texts[0] == texts[1]
+    file.write_text(decided(texts[0], 'keep = "a"'), "utf-8")
+    run, results = converted(cli, tmp_path, {"k": "x", "a": "x"}, {"k": "y", "a": "z"})
+    assert results == [{"k": "x"}, {"k": "y", "a": "z"}] and "warning" not in run.err

@@ -73,9 +73,11 @@ def propose(
             known = uses.setdefault(versions, {})
             proposer = Proposer(sender, receiver, direction, solver, locale)
             compiler.hop(own, versions)
-            reviewed = Reviewed(
-                own, plan.steps.get(versions, ()), plan.commented.get(versions, ())
+            active = plan.steps.get(versions, ())
+            gone = (
+                gone_fields(compiler.compiled[-1], compiler.programs) if active else []
             )
+            reviewed = Reviewed(own, active, plan.commented.get(versions, ()), gone)
             wholes = list(proposer.proposals(each.changes))
             for path in _overlooked(wholes, own, versions):
                 wholes += proposer.for_gone_field(path)

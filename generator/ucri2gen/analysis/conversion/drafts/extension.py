@@ -15,9 +15,14 @@ class Reviewed:
     """What a plan says about one message in one direction, also in comments."""
 
     def __init__(
-        self, places: Places, active: Sequence[Step], commented: Sequence[Step]
+        self,
+        places: Places,
+        active: Sequence[Step],
+        commented: Sequence[Step],
+        gone: Sequence[Path],
     ) -> None:
-        self._sender = places.sender
+        """`gone` holds the fields that get a warning in spite of the active steps."""
+        self._sender, self._gone = places.sender, gone
         self._commented = {step.line for step in commented}
         self._steps: dict[Schema, list[Step]] = {}
         written = sorted([*active, *commented], key=lambda step: step.line)
@@ -36,6 +41,10 @@ class Reviewed:
             if declared([self._sender.schema], each.source)
         ]
         written = [each for steps in own for each in steps]
+        if step.action in (Action.DROP, Action.KEEP) and step.source in self._gone:
+            # A step with another condition has left some values of the field.
+            limits = ((), ()), (step.when, step.other)
+            written = [s for s in written if (s.when, s.other) in limits]
         active = list(filter(self._is_active, written))
         if step.action == Action.MAP:
             done = {
