@@ -569,3 +569,10 @@ def test_an_undecided_proof_says_why(cli, tmp_path, old, new, step, reason):
     write_versions(tmp_path, old, new, plan=plan_of(step))
     (change,) = (each for each in proof(cli)["changes"] if not each["backward"])
     assert change["backward"] is None and reason in change["description"]
+
+
+def test_a_condition_that_cannot_hold_is_named_in_the_error(cli, tmp_path):
+    plan = plan_of('drop = "a"; when = {k = 1}')
+    write_versions(tmp_path, record(k=STRING, a=STRING), record(k=STRING), plan=plan)
+    run, _ = converted(cli, tmp_path, {})
+    assert run.status == 2 and "Each field in when must be declared" in run.err

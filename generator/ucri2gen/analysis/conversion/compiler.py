@@ -21,6 +21,7 @@ from .plan import Action, Each, Plan, Step, Versions
 _Claim = tuple[str | Each | None, int]
 """A member or item (`None` for the value itself), and the id of a step run on it."""
 _UNDECLARED = " To drop a field that neither declares, name its message in only."
+_CONDITION = " Each field in when must be declared, and allow its value."
 
 
 class CompiledHop(NamedTuple):
@@ -69,7 +70,8 @@ class Compiler:
                 f"the step fits nothing {f'in {name} ' if name else ''}"
                 f"from {versions[0]} to {versions[1]}",
                 "Check its names against both versions, which must follow each other."
-                + (_UNDECLARED if step.action == Action.DROP else ""),
+                + _UNDECLARED * (step.action == Action.DROP)
+                + _CONDITION * bool(step.when),
             )
             for versions in titles
             for step in self.plan.steps.get(versions, ())
