@@ -9,6 +9,8 @@ from tests.support.oracle import oracle
 DIGITS = STRING | {"pattern": "^[0-9]{3}$"}
 SMALL = INTEGER | {"minimum": 0, "maximum": 999}
 HUGE = "12345678901234567890123"
+SINGLE = {"type": "object", "additionalProperties": STRING, "maxProperties": 1}
+TENS = {"type": ["integer", "string"], "multipleOf": 10, "pattern": "0$"}
 NODE = {"$ref": "#/$defs/node"}
 
 
@@ -562,6 +564,18 @@ def test_a_witness_is_not_listed_under_another_variant(cli, tmp_path):
             record(l=listed(record(b=STRING), uniqueItems=True)),
             'rename = "l[].a"; to = "b"',
             "steps are not proven to convert this value",
+        ),
+        (
+            record(m=SINGLE),
+            record(m=SINGLE, t=STRING),
+            'move = "m.*"; to = "t"',
+            "a move out of a map",
+        ),
+        (
+            record(n=TENS),
+            record(n=TENS),
+            'cast = "n"; to = "string"',
+            "every result of a cast fits",
         ),
     ],
 )
