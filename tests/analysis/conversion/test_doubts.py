@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.converting import converted, plan_of, write_versions
+from tests.support.converting import converted, plan_of, proof, write_versions
 from tests.support.data import INTEGER, STRING, record, write_files
 
 AB = record(a=STRING, b=STRING)
@@ -89,3 +89,49 @@ def test_a_step_leaves_the_undeclared_field_of_another_message(
     for more in [], ["--only=app"]:
         run = cli("diff", "1.0", "2.0", "--plan=plan.toml", *more)
         assert run.status == ("a" in new["properties"] or "b" in new["properties"])
+
+
+@pytest.mark.parametrize(("tags", "is_decided"), [("a", False), ("ab", True)])
+def test_when_must_cover_a_name_that_passes_on(cli, tmp_path, tags, is_decided):
+    family = STRING | {"description": "The family name of the patient."}
+    shown = STRING | {"description": "Text to display on the screen."}
+    old = record("k", k={"enum": ["a", "b"]}, name=family, label=shown)
+    new = record("k", k={"enum": ["a", "b"]}, surname=family, name=shown)
+    steps = (f'rename = "name"; to = "surname"; when = {{k = "{k}"}}' for k in tags)
+    write_versions(tmp_path, old, new, plan=plan_of(*steps, 'drop = "label"'))
+    run, _ = converted(cli, tmp_path, {"k": "b", "name": "Meier"})
+    assert ("no step decides on 'name'" not in run.err) == is_decided
+    assert proof(cli)["backward"] is (is_decided or None)
+
+
+@pytest.mark.parametrize(
+    ("first", "is_stale"),
+    [
+        ('rename = "k"; to = "kind"', True),
+        ('map = "k"; values = {1 = "2"}', True),
+        ('cast = "k"; to = "integer"', True),
+        ('map = "k"; values = {1 = "2", 2 = "1"}', False),
+        ('keep = "k"', False),
+    ],
+)
+def test_a_condition_that_an_earlier_step_defeats(cli, tmp_path, first, is_stale):
+    old, new = record(k=STRING, a=STRING), record(k={}, kind={}, a=STRING, b=STRING)
+    plan = plan_of(first, 'rename = "a"; to = "b"; when = {k = "1"}')
+    write_versions(tmp_path, old, new, plan=plan)
+    run, results = converted(cli, tmp_path, {"k": "1", "a": "x"}, {"k": "2", "a": "x"})
+    assert any("b" in each for each in results) != is_stale
+    assert ("plan.toml:5: the step never applies, since line 2" in run.err) == is_stale
+
+
+def test_a_field_is_gone_from_a_list_that_takes_any_item(cli, tmp_path):
+    old = record(l={"type": "array", "items": record(a=STRING)})
+    write_versions(tmp_path, old, record(l={"type": "array"}))
+    assert "decides on 'l[].a'" in converted(cli, tmp_path, {})[0].err
+
+
+def test_a_field_is_gone_from_one_variant_of_a_new_union(cli, tmp_path):
+    car = {"properties": {"k": {"const": "car"}, "a": STRING}, "required": ["k"]}
+    bus = {"properties": {"k": {"const": "bus"}}, "required": ["k"]}
+    old = record("k", k={"enum": ["car", "bus"]}, a=STRING)
+    write_versions(tmp_path, old, {"type": "object", "oneOf": [car, bus]})
+    assert "decides on 'a'" in converted(cli, tmp_path, {"k": "bus"})[0].err

@@ -9,6 +9,8 @@ from tests.support.oracle import oracle
 DIGITS = STRING | {"pattern": "^[0-9]{3}$"}
 SMALL = INTEGER | {"minimum": 0, "maximum": 999}
 HUGE = "12345678901234567890123"
+SINGLE = {"type": "object", "additionalProperties": STRING, "maxProperties": 1}
+TENS = {"type": ["integer", "string"], "multipleOf": 10, "pattern": "0$"}
 NODE = {"$ref": "#/$defs/node"}
 
 
@@ -536,3 +538,55 @@ def test_every_container_that_moves_empty_is_removed(cli, tmp_path):
     message = {"c": {"a": {"x": "1"}, "b": {"y": "2"}, "z": "3"}}
     assert converted(cli, tmp_path, message)[1] == [{"x": "1", "y": "2"}]
     assert proof(cli)["backward"] is True
+
+
+def test_a_witness_is_not_listed_under_another_variant(cli, tmp_path):
+    car, boat = (record("k", k={"const": tag}) for tag in ("car", "boat"))
+    priced = record("k", "cost", k={"const": "car"}, cost=INTEGER)
+    old, new = (record(v={"oneOf": [each, boat]}) for each in (car, priced))
+    write_versions(tmp_path, old, new, plan=plan_of('set = "v.cost"; value = 0'))
+    (change,) = (each for each in proof(cli)["changes"] if not each["backward"])
+    assert change["witnesses"] == {"backward": {"v": {"k": "boat"}}}
+    assert "unknown field 'cost'" in change["description"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "step", "reason"),
+    [
+        (
+            record(t=STRING, l=ONE),
+            record(l=listed(record(t=STRING, u=STRING))),
+            'move = "t"; to = "l[].t"',
+            "a move into a list that the sender may have filled",
+        ),
+        (
+            record(l=listed(record(a=STRING), uniqueItems=True)),
+            record(l=listed(record(b=STRING), uniqueItems=True)),
+            'rename = "l[].a"; to = "b"',
+            "steps are not proven to convert this value",
+        ),
+        (
+            record(m=SINGLE),
+            record(m=SINGLE, t=STRING),
+            'move = "m.*"; to = "t"',
+            "a move out of a map",
+        ),
+        (
+            record(n=TENS),
+            record(n=TENS),
+            'cast = "n"; to = "string"',
+            "every result of a cast fits",
+        ),
+    ],
+)
+def test_an_undecided_proof_says_why(cli, tmp_path, old, new, step, reason):
+    write_versions(tmp_path, old, new, plan=plan_of(step))
+    (change,) = (each for each in proof(cli)["changes"] if not each["backward"])
+    assert change["backward"] is None and reason in change["description"]
+
+
+def test_a_condition_that_cannot_hold_is_named_in_the_error(cli, tmp_path):
+    plan = plan_of('drop = "a"; when = {k = 1}')
+    write_versions(tmp_path, record(k=STRING, a=STRING), record(k=STRING), plan=plan)
+    run, _ = converted(cli, tmp_path, {})
+    assert run.status == 2 and "Each field in when must be declared" in run.err
