@@ -3,6 +3,7 @@
 
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
+from math import isnan
 from typing import Any
 
 from .errors import Issue, printable
@@ -102,7 +103,7 @@ def _kind(value: object) -> str:
         case int():
             return f"a number of more than {MAX_DIGITS} digits"
         case float():
-            return "NaN or infinite"
+            return "NaN" if isnan(value) else "a number too large for a double"
         case str():
             return "a string"
         case list():

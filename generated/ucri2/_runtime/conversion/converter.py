@@ -76,10 +76,10 @@ class Converter:
         for hop in route:
             original = {path: _copied(value_along(data, path)) for path in hop.reads}
             run = Run(self.programs, original, self.on_drop)
-            before = {} if dropped is None else dict(_objects(data, ""))
+            before = {} if dropped is None else dict(objects_in(data, ""))
             data = run.apply(hop.program, data)
             if dropped is not None and run.dropped:
-                places = dict(_objects(data, "")) | before  # A move can add objects.
+                places = dict(objects_in(data, "")) | before  # A move can add objects.
                 for holder, key in run.dropped:
                     dropped.append(below(places.get(id(holder), ("",))[0], key))
             blocked += run.blocked
@@ -175,7 +175,7 @@ def _copied(value: Any) -> Any:
     return value if value is ABSENT else copy_json(value)
 
 
-def _objects(value: Any, at: str) -> Iterator[tuple[int, tuple[str, object]]]:
+def objects_in(value: Any, at: str) -> Iterator[tuple[int, tuple[str, Any]]]:
     """Yield each object's id with its pointer and itself, which keeps the id in use."""
     if isinstance(value, dict):
         yield id(value), (at, value)
@@ -184,7 +184,7 @@ def _objects(value: Any, at: str) -> Iterator[tuple[int, tuple[str, object]]]:
             value.items() if isinstance(value, dict) else enumerate(value)
         ):
             if isinstance(inner, dict | list):
-                yield from _objects(inner, below(at, key))
+                yield from objects_in(inner, below(at, key))
 
 
 def _blocked_issues(

@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..values import copy_json, identity, is_integer, is_number
+from ..values import identity, is_integer, is_number
 from .numbers import read_number
 
 Path = tuple[str | None, ...]
@@ -152,15 +152,14 @@ class Run:
 
     def set(self, holder: dict[str, Any], key: str, value: Any) -> None:
         if key not in holder:
-            holder[key] = copy_json(value)
-            self._note_lists(holder[key])
+            holder[key] = self._copied(value, is_constant=True)
 
     def copy(self, holder: dict[str, Any], key: str, other: Path, top: bool) -> None:
         if (
             key not in holder
             and (value := self._read(holder, other, top)) is not ABSENT
         ):
-            holder[key] = copy_json(value)
+            holder[key] = self._copied(value, is_constant=False)
 
     def drop(
         self, holder: dict[str, Any], key: str, other: Path, top: bool, line: int
@@ -189,7 +188,8 @@ class Run:
 
     def map(self, value: Any, pairs: Sequence[tuple[Any, Any]]) -> Any:
         key = identity(value)
-        return next((copy_json(b) for a, b in pairs if identity(a) == key), value)
+        found = (new for old, new in pairs if identity(old) == key)
+        return next((self._copied(new, is_constant=True) for new in found), value)
 
     @staticmethod
     def pad(value: Any, width: int) -> Any:
@@ -230,12 +230,15 @@ class Run:
         self._put(container, path, value)
         return container
 
-    def _note_lists(self, constant: Any) -> None:
-        if isinstance(constant, list):
-            self._made[id(constant)] = constant
-        if isinstance(constant, list | dict):
-            for each in constant if isinstance(constant, list) else constant.values():
-                self._note_lists(each)
+    def _copied(self, value: Any, is_constant: bool) -> Any:
+        if isinstance(value, dict):
+            return {k: self._copied(each, is_constant) for k, each in value.items()}
+        if not isinstance(value, list):
+            return value
+        items = [self._copied(each, is_constant) for each in value]
+        if is_constant or id(value) in self._made:
+            self._made[id(items)] = items
+        return items
 
     def _read(self, holder: dict[str, Any], path: Path, top: bool) -> Any:
         return self._original[path] if top else value_along(holder, path)
