@@ -24,6 +24,13 @@ REPOSITORY = {
     "staging/apps/app/1.0/p.svg": PICTURE.format(11),
     "docs/apps/notes.md": "Shared words",
 }
+# A test run in the background ignores these signals, and its children inherit that.
+TOOL = """
+import runpy, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+runpy.run_module("ucri2gen", run_name="__main__")
+"""
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
@@ -42,14 +49,14 @@ def preview(tmp_path, files):
     write_files(tmp_path / "work", files)
     (temporary := tmp_path / "temporary").mkdir()
     with subprocess.Popen(
-        [sys.executable, "-m", "ucri2gen", "docs", ".", "--serve", "--port=0"],
+        [sys.executable, "-c", TOOL, "docs", ".", "--serve", "--port=0"],
         cwd=tmp_path / "work",
         env=os.environ | {"TMPDIR": str(temporary)},
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
     ) as process:
-        (watchdog := Timer(120, process.terminate)).start()
+        (watchdog := Timer(120, os.killpg, (process.pid, signal.SIGKILL))).start()
         try:
             line = output_until(process, "Serving")
             yield process, (url := re.search(r"http://127.0.0.1:\d+/", line)[0])
