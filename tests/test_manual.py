@@ -171,7 +171,7 @@ def test_the_readmes_words_on_speed_fit_the_performance_page():
         "reading an incident is about twice as fast": (f"from_json / {reading}", 2),
         "Writing is about as fast": (f"to_json / {writing}", 1),
         "reading is about as fast": (f"from_json, without msgspec / {reading}", 1),
-        "takes about as long": ("generate, with docs, no cache", 1),
+        "takes about a third longer": ("generate, with docs, no cache", 3 / 4),
     }
     for words, (row, factor) in claims.items():
         assert words in readme
