@@ -214,9 +214,9 @@ def test_pydantic_dumps_a_child_that_refers_to_a_later_class(generate):
 @pytest.mark.parametrize("target", list(TargetName))
 def test_mypy_accepts_a_child_for_its_parent(depots, target):
     built = depots(target)
-    (built.out / "program.py").write_text(PROGRAM.format(package=built.name))
+    program = PROGRAM.format(package=built.name)
     built.assert_clean()
-    run = python("-m", "mypy", "--strict", "program.py", cwd=built.out)
+    run = python("-m", "mypy", "--strict", "-c", program, cwd=built.out)
     assert run.returncode == 0, run.stdout
     assert built.warnings == []
 
