@@ -3,7 +3,9 @@
 import keyword
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
+from ...common.graphs import components
 from ..bindings import docstrings
 from ..bindings.annotations import Annotator
 from ..bindings.context import Context
@@ -20,6 +22,7 @@ from ..types.graph import (
     Record,
     TupleOf,
     Type,
+    named_in,
 )
 
 
@@ -29,6 +32,10 @@ class _Annotator(Annotator):
             return [self.standard("Any")]
         if isinstance(type_, Record):  # A typed dict cannot narrow a parent's field.
             return [name(self.name_of(each)) for each in (type_, *type_.subclasses)]
+        if isinstance(type_, Alias) and _recurs_through_dicts(type_):
+            # Another module may not have the names that are in the alias.
+            is_own = self.name_of(type_) in self.undefined
+            return self.options(type_.target) if is_own else super().options(type_)
         is_converted = isinstance(type_, Formatted | TupleOf)
         return super().options(Plain(type_.schema) if is_converted else type_)
 
@@ -92,6 +99,22 @@ def _annotation(type_: Type, annotator: Annotator) -> Code:
     """Quoted only where it must be, so that `__required_keys__` stays right."""
     code = annotator.annotate(type_)
     return code if annotator.undefined.isdisjoint(code.names) else fill("{}", code.text)
+
+
+@lru_cache(maxsize=1024)
+def _recurs_through_dicts(alias: Alias) -> bool:
+    """Whether an alias is recursive only because the typed dicts in it mention it.
+
+    They get its target instead. mypy follows every path through the typed dicts in a
+    recursive alias, which takes hours if a few dozen of them refer to each other.
+    """
+    *_, cycle = components([alias], named_in)
+    inner = set(named_in(alias))
+    aliases = [each for each in inner if isinstance(each, Alias)]
+    # With an alias written out within another, the text could grow exponentially.
+    return not inner.isdisjoint(cycle) and not any(
+        each in cycle or _recurs_through_dicts(each) for each in aliases
+    )
 
 
 def _is_plain_name(key: str) -> bool:
