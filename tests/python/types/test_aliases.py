@@ -1,6 +1,9 @@
 """Types that hold themselves, or are too long to repeat, get a name."""
 
-from tests.support.data import INTEGER, record
+import pytest
+
+from tests.support.annotations import fits
+from tests.support.data import INTEGER, STRING, record
 from ucri2gen.common.options import TargetName
 
 
@@ -21,6 +24,7 @@ LINKED = record(link=ref("Link")) | {
 }
 
 
+@pytest.mark.slow
 def test_typed_dicts_that_refer_to_each_other_do_so_without_an_alias(generate):
     """mypy would follow every path from the alias through the typed dicts."""
     built = generate({"job.json": LINKED}, target=TargetName.TYPEDDICT, docs=False)
@@ -29,4 +33,32 @@ def test_typed_dicts_that_refer_to_each_other_do_so_without_an_alias(generate):
     assert "Link" in job.__all__
     assert "Link" not in link
     assert "list[Kind0 | Kind1 |" in link
+    built.assert_clean()
+
+
+TREE = record(tree=ref("Tree"), forest=ref("Forest")) | {
+    "$defs": {
+        "Tree": {"anyOf": [ref("Forest"), ref("Leaf"), INTEGER]},
+        "Forest": {
+            "type": "array",
+            "items": {"anyOf": [ref("Tree"), ref("Forest"), {"type": "null"}]},
+        },
+        "Leaf": record("text", text=STRING, below=ref("Tree")),
+    }
+}
+MESSAGES = {
+    "tree": (TREE, {"tree": [[{"text": "a", "below": [1]}], None], "forest": [2]}),
+    "linked": (LINKED, {"link": [{"Kind3": 1, "link": {"Kind30": 2}}]}),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", list(TargetName))
+def test_the_annotations_with_aliases_can_be_evaluated(generate, target):
+    files = {f"{name}.json": schema for name, (schema, _) in MESSAGES.items()}
+    built = generate(files, target=target, edition=3, docs=False)
+    for name, (_, message) in MESSAGES.items():
+        cls = getattr(built.module(name), name.title())
+        held = message if target == TargetName.TYPEDDICT else cls.from_dict(message)
+        assert fits(held, cls)
     built.assert_clean()

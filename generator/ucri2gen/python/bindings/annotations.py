@@ -61,6 +61,8 @@ class Annotator:
         """The long values that its annotations share, by name."""
         self.undefined: set[str] = set()
         """The module's classes that are defined after the current one."""
+        self.is_evaluated = False
+        """Whether Python runs the annotations, as it does the value of an alias."""
         self._shadowed = set(classes)
 
     @contextmanager
@@ -95,7 +97,13 @@ class Annotator:
         return name(own)
 
     def annotate(self, type_: Type, *also: Code) -> Code:
-        return self.union([*self.options(type_), *also])
+        code = self.union([*self.options(type_), *also])
+        return self.evaluable(code) if self.is_evaluated else code
+
+    def evaluable(self, code: Code) -> Code:
+        """Quote an annotation if Python could not run it at this point."""
+        is_ready = self.undefined.isdisjoint(code.names)
+        return code if is_ready else fill("{}", code.text)
 
     def union(self, options: Iterable[Code]) -> Code:
         unique = list(dict.fromkeys(options))

@@ -97,8 +97,7 @@ class TypedDicts(Target):
 
 def _annotation(type_: Type, annotator: Annotator) -> Code:
     """Quoted only where it must be, so that `__required_keys__` stays right."""
-    code = annotator.annotate(type_)
-    return code if annotator.undefined.isdisjoint(code.names) else fill("{}", code.text)
+    return annotator.evaluable(annotator.annotate(type_))
 
 
 @lru_cache(maxsize=1024)
