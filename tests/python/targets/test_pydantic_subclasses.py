@@ -6,7 +6,7 @@ import pydantic
 import pytest
 
 from tests.support.building import build
-from tests.support.data import write_files
+from tests.support.data import record, write_files
 from ucri2gen.common.options import TargetName
 
 UNIT = {
@@ -168,3 +168,16 @@ def test_a_subclass_adds_no_field_to_the_dump_of_the_model_around_it(fleet):
     job = fleet.Job(unit=Mine(km=1), spares=[Mine(km=2)])
     assert job.model_dump() == {"unit": {"km": 1}, "spares": [{"km": 2}]}
     assert job.model_dump(serialize_as_any=True)["unit"]["password"] == "secret"
+
+
+def test_models_that_refer_to_each_other_can_be_subclassed(generate):
+    unit, crew = ({"$ref": f"#/$defs/{name}"} for name in ("Unit", "Crew"))
+    definitions = {"Unit": record(ownCrew=crew), "Crew": record(ownUnit=unit)}
+    schema = record(unit=unit) | {"$defs": definitions}
+    job = generate({"job.json": schema}, target=TargetName.PYDANTIC).module("job")
+    for base, key in ((job.Unit, "ownCrew"), (job.Crew, "ownUnit"), (job.Job, "unit")):
+
+        class Own(base):
+            note: str = ""
+
+        assert Own.model_validate({key: {}}).model_dump() == {key: {}, "note": ""}

@@ -31,6 +31,13 @@ class Model(pydantic.BaseModel, base.Model):
     )
     _codec: ClassVar[PydanticCodec]
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Resolve a base's forward references, whose names another module lacks."""
+        super().__init_subclass__(**options)
+        for each in cls.__bases__:
+            if "_codec" in vars(each) and issubclass(each, Model):
+                each.model_rebuild()
+
     def __init__(self, /, **values: Any) -> None:
         """Takes fields by their Python names, and any other member by its wire name."""
         cls, codec = type(self), self._codec.exact()
