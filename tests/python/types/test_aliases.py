@@ -1,5 +1,9 @@
 """Types that hold themselves, or are too long to repeat, get a name."""
 
+import json
+from typing import Any, get_type_hints
+
+import jsonschema_rs
 import pytest
 
 from tests.support.annotations import fits
@@ -62,3 +66,25 @@ def test_the_annotations_with_aliases_can_be_evaluated(generate, target):
         held = message if target == TargetName.TYPEDDICT else cls.from_dict(message)
         assert fits(held, cls)
     built.assert_clean()
+
+
+@pytest.mark.slow
+def test_pydantic_models_have_their_aliases_from_edition_3_on(generate):
+    files, message = {"job.json": TREE}, MESSAGES["tree"][1]
+    earlier = generate(files, target=TargetName.PYDANTIC, edition=2).module("job")
+    assert get_type_hints(earlier.Job)["tree"] == Any | None
+    job = generate(files, target=TargetName.PYDANTIC, edition=3).module("job")
+    assert get_type_hints(job.Job)["tree"] == job.Tree | None
+
+    class Own(job.Job):
+        note: str = ""
+
+    leaf = job.Leaf(text="a", below=[1])
+    for cls in (job.Job, Own):
+        model = cls.model_validate(message)
+        assert model == cls(tree=[[leaf], None], forest=[2])
+        assert model.model_dump(exclude={"note"}) == message
+        assert json.loads(model.model_dump_json(exclude={"note"})) == message
+    published = jsonschema_rs.validator_for(job.Job.model_json_schema())
+    assert published.is_valid(message)
+    assert not published.is_valid({"tree": [[{"text": 1}]]})

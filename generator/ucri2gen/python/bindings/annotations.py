@@ -36,6 +36,8 @@ _MODULE_OF = {
 _SCALARS = {"string": "str", "integer": "int", "number": "float", "boolean": "bool"}
 _LAST_IN_A_UNION = {"None": 1, "Unset": 2, "UnsetType": 3}
 _LONGEST_VALUE = 400
+_MOST_NAMES = 500
+"""Python compiles a union recursively, and fails at a few thousand options."""
 
 
 class _Constant(Code):
@@ -61,8 +63,7 @@ class Annotator:
         """The long values that its annotations share, by name."""
         self.undefined: set[str] = set()
         """The module's classes that are defined after the current one."""
-        self.is_evaluated = False
-        """Whether Python runs the annotations, as it does the value of an alias."""
+        self._is_evaluated = False
         self._shadowed = set(classes)
 
     @contextmanager
@@ -98,7 +99,14 @@ class Annotator:
 
     def annotate(self, type_: Type, *also: Code) -> Code:
         code = self.union([*self.options(type_), *also])
-        return self.evaluable(code) if self.is_evaluated else code
+        return self.evaluable(code) if self._is_evaluated else code
+
+    def evaluated(self, type_: Type) -> Code:
+        """The value of an alias. It is no string, so that `Alias | None` can be run."""
+        self._is_evaluated = True
+        code = self.annotate(type_)
+        self._is_evaluated = False
+        return fill("{}", code.text) if len(code.names) > _MOST_NAMES else code
 
     def evaluable(self, code: Code) -> Code:
         """Quote an annotation if Python could not run it at this point."""

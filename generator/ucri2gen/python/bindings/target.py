@@ -6,14 +6,11 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from ..checks.traits import Traits
-from ..source.code import Code, fill
+from ..source.code import Code
 from ..source.statements import Statement
 from ..types.graph import Alias, Enumeration, Named, Record
 from .annotations import Annotator
 from .context import Context
-
-_LONGEST_EVALUATED = 500
-"""Python compiles a union recursively, and fails at a few thousand options."""
 
 
 @dataclass(frozen=True)
@@ -78,13 +75,7 @@ class Target(ABC):
     def record(self, record: Record, annotator: Annotator) -> Class: ...
 
     def alias(self, alias: Alias, annotator: Annotator) -> Member:
-        """The value is a real type and no string, so that `Alias | None` can be run."""
-        annotator.is_evaluated = True
-        value = annotator.annotate(alias.target)
-        annotator.is_evaluated = False
-        if len(value.names) > _LONGEST_EVALUATED:
-            value = fill("{}", value.text)
-        kind = annotator.standard("TypeAlias")
+        kind, value = annotator.standard("TypeAlias"), annotator.evaluated(alias.target)
         return Member(annotator.name_of(alias), kind.text, value.text)
 
     @abstractmethod

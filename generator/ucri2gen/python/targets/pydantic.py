@@ -1,6 +1,7 @@
 """Pydantic models. `runtime/pydantic/models.py` says how they get exact verdicts."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -23,12 +24,12 @@ _FIELDS = name("fields")
 
 class _Annotator(Annotator):
     library = dict.fromkeys(["AwareDatetime", "Field"], "pydantic")
+    library |= {"TypeAliasType": "typing_extensions", "TYPE_CHECKING": "typing"}
 
     def options(self, type_: Type) -> list[Code]:
-        """Pydantic can neither follow an alias into itself, nor unpack a tuple."""
-        if isinstance(type_, Alias):
+        if isinstance(type_, Alias) and not type_.in_pydantic:
             return [self.standard("Any")]
-        if isinstance(type_, TupleOf) and type_.rest:
+        if isinstance(type_, TupleOf) and type_.rest:  # Pydantic cannot unpack a tuple.
             return [self.standard("tuple").at(self.standard("Any"), Code("..."))]
         return super().options(type_)
 
@@ -63,6 +64,16 @@ class Pydantic(ClassTarget):
             more["json_schema_extra"] = mapping({"pattern": pattern})
         annotation = self._annotations.of(record, field, annotator, **more)
         return annotation, fixed_value(field) if field.required else NONE
+
+    def alias(self, alias: Alias, annotator: Annotator) -> Member:
+        """Pydantic needs an alias to know its name; mypy lets no such alias recur."""
+        plain = super().alias(alias, annotator)
+        if not alias.in_pydantic:
+            return plain
+        named = annotator.standard("TypeAliasType")(plain.name, name(plain.name))
+        condition = f"if not {annotator.standard('TYPE_CHECKING')}:"
+        lines = [plain.value, condition, f"    {plain.name} = {named}"]
+        return replace(plain, value="\n".join(lines))
 
     def is_set(self, field: Field, value: Code) -> Condition:
         has_value = compare(value, "is not", None)

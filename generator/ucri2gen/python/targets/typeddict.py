@@ -18,6 +18,7 @@ from ..types.graph import (
     Constants,
     Enumeration,
     Formatted,
+    Named,
     Plain,
     Record,
     TupleOf,
@@ -107,7 +108,7 @@ def _recurs_through_dicts(alias: Alias) -> bool:
     They get its target instead. mypy follows every path through the typed dicts in a
     recursive alias, which takes hours if a few dozen of them refer to each other.
     """
-    *_, cycle = components([alias], named_in)
+    *_, cycle = components(list[Named]([alias]), named_in)
     inner = set(named_in(alias))
     aliases = [each for each in inner if isinstance(each, Alias)]
     # With an alias written out within another, the text could grow exponentially.

@@ -19,6 +19,8 @@ class Edition:
     """The fields of an object's branches have their types, and can be required."""
     descriptive_names: bool
     """Variants are named by what tells them apart, and no name is very long."""
+    pydantic_aliases: bool
+    """A Pydantic model has an alias in its annotations, and not `Any` in its place."""
 
 
 def edition_of(number: int, is_openapi: bool) -> Edition:
@@ -31,4 +33,5 @@ def edition_of(number: int, is_openapi: bool) -> Edition:
         subclasses=third,
         typed_branches=third,
         descriptive_names=third,
+        pydantic_aliases=third,
     )

@@ -161,6 +161,8 @@ class Alias:
 
     name: Name
     schema: Schema
+    in_pydantic: bool = False
+    """Whether Pydantic's models name it. If not, they have `Any` in its place."""
     target: Type = field(init=False)
 
 
