@@ -94,7 +94,7 @@ class Hierarchy:
     def tags(self, parent: Schema) -> Iterator[tuple[str, tuple[Any, ...], Schema]]:
         """Yield a field, the values in it that choose a child, and that child."""
         children = self.children(parent)
-        for owner in reversed(_owners(parent)):
+        for owner in reversed(_owners(parent)) if children else ():
             key = owner.keywords[DISCRIMINATOR]["propertyName"]
             mapping = self._mappings[_key(owner)]
             chosen = {_tag(text, parent.member(key)): s for text, s in mapping.items()}

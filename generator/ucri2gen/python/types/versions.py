@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 from ...common.errors import SchemaError, Warn, once_for_each_cause
 from ...common.graphs import add_digests, reachable
@@ -70,6 +71,7 @@ def _build(
     records: dict[Message, Record] = {}
     users: dict[Named, list[Message]] = {}
     aliases: dict[str, Named] = {}
+    mentioned = cache(lambda named: list(named_in(named)))
     for message in messages:
         schema = message.schema
         own = builder.type_of(schema)
@@ -95,7 +97,7 @@ def _build(
         tops = [
             n for each in (own, *map(builder.type_of, library)) for n in _named(each)
         ]
-        for named in reachable(tops, named_in):
+        for named in reachable(tops, mentioned):
             users.setdefault(named, []).append(message)
 
     def identify(
@@ -113,7 +115,7 @@ def _build(
 
         shapes = {n: f"{fingerprints(n.schema)} {shape(n)}" for n in users}
         digests: dict[Named, str] = {}
-        add_digests(users, label, lambda named: list(named_in(named)), digests)
+        add_digests(users, label, mentioned, digests)
         return shapes, digests
 
     def tags(type_: Type) -> list[object]:
@@ -136,7 +138,8 @@ def _build(
         if len(set(released.values())) == len(set(exact.values())):
             identities = released
     # A message in a format that was not always read must not take an existing name.
-    always_read = {n: [m for m in own if not m.is_optional] for n, own in users.items()}
+    optional = {message for message in messages if message.is_optional}
+    always_read = {n: [m for m in own if m not in optional] for n, own in users.items()}
     first_users = {n: own for n, own in always_read.items() if own}
     exports = _exports(first_users, identities, warn, {}, builder.edition.file_prefixes)
     named_already = {identities[named] for named in exports.values()}
