@@ -41,7 +41,7 @@ def generate_files(
     versions = build_versions(messages, fingerprints, warn, options.edition)
     if better := [v.address.unit for v in versions if v.builder.edition_2_differs]:
         more = f" and {len(better) - 1} more" if better[1:] else ""
-        cause = "--edition 2 would give better types, under other names"
+        cause = "--edition 2 or 3 would give better types, under other names"
         warn(Problem(better[0] + more, cause))
     versions = renamed(versions, options.names, warn)
     target = target_named(options.target)
