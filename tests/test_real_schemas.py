@@ -1,15 +1,22 @@
 """The schemas of other standards, as they are published, judged by jsonschema-rs."""
 
 import json
+import os
 import re
+from functools import cache
+from itertools import product
+from random import Random
+from typing import get_type_hints, is_typeddict
 
 import jsonschema_rs
 import pytest
 from ruamel.yaml import YAML
 
-from tests.support.building import build
-from tests.support.data import official, outside, read
+from tests.support.annotations import fits
+from tests.support.building import build, python
+from tests.support.data import FIRST_SEED, official, outside, read
 from tests.support.oracle import disagreements
+from ucri2gen.common.options import TargetName
 from ucri2gen.python.types.names import pascal
 
 pytestmark = pytest.mark.slow
@@ -21,17 +28,24 @@ def real(*parts):
 
 def written(path):
     """VDA 5050 has trailing commas."""
+    if path.suffix == ".yaml":
+        data = YAML(typ="safe", pure=True).load(path)
+        return json.loads(json.dumps(data, default=str))
     return json.loads(re.sub(r",(\s*\n\s*[]}])", r"\1", path.read_text("utf-8")))
 
 
-def judge_of(path, schema):
-    def beside(uri):
-        return written(path.with_name(uri.rpartition("/")[2]))
+def judge_of(path):
+    def schema_in(file):
+        """SAMU Hub gives all its files one `$id`, which the oracle cannot load."""
+        schema = written(file)
+        if schema.get("$id", "").startswith("classpath:"):
+            del schema["$id"]
+        return schema
 
     unchecked = dict.fromkeys(["iri-reference", "idn-email"], lambda _: True)
     return jsonschema_rs.validator_for(
-        schema,
-        retriever=beside,
+        schema_in(path),
+        retriever=lambda uri: schema_in(path.with_name(uri.rpartition("/")[2])),
         base_uri=path.as_uri(),
         validate_formats=True,
         formats=unchecked,
@@ -54,44 +68,82 @@ def test_the_examples_of_gbfs_round_trip(tmp_path, version):
 
 
 def test_the_schema_of_openapi_judges_its_documents(tmp_path):
-    folder, yaml = real("openapi-3.1"), YAML(typ="safe", pure=True)
+    folder = real("openapi-3.1")
     built = build(folder / "schema.yaml", tmp_path, edition=2)
     module = built.module("schema")
     assert {"Response", "Parameter", "Header"} <= set(module.__all__)
-    judge = jsonschema_rs.validator_for(yaml.load(folder / "schema.yaml"))
+    judge = jsonschema_rs.validator_for(written(folder / "schema.yaml"))
     for verdict, name in ((True, "pass"), (False, "fail")):
-        paths = sorted((folder / name).iterdir())
-        documents = [json.loads(json.dumps(yaml.load(p), default=str)) for p in paths]
+        documents = list(map(written, sorted((folder / name).iterdir())))
         assert {judge.is_valid(each) for each in documents} == {verdict}
         assert not list(disagreements(built.package, module.Schema, judge, documents))
     built.assert_clean()
 
 
-@pytest.mark.parametrize(
-    ("path", "edition"),
-    [
-        ("vda5050/2.1.0", 1),
-        ("vda5050/3.0.0", 2),
-        ("samu-hub/3.3.0/RS-EDA.schema.json", 1),
-        ("cyclonedx/bom-1.6.schema.json", 1),
-        ("omc/OMC-JSON-v2.8.schema.json", 2),
-    ],
-)
-def test_random_messages_of_other_standards_are_valid_and_round_trip(
-    cli, tmp_path, path, edition
+SOURCES = [
+    *(f"cyclonedx/bom-{version}.schema.json" for version in ("1.5", "1.6")),
+    *("gbfs/v2.3", "gbfs/v3.0", "samu-hub/2.4.0", "samu-hub/3.3.0"),
+    *("omc/OMC-JSON-v2.8.schema.json", "openapi-3.1/schema.yaml"),
+    *("vda5050/2.1.0", "vda5050/3.0.0"),
+]
+CASES = [
+    ("vda5050/2.1.0", 1, TargetName.DATACLASSES),
+    ("vda5050/3.0.0", 2, TargetName.MSGSPEC),
+    ("samu-hub/2.4.0/EDXL-DE-full.schema.json", 3, TargetName.DATACLASSES),
+    ("cyclonedx/bom-1.6.schema.json", 1, TargetName.DATACLASSES),
+    ("omc/OMC-JSON-v2.8.schema.json", 2, TargetName.DATACLASSES),
+    ("omc/OMC-JSON-v2.8.schema.json", 3, TargetName.TYPEDDICT),
+]
+if edition := os.environ.get("UCRI2GEN_TEST_EDITION"):
+    CASES = list(product(SOURCES, [int(edition)], TargetName))
+
+
+@pytest.mark.parametrize(("path", "edition", "target"), CASES)
+def test_random_messages_of_other_standards_are_judged_and_held_exactly(
+    tmp_path, path, edition, target
 ):
     source = real(path)
-    built = build(source, tmp_path / "out", edition=edition, docs=False)
-    for file in sorted(source.glob("*.schema")) if source.is_dir() else [source]:
-        name = file.name.removesuffix(".json").removesuffix(".schema")
-        cls, judge = message_class(built, name), judge_of(file, written(file))
-        run = cli("sample", name, f"--source={source}", "--count=5")
-        messages = [json.loads(line) for line in run.out.splitlines()]
-        assert [judge.is_valid(each) for each in messages] == [True] * 5, run.err
-        objects = [each for each in messages if isinstance(each, dict)]
-        messages += ({**each, key: [[]]} for each in objects for key in each)
-        assert not list(disagreements(built.package, cls, judge, messages)), name
+    built = build(source, tmp_path, edition=edition, target=target, docs=False)
+    for file in sorted(source.iterdir()) if source.is_dir() else [source]:
+        name = re.sub(r"(\.schema)?(\.json|\.yaml)?$", "", file.name)
+        cls, judge = message_class(built, name), judge_of(file)
+        samples = valid_messages(file, name)
+        assert samples, name
+        assert all(map(judge.is_valid, samples)), name
+        random = Random(FIRST_SEED)
+        edited = [changed(each, random) for each in samples for _ in range(10)]
+        # Without `"type": "object"`, a schema allows values that no class can hold.
+        messages = [each for each in (*samples, *edited) if isinstance(each, dict)]
+        held = list(filter(judge.is_valid, messages))
+        if target == TargetName.TYPEDDICT:
+            assert [m for m in messages if cls.is_valid(m, formats="strict")] == held
+            cls = cls if is_typeddict(cls) else get_type_hints(cls)["value"]
+        else:
+            assert not list(disagreements(built.package, cls, judge, messages)), name
+            held = list(map(cls.from_dict, held))
+        assert all(fits(each, cls) for each in held), name
     built.assert_clean()
+
+
+@cache
+def valid_messages(file, name):
+    if (file.parent / "pass").is_dir():
+        return list(map(written, sorted((file.parent / "pass").iterdir())))
+    count = 40 if name.startswith(("EDXL-DE-full", "OMC")) else 5  # Large unions.
+    run = python("-m", "ucri2gen", "sample", name, "--source", file, "--count", count)
+    return [json.loads(line) for line in run.stdout.splitlines()]
+
+
+def changed(value, random):
+    """A copy in which one value, at any depth, is removed or replaced."""
+    if isinstance(value, dict) and value and random.random() < 0.9:
+        key = random.choice(list(value))
+        if random.random() < 0.15:
+            return {k: v for k, v in value.items() if k != key}
+        return value | {key: changed(value[key], random)}
+    if isinstance(value, list) and value and random.random() < 0.9:
+        return [changed(value[0], random), *value[1:]]
+    return random.choice([None, 1, 2.5, "x", [], {}, True, [[]]])
 
 
 def message_class(built, name):
