@@ -8,14 +8,20 @@ from dataclasses import dataclass, field, replace
 from itertools import permutations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
-from unicodedata import normalize
 
 import typer
 
 from ..common.errors import Problem, SchemaError, once_for_each_cause, refuse, silence
 from ..common.options import DiffFormat, FailOn
 from ..sources.access.credentials import without_credentials
-from ..sources.address import API_SELECTORS, VERSION, Address, selectors
+from ..sources.address import (
+    API_SELECTORS,
+    VERSION,
+    Address,
+    is_selected,
+    only_words,
+    selectors,
+)
 from ..sources.discovery.layout import API, Source, only_staging_differs
 from ..sources.parsers.encodings import read_bytes
 from . import console, guard
@@ -125,7 +131,7 @@ def diff(
         others = NotCompared(None, tuple(dict.fromkeys(unparsed)))
         report = replace(report, not_compared=(others, *report.not_compared))
     if with_apis:
-        report = _with_apis(report, sides, is_selected=bool(only))
+        report = _with_apis(report, sides, has_only=bool(only))
     else:
         refuse_leaps(report, sides.known)
     compared, is_whole = report, not (only or report.not_compared)
@@ -199,7 +205,7 @@ def _is_one_file(argument: str, documents: Collection[Document]) -> bool:
     return Path(argument).is_file() or argument.endswith((name, ".json"))
 
 
-def _with_apis(report: Report, sides: _Sides, *, is_selected: bool) -> Report:
+def _with_apis(report: Report, sides: _Sides, *, has_only: bool) -> Report:
     from ..analysis.diff.api.comparison import with_api
     from ..analysis.diff.api.repositories import ApiFolder, with_transport
 
@@ -212,7 +218,7 @@ def _with_apis(report: Report, sides: _Sides, *, is_selected: bool) -> Report:
         guard.reads(Path(shown), "a schema")
     if not sides.with_transport:
         return report
-    if is_selected and not (old.versions or new.versions):
+    if has_only and not (old.versions or new.versions):
         refuse("--only", f"neither source has the transport's API in {API}/")
     return with_transport(report, old, new, console.note)
 
@@ -269,14 +275,14 @@ def _take_apis(
     from ..analysis.diff.api.document import Api
     from ..schema.dialects.drafts import is_openapi
 
-    only = {normalize("NFC", word): word for word in sides.only}
+    only = only_words(sides.only)
     old, new = (root.messages for root in sides.roots)
     pairs = [(address, address) for address in old if address in new]
     if all(map(_is_one_file, arguments, (old.values(), new.values()))):
         pairs = list(zip(old, new, strict=True))
     rest = [dict(owners) for owners in both]
     for was, now in pairs:
-        is_chosen = not only or only.keys() & (selectors(was) | selectors(now))
+        is_chosen = is_selected(was, sides.only) or is_selected(now, sides.only)
         if is_chosen and is_openapi(old[was].value) and is_openapi(new[now].value):
             address = Address("", "", "_".join(filter(None, now)))
             # A document that cannot be loaded is reported as any other message is.
@@ -319,7 +325,7 @@ def _addresses_of_versions(
     if old.partition(".")[0] == new.partition(".")[0]:
         one_sided = {a.app for a in sides[0]} ^ {a.app for a in sides[1]}
         sides = [{a for a in side if a.app not in one_sided} for side in sides]
-        words = {normalize("NFC", word.partition("@")[0]) for word in only}
+        words = {word.partition("@")[0] for word in only_words(only)}
         if names := ", ".join(sorted(one_sided & words if only else one_sided)):
             console.note(f"Not compared, since they lack one of the versions: {names}.")
         if not sides[0]:

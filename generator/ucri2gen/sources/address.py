@@ -1,7 +1,7 @@
 """The address that identifies a message, and the selection of messages by `--only`."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 from unicodedata import normalize
@@ -53,9 +53,8 @@ def version_order(version: str) -> tuple[int, ...]:
 
 def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]:
     """Select the addresses that match `APP` or `APP@VERSION`, or all by default."""
-    given = {normalize("NFC", word): word for word in only}
-    words = {address: selectors(address) for address in addresses}
-    known = {word for names in words.values() for word in names}
+    given = only_words(only)
+    known = {word for address in addresses for word in selectors(address)}
     problems = [
         Problem(
             place_of(given[word], "--only"),
@@ -67,8 +66,17 @@ def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]
     ]
     if problems:
         raise ToolError(*problems)
-    chosen = [a for a in addresses if not only or not words[a].isdisjoint(given)]
+    chosen = (address for address in addresses if is_selected(address, only))
     return sorted(chosen, key=lambda address: address.order)
+
+
+def only_words(only: Iterable[str]) -> dict[str, str]:
+    """Map each word of `--only` in NFC, as addresses are, to the word as given."""
+    return {normalize("NFC", word): word for word in only}
+
+
+def is_selected(address: Address, only: Sequence[str]) -> bool:
+    return not only or not selectors(address).isdisjoint(only_words(only))
 
 
 def selectors(address: Address) -> set[str]:

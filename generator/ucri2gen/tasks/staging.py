@@ -1,14 +1,13 @@
 """Warns when a repository's `apps/` no longer says what its `staging/apps/` does."""
 
 from collections.abc import Iterator, Sequence
-from unicodedata import normalize
 
 from ..common.errors import Problem, ToolError, Warn, silence
 from ..common.terminal import counted
 from ..schema.bundles import bundle, is_same_bundle
 from ..schema.catalog import Message, load_from
 from ..schema.model.merger import Merger
-from ..sources.address import Address, selectors
+from ..sources.address import Address, is_selected
 from ..sources.discovery.layout import PUBLISHED, STAGING, Source, staging_of
 
 _MAX_NAMES = 3
@@ -38,9 +37,8 @@ def _stale(
 ) -> Iterator[Address]:
     if not (staging := staging_of(source, silence)):
         return
-    words = {normalize("NFC", word) for word in only}
     own = {m.address: m for m in messages if m.source is source}
-    chosen = [a for a in staging.messages if not only or words & selectors(a)]
+    chosen = [a for a in staging.messages if is_selected(a, only)]
     yield from (address for address in own if address not in staging.messages)
     for staged in load_from(staging, chosen, Merger(), silence)[0]:
         published = own.get(staged.address)

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from unicodedata import normalize
 
 from ...common.errors import Problem, Warn
 from ...common.options import FailOn
-from ...sources.address import API_SELECTORS, Address, selectors
+from ...sources.address import API_SELECTORS, Address, only_words, selectors
 from ...sources.discovery.bill import (
     Bill,
     BrokenBill,
@@ -79,7 +78,7 @@ def compare_releases(
         problems = tuple(problem for bill in broken for problem in bill.problems)
         is_unknown = isinstance(bills[1], BrokenBill) and not is_same
         return Release(old, new, (), problems, is_unknown)
-    changes = _changes(old, new, {normalize("NFC", word) for word in only})
+    changes = _changes(old, new, set(only_words(only)))
     return Release(old, new, tuple(sorted(changes, key=lambda change: -change.bump)))
 
 

@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
-from unicodedata import normalize
 
 from ...common.errors import Problem, SchemaError, ToolError, Warn, refuse, silence
 from ..access.files import FILE, MANUAL_SUFFIXES, Files, Folder
 from ..access.missing_folders import MissingFolder
-from ..address import VERSION, Address, selectors
+from ..address import VERSION, Address, is_selected
 from ..document import Document, file_stem
 from ..parsers.formats import is_json
 from .classifier import Classifier, as_skipped, is_json_schema
@@ -280,7 +279,6 @@ def _is_needed(
     if top.is_relative_to(absent.path) or (top, absent.path) == (STAGING, PUBLISHED):
         return True
     *_, app, version = ("", *files.above, *absent.path.parts)
-    chosen = {normalize("NFC", word) for word in only}
-    if chosen and chosen.isdisjoint(selectors(Address(app, version, ""))):
+    if not is_selected(Address(app, version, ""), only):
         return False
     return top in absent.path.parents[:2] and bool(VERSION.fullmatch(version))
