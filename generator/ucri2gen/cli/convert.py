@@ -15,10 +15,10 @@ import typer
 from ..common.errors import Problem, ToolError, refuse
 from ..common.terminal import counted
 from ..output.single_file import replacing
-from ..sources.address import VERSION
+from ..sources.address import VERSION, require_version
 from . import console, guard
 from .configuration import load_configuration
-from .inputs import PlanOption, SourceOption, find_sources, require_version
+from .inputs import PlanOption, SourceOption, find_sources
 from .message_files import (
     Inputs,
     MessageFiles,

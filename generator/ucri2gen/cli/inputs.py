@@ -1,11 +1,9 @@
 """The arguments that several commands share, and the schemas that they name."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -15,15 +13,11 @@ from ..common.options import LATEST_EDITION, Language, Options
 from ..output.transaction import refuse_half_changed
 from ..sources.access.credentials import without_credentials
 from ..sources.access.files import FILE, READ_SUFFIXES
-from ..sources.address import Address
 from ..sources.arguments import is_remote, open_sources
 from ..sources.discovery.layout import SCHEMA_FOLDERS, Source
 from ..sources.discovery.transport import ClientApi, find_api
 from . import console, guard
 from .configuration import load_configuration
-
-if TYPE_CHECKING:
-    from ..schema.catalog import Message
 
 Sources = Annotated[
     list[str] | None,
@@ -131,20 +125,3 @@ def _default_source() -> Sequence[str]:
         refuse(folder, cause, "Run `ucri2gen fetch` first.")
     console.note("Using the built-in starter set, which is unofficial and partial.")
     return [str(asset_folder("schemas"))]
-
-
-def find_messages(
-    arguments: Sequence[str] | None, only: Sequence[str] | None = None
-) -> list[Message]:
-    from ..schema.catalog import load_messages
-
-    return load_messages(find_sources(arguments), console.warn, only or ())
-
-
-def require_version(number: str, addresses: Iterable[Address], place: str) -> None:
-    """Refuse a version that no app has. `place` is the argument that gave it."""
-    ordered = sorted(addresses, key=lambda address: address.order)
-    known = dict.fromkeys(address.version for address in ordered if address.app)
-    if number not in known:
-        remedy = f"They have {', '.join(known) or 'none'}. Add others with --source."
-        refuse(place, "the schemas have no such version", remedy)

@@ -12,7 +12,7 @@ from ..common.errors import Problem, refuse
 from ..common.terminal import visible_json
 from ..runtime.errors import Issue
 from . import console
-from .inputs import SourceOption, find_messages
+from .inputs import SourceOption, find_sources
 
 _Sample = tuple[Any, Issue | None]
 
@@ -41,13 +41,14 @@ def sample(
     """
     from ..analysis.sampling.invalid import broken_messages
     from ..analysis.sampling.valid import Sampler
-    from ..schema.catalog import named
+    from ..schema.catalog import load_messages, named
 
     def warn_skipped(constraint: str) -> None:
         cause = f"no message was found that breaks only {constraint}"
         console.warn(Problem(name, cause))
 
-    sampler = Sampler(named(name, find_messages(source)).schema, seed)
+    messages = load_messages(find_sources(source), console.warn)
+    sampler = Sampler(named(name, messages).schema, seed)
     fresh: Iterator[_Sample] = ((message, None) for message in sampler.messages())
     if invalid:
         fresh = broken_messages(sampler, warn_skipped)

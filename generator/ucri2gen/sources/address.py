@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 from unicodedata import normalize
 
-from ..common.errors import Problem, ToolError, suggestion
+from ..common.errors import Problem, ToolError, refuse, suggestion
 from ..common.options import place_of
 
 VERSION = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}")
@@ -68,6 +68,15 @@ def select(addresses: Collection[Address], only: Sequence[str]) -> list[Address]
         raise ToolError(*problems)
     chosen = (address for address in addresses if is_selected(address, only))
     return sorted(chosen, key=lambda address: address.order)
+
+
+def require_version(number: str, addresses: Iterable[Address], place: str) -> None:
+    """Refuse a version that no app has. `place` is the argument that gave it."""
+    ordered = sorted(addresses, key=lambda address: address.order)
+    known = dict.fromkeys(address.version for address in ordered if address.app)
+    if number not in known:
+        remedy = f"They have {', '.join(known) or 'none'}. Add others with --source."
+        refuse(place, "the schemas have no such version", remedy)
 
 
 def only_words(only: Iterable[str]) -> dict[str, str]:

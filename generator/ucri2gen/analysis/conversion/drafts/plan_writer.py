@@ -3,12 +3,15 @@
 import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 from ....common.errors import ToolError, refuse
 from ....common.terminal import plain
 from ....common.unicode import is_printable
+from ....sources.parsers.encodings import read_bytes
 from ..plan import FORMAT, Action, Step, Versions, format_path
 from ..plan_reader import parse_plan
 from .proposals import Proposal
@@ -66,13 +69,27 @@ def reads_back(step: Step) -> bool:
         return False
 
 
-def is_as_proposed(text: str) -> bool:
+def reviewed_text(plan: Path) -> str:
+    """Read a plan so that writing it gives the same bytes."""
+    raw = read_bytes(plan, str(plan))
+    with suppress(UnicodeDecodeError):
+        if b"\0" not in raw:
+            return raw.decode()
+    refuse(plan, "is not UTF-8, so it cannot be extended", "Save it as UTF-8.")
+
+
+def refuse_edited_plan(output: Path | None, is_proposing: bool) -> None:
+    """Only a plan that is still as it was proposed may be overwritten."""
+    if not (output and output.is_file()):
+        return
+    text = output.read_bytes().decode("utf-8-sig", "replace")
+    has_format = re.search(r"(?m)^format *= *[0-9]", text.replace("\0", ""))
+    is_plan = has_format or (is_proposing and text.strip())
     body, _, checksum = text.replace("\r\n", "\n").rpartition(_CHECKSUM_PREFIX)
-    return checksum.strip() == _digest(body)
-
-
-def looks_like_a_plan(text: str) -> bool:
-    return bool(re.search(r"(?m)^format *= *[0-9]", text))
+    if is_plan and checksum.strip() != _digest(body):
+        cause = "is not an unedited proposed plan, so it is not overwritten"
+        remedy = "To extend it, add --format plan and name it with --plan too."
+        refuse(output, cause, remedy)
 
 
 def _digest(body: str) -> str:
