@@ -13,8 +13,12 @@ from contextlib import suppress
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 
+class Stopped(Exception):
+    """Replaces the interrupt in a command that has no other end, so it is no error."""
+
+
 def main() -> None:
-    signals = []
+    signals, is_stopped = [], False
 
     def interrupt(number: int, _: object) -> None:
         signals.append(number)
@@ -33,9 +37,10 @@ def main() -> None:
     except BaseException as error:  # noqa: BLE001
         # Within an import, an interrupt can turn into another exception.
         status = _INTERRUPTED if signals else _report(error)
+        is_stopped = isinstance(error, Stopped)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    if status == _INTERRUPTED and "--serve" not in sys.argv:  # It has no other end.
+    if status == _INTERRUPTED and not is_stopped:
         print("error: interrupted; no file is left half-written", file=sys.stderr)
     _discard_unwritable_output()
     atexit.register(gc.freeze)  # Freeing the schemas at exit would only take time.
@@ -59,7 +64,7 @@ def _run() -> int | str | None:
 def _report(error: BaseException) -> int:
     if isinstance(error, BrokenPipeError):
         return _PIPE_CLOSED
-    if isinstance(error, KeyboardInterrupt):
+    if isinstance(error, KeyboardInterrupt | Stopped):
         return _INTERRUPTED
     from . import console
 

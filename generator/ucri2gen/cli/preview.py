@@ -11,11 +11,11 @@ from typing import NoReturn
 
 from ..common.errors import ToolError
 from ..docs.library import Files
-from ..docs.site.server import serving
+from ..docs.site.server import Server, serving
 from ..sources.access.files import READ_SUFFIXES, is_ignored
 from ..sources.arguments import is_remote
 from ..sources.discovery.standalone import DocumentFolder, document_file
-from . import console, guard
+from . import Stopped, console, guard
 from .configuration import Configuration, candidate_files, load_configuration
 
 _SUFFIXES = (*READ_SUFFIXES, ".jinja")
@@ -28,26 +28,35 @@ def preview(
     if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
         # Closing the terminal must clean up too.
         signal.signal(signal.SIGHUP, signal.getsignal(signal.SIGTERM))
-    with serving(port) as server:
-        console.note(f"Serving on {server.url} until you press Ctrl-C.")
-        while True:
-            console.prepare()
-            guard.start()
-            watched, start = inputs(), time.monotonic()
-            before = _state(watched)  # A change during the build is noticed after it.
-            pause = max(_PAUSE_SECONDS, 10 * (time.monotonic() - start))
-            try:
-                server.show(build())
-                console.note(f"Built the site in {time.monotonic() - start:.1f} s.")
-            except Exception as error:  # noqa: BLE001
-                console.failure(error)
-                console.note("The site stays as it was. Waiting for a change.")
-            while (now := _state(watched)) == before:
-                time.sleep(pause)
-                server.refuse_if_ended()
-            while now != before:  # An editor or git may still be writing.
-                time.sleep(_PAUSE_SECONDS / 2)
-                before, now = now, _state(watched)
+    try:
+        with serving(port) as server:
+            _rebuild_at_each_change(server, build, inputs)
+    except KeyboardInterrupt:
+        raise Stopped from None
+
+
+def _rebuild_at_each_change(
+    server: Server, build: Callable[[], Files], inputs: Callable[[], set[Path]]
+) -> NoReturn:
+    console.note(f"Serving on {server.url} until you press Ctrl-C.")
+    while True:
+        console.prepare()
+        guard.start()
+        watched, start = inputs(), time.monotonic()
+        before = _state(watched)  # A change during the build is noticed after it.
+        pause = max(_PAUSE_SECONDS, 10 * (time.monotonic() - start))
+        try:
+            server.show(build())
+            console.note(f"Built the site in {time.monotonic() - start:.1f} s.")
+        except Exception as error:  # noqa: BLE001
+            console.failure(error)
+            console.note("The site stays as it was. Waiting for a change.")
+        while (now := _state(watched)) == before:
+            time.sleep(pause)
+            server.refuse_if_ended()
+        while now != before:  # An editor or git may still be writing.
+            time.sleep(_PAUSE_SECONDS / 2)
+            before, now = now, _state(watched)
 
 
 def input_paths(
