@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -33,6 +33,9 @@ if TYPE_CHECKING:
     from ..analysis.validation.splitter import Entry
     from ..runtime.conversion.converter import Hop
     from ..schema.catalog import Message
+
+_RECURSION_LIMIT = 1050
+"""An envelope may nest 980 levels deep, and our own calls need frames too."""
 
 
 def convert(
@@ -94,7 +97,8 @@ def convert(
     if rejects:  # A mistyped input must not overwrite the rejects of an earlier run.
         inputs.refuse_missing()
     saving = replacing(rejects, private=True) if rejects else nullcontext()
-    with _spare_frames(), saving as keep:
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+    with saving as keep:
         for entry in inputs.entries():
             result = stream.convert(entry)
             if dry_run:
@@ -119,17 +123,6 @@ def convert(
         raise ToolError(*inputs.problems)
     if stream.refused:
         raise typer.Exit(1)
-
-
-@contextmanager
-def _spare_frames() -> Iterator[None]:
-    """Keep our own calls from counting towards the depth that an envelope may have."""
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(limit + 50)
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(limit)
 
 
 def _as_versions(
