@@ -16,7 +16,7 @@ from ucri2gen.analysis.conversion.drafts.plan_writer import extended_text, plan_
 from ucri2gen.analysis.conversion.places import Places
 from ucri2gen.analysis.conversion.plan_reader import parse_plan, with_commented_steps
 from ucri2gen.analysis.diff.comparison import compare_sets
-from ucri2gen.runtime.conversion.steps import ABSENT, Run
+from ucri2gen.runtime.conversion.steps import Run
 
 UP = ("1.0", "2.0")
 SCALARS = [STRING, INTEGER, STRING | {"maxLength": 1}]
@@ -108,10 +108,9 @@ def converting(text, comparison, messages, is_valid):
     compiler.refuse_unused([UP])
     found = set()
     for index, message in enumerate(messages):
-        run = Run(
-            compiler.programs, {p: message.get(p[0], ABSENT) for p in hop.reads}, None
-        )
-        if is_valid(run.apply(hop.program, copy.deepcopy(message))) and not run.blocked:
+        run = Run(compiler.programs)
+        result = run.hop(hop.program, hop.reads, copy.deepcopy(message))
+        if is_valid(result) and not run.blocked:
             found.add(index)
     return found
 

@@ -196,8 +196,8 @@ def test_outputs_are_valid_nothing_vanishes_and_no_proof_is_contradicted(tmp_pat
         verdicts[judged.backward] += 1
         hops, programs, _ = compile_routes(plan, messages, is_lenient=not is_proposed)
         (hop,), validator = hops[old.address], compile_model(new.schema)
-        drops, compiler = [], Compiler(plan)
-        converter = Converter(hops, programs, lambda _, v=validator: v, drops.append)
+        compiler = Compiler(plan)
+        converter = Converter(hops, programs, lambda _, v=validator: v)
         compiler.hop(Places(old, new), ("1.0", "2.0"))
         gone = gone_fields(compiler.compiled[0], compiler.programs)
         sender, receiver = oracle(edited.old), oracle(edited.new)
@@ -209,10 +209,9 @@ def test_outputs_are_valid_nothing_vanishes_and_no_proof_is_contradicted(tmp_pat
         for message in filter(
             sender.is_valid, (edited.message(edited.old) for _ in range(60))
         ):
-            drops.clear()
             results = attempt(converter, message, hop)
             assert results or judged.backward is not True, (seed, message)
-            for result in results:
+            for result, drops in results:
                 outputs += 1
                 assert receiver.is_valid(json.loads(write_exactly(result))), seed
                 assert_nothing_goes_astray(edited, plan, message, result, gone, drops)
@@ -301,11 +300,11 @@ def test_whatever_meets_the_precondition_of_any_steps_converts():
             if precondition.is_valid(message, formats="strict"):
                 results = attempt(converter, message, Hop(("", "", ""), program))
                 assert results and judge.is_valid(
-                    json.loads(write_exactly(results[0]))
+                    json.loads(write_exactly(results[0][0]))
                 ), (
                     seed,
                     json.dumps(message),
                 )
                 met += 1
-                changed += results != [message]
+                changed += results[0][0] != message
     assert met > 1000 and changed > 200

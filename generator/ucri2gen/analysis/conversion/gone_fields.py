@@ -47,7 +47,7 @@ def gone_fields(compiled: CompiledHop, programs: Programs) -> list[Path]:
         tested |= {test[0] for each in groups for _, test in each if test and test[1]}
     found: dict[Path, None] = {}
     for path, probe in _Probes(tested).of(places.sender.schema, ()):
-        run = _ProbeRun(programs, dict.fromkeys(hop.reads, ABSENT), None)
+        run = _ProbeRun(programs)
         result = run.apply(hop.program, copy_json(probe))
         for arrival in () if run.blocked else _markers(result):
             if length := _undeclared_at(arrival, result, [places.receiver.schema]):

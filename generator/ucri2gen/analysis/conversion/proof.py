@@ -159,7 +159,7 @@ def _nearest(
 
 def _is_other_variant(witness: Any, change: Change) -> bool:
     """Whether the tags in a witness rule out the variant that a change is in."""
-    objects = [each for _, (_, each) in objects_in(witness, "")]
+    objects = [each for _, each in objects_in(witness)]
     for branch in change.branches:
         if isinstance(branch, Variant) and branch.tag is not None:
             tags = {identity(o[branch.tag]) for o in objects if branch.tag in o}

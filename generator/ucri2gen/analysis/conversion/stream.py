@@ -78,9 +78,8 @@ class Stream:
         self.dropped: Counter[int] = Counter()
         """The values that converted messages have lost, by the line of the step."""
         self._checker = checker
-        self._drops: list[int] = []
         validator_of = cache(self._validator_of)
-        self._converter = Converter(hops, programs, validator_of, self._drops.append)
+        self._converter = Converter(hops, programs, validator_of)
 
         def route(address: Address) -> list[Hop]:
             for hop in (found := self._converter.route(address, version)):
@@ -91,7 +90,6 @@ class Stream:
 
     def convert(self, entry: Entry) -> str | list[MessageFinding]:
         """Return the converted message as a line of JSON, or why it is refused."""
-        self._drops.clear()
         try:
             line = self._converted(entry)
         except _InvalidInput as error:
@@ -100,8 +98,6 @@ class Stream:
             refusals = [self._refusal(entry, issue) for issue in error.issues]
         else:
             self.converted += 1
-            if self._drops:
-                self.dropped.update(self._drops)
             return line
         self.refused += 1
         for cause in dict.fromkeys(each.cause for each in refusals):
@@ -128,15 +124,16 @@ class Stream:
         if not route and normalised is data:
             return write_exactly(whole)
         route = route or [Hop(message.address)]
-        data = self._converter.convert(normalised, route)
-        if wrapper is None:
-            return write_exactly(data)
-        wrapper.update(payload.pack(route[-1].target, write_exactly(data)))
+        data, drops = self._converter.convert(normalised, route)
         is_signed = bool(at) and "signature" in whole
+        if wrapper is not None:
+            wrapper.update(payload.pack(route[-1].target, write_exactly(data)))
         if is_signed:
             del whole["signature"]
-        line = write_exactly(whole)
+        line = write_exactly(data if wrapper is None else whole)
         self.unsigned += is_signed
+        for each in drops:
+            self.dropped[each.line] += 1
         return line
 
     def _valid(self, message: Message, data: Any) -> Any:

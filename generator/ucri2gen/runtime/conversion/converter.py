@@ -1,6 +1,6 @@
 """Converts a message to another version, through each version in between."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -8,9 +8,17 @@ from ..errors import UNKNOWN_MESSAGE, UNKNOWN_VERSION, Issue, ValidationError, p
 from ..formats.strict_forms import normalise_formats
 from ..issues import below, value_at
 from ..validator import Validator
-from ..values import copy_json, identity
+from ..values import identity
 from .numbers import from_floats
-from .steps import ABSENT, Blocked, Path, Programs, Reference, Run, value_along
+from .steps import (
+    ABSENT,
+    Dropped,
+    LeftFields,
+    Path,
+    Programs,
+    Reference,
+    Run,
+)
 
 Address = tuple[str, str, str]
 """App, version and message."""
@@ -37,8 +45,6 @@ class Converter:
     hops: Mapping[Address, Sequence[Hop]]
     programs: Programs
     validator_of: Callable[[Address], Validator]
-    on_drop: Callable[[int], None] | None = None
-    """Is called with a step's line in the plan whenever that step drops a value."""
 
     def route(self, source: Address, version: str) -> list[Hop]:
         if direct := [h for h in self.hops.get(source, ()) if h.target[1] == version]:
@@ -59,33 +65,18 @@ class Converter:
         return route
 
     def convert(
-        self,
-        data: Any,
-        route: Sequence[Hop],
-        fix: Fix | None = None,
-        dropped: list[str] | None = None,
-    ) -> Any:
-        """Convert valid data. The argument is modified.
+        self, data: Any, route: Sequence[Hop], fix: Fix | None = None
+    ) -> tuple[Any, list[Dropped]]:
+        """Convert valid data, and list what was dropped. The argument is modified.
 
-        Without `fix`, the data must also be valid in each version in between. `dropped`
-        gets the pointer that each dropped value had in the last version that held it.
+        Without `fix`, the data must also be valid in each version in between.
         """
-        blocked: list[Blocked] = []
-        unequal: list[Blocked] = []
+        run = Run(self.programs)
         for hop in route:
-            original = {path: _copied(value_along(data, path)) for path in hop.reads}
-            run = Run(self.programs, original, self.on_drop)
-            before = {} if dropped is None else dict(objects_in(data, ""))
-            data = run.apply(hop.program, data)
-            if dropped is not None and run.dropped:
-                places = dict(objects_in(data, "")) | before  # A move can add objects.
-                for holder, key in run.dropped:
-                    dropped.append(below(places.get(id(holder), ("",))[0], key))
-            blocked += run.blocked
-            unequal = run.unequal
+            data = run.hop(hop.program, hop.reads, data)
             if fix is None and hop is not route[-1]:
-                data = self._checked_between(data, hop.target, blocked, unequal)
-        return self._checked(data, route[-1].target, blocked, unequal, fix)
+                data = self._checked_between(data, hop.target, run)
+        return self._checked(data, route[-1].target, run, fix), run.dropped
 
     def convert_to(
         self,
@@ -95,7 +86,11 @@ class Converter:
         fix: Fix | None,
         dropped: list[str] | None = None,
     ) -> Any:
-        """Convert a copy of the data to one message, which must be its counterpart."""
+        """Convert a copy of the data to one message, which must be its counterpart.
+
+        `dropped` gets the pointer that each dropped value had in the last version that
+        held it.
+        """
         data, issues = normalise_formats(self.validator_of(source), data)
         if issues:
             raise ValidationError(issues)
@@ -103,7 +98,10 @@ class Converter:
         if route[-1].target != target:
             cause = f"{'/'.join(source)} is not a version of {'/'.join(target)}"
             raise ValidationError([Issue("", "plan", cause)], UNKNOWN_MESSAGE)
-        return self.convert(from_floats(data), route, fix, dropped)
+        converted, drops = self.convert(from_floats(data), route, fix)
+        if drops and dropped is not None:
+            dropped += self._dropped_pointers(from_floats(data), route, fix is None)
+        return converted
 
     def origin_of(self, data: Any, target: Address) -> Address:
         """Find the version of untyped data. Raises if that is ambiguous."""
@@ -126,31 +124,34 @@ class Converter:
         except ValidationError:
             return ABSENT
 
-    def _checked_between(
-        self,
-        data: Any,
-        address: Address,
-        blocked: list[Blocked],
-        unequal: list[Blocked],
-    ) -> Any:
+    def _dropped_pointers(
+        self, data: Any, route: Sequence[Hop], is_checked_between: bool
+    ) -> Iterator[str]:
+        """Run the steps again, so that a message that loses nothing is not searched."""
+        for hop in route:
+            run, objects = Run(self.programs), [*objects_in(data)]
+            data = run.hop(hop.program, hop.reads, data)
+            pointers = {id(each): at for at, each in objects}
+            if any(id(each.holder) not in pointers for each in run.dropped):
+                pointers = {id(new): at for at, new in objects_in(data)} | pointers
+            for holder, key, _ in run.dropped:
+                yield below(pointers.get(id(holder), ""), key)
+            if is_checked_between and hop is not route[-1]:
+                data = self._checked_between(data, hop.target, run)
+
+    def _checked_between(self, data: Any, address: Address, run: Run) -> Any:
         try:
-            return self._checked(data, address, blocked, unequal, None)
+            return self._checked(data, address, run, None)
         except ValidationError as error:
             note = f" (on the way, in version {address[1]})"
             issues = [replace(i, message=i.message + note) for i in error.issues]
         raise ValidationError(issues)
 
-    def _checked(
-        self,
-        data: Any,
-        address: Address,
-        blocked: list[Blocked],
-        unequal: list[Blocked],
-        fix: Fix | None,
-    ) -> Any:
-        stuck = list(_blocked_issues(data, "", blocked)) if blocked else []
-        if blocked:  # A later step has moved or dropped these, so `fix` cannot help.
-            causes = (f"{printable(each.key, 80)!r} {each.cause}" for each in blocked)
+    def _checked(self, data: Any, address: Address, run: Run, fix: Fix | None) -> Any:
+        gone = dict(run.blocked)
+        stuck = list(_take_issues(gone, data)) if gone else []
+        if gone:  # A later step has moved or dropped these, so `fix` cannot help.
+            causes = (f"{printable(key, 80)!r} {why}" for _, key, why in gone.values())
             raise ValidationError(Issue("", "plan", cause) for cause in causes)
         if fix:
             fixed = fix(data)
@@ -160,7 +161,7 @@ class Converter:
             raise ValidationError(issue for issue, _ in stuck)
         normalised, issues = normalise_formats(self.validator_of(address), data)
         if issues:
-            left = _blocked_issues(data, "", unequal) if unequal else ()
+            left = _take_issues(run.unequal, data) if run.unequal else ()
             reasons = {issue.pointer: issue.message for issue, _ in left}
             raise ValidationError(_with_missing_decision(i, reasons) for i in issues)
         return normalised
@@ -170,39 +171,29 @@ def version_number(version: str) -> list[int]:
     return [int(part) for part in version.split(".") if part]
 
 
-def _copied(value: Any) -> Any:
-    return value if value is ABSENT else copy_json(value)
-
-
-def objects_in(value: Any, at: str) -> Iterator[tuple[int, tuple[str, Any]]]:
-    """Yield each object's id with its pointer and itself, which keeps the id in use."""
+def objects_in(value: Any, at: str = "") -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield each object with its pointer."""
     if isinstance(value, dict):
-        yield id(value), (at, value)
-    if isinstance(value, dict | list):
-        for key, inner in (
-            value.items() if isinstance(value, dict) else enumerate(value)
-        ):
-            if isinstance(inner, dict | list):
-                yield from objects_in(inner, below(at, key))
+        yield at, value
+    for key, inner in _entries(value):
+        if isinstance(inner, dict | list):
+            yield from objects_in(inner, below(at, key))
 
 
-def _blocked_issues(
-    value: Any, at: str, blocked: list[Blocked]
+def _take_issues(
+    fields: LeftFields, value: Any, at: str = ""
 ) -> Iterator[tuple[Issue, object]]:
-    """Yield an issue for each blocked field that remains, with its value's identity.
+    """Take out the fields that the data still has, each with its value's identity."""
+    for key, inner in _entries(value):
+        if field := fields.pop((id(value), key), None):
+            yield Issue(below(at, key), "plan", field.cause), identity(inner)
+        yield from _take_issues(fields, inner, below(at, key))
 
-    The fields that are found are removed from `blocked`.
-    """
+
+def _entries(value: Any) -> Iterable[tuple[Any, Any]]:
     if isinstance(value, dict):
-        causes = {each.key: each.cause for each in blocked if each.holder is value}
-        blocked[:] = (b for b in blocked if b.holder is not value or b.key not in value)
-        for key, member in value.items():
-            if key in causes:
-                yield Issue(below(at, key), "plan", causes[key]), identity(member)
-            yield from _blocked_issues(member, below(at, key), blocked)
-    elif isinstance(value, list):
-        for index, item in enumerate(value):
-            yield from _blocked_issues(item, below(at, index), blocked)
+        return value.items()
+    return enumerate(value) if isinstance(value, list) else ()
 
 
 def _identity_at(data: Any, issue: Issue) -> object:
