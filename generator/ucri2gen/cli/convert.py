@@ -6,7 +6,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -31,7 +30,6 @@ from .message_files import (
 if TYPE_CHECKING:
     from ..analysis.conversion.stream import Stream
     from ..analysis.validation.splitter import Entry
-    from ..runtime.conversion.converter import Hop
     from ..schema.catalog import Message
 
 _RECURSION_LIMIT = 1050
@@ -85,13 +83,7 @@ def convert(
     guard.reads(Path(routes.file) if routes.file else None, "the plan")
     guard.writes(rejects, "--rejects")
     checker = ExactChecker(messages, schema, "lenient")
-    warn = cache(console.warn)  # A step can apply to many messages.
-
-    def warn_about(hop: Hop) -> None:
-        for problem in routes.doubts(hop):
-            warn(problem)
-
-    stream = Stream(checker, routes.hops, routes.programs, to, warn_about)
+    stream = Stream(checker, routes, to, console.warn)
     inputs = Inputs(arguments, checker.is_batch)
     rejects = None if dry_run else rejects
     if rejects:  # A mistyped input must not overwrite the rejects of an earlier run.
@@ -129,7 +121,7 @@ def _as_versions(
     found: list[Message], schema: str | None, to: str
 ) -> tuple[list[Message], str, str]:
     """Make two files the versions `old` and `new`, and resolve the options to match."""
-    from ..analysis.conversion.routes import SIDES
+    from ..analysis.conversion.plan import SIDES
 
     names = [str(message.address) for message in found]
     if names[::-1] == list(SIDES):

@@ -21,4 +21,4 @@ def find_plan(
     """A source's own plan is compiled leniently, since the user cannot correct it."""
     chosen = file or shipped_plan(sources)
     plan = read_plan(chosen, warn) if chosen else Plan()
-    return Routes(plan.file, *compile_routes(plan, messages, is_lenient=not file))
+    return compile_routes(plan, messages, is_lenient=not file)

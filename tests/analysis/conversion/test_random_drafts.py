@@ -104,7 +104,7 @@ class Maker:
 def converting(text, comparison, messages, is_valid):
     """The indices of the messages that a plan converts. Each step must apply."""
     compiler = Compiler(parse_plan(text, "plan.toml"))
-    hop = compiler.hop(Places(comparison.old, comparison.new), UP)
+    hop = compiler.compile(Places(comparison.old, comparison.new, UP)).hop
     compiler.refuse_unused([UP])
     found = set()
     for index, message in enumerate(messages):

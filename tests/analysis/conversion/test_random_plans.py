@@ -194,12 +194,12 @@ def test_outputs_are_valid_nothing_vanishes_and_no_proof_is_contradicted(tmp_pat
         plan = parse_plan(text, "plan")
         (judged,) = after_plan(report, plan, silence, is_whole=is_proposed).comparisons
         verdicts[judged.backward] += 1
-        hops, programs, _ = compile_routes(plan, messages, is_lenient=not is_proposed)
+        _, hops, programs, _ = compile_routes(
+            plan, messages, is_lenient=not is_proposed
+        )
         (hop,), validator = hops[old.address], compile_model(new.schema)
-        compiler = Compiler(plan)
         converter = Converter(hops, programs, lambda _, v=validator: v)
-        compiler.hop(Places(old, new), ("1.0", "2.0"))
-        gone = gone_fields(compiler.compiled[0], compiler.programs)
+        gone = gone_fields(Compiler(plan).compile(Places(old, new, ("1.0", "2.0"))))
         sender, receiver = oracle(edited.old), oracle(edited.new)
         for change in (each for each in judged.changes if each.backward is False):
             witness = change.witnesses["backward"]

@@ -175,7 +175,7 @@ def test_the_package_has_the_same_hops_as_the_command(tmp_path, bindings, only):
     write_files(tmp_path, files | {"plan.toml": PLAN + renaming})
     built = bindings("dataclasses", *(f"--only={each}" for each in only))
     plan = parse_plan(PLAN + renaming, "plan")
-    expected, *_ = compile_routes(plan, load(tmp_path / "schemas", print))
+    expected = compile_routes(plan, load(tmp_path / "schemas", print)).hops
     hops = built.module("_plan").converter().hops
     assert len(hops) >= 5
     for source, own in hops.items():

@@ -10,7 +10,7 @@ from typing import NamedTuple, NoReturn
 from ...common.errors import Problem, ToolError, refuse
 from ...common.graphs import reachable
 from ...runtime.conversion.converter import Hop
-from ...runtime.conversion.steps import Operation
+from ...runtime.conversion.steps import Operation, Program
 from ...schema.model.schema import Schema
 from .alternatives import alternatives_of
 from .list_origins import BEFORE_INNER_STEPS, empty_lists
@@ -29,6 +29,7 @@ class CompiledHop(NamedTuple):
     steps: dict[Schema, list[Step]]
     """The steps that apply to each of the sender's schemas, in their order."""
     hop: Hop
+    programs: Sequence[Program]
 
 
 class Compiler:
@@ -37,13 +38,12 @@ class Compiler:
         self.programs: list[list[Operation]] = []
         self.senders: dict[int, Schema] = {}
         """The schema of the values that a program is for, if it can recur."""
-        self.compiled: list[CompiledHop] = []
         self._used: set[tuple[int, str]] = set()
 
-    def hop(self, places: Places, versions: Versions) -> Hop:
+    def compile(self, places: Places) -> CompiledHop:
         """Compile the steps that convert one message to its counterpart."""
         sender, receiver = places.sender, places.receiver
-        steps = self.plan.steps.get(versions, ())
+        steps = self.plan.steps.get(places.versions, ())
         apps = sender.address.app, receiver.address.app
         own: dict[Schema, list[Step]] = {}
         for step in steps:
@@ -59,8 +59,7 @@ class Compiler:
         )
         reads = [s.other for each in own.values() for s in each if s.is_other_at_top]
         hop = Hop(receiver.address, program, tuple(map(local, dict.fromkeys(reads))))
-        self.compiled.append(CompiledHop(places, own, hop))
-        return hop
+        return CompiledHop(places, own, hop, self.programs)
 
     def refuse_unused(self, titles: Iterable[Versions]) -> None:
         """Raise an error for each unused step. Compile all hops before calling this."""

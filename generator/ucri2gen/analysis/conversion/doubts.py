@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...common.errors import Problem
-from ...runtime.conversion.converter import Hop
 from ...runtime.conversion.steps import cast
 from ...runtime.values import identity
 from ...schema.catalog import Message
 from ...schema.model.schema import Schema
 from ..solver.goals import IMPOSSIBLE
 from ..solver.solver import Solver
-from .compiler import Compiler
+from .compiler import CompiledHop
 from .gone_fields import gone_fields
 from .places import Places, declared, is_made
 from .plan import Action, Step, format_path
@@ -21,14 +20,12 @@ _Doubt = tuple[Step, str, str]
 """A step, with the cause and the remedy of its warning."""
 
 
-def doubts(compiler: Compiler, hop: Hop) -> Iterator[Problem]:
-    """Compile all hops before calling this."""
-    compiled = next(each for each in compiler.compiled if each.hop is hop)
-    places, own, _ = compiled
-    for schema, steps in own.items():
+def doubts(compiled: CompiledHop, plan_file: str) -> Iterator[Problem]:
+    places = compiled.places
+    for schema, steps in compiled.steps.items():
         found = *_repeated_moves(schema, steps), *_stale_conditions(steps)
         for step, cause, remedy in *found, *_needless_drops(places, schema, steps):
-            yield Problem(f"{compiler.plan.file}:{step.line}", cause, remedy)
+            yield Problem(f"{plan_file}:{step.line}", cause, remedy)
     for match in misread_fields(compiled):
         yield match.old.schema.position.problem(
             f"no step decides on {match.old.name!r}, which means another field in "
@@ -36,7 +33,7 @@ def doubts(compiler: Compiler, hop: Hop) -> Iterator[Problem]:
             f"Its description is now that of {match.new.name!r}. Rename the field, or "
             "confirm with keep that only the description has changed.",
         )
-    if gone := gone_fields(compiled, compiler.programs):
+    if gone := gone_fields(compiled):
         names = ", ".join(repr(format_path(path)) for path in gone)
         yield Problem(
             _name(places.sender),

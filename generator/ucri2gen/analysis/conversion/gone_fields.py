@@ -10,7 +10,7 @@ from itertools import islice, product
 from typing import Any
 
 from ...common.graphs import reachable
-from ...runtime.conversion.steps import ABSENT, Programs, Run
+from ...runtime.conversion.steps import ABSENT, Run
 from ...runtime.values import copy_json
 from ...schema.model.schema import Kind, Schema
 from .alternatives import alternatives_of
@@ -38,9 +38,9 @@ class _ProbeRun(Run):
         return value if isinstance(value, _Marker) else super().cast(value, to)
 
 
-def gone_fields(compiled: CompiledHop, programs: Programs) -> list[Path]:
+def gone_fields(compiled: CompiledHop) -> list[Path]:
     """The sender's fields that stay under a name that the receiver does not declare."""
-    places, own, hop = compiled
+    places, own, hop, programs = compiled
     tested = {key for steps in own.values() for step in steps for key, _ in step.when}
     for schema in reachable([places.receiver.schema], inner_schemas):
         groups = alternatives_of(schema, [schema])

@@ -10,8 +10,8 @@ from ...runtime.values import identity
 from ...schema.catalog import Message
 from ...schema.model.constraints import Choice, IfThenElse, of_type
 from ...schema.model.schema import Kind, Schema
-from ..diff.changes import Report
-from .plan import Action, Each, Path, Step, Versions, both_ways, selector, selectors
+from ..diff.changes import Direction, Report
+from .plan import Action, Each, Path, Step, Versions, selector, selectors, versions_of
 
 
 def branches(schema: Schema) -> Iterator[Schema]:
@@ -92,12 +92,13 @@ class Places:
         self,
         sender: Message,
         receiver: Message,
+        versions: Versions,
         peers: Sequence["Places"] = (),
         *,
         is_selection: bool = False,
     ) -> None:
         """`peers` are all the pairs with these versions, or a selection of them."""
-        self.sender, self.receiver = sender, receiver
+        self.sender, self.receiver, self.versions = sender, receiver, versions
         self._peers, self._is_selection = peers, is_selection
 
     @cached_property
@@ -227,18 +228,25 @@ class Places:
 
 def places_of(
     pairs: Iterable[tuple[Message, Message, Versions]], *, is_selection: bool = False
-) -> Iterator[tuple[Places, Versions]]:
+) -> list[Places]:
     """Give each sender and receiver the other pairs with their versions as peers."""
-    found: list[tuple[Places, Versions]] = []
+    found: list[Places] = []
     peers: dict[Versions, list[Places]] = {}
     for sender, receiver, versions in pairs:
         own = peers.setdefault(versions, [])
-        own.append(Places(sender, receiver, own, is_selection=is_selection))
-        found.append((own[-1], versions))
-    return iter(found)
+        own.append(Places(sender, receiver, versions, own, is_selection=is_selection))
+        found.append(own[-1])
+    return found
 
 
-def places_in(report: Report) -> Iterator[tuple[Places, Versions]]:
-    """The places for both directions of each comparison, in their order."""
-    pairs = (way[1:] for each in report.comparisons for way in both_ways(each))
-    return places_of(pairs, is_selection=report.is_selection)
+def places_in(report: Report) -> list[dict[Direction, Places]]:
+    """The places for both directions of each comparison."""
+    pairs = []
+    for each in report.comparisons:
+        up = versions_of(each.old.address.version, each.new.address.version)
+        pairs += [(each.old, each.new, up), (each.new, each.old, up[::-1])]
+    found = places_of(pairs, is_selection=report.is_selection)
+    return [
+        {Direction.BACKWARD: up, Direction.FORWARD: down}
+        for up, down in zip(found[::2], found[1::2], strict=True)
+    ]

@@ -1,14 +1,12 @@
 """A plan's steps, and the paths in them."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum
 from typing import Any
 
-from ...schema.catalog import Message
 from ...sources.address import Address
-from ..diff.changes import Comparison, Direction
 
 FORMAT = 1
 
@@ -21,6 +19,7 @@ class Each(Enum):
 Path = tuple[str | Each, ...]
 Versions = tuple[str, str]
 """The source and target version, or `old` and `new` if no numbers distinguish them."""
+SIDES: Versions = ("old", "new")
 
 _NAME = r"\*|(?:\\.|[^.\[\]\\*])+"
 _PATH = re.compile(rf"(?s)(?:\[\]|{_NAME})(?:\[\]|\.(?:{_NAME}))*")
@@ -100,17 +99,7 @@ class Plan:
 
 
 def versions_of(old: str, new: str) -> Versions:
-    return (old, new) if old and new and old != new else ("old", "new")
-
-
-def both_ways(
-    comparison: Comparison,
-) -> Iterator[tuple[Direction, Message, Message, Versions]]:
-    """Yield each direction with its sender, its receiver and its section of a plan."""
-    old, new = comparison.old, comparison.new
-    up = versions_of(old.address.version, new.address.version)
-    yield Direction.BACKWARD, old, new, up
-    yield Direction.FORWARD, new, old, up[::-1]
+    return (old, new) if old and new and old != new else SIDES
 
 
 def selector(address: Address) -> str:

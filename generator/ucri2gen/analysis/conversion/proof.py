@@ -38,7 +38,7 @@ from ..validation.findings import steps_to_field
 from .compiler import Compiler
 from .doubts import doubts
 from .places import Places, branches, places_in
-from .plan import Each, Path, Plan, Versions, both_ways, versions_of
+from .plan import Each, Path, Plan, versions_of
 from .preconditions import Preconditions
 from .reused_names import is_misread
 
@@ -52,23 +52,17 @@ def after_plan(report: Report, plan: Plan, warn: Warn, *, is_whole: bool) -> Rep
     If the report `is_whole`, and not a selection, an unused step is an error.
     """
     compiler, solver = Compiler(plan), Solver()
-    places = places_in(report)
     searches = [
-        {
-            way[0]: _FailureSearch(*next(places), compiler, solver)
-            for way in both_ways(c)
-        }
-        for c in report.comparisons
+        {way: _FailureSearch(places, compiler, solver) for way, places in own.items()}
+        for own in places_in(report)
     ]
-    titles = {search.versions for own in searches for search in own.values()}
+    hops = [search.compiled for own in searches for search in own.values()]
+    titles = {each.places.versions for each in hops}
     if is_whole:
         compiler.refuse_unused(title for title in plan.steps if title in titles)
     if plan.steps and titles.isdisjoint(plan.steps):
         warn(Problem(plan.file, "has no step for the versions that are compared"))
-    found = (
-        doubt for each in compiler.compiled for doubt in doubts(compiler, each.hop)
-    )
-    for problem in dict.fromkeys(found):
+    for problem in dict.fromkeys(p for each in hops for p in doubts(each, plan.file)):
         warn(problem)
     set_changes = (_renamed_app(each, plan) for each in report.set_changes)
     return replace(
@@ -188,19 +182,12 @@ def _constraint(schema: Schema, issue: Issue) -> tuple[Position | None, str]:
 class _FailureSearch:
     """Looks for valid messages that the steps do not convert."""
 
-    def __init__(
-        self,
-        places: Places,
-        versions: Versions,
-        compiler: Compiler,
-        solver: Solver,
-    ) -> None:
-        self._received = places.receiver.schema
+    def __init__(self, places: Places, compiler: Compiler, solver: Solver) -> None:
         self.sender = solver.schema(places.sender.schema)
-        self.receiver = solver.schema(self._received)
-        self.versions, self.compiler, self.solver = versions, compiler, solver
-        self.hop = compiler.hop(places, versions)
-        self.compiled = compiler.compiled[-1]
+        self.receiver = solver.schema(places.receiver.schema)
+        self.compiler, self.solver = compiler, solver
+        self.compiled = compiler.compile(places)
+        self.hop = self.compiled.hop
 
     def failures(
         self, changes: list[Change], direction: Direction
@@ -315,7 +302,7 @@ class _FailureSearch:
 
         if not (issue := min(self._issues(witness), key=is_elsewhere, default=None)):
             return None
-        found = _constraint(self._received, issue)
+        found = _constraint(self.compiled.places.receiver.schema, issue)
         return Refusal(dotted(steps_to_field(issue)), issue.message, *found)
 
     def _issues(self, message: Any) -> Sequence[Issue]:

@@ -1,32 +1,24 @@
 """Joins each message to its counterparts in the next and the previous version."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Collection, Iterator, Sequence
 from itertools import permutations
 
 from ...common.errors import Problem, refuse
+from ...python.bindings.plan import Routes
 from ...runtime.conversion.converter import Address, Hop
-from ...runtime.conversion.steps import Program
 from ...schema.catalog import Message
 from ...sources.address import version_order
 from ..diff.changes import Report
 from .compiler import Compiler
 from .doubts import doubts
 from .places import places_of
-from .plan import Plan, Versions
-
-Hops = Mapping[Address, Sequence[Hop]]
-SIDES = ("old", "new")
-"""What stands for the versions of two files."""
+from .plan import SIDES, Plan, Versions
 
 
 def compile_routes(
     plan: Plan, messages: Sequence[Message], *, is_lenient: bool = False
-) -> tuple[Hops, Sequence[Program], Callable[[Hop], Iterator[Problem]]]:
-    """Return the hops, their programs, and a function for the warnings about a hop.
-
-    Unless `is_lenient`, a step that fits nothing is an error.
-    """
+) -> Routes:
+    """Unless `is_lenient`, a step that fits nothing is an error."""
     compiler = Compiler(plan, is_for_proof=False)
     known: dict[Address, Message] = {m.address: m for m in messages if m.address.app}
     pairs: list[tuple[Message, Message, Versions]] = []
@@ -43,12 +35,17 @@ def compile_routes(
             unit = next((each for each in candidates if each in units), None)
             if unit and (counterpart := known.get((*unit, name))):
                 pairs.append((message, counterpart, (version, unit[1])))
-    hops: dict[Address, list[Hop]] = {}
-    for places, title in places_of(pairs):
-        hops.setdefault(places.sender.address, []).append(compiler.hop(places, title))
+    compiled = [compiler.compile(places) for places in places_of(pairs)]
     if not is_lenient:
         compiler.refuse_unused(plan.steps)
-    return hops, compiler.programs, partial(doubts, compiler)
+    hops: dict[Address, list[Hop]] = {}
+    for each in compiled:
+        hops.setdefault(each.places.sender.address, []).append(each.hop)
+
+    def doubts_about(hop: Hop) -> Iterator[Problem]:
+        return doubts(next(each for each in compiled if each.hop is hop), plan.file)
+
+    return Routes(plan.file, hops, compiler.programs, doubts_about)
 
 
 def refuse_leaps(report: Report, known: Collection[Address]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 
 import msgspec
 
+from ...common.errors import Warn
 from ...common.paths import dotted
+from ...python.bindings.plan import Routes
 from ...runtime import payload
 from ...runtime.conversion.converter import Address, Converter, Hop
 from ...runtime.conversion.numbers import (
@@ -19,7 +21,6 @@ from ...runtime.conversion.numbers import (
     read_number,
     write_exactly,
 )
-from ...runtime.conversion.steps import Program
 from ...runtime.errors import Issue, ValidationError
 from ...runtime.formats.strict_forms import normalise_formats
 from ...runtime.issues import too_deep
@@ -30,7 +31,6 @@ from ...sources.parsers.json_text import holds_every_key, parse_natively, parse_
 from ..validation.checker import Checker
 from ..validation.findings import DUPLICATE_KEY, Excerpt, MessageFinding, steps_to_field
 from ..validation.splitter import Entry
-from .routes import Hops
 
 _MAX_CAUSES = 200
 _UNREADABLE = f"{OUT_OF_RANGE}, or begins with a byte-order mark"
@@ -65,25 +65,21 @@ class ExactChecker(Checker):
 
 class Stream:
     def __init__(
-        self,
-        checker: ExactChecker,
-        hops: Hops,
-        programs: Sequence[Program],
-        version: str,
-        on_hop: Callable[[Hop], None],
+        self, checker: ExactChecker, routes: Routes, version: str, warn: Warn
     ) -> None:
-        """`on_hop` is called for each hop of a route, before its first message."""
+        """`warn` gets the doubts about each route, before its first message."""
         self.converted = self.refused = self.unsigned = 0
         self.causes: Counter[str] = Counter()
         self.dropped: Counter[int] = Counter()
         """The values that converted messages have lost, by the line of the step."""
         self._checker = checker
         validator_of = cache(self._validator_of)
-        self._converter = Converter(hops, programs, validator_of)
+        self._converter = Converter(routes.hops, routes.programs, validator_of)
 
         def route(address: Address) -> list[Hop]:
-            for hop in (found := self._converter.route(address, version)):
-                on_hop(hop)
+            found = self._converter.route(address, version)
+            for problem in (each for hop in found for each in routes.doubts(hop)):
+                warn(problem)
             return found
 
         self._route = cache(route)

@@ -5,14 +5,12 @@ from dataclasses import dataclass, field, replace
 
 from ....common.errors import ToolError, Warn, silence
 from ....common.graphs import reachable
-from ....common.locales import Locale
-from ....common.options import Language
 from ....schema.model.fingerprints import Fingerprints
 from ....sources.document import Position
 from ...diff.candidates.branches import counterparts
 from ...diff.changes import Report
 from ...solver.solver import Solver
-from ..compiler import Compiler
+from ..compiler import CompiledHop, Compiler
 from ..gone_fields import gone_fields
 from ..places import Places, branches, declared, definition_names, places_in
 from ..plan import (
@@ -21,7 +19,6 @@ from ..plan import (
     Plan,
     Step,
     Versions,
-    both_ways,
     format_path,
     selector,
     shared_length,
@@ -51,88 +48,71 @@ def propose(
     `warn` is called for each of its steps that no longer applies.
     """
     plan, remaining = plan or Plan(), remaining or report
-    solver, locale, compiler = Solver(), Locale(Language.EN), Compiler(plan)
+    solver, compiler = Solver(), Compiler(plan)
     sections: dict[Versions, list[Proposal]] = {}
-    places: dict[Versions, list[Places]] = {}
+    for versions, proposal in _renamed_apps(report, plan):
+        sections.setdefault(versions, []).append(proposal)
+    everywhere: dict[Versions, list[Places]] = {}
     uses: dict[Versions, dict[str, _Uses]] = {}
-    for found in report.set_changes:
-        if found.old and found.new and found.versions:
-            up = versions_of(*found.versions)
-            apps = found.old.app, found.new.app
-            for versions, (a, b) in ((up, apps), (up[::-1], apps[::-1])):
-                step = Step(Action.RENAME_APP, (a,), (b,))
-                remark = "The app has the same messages, or nearly, under another name."
-                is_written = step in plan.commented.get(versions, ())
-                if plan.app_after(a, versions) == a and not is_written:
-                    sections.setdefault(versions, []).append(Proposal(step, remark))
-    pairs = places_in(report)
-    for each, after in zip(report.comparisons, remaining.comparisons, strict=True):
-        for direction, sender, receiver, versions in both_ways(each):
-            own, _ = next(pairs)
-            places.setdefault(versions, []).append(own)
-            known = uses.setdefault(versions, {})
-            proposer = Proposer(sender, receiver, direction, solver, locale)
-            compiler.hop(own, versions)
-            active = plan.steps.get(versions, ())
-            gone = (
-                gone_fields(compiler.compiled[-1], compiler.programs) if active else []
-            )
-            reviewed = Reviewed(own, active, plan.commented.get(versions, ()), gone)
-            wholes = list(proposer.proposals(each.changes))
-            for path in _overlooked(wholes, own, versions):
+    pairs = zip(
+        places_in(report), report.comparisons, remaining.comparisons, strict=True
+    )
+    for ways, before, after in pairs:
+        for direction, places in ways.items():
+            everywhere.setdefault(places.versions, []).append(places)
+            known = uses.setdefault(places.versions, {})
+            reviewed = Reviewed(plan, compiler.compile(places))
+            proposer = Proposer(places.sender, places.receiver, direction, solver)
+            wholes = list(proposer.proposals(before.changes))
+            for path in _overlooked(wholes, places):
                 wholes += proposer.for_gone_field(path)
             for whole in wholes:
                 rest = reviewed.still_open(whole)
                 if not rest or (not rest.step and getattr(after, direction)):
                     continue
-                name, proposal = _scoped(rest, own, versions)
+                name, proposal = _scoped(rest, places)
                 proposal = reviewed.after_moves(proposal, name)
-                key = repr(
-                    (
-                        proposal.steps or proposal.remark,
-                        proposal.is_decision,
-                        bool(name),
-                    )
-                )
-                use = known.setdefault(key, _Uses(proposal))
-                use.places.setdefault(name, []).append(own)
+                key = proposal.steps or proposal.remark, proposal.is_decision, not name
+                use = known.setdefault(repr(key), _Uses(proposal))
+                use.places.setdefault(name, []).append(places)
     for versions, known in uses.items():
-        earlier = plan.steps.get(versions, ())
-        found_here = (
-            p for use in known.values() for p in _merged(use, places[versions], earlier)
-        )
-        sections.setdefault(versions, []).extend(sorted(found_here, key=_order))
+        peers, earlier = everywhere[versions], plan.steps.get(versions, ())
+        merged = (p for use in known.values() for p in _merged(use, peers, earlier))
+        sections.setdefault(versions, []).extend(sorted(merged, key=_order))
     try:
-        compiler.refuse_unused(title for title in plan.steps if title in places)
+        compiler.refuse_unused(title for title in plan.steps if title in uses)
     except ToolError as error:
+        remedy = "The plan cannot be used until you remove it."
         for problem in error.problems:
-            warn(
-                replace(problem, remedy="The plan cannot be used until you remove it.")
-            )
+            warn(replace(problem, remedy=remedy))
     return sections
 
 
-def _overlooked(
-    proposals: list[Proposal], places: Places, versions: Versions
-) -> list[Path]:
+def _renamed_apps(report: Report, plan: Plan) -> Iterator[tuple[Versions, Proposal]]:
+    remark = "The app has the same messages, or nearly, under another name."
+    for found in report.set_changes:
+        if found.old and found.new and found.versions:
+            up, apps = versions_of(*found.versions), (found.old.app, found.new.app)
+            for versions, (old, new) in ((up, apps), (up[::-1], apps[::-1])):
+                step = Step(Action.RENAME_APP, (old,), (new,))
+                is_written = step in plan.commented.get(versions, ())
+                if plan.app_after(old, versions) == old and not is_written:
+                    yield versions, Proposal(step, remark)
+
+
+def _overlooked(proposals: list[Proposal], places: Places) -> list[Path]:
     """The fields that would get a warning even if every proposal were taken.
 
     No change names them if, for example, their variant or condition is gone as a whole.
     """
     steps = [s for p in sorted(proposals, key=_order) for s in p.steps if s.takes_field]
-    compiler = Compiler(Plan("", {versions: steps}), is_for_proof=False)
-    try:
-        compiler.hop(places, versions)
-    except ToolError:  # A step is in a variant that cannot be told from the others.
-        compiler = Compiler(Plan())
-        compiler.hop(places, versions)
+    compiled = _compiled(steps, places) or Compiler(Plan()).compile(places)
 
     def fields(path: Path) -> set[Position]:
         return {each.position for each in declared([places.sender.schema], path)}
 
     offered = {position for step in steps for position in fields(step.source)}
-    gone = gone_fields(compiler.compiled[0], compiler.programs)
-    return [path for path in gone if not fields(path) <= offered]
+    return [path for path in gone_fields(compiled) if not fields(path) <= offered]
 
 
 def _order(proposal: Proposal) -> tuple[int, int, bool]:
@@ -143,9 +123,7 @@ def _order(proposal: Proposal) -> tuple[int, int, bool]:
     return proposal.turn, -len(step.source or step.target), not step.is_move
 
 
-def _scoped(
-    proposal: Proposal, places: Places, versions: Versions
-) -> tuple[str, Proposal]:
+def _scoped(proposal: Proposal, places: Places) -> tuple[str, Proposal]:
     """Restate a step for the innermost definition that holds all of its fields."""
     if not (step := proposal.step):
         return "", proposal
@@ -178,10 +156,10 @@ def _scoped(
                 for each in schemas
             )
             and _suits_every_use(named[0], places, bool(proposal.then))
-            and _compiles(named, places, versions)
+            and _are_usable(named, places)
         ):
             return names.pop(), proposal.with_steps(inner)
-    if not _compiles(proposal.steps, places, versions) or (
+    if not _are_usable(proposal.steps, places) or (
         proposal.is_partial and step.action not in (Action.DROP, Action.KEEP)
     ):
         remark = f"{format_path(path)} has changed where no step can reach it."
@@ -209,14 +187,18 @@ def _suits_every_use(step: Step, places: Places, is_chain: bool) -> bool:
     return received_forms <= {()} if is_taken_away else len(received_forms) <= 1
 
 
-def _compiles(steps: list[Step], places: Places, versions: Versions) -> bool:
-    """Whether steps compile. They fail in variants that cannot be told apart."""
+def _compiled(steps: list[Step], places: Places) -> CompiledHop | None:
+    """`None` if a step is in a variant that cannot be told from the others."""
+    compiler = Compiler(Plan(steps={places.versions: steps}), is_for_proof=False)
     try:
-        Compiler(Plan("", {versions: steps})).hop(places, versions)
+        return compiler.compile(places)
     except ToolError:
-        return False
+        return None
+
+
+def _are_usable(steps: list[Step], places: Places) -> bool:
     fit = (not step.definitions or places.of(step, steps) for step in steps)
-    return all(fit) and all(map(reads_back, steps))
+    return bool(_compiled(steps, places)) and all(fit) and all(map(reads_back, steps))
 
 
 def _merged(

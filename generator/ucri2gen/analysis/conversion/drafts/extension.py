@@ -1,28 +1,28 @@
 """Fits proposals to a reviewed plan, whose steps stay as they are and run first."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ....common.graphs import reachable
 from ....runtime.values import identity
 from ....schema.model.schema import Schema
-from ..places import Places, branches, can_be, declared, definition_names
-from ..plan import Action, Path, Step
+from ..compiler import CompiledHop
+from ..gone_fields import gone_fields
+from ..places import branches, can_be, declared, definition_names
+from ..plan import Action, Path, Plan, Step
 from .proposals import Proposal, Turn
 
 
 class Reviewed:
     """What a plan says about one message in one direction, also in comments."""
 
-    def __init__(
-        self,
-        places: Places,
-        active: Sequence[Step],
-        commented: Sequence[Step],
-        gone: Sequence[Path],
-    ) -> None:
-        """`gone` holds the fields that get a warning in spite of the active steps."""
-        self._sender, self._gone = places.sender, gone
+    def __init__(self, plan: Plan, compiled: CompiledHop) -> None:
+        places = compiled.places
+        active = plan.steps.get(places.versions, ())
+        commented = plan.commented.get(places.versions, ())
+        self._sender = places.sender
+        self._gone = gone_fields(compiled) if active else []
+        """The fields that get a warning in spite of the active steps."""
         self._commented = {step.line for step in commented}
         self._steps: dict[Schema, list[Step]] = {}
         written = sorted([*active, *commented], key=lambda step: step.line)

@@ -31,6 +31,8 @@ from .trials import always_requires, confined, does_harm
 
 T = TypeVar("T")
 _Offer = tuple[Step, str]
+_ENGLISH = Locale()
+"""A plan's comments are in English."""
 
 
 class Turn(IntEnum):
@@ -71,7 +73,6 @@ class Proposer:
     receiver: Message
     direction: Direction
     solver: Solver
-    locale: Locale
 
     def proposals(
         self, changes: Sequence[Change], start: Path = (), end: Path = ()
@@ -180,7 +181,7 @@ class Proposer:
 
     def _unresolved(self, change: Change) -> Iterator[Proposal]:
         if getattr(change, self.direction) is not True:
-            wording = f"{change.path or 'the message'}: {describe(change, self.locale)}"
+            wording = f"{change.path or 'the message'}: {describe(change, _ENGLISH)}"
             yield Proposal(None, f"{wording}. No step converts that.", is_decision=True)
 
     def _relocation(
@@ -212,7 +213,7 @@ class Proposer:
         if not is_movable(source, target):
             yield from self._unresolved(change)
             return
-        remark = f"Evidence: {evidence_in_words(change.evidence, self.locale)}."
+        remark = f"Evidence: {evidence_in_words(change.evidence, _ENGLISH)}."
         if Each.ITEM in source[shared_length(source, target) :]:
             remark += " A list with several items is refused."
         if is_doubtful := all(sides) and have_other_values(sides[0][0], sides[1][0]):
@@ -301,7 +302,7 @@ class Proposer:
             return self._removals(path, bool(getattr(change, self.direction)))
         remark = (
             f"A message whose {path[-1]} does not fit is refused (from old to new: "
-            f"{describe(change, self.locale)}). This step loses every value of the "
+            f"{describe(change, _ENGLISH)}). This step loses every value of the "
             "field, also those that fit."
         )
         return [(Step(Action.DROP, path), remark)]
@@ -330,7 +331,7 @@ class Proposer:
                 and is_movable(source, target)
                 and not does_harm(step, stayed, self.receiver.schema, self.solver)
             ):
-                evidence = evidence_in_words(hint.evidence, self.locale)
+                evidence = evidence_in_words(hint.evidence, _ENGLISH)
                 remark = (
                     f"Is {format_path(step.source)} now {format_path(step.target)}?"
                 )
@@ -349,7 +350,7 @@ class Proposer:
         if not (path and sent and wanted):
             return None
         sides = path, sent[0], wanted[0]
-        return mapping(*sides, self.locale) or retyping(*sides, self.solver)
+        return mapping(*sides, _ENGLISH) or retyping(*sides, self.solver)
 
     def _with_top_level_field(self, step: Step, path: Path) -> Step | None:
         """Make the step read the required top-level field of the same name, if any."""
