@@ -53,6 +53,25 @@ def declared(
     return [schema for schema in found if not schema.is_false]
 
 
+def parse_report_path(text: str, schemas: list[Schema]) -> Path | None:
+    """A report does not escape the dots in names, so the schemas decide."""
+    if not text:
+        return ()
+    names = {key for each in reachable(schemas, branches) for key in each.properties}
+    tokens: list[str | Each] = [*sorted(names, key=len, reverse=True), *Each]
+    for token in tokens:
+        rest = text.removeprefix(token if isinstance(token, str) else token.value)
+        if rest == text or rest[:1] not in ("", ".", "["):
+            continue
+        inner = declared(schemas, (token,))
+        if (
+            inner
+            and (path := parse_report_path(rest.removeprefix("."), inner)) is not None
+        ):
+            return token, *path
+    return None
+
+
 def allows(schema: Schema, key: str) -> bool:
     """Whether a value can be an object with this field, declared or not."""
     choices = of_type(Choice, schema.applicators)
@@ -154,7 +173,7 @@ class Places:
             fields = declared([schema], path, by_pattern=by_pattern)
             return bool(fields) or is_made(path, earlier)
 
-        holder = (step.source or step.target)[:-1]
+        holder = step.path[:-1]
         if step.is_other_at_top:
             has_other = bool(declared([self.sender.schema], step.other))
         else:

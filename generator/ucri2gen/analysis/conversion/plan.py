@@ -68,11 +68,15 @@ class Step:
         return self.is_move or self.action in (Action.DROP, Action.KEEP)
 
     @property
+    def path(self) -> Path:
+        """The field that the step works on, or else the one that it creates."""
+        return self.source or self.target
+
+    @property
     def holder(self) -> Path:
         """The path to the object that has the step's field."""
-        path = self.source or self.target
-        keys = (n for n, token in enumerate(path) if token != Each.ITEM)
-        return path[: max(keys, default=0)]
+        keys = (n for n, token in enumerate(self.path) if token != Each.ITEM)
+        return self.path[: max(keys, default=0)]
 
     def is_for(self, address: Address) -> bool:
         return not self.only or not selectors(address).isdisjoint(self.only)

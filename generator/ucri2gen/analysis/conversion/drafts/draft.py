@@ -26,7 +26,8 @@ from ..plan import (
 )
 from .extension import Reviewed
 from .plan_writer import reads_back
-from .proposals import Proposal, Proposer, Turn
+from .proposals import Proposal, order
+from .proposer import Proposer
 
 
 @dataclass
@@ -78,7 +79,7 @@ def propose(
     for versions, known in uses.items():
         peers, earlier = everywhere[versions], plan.steps.get(versions, ())
         merged = (p for use in known.values() for p in _merged(use, peers, earlier))
-        sections.setdefault(versions, []).extend(sorted(merged, key=_order))
+        sections.setdefault(versions, []).extend(sorted(merged, key=order))
     try:
         compiler.refuse_unused(title for title in plan.steps if title in uses)
     except ToolError as error:
@@ -105,7 +106,7 @@ def _overlooked(proposals: list[Proposal], places: Places) -> list[Path]:
 
     No change names them if, for example, their variant or condition is gone as a whole.
     """
-    steps = [s for p in sorted(proposals, key=_order) for s in p.steps if s.takes_field]
+    steps = [s for p in sorted(proposals, key=order) for s in p.steps if s.takes_field]
     compiled = _compiled(steps, places) or Compiler(Plan()).compile(places)
 
     def fields(path: Path) -> set[Position]:
@@ -115,19 +116,11 @@ def _overlooked(proposals: list[Proposal], places: Places) -> list[Path]:
     return [path for path in gone_fields(compiled) if not fields(path) <= offered]
 
 
-def _order(proposal: Proposal) -> tuple[int, int, bool]:
-    """A step inside a field comes before the one that renames or moves the field."""
-    step = proposal.step
-    if not step or proposal.turn != Turn.AMONG:
-        return proposal.turn, 0, False
-    return proposal.turn, -len(step.source or step.target), not step.is_move
-
-
 def _scoped(proposal: Proposal, places: Places) -> tuple[str, Proposal]:
     """Restate a step for the innermost definition that holds all of its fields."""
     if not (step := proposal.step):
         return "", proposal
-    path = step.source or step.target
+    path = step.path
     most = shared_length(path, step.target or path)
     for length in range(most, 0, -1):
         schemas = declared([places.sender.schema], path[:length])
@@ -178,8 +171,7 @@ def _suits_every_use(step: Step, places: Places, is_chain: bool) -> bool:
     name = step.definitions[0]
     uses = [new for old, new in pairs if name in definition_names(old, places.sender)]
     received_forms = {
-        tuple(map(fingerprints, declared([received], step.source or step.target)))
-        for received in uses
+        tuple(map(fingerprints, declared([received], step.path))) for received in uses
     }
     is_taken_away = step.source and step.target and step.source[0] != step.target[0]
     if is_chain:  # Its names stay, so only the texts show which uses have changed.

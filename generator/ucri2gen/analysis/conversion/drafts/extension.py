@@ -103,7 +103,7 @@ class Reviewed:
 
     def _on_field(self, step: Step, has_new_name: bool) -> Iterator[Step]:
         """Yield the written steps that take, change or make the field of a step."""
-        path = step.source or step.target
+        path = step.path
         for length in range(len(path)):
             schemas = declared([self._sender.schema], path[:length])
             tags = step.when if path[:length] == step.holder else ()

@@ -13,9 +13,7 @@ from ...solver.solver import Solver
 from ..plan import Action, Path, Step
 
 
-def mapping(
-    path: Path, sent: Schema, wanted: Schema, locale: Locale
-) -> tuple[Step, str] | None:
+def mapping(path: Path, sent: Schema, wanted: Schema) -> tuple[Step, str] | None:
     old, new = finite_values(sent) or [], finite_values(wanted) or []
     kept, pairs = set(map(identity, new)), []
     spellings = [spelling(value) for value in new]
@@ -27,7 +25,7 @@ def mapping(
     if any(a is not b for a, b in pairs):
         remark += " Those that only changed their spelling are paired already."
     if any(a is b for a, b in pairs):
-        choices = some(map(visible_json, new), 20, locale)
+        choices = some(map(visible_json, new), 20, Locale())
         remark += f" Pair each with one of: {choices}."
     return (Step(Action.MAP, path, argument=pairs), remark) if pairs else None
 
