@@ -30,7 +30,7 @@ def before_cast(after: Schema, exact: bool, to: str, solver: Solver) -> Fragment
         return solver.find(results, [after]) is IMPOSSIBLE
 
     read: Fragment = _NUMBERS if to == "string" else {"type": "string"}
-    results = _texts(NUMBER_TEXT) if to == "string" else {"type": to}
+    results = texts_matching(NUMBER_TEXT) if to == "string" else {"type": to}
     kept = all_of(negated(read), after, to != "integer" or negated(_FRACTIONS))
     if solver.find(all_of(results, after)) is IMPOSSIBLE:
         return kept
@@ -62,20 +62,20 @@ def before_cast(after: Schema, exact: bool, to: str, solver: Solver) -> Fragment
 
 def _classes(to: str) -> Iterator[tuple[Fragment, Fragment]]:
     """Yield sets of numbers with their texts. No text is too long to be cast."""
-    integers = _texts(INTEGER_TEXT, MAX_DIGITS if to != "string" else None)
+    longest = None if to == "string" else MAX_DIGITS
+    integers = texts_matching(INTEGER_TEXT, longest)
     if to == "number":
-        decimals = _texts(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?", 200)
-        yield _NUMBERS, any_of(integers, decimals)
+        decimals = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?"
+        yield _NUMBERS, any_of(integers, texts_matching(decimals, 200))
     yield _INTEGERS, integers
-    positive = _texts("[1-9][0-9]*", MAX_DIGITS if to != "string" else None)
-    yield {"type": "integer", "minimum": 1}, positive
+    yield {"type": "integer", "minimum": 1}, texts_matching("[1-9][0-9]*", longest)
     for n in range(1, _MAX_CLASSED_DIGITS):
         low, high, digits = 10**n, 10 ** (n + 1) - 1, f"[1-9][0-9]{{{n}}}"
         for sign, least, most in ("", low, high), ("-", -high, -low):
             numbers = {"type": "integer", "minimum": least, "maximum": most}
-            yield numbers, _texts(sign + digits)
+            yield numbers, texts_matching(sign + digits)
 
 
-def _texts(pattern: str, most: int | None = None) -> Fragment:
+def texts_matching(pattern: str, most: int | None = None) -> Fragment:
     length = {"maxLength": most} if most else {}
     return {"type": "string", "pattern": f"^(?:{pattern})$", **length}

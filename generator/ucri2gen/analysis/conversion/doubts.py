@@ -13,7 +13,7 @@ from ..solver.solver import Solver
 from .compiler import CompiledHop
 from .gone_fields import gone_fields
 from .places import Places, declared, is_made
-from .plan import Action, Step, format_path
+from .plan import Action, Path, Step, format_path, is_within
 from .reused_names import misread_fields
 
 _Doubt = tuple[Step, str, str]
@@ -51,10 +51,7 @@ def _name(message: Message) -> str:
 def _repeated_moves(schema: Schema, steps: Sequence[Step]) -> Iterator[_Doubt]:
     """Find each move that takes a value from where the step before has put it."""
     for index, step in enumerate(steps):
-        touching = (
-            s for s in steps[:index][::-1] if step.source in (s.source, s.target)
-        )
-        last = next(touching, None)
+        last = _last_on(step.source, steps[:index])
         if not (last and last.is_move and step.is_move and last.target == step.source):
             continue
         if any(dict(last.when).get(key, value) != value for key, value in step.when):
@@ -77,16 +74,17 @@ def _stale_conditions(steps: Sequence[Step]) -> Iterator[_Doubt]:
     for index, step in enumerate(steps):
         for key, value in step.when:
             path = (*step.holder, key)
-            touching = (s for s in steps[:index][::-1] if path in (s.source, s.target))
-            last = next(touching, None)
-            if last and last.source == path and _rules_out(last, value):
-                cause = (
-                    f"the step never applies, since line {last.line} changes {key!r}"
-                )
-                remedy = (
-                    "Steps run in order. Put this one first, or test for the result."
-                )
-                yield step, cause, remedy
+            last = _last_on(path, steps[:index])
+            if not (last and last.source == path and _rules_out(last, value)):
+                continue
+            cause = f"the step never applies, since line {last.line} changes {key!r}"
+            remedy = "Steps run in order. Put this one first, or test for the result."
+            yield step, cause, remedy
+
+
+def _last_on(path: Path, steps: Sequence[Step]) -> Step | None:
+    """The last of the steps that takes, changes or makes the field."""
+    return next((s for s in reversed(steps) if path in (s.source, s.target)), None)
 
 
 def _rules_out(step: Step, value: Any) -> bool:
@@ -110,7 +108,7 @@ def _needless_drops(
         sent = declared([schema], step.source)
         received = declared(places.counterparts(step, schema), step.source)
         name, target = repr(format_path(step.source)), _name(places.receiver)
-        is_reused = any(s.target[: len(step.source)] == step.source for s in steps)
+        is_reused = any(is_within(s.target, step.source) for s in steps)
         if not received or is_reused or is_made(step.source, steps[:index]):
             continue
         if any(Solver().find(s, received) is IMPOSSIBLE for s in sent):

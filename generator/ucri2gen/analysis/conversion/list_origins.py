@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .places import is_made
-from .plan import Action, Each, Path, Step, leaves_map, shared_length
+from .plan import Action, Each, Path, Step, is_within, leaves_map, shared_length
 
 BEFORE_INNER_STEPS = -1
 
@@ -37,7 +37,7 @@ def empty_lists(steps: Sequence[Step], inner: Sequence[Step]) -> Iterator[EmptyL
             can_appear = (
                 leaves_map(step.source, step.target)
                 or is_made(step.source, between)
-                or any(_is_within(step.source[:-1], _written(s)) for s in between)
+                or any(is_within(step.source[:-1], _written(s)) for s in between)
                 or (start < 0 and not names.isdisjoint(step.source))
             )
             for origin in origins:
@@ -57,15 +57,14 @@ def _traced(
     origins = [path]
     found = len(earlier), origins
     for position, step in reversed(list(enumerate(earlier))):
-        below = [p for p in origins if _is_within(p, _written(step))]
+        below = [p for p in origins if is_within(p, _written(step))]
         if below and step.action == Action.COPY and step.is_other_at_top:
             return found
         is_maker = any(p in origins for p in _filled_lists(step))
         is_maker |= bool(below) and step.action in (Action.SET, Action.MAP)
-        if (step.is_move or step.action == Action.DROP) and not (
-            step.when or step.other
-        ):
-            origins = [p for p in origins if not _is_within(p, step.source)]
+        is_certain = not (step.when or step.other)
+        if is_certain and (step.is_move or step.action == Action.DROP):
+            origins = [p for p in origins if not is_within(p, step.source)]
         if step.is_move or step.action == Action.COPY:
             source = step.source or (*step.holder, *step.other)
             moved = ((*source, *p[len(step.target) :]) for p in below)
@@ -75,9 +74,7 @@ def _traced(
     names = {name for origin in origins for name in origin}
     moves = [step for step in inner if step.is_move or step.action == Action.COPY]
     made = [p for step in moves for p in _filled_lists(step)]
-    made += (
-        _written(step) for step in inner if step.action in (Action.SET, Action.MAP)
-    )
+    made += (_written(s) for s in inner if s.action in (Action.SET, Action.MAP))
     can_arrive = any(step.target[-1] in names for step in moves)
     if not can_arrive and any(each[-1] in names for each in made):
         return BEFORE_INNER_STEPS, origins
@@ -93,7 +90,3 @@ def _filled_lists(step: Step) -> list[Path]:
 
 def _written(step: Step) -> Path:
     return step.source if step.action == Action.MAP else step.target
-
-
-def _is_within(path: Path, outer: Path) -> bool:
-    return bool(outer) and path[: len(outer)] == outer

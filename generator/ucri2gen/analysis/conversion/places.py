@@ -11,7 +11,17 @@ from ...schema.catalog import Message
 from ...schema.model.constraints import Choice, IfThenElse, of_type
 from ...schema.model.schema import Kind, Schema
 from ..diff.changes import Direction, Report
-from .plan import Action, Each, Path, Step, Versions, selector, selectors, versions_of
+from .plan import (
+    Action,
+    Each,
+    Path,
+    Step,
+    Versions,
+    is_within,
+    selector,
+    selectors,
+    versions_of,
+)
 
 
 def branches(schema: Schema) -> Iterator[Schema]:
@@ -228,14 +238,12 @@ class Places:
     ) -> bool:
         """Whether the other version declares the field that the step makes."""
         target = step.target
-        if not target or any(s.source[: len(target)] == target for s in later):
+        if not target or any(is_within(s.source, target) for s in later):
             return True
         tops = self._received(name)
         # The definition, or a field on the way, may have another name there.
         is_renamed = not tops or any(
-            each.target and target[: len(each.source)] == each.source
-            for each in later
-            if each.source
+            s.target and is_within(target, s.source) for s in later
         )
         if is_renamed or (name and len(target) > 1):
             return bool(declared(self._inner_targets, target[-1:]))

@@ -40,6 +40,22 @@ class Action(StrEnum):
     KEEP = "keep"
 
 
+ARGUMENT_KEYS = {
+    Action.RENAME_APP: "to",
+    Action.RENAME: "to",
+    Action.MOVE: "to",
+    Action.COPY: "to",
+    Action.SET: "value",
+    Action.MAP: "values",
+    Action.DROP: "if-equal",
+    Action.PAD: "width",
+    Action.UNPAD: "width",
+    Action.CAST: "to",
+    Action.KEEP: "",
+}
+"""The second key of a step in a plan's file."""
+
+
 @dataclass(frozen=True)
 class Step:
     action: Action
@@ -131,6 +147,11 @@ def format_path(path: Path) -> str:
         return "." + re.sub(r"[.\[\]\\*]|^\$$", r"\\\g<0>", token)
 
     return "".join(map(escaped, path)).removeprefix(".")
+
+
+def is_within(path: Path, outer: Path) -> bool:
+    """Whether a path is at or below another one, which must not be empty."""
+    return bool(outer) and path[: len(outer)] == outer
 
 
 def shared_length(one: Path, other: Path) -> int:

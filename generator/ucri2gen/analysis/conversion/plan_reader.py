@@ -15,6 +15,7 @@ from ...runtime.values import is_json, is_unique
 from ...sources.address import VERSION
 from ...sources.parsers.encodings import read_text_file
 from .plan import (
+    ARGUMENT_KEYS,
     FORMAT,
     Action,
     Each,
@@ -32,19 +33,6 @@ _TITLE = re.compile(
     rf"({VERSION.pattern}) to ({VERSION.pattern})|(old|new) to (old|new)"
 )
 _COMMENTED_TABLE = re.compile(r"(?m)^# *\[\[.*(?:\n# *[a-z-]+ *=.*)+")
-_ARGUMENTS = {
-    Action.RENAME_APP: "to",
-    Action.RENAME: "to",
-    Action.MOVE: "to",
-    Action.COPY: "to",
-    Action.SET: "value",
-    Action.MAP: "values",
-    Action.DROP: "if-equal",
-    Action.PAD: "width",
-    Action.UNPAD: "width",
-    Action.CAST: "to",
-    Action.KEEP: "",
-}
 _TYPES = ("string", "number", "integer")
 _MAX_WIDTH = 100
 
@@ -71,9 +59,7 @@ def parse_plan(text: str, file: str) -> Plan:
     for title, entries in tables.items():
         lines = _lines(text, title)
         found = _TITLE.fullmatch(title)
-        is_list = isinstance(entries, list) and all(
-            isinstance(e, dict) for e in entries
-        )
+        is_list = type(entries) is list and all(type(e) is dict for e in entries)
         if not found or not is_list or len(set(title.split())) < 3:
             cause = f'{title!r} is not a list of steps such as [["0.1 to 1.0"]]'
             problems.append(Problem(f"{file}:{lines[0]}", cause))
@@ -82,9 +68,8 @@ def parse_plan(text: str, file: str) -> Plan:
         for index, entry in enumerate(entries):
             line = lines[min(index, len(lines) - 1)]
             try:
-                steps.setdefault((old, new), []).append(
-                    _Entry(entry, file, line).step()
-                )
+                step = _Entry(entry, file, line).step()
+                steps.setdefault((old, new), []).append(step)
             except ToolError as error:
                 problems += error.problems
     if problems:
@@ -135,7 +120,7 @@ class _Entry:
         actions = [action for action in Action if action in self.values]
         if len(actions) != 1:
             self.refuse(f"a step needs exactly one of {', '.join(Action)}")
-        action, argument = actions[0], _ARGUMENTS[actions[0]]
+        action, argument = actions[0], ARGUMENT_KEYS[actions[0]]
         scopes = [] if action == Action.RENAME_APP else ["in", "only", "when"]
         known = [key for key in (action, argument, *scopes) if key]
         for key in (key for key in self.values if key not in known):
@@ -154,9 +139,8 @@ class _Entry:
     def _with_paths(self, step: Step) -> Step:
         match action := step.action:
             case Action.RENAME_APP:
-                return replace(
-                    step, source=(self._text(action),), target=(self._text("to"),)
-                )
+                old, new = self._text(action), self._text("to")
+                return replace(step, source=(old,), target=(new,))
             case Action.RENAME | Action.MOVE:
                 return self._moving(step)
             case Action.COPY:

@@ -31,6 +31,7 @@ from .restatements import (
     all_of,
     any_of,
     at,
+    besides,
     has,
     inside,
     negated,
@@ -41,6 +42,8 @@ from .restatements import (
 )
 
 Demand = TypeVar("Demand")
+_Key = tuple[int, str, bool]
+"""A program's number, the key of the schema that must hold after it, and `exact`."""
 
 _MAX_LISTED_WIDTH = 3
 _MAX_REENTRIES = 3
@@ -57,9 +60,9 @@ class Preconditions:
         """Operations named `trusted` count as proven, to find what hinders a proof."""
         self._trusted = trusted
         self.compiler, self.sender, self.solver = compiler, sender, solver
-        self._known: dict[tuple[int, str, bool], Fragment] = {}
-        self._open: dict[tuple[int, str, bool], Fragment] = {}
-        self._reentered: set[tuple[int, str, bool]] = set()
+        self._known: dict[_Key, Fragment] = {}
+        self._open: dict[_Key, Fragment] = {}
+        self._reentered: set[_Key] = set()
 
     def before(self, number: int | None, after: Schema, exact: bool) -> Fragment:
         if number is None:
@@ -68,10 +71,8 @@ class Preconditions:
         if key in self._open and not exact:
             self._reentered.add(key)
             return self._open[key]
-        if (
-            key in self._open
-            or sum(k[0] == number for k in self._open) > _MAX_REENTRIES
-        ):
+        entries = sum(each[0] == number for each in self._open)
+        if key in self._open or entries > _MAX_REENTRIES:
             raise Inexact
         if key not in self._known:
             # By induction: assume that all valid inner values convert, then prove it.
@@ -83,17 +84,16 @@ class Preconditions:
             self._known[key] = found
         return self._known[key]
 
-    def _assuming(
-        self, inner: Fragment, key: tuple[int, str, bool], after: Schema
-    ) -> Fragment:
+    def _assuming(self, inner: Fragment, key: _Key, after: Schema) -> Fragment:
         number, _, exact = key
         self._open[key] = inner
         try:
             for name, *arguments in reversed(self.compiler.programs[number]):
                 found = getattr(self, name)(after, exact, *arguments)
-                if name == self._trusted:  # Excuse the values that it rules out.
-                    is_list = name == "assume_empty"
-                    found = not is_list or any_of(found, negated(_unfilled(*arguments)))
+                if name == self._trusted == "assume_empty":  # Excuse filled lists.
+                    found = any_of(found, negated(_unfilled(*arguments)))
+                elif name == self._trusted:
+                    found = True
                 after = self.solver.schema(found)
         except Inexact:
             if exact:
@@ -128,11 +128,8 @@ class Preconditions:
         found: Fragment = after
         for key, values, number in reversed(cases):
             test = all_of(has((key,)), values is None or at((key,), {"enum": values}))
-            found = {
-                "if": test,
-                "then": self.before(number, after, exact),
-                "else": found,
-            }
+            then = self.before(number, after, exact)
+            found = {"if": test, "then": then, "else": found}
         return found
 
     def when(
@@ -163,11 +160,7 @@ class Preconditions:
         self, after: Schema, exact: bool, path: Path, known: Sequence[str], *_: Path
     ) -> Fragment:
         """No schema can follow a key that it does not know, so there must be none."""
-        fields = {
-            "properties": dict.fromkeys(known, True),
-            "additionalProperties": False,
-        }
-        return _approximately(all_of(after, at(path, fields)), exact)
+        return _approximately(all_of(after, at(path, besides(known, False))), exact)
 
     def assume_empty(
         self, after: Schema, exact: bool, path: Path, source: Path

@@ -74,6 +74,11 @@ def has(path: Path) -> Fragment:
     return all_of(own, at(path[:1], has(path[1:])))
 
 
+def besides(names: Sequence[str], demand: Fragment) -> Fragment:
+    """A demand on each member that has none of the names."""
+    return {"properties": dict.fromkeys(names, True), "additionalProperties": demand}
+
+
 def inside(key: str, before: Before) -> Member:
     """A member that stays, and whose value changes."""
     return Member(has((key,)), lambda schema, exact: at((key,), before(schema, exact)))
@@ -115,27 +120,13 @@ def with_members(
         def is_present(key: str) -> Fragment:
             return own[key].is_present if key in own else lift({"required": [key]})
 
-        unchanged: list[Fragment] = [
-            {
-                "properties": {
-                    k: v for k, v in schema.properties.items() if k not in own
-                }
-            },
-            *(
-                of_others(
-                    each, names, rest(each.schema, exact) if rest else each.schema
-                )
-                for each in schema.others
-            ),
-        ]
+        fields = {k: v for k, v in schema.properties.items() if k not in own}
+        unchanged: list[Fragment] = [{"properties": fields}]
+        for each in schema.others:
+            before = rest(each.schema, exact) if rest else each.schema
+            unchanged.append(of_others(each, names, before))
         if rest and is_outermost:
-            anything = rest(schema.merge(()), exact)
-            unchanged.append(
-                {
-                    "properties": dict.fromkeys(names, True),
-                    "additionalProperties": anything,
-                }
-            )
+            unchanged.append(besides(names, rest(schema.merge(()), exact)))
         demands = [
             *map(is_present, schema.required),
             *(

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from ....common.errors import ToolError, Warn, silence
 from ....common.graphs import reachable
+from ....schema.catalog import Message
 from ....schema.model.fingerprints import Fingerprints
 from ....sources.document import Position
 from ...diff.candidates.branches import counterparts
@@ -120,38 +122,17 @@ def _scoped(proposal: Proposal, places: Places) -> tuple[str, Proposal]:
     """Restate a step for the innermost definition that holds all of its fields."""
     if not (step := proposal.step):
         return "", proposal
-    path = step.path
-    most = shared_length(path, step.target or path)
-    for length in range(most, 0, -1):
-        schemas = declared([places.sender.schema], path[:length])
-        holders = [
-            s
-            for s in reachable(schemas, branches)
-            if declared([s], path[length:][:1]) or not step.source
-        ]
-        names = {
-            name
-            for each in holders
-            for name in definition_names(each, places.sender)[:1]
-        }
+    path, is_chain = step.path, bool(proposal.then)
+    for length in range(shared_length(path, step.target or path), 0, -1):
+        if (name := _definition_at(step, length, places.sender)) is None:
+            continue
         inner = [
             replace(each, source=each.source[length:], target=each.target[length:])
             for each in proposal.steps
         ]
-        named = [replace(each, definitions=tuple(names)) for each in inner]
-        if (
-            len(names) == 1
-            and all(
-                any(
-                    names & {*definition_names(s, places.sender)}
-                    for s in reachable([each], branches)
-                )
-                for each in schemas
-            )
-            and _suits_every_use(named[0], places, bool(proposal.then))
-            and _are_usable(named, places)
-        ):
-            return names.pop(), proposal.with_steps(inner)
+        named = [replace(each, definitions=(name,)) for each in inner]
+        if _suits_every_use(named[0], places, is_chain) and _are_usable(named, places):
+            return name, proposal.with_steps(inner)
     if not _are_usable(proposal.steps, places) or (
         proposal.is_partial and step.action not in (Action.DROP, Action.KEEP)
     ):
@@ -162,6 +143,23 @@ def _scoped(proposal: Proposal, places: Places) -> tuple[str, Proposal]:
         remark = f"{proposal.remark} {caution}"
         return "", replace(proposal, remark=remark, is_decision=True)
     return "", proposal
+
+
+def _definition_at(step: Step, length: int, sender: Message) -> str | None:
+    """The one definition that holds the step's field, this far along its path."""
+    schemas = declared([sender.schema], step.path[:length])
+    variants = [reachable([schema], branches) for schema in schemas]
+    holders = (
+        each
+        for each in chain(*variants)
+        if not step.source or declared([each], step.path[length:][:1])
+    )
+    names = {name for each in holders for name in definition_names(each, sender)[:1]}
+    if len(names) != 1:
+        return None
+    name = names.pop()
+    uses = (any(name in definition_names(s, sender) for s in own) for own in variants)
+    return name if all(uses) else None
 
 
 def _suits_every_use(step: Step, places: Places, is_chain: bool) -> bool:

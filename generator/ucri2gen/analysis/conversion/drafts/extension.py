@@ -9,7 +9,7 @@ from ....schema.model.schema import Schema
 from ..compiler import CompiledHop
 from ..gone_fields import gone_fields
 from ..places import branches, can_be, declared, definition_names
-from ..plan import Action, Path, Plan, Step
+from ..plan import Action, Path, Plan, Step, is_within
 from .proposals import Proposal, Turn
 
 
@@ -47,16 +47,12 @@ class Reviewed:
             written = [s for s in written if (s.when, s.other) in limits]
         active = list(filter(self._is_active, written))
         if step.action == Action.MAP:
-            done = {
-                identity(a) for s in written if s.action == "map" for a, _ in s.argument
-            }
-            pairs = [pair for pair in step.argument if identity(pair[0]) not in done]
-            is_open = pairs and all(s.action != Action.DROP for s in active)
-            return (
-                proposal.with_steps([replace(step, argument=pairs)])
-                if is_open
-                else None
-            )
+            maps = (each.argument for each in written if each.action == Action.MAP)
+            done = {identity(old) for pairs in maps for old, _ in pairs}
+            left = [pair for pair in step.argument if identity(pair[0]) not in done]
+            if not left or any(each.action == Action.DROP for each in active):
+                return None
+            return proposal.with_steps([replace(step, argument=left)])
         if any(
             (s.action, s.target[-1:]) == (step.action, step.target[-1:])
             for s in written
@@ -66,11 +62,8 @@ class Reviewed:
         if proposal.is_decision:
             # A rename decides on a field that is gone, but not on its values.
             is_recoding = step.source and not step.takes_field
-            return (
-                None
-                if any(not (s.is_move and is_recoding) for s in active)
-                else proposal
-            )
+            is_decided = any(not (s.is_move and is_recoding) for s in active)
+            return None if is_decided else proposal
         if not (taken := [each for each in active if each.takes_field]):
             return proposal
         is_whole = all(any(each in taken for each in steps) for steps in own)
@@ -92,10 +85,7 @@ class Reviewed:
         }
         steps, with_itself = proposal.steps, proposal.turn != Turn.AMONG
         for _, move in sorted(moves.items()):
-            steps = [
-                _rebased(s, move.source, move.target, with_itself and not s.is_move)
-                for s in steps
-            ]
+            steps = [_rebased(s, move, with_itself and not s.is_move) for s in steps]
         return proposal.with_steps(steps) if steps else proposal
 
     def _is_active(self, step: Step) -> bool:
@@ -124,7 +114,7 @@ class Reviewed:
             if is_own and not (has_new_name and each.is_move):
                 yield each
             if each.is_move and self._is_active(each):
-                path = _moved(path, each.source, each.target, not has_new_name)
+                path = _moved(path, each, not has_new_name)
 
 
 def _has_new_name(proposal: Proposal) -> bool:
@@ -132,13 +122,13 @@ def _has_new_name(proposal: Proposal) -> bool:
     return proposal.turn == Turn.AMONG and not proposal.steps[0].source
 
 
-def _rebased(step: Step, old: Path, new: Path, with_itself: bool) -> Step:
-    source, target = (
-        _moved(p, old, new, with_itself) for p in (step.source, step.target)
-    )
+def _rebased(step: Step, move: Step, with_itself: bool) -> Step:
+    source, target = (_moved(p, move, with_itself) for p in (step.source, step.target))
     return replace(step, source=source, target=target)
 
 
-def _moved(path: Path, old: Path, new: Path, with_itself: bool) -> Path:
-    rest = path[len(old) :]
-    return new + rest if path == old + rest and (rest or with_itself) else path
+def _moved(path: Path, move: Step, with_itself: bool) -> Path:
+    """The path after a move. Without `with_itself`, only those below it change."""
+    rest = path[len(move.source) :]
+    is_moved = is_within(path, move.source) and (rest or with_itself)
+    return move.target + rest if is_moved else path

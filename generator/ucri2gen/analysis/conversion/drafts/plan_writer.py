@@ -12,7 +12,7 @@ from ....common.errors import ToolError, refuse
 from ....common.terminal import plain
 from ....common.unicode import is_printable
 from ....sources.parsers.encodings import read_bytes
-from ..plan import FORMAT, Action, Step, Versions, format_path
+from ..plan import ARGUMENT_KEYS, FORMAT, Action, Step, Versions, format_path
 from ..plan_reader import parse_plan
 from .proposals import Proposal
 
@@ -108,32 +108,22 @@ def _table(step: Step, old: str, new: str) -> list[str]:
 
 
 def _lines(step: Step) -> Iterator[str]:
-    source, target = format_path(step.source), format_path(step.target)
-    other = format_path(step.other)
-    if step.is_other_at_top:
-        other = f"$.{other}"
-    values: dict[str, Any]
+    subject, argument = format_path(step.path), step.argument
+    other = "$." * step.is_other_at_top + format_path(step.other)
     match step.action:
         case Action.RENAME_APP:
-            values = {step.action: step.source[0], "to": step.target[0]}
+            subject, argument = str(step.source[0]), step.target[0]
         case Action.RENAME:
-            values = {step.action: source, "to": format_path(step.target[-1:])}
+            argument = format_path(step.target[-1:])
         case Action.MOVE:
-            values = {step.action: source, "to": target}
+            argument = format_path(step.target)
         case Action.COPY:
-            values = {step.action: other, "to": target}
-        case Action.SET:
-            values = {step.action: target, "value": step.argument}
-        case Action.MAP:
-            values = {step.action: source, "values": step.argument}
+            subject, argument = other, subject
         case Action.DROP:
-            values = {step.action: source} | ({"if-equal": other} if other else {})
-        case Action.PAD | Action.UNPAD:
-            values = {step.action: source, "width": step.argument}
-        case Action.CAST:
-            values = {step.action: source, "to": step.argument}
-        case Action.KEEP:
-            values = {step.action: source}
+            argument = other or None
+    values: dict[str, Any] = {step.action: subject}
+    if argument is not None:
+        values[ARGUMENT_KEYS[step.action]] = argument
     if step.when:
         values["when"] = dict(step.when)
     for key, words in (("in", step.definitions), ("only", step.only)):
@@ -151,9 +141,8 @@ def _toml(value: Any) -> str:
         case list() | tuple():
             return f"[{', '.join(map(_toml, value))}]"
         case dict():
-            return (
-                f"{{{', '.join(f'{_toml(k)} = {_toml(v)}' for k, v in value.items())}}}"
-            )
+            pairs = (f"{_toml(key)} = {_toml(each)}" for key, each in value.items())
+            return f"{{{', '.join(pairs)}}}"
     return f'"{"".join(map(_escaped, str(value)))}"'
 
 

@@ -10,6 +10,7 @@ from ...diff.renames.terms import spelling
 from ...diff.reports.phrases import some
 from ...solver.goals import IMPOSSIBLE, Found
 from ...solver.solver import Solver
+from ..casts import texts_matching
 from ..plan import Action, Path, Step
 
 
@@ -41,7 +42,7 @@ def retyping(
         return None
 
     def texts(pattern: str) -> dict[str, object]:
-        return {"allOf": [text, {"type": "string", "pattern": f"^(?:{pattern})$"}]}
+        return {"allOf": [text, texts_matching(pattern)]}
 
     digits = solver.find(texts("0[0-9]{1,19}")) if kinds == Kind.INTEGER else None
     width = len(digits.value) if isinstance(digits, Found) else 0
@@ -50,10 +51,8 @@ def retyping(
         step = Step(Action.PAD if is_to_text else Action.UNPAD, path, argument=width)
     elif isinstance(solver.find(texts(NUMBER_TEXT)), Found):
         to = "integer" if kinds == Kind.INTEGER else "number"
-        step, width = (
-            Step(Action.CAST, path, argument="string" if is_to_text else to),
-            1,
-        )
+        step = Step(Action.CAST, path, argument="string" if is_to_text else to)
+        width = 1
     else:
         return None
     forms = ["7", f'"{"7".zfill(width)}"']
