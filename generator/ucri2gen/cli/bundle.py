@@ -16,9 +16,7 @@ from ..sources.discovery.transport import BUNDLE_ENDING, ApiFiles, read_api
 from ..sources.parsers.encodings import decode_text, read_bytes
 from ..sources.parsers.formats import parse_text
 from . import console, guard
-from .inputs import (
-    find_sources,
-)
+from .inputs import find_sources
 
 
 def bundle(

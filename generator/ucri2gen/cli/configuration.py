@@ -92,17 +92,11 @@ def _read(table: "_Table") -> Configuration:
         table.refuse("edition", f"must be a number from 1 to {LATEST_EDITION}")
     return Configuration(
         file=table.file,
-        source=tuple(
-            rebased(argument, folder, Path()) for argument in table.strings("source")
-        ),
-        fetch=tuple(
-            rebased(argument, folder, Path()) for argument in table.strings("fetch")
-        ),
+        source=table.sources("source"),
+        fetch=table.sources("fetch"),
         into=folder / table.get("into", str(Configuration.into)),
         out=folder / table.get("out", str(Configuration.out)),
-        only=tuple(
-            table.with_place("only", argument) for argument in table.strings("only")
-        ),
+        only=tuple(table.with_place("only", word) for word in table.strings("only")),
         documents=tuple(document_file(a, folder) for a in table.strings("documents")),
         options=Options(
             package=table.with_place("package", table.get("package", default.package)),
@@ -152,6 +146,9 @@ class _Table:
         if not all(isinstance(argument, str) for argument in arguments):
             self.refuse(key, "must be a string or a list of strings")
         return tuple(arguments)
+
+    def sources(self, key: str) -> tuple[str, ...]:
+        return tuple(rebased(s, self.file.parent, Path()) for s in self.strings(key))
 
     def with_place(self, key: str, text: str) -> Configured:
         value = Configured(text)

@@ -39,7 +39,7 @@ class Fetched:
     earlier: list[Message]
     """The messages before this fetch. New files replace edited or deleted ones."""
     changed: int
-    sides: tuple[Source, ...] = ()
+    sides: tuple[Source, ...]
     """The files before and after this fetch, if both have the transport's API."""
 
 
@@ -58,8 +58,8 @@ def fetch(
     folder: Path,
     warn: Warn,
     *,
-    transport: bool = False,
-    guard: Callable[[Source], None] | None = None,
+    transport: bool,
+    guard: Callable[[Source], None],
 ) -> Fetched:
     """Fetch and pin. `guard` may reject a source before anything is written."""
     for spec in (spec for spec in specs if not is_remote(spec)):
@@ -67,25 +67,24 @@ def fetch(
     opened = open_files(specs)
     pins = [Pin(_recorded(w, folder), each.commit) for own, each in opened for w in own]
     sources = [read_source(each, warn) for _, each in opened]
-    if guard:
-        for source in sources:
-            guard(source)
+    for source in sources:
+        guard(source)
     files = collect(sources, warn)
     if transport:
         files |= collect_api(sources, warn)
     earlier = load_lock(folder)
     dropped = earlier.files.keys() - files if earlier else set()
-    if missing := [
-        p for s in sources for p in explain_missing(dropped, s.files, [s.top])
-    ]:
+    missing = [p for s in sources for p in explain_missing(dropped, s.files, [s.top])]
+    if missing:
         raise ToolError(*missing)  # A missing submodule must not delete pinned files.
     for spec in (spec for spec in specs if without_credentials(spec) != spec):
         cause = "is pinned without its user, password or query parameters"
         remedy = "If it needs them, name it again in full on each fetch."
         warn(Problem(without_credentials(spec), cause, remedy))
     digests = {path: lock.digest(content) for path, content in files.items()}
-    messages = _messages(files, str(folder))
-    _refuse_lost_messages(sources, _source(files, str(folder)))
+    fetched = _source(files, str(folder))
+    messages = load_messages([fetched], silence)
+    _refuse_lost_messages(sources, fetched)
     return _install(files, messages, Lock(tuple(pins), digests), folder, warn)
 
 

@@ -173,13 +173,8 @@ def _differences(
     messages = {m.address: m for m in load_messages([result], silence, only)}
     new = [m for m in messages.values() if m.address.version == version]
     for finding in manuals(result, new):
-        warn(
-            Problem(
-                f"{finding.spot.file}:{finding.spot.line}",
-                finding.message,
-                finding.remedy,
-            )
-        )
+        place = f"{finding.spot.file}:{finding.spot.line}"
+        warn(Problem(place, finding.message, finding.remedy))
     for message in new:
         before = messages[message.address._replace(version=old)]
         for change in compare(before, message, Solver()).changes:
