@@ -6,6 +6,7 @@ Lines are only ever added here. Whoever has to change one is breaking a promise.
 import hashlib
 import inspect
 import json
+import shutil
 import sqlite3
 from operator import attrgetter
 from typing import get_args, get_type_hints
@@ -16,7 +17,7 @@ import typer
 
 from tests.support.building import Built
 from tests.support.converting import write_versions
-from tests.support.data import STARTER, record, snapshot_of, write_files
+from tests.support.data import ROOT, STARTER, record, snapshot_of, write_files
 from ucri2gen.cli.app import app
 
 GENERATING = "--out --package --only --target --lang --templates --docs --no-docs"
@@ -300,6 +301,27 @@ def test_the_arguments_of_the_transport(generate):
         "tags",
         "message_id",
     }
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("releases", [["0.1"], ["0.1", "0.2"]], ids=["0.1", "0.2"])
+def test_copies_of_the_released_templates_of_the_docs(cli, tmp_path, releases):
+    for release in releases:
+        folder = ROOT / "tests/released-templates" / release
+        shutil.copytree(folder, tmp_path / "own", dirs_exist_ok=True)
+    shutil.copytree(STARTER / "api", tmp_path / "in/api")
+    old = record(caller=record(name=True), note=True)
+    files = {f"in/apps/{JOB}": old, "notes.md": "# Notes\n\n## One\n\nText\n"}
+    files["in/apps/app/1.1/job.schema.json"] = record(caller=record(name=True))
+    write_files(tmp_path, files)
+    flags = ["in", "--templates=own", "--transport"]
+    formats = ["--format=md", "--format=pdf", "--format=html"]
+    assert cli("generate", *flags).status == 0
+    run = cli("docs", *flags, *formats, "--document=notes.md")
+    assert run.status == 0 and "jinja" not in run.err
+    page = (tmp_path / "generated/docs/transport/operations.md").read_text("utf-8")
+    assert ("- **Parameter `id`:** " in page) == ("0.2" in releases)
+    assert "| 475 | `REQUEST_UNAUTHORIZED` |" in page
 
 
 # Release 0.3

@@ -205,7 +205,7 @@ class Library:
         pages = pages or self._pages(volume, medium)
         manual = volume.manual or self._default_manual(volume)
         handbook = assemble(manual, pages, self.locale, self.warn)
-        for name in handbook.omitted:
+        for name in handbook.omitted if volume.app else ():
             cause = f"does not include {name}, so it is added at the end"
             self.warn(Problem(manual.shown, cause, f"Add <!-- include {name} -->."))
         pdf = quote(f"{volume.stem}.pdf") if with_pdf else ""
@@ -239,7 +239,6 @@ class Library:
             medium=medium,
             pdf=quote(f"{volume.stem}.pdf") if with_pdf else "",
             download=next(iter(volume.api.download), "") if volume.api else "",
-            pages=[volume.page_path(message).name for message in volume.pages],
         )
 
     def _default_manual(self, volume: Volume) -> Text:

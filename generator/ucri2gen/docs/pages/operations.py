@@ -40,13 +40,18 @@ class OperationSection:
     texts: list[str]
     python: str
     security: list[str]
-    parameters: list[tuple[str, str, str, str, str]]
+    parameter_rows: list[tuple[str, str, str, str, str]]
     """The name, the location, the type, whether it is required, and the description."""
     request: str
     responses: list[tuple[str, str, str]]
     """The status, the description and the type of the body."""
     examples: list[tuple[str, str]]
     """Each with a label that says which body it shows."""
+
+    @property
+    def parameters(self) -> list[tuple[str, str]]:
+        """Each name with its description, for copies of release 0.2's template."""
+        return [(row[0], row[-1]) for row in self.parameter_rows]
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,12 @@ class OperationsPage:
     description: str
     facts: list[tuple[str, str]]
     operations: list[OperationSection]
-    codes: list[tuple[int, str, Meaning]]
+    code_rows: list[tuple[int, str, Meaning]]
+
+    @property
+    def codes(self) -> dict[str, int]:
+        """The error codes by name, for copies of release 0.2's template."""
+        return {name or str(code): code for code, name, _ in self.code_rows}
 
 
 def operations_page(
@@ -124,7 +134,9 @@ class _Collector:
             texts=list(filter(None, dict.fromkeys(texts))),
             python=markdown.code(python) if name and self.package else "",
             security=[markdown.code(n) for each in security for n in each.members()],
-            parameters=[self.row(each) for each in _parameters(operation, self.warn)],
+            parameter_rows=[
+                self.row(each) for each in _parameters(operation, self.warn)
+            ],
             request=" \u2013 ".join(filter(None, about)),
             responses=[
                 (markdown.text(status), self.about_response(body), self.content(body))
