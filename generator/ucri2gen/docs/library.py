@@ -26,7 +26,7 @@ from .history.steps import steps_by_app
 from .pages.apis import Api
 from .pages.examples import ExamplePrinter
 from .pages.message_page import MessagePage, MessagePages
-from .pages.operations import OperationsPage, operations_page
+from .pages.operations import OperationsCollector, OperationsPage
 from .pages.release import bills_of, release
 
 if TYPE_CHECKING:
@@ -131,7 +131,7 @@ class Library:
                 pages = MessagePages({}, replace(options, python=False), self.locale)
             package = options.package if pages.options.python else ""
             examples = ExamplePrinter(pages.solver, self.locale)
-            page = operations_page(api, package, examples, warn)
+            page = OperationsCollector(api, package, examples, warn).page()
             types = pages.of_version(api.version)
             self.volumes.append(Volume("", "", types, None, page, api))
 

@@ -1,174 +1,17 @@
-"""Reads an OpenAPI document: its operations, and the schemas that become messages."""
-
-from __future__ import annotations
+"""Finds the schemas of an OpenAPI document that become messages, and names them."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from ..common.errors import SchemaError, Warn
 from ..common.graphs import reachable
 from ..sources.document import Document, Position
+from .api.operations import Body, body_of, is_json_type, operations
+from .api.parts import Part, root_of
 from .dialects import drafts, keywords
 from .model.nodes import Node
 from .resolver.linker import Linker
-
-_METHODS = ("get", "put", "post", "delete", "options", "head", "patch", "trace")
-is_json_type = re.compile(
-    r"(?i)([^;]*[/+]json|\*/\*|application/\*)\s*(;.*)?"
-).fullmatch
-
-OperationKind = Literal["path", "webhook", "callback"]
-
-
-@dataclass(frozen=True)
-class Part:
-    """A value in a document. One that is missing or of another type reads as empty."""
-
-    position: Position
-    value: Any = field(compare=False)
-    linker: Linker = field(compare=False)
-
-    def member(self, key: str) -> Part:
-        value = self.value.get(key) if isinstance(self.value, dict) else None
-        return Part(self.position.below(key), value, self.linker)
-
-    def members(self) -> dict[str, Part]:
-        keys = self.value if isinstance(self.value, dict) else ()
-        return {key: self.member(key) for key in keys}
-
-    def elements(self) -> list[Part]:
-        values = enumerate(self.value if isinstance(self.value, list) else ())
-        return [Part(self.position.below(i), each, self.linker) for i, each in values]
-
-    def text(self, key: str) -> str:
-        value = self.member(key).value
-        return value if isinstance(value, str) else ""
-
-    def resolved(self) -> Part:
-        """Follow `$ref` to its end. Raises `SchemaError` if it is broken or a loop."""
-        return self.chain()[-1]
-
-    def chain(self) -> list[Part]:
-        """This part, and each one that `$ref` leads through."""
-        parts = [part := self]
-        while isinstance(reference := part.member("$ref").value, str):
-            if part in parts[:-1]:
-                cause = f"the $ref {reference!r} leads back to itself"
-                position = part.position.below("$ref")
-                raise SchemaError(position.problem(cause, "Break the loop."))
-            parts.append(part := part.target())
-        return parts
-
-    def target(self) -> Part:
-        """Follow `$ref` by one step. Raises `SchemaError` if it is broken."""
-        return Part(*self.linker.follow(self.position, self.text("$ref")), self.linker)
-
-
-class Parameter(NamedTuple):
-    name: str
-    location: str
-    """`path`, `query`, `header` or `cookie`."""
-    required: bool
-    part: Part
-
-
-class Body(NamedTuple):
-    """A request body or a response."""
-
-    media_types: dict[str, Part]
-    """The schema of each media type. Its value is None if there is no schema."""
-    part: Part
-
-
-@dataclass(frozen=True)
-class Operation:
-    """References are resolved on access, so a broken one fails only if it is used."""
-
-    kind: OperationKind
-    method: str
-    path: str
-    """The path, the name of a webhook, or the expression of a callback."""
-    path_item: Part
-    parent: Operation | None
-    """The operation that declares this callback."""
-    items: tuple[Part, ...] = ()
-    """The path item as written, and then each one that it refers to."""
-
-    @property
-    def part(self) -> Part:
-        return self.path_item.member(self.method)
-
-    @property
-    def position(self) -> Position:
-        return self.part.position
-
-    @property
-    def parameters(self) -> list[Parameter]:
-        """The path item's parameters, and the operation's own, which override them."""
-        return merged_parameters(map(Part.resolved, self.written_parameters))
-
-    @property
-    def written_parameters(self) -> list[Part]:
-        """The path item's parameters and the operation's, with `$ref` unresolved."""
-        owners = (*reversed(self.items or [self.path_item]), self.part)
-        return [each for o in owners for each in o.member("parameters").elements()]
-
-    @property
-    def request_body(self) -> Body | None:
-        body = self.part.member("requestBody")
-        return None if body.value is None else _body(body)
-
-    @property
-    def responses(self) -> dict[str, Body]:
-        """The responses, by status code."""
-        written = self.part.member("responses").members().items()
-        return {code: _body(r) for code, r in written if not code.startswith("x-")}
-
-
-def merged_parameters(resolved: Iterable[Part]) -> list[Parameter]:
-    """A parameter overrides an earlier one with the same name and location."""
-    merged = {}
-    for part in resolved:
-        name, location = part.text("name"), part.text("in")
-        required = part.member("required").value is True
-        merged[name, location] = Parameter(name, location, required, part)
-    return list(merged.values())
-
-
-def root_of(document: Document, linker: Linker) -> Part:
-    return Part(Position(document), document.value, linker)
-
-
-def operations(root: Part) -> Iterator[Operation]:
-    """List the operations of the paths and webhooks, each followed by its callbacks."""
-    yield from _operations(root.member("paths"), "path")
-    yield from _operations(root.member("webhooks"), "webhook")
-
-
-def _operations(
-    paths: Part, kind: OperationKind, callers: tuple[Operation, ...] = ()
-) -> Iterator[Operation]:
-    parent = callers[-1] if callers else None
-    for path, written in paths.members().items():
-        items = tuple(written.chain())
-        # A callback can lead back to the operation that declares it.
-        if path.startswith("x-") or any(each.path_item in items for each in callers):
-            continue
-        holders = {key: item for item in reversed(items) for key in item.members()}
-        for method in (method for method in _METHODS if method in holders):
-            operation = Operation(kind, method, path, holders[method], parent, items)
-            yield operation
-            chain = (*callers, operation)
-            for callback in operation.part.member("callbacks").members().values():
-                yield from _operations(callback.resolved(), "callback", chain)
-
-
-def _body(written: Part) -> Body:
-    part = written.resolved()
-    content = part.member("content").members()
-    return Body({name: each.member("schema") for name, each in content.items()}, part)
 
 
 class Entry(NamedTuple):
@@ -263,7 +106,7 @@ def _bodies(root: Part) -> Iterator[tuple[str, Body, Position | None]]:
     """Name each request body and response, the shared ones in `components` first."""
     for section, suffix in (("requestBodies", "Request"), ("responses", "Response")):
         for name, part in root.member("components").member(section).members().items():
-            yield _pascal(name).removesuffix(suffix) + suffix, _body(part), None
+            yield _pascal(name).removesuffix(suffix) + suffix, body_of(part), None
     for operation in operations(root):
         label = f"{operation.method} {operation.path}"
         stem = _pascal(str(operation.part.member("operationId").value or label))

@@ -9,11 +9,17 @@ from urllib.parse import quote, unquote
 
 from ...common import markdown
 from ...common.errors import SchemaError, Warn, silence
-from ...schema import openapi
+from ...schema.api.operations import (
+    Body,
+    Operation,
+    Parameter,
+    merged_parameters,
+    operations,
+)
+from ...schema.api.parts import Part, root_of
 from ...schema.catalog import Message
 from ...schema.dialects.drafts import LATEST, of_openapi
 from ...schema.model.schema import Kind, Schema
-from ...schema.openapi import Body, Operation, Parameter, Part
 from ...schema.phrases import annotations, constraints, kind_names
 from ...schema.resolver.linker import Linker
 from ...schema.transport import schema_named
@@ -68,14 +74,9 @@ class OperationsPage:
         return {name or str(code): code for code, name, _ in self.code_rows}
 
 
-def operations_page(
-    api: Api, package: str, examples: ExamplePrinter, warn: Warn
-) -> OperationsPage:
+class OperationsCollector:
     """Without a package, the page names no Python methods."""
-    return _Collector(api, package, examples, warn).page()
 
-
-class _Collector:
     def __init__(
         self, api: Api, package: str, examples: ExamplePrinter, warn: Warn
     ) -> None:
@@ -83,7 +84,7 @@ class _Collector:
         self.locale = examples.locale
         self.messages = list(api.version.messages)
         self.documents = api.files.source.documents.values()
-        self.root = openapi.root_of(api.files.document, Linker(self.documents, silence))
+        self.root = root_of(api.files.document, Linker(self.documents, silence))
 
     def page(self) -> OperationsPage:
         info, error = self.root.member("info"), schema_named("Error", self.messages)
@@ -121,8 +122,7 @@ class _Collector:
         texts = [markdown.text(part.text("summary"))]
         texts.append(as_blocks(part.text("description")))
         python = f"{self.package}.{self.api.version.module[0]}.Client.{name}"
-        owner = part if "security" in part.members() else self.root
-        security = owner.member("security").elements()
+        security = operation.inherited("security").elements()
         request, responses = operation.request_body, operation.responses
         bodies = {self.locale.say("transport.request_example"): request}
         for status, body in responses.items():
@@ -130,7 +130,7 @@ class _Collector:
             bodies[self.locale.say("transport.response_example", status=label)] = body
         about = [self.content(request), _description(request.part)] if request else []
         return OperationSection(
-            heading=markdown.code(f"{operation.method.upper()} {operation.path}"),
+            heading=markdown.code(operation.label),
             texts=list(filter(None, dict.fromkeys(texts))),
             python=markdown.code(python) if name and self.package else "",
             security=[markdown.code(n) for each in security for n in each.members()],
@@ -150,8 +150,7 @@ class _Collector:
         )
 
     def row(self, parameter: Parameter) -> tuple[str, str, str, str, str]:
-        part, locale = parameter.part, self.locale
-        holder = next(iter(part.member("content").members().values()), part)
+        part, holder, locale = parameter.part, parameter.holder, self.locale
         schema, texts = self.schema(holder), [_description(part)]
         values = _examples(part) or _examples(holder)
         if schema:
@@ -219,7 +218,7 @@ class _Collector:
 
 def _in_written_order(root: Part) -> list[Operation]:
     ordered: list[Operation] = []
-    found = (each for each in openapi.operations(root) if each.kind == "path")
+    found = (each for each in operations(root) if each.kind == "path")
     for item, group in groupby(found, lambda each: each.path_item):
         ordered += sorted(group, key=lambda each: list(item.value).index(each.method))
     return ordered
@@ -231,7 +230,7 @@ def _parameters(operation: Operation, warn: Warn) -> list[Parameter]:
     for written in operation.written_parameters:
         with skipping("this parameter", warn):
             resolved.append(written.resolved())
-    return openapi.merged_parameters(resolved)
+    return merged_parameters(resolved)
 
 
 def _examples(holder: Part) -> list[object]:

@@ -13,7 +13,8 @@ from ...sources.document import Document, Position, stem
 from ..dialects import drafts, keywords
 from ..dialects.drafts import Dialect
 from ..dialects.translator import translate
-from .graph import IDENTIFIERS, ApiGraph, Item
+from .graph import IDENTIFIERS, ApiGraph
+from .parts import PLAIN, Part
 
 _INLINED = ("pathItems", "extension")
 """OpenAPI 3.0 has no components of these kinds."""
@@ -24,8 +25,8 @@ def bundle_api(document: Document, documents: Iterable[Document]) -> bytes:
     graph = ApiGraph(document, documents)
     if problems := graph.broken + graph.outside:
         raise SchemaError(*problems)
-    references = (item for item in graph.items if item.position in graph.targets)
-    is_whole = all(item.value.startswith("#") for item in references)
+    references = (part for part in graph.parts if part.position in graph.targets)
+    is_whole = all(part.value.startswith("#") for part in references)
     value = document.value if is_whole else _Bundler(graph).write()
     return f"{visible_json(value, indent=2)}\n".encode()
 
@@ -37,7 +38,7 @@ class _Bundler:
         """Where each value lies in the bundle."""
         self.inlined: dict[Position, list[str]] = {}
         """The places at which each path item or extension has been written out."""
-        self.references: list[tuple[dict[str, Any], str, Item]] = []
+        self.references: list[tuple[dict[str, Any], str, Part]] = []
 
     def write(self) -> Any:
         bundle = self.copy(self.graph.root, "")
@@ -49,8 +50,8 @@ class _Bundler:
                 section[name] = self.copy(target, f"/components/{target.kind}/{name}")
         for holder, key, reference in self.references:
             holder[key] = self.rewritten(reference)
-        for item in self.graph.items:
-            for reference, tag in self.graph.implicit_tags(item):
+        for part in self.graph.parts:
+            for reference, tag in self.graph.implicit_tags(part):
                 if tokens(self.home_of(reference))[-1] != tag:
                     cause = f"the discriminator needs the name {tag}, which is lost"
                     remedy = "Add this branch to the discriminator's mapping."
@@ -67,44 +68,44 @@ class _Bundler:
                 raise SchemaError(position.problem("must be an object", "Correct it."))
         return holder
 
-    def home_of(self, reference: Item) -> str:
+    def home_of(self, reference: Part) -> str:
         position = self.graph.targets[reference.position].position
         if position not in self.homes:
             cause = "the link leads to an operation that is not in this API"
             raise SchemaError(reference.position.problem(cause, "Use its full URL."))
         return self.homes[position]
 
-    def rewritten(self, reference: Item) -> str:
+    def rewritten(self, reference: Part) -> str:
         home = self.home_of(reference)
         if home == below("/components/schemas", reference.value):
             return str(reference.value)  # A mapping can give a component's name.
         return "#" + quote(home, safe="/$")
 
-    def copy(self, item: Item, home: str) -> Any:
-        if item.kind in ("data", "set"):
-            return item.value
-        self.homes.setdefault(item.position, home)
-        members = item.members()
-        while target := self.graph.target(item):
+    def copy(self, part: Part, home: str) -> Any:
+        if part.kind in PLAIN:
+            return part.value
+        self.homes.setdefault(part.position, home)
+        members = part.children()
+        while target := self.graph.target(part):
             if not self.inlines(target, members, home):
                 break
             del members["$ref"]
             if not members:  # With siblings it is no longer the same value.
                 self.homes.setdefault(target.position, home)
-            item, members = target, target.members() | members
-        if not isinstance(item.value, dict | list):
-            return item.value
-        if item.kind == "schemas" and isinstance(item.value, dict):
-            self.check_schema(item)
+            part, members = target, target.children() | members
+        if not isinstance(part.value, dict | list):
+            return part.value
+        if part.kind == "schemas" and isinstance(part.value, dict):
+            self.check_schema(part)
             members = {k: m for k, m in members.items() if not self.drops(k, m)}
         value: dict[str, Any] = {}
         for key, member in members.items():
             value[key] = self.copy(member, below(home, key))
             if member.position in self.graph.targets:
                 self.references.append((value, key, member))
-        return list(value.values()) if isinstance(item.value, list) else value
+        return list(value.values()) if isinstance(part.value, list) else value
 
-    def inlines(self, target: Item, members: dict[str, Item], home: str) -> bool:
+    def inlines(self, target: Part, members: dict[str, Part], home: str) -> bool:
         """A component that only refers to another file is replaced by its content."""
         if target.position.document is self.graph.document:
             return False
@@ -114,7 +115,7 @@ class _Bundler:
         is_alias = len(members) == 1 and home.rpartition("/")[0] == section
         return is_alias and target.position not in self.homes
 
-    def is_inside(self, target: Item, home: str) -> bool:
+    def is_inside(self, target: Part, home: str) -> bool:
         """Whether inlining the target here would go on for ever."""
         places = self.inlined.setdefault(target.position, [])
         if around := next((h for h in places if home.startswith(f"{h}/")), None):
@@ -123,24 +124,24 @@ class _Bundler:
         places.append(home)
         return False
 
-    def drops(self, keyword: str, member: Item) -> bool:
+    def drops(self, keyword: str, member: Part) -> bool:
         """References become pointers from the top, which an `$id` would redirect."""
         is_moved = member.position.document is not self.graph.document
         return keyword in IDENTIFIERS and (is_moved or keyword == "$id")
 
-    def check_schema(self, item: Item) -> None:
-        for keyword in sorted({"$dynamicRef", "$recursiveRef"} & item.value.keys()):
+    def check_schema(self, part: Part) -> None:
+        for keyword in sorted({"$dynamicRef", "$recursiveRef"} & part.value.keys()):
             cause = f"{keyword} could change its target in a bundle"
-            raise SchemaError(item.position.below(keyword).problem(cause, "Use $ref."))
+            raise SchemaError(part.position.below(keyword).problem(cause, "Use $ref."))
         named = drafts.official(self.graph.root.value.get("jsonSchemaDialect"))
-        old, new = self.graph.items[item], named or self.graph.dialect
-        is_moved = item.position.document is not self.graph.document
-        if is_moved and _constraints(item, old) != _constraints(item, new):
+        old, new = self.graph.parts[part], named or self.graph.dialect
+        is_moved = part.position.document is not self.graph.document
+        if is_moved and _constraints(part, old) != _constraints(part, new):
             cause = f"is in {old.title}, and would mean something else in {new.title}"
-            raise SchemaError(item.position.problem(cause, f"Write it in {new.title}."))
+            raise SchemaError(part.position.problem(cause, f"Write it in {new.title}."))
 
 
-def _constraints(schema: Item, dialect: Dialect) -> dict[str, Any]:
+def _constraints(schema: Part, dialect: Dialect) -> dict[str, Any]:
     plain = replace(dialect, is_openapi=False)
     value = translate(schema.value, plain, is_root=False).value
     return {k: v for k, v in value.items() if k in keywords.CONSTRAINTS}

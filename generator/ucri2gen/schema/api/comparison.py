@@ -6,7 +6,8 @@ from ...runtime.issues import tokens
 from ...runtime.values import identity
 from ...sources.document import Document, Position
 from ..dialects import drafts
-from .graph import IDENTIFIERS, ApiGraph, Item
+from .graph import IDENTIFIERS, ApiGraph
+from .parts import Part
 
 
 class Mismatch(NamedTuple):
@@ -28,56 +29,56 @@ def first_difference(source: ApiGraph, bundle: Document) -> Mismatch | None:
 class _Comparison:
     def __init__(self, source: ApiGraph, bundle: ApiGraph) -> None:
         self.source, self.bundle = source, bundle
-        self.same: set[tuple[Item, Item]] = set()
+        self.same: set[tuple[Part, Part]] = set()
 
     def components(self) -> Mismatch | None:
         """Each needs a counterpart under some name, even if nothing uses it."""
         ours, theirs = _components(self.source), _components(self.bundle)
-        for key, item in ours.items():
+        for key, part in ours.items():
             named = theirs.get(key)
             first = (
-                self.differs(item, named) if named else _lacks(item, self.bundle.root)
+                self.differs(part, named) if named else _lacks(part, self.bundle.root)
             )
             # Security requirements use a scheme's name without a reference.
             others = () if key[0] == "securitySchemes" else theirs.values()
-            alike = (other for other in others if other.kind == item.kind)
-            if first and all(self.differs(item, other) for other in alike):
+            alike = (other for other in others if other.kind == part.kind)
+            if first and all(self.differs(part, other) for other in alike):
                 return first
         matched = {other for _, other in self.same}
         for key, other in theirs.items():
             if key not in ours and _end(self.bundle, other) not in matched:
-                alike = (item for item in self.source.items if item.kind == other.kind)
-                if all(self.differs(item, other) for item in alike):
+                alike = (part for part in self.source.parts if part.kind == other.kind)
+                if all(self.differs(part, other) for part in alike):
                     return _adds(self.source.root, other)
         return None
 
-    def differs(self, item: Item, other: Item) -> Mismatch | None:
+    def differs(self, part: Part, other: Part) -> Mismatch | None:
         """A pair that comes up again is assumed to be the same, so cycles end."""
-        seen, pending = set(), [(item, other)]
+        seen, pending = set(), [(part, other)]
         while pending:
-            item, other = pending.pop()
-            pair = item, other = _end(self.source, item), _end(self.bundle, other)
+            part, other = pending.pop()
+            pair = part, other = _end(self.source, part), _end(self.bundle, other)
             if pair in seen or pair in self.same:
                 continue
             seen.add(pair)
-            ours, theirs = _members(self.source, item), _members(self.bundle, other)
-            if self.differs_itself(item, other):
-                return Mismatch(item.position, other.position, "the value differs")
+            ours, theirs = _members(self.source, part), _members(self.bundle, other)
+            if self.differs_itself(part, other):
+                return Mismatch(part.position, other.position, "the value differs")
             for key in (key for key in ours if key not in theirs):
                 return _lacks(ours[key], other)
             for key in (key for key in theirs if key not in ours):
-                return _adds(item, theirs[key])
+                return _adds(part, theirs[key])
             pending += ((ours[key], theirs[key]) for key in reversed(ours))
         self.same |= seen
         return None
 
-    def differs_itself(self, item: Item, other: Item) -> bool:
-        one, two = item.value, other.value
-        if item.kind == "set":
+    def differs_itself(self, part: Part, other: Part) -> bool:
+        one, two = part.value, other.value
+        if part.kind == "set":
             return _as_set(one) != _as_set(two)
         if not isinstance(one, dict | list) or not isinstance(two, dict | list):
             return identity(one) != identity(two)
-        tags = {tag for _, tag in self.source.implicit_tags(item)}
+        tags = {tag for _, tag in self.source.implicit_tags(part)}
         kept = {tag for _, tag in self.bundle.implicit_tags(other)}
         return isinstance(one, list) != isinstance(two, list) or not tags <= kept
 
@@ -86,41 +87,41 @@ def _as_set(value: object) -> set[object]:
     return set(map(identity, value if isinstance(value, list) else [value]))
 
 
-def _end(graph: ApiGraph, item: Item) -> Item:
+def _end(graph: ApiGraph, part: Part) -> Part:
     """Follow references that have nothing beside them."""
-    item = graph.targets.get(item.position, item)
-    while target := graph.target(item):
-        if item.value.keys() - IDENTIFIERS != {"$ref"}:
+    part = graph.targets.get(part.position, part)
+    while target := graph.target(part):
+        if part.value.keys() - IDENTIFIERS != {"$ref"}:
             break
-        item = target
-    return item
+        part = target
+    return part
 
 
-def _members(graph: ApiGraph, item: Item) -> dict[str, Item]:
-    if item.kind == "schemas":  # Its `$ref` applies together with what is beside it.
-        return {k: m for k, m in item.members().items() if k not in IDENTIFIERS}
-    members = {} if item.kind == "set" else graph.resolved(item)
-    if item.kind == "document":  # The sections are compared on their own.
-        held = members.pop("components").members() if "components" in members else {}
+def _members(graph: ApiGraph, part: Part) -> dict[str, Part]:
+    if part.kind == "schemas":  # Its `$ref` applies together with what is beside it.
+        return {k: m for k, m in part.children().items() if k not in IDENTIFIERS}
+    members = {} if part.kind == "set" else graph.resolved(part)
+    if part.kind == "document":  # The sections are compared on their own.
+        held = members.pop("components").children() if "components" in members else {}
         members |= {f"/{k}": m for k, m in held.items() if not m.kind.startswith("*")}
     return members
 
 
-def _components(graph: ApiGraph) -> dict[tuple[str, str], Item]:
-    sections = graph.root.member("components").members().items()
+def _components(graph: ApiGraph) -> dict[tuple[str, str], Part]:
+    sections = graph.root.member("components").children().items()
     return {
-        (section, name): item
+        (section, name): part
         for section, held in sections
         if held.kind.startswith("*")
-        for name, item in held.members().items()
+        for name, part in held.children().items()
     }
 
 
-def _lacks(item: Item, holder: Item) -> Mismatch:
-    cause = f"it lacks {tokens(item.position.pointer)[-1]!r}"
-    return Mismatch(item.position, holder.position, cause)
+def _lacks(part: Part, holder: Part) -> Mismatch:
+    cause = f"it lacks {tokens(part.position.pointer)[-1]!r}"
+    return Mismatch(part.position, holder.position, cause)
 
 
-def _adds(holder: Item, other: Item) -> Mismatch:
+def _adds(holder: Part, other: Part) -> Mismatch:
     cause = f"only the bundle has {tokens(other.position.pointer)[-1]!r}"
     return Mismatch(holder.position, other.position, cause)

@@ -1,88 +1,24 @@
-"""Knows what each value of an OpenAPI document is, and where its references lead.
-
-The kind of a value follows from its place. So a `$ref` in an example is data, and
-one in a property called `example` is a reference.
-"""
+"""Follows every reference of an OpenAPI document, and notes those that are broken."""
 
 import posixpath
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import unquote
 
-from ...common.errors import Problem, SchemaError
+from ...common.errors import Problem, SchemaError, silence
 from ...common.graphs import cycles
 from ...runtime.issues import tokens
 from ...sources.document import Document, Position
-from ..dialects import drafts, keywords
+from ..dialects import drafts
 from ..dialects.drafts import Dialect
+from ..resolver.linker import Linker
 from ..resolver.resources import Resources, is_built_in
+from .parts import PLAIN, REFERABLE, Part, by_key, root_of
 
-# A kind that can be a component is named after its section.
-_SECTIONS = {"schemas", "responses", "parameters", "examples", "requestBodies"}
-_SECTIONS |= {"headers", "securitySchemes", "links", "callbacks", "pathItems"}
-_REFERABLE = _SECTIONS | {"extension"}
-_PARAMETER = {"schema": "schemas", "content": "*media", "examples": "*examples"}
-# `*kind` is a list or a map of that kind. The key `*` stands for all but extensions.
-_GRAMMAR: dict[str, dict[str, str]] = {
-    "document": {"paths": "paths", "webhooks": "*pathItems"}
-    | {"components": "components"},
-    "components": {section: f"*{section}" for section in _SECTIONS},
-    "paths": {"*": "pathItems"},
-    "callbacks": {"*": "pathItems"},
-    "pathItems": {"*": "operation", "parameters": "*parameters", "servers": "data"},
-    "operation": {"parameters": "*parameters", "requestBody": "requestBodies"}
-    | {"responses": "statuses", "callbacks": "*callbacks"},
-    "statuses": {"*": "responses"},
-    "responses": {"content": "*media", "headers": "*headers", "links": "*links"},
-    "requestBodies": {"content": "*media"},
-    "parameters": _PARAMETER,
-    "headers": _PARAMETER,
-    "media": {"schema": "schemas", "examples": "*examples", "encoding": "*encoding"},
-    "encoding": {"headers": "*headers"},
-    "links": {"operationRef": "operationRef"},
-    "schemas": dict.fromkeys(keywords.HOLD_ONE, "schemas")
-    | dict.fromkeys(keywords.HOLD_LIST | keywords.HOLD_MAP, "*schemas")
-    | dict.fromkeys(["additionalItems", "contentSchema"], "schemas")
-    | dict.fromkeys(["required", "enum", "type"], "set")
-    | {"discriminator": "discriminator"},
-    "discriminator": {"mapping": "*mapping"},
-}
 IDENTIFIERS = frozenset({"$id", "$anchor", "$schema"})
 _is_elsewhere = re.compile(r"[A-Za-z][\w+.-]*:|/").match
 _NOTHING = object()
-
-
-@dataclass(frozen=True)
-class Item:
-    """A value, with its kind."""
-
-    kind: str
-    position: Position
-    value: Any = field(compare=False)
-
-    def members(self) -> dict[str, "Item"]:
-        """The members of an object, or the elements of a list."""
-        pairs = _entries(self.value).items()
-        return {k: Item(self._kind(k, v), self.position.below(k), v) for k, v in pairs}
-
-    def member(self, key: str) -> "Item":
-        value = _entries(self.value).get(key)
-        return Item(self._kind(key, value), self.position.below(key), value)
-
-    def _kind(self, key: str, value: Any) -> str:
-        if self.kind.startswith("*"):
-            return self.kind[1:]
-        if key == "$ref" and self.kind in _REFERABLE and isinstance(value, str):
-            return "reference"
-        if self.kind in ("data", "set", "extension"):
-            return "data" if self.kind == "set" else self.kind
-        if key.startswith("x-"):
-            return "extension"
-        grammar = _GRAMMAR.get(self.kind, {})
-        kind = grammar.get(key) or grammar.get("*", "data")
-        return "*schemas" if kind == "schemas" and isinstance(value, list) else kind
 
 
 class ApiGraph:
@@ -95,77 +31,78 @@ class ApiGraph:
             raise SchemaError(Position(document).problem(cause, "Convert it."))
         self.document, self.dialect = document, dialect
         self.documents = list(dict.fromkeys([document, *documents]))
-        self.root = Item("document", Position(document), document.value)
-        self.items: dict[Item, Dialect] = {}
+        self.root = root_of(document, Linker(self.documents, silence))
+        self.parts: dict[Part, Dialect] = {}
         """Every value but plain data, with the dialect in which it is written."""
-        self.targets: dict[Position, Item] = {}
+        self.targets: dict[Position, Part] = {}
         """What each reference leads to, by the position of its text."""
         self.broken: list[Problem] = []
         self.outside: list[Problem] = []
         """The references to other hosts or folders, which may well be right."""
         self._resources = Resources(self.documents, dialect)
-        self._pending: list[tuple[Item, Item]] = []
-        self._in_extensions: list[tuple[Item, Item]] = []
+        self._pending: list[tuple[Part, Part]] = []
+        self._in_extensions: list[tuple[Part, Part]] = []
         """These come last, since only another use can say what their targets are."""
-        self._known: dict[Position, Item] = {}
+        self._known: dict[Position, Part] = {}
         self._add(self.root, self.root, dialect)
         for pending in (self._pending, self._in_extensions):
             for holder, reference in pending:  # The loop adds to it.
                 self._follow(holder, reference)
-        for first, *_ in cycles(self.items, lambda i: filter(None, [self.target(i)])):
+        for first, *_ in cycles(self.parts, lambda i: filter(None, [self.target(i)])):
             cause = f"the $ref {first.value['$ref']!r} leads back to itself"
             position = first.position.below("$ref")
             self.broken.append(position.problem(cause, "Break the loop."))
             del self.targets[position]
 
-    def target(self, item: Item) -> Item | None:
-        return self.targets.get(item.position.below("$ref"))
+    def target(self, part: Part) -> Part | None:
+        """Unlike `Part.target`, this also knows a schema's `$id` and anchors."""
+        return self.targets.get(part.position.below("$ref"))
 
-    def resolved(self, item: Item) -> dict[str, Item]:
+    def resolved(self, part: Part) -> dict[str, Part]:
         """An object's members, after those of what it refers to, which they replace."""
-        members = item.members()
-        while target := self.target(item):
+        members = part.children()
+        while target := self.target(part):
             del members["$ref"]
-            item, members = target, target.members() | members
+            part, members = target, target.children() | members
         return members
 
-    def implicit_tags(self, schema: Item) -> Iterator[tuple[Item, str]]:
+    def implicit_tags(self, schema: Part) -> Iterator[tuple[Part, str]]:
         """The references to branches that a discriminator selects by their name."""
-        members = schema.members()
+        members = schema.children()
         if schema.kind == "schemas" and "discriminator" in members:
-            mapping = members["discriminator"].member("mapping").members().values()
+            mapping = members["discriminator"].member("mapping").children().values()
             mapped = {self.targets.get(each.position) for each in mapping}
             for keyword in ("oneOf", "anyOf"):
-                for branch in schema.member(keyword).members().values():
+                for branch in schema.member(keyword).children().values():
                     target = self.target(branch)
                     if target and target not in mapped and target.position.pointer:
                         yield branch.member("$ref"), tokens(target.position.pointer)[-1]
 
-    def _add(self, item: Item, holder: Item, dialect: Dialect) -> None:
-        if item.kind in ("data", "set") or item in self.items:
+    def _add(self, part: Part, holder: Part, dialect: Dialect) -> None:
+        if part.kind in PLAIN or part in self.parts:
             return
-        if item.kind == "schemas" and isinstance(item.value, dict):
-            own = self._resources.at(item.position, item.value).dialect
-            is_own = own != self.dialect or item.position.document is self.document
-            dialect, holder = own if is_own else dialect, item
-        elif item.kind in _REFERABLE:
-            holder = item
-        self.items[item] = dialect
-        if item.kind != "extension":
-            self._known.setdefault(item.position, item)
-        is_reference = item.kind in ("reference", "mapping", "operationRef")
-        if is_reference and isinstance(item.value, str):
+        if part.kind == "schemas" and isinstance(part.value, dict):
+            own = self._resources.at(part.position, part.value).dialect
+            is_own = own != self.dialect or part.position.document is self.document
+            dialect, holder = own if is_own else dialect, part
+        elif part.kind in REFERABLE:
+            holder = part
+        self.parts[part] = dialect
+        if part.kind != "extension":
+            self._known.setdefault(part.position, part)
+        is_reference = part.kind in ("reference", "mapping", "operationRef")
+        if is_reference and isinstance(part.value, str):
             is_late = holder.kind == "extension"
-            (self._in_extensions if is_late else self._pending).append((holder, item))
-        for member in item.members().values():
+            (self._in_extensions if is_late else self._pending).append((holder, part))
+        for member in part.children().values():
             self._add(member, holder, dialect)
 
-    def _follow(self, holder: Item, reference: Item) -> None:
+    def _follow(self, holder: Part, reference: Part) -> None:
         text, origin = reference.value, reference.position
         if origin in self.targets:
             return
         named = self.root.member("components").member("schemas")
-        if reference.kind == "mapping" and text in _entries(named.value):
+        if reference.kind == "mapping" and text in by_key(named.value):
             self.targets[origin] = named.member(text)
             return
         kind = "operation" if reference.kind == "operationRef" else holder.kind
@@ -173,13 +110,15 @@ class ApiGraph:
         if is_built_in(position.document):
             return  # Every validator knows the meta-schemas.
         if isinstance(value, dict) or (kind == "schemas" and isinstance(value, bool)):
-            target = self._known.get(position) or Item(kind, position, value)
+            target = self._known.get(position) or Part(
+                position, value, holder.linker, kind
+            )
             if kind not in (target.kind, "extension"):
                 cause = f"the reference {text!r} points to another kind of object"
                 self.broken.append(origin.problem(cause, "Correct it."))
                 return
             self.targets[origin] = target
-            self._add(target, target, self.items[holder])
+            self._add(target, target, self.parts[holder])
         elif kind == "extension" or (kind == "operation" and _is_elsewhere(text)):
             return  # An extension can mean anything, and a link can lead to any API.
         elif value is _NOTHING and self._leaves_source(origin, text):
@@ -191,7 +130,7 @@ class ApiGraph:
             cause = f"the reference {text!r} points to {found}"
             self.broken.append(origin.problem(cause, "Correct it."))
 
-    def _find(self, holder: Item, text: str) -> tuple[Position, Any]:
+    def _find(self, holder: Part, text: str) -> tuple[Position, Any]:
         origin, resources = holder.position, self._resources
         base = resources.files[origin.document]
         if holder.kind == "schemas":
@@ -209,7 +148,7 @@ class ApiGraph:
             position = found[0].anchors[fragment]
         value = position.document.value
         for token in tokens(position.pointer):
-            value = _entries(value).get(token, _NOTHING)
+            value = by_key(value).get(token, _NOTHING)
         return position, value
 
     @staticmethod
@@ -217,9 +156,3 @@ class ApiGraph:
         folder = origin.document.uri.removeprefix("file:///source/").rpartition("/")[0]
         path = posixpath.normpath(posixpath.join(folder, text.partition("#")[0]))
         return bool(_is_elsewhere(text)) or path.startswith("../")
-
-
-def _entries(value: Any) -> dict[str, Any]:
-    if isinstance(value, list):
-        return {str(index): each for index, each in enumerate(value)}
-    return value if isinstance(value, dict) else {}

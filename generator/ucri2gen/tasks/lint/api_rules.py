@@ -12,7 +12,8 @@ from ...analysis.solver.solver import Solver
 from ...common.errors import Problem, SchemaError, Spot, ToolError, silence
 from ...runtime.issues import tokens
 from ...schema.api.comparison import first_difference
-from ...schema.api.graph import ApiGraph, Item
+from ...schema.api.graph import ApiGraph
+from ...schema.api.parts import Part
 from ...schema.dialects.drafts import is_openapi
 from ...schema.model.nodes import Node
 from ...schema.model.schema import Kind, Schema
@@ -92,54 +93,54 @@ def _examples(graph: ApiGraph, solver: Solver) -> Iterator[LintFinding]:
     reported = {problem.spot for problem in graph.broken + graph.outside}
     rest = [problem for problem in problems if problem.spot not in reported]
     yield from _each(LintRule.INVALID_API, rest)
-    for item in graph.items:
-        for holder, example in _examples_of(graph, item):
+    for part in graph.parts:
+        for holder, example in _examples_of(graph, part):
             if node := nodes.get(holder):
                 schema, value = solver.merged(node), example.value
-                if not _is_serialised(item, value, schema, solver):
+                if not _is_serialised(part, value, schema, solver):
                     for found in check_example(value, example.position, schema, solver):
                         yield replace(found, rule=LintRule.INVALID_API_EXAMPLE)
 
 
-def _link(graph: ApiGraph) -> tuple[dict[Item, Node], list[Problem]]:
+def _link(graph: ApiGraph) -> tuple[dict[Part, Node], list[Problem]]:
     """Link the valid schemas. Returns their nodes, and the problems of the others."""
 
-    def link(items: list[Item]) -> dict[Item, Node]:
-        places = (item.position for item in items)
+    def link(parts: list[Part]) -> dict[Part, Node]:
+        places = (part.position for part in parts)
         nodes = Linker(graph.documents, silence).link(places, graph.dialect)
-        return dict(zip(items, nodes, strict=True))
+        return dict(zip(parts, nodes, strict=True))
 
-    schemas = [item for item in graph.items if item.kind == "schemas"]
-    schemas = [item for item in schemas if isinstance(item.value, dict | bool)]
+    schemas = [part for part in graph.parts if part.kind == "schemas"]
+    schemas = [part for part in schemas if isinstance(part.value, dict | bool)]
     try:
         return link(schemas), []
     except SchemaError as error:
         problems = list(error.problems)
-    valid: dict[Item, Node] = {}
-    for schema in {s for item in graph.items for s, _ in _examples_of(graph, item)}:
+    valid: dict[Part, Node] = {}
+    for schema in {s for part in graph.parts for s, _ in _examples_of(graph, part)}:
         with suppress(SchemaError):
             valid |= link([schema] if schema in schemas else [])
     return valid, problems
 
 
-def _examples_of(graph: ApiGraph, item: Item) -> Iterator[tuple[Item, Item]]:
+def _examples_of(graph: ApiGraph, part: Part) -> Iterator[tuple[Part, Part]]:
     """Yield each example of an object, after the schema that it must meet."""
-    if item.kind not in ("schemas", "parameters", "headers", "media"):
+    if part.kind not in ("schemas", "parameters", "headers", "media"):
         return
-    members = item.members()
+    members = part.children()
     examples = [members["example"]] if "example" in members else []
-    listed = item.member("examples")
-    if item.kind == "schemas":
-        examples += listed.members().values() if isinstance(listed.value, list) else ()
-        yield from ((item, example) for example in examples)
+    listed = part.member("examples")
+    if part.kind == "schemas":
+        examples += listed.elements()
+        yield from ((part, example) for example in examples)
         return
-    named = map(graph.resolved, listed.members().values())
+    named = map(graph.resolved, listed.children().values())
     examples += (each["value"] for each in named if "value" in each)
-    for holder in (item, *item.member("content").members().values()):
+    for holder in (part, *part.member("content").children().values()):
         yield from ((holder.member("schema"), example) for example in examples)
 
 
-def _is_serialised(owner: Item, value: object, schema: Schema, solver: Solver) -> bool:
+def _is_serialised(owner: Part, value: object, schema: Schema, solver: Solver) -> bool:
     """Whether an example shows a value as it is sent in a URL, a header or XML."""
     if owner.kind == "schemas" or not isinstance(value, str):
         return False

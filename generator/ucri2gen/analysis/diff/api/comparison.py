@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ....common.errors import SchemaError
+from ....schema.api.operations import Operation
 from ....schema.catalog import Message
 from ....schema.model.nodes import Node
-from ....schema.openapi import Operation
 from ....sources.address import Address
 from ..changes import Change, Comparison, Impact, NotCompared, Report, RuleId, SetChange
 from .document import Api
 from .messages import MessageJudge
-from .operations import OperationPair, as_messages, label_of
+from .operations import OperationPair, as_messages
 from .parameters import PLACEHOLDER
 from .protocol import in_document_texts
 
@@ -91,7 +91,7 @@ def _key(operation: Operation, is_exact: bool) -> tuple[object, ...]:
 
 
 def _address(api: Api, operation: Operation) -> Address:
-    return api.address._replace(name=f"{api.address.name}/{label_of(operation)}")
+    return api.address._replace(name=f"{api.address.name}/{operation.label}")
 
 
 def _operation_change(operation: Operation, api: Api, *, is_new: bool) -> SetChange:
@@ -99,7 +99,7 @@ def _operation_change(operation: Operation, api: Api, *, is_new: bool) -> SetCha
     address, bodies = _address(api, operation), api.bodies_below(operation.position)
     change = Change(
         RuleId.OPERATION_ADDED if is_new else RuleId.OPERATION_REMOVED,
-        label_of(operation),
+        operation.label,
         None if is_new else operation.position,
         operation.position if is_new else None,
         formerly=as_messages(bodies, is_new=is_new),

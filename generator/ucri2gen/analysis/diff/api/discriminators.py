@@ -10,7 +10,7 @@ from ....schema.dialects.keywords import DISCRIMINATOR
 from ....schema.model.fragments import Fragment
 from ....schema.model.nodes import Node
 from ....schema.model.schema import Schema
-from ....schema.openapi import Part, only_refers
+from ....schema.openapi import only_refers
 from ....sources.document import file_stem
 from ...solver.goals import Outcome, first
 from ...solver.solver import Solver
@@ -49,8 +49,7 @@ def tags_of(schema: Schema, api: Api) -> Tags | None:
         implied = {name: name for name in names if name not in targets.values()}
         chosen = {name: api.components.get(name) for name in implied}
         for tag, target in pairs:
-            reference = Part(node.position, {"$ref": str(target)}, api.root.linker)
-            chosen[tag] = api.subtype(targets[tag], reference)
+            chosen[tag] = api.subtype(targets[tag], node.position, str(target))
         field = str(written.get("propertyName"))
         return Tags(field, implied | targets, variants, chosen)
     return None

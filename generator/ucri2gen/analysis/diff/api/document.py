@@ -6,11 +6,12 @@ from functools import cached_property
 from ....common.errors import SchemaError, Warn, silence
 from ....common.graphs import reachable
 from ....schema import openapi
+from ....schema.api.operations import operations
+from ....schema.api.parts import Part, root_of
 from ....schema.catalog import Message
 from ....schema.dialects.drafts import LATEST, of_openapi
 from ....schema.model.merger import Merger
 from ....schema.model.nodes import Node
-from ....schema.openapi import Part
 from ....schema.resolver.access_modes import MADE_OPTIONAL, READ_ONLY, WRITE_ONLY
 from ....schema.resolver.linker import Linker
 from ....sources.address import Address
@@ -32,8 +33,8 @@ class Api:
             lambda problem: None if problem.cause == MADE_OPTIONAL else warn(problem),
         )
         entries = openapi.entries(document, self._linker, silence)
-        self.root = openapi.root_of(document, self._linker)
-        self.operations = list(openapi.operations(self.root))
+        self.root = root_of(document, self._linker)
+        self.operations = list(operations(self.root))
         self.components: dict[str, Message] = {}
         self._subtypes: dict[Position, Message] = {}
         self.bodies: dict[tuple[Position, Position], Message] = {}
@@ -62,10 +63,12 @@ class Api:
         node.name = None
         return node
 
-    def subtype(self, name: str, reference: Part) -> Message | None:
+    def subtype(self, name: str, origin: Position, reference: str) -> Message | None:
         """What a discriminator's mapping names, even if no `$ref` leads there."""
         with suppress(SchemaError):  # It may be a component's name.
-            target = reference.target()
+            target = Part(
+                origin, {"$ref": reference}, self.root.linker, "schemas"
+            ).target()
             if target.position not in self._subtypes:
                 own = self.components.values()
                 known = (m for m in own if m.root.position == target.position)
@@ -90,7 +93,7 @@ class Api:
 
 
 def _contents(part: Part) -> list[Part]:
-    found = [*part.members().values(), *part.elements()]
+    found = list(part.children().values())
     if part.text("$ref"):
         with suppress(SchemaError):  # It may be a field of an example.
             found.append(part.target())

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from ....common.errors import SchemaError
+from ....schema.api.operations import Body, Operation, is_json_type
+from ....schema.api.parts import Part
 from ....schema.catalog import Message
-from ....schema.openapi import Body, Operation, Part, is_json_type
 from ....sources.address import Address
 from ....sources.document import Position
 from ...solver.goals import Found
@@ -17,11 +18,6 @@ from .parameters import Fields, compare_fields, headers_of, parameters_of
 from .protocol import in_access, in_texts, is_same, protocol_change
 
 _FORMS = ("application/x-www-form-urlencoded", "multipart/form-data")
-
-
-def label_of(operation: Operation) -> str:
-    own = f"{operation.method.upper()} {operation.path}"
-    return f"{label_of(operation.parent)} > {own}" if operation.parent else own
 
 
 def caller_of(operation: Operation) -> Party:
@@ -42,7 +38,7 @@ def as_messages(messages: Iterable[Message], *, is_new: bool) -> tuple[Change, .
 class OperationPair:
     def __init__(self, old: Operation, new: Operation, judge: MessageJudge) -> None:
         self._old, self._new, self._judge = old, new, judge
-        self._request = Use(label_of(new), caller_of(new))
+        self._request = Use(new.label, caller_of(new))
         self._messages: list[Comparison] = []
         self._changes: list[Change] = []
         self._aliases: list[Address] = []
@@ -50,8 +46,7 @@ class OperationPair:
     def compare(self) -> list[Comparison]:
         """The operation itself, with its parameters, and then each body."""
         old, new, use = self._old, self._new, self._request
-        roots = self._judge.apis[0].root, self._judge.apis[1].root
-        self._add(use, in_access(old, new, roots))
+        self._add(use, in_access(old, new))
         self._add(use, in_texts("", old.part, new.part))
         self._add(use, in_texts("path", old.path_item, new.path_item))
         self._request_body()
@@ -88,7 +83,7 @@ class OperationPair:
         written = [each.part.member("requestBody") for each in (self._old, self._new)]
         old = self._old.request_body or Body({}, written[0])
         new = self._new.request_body or Body({}, written[1])
-        was, now = (body.part.member("required").value is True for body in (old, new))
+        was, now = old.part.is_required, new.part.is_required
         if was != now and (new if now else old).media_types:
             rule = RuleId.REQUIRED_ADDED if now else RuleId.REQUIRED_REMOVED
             positions = old.part.position, new.part.position

@@ -6,10 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ....schema.api.operations import Body, Operation, Parameter, is_json_type
+from ....schema.api.parts import Part
 from ....schema.catalog import Message
 from ....schema.model.nodes import Node
 from ....schema.model.schema import Kind
-from ....schema.openapi import Body, Operation, Parameter, Part, is_json_type
 from ...solver.goals import IMPOSSIBLE
 from ...solver.solver import Solver
 from ..changes import (
@@ -51,13 +52,10 @@ def parameters_of(operation: Operation, partner: Operation) -> Fields:
 
 
 def headers_of(response: Body) -> Fields:
-    parts = {
-        n: p.resolved() for n, p in response.part.member("headers").members().items()
-    }
+    written = response.part.member("headers").members()
+    parts = {name: part.resolved() for name, part in written.items()}
     return {
-        f"header.{name.lower()}": Parameter(
-            name, "header", part.member("required").value is True, part
-        )
+        f"header.{name.lower()}": Parameter(name, "header", part.is_required, part)
         for name, part in parts.items()
     }
 
@@ -96,9 +94,7 @@ def _message(api: Api, fields: Fields, owner: Part, use: Use) -> Message:
     }
     node = Node(value, owner.position)
     for key, field in fields.items():
-        content = field.part.member("content").members().values()
-        holder = next(iter(content), field.part)
-        node.children["properties", key] = api.link(holder.member("schema"))
+        node.children["properties", key] = api.link(field.holder.member("schema"))
     if use.sender == Party.CLIENT:
         value["additionalProperties"] = False
         node.children["additionalProperties",] = Node(False, owner.position)

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from ....common.errors import SchemaError
 from ....runtime.values import identity
+from ....schema.api.operations import Operation
+from ....schema.api.parts import Part
 from ....schema.dialects import keywords
-from ....schema.openapi import Operation, Part
 from ...solver.goals import Cause, Undecided
 from ..candidates.locations import Location
 from ..changes import Change, Direction, RuleId
@@ -44,7 +45,7 @@ def in_contents(location: Location, roots: tuple[Part, Part]) -> Iterator[Change
     """How a string is encoded. To say so for the first time is a change of text."""
     for key in CONTENT_KEYWORDS:
         found = [
-            Part(node.position_of(key), node.keywords[key], root.linker)
+            Part(node.position_of(key), node.keywords[key], root.linker, "schemas")
             for side, root in zip((location.old, location.new), roots, strict=True)
             for node in [n for n in side.schema.parts if key in n.keywords][-1:]
         ]
@@ -97,7 +98,7 @@ def is_same(old: Part, new: Part) -> bool:
 
 
 def _members(part: Part, is_map: bool) -> dict[str, Part]:
-    members = part.members() or {str(n): e for n, e in enumerate(part.elements())}
+    members = part.children()
     if is_map:
         return members
     if part.text("$ref"):
@@ -110,21 +111,18 @@ def _members(part: Part, is_map: bool) -> dict[str, Part]:
     return own
 
 
-def in_access(
-    old: Operation, new: Operation, roots: tuple[Part, Part]
-) -> Iterator[Change]:
+def in_access(old: Operation, new: Operation) -> Iterator[Change]:
     """How a caller authenticates, and at which addresses."""
-
-    def inherited(key: str) -> tuple[Part, Part]:
-        return _inherited(key, old, roots[0]), _inherited(key, new, roots[1])
-
-    yield from _in_security(*inherited("security"), roots)
-    yield from protocol_change("servers", *inherited("servers"), _keeps_servers)
+    yield from _in_security(old, new)
+    was, now = old.inherited("servers"), new.inherited("servers")
+    yield from protocol_change("servers", was, now, _keeps_servers)
 
 
-def _in_security(was: Part, now: Part, roots: tuple[Part, Part]) -> Iterator[Change]:
+def _in_security(old: Operation, new: Operation) -> Iterator[Change]:
+    was, now = old.inherited("security"), new.inherited("security")
+
     def options(security: Part) -> list[list[tuple[Part, set[str]]]]:
-        root = roots[security is now]
+        root = new.root if security is now else old.root
         schemes = root.member("components").member("securitySchemes")
         return [
             [
@@ -157,12 +155,3 @@ def _in_security(was: Part, now: Part, roots: tuple[Part, Part]) -> Iterator[Cha
 def _keeps_servers(own: Part, other: Part) -> bool:
     """A document without servers promises no address."""
     return all(any(is_same(a, b) for b in other.elements()) for a in own.elements())
-
-
-def _inherited(key: str, operation: Operation, root: Part) -> Part:
-    """Callbacks and webhooks go to the client, so top-level servers do not apply."""
-    owners = [operation.part, *operation.items]
-    if operation.kind == "path" or key == "security":
-        owners.append(root)
-    parts = [owner.member(key) for owner in owners]
-    return next((part for part in parts if part.value is not None), parts[-1])

@@ -7,8 +7,8 @@ from itertools import zip_longest
 from pathlib import PurePosixPath
 
 from ....common.errors import Problem, SchemaError, ToolError, refuse, silence
+from ....schema.api.parts import Part, root_of
 from ....schema.dialects.drafts import is_openapi
-from ....schema.openapi import Part, root_of
 from ....schema.resolver.linker import Linker
 from ....sources.address import Address, version_order
 from ....sources.discovery.layout import API, PUBLISHED, STAGING, Source

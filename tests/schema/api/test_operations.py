@@ -5,7 +5,8 @@ import json
 import pytest
 
 from ucri2gen.common.errors import SchemaError, silence
-from ucri2gen.schema import openapi
+from ucri2gen.schema.api.operations import operations as operations_in
+from ucri2gen.schema.api.parts import root_of
 from ucri2gen.schema.resolver.linker import Linker
 from ucri2gen.sources.document import Document
 from ucri2gen.sources.parsers.json_text import JsonText
@@ -14,8 +15,8 @@ from ucri2gen.sources.parsers.json_text import JsonText
 def operations(**sections):
     text = JsonText(json.dumps({"openapi": "3.1.0", **sections}), "api.json")
     document = Document("file:///source/api.json", "api", text, text.parse())
-    root = openapi.root_of(document, Linker([document], silence))
-    return list(openapi.operations(root))
+    root = root_of(document, Linker([document], silence))
+    return list(operations_in(root))
 
 
 def test_own_parameters_override_those_of_the_path_item():
