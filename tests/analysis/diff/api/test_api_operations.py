@@ -253,6 +253,26 @@ def test_what_is_not_compared_is_never_the_same_on_the_wire(cli, tmp_path):
     assert "200 application/xml has changed" in text and "may break old clients" in text
 
 
+@pytest.mark.parametrize(
+    ("write", "status"),
+    [
+        (lambda text: document(takes({"title": text}, XML)), 0),
+        (lambda text: document(takes(record(variables={"title": text}), XML)), 0),
+        (lambda text: document(takes(record(title={"pattern": text}), XML)), 1),
+        (lambda text: document(takes({"const": {"a": {"title": text}}}, XML)), 1),
+        (lambda text: document({"servers": [{"variables": {"tags": text}}]}), 1),
+        (
+            lambda text: document(
+                takes(ref("A"), XML), A=ref("B") | {"xml": {"name": text}}, B=STRING
+            ),
+            1,
+        ),
+    ],
+)
+def test_only_texts_are_left_out_of_what_is_not_solved(cli, tmp_path, write, status):
+    assert compared(cli, tmp_path, write("a"), write("b"))[0] == status
+
+
 def test_read_only_beside_a_reference_hides_nothing_in_3_0(cli, tmp_path):
     field = ref("Id") | {"readOnly": True}
     old, new = (

@@ -1,14 +1,11 @@
 """Finds differences that the solver cannot judge, in security, servers and texts."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 
-from ....common.errors import SchemaError
-from ....runtime.values import identity
+from ....schema.api.comparison import ValueComparison
 from ....schema.api.operations import Operation
 from ....schema.api.parts import Part
-from ....schema.dialects import keywords
 from ...solver.goals import Cause, Undecided
 from ..candidates.locations import Location
 from ..changes import Change, Direction, RuleId
@@ -22,10 +19,6 @@ _TEXTS = {
     **dict.fromkeys(["scopes", "bearerFormat", "links"], "unchecked"),
 }
 """The keys that have no effect on the wire, each with its name in a report."""
-_MAPS = keywords.HOLD_MAP | {"dependentRequired", "mapping"}
-_MAPS |= {"encoding", "headers", "variables"}
-"""Their keys are the author's names, so `title` is not a text there."""
-_DATA = {"enum", "const", "default"}
 
 
 def protocol_change(
@@ -77,38 +70,15 @@ def in_document_texts(old: Part, new: Part) -> Iterator[Change]:
 
 def is_same(old: Part, new: Part) -> bool:
     """Whether two parts are equal, after following `$ref` and leaving out texts."""
-    pending, seen = [(old, new, "")], set()
-    for was, now, key in pending:  # The loop adds to it.
-        if (was, now) in seen:
-            continue
-        seen.add((was, now))
-        if key in _DATA or type(was.value) is not type(now.value):
-            if identity(was.value) != identity(now.value):
-                return False
-        elif isinstance(was.value, dict | list):
-            before, after = _members(was, key in _MAPS), _members(now, key in _MAPS)
-            if before.keys() != after.keys():
-                return False
-            pending += (
-                (before[k], after[k], "" if key in _MAPS else k) for k in before
-            )
-        elif was.value != now.value:
-            return False
-    return True
+    return not ValueComparison(_is_text).differs(old, new)
 
 
-def _members(part: Part, is_map: bool) -> dict[str, Part]:
-    members = part.children()
-    if is_map:
-        return members
-    if part.text("$ref"):
-        with suppress(SchemaError):  # A broken reference is compared as text.
-            members["$ref"] = part.target()
-    own = {k: v for k, v in members.items() if k not in _TEXTS and k[:2] != "x-"}
-    if own.keys() == {"$ref"}:
-        with suppress(SchemaError):
-            return _members(part.resolved(), is_map)
-    return own
+def _is_text(holder: Part, key: str) -> bool:
+    """Where the keys are the author's own names, `title` is not a text."""
+    kind, pointer = holder.kind, holder.position.pointer
+    is_variables = kind == "data" and pointer.endswith("/variables")  # Of a server.
+    has_names = kind[0] == "*" or kind == "literal" or is_variables
+    return not has_names and (key in _TEXTS or key[:2] == "x-")
 
 
 def in_access(old: Operation, new: Operation) -> Iterator[Change]:
