@@ -335,6 +335,68 @@ def test_texts_outside_schemas_fail_only_the_gate_any(cli, tmp_path, write, path
     assert change["bump"] == "patch"
 
 
+def having(section, operation=None, **components):
+    whole = document(operation or {}, State=FEW, Mode=FEW)
+    return whole | {"components": whole["components"] | {section: components}}
+
+
+@pytest.mark.parametrize(
+    ("section", "old", "new"),
+    [
+        ("parameters", {"name": "n", "schema": FEW}, {"name": "n", "schema": MANY}),
+        ("parameters", {"schema": ref("State")}, {"schema": ref("Mode")}),
+        ("parameters", None, {"name": "n"}),
+        ("securitySchemes", {"scheme": "basic"}, {"scheme": "bearer"}),
+        ("securitySchemes", {"scheme": "basic"}, None),
+        ("headers", {"description": "a"}, {"description": "b"}),
+        ("requestBodies", body(FEW), body(FEW, required=True)),
+        ("responses", None, EMPTY),
+        ("pathItems", {"get": {}}, {"put": {}}),
+    ],
+)
+def test_an_unused_component_fails_only_the_gate_any(cli, tmp_path, section, old, new):
+    sides = [having(section, **({"A": each} if each else {})) for each in (old, new)]
+    status, (change,) = compared(cli, tmp_path, *sides, "--fail-on=any")
+    assert (status, change["rule"], change["bump"]) == (1, "text-changed", "patch")
+    assert change["path"] == f"{section}.A"
+    assert compared(cli, tmp_path, *sides, "--fail-on=wire")[0] == 0
+
+
+USES_A = {"parameters": [{"$ref": "#/components/parameters/A"}]}
+SHOWS_A = {"a": {"$ref": "#/components/examples/A"}}
+QUERY = {"name": "n", "in": "query"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "rule"),
+    [
+        (
+            having("parameters", USES_A, A=QUERY),
+            having("parameters", USES_A, A=QUERY | {"required": True}),
+            "required-added",
+        ),
+        (
+            having("securitySchemes", {"security": [{"A": []}]}, A={"scheme": "basic"}),
+            having("securitySchemes", {"security": [{"A": []}]}, A={"scheme": "other"}),
+            "protocol-changed",
+        ),
+        (
+            having("responses", A=body(FEW)),
+            having("responses", A=body(MANY)),
+            "enum-changed",
+        ),
+        (
+            having("examples", asks(examples=SHOWS_A), A={"value": "on"}),
+            having("examples", asks(examples=SHOWS_A), A={"value": "off"}),
+            "text-changed",
+        ),
+        (having("responses"), having("responses", A=body(FEW)), "message-added"),
+    ],
+)
+def test_a_component_is_reported_once(cli, tmp_path, old, new, rule):
+    assert [change["rule"] for change in compared(cli, tmp_path, old, new)[1]] == [rule]
+
+
 def test_a_change_in_a_request_and_a_response_is_one_entry(cli, tmp_path):
     operation = takes(ref("State")) | gives(ref("State"))
     compared(cli, tmp_path, *(document(operation, State=s) for s in (MANY, FEW)))

@@ -13,7 +13,7 @@ from .document import Api
 from .messages import MessageJudge
 from .operations import OperationPair, as_messages
 from .parameters import PLACEHOLDER
-from .protocol import in_document_texts
+from .remainder import outside_operations
 
 
 def with_api(report: Report, old: Api, new: Api) -> Report:
@@ -42,7 +42,7 @@ def with_api(report: Report, old: Api, new: Api) -> Report:
         elif message := before or after:
             found = _component_change(message, judge, is_new=bool(after))
             set_changes.append(replace(found, versions=versions))
-    if texts := tuple(in_document_texts(old.root, new.root)):
+    if texts := tuple(outside_operations(old, new)):
         first, second = (
             api.message("document", Node(True, api.root.position)) for api in (old, new)
         )

@@ -89,6 +89,10 @@ class Api:
     def used(self) -> set[Position]:
         """The position of every object that an operation holds or refers to."""
         items = [item for operation in self.operations for item in operation.items]
+        schemes = self.root.member("components").member("securitySchemes")
+        for operation in self.operations:
+            for option in operation.inherited("security").elements():
+                items += map(schemes.member, option.members())
         return {part.position for part in reachable(items, _contents)}
 
 

@@ -56,18 +56,6 @@ def in_texts(path: str, old: Part, new: Part) -> Iterator[Change]:
         yield Change(RuleId.TEXT_CHANGED, path, was, now, texts=texts)
 
 
-def in_document_texts(old: Part, new: Part) -> Iterator[Change]:
-    """The texts that belong to no operation."""
-    yield from in_texts("document", old, new)
-    yield from in_texts("info", old.member("info"), new.member("info"))
-    was, now = (r.member("components").member("securitySchemes") for r in (old, new))
-    for name, scheme in was.members().items():
-        path, other = f"securitySchemes.{name}", now.member(name)
-        if scheme.value != other.value and is_same(scheme, other):
-            positions = scheme.position, other.position
-            yield Change(RuleId.TEXT_CHANGED, path, *positions, texts=("unchecked",))
-
-
 def is_same(old: Part, new: Part) -> bool:
     """Whether two parts are equal, after following `$ref` and leaving out texts."""
     return not ValueComparison(_is_text).differs(old, new)
