@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from typing import TYPE_CHECKING, Any
@@ -15,6 +15,7 @@ from ...sources.document import Position
 from ..solver.goals import IMPOSSIBLE, Cause, Found, Outcome, Undecided
 
 if TYPE_CHECKING:
+    from .candidates.locations import Location
     from .release import Release
 
 
@@ -329,6 +330,8 @@ class Comparison:
     backward: Verdict
     forward: Verdict
     changes: tuple[Change, ...]
+    locations: Sequence[Location] = field(default=(), compare=False, repr=False)
+    """Every location that was compared, beginning with the root."""
     use: Use | None = None
     aliases: tuple[Address, ...] = ()
     """Further names by which `accept` entries can mean this message."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...analysis.diff.candidates.walker import MAX_PATHS, paired_locations
+from ...analysis.diff.candidates.walker import MAX_PATHS
 from ...analysis.diff.changes import (
     ADDITIONS,
     RELOCATIONS,
@@ -17,7 +17,6 @@ from ...analysis.diff.changes import (
     path_below,
 )
 from ...analysis.diff.reports.phrases import in_branches, some
-from ...analysis.solver.solver import Solver
 from ...common.locales import Locale
 from ...schema.model.fingerprints import dereferenced
 from ..pages.tables import Row, Table
@@ -154,10 +153,10 @@ def _first_uses(comparison: Comparison) -> dict[str, str]:
     counts = Counter((change.old_position, change.new_position) for change in changes)
     if max(counts.values(), default=0) < MAX_PATHS:
         return {}
-    solver, first_uses, by_pair = Solver(), dict[str, str](), dict[object, str]()
-    old, new = (solver.schema(m.schema) for m in (comparison.old, comparison.new))
-    for each in paired_locations(old, new, solver):
-        if each.old.root is old:  # Within a renamed field, paths start at that field.
+    first_uses, by_pair = dict[str, str](), dict[object, str]()
+    top = comparison.locations[0].old.root
+    for each in comparison.locations:
+        if each.old.root is top:  # Within a renamed field, paths start at that field.
             pair = dereferenced(each.old.schema), dereferenced(each.new.schema)
             first = by_pair.setdefault(pair, path := _key(each.path))
             first_uses[path] = first_uses.get(first, first)

@@ -5,23 +5,19 @@ from dataclasses import replace
 
 from ....common.graphs import reachable
 from ....schema.catalog import Message
-from ....schema.dialects.keywords import DISCRIMINATOR
 from ....schema.model.nodes import Node
 from ....schema.resolver.access_modes import READ_ONLY, WRITE_ONLY
 from ....sources.document import Position
 from ...solver.solver import Solver
-from ..candidates.locations import Location
-from ..candidates.walker import paired_locations
 from ..changes import Change, Comparison, Party, Use, combined
 from ..comparison import compare_messages, used_nodes
 from .discriminators import in_tags, subtypes, tags_of
 from .document import Api
 from .impact import as_component, with_impact
-from .protocol import CONTENT_KEYWORDS, in_contents
+from .protocol import in_contents
 
-_Judged = tuple[Comparison, list[Location], list[tuple[Message, Message]]]
-_UNSOLVED = {DISCRIMINATOR, *CONTENT_KEYWORDS}
-"""These keywords matter on the wire, though they do not decide what is valid."""
+_Judged = tuple[Comparison, list[tuple[Message, Message]]]
+"""A comparison, and the pairs of subtypes that its discriminators choose."""
 _HIDDEN = {("request", Party.CLIENT): READ_ONLY, ("response", Party.SERVER): WRITE_ONLY}
 """Authors disagree on what these keywords mean in a callback, so they hide nothing."""
 
@@ -41,8 +37,8 @@ class MessageJudge:
 
     def sent(self, old: Message, new: Message, use: Use) -> Comparison:
         """Compare a message that travels in a part of an operation."""
-        found, locations, chosen = self._compare(old, new, hidden_in(use))
-        changes = tuple(with_impact(each, use, locations) for each in found.changes)
+        found, chosen = self._compare(old, new, hidden_in(use))
+        changes = tuple(with_impact(c, use, found.locations) for c in found.changes)
         found = replace(found, changes=changes, use=use)
         was, now = (
             {n.position for n in reachable([m.root], used_nodes)} for m in (old, new)
@@ -70,10 +66,8 @@ class MessageJudge:
             if old.root.position in was and new.root.position in now
         ]
         hidden = {hidden_in(user.use) for user in users if user.use}
-        found, locations, _ = self._compare(
-            old, new, hidden.pop() if len(hidden) == 1 else ""
-        )
-        changes = tuple(as_component(each, users, locations) for each in found.changes)
+        found, _ = self._compare(old, new, hidden.pop() if len(hidden) == 1 else "")
+        changes = tuple(as_component(c, users, found.locations) for c in found.changes)
         return replace(found, changes=changes)
 
     def _compare(self, old: Message, new: Message, hidden: str | None) -> _Judged:
@@ -84,26 +78,21 @@ class MessageJudge:
         )
         if (key := (was.root, now.root)) not in self._results:
             self._results[key] = self._judged(was, now)
-        found, locations, chosen = self._results[key]
-        return replace(found, old=old, new=new), locations, chosen
+        found, chosen = self._results[key]
+        return replace(found, old=old, new=new), chosen
 
     def _judged(self, was: Message, now: Message) -> _Judged:
         found = compare_messages(was, now, self.solver)
-        nodes = reachable([was.root, now.root], used_nodes)
-        if found.backward and all(_UNSOLVED.isdisjoint(n.keywords) for n in nodes):
-            return found, [], []
-        schemas = self.solver.schema(was.schema), self.solver.schema(now.schema)
-        locations = paired_locations(*schemas, self.solver)
         changes: list[Change] = []
         chosen: list[tuple[Message, Message]] = []
-        for location in locations:
+        for location in found.locations:
             old = tags_of(location.old.schema, self.apis[0])
             new = tags_of(location.new.schema, self.apis[1])
             changes += in_tags(location, old, new, self.solver)
             changes += in_contents(location, (self.apis[0].root, self.apis[1].root))
             if old and new:
                 chosen += subtypes(old, new)
-        return extended(found, changes), locations, chosen
+        return extended(found, changes), chosen
 
 
 def hidden_in(use: Use) -> str:

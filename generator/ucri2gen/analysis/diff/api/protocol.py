@@ -10,7 +10,6 @@ from ...solver.goals import Cause, Undecided
 from ..candidates.locations import Location
 from ..changes import Change, Direction, RuleId
 
-CONTENT_KEYWORDS = ("contentEncoding", "contentMediaType", "contentSchema")
 _TEXTS = {
     **{key: key for key in ("title", "description", "examples", "deprecated")},
     "summary": "title",
@@ -36,7 +35,7 @@ def protocol_change(
 
 def in_contents(location: Location, roots: tuple[Part, Part]) -> Iterator[Change]:
     """How a string is encoded. To say so for the first time is a change of text."""
-    for key in CONTENT_KEYWORDS:
+    for key in ("contentEncoding", "contentMediaType", "contentSchema"):
         found = [
             Part(node.position_of(key), node.keywords[key], root.linker, "schemas")
             for side, root in zip((location.old, location.new), roots, strict=True)

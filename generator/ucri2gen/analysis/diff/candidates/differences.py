@@ -2,12 +2,12 @@
 
 import json
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from ....schema.model.constraints import Choice, Constraint
 from ....schema.model.fragments import Fragment, joined
 from ....schema.model.scalars import written
-from ....schema.model.schema import Notes, Schema
+from ....schema.model.schema import Schema
 from ....sources.document import Position
 from ...solver.solver import Solver
 from ..changes import Detail, RuleId, Value
@@ -16,6 +16,8 @@ from .constraint_rules import by_rule
 from .fields import demands
 from .locations import Candidate, Location, Wrap
 
+_as_json = json.JSONEncoder(sort_keys=True).encode
+
 
 def in_texts(location: Location) -> Iterator[Candidate]:
     old, new = location.old.schema, location.new.schema
@@ -23,9 +25,8 @@ def in_texts(location: Location) -> Iterator[Candidate]:
     if old.definition and new.definition:
         pairs.append((old.definition, new.definition))
     for before, after in pairs:
-        names = (field.name for field in fields(Notes))
-        a, b = before.notes, after.notes
-        if texts := tuple(n for n in names if _text(a, n) != _text(b, n)):
+        was, now = vars(before.notes), vars(after.notes)
+        if texts := tuple(n for n in was if _as_json(was[n]) != _as_json(now[n])):
             positions = _positions(location.seen_as(before, after), texts[:1])
             change = location.change(RuleId.TEXT_CHANGED, positions)
             yield location.candidate(replace(change, texts=texts))
@@ -122,10 +123,6 @@ def unpaired_variant(
 
 def under_if(test: Schema, keyword: str) -> Wrap:
     return lambda inner: {"if": test, keyword: inner}
-
-
-def _text(notes: Notes, name: str) -> str:
-    return json.dumps(getattr(notes, name), sort_keys=True)
 
 
 def _positions(

@@ -38,26 +38,15 @@ _ON_OTHERS = ("unevaluatedProperties", "additionalProperties", "patternPropertie
 
 def find_candidates(
     old: Schema, new: Schema, solver: Solver
-) -> tuple[list[Candidate], list[Location]]:
-    """Return the candidates, and the locations that were skipped.
+) -> tuple[list[Candidate], list[Location], list[Location]]:
+    """Return the candidates, the locations that were skipped, and all locations.
 
     A location is skipped if its schemas are recursive or were compared at `MAX_PATHS`
     paths.
     """
     walker = _Walker(solver, glossary_of(counterparts(old, new)), set())
-    return walker.walk(_top(old, new))
-
-
-def paired_locations(old: Schema, new: Schema, solver: Solver) -> list[Location]:
-    """List the locations that `find_candidates` compares."""
-    walker = _Walker(solver, glossary_of(counterparts(old, new)), set())
-    walker.walk(_top(old, new))
-    return walker.visited
-
-
-def _top(old: Schema, new: Schema) -> Location:
     before, after = (Side(root, root, root.position) for root in (old, new))
-    return Location("", "", "", before, after)
+    return *walker.walk(Location("", "", "", before, after)), walker.visited
 
 
 class _Walker:

@@ -36,7 +36,8 @@ def compare(
     Only `accept` entries need `Change.formerly`, which can take a third of the time.
     """
     sides = [_Side(solver.schema(each.schema), solver) for each in (old, new)]
-    candidates, skipped = find_candidates(sides[0].schema, sides[1].schema, solver)
+    was, now = (side.schema for side in sides)
+    candidates, skipped, visited = find_candidates(was, now, solver)
     changes = [candidate.change for candidate in candidates]
     rest = Change(RuleId.SCHEMA_CHANGED, "", old.schema.position, new.schema.position)
     verdicts: dict[Direction, Verdict] = {}
@@ -92,7 +93,7 @@ def compare(
         combined([verdicts[d], *(getattr(change, d) for change in reported)])
         for d in Direction
     )
-    return Comparison(old, new, backward, forward, tuple(reported))
+    return Comparison(old, new, backward, forward, tuple(reported), visited)
 
 
 @dataclass(frozen=True)
