@@ -22,20 +22,12 @@ def with_acceptances(
     gate = FailOn.BREAKING if gate == FailOn.NEVER else gate
 
     def mark(change: Change, addresses: list[Address], version: str) -> Change:
-        old, new = addresses[0], addresses[-1]
-        marker = _Marker(
-            [entry for entry in entries if _applies(entry, addresses, version)],
-            lambda each: Occurrence(each, new, (old.version, version), True).fails(
-                gate
-            ),
-            used,
-            lambda cause: warn(
-                Problem(
-                    file, cause, "To pass, add an accept entry for that change too."
-                )
-            ),
-        )
-        return marker.marked(change, [""], [""])
+        def fails(each: Change) -> bool:
+            versions = addresses[0].version, version
+            return Occurrence(each, addresses[-1], versions, True).fails(gate)
+
+        own = [entry for entry in entries if _applies(entry, addresses, version)]
+        return _Marker(own, fails, used, file, warn).marked(change, [""], [""])
 
     def mark_all(comparison: Comparison) -> Comparison:
         old, new = comparison.old.address, comparison.new.address
@@ -64,7 +56,8 @@ class _Marker:
     entries: Sequence[Acceptance]
     fails: Callable[[Change], bool]
     used: set[Acceptance]
-    warn: Callable[[str], None]
+    file: str
+    warn: Warn
 
     def marked(self, change: Change, starts: list[str], roots: list[str]) -> Change:
         """Mark a change and its inner changes as accepted where entries match.
@@ -91,9 +84,10 @@ class _Marker:
             )
         unaccepted = [each for each in inner if not _is_accepted(each)]
         for each in () if former else unaccepted:
-            self.warn(
-                f"the renamed field also has {each.rule} at {_below(paths, each)[-1]!r}"
-            )
+            path = _below(paths, each)[-1]
+            cause = f"the renamed field also has {each.rule} at {path!r}"
+            remedy = "To pass, add an accept entry for that change too."
+            self.warn(Problem(self.file, cause, remedy))
         return replace(
             change, accepted=matching[0] if matching and not unaccepted else former
         )

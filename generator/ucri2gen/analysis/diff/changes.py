@@ -67,6 +67,7 @@ class RuleId(StrEnum):
     TEXT_CHANGED = "text-changed"
 
 
+RULE_ORDER = {rule: index for index, rule in enumerate(RuleId)}
 ADDITIONS = (RuleId.PROPERTY_ADDED, RuleId.REQUIRED_PROPERTY_ADDED)
 RELOCATIONS = (RuleId.PROPERTY_RENAMED, RuleId.PROPERTY_MOVED)
 REQUIREMENTS = (RuleId.REQUIRED_ADDED, RuleId.REQUIRED_REMOVED)

@@ -9,6 +9,7 @@ from ..changes import (
     ADDITIONS,
     RELOCATIONS,
     REQUIREMENTS,
+    RULE_ORDER,
     VARIANTS,
     Change,
     Direction,
@@ -24,7 +25,6 @@ _DECLARATIONS = (
     RuleId.PROPERTY_RENAMED,
 )
 _OF_FIELDS = (*ADDITIONS, *RELOCATIONS, RuleId.PROPERTY_REMOVED)
-_ORDER = {rule: index for index, rule in enumerate(RuleId)}
 
 
 def grouped_changes(judged: Sequence[Candidate], solver: Solver) -> list[Change]:
@@ -43,7 +43,7 @@ def grouped_changes(judged: Sequence[Candidate], solver: Solver) -> list[Change]
 
 
 def _sorted(changes: list[Change]) -> list[Change]:
-    return sorted(changes, key=lambda change: _ORDER[change.rule])
+    return sorted(changes, key=lambda change: RULE_ORDER[change.rule])
 
 
 def _is_reported(candidate: Candidate) -> bool:
@@ -65,17 +65,11 @@ def _with_masked_rules(judged: Sequence[Candidate], solver: Solver) -> list[Cand
             location = candidate.location
             places.setdefault((location.path, location.branches), []).append(index)
     for indices in places.values():
-        if not (
-            hosts := [index for index in indices if reported[index].change.on_wire]
-        ):
-            continue
-        masked = [
-            reported[i].change
-            for i in indices
-            if _is_masked(reported[i].change, solver)
-        ]
-        host = min(hosts, key=lambda index: _ORDER[reported[index].change.rule])
-        reported[host] = reported[host].amended(limits=tuple(masked))
+        changes = {index: reported[index].change for index in indices}
+        if hosts := [index for index in indices if changes[index].on_wire]:
+            masked = tuple(c for c in changes.values() if _is_masked(c, solver))
+            host = min(hosts, key=lambda index: RULE_ORDER[changes[index].rule])
+            reported[host] = reported[host].amended(limits=masked)
     return reported
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ....common.locales import Locale
 from ....common.options import FailOn
-from ..changes import VARIANTS, Change, Evidence, RuleId
+from ..changes import RULE_ORDER, VARIANTS, Change, Evidence, RuleId
 from ..gate import Occurrence
 from .phrases import (
     details,
@@ -20,7 +20,6 @@ from .phrases import (
 Group = list[Occurrence]
 
 _SUMMARISED = (*VARIANTS, RuleId.RULE_CHANGED, RuleId.CONTAINS_CHANGED)
-_RULES = list(RuleId)
 
 
 def grouped(found: Iterable[Occurrence], gate: FailOn, locale: Locale) -> list[Group]:
@@ -42,7 +41,7 @@ def grouped(found: Iterable[Occurrence], gate: FailOn, locale: Locale) -> list[G
     def rank(group: Group) -> tuple[bool, int, bool, int]:
         change = group[0].change
         passes = not any(each.fails(gate) for each in group)
-        return passes, -change.bump, bool(change.backward), _RULES.index(change.rule)
+        return passes, -change.bump, bool(change.backward), RULE_ORDER[change.rule]
 
     return sorted(groups.values(), key=rank)
 

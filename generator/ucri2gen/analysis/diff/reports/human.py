@@ -20,7 +20,6 @@ from ..changes import (
     Report,
     RuleId,
     Verdict,
-    joint_impact,
 )
 from ..gate import Occurrence, allowance, occurrences, release_fails
 from .grouping import (
@@ -38,6 +37,7 @@ from .phrases import (
     refusal_in_words,
     some,
     upgrade_order,
+    verdicts_of,
     why_undecided,
 )
 from .python_impact import python_impact
@@ -303,8 +303,7 @@ def _row(comparison: Comparison, locale: Locale) -> Row:
     versions = " → ".join(dict.fromkeys(filter(None, [old.version, new.version])))
     verdicts = comparison.backward, comparison.forward
     if is_api := is_of_api(comparison.changes):
-        impact = joint_impact(comparison.changes)
-        verdicts = impact.clients, impact.servers
+        verdicts = verdicts_of(comparison.changes)
     name = locale.code(str(new._replace(version="")))
     if (use := comparison.use) and use.operation not in new.name:
         name += f" ({locale.code(f'{use.operation} {use.status}'.strip())})"

@@ -19,7 +19,6 @@ from ..changes import (
     Change,
     Condition,
     Detail,
-    Direction,
     Evidence,
     Refusal,
     RuleId,
@@ -162,14 +161,18 @@ def effect(backward: Verdict, forward: Verdict, locale: Locale) -> str:
 
 def effect_of(changes: Sequence[Change], locale: Locale) -> str:
     """Whom the changes break: clients and servers, or else senders and receivers."""
-    impact = joint_impact(changes)
-    if not (is_of_api(changes) and any(change.on_wire for change in changes)):
-        on_wire = [change for change in changes if change.on_wire]
-        backward, forward = (
-            combined(getattr(c, d) for c in on_wire) for d in Direction
-        )
-        return effect(backward, forward, locale)
-    return locale.say(f"impact.{_verdict(impact.clients)}_{_verdict(impact.servers)}")
+    if not any(change.on_wire for change in changes):
+        return effect(True, True, locale)
+    table = "impact" if is_of_api(changes) else "effect"
+    return locale.say(f"{table}.{'_'.join(map(_verdict, verdicts_of(changes)))}")
+
+
+def verdicts_of(changes: Sequence[Change]) -> tuple[Verdict, Verdict]:
+    """The verdicts on an API's clients and servers, or else backward and forward."""
+    if is_of_api(changes):
+        impact = joint_impact(changes)
+        return impact.clients, impact.servers
+    return combined(c.backward for c in changes), combined(c.forward for c in changes)
 
 
 def is_of_api(changes: Iterable[Change]) -> bool:
@@ -196,11 +199,8 @@ def file_and_line(at: Position | None, locale: Locale) -> str:
 
 def upgrade_order(changes: Sequence[Change], locale: Locale) -> str:
     """Advises who should upgrade first. An undecided verdict counts as a break."""
-    table = "upgrade"
-    backward, forward = (all(getattr(c, d) for c in changes) for d in Direction)
-    if is_of_api(changes):
-        table, impact = "api_upgrade", joint_impact(changes)
-        backward, forward = bool(impact.clients), bool(impact.servers)
+    table = "api_upgrade" if is_of_api(changes) else "upgrade"
+    backward, forward = verdicts_of(changes)
     key = "any" if forward else "receivers"
     if not backward:
         key = "senders" if forward else "together"
