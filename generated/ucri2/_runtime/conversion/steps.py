@@ -8,11 +8,11 @@ An operation skips a value that it does not apply to, so nothing is lost by acci
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..values import identity, is_integer, is_number
+from ..values import copy_json, identity, is_integer, is_number
 from .numbers import read_number
 
 Path = tuple[str | None, ...]
@@ -28,36 +28,48 @@ INTEGER_TEXT = "0|-?[1-9][0-9]*"
 NUMBER_TEXT = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?"
 
 
-class Blocked(NamedTuple):
-    """A field that a step could not move without losing a value."""
+class Left(NamedTuple):
+    """A field that a step has left as it was, and why."""
 
     holder: dict[str, Any]
     key: str
     cause: str
 
 
-_NOT_CAST = Blocked({}, "[]", "cannot be cast without loss")
-"""A cast sees only the value, so `members` fills in the field."""
+LeftFields = dict[tuple[int, str], Left]
+"""By the id of the holder, and the key."""
+
+
+class Dropped(NamedTuple):
+    holder: dict[str, Any]
+    key: str
+    line: int
+    """The line of the step in the plan."""
 
 
 class Run:
-    """The conversion of one message to the next version."""
+    """The conversion of one message."""
 
-    def __init__(
-        self,
-        programs: Programs,
-        original: Mapping[Path, Any],
-        on_drop: Callable[[int], None] | None,
-    ) -> None:
-        """`original` holds the values that steps read from the top of the message."""
+    def __init__(self, programs: Programs) -> None:
+        self.blocked: LeftFields = {}
+        """The fields that a step could not move or cast without losing a value."""
+        self.unequal: LeftFields = {}
+        """The fields that `if-equal` has left in this hop, and a target may refuse."""
+        self.dropped: list[Dropped] = []
         self._programs: Any = programs
-        self._original, self._on_drop = original, on_drop
-        self.blocked: list[Blocked] = []
-        self.unequal: list[Blocked] = []
-        """The fields that `if-equal` has left, which the target may refuse."""
+        self._original: dict[Path, Any] = {}
         self._made: dict[int, list[Any]] = {}
         """The lists whose last item a step has made, so that a move may add to it."""
-        self.dropped: list[tuple[dict[str, Any], str]] = []
+        self._field: tuple[dict[str, Any], str] = {}, "[]"
+        """The innermost field around the current value. A failed cast blocks it."""
+
+    def hop(self, program: Reference, reads: Sequence[Path], message: Any) -> Any:
+        """Convert to the next version. Steps read the paths `reads` as they are now."""
+        self.unequal, self._made, self._original = {}, {}, {}
+        for path in reads:
+            if (value := value_along(message, path)) is not ABSENT:
+                self._original[path] = copy_json(value)
+        return self.apply(program, message)
 
     def apply(self, program: Reference, value: Any) -> Any:
         steps = self._programs[program] if isinstance(program, (int, str)) else program
@@ -70,11 +82,12 @@ class Run:
         return value
 
     def members(self, holder: dict[str, Any], inner: Mapping[str, Reference]) -> None:
+        outer = self._field
         for key, program in inner.items():
             if key in holder:
+                self._field = holder, key
                 holder[key] = self.apply(program, holder[key])
-                if self.blocked and self.blocked[-1] is _NOT_CAST:
-                    self.blocked[-1] = Blocked(holder, key, _NOT_CAST.cause)
+        self._field = outer
 
     def others(
         self, holder: dict[str, Any], known: Sequence[str], program: Reference
@@ -114,7 +127,7 @@ class Run:
         value, in_place = value_along(holder, source), key == target[0]
         if value is _SEVERAL:
             cause = "has several items, and the plan moves only one"
-            self.blocked.append(Blocked(holder, key, cause))
+            _note(self.blocked, holder, key, cause)
         elif value is ABSENT:
             if in_place and len(source) > 1:
                 self.prune(holder, source[:-1])
@@ -122,7 +135,7 @@ class Run:
             holder[key] = self._wrapped(value, target[1:])
         elif in_place or not self._has_room(holder, target):
             cause = "cannot be moved, since its new place holds another value"
-            self.blocked.append(Blocked(holder, key, cause))
+            _note(self.blocked, holder, key, cause)
         else:
             del value_along(holder, source[:-1])[source[-1] or 0]
             self._put(holder, target, value)
@@ -135,7 +148,7 @@ class Run:
         keys = [k for k in members if k not in known] if type(members) is dict else []
         if keys[1:]:
             cause = "is not the only member, and the plan moves only one"
-            self.blocked.append(Blocked(members, keys[1], cause))
+            _note(self.blocked, members, keys[1], cause)
         elif keys:
             source, target = paths
             self.move(holder, (*at, keys[0], *source), target)
@@ -169,12 +182,10 @@ class Run:
             return
         if other and identity(self._read(holder, other, top)) != identity(holder[key]):
             name = ".".join(map(str, ("$", *other) if top else other))
-            self.unequal.append(Blocked(holder, key, f"it differs from {name!r}"))
+            _note(self.unequal, holder, key, f"it differs from {name!r}")
             return
         del holder[key]
-        self.dropped.append((holder, key))
-        if self._on_drop:
-            self._on_drop(line)
+        self.dropped.append(Dropped(holder, key, line))
 
     def keep(self, holder: dict[str, Any], key: str) -> None:
         """The field stays as it is. The step only records that this is meant."""
@@ -182,8 +193,7 @@ class Run:
     def cast(self, value: Any, to: str) -> Any:
         if (result := cast(value, to)) is not ABSENT:
             return result
-        if not self.blocked or self.blocked[-1] is not _NOT_CAST:
-            self.blocked.append(_NOT_CAST)
+        _note(self.blocked, *self._field, "cannot be cast without loss")
         return value
 
     def map(self, value: Any, pairs: Sequence[tuple[Any, Any]]) -> Any:
@@ -241,7 +251,7 @@ class Run:
         return items
 
     def _read(self, holder: dict[str, Any], path: Path, top: bool) -> Any:
-        return self._original[path] if top else value_along(holder, path)
+        return self._original.get(path, ABSENT) if top else value_along(holder, path)
 
 
 def cast(value: Any, to: str) -> Any:
@@ -269,6 +279,10 @@ def value_along(value: Any, path: Path) -> Any:
         else:
             return ABSENT
     return value
+
+
+def _note(fields: LeftFields, holder: dict[str, Any], key: str, cause: str) -> None:
+    fields[id(holder), key] = Left(holder, key, cause)
 
 
 def _is_empty_along(value: Any, path: Path) -> bool:
