@@ -34,48 +34,43 @@ def _hints(cls):
     return {k: v for k, v in hints.items() if k in public and k[0] != "_"}
 
 
-def fits(value, hint, names=None):
-    """`names` are those of the module that has the annotation."""
-    hint = _unfolded(hint, names)
+def fits(value, hint):
+    hint = _unfolded(hint)
     origin, inner = get_origin(hint), get_args(hint)
     if hint is Any or hint is Never:
         return hint is Any
     if hint is AwareDatetime:
         return isinstance(value, datetime) and value.tzinfo is not None
     if origin in (Union, UnionType):
-        return any(fits(value, each, names) for each in inner)
+        return any(fits(value, each) for each in inner)
     if origin is Literal:
         return value in inner
     if origin is list:
-        return type(value) is list and all(fits(v, inner[0], names) for v in value)
+        return type(value) is list and all(fits(each, inner[0]) for each in value)
     if origin is dict:
-        is_dict = type(value) is dict
-        return is_dict and all(fits(v, inner[1], names) for v in value.values())
+        return type(value) is dict and all(fits(v, inner[1]) for v in value.values())
     if origin is tuple:
         return type(value) is tuple
     if is_typeddict(hint):
-        hints, names = _hints(hint).items(), _names(hint)
         return (
             type(value) is dict
             and value.keys() >= hint.__required_keys__
-            and all(fits(value[k], v, names) for k, v in hints if k in value)
+            and all(fits(value[k], v) for k, v in _hints(hint).items() if k in value)
         )
     if hint in (int, float):
         return type(value) is int or type(value) is hint
     if not isinstance(value, hint):
         return False
-    cls = type(value)
-    fields = _hints(cls) if hasattr(value, "to_dict") else {}
-    return all(fits(getattr(value, k), v, _names(cls)) for k, v in fields.items())
+    fields = _hints(type(value)) if hasattr(value, "to_dict") else {}
+    return all(fits(getattr(value, name), each) for name, each in fields.items())
 
 
-def _names(cls):
-    return vars(sys.modules[cls.__module__])
-
-
-def _unfolded(hint, names):
+def _unfolded(hint):
     """The next level of a recursive alias, at which `get_type_hints` stops."""
     if isinstance(hint, TypeAliasType):
-        return _unfolded(hint.__value__, names)
-    text = hint.__forward_arg__ if isinstance(hint, ForwardRef) else hint
-    return _unfolded(eval(text, names), names) if isinstance(text, str) else hint
+        text, module = hint.__value__, hint.__module__
+    elif isinstance(hint, ForwardRef):
+        text, module = hint.__forward_arg__, hint.__forward_module__
+    else:
+        return hint
+    return _unfolded(eval(text, vars(sys.modules[module])))

@@ -9,10 +9,12 @@ import pytest
 from tests.support.annotations import fits
 from tests.support.data import INTEGER, STRING, record
 from ucri2gen.common.options import TargetName
+from ucri2gen.python.bindings.annotations import Annotator
+from ucri2gen.python.source.code import name
 
 
-def ref(name):
-    return {"$ref": f"#/$defs/{name}"}
+def ref(key):
+    return {"$ref": f"#/$defs/{key}"}
 
 
 KINDS = [f"Kind{number}" for number in range(31)]
@@ -21,8 +23,8 @@ LINKED = record(link=ref("Link")) | {
     "$defs": {
         "Link": {"oneOf": [ANY_KIND, {"type": "array", "items": ANY_KIND}]},
         **{
-            name: record(name, **{name: INTEGER}, link=ref("Link"), peer=ANY_KIND)
-            for name in KINDS
+            kind: record(kind, **{kind: INTEGER}, link=ref("Link"), peer=ANY_KIND)
+            for kind in KINDS
         },
     }
 }
@@ -59,10 +61,10 @@ MESSAGES = {
 @pytest.mark.slow
 @pytest.mark.parametrize("target", list(TargetName))
 def test_the_annotations_with_aliases_can_be_evaluated(generate, target):
-    files = {f"{name}.json": schema for name, (schema, _) in MESSAGES.items()}
+    files = {f"{key}.json": schema for key, (schema, _) in MESSAGES.items()}
     built = generate(files, target=target, edition=3, docs=False)
-    for name, (_, message) in MESSAGES.items():
-        cls = getattr(built.module(name), name.title())
+    for key, (_, message) in MESSAGES.items():
+        cls = getattr(built.module(key), key.title())
         held = message if target == TargetName.TYPEDDICT else cls.from_dict(message)
         assert fits(held, cls)
     built.assert_clean()
@@ -88,3 +90,20 @@ def test_pydantic_models_have_their_aliases_from_edition_3_on(generate):
     published = jsonschema_rs.validator_for(job.Job.model_json_schema())
     assert published.is_valid(message)
     assert not published.is_valid({"tree": [[{"text": 1}]]})
+
+
+def test_an_alias_of_another_module_can_be_evaluated(generate):
+    box = record(tree=ref("Tree"))
+    schema = record(box=ref("Box")) | {"$defs": TREE["$defs"] | {"Box": box}}
+    built = generate({f"{app}/1.0/job.schema.json": schema for app in ("one", "two")})
+    job = built.module("one", "v1_0")
+    assert job.Box.__module__ != job.Leaf.__module__
+    assert fits(job.Box.from_dict({"tree": [{"text": "a"}, [1]]}), job.Box)
+
+
+def test_a_union_of_thousands_of_options_can_be_compiled():
+    options = [name(f"option{number}") for number in range(10_000)]
+    union = Annotator(str).union(options)
+    assert eval(union.text, {f"option{n}": {n} for n in range(10_000)}) == {
+        *range(10_000)
+    }

@@ -28,6 +28,7 @@ NONE = Code("None")
 _MODULE_OF = {
     **dict.fromkeys(["date", "datetime", "time"], "datetime"),
     **dict.fromkeys(["Any", "Literal", "Never", "TypeAlias"], "typing"),
+    **dict.fromkeys(["ForwardRef", "TYPE_CHECKING"], "typing"),
     **dict.fromkeys(["Annotated", "NotRequired", "TypedDict"], "typing"),
     **dict.fromkeys(["dataclass", "field"], "dataclasses"),
     **dict.fromkeys(["IntEnum", "StrEnum"], "enum"),
@@ -36,8 +37,8 @@ _MODULE_OF = {
 _SCALARS = {"string": "str", "integer": "int", "number": "float", "boolean": "bool"}
 _LAST_IN_A_UNION = {"None": 1, "Unset": 2, "UnsetType": 3}
 _LONGEST_VALUE = 400
-_MOST_NAMES = 500
-"""Python compiles a union recursively, and fails at a few thousand options."""
+LONGEST_CHAIN = 500
+"""Python compiles a chain of `|` recursively, and fails at a few thousand options."""
 
 
 class _Constant(Code):
@@ -63,7 +64,6 @@ class Annotator:
         """The long values that its annotations share, by name."""
         self.undefined: set[str] = set()
         """The module's classes that are defined after the current one."""
-        self._is_evaluated = False
         self._shadowed = set(classes)
 
     @contextmanager
@@ -98,20 +98,7 @@ class Annotator:
         return name(own)
 
     def annotate(self, type_: Type, *also: Code) -> Code:
-        code = self.union([*self.options(type_), *also])
-        return self.evaluable(code) if self._is_evaluated else code
-
-    def evaluated(self, type_: Type) -> Code:
-        """The value of an alias. It is no string, so that `Alias | None` can be run."""
-        self._is_evaluated = True
-        code = self.annotate(type_)
-        self._is_evaluated = False
-        return fill("{}", code.text) if len(code.names) > _MOST_NAMES else code
-
-    def evaluable(self, code: Code) -> Code:
-        """Quote an annotation if Python could not run it at this point."""
-        is_ready = self.undefined.isdisjoint(code.names)
-        return code if is_ready else fill("{}", code.text)
+        return self.union([*self.options(type_), *also])
 
     def union(self, options: Iterable[Code]) -> Code:
         unique = list(dict.fromkeys(options))
@@ -120,7 +107,7 @@ class Annotator:
         if constants := [each for each in unique if isinstance(each, _Constant)]:
             values = self.standard("Literal").at(*constants)
             others.insert(0, self.as_constant(values, "Values"))
-        return listed(others, " | ") if others else self.standard("Never")
+        return _chained(others) if others else self.standard("Never")
 
     def options(self, type_: Type) -> list[Code]:
         """The alternatives in a type's annotation; just one unless it is a union."""
@@ -167,3 +154,12 @@ class Annotator:
         elif len(slots) in length or not shapes:
             shapes.append(slots)
         return [tuple_.at(*shape) if shape else tuple_.at(()) for shape in shapes]
+
+
+def _chained(options: list[Code]) -> Code:
+    if len(options) <= LONGEST_CHAIN:
+        return listed(options, " | ")
+    starts = range(0, len(options), LONGEST_CHAIN)
+    return _chained(
+        [fill("({})", _chained(options[n:][:LONGEST_CHAIN])) for n in starts]
+    )

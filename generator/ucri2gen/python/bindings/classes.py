@@ -1,12 +1,10 @@
 """The module that users read: classes and enums, with no checks in it."""
 
 from dataclasses import dataclass
-from itertools import chain
 
-from ...common.graphs import components
 from ..source.imports import Import, export_list, import_as, import_lines, relative
 from ..source.literals import docstring
-from ..types.graph import Alias, Enumeration, Named, Type, Union
+from ..types.graph import Alias, Enumeration, Named
 from .layout import Layout, Module
 from .target import Class, Member, Target
 
@@ -35,10 +33,11 @@ def classes_module(module: Module, layout: Layout, target: Target) -> ClassesMod
     annotator = target.annotator(name_of, names.values(), module.path)
     annotator.undefined = {names[named] for named in module.own}
     classes, aliases = [], []
-    for named in _aliases_last(module, layout):
+    for named in module.own:
         if isinstance(named, Alias):
             aliases.append(target.alias(named, annotator))
-        elif isinstance(named, Enumeration):
+            continue
+        if isinstance(named, Enumeration):
             classes.append(target.enum(named, annotator))
         else:
             classes.append(target.record(named, annotator))
@@ -64,21 +63,6 @@ def classes_module(module: Module, layout: Layout, target: Target) -> ClassesMod
         aliases=aliases,
         checks=module.checks_path[-1] if module.has_checks else "",
     )
-
-
-def _aliases_last(module: Module, layout: Layout) -> list[Named]:
-    """The module's own types. An alias follows those that are options of its union."""
-
-    def options(type_: Type) -> list[Alias]:
-        if isinstance(type_, Union):
-            return [alias for each in type_.variants for alias in options(each)]
-        own = layout.canonical(type_) if isinstance(type_, Alias) else None
-        return [own] if isinstance(own, Alias) and layout.homes[own] is module else []
-
-    aliases = [named for named in module.own if isinstance(named, Alias)]
-    groups = components(aliases, lambda alias: options(alias.target))
-    classes = [named for named in module.own if not isinstance(named, Alias)]
-    return [*classes, *chain(*groups)]
 
 
 def _module_docstring(module: Module) -> list[str]:

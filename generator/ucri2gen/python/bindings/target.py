@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from ..checks.traits import Traits
-from ..source.code import Code
+from ..source.code import Code, name
+from ..source.literals import literal
 from ..source.statements import Statement
-from ..types.graph import Alias, Enumeration, Named, Record
-from .annotations import Annotator
+from ..types.graph import Alias, Enumeration, Named, Record, named_in
+from .annotations import LONGEST_CHAIN, Annotator
 from .context import Context
 
 
@@ -75,8 +76,24 @@ class Target(ABC):
     def record(self, record: Record, annotator: Annotator) -> Class: ...
 
     def alias(self, alias: Alias, annotator: Annotator) -> Member:
-        kind, value = annotator.standard("TypeAlias"), annotator.evaluated(alias.target)
-        return Member(annotator.name_of(alias), kind.text, value.text)
+        """At run time an alias is no string, so that `Alias | None` can be evaluated.
+
+        One with aliases in it is evaluated only on demand: it may hold itself, and
+        Python takes exponential time over unions that are nested in each other.
+        """
+        own, value = annotator.name_of(alias), annotator.annotate(alias.target)
+        kind = annotator.standard("TypeAlias").text
+        inner = (annotator.name_of(n) for n in named_in(alias) if isinstance(n, Alias))
+        if set(value.names).isdisjoint(inner) and len(value.names) <= LONGEST_CHAIN:
+            return Member(own, kind, value.text)
+        condition = f"if not {annotator.standard('TYPE_CHECKING')}:"
+        rebinding = f"    {own} = {self.deferred(alias, annotator)}"
+        return Member(own, kind, "\n".join([literal(value.text), condition, rebinding]))
+
+    def deferred(self, alias: Alias, annotator: Annotator) -> Code:
+        """What takes the place of a quoted alias at run time."""
+        own = name(annotator.name_of(alias))
+        return annotator.standard("ForwardRef")(own, module=name("__name__"))
 
     @abstractmethod
     def define(self, named: Record | Alias, context: Context) -> list[str]:

@@ -1,7 +1,6 @@
 """Pydantic models. `runtime/pydantic/models.py` says how they get exact verdicts."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -24,7 +23,7 @@ _FIELDS = name("fields")
 
 class _Annotator(Annotator):
     library = dict.fromkeys(["AwareDatetime", "Field"], "pydantic")
-    library |= {"TypeAliasType": "typing_extensions", "TYPE_CHECKING": "typing"}
+    library |= {"TypeAliasType": "typing_extensions"}
 
     def options(self, type_: Type) -> list[Code]:
         if isinstance(type_, Alias) and not type_.in_pydantic:
@@ -65,15 +64,10 @@ class Pydantic(ClassTarget):
         annotation = self._annotations.of(record, field, annotator, **more)
         return annotation, fixed_value(field) if field.required else NONE
 
-    def alias(self, alias: Alias, annotator: Annotator) -> Member:
-        """Pydantic needs an alias to know its name; mypy lets no such alias recur."""
-        plain = super().alias(alias, annotator)
-        if not alias.in_pydantic:
-            return plain
-        named = annotator.standard("TypeAliasType")(plain.name, name(plain.name))
-        condition = f"if not {annotator.standard('TYPE_CHECKING')}:"
-        lines = [plain.value, condition, f"    {plain.name} = {named}"]
-        return replace(plain, value="\n".join(lines))
+    def deferred(self, alias: Alias, annotator: Annotator) -> Code:
+        """Pydantic can follow an alias into itself only if the alias knows its name."""
+        own = annotator.name_of(alias)
+        return annotator.standard("TypeAliasType")(own, name(own))
 
     def is_set(self, field: Field, value: Code) -> Condition:
         has_value = compare(value, "is not", None)

@@ -98,7 +98,8 @@ class TypedDicts(Target):
 
 def _annotation(type_: Type, annotator: Annotator) -> Code:
     """Quoted only where it must be, so that `__required_keys__` stays right."""
-    return annotator.evaluable(annotator.annotate(type_))
+    code = annotator.annotate(type_)
+    return code if annotator.undefined.isdisjoint(code.names) else fill("{}", code.text)
 
 
 @lru_cache(maxsize=1024)
