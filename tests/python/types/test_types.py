@@ -186,3 +186,16 @@ def test_the_code_grows_with_the_schema_and_not_with_its_paths(generate, level):
     assert (
         sum(f.stat().st_size for f in (built.out / built.name).glob("*.py")) < 200_000
     )
+
+
+@pytest.mark.slow
+def test_parts_that_no_value_can_reach_give_clean_code(generate):
+    pair = {"type": "array", "prefixItems": [INTEGER, {"const": 0}], "maxItems": 1}
+    never = record(a=INTEGER) | {"oneOf": [{"enum": [1, 2]}]}
+    schema = record(pair=pair, items={"type": "array", "items": never})
+    built = generate({"job.json": schema}, docs=False)
+    job = built.module("job").Job
+    assert job.from_dict({"pair": [1], "items": []}).pair == (1,)
+    assert not job.is_valid({"items": [{"a": 1}]})
+    assert not job.is_valid({"items": [1]})
+    built.assert_clean()

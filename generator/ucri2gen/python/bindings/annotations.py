@@ -145,7 +145,7 @@ class Annotator:
     def _tuples(self, type_: TupleOf) -> list[Code]:
         """One option for each length at which the array may end."""
         length, tuple_ = size_of(type_.schema.arrays), self.standard("tuple")
-        slots = [self.annotate(item) for item in type_.prefix]
+        slots = [self.annotate(item) for item in type_.prefix[: length.most]]
         shapes = [slots[:count] for count in range(len(slots)) if count in length]
         if type_.rest:
             shapes.append(

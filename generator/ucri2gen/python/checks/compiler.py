@@ -104,6 +104,8 @@ class _Checks:
     _cached: tuple[list[Guard], Check] | None = None
 
     def accept(self) -> list[Statement]:
+        if not self.schema.kinds:  # mypy would object to its contradictory type tests.
+            return [REFUSE]
         own, inner = self._parts()
         return [*(If(guard.fails, [REFUSE]) for guard in own), *inner.accept, ACCEPT]
 
