@@ -72,6 +72,23 @@ def test_a_field_that_every_branch_constrains_needs_no_second_class(job_of):
     assert job.__all__ == ["Job", "JobStep", "JobStepState"]
 
 
+def test_branches_of_recursive_types_end(generate):
+    def maps(key):
+        return {"type": "object", "additionalProperties": {"$ref": f"#/$defs/{key}"}}
+
+    left, right = {"$ref": "#/$defs/left"}, {"$ref": "#/$defs/right"}
+    both = record(closed=False, one=left, two={"anyOf": [right]})
+    definitions = {
+        "left": {"anyOf": [both, maps("left")]},
+        "right": {"anyOf": [maps("right")]},
+    }
+    schema = record(step={"allOf": [left, right]}) | {"$defs": definitions}
+    job = generate({"job.json": schema}, edition=3, docs=False).module("job")
+    assert read(job, one={"two": {"one": {}}}, three={})
+    assert not job.Job.is_valid({"step": {"one": {"two": 1}}})
+    assert len(job.__all__) < 20
+
+
 def test_a_closed_object_takes_a_type_from_the_outermost_branch(job_of):
     inner = {"if": {"required": ["b"]}, "then": {"properties": {"size": {}}}}
     outer = {"properties": {"size": INTEGER}} | inner

@@ -18,7 +18,7 @@ from ...schema.model.constraints import (
 )
 from ...schema.model.fingerprints import Fingerprints
 from ...schema.model.fragments import node_of
-from ...schema.model.nodes import Node, synthetic
+from ...schema.model.nodes import NOWHERE, Node, synthetic
 from ...schema.model.schema import Kind, Schema
 from .variants import Variant, open_choices, variants_by
 
@@ -31,7 +31,7 @@ def branch_variants(schema: Schema) -> list[Variant]:
     is_variant = _TYPED in schema.heads or is_other(schema)
     if is_variant or Kind.OBJECT not in schema.kinds or schema.describes_arrays:
         return []
-    choices = open_choices(schema)
+    choices = _written_choices(schema)
     match [each for each in choices if each.exclusive and _adds_fields(schema, each)]:
         case [choice]:
             return variants_by(choice, schema, descriptive=True)
@@ -85,13 +85,19 @@ def _inside(inner: Evaluated, outer: Evaluated) -> bool:
 def _implied_member(schema: Schema, key: str) -> Schema:
     """A member's schema. If that gives no type, what all branches of a choice say."""
     member = own = schema.member(key)
-    for choice in open_choices(schema) if _is_vague(own) else ():
+    for choice in _written_choices(schema) if _is_vague(own) else ():
         options = [_implied_member(b, key) for b in _objects(choice.branches)]
         possible = [each for each in options if each.kinds & own.kinds]
         if possible and all(_adds_type(own, each) for each in possible):
             narrower = schema.merge([*member.heads, _either(*possible)])
             member = narrower if narrower.kinds else member
     return member
+
+
+def _written_choices(schema: Schema) -> list[Choice]:
+    """Those that are not from `_either`, which a recursive type would nest for ever."""
+    choices = open_choices(schema)
+    return [c for c in choices if all(b.position != NOWHERE for b in c.branches)]
 
 
 def _objects(branches: Iterable[Schema]) -> list[Schema]:
@@ -137,7 +143,7 @@ def _typed_and_other(schema: Schema) -> list[Variant]:
     # A closed object has a branch's field only if that branch matches.
     is_closed = any(u.schema.is_false for u in of_type(Unevaluated, schema.objects))
     options: dict[str, list[Schema]] = {}
-    for key, member in _declared(open_choices(schema)):
+    for key, member in _declared(_written_choices(schema)):
         may_be_anything = key in schema.properties or not is_closed
         if may_be_anything and _adds_type(_implied_member(schema, key), member):
             options.setdefault(key, []).append(member)
