@@ -134,6 +134,7 @@ def holding(key):
         ([record("z", a=DATE, z=DATE), record("y", a=DATE, y=DATE)], ["Y", "Z"]),
         ([holding("a"), holding("b")], ["A", "ABody", "B", "BBody"]),
         ([tagged(const="TIME_SERIES"), tagged(const="byIP")], ["ByIP", "TimeSeries"]),
+        ([tagged(const="NEW_JOB_v2"), tagged(const="x")], ["NewJobV2", "X"]),
         ([tagged(enum=[2, 1]), tagged(const=3)], ["1", "1Kind", "3"]),
     ],
 )

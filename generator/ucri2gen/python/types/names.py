@@ -67,7 +67,8 @@ def pascal(text: str) -> str:
 
 def capitalised(text: str) -> str:
     """Like `pascal`, but `TIME_SERIES` gives `TimeSeries`."""
-    return pascal(text.lower() if text.isupper() else text)
+    parts = re.split(r"([\W_])", text)
+    return pascal("".join(part.lower() if part.isupper() else part for part in parts))
 
 
 def abridged(name: str) -> str:
