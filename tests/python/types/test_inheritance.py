@@ -338,3 +338,12 @@ def test_other_commands_read_a_parent_that_lists_its_children(cli, tmp_path):
 def test_other_loops_are_still_refused(generate, gear):
     with pytest.raises(SchemaError, match="leads back to itself"):
         generate({"api.json": document(Gear=gear, Hose=child("Gear"))})
+
+
+def test_a_new_child_renames_none_of_its_parents_types(generate):
+    gear = parent("sort", state={"enum": ["new", "worn"]})
+    names = [
+        generate({"api.json": api}, edition=3, docs=False).module("api").__all__
+        for api in (document(Gear=gear), document(Gear=gear, Hose=child("Gear", a={})))
+    ]
+    assert names == [["Gear", "GearState"], ["Gear", "GearState", "Hose"]]

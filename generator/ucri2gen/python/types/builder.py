@@ -311,7 +311,8 @@ class TypeBuilder:
             name = None
             if base := self._inheritance.declaring(schema, key):
                 owner, within = name_of(base), base
-                name = self._inheritance.own_name(key)
+                if not self.edition.descriptive_names:
+                    name = self._inheritance.own_name(key)
             type_ = self._type(member, name or owner + suffixes(owner)[key], within)
             attribute, is_required = self._short(attribute), key in required
             record.fields.append(Field(key, attribute, member, type_, is_required))

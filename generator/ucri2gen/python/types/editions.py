@@ -18,7 +18,10 @@ class Edition:
     typed_branches: bool
     """The fields of an object's branches have their types, and can be required."""
     descriptive_names: bool
-    """Variants are named by what tells them apart, and no name is very long."""
+    """Variants are named by what tells them apart, and no name is very long.
+
+    The type of a field is named after its owner, even if others inherit the field.
+    """
     pydantic_aliases: bool
     """A Pydantic model has an alias in its annotations, and not `Any` in its place."""
 
