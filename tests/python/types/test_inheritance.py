@@ -347,3 +347,13 @@ def test_a_new_child_renames_none_of_its_parents_types(generate):
         for api in (document(Gear=gear), document(Gear=gear, Hose=child("Gear", a={})))
     ]
     assert names == [["Gear", "GearState"], ["Gear", "GearState", "Hose"]]
+
+
+@pytest.mark.parametrize("target", [TargetName.DATACLASSES, TargetName.PYDANTIC])
+def test_a_childs_constant_is_its_default_if_the_parent_has_an_enum(generate, target):
+    gear = parent("sort", sort={"enum": ["hose", "rope"]})
+    schemas = document(Gear=gear, Hose=child("Gear", sort={"const": "hose"}))
+    built = generate({"api.json": schemas}, edition=3, target=target, docs=False)
+    api = built.module("api")
+    assert api.Hose().sort is api.GearSort.HOSE
+    assert api.Hose().to_dict() == {"sort": "hose"}

@@ -153,9 +153,14 @@ def _declared_again(record: Record, base: Record) -> list[Field]:
     return [f for f in record.fields if f.required and f.key in optional]
 
 
-def fixed_value(field: Field) -> Code | None:
+def fixed_value(field: Field, annotator: Annotator) -> Code | None:
     """The default of a required field that can have only one value."""
     values = field.schema.values or ()
     if isinstance(field.type, Constants) and len(values) == 1:
         return Code(literal(to_literal(values[0])))
+    # A child fixes one of the values of the enum that it inherits.
+    if isinstance(enum := field.type, Enumeration) and len(values) == 1:
+        own = [key for key, value in enum.members.items() if value == values[0]]
+        if own and len(enum.members) > 1:
+            return name(annotator.name_of(enum)).dot(own[0])
     return None

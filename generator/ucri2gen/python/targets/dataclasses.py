@@ -30,7 +30,7 @@ class Dataclasses(ClassTarget):
         self, record: Record, field: Field, annotator: Annotator
     ) -> tuple[Code, Code | None]:
         if field.required:
-            return annotator.annotate(field.type), fixed_value(field)
+            return annotator.annotate(field.type), fixed_value(field, annotator)
         if not field.nullable:
             return annotator.annotate(field.type, NONE), NONE
         kind, value = (annotator.runtime("unset", each) for each in ("Unset", "UNSET"))

@@ -62,7 +62,7 @@ class Pydantic(ClassTarget):
             pattern = annotator.as_constant(source, "PATTERN")
             more["json_schema_extra"] = mapping({"pattern": pattern})
         annotation = self._annotations.of(record, field, annotator, **more)
-        return annotation, fixed_value(field) if field.required else NONE
+        return annotation, fixed_value(field, annotator) if field.required else NONE
 
     def deferred(self, alias: Alias, annotator: Annotator) -> Code:
         """Pydantic can follow an alias into itself only if the alias knows its name."""
