@@ -64,6 +64,20 @@ def test_any_of_gives_typed_fields_and_a_class_for_what_they_do_not_fit(job_of):
     assert not job.Job.is_valid({"step": {"times": "x", "to": 7}})
 
 
+def test_the_class_for_other_values_has_the_fields_that_all_branches_share(job_of):
+    shared = {"unit": {"enum": ["m", "km"]}, "since": DATE}
+    branches = [record("unit", k, closed=False, **shared, **{k: DATE}) for k in "ab"]
+    job = job_of(STEP | {"anyOf": branches})
+    other = read(job, unit="m", since="2026-01-02", a="2026-01-03", b=7)
+    assert other == job.JobStepOther(
+        unit=job.JobStepUnit.M,
+        since=date(2026, 1, 2),
+        extra={"a": "2026-01-03", "b": 7},
+    )
+    assert read(job, unit="m", a="2026-01-03").unit is other.unit
+    assert get_type_hints(job.JobStepOther)["unit"] is job.JobStepUnit
+
+
 def test_a_field_that_every_branch_constrains_needs_no_second_class(job_of):
     branches = [record(state={}, size=INTEGER), record(size=STRING, until=DATE)]
     job = job_of(STEP | {"anyOf": branches})

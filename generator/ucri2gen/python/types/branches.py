@@ -43,6 +43,13 @@ def is_other(schema: Schema) -> bool:
     return _OTHER in schema.heads
 
 
+def common_keys(schema: Schema) -> list[str]:
+    """The fields that all branches require or give a type, whichever of them match."""
+    declared = dict(_declared(_written_choices(schema)))
+    typed = (k for k in declared if _implied_member(schema, k) is not schema.member(k))
+    return [*typed, *sorted(always_required(schema))]
+
+
 @lru_cache(maxsize=4096)
 def always_required(schema: Schema) -> frozenset[str]:
     """The members that every valid object has, whichever branches it matches."""

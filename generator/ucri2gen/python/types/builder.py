@@ -22,7 +22,13 @@ from ...schema.model.fingerprints import dereferenced, referenced_part, referred
 from ...schema.model.nodes import synthetic
 from ...schema.model.schema import Kind, Schema
 from ...schema.openapi import only_refers
-from .branches import always_required, branch_variants, field_schema, is_other
+from .branches import (
+    always_required,
+    branch_variants,
+    common_keys,
+    field_schema,
+    is_other,
+)
 from .conditionals import conditional_variants, outcome
 from .definitions import Inheritance, name_of, without_aliases
 from .editions import edition_of
@@ -307,7 +313,8 @@ class TypeBuilder:
         for key, attribute in field_names(keys).items():
             member = field_schema(schema, key, typed)
             owner, within = home(origin is not None and origin.member(key) is member)
-            owner, within = self._shared_home(schema, key, scope) or (owner, within)
+            shared = self._shared_home(schema, key, member, scope)
+            owner, within = shared or (owner, within)
             name = None
             if base := self._inheritance.declaring(schema, key):
                 owner, within = name_of(base), base
@@ -334,17 +341,18 @@ class TypeBuilder:
         return wrapper.name + "Value"
 
     def _shared_home(
-        self, schema: Schema, key: str, scope: Schema
+        self, schema: Schema, key: str, member: Schema, scope: Schema
     ) -> tuple[Name, Schema] | None:
         """A variant's field is named after the definition or union that declares it."""
-        member, home = schema.member(key), None
+        home = None
         definitions = [part for part in schema.parts if part.name is not None]
         while union := self._unions.get((schema.only(Kind.OBJECT), scope)):
             for base in (schema.merge([part]) for part in reversed(definitions)):
                 if base.properties.get(key) is member:
                     return name_of(base), base
             schema, name = union
-            if schema.properties.get(key) is not member:
+            is_declared = key in schema.properties or not member.is_true
+            if not (is_declared and field_schema(schema, key, True) is member):
                 break
             home = name, scope
         return home
@@ -373,6 +381,7 @@ class TypeBuilder:
             for holder in reachable([schema], branches)
             for key in (*holder.properties, *holder.required)
         ]
+        keys += common_keys(schema) if is_other(schema) else ()
         return [key for key in dict.fromkeys(keys) if schema.member(key).kinds]
 
     def _only_stricter(self, schema: Schema, origin: Schema) -> bool:
