@@ -2,11 +2,12 @@
 
 import json
 from datetime import date
-from typing import get_args, get_type_hints
+from typing import Any, get_args, get_type_hints
 
 import pydantic
 import pytest
 
+from tests.support.annotations import fits
 from tests.support.building import build, python
 from tests.support.data import INTEGER, STRING, write_files
 from tests.support.openapi import component, document, fields, ref
@@ -357,3 +358,35 @@ def test_a_childs_constant_is_its_default_if_the_parent_has_an_enum(generate, ta
     api = built.module("api")
     assert api.Hose().sort is api.GearSort.HOSE
     assert api.Hose().to_dict() == {"sort": "hose"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", list(TargetName))
+def test_a_child_has_its_own_type_where_its_parent_allows_any_object(generate, target):
+    anything = {"type": "object"}
+    schemas = document(
+        Event=parent("sort", data=anything, units={"type": "array", "items": anything}),
+        Ping=child("Event", late=INTEGER),
+        Alarm=child("Event", data=needs("floor")),
+        Late=child("Ping", data=needs("delay"), units={"items": needs("seats")}),
+        Log=fields(event=component("Event")),
+    )
+    built = generate({"api.json": schemas}, edition=3, target=target, docs=False)
+    api = built.module("api")
+    built.assert_clean()
+    hints = get_type_hints(api.Alarm)
+    assert api.AlarmData in (hints["data"], *get_args(hints["data"]))
+    assert dict[str, Any] not in get_args(hints["data"])
+    if target == TargetName.TYPEDDICT:
+        return
+    for sort, cls in (("Alarm", api.AlarmData), ("Late", api.LateData), ("x", dict)):
+        event = {
+            "sort": sort,
+            "data": {"floor": 1, "delay": 2},
+            "units": [{"seats": 3}],
+        }
+        log = api.Log.from_dict({"event": event})
+        assert type(log.event.data) is cls and fits(log, api.Log)
+        assert json.loads(log.to_json()) == {"event": event}
+    plain = api.Event(sort="x", data=api.AlarmData(floor=1))
+    assert json.loads(plain.to_json()) == {"sort": "x", "data": {"floor": 1}}

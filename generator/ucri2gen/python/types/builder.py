@@ -109,8 +109,7 @@ class TypeBuilder:
     def _filled(self, type_: Type) -> Type:
         for record, scope in self._unfilled:  # The list grows during the loop.
             self._fill(record, scope)
-        for record, _ in self._unfilled:
-            self._subclasses.connect(record)
+        self._subclasses.connect(record for record, _ in self._unfilled)
         self._unfilled.clear()
         return type_
 

@@ -1,6 +1,6 @@
 """Makes the class of a child a subclass that type checkers accept for its parent."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -14,11 +14,13 @@ from .graph import (
     Formatted,
     ListOf,
     MapOf,
+    Named,
     Plain,
     Record,
     Tag,
     Type,
     Union,
+    parts_of,
 )
 from .hierarchy import Hierarchy, having_tag
 
@@ -28,6 +30,9 @@ class Subclasses:
         self._hierarchy, self._records = hierarchy, records
         self._connected: set[Record] = set()
         self._declared: dict[Record, Type] = {}
+        self._narrowed: dict[tuple[Record, str], list[tuple[Record, Type]]] = {}
+        """For a parent's field with `Any` in it, the types that children give it."""
+        self._is_finished = False
 
     def declared_as(self, record: Record) -> Type:
         """The type of a place that is declared as the record, with its alternatives."""
@@ -58,14 +63,31 @@ class Subclasses:
             objects = schema.only(Kind.OBJECT)
             self._declared[parent] = Union(objects, (parent, *others), tuple(preferred))
 
-    def connect(self, record: Record) -> None:
+    def connect(self, records: Iterable[Record]) -> None:
+        """The first call has every class of the package. Later ones change none."""
+        for record in records:
+            self._connect(record)
+        for (parent, key), narrower in self._narrowed.items():
+            narrower.sort(key=lambda pair: pair[0].name.text)
+            types = dict.fromkeys(type_ for _, type_ in narrower)
+            parent.fields = [
+                (
+                    replace(f, type=Union(f.schema, (f.type, *types)))
+                    if f.key == key
+                    else f
+                )
+                for f in parent.fields
+            ]
+        self._narrowed, self._is_finished = {}, True
+
+    def _connect(self, record: Record) -> None:
         """Give a filled record its base, and the fields that it inherits from that."""
         parent = self._hierarchy.base_of(record.schema)
         if parent is None or record.wrapped or record in self._connected:
             return
         self._connected.add(record)
         record.base = base = self._records[parent]
-        self.connect(base)
+        self._connect(base)
         record.is_child, record.has_wider_types = True, base.has_wider_types
         fields = {field.key: field for field in record.fields}
         taken = {field.attribute for field in (*base.fields, *record.fields)}
@@ -85,7 +107,10 @@ class Subclasses:
             record.extra = base.extra
 
     def _field(self, child: Record, own: Field | None, inherited: Field) -> Field:
-        """A field keeps its parent's type, unless its own is a subtype of that."""
+        """A field keeps its parent's type, unless its own is a subtype of that.
+
+        If the parent's has `Any` in it, it becomes a union with the child's instead.
+        """
         if own is None:  # The child forbids it, or has chosen another branch.
             own = replace(inherited, schema=child.schema.member(inherited.key))
             child.has_wider_types = True
@@ -93,7 +118,15 @@ class Subclasses:
                 return inherited
         elif own.schema is inherited.schema:
             own = replace(own, type=inherited.type)
-        elif not self._is_subtype(own.type, inherited.type):
+        elif self._is_subtype(own.type, inherited.type):
+            pass
+        elif _has_any(inherited.type) and own.schema.kinds and not self._is_finished:
+            for parent in reachable([child], lambda r: filter(None, [r.base]))[1:]:
+                declared = (f.type for f in parent.fields if f.key == own.key)
+                if not all(self._is_subtype(own.type, each) for each in declared):
+                    narrower = self._narrowed.setdefault((parent, own.key), [])
+                    narrower.append((child, own.type))
+        else:
             own = replace(own, type=inherited.type)
             child.has_wider_types = True
         return replace(own, attribute=inherited.attribute)
@@ -119,6 +152,12 @@ class Subclasses:
             case Record(), Record():
                 return self._hierarchy.extends(own.schema, other.schema)
         return False
+
+
+def _has_any(type_: Type) -> bool:
+    if isinstance(type_, Plain):
+        return bool(type_.schema.kinds & (Kind.OBJECT | Kind.ARRAY))
+    return not isinstance(type_, Named) and any(map(_has_any, parts_of(type_)))
 
 
 def _variants(type_: Type) -> Sequence[Type]:
