@@ -390,3 +390,24 @@ def test_a_child_has_its_own_type_where_its_parent_allows_any_object(generate, t
         assert json.loads(log.to_json()) == {"event": event}
     plain = api.Event(sort="x", data=api.AlarmData(floor=1))
     assert json.loads(plain.to_json()) == {"sort": "x", "data": {"floor": 1}}
+
+
+@pytest.mark.slow
+@WITH_METHODS
+def test_a_parent_with_branches_or_without_fields_has_subclasses(generate, target):
+    schemas = document(
+        Event=parent("sort") | {"oneOf": [needs("street"), needs("cell")]},
+        Fire=child("Event", floor=INTEGER),
+        Bare={"type": "object", "discriminator": {"propertyName": "sort"}},
+        Note=child("Bare", text=STRING),
+        Log=fields(event=component("Event"), bare=component("Bare")),
+    )
+    built = generate({"api.json": schemas}, edition=3, target=target, docs=False)
+    api = built.module("api")
+    data = {"event": {"sort": "Fire", "cell": 1}, "bare": {"sort": "Note", "text": "a"}}
+    log = api.Log.from_dict(data)
+    assert (type(log.event), type(log.bare)) == (api.FireCell, api.Note)
+    assert get_type_hints(api.FireCell)["cell"] is int
+    assert log.to_dict() == data and fits(log, api.Log)
+    assert not api.Log.is_valid({"event": {"sort": "Fire", "cell": 1, "street": 2}})
+    built.assert_clean()

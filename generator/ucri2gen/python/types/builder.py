@@ -85,12 +85,13 @@ class TypeBuilder:
         if self._is_api:
             messages = [m for m in messages if _needs_class(m.schema)]
         self._inheritance = Inheritance([m.schema for m in messages if self._is_api])
+        members = set(self.hierarchy.members)
         for message in messages:
             name = Name(class_name(message.address.short_name), Rank.MESSAGE)
             record = self._record(message.schema, name, message.schema)
             record.address = message.address if message.address.app else None
             self.records[message.schema] = record
-            if not self._is_object(message.schema):
+            if not (message.schema in members or self._is_object(message.schema)):
                 self._wrappers.add(message.schema)
         for schema in (s for s in self.hierarchy.members if s not in self.records):
             self.records[schema] = self._record(schema, name_of(schema), schema)
@@ -120,19 +121,23 @@ class TypeBuilder:
         has_class = schema in self.records and schema not in self._wrappers
         return self.records[schema] if has_class else self._definition(schema)
 
-    def _is_object(self, schema: Schema) -> bool:
-        """Whether a message's class has its fields, and does not just wrap a value."""
+    def _is_object(self, schema: Schema, is_parent: bool = False) -> bool:
+        """Whether a message's class has its fields, and does not just wrap a value.
+
+        A parent needs a class for its children to extend, even if it has no fields.
+        """
         kinds = schema.kinds & ~Kind.NULL if self._is_api else schema.kinds
         # A message with fields counts as an object, even without `"type": "object"`.
         untyped = schema.kinds == Kind.ANY and schema.properties
-        if self._is_api and not (self._keys(schema) or schema.closure):
+        if self._is_api and not (is_parent or self._keys(schema) or schema.closure):
             return False
         is_object = kinds == Kind.OBJECT or bool(
             untyped and not schema.describes_arrays
         )
-        return is_object and schema.values is None and not self._variants(schema)
+        is_candidate = is_object and schema.values is None
+        return is_candidate and not self._variants(schema, is_parent)
 
-    def _variants(self, schema: Schema) -> list[Variant]:
+    def _variants(self, schema: Schema, is_parent: bool = False) -> list[Variant]:
         if not schema.applicators or is_other(schema):
             return []
         edition, descriptive = self.edition, self.edition.descriptive_names
@@ -140,7 +145,7 @@ class TypeBuilder:
         if not variants and (variants := conditional_variants(schema, descriptive)):
             self.edition_2_differs |= not edition.conditional_unions
             variants = variants if edition.conditional_unions else []
-        if not variants and edition.typed_branches:
+        if not variants and edition.typed_branches and not is_parent:
             variants = branch_variants(schema)
         return apart_from_fields(variants, schema) if descriptive else variants
 

@@ -1,5 +1,6 @@
 """Finds the children of the schemas that have a `discriminator`, and their tags."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -9,12 +10,14 @@ from ...common.errors import SchemaError, Warn
 from ...runtime.issues import tokens
 from ...schema.catalog import Message
 from ...schema.dialects.keywords import DISCRIMINATOR
+from ...schema.model.fingerprints import dereferenced
 from ...schema.model.fragments import node_of
 from ...schema.model.nodes import Node
 from ...schema.model.schema import Kind, Schema
 from ...schema.resolver.linker import Linker
 from .branches import always_required
 from .definitions import without_aliases
+from .variants import open_choices
 
 _COMPONENTS = ["components", "schemas"]
 
@@ -29,9 +32,10 @@ class Hierarchy:
     def __init__(
         self,
         messages: Sequence[Message],
-        has_class: Callable[[Schema], bool],
+        has_class: Callable[[Schema, bool], bool],
         warn: Warn,
     ) -> None:
+        """`has_class` also gets whether a schema is a parent."""
         self._messages, self._warn = messages, warn
         self._linker: Linker | None = None
         names = ((_component_name(m.root), m.schema) for m in reversed(messages))
@@ -55,7 +59,8 @@ class Hierarchy:
             for schema in found | mapped
             if schema in mapped or _owners(schema)
         }
-        self.members = list(filter(has_class, self._lineages))
+        heirs = Counter(key for each in self._lineages.values() for key in each)
+        self.members = [s for s in self._lineages if has_class(s, _is_parent(s, heirs))]
         """Those with a class of their own. A union can be a child, but no parent."""
         self._parents = {_key(s.heads[0]): s for s in self.members if _owners(s)}
         self._bases: dict[Schema, Schema | None] = {}
@@ -176,6 +181,13 @@ def _owners(schema: Schema) -> list[Node]:
         for part, each in written
         if isinstance(each, dict) and isinstance(each.get("propertyName"), str)
     ]
+
+
+def _is_parent(schema: Schema, heirs: Counter[Hashable]) -> bool:
+    """Whether its tag chooses among other heirs, and not among named branches."""
+    is_inherited = bool(_owners(schema)) and heirs[_key(schema.heads[0])] > 1
+    branches = (b for choice in open_choices(schema) for b in choice.branches)
+    return is_inherited and not any(dereferenced(each).name for each in branches)
 
 
 def _component_name(node: Node) -> str:
