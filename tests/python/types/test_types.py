@@ -199,3 +199,15 @@ def test_parts_that_no_value_can_reach_give_clean_code(generate):
     assert not job.is_valid({"items": [{"a": 1}]})
     assert not job.is_valid({"items": [1]})
     built.assert_clean()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", ["dataclasses", "msgspec"])
+def test_a_rule_on_the_presence_of_a_nullable_field_gives_clean_code(generate, target):
+    schema = record(note={"type": ["string", "null"]}) | {"minProperties": 1}
+    built = generate({"job.json": schema}, target=target, docs=False)
+    job = built.module("job").Job
+    assert job(note=None).to_json() == '{"note":null}'
+    with pytest.raises(built.package.ValidationError):
+        job().to_json()
+    built.assert_clean()

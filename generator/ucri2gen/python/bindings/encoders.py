@@ -89,8 +89,15 @@ class Encoders:
                 body += (Assign([slot, VALUE], source), demand(holds))
             else:
                 body += (Assign([VALUE], source), *steps)
-        is_usual = _has_type(OBJ, cls) & has_no_extra
-        return [demand(is_usual), *attributes.prepared(body), returns(OUT)]
+        is_exact = _has_type(OBJ, cls)
+        if any(each != TRUE for each in conditions) and _can_be_unset(record):
+            # After `is`, mypy would object to testing a field's presence twice.
+            is_exact = compare(call("type", OBJ), "in", fill("({},)", cls))
+        return [
+            demand(is_exact & has_no_extra),
+            *attributes.prepared(body),
+            returns(OUT),
+        ]
 
     def _convert(self, field: Field, value: Code) -> _Conversion:
         type_ = field.type
@@ -127,6 +134,10 @@ class Encoders:
         if is_plain and type_.schema.kinds in _SCALARS:
             return self.context.accepts(type_.schema, place)
         return FALSE
+
+
+def _can_be_unset(record: Record) -> bool:
+    return any(field.nullable and not field.required for field in record.fields)
 
 
 def _held(record: Record) -> list[Record]:
