@@ -69,15 +69,9 @@ class Subclasses:
             self._connect(record)
         for (parent, key), narrower in self._narrowed.items():
             narrower.sort(key=lambda pair: pair[0].name.text)
-            types = dict.fromkeys(type_ for _, type_ in narrower)
-            parent.fields = [
-                (
-                    replace(f, type=Union(f.schema, (f.type, *types)))
-                    if f.key == key
-                    else f
-                )
-                for f in parent.fields
-            ]
+            index, field = next(p for p in enumerate(parent.fields) if p[1].key == key)
+            types = dict.fromkeys([field.type, *(type_ for _, type_ in narrower)])
+            parent.fields[index] = replace(field, type=Union(field.schema, (*types,)))
         self._narrowed, self._is_finished = {}, True
 
     def _connect(self, record: Record) -> None:
@@ -121,15 +115,20 @@ class Subclasses:
         elif self._is_subtype(own.type, inherited.type):
             pass
         elif _has_any(inherited.type) and own.schema.kinds and not self._is_finished:
-            for parent in reachable([child], lambda r: filter(None, [r.base]))[1:]:
-                declared = (f.type for f in parent.fields if f.key == own.key)
-                if not all(self._is_subtype(own.type, each) for each in declared):
-                    narrower = self._narrowed.setdefault((parent, own.key), [])
-                    narrower.append((child, own.type))
+            self._note_narrowed(child, own)
         else:
             own = replace(own, type=inherited.type)
             child.has_wider_types = True
         return replace(own, attribute=inherited.attribute)
+
+    def _note_narrowed(self, child: Record, own: Field) -> None:
+        parent = child
+        while parent.base:
+            parent = parent.base
+            declared = (f.type for f in parent.fields if f.key == own.key)
+            if not all(self._is_subtype(own.type, each) for each in declared):
+                narrower = self._narrowed.setdefault((parent, own.key), [])
+                narrower.append((child, own.type))
 
     def _is_subtype(self, own: Type, other: Type) -> bool:
         match own, other:
