@@ -43,7 +43,7 @@ class RandomHierarchy:
                 own["type"] = ["object", "null"]
         if random.random() < 0.15:
             own["additionalProperties"] = random.choice([False, {"type": "string"}])
-        if parents and random.random() < 0.15:
+        if random.random() < 0.15:
             keys = random.sample(_KEYS, 2)
             branches = [
                 {"properties": {k: self._field()}, "required": [k]} for k in keys

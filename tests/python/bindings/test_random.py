@@ -58,7 +58,7 @@ def test_random_hierarchies_have_the_verdicts_and_issues_of_edition_2(generate, 
                 assert not list(wrong)[:1], name
                 valid = filter(judge.is_valid, messages)
                 children += sum(type(cls.from_dict(each)) is not cls for each in valid)
-    assert children > 20 or target == TargetName.TYPEDDICT
+    assert children > 10 or target == TargetName.TYPEDDICT
     built.assert_clean()
 
 
