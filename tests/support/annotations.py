@@ -39,6 +39,8 @@ def fits(value, hint):
     origin, inner = get_origin(hint), get_args(hint)
     if hint is Any or hint is Never:
         return hint is Any
+    if hint is None:
+        return value is None
     if hint is AwareDatetime:
         return isinstance(value, datetime) and value.tzinfo is not None
     if origin in (Union, UnionType):
