@@ -411,3 +411,19 @@ def test_a_parent_with_branches_or_without_fields_has_subclasses(generate, targe
     assert log.to_dict() == data and fits(log, api.Log)
     assert not api.Log.is_valid({"event": {"sort": "Fire", "cell": 1, "street": 2}})
     built.assert_clean()
+
+
+@pytest.mark.parametrize("anything", [True, {}])
+def test_a_field_has_the_class_that_says_all_about_it(generate, anything):
+    free = {"type": "object", "additionalProperties": anything}
+    schemas = document(
+        Gear=parent("sort", spare=GEAR),
+        Hose=child("Gear", bore=INTEGER),
+        Event=parent("kind", data=free, note=free | {"minProperties": 1}),
+        Loss=child("Event", data=GEAR, note=GEAR),
+    )
+    api = generate({"api.json": schemas}, edition=3, docs=False).module("api")
+    hints = get_type_hints(api.Loss)
+    assert (hints["data"], hints["note"]) == (api.Gear | None, api.LossNote | None)
+    loss = api.Event.from_dict({"kind": "Loss", "data": {"sort": "Hose", "bore": 1}})
+    assert loss.data == api.Hose(sort="Hose", bore=1)

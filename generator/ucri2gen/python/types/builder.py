@@ -30,7 +30,7 @@ from .branches import (
     is_other,
 )
 from .conditionals import conditional_variants, outcome
-from .definitions import Inheritance, name_of, without_aliases
+from .definitions import Inheritance, name_of, narrowest, without_aliases
 from .editions import edition_of
 from .graph import (
     CLASS_OF_FORMAT,
@@ -152,7 +152,8 @@ class TypeBuilder:
     def _type(self, schema: Schema, name: Name, scope: Schema) -> Type:
         schema = dereferenced(schema)
         if self._is_api:
-            schema = without_aliases(self.hierarchy.narrowest(schema))
+            schema = narrowest(schema) if self.edition.subclasses else schema
+            schema = without_aliases(schema)
         is_wrapped = schema in self._wrappers
         # Within an API, a list or a union is held as such, and not in its wrapper.
         if (record := self.records.get(schema)) and not (is_wrapped and self._is_api):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ...schema.model.fingerprints import dereferenced
+from ...schema.model.nodes import Node
 from ...schema.model.schema import Schema
 from ...schema.openapi import only_refers
 from .graph import Name, Rank
@@ -20,6 +21,27 @@ def without_aliases(schema: Schema) -> Schema:
     while schema.name is not None and only_refers(node := schema.heads[0]):
         schema = dereferenced(schema.merge(node.parents()))
     return schema
+
+
+def narrowest(schema: Schema) -> Schema:
+    """The definition among a schema's heads that says all that the others say.
+
+    That is the child, if a field is declared both as a parent and as its child.
+    """
+    for head in reversed(schema.heads) if schema.name is None else ():
+        own = schema.merge([head]).definition
+        if own and own.types == schema.types:
+            rest = (node for node in schema.parts if node not in own.parts)
+            if all(map(_only_has_type, rest)):
+                return own
+    return schema
+
+
+def _only_has_type(node: Node) -> bool:
+    """Some tools write `additionalProperties: true` into every open object."""
+    is_open = node.keywords.get("additionalProperties") in (True, {})
+    empty = {"type", "additionalProperties"} if is_open else {"type"}
+    return node.value is not False and node.own_constraints <= empty
 
 
 class Inheritance:

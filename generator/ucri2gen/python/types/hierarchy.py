@@ -119,15 +119,6 @@ class Hierarchy:
                     return child.merge([having_tag(key, values)])
         return None
 
-    def narrowest(self, schema: Schema) -> Schema:
-        """The child, if a field is declared both as a parent and as its child."""
-        if schema.heads[1:] and self._parents:
-            own = {_key(part) for part in schema.parts if part.constrains}
-            last = schema.merge(schema.heads[-1:]).definition
-            if last and own <= self._lineages.get(last, set()):
-                return last
-        return schema
-
     def _ancestors(self, schema: Schema) -> list[Schema]:
         found = (self._parents.get(_key(part)) for part in schema.parts)
         return [each for each in found if each and each is not schema]
