@@ -427,3 +427,31 @@ def test_a_field_has_the_class_that_says_all_about_it(generate, anything):
     assert (hints["data"], hints["note"]) == (api.Gear | None, api.LossNote | None)
     loss = api.Event.from_dict({"kind": "Loss", "data": {"sort": "Hose", "bore": 1}})
     assert loss.data == api.Hose(sort="Hose", bore=1)
+
+
+@pytest.mark.slow
+@WITH_METHODS
+def test_a_child_keeps_the_class_to_which_it_narrows_a_field(generate, target):
+    crews = {"type": "array", "items": component("Crew")}
+    schemas = document(
+        Crew=fields(name=STRING),
+        Divers=child("Crew", required=["depth"], depth=INTEGER),
+        Unit=parent(
+            "sort", crew=component("Crew"), spare=crews, lead=component("Crew")
+        ),
+        Boat=child(
+            "Unit",
+            crew=component("Divers"),
+            spare={"items": component("Divers")},
+            lead={"required": ["name"]},
+        ),
+    )
+    built = generate({"api.json": schemas}, edition=3, target=target, docs=False)
+    api, divers = built.module("api"), {"name": "a", "depth": 9}
+    data = {"sort": "Boat", "crew": divers, "spare": [divers], "lead": divers}
+    boat, unit = api.Unit.from_dict(data), api.Unit.from_dict(data | {"sort": "x"})
+    assert boat.crew == boat.spare[0] == api.Divers(name="a", depth=9)
+    assert type(unit.crew) is api.Crew and isinstance(boat.lead, api.Crew)
+    assert api.BoatLead not in get_args(get_type_hints(api.Unit)["lead"])
+    assert boat.to_dict() == data and fits(boat, api.Boat) and fits(unit, api.Unit)
+    built.assert_clean()

@@ -14,7 +14,6 @@ from .graph import (
     Formatted,
     ListOf,
     MapOf,
-    Named,
     Plain,
     Record,
     Tag,
@@ -24,6 +23,8 @@ from .graph import (
 )
 from .hierarchy import Hierarchy, having_tag
 
+_CONTAINERS = Kind.OBJECT | Kind.ARRAY
+
 
 class Subclasses:
     def __init__(self, hierarchy: Hierarchy, records: Mapping[Schema, Record]) -> None:
@@ -31,7 +32,7 @@ class Subclasses:
         self._connected: set[Record] = set()
         self._declared: dict[Record, Type] = {}
         self._narrowed: dict[tuple[Record, str], list[tuple[Record, Type]]] = {}
-        """For a parent's field with `Any` in it, the types that children give it."""
+        """For a parent's field, the types of its children that it has to include."""
         self._is_finished = False
 
     def declared_as(self, record: Record) -> Type:
@@ -103,7 +104,7 @@ class Subclasses:
     def _field(self, child: Record, own: Field | None, inherited: Field) -> Field:
         """A field keeps its parent's type, unless its own is a subtype of that.
 
-        If the parent's has `Any` in it, it becomes a union with the child's instead.
+        If that would hide fields or leave `Any`, the parent's becomes a union of both.
         """
         if own is None:  # The child forbids it, or has chosen another branch.
             own = replace(inherited, schema=child.schema.member(inherited.key))
@@ -114,12 +115,19 @@ class Subclasses:
             own = replace(own, type=inherited.type)
         elif self._is_subtype(own.type, inherited.type):
             pass
-        elif _has_any(inherited.type) and own.schema.kinds and not self._is_finished:
+        elif self._says_more(own.type, inherited.type) and not self._is_finished:
             self._note_narrowed(child, own)
         else:
             own = replace(own, type=inherited.type)
             child.has_wider_types = True
         return replace(own, attribute=inherited.attribute)
+
+    def _says_more(self, own: Type, inherited: Type) -> bool:
+        wide = _inner_types(inherited)
+        if any(isinstance(t, Plain) and t.schema.kinds & _CONTAINERS for t in wide):
+            return bool(own.schema.kinds)
+        classes = (each for each in _inner_types(own) if isinstance(each, Record))
+        return not all(any(self._is_subtype(c, t) for t in wide) for c in classes)
 
     def _note_narrowed(self, child: Record, own: Field) -> None:
         parent = child
@@ -149,14 +157,14 @@ class Subclasses:
             case Formatted(_, narrow_format), Formatted(_, wide_format):
                 return narrow_format == wide_format
             case Record(), Record():
-                return self._hierarchy.extends(own.schema, other.schema)
+                is_stricter = own.base is other  # It only requires more.
+                return is_stricter or self._hierarchy.extends(own.schema, other.schema)
         return False
 
 
-def _has_any(type_: Type) -> bool:
-    if isinstance(type_, Plain):
-        return bool(type_.schema.kinds & (Kind.OBJECT | Kind.ARRAY))
-    return not isinstance(type_, Named) and any(map(_has_any, parts_of(type_)))
+def _inner_types(type_: Type) -> list[Type]:
+    """A type and all that it is made of, without entering a class."""
+    return reachable([type_], lambda t: () if isinstance(t, Record) else parts_of(t))
 
 
 def _variants(type_: Type) -> Sequence[Type]:
