@@ -227,6 +227,8 @@ def test_a_renamed_tag_has_a_witness(cli, tmp_path):
     status, (change,) = compared(cli, tmp_path, tagged("hose"), tagged("pipe"))
     assert (status, change["rule"]) == (1, "discriminator-changed")
     assert change["witnesses"]["backward"] == {"sort": "hose"}
+    text = cli("diff", "old.json", "new.json").out
+    assert "Valid, but its tag is now unknown" in text and "refused" not in text
 
 
 @pytest.mark.parametrize(

@@ -255,6 +255,8 @@ def smallest_witness(
     if not shown:
         return None
     best = min(shown, key=lambda each: size(each.change.witnesses[direction]))
+    if best.change.rule == RuleId.DISCRIMINATOR_CHANGED:
+        kind = "misread"  # Both versions accept it.
     label = locale.say(f"diff.{kind}_{direction}")
     if refusal := best.change.refusals.get(direction):
         place = file_and_line(refusal.position, locale)
