@@ -455,3 +455,18 @@ def test_a_child_keeps_the_class_to_which_it_narrows_a_field(generate, target):
     assert api.BoatLead not in get_args(get_type_hints(api.Unit)["lead"])
     assert boat.to_dict() == data and fits(boat, api.Boat) and fits(unit, api.Unit)
     built.assert_clean()
+
+
+def test_a_parent_in_another_document_brings_its_children(generate):
+    common = document(
+        Gear=parent("sort"),
+        Hose=child("Gear", bore=INTEGER),
+        Unrelated={"allOf": [fields(a=STRING)]},
+    )
+    depot = document(Locker=fields(gear=ref("common.json#/components/schemas/Gear")))
+    built = generate({"common.json": common, "depot.json": depot}, edition=3)
+    common, depot = built.module("common"), built.module("depot")
+    assert depot.__all__ == ["Gear", "Hose", "Locker"] and not built.warnings
+    assert (depot.Gear, depot.Hose) == (common.Gear, common.Hose)
+    locker = depot.Locker.from_dict({"gear": {"sort": "Hose", "bore": 1}})
+    assert locker.gear == common.Hose(sort="Hose", bore=1)

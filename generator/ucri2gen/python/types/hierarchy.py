@@ -5,10 +5,12 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+from urllib.parse import quote
 
 from ...common.errors import SchemaError, Warn
-from ...runtime.issues import tokens
+from ...runtime.issues import below, tokens, value_at
 from ...schema.catalog import Message
+from ...schema.dialects.drafts import is_openapi
 from ...schema.dialects.keywords import DISCRIMINATOR
 from ...schema.model.fingerprints import dereferenced
 from ...schema.model.fragments import node_of
@@ -47,7 +49,9 @@ class Hierarchy:
             for owner in _owners(schema):
                 if _key(owner) not in self._mappings:
                     self._mappings[_key(owner)] = dict(self._mapping(owner, schema))
-                    pending += self._mappings[_key(owner)].values()
+                    distant = dict.fromkeys(self._distant_children(owner, schema))
+                    pending += (*self._mappings[_key(owner)].values(), *distant)
+                    found |= distant
             if _owners(schema):
                 named = (p for p in schema.parts if p.name and not p.is_unlisted)
                 found |= dict.fromkeys(
@@ -134,16 +138,36 @@ class Hierarchy:
     def _mapping(self, owner: Node, within: Schema) -> Iterator[tuple[str, Schema]]:
         written = owner.keywords[DISCRIMINATOR].get("mapping")
         for tag, target in written.items() if isinstance(written, dict) else ():
-            try:
-                schema = self._components.get(str(target))
-                schema = schema or within.merge([self._link(owner, str(target))])
-            except SchemaError as error:
-                self._linker = None  # A linker keeps its problems.
-                first = error.problems[0]
-                cause = f"the tag {tag!r} gets no class: {first.cause}"
-                self._warn(replace(first, cause=cause))
-            else:
+            schema = self._components.get(str(target))
+            if schema := schema or self._read(owner, str(target), within, tag):
                 yield tag, without_aliases(schema)
+
+    def _distant_children(self, owner: Node, within: Schema) -> Iterator[Schema]:
+        """If a parent is in another OpenAPI document, its children in that one."""
+        document = owner.position.document
+        if document is self._messages[0].document or not is_openapi(document.value):
+            return
+        schemas = None
+        with suppress(LookupError, TypeError, ValueError):
+            schemas = value_at(document.value, "/components/schemas")
+        for name, value in schemas.items() if isinstance(schemas, dict) else ():
+            if isinstance(value, dict) and "allOf" in value:
+                pointer = quote(below("/components/schemas", name))
+                schema = self._read(owner, f"#{pointer}", within, name)
+                if schema and _key(owner) in map(_key, schema.parts):
+                    yield schema
+
+    def _read(
+        self, owner: Node, reference: str, within: Schema, tag: str
+    ) -> Schema | None:
+        try:
+            return within.merge([self._link(owner, reference)])
+        except SchemaError as error:
+            self._linker = None  # A linker keeps its problems.
+            first = error.problems[0]
+            cause = f"the tag {tag!r} gets no class: {first.cause}"
+            self._warn(replace(first, cause=cause))
+        return None
 
     def _link(self, owner: Node, reference: str) -> Node:
         """Link what no `$ref` may lead to. Earlier editions never read such a file."""
