@@ -9,6 +9,7 @@ from ...common.errors import SchemaError, Warn, once_for_each_cause
 from ...common.graphs import add_digests, reachable
 from ...schema.catalog import Message, by_version
 from ...schema.model.fingerprints import Fingerprints, subschemas_of
+from ...schema.model.nodes import NOWHERE
 from ...schema.model.schema import Kind, Schema
 from ...schema.openapi import only_refers
 from ...sources.address import Address
@@ -213,7 +214,9 @@ def _exports(
         cause = f"different types want the name {named.name.text}; this is {name}"
         if renamed[1:]:
             cause += f" (and {len(renamed) - 1} more got another name)"
-        warn(named.schema.position.problem(cause, "Give them different keys."))
+        places = (node.position for node in reversed(named.schema.parts))
+        place = next((each for each in places if each != NOWHERE), NOWHERE)
+        warn(place.problem(cause, "Give them different keys."))
     return dict(sorted(exports.items()))
 
 
