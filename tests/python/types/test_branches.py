@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.annotations import fits
 from tests.support.data import FIRST_SEED, INTEGER, STRING, record
+from tests.support.openapi import document
 from tests.support.oracle import disagreements, oracle
 from tests.support.random_schemas import ObjectsWithBranches
 from ucri2gen.common.options import TargetName
@@ -194,3 +195,12 @@ def test_random_branches_are_exact_and_annotations_are_true(generate, target):
             assert fits(cls.from_json(json.dumps(message)), cls), (n, message)
             valid += 1
     assert valid > 50
+
+
+def test_no_field_takes_the_name_of_a_components_variant(generate):
+    branches = [record(k, closed=False, **{k: record(a=STRING)}) for k in ("data", "x")]
+    schemas = document(Step=STEP | {"anyOf": branches})
+    built = generate({"api.json": schemas}, edition=3, docs=False)
+    suffixes = ["", "State", "Value", "ValueData", "ValueOther", "ValueX"]
+    assert built.module("api").__all__ == [f"Step{each}" for each in suffixes]
+    assert not built.warnings

@@ -167,6 +167,9 @@ class TypeBuilder:
             schema, name, scope = target, name_of(target), target
         elif schema.name is not None:
             name, scope = name_of(schema), schema
+        if is_wrapped and self.edition.descriptive_names:
+            is_bare = any(not each.suffix for each in self._variants(schema))
+            name += "Value" if is_bare else ""  # The wrapper has the plain name.
         place = (schema, scope)
         if place in self._open:
             alias = self._open[place] = self._open[place] or self._alias(name, schema)
