@@ -458,6 +458,19 @@ def test_edition_3_and_its_names(cli, tmp_path):
         assert f"class Job{name}(" in text
 
 
+def test_the_names_of_components_in_edition_3(generate):
+    steps = [record(key, closed=False, **{key: {"type": "string"}}) for key in "ab"]
+    gear = record("sort", closed=False, sort={"enum": ["NEW_HOSE_v2"]})
+    schemas = {
+        "Gear": gear | {"discriminator": {"propertyName": "sort"}},
+        "Hose": {"allOf": [{"$ref": "#/components/schemas/Gear"}, {"required": ["a"]}]},
+        "Step": record(closed=False, id=True) | {"anyOf": steps},
+    }
+    api = {"openapi": "3.1.0", "components": {"schemas": schemas}}
+    names = generate({"api.json": api}, edition=3, docs=False).module("api").__all__
+    assert names == ["Gear", "GearSort", "Hose", "Step", "StepValue", "StepValueOther"]
+
+
 @pytest.mark.parametrize("rule", ["excluded-value", "overlapping-variants"])
 def test_the_lint_rules_for_refused_values(cli, tmp_path, rule):
     settings = f'[tool.ucri2gen]\nedition = 3\nlint.{rule} = "error"'
