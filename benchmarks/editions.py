@@ -44,7 +44,7 @@ def _share(source: Path, edition: int, out: Path) -> str:
 def _annotations(module: ast.Module) -> list[ast.expr]:
     """Those of all fields but `extra`, with the module's aliases for what they are."""
     aliases: dict[str, ast.AST] = {
-        ast.unparse(line.target): ast.parse(ast.literal_eval(line.value)).body[0]
+        ast.unparse(line.target): _unquoted(line.value)
         for line in module.body
         if isinstance(line, ast.AnnAssign) and line.value
     }
@@ -60,3 +60,9 @@ def _annotations(module: ast.Module) -> list[ast.expr]:
         for line in cls.body
         if isinstance(line, ast.AnnAssign) and ast.unparse(line.target) != "extra"
     ]
+
+
+def _unquoted(value: ast.expr) -> ast.AST:
+    if isinstance(value, ast.Constant) and isinstance(value.value, str):
+        return ast.parse(value.value).body[0]
+    return value
