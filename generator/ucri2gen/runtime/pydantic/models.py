@@ -36,7 +36,7 @@ class Model(pydantic.BaseModel, base.Model):
         super().__init_subclass__(**options)
         for each in cls.__bases__:
             if "_codec" in vars(each) and issubclass(each, Model):
-                each.model_rebuild()
+                each.model_rebuild(raise_errors=False)
 
     def __init__(self, /, **values: Any) -> None:
         """Takes fields by their Python names, and any other member by its wire name."""
