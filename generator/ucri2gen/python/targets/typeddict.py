@@ -107,7 +107,7 @@ def _recurs_through_dicts(alias: Alias) -> bool:
     """Whether an alias is recursive only because the typed dicts in it mention it.
 
     They get its target instead. mypy follows every path through the typed dicts in a
-    recursive alias, which takes hours if a few dozen of them refer to each other.
+    recursive alias, which are too many if a few dozen of them refer to each other.
     """
     *_, cycle = components(list[Named]([alias]), named_in)
     inner = set(named_in(alias))
