@@ -121,7 +121,8 @@ def test_random_messages_of_other_standards_are_judged_and_held_exactly(
         else:
             assert not list(disagreements(built.package, cls, judge, messages)), name
             held = list(map(cls.from_dict, held))
-        assert all(fits(each, cls) for each in held), name
+        if edition >= 3:  # An earlier edition's aliases cannot be evaluated.
+            assert all(fits(each, cls) for each in held), name
     built.assert_clean()
 
 

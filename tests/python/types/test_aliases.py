@@ -8,6 +8,7 @@ import pytest
 
 from tests.support.annotations import fits
 from tests.support.data import INTEGER, STRING, record
+from tests.support.openapi import document
 from ucri2gen.common.options import TargetName
 from ucri2gen.python.bindings.annotations import Annotator
 from ucri2gen.python.source.code import name
@@ -92,10 +93,17 @@ def test_pydantic_models_have_their_aliases_from_edition_3_on(generate):
     assert not published.is_valid({"tree": [[{"text": 1}]]})
 
 
+@pytest.mark.parametrize(("edition", "value"), [(2, "str"), (3, str)])
+def test_an_alias_is_a_string_before_edition_3(generate, edition, value):
+    built = generate({"api.json": document(Plate=STRING)}, edition=edition, docs=False)
+    assert built.module("api").Plate == value
+
+
 def test_an_alias_of_another_module_can_be_evaluated(generate):
     box = record(tree=ref("Tree"))
     schema = record(box=ref("Box")) | {"$defs": TREE["$defs"] | {"Box": box}}
-    built = generate({f"{app}/1.0/job.schema.json": schema for app in ("one", "two")})
+    files = {f"{app}/1.0/job.schema.json": schema for app in ("one", "two")}
+    built = generate(files, edition=3)
     job = built.module("one", "v1_0")
     assert job.Box.__module__ != job.Leaf.__module__
     assert fits(job.Box.from_dict({"tree": [{"text": "a"}, [1]]}), job.Box)

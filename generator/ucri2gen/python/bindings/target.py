@@ -76,13 +76,15 @@ class Target(ABC):
     def record(self, record: Record, annotator: Annotator) -> Class: ...
 
     def alias(self, alias: Alias, annotator: Annotator) -> Member:
-        """At run time an alias is no string, so that `Alias | None` can be evaluated.
+        """`Alias | None` can be evaluated only if the alias is no string.
 
         One with aliases in it is evaluated only on demand: it may hold itself, and
         Python takes exponential time over unions that are nested in each other.
         """
         own, value = annotator.name_of(alias), annotator.annotate(alias.target)
         kind = annotator.standard("TypeAlias").text
+        if alias.is_string:
+            return Member(own, kind, literal(value.text))
         inner = (annotator.name_of(n) for n in named_in(alias) if isinstance(n, Alias))
         if set(value.names).isdisjoint(inner) and len(value.names) <= LONGEST_CHAIN:
             return Member(own, kind, value.text)

@@ -26,7 +26,7 @@ class _Annotator(Annotator):
     library |= {"TypeAliasType": "typing_extensions"}
 
     def options(self, type_: Type) -> list[Code]:
-        if isinstance(type_, Alias) and not type_.in_pydantic:
+        if isinstance(type_, Alias) and type_.is_string:
             return [self.standard("Any")]
         if isinstance(type_, TupleOf) and type_.rest:  # Pydantic cannot unpack a tuple.
             return [self.standard("tuple").at(self.standard("Any"), Code("..."))]

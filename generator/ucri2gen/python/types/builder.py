@@ -172,14 +172,14 @@ class TypeBuilder:
             name += "Value" if is_bare else ""  # The wrapper has the plain name.
         place = (schema, scope)
         if place in self._open:
-            alias = self._open[place] = self._open[place] or self._alias(name, schema)
+            alias = self._open[place] = self._open[place] or self.alias(name, schema)
             return alias
         if place not in self._types:
             self._open[place] = None
             type_ = self._choose(schema, name, scope)
             finished = self._open.pop(place)
             if not finished and _length(type_) > _LONGEST_ANNOTATION:
-                finished = self._alias(name, schema)
+                finished = self.alias(name, schema)
             if finished:
                 finished.target = type_
             self._types[place] = type_ = finished or type_
@@ -191,8 +191,8 @@ class TypeBuilder:
                 self.edition_2_differs = True
         return self._types[place]
 
-    def _alias(self, name: Name, schema: Schema) -> Alias:
-        return Alias(name, schema, in_pydantic=self.edition.pydantic_aliases)
+    def alias(self, name: Name, schema: Schema) -> Alias:
+        return Alias(name, schema, is_string=not self.edition.real_aliases)
 
     def _choose(self, schema: Schema, name: Name, scope: Schema) -> Type:
         kinds = [kind for kind in _KINDS if kind & schema.kinds]

@@ -22,8 +22,8 @@ class Edition:
 
     The type of a field is named after its owner, even if others inherit the field.
     """
-    pydantic_aliases: bool
-    """A Pydantic model has an alias in its annotations, and not `Any` in its place."""
+    real_aliases: bool
+    """An alias is a type at run time and not a string, so Pydantic can use it too."""
 
 
 def edition_of(number: int, is_openapi: bool) -> Edition:
@@ -36,5 +36,5 @@ def edition_of(number: int, is_openapi: bool) -> Edition:
         subclasses=third,
         typed_branches=third,
         descriptive_names=third,
-        pydantic_aliases=third,
+        real_aliases=third,
     )

@@ -161,8 +161,8 @@ class Alias:
 
     name: Name
     schema: Schema
-    in_pydantic: bool = False
-    """Whether Pydantic's models name it. If not, they have `Any` in its place."""
+    is_string: bool
+    """Whether it is a string at run time. Pydantic's models then have `Any` for it."""
     target: Type = field(init=False)
 
 

@@ -16,7 +16,7 @@ from ...sources.address import Address
 from ...sources.document import Position
 from .builder import TypeBuilder
 from .definitions import without_aliases
-from .graph import Alias, Name, Named, Rank, Record, Type, Union, named_in, parts_of
+from .graph import Name, Named, Rank, Record, Type, Union, named_in, parts_of
 from .names import TAKEN_CLASS_NAMES, abridged, class_name, module_path
 from .variants import can_overlap
 
@@ -90,7 +90,7 @@ def _build(
                 own = aliases[class_name(message.address.short_name)] = target
         if message not in records and not isinstance(own, Named):
             name = Name(class_name(message.address.short_name), Rank.MESSAGE)
-            scalar, own = own, Alias(name, schema)
+            scalar, own = own, builder.alias(name, schema)
             own.target = scalar
         # A file with nothing but definitions is a library of types.
         library = message.definitions if schema.is_true else []
