@@ -94,7 +94,7 @@ class Store:
             file.touch(0o600, exist_ok=False)
         self._lock = threading.RLock()
         self._db = sqlite3.connect(
-            file, 0, isolation_level=None, check_same_thread=False
+            file, timeout=0, isolation_level=None, check_same_thread=False
         )
         try:
             self._open(file, oid)
