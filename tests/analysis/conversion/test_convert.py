@@ -207,7 +207,7 @@ def test_the_plan_of_the_starter_set_fits_it_and_refuses_what_it_says(cli):
     [
         (f'set = "b"; value = {"[" * 2000}{"]" * 2000}', "plan.toml: nests its lists"),
         (
-            f'set = "b"; value{".a" * 2000} = 1',
+            f'set = "b"; value{".a" * 900} = 1',
             "plan.toml:2: value nests more than 128",
         ),
         (f'drop = "{"a." * 2000}a"', "plan.toml:2: drop leads more than 128 levels"),

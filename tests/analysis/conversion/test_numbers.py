@@ -166,7 +166,9 @@ def test_an_envelope_may_be_980_levels_deep(tmp_path):
     write_files(tmp_path, {"in.jsonl": "\n".join(lines)})
     run = python("-m", "ucri2gen", "convert", "in.jsonl", "--to=2.0", cwd=tmp_path)
     assert run.stdout.startswith(f"{lines[0]}\n")
-    assert "nested more than" in run.stderr and "has a number" not in run.stderr
+    assert "has a number" not in run.stderr
+    # From Python 3.12 on, the JSON parser is not bound by the recursion limit.
+    assert "nested more than" in run.stderr or run.stdout.splitlines() == lines
 
 
 @pytest.mark.parametrize("old", ["0.10", "0.10000000000000000001"])
