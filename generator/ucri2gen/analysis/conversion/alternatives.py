@@ -43,7 +43,7 @@ def alternatives_of(
 
 def _branch_test(branch: Schema, choice: Choice, tag: str | None) -> BranchTest:
     """Test the tag's values, or else a required field that no other branch allows."""
-    kinds = branch.kinds & (Kind.OBJECT | Kind.ARRAY)
+    kinds = branch.kinds & Kind.CONTAINER
     rivals = [b for b in choice.branches if b is not branch and b.kinds & kinds]
     if not rivals:
         return ()

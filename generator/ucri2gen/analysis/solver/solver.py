@@ -37,7 +37,6 @@ from .unevaluated import is_implied
 BUDGET = 30_000
 """Steps for one question. Steps and not seconds, so that answers are reproducible."""
 
-_CONTAINERS = Kind.OBJECT | Kind.ARRAY
 _KINDS = (Kind.STRING, Kind.NUMBER, Kind.BOOLEAN, Kind.NULL, Kind.OBJECT, Kind.ARRAY)
 _WAYS_TO_BREAK = {
     Kind.STRING: strings.ways_to_break,
@@ -120,8 +119,8 @@ class Solver(Search):
             return False
         if is_enum(schema) and len(schema.values or ()) == 1:  # Not worth compiling.
             return identity(value) == identity((schema.values or ())[0])
-        if not isinstance(value, dict | list) and schema.kinds & _CONTAINERS:
-            schema = schema.only(~_CONTAINERS)  # Avoids compiling their contents.
+        if not isinstance(value, dict | list) and schema.kinds & Kind.CONTAINER:
+            schema = schema.only(~Kind.CONTAINER)  # Avoids compiling their contents.
         return self.validator(schema).decide(value)
 
     def spend(self) -> None:
@@ -164,7 +163,7 @@ class Solver(Search):
             return IMPOSSIBLE
         if wanted.values is not None:
             return self._listed(goal, wanted)
-        if wanted.kinds & ~_CONTAINERS:
+        if wanted.kinds & ~Kind.CONTAINER:
             hinted = self.among(goal, self.examples.candidates(wanted, goal.unwanted))
             if isinstance(hinted, Found):
                 return hinted

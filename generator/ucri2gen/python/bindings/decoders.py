@@ -36,7 +36,6 @@ from ..types.graph import (
 from ..types.names import snake
 from .context import GIVE_UP, Context, demand
 
-_CONTAINERS = Kind.OBJECT | Kind.ARRAY
 _APPEND, _LENGTH, _COUNT = OUT.dot("append"), call("len", DATA), Code("taken += 1")
 
 Construction = Callable[[Code], tuple[Code, Code]]
@@ -123,7 +122,7 @@ class Decoders:
         """A container's guards if decoding checks its contents; else all its checks."""
         if complete and _has_plain_contents(schema):
             return self.context.passes_guards(schema, place)
-        kinds = schema.kinds if schema.kinds in _CONTAINERS else Kind.OBJECT
+        kinds = schema.kinds if schema.kinds in Kind.CONTAINER else Kind.OBJECT
         return is_kind(kinds, place.value) & self.context.accepts(schema, place)
 
     def _body(self, type_: Type, stem: str) -> list[Statement]:
@@ -300,4 +299,4 @@ def _plain(kinds: Kind, value: Code) -> Code:
         return call("int", value)
     if kinds & Kind.NUMBER == Kind.INTEGER:
         value = call("to_literal", value)
-    return call("copy_json", value) if kinds & _CONTAINERS else value
+    return call("copy_json", value) if kinds & Kind.CONTAINER else value

@@ -31,7 +31,7 @@ from .fast_paths import (
     scalar_condition,
 )
 
-_SCALARS = ~(Kind.OBJECT | Kind.ARRAY)
+_SCALARS = ~Kind.CONTAINER
 _STRICT = name("STRICT")
 
 _Conversion = tuple[Condition, Code]

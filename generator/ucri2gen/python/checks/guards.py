@@ -228,7 +228,7 @@ def _type_guards(schema: Schema, place: Place) -> Iterator[Guard]:
     if types != Kind.ANY:
         yield _type_guard(types, value, at)
     entered = checked_containers(schema)
-    free = types & (Kind.OBJECT | Kind.ARRAY) & ~entered
+    free = types & Kind.CONTAINER & ~entered
     if schema.values is None and (types == Kind.ANY or free):
         applies = is_kind(free, value, types)
         if types == Kind.ANY:

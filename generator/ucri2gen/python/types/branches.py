@@ -115,7 +115,7 @@ def _is_vague(member: Schema) -> bool:
     """Whether its type is `Any`, or a container of that."""
     has_shape = member.properties or member.others or member.items or member.prefix
     has_options = member.values is not None or open_choices(member)
-    is_container = member.kinds & (Kind.OBJECT | Kind.ARRAY)
+    is_container = member.kinds & Kind.CONTAINER
     return bool(is_container) and not (has_shape or has_options)
 
 

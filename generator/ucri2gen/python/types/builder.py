@@ -416,5 +416,5 @@ def _length(type_: Type) -> int:
 
 def _needs_class(schema: Schema) -> bool:
     """In an API, a scalar needs none, and nor does a second name for a schema."""
-    is_container = schema.kinds & (Kind.OBJECT | Kind.ARRAY)
+    is_container = schema.kinds & Kind.CONTAINER
     return bool(is_container) and not only_refers(schema.heads[0])

@@ -23,8 +23,6 @@ from .graph import (
 )
 from .hierarchy import Hierarchy, having_tag
 
-_CONTAINERS = Kind.OBJECT | Kind.ARRAY
-
 
 class Subclasses:
     def __init__(self, hierarchy: Hierarchy, records: Mapping[Schema, Record]) -> None:
@@ -124,7 +122,7 @@ class Subclasses:
 
     def _says_more(self, own: Type, inherited: Type) -> bool:
         wide = _inner_types(inherited)
-        if any(isinstance(t, Plain) and t.schema.kinds & _CONTAINERS for t in wide):
+        if any(isinstance(t, Plain) and t.schema.kinds & Kind.CONTAINER for t in wide):
             return bool(own.schema.kinds)
         classes = (each for each in _inner_types(own) if isinstance(each, Record))
         return not all(any(self._is_subtype(c, t) for t in wide) for c in classes)

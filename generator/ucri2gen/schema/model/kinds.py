@@ -23,6 +23,7 @@ class Kind(Flag):
 
     NONE = 0
     NUMBER = INTEGER | FRACTION
+    CONTAINER = OBJECT | ARRAY
     ANY = OBJECT | ARRAY | STRING | NUMBER | BOOLEAN | NULL
 
     # The operators of `Flag` are slow, and there are only 128 combinations to cache.

@@ -126,7 +126,7 @@ class Proposer:
     ) -> Iterator[Proposal]:
         """Decide on the other fields of a container that is filled or emptied."""
         for holder in reachable(declared(tops, path), branches):
-            if not is_made and holder.kinds & ~(Kind.OBJECT | Kind.ARRAY):
+            if not is_made and holder.kinds & ~Kind.CONTAINER:
                 wording = f"{format_path(start + path)} is refused if it is a scalar."
                 yield Proposal(None, wording, is_decision=True)
             tokens: list[str | Each] = [

@@ -45,7 +45,7 @@ _POINTS = {
 # Shares of the words, fields or values that two fields have in common.
 _UNRELATED, _SIMILAR, _MOSTLY, _NEARLY = 0.25, 0.5, 0.7, 0.8
 _MANY_FIELDS = 6  # Enough by themselves, where there are no descriptions.
-_SCALAR = ~(Kind.OBJECT | Kind.ARRAY)
+_SCALAR = ~Kind.CONTAINER
 
 
 @dataclass(frozen=True)
